@@ -1,0 +1,56 @@
+// What a run may use, and how it tells its host what is going on.
+#pragma once
+
+#include <cstdint>
+#include <functional>
+#include <memory>
+#include <string>
+#include <string_view>
+#include <vector>
+
+namespace trilith {
+
+inline constexpr std::uint64_t kLeastMemory = std::uint64_t{32} << 20;
+
+/// Half of the least of available RAM, the cgroup's limit and the address-space limit.
+std::uint64_t default_memory();
+/// The CPUs that affinity and the cgroup allow.
+unsigned default_threads();
+/// `TMPDIR`, else /var/tmp.
+std::string default_temp_dir();
+
+std::string_view version();
+
+struct Progress {
+    std::string_view phase;
+    std::string_view unit;  ///< What `done` and `total` count: "B", "edges" and so on.
+    std::uint64_t done = 0;
+    std::uint64_t total = 0;  ///< 0 when unknown.
+    double seconds = 0;       ///< Since the phase began.
+};
+
+struct Tuning;
+
+struct Settings {
+    /// Ceiling on the peak resident memory of a process that does nothing else, in bytes.
+    std::uint64_t memory = default_memory();
+    /// The part of `memory` that the host keeps for itself.
+    std::uint64_t host_memory = 0;
+    /// Fewer are used when the budget cannot feed them.
+    unsigned threads = default_threads();
+    /// Scratch space is striped over these.
+    std::vector<std::string> temp_dirs = {default_temp_dir()};
+    /// auto, aot, compact-forward, new-listing or dodg.
+    std::string kernel = "auto";
+    /// auto, scan or grid.
+    std::string strategy = "auto";
+
+    /// Both are called from any of the run's threads, one call at a time.
+    std::function<void(const std::string&)> on_warning;
+    std::function<void(const Progress&)> on_progress;
+
+    /// Lets Trilith's own tests shrink its buffers. Leave it empty.
+    std::shared_ptr<const Tuning> tuning;
+};
+
+}  // namespace trilith

@@ -1,0 +1,102 @@
+// The values that go into and come out of the library.
+#pragma once
+
+#include <array>
+#include <cstdint>
+#include <optional>
+#include <string>
+#include <string_view>
+#include <vector>
+
+namespace trilith {
+
+/// A vertex as the user numbers it.
+using Id = std::uint64_t;
+/// A vertex as the user names it. A name handed to a callback lives until the callback returns.
+using Name = std::string_view;
+
+using Edge = std::array<Id, 2>;
+using NamedEdge = std::array<Name, 2>;
+using Triangle = std::array<Id, 3>;
+using NamedTriangle = std::array<Name, 3>;
+
+template <class Vertex>
+struct VertexRow {
+    Vertex id;
+    std::uint64_t degree;
+    std::uint64_t triangles;
+    double clustering;
+};
+
+template <class Vertex>
+struct EdgeRow {
+    std::array<Vertex, 2> ends;
+    std::uint64_t triangles;
+};
+
+/// Part `index` of `count` disjoint parts of a graph's triangles.
+struct Shard {
+    std::uint64_t index = 0;
+    std::uint64_t count = 1;
+};
+
+/// Which rows are wanted, and in what order.
+struct Selection {
+    /// Ids ascending in a row and rows ascending. Otherwise the order is unspecified.
+    bool sort = false;
+    /// At most this many rows; with `sort`, the first ones.
+    std::optional<std::uint64_t> limit;
+    /// For triangles only.
+    Shard shard;
+};
+
+struct Totals {
+    std::uint64_t vertices = 0;
+    std::uint64_t edges = 0;
+    std::uint64_t self_loops = 0;
+    std::uint64_t repeated_edges = 0;
+};
+
+/// A ratio is empty when it has no denominator.
+struct Stats {
+    Totals totals;
+    std::uint64_t triangles = 0;
+    std::uint64_t max_degree = 0;
+    std::uint64_t wedges = 0;
+    std::optional<double> transitivity;
+    /// Vertices of degree below 2 count as 0.
+    std::optional<double> average_clustering;
+    /// Vertices of degree below 2 are left out.
+    std::optional<double> average_clustering_degree2;
+};
+
+/// What a modular decomposition found.
+struct Compression {
+    std::uint64_t series_modules = 0;
+    std::uint64_t parallel_modules = 0;
+    std::uint64_t prime_modules = 0;
+    std::uint64_t edges_kept = 0;
+    /// False when only twins were merged, because the rest did not fit the budget.
+    bool complete = false;
+};
+
+struct Phase {
+    std::string name;
+    double seconds = 0;
+    std::uint64_t bytes_read = 0;
+    std::uint64_t bytes_written = 0;
+};
+
+/// The work done on a graph so far.
+struct Report {
+    /// Found by the latest query; empty before the first.
+    std::optional<std::uint64_t> triangles;
+    std::uint64_t chunks = 0;
+    std::uint64_t peak_scratch_bytes = 0;
+    unsigned threads = 0;
+    std::string strategy;
+    std::string simd;
+    std::vector<Phase> phases;
+};
+
+}  // namespace trilith

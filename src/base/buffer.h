@@ -1,0 +1,55 @@
+// Fixed-size arrays whose memory is resident only once touched, and goes straight back to the
+// system when freed. The budget relies on both; malloc promises neither.
+#pragma once
+
+#include <span>
+#include <type_traits>
+#include <utility>
+
+#include "base/types.h"
+
+namespace trilith {
+
+/// Vector code may read, and formatters write, this far past the end of a Buffer.
+inline constexpr size_t kBufferSlack = 256;
+
+/// What the budget has paid for: all of a buffer, or only the part that gets filled. The second
+/// kind must not be rounded up to huge pages.
+enum class Paid { kWhole, kAsFilled };
+
+void* allocate_zeroed(size_t bytes, Paid paid);
+void deallocate(void* memory, size_t bytes) noexcept;
+
+/// Starts as zeros.
+template <class T>
+class Buffer {
+    static_assert(std::is_trivially_copyable_v<T>);
+
+public:
+    Buffer() = default;
+    explicit Buffer(size_t size, Paid paid = Paid::kWhole)
+        : data_(static_cast<T*>(allocate_zeroed(size * sizeof(T) + kBufferSlack, paid))),
+          size_(size) {}
+    Buffer(Buffer&& other) noexcept
+        : data_(std::exchange(other.data_, nullptr)), size_(std::exchange(other.size_, 0)) {}
+    Buffer& operator=(Buffer&& other) noexcept {
+        std::swap(data_, other.data_);
+        std::swap(size_, other.size_);
+        return *this;
+    }
+    ~Buffer() { deallocate(data_, size_ * sizeof(T) + kBufferSlack); }
+
+    size_t size() const { return size_; }
+    T* data() const { return data_; }
+    T* begin() const { return data_; }
+    T* end() const { return data_ + size_; }
+    T& operator[](size_t i) const { return data_[i]; }
+    std::span<T> first(size_t count) const { return {data_, count}; }
+    std::span<T> slice(size_t from, size_t count) const { return {data_ + from, count}; }
+
+private:
+    T* data_ = nullptr;
+    size_t size_ = 0;
+};
+
+}  // namespace trilith

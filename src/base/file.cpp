@@ -1,0 +1,101 @@
+#include "base/file.h"
+
+#include <fcntl.h>
+#include <poll.h>
+#include <unistd.h>
+
+#include "base/errors.h"
+
+namespace trilith {
+
+File& File::operator=(File&& other) noexcept {
+    std::swap(descriptor_, other.descriptor_);
+    std::swap(name_, other.name_);
+    return *this;
+}
+
+File::~File() {
+    if (descriptor_ >= 0) close(descriptor_);
+}
+
+File File::open(const std::string& path, int flags) {
+    const int descriptor = ::open(path.c_str(), flags | O_CLOEXEC, 0666);
+    if (descriptor < 0) fail_system("open", path);
+    return {descriptor, path};
+}
+
+File File::duplicate(int descriptor, const std::string& name) {
+    const int copy = fcntl(descriptor, F_DUPFD_CLOEXEC, 3);
+    if (copy < 0) fail_system("use", name);
+    return {copy, name};
+}
+
+struct stat File::status() const {
+    struct stat status {};
+    if (fstat(descriptor_, &status) != 0) fail_system("examine", name_);
+    return status;
+}
+
+void File::retry_or_fail(std::string_view action, short event) const {
+    if (errno == EAGAIN) {  // A parent may hand us a non-blocking pipe.
+        pollfd wanted{descriptor_, event, 0};
+        poll(&wanted, 1, -1);
+    } else if (errno == EPIPE) {
+        throw OutputClosed(fmt::format("the reader of {} has left", printable(name_)));
+    } else if (errno != EINTR) {
+        fail_system(action, name_);
+    }
+}
+
+size_t File::read_some(char* to, size_t bytes) const {
+    while (true) {
+        const ssize_t got = ::read(descriptor_, to, bytes);
+        if (got >= 0) return static_cast<size_t>(got);
+        retry_or_fail("read", POLLIN);
+    }
+}
+
+void File::read_at(uint64_t offset, void* to, size_t bytes) const {
+    for (size_t done = 0; done < bytes;) {
+        const ssize_t got = pread(descriptor_, static_cast<char*>(to) + done, bytes - done,
+                                  static_cast<off_t>(offset + done));
+        if (got == 0) fail_system("read", name_, ENODATA);
+        if (got < 0) retry_or_fail("read", POLLIN);
+        if (got > 0) done += static_cast<size_t>(got);
+    }
+}
+
+void File::write(const void* from, size_t bytes) const {
+    for (size_t done = 0; done < bytes;) {
+        const ssize_t put =
+            ::write(descriptor_, static_cast<const char*>(from) + done, bytes - done);
+        if (put < 0) retry_or_fail("write", POLLOUT);
+        if (put > 0) done += static_cast<size_t>(put);
+    }
+}
+
+void File::write_at(uint64_t offset, const void* from, size_t bytes) const {
+    for (size_t done = 0; done < bytes;) {
+        const ssize_t put = pwrite(descriptor_, static_cast<const char*>(from) + done, bytes - done,
+                                   static_cast<off_t>(offset + done));
+        if (put < 0) retry_or_fail("write", POLLOUT);
+        if (put > 0) done += static_cast<size_t>(put);
+    }
+}
+
+void File::read_ahead(uint64_t offset, uint64_t bytes) const {
+    if (bytes == 0) return;  // Zero would mean the whole file.
+    posix_fadvise(descriptor_, static_cast<off_t>(offset), static_cast<off_t>(bytes),
+                  POSIX_FADV_WILLNEED);
+}
+
+void File::widen_pipe() const { fcntl(descriptor_, F_SETPIPE_SZ, kMiB); }
+
+std::optional<File> create_unnamed(const std::string& directory, const std::string& name) {
+    const int descriptor = open(directory.c_str(), O_TMPFILE | O_RDWR | O_CLOEXEC, 0666);
+    if (descriptor >= 0) return File(descriptor, name);
+    if (errno == EOPNOTSUPP || errno == EISDIR) return std::nullopt;
+    fail_system("create", name);
+}
+
+}  // namespace trilith

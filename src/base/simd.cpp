@@ -1,0 +1,44 @@
+#include "base/simd.h"
+
+#include <algorithm>
+
+#include <hwy/contrib/sort/vqsort.h>
+#include <hwy/targets.h>
+
+#include "base/system.h"
+
+namespace trilith {
+namespace {
+
+// Below this, vqsort's set-up costs more than it saves.
+constexpr size_t kLeastForVqsort = 48;
+
+int64_t best_target() {
+    const int64_t targets = hwy::SupportedTargets() & HWY_TARGETS;
+    return targets & -targets;
+}
+
+template <class VectorKey, class Key>
+void sort_as(std::span<Key> keys) {
+    if (keys.size() < kLeastForVqsort || !simd_enabled()) {
+        std::sort(keys.begin(), keys.end());
+        return;
+    }
+    const hwy::Sorter sorter;
+    sorter(reinterpret_cast<VectorKey*>(keys.data()), keys.size(), hwy::SortAscending());
+}
+
+}  // namespace
+
+bool simd_enabled() {
+    // Asking the processor is slow in a virtual machine, so it is asked once.
+    static const bool has_vectors = (best_target() & ~(HWY_SCALAR | HWY_EMU128)) != 0;
+    return has_vectors && environment("TRILITH_SIMD") != "off";
+}
+
+std::string simd_name() { return simd_enabled() ? hwy::TargetName(best_target()) : "off"; }
+
+void sort_keys(std::span<uint64_t> keys) { sort_as<uint64_t>(keys); }
+void sort_keys(std::span<uint128_t> keys) { sort_as<hwy::uint128_t>(keys); }
+
+}  // namespace trilith

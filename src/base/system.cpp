@@ -1,0 +1,133 @@
+#include "base/system.h"
+
+#include <sched.h>
+#include <sys/resource.h>
+#include <unistd.h>
+
+#include <algorithm>
+#include <cstdlib>
+#include <fstream>
+
+#include "base/text.h"
+#include "trilith/settings.h"
+
+namespace trilith {
+namespace {
+
+std::vector<std::string> lines_of(const std::string& path) {
+    std::ifstream file(path);
+    std::vector<std::string> lines;
+    for (std::string line; std::getline(file, line);) lines.push_back(line);
+    return lines;
+}
+
+// Empty for a missing file, and for the "max" and "-1" that mean no limit.
+std::optional<uint64_t> number_in(const std::string& path, size_t word = 0) {
+    const auto lines = lines_of(path);
+    if (lines.empty()) return std::nullopt;
+    const auto words = split(lines[0]);
+    return word < words.size() ? to_number(words[word]) : std::nullopt;
+}
+
+std::optional<uint64_t> kibibytes_in(const std::string& path, std::string_view key) {
+    for (const std::string& line : lines_of(path)) {
+        const auto words = split(line);
+        if (words.size() >= 2 && words[0] == key) return to_number(words[1]).value_or(0) * kKiB;
+    }
+    return std::nullopt;
+}
+
+void tighten(std::optional<uint64_t>& limit, std::optional<uint64_t> other) {
+    if (other && (!limit || *other < *limit)) limit = other;
+}
+
+std::optional<uint64_t> cpus_of(std::optional<uint64_t> quota, std::optional<uint64_t> period) {
+    if (!quota || !period || *period == 0) return std::nullopt;
+    return divide_up(*quota, *period);
+}
+
+void add_limits_of(const std::string& group, CgroupLimits& limits) {
+    for (const char* file : {"/memory.max", "/memory.high", "/memory.limit_in_bytes"}) {
+        tighten(limits.memory, number_in(group + file));
+    }
+    tighten(limits.cpus, cpus_of(number_in(group + "/cpu.max"), number_in(group + "/cpu.max", 1)));
+    tighten(limits.cpus, cpus_of(number_in(group + "/cpu.cfs_quota_us"),
+                                 number_in(group + "/cpu.cfs_period_us")));
+}
+
+uint64_t physical_memory() {
+    return static_cast<uint64_t>(sysconf(_SC_PHYS_PAGES)) *
+           static_cast<uint64_t>(sysconf(_SC_PAGESIZE));
+}
+
+uint64_t within_cgroup(uint64_t bytes) {
+    return std::min(bytes, read_cgroup_limits().memory.value_or(bytes));
+}
+
+}  // namespace
+
+CgroupLimits read_cgroup_limits(const std::string& root) {
+    CgroupLimits limits;
+    // Each line is "number:controllers:path"; v2 has no controllers.
+    for (const std::string& line : lines_of(root + "/proc/self/cgroup")) {
+        const size_t first = line.find(':');
+        const size_t second = line.find(':', first + 1);
+        if (second == std::string::npos) continue;
+        const std::string controllers = line.substr(first + 1, second - first - 1);
+        if (!controllers.empty() && !contains(controllers, "memory") &&
+            !contains(controllers, "cpu")) {
+            continue;
+        }
+        std::string group = root + "/sys/fs/cgroup/";
+        group += controllers;
+        add_limits_of(group, limits);
+        for (const auto name : split(std::string_view(line).substr(second + 1), "/")) {
+            group.append("/").append(name);
+            add_limits_of(group, limits);
+        }
+    }
+    return limits;
+}
+
+uint64_t total_memory() { return within_cgroup(physical_memory()); }
+
+uint64_t available_memory() {
+    return within_cgroup(
+        kibibytes_in("/proc/meminfo", "MemAvailable:").value_or(physical_memory()));
+}
+
+uint64_t peak_resident_bytes() {
+    // getrusage would include what the parent held when it forked.
+    if (const auto peak = kibibytes_in("/proc/self/status", "VmHWM:")) return *peak;
+    rusage usage{};
+    getrusage(RUSAGE_SELF, &usage);
+    return static_cast<uint64_t>(usage.ru_maxrss) * kKiB;
+}
+
+std::optional<std::string> environment(const char* name) {
+    const char* value = std::getenv(name);
+    if (value == nullptr || *value == '\0') return std::nullopt;
+    return value;
+}
+
+uint64_t default_memory() {
+    uint64_t least = available_memory();
+    for (const auto resource : {RLIMIT_AS, RLIMIT_DATA}) {
+        rlimit limit{};
+        if (getrlimit(resource, &limit) == 0) least = std::min<uint64_t>(least, limit.rlim_cur);
+    }
+    return std::max<uint64_t>(least / 2 / kMiB * kMiB, kLeastMemory);
+}
+
+unsigned default_threads() {
+    cpu_set_t allowed;
+    const auto cpus = static_cast<uint64_t>(sched_getaffinity(0, sizeof allowed, &allowed) == 0
+                                                ? CPU_COUNT(&allowed)
+                                                : sysconf(_SC_NPROCESSORS_ONLN));
+    const uint64_t quota = read_cgroup_limits().cpus.value_or(cpus);
+    return static_cast<unsigned>(std::max<uint64_t>(1, std::min(cpus, quota)));
+}
+
+std::string default_temp_dir() { return environment("TMPDIR").value_or("/var/tmp"); }
+
+}  // namespace trilith

@@ -1,0 +1,58 @@
+// The vocabulary that every stage shares.
+#pragma once
+
+#include <bit>
+#include <cstddef>
+#include <cstdint>
+#include <cstring>
+
+#include "trilith/values.h"
+
+namespace trilith {
+
+static_assert(std::endian::native == std::endian::little, "files are read as little-endian");
+
+using std::size_t;
+using std::uint16_t;
+using std::uint32_t;
+using std::uint64_t;
+using std::uint8_t;
+__extension__ using uint128_t = unsigned __int128;
+
+/// A vertex's place in the degree order; hubs come first.
+using Rank = uint32_t;
+/// An edge whose ends fit 32 bits.
+using Pair = std::array<uint32_t, 2>;
+
+inline constexpr uint64_t kMaxVertices = 0xfffffffe;
+inline constexpr size_t kMaxNameBytes = 4096;
+inline constexpr size_t kKiB = 1024;
+inline constexpr size_t kMiB = 1024 * kKiB;
+
+constexpr uint64_t divide_up(uint64_t a, uint64_t b) { return a / b + (a % b != 0 ? 1 : 0); }
+
+/// A sort key that orders by `high`, then by `low`.
+constexpr uint64_t join(uint64_t high, uint64_t low) { return high << 32 | low; }
+constexpr uint32_t high_half(uint64_t key) { return static_cast<uint32_t>(key >> 32); }
+constexpr uint32_t low_half(uint64_t key) { return static_cast<uint32_t>(key); }
+
+template <class T>
+T load(const void* from) {
+    T value;
+    std::memcpy(&value, from, sizeof value);
+    return value;
+}
+
+template <class T>
+char* store(char* to, T value) {
+    std::memcpy(to, &value, sizeof value);
+    return to + sizeof value;
+}
+
+/// A number's own bytes, as the value of a string record.
+template <class T>
+std::string_view bytes_of(const T& value) {
+    return {reinterpret_cast<const char*>(&value), sizeof value};
+}
+
+}  // namespace trilith

@@ -1,0 +1,131 @@
+// Arrays that live outside the budget, in scratch space or in a prepared file.
+#pragma once
+
+#include <algorithm>
+#include <memory>
+#include <span>
+#include <vector>
+
+#include "base/buffer.h"
+#include "base/errors.h"
+#include "scratch/spool.h"
+
+namespace trilith {
+
+/// The values that a column is best read in; also the block size of a prepared file.
+inline constexpr size_t kColumnBlock = 4096;
+
+template <class T>
+class Column {
+public:
+    Column() = default;
+    explicit Column(std::shared_ptr<const Storage> storage)
+        : storage_(std::move(storage)), size_(storage_->size() / sizeof(T)) {}
+
+    uint64_t size() const { return size_; }
+
+    void read(uint64_t first, std::span<T> to) const {
+        check_range(first, to.size());
+        if (!to.empty()) storage_->read(first * sizeof(T), to.data(), to.size_bytes());
+    }
+    T at(uint64_t index) const {
+        T value{};
+        read(index, {&value, 1});
+        return value;
+    }
+    void read_ahead(uint64_t first, uint64_t count) const {
+        if (first >= size_) return;
+        storage_->read_ahead(first * sizeof(T), std::min(count, size_ - first) * sizeof(T));
+    }
+    /// Indices come from other columns, and so from a file that may be wrong.
+    void check_range(uint64_t first, uint64_t count) const {
+        if (first > size_ || count > size_ - first) fail_damaged("input", "an index is too large");
+    }
+
+private:
+    std::shared_ptr<const Storage> storage_;
+    uint64_t size_ = 0;
+};
+
+template <class T>
+class ColumnWriter {
+public:
+    explicit ColumnWriter(Pages& pages)
+        : spool_(std::make_shared<Spool>(pages)), buffer_(64 * kKiB / sizeof(T)) {}
+
+    uint64_t size() const { return flushed_ + used_; }
+
+    void push(const T& value) {
+        if (used_ == buffer_.size()) flush();
+        buffer_[used_++] = value;
+    }
+    void append(std::span<const T> values) {
+        if (used_ + values.size() > buffer_.size()) flush();
+        if (values.size() > buffer_.size()) {
+            spool_->append(values);
+            flushed_ += values.size();
+        } else {
+            std::copy(values.begin(), values.end(), buffer_.data() + used_);
+            used_ += values.size();
+        }
+    }
+    Column<T> finish() {
+        flush();
+        buffer_ = {};
+        return Column<T>(std::move(spool_));
+    }
+
+private:
+    void flush() {
+        spool_->append(buffer_.first(used_));
+        flushed_ += std::exchange(used_, 0);
+    }
+
+    std::shared_ptr<Spool> spool_;
+    Buffer<T> buffer_;
+    size_t used_ = 0;
+    uint64_t flushed_ = 0;
+};
+
+/// Reads single values through a few cached blocks. One block is enough for rising indices.
+template <class T>
+class ColumnReader {
+public:
+    explicit ColumnReader(Column<T> column, size_t bytes = 0)
+        : column_(std::move(column)),
+          held_(std::bit_floor(std::max<size_t>(
+              1, std::min(bytes / sizeof(T), 2 * column_.size() + kColumnBlock) / kColumnBlock))),
+          values_(held_.size() * kColumnBlock) {}
+
+    T operator[](uint64_t index) { return from(index)[0]; }
+
+    /// The values from `index` to the end of its block, valid until the next call.
+    std::span<const T> from(uint64_t index) {
+        const size_t slot = index / kColumnBlock & (held_.size() - 1);
+        const Held& held = held_[slot];
+        if (index - held.first >= held.count) fetch(index, slot);
+        const size_t within = index - held.first;
+        return values_.slice(slot * kColumnBlock + within, held.count - within);
+    }
+
+private:
+    struct Held {
+        uint64_t first = 0;
+        size_t count = 0;
+    };
+
+    void fetch(uint64_t index, size_t slot) {
+        column_.check_range(index, 1);
+        const uint64_t first = index - index % kColumnBlock;
+        const size_t count = std::min<uint64_t>(kColumnBlock, column_.size() - first);
+        held_[slot] = {};
+        column_.read(first, values_.slice(slot * kColumnBlock, count));
+        held_[slot] = {first, count};
+    }
+
+    Column<T> column_;
+    std::vector<Held> held_;
+    Buffer<T> values_;
+};
+
+}  // namespace trilith

@@ -1,0 +1,21 @@
+// Bytes that can be read at any offset, by many threads at once.
+#pragma once
+
+#include "base/types.h"
+
+namespace trilith {
+
+class Storage {
+public:
+    Storage() = default;
+    Storage(const Storage&) = delete;
+    Storage& operator=(const Storage&) = delete;
+    virtual ~Storage() = default;
+
+    virtual uint64_t size() const = 0;
+    virtual void read(uint64_t offset, void* to, size_t bytes) const = 0;
+    /// A hint that these bytes will be read soon.
+    virtual void read_ahead(uint64_t offset, uint64_t bytes) const = 0;
+};
+
+}  // namespace trilith

@@ -1,0 +1,33 @@
+#include "scratch/workspace.h"
+
+#include "base/errors.h"
+
+namespace trilith {
+namespace {
+
+const Settings& checked(const Settings& settings) {
+    if (settings.memory < kLeastMemory) {
+        throw UsageError(fmt::format("a memory budget of {} is too small; the least is 32M",
+                                     readable_size(settings.memory)));
+    }
+    if (settings.threads == 0) throw UsageError("the number of threads must be at least 1");
+    if (settings.temp_dirs.empty()) throw UsageError("at least one temp dir is needed");
+    return settings;
+}
+
+}  // namespace
+
+Workspace::Workspace(const Settings& settings)
+    : tuning_(settings.tuning ? *settings.tuning : Tuning{}),
+      plan_(plan_process(checked(settings), tuning_)),
+      monitor_(settings),
+      pages_(settings.temp_dirs, tuning_.page_bytes, plan_.pool_bytes, monitor_) {}
+
+size_t Workspace::memory(uint64_t wants) {
+    if (pages_.has_spilled() || wants > plan_.usable_bytes - pages_.pool_bytes()) {
+        pages_.close_pool();
+    }
+    return plan_.usable_bytes - pages_.pool_bytes();
+}
+
+}  // namespace trilith

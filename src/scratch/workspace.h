@@ -1,0 +1,32 @@
+// What every stage of one graph's work shares: threads, memory, scratch space and the monitor.
+#pragma once
+
+#include "base/monitor.h"
+#include "base/plan.h"
+#include "scratch/pages.h"
+
+namespace trilith {
+
+class Workspace {
+public:
+    /// Checks the settings and the scratch directories.
+    explicit Workspace(const Settings& settings);
+
+    unsigned threads() const { return plan_.threads; }
+    const Tuning& tuning() const { return tuning_; }
+    Monitor& monitor() { return monitor_; }
+    Pages& pages() { return pages_; }
+
+    /// The bytes that the next step may use. Call it between steps, with no other thread running.
+    /// The scratch pool gives up its memory once it has overflowed, or if the step would
+    /// otherwise get less than it `wants`.
+    size_t memory(uint64_t wants = 0);
+
+private:
+    Tuning tuning_;
+    ProcessPlan plan_;
+    Monitor monitor_;
+    Pages pages_;
+};
+
+}  // namespace trilith
