@@ -1,0 +1,68 @@
+// Looks up many ranks in a column that need not fit in memory.
+#pragma once
+
+#include "base/plan.h"
+#include "base/simd.h"
+#include "scratch/column.h"
+
+namespace trilith {
+
+/// join(rank, position) for each of `ranks`, ascending, so that a column can be read in one pass.
+inline Buffer<uint64_t> in_rank_order(std::span<const Rank> ranks) {
+    Buffer<uint64_t> keys(ranks.size());
+    for (size_t i = 0; i < ranks.size(); ++i) keys[i] = join(ranks[i], i);
+    sort_keys(keys);
+    return keys;
+}
+
+class Gather {
+public:
+    /// What `look_up` needs for each rank when the column is not resident.
+    static constexpr size_t kBytesPerRank = sizeof(uint64_t);
+
+    /// Loads the column if it is a fair part of `bytes`.
+    Gather(Column<uint32_t> column, size_t bytes)
+        : column_(std::move(column)),
+          is_resident_(keeps_resident(column_.size() * sizeof(uint32_t), bytes)),
+          values_(is_resident_ ? column_.size() : 0) {
+        column_.read(0, values_);
+    }
+
+    bool is_resident() const { return is_resident_; }
+    std::span<const uint32_t> resident() const { return values_; }
+    size_t resident_bytes() const { return values_.size() * sizeof(uint32_t); }
+
+    /// Sets values[i] to column[ranks[i]]; the two may be the same array. Any thread may call this.
+    void look_up(std::span<const Rank> ranks, uint32_t* values) const {
+        if (is_resident_) {
+            for (size_t i = 0; i < ranks.size(); ++i) values[i] = values_[ranks[i]];
+            return;
+        }
+        ColumnReader<uint32_t> reader(column_);
+        for (const uint64_t key : in_rank_order(ranks))
+            values[low_half(key)] = reader[high_half(key)];
+    }
+
+private:
+    Column<uint32_t> column_;
+    bool is_resident_;
+    Buffer<uint32_t> values_;
+};
+
+/// The column of table[indices[i]].
+inline Column<uint32_t> compose(const Column<uint32_t>& indices, const Column<uint32_t>& table,
+                                Pages& pages, size_t bytes) {
+    const Gather gather(table, bytes);
+    const size_t batch_bytes = gather.is_resident() ? plan_batch(bytes, 1) : bytes / 3;
+    const Buffer<uint32_t> batch(std::min(batch_bytes / sizeof(uint32_t), indices.size()) + 1);
+    ColumnWriter<uint32_t> composed(pages);
+    for (uint64_t first = 0; first < indices.size(); first += batch.size()) {
+        const auto values = batch.first(std::min(batch.size(), indices.size() - first));
+        indices.read(first, values);
+        gather.look_up(values, values.data());
+        composed.append(values);
+    }
+    return composed.finish();
+}
+
+}  // namespace trilith

@@ -1,0 +1,191 @@
+#include "graph/packed_column.h"
+
+#include <xxhash.h>
+#if defined(__x86_64__) && __has_include(<xxh_x86dispatch.h>)
+#include <xxh_x86dispatch.h>
+#endif
+
+namespace trilith {
+namespace {
+
+struct BlockEntry {
+    uint64_t offset;
+    uint64_t base;
+    uint64_t width;  // Bytes for each value: 0, 1, 2, 4 or 8.
+    uint64_t checksum;
+};
+
+// The seed ties a block to its place and to its entry.
+uint64_t checksum_of(std::string_view bytes, const BlockEntry& entry, uint64_t column,
+                     uint64_t block) {
+    const std::array<uint64_t, 4> identity = {column, block, entry.base, entry.width};
+    return checksum(bytes, checksum(bytes_of(identity), 0));
+}
+
+// Calls `use` with a zero of the unsigned type that is `width` bytes wide.
+template <class Use>
+void with_width(uint64_t width, const Use& use) {
+    if (width == 1) use(uint8_t{});
+    if (width == 2) use(uint16_t{});
+    if (width == 4) use(uint32_t{});
+    if (width == 8) use(uint64_t{});
+}
+
+template <class T>
+class PackedStorage final : public Storage {
+public:
+    PackedStorage(PreparedBytes file, ColumnPlace place, uint64_t number)
+        : file_(std::move(file)), place_(place), number_(number) {
+        check_inside(place.directory, divide_up(place.values, kColumnBlock) * sizeof(BlockEntry));
+    }
+
+    uint64_t size() const override { return place_.values * sizeof(T); }
+
+    void read(uint64_t offset, void* to, size_t bytes) const override {
+        const uint64_t first = offset / sizeof(T);
+        const uint64_t end = first + bytes / sizeof(T);
+        std::array<BlockEntry, kBlocksAtOnce> entries;
+        std::array<char, kBlocksAtOnce * kColumnBlock * sizeof(T)> packed;
+        const uint64_t end_block = divide_up(end, kColumnBlock);
+        for (uint64_t block = first / kColumnBlock; block < end_block; block += kBlocksAtOnce) {
+            const size_t blocks = std::min(kBlocksAtOnce, end_block - block);
+            read_blocks(block, std::span(entries).first(blocks), packed.data());
+            for (size_t i = 0; i < blocks; ++i) {
+                const uint64_t start = (block + i) * kColumnBlock;
+                const uint64_t from = std::max(first, start);
+                const char* stored = packed.data() + (entries[i].offset - entries[0].offset);
+                unpack(entries[i], stored + (from - start) * entries[i].width,
+                       {static_cast<T*>(to) + (from - first),
+                        std::min(end, start + kColumnBlock) - from});
+            }
+        }
+    }
+
+    void read_ahead(uint64_t offset, uint64_t bytes) const override {
+        BlockEntry entry{};
+        file_.storage->read(entry_offset(offset / sizeof(T) / kColumnBlock), &entry, sizeof entry);
+        file_.storage->read_ahead(entry.offset,
+                                  bytes / sizeof(T) * std::min(entry.width, sizeof(T)));
+    }
+
+private:
+    static constexpr size_t kBlocksAtOnce = std::min<size_t>(8, 32 / sizeof(T));
+
+    uint64_t entry_offset(uint64_t block) const {
+        return place_.directory + block * sizeof(BlockEntry);
+    }
+    size_t bytes_of_block(uint64_t block, const BlockEntry& entry) const {
+        return std::min(kColumnBlock, place_.values - block * kColumnBlock) * entry.width;
+    }
+    void check_inside(uint64_t offset, uint64_t bytes) const {
+        const uint64_t size = file_.storage->size();
+        if (offset > size || bytes > size - offset) fail_damaged(file_.name, "a block's place");
+    }
+
+    void read_blocks(uint64_t first, std::span<BlockEntry> entries, char* packed) const {
+        file_.storage->read(entry_offset(first), entries.data(), entries.size_bytes());
+        size_t bytes = 0;
+        for (size_t i = 0; i < entries.size(); ++i) {
+            const BlockEntry& entry = entries[i];
+            if (entry.width > sizeof(T) || std::popcount(entry.width) > 1 ||
+                entry.offset != entries[0].offset + bytes) {
+                fail_damaged(file_.name, "a block's entry");
+            }
+            bytes += bytes_of_block(first + i, entry);
+        }
+        check_inside(entries[0].offset, bytes);
+        file_.storage->read(entries[0].offset, packed, bytes);
+        for (size_t i = 0; i < entries.size(); ++i) {
+            const std::string_view stored(packed, bytes_of_block(first + i, entries[i]));
+            if (checksum_of(stored, entries[i], number_, first + i) != entries[i].checksum) {
+                fail_damaged(file_.name, "a block's checksum is wrong");
+            }
+            packed += stored.size();
+        }
+    }
+
+    static void unpack(const BlockEntry& entry, const char* __restrict stored,
+                       std::span<T> values) {
+        const auto base = static_cast<T>(entry.base);
+        if (entry.width == 0) std::ranges::fill(values, base);
+        with_width(entry.width, [&]<class Narrow>(Narrow /*zero*/) {
+            T* __restrict to = values.data();
+            for (size_t i = 0; i < values.size(); ++i) {
+                to[i] = static_cast<T>(base +
+                                       static_cast<T>(load<Narrow>(stored + i * sizeof(Narrow))));
+            }
+        });
+    }
+
+    PreparedBytes file_;
+    ColumnPlace place_;
+    uint64_t number_;
+};
+
+}  // namespace
+
+uint64_t checksum(std::string_view bytes, uint64_t seed) {
+    return XXH3_64bits_withSeed(bytes.data(), bytes.size(), seed);
+}
+
+void PackedWriter::write(std::string_view bytes) {
+    pending_ += bytes;
+    offset_ += bytes.size();
+    if (pending_.size() >= 256 * kKiB) flush();
+}
+
+void PackedWriter::flush() {
+    write_(pending_);
+    pending_.clear();
+}
+
+template <class T>
+ColumnPlace PackedWriter::write(const Column<T>& column, uint64_t column_number) {
+    using Unsigned = std::make_unsigned_t<T>;
+    ColumnWriter<BlockEntry> directory(pages_);
+    ColumnReader<T> reader(column);
+    const Buffer<char> packed(kColumnBlock * sizeof(T));
+    for (uint64_t block = 0; block * kColumnBlock < column.size(); ++block) {
+        const auto values = reader.from(block * kColumnBlock);
+        auto least = static_cast<Unsigned>(values[0]);
+        Unsigned greatest = least;
+        for (const T value : values) {
+            least = std::min(least, static_cast<Unsigned>(value));
+            greatest = std::max(greatest, static_cast<Unsigned>(value));
+        }
+        const uint64_t bytes = divide_up(std::bit_width(uint64_t{greatest} - least), 8);
+        BlockEntry entry{offset_, least, bytes == 0 ? 0 : std::bit_ceil(bytes), 0};
+        with_width(entry.width, [&]<class Narrow>(Narrow /*zero*/) {
+            char* to = packed.data();
+            for (const T value : values) {
+                to = store(to, static_cast<Narrow>(static_cast<Unsigned>(value) - least));
+            }
+        });
+        const std::string_view stored(packed.data(), values.size() * entry.width);
+        entry.checksum = checksum_of(stored, entry, column_number, block);
+        fingerprint_ = checksum(bytes_of(entry.checksum), fingerprint_);
+        write(stored);
+        directory.push(entry);
+    }
+    const ColumnPlace place{column.size(), offset_};
+    const Column<BlockEntry> entries = directory.finish();
+    ColumnReader<BlockEntry> entry_reader(entries);
+    for (uint64_t i = 0; i < entries.size(); ++i) write(bytes_of(entry_reader[i]));
+    return place;
+}
+
+template <class T>
+Column<T> open_packed(const PreparedBytes& file, ColumnPlace place, uint64_t column_number) {
+    return Column<T>(std::make_shared<PackedStorage<T>>(file, place, column_number));
+}
+
+template ColumnPlace PackedWriter::write(const Column<char>&, uint64_t);
+template ColumnPlace PackedWriter::write(const Column<uint8_t>&, uint64_t);
+template ColumnPlace PackedWriter::write(const Column<uint32_t>&, uint64_t);
+template ColumnPlace PackedWriter::write(const Column<uint64_t>&, uint64_t);
+template Column<char> open_packed(const PreparedBytes&, ColumnPlace, uint64_t);
+template Column<uint8_t> open_packed(const PreparedBytes&, ColumnPlace, uint64_t);
+template Column<uint32_t> open_packed(const PreparedBytes&, ColumnPlace, uint64_t);
+template Column<uint64_t> open_packed(const PreparedBytes&, ColumnPlace, uint64_t);
+
+}  // namespace trilith

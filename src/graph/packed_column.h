@@ -1,0 +1,50 @@
+// A column as a prepared file stores it: blocks of differences from a base, each with a checksum.
+#pragma once
+
+#include <functional>
+#include <memory>
+
+#include "scratch/column.h"
+
+namespace trilith {
+
+uint64_t checksum(std::string_view bytes, uint64_t seed);
+
+/// Where a column's directory of blocks lies in the file.
+struct ColumnPlace {
+    uint64_t values = 0;
+    uint64_t directory = 0;
+};
+
+class PackedWriter {
+public:
+    PackedWriter(Pages& pages, std::function<void(std::string_view)> write)
+        : pages_(pages), write_(std::move(write)) {}
+
+    void write(std::string_view bytes);
+    template <class T>
+    ColumnPlace write(const Column<T>& column, uint64_t column_number);
+    void flush();
+
+    /// A checksum of all blocks so far.
+    uint64_t fingerprint() const { return fingerprint_; }
+
+private:
+    Pages& pages_;
+    std::function<void(std::string_view)> write_;
+    std::string pending_;
+    uint64_t offset_ = 0;
+    uint64_t fingerprint_ = 0;
+};
+
+/// A prepared file, or a copy of one in scratch space.
+struct PreparedBytes {
+    std::shared_ptr<const Storage> storage;
+    std::string name;
+};
+
+/// Every read is checked against the checksums.
+template <class T>
+Column<T> open_packed(const PreparedBytes& file, ColumnPlace place, uint64_t column_number);
+
+}  // namespace trilith

@@ -1,0 +1,140 @@
+#include "graph/prepared_file.h"
+
+namespace trilith {
+namespace {
+
+constexpr uint32_t kFormatVersion = 1;
+constexpr size_t kHeaderBytes = kPreparedMagic.size() + sizeof kFormatVersion;
+constexpr uint64_t kHasNames = 1;
+constexpr uint64_t kHasModules = 2;
+constexpr size_t kColumns = 15;
+
+struct Footer {
+    uint64_t flags;
+    Totals totals;
+    uint64_t longest_list;
+    Id greatest_id;
+    uint64_t fingerprint;
+    std::array<ColumnPlace, kColumns> columns;
+    uint64_t file_bytes;
+    uint64_t checksum;
+};
+static_assert(sizeof(Footer) == 320);
+
+uint64_t checksum_of(const Footer& footer) {
+    return checksum(bytes_of(footer).substr(0, offsetof(Footer, checksum)), kFormatVersion);
+}
+
+// The order of the calls is part of the format.
+template <class Graph, class Visit>
+void for_each_column(Graph& graph, const Visit& visit) {
+    size_t number = 0;
+    const auto each = [&](auto&... columns) { (visit(columns, number++), ...); };
+    each(graph.lists.offsets, graph.lists.targets, graph.ids.numbers, graph.ids.names);
+    if (!graph.modules) return;
+    auto& [nodes, members] = *graph.modules;
+    each(nodes.kind, nodes.start, nodes.size, nodes.descendants, nodes.inner_edges,
+         nodes.first_rank, nodes.ranks);
+    each(members.start, members.size, members.nodes_end, members.neighbours);
+}
+
+bool is_consistent(const PreparedGraph& graph) {
+    const OrientedGraph& lists = graph.lists;
+    const uint64_t vertices = graph.totals.vertices;
+    if (vertices > kMaxVertices || lists.offsets.size() == 0 || lists.vertices() > 2 * vertices ||
+        graph.ids.size() != vertices || lists.longest_list > std::min(lists.edges(), vertices) ||
+        lists.offsets.at(0) != 0 || lists.offsets.at(lists.vertices()) != lists.edges()) {
+        return false;
+    }
+    if (!graph.modules) return lists.vertices() == vertices && lists.edges() == graph.totals.edges;
+    return graph.modules->members.size.size() == lists.vertices() &&
+           lists.vertices() <= kMaxVertices;
+}
+
+class FileStorage final : public Storage {
+public:
+    FileStorage(File file, Monitor& monitor)
+        : file_(std::move(file)),
+          size_(static_cast<uint64_t>(file_.status().st_size)),
+          monitor_(monitor) {}
+
+    uint64_t size() const override { return size_; }
+    void read(uint64_t offset, void* to, size_t bytes) const override {
+        file_.read_at(offset, to, bytes);
+        monitor_.count_read(bytes);
+    }
+    void read_ahead(uint64_t offset, uint64_t bytes) const override {
+        file_.read_ahead(offset, bytes);
+    }
+
+private:
+    File file_;
+    uint64_t size_;
+    Monitor& monitor_;
+};
+
+}  // namespace
+
+void write_prepared(const PreparedGraph& graph, Pages& pages,
+                    const std::function<void(std::string_view)>& write) {
+    uint64_t written = 0;
+    PackedWriter writer(pages, [&](std::string_view bytes) {
+        write(bytes);
+        written += bytes.size();
+    });
+    writer.write(kPreparedMagic);
+    writer.write(bytes_of(kFormatVersion));
+    Footer footer{};
+    for_each_column(graph, [&](const auto& column, size_t number) {
+        footer.columns[number] = writer.write(column, number);
+    });
+    writer.flush();
+    footer.flags = (graph.ids.are_names ? kHasNames : 0) | (graph.modules ? kHasModules : 0);
+    footer.totals = graph.totals;
+    footer.longest_list = graph.lists.longest_list;
+    footer.greatest_id = graph.ids.greatest;
+    footer.fingerprint = writer.fingerprint();
+    footer.file_bytes = written + sizeof footer;
+    footer.checksum = checksum_of(footer);
+    write(bytes_of(footer));
+}
+
+PreparedGraph open_prepared(const PreparedBytes& file) {
+    const uint64_t size = file.storage->size();
+    if (size < kHeaderBytes) fail_damaged(file.name, "it is cut short");
+    uint32_t version = 0;
+    file.storage->read(kPreparedMagic.size(), &version, sizeof version);
+    if (version > kFormatVersion) {
+        throw InputError(fmt::format(
+            "{}: the prepared graph has format version {}, newer than version {} that this "
+            "Trilith reads; upgrade Trilith, or prepare the graph again",
+            printable(file.name), version, kFormatVersion));
+    }
+    Footer footer{};
+    if (size < kHeaderBytes + sizeof footer) fail_damaged(file.name, "it is cut short");
+    file.storage->read(size - sizeof footer, &footer, sizeof footer);
+    if (version == 0 || footer.checksum != checksum_of(footer) || footer.file_bytes != size) {
+        fail_damaged(file.name, "it is cut short, or its header or footer has changed");
+    }
+
+    PreparedGraph graph;
+    graph.totals = footer.totals;
+    graph.lists.longest_list = footer.longest_list;
+    graph.lists.source = file.name;
+    graph.ids.are_names = (footer.flags & kHasNames) != 0;
+    graph.ids.greatest = footer.greatest_id;
+    graph.fingerprint = footer.checksum;
+    if ((footer.flags & kHasModules) != 0) graph.modules.emplace();
+    for_each_column(graph, [&]<class T>(Column<T>& column, size_t number) {
+        column = open_packed<T>(file, footer.columns[number], number);
+    });
+    if (!is_consistent(graph)) fail_damaged(file.name, "its sizes disagree");
+    return graph;
+}
+
+PreparedBytes bytes_of_file(File file, Monitor& monitor) {
+    std::string name = file.name();
+    return {std::make_shared<FileStorage>(std::move(file), monitor), std::move(name)};
+}
+
+}  // namespace trilith

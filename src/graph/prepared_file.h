@@ -1,0 +1,22 @@
+// Reads and writes prepared files. docs/prepared-format.md describes them.
+#pragma once
+
+#include "base/file.h"
+#include "base/monitor.h"
+#include "graph/packed_column.h"
+#include "graph/prepared_graph.h"
+
+namespace trilith {
+
+inline constexpr std::string_view kPreparedMagic = "\x89TRILITH\r\n\x1a\n";
+
+void write_prepared(const PreparedGraph& graph, Pages& pages,
+                    const std::function<void(std::string_view)>& write);
+
+/// Reads only the header and the footer; the columns are read as they are used.
+PreparedGraph open_prepared(const PreparedBytes& file);
+
+/// A regular file, read in place.
+PreparedBytes bytes_of_file(File file, Monitor& monitor);
+
+}  // namespace trilith

@@ -1,0 +1,47 @@
+// Everything that a prepared file holds.
+#pragma once
+
+#include <optional>
+
+#include "graph/ids.h"
+#include "graph/oriented_graph.h"
+
+namespace trilith {
+
+enum class ModuleKind : uint8_t { kNone, kParallel, kSeries, kPrime };
+
+/// A modular decomposition. The vertices are its leaves, numbered so that every module is a range.
+struct ModuleTree {
+    /// The modules of two or more leaves, children before parents.
+    struct Nodes {
+        Column<uint8_t> kind;
+        Column<uint32_t> start;
+        Column<uint32_t> size;
+        Column<uint32_t> descendants;  ///< The nodes just before this one that lie inside it.
+        Column<uint64_t> inner_edges;
+        /// The children of a prime node are this range of quotient ranks.
+        Column<uint32_t> first_rank;
+        Column<uint32_t> ranks;
+    } nodes;
+
+    /// The children of prime nodes, which are the vertices of the quotient graphs, by rank.
+    struct Members {
+        Column<uint32_t> start;
+        Column<uint32_t> size;
+        Column<uint32_t> nodes_end;  ///< One past the member's own node, if it has one.
+        /// The leaves of its neighbours in the quotient; 0 for a member with no edge inside.
+        Column<uint32_t> neighbours;
+    } members;
+};
+
+struct PreparedGraph {
+    Totals totals;
+    /// The graph itself; with `modules`, all quotient graphs side by side.
+    OrientedGraph lists;
+    /// By rank; with `modules`, by leaf.
+    Ids ids;
+    std::optional<ModuleTree> modules;
+    std::optional<uint64_t> fingerprint;
+};
+
+}  // namespace trilith

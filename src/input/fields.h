@@ -1,0 +1,52 @@
+// Splits delimited text into rows and fields, with RFC 4180 quoting.
+#pragma once
+
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "base/types.h"
+
+namespace trilith {
+
+/// The delimiter that stands for any run of spaces and tabs.
+inline constexpr char kBlanks = ' ';
+
+class RowSplitter {
+public:
+    enum class Kind {
+        kData,
+        kBlank,  ///< Also a row of delimiters only.
+        kComment,
+        kOpenQuote,   ///< The text ends inside a quoted field.
+        kStrayQuote,  ///< A quoted field spans lines and then goes on after its quote.
+    };
+
+    explicit RowSplitter(char delimiter) : delimiter_(delimiter) {}
+
+    /// Takes the row at the front of `text`, with its line end.
+    Kind take_row(std::string_view& text);
+
+    /// Trimmed of blanks outside quotes. Valid until the next row is taken.
+    const std::vector<std::string_view>& fields() const { return fields_; }
+    /// The lines that the row spanned.
+    uint64_t lines() const { return lines_; }
+
+private:
+    bool is_padding(char c) const {
+        return (c == ' ' || c == '\t') && (c != delimiter_ || c == kBlanks);
+    }
+    bool ends_field(char c) const {
+        return c == delimiter_ || c == '\n' || c == '\r' || (c == '\t' && delimiter_ == kBlanks);
+    }
+    const char* take_plain(const char* at, const char* end);
+    const char* take_quoted(const char* at, const char* end, Kind& kind);
+    void add(std::string_view field);
+
+    char delimiter_;
+    std::vector<std::string_view> fields_;
+    std::string unquoted_;
+    uint64_t lines_ = 0;
+};
+
+}  // namespace trilith

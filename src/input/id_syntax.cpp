@@ -1,0 +1,71 @@
+#include "input/id_syntax.h"
+
+#include <algorithm>
+
+#include "base/text.h"
+
+namespace trilith {
+namespace {
+
+std::string_view take_digits(std::string_view& text) {
+    const std::string_view digits(text.begin(),
+                                  std::find_if_not(text.begin(), text.end(), is_digit));
+    text.remove_prefix(digits.size());
+    return digits;
+}
+
+bool take_one_of(std::string_view& text, std::string_view characters) {
+    if (text.empty() || !contains(characters, text.substr(0, 1))) return false;
+    text.remove_prefix(1);
+    return true;
+}
+
+}  // namespace
+
+std::optional<Id> parse_id(std::string_view field, Zeros zeros) {
+    const std::string_view whole = take_digits(field);
+    if (whole.empty() || (zeros == Zeros::kMakeText && whole.size() > 1 && whole[0] == '0'))
+        return std::nullopt;
+    if (field.empty()) return to_number(whole);
+
+    const bool has_point = take_one_of(field, ".");
+    const std::string_view fraction = take_digits(field);
+    auto point = static_cast<int64_t>(whole.size());
+    if (take_one_of(field, "eE")) {
+        // Programs write 1e+05 or 1.0e5. A bare 1e5 or 2E10 is more likely a name or a hash.
+        const bool negative = field.starts_with('-');
+        if (!take_one_of(field, "+-") && !has_point) return std::nullopt;
+        const auto exponent = to_number<uint8_t>(take_digits(field));
+        if (!exponent) return std::nullopt;
+        point += negative ? -*exponent : *exponent;
+    }
+    if (!field.empty()) return std::nullopt;
+
+    Id id = 0;
+    const auto digits = static_cast<int64_t>(whole.size() + fraction.size());
+    for (int64_t i = 0; i < std::max(point, digits); ++i) {
+        const auto at = static_cast<size_t>(i);
+        const char digit = i >= digits         ? '0'
+                           : at < whole.size() ? whole[at]
+                                               : fraction[at - whole.size()];
+        if (i >= point ? digit != '0'
+                       : __builtin_mul_overflow(id, 10, &id) ||
+                             __builtin_add_overflow(id, digit - '0', &id)) {
+            return std::nullopt;
+        }
+    }
+    return id;
+}
+
+bool looks_numeric(std::string_view field) {
+    take_one_of(field, "+-");
+    size_t digits = take_digits(field).size();
+    while (take_one_of(field, ".,")) digits += take_digits(field).size();
+    if (take_one_of(field, "eE")) {
+        take_one_of(field, "+-");
+        if (take_digits(field).empty()) return false;
+    }
+    return digits > 0 && field.empty();
+}
+
+}  // namespace trilith

@@ -1,0 +1,190 @@
+// Files that must never be read as an edge list.
+#include "input/lines.h"
+
+namespace trilith {
+namespace {
+
+using namespace std::string_view_literals;
+
+struct Signature {
+    size_t offset;
+    std::string_view bytes;
+    std::string_view refusal;
+};
+
+constexpr auto kContainers = std::to_array<Signature>({
+    {0, "PK\x03\x04",
+     "this is a zip archive; unpack the edge file from it, as in `unzip -p FILE MEMBER | trilith "
+     "count`"},
+    {0, "PK\x05\x06", "this is an empty zip archive; download it again"},
+    {257, "ustar\0"sv,
+     "this is a tar archive; unpack the edge file from it, as in `tar -xOf FILE MEMBER | trilith "
+     "count`"},
+    {257, "ustar  \0"sv,
+     "this is a tar archive; unpack the edge file from it, as in `tar -xOf FILE MEMBER | trilith "
+     "count`"},
+    {0, "PAR1\x15",
+     "Parquet is not read; export the two columns as CSV, for example with DuckDB, and pipe that "
+     "in"},
+    {0, "PAR1\0"sv,
+     "Parquet is not read; export the two columns as CSV, for example with DuckDB, and pipe that "
+     "in"},
+    {0, "\xd0\xcf\x11\xe0", "this is an Excel workbook (xls); save the sheet as CSV"},
+    {0, "7z\xbc\xaf\x27\x1c", "this is a 7z archive; unpack the edge file from it"},
+    {0, "\x04\x22\x4d\x18",
+     "lz4 is not read; decompress it into a pipe, as in `lz4 -dc FILE | trilith count`"},
+    {0, "\x93NUMPY",
+     "this is a NumPy array; write it with tofile() and give --input-format bin32 or bin64"},
+    {0, "SQLite format 3\0"sv, "this is an SQLite database; export the two columns as CSV"},
+    {0, "%PDF-", "this is a PDF document, not a graph"},
+});
+
+bool is_binary(std::string_view text) {
+    size_t controls = 0;
+    for (const char c : text) {
+        if (c == '\0') return true;
+        controls += static_cast<unsigned char>(c) < ' ' && !is_blank(c) && !is_line_end(c) ? 1 : 0;
+    }
+    return controls > 4 && controls > text.size() / 16;
+}
+
+// `start` is the text from its first line that is no comment, in lower case.
+const char* refusal_of_markup(std::string_view start) {
+    if (!start.starts_with('<')) return nullptr;
+    if (contains(start, "<graphml"))
+        return "GraphML is not read; convert it to an edge list, for example with NetworkX";
+    if (contains(start, "<gexf"))
+        return "GEXF is not read; convert it to an edge list, for example with NetworkX";
+    for (const auto* tag :
+         {"<!doctype html", "<html", "<head>", "<body", "<title>", "<meta ", "<script", "<h1>"}) {
+        if (contains(start, tag))
+            return "this is an HTML page saved in place of the data; download the raw file";
+    }
+    if (start.starts_with("<?xml") || start.starts_with("<!") || contains(start, "</"))
+        return "XML is not read; convert it to an edge list";
+    return nullptr;
+}
+
+bool is_json(std::string_view start) {
+    const size_t next = start.find_first_not_of(" \t\r\n", 1);
+    if (next == std::string_view::npos) return start.starts_with('{') || start.starts_with('[');
+    if (start[0] == '{') return start[next] == '"' || start[next] == '}' || start[next] == '\'';
+    if (start[0] != '[') return false;
+    // [1] and [::1] may be names, but [1, 2] is an array.
+    const size_t stop = start.find_first_not_of("0123456789 ", next);
+    return contains("{[\"]", start.substr(next, 1)) ||
+           (stop != std::string_view::npos && stop > next &&
+            contains(",\r\n", start.substr(stop, 1)));
+}
+
+bool opens_block(std::string_view start, std::string_view keyword, char bracket) {
+    for (std::string_view text = start; !text.empty();) {
+        const char* line = text.data();
+        if (!trimmed(take_line(text)).starts_with(keyword)) continue;
+        const auto words = split({line, start.end()}, " \t\r\n");
+        for (size_t i = 0; i < std::min<size_t>(words.size(), bracket == '{' ? 3 : 2); ++i) {
+            const bool bare = words[i] == std::string_view(&bracket, 1) && words[0] == keyword;
+            if (bare || (i == 0 && words[0].substr(keyword.size()).starts_with(bracket)) ||
+                (i == 1 && bracket == '{' && words[0] == keyword && words[1].ends_with('{'))) {
+                return true;
+            }
+        }
+    }
+    return false;
+}
+
+const char* refusal_of_text(std::string_view start) {
+    if (const char* refusal = refusal_of_markup(start)) return refusal;
+    if (start.starts_with("version https://git-lfs"))
+        return "this is a Git LFS pointer, not the data; fetch the data with `git lfs pull`";
+    for (const auto* keyword : {"*vertices", "*network", "*arcs", "*edges"}) {
+        if (start.starts_with(keyword))
+            return "Pajek is not read; keep the lines below *Edges or *Arcs as an edge list";
+    }
+    if (is_json(start))
+        return "JSON is not read; make an edge list of it, for example with `jq -r`";
+    if (opens_block(start, "graph", '['))
+        return "GML is not read; convert it to an edge list, for example with NetworkX";
+    for (const auto* keyword : {"graph", "digraph", "strict"}) {
+        if (opens_block(start, keyword, '{'))
+            return "Graphviz DOT is not read; convert it to an edge list";
+    }
+    return nullptr;
+}
+
+// Rows of zeros and ones, as many as they are long, perhaps beside labels.
+bool is_dense_matrix(const Sample& sample) {
+    std::string_view text = whole_lines(sample);
+    size_t rows = 0;
+    size_t width = 0;
+    bool labelled = false;
+    while (!text.empty()) {
+        const std::string_view line = take_line(text);
+        const auto cells = split(line.substr(0, 16 * kKiB), " \t,;");
+        if (cells.empty() || is_comment(line)) continue;
+        const auto is_bit = [](std::string_view cell) {
+            return (cell[0] == '0' || cell[0] == '1') &&
+                   (cell.size() == 1 ||
+                    (cell[1] == '.' && cell.find_first_not_of("0e+", 2) == std::string_view::npos));
+        };
+        if (!std::all_of(cells.begin() + 1, cells.end(), is_bit)) {
+            if (rows > 0 || std::exchange(labelled, true)) return false;
+            continue;
+        }
+        if ((!labelled && !is_bit(cells[0])) ||
+            (rows++ > 0 && cells.size() != width && line.size() < 16 * kKiB))
+            return false;
+        width = cells.size();
+        if (rows > width) return false;
+    }
+    const size_t columns = width - (labelled && width > rows ? 1 : 0);
+    return columns >= 3 && (sample.whole ? rows == columns : rows > 1);
+}
+
+}  // namespace
+
+void refuse_container(Input& input) {
+    const std::string_view head = input.stream.peek(4 * kKiB);
+    if (head.starts_with("PK\x03\x04") &&
+        (contains(head, "[Content_Types].xml") || contains(head, "xl/") ||
+         lowercase(input.path).ends_with(".xlsx"))) {
+        input.fail("this is an Excel workbook (xlsx, a zip archive); save the sheet as CSV");
+    }
+    for (const Signature& signature : kContainers) {
+        if (head.substr(std::min(signature.offset, head.size())).starts_with(signature.bytes))
+            input.fail(signature.refusal);
+    }
+}
+
+void refuse_foreign(const Input& input, const Sample& sample) {
+    if (is_binary(sample.text.substr(0, 4 * kKiB))) {
+        if (sample.text.starts_with("PAR1") || sample.name.ends_with(".parquet"))
+            input.fail(kContainers[4].refusal);
+        input.fail(
+            sample.name.ends_with(".graph")
+                ? "this is binary data; a WebGraph needs its .properties file beside it"
+                : "this is binary data; for raw pairs of ids give --input-format bin32 or bin64");
+    }
+    std::string_view text = sample.text;
+    for (std::string_view rest = text; !rest.empty(); text = rest) {
+        const std::string_view line = take_line(rest);
+        if (!is_comment(line) && !trimmed(line).empty()) break;
+        const auto words = split(line.substr(0, 64), "% \t");
+        if (line.starts_with('%') && !words.empty() && words[0] == "bip") {
+            input.fail(
+                "this KONECT file is bipartite: its two sides share ids, and it has no triangles; "
+                "give one side other ids and drop the `% bip` line to read it all the same");
+        }
+    }
+    if (const char* refusal = refusal_of_text(lowercase(trimmed(text.substr(0, 2 * kKiB)))))
+        input.fail(refusal);
+}
+
+void refuse_dense_matrix(const Input& input, const Sample& sample) {
+    if (!is_dense_matrix(sample)) return;
+    input.fail(
+        "this looks like a dense adjacency matrix; save it as an edge list or a sparse matrix, "
+        "or give --input-format edges");
+}
+
+}  // namespace trilith

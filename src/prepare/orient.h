@@ -1,0 +1,27 @@
+// Turns edge rows into G* with one external sort.
+//
+// A vertex's degree is taken over the rows as they came, repeats included. Any order is exact, and
+// this one bounds an out-list by sqrt(2 * rows); true degrees would cost a second sort.
+#pragma once
+
+#include "graph/prepared_graph.h"
+#include "prepare/collector.h"
+
+namespace trilith {
+
+/// The ids before they are put in rank order, which counting does not need.
+struct UnorderedIds {
+    Column<Rank> rank_of_ordinal;
+    std::optional<Ids> ids;
+};
+
+struct Orientation {
+    PreparedGraph graph;  ///< Without its ids.
+    UnorderedIds ids;
+};
+
+Orientation orient(EdgeRows rows, Workspace& workspace);
+
+Ids order_ids(const UnorderedIds& unordered, uint64_t vertices, Workspace& workspace);
+
+}  // namespace trilith
