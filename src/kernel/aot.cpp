@@ -1,0 +1,62 @@
+// AOT (Yu, Qin, Zhang, Zhang and Lin): for each edge, mark the longer list and probe the shorter.
+// When the cone's is longer, that happens as the cone streams past. The other edges wait and are
+// grouped by pivot, so that a pivot's list is marked once for all the block's cones.
+#include "base/simd.h"
+#include "kernel/intersect.h"
+
+namespace trilith {
+namespace {
+
+class Aot final : public Kernel {
+public:
+    Aot(const ListPlan& plan, size_t longest_list)
+        : marks_(longest_list), waiting_(plan.visits / 2 + 1), by_pivot_(waiting_.size()) {}
+
+    void run(const Chunk& chunk, const Block& block, Matches& matches) override {
+        for (uint32_t cone = 0; cone < block.cones.size(); ++cone) {
+            bool marked = false;
+            for_each_visit(block, cone, [&](Visit visit, Rank pivot) {
+                const Side pivot_list = pivot_side(chunk, pivot);
+                if (pivot_list.size() < cone_side(block, visit).size()) {
+                    const Cone& at = block.cones[cone];
+                    if (!std::exchange(marked, true))
+                        marks_.mark({block.targets.data(), at.begin, at.end});
+                    probe_pivot(marks_, pivot_list, visit, matches);
+                    return;
+                }
+                waiting_[count_] = visit;
+                by_pivot_[count_] = join(pivot, count_);
+                if (++count_ < waiting_.size()) return;
+                probe_waiting(chunk, block, matches);
+                marked = false;
+            });
+        }
+        probe_waiting(chunk, block, matches);
+    }
+
+private:
+    void probe_waiting(const Chunk& chunk, const Block& block, Matches& matches) {
+        const auto keys = by_pivot_.first(std::exchange(count_, 0));
+        sort_keys(keys);
+        for (size_t i = 0; i < keys.size(); ++i) {
+            const Rank pivot = high_half(keys[i]);
+            if (i == 0 || pivot != high_half(keys[i - 1])) marks_.mark(pivot_side(chunk, pivot));
+            const Visit visit = waiting_[low_half(keys[i])];
+            matches.close_fan(visit, marks_.probe(cone_side(block, visit), matches.next_in_block(),
+                                                  matches.next_in_chunk()));
+        }
+    }
+
+    Marks marks_;
+    Buffer<Visit> waiting_;
+    Buffer<uint64_t> by_pivot_;
+    size_t count_ = 0;
+};
+
+}  // namespace
+
+std::unique_ptr<Kernel> make_aot(const ListPlan& plan, size_t longest_list) {
+    return std::make_unique<Aot>(plan, longest_list);
+}
+
+}  // namespace trilith

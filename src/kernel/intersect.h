@@ -1,0 +1,104 @@
+// The plain ways to intersect the two lists of one visit, shared by the kernels.
+#pragma once
+
+#include "kernel/kernel.h"
+
+namespace trilith {
+
+/// Positions [begin, end) of a block's or a chunk's targets.
+struct Side {
+    const Rank* targets;
+    uint32_t begin;
+    uint32_t end;
+
+    uint32_t size() const { return end - begin; }
+};
+
+/// The part of N+(u) before v.
+inline Side cone_side(const Block& block, Visit visit) {
+    const Cone& cone = block.cones[visit.cone];
+    return {block.targets.data(), cone.begin, cone.end_before(visit.pivot_at)};
+}
+
+/// N+(v).
+inline Side pivot_side(const Chunk& chunk, Rank pivot) {
+    return {chunk.targets.data(), chunk.begin_of(pivot), chunk.end_of(pivot)};
+}
+
+template <class Take>
+void for_each_visit(const Block& block, uint32_t cone, const Take& take) {
+    const Cone& at = block.cones[cone];
+    for (uint32_t i = at.pivots_begin; i < at.pivots_end; ++i)
+        take(Visit{cone, i}, block.targets[i]);
+}
+
+/// Walks both lists in step.
+inline void merge_visit(const Chunk& chunk, const Block& block, Visit visit, Matches& matches) {
+    Side cone = cone_side(block, visit);
+    Side pivot = pivot_side(chunk, block.targets[visit.pivot_at]);
+    uint32_t* in_block = matches.next_in_block();
+    uint32_t* in_chunk = matches.next_in_chunk();
+    uint32_t found = 0;
+    while (cone.begin < cone.end && pivot.begin < pivot.end) {
+        const Rank a = cone.targets[cone.begin];
+        const Rank b = pivot.targets[pivot.begin];
+        in_block[found] = cone.begin;
+        in_chunk[found] = pivot.begin;
+        found += static_cast<uint32_t>(a == b);
+        cone.begin += static_cast<uint32_t>(a <= b);
+        pivot.begin += static_cast<uint32_t>(b <= a);
+    }
+    matches.close_fan(visit, found);
+}
+
+/// Marks one list, remembering each rank's position. It is a hash table, because an array over all
+/// ranks may not fit the budget.
+class Marks {
+public:
+    explicit Marks(size_t longest_list) : slots_(slots_for(longest_list)) {}
+
+    /// Replaces the marks before.
+    void mark(Side list) {
+        mask_ = slots_for(list.size()) - 1;
+        std::fill_n(slots_.data(), mask_ + 1, kEmpty);
+        for (uint32_t i = list.begin; i < list.end; ++i) {
+            slots_[slot_of(list.targets[i])] = join(list.targets[i], i);
+        }
+    }
+
+    /// Writes both positions of each of `list`'s ranks that is marked, and returns how many.
+    uint32_t probe(Side list, uint32_t* in_list, uint32_t* in_marked) const {
+        uint32_t found = 0;
+        for (uint32_t i = list.begin; i < list.end; ++i) {
+            const uint64_t entry = slots_[slot_of(list.targets[i])];
+            in_list[found] = i;
+            in_marked[found] = low_half(entry);
+            found += static_cast<uint32_t>(entry != kEmpty);
+        }
+        return found;
+    }
+
+private:
+    static constexpr uint64_t kEmpty = UINT64_MAX;
+    // Short lists can afford a sparser table, which saves collisions.
+    static size_t slots_for(size_t ranks) {
+        return std::bit_ceil(std::max(2 * ranks + 1, std::min<size_t>(8 * ranks, 8192)));
+    }
+
+    size_t slot_of(Rank rank) const {
+        size_t slot = high_half(rank * 0x9e3779b97f4a7c15U) & mask_;
+        while ((slots_[slot] != kEmpty) & (high_half(slots_[slot]) != rank))
+            slot = (slot + 1) & mask_;
+        return slot;
+    }
+
+    Buffer<uint64_t> slots_;
+    size_t mask_ = 0;
+};
+
+/// Probes N+(v) against marks of the cone. N+(v) lies wholly before v, so no cut is needed.
+inline void probe_pivot(const Marks& cone, Side pivot, Visit visit, Matches& matches) {
+    matches.close_fan(visit, cone.probe(pivot, matches.next_in_chunk(), matches.next_in_block()));
+}
+
+}  // namespace trilith

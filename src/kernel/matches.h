@@ -1,0 +1,77 @@
+// The triangles that a kernel has found, as positions in its block and chunk. They are handed on
+// in batches, grouped into fans: the triangles that share u and v.
+#pragma once
+
+#include <functional>
+
+#include "base/buffer.h"
+
+namespace trilith {
+
+/// An edge (u, v) from a cone to a pivot.
+struct Visit {
+    uint32_t cone;      ///< Among the block's cones.
+    uint32_t pivot_at;  ///< In the block's targets.
+};
+
+struct Fan : Visit {
+    uint32_t end;  ///< Of its triangles in the batch; they begin where the fan before ends.
+};
+
+/// How much a consumer needs to know of each triangle. A kernel may tell more.
+enum class Detail {
+    kCount,
+    kConeEdges,  ///< Where (u, v) and (u, w) lie in the block.
+    kAllEdges,   ///< Also where (v, w) lies in the chunk.
+};
+
+class Matches {
+public:
+    Matches(Detail detail, size_t batch, size_t longest_list, std::function<void()> take)
+        : detail_(detail),
+          batch_(batch),
+          fans_(batch + 1),
+          in_block_(batch + longest_list),
+          in_chunk_(batch + longest_list),
+          take_(std::move(take)) {}
+
+    Detail detail() const { return detail_; }
+
+    // For kernels. There is always room for one more fan.
+    void add_count(uint64_t triangles) { total_ += triangles; }
+    uint32_t* next_in_block() const { return in_block_.data() + size_; }
+    uint32_t* next_in_chunk() const { return in_chunk_.data() + size_; }
+    /// Keeps the `triangles` that were written at the two places above.
+    void close_fan(Visit visit, uint32_t triangles) {
+        size_ += triangles;
+        fans_[fan_count_] = {visit, size_};
+        fan_count_ += static_cast<size_t>(triangles != 0);
+        if (size_ >= batch_) flush();
+    }
+    void flush() {
+        total_ += size_;
+        if (size_ > 0 && detail_ != Detail::kCount) take_();
+        size_ = 0;
+        fan_count_ = 0;
+    }
+
+    // For consumers.
+    std::span<const Fan> fans() const { return fans_.first(fan_count_); }
+    std::span<const uint32_t> in_block() const { return in_block_.first(size_); }
+    std::span<const uint32_t> in_chunk() const { return in_chunk_.first(size_); }
+    /// The triangles since the last call.
+    uint64_t take_total() { return std::exchange(total_, 0); }
+
+private:
+    Detail detail_;
+    size_t batch_;
+    Buffer<Fan> fans_;
+    Buffer<uint32_t> in_block_;
+    Buffer<uint32_t> in_chunk_;
+    std::function<void()> take_;
+    size_t fan_count_ = 0;
+    uint32_t size_ = 0;
+    uint64_t total_ = 0;
+};
+
+}  // namespace trilith

@@ -1,0 +1,38 @@
+// Latapy's new-listing: a cone above a degree threshold marks its list once, and each of its
+// pivots' lists is probed. Below the threshold, lists are merged.
+#include "kernel/intersect.h"
+
+namespace trilith {
+namespace {
+
+class NewListing final : public Kernel {
+public:
+    explicit NewListing(size_t longest_list) : marks_(longest_list) {}
+
+    void run(const Chunk& chunk, const Block& block, Matches& matches) override {
+        constexpr uint32_t kThreshold = 8;
+        for (uint32_t cone = 0; cone < block.cones.size(); ++cone) {
+            const Side list{block.targets.data(), block.cones[cone].begin, block.cones[cone].end};
+            const bool marked = list.size() > kThreshold;
+            if (marked) marks_.mark(list);
+            for_each_visit(block, cone, [&](Visit visit, Rank pivot) {
+                if (marked) {
+                    probe_pivot(marks_, pivot_side(chunk, pivot), visit, matches);
+                } else {
+                    merge_visit(chunk, block, visit, matches);
+                }
+            });
+        }
+    }
+
+private:
+    Marks marks_;
+};
+
+}  // namespace
+
+std::unique_ptr<Kernel> make_new_listing(const ListPlan& /*plan*/, size_t longest_list) {
+    return std::make_unique<NewListing>(longest_list);
+}
+
+}  // namespace trilith

@@ -1,0 +1,14 @@
+// Little-endian triples of numeric ids.
+#include "output/format.h"
+
+namespace trilith {
+namespace {
+
+char* narrow(char* to, Id id) { return store(to, low_half(id)); }
+
+}  // namespace
+
+const Format kBin32 = {"bin32", bare_layout, narrow, nullptr, nullptr, nullptr, UINT32_MAX};
+const Format kBin64 = {"bin64", bare_layout, store<Id>, nullptr, nullptr, nullptr};
+
+}  // namespace trilith

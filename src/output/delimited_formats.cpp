@@ -1,0 +1,86 @@
+// tsv, csv (RFC 4180), and csv made safe for spreadsheets.
+#include <algorithm>
+
+#include "base/text.h"
+#include "output/format.h"
+
+namespace trilith {
+namespace {
+
+Layout separated_by(std::span<const std::string_view> columns, const char* separator,
+                    const char* end) {
+    Layout layout{"", std::vector<std::string>(columns.size(), separator), end};
+    layout.before[0].clear();
+    return layout;
+}
+
+Layout tsv_layout(std::span<const std::string_view> columns) {
+    return separated_by(columns, "\t", "\n");
+}
+
+Layout csv_layout(std::span<const std::string_view> columns) {
+    Layout layout = separated_by(columns, ",", "\r\n");
+    for (size_t i = 0; i < columns.size(); ++i)
+        layout.header.append(layout.before[i]).append(columns[i]);
+    layout.header += layout.end;
+    return layout;
+}
+
+Layout excel_layout(std::span<const std::string_view> columns) {
+    Layout layout = csv_layout(columns);
+    layout.header.insert(0, "\xef\xbb\xbf");
+    return layout;
+}
+
+char* tsv_text(char* to, Name id) {
+    for (const char c : id) {
+        const bool escaped = c == '\t' || c == '\n' || c == '\r' || c == '\\';
+        if (escaped) *to++ = '\\';
+        *to++ = !escaped ? c : c == '\t' ? 't' : c == '\n' ? 'n' : c == '\r' ? 'r' : c;
+    }
+    return to;
+}
+
+char* csv_field(char* to, Name id, bool guarded) {
+    // Many readers, ours among them, trim blanks and skip comments unless they are quoted.
+    const bool quoted = id.find_first_of(",\"\r\n") != Name::npos || trimmed(id) != id ||
+                        id[0] == '#' || id[0] == '%';
+    if (quoted) *to++ = '"';
+    if (guarded) *to++ = '\'';
+    for (const char c : id) {
+        if (c == '"') *to++ = '"';
+        *to++ = c;
+    }
+    if (quoted) *to++ = '"';
+    return to;
+}
+
+char* csv_text(char* to, Name id) { return csv_field(to, id, false); }
+
+// A spreadsheet keeps 15 digits of a number.
+constexpr size_t kExactDigits = 15;
+
+// Whether a spreadsheet would run the id, or change it by reading it as a number or a date.
+bool needs_guard(Name id) {
+    const size_t first = id.find_first_not_of(' ');
+    if (first != Name::npos && contains("=+-@\t\r\n'", id.substr(first, 1))) return true;
+    if (all_digits(id)) return id.size() > kExactDigits || (id.size() > 1 && id[0] == '0');
+    return std::ranges::any_of(id, is_digit) &&
+           id.find_first_not_of("0123456789.,:/-+eE% ") == Name::npos && id[0] != 'e' &&
+           id[0] != 'E';
+}
+
+char* excel_text(char* to, Name id) { return csv_field(to, id, needs_guard(id)); }
+
+char* excel_number(char* to, Id id) {
+    if (id >= 1'000'000'000'000'000) *to++ = '\'';
+    return spell_decimal(to, id);
+}
+
+}  // namespace
+
+const Format kTsv = {"tsv", tsv_layout, spell_decimal, tsv_text, spell_decimal, spell_real};
+const Format kCsv = {"csv", csv_layout, spell_decimal, csv_text, spell_decimal, spell_real};
+const Format kExcel = {"excel", excel_layout, excel_number, excel_text, spell_decimal, spell_real};
+
+}  // namespace trilith

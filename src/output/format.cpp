@@ -1,0 +1,59 @@
+#include "output/format.h"
+
+#include <array>
+#include <charconv>
+
+#include "base/errors.h"
+#include "base/text.h"
+
+namespace trilith {
+namespace {
+
+struct NamedFormat {
+    std::string_view name;
+    const Format* format;
+    std::string_view extensions;
+};
+
+constexpr auto kFormats = std::to_array<NamedFormat>({
+    {"tsv", &kTsv, ".tsv"},
+    {"csv", &kCsv, ".csv"},
+    {"excel", &kExcel, ""},
+    {"jsonl", &kJsonLines, ".jsonl .ndjson"},
+    {"bin32", &kBin32, ".bin32"},
+    {"bin64", &kBin64, ".bin64"},
+});
+
+constexpr size_t kLongestNumber = 32;
+
+}  // namespace
+
+const Format& find_format(std::string_view name) {
+    return *find_named(kFormats, name, "output format").format;
+}
+
+const Format& guess_format(std::string_view path) {
+    const std::string lower = lowercase(path);
+    std::string_view name = lower;
+    if (name.ends_with(".gz") || name.ends_with(".zst")) name = name.substr(0, name.rfind('.'));
+    for (const NamedFormat& row : kFormats) {
+        for (const auto extension : split(row.extensions)) {
+            if (name.ends_with(extension)) return *row.format;
+        }
+    }
+    return kTsv;
+}
+
+char* spell_decimal(char* to, uint64_t value) {
+    return std::to_chars(to, to + kLongestNumber, value).ptr;
+}
+
+char* spell_real(char* to, double value) {
+    return std::to_chars(to, to + kLongestNumber, value).ptr;
+}
+
+Layout bare_layout(std::span<const std::string_view> columns) {
+    return {"", std::vector<std::string>(columns.size()), ""};
+}
+
+}  // namespace trilith

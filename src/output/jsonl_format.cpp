@@ -1,0 +1,37 @@
+// One JSON object to a line. Ids are strings, since many readers round large numbers.
+#include <fmt/core.h>
+
+#include "output/format.h"
+
+namespace trilith {
+namespace {
+
+Layout layout(std::span<const std::string_view> columns) {
+    Layout layout{"", {}, "}\n"};
+    for (const auto column : columns) {
+        layout.before.push_back(
+            fmt::format("{}\"{}\":", layout.before.empty() ? '{' : ',', column));
+    }
+    return layout;
+}
+
+char* number(char* to, Id id) { return store(spell_decimal(store(to, '"'), id), '"'); }
+
+char* text(char* to, Name id) {
+    *to++ = '"';
+    for (const char c : id) {
+        if (static_cast<unsigned char>(c) < ' ') {
+            to = fmt::format_to(to, "\\u{:04x}", static_cast<int>(c));
+            continue;
+        }
+        if (c == '"' || c == '\\') *to++ = '\\';
+        *to++ = c;
+    }
+    return store(to, '"');
+}
+
+}  // namespace
+
+const Format kJsonLines = {"jsonl", layout, number, text, spell_decimal, spell_real};
+
+}  // namespace trilith

@@ -1,0 +1,144 @@
+#include "output/output_file.h"
+
+#include <fcntl.h>
+#include <unistd.h>
+
+#include <array>
+#include <atomic>
+#include <filesystem>
+#include <random>
+
+#include "base/errors.h"
+
+namespace trilith {
+namespace {
+
+namespace fs = std::filesystem;
+
+std::array<std::atomic<const char*>, 16> unfinished_names;
+
+void replace_unfinished(const char* from, const char* to) {
+    for (auto& name : unfinished_names) {
+        const char* expected = from;
+        if (name.compare_exchange_strong(expected, to)) return;
+    }
+}
+
+// Follows symbolic links, dangling ones too, so that a link stays a link. Stops at a name for an
+// open descriptor, such as /dev/stdout leads to.
+fs::path resolved(fs::path path) {
+    constexpr int kMostLinks = 40;
+    std::error_code error;
+    for (int links = 0; links < kMostLinks && fs::is_symlink(path, error); ++links) {
+        if (fs::equivalent(path.parent_path(), "/proc/self/fd", error)) break;
+        path = path.parent_path() / fs::read_symlink(path, error);
+    }
+    return path;
+}
+
+std::string directory_of(const fs::path& path) {
+    return path.has_parent_path() ? path.parent_path().string() : ".";
+}
+
+std::string hidden_name_beside(const std::string& path) {
+    std::random_device random;
+    return fmt::format("{}/.trilith-{:08x}{:08x}", directory_of(path), random(), random());
+}
+
+}  // namespace
+
+OutputFile::OutputFile(const std::string& path) : codec_(codec_for(path)) {
+    struct stat existing {};
+    const bool exists = stat(path.c_str(), &existing) == 0;
+    if (path == "-") {
+        file_ = File::duplicate(STDOUT_FILENO, "standard output");
+    } else if (path.empty() || (!exists && errno != ENOENT)) {
+        fail_system("create", path);
+    } else if (std::error_code error;
+               exists && (!S_ISREG(existing.st_mode) || fs::is_symlink(resolved(path), error))) {
+        file_ = File::open(path, O_WRONLY | (S_ISREG(existing.st_mode) ? O_APPEND : 0));
+    } else {
+        if (exists && access(path.c_str(), W_OK) != 0) fail_system("replace", path);
+        create_beside(path);
+        if (exists) fchmod(file_.descriptor(), existing.st_mode & 0777);
+    }
+    file_.widen_pipe();
+}
+
+OutputFile::~OutputFile() {
+    if (temporary_.empty()) return;
+    unlink(temporary_.c_str());
+    replace_unfinished(temporary_.c_str(), nullptr);
+}
+
+void OutputFile::create_beside(const std::string& path) {
+    target_ = resolved(path);
+    // An unnamed file can only be named through /proc.
+    if (access("/proc/self/fd", X_OK) == 0) {
+        if (auto unnamed = create_unnamed(directory_of(target_), path)) {
+            file_ = std::move(*unnamed);
+            return;
+        }
+    }
+    std::string name = hidden_name_beside(target_);
+    const int descriptor = open(name.c_str(), O_WRONLY | O_CREAT | O_EXCL | O_CLOEXEC, 0666);
+    if (descriptor < 0) fail_system("create", path);
+    temporary_ = std::move(name);
+    replace_unfinished(nullptr, temporary_.c_str());
+    file_ = File(descriptor, path);
+}
+
+size_t OutputFile::write(std::string_view bytes, Compressor& compressor) {
+    constexpr uint64_t kFlushBytes = 16 * kMiB;
+    bytes = compressor.compress(bytes);
+    std::unique_lock lock(mutex_);
+    file_.write(bytes.data(), bytes.size());
+    written_ += bytes.size();
+    if (!target_.empty() && written_ - flushing_from_ >= kFlushBytes) {
+        // Starts the disk now, so that the final sync has little left to wait for.
+        const auto from = static_cast<off_t>(std::exchange(flushing_from_, written_));
+        const auto to = static_cast<off_t>(written_);
+        lock.unlock();
+        sync_file_range(file_.descriptor(), from, to - from, SYNC_FILE_RANGE_WRITE);
+    }
+    return bytes.size();
+}
+
+void OutputFile::commit() {
+    if (written_ == 0) {  // An empty file is not a valid compressed one.
+        Compressor compressor(codec_);
+        write("", compressor);
+    }
+    if (target_.empty()) return;
+    if (fsync(file_.descriptor()) != 0) fail_system("write", file_.name());
+    if (temporary_.empty()) {
+        const std::string self = fmt::format("/proc/self/fd/{}", file_.descriptor());
+        const auto link_as = [&](const std::string& name) {
+            return linkat(AT_FDCWD, self.c_str(), AT_FDCWD, name.c_str(), AT_SYMLINK_FOLLOW) == 0;
+        };
+        // A link cannot replace a file, so then it takes a hidden name first.
+        if (!link_as(target_)) {
+            if (errno != EEXIST) fail_system("create", file_.name());
+            temporary_ = hidden_name_beside(target_);
+            replace_unfinished(nullptr, temporary_.c_str());
+            if (!link_as(temporary_)) fail_system("create", file_.name());
+        }
+    }
+    if (!temporary_.empty()) {
+        if (rename(temporary_.c_str(), target_.c_str()) != 0) fail_system("create", file_.name());
+        replace_unfinished(temporary_.c_str(), nullptr);
+        temporary_.clear();
+    }
+    // Not every file system can sync a directory, and the file is whole either way.
+    const File directory(
+        open(directory_of(std::exchange(target_, "")).c_str(), O_RDONLY | O_CLOEXEC), "");
+    fsync(directory.descriptor());
+}
+
+void remove_unfinished_files() noexcept {
+    for (const auto& slot : unfinished_names) {
+        if (const char* name = slot) unlink(name);
+    }
+}
+
+}  // namespace trilith

@@ -1,0 +1,42 @@
+// A file that gets its name only when it is complete; or a pipe or device, written in place.
+#pragma once
+
+#include <mutex>
+#include <string>
+
+#include "base/file.h"
+#include "output/compressor.h"
+
+namespace trilith {
+
+class OutputFile {
+public:
+    /// "-" is standard output.
+    explicit OutputFile(const std::string& path);
+    OutputFile(const OutputFile&) = delete;
+    OutputFile& operator=(const OutputFile&) = delete;
+    ~OutputFile();
+
+    OutputCodec codec() const { return codec_; }
+
+    /// Any thread may call this, with a Compressor of its own. Returns the bytes that it wrote.
+    size_t write(std::string_view bytes, Compressor& compressor);
+    void commit();
+
+private:
+    void create_beside(const std::string& path);
+
+    OutputCodec codec_;
+    File file_;
+    std::string target_;     // Empty when writing in place.
+    std::string temporary_;  // The name that the file has meanwhile, if any.
+    std::mutex mutex_;
+    uint64_t written_ = 0;
+    uint64_t flushing_from_ = 0;
+};
+
+/// Removes the temporary names of unfinished files, which exist only on file systems that have no
+/// unnamed files. Safe to call from a signal handler.
+void remove_unfinished_files() noexcept;
+
+}  // namespace trilith
