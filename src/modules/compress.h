@@ -1,0 +1,15 @@
+// Stores a graph by its modular decomposition (CGT: Lagraa and Seba, 2016), and undoes that.
+#pragma once
+
+#include "graph/prepared_graph.h"
+#include "prepare/collector.h"
+
+namespace trilith {
+
+/// Merges twins out of core, and decomposes what is left if that fits in memory.
+Compression compress(PreparedGraph& graph, Workspace& workspace);
+
+/// All the edges of a graph with modules, ready to be oriented again.
+EdgeRows expand_edges(const PreparedGraph& graph, Workspace& workspace);
+
+}  // namespace trilith
