@@ -1,0 +1,30 @@
+cmake_minimum_required(VERSION 3.25)
+project(trilith VERSION 0.1.0 LANGUAGES CXX
+        DESCRIPTION "List every triangle of a graph far larger than memory")
+
+if(NOT CMAKE_BUILD_TYPE)
+  set(CMAKE_BUILD_TYPE Release CACHE STRING "" FORCE)
+endif()
+set(CMAKE_CXX_STANDARD 20)
+set(CMAKE_CXX_STANDARD_REQUIRED ON)
+set(CMAKE_CXX_EXTENSIONS OFF)
+set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
+set(CMAKE_RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})
+
+option(BUILD_TESTING "Build the tests and the microbenchmarks" ON)
+option(TRILITH_MPI "Build trilith-mpi if MPI is found" ON)
+option(TRILITH_FUZZ "Build the libFuzzer targets; needs clang" OFF)
+set(TRILITH_SANITIZE "" CACHE STRING "For example address,undefined or thread")
+
+add_compile_options(-Wall -Wextra -Wpedantic -Wshadow -Wconversion -Wno-missing-field-initializers)
+if(TRILITH_SANITIZE)
+  add_compile_options(-fsanitize=${TRILITH_SANITIZE} -fno-sanitize-recover=all -D_GLIBCXX_ASSERTIONS)
+  add_link_options(-fsanitize=${TRILITH_SANITIZE})
+endif()
+if(TRILITH_FUZZ)
+  add_compile_options(-fsanitize=fuzzer-no-link)
+endif()
+
+include(GNUInstallDirs)
+include(cmake/Dependencies.cmake)
+add_subdirectory(src)

@@ -1,0 +1,37 @@
+# A stage may include only the stages before it in this list. A test holds them to that.
+set(stages base scratch extsort graph input prepare kernel listing output measure modules api)
+list(TRANSFORM stages APPEND /*.cpp OUTPUT_VARIABLE patterns)
+file(GLOB library_sources CONFIGURE_DEPENDS ${patterns})
+
+add_library(trilith STATIC ${library_sources})
+add_library(trilith::trilith ALIAS trilith)
+set_target_properties(trilith PROPERTIES POSITION_INDEPENDENT_CODE ON)
+target_compile_features(trilith PUBLIC cxx_std_20)
+target_compile_options(trilith PRIVATE -fno-semantic-interposition)
+target_include_directories(trilith
+  PUBLIC $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include>
+         $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>
+  PRIVATE .)
+target_include_directories(trilith SYSTEM PRIVATE ${STXXL_INCLUDE_DIR})
+target_link_libraries(trilith PRIVATE trilith::linked)
+set_source_files_properties(api/queries.cpp PROPERTIES
+                            COMPILE_DEFINITIONS TRILITH_VERSION="${PROJECT_VERSION}")
+
+file(GLOB cli_sources CONFIGURE_DEPENDS cli/*.cpp)
+list(FILTER cli_sources EXCLUDE REGEX "main\\.cpp$")
+add_library(trilith_cli STATIC ${cli_sources})
+target_include_directories(trilith_cli PUBLIC .)
+target_link_libraries(trilith_cli PUBLIC trilith nlohmann_json::nlohmann_json
+                      PRIVATE Boost::program_options)
+
+add_executable(trilith_program cli/main.cpp)
+set_target_properties(trilith_program PROPERTIES OUTPUT_NAME trilith)
+target_link_libraries(trilith_program PRIVATE trilith_cli)
+
+add_executable(trilith_generate cli/generate_main.cpp)
+target_link_libraries(trilith_generate PRIVATE trilith_cli)
+set(generated trilith.1 trilith.bash _trilith)
+list(TRANSFORM generated PREPEND ${PROJECT_BINARY_DIR}/)
+add_custom_command(OUTPUT ${generated} COMMAND trilith_generate ${PROJECT_BINARY_DIR}
+                   DEPENDS trilith_generate)
+add_custom_target(trilith_help ALL DEPENDS ${generated})

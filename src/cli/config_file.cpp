@@ -1,0 +1,88 @@
+#include "cli/config_file.h"
+
+#include "cli/option_table.h"
+#include "cli/values.h"
+#include "input/encoding.h"
+#include "input/lines.h"
+
+namespace trilith::cli {
+namespace {
+
+// Quotes keep blanks and a # in a value.
+std::string_view value_of(std::string_view text) {
+    text = trimmed(text);
+    if (text.starts_with('"') || text.starts_with('\'')) {
+        for (size_t close = 1; (close = text.find(text[0], close)) != std::string_view::npos;
+             ++close) {
+            const std::string_view rest = trimmed(text.substr(close + 1));
+            if (rest.empty() || rest[0] == '#' || rest[0] == ';') return text.substr(1, close - 1);
+        }
+    }
+    for (size_t i = 1; i < text.size(); ++i) {
+        if (is_blank(text[i - 1]) && (text[i] == '#' || text[i] == ';'))
+            return trimmed(text.substr(0, i));
+    }
+    return text;
+}
+
+void read_setting(std::string_view line, const std::string& origin, SettingMap& settings) {
+    const size_t equals = line.find('=');
+    const std::string key(trimmed(line.substr(0, equals)));
+    const OptionSpec* option = find_option(key);
+    if (equals == std::string_view::npos) {
+        throw UsageError(
+            fmt::format("{}: expected \"key = value\", and found {}", origin, excerpt(line)));
+    }
+    if (option == nullptr || !option->configurable) {
+        throw UsageError(
+            fmt::format("{}: unknown key {}; keys are the long options of `trilith --help`", origin,
+                        excerpt(key)));
+    }
+    std::string value(value_of(line.substr(equals + 1)));
+    if (option->argument.empty()) value = parse_switch({{value}, origin}) ? "true" : "false";
+    set_option(settings, key, value, origin);
+}
+
+std::string default_of(const OptionSpec& option) {
+    if (option.name == "memory") return fmt::format("{}M", default_memory() / kMiB);
+    if (option.name == "threads") return std::to_string(default_threads());
+    if (option.name == "temp-dir") return default_temp_dir();
+    return std::string(option.initial);
+}
+
+}  // namespace
+
+SettingMap read_config_file(const std::string& path) {
+    SettingMap settings;
+    try {
+        Monitor unwatched{Settings{}};
+        Input input{as_utf8(stream_of(open_input(path), unwatched), ""), path};
+        while (const auto text = read_line(input)) {
+            const std::string_view line = trimmed(*text);
+            if (line.empty() || line[0] == '#' || line[0] == ';' || line == "[trilith]") continue;
+            read_setting(line, fmt::format("{}:{}", printable(path), input.line - 1), settings);
+        }
+    } catch (const Error& error) {
+        throw UsageError(error.what());
+    }
+    return settings;
+}
+
+std::string describe_settings(const Arguments& arguments) {
+    std::string text;
+    for (const OptionSpec& option : option_table()) {
+        const Setting* given = arguments.find(option.name);
+        const Setting setting =
+            given != nullptr ? *given : Setting{{default_of(option)}, "default"};
+        if (!option.configurable || (given == nullptr && setting.values[0].empty())) continue;
+        text += fmt::format("# {}\n",
+                            setting.origin.starts_with("--") ? "command line" : setting.origin);
+        for (const std::string& value : setting.values) {
+            const bool plain = !value.empty() && value_of(value) == value;
+            text += fmt::format("{} = {}\n", option.name, plain ? value : '"' + value + '"');
+        }
+    }
+    return text;
+}
+
+}  // namespace trilith::cli

@@ -1,0 +1,158 @@
+#include "cli/job.h"
+
+#include <sys/stat.h>
+#include <unistd.h>
+
+#include <algorithm>
+#include <filesystem>
+
+#include "base/text.h"
+#include "cli/option_table.h"
+#include "cli/values.h"
+#include "input/read.h"
+#include "output/format.h"
+
+namespace trilith::cli {
+namespace {
+
+class Options {
+public:
+    explicit Options(const Arguments& arguments) : arguments_(arguments) {}
+
+    template <class Parse, class Target>
+    void read(std::string_view name, const Parse& parse, Target& target) const {
+        if (const Setting* setting = arguments_.find(name)) target = parse(*setting);
+    }
+    template <class Target>
+    void read_text(std::string_view name, Target& target) const {
+        read(
+            name, [](const Setting& setting) { return setting.values[0]; }, target);
+    }
+    bool is(std::string_view name, std::string_view value) const {
+        const Setting* setting = arguments_.find(name);
+        return setting != nullptr && setting->values[0] == value;
+    }
+
+private:
+    const Arguments& arguments_;
+};
+
+std::vector<std::string> parse_columns(const Setting& setting) {
+    std::vector<std::string> columns;
+    for (const auto column : split(setting.values[0], ",")) columns.emplace_back(trimmed(column));
+    return columns;
+}
+
+Settings read_settings(const Options& options) {
+    constexpr uint64_t kMostThreads = 4096;
+    Settings settings;
+    options.read("memory", parse_memory, settings.memory);
+    options.read(
+        "threads",
+        [](const Setting& setting) { return low_half(parse_count(setting, 1, kMostThreads)); },
+        settings.threads);
+    options.read(
+        "temp-dir", [](const Setting& setting) { return setting.values; }, settings.temp_dirs);
+    options.read_text("kernel", settings.kernel);
+    options.read_text("strategy", settings.strategy);
+    return settings;
+}
+
+InputOptions read_input_options(const Options& options) {
+    InputOptions input;
+    options.read_text("input-format", input.format);
+    options.read_text("encoding", input.encoding);
+    options.read("delimiter", parse_delimiter, input.delimiter);
+    options.read("header", parse_switch, input.header);
+    options.read("columns", parse_columns, input.columns);
+    options.read("skip-zeros", parse_switch, input.skip_zeros);
+    input.ids = options.is("ids", "text")     ? IdKind::kText
+                : options.is("ids", "number") ? IdKind::kNumber
+                                              : IdKind::kAuto;
+    check_options(input);
+    return input;
+}
+
+// "-" is `descriptor`.
+std::optional<std::pair<dev_t, ino_t>> identity_of(const std::string& path, int descriptor) {
+    struct stat status {};
+    const int failed = path == "-" ? fstat(descriptor, &status) : stat(path.c_str(), &status);
+    if (failed != 0 || !S_ISREG(status.st_mode)) return std::nullopt;
+    return std::pair(status.st_dev, status.st_ino);
+}
+
+void refuse_overwriting(const std::string& output, const std::vector<std::string>& inputs) {
+    const auto identity = identity_of(output, STDOUT_FILENO);
+    for (const std::string& input : inputs) {
+        if (!identity || identity != identity_of(input, STDIN_FILENO)) continue;
+        throw UsageError(fmt::format("{} is both an input and an output; write to another file",
+                                     printable(output == "-" ? input : output)));
+    }
+}
+
+void check_outputs(const Job& job) {
+    refuse_overwriting(job.output, job.inputs);
+    if (job.report) {
+        refuse_overwriting(*job.report, job.inputs);
+        std::error_code error;
+        const auto place = [&](const std::string& path) {
+            return std::filesystem::weakly_canonical(std::filesystem::absolute(path, error), error);
+        };
+        if (place(*job.report) == place(job.output) &&
+            !std::filesystem::is_character_file(job.output, error)) {
+            throw UsageError("--report and the output must go to different files");
+        }
+    }
+    const Format& format =
+        job.output_format.empty() ? guess_format(job.output) : find_format(job.output_format);
+    const bool binary =
+        job.command == "prepare" || (job.command == "list" && format.count == nullptr);
+    if (binary && job.output == "-" && isatty(STDOUT_FILENO) != 0) {
+        throw UsageError(
+            "binary output is not written to a terminal; redirect it, or give -o FILE");
+    }
+    if ((job.command == "vertices" || job.command == "edges") && format.count == nullptr) {
+        throw UsageError(
+            fmt::format("{} holds only triangles; choose a text --output-format", format.name));
+    }
+}
+
+}  // namespace
+
+Job make_job(const Arguments& arguments) {
+    for (const auto& [name, setting] : arguments.settings) {
+        const OptionSpec& option = *find_option(name);
+        if (!option.choices.empty()) check_choice(setting, option.choices);
+        if (setting.values.empty() || std::ranges::any_of(setting.values, &std::string::empty)) {
+            throw UsageError(fmt::format("{}: {} needs a value", setting.origin, name));
+        }
+    }
+    const Options options(arguments);
+    Job job{arguments.command, arguments.inputs, read_settings(options),
+            read_input_options(options)};
+    if (job.inputs.empty()) job.inputs = {"-"};
+    options.read_text("output", job.output);
+    options.read_text("output-format", job.output_format);
+    options.read_text("report", job.report);
+    options.read("sort", parse_switch, job.selection.sort);
+    options.read(
+        "limit", [](const Setting& setting) { return parse_count(setting, 0, UINT64_MAX); },
+        job.selection.limit);
+    options.read("shard", parse_shard, job.selection.shard);
+    options.read("json", parse_switch, job.json);
+    options.read("quiet", parse_switch, job.quiet);
+    job.sharded = arguments.find("shard") != nullptr;
+    job.compress = options.is("compress", "modules");
+    job.progress = isatty(STDERR_FILENO) != 0;
+    options.read("progress", parse_switch, job.progress);
+    job.progress &= !job.quiet;
+
+    if (job.command == "config") return job;
+    if (job.command == "prepare" && arguments.find("output") == nullptr) {
+        throw UsageError("prepare needs a file to write to, as in `-o graph.tri`");
+    }
+    check_outputs(job);
+    return job;
+}
+
+}  // namespace trilith::cli

@@ -1,0 +1,28 @@
+// A command with all its options understood and checked.
+#pragma once
+
+#include "cli/arguments.h"
+#include "trilith/trilith.h"
+
+namespace trilith::cli {
+
+struct Job {
+    std::string command;
+    std::vector<std::string> inputs;
+    Settings settings;
+    InputOptions input;
+    Selection selection;
+    std::string output = "-";
+    std::string output_format;
+    std::optional<std::string> report;
+    bool sharded = false;
+    bool json = false;
+    bool compress = false;
+    bool quiet = false;
+    bool progress = false;
+};
+
+/// Throws a UsageError for anything that can be seen to be wrong without reading the inputs.
+Job make_job(const Arguments& arguments);
+
+}  // namespace trilith::cli

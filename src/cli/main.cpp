@@ -1,0 +1,53 @@
+#include <unistd.h>
+
+#include "base/errors.h"
+#include "cli/commands.h"
+#include "cli/config_file.h"
+#include "cli/help.h"
+#include "cli/option_table.h"
+#include "cli/process.h"
+
+namespace trilith::cli {
+namespace {
+
+void print(const std::string& text, const std::string& path = "-") {
+    Output output(path);
+    output.write(text);
+    output.commit();
+}
+
+[[noreturn]] void fail_with_usage(std::string_view fault) {
+    throw UsageError(
+        fmt::format("{}\n\n{}\n`trilith --help` lists the options.", fault, usage_text()));
+}
+
+void run(int argc, const char* const* argv) {
+    Arguments arguments = parse_command_line(argc, argv);
+    if (arguments.find("help") != nullptr || arguments.command == "help") return print(help_text());
+    if (arguments.find("version") != nullptr) return print(fmt::format("trilith {}\n", version()));
+    if (arguments.command.empty()) fail_with_usage("a command is needed");
+    find_named(command_table(), arguments.command, "command");
+
+    if (arguments.command == "config") {
+        if (!arguments.inputs.empty())
+            throw UsageError("config takes no input; name a config file with --config FILE");
+        // Where this text goes is not one of the settings that it shows.
+        const auto output = arguments.settings.extract("output");
+        add_defaults(arguments);
+        make_job(arguments);
+        return print(describe_settings(arguments), output ? output.mapped().values[0] : "-");
+    }
+    add_defaults(arguments);
+    const Job job = make_job(arguments);
+    if (arguments.inputs.empty() && isatty(STDIN_FILENO) != 0)
+        fail_with_usage("name an input file, or pipe edges in");
+    run_job(job);
+}
+
+}  // namespace
+}  // namespace trilith::cli
+
+int main(int argc, char** argv) {
+    trilith::cli::set_up_process();
+    return trilith::cli::run_guarded([&] { trilith::cli::run(argc, argv); });
+}

@@ -1,0 +1,106 @@
+#include "cli/option_table.h"
+
+#include <algorithm>
+#include <array>
+
+#include "base/text.h"
+
+namespace trilith::cli {
+namespace {
+
+constexpr auto kCommands = std::to_array<CommandSpec>({
+    {"list", "every triangle once, three ids to a line"},
+    {"count", "the number of triangles"},
+    {"prepare", "store the oriented graph in one file, which any command reads"},
+    {"vertices", "id, degree, triangles and clustering coefficient of each vertex"},
+    {"edges", "the two ids of each edge, and the triangles on it"},
+    {"stats", "totals, transitivity and average clustering"},
+    {"config", "the settings in force, and where each came from"},
+});
+
+// clang-format off
+constexpr auto kOptions = std::to_array<OptionSpec>({
+    {.name = "memory", .letter = 'm', .argument = "SIZE", .group = "Resources",
+     .help = "ceiling on the whole process's resident memory, such as 512M, 8G or 50%; at least "
+             "32M (default: half of what is available)",
+     .variable = "TRILITH_MEMORY", .configurable = true},
+    {.name = "threads", .letter = 't', .argument = "N", .group = "Resources",
+     .help = "threads to use (default: the CPUs allowed)",
+     .variable = "TRILITH_THREADS", .configurable = true},
+    {.name = "temp-dir", .letter = 'T', .argument = "DIR", .group = "Resources",
+     .help = "scratch space; repeat it to stripe over disks (default: TMPDIR, else /var/tmp)",
+     .variable = "TRILITH_TEMP_DIR", .configurable = true},
+    {.name = "config", .letter = 0, .argument = "FILE", .group = "Resources",
+     .help = "read settings from FILE, in lines such as \"memory = 8G\""},
+
+    {.name = "input-format", .letter = 0, .argument = "FORMAT", .group = "Input",
+     .help = "what the inputs are", .choices = "auto edges adjlist mtx metis dimacs webgraph bin32 bin64",
+     .initial = "auto", .configurable = true},
+    {.name = "delimiter", .letter = 0, .argument = "CHAR", .group = "Input",
+     .help = "what parts the fields: one character, tab or space", .configurable = true},
+    {.name = "header", .letter = 0, .argument = "", .group = "Input",
+     .help = "the first row is a header", .configurable = true},
+    {.name = "no-header", .letter = 0, .argument = "", .group = "Input",
+     .help = "the first row is an edge", .configurable = true},
+    {.name = "columns", .letter = 0, .argument = "A,B", .group = "Input",
+     .help = "the endpoint columns, by name or by number from 1", .configurable = true},
+    {.name = "ids", .letter = 0, .argument = "KIND", .group = "Input",
+     .help = "what the ids are", .choices = "auto number text", .initial = "auto", .configurable = true},
+    {.name = "encoding", .letter = 0, .argument = "NAME", .group = "Input",
+     .help = "the text's encoding, as iconv names it", .configurable = true},
+    {.name = "skip-zeros", .letter = 0, .argument = "", .group = "Input",
+     .help = "drop the stored zeros of a Matrix Market file", .configurable = true},
+
+    {.name = "output", .letter = 'o', .argument = "FILE", .group = "Output",
+     .help = "write to FILE, which appears only when complete; .gz and .zst compress", .configurable = true},
+    {.name = "output-format", .letter = 0, .argument = "FORMAT", .group = "Output",
+     .help = "by default guessed from the output's name, else tsv",
+     .choices = "tsv csv excel jsonl bin32 bin64", .configurable = true},
+    {.name = "sort", .letter = 0, .argument = "", .group = "Output",
+     .help = "ids ascending in each row, and rows ascending", .configurable = true},
+    {.name = "limit", .letter = 0, .argument = "N", .group = "Output",
+     .help = "stop after N triangles or rows", .commands = "list count vertices edges", .configurable = true},
+    {.name = "json", .letter = 0, .argument = "", .group = "Output",
+     .help = "print the stats as JSON", .commands = "stats", .configurable = true},
+
+    {.name = "kernel", .letter = 0, .argument = "NAME", .group = "Method",
+     .help = "how lists are intersected", .choices = "auto aot compact-forward new-listing dodg",
+     .initial = "auto", .configurable = true},
+    {.name = "strategy", .letter = 0, .argument = "NAME", .group = "Method",
+     .help = "grid partitions the graph first, and reads less when it is many times the budget",
+     .choices = "auto scan grid", .initial = "auto", .configurable = true},
+    {.name = "compress", .letter = 0, .argument = "HOW", .group = "Method",
+     .help = "with prepare, store the graph by its modular decomposition", .choices = "modules none",
+     .commands = "prepare", .configurable = true},
+    {.name = "shard", .letter = 0, .argument = "I/N", .group = "Method",
+     .help = "list or count part I of N, from 0, of a prepared graph", .commands = "list count",
+     .configurable = true},
+
+    {.name = "report", .letter = 0, .argument = "FILE", .group = "Messages",
+     .help = "write totals, peak memory and the time of each phase as JSON", .configurable = true},
+    {.name = "progress", .letter = 0, .argument = "", .group = "Messages",
+     .help = "show progress on standard error (default: only on a terminal)", .configurable = true},
+    {.name = "no-progress", .letter = 0, .argument = "", .group = "Messages",
+     .help = "show no progress", .configurable = true},
+    {.name = "quiet", .letter = 'q', .argument = "", .group = "Messages",
+     .help = "show no progress, warnings or notes", .configurable = true},
+    {.name = "help", .letter = 'h', .argument = "", .group = "Messages", .help = "print this help"},
+    {.name = "version", .letter = 0, .argument = "", .group = "Messages", .help = "print the version"},
+});
+// clang-format on
+
+}  // namespace
+
+std::span<const CommandSpec> command_table() { return kCommands; }
+std::span<const OptionSpec> option_table() { return kOptions; }
+
+const OptionSpec* find_option(std::string_view name) {
+    const auto* found = std::ranges::find(kOptions, name, &OptionSpec::name);
+    return found == kOptions.end() ? nullptr : found;
+}
+
+bool applies_to(const OptionSpec& option, std::string_view command) {
+    return option.commands.empty() || command == "config" || contains(option.commands, command);
+}
+
+}  // namespace trilith::cli

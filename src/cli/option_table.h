@@ -1,0 +1,34 @@
+// The one table of commands and options. Parsing, the config file, help, the man page and the
+// shell completions all come from it.
+#pragma once
+
+#include <span>
+#include <string_view>
+
+namespace trilith::cli {
+
+struct CommandSpec {
+    std::string_view name;
+    std::string_view summary;
+};
+
+struct OptionSpec {
+    std::string_view name;
+    char letter;                ///< 0 if it has none.
+    std::string_view argument;  ///< Empty for a switch.
+    std::string_view group;
+    std::string_view help;
+    std::string_view choices = {};   ///< Parted by spaces.
+    std::string_view commands = {};  ///< That it applies to; empty for all.
+    std::string_view initial = {};   ///< Its default, if that is fixed.
+    const char* variable = nullptr;
+    bool configurable = false;
+};
+
+std::span<const CommandSpec> command_table();
+std::span<const OptionSpec> option_table();
+const OptionSpec* find_option(std::string_view name);
+/// Every option applies to `config`, which shows it.
+bool applies_to(const OptionSpec& option, std::string_view command);
+
+}  // namespace trilith::cli

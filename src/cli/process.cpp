@@ -1,0 +1,93 @@
+#include "cli/process.h"
+
+#include <fcntl.h>
+#include <malloc.h>
+#include <poll.h>
+#include <sys/eventfd.h>
+#include <unistd.h>
+
+#include <array>
+#include <csignal>
+
+#include "cli/console.h"
+#include "output/output_file.h"
+#include "trilith/error.h"
+
+namespace trilith::cli {
+namespace {
+
+// Dies of the signal, so that the shell sees what happened.
+void end_by(int signal) {
+    remove_unfinished_files();
+    erase_progress_bar();
+    std::signal(signal, SIG_DFL);
+    std::raise(signal);
+}
+
+void watch_output(int stop) {
+    // A reader that leaves after taking all the data is no failure, so a run that is ending gets
+    // a moment to do so.
+    constexpr int kGraceMilliseconds = 150;
+    std::array<pollfd, 2> events = {{{stop, POLLIN, 0}, {STDOUT_FILENO, 0, 0}}};
+    while (poll(events.data(), events.size(), -1) < 0 && errno == EINTR) {
+    }
+    if ((events[1].revents & POLLERR) != 0 && poll(events.data(), 1, kGraceMilliseconds) == 0)
+        end_by(SIGPIPE);
+}
+
+}  // namespace
+
+void set_up_process() {
+    // A closed standard descriptor must not be taken by one of our files. Using it still fails.
+    for (int descriptor = 0; descriptor <= STDERR_FILENO; ++descriptor) {
+        if (fcntl(descriptor, F_GETFD) < 0)
+            open("/dev/null", descriptor == STDIN_FILENO ? O_WRONLY : O_RDONLY);
+    }
+    // Freed memory goes back to the system, and threads reserve no address space of their own.
+    mallopt(M_ARENA_MAX, 1);
+    mallopt(M_MMAP_THRESHOLD, 64 * kKiB);
+    mallopt(M_TRIM_THRESHOLD, 256 * kKiB);
+
+    // These two then show as errors of write().
+    std::signal(SIGPIPE, SIG_IGN);
+    std::signal(SIGXFSZ, SIG_IGN);
+    for (const int signal : {SIGINT, SIGTERM, SIGHUP}) {
+        if (std::signal(signal, end_by) == SIG_IGN) std::signal(signal, SIG_IGN);
+    }
+}
+
+int run_guarded(const std::function<void()>& action) noexcept {
+    try {
+        action();
+        return 0;
+    } catch (const OutputClosed&) {
+        end_by(SIGPIPE);
+    } catch (const UsageError& error) {
+        print_error(error.what());
+        return 2;
+    } catch (const std::bad_alloc&) {
+        print_error("cannot get more memory; lower --memory or raise the limit (ulimit -v)");
+    } catch (const std::exception& error) {
+        print_error(error.what());
+    }
+    return 1;
+}
+
+PipeWatch::PipeWatch() {
+    struct stat status {};
+    if (fstat(STDOUT_FILENO, &status) != 0 || !S_ISFIFO(status.st_mode)) return;
+    stop_ = File(eventfd(0, EFD_CLOEXEC), "");
+    try {
+        if (stop_.descriptor() >= 0) thread_ = std::thread(watch_output, stop_.descriptor());
+    } catch (const std::system_error&) {
+        // Without the watch, the next write notices.
+    }
+}
+
+PipeWatch::~PipeWatch() {
+    if (!thread_.joinable()) return;
+    eventfd_write(stop_.descriptor(), 1);
+    thread_.join();
+}
+
+}  // namespace trilith::cli

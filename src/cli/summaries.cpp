@@ -1,0 +1,99 @@
+#include "cli/summaries.h"
+
+#include <fmt/core.h>
+#include <nlohmann/json.hpp>
+
+#include "base/system.h"
+
+namespace trilith::cli {
+namespace {
+
+using Json = nlohmann::ordered_json;
+
+template <class T>
+Json or_null(const std::optional<T>& value) {
+    return value ? Json(*value) : Json();
+}
+
+Json totals_json(const Totals& totals, const std::optional<uint64_t>& triangles) {
+    return {{"vertices", totals.vertices},
+            {"edges", totals.edges},
+            {"triangles", or_null(triangles)},
+            {"self_loops", totals.self_loops},
+            {"repeated_edges", totals.repeated_edges}};
+}
+
+}  // namespace
+
+std::string stats_text(const Stats& stats) {
+    std::string text;
+    const auto line = [&](std::string_view name, const auto& value) {
+        text += fmt::format("{:<34}{}\n", name, value);
+    };
+    const auto ratio = [&](std::string_view name, std::optional<double> value,
+                           std::string_view lacking) {
+        line(name, value ? fmt::format("{}", *value) : fmt::format("undefined (no {})", lacking));
+    };
+    line("vertices", stats.totals.vertices);
+    line("edges", stats.totals.edges);
+    line("triangles", stats.triangles);
+    line("self-loops dropped", stats.totals.self_loops);
+    line("repeated edges dropped", stats.totals.repeated_edges);
+    line("greatest degree", stats.max_degree);
+    line("wedges", stats.wedges);
+    ratio("transitivity", stats.transitivity, "wedges");
+    ratio("average clustering", stats.average_clustering, "vertices");
+    ratio("average clustering, degree >= 2", stats.average_clustering_degree2, "such vertices");
+    return text;
+}
+
+std::string stats_json(const Stats& stats) {
+    Json json = totals_json(stats.totals, stats.triangles);
+    json["max_degree"] = stats.max_degree;
+    json["wedges"] = stats.wedges;
+    json["transitivity"] = or_null(stats.transitivity);
+    json["average_clustering"] = or_null(stats.average_clustering);
+    json["average_clustering_degree2"] = or_null(stats.average_clustering_degree2);
+    return json.dump() + '\n';
+}
+
+std::string report_json(const Totals& totals, const Report& report,
+                        const std::optional<Compression>& compression) {
+    Json json = totals_json(totals, report.triangles);
+    json["chunks"] = report.chunks;
+    json["peak_rss_bytes"] = peak_resident_bytes();
+    json["peak_scratch_bytes"] = report.peak_scratch_bytes;
+    json["threads"] = report.threads;
+    json["strategy"] = report.strategy.empty() ? Json() : Json(report.strategy);
+    json["simd"] = report.simd;
+    if (compression) {
+        json["modules"] = {{"series", compression->series_modules},
+                           {"parallel", compression->parallel_modules},
+                           {"prime", compression->prime_modules},
+                           {"edges_kept", compression->edges_kept},
+                           {"complete", compression->complete}};
+    }
+    json["phases"] = Json::array();
+    for (const Phase& phase : report.phases) {
+        json["phases"].push_back({{"name", phase.name},
+                                  {"seconds", phase.seconds},
+                                  {"bytes_read", phase.bytes_read},
+                                  {"bytes_written", phase.bytes_written}});
+    }
+    return json.dump(2) + '\n';
+}
+
+std::string compression_text(const Totals& totals, const Compression& compression) {
+    const double kept = totals.edges == 0 ? 1
+                                          : static_cast<double>(compression.edges_kept) /
+                                                static_cast<double>(totals.edges);
+    return fmt::format(
+        "{} series, {} parallel and {} prime modules; {} of {} edges kept ({:.1f}%){}",
+        compression.series_modules, compression.parallel_modules, compression.prime_modules,
+        compression.edges_kept, totals.edges, 100 * kept,
+        compression.complete ? ""
+                             : "; the decomposition is partial, and still exact: only twins were "
+                               "merged, since the rest did not fit the memory budget");
+}
+
+}  // namespace trilith::cli
