@@ -1,0 +1,174 @@
+#include "mpi/cluster_job.h"
+
+#include <filesystem>
+
+#include "base/errors.h"
+#include "cli/console.h"
+#include "cli/process.h"
+#include "cli/summaries.h"
+#include "mpi/part_directory.h"
+#include "mpi/share_out.h"
+#include "output/compressor.h"
+#include "output/format.h"
+#include "output/temporary_name.h"
+
+namespace trilith::mpi {
+namespace {
+
+namespace fs = std::filesystem;
+
+class Run {
+public:
+    Run(const World& world, ClusterJob job)
+        : world_(world),
+          job_(std::move(job)),
+          lists_(job_.command == "list"),
+          leads_(world.rank() == 0),
+          console_(job_.quiet, false) {
+        console_.attach(job_.settings);
+    }
+
+    [[noreturn]] void fail() const {
+        const int status = cli::run_guarded([] { throw; });
+        remove_temporary_names();
+        world_.abort(status);
+    }
+
+    void run() {
+        if (leads_) open_outputs();
+        open_graph();
+        const uint64_t wanted =
+            job_.shards.value_or(std::max<uint64_t>(16, 4 * static_cast<uint64_t>(world_.size())));
+        if (leads_ && lists_) open_parts(wanted);
+        std::string shards = std::to_string(parts_ ? parts_->shards() : wanted);
+        world_.broadcast(shards);
+        shards_ = std::stoull(shards);
+
+        Sharing sharing{
+            [this](uint64_t shard) { return work_on(shard); },
+            {},
+            [this](uint64_t shard, uint64_t triangles) { note_done(shard, triangles); }};
+        for (uint64_t shard = 0; leads_ && shard < shards_; ++shard) {
+            if (!parts_ || !parts_->finished().contains(shard)) sharing.shards.push_back(shard);
+        }
+        share_out(world_, sharing, [this] { fail(); });
+        if (leads_) finish();
+    }
+
+private:
+    void open_outputs() {
+        if (job_.report) report_.emplace(*job_.report);
+        if (!lists_) {
+            output_.emplace(job_.output);
+        } else if (std::error_code error; !fs::create_directories(job_.output, error) && error) {
+            fail_system("create the directory", job_.output, error.value());
+        }
+    }
+
+    // Rank 0 goes first, so that a bad input gives one message.
+    void open_graph() {
+        std::string path = job_.inputs[0];
+        if (leads_ && (job_.inputs.size() > 1 || !Graph::is_prepared(path))) {
+            prepared_.emplace(fs::absolute(lists_ ? job_.output : job_.settings.temp_dirs[0]));
+            path = prepared_->path();
+            Output file(path);
+            Graph::read(job_.inputs, job_.settings, job_.input).save(file);
+            file.commit();
+        }
+        if (leads_) graph_ = Graph::open(path, job_.settings);
+        std::string fingerprint = leads_ ? std::to_string(*graph_->fingerprint()) : "";
+        world_.broadcast(path);
+        world_.broadcast(fingerprint);
+        if (!leads_ && Graph::is_prepared(path)) graph_ = Graph::open(path, job_.settings);
+        if (!graph_ || std::to_string(*graph_->fingerprint()) != fingerprint) {
+            throw ResourceError(fmt::format(
+                "rank {} does not see the graph that rank 0 has at {}; prepare it on a shared file "
+                "system, or point --temp-dir at one",
+                world_.rank(), printable(path)));
+        }
+        // A network file system would take a removed file from the other nodes.
+        world_.barrier();
+        if (world_.ranks_on_this_node() == world_.size()) prepared_.reset();
+    }
+
+    PartKind part_kind() const {
+        const OutputCodec codec = codec_for(job_.output);
+        return {*graph_->fingerprint(),
+                job_.output_format.empty() ? std::string(guess_format(job_.output).name)
+                                           : job_.output_format,
+                codec == OutputCodec::kGzip   ? ".gz"
+                : codec == OutputCodec::kZstd ? ".zst"
+                                              : "",
+                job_.selection.sort};
+    }
+
+    void open_parts(uint64_t shards) {
+        parts_.emplace(job_.output, part_kind(), shards, job_.shards.has_value());
+        if (parts_->replaced_other_job()) {
+            console_.note(
+                fmt::format("{} held the parts of another graph or format; they are replaced",
+                            printable(job_.output)));
+        }
+        for (const auto& [shard, triangles] : parts_->finished()) total_ += triangles;
+    }
+
+    uint64_t work_on(uint64_t shard) {
+        const Selection selection{.sort = job_.selection.sort, .shard = {shard, shards_}};
+        const std::string path = lists_ ? part_path(job_.output, part_kind(), shard) : "";
+        // A part that was finished but not recorded lacks only its count.
+        if (!lists_ || fs::exists(path)) return graph_->count(selection);
+        Output part(path, part_kind().format);
+        const uint64_t triangles = graph_->write_triangles(part, selection);
+        part.commit();
+        return triangles;
+    }
+
+    void note_done(uint64_t shard, uint64_t triangles) {
+        total_ += triangles;
+        if (parts_) parts_->record(shard, triangles);
+        ++done_;
+        if (job_.progress)
+            console_.note(fmt::format("{} of {} shards done",
+                                      parts_ ? parts_->finished().size() : done_, shards_));
+    }
+
+    void finish() {
+        prepared_.reset();
+        if (report_) {
+            Report report = graph_->report();
+            report.triangles = total_;
+            report_->write(cli::report_json(graph_->totals(), report));
+            report_->commit();
+        }
+        if (parts_) return parts_->write_manifest();
+        output_->write(fmt::format("{}\n", total_));
+        output_->commit();
+    }
+
+    const World& world_;
+    ClusterJob job_;
+    bool lists_;
+    bool leads_;
+    cli::Console console_;
+    std::optional<Output> output_;
+    std::optional<Output> report_;
+    std::optional<TemporaryName> prepared_;
+    std::optional<Graph> graph_;
+    std::optional<PartDirectory> parts_;
+    uint64_t shards_ = 0;
+    uint64_t done_ = 0;
+    uint64_t total_ = 0;
+};
+
+}  // namespace
+
+void run_on_cluster(const World& world, ClusterJob job) {
+    Run run(world, std::move(job));
+    try {
+        run.run();
+    } catch (...) {
+        run.fail();
+    }
+}
+
+}  // namespace trilith::mpi
