@@ -22,7 +22,7 @@ if(TRILITH_SANITIZE)
   add_link_options(-fsanitize=${TRILITH_SANITIZE})
 endif()
 if(TRILITH_FUZZ)
-  add_compile_options(-fsanitize=fuzzer-no-link)
+  add_compile_options(-fsanitize=fuzzer-no-link -DFUZZING_BUILD_MODE_UNSAFE_FOR_PRODUCTION)
 endif()
 
 include(GNUInstallDirs)

@@ -14,6 +14,8 @@ target_include_directories(trilith
   PRIVATE .)
 target_include_directories(trilith SYSTEM PRIVATE ${STXXL_INCLUDE_DIR})
 target_link_libraries(trilith PRIVATE trilith::linked)
+# Vectorised, its probes become gathers, which measure slower than plain loads.
+set_source_files_properties(kernel/hub_kernel.cpp PROPERTIES COMPILE_OPTIONS -fno-tree-vectorize)
 set_source_files_properties(api/queries.cpp PROPERTIES
                             COMPILE_DEFINITIONS TRILITH_VERSION="${PROJECT_VERSION}")
 
@@ -35,3 +37,9 @@ list(TRANSFORM generated PREPEND ${PROJECT_BINARY_DIR}/)
 add_custom_command(OUTPUT ${generated} COMMAND trilith_generate ${PROJECT_BINARY_DIR}
                    DEPENDS trilith_generate)
 add_custom_target(trilith_help ALL DEPENDS ${generated})
+
+if(MPI_CXX_FOUND)
+  file(GLOB mpi_sources CONFIGURE_DEPENDS mpi/*.cpp)
+  add_executable(trilith-mpi ${mpi_sources})
+  target_link_libraries(trilith-mpi PRIVATE trilith_cli MPI::MPI_CXX)
+endif()

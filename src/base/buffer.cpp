@@ -14,7 +14,6 @@ constexpr size_t kLeastMapped = 4 * kMiB;  // AddressSanitizer guards the heap o
 #else
 constexpr size_t kLeastMapped = 16 * kKiB;
 #endif
-constexpr size_t kHugePage = 2 * kMiB;
 
 }  // namespace
 

@@ -13,6 +13,8 @@ namespace trilith {
 /// Vector code may read, and formatters write, this far past the end of a Buffer.
 inline constexpr size_t kBufferSlack = 256;
 
+inline constexpr size_t kHugePage = 2 * kMiB;
+
 /// What the budget has paid for: all of a buffer, or only the part that gets filled. The second
 /// kind must not be rounded up to huge pages.
 enum class Paid { kWhole, kAsFilled };

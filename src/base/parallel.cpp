@@ -102,9 +102,16 @@ void run_ordered(unsigned threads, const OrderedSteps& steps) {
             if (!error && !first_error) error = attempt([&] { steps.give(thread); });
             if (error && !first_error) first_error = error;
             if (first_error) ended = true;
+            const bool follows = steps.follow && !first_error;
             ++turn;
             give_lock.unlock();
             turn_changed.notify_all();
+
+            if (follows && (error = attempt([&] { steps.follow(thread); }))) {
+                give_lock.lock();
+                if (!first_error) first_error = error;
+                ended = true;
+            }
         }
     });
     if (first_error) std::rethrow_exception(first_error);

@@ -25,6 +25,8 @@ struct OrderedSteps {
     std::function<bool(unsigned)> take;
     std::function<void(unsigned)> work;
     std::function<void(unsigned)> give;
+    /// Optional: more work after giving, on all threads at once.
+    std::function<void(unsigned)> follow = nullptr;
 };
 void run_ordered(unsigned threads, const OrderedSteps& steps);
 

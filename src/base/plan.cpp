@@ -25,7 +25,7 @@ ProcessPlan plan_process(const Settings& settings, const Tuning& tuning) {
     constexpr size_t kLeastPerThread = 6 * kMiB;
     const size_t free = less(settings.memory - settings.memory / 64,
                              std::max<size_t>(kProgramBytes, settings.host_memory + 4 * kMiB));
-    if (free < 2 * kLeastPerThread) fail_budget("what the process already holds");
+    if (free < kLeastPerThread) fail_budget("what the process already holds");
     const auto threads =
         static_cast<unsigned>(std::min<size_t>(settings.threads, free / kLeastPerThread));
     const size_t usable = free - threads * kStackBytes;
@@ -77,9 +77,14 @@ RankPlan plan_ranking(size_t bytes, unsigned threads, uint64_t ids) {
     const bool fits = whole <= bytes / 2;
     const size_t wanted = std::max(4 * kMiB, whole / 32);
     const unsigned bits = fits ? 32 : bits_within(std::min(wanted, bytes / 2) / sizeof(Rank));
-    const size_t rest = bytes - (fits ? whole : sizeof(Rank) << bits) - batch * threads;
-    return {bits, std::max<size_t>(1, divide_up(ids, uint64_t{1} << bits)), batch,
-            rest / 2 / threads, rest};
+    const size_t range = fits ? ids : size_t{1} << bits;
+    const size_t rest = bytes - range * sizeof(Rank) - batch * threads;
+    return {bits,
+            std::max<size_t>(1, divide_up(ids, uint64_t{1} << bits)),
+            batch,
+            low_half(std::min<size_t>(threads, rest / std::max<size_t>(range, 1))),
+            rest / 2 / threads,
+            rest};
 }
 
 ListPlan plan_listing(size_t bytes, unsigned threads, const GraphShape& graph,

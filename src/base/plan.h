@@ -57,6 +57,7 @@ struct RankPlan {
     unsigned range_bits;  ///< The id-to-rank table holds one range of ids at a time.
     size_t ranges;
     size_t batch_bytes;
+    unsigned tallies;     ///< The threads that count degrees in a byte array of their own.
     size_t bucket_bytes;  ///< For one thread's writer.
     size_t sort_bytes;
 };

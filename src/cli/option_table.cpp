@@ -75,6 +75,9 @@ constexpr auto kOptions = std::to_array<OptionSpec>({
     {.name = "shard", .letter = 0, .argument = "I/N", .group = "Method",
      .help = "list or count part I of N, from 0, of a prepared graph", .commands = "list count",
      .configurable = true},
+    {.name = "shards", .letter = 0, .argument = "N", .group = "Method",
+     .help = "with trilith-mpi, the number of shards (default: 4 for each rank, at least 16)",
+     .commands = "trilith-mpi"},
 
     {.name = "report", .letter = 0, .argument = "FILE", .group = "Messages",
      .help = "write totals, peak memory and the time of each phase as JSON", .configurable = true},

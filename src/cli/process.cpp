@@ -10,7 +10,7 @@
 #include <csignal>
 
 #include "cli/console.h"
-#include "output/output_file.h"
+#include "output/temporary_name.h"
 #include "trilith/error.h"
 
 namespace trilith::cli {
@@ -18,7 +18,7 @@ namespace {
 
 // Dies of the signal, so that the shell sees what happened.
 void end_by(int signal) {
-    remove_unfinished_files();
+    remove_temporary_names();
     erase_progress_bar();
     std::signal(signal, SIG_DFL);
     std::raise(signal);

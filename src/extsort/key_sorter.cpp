@@ -99,19 +99,21 @@ private:
 
 template <class Key>
 void merge_windows(std::vector<Window<Key>> windows, size_t slice_keys, unsigned threads,
-                   const std::function<void(std::span<const Key>)>& take) {
+                   const typename KeySorter<Key>::Take& take) {
     if (windows.empty()) return;
     auto slices = one_per_thread<Slice<Key>>(threads, std::max(slice_keys, windows.size()));
+    std::vector<std::function<void()>> follow_ups(threads);
     Key last = kAfterAll<Key>;
-    run_ordered(threads, {.take = [&](unsigned thread) { return slices[thread].cut_from(windows); },
-                          .work = [&](unsigned thread) { slices[thread].merge(); },
-                          .give =
-                              [&](unsigned thread) {
-                                  auto keys = slices[thread].keys();
-                                  const bool repeats = keys.front() == last;
-                                  last = keys.back();
-                                  take(keys.subspan(repeats ? 1 : 0));
-                              }});
+    const auto give = [&](unsigned thread) {
+        const auto keys = slices[thread].keys();
+        const bool repeats = keys.front() == std::exchange(last, keys.back());
+        follow_ups[thread] = take(keys.subspan(repeats ? 1 : 0));
+    };
+    const auto follow = [&](unsigned thread) {
+        if (follow_ups[thread]) follow_ups[thread]();
+    };
+    run_ordered(threads, {[&](unsigned thread) { return slices[thread].cut_from(windows); },
+                          [&](unsigned thread) { slices[thread].merge(); }, give, follow});
 }
 
 }  // namespace
@@ -134,7 +136,7 @@ KeySorter<Key>::KeySorter(Workspace& workspace, size_t bytes, uint64_t most_keys
           std::max<size_t>(1, std::min(plan_.run_bytes / writers / sizeof(Key), most_keys)))) {}
 
 template <class Key>
-void KeySorter<Key>::drain(const std::function<void(std::span<const Key>)>& take) {
+void KeySorter<Key>::drain(const Take& take) {
     const unsigned threads = workspace_.threads();
     const size_t slice_keys = plan_.slice_bytes / sizeof(Key);
     const bool in_memory = stored_.empty();
@@ -156,7 +158,7 @@ void KeySorter<Key>::drain(const std::function<void(std::span<const Key>)>& take
     }
     writers_.clear();
 
-    const auto merge = [&](std::span<StoredRun> runs, const auto& give) {
+    const auto merge = [&](std::span<StoredRun> runs, const Take& give) {
         const size_t share = slice_keys / runs.size() + 1;
         const size_t window_keys = std::max(share, plan_.window_bytes(runs.size()) / sizeof(Key));
         std::vector<Window<Key>> windows;
@@ -166,7 +168,11 @@ void KeySorter<Key>::drain(const std::function<void(std::span<const Key>)>& take
     };
     auto runs = stored_.reduce(
         workspace_.pages(), plan_.fan_in, [&](std::span<StoredRun> some, Spool& spool) {
-            merge(some, [&](std::span<const Key> keys) { spool.append(keys); });
+            merge(some, [&](std::span<const Key> keys) {
+                return [&spool, keys, offset = spool.reserve(keys.size_bytes())] {
+                    spool.overwrite(offset, keys.data(), keys.size_bytes());
+                };
+            });
         });
     merge(runs, take);
 }

@@ -46,8 +46,11 @@ public:
 
     Writer& writer(unsigned thread) { return writers_[thread]; }
 
+    /// Takes some keys. It may return work on them that need not be done in order.
+    using Take = std::function<std::function<void()>(std::span<const Key>)>;
+
     /// Hands over the distinct keys in rising order, one call at a time.
-    void drain(const std::function<void(std::span<const Key>)>& take);
+    void drain(const Take& take);
 
 private:
     Workspace& workspace_;

@@ -2,38 +2,81 @@
 
 namespace trilith {
 
-void OrientedGraphWriter::open_lists_to(uint64_t cone, uint64_t edge) {
-    longest_list_ = std::max(longest_list_, edge - list_start_);
-    list_start_ = edge;
-    while (offsets_.size() <= cone) offsets_.push(edge);
-}
+namespace {
 
-void OrientedGraphWriter::add(std::span<const uint64_t> edges) {
-    // Two passes over a few edges at a time, so that the end of a list costs no mispredicted
-    // branch.
-    constexpr size_t kStep = 1024;
-    std::array<Rank, kStep> targets;
-    std::array<uint32_t, kStep> starts;
-    for (size_t first = 0; first < edges.size(); first += kStep) {
-        const auto some = edges.subspan(first, std::min(kStep, edges.size() - first));
-        size_t lists = 0;
-        uint64_t previous = offsets_.size() - 1;
-        for (uint32_t i = 0; i < some.size(); ++i) {
-            targets[i] = low_half(some[i]);
-            starts[lists] = i;
-            lists += static_cast<size_t>(high_half(some[i]) != previous);
-            previous = high_half(some[i]);
-        }
-        for (const uint32_t start : std::span(starts).first(lists)) {
-            open_lists_to(high_half(some[start]), targets_.size() + start);
-        }
-        targets_.append(std::span(targets).first(some.size()));
+constexpr size_t kStep = 16 * kKiB;
+
+}  // namespace
+
+void OrientedGraphWriter::note_list(size_t length) {
+    size_t known = longest_list_;
+    while (length > known && !longest_list_.compare_exchange_weak(known, length)) {
     }
 }
 
+std::function<void()> OrientedGraphWriter::add(std::span<const uint64_t> edges) {
+    if (edges.empty()) return [] {};
+    const auto count_before = [&](uint64_t cone) {
+        return static_cast<size_t>(std::ranges::lower_bound(edges, cone, {}, high_half) -
+                                   edges.begin());
+    };
+    // Only here can the length of a list that spans calls be seen.
+    const uint64_t last = high_half(edges.back());
+    open_length_ += count_before(lists_);
+    note_list(open_length_);
+    if (last >= lists_) open_length_ = edges.size() - count_before(last);
+
+    const uint64_t first_list = std::exchange(lists_, last + 1);
+    offsets_->reserve((lists_ - first_list) * sizeof(uint64_t));
+    const uint64_t first_edge = targets_->reserve(edges.size() * sizeof(Rank)) / sizeof(Rank);
+    return [=, this] { write(edges, first_edge, first_list); };
+}
+
+void OrientedGraphWriter::write(std::span<const uint64_t> edges, uint64_t first_edge,
+                                uint64_t first_list) {
+    std::array<Rank, kStep> targets;
+    std::array<uint16_t, kStep> starts;
+    std::array<uint64_t, kStep / 4> offsets;
+    size_t held = 0;
+    const auto flush_offsets = [&] {
+        offsets_->overwrite(first_list * sizeof(uint64_t), offsets.data(), held * sizeof(uint64_t));
+        first_list += std::exchange(held, 0);
+    };
+    uint64_t list_start = first_edge;
+    size_t longest = 0;
+    for (; !edges.empty(); first_edge += kStep) {
+        // Two passes, so that the end of a list costs no mispredicted branch.
+        const auto some = edges.first(std::min(kStep, edges.size()));
+        size_t lists = 0;
+        uint64_t previous = first_list + held - 1;
+        for (size_t i = 0; i < some.size(); ++i) {
+            targets[i] = low_half(some[i]);
+            starts[lists] = static_cast<uint16_t>(i);
+            lists += static_cast<size_t>(high_half(some[i]) !=
+                                         std::exchange(previous, high_half(some[i])));
+        }
+        for (const uint16_t start : std::span(starts).first(lists)) {
+            longest = std::max(longest, first_edge + start - list_start);
+            list_start = first_edge + start;
+            while (first_list + held <= high_half(some[start])) {
+                offsets[held++] = list_start;
+                if (held == offsets.size()) flush_offsets();
+            }
+        }
+        targets_->overwrite(first_edge * sizeof(Rank), targets.data(), some.size() * sizeof(Rank));
+        edges = edges.subspan(some.size());
+    }
+    flush_offsets();
+    note_list(longest);
+}
+
 OrientedGraph OrientedGraphWriter::finish(uint64_t vertices) {
-    open_lists_to(vertices, targets_.size());
-    return {offsets_.finish(), targets_.finish(), longest_list_, {}};
+    note_list(open_length_);
+    const std::vector<uint64_t> ends(kColumnBlock, targets_->size() / sizeof(Rank));
+    for (; lists_ <= vertices; lists_ += ends.size()) {
+        offsets_->append(std::span(ends).first(std::min(ends.size(), vertices + 1 - lists_)));
+    }
+    return {Column<uint64_t>(offsets_), Column<Rank>(targets_), longest_list_, {}};
 }
 
 }  // namespace trilith

@@ -5,6 +5,9 @@
 //       v - w        (v, w) is the pivot edge
 #pragma once
 
+#include <atomic>
+#include <functional>
+
 #include "base/plan.h"
 #include "scratch/column.h"
 
@@ -25,19 +28,23 @@ struct OrientedGraph {
 
 class OrientedGraphWriter {
 public:
-    explicit OrientedGraphWriter(Pages& pages) : offsets_(pages), targets_(pages) {}
+    explicit OrientedGraphWriter(Pages& pages)
+        : offsets_(std::make_shared<Spool>(pages)), targets_(std::make_shared<Spool>(pages)) {}
 
-    /// Edges come as join(cone, target), ascending.
-    void add(std::span<const uint64_t> edges);
+    /// Edges come as join(cone, target), ascending. This only gives them their place; the work that
+    /// it returns writes them, and may run on any thread.
+    [[nodiscard]] std::function<void()> add(std::span<const uint64_t> edges);
     OrientedGraph finish(uint64_t vertices);
 
 private:
-    void open_lists_to(uint64_t cone, uint64_t edge);
+    void write(std::span<const uint64_t> edges, uint64_t first_edge, uint64_t first_list);
+    void note_list(size_t length);
 
-    ColumnWriter<uint64_t> offsets_;
-    ColumnWriter<Rank> targets_;
-    uint64_t list_start_ = 0;
-    size_t longest_list_ = 0;
+    std::shared_ptr<Spool> offsets_;
+    std::shared_ptr<Spool> targets_;
+    uint64_t lists_ = 0;      // That have begun.
+    size_t open_length_ = 0;  // Of the last of them, so far.
+    std::atomic<size_t> longest_list_ = 0;
 };
 
 /// A place in G*: an edge, and a vertex whose list does not end before it.

@@ -97,7 +97,8 @@ private:
         file_.storage->read(entries[0].offset, packed, bytes);
         for (size_t i = 0; i < entries.size(); ++i) {
             const std::string_view stored(packed, bytes_of_block(first + i, entries[i]));
-            if (checksum_of(stored, entries[i], number_, first + i) != entries[i].checksum) {
+            if (!checksums_agree(checksum_of(stored, entries[i], number_, first + i),
+                                 entries[i].checksum)) {
                 fail_damaged(file_.name, "a block's checksum is wrong");
             }
             packed += stored.size();

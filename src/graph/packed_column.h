@@ -10,6 +10,15 @@ namespace trilith {
 
 uint64_t checksum(std::string_view bytes, uint64_t seed);
 
+/// A fuzzer cannot forge checksums, and would never get past them.
+inline bool checksums_agree([[maybe_unused]] uint64_t computed, [[maybe_unused]] uint64_t stored) {
+#ifdef FUZZING_BUILD_MODE_UNSAFE_FOR_PRODUCTION
+    return true;
+#else
+    return computed == stored;
+#endif
+}
+
 /// Where a column's directory of blocks lies in the file.
 struct ColumnPlace {
     uint64_t values = 0;

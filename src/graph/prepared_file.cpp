@@ -113,7 +113,8 @@ PreparedGraph open_prepared(const PreparedBytes& file) {
     Footer footer{};
     if (size < kHeaderBytes + sizeof footer) fail_damaged(file.name, "it is cut short");
     file.storage->read(size - sizeof footer, &footer, sizeof footer);
-    if (version == 0 || footer.checksum != checksum_of(footer) || footer.file_bytes != size) {
+    if (version == 0 || !checksums_agree(checksum_of(footer), footer.checksum) ||
+        footer.file_bytes != size) {
         fail_damaged(file.name, "it is cut short, or its header or footer has changed");
     }
 

@@ -78,6 +78,9 @@ private:
             const uint32_t end = std::exchange(group_ends_[pivot], 0);
             if (end == begin) continue;
             const Side list = pivot_side(chunk, pivot);
+            // The chunk is read in order, but with gaps that hide this from the processor.
+            for (size_t at = list.begin; at < list.end; at += 16)
+                __builtin_prefetch(list.targets + at + 1024);
             set_marks(list, 1);
             if (matches.detail() == Detail::kCount) {
                 matches.add_count(count_group(block, begin, end, total));
@@ -91,33 +94,45 @@ private:
 
     void set_marks(Side list, uint8_t mark) const {
         uint8_t* marks = marks_.data();
-        for (uint32_t i = list.begin; i < list.end; ++i) marks[list.targets[i]] = mark;
+#pragma GCC unroll 4
+        for (size_t i = list.begin; i < list.end; ++i) marks[list.targets[i]] = mark;
     }
 
-    // The cone side of a grouped visit; those of later visits are fetched meanwhile.
-    Side fetch(const Block& block, uint32_t visit, uint32_t total) const {
-        constexpr uint32_t kAhead = 6;
-        __builtin_prefetch(&block.cones[grouped_[std::min(visit + 2 * kAhead, total - 1)].cone]);
-        const Cone& coming = block.cones[grouped_[std::min(visit + kAhead, total - 1)].cone];
-        __builtin_prefetch(block.targets.data() + coming.begin);
-        __builtin_prefetch(block.targets.data() + coming.begin + 16);
-        return cone_side(block, grouped_[visit]);
+    // Where the list of a later visit begins. Lists are too short for the processor to learn to
+    // fetch them, and those of one group are of like length, so each is fetched while an earlier
+    // one is probed.
+    uint32_t coming_list(const Block& block, uint32_t visit, uint32_t total) const {
+        constexpr uint32_t kAhead = 4;
+        __builtin_prefetch(&block.cones[grouped_[std::min(visit + 3 * kAhead, total - 1)].cone]);
+        return block.cones[grouped_[std::min(visit + kAhead, total - 1)].cone].begin;
+    }
+
+    // Calls `probe(first, count)` for the list's positions, a cache line at a time.
+    template <class Probe>
+    static void in_lines(Side list, const Rank* coming, const Probe& probe) {
+        constexpr size_t kLine = kCacheLine / sizeof(Rank);
+        __builtin_prefetch(coming);
+        __builtin_prefetch(coming + kLine);
+        size_t at = list.begin;
+        for (coming += 2 * kLine; at + kLine <= list.end; at += kLine, coming += kLine) {
+            __builtin_prefetch(coming);
+            probe(at, kLine);
+        }
+        probe(at, list.end - at);
     }
 
     uint64_t count_group(const Block& block, uint32_t begin, uint32_t end, uint32_t total) const {
         const uint8_t* marks = marks_.data();
+        const Rank* targets = block.targets.data();
         uint64_t count = 0;
         for (uint32_t visit = begin; visit < end; ++visit) {
-            const Side cone = fetch(block, visit, total);
-            const Rank* next = cone.targets + cone.begin;
-            const Rank* last = cone.targets + cone.end;
-            for (; last - next >= 8; next += 8) {
+            const Rank* coming = targets + coming_list(block, visit, total);
+            in_lines(cone_side(block, grouped_[visit]), coming, [&](size_t first, size_t size) {
                 // Summed in a byte, each probe is one instruction beside its load.
                 uint8_t found = 0;
-                for (size_t i = 0; i < 8; ++i) found += marks[next[i]];
+                for (size_t i = 0; i < size; ++i) found += marks[targets[first + i]];
                 count += found;
-            }
-            for (; next != last; ++next) count += marks[*next];
+            });
         }
         return count;
     }
@@ -125,25 +140,29 @@ private:
     void list_group(const Block& block, Side pivot, uint32_t begin, uint32_t end, uint32_t total,
                     Matches& matches) const {
         const uint8_t* marks = marks_.data();
+        const Rank* targets = block.targets.data();
+        // The consumer is about to touch the counters beside the list, if there are any.
+        const uint32_t* beside = block.counts.empty() ? targets : block.counts.data();
         uint32_t* marked_at = marked_at_.data();
         const bool locates_pivot_edges = matches.detail() == Detail::kAllEdges;
         if (locates_pivot_edges) {
             for (uint32_t i = pivot.begin; i < pivot.end; ++i) marked_at[pivot.targets[i]] = i;
         }
         for (uint32_t visit = begin; visit < end; ++visit) {
-            const Side cone = fetch(block, visit, total);
             uint32_t* in_block = matches.next_in_block();
             size_t found = 0;
-#pragma GCC unroll 4
-            for (size_t i = cone.begin; i < cone.end; ++i) {
-                const uint8_t mark = marks[cone.targets[i]];
-                in_block[found] = low_half(i);
-                found += mark;
-            }
+            const Rank* coming = targets + coming_list(block, visit, total);
+            in_lines(cone_side(block, grouped_[visit]), coming, [&](size_t first, size_t size) {
+                __builtin_prefetch(beside + first);
+                for (size_t i = 0; i < size; ++i) {
+                    const uint8_t mark = marks[targets[first + i]];
+                    in_block[found] = low_half(first + i);
+                    found += mark;
+                }
+            });
             if (locates_pivot_edges) {
                 uint32_t* in_chunk = matches.next_in_chunk();
-                for (size_t i = 0; i < found; ++i)
-                    in_chunk[i] = marked_at[cone.targets[in_block[i]]];
+                for (size_t i = 0; i < found; ++i) in_chunk[i] = marked_at[targets[in_block[i]]];
             }
             matches.close_fan(grouped_[visit], low_half(found));
         }

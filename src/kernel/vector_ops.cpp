@@ -45,56 +45,70 @@ size_t find_cones(const Lists& lists, Rank first, Rank end, Cone* cones) {
     return count;
 }
 
-// Compares a vector of `wide` at a time with each rank of `narrow` that may be in it, and calls
-// `take(position in wide, mask)`.
+// Which of `ranks` are in the ascending `table`: a bisection in every lane at once.
+HWY_INLINE hn::Mask<Tag> search(hn::Vec<Tag> table, hn::Vec<Tag> ranks) {
+    const Tag tag;
+    const auto entry = [&](hn::Vec<Tag> at) HWY_ATTR {
+        return hn::TableLookupLanes(table, hn::IndicesFromVec(tag, at));
+    };
+    auto found = hn::Zero(tag);
+#pragma GCC unroll 4
+    for (auto step = static_cast<uint32_t>(hn::Lanes(tag)) / 2; step > 0; step /= 2) {
+        const auto further = hn::Add(found, hn::Set(tag, step));
+        found = hn::IfThenElse(hn::Lt(ranks, entry(further)), found, further);
+    }
+    return hn::Eq(entry(found), ranks);
+}
+
+// Calls `take(position, mask)` for each vector of `list`, with the ranks that `other` holds too.
+// Short lists take no branch that depends on their ranks.
 template <class Take>
-HWY_INLINE void compare(Side wide, Side narrow, const Take& take) {
+HWY_INLINE void compare(Side list, Side other, const Take& take) {
     const Tag tag;
     const auto lanes = static_cast<uint32_t>(hn::Lanes(tag));
-    const Rank* next = narrow.targets + narrow.begin;
-    const Rank* end = narrow.targets + narrow.end;
-    uint32_t at = wide.begin;
-    for (; at + lanes < wide.end; at += lanes) {
-        const auto ranks = hn::LoadU(tag, wide.targets + at);
-        const Rank last = wide.targets[at + lanes - 1];
-        auto equal = hn::FirstN(tag, 0);
-        for (; next != end && *next <= last; ++next) {
-            equal = hn::Or(equal, hn::Eq(ranks, hn::Set(tag, *next)));
+    const auto inside = [&](uint32_t at, uint32_t end)
+                            HWY_ATTR { return hn::FirstN(tag, std::min(end - at, lanes)); };
+    uint32_t next = other.begin;
+    for (uint32_t at = list.begin; at < list.end; at += lanes) {
+        const auto ranks = hn::LoadU(tag, list.targets + at);
+        auto common = hn::FirstN(tag, 0);
+        for (;; next += lanes) {
+            const auto table =
+                hn::IfThenElse(inside(next, other.end), hn::LoadU(tag, other.targets + next),
+                               hn::Set(tag, UINT32_MAX));
+            common = hn::Or(common, search(table, ranks));
+            if (next + lanes >= other.end ||
+                other.targets[next + lanes] > list.targets[std::min(at + lanes, list.end) - 1])
+                break;
         }
-        take(at, equal);
-        if (next == end) return;
+        take(at, hn::And(common, inside(at, list.end)));
     }
-    const auto ranks = hn::LoadU(tag, wide.targets + at);
-    auto equal = hn::FirstN(tag, 0);
-    for (; next != end; ++next) equal = hn::Or(equal, hn::Eq(ranks, hn::Set(tag, *next)));
-    take(at, hn::And(equal, hn::FirstN(tag, wide.end - at)));
 }
 
-HWY_INLINE uint32_t count_common(Side a, Side b) {
+HWY_INLINE size_t count_common(Side list, Side other) {
     size_t count = 0;
-    if (a.size() < b.size()) std::swap(a, b);
-    compare(a, b, [&](uint32_t /*at*/, hn::Mask<Tag> equal) HWY_ATTR {
-        count += hn::CountTrue(Tag(), equal);
+    compare(list, other, [&](uint32_t /*at*/, hn::Mask<Tag> common) HWY_ATTR {
+        count += hn::CountTrue(Tag(), common);
     });
-    return static_cast<uint32_t>(count);
+    return count;
 }
 
-// Writes the positions in `wide` of the ranks that both lists hold.
-HWY_INLINE uint32_t locate_common(Side wide, Side narrow, uint32_t* positions) {
+// Writes the positions in `list` of the ranks that both lists hold.
+HWY_INLINE uint32_t locate_common(Side list, Side other, uint32_t* positions) {
     size_t count = 0;
-    compare(wide, narrow, [&](uint32_t at, hn::Mask<Tag> equal) HWY_ATTR {
+    compare(list, other, [&](uint32_t at, hn::Mask<Tag> common) HWY_ATTR {
         // Compressing straight to memory is very slow on Zen 4.
         const Tag tag;
-        hn::StoreU(hn::Compress(hn::Add(hn::Iota(tag, 0), hn::Set(tag, at)), equal), tag,
+        hn::StoreU(hn::Compress(hn::Add(hn::Iota(tag, 0), hn::Set(tag, at)), common), tag,
                    positions + count);
-        count += hn::CountTrue(tag, equal);
+        count += hn::CountTrue(tag, common);
     });
     return static_cast<uint32_t>(count);
 }
 
 void intersect_visits(const Chunk& chunk, const Block& block, std::span<const Visit> visits,
                       Matches& matches) {
-    constexpr size_t kAhead = 12;
+    constexpr size_t kAhead = 16;
     const Detail detail = matches.detail();
     const auto pivot_of = [&](size_t i) {
         return block.targets[visits[std::min(i, visits.size() - 1)].pivot_at];

@@ -215,6 +215,11 @@ private:
 
     void run_cell(Cell cell, RankRange rows) {
         const ListPlan& plan = loop_.plan();
+        // Walking a stripe holds a piece, and perhaps its counters.
+        const size_t walking =
+            words_.size() * sizeof(uint32_t) * (loop_.needs().edge_counts ? 2 : 1);
+        const size_t room =
+            std::max(plan.chunk_bytes / 2, plan.chunk_bytes - std::min(plan.chunk_bytes, walking));
         std::optional<Cursor> cursor = Cursor{band_of(rows.first), 0};
         while (cursor && !loop_.has_enough()) {
             const Buffer<uint32_t> offsets(
@@ -229,8 +234,7 @@ private:
             const auto load = [&](Rank pivot, Rank target, uint32_t /*word*/) {
                 if (edges == 0) first = pivot;
                 const size_t list = pivot - first;
-                if ((list + 1) * plan.pivot_bytes + (edges + 1) * plan.edge_bytes >
-                    plan.chunk_bytes)
+                if ((list + 1) * plan.pivot_bytes + (edges + 1) * plan.edge_bytes > room)
                     return false;
                 targets[edges++] = target;
                 offsets[list + 1] = edges;

@@ -15,10 +15,10 @@ constexpr auto kStrategies = std::to_array<Strategy>({{"auto"}, {"scan"}, {"grid
 
 // Compares the work that differs between the strategies, in nanoseconds of one thread.
 bool grid_should_win(const ChunkLoop& loop, RankRange pivots) {
-    constexpr double kScanEdge = 0.8;
-    constexpr double kScanCone = 4;
+    constexpr double kScanEdge = 1.2;
+    constexpr double kScanCone = 8;
     constexpr double kPartitionEdge = 12;
-    constexpr double kGridWord = 6;
+    constexpr double kGridWord = 16;
     constexpr double kDiskByte = 1;
 
     const OrientedGraph& graph = loop.graph();

@@ -48,7 +48,7 @@ public:
         }
         sort_keys(edges);
         OrientedGraphWriter quotients(pages);
-        quotients.add(edges);
+        quotients.add(edges)();
         quotients_ = quotients.finish(members_.size());
         tree_.prime_edges = {};
 

@@ -61,6 +61,7 @@ public:
                 sizes_->adder(0).add(static_cast<Rank>(leader), 1);
                 ++gain;
             }
+            return nullptr;
         });
         return gain;
     }
@@ -180,7 +181,7 @@ private:
             });
         if (wrong) return std::nullopt;
         OrientedGraphWriter writer(workspace_.pages());
-        sorter.drain([&](std::span<const uint64_t> edges) { writer.add(edges); });
+        sorter.drain([&](std::span<const uint64_t> edges) { return writer.add(edges); });
         return writer.finish(classes.count);
     }
 

@@ -3,10 +3,7 @@
 #include <fcntl.h>
 #include <unistd.h>
 
-#include <array>
-#include <atomic>
 #include <filesystem>
-#include <random>
 
 #include "base/errors.h"
 
@@ -14,15 +11,6 @@ namespace trilith {
 namespace {
 
 namespace fs = std::filesystem;
-
-std::array<std::atomic<const char*>, 16> unfinished_names;
-
-void replace_unfinished(const char* from, const char* to) {
-    for (auto& name : unfinished_names) {
-        const char* expected = from;
-        if (name.compare_exchange_strong(expected, to)) return;
-    }
-}
 
 // Follows symbolic links, dangling ones too, so that a link stays a link. Stops at a name for an
 // open descriptor, such as /dev/stdout leads to.
@@ -38,11 +26,6 @@ fs::path resolved(fs::path path) {
 
 std::string directory_of(const fs::path& path) {
     return path.has_parent_path() ? path.parent_path().string() : ".";
-}
-
-std::string hidden_name_beside(const std::string& path) {
-    std::random_device random;
-    return fmt::format("{}/.trilith-{:08x}{:08x}", directory_of(path), random(), random());
 }
 
 }  // namespace
@@ -65,12 +48,6 @@ OutputFile::OutputFile(const std::string& path) : codec_(codec_for(path)) {
     file_.widen_pipe();
 }
 
-OutputFile::~OutputFile() {
-    if (temporary_.empty()) return;
-    unlink(temporary_.c_str());
-    replace_unfinished(temporary_.c_str(), nullptr);
-}
-
 void OutputFile::create_beside(const std::string& path) {
     target_ = resolved(path);
     // An unnamed file can only be named through /proc.
@@ -80,11 +57,10 @@ void OutputFile::create_beside(const std::string& path) {
             return;
         }
     }
-    std::string name = hidden_name_beside(target_);
-    const int descriptor = open(name.c_str(), O_WRONLY | O_CREAT | O_EXCL | O_CLOEXEC, 0666);
+    temporary_.emplace(directory_of(target_));
+    const int descriptor =
+        open(temporary_->path().c_str(), O_WRONLY | O_CREAT | O_EXCL | O_CLOEXEC, 0666);
     if (descriptor < 0) fail_system("create", path);
-    temporary_ = std::move(name);
-    replace_unfinished(nullptr, temporary_.c_str());
     file_ = File(descriptor, path);
 }
 
@@ -111,7 +87,7 @@ void OutputFile::commit() {
     }
     if (target_.empty()) return;
     if (fsync(file_.descriptor()) != 0) fail_system("write", file_.name());
-    if (temporary_.empty()) {
+    if (!temporary_) {
         const std::string self = fmt::format("/proc/self/fd/{}", file_.descriptor());
         const auto link_as = [&](const std::string& name) {
             return linkat(AT_FDCWD, self.c_str(), AT_FDCWD, name.c_str(), AT_SYMLINK_FOLLOW) == 0;
@@ -119,26 +95,17 @@ void OutputFile::commit() {
         // A link cannot replace a file, so then it takes a hidden name first.
         if (!link_as(target_)) {
             if (errno != EEXIST) fail_system("create", file_.name());
-            temporary_ = hidden_name_beside(target_);
-            replace_unfinished(nullptr, temporary_.c_str());
-            if (!link_as(temporary_)) fail_system("create", file_.name());
+            temporary_.emplace(directory_of(target_));
+            if (!link_as(temporary_->path())) fail_system("create", file_.name());
         }
     }
-    if (!temporary_.empty()) {
-        if (rename(temporary_.c_str(), target_.c_str()) != 0) fail_system("create", file_.name());
-        replace_unfinished(temporary_.c_str(), nullptr);
-        temporary_.clear();
-    }
+    if (temporary_ && rename(temporary_->path().c_str(), target_.c_str()) != 0)
+        fail_system("create", file_.name());
+    temporary_.reset();
     // Not every file system can sync a directory, and the file is whole either way.
     const File directory(
         open(directory_of(std::exchange(target_, "")).c_str(), O_RDONLY | O_CLOEXEC), "");
     fsync(directory.descriptor());
-}
-
-void remove_unfinished_files() noexcept {
-    for (const auto& slot : unfinished_names) {
-        if (const char* name = slot) unlink(name);
-    }
 }
 
 }  // namespace trilith

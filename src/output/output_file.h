@@ -6,6 +6,7 @@
 
 #include "base/file.h"
 #include "output/compressor.h"
+#include "output/temporary_name.h"
 
 namespace trilith {
 
@@ -13,9 +14,6 @@ class OutputFile {
 public:
     /// "-" is standard output.
     explicit OutputFile(const std::string& path);
-    OutputFile(const OutputFile&) = delete;
-    OutputFile& operator=(const OutputFile&) = delete;
-    ~OutputFile();
 
     OutputCodec codec() const { return codec_; }
 
@@ -28,15 +26,11 @@ private:
 
     OutputCodec codec_;
     File file_;
-    std::string target_;     // Empty when writing in place.
-    std::string temporary_;  // The name that the file has meanwhile, if any.
+    std::string target_;  // Empty when writing in place.
+    std::optional<TemporaryName> temporary_;
     std::mutex mutex_;
     uint64_t written_ = 0;
     uint64_t flushing_from_ = 0;
 };
-
-/// Removes the temporary names of unfinished files, which exist only on file systems that have no
-/// unnamed files. Safe to call from a signal handler.
-void remove_unfinished_files() noexcept;
 
 }  // namespace trilith

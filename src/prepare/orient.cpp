@@ -3,13 +3,14 @@
 #include <atomic>
 
 #include "extsort/key_sorter.h"
+#include "prepare/degree_counter.h"
 #include "prepare/rank_order.h"
 #include "scratch/buckets.h"
 
 namespace trilith {
 namespace {
 
-constexpr size_t kAhead = 16;
+constexpr size_t kAhead = 28;
 
 // When the ordinals make several ranges, the rows are dealt into buckets by the range of their
 // first end, given that end's rank, dealt again by their second end, and given its rank.
@@ -48,8 +49,8 @@ public:
         monitor.begin("merge", row_count_ - loops_);
         OrientedGraphWriter writer(workspace_.pages());
         sorter.drain([&](std::span<const uint64_t> edges) {
-            writer.add(edges);
             monitor.advance(edges.size());
+            return writer.add(edges);
         });
         PreparedGraph graph;
         graph.lists = writer.finish(vertices_);
@@ -74,21 +75,12 @@ private:
                                });
     }
 
-    // Counts every `stride`th ordinal.
-    void count(const uint32_t* ordinals, size_t size, size_t stride) const {
-        for (size_t i = 0; i < size; i += stride) {
-            // Reads into the batch's slack; any value is safe to prefetch.
-            __builtin_prefetch(table_.data() + (ordinals[i + 2 * kAhead] & mask_), 1);
-            std::atomic_ref counter(entry(ordinals[i]));
-            // A count that wraps is put back above zero, which would mean "no vertex".
-            if (counter.fetch_add(1, std::memory_order_relaxed) == UINT32_MAX) counter += 1U << 31;
-        }
-    }
-
     void rank_at_once() {
-        for_each<Pair>(*rows_.pairs, Afterwards::kKeep, [&](unsigned, std::span<const Pair> batch) {
-            count(batch[0].data(), 2 * batch.size(), 1);
+        DegreeCounter counter(table_, mask_, plan_.tallies);
+        for_each<Pair>(*rows_.pairs, Afterwards::kKeep, [&](unsigned thread, auto batch) {
+            counter.count(thread, {batch[0].data(), 2 * batch.size()}, 1);
         });
+        counter.finish();
         order_.count(table_);
         vertices_ = order_.close();
         order_.replace(table_);
@@ -127,11 +119,14 @@ private:
         ColumnWriter<uint32_t> degrees(workspace_.pages());
         for (size_t range = 0; range < plan_.ranges; ++range) {
             std::ranges::fill(table_, 0);
-            for_each<Pair>(by_first[range], Afterwards::kKeep, [&](unsigned, auto batch) {
-                count(batch[0].data(), 2 * batch.size(), 2);
+            DegreeCounter counter(table_, mask_, plan_.tallies);
+            for_each<Pair>(by_first[range], Afterwards::kKeep, [&](unsigned thread, auto batch) {
+                counter.count(thread, {batch[0].data(), 2 * batch.size()}, 2);
             });
-            for_each<uint32_t>(second_ends[range], Afterwards::kFree,
-                               [&](unsigned, auto batch) { count(batch.data(), batch.size(), 1); });
+            for_each<uint32_t>(
+                second_ends[range], Afterwards::kFree,
+                [&](unsigned thread, auto batch) { counter.count(thread, batch, 1); });
+            counter.finish();
             second_ends.free(range);
             order_.count(table_of(range));
             degrees.append(table_of(range));

@@ -2,10 +2,12 @@
 
 #include <fcntl.h>
 #include <linux/magic.h>
+#include <sys/mman.h>
 #include <sys/vfs.h>
 #include <unistd.h>
 
 #include <algorithm>
+#include <map>
 
 #include "base/errors.h"
 
@@ -31,21 +33,45 @@ struct statfs file_system_of(const File& file) {
 }  // namespace
 
 Pages::Pages(const std::vector<std::string>& directories, size_t page_bytes, size_t pool_bytes,
-             Monitor& monitor)
-    : page_bytes_(page_bytes), monitor_(monitor), pool_(pool_bytes / page_bytes * page_bytes) {
-    for (const std::string& directory : directories) {
-        files_.push_back(create_scratch_file(directory));
+             unsigned threads, Monitor& monitor)
+    : page_bytes_(page_bytes),
+      monitor_(monitor),
+      directories_(directories.size()),
+      pool_(pool_bytes / page_bytes * page_bytes) {
+    // A file takes one write at a time, so several threads need several files.
+    const size_t each = divide_up(std::min(4 * threads - 3, 13U), directories.size());
+    for (size_t i = 0; i < each * directories.size(); ++i) {
+        files_.push_back(create_scratch_file(directories[i % directories.size()]));
     }
 }
 
 uint64_t Pages::free_disk_bytes() const {
     // Pages are striped evenly, so the fullest disk decides.
-    uint64_t least = UINT64_MAX;
+    std::map<dev_t, std::pair<uint64_t, size_t>> disks;
     for (const File& file : files_) {
         const auto system = file_system_of(file);
-        least = std::min(least, system.f_bavail * static_cast<uint64_t>(system.f_bsize));
+        auto& [free, files] = disks[file.status().st_dev];
+        free = system.f_bavail * static_cast<uint64_t>(system.f_bsize);
+        ++files;
     }
-    return least * files_.size();
+    uint64_t least = UINT64_MAX;
+    for (const auto& [device, disk] : disks)
+        least = std::min(least, disk.first / disk.second * files_.size());
+    return least;
+}
+
+// Calls `visit(file, offset in it, bytes done before, bytes)`.
+template <class Visit>
+void Pages::for_each_stripe(uint32_t page, size_t offset, size_t bytes, const Visit& visit) const {
+    constexpr size_t kStripeBytes = 256 * kKiB;
+    for (size_t done = 0; done < bytes;) {
+        const uint64_t address = page * page_bytes_ + offset + done;
+        const uint64_t stripe = address / kStripeBytes;
+        const size_t length = std::min(bytes - done, kStripeBytes - address % kStripeBytes);
+        visit(files_[stripe % files_.size()],
+              stripe / files_.size() * kStripeBytes + address % kStripeBytes, done, length);
+        done += length;
+    }
 }
 
 uint32_t Pages::allocate() {
@@ -62,6 +88,19 @@ void Pages::release(uint32_t page) noexcept {
     const std::lock_guard lock(mutex_);
     in_use_[page] = false;
     first_free_ = std::min<size_t>(first_free_, page);
+    if (char* memory = in_pool(page)) return_to_system(memory);
+}
+
+// Whoever is consuming the pool can then use the same physical memory, which is much cheaper than
+// fresh memory in a virtual machine.
+void Pages::return_to_system(char* memory) {
+    char* start = memory - reinterpret_cast<uintptr_t>(memory) % kHugePage;
+    if (start < pool_.begin() || start + kHugePage > pool_.end()) return;
+    const auto first = static_cast<size_t>(start - pool_.data());
+    for (size_t page = first / page_bytes_; page * page_bytes_ < first + kHugePage; ++page) {
+        if (page < in_use_.size() && in_use_[page]) return;
+    }
+    madvise(start, kHugePage, MADV_DONTNEED);
 }
 
 char* Pages::in_pool(uint32_t page) const {
@@ -74,7 +113,14 @@ void Pages::write(uint32_t page, size_t offset, const char* from, size_t bytes) 
         std::memcpy(memory + offset, from, bytes);
         return;
     }
-    file_of(page).write_at(offset_of(page) + offset, from, bytes);
+    write_to_disk(page, offset, from, bytes);
+}
+
+void Pages::write_to_disk(uint32_t page, size_t offset, const char* from, size_t bytes) {
+    for_each_stripe(page, offset, bytes,
+                    [&](const File& file, uint64_t at, size_t done, size_t length) {
+                        file.write_at(at, from + done, length);
+                    });
     monitor_.count_written(bytes);
 }
 
@@ -83,20 +129,26 @@ void Pages::read(uint32_t page, size_t offset, char* to, size_t bytes) const {
         std::memcpy(to, memory + offset, bytes);
         return;
     }
-    file_of(page).read_at(offset_of(page) + offset, to, bytes);
+    for_each_stripe(page, offset, bytes,
+                    [&](const File& file, uint64_t at, size_t done, size_t length) {
+                        file.read_at(at, to + done, length);
+                    });
     monitor_.count_read(bytes);
 }
 
 void Pages::read_ahead(uint32_t page, size_t offset, size_t bytes) const {
-    if (in_pool(page) == nullptr) file_of(page).read_ahead(offset_of(page) + offset, bytes);
+    if (in_pool(page) != nullptr) return;
+    for_each_stripe(page, offset, bytes,
+                    [](const File& file, uint64_t at, size_t /*done*/, size_t length) {
+                        file.read_ahead(at, length);
+                    });
 }
 
 void Pages::close_pool() {
     for (uint32_t page = 0; page < in_use_.size() && in_pool(page) != nullptr; ++page) {
         if (!in_use_[page]) continue;
         note_spill();
-        file_of(page).write_at(offset_of(page), in_pool(page), page_bytes_);
-        monitor_.count_written(page_bytes_);
+        write_to_disk(page, 0, in_pool(page), page_bytes_);
     }
     pool_ = {};
 }
@@ -105,15 +157,18 @@ void Pages::trim() {
     if (!has_spilled_) return;
     for (uint32_t page = 0; page < in_use_.size(); ++page) {
         if (in_use_[page] || in_pool(page) != nullptr) continue;
-        // Where this fails the space just stays ours.
-        fallocate(file_of(page).descriptor(), FALLOC_FL_PUNCH_HOLE | FALLOC_FL_KEEP_SIZE,
-                  static_cast<off_t>(offset_of(page)), static_cast<off_t>(page_bytes_));
+        for_each_stripe(page, 0, page_bytes_,
+                        [](const File& file, uint64_t at, size_t /*done*/, size_t length) {
+                            // Where this fails the space just stays ours.
+                            fallocate(file.descriptor(), FALLOC_FL_PUNCH_HOLE | FALLOC_FL_KEEP_SIZE,
+                                      static_cast<off_t>(at), static_cast<off_t>(length));
+                        });
     }
 }
 
 void Pages::note_spill() {
     if (std::exchange(has_spilled_, true)) return;
-    for (const File& file : files_) {
+    for (const File& file : std::span(files_).first(directories_)) {
         const auto type = file_system_of(file).f_type;
         if (type != TMPFS_MAGIC && type != RAMFS_MAGIC) continue;
         monitor_.warn(fmt::format(

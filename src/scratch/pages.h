@@ -16,7 +16,7 @@ namespace trilith {
 class Pages {
 public:
     Pages(const std::vector<std::string>& directories, size_t page_bytes, size_t pool_bytes,
-          Monitor& monitor);
+          unsigned threads, Monitor& monitor);
 
     size_t page_bytes() const { return page_bytes_; }
     size_t pool_bytes() const { return pool_.size(); }
@@ -39,12 +39,15 @@ public:
 
 private:
     char* in_pool(uint32_t page) const;
-    const File& file_of(uint32_t page) const { return files_[page % files_.size()]; }
-    uint64_t offset_of(uint32_t page) const { return page / files_.size() * page_bytes_; }
+    template <class Visit>
+    void for_each_stripe(uint32_t page, size_t offset, size_t bytes, const Visit& visit) const;
+    void write_to_disk(uint32_t page, size_t offset, const char* from, size_t bytes);
+    void return_to_system(char* memory);
     void note_spill();
 
     size_t page_bytes_;
     Monitor& monitor_;
+    size_t directories_;
     std::vector<File> files_;
     Buffer<char> pool_;
     std::mutex mutex_;

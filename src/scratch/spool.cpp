@@ -37,14 +37,18 @@ void Spool::for_each_page(uint64_t offset, uint64_t bytes, const Visit& visit) c
     }
 }
 
-uint64_t Spool::append(const void* from, size_t bytes) {
-    std::unique_lock lock(mutex_);
+uint64_t Spool::reserve(size_t bytes) {
+    const std::lock_guard lock(mutex_);
     const uint64_t offset = size_;
     while (entries_.size() * pages_.page_bytes() < offset + bytes) {
         entries_.push_back({pages_.allocate(), static_cast<uint32_t>(pages_.page_bytes())});
     }
     size_ += bytes;
-    lock.unlock();
+    return offset;
+}
+
+uint64_t Spool::append(const void* from, size_t bytes) {
+    const uint64_t offset = reserve(bytes);
     overwrite(offset, from, bytes);
     return offset;
 }

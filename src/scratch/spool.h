@@ -21,7 +21,8 @@ public:
     uint64_t append(std::span<T> values) {
         return append(values.data(), values.size_bytes());
     }
-    /// Replaces bytes that were appended earlier.
+    /// Appends bytes that `overwrite` will give later.
+    uint64_t reserve(size_t bytes);
     void overwrite(uint64_t offset, const void* from, size_t bytes);
 
     uint64_t size() const override;

@@ -21,7 +21,7 @@ Workspace::Workspace(const Settings& settings)
     : tuning_(settings.tuning ? *settings.tuning : Tuning{}),
       plan_(plan_process(checked(settings), tuning_)),
       monitor_(settings),
-      pages_(settings.temp_dirs, tuning_.page_bytes, plan_.pool_bytes, monitor_) {}
+      pages_(settings.temp_dirs, tuning_.page_bytes, plan_.pool_bytes, plan_.threads, monitor_) {}
 
 size_t Workspace::memory(uint64_t wants) {
     if (pages_.has_spilled() || wants > plan_.usable_bytes - pages_.pool_bytes()) {

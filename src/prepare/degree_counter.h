@@ -1,0 +1,66 @@
+// Counts how often each ordinal of one range occurs, on many threads.
+#pragma once
+
+#include <atomic>
+
+#include "base/buffer.h"
+#include "base/parallel.h"
+
+namespace trilith {
+
+/// The first `tallies` threads count in bytes of their own, which stay in cache far longer than
+/// the shared counters and need no atomic operation until they wrap.
+class DegreeCounter {
+public:
+    /// An ordinal's counter is degrees[ordinal & mask].
+    DegreeCounter(std::span<uint32_t> degrees, uint32_t mask, unsigned tallies)
+        : degrees_(degrees),
+          mask_(mask),
+          tallies_(one_per_thread<Buffer<uint8_t>>(tallies, degrees.size())) {}
+
+    /// Counts every `stride`th of the ordinals, which lie in a Buffer.
+    void count(unsigned thread, std::span<const uint32_t> ordinals, size_t stride) {
+        constexpr size_t kAhead = 48;
+        const uint32_t mask = mask_;
+        const uint32_t* next = ordinals.data();
+        if (thread >= tallies_.size()) {
+            for (size_t i = 0; i < ordinals.size(); i += stride) {
+                __builtin_prefetch(degrees_.data() + (next[i + kAhead] & mask), 1);
+                add(next[i] & mask, 1);
+            }
+            return;
+        }
+        uint8_t* tally = tallies_[thread].data();
+        for (size_t i = 0; i < ordinals.size(); i += stride) {
+            __builtin_prefetch(tally + (next[i + kAhead] & mask), 1);
+            const uint32_t ordinal = next[i] & mask;
+            if (++tally[ordinal] == 0) [[unlikely]]
+                add(ordinal, 256);
+        }
+    }
+
+    void finish() {
+        for (const auto& tally : std::exchange(tallies_, {})) {
+            const uint8_t* __restrict bytes = tally.data();
+            uint32_t* __restrict degrees = degrees_.data();
+            for (size_t i = 0; i < tally.size(); ++i)
+                degrees[i] = std::min(degrees[i], kCeiling) + bytes[i];
+        }
+        for (uint32_t& degree : degrees_) degree = std::min(degree, kCeiling);
+    }
+
+private:
+    // A count must not wrap to 0, which would mean "no vertex".
+    static constexpr uint32_t kCeiling = 1U << 31;
+
+    void add(uint32_t ordinal, uint32_t amount) {
+        const std::atomic_ref degree(degrees_[ordinal]);
+        if (degree.fetch_add(amount, std::memory_order_relaxed) >= kCeiling) degree -= amount;
+    }
+
+    std::span<uint32_t> degrees_;
+    uint32_t mask_;
+    std::vector<Buffer<uint8_t>> tallies_;
+};
+
+}  // namespace trilith
