@@ -1,0 +1,12 @@
+function(add_fuzzer name source)
+  add_executable(fuzz_${name} ${source})
+  target_compile_definitions(fuzz_${name} PRIVATE FORMAT="${name}")
+  target_link_libraries(fuzz_${name} PRIVATE trilith_cli)
+  target_link_options(fuzz_${name} PRIVATE -fsanitize=fuzzer)
+endfunction()
+
+foreach(format auto edges adjlist mtx metis dimacs webgraph bin32)
+  add_fuzzer(${format} fuzz_input.cpp)
+endforeach()
+add_fuzzer(prepared fuzz_prepared.cpp)
+add_fuzzer(config fuzz_config.cpp)

@@ -1,0 +1,207 @@
+#include <fmt/core.h>
+
+#include "support/text_input.h"
+
+namespace trilith::test {
+namespace {
+
+using namespace std::string_literals;
+using EdgeList = TextInput;
+
+TEST_F(EdgeList, ReadsNumbersAsPeopleWriteThem) {
+    for (const char* text : {
+             "1 2\n2 3\n3 1\n",
+             "1\t2\r\n\r\n2\t3\r\n3\t1",
+             "1,2\r2,3\r3,1\r",
+             "  1   2 \n\t2\t\t3\n3 1\t\n",
+             "1\t\t2\n2\t\t3\n3\t\t1\n",
+             "1, 2\n2, 3\n3, 1\n",
+             "1|2\n2|3\n3|1\n",
+             "1 2\n2,3\n3\t1\n",
+             "# a\n% b\n1 2\n  # c\n2 3\n3 1\n#",
+             "\xef\xbb\xbf"
+             "1,2\n2,3\n3,1\n",
+             "\"1\",\"2\"\n\"2\",\"3\"\n\"3\",\"1\"\n",
+             "1,2.0\n2.,3.000e+00\n0.3e1,100e-2\n",
+             "1 2 {}\n2 3 {'w': 2}\n3 1 {\"w\": 2, \"k\": \"x\"}\n",
+             "1 2 0,5\n2 3 1,5\n3 1 2,5\n",
+             "1,2,\n2,3,,\n3,1,x\n,,\n",
+             "1 2\n2 3 1 1082407219\n3 1\n",
+             "1,2,\"two\nlines\"\n2,3,\"4,5\n6,7\"\n3,1,\n",
+             "u v\n1 2\n2 3\n3 1\n",
+             "a,b\n1,2\n2,3\na,b\n3,1\n",
+             "Export of links\n1 2\n2 3\n3 1\n",
+             "Links 2024\n\n1 2\n2 3\n3 1\n",
+             "Survey, second wave\nMade on "
+             "2024-01-02\n\nwho;whom;weight\n1;2;0,5\n2;3;1,5\n3;1;2\n;;\n",
+             "Report,,\n,,\nid1,id2,w\n1,2,7\n2,3,7\n3,1,7\n",
+             "sep=;\n1;2\n2;3\n3;1\n",
+             "weight,Target,SOURCE\n9,1,2\n8,2,3\n7,3,1\n",
+             "#w,src,dst\n9,1,2\n8,2,3\n7,3,1\n",
+             ",x,y\n0,1,2\n1,2,3\n2,3,1\n",
+             ",0,1\n0,1,2\n1,2,3\n2,3,1\n",
+             "\tx\ty\n0\t1\t2\n1\t2\t3\n2\t3\t1\n",
+             "Unnamed: 0,x,y\n0,1,2\n1,2,3\n2,3,1\n",
+             "\"\",\"V1\",\"V2\"\n\"7\",1,2\n\"8\",2,3\n\"9\",3,1\n",
+             "\"V1\" \"V2\"\n\"7\" 1 2\n\"8\" 2 3\n\"9\" 3 1\n",
+             "from to\n1 2 5\n2 3 5\n3 1 5\n1 3 5\n",
+             "1 2\n2 3\n3 1\n\x1a",
+         }) {
+        EXPECT_EQ(parsed(text), kNumbered) << text;
+    }
+}
+
+TEST_F(EdgeList, ReadsNamesAsPeopleWriteThem) {
+    for (const char* text : {
+             "a b\nb c\nc a\n",
+             "a,b\nb,c\nc,a",
+             "Source;Target\na;b\nb;c\nc;a\n",
+             "My network\n\nFrom_Node,To_Node\na,b\nb,c\nc,a\n",
+             "My network\n\na,b\nb,c\nc,a\n",
+             "score\tprotein1\tprotein2\n5\ta\tb\n5\tb\tc\n5\tc\ta\n",
+             "payer,payee,amount\na,b,1\nb,c,2\nc,a,3\n",
+             "source,target\na,b\nb,c\nsource,target\nc,a\n",
+             "a b {'w': 1, 'k': 2}\nb c {'w': 1, 'k': 2}\nc a {'w': 1, 'k': 2}\n",
+             "a;b;0,5\nb;c;1,5\nc;a;2,5\n",
+             "a b 0,5\nb c 1,5\nc a 2,5\n",
+             ",x,y\n0,a,b\n1,b,c\n2,c,a\n",
+             "a | b\nb | c\nc | a\n",
+         }) {
+        EXPECT_EQ(parsed(text), kLettered) << text;
+    }
+}
+
+TEST_F(EdgeList, KeepsNamesAsTyped) {
+    EXPECT_EQ(parsed("\"Oak, red\",Silver birch\n\" x\"\"y\",\"two\nlines\"\n"),
+              "4:  x\"y two\nlines|Oak, red Silver birch");
+    EXPECT_EQ(parsed("Lee, Ann;Ray, Bo\nRay, Bo;Fox, Cy\n"), "3: Fox, Cy Ray, Bo|Lee, Ann Ray, Bo");
+    EXPECT_EQ(parsed("\"Big\" Tom\tx, y\n"), "2: \"Big\" Tom x, y");
+    EXPECT_EQ(parsed("sp|P1|A sp|P2|B\nsp|P2|B sp|P3|C\n"), "3: sp|P1|A sp|P2|B|sp|P2|B sp|P3|C");
+    EXPECT_EQ(parsed("007 7\n-5 07\n1e5 100000\n"), "6: -5 07|007 7|100000 1e5");
+    EXPECT_EQ(parsed("node1 node2\nnode2 node3\n"), "3: node1 node2|node2 node3");
+    EXPECT_EQ(parsed("7 7.0\n", {.ids = IdKind::kText}), "2: 7 7.0");
+    EXPECT_EQ(parsed("007 8\n", {.ids = IdKind::kNumber}), "2: 7 8");
+}
+
+TEST_F(EdgeList, KnowsTheEndsOfTheNumbers) {
+    EXPECT_EQ(parsed("0 18446744073709551615\n99999999 100000000\n"),
+              "4: 0 18446744073709551615|99999999 100000000");
+    EXPECT_EQ(parsed("1.8446744073709551615e19 9007199254740993.0\n"),
+              "2: 9007199254740993 18446744073709551615");
+    EXPECT_THAT(parsed("18446744073709551616 1\n1 0\n"),
+                testing::StartsWith("3: 0 1|1 18446744073709551616 warning:"));
+    EXPECT_EQ(parsed(""), "0: ");
+    EXPECT_EQ(parsed("source,target\n"), "0: ");
+    EXPECT_EQ(parsed("5 5\n"), "1: ");
+}
+
+TEST_F(EdgeList, ObeysItsOptions) {
+    EXPECT_EQ(parsed("when,payer,payee\n1,a,b\n2,b,c\n3,c,a\n", {.columns = {"payer", "PAYEE"}}),
+              kLettered);
+    EXPECT_EQ(parsed("x 1 2\ny 2 3\nz 3 1\n", {.columns = {"2", "3"}}), kNumbered);
+    EXPECT_EQ(parsed("when,payer,payee\nx,1,2\ny,2,3\nz,3,1\n", {.columns = {"2", "3"}}),
+              kNumbered);
+    EXPECT_EQ(parsed("x,y\na,b\nb,c\nc,a\n", {.header = true}), kLettered);
+    EXPECT_EQ(parsed("8,9\n1,2\n2,3\n3,1\n", {.header = true}), kNumbered);
+    EXPECT_EQ(parsed("source target\n", {.header = false}), "2: source target");
+    EXPECT_EQ(parsed("a,1:b\n", {.delimiter = ':'}), "2: a,1 b");
+    EXPECT_EQ(parsed("1 2 3 4\n2 3 4\n3 1\n", {.format = "edges"}), kNumbered);
+    expect_error("x,y\n1,2\n", "'z'", {.columns = {"x", "z"}});
+}
+
+TEST_F(EdgeList, ReadsEncodings) {
+    const std::string wanted = "2: Zoë €";
+    EXPECT_EQ(parsed("\xff\xfeZ\0o\0\xeb\0,\0\xac\x20\n\0"s), wanted);
+    EXPECT_EQ(parsed("\0Z\0o\0\xeb\0,\x20\xac\0\n"s), wanted);
+    EXPECT_THAT(parsed("Zo\xeb,\x80\n"),
+                testing::AllOf(testing::StartsWith(wanted), HasSubstr("Windows-1252")));
+    EXPECT_EQ(parsed("Zo\xeb,\xa4\n", {.encoding = "ISO-8859-15"}), wanted);
+    // Read alone, the second name would be valid UTF-8 for the first.
+    EXPECT_THAT(parsed("\xe9 \xc3\xa9\n"), testing::StartsWith("2: Ã© é"));
+    expect_error("Zo\xeb,x\n", "not valid utf-8", {.encoding = "utf-8"});
+    expect_error(
+        "\xff\xfe"
+        "1\0 \0"
+        "2"s,
+        "not valid UTF-16");
+    std::string mixed = "é a\n";
+    while (mixed.size() < 2 * kMiB) mixed += "a b\n";
+    expect_error(mixed + "\xe9 a\n", "--encoding");
+}
+
+TEST_F(EdgeList, NamesTheLineOfAFault) {
+    std::string numbers;
+    for (int i = 0; i < 120; ++i) numbers += fmt::format("{} {}\n", i, i + 1);
+    for (const char* id : {"12x", "-1", "007", "1.5", "18446744073709551616"}) {
+        expect_error(numbers + id + " 4\n", fmt::format(":121: '{}'", id));
+    }
+    expect_error(numbers + "x 4\n", "--ids text");
+    expect_error(numbers + "\x1b[0m 4\n", "'\\x1b[0m'");
+    expect_error("1 2\n2 3\n3\n3 1\n", ":3: the row has only one endpoint");
+    expect_error("3\n1 2\n2 3\n", ":1: the row has only one endpoint");
+    expect_error("# c\r\na,b\r\nb,\r\nc,a\r\n", ":3: the row has only one endpoint");
+    expect_error("1\t2\t9\n2\t\t9\n3\t1\t9\n", ":2: the row has only one endpoint");
+    expect_error("a,b,\"x\ny\"\nb,c\nc\nc,a\n", ":4:");
+    expect_error("a,b\nb,c\n\"c,a\nd,e\n", ":3: a quote opens here");
+    expect_error("1 2 3 4\n2 3 4\n3 4\n", "adjlist or metis");
+    expect_error(numbers + "1 2 3\n1 2 3 4\n", ":122: rows of 2, 3 and 4 integers");
+    expect_error("a b\nb " + std::string(4097, 'c') + "\n", ":2: the id 'ccc");
+    expect_error("1 2\n2 3 " + std::string(kMiB, 'x') + "\n", ":2: the line is longer than 1 MiB");
+    EXPECT_EQ(parsed("1 2\n2 3 " + std::string(kMiB - 4, 'x') + "\r\n3 1\n"), kNumbered);
+}
+
+TEST_F(EdgeList, WarnsOfIdsThatLookLikeComments) {
+    EXPECT_THAT(parsed("a,b\n#tag,a\n"), HasSubstr(":2: lines such as '#tag,a' are skipped"));
+    EXPECT_EQ(parsed("a,b\n\"#tag\",a\n# note, with a comma\n"), "3: #tag a|a b");
+}
+
+TEST_F(EdgeList, JoinsInputsThatEachHaveAHeader) {
+    const auto first = write("a.csv", "source,target\n1,2\n");
+    const auto second = write("b.tsv", "w\tto\tfrom\n5\t2\t3\n5\t3\t1\n");
+    const auto names = write("c.csv", "source,target\n1,x\n2,x\n");
+    EXPECT_EQ(Graph::read({write("empty", ""), first, second}).count(), 1U);
+    EXPECT_EQ(Graph::read({names, first, second}).count(), 2U);
+    EXPECT_THAT(
+        [&] {
+            Graph::read({first, names});
+        },
+        testing::ThrowsMessage<InputError>(HasSubstr("c.csv:2: 'x'")));
+}
+
+TEST_F(EdgeList, ResultsDoNotDependOnWhereInputIsSplit) {
+    for (uint64_t seed = 0; seed < 150 && !HasFailure(); ++seed) {
+        Random random(seed);
+        const bool named = below(random, 2) == 0;
+        const bool adjacency = seed % 5 == 0;
+        const std::string separator = adjacency ? " " : one_of(random, {" ", "\t", ",", ";"});
+        const auto id = [&] {
+            const std::string plain =
+                (named ? "né" : "") + std::to_string(below(random, 30) * 7654321);
+            return !adjacency && below(random, 8) == 0 ? '"' + plain + '"' : plain;
+        };
+        std::string text;
+        std::string tidy;
+        for (uint64_t row = 0, rows = 110 + below(random, 100); row < rows; ++row) {
+            const std::string edge = id().append(separator).append(id());
+            tidy += edge + "\n";
+            text += edge;
+            if (!adjacency && below(random, 4) == 0)
+                text += separator +
+                        one_of(random, {"0.5", "\"a\nb\"", "\"\r\n\"\"#\"", "5\"", "\"x\"y"});
+            text += one_of(random, {"\n", "\r\n", "\r", "\n\n", "\r\n# \"\r\n"});
+        }
+        const bool faulty = !adjacency && seed % 3 == 0;
+        if (faulty) text += "lone\n1 2\n";
+        const InputOptions options{.format = adjacency ? "adjlist" : "auto"};
+        const std::string whole = parsed(text, options);
+        EXPECT_TRUE(faulty ? whole.starts_with("error: ") : whole == parsed(tidy, options))
+            << "seed " << seed << whole;
+        const Settings split =
+            settings_with({.usable_bytes = 65536, .text_block_bytes = 1 + below(random, 100)},
+                          1 + low_half(below(random, 4)));
+        EXPECT_EQ(parsed(text, options, "in", split), whole) << "seed " << seed;
+    }
+}
+
+}  // namespace
+}  // namespace trilith::test

@@ -1,0 +1,114 @@
+// What a program that embeds the library may rely on.
+#include <csignal>
+#include <future>
+
+#include "base/system.h"
+#include "support/reference.h"
+#include "support/sandbox.h"
+
+namespace trilith::test {
+namespace {
+
+using Embedding = Sandbox;
+
+TEST_F(Embedding, TwoThreadsUseItAtOnceAndAgain) {
+    const auto work = [](uint64_t vertices) {
+        Graph graph = Graph::from_edges(clique(vertices), settings_with({.usable_bytes = 8192}));
+        return graph.count() + triangles_of(graph).size();
+    };
+    for (int round = 0; round < 2; ++round) {
+        auto other = std::async(std::launch::async, work, 50);
+        EXPECT_EQ(work(60), 2 * 34220U);
+        EXPECT_EQ(other.get(), 2 * 19600U);
+    }
+}
+
+TEST_F(Embedding, LeavesStreamsAndSignalsAlone) {
+    const auto handlers = [] {
+        std::vector<void (*)(int)> found;
+        for (const int signal : {SIGINT, SIGTERM, SIGPIPE, SIGXFSZ}) {
+            struct sigaction action {};
+            sigaction(signal, nullptr, &action);
+            found.push_back(action.sa_handler);
+        }
+        return found;
+    };
+    const auto before = handlers();
+    testing::internal::CaptureStdout();
+    testing::internal::CaptureStderr();
+    Settings settings = settings_with({.usable_bytes = 2048});
+    settings.temp_dirs = {path("")};
+    const uint64_t triangles = Graph::from_edges(clique(40), settings).count();
+    std::cout << "mine" << std::flush;
+    EXPECT_EQ(testing::internal::GetCapturedStderr() + testing::internal::GetCapturedStdout(),
+              "mine");
+    EXPECT_EQ(triangles, 9880U);
+    EXPECT_EQ(handlers(), before);
+    EXPECT_THAT(files(), testing::IsEmpty());
+}
+
+TEST_F(Embedding, ErrorsAreTyped) {
+    EXPECT_THROW(Graph::read({path("missing")}), ResourceError);
+    EXPECT_THROW(Graph::read({write("bad", "1 2\n3\n")}), InputError);
+    EXPECT_THROW(Graph::from_edges({}, {.memory = kMiB}), UsageError);
+    EXPECT_THROW(Graph::from_edges({}, {.kernel = "fastest"}), UsageError);
+    EXPECT_THROW(Graph::from_edges({}, {.temp_dirs = {path("missing")}}), ResourceError);
+    EXPECT_THROW(Graph::from_edges({}).count({.shard = {2, 2}}), UsageError);
+    EXPECT_THROW(named_graph(clique(3), {}).triangles([](auto /*rows*/) {}), UsageError);
+    EXPECT_THROW(Output(path("missing/out")), ResourceError);
+    const NamedEdge nameless = {"a", ""};
+    EXPECT_THROW(Graph::from_named_batches([&] { return std::span(&nameless, 1); }), InputError);
+}
+
+TEST_F(Embedding, ACallbackMayThrow) {
+    Graph graph = Graph::from_edges(clique(40), settings_with({.usable_bytes = 8192}, 3));
+    int calls = 0;
+    const auto refuse = [&](auto /*rows*/) {
+        ++calls;
+        throw std::domain_error("enough");
+    };
+    EXPECT_THROW(graph.triangles(refuse), std::domain_error);
+    EXPECT_EQ(calls, 1);
+    EXPECT_EQ(graph.count(), 9880U);
+}
+
+TEST_F(Embedding, GivesRowsByNumber) {
+    Graph graph = Graph::from_edges(Edges{{0, 1}, {1, 2}, {2, 0}, {2, 3}});
+    std::vector<double> clustering;
+    graph.vertices(
+        [&](auto rows) {
+            for (const auto& row : rows) clustering.push_back(row.clustering);
+        },
+        {.sort = true});
+    EXPECT_THAT(clustering, testing::ElementsAre(1, 1, 1.0 / 3, 0));
+    uint64_t supports = 0;
+    graph.edges([&](auto rows) {
+        for (const auto& row : rows) supports += row.triangles * (row.ends[0] + row.ends[1]);
+    });
+    EXPECT_EQ(supports, 6U);
+    EXPECT_EQ(graph.stats().average_clustering, 7.0 / 12);
+    EXPECT_EQ(graph.stats().average_clustering_degree2, 7.0 / 9);
+}
+
+TEST_F(Embedding, DefaultsSeeCgroupLimits) {
+    write("v2/proc/self/cgroup", "0::/jobs/one\n");
+    write("v2/sys/fs/cgroup/jobs/memory.max", "1073741824\n");
+    write("v2/sys/fs/cgroup/jobs/cpu.max", "max 100000\n");
+    write("v2/sys/fs/cgroup/jobs/one/memory.max", "max\n");
+    write("v2/sys/fs/cgroup/jobs/one/cpu.max", "250000 100000\n");
+    EXPECT_EQ(read_cgroup_limits(path("v2")).memory, uint64_t{1} << 30);
+    EXPECT_EQ(read_cgroup_limits(path("v2")).cpus, 3U);
+
+    // In a container the group's own path is often not mounted, and its limits are at the top.
+    write("v1/proc/self/cgroup", "5:memory:/box/a\n4:cpu,cpuacct:/box/a\n3:pids:/\n");
+    write("v1/sys/fs/cgroup/memory/memory.limit_in_bytes", "268435456\n");
+    write("v1/sys/fs/cgroup/cpu,cpuacct/cpu.cfs_quota_us", "-1\n");
+    write("v1/sys/fs/cgroup/cpu,cpuacct/box/a/cpu.cfs_quota_us", "100000\n");
+    write("v1/sys/fs/cgroup/cpu,cpuacct/box/a/cpu.cfs_period_us", "100000\n");
+    EXPECT_EQ(read_cgroup_limits(path("v1")).memory, 256 * kMiB);
+    EXPECT_EQ(read_cgroup_limits(path("v1")).cpus, 1U);
+    EXPECT_EQ(read_cgroup_limits(path("none")).memory, std::nullopt);
+}
+
+}  // namespace
+}  // namespace trilith::test

@@ -1,0 +1,174 @@
+// Seeded comparisons with the naive lister, across shapes, kernels, strategies, thread counts,
+// vector targets and budgets.
+#include <hwy/targets.h>
+
+#include "support/reference.h"
+#include "support/sandbox.h"
+
+namespace trilith::test {
+namespace {
+
+class Property : public Sandbox {
+protected:
+    ~Property() override {
+        hwy::SetSupportedTargetsForTest(0);
+        unsetenv("TRILITH_SIMD");
+    }
+
+    // Each seed runs on one of the vector targets that this processor has, or on none.
+    void use_target_of(uint64_t seed) const {
+        const size_t choice = seed % (targets_.size() + 1);
+        setenv("TRILITH_SIMD", choice == targets_.size() ? "off" : "on", 1);
+        if (choice < targets_.size()) hwy::SetSupportedTargetsForTest(targets_[choice]);
+    }
+
+    template <class Check>
+    void for_seeds(uint64_t count, const Check& check) {
+        for (uint64_t seed = 0; seed < count && !HasFailure(); ++seed) {
+            SCOPED_TRACE("seed " + std::to_string(seed));
+            use_target_of(seed);
+            Random random(seed);
+            const Edges edges = random_graph(random);
+            const Settings settings = tiny_settings(random);
+            Graph graph = below(random, 3) == 0 ? named_graph(edges, settings)
+                                                : Graph::from_edges(edges, settings);
+            check(random, graph, Reference(edges), edges);
+        }
+    }
+
+    std::string save(Graph& graph) const {
+        Output file(path("graph.tri"));
+        graph.save(file);
+        file.commit();
+        return path("graph.tri");
+    }
+
+private:
+    // Asked before any test narrows the answer.
+    std::vector<int64_t> targets_ =
+        (Graph::from_edges({}).report(), hwy::SupportedAndGeneratedTargets());
+};
+
+Id id_in_row(Name name, const Graph& graph) {
+    return graph.has_names() ? id_of(name) : std::stoull(std::string(name));
+}
+
+TEST_F(Property, ListsExactlyTheTriangles) {
+    for_seeds(400, [](Random& /*random*/, Graph& graph, const Reference& expected,
+                      const Edges& /*edges*/) {
+        const Totals totals = graph.totals();
+        EXPECT_EQ(bytes_of(totals), bytes_of(expected.totals));
+        EXPECT_EQ(graph.count(), expected.triangles.size());
+        EXPECT_EQ(sorted(triangles_of(graph)), expected.triangles);
+    });
+}
+
+TEST_F(Property, TinyBudgetsMakeHundredsOfChunksThatSplitLists) {
+    const Edges edges = clique(120);
+    for (const char* strategy : {"scan", "grid"}) {
+        Settings settings = settings_with({.usable_bytes = 512, .page_bytes = 256});
+        settings.strategy = strategy;
+        Graph graph = Graph::from_edges(edges, settings);
+        EXPECT_EQ(graph.count(), 120 * 119 * 118 / 6);
+        EXPECT_GT(graph.report().chunks, 200U);
+    }
+}
+
+TEST_F(Property, SortsAndLimits) {
+    for_seeds(100,
+              [](Random& random, Graph& graph, const Reference& expected, const Edges& /*edges*/) {
+                  const auto& all = expected.triangles;
+                  EXPECT_EQ(triangles_of(graph, {.sort = true}), all);
+                  const uint64_t limit = below(random, all.size() + 3);
+                  const size_t kept = std::min(limit, all.size());
+                  EXPECT_EQ(triangles_of(graph, {.sort = true, .limit = limit}),
+                            std::vector(all.data(), all.data() + kept));
+                  const auto some = sorted(triangles_of(graph, {.limit = limit}));
+                  EXPECT_EQ(some.size(), kept);
+                  EXPECT_TRUE(std::includes(all.begin(), all.end(), some.begin(), some.end()));
+                  EXPECT_EQ(graph.count({.limit = limit}), kept);
+              });
+}
+
+TEST_F(Property, TalliesVerticesAndEdges) {
+    for_seeds(
+        200, [](Random& random, Graph& graph, const Reference& expected, const Edges& /*edges*/) {
+            if (below(random, 4) == 0) graph.compress();
+            const Selection selection{.sort = below(random, 2) == 0};
+            std::vector<std::pair<Id, uint64_t>> vertices;
+            uint64_t wedges = 0;
+            double clustering = 0;
+            graph.named_vertices(
+                [&](auto rows) {
+                    for (const auto& row : rows) {
+                        const Id id = id_in_row(row.id, graph);
+                        const uint64_t pairs = row.degree * (row.degree - 1) / 2;
+                        vertices.emplace_back(id, row.triangles);
+                        EXPECT_EQ(row.degree, expected.neighbours.at(id).size());
+                        EXPECT_EQ(row.clustering, pairs == 0 ? 0
+                                                             : static_cast<double>(row.triangles) /
+                                                                   static_cast<double>(pairs));
+                        wedges += pairs;
+                        clustering += row.clustering;
+                    }
+                },
+                selection);
+            if (!selection.sort) std::sort(vertices.begin(), vertices.end());
+            EXPECT_EQ(vertices,
+                      decltype(vertices)(expected.at_vertex.begin(), expected.at_vertex.end()));
+
+            std::vector<std::pair<Edge, uint64_t>> edges;
+            graph.named_edges(
+                [&](auto rows) {
+                    for (const auto& row : rows) {
+                        Edge ends = {id_in_row(row.ends[0], graph), id_in_row(row.ends[1], graph)};
+                        if (!selection.sort) std::sort(ends.begin(), ends.end());
+                        edges.emplace_back(ends, row.triangles);
+                    }
+                },
+                selection);
+            if (!selection.sort) std::sort(edges.begin(), edges.end());
+            EXPECT_EQ(edges, decltype(edges)(expected.at_edge.begin(), expected.at_edge.end()));
+
+            const Stats stats = graph.stats();
+            EXPECT_EQ(stats.triangles, expected.triangles.size());
+            EXPECT_EQ(stats.wedges, wedges);
+            EXPECT_NEAR(stats.average_clustering.value_or(0) * static_cast<double>(vertices.size()),
+                        clustering, 1e-9);
+        });
+}
+
+TEST_F(Property, PreparedFileDependsOnNoSetting) {
+    for_seeds(60, [&](Random& random, Graph& graph, const Reference& expected, const Edges& edges) {
+        const std::string bytes = read_file(save(graph));
+        Graph roomy = graph.has_names() ? named_graph(edges, {}) : Graph::from_edges(edges);
+        EXPECT_TRUE(read_file(save(roomy)) == bytes);
+        Graph opened = Graph::open(path("graph.tri"), tiny_settings(random));
+        EXPECT_EQ(sorted(triangles_of(opened)), expected.triangles);
+    });
+}
+
+TEST_F(Property, ShardsPartitionTheTriangles) {
+    for_seeds(
+        60, [&](Random& random, Graph& graph, const Reference& expected, const Edges& /*edges*/) {
+            if (below(random, 3) == 0) graph.compress();
+            const std::string file = save(graph);
+            const uint64_t vertices = expected.totals.vertices;
+            const uint64_t shards = vertices < 40 ? one_of<uint64_t>(random, {1, 3, vertices + 5})
+                                                  : 1 + below(random, 9);
+            std::vector<Triangle> all;
+            for (uint64_t index = 0; index < shards; ++index) {
+                const Selection selection{.shard = {index, shards}};
+                Graph one = Graph::open(file, tiny_settings(random));
+                Graph other = Graph::open(file, tiny_settings(random));
+                const auto part = sorted(triangles_of(one, selection));
+                EXPECT_EQ(sorted(triangles_of(other, selection)), part);
+                EXPECT_EQ(other.count(selection), part.size());
+                all.insert(all.end(), part.begin(), part.end());
+            }
+            EXPECT_EQ(sorted(all), expected.triangles);
+        });
+}
+
+}  // namespace
+}  // namespace trilith::test

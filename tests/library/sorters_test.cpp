@@ -1,0 +1,62 @@
+#include "extsort/key_sorter.h"
+#include "extsort/string_sorter.h"
+#include "support/reference.h"
+#include "support/sandbox.h"
+
+namespace trilith::test {
+namespace {
+
+uint64_t bytes_written(Workspace& workspace) {
+    workspace.monitor().end();
+    return workspace.monitor().phases().at(0).bytes_written;
+}
+
+TEST(Sorters, KeysMergeInSeveralLevels) {
+    for (const unsigned threads : {1U, 3U}) {
+        Workspace workspace(settings_with({.usable_bytes = 0, .page_bytes = 4096}, threads));
+        workspace.monitor().begin("sort");
+        Random random(threads);
+        std::set<uint64_t> expected = {0, UINT64_MAX - 1};
+        KeySorter<uint64_t> sorter(workspace, 4096, 30000, threads);
+        for (const uint64_t key : expected) sorter.writer(0).add(key);
+        for (size_t i = 0; i < 20000; ++i) {
+            const uint64_t key = below(random, i % 2 == 0 ? 50 : UINT64_MAX);
+            expected.insert(key);
+            sorter.writer(low_half(i % threads)).add(key);
+        }
+        std::vector<uint64_t> keys;
+        sorter.drain([&](std::span<const uint64_t> some) {
+            keys.insert(keys.end(), some.begin(), some.end());
+            return nullptr;
+        });
+        EXPECT_EQ(keys, std::vector(expected.begin(), expected.end()));
+        // One level would write each key once.
+        EXPECT_GT(bytes_written(workspace), 2 * 20000 * sizeof(uint64_t));
+    }
+}
+
+TEST(Sorters, StringsOrderByBytesWithSharedPrefixesAndZeros) {
+    for (const size_t bytes : {size_t{2048}, 16 * kMiB}) {
+        Workspace workspace(settings_with({.usable_bytes = 0}));
+        Random random(bytes);
+        std::multiset<std::pair<std::string, std::string>> expected;
+        StringSorter sorter(workspace, bytes, 2);
+        for (uint32_t i = 0; i < 3000; ++i) {
+            std::string key(one_of<size_t>(random, {0, 11, 12, 16, 700}), 'p');
+            for (uint64_t more = below(random, 4); more > 0; --more)
+                key += one_of(random, {'\0', 'a', '\xff'});
+            expected.emplace(key, std::to_string(i));
+            sorter.writer(i % 2).add(key, std::to_string(i));
+        }
+        std::vector<std::pair<std::string, std::string>> records;
+        sorter.drain(bytes, [&](StringRecord record) {
+            records.emplace_back(record.key(), record.value());
+        });
+        EXPECT_TRUE(std::is_sorted(records.begin(), records.end(),
+                                   [](const auto& a, const auto& b) { return a.first < b.first; }));
+        EXPECT_TRUE(decltype(expected)(records.begin(), records.end()) == expected);
+    }
+}
+
+}  // namespace
+}  // namespace trilith::test

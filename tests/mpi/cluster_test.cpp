@@ -1,0 +1,93 @@
+// Real mpirun jobs, on this machine alone.
+#include <fmt/core.h>
+#include <nlohmann/json.hpp>
+
+#include "support/sandbox.h"
+
+namespace trilith::test {
+namespace {
+
+class Cluster : public Sandbox {
+protected:
+    static std::string mpirun(int ranks, const std::string& wrapper = "") {
+        // Open MPI keeps a socket in its own temp dir, whose path must be short.
+        return fmt::format(
+            "mpirun --allow-run-as-root --oversubscribe --host localhost:3 --mca orte_tmpdir_base "
+            "/tmp "
+            "--mca pml ob1 --mca btl self,vader --mca oob_tcp_if_include lo -n {} {} trilith-mpi "
+            "-t 1 -m 48M ",
+            ranks, wrapper);
+    }
+
+    void expect_exact_parts(const std::string& directory, const std::string& graph) const {
+        EXPECT_EQ(output_of(fmt::format("cat {}/part-* | LC_ALL=C sort | cksum", directory)),
+                  output_of(fmt::format("trilith list --sort {} | LC_ALL=C sort | cksum", graph)));
+        const auto manifest = nlohmann::json::parse(read(directory + "/manifest.json"));
+        EXPECT_EQ(manifest["triangles"].dump() + "\n", output_of("trilith count " + graph));
+        EXPECT_EQ(output_of(fmt::format("ls -A {} | wc -l", directory)),
+                  fmt::format("{}\n", manifest["parts"].size() + 1));
+    }
+};
+
+TEST_F(Cluster, CountsAndListsOnOneToThreeRanks) {
+    const std::string count = output_of(
+        "makegraph kron 11 >raw; trilith prepare raw -o plain; "
+        "trilith prepare -q raw --compress modules -o small; trilith count raw");
+    int ranks = 0;
+    for (const std::string graph : {"plain", "small", "raw"}) {
+        ++ranks;
+        EXPECT_EQ(output_of(mpirun(ranks) + "count " + graph), count);
+        EXPECT_EQ(output_of(mpirun(ranks) + fmt::format("list --sort -o out-{0} {0}", graph)), "");
+        expect_exact_parts("out-" + graph, graph);
+    }
+    EXPECT_EQ(output_of("ls -A \"$TMPDIR\""), "");
+}
+
+TEST_F(Cluster, ASecondRunFinishesAKilledOne) {
+    output_of("makegraph kron 13 | trilith prepare -o g");
+    // Each rank notes its process id, and all are killed once a few parts are there.
+    write("note", "#!/bin/sh\necho $$ >>pids\nexec \"$@\"\n");
+    const Outcome killed = run("chmod +x note; " + mpirun(2, "./note") +
+                               "list --sort --shards 400 -o out g & job=$!\n"
+                               "until [ -e out/part-00009.tsv ]; do kill -0 $job || exit 0; sleep "
+                               "0.005; done; kill -KILL $(cat pids); wait $job");
+    ASSERT_NE(killed.status, 0) << killed;
+    ASSERT_EQ(files().count("out/manifest.json"), 0U);
+    const std::string identities = "stat -c '%n %i %y' $(cat early)";
+    const std::string early = output_of("ls out/part-* >early; " + identities);
+    EXPECT_LT(std::stoi(output_of("wc -l <early")), 400);
+
+    EXPECT_EQ(output_of(mpirun(3) + "list --sort -o out g"), "");
+    EXPECT_EQ(output_of(identities), early);
+    expect_exact_parts("out", "g");
+}
+
+TEST_F(Cluster, PartsOfAnotherJobAreNeverKept) {
+    output_of("makegraph kron 8 >a; makegraph kron 8 2 >b; " + mpirun(2) +
+              "list --shards 20 -o out a");
+    EXPECT_THAT(run(mpirun(2) + "list --sort -o out b").err, HasSubstr("another graph or format"));
+    expect_exact_parts("out", "b");
+    output_of("echo 1 2 3 >>out/part-00003.tsv; rm out/part-00004.tsv; " + mpirun(1) +
+              "list --sort -o out b");
+    expect_exact_parts("out", "b");
+    write("mine/part-1", "precious");
+    EXPECT_NE(run(mpirun(1) + "list -o mine a").status, 0);
+    EXPECT_EQ(read("mine/part-1"), "precious");
+}
+
+TEST_F(Cluster, AnErrorEndsTheJob) {
+    output_of(
+        "makegraph kron 12 | trilith prepare -o g; printf x | dd of=g bs=1 seek=60000 conv=notrunc "
+        "status=none");
+    for (const auto& [arguments, words] :
+         {std::pair("count missing", "missing"), std::pair("list g", "-o DIR"),
+          std::pair("list -o out g", "damaged")}) {
+        const Outcome outcome = run("timeout 60 " + mpirun(3) + arguments);
+        EXPECT_TRUE((outcome.status == 1 || outcome.status == 2) && outcome.out.empty()) << outcome;
+        EXPECT_THAT(outcome.err, HasSubstr(words));
+    }
+    EXPECT_EQ(files().count("out/manifest.json"), 0U);
+}
+
+}  // namespace
+}  // namespace trilith::test

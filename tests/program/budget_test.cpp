@@ -1,0 +1,62 @@
+// The whole process's peak resident memory, as the kernel reports it to GNU time.
+#include "support/sandbox.h"
+
+namespace trilith::test {
+namespace {
+
+class Budget : public Sandbox {
+protected:
+    // Runs `trilith ARGUMENTS`, which may go on into a pipe, and expects it to stay within 32 MiB.
+    std::string within_32m(const std::string& arguments, const std::string& feed = "") const {
+        std::string out = output_of(feed + "/usr/bin/time -f %M -o rss trilith " + arguments);
+        EXPECT_LE(std::stoi(read("rss")), 32 * 1024) << arguments;
+        return out;
+    }
+};
+
+// mesh 23 has 8.4 M vertices, so no array over them fits.
+constexpr const char* kMesh23Triangles = "16764930\n";
+
+TEST_F(Budget, HoldsWhenTheVerticesAloneExceedIt) {
+    within_32m("prepare -m 32M -t 16 --input-format bin32 -o g", "makegraph mesh 23 1 bin32 | ");
+    write("small.conf", "memory = 32M\n");
+    EXPECT_EQ(within_32m("count --config small.conf -t 1 g"), kMesh23Triangles);
+    EXPECT_EQ(within_32m("list -m 32M -t 16 --strategy grid g | wc -l"), kMesh23Triangles);
+    EXPECT_EQ(within_32m("vertices -m 32M g | wc -l"), "8388608\n");
+}
+
+TEST_F(Budget, HoldsForEveryCommandOnASkewedGraph) {
+    output_of("makegraph kron 18 | zstd --long=23 >k.zst");
+    within_32m("prepare -m 32M -t 16 k.zst -o g");
+    within_32m("prepare -m 32M -q --compress modules g -o c");
+    EXPECT_EQ(within_32m("count -m 32M c"), "82804204\n");
+    EXPECT_EQ(within_32m("list -m 32M -t 16 c | wc -l"), "82804204\n");
+    EXPECT_EQ(within_32m("count -m 32M -t 16 --kernel aot --strategy grid g"), "82804204\n");
+    within_32m("edges -m 32M -t 16 --sort g -o e.zst");
+    EXPECT_EQ(output_of("zstd -dc e.zst | awk '{ sum += $3 } END { print sum / 3 }' OFMT=%.0f"),
+              "82804204\n");
+}
+
+TEST_F(Budget, HoldsWithTextIds) {
+    output_of(
+        "makegraph mesh 20 | awk '{ print \"user-\" $1 \"@example\", \"user-\" $2 \"@example\" }' "
+        "| xz -T1 --lzma2=preset=0,dict=8MiB >m.xz");
+    EXPECT_EQ(within_32m("list -m 32M --sort m.xz | uniq | wc -l"), "2093058\n");
+}
+
+TEST_F(Budget, ASmallGraphStaysSmallUnderALargeOne) {
+    EXPECT_EQ(within_32m("list -m 16G -t 64 --sort", "printf 'a b\\nb c\\nc a\\n' | "),
+              "a\tb\tc\n");
+}
+
+TEST_F(Budget, WhatCannotFitIsRefused) {
+    expect_failure(
+        "makegraph mesh 20 2>/dev/null | zstd --long=27 2>/dev/null | trilith count -m 32M; exit "
+        "${PIPESTATUS[2]}",
+        1, "window");
+    expect_failure("yes 7 | tr -d '\\n' | trilith count -m 32M; exit ${PIPESTATUS[2]}", 1,
+                   "longer than 1 MiB");
+}
+
+}  // namespace
+}  // namespace trilith::test

@@ -1,0 +1,128 @@
+// A failure is loud, and never passes for a result.
+#include <fmt/core.h>
+
+#include "support/sandbox.h"
+
+namespace trilith::test {
+namespace {
+
+constexpr const char* kPreload = "LD_PRELOAD='" BINARY_DIR "/libfault_injector.so' ";
+
+class Faults : public Sandbox {
+protected:
+    // Fails the calls of one kind at points spread through a run. Returns the points tried.
+    int sweep(const std::string& arguments, const std::string& kind,
+              const std::string& cause) const {
+        constexpr int kPoints = 24;
+        const std::string command =
+            fmt::format("timeout 60 env {} FAULT_KIND={} {{}} trilith {} -q -m 32M -t 2 -o out",
+                        kPreload, kind, arguments);
+        output_of(fmt::format(fmt::runtime(command), "FAULT_COUNT=calls"));
+        const std::string right = read("out");
+        const int calls = std::stoi(read("calls"));
+        const auto before = files();
+        int tried = 0;
+        int failures = 0;
+        for (int point = 0; point < std::min(calls, kPoints); ++point, ++tried) {
+            // The last calls name the output, so each of them is tried.
+            const int at =
+                point < 4 ? calls - point : 1 + (point - 4) * calls / std::min(calls, kPoints - 4);
+            write("out", "earlier");
+            const Outcome outcome = run(fmt::format(
+                fmt::runtime(command),
+                fmt::format("FAULT_AT={}{}", at, point % 2 == 1 ? " NO_TMPFILE=1" : "")));
+            const bool failed_well = outcome.status == 1 && read("out") == "earlier" &&
+                                     outcome.err.find(cause) != std::string::npos &&
+                                     outcome.err.find('\n') == outcome.err.size() - 1;
+            const bool survived =
+                outcome.status == 0 && outcome.err.empty() && read("out") == right;
+            EXPECT_TRUE(failed_well || survived)
+                << arguments << ": " << kind << " call " << at << " of " << calls << '\n'
+                << outcome;
+            EXPECT_EQ(files(), before) << arguments << ": " << kind << " call " << at;
+            failures += failed_well ? 1 : 0;
+        }
+        // A refused thread only costs speed.
+        EXPECT_EQ(failures > 0, kind != "thread") << arguments << ": " << kind;
+        return tried;
+    }
+};
+
+TEST_F(Faults, SweepThroughEveryPhase) {
+    // Each is just large enough to spill to the scratch disk.
+    output_of(
+        "makegraph uniform 15 >numbers; makegraph mesh 15 | sed "
+        "'s/[0-9][0-9]*/a-rather-long-name-&/g' | gzip >names.gz; trilith prepare numbers -o "
+        "prepared");
+    int tried = 0;
+    for (const char* arguments : {"list --sort numbers", "vertices --sort names.gz",
+                                  "edges --sort --strategy grid --limit 9 prepared",
+                                  "prepare --compress modules names.gz"}) {
+        tried += sweep(arguments, "write", "No space left on device");
+        tried += sweep(arguments, "read", "Input/output error");
+        tried += sweep(arguments, "map", "memory");
+        tried += sweep(arguments, "malloc", "memory");
+        tried += sweep(arguments, "open", "Too many open files");
+        tried += sweep(arguments, "thread", "");
+    }
+    std::cout << "The fault sweep tried " << tried << " failure points.\n";
+}
+
+TEST_F(Faults, RealLimitsGiveOneMessage) {
+    output_of("makegraph kron 16 >g; echo earlier >out");
+    expect_failure("trilith list g -o /dev/full", 1, "cannot write /dev/full: No space left");
+    expect_failure("trilith count g >/dev/full", 1, "cannot write standard output: No space left");
+    expect_failure("ulimit -f 100; trilith list -m 1G g -o out", 1,
+                   "cannot write out: File too large");
+    expect_failure("ulimit -f 100; trilith count -m 32M g -o out", 1, "scratch: File too large");
+    expect_failure("ulimit -v 60000; trilith count -m 4G g -o out", 1, "memory");
+    EXPECT_EQ(read("out"), "earlier\n");
+    EXPECT_EQ(files(), (std::set<std::string>{"g", "out"}));
+}
+
+TEST_F(Faults, PathsAreCheckedBeforeAnyInputIsRead) {
+    // Reading this input would wait for ever.
+    for (const char* arguments :
+         {"missing", "-o missing/out", "-T missing", "--report missing/report"}) {
+        expect_failure(
+            fmt::format("rm -f f; mkfifo f; exec 3<>f; timeout 20 trilith count f {}", arguments),
+            1, "missing");
+    }
+}
+
+TEST_F(Faults, SignalsLeaveNothingBehind) {
+    output_of("makegraph clique 11 >g; echo earlier >out");
+    for (const auto& [signal, status] :
+         {std::pair("INT", 130), std::pair("TERM", 143), std::pair("KILL", 137)}) {
+        for (const std::string& setting : {std::string(), kPreload + std::string("NO_TMPFILE=1")}) {
+            if (status == 137 && !setting.empty())
+                continue;  // Nothing can remove a named file then.
+            // Waits until the program has written well past its scratch data.
+            const Outcome outcome =
+                run(fmt::format("set -m; {} trilith list -m 32M g -o out & pid=$!\n"
+                                "until (( $(awk '/^wchar/ {{ print $2 }}' /proc/$pid/io) > "
+                                "100000000 )); do sleep 0.01; done\n"
+                                "kill -{} $pid; wait $pid",
+                                setting, signal));
+            EXPECT_EQ(outcome.status, status) << outcome;
+            EXPECT_EQ(read("out"), "earlier\n");
+            EXPECT_EQ(files(), (std::set<std::string>{"g", "out"})) << signal << setting;
+        }
+    }
+}
+
+TEST_F(Faults, AFileIsSyncedBeforeItGetsItsName) {
+    EXPECT_EQ(run(fmt::format("{} TRACE_CALLS=1 trilith count -o out", kPreload)).err,
+              "fsync link fsync ");
+}
+
+TEST_F(Faults, SpillingToRamWarns) {
+    if (run("test \"$(stat -f -c %T /dev/shm)\" = tmpfs").status != 0)
+        GTEST_SKIP() << "no tmpfs at /dev/shm";
+    EXPECT_THAT(run("makegraph mesh 18 | trilith count -m 32M -T /dev/shm").err,
+                HasSubstr("held in RAM"));
+    EXPECT_EQ(output_of("makegraph mesh 4 | trilith count -m 32M -T /dev/shm"), "18\n");
+}
+
+}  // namespace
+}  // namespace trilith::test

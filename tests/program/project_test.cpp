@@ -1,0 +1,70 @@
+// The manual's recipes, the installed package, and the layering of the source.
+#include <filesystem>
+#include <regex>
+
+#include "base/text.h"
+#include "support/sandbox.h"
+
+namespace trilith::test {
+namespace {
+
+using Project = Sandbox;
+
+// A `console` block holds "$ " commands, perhaps continued with "> ", and what they print.
+TEST_F(Project, RecipesPrintWhatTheManualShows) {
+    output_of("cp '" SOURCE_DIR "/examples/friends.txt' .");
+    int blocks = 0;
+    for (const char* page :
+         {"/docs/recipes.md", "/docs/commands.md", "/docs/cluster.md", "/docs/compression.md"}) {
+        std::istringstream text(read_file(SOURCE_DIR + std::string(page)));
+        for (std::string line; std::getline(text, line);) {
+            if (line != "```console") continue;
+            // Debian's own Python is the one that has Debian's NumPy.
+            std::string script =
+                "set -e; exec 2>&1; PATH=${PATH%%:*}:/usr/bin:$PATH HOME=$TMPDIR\n";
+            std::string shown;
+            while (std::getline(text, line) && line != "```") {
+                const bool typed = line.starts_with("$ ") || line.starts_with("> ");
+                (typed ? script : shown) += line.substr(typed ? 2 : 0) + '\n';
+            }
+            EXPECT_EQ(output_of(script), shown) << script;
+            ++blocks;
+        }
+    }
+    EXPECT_GE(blocks, 8);
+}
+
+TEST_F(Project, AProgramBuildsAgainstTheInstalledLibrary) {
+    const Outcome built = run("cmake --install '" BINARY_DIR
+                              "' --prefix \"$PWD/usr\" && "
+                              "cmake -S usr/share/doc/trilith/examples -B b "
+                              "-DCMAKE_PREFIX_PATH=\"$PWD/usr\" && cmake --build b");
+    ASSERT_EQ(built.status, 0) << built;
+    EXPECT_EQ(output_of("g=usr/share/doc/trilith/examples/friends.txt; b/count_triangles $g; "
+                        "usr/bin/trilith count $g"),
+              "2\n2\n");
+    EXPECT_THAT(output_of("ldd usr/bin/trilith"), testing::Not(HasSubstr("libmpi")));
+}
+
+TEST_F(Project, IncludesPointOneWay) {
+    std::smatch listed;
+    const std::string build = read_file(SOURCE_DIR "/src/CMakeLists.txt");
+    ASSERT_TRUE(std::regex_search(build, listed, std::regex(R"(set\(stages ([a-z ]+)\))")));
+    const std::string order = "trilith " + listed.str(1) + " cli mpi";
+    const auto stages = split(order);
+    for (const auto& file : std::filesystem::recursive_directory_iterator(SOURCE_DIR "/src")) {
+        if (file.path().extension() != ".h" && file.path().extension() != ".cpp") continue;
+        const std::string stage = file.path().parent_path().filename();
+        const auto own = std::find(stages.begin(), stages.end(), stage);
+        ASSERT_NE(own, stages.end()) << file;
+        const std::string source = read_file(file.path());
+        for (auto later = own + 1; later != stages.end(); ++later) {
+            EXPECT_FALSE(contains(source, "#include \"" + std::string(*later) + "/"))
+                << file << " includes " << *later;
+        }
+        EXPECT_TRUE(stage == "extsort" || !contains(source, "<stxxl")) << file;
+    }
+}
+
+}  // namespace
+}  // namespace trilith::test

@@ -1,0 +1,141 @@
+// Commands, options, configuration and messages, seen from a shell.
+#include "cli/console.h"
+#include "cli/option_table.h"
+#include "support/sandbox.h"
+
+namespace trilith::test {
+namespace {
+
+class Usage : public Sandbox {
+protected:
+    Usage() { write("g", "0 1\n1 2\n2 0\n2 3\n"); }
+};
+
+TEST_F(Usage, ReadsFilesPipesAndPreparedGraphs) {
+    for (const char* script : {
+             "trilith count g",
+             "trilith count <g",
+             "cat g | trilith count -",
+             "trilith count <(head -2 g) <(tail -2 g)",
+             "xz <g | trilith count",
+             "trilith -t 16 count -m 1.5GiB -- g",
+             "TRILITH_SIMD=off trilith count -m 50% g",
+             "trilith prepare g -o p && trilith count p",
+             "trilith count <p",
+             "cat p | trilith count",
+             "trilith prepare p -o p.zst && trilith count p.zst",
+             "trilith prepare -q p --compress modules -o c && trilith count c",
+             "trilith prepare c -o p && trilith count p",
+             "mkdir a b; trilith count -T a -T b g",
+         }) {
+        EXPECT_EQ(output_of(script), "1\n") << script;
+    }
+}
+
+TEST_F(Usage, BadUsageIsStatusTwo) {
+    const std::vector<std::pair<std::string, std::string>> cases = {
+        {"tally g", "unknown command 'tally'"},
+        {"count --mem 1G g", "--mem"},
+        {"count -m 512 g", "no unit"},
+        {"count -m 31M g", "the least is 32M"},
+        {"count -m 1X g", "'1X'"},
+        {"count -m -1G g", "-1G"},
+        {"count -t 0 g", "--threads"},
+        {"count --kernel fast g", "compact-forward"},
+        {"list --limit x g", "--limit"},
+        {"list --shard 3/3 g", "--shard"},
+        {"vertices --shard 0/2 g", "does not apply"},
+        {"prepare g", "-o"},
+        {"edges --output-format bin32 g", "only triangles"},
+        {"list g -o ./g", "both an input and an output"},
+        {"list -o g <g", "both an input and an output"},
+        {"list g >>g", "both an input and an output"},
+        {"count g -o x --report x", "different files"},
+        {"count --columns 1 g", "--columns"},
+        {"count --encoding klingon g", "encoding"},
+        {"count - - <g", "only once"},
+        {"count --config none g", "none"},
+    };
+    for (const auto& [arguments, words] : cases) expect_failure("trilith " + arguments, 2, words);
+    EXPECT_EQ(files(), std::set<std::string>{"g"});
+    EXPECT_EQ(read("g"), "0 1\n1 2\n2 0\n2 3\n");
+    EXPECT_THAT(run("trilith").err, HasSubstr("Usage: trilith COMMAND"));
+    EXPECT_THAT(run("script -qec 'trilith list' /dev/null").out,
+                HasSubstr("Usage: trilith COMMAND"));
+}
+
+TEST_F(Usage, BadInputIsStatusOneAndLeavesNothing) {
+    expect_failure("trilith list g missing -o out", 1, "cannot open missing: No such file");
+    expect_failure("printf '1 2\\n3\\n' | trilith list -o out --report report", 1, "stdin:2:");
+    expect_failure("trilith list g -T missing -o out", 1, "missing");
+    expect_failure("trilith list g -o missing/out", 1, "missing/out");
+    expect_failure("trilith list g -o .", 1, "directory");
+    expect_failure("trilith count $'bad\\nname'", 1, "bad\\nname");
+    expect_failure("trilith count g >&-", 1, "standard output");
+    EXPECT_EQ(files(), std::set<std::string>{"g"});
+}
+
+TEST_F(Usage, SettingsComeInOrderOfPrecedence) {
+    write("xdg/trilith/trilith.conf", "memory = 1G\nthreads = 3\nkernel = aot\nstrategy = grid\n");
+    write("my.conf",
+          "\xef\xbb\xbf# note\r\nmemory=2G\r\nthreads = 4 # note\r\nkernel = dodg\r\ntemp-dir = "
+          "a\r\ntemp-dir = \"b #\"\r\nno-progress = yes\r\n");
+    const std::string shown = output_of(
+        "TRILITH_MEMORY=3G TRILITH_THREADS=5 trilith config --config my.conf -m 8gb | tee shown");
+    for (const char* line :
+         {"# command line\nmemory = 8gb\n", "# TRILITH_THREADS\nthreads = 5\n",
+          "# my.conf:4\nkernel = dodg\n", "trilith.conf:4\nstrategy = grid\n",
+          "# default\nids = auto\n", "temp-dir = a\ntemp-dir = \"b #\"\n", "progress = false\n"}) {
+        EXPECT_THAT(shown, HasSubstr(line));
+    }
+    EXPECT_EQ(output_of("trilith config --config shown | grep -v '^#'"),
+              output_of("grep -v '^#' shown"));
+    expect_failure("printf 'memory = 1G\\n\\nmemroy = 2G\\n' >bad; trilith count --config bad g", 2,
+                   "bad:3: unknown key 'memroy'");
+    expect_failure("echo 'memory = 1M' >bad; trilith count --config bad g", 2, "bad:1:");
+    expect_failure("TRILITH_THREADS=many trilith count g", 2, "TRILITH_THREADS");
+}
+
+TEST_F(Usage, TheSampleConfigIsValidWithEveryKeyOn) {
+    EXPECT_THAT(output_of("sed -E 's/^#([a-z])/\\1/' '" SOURCE_DIR
+                          "/config/trilith.conf' >all; trilith config --config all"),
+                HasSubstr("memory = 8G"));
+}
+
+TEST_F(Usage, DefaultsHonourLimits) {
+    EXPECT_THAT(output_of("ulimit -v 204800; trilith config"), HasSubstr("memory = 100M"));
+    EXPECT_THAT(output_of("taskset -c \"$(taskset -cp $$ | grep -oE '[0-9]+$')\" trilith config"),
+                HasSubstr("threads = 1\n"));
+    EXPECT_EQ(output_of("makegraph kron 18 >k; ulimit -v 102400; trilith count k"), "82804204\n");
+}
+
+TEST_F(Usage, HelpManPageAndCompletionsHoldEveryOption) {
+    const std::string help = output_of("trilith --help");
+    const std::string manual = output_of("sed 's/\\\\-/-/g' '" BINARY_DIR "/trilith.1'");
+    const std::string bash = output_of(
+        "source '" BINARY_DIR
+        "/trilith.bash'; COMP_CWORD=2; _trilith trilith -- list; echo \"${COMPREPLY[@]}\"");
+    const std::string reference = read_file(SOURCE_DIR "/docs/commands.md");
+    for (const cli::OptionSpec& option : cli::option_table()) {
+        for (const std::string& text :
+             {help, manual, bash, read_file(BINARY_DIR "/_trilith"), reference}) {
+            EXPECT_THAT(text, HasSubstr("--" + std::string(option.name)));
+        }
+    }
+    EXPECT_THAT(output_of("trilith --version"), testing::MatchesRegex("trilith [0-9.]+\n"));
+}
+
+TEST_F(Usage, ProgressGoesToStandardErrorAndFitsItsWidth) {
+    const Outcome outcome = run("trilith count --progress g");
+    EXPECT_EQ(outcome.out, "1\n");
+    EXPECT_THAT(outcome.err, HasSubstr("list"));
+    EXPECT_EQ(output_of("trilith count --progress -q g"), "1\n");
+    const Progress half{"list", "edges", 5'000'000, 10'000'000, 100};
+    EXPECT_EQ(cli::progress_line(half, 63), "list   [#####     ]  50%  50.0k edges/s  1:40 left");
+    EXPECT_EQ(cli::progress_line(half, 30), "list    50%  1:40 left");
+    for (size_t width = 0; width < 200; ++width)
+        EXPECT_LE(cli::progress_line(half, width).size(), width);
+}
+
+}  // namespace
+}  // namespace trilith::test

@@ -1,0 +1,10 @@
+add_executable(makegraph makegraph.cpp)
+
+if(BUILD_TESTING AND NOT TRILITH_SANITIZE)
+  find_package(benchmark QUIET)
+  if(benchmark_FOUND)
+    add_executable(microbench microbench.cpp)
+    target_include_directories(microbench PRIVATE ${PROJECT_SOURCE_DIR}/src)
+    target_link_libraries(microbench PRIVATE trilith benchmark::benchmark)
+  endif()
+endif()

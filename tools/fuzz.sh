@@ -1,0 +1,39 @@
+#!/bin/bash
+# Usage: tools/fuzz.sh SECONDS [TARGET...]
+# Runs libFuzzer targets under AddressSanitizer and UBSan, JOBS at a time (default: one a CPU).
+set -euo pipefail
+cd "$(dirname "$0")/.."
+
+seconds=$1
+shift
+(($# > 0)) || set -- auto edges adjlist mtx metis dimacs webgraph bin32 prepared config
+tools/install-packages.sh build fuzz
+CXX=clang++ cmake -S . -B build-fuzz -DTRILITH_FUZZ=ON -DTRILITH_SANITIZE=address,undefined \
+    -DTRILITH_MPI=OFF -DCMAKE_BUILD_TYPE=None -DCMAKE_CXX_FLAGS='-O1 -g1' -DCMAKE_UNITY_BUILD=ON
+cmake --build build-fuzz -j "$(nproc)" --target "${@/#/fuzz_}"
+
+cd build-fuzz
+mkdir -p seeds
+cp ../tests/fixtures/*.{txt,csv,tri} ../config/trilith.conf seeds
+printf 'Title\n\n,from;to;w\r\n0,"1";2.0e+0;0,5\r\n' >seeds/csv
+printf '\xff\xfea\0,\0b\0\n\0' >seeds/utf16
+printf '%%%%MatrixMarket matrix coordinate real general\n3 3 2\n1 2 0.0\n2 3 1\n' >seeds/mtx
+printf '3 2 11 2\n1 1 2 5\n1 1 1 5 3 5\n1 1 2 5\n' >seeds/metis
+printf 'c\np edge 3 2\ne 1 2\na 2 3 4\n' >seeds/dimacs
+printf 'memory = 1.5GiB\nsort = yes\nshard = 1/2\ncolumns = "a,b" # note\n' >seeds/config
+printf 'nodes=5\narcs=7\nwindowsize=7\nminintervallength=2\ncompressionflags=BLOCKS_GAMMA\n\0%b' \
+    '\x25\x34\x45\xff\xaf\x30' >seeds/webgraph
+for codec in gzip zstd bzip2 xz; do "$codec" <seeds/numeric.txt >"seeds/$codec"; done
+
+fuzz_one() {
+    mkdir -p "corpus-$2"
+    if "./fuzz_$2" -max_total_time="$1" -timeout=60 -max_len=8192 -artifact_prefix="$2-" \
+        "corpus-$2" seeds >"$2.log" 2>&1; then
+        echo "$2: $(tail -n 1 "$2.log")"
+    else
+        echo "$2: FAILED; see build-fuzz/$2.log"
+        return 1
+    fi
+}
+export -f fuzz_one
+printf '%s\n' "$@" | xargs -n 1 -P "${JOBS:-$(nproc)}" bash -c 'fuzz_one "$@"' fuzz "$seconds"

@@ -1,0 +1,30 @@
+#!/bin/bash
+# Installs the missing Debian packages of the named groups: build, test, lint, fuzz, bench.
+set -euo pipefail
+
+declare -A groups=(
+    [build]="g++ make cmake libstxxl-dev libboost-program-options-dev libhwy-dev libfmt-dev
+             nlohmann-json3-dev libxxhash-dev libisal-dev libzstd-dev libbz2-dev liblzma-dev"
+    [test]="libgtest-dev libgmock-dev libbenchmark-dev libopenmpi-dev openmpi-bin time gzip zstd
+            bzip2 xz-utils sqlite3 parallel python3-networkx python3-numpy dpkg-dev file"
+    [lint]="clang-format clang-tidy shellcheck flake8 mypy git"
+    [fuzz]="clang libclang-rt-dev gzip zstd bzip2 xz-utils"
+    [bench]="time python3-igraph python3-matplotlib"
+)
+
+missing=()
+for group in "$@"; do
+    for package in ${groups[$group]}; do
+        if [[ $(dpkg-query -Wf '${db:Status-Status}' "$package" 2>/dev/null) != installed ]]; then
+            missing+=("$package")
+        fi
+    done
+done
+((${#missing[@]} > 0)) || exit 0
+
+as_root=()
+((EUID == 0)) || as_root=(sudo)
+echo "Installing ${missing[*]}" >&2
+"${as_root[@]}" apt-get update -qq >&2
+"${as_root[@]}" env DEBIAN_FRONTEND=noninteractive \
+    apt-get install -qq --no-install-recommends "${missing[@]}" >&2

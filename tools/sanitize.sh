@@ -1,0 +1,11 @@
+#!/bin/bash
+# Runs the library's tests under sanitizers: `address,undefined` or `thread`.
+set -euo pipefail
+cd "$(dirname "$0")/.."
+
+build=build-${1%%,*}
+tools/install-packages.sh build test
+cmake -S . -B "$build" -DTRILITH_SANITIZE="$1" -DTRILITH_MPI=OFF \
+    -DCMAKE_BUILD_TYPE=None -DCMAKE_CXX_FLAGS='-O1 -g1' -DCMAKE_UNITY_BUILD=ON
+cmake --build "$build" -j "$(nproc)" --target library_tests
+ctest --test-dir "$build" -j "$(nproc)" --output-on-failure
