@@ -77,12 +77,11 @@ void Graph::State::read(const std::vector<std::string>& paths, const InputOption
                 return take_prepared(bytes_of_file(std::move(file), monitor));
             Input input = unwrap(stream_of(std::move(file), monitor), path, reading);
             const std::string_view head = input.stream.peek(kPreparedMagic.size());
-            if (head.size() >= 4 && kPreparedMagic.starts_with(head))
+            if (!head.empty() && kPreparedMagic.starts_with(head))
                 return take_prepared(copy_to_scratch(input.stream, workspace.pages()));
             if (only_prepared)
                 input.fail("this is not a prepared graph; make one with `trilith prepare`");
-            if (head == kPreparedMagic.substr(0, 1))
-                fail_damaged(input.stream.name(), "it is cut short");
+
             read_edges(input, reading);
         }
     });

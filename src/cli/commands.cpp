@@ -59,13 +59,15 @@ void run_job(Job job) {
     watch.reset();
     console.end_progress();
 
+    const std::string note = compression ? compression_text(graph.totals(), *compression) : "";
+
     // Everything is written before anything gets its name, and the result gets its name last.
     if (report) {
         report->write(report_json(graph.totals(), graph.report(), compression));
         report->commit();
     }
     output.commit();
-    if (compression) console.note(compression_text(graph.totals(), *compression));
+    if (compression) console.note(note);
 }
 
 }  // namespace trilith::cli

@@ -16,9 +16,9 @@ struct Top {
     const Row* header = nullptr;
 };
 
-bool is_mentioned(std::string_view name, Rows rows, Columns columns = {0, 1}) {
-    return std::ranges::any_of(
-        rows, [&](const Row& row) { return row[columns[0]] == name || row[columns[1]] == name; });
+bool is_mentioned(std::string_view name, Rows rows) {
+    return std::ranges::any_of(rows,
+                               [&](const Row& row) { return row[0] == name || row[1] == name; });
 }
 
 bool holds_numbers(Rows rows, size_t column) {
@@ -48,7 +48,10 @@ bool has_known_names(const Row& row, Rows below) {
 }
 
 // A word above a column of numbers.
-bool names_a_numeric_column(const Row& row, Rows below) {
+bool names_a_numeric_column(const Row& row, Rows rows_below) {
+    std::vector<Row> below;
+    std::ranges::copy_if(rows_below, std::back_inserter(below),
+                         [&](const Row& other) { return other.fields != row.fields; });
     const auto is_word = [&](size_t column) {
         const std::string word = lowercase(row[column]);
         return !word.empty() && !looks_numeric(word) && word != "na" && word != "nan" &&
@@ -56,11 +59,7 @@ bool names_a_numeric_column(const Row& row, Rows below) {
     };
     const size_t first = row[0].empty() ? 1 : 0;
     if (below.empty() || !is_word(first) || !is_word(first + 1)) return false;
-    const auto same = [&](const Row& other) { return other.fields == row.fields; };
-    if (std::ranges::none_of(below, same) &&
-        (is_mentioned(row[first], below) || is_mentioned(row[first + 1], below))) {
-        return false;
-    }
+    if (is_mentioned(row[first], below) || is_mentioned(row[first + 1], below)) return false;
     if (first == 1 && below[0].fields.size() == row.fields.size()) return true;
     if (holds_numbers(below, 0) && holds_numbers(below, 1)) return true;
     for (size_t column = 0; column < row.fields.size(); ++column) {
@@ -127,7 +126,7 @@ Top find_top(Rows rows, const InputOptions& options) {
             break;
         }
     }
-    if (first == rows.size() || options.header == false) return {first};
+    if (options.header == false) return {first};
     const Row& row = rows[first];
     const Rows below = rows.subspan(first + 1);
     // pandas numbers the columns that have no names, and leaves the index unnamed.
@@ -156,12 +155,9 @@ Columns find_columns(std::vector<std::string> names, bool unlisted_index, const 
     if (unlisted_index) names.insert(names.begin(), "");
     if (!options.columns.empty()) {
         if (const auto chosen = find_chosen(names, options.columns)) return *chosen;
-        std::string known;
-        for (const std::string& name : names) known += (known.empty() ? "" : ", ") + name;
-        input.fail(fmt::format(
-            "no header names both {} and {}{}; correct --columns, or give numbers from 1",
-            excerpt(options.columns[0]), excerpt(options.columns[1]),
-            known.empty() ? "" : fmt::format(" (it has {})", excerpt(known))));
+        input.fail(
+            fmt::format("no header names both {} and {}; correct --columns, or give numbers from 1",
+                        excerpt(options.columns[0]), excerpt(options.columns[1])));
     }
     if (const auto named = find_endpoint_names(names)) return *named;
     size_t first = 0;
@@ -191,6 +187,25 @@ std::vector<std::string> names_in(std::string_view comment, char delimiter, cons
     const auto rows = sample_rows(comment, delimiter, 1);
     if (rows.empty() || rows[0].fields.size() != data.fields.size()) return {};
     return rows[0].fields;
+}
+
+std::vector<SampledRow> sampled_ids(Rows data, const Dialect& dialect) {
+    std::vector<SampledRow> sampled;
+    for (const Row& row : data) {
+        if (row.fields == dialect.header || !split_at_any_delimiter(row[0], row[1]).empty())
+            continue;
+        sampled.push_back({row.line, {row[dialect.columns[0]], row[dialect.columns[1]]}});
+    }
+    return sampled;
+}
+
+std::vector<std::string> names_without_header(std::string_view comment, char delimiter,
+                                              const Row& first, const InputOptions& options) {
+    auto names =
+        options.header == false ? std::vector<std::string>() : names_in(comment, delimiter, first);
+    if (options.columns.empty() ? find_endpoint_names(names) : find_chosen(names, options.columns))
+        return names;
+    return {};
 }
 
 // Hashtags and the like would vanish without a word.
@@ -228,24 +243,13 @@ Dialect detect_dialect(Input& input, Reading& reading) {
         delimiter, {}, {}, !top.header && options.columns.empty() && options.format == "auto"};
     if (top.header != nullptr) dialect.header = top.header->fields;
 
-    std::vector<std::string> names = dialect.header;
-    if (top.header == nullptr && options.header != false)
-        names = names_in(comment, delimiter, rows[0]);
-    if (top.header == nullptr && options.columns.empty() && !find_endpoint_names(names))
-        names.clear();
-    if (names.empty() && !options.columns.empty())
-        names = top.data < rows.size() && !find_chosen(rows[top.data].fields, options.columns)
-                    ? rows[top.data].fields
-                    : names;
+    const auto names = top.header != nullptr
+                           ? dialect.header
+                           : names_without_header(comment, delimiter, data[0], options);
     dialect.columns = find_columns(
         names, top.header != nullptr && has_unlisted_index(*top.header, data), input, options);
 
-    std::vector<SampledRow> sampled;
-    for (const Row& row : data) {
-        if (row.fields != dialect.header)
-            sampled.push_back({row.line, {row[dialect.columns[0]], row[dialect.columns[1]]}});
-    }
-    settle_ids(sampled, input, reading);
+    settle_ids(sampled_ids(data, dialect), input, reading);
     if (reading.ids == IdKind::kText && !data.empty())
         warn_of_rows_like_comments(text, data[0], delimiter, input, reading.monitor);
 

@@ -161,18 +161,13 @@ private:
 
     void add_row(const std::vector<std::string_view>& fields, uint64_t line) {
         if (std::ranges::equal(fields, dialect_->header)) return;
-        if (fields.size() == 1 && fields[0] == "\x1a") return;  // DOS ends a file so.
-        if (any_delimiter_ && !parse_id(fields[0])) {
-            // Numeric files that were joined may part their rows in different ways.
-            const auto words = split(fields[0], " \t,;|");
-            if (words.size() >= 2 && (fields.size() == 1 || !parse_id(fields[1])) &&
-                parse_id(words[0]) && parse_id(words[1])) {
-                return add_row(words, line);
-            }
-        }
         const auto field = [&](size_t column) {
             return column < fields.size() ? fields[column] : "";
         };
+        if (any_delimiter_) {
+            if (const auto words = split_at_any_delimiter(field(0), field(1)); !words.empty())
+                return add_row(words, line);
+        }
         const std::string_view a = field(dialect_->columns[0]);
         const std::string_view b = field(dialect_->columns[1]);
         if (a.empty() || b.empty()) {

@@ -1,5 +1,6 @@
 #include "input/fields.h"
 
+#include "input/id_syntax.h"
 #include "input/lines.h"
 
 namespace trilith {
@@ -9,6 +10,15 @@ namespace {
 constexpr size_t kMostFields = 4096;
 
 }  // namespace
+
+std::vector<std::string_view> split_at_any_delimiter(std::string_view first,
+                                                     std::string_view second) {
+    if (!second.empty()) return {};
+    const auto words = split(first.substr(0, 256), " \t,;|");
+    const auto is_number = [](std::string_view word) { return parse_id(word).has_value(); };
+    return words.size() >= 2 && is_number(words[0]) && is_number(words[1]) ? words
+                                                                           : decltype(words)();
+}
 
 RowSplitter::Kind RowSplitter::take_row(std::string_view& text) {
     fields_.clear();
@@ -20,7 +30,9 @@ RowSplitter::Kind RowSplitter::take_row(std::string_view& text) {
     if (text.starts_with("\xef\xbb\xbf")) at += 3;
     const char* first = std::find_if_not(at, end, is_blank);
     Kind kind = Kind::kData;
-    if (first != end && (*first == '#' || *first == '%')) {
+    // DOS ends a file with 0x1a.
+    if (first != end && (*first == '#' || *first == '%' ||
+                         (*first == '\x1a' && find_line_end(first, end) == first + 1))) {
         kind = Kind::kComment;
         at = find_line_end(first, end);
     }

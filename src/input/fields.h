@@ -12,6 +12,11 @@ namespace trilith {
 /// The delimiter that stands for any run of spaces and tabs.
 inline constexpr char kBlanks = ' ';
 
+/// Numeric files that were joined may part their rows in different ways. Given the first two fields
+/// of a row that the file's delimiter left whole, this gives its numbers, or nothing.
+std::vector<std::string_view> split_at_any_delimiter(std::string_view first,
+                                                     std::string_view second);
+
 class RowSplitter {
 public:
     enum class Kind {

@@ -41,20 +41,10 @@ std::string plain_name(const std::string& path) {
     return name;
 }
 
-bool is_webgraph(Input& input) {
-    if (!plain_name(input.path).ends_with(".graph") || !has_webgraph_properties(input.path))
-        return false;
-    // Benchmark suites put .properties files beside text graphs too.
-    const std::string_view head = input.stream.peek(256);
-    return head.empty() || std::ranges::any_of(head, [](char c) {
-               return (c < ' ' || c > '~') && !is_blank(c) && !is_line_end(c);
-           });
-}
-
 Reader* choose_reader(Input& input, const InputOptions& options) {
     const InputFormat& wanted = format_named(options.format);
     if (!wanted.is_text) return wanted.read;
-    if (wanted.read == nullptr && is_webgraph(input)) return read_webgraph;
+    if (wanted.read == nullptr && is_webgraph(input.path)) return read_webgraph;
 
     refuse_container(input);
     input.stream = as_utf8(std::move(input.stream), options.encoding);

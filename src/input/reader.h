@@ -57,8 +57,8 @@ struct Sample {
 using Recogniser = bool(const Sample& sample);
 Recogniser is_adjacency_list, is_matrix_market, is_metis, is_dimacs;
 
-/// Whether there is a WebGraph's .properties file beside `path`.
-bool has_webgraph_properties(const std::string& path);
+/// Whether a WebGraph's .properties file stands beside `path`. Its bits have no magic.
+bool is_webgraph(const std::string& path);
 
 /// Throws, with the cause and a way forward, if the sample shows something that is no edge list.
 void refuse_foreign(const Input& input, const Sample& sample);

@@ -13,9 +13,18 @@
 namespace trilith {
 namespace {
 
-std::string properties_path(const std::string& path) {
+// Empty if there are none.
+std::string properties_of(const std::string& path) {
     const size_t extension = path.rfind(".graph");
-    return extension == std::string::npos ? "" : path.substr(0, extension) + ".properties";
+    if (extension == std::string::npos || path.find('/', extension) != std::string::npos) return "";
+    const std::string beside = path.substr(0, extension) + ".properties";
+    const std::string_view rest = std::string_view(path).substr(extension);
+    if (!(rest == ".graph" || rest.starts_with(".graph.")) || access(beside.c_str(), F_OK) != 0)
+        return "";
+    const File file = open_input(beside);
+    std::string text(std::min<size_t>(static_cast<size_t>(file.status().st_size), 64 * kKiB), '\0');
+    file.read_at(0, text.data(), text.size());
+    return text;
 }
 
 enum class Code { kUnary, kGamma, kDelta, kZeta };
@@ -188,8 +197,10 @@ private:
 
 }  // namespace
 
-bool has_webgraph_properties(const std::string& path) {
-    return access(properties_path(path).c_str(), F_OK) == 0;
+bool is_webgraph(const std::string& path) {
+    // Benchmark suites put other .properties files beside text graphs.
+    const std::string properties = properties_of(path);
+    return contains(properties, "graphclass") || contains(properties, "windowsize");
 }
 
 void decode_webgraph(Input& input, Reading& reading, std::string_view properties_text) {
@@ -215,13 +226,13 @@ void decode_webgraph(Input& input, Reading& reading, std::string_view properties
 }
 
 void read_webgraph(Input& input, Reading& reading) {
-    if (!has_webgraph_properties(input.path)) {
+    const std::string properties = properties_of(input.path);
+    if (properties.empty()) {
         input.fail(
             "a WebGraph is read from a file NAME.graph with NAME.properties beside it; download "
             "that too");
     }
-    Stream properties = stream_of(open_input(properties_path(input.path)), reading.monitor);
-    decode_webgraph(input, reading, properties.peek(64 * kKiB));
+    decode_webgraph(input, reading, properties);
 }
 
 }  // namespace trilith

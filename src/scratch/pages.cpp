@@ -79,7 +79,7 @@ uint32_t Pages::allocate() {
     while (first_free_ < in_use_.size() && in_use_[first_free_]) ++first_free_;
     if (first_free_ == in_use_.size()) in_use_.push_back(false);
     const auto page = static_cast<uint32_t>(first_free_);
-    if (in_pool(page) == nullptr) note_spill();
+    has_spilled_ |= in_pool(page) == nullptr;
     in_use_[page] = true;
     return page;
 }
@@ -114,6 +114,9 @@ void Pages::write(uint32_t page, size_t offset, const char* from, size_t bytes) 
         return;
     }
     write_to_disk(page, offset, from, bytes);
+    // A small graph may need more pages than a small pool has, and that is not worth a warning.
+    const uint64_t before = spilled_bytes_.fetch_add(bytes);
+    if (before < kMiB && before + bytes >= kMiB) warn_if_in_ram();
 }
 
 void Pages::write_to_disk(uint32_t page, size_t offset, const char* from, size_t bytes) {
@@ -147,7 +150,7 @@ void Pages::read_ahead(uint32_t page, size_t offset, size_t bytes) const {
 void Pages::close_pool() {
     for (uint32_t page = 0; page < in_use_.size() && in_pool(page) != nullptr; ++page) {
         if (!in_use_[page]) continue;
-        note_spill();
+        has_spilled_ = true;
         write_to_disk(page, 0, in_pool(page), page_bytes_);
     }
     pool_ = {};
@@ -166,8 +169,7 @@ void Pages::trim() {
     }
 }
 
-void Pages::note_spill() {
-    if (std::exchange(has_spilled_, true)) return;
+void Pages::warn_if_in_ram() {
     for (const File& file : std::span(files_).first(directories_)) {
         const auto type = file_system_of(file).f_type;
         if (type != TMPFS_MAGIC && type != RAMFS_MAGIC) continue;

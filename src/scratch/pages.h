@@ -3,6 +3,7 @@
 // Freed pages are used again, so a stage writes over what the stage before has consumed.
 #pragma once
 
+#include <atomic>
 #include <mutex>
 #include <string>
 #include <vector>
@@ -43,7 +44,7 @@ private:
     void for_each_stripe(uint32_t page, size_t offset, size_t bytes, const Visit& visit) const;
     void write_to_disk(uint32_t page, size_t offset, const char* from, size_t bytes);
     void return_to_system(char* memory);
-    void note_spill();
+    void warn_if_in_ram();
 
     size_t page_bytes_;
     Monitor& monitor_;
@@ -54,6 +55,7 @@ private:
     std::vector<bool> in_use_;
     size_t first_free_ = 0;  // No page below this is free.
     bool has_spilled_ = false;
+    std::atomic<uint64_t> spilled_bytes_ = 0;
 };
 
 }  // namespace trilith

@@ -44,9 +44,14 @@ protected:
     }
 
 private:
-    // Asked before any test narrows the answer.
-    std::vector<int64_t> targets_ =
-        (Graph::from_edges({}).report(), hwy::SupportedAndGeneratedTargets());
+    static std::vector<int64_t> vector_targets() {
+        auto targets = hwy::SupportedAndGeneratedTargets();
+        std::erase_if(targets,
+                      [](int64_t target) { return target == HWY_SCALAR || target == HWY_EMU128; });
+        return targets;
+    }
+
+    std::vector<int64_t> targets_ = vector_targets();
 };
 
 Id id_in_row(Name name, const Graph& graph) {
