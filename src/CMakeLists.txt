@@ -16,6 +16,9 @@ target_include_directories(trilith SYSTEM PRIVATE ${STXXL_INCLUDE_DIR})
 target_link_libraries(trilith PRIVATE trilith::linked)
 # Vectorised, its probes become gathers, which measure slower than plain loads.
 set_source_files_properties(kernel/hub_kernel.cpp PROPERTIES COMPILE_OPTIONS -fno-tree-vectorize)
+# Their macros would leak into the other files of a unity build.
+set_source_files_properties(kernel/vector_ops.cpp prepare/dictionary.cpp
+                            PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
 set_source_files_properties(api/queries.cpp PROPERTIES
                             COMPILE_DEFINITIONS TRILITH_VERSION="${PROJECT_VERSION}")
 

@@ -2,6 +2,7 @@
 
 #include <sys/mman.h>
 
+#include <algorithm>
 #include <cstdlib>
 
 #include "base/errors.h"
@@ -25,7 +26,7 @@ void* allocate_zeroed(size_t bytes, Paid paid) {
         fail_system("get", readable_size(bytes) + " of memory", ENOMEM);
     }
     // The planner keeps back a 64th of the budget, which covers one huge page of a large buffer.
-    if (bytes >= kLeastMapped && bytes >= kHugePage) {
+    if (bytes >= std::max(kLeastMapped, kHugePage)) {
         const bool huge = paid == Paid::kWhole || bytes >= 128 * kHugePage;
         // Small pages at the start keep a barely used buffer small. Both calls are only hints.
         constexpr size_t kHead = 256 * kKiB;

@@ -28,6 +28,12 @@ std::vector<std::string_view> split(std::string_view text, std::string_view sepa
 size_t utf8_length(std::string_view text);
 bool is_utf8(std::string_view text);
 
+inline constexpr size_t kLongestDecimal = 20;
+/// Returns the end of what it wrote.
+inline char* spell_decimal(char* to, uint64_t value) {
+    return std::to_chars(to, to + kLongestDecimal, value).ptr;
+}
+
 /// All of `text` as a number.
 template <class Number = uint64_t>
 std::optional<Number> to_number(std::string_view text) {

@@ -11,6 +11,16 @@ namespace {
 constexpr size_t kNamedEdges = 1024;
 constexpr size_t kNamesBytes = 48 * kKiB;
 
+// As in 1,234 or 1.234.567, or with a space of any width or an apostrophe.
+bool has_thousands_separators(std::string_view field) {
+    const auto groups = split(field, ",.' \xc2\xa0\xe2\x80\xaf");
+    const auto is_group = [](std::string_view group) {
+        return group.size() == 3 && all_digits(group);
+    };
+    return groups.size() > 1 && groups[0].size() <= 3 && all_digits(groups[0]) &&
+           std::all_of(groups.begin() + 1, groups.end(), is_group);
+}
+
 }  // namespace
 
 void declare_vertices(Input& input, Reading& reading, Id first, uint64_t count) {
@@ -107,13 +117,17 @@ void settle_ids(const std::vector<SampledRow>& rows, const Input& input, Reading
         return std::ranges::any_of(row.ids, is_text);
     };
     const auto forcing = static_cast<size_t>(std::ranges::count_if(rows, has_text));
-    if (reading.ids == IdKind::kAuto && forcing > 0 &&
-        forcing <= std::max<size_t>(1, rows.size() / 10) && forcing < rows.size()) {
+    const bool few = forcing <= std::max<size_t>(1, rows.size() / 10) && forcing < rows.size();
+    const bool grouped = std::ranges::all_of(rows, [&](const SampledRow& row) {
+        return std::ranges::all_of(
+            row.ids, [&](auto id) { return !is_text(id) || has_thousands_separators(id); });
+    });
+    if (reading.ids == IdKind::kAuto && forcing > 0 && (few || grouped)) {
         const SampledRow& row = *std::ranges::find_if(rows, has_text);
         reading.monitor.warn(fmt::format(
-            "{}:{}: {} makes all ids text, though most are numbers; if that is meant, give --ids "
-            "text",
-            input.stream.name(), row.line, excerpt(*std::ranges::find_if(row.ids, is_text))));
+            "{}:{}: {} makes all ids text, though {}; if that is meant, give --ids text",
+            input.stream.name(), row.line, excerpt(*std::ranges::find_if(row.ids, is_text)),
+            grouped ? "it looks like a number with thousands separators" : "most are numbers"));
     }
     reading.settle_ids(forcing > 0 ? IdKind::kText : IdKind::kNumber);
 }

@@ -150,8 +150,8 @@ bool has_unlisted_index(const Row& header, Rows data) {
     return true;
 }
 
-Columns find_columns(std::vector<std::string> names, bool unlisted_index, const Input& input,
-                     const InputOptions& options) {
+Columns find_columns(std::vector<std::string> names, Rows data, bool unlisted_index,
+                     const Input& input, const InputOptions& options) {
     if (unlisted_index) names.insert(names.begin(), "");
     if (!options.columns.empty()) {
         if (const auto chosen = find_chosen(names, options.columns)) return *chosen;
@@ -160,10 +160,17 @@ Columns find_columns(std::vector<std::string> names, bool unlisted_index, const 
                         excerpt(options.columns[0]), excerpt(options.columns[1])));
     }
     if (const auto named = find_endpoint_names(names)) return *named;
+    // A table may also begin in a sheet's second column.
+    const auto is_unnamed = [&](size_t column) {
+        if (!names.empty())
+            return column + 2 < names.size() &&
+                   (names[column].empty() || names[column].starts_with("Unnamed: "));
+        return data.size() > 1 && std::ranges::all_of(data, [&](const Row& row) {
+                   return row[column].empty() && row.filled() >= 2;
+               });
+    };
     size_t first = 0;
-    while (first + 2 < names.size() &&
-           (names[first].empty() || names[first].starts_with("Unnamed: ")))
-        ++first;
+    while (is_unnamed(first)) ++first;
     return {first, first + 1};
 }
 
@@ -246,8 +253,9 @@ Dialect detect_dialect(Input& input, Reading& reading) {
     const auto names = top.header != nullptr
                            ? dialect.header
                            : names_without_header(comment, delimiter, data[0], options);
-    dialect.columns = find_columns(
-        names, top.header != nullptr && has_unlisted_index(*top.header, data), input, options);
+    dialect.columns =
+        find_columns(names, data, top.header != nullptr && has_unlisted_index(*top.header, data),
+                     input, options);
 
     settle_ids(sampled_ids(data, dialect), input, reading);
     if (reading.ids == IdKind::kText && !data.empty())

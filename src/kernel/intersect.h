@@ -87,8 +87,7 @@ private:
 
     size_t slot_of(Rank rank) const {
         size_t slot = high_half(rank * 0x9e3779b97f4a7c15U) & mask_;
-        while ((slots_[slot] != kEmpty) & (high_half(slots_[slot]) != rank))
-            slot = (slot + 1) & mask_;
+        while (slots_[slot] != kEmpty && high_half(slots_[slot]) != rank) slot = (slot + 1) & mask_;
         return slot;
     }
 

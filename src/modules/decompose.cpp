@@ -77,7 +77,7 @@ private:
     std::vector<Frame> stack_;
 };
 
-Adjacency load(const OrientedGraph& graph) {
+Adjacency adjacency_of(const OrientedGraph& graph) {
     const Buffer<uint64_t> edges(graph.edges());
     size_t count = 0;
     for_each_band(graph, 1, 64 * kKiB, [&](unsigned /*thread*/, const Lists& lists) {
@@ -91,7 +91,7 @@ Adjacency load(const OrientedGraph& graph) {
 class Decomposer {
 public:
     explicit Decomposer(const OrientedGraph& graph)
-        : graph_(load(graph)), partition_(graph_), part_at_(graph_.size()) {
+        : graph_(adjacency_of(graph)), partition_(graph_), part_at_(graph_.size()) {
         tree_.prime_edges = Buffer<uint64_t>(graph.edges());
         tree_.nodes.reserve(2 * graph.vertices());
     }

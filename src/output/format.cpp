@@ -24,7 +24,7 @@ constexpr auto kFormats = std::to_array<NamedFormat>({
     {"bin64", &kBin64, ".bin64"},
 });
 
-constexpr size_t kLongestNumber = 32;
+constexpr size_t kLongestReal = 32;
 
 }  // namespace
 
@@ -44,13 +44,7 @@ const Format& guess_format(std::string_view path) {
     return kTsv;
 }
 
-char* spell_decimal(char* to, uint64_t value) {
-    return std::to_chars(to, to + kLongestNumber, value).ptr;
-}
-
-char* spell_real(char* to, double value) {
-    return std::to_chars(to, to + kLongestNumber, value).ptr;
-}
+char* spell_real(char* to, double value) { return std::to_chars(to, to + kLongestReal, value).ptr; }
 
 Layout bare_layout(std::span<const std::string_view> columns) {
     return {"", std::vector<std::string>(columns.size()), ""};

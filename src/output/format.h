@@ -7,6 +7,7 @@
 #include <string_view>
 #include <vector>
 
+#include "base/text.h"
 #include "base/types.h"
 
 namespace trilith {
@@ -39,7 +40,6 @@ const Format& find_format(std::string_view name);
 const Format& guess_format(std::string_view path);
 
 // Spellers that the formats share.
-char* spell_decimal(char* to, uint64_t value);
 /// The fewest digits that read back exactly.
 char* spell_real(char* to, double value);
 /// No header, and nothing between the columns.

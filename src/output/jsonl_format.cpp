@@ -6,7 +6,7 @@
 namespace trilith {
 namespace {
 
-Layout layout(std::span<const std::string_view> columns) {
+Layout json_layout(std::span<const std::string_view> columns) {
     Layout layout{"", {}, "}\n"};
     for (const auto column : columns) {
         layout.before.push_back(
@@ -15,13 +15,13 @@ Layout layout(std::span<const std::string_view> columns) {
     return layout;
 }
 
-char* number(char* to, Id id) { return store(spell_decimal(store(to, '"'), id), '"'); }
+char* json_number(char* to, Id id) { return store(spell_decimal(store(to, '"'), id), '"'); }
 
-char* text(char* to, Name id) {
+char* json_text(char* to, Name id) {
     *to++ = '"';
     for (const char c : id) {
         if (static_cast<unsigned char>(c) < ' ') {
-            to = fmt::format_to(to, "\\u{:04x}", static_cast<int>(c));
+            to += fmt::format("\\u{:04x}", static_cast<int>(c)).copy(to, 6);
             continue;
         }
         if (c == '"' || c == '\\') *to++ = '\\';
@@ -32,6 +32,6 @@ char* text(char* to, Name id) {
 
 }  // namespace
 
-const Format kJsonLines = {"jsonl", layout, number, text, spell_decimal, spell_real};
+const Format kJsonLines = {"jsonl", json_layout, json_number, json_text, spell_decimal, spell_real};
 
 }  // namespace trilith

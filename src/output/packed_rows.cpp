@@ -8,7 +8,7 @@ namespace trilith {
 namespace {
 
 // A length, then that many bytes, most significant first.
-char* number(char* to, Id id) {
+char* packed_number(char* to, Id id) {
     const uint64_t length = divide_up(std::bit_width(id | 1), 8);
     *to++ = static_cast<char>(length);
     store(to, __builtin_bswap64(id << (64 - 8 * length)));
@@ -16,7 +16,7 @@ char* number(char* to, Id id) {
 }
 
 // Ends with a zero byte, which no name holds.
-char* text(char* to, Name id) {
+char* packed_text(char* to, Name id) {
     if (id.find('\0') != Name::npos) fail_damaged("input", "a name holds a zero byte");
     return store(std::copy(id.begin(), id.end(), to), '\0');
 }
@@ -28,7 +28,8 @@ constexpr auto kEdgeColumns = std::to_array<std::string_view>({"source", "target
 
 }  // namespace
 
-const Format kPacked = {"packed", bare_layout, number, text, store<uint64_t>, store<double>};
+const Format kPacked = {"packed",    bare_layout,     packed_number,
+                        packed_text, store<uint64_t>, store<double>};
 const Table kTriangleTable = {kTriangleColumns, 3, false};
 const Table kVertexTable = {kVertexColumns, 1, true};
 const Table kEdgeTable = {kEdgeColumns, 2, false};

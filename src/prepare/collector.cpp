@@ -1,21 +1,17 @@
 #include "prepare/collector.h"
 
-#include <charconv>
-
+#include "base/text.h"
 #include "scratch/buckets.h"
 
 namespace trilith {
 namespace {
 
-constexpr size_t kLongestNumber = 20;
-
-char* spell_decimal(char* to, Id id) { return std::to_chars(to, to + kLongestNumber, id).ptr; }
 char* spell_big_endian(char* to, Id id) { return store(to, __builtin_bswap64(id)); }
 
 template <class Ends, class Spell>
 void add_spelt(Dictionary& dictionary, unsigned thread, std::span<const Ends> edges, Spell spell) {
     constexpr size_t kStep = 256;
-    std::array<char, 2 * kStep * kLongestNumber> text;
+    std::array<char, 2 * kStep * kLongestDecimal> text;
     std::array<NamedEdge, kStep> named;
     for (size_t first = 0; first < edges.size(); first += kStep) {
         const size_t count = std::min(kStep, edges.size() - first);

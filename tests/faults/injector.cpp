@@ -93,7 +93,7 @@ void* mmap(void* address, size_t bytes, int protection, int flags, int descripto
                                                                     flags, descriptor, offset);
 }
 
-void* __libc_malloc(size_t bytes);  // NOLINT(bugprone-reserved-identifier): dlsym itself allocates.
+void* __libc_malloc(size_t bytes);  // dlsym itself allocates.
 void* malloc(size_t bytes) noexcept {
     return fails("malloc", ENOMEM) ? nullptr : __libc_malloc(bytes);
 }

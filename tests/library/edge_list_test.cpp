@@ -17,6 +17,7 @@ TEST_F(EdgeList, ReadsNumbersAsPeopleWriteThem) {
              "1\t\t2\n2\t\t3\n3\t\t1\n",
              "1, 2\n2, 3\n3, 1\n",
              "1|2\n2|3\n3|1\n",
+             ",1,2\n,2,3\n,3,1\n",
              "1 2\n2,3\n3\t1\n",
              "# a\n% b\n1 2\n  # c\n2 3\n3 1\n#",
              "\xef\xbb\xbf"
@@ -90,6 +91,7 @@ TEST_F(EdgeList, KnowsTheEndsOfTheNumbers) {
               "2: 9007199254740993 18446744073709551615");
     EXPECT_THAT(parsed("18446744073709551616 1\n1 0\n"),
                 testing::StartsWith("3: 0 1|1 18446744073709551616 warning:"));
+    EXPECT_THAT(parsed("1.007;2.007\n7;1.007\n"), HasSubstr("thousands separators"));
     EXPECT_EQ(parsed(""), "0: ");
     EXPECT_EQ(parsed("source,target\n"), "0: ");
     EXPECT_EQ(parsed("5 5\n"), "1: ");

@@ -20,7 +20,8 @@ graph = nx.read_edgelist(sys.argv[1], nodetype=int)
 graph.remove_edges_from(list(nx.selfloop_edges(graph)))
 triangles = nx.triangles(graph)
 clustering = nx.clustering(graph)
-assert rows("vertices") == [(v, graph.degree(v), triangles[v], clustering[v]) for v in sorted(graph)]
+vertices = [(v, graph.degree(v), triangles[v], clustering[v]) for v in sorted(graph)]
+assert rows("vertices") == vertices
 
 around = {v: set(graph[v]) for v in graph}
 edges = sorted(map(sorted, graph.edges))

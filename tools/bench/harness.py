@@ -1,0 +1,156 @@
+"""Makes graphs, runs programs and prints tables."""
+
+import argparse
+import json
+import os
+import re
+import shlex
+import statistics
+import subprocess
+import time
+from dataclasses import dataclass
+from operator import attrgetter
+from pathlib import Path
+from typing import Any, Iterable, Sequence
+
+REPORT = "report.json"
+
+IGRAPH = """
+import sys, igraph
+graph = igraph.Graph.Read_Edgelist(sys.argv[1], directed=False).simplify()
+local = graph.transitivity_local_undirected(mode="zero")
+print(round(sum(round(c * d * (d - 1) / 2) for c, d in zip(local, graph.degree())) / 3))
+"""
+
+
+@dataclass
+class Command:
+    """A line of bash. The first group of `answer`, found in its output, is a triangle count."""
+
+    line: str
+    answer: str | None = None
+    budget: str | None = None
+
+
+@dataclass
+class Result:
+    seconds: float
+    rss_bytes: int
+    triangles: int | None
+    output: str
+    report: dict[str, Any]
+
+    def __str__(self) -> str:
+        return f"{self.seconds:.2f} s, {self.rss_bytes / 2**20:.0f} MiB"
+
+    def phases(self) -> str:
+        return ", ".join(f"{p['name']} {p['seconds']:.2f}" for p in self.report["phases"])
+
+    def bytes_moved(self) -> int:
+        return sum(p["bytes_read"] + p["bytes_written"] for p in self.report["phases"])
+
+
+def size_of(budget: str) -> int:
+    return int(budget[:-1]) << {"M": 20, "G": 30}[budget[-1]]
+
+
+class Bench:
+    def __init__(self, options: argparse.Namespace, directory: Path) -> None:
+        self.options = options
+        self.directory = directory
+        self.environment = os.environ | {
+            "PATH": f"{options.build.resolve()}:{os.environ['PATH']}",
+            "OMP_NUM_THREADS": str(options.threads),
+            "TMPDIR": str(directory),
+        }
+
+    def shell(self, line: str) -> str:
+        done = subprocess.run(["bash", "-o", "pipefail", "-c", line], cwd=self.directory,
+                              env=self.environment, text=True, capture_output=True, check=False)
+        if done.returncode != 0:
+            raise SystemExit(f"{line}\nfailed: {done.stderr}")
+        return done.stdout
+
+    def generator(self, graph: str, form: str) -> str:
+        family, scale = graph.split()
+        return f"makegraph {family} {int(scale) - self.options.shrink} 1 {form}"
+
+    def file(self, graph: str, extension: str) -> str:
+        """The graph as bin32 (bin), text (el), with names (names) or prepared (tri)."""
+        name = f"{graph.replace(' ', '')}.{extension}"
+        if not (self.directory / name).exists():
+            makers = {
+                "bin": self.generator(graph, "bin32"),
+                "el": self.generator(graph, "text"),
+                "names": self.generator(graph, "text")
+                + """ | awk '{ print "user-" $1 "@example", "user-" $2 "@example" }'""",
+                "tri": self.generator(graph, "bin32")
+                + " | trilith prepare --input-format bin32 -m 2G -o -",
+            }
+            self.shell(f"{makers[extension]} >{name}; sync")
+        return name
+
+    def trilith(self, arguments: str, budget: str, threads: int = 0, before: str = "",
+                after: str = "") -> Command:
+        form = "--input-format bin32" if ".bin" in arguments.split(" -o ")[0] else ""
+        return Command(f"{before}{{time}} trilith {arguments} {form} -q -m {budget} "
+                       f"-t {threads or self.options.threads} --report {REPORT}{after}",
+                       budget=budget)
+
+    def rapids(self, graph: str) -> Command:
+        program = shlex.quote(str(self.options.rapids.resolve()))
+        return Command(f"{{time}} {program} -f {self.file(graph, 'bin')}", r"are (\d+) triangles")
+
+    def gap(self, graph: str) -> Command:
+        program = shlex.quote(str(self.options.gap.resolve()))
+        return Command(f"{{time}} {program} -sf {self.file(graph, 'el')} -n1 -a",
+                       r"(\d+) triangles")
+
+    def igraph(self, graph: str) -> Command:
+        script = shlex.quote(IGRAPH)
+        return Command(f"{{time}} /usr/bin/python3 -c {script} {self.file(graph, 'el')}", r"(\d+)")
+
+    def run_once(self, command: Command) -> Result:
+        report_file = self.directory / REPORT
+        report_file.unlink(missing_ok=True)
+        start = time.perf_counter()
+        output = self.shell(command.line.replace("{time}", "/usr/bin/time -f %M -o rss"))
+        seconds = time.perf_counter() - start
+        rss = int((self.directory / "rss").read_text()) * 1024
+        if command.budget and rss > size_of(command.budget):
+            raise SystemExit(f"{command.line}\nused {rss} bytes, over its budget")
+        report = json.loads(report_file.read_text()) if report_file.exists() else {}
+        triangles = report.get("triangles")
+        if command.answer:
+            triangles = int(re.findall(command.answer, output)[-1])
+        return Result(seconds, rss, triangles, output, report)
+
+    def measure(self, commands: Sequence[Command], runs: int = 0,
+                same_count: bool = True) -> list[Result]:
+        """Runs the commands in turn, and gives each one's median time and greatest memory."""
+        rounds = [[self.run_once(command) for command in commands]
+                  for _ in range(runs or self.options.runs)]
+        counts = {result.triangles for results in rounds for result in results} - {None}
+        if same_count and len(counts) > 1:
+            raise SystemExit(f"the counts disagree: {counts} from {commands}")
+        medians = []
+        for results in zip(*rounds):
+            middle = sorted(results, key=attrgetter("seconds"))[len(results) // 2]
+            middle.seconds = statistics.median(result.seconds for result in results)
+            middle.rss_bytes = max(result.rss_bytes for result in results)
+            medians.append(middle)
+        return medians
+
+
+def row(*cells: object) -> None:
+    print("| " + " | ".join(map(str, cells)) + " |", flush=True)
+
+
+def header(names: Iterable[str]) -> None:
+    cells = list(names)
+    row(*cells)
+    print("|" + "---|" * len(cells))
+
+
+def times(slow: Result, fast: Result) -> str:
+    return f"{slow.seconds / fast.seconds:.2f}x"

@@ -1,0 +1,179 @@
+"""Each suite measures one aspect and prints one table."""
+
+import statistics
+from typing import Callable
+
+from bench.harness import Bench, Command, Result, header, row, size_of, times
+from bench.plot import draw_budgets
+
+GRAPHS = ["kron 22", "uniform 22", "hosts 22", "mesh 24"]
+
+
+def count(bench: Bench) -> None:
+    header(["Graph", "Input", "-m", "Trilith", "Peer", "Ratio", "Trilith's phases (s)"])
+    for graph in GRAPHS:
+        for form, budgets, name, peer in [
+            ("bin", ["2G", "64M"], "Rapids", bench.options.rapids and bench.rapids(graph)),
+            ("el", ["2G"], "GAP", bench.options.gap and bench.gap(graph)),
+        ]:
+            ours = [bench.trilith(f"count {bench.file(graph, form)}", m) for m in budgets]
+            results = bench.measure(([peer] if peer else []) + ours)
+            for budget, result in zip(budgets, results[-len(ours):]):
+                row(graph, "bin32" if form == "bin" else "text", budget, result,
+                    f"{name} {results[0]}" if peer else "-",
+                    times(results[0], result) if peer else "-", result.phases())
+
+
+def baseline(bench: Bench) -> None:
+    text = bench.file("kron 20", "el")
+    igraph, ours = bench.measure([bench.igraph("kron 20"),
+                                  bench.trilith(f"vertices {text}", "2G", after=" >/dev/null")])
+    header(["kron 20 from text", "igraph: load, local transitivity", "`vertices -m 2G`", "Ratio"])
+    row("", igraph, ours, times(igraph, ours))
+
+
+def threads(bench: Bench) -> None:
+    arguments = f"count {bench.file('kron 22', 'bin')}"
+    one, two = bench.measure([bench.trilith(arguments, "2G", threads=t) for t in (1, 2)])
+    header(["`count -m 2G` of kron 22", "1 thread", "2 threads", "Ratio"])
+    row("", one, two, times(one, two))
+
+
+def budget(bench: Bench) -> None:
+    budgets = ["32M", "64M", "128M", "256M", "512M", "1G", "2G"]
+    curves: dict[str, list[tuple[int, float]]] = {}
+    peers: dict[str, dict[str, Result]] = {}
+    header(["Graph"] + budgets)
+    for graph in GRAPHS:
+        ours = [bench.trilith(f"count {bench.file(graph, 'bin')}", m) for m in budgets]
+        others = {"Rapids": bench.rapids(graph)} if bench.options.rapids else {}
+        others |= {"GAP (text)": bench.gap(graph)} if bench.options.gap else {}
+        results = bench.measure(ours + list(others.values()))
+        curves[graph] = [(size_of(m), result.seconds) for m, result in zip(budgets, results)]
+        peers[graph] = dict(zip(others, results[len(ours):]))
+        row(graph, *(f"{seconds:.2f} s" for _, seconds in curves[graph]))
+    if bench.options.plot:
+        draw_budgets(curves, peers, bench.options.plot)
+
+
+def output(bench: Bench) -> None:
+    graph = bench.file("kron 20", "tri")
+    header(["`list -m 256M` of prepared kron 20", "Bytes", "Trilith", "dd", "Share of dd's speed"])
+    text = bench.trilith(f"list {graph}", "256M", after=" | wc -c")
+    first = bench.run_once(text)
+    binary = bench.trilith(f"list {graph} -o out.bin32", "256M", before="rm -f out.*; ")
+    dd = "{{time}} dd if=/dev/zero bs=1M count={} iflag=count_bytes status=none"
+    for name, size, ours, theirs in [
+        ("text into `wc -c`", int(first.output), text, dd + " | wc -c"),
+        ("bin32 into a file", 12 * (first.triangles or 0), binary,
+         "rm -f out.*; " + dd + " of=out.dd conv=fsync"),
+    ]:
+        mine, plain = bench.measure([ours, Command(theirs.format(size))])
+        row(name, f"{size / 1e9:.1f} G", mine, f"{plain.seconds:.2f} s",
+            f"{plain.seconds / mine.seconds:.0%}")
+    bench.shell("rm -f out.*")
+
+
+def strategies(bench: Bench) -> None:
+    header(["`count -m 32M`, prepared", "scan", "grid", "auto", "scan moves", "grid moves",
+            "grid / scan"])
+    for graph in ["uniform 22", "uniform 24"]:
+        scan, grid, auto = bench.measure(
+            [bench.trilith(f"count {bench.file(graph, 'tri')} --strategy {strategy}", "32M")
+             for strategy in ("scan", "grid", "auto")])
+        row(graph, scan, grid, f"{auto} ({auto.report['strategy']})",
+            f"{scan.bytes_moved() / 1e9:.1f} GB", f"{grid.bytes_moved() / 1e9:.1f} GB",
+            f"{grid.bytes_moved() / scan.bytes_moved():.2f}")
+
+
+def queries(bench: Bench) -> None:
+    graph = bench.file("kron 22", "tri")
+    names = ["count", "vertices", "edges", "stats"]
+    results = bench.measure([bench.trilith(f"{name} {graph}", "256M", after=" >/dev/null")
+                             for name in names])
+    header(["Prepared kron 22, `-m 256M`", "Time", "Over `count`"])
+    for name, result in zip(names, results):
+        row(f"`{name}`", result, times(result, results[0]))
+
+
+def kernels(bench: Bench) -> None:
+    names = ["auto", "aot", "compact-forward", "new-listing", "dodg"]
+    header(["`count -m 256M`, prepared"] + names)
+    for graph in ["kron 20", "uniform 22", "hosts 22"]:
+        results = bench.measure(
+            [bench.trilith(f"count {bench.file(graph, 'tri')} --kernel {name}", "256M")
+             for name in names])
+        row(graph, *(f"{result.seconds:.2f} s" for result in results))
+
+
+def names(bench: Bench) -> None:
+    header(["`list` of mesh 23 from text", "Numeric ids", "`user-N@example`", "Ratio"])
+    for memory in ["32M", "2G"]:
+        numbers, texts = bench.measure(
+            [bench.trilith(f"list {bench.file('mesh 23', form)}", memory, after=" | wc -l")
+             for form in ("el", "names")])
+        row(f"`-m {memory}`", numbers, texts, times(texts, numbers))
+
+
+def modules(bench: Bench) -> None:
+    header(["`-m 64M`, plain / compressed", "Edges kept", "File (MB)", "`prepare` (s)",
+            "`count` (s)", "`list` (s)"])
+    for graph in ["hosts 22", "mesh 24"]:
+        raw = bench.file(graph, "bin")
+        made = bench.measure([bench.trilith(f"prepare {raw} --compress {how} -o {how}", "64M")
+                              for how in ("none", "modules")])
+        asked = bench.measure([bench.trilith(f"{query} {how}", "64M", after=" >/dev/null")
+                               for query in ("count", "list") for how in ("none", "modules")])
+        sizes = [(bench.directory / how).stat().st_size / 1e6 for how in ("none", "modules")]
+        seconds = [result.seconds for result in made + asked]
+        kept = made[1].report["modules"]["edges_kept"] / made[1].report["edges"]
+        row(graph, f"{kept:.0%}", f"{sizes[0]:.0f} / {sizes[1]:.0f}",
+            *(f"{seconds[i]:.2f} / {seconds[i + 1]:.2f}" for i in (0, 2, 4)))
+
+
+def shards(bench: Bench) -> None:
+    header(["`count -m 256M`, prepared", "Whole", "16 shards in all", "Over whole",
+            "Slowest over mean"])
+    for graph in ["kron 22", "hosts 22"]:
+        file = bench.file(graph, "tri")
+        options = [""] + [f"--shard {i}/16" for i in range(16)]
+        whole, *parts = bench.measure([bench.trilith(f"count {file} {option}", "256M")
+                                       for option in options], same_count=False)
+        if sum(part.triangles or 0 for part in parts) != whole.triangles:
+            raise SystemExit(f"the shards of {graph} do not add up")
+        seconds = [part.seconds for part in parts]
+        row(graph, f"{whole.seconds:.2f} s", f"{sum(seconds):.2f} s",
+            f"{sum(seconds) / whole.seconds:.2f}x",
+            f"{max(seconds) / statistics.mean(seconds):.2f}x")
+
+
+def mpi(bench: Bench) -> None:
+    if not (bench.options.build / "trilith-mpi").exists():
+        print("trilith-mpi is not built.")
+        return
+    file = bench.file("kron 22", "tri")
+    one, two, alone = bench.measure(
+        [Command(f"mpirun --allow-run-as-root --mca pml ob1 --mca btl self,vader -n {ranks} "
+                 f"{{time}} trilith-mpi count -t 1 -m 256M {file}", r"(\d+)") for ranks in (1, 2)]
+        + [bench.trilith(f"count {file}", "256M", threads=1)])
+    header(["Prepared kron 22, one thread a rank", "`trilith`", "1 rank", "2 ranks", "1 over 2"])
+    row("`count -m 256M`", *(f"{r.seconds:.2f} s" for r in (alone, one, two)), times(one, two))
+
+
+def large(bench: Bench) -> None:
+    header(["From a pipe", "-m", "Edge rows", "Triangles", "Time, peak RSS", "Peak scratch",
+            "Phases (s)"])
+    for graph, memory, form in [("mesh 29", "1G", "text"), ("kron 26", "512M", "bin32")]:
+        arguments = "count" + (" --input-format bin32" if form == "bin32" else "")
+        feed = bench.generator(graph, form) + " | "
+        [result] = bench.measure([bench.trilith(arguments, memory, before=feed)], runs=1)
+        rows = sum(result.report[key] for key in ("edges", "self_loops", "repeated_edges"))
+        row(f"{graph}, {form}", memory, f"{rows:,}", f"{result.triangles:,}", result,
+            f"{result.report['peak_scratch_bytes'] / 1e9:.1f} GB", result.phases())
+
+
+ALL: dict[str, Callable[[Bench], None]] = {
+    suite.__name__: suite
+    for suite in [count, baseline, threads, budget, output, strategies, queries, kernels, names,
+                  modules, shards, mpi, large]
+}

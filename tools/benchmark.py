@@ -1,0 +1,41 @@
+#!/usr/bin/python3
+"""Times Trilith and its peers as whole processes, in turn, and checks that their counts agree.
+
+Run `tools/install-packages.sh bench` first. The results are printed as Markdown tables.
+"""
+
+import argparse
+import tempfile
+from pathlib import Path
+
+from bench import suites
+from bench.harness import Bench
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("suites", nargs="*", metavar="SUITE",
+                        help=f"any of: {', '.join(suites.ALL)} (default: all but large)")
+    parser.add_argument("--build", type=Path, default=Path(__file__).parent.parent / "build")
+    parser.add_argument("--dir", type=Path, default=Path("/var/tmp"),
+                        help="where graphs and scratch go; about 12 GB, and 50 GB for large")
+    parser.add_argument("--runs", type=int, default=3, help="of each program (default: 3)")
+    parser.add_argument("--threads", type=int, default=2)
+    parser.add_argument("--shrink", type=int, default=0, help="subtract this from every scale")
+    parser.add_argument("--rapids", type=Path, help="RapidsAtHKUST/TriangleCounting's tc")
+    parser.add_argument("--gap", type=Path, help="the GAP Benchmark Suite's tc")
+    parser.add_argument("--plot", type=Path, help="the SVG file that the budget suite draws")
+    options = parser.parse_args()
+    names = options.suites or [name for name in suites.ALL if name != "large"]
+    if unknown := set(names) - set(suites.ALL):
+        parser.error(f"unknown suite: {', '.join(unknown)}")
+
+    with tempfile.TemporaryDirectory(dir=options.dir, prefix="trilith-bench-") as directory:
+        bench = Bench(options, Path(directory))
+        for name in names:
+            print(f"\n### {name}\n", flush=True)
+            suites.ALL[name](bench)
+
+
+if __name__ == "__main__":
+    main()
