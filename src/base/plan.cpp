@@ -100,7 +100,7 @@ ListPlan plan_listing(size_t bytes, unsigned threads, const GraphShape& graph,
 
     ListPlan plan{};
     plan.hubs = std::min({share / 6 / kHubBytes, size_t{1} << 18, graph.vertices});
-    plan.matches = std::clamp<size_t>(share / 32 / kMatchBytes, 1, 8192);
+    plan.matches = std::clamp<size_t>(share / 32 / kMatchBytes, 1, 2048);
     const size_t fixed = plan.hubs * kHubBytes + plan.matches * kMatchBytes;
     const size_t per_edge = sizeof(Rank) + overheads.per_block_edge;
     const size_t per_cone = kConeBytes + overheads.per_cone;

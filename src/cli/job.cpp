@@ -141,7 +141,6 @@ Job make_job(const Arguments& arguments) {
     options.read("shard", parse_shard, job.selection.shard);
     options.read("json", parse_switch, job.json);
     options.read("quiet", parse_switch, job.quiet);
-    job.sharded = arguments.find("shard") != nullptr;
     job.compress = options.is("compress", "modules");
     job.progress = isatty(STDERR_FILENO) != 0;
     options.read("progress", parse_switch, job.progress);

@@ -15,7 +15,6 @@ struct Job {
     std::string output = "-";
     std::string output_format;
     std::optional<std::string> report;
-    bool sharded = false;
     bool json = false;
     bool compress = false;
     bool quiet = false;

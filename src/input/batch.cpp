@@ -8,9 +8,6 @@
 namespace trilith {
 namespace {
 
-constexpr size_t kNamedEdges = 1024;
-constexpr size_t kNamesBytes = 48 * kKiB;
-
 // As in 1,234 or 1.234.567, or with a space of any width or an apostrophe.
 bool has_thousands_separators(std::string_view field) {
     const auto groups = split(field, ",.' \xc2\xa0\xe2\x80\xaf");
@@ -98,8 +95,8 @@ void FieldBatch::add(std::string_view a, std::string_view b) {
         numbers_.add(first, number_of(b));
         return;
     }
-    named_.push_back({keep(a), keep(b)});
-    if (named_.size() == kNamedEdges || used_ > kNamesBytes) flush();
+    const Name first = keep(a);
+    add_plain_names(first, keep(b));
 }
 
 void FieldBatch::flush() {

@@ -60,10 +60,18 @@ public:
 
     /// Throws a RowFault for a field that is no id.
     void add(std::string_view a, std::string_view b);
+    /// For names known to be printable ASCII of a fit length. They must last until `flush`.
+    void add_plain_names(Name a, Name b) {
+        named_.push_back({a, b});
+        if (named_.size() == kNamedEdges || used_ > kNamesBytes) flush();
+    }
     NumberBatch& numbers() { return numbers_; }
     void flush();
 
 private:
+    static constexpr size_t kNamedEdges = 1024;
+    static constexpr size_t kNamesBytes = 48 * kKiB;
+
     Id number_of(std::string_view field) const;
     Name keep(std::string_view field);
 

@@ -121,15 +121,21 @@ private:
     }
 
     const char* parse_plain_names(const char* row, TextBlock& block) {
-        const auto take_name = [&](const char*& at) {
+        // Stops at the delimiter, a blank, a control character, or anything beyond ASCII.
+        const auto take_name = [delimiters = kEachByte * static_cast<uint8_t>(dialect_->delimiter)](
+                                   const char*& at) {
             const char* start = at;
-            while (*at != dialect_->delimiter && static_cast<unsigned char>(*at) > ' ') ++at;
+            for (uint64_t stops = 0; stops == 0; at += std::countr_zero(stops) / 8) {
+                const auto bytes = load<uint64_t>(at);
+                stops = ((bytes - kEachByte * '!') | ((bytes ^ delimiters) - kEachByte) | bytes) &
+                        (kEachByte * 0x80);
+            }
             return std::string_view(start, at);
         };
         // Digits need their row's length noted, and the others have meanings of their own.
         const auto is_ordinary = [](std::string_view name) {
-            return !name.empty() && name[0] != '"' && name[0] != '#' && name[0] != '%' &&
-                   name[0] != '\xef';
+            return !name.empty() && name.size() <= kMaxNameBytes && name[0] != '"' &&
+                   name[0] != '#' && name[0] != '%';
         };
         while (row != block.end) {
             const char* at = row;
@@ -139,7 +145,7 @@ private:
             if (!is_ordinary(b) || !is_line_end(*at) || is_digit(a[0]) ||
                 (!dialect_->header.empty() && a == dialect_->header[0]))
                 break;
-            batch_.add(a, b);
+            batch_.add_plain_names(a, b);
             row = after_line_end(at, block.end);
             ++block.lines;
         }

@@ -8,6 +8,8 @@
 
 namespace trilith {
 
+inline constexpr uint64_t kEachByte = 0x0101010101010101;
+
 enum class Zeros {
     kMakeText,  ///< 007 is a name.
     kIgnored,   ///< 007 is 7.
@@ -22,10 +24,9 @@ bool looks_numeric(std::string_view field);
 /// Reads a number of 1 to 19 digits with no leading zero, and moves `at` past it. It looks eight
 /// bytes ahead, and the text must end with something that is no digit.
 inline bool parse_plain_id(const char*& at, Id& id) {
-    constexpr uint64_t kEach = 0x0101010101010101;
-    const uint64_t digits = load<uint64_t>(at) ^ (kEach * '0');
+    const uint64_t digits = load<uint64_t>(at) ^ (kEachByte * '0');
     // The top bit is set in the first byte that is not 0 to 9.
-    const uint64_t others = ((digits + kEach * 0x76) | digits) & (kEach * 0x80);
+    const uint64_t others = ((digits + kEachByte * 0x76) | digits) & (kEachByte * 0x80);
     const auto length = static_cast<unsigned>(std::countr_zero(others)) / 8;
     if (length == 0 || (at[0] == '0' && length > 1)) [[unlikely]]
         return false;

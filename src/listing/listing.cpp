@@ -70,7 +70,7 @@ ListingResult Lister::run(const OrientedGraph& graph, size_t bytes, TriangleSink
     // A sink may end the loop with an exception, and its chunks count all the same.
     const auto count_chunks = [this](const ChunkLoop* ended) { chunks_ += ended->chunks(); };
     const std::unique_ptr<const ChunkLoop, decltype(count_chunks)> on_exit(&loop, count_chunks);
-    if (pivots.first == pivots.end) return {};
+    if (pivots.first >= pivots.end) return {};
     auto edge_counts = used_ == "grid" ? run_grid(loop, pivots) : run_scan(loop, pivots);
     return {loop.triangles(), std::move(edge_counts)};
 }

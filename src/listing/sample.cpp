@@ -36,20 +36,32 @@ RankRange pivots_of_shard(const OrientedGraph& graph, Shard shard) {
     const Rank vertices = low_half(graph.vertices());
     if (shard.count == 1) return {0, vertices};
 
-    // A visit costs its probes, and about this many more to set up.
+    // Work is counted in probes. A visit takes some more to set up, the more so the further its
+    // pivot is from the hubs, whose lists are in cache. A pivot's own edges have to be loaded.
     constexpr uint64_t kVisitCost = 40;
+    constexpr uint64_t kLoadCost = 20;
+    constexpr unsigned kHubBits = 16;
+    constexpr uint64_t kCostPerBit = 20;
     const auto sample = sample_edges(graph);
-    uint64_t total = 0;
-    for (const SampledEdge& edge : sample) total += edge.before + kVisitCost;
-    const auto start_of = [&](uint64_t index) -> Rank {
-        if (index == 0) return 0;
-        const auto due = static_cast<uint64_t>(uint128_t{total} * index / shard.count);
-        uint64_t work = 0;
-        for (const SampledEdge& edge : sample) {
-            work += edge.before + kVisitCost;
-            if (work > due) return edge.target;
-        }
-        return vertices;
+    std::vector<uint64_t> sampled_work = {0};
+    for (const SampledEdge& edge : sample) {
+        sampled_work.push_back(sampled_work.back() + edge.before + kVisitCost +
+                               kCostPerBit * std::bit_width(edge.target >> kHubBits));
+    }
+    ColumnReader<uint64_t> offsets(graph.offsets);
+    const auto work_below = [&](uint64_t rank) {
+        const auto visits =
+            std::ranges::lower_bound(sample, rank, {}, &SampledEdge::target) - sample.begin();
+        return uint128_t{sampled_work[static_cast<size_t>(visits)]} * graph.edges() /
+                   std::max<size_t>(sample.size(), 1) +
+               uint128_t{kLoadCost} * (offsets[rank] + rank);
+    };
+    const uint128_t total = work_below(vertices);
+    const auto start_of = [&](uint64_t index) {
+        const uint128_t due =
+            total / shard.count * index + total % shard.count * index / shard.count;
+        return low_half(
+            first_failing(0, vertices, [&](uint64_t rank) { return work_below(rank) < due; }));
     };
     return {start_of(shard.index), start_of(shard.index + 1)};
 }

@@ -78,7 +78,6 @@ Ids write_leaves(StringSorter& paths, size_t rounds, Crown& crown, TreeWriter& t
         last = path;
     });
     close_to(0);
-    crown.advance(tree);
     return ids.finish();
 }
 
@@ -135,16 +134,26 @@ Compression compress(PreparedGraph& graph, Workspace& workspace) {
                                                  : make_flat_crown(rest, graph.totals.edges, pages);
     // A decomposed crown keeps up to half of the memory that it was made in.
     const size_t bytes = workspace.memory() / (complete ? 4 : 2);
-    StringSorter paths(workspace, bytes, workspace.threads());
-    sort_paths(graph.ids, rounds, *crown, paths, workspace, bytes);
     TreeWriter tree(pages);
-    PreparedGraph compressed{
-        graph.totals, crown->quotients(),
-        write_leaves(paths, rounds.size(), *crown, tree, {pages, graph.ids.are_names}, bytes),
-        tree.finish(), std::nullopt};
+    Ids leaves = graph.ids;
+    if (rounds.empty() && !complete) {
+        // The leaves are in order already.
+        for (uint64_t leaf = 0; leaf < leaves.size(); ++leaf) {
+            crown->advance(tree);
+            tree.add_leaf();
+        }
+    } else {
+        StringSorter paths(workspace, bytes, workspace.threads());
+        sort_paths(graph.ids, rounds, *crown, paths, workspace, bytes);
+        leaves = write_leaves(paths, rounds.size(), *crown, tree, {pages, leaves.are_names}, bytes);
+    }
+    crown->advance(tree);
+    PreparedGraph compressed{graph.totals, crown->quotients(), leaves, tree.finish(), std::nullopt};
     crown.reset();
     auto& members = compressed.modules->members;
-    members.neighbours = count_neighbours(compressed.lists, members, workspace);
+    // Only a series or a nested prime module has edges inside.
+    if (tree.counts().series_modules > 0 || tree.counts().prime_modules > 1)
+        members.neighbours = count_neighbours(compressed.lists, members, workspace);
     graph = compressed;
 
     Compression found = tree.counts();

@@ -42,6 +42,7 @@ public:
               const Matches& matches) override {
         constexpr size_t kMostClosers = 1024;
         std::array<std::string_view, kMostClosers + kMostLabelledLeaves> closers;
+        fetch_labels(block, matches);
         const uint32_t* slots = labels().slots(block.targets);
         uint32_t at = 0;
         for (const Fan& fan : matches.fans()) {

@@ -84,7 +84,8 @@ public:
     std::string_view of_cone(unsigned thread, const Block& block, uint32_t cone) const {
         return is_resident_ ? table_.view()[block.cones[cone].rank] : cones_[thread].view()[cone];
     }
-    std::string_view of_pivot(Rank pivot) const { return table_.view()[pivot - first_pivot_]; }
+    uint32_t slot_of_pivot(Rank pivot) const { return pivot - first_pivot_; }
+    std::string_view of_pivot(Rank pivot) const { return table_.view()[slot_of_pivot(pivot)]; }
 
     /// A target's label is `table()[slots[position]]`. The position is in the block if the labels
     /// are resident, and in the chunk if not.

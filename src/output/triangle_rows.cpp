@@ -13,6 +13,7 @@ public:
 
     void take(unsigned thread, const Chunk& /*chunk*/, const Block& block,
               const Matches& matches) override {
+        fetch_labels(block, matches);
         const LabelTable::View table = labels().table();
         const uint32_t* slots = labels().slots(block.targets);
         Rows::Writer& writer = rows().writer(thread);

@@ -99,7 +99,7 @@ def queries(bench: Bench) -> None:
 def kernels(bench: Bench) -> None:
     names = ["auto", "aot", "compact-forward", "new-listing", "dodg"]
     header(["`count -m 256M`, prepared"] + names)
-    for graph in ["kron 20", "uniform 22", "hosts 22"]:
+    for graph in ["kron 20", "hosts 22", "mesh 24"]:
         results = bench.measure(
             [bench.trilith(f"count {bench.file(graph, 'tri')} --kernel {name}", "256M")
              for name in names])
