@@ -45,7 +45,14 @@ struct Fit {
 };
 
 // Whether blanks part the ids, and `delimiter` only turns up inside fields.
-bool is_inside_fields(const Fit& blanks, char delimiter) {
+bool is_inside_fields(const Fit& blanks, const Fit& fit) {
+    const char delimiter = fit.delimiter;
+    const bool two_words = blanks.width == 2 && blanks.that_wide == blanks.rows.size();
+    if (two_words && fit.that_wide < fit.rows.size() &&
+        std::ranges::none_of(blanks.rows,
+                             [&](const Row& row) { return row[0].ends_with(delimiter); })) {
+        return true;
+    }
     const auto holds = [&](std::string_view field) {
         return field.find(delimiter) != std::string_view::npos;
     };
@@ -56,11 +63,13 @@ bool is_inside_fields(const Fit& blanks, char delimiter) {
         return row.fields.size() == blanks.width && !holds(row[0]) && !holds(row[1]) &&
                looks_numeric(row[2]);
     };
-    // As in accession numbers such as sp|P69905|HBA.
+    // As in URLs, and in accession numbers such as sp|P69905|HBA.
     const auto has_it_in_both = [&](const Row& row) {
         const auto count = [&](size_t column) {
             return std::ranges::count(row[column], delimiter);
         };
+        if (contains(row[0], "://") && contains(row[1], "://") && !row[0].ends_with(delimiter))
+            return true;
         return delimiter == '|' && count(0) > 0 && count(0) == count(1) && !row[1].starts_with('|');
     };
     const auto all_but_a_header = [&](const auto& test) {
@@ -93,6 +102,11 @@ bool beats(const Fit& rival, const Fit& best) {
 size_t Row::filled() const {
     return static_cast<size_t>(
         std::ranges::count_if(fields, [](const auto& field) { return !field.empty(); }));
+}
+
+bool is_mentioned(std::string_view name, RowSpan rows) {
+    return std::ranges::any_of(rows,
+                               [&](const Row& row) { return row[0] == name || row[1] == name; });
 }
 
 std::vector<Row> sample_rows(std::string_view text, char delimiter, uint64_t first_line) {
@@ -129,7 +143,7 @@ char detect_delimiter(std::string_view text) {
         if (text.find(delimiter) == std::string_view::npos) continue;
         const Fit fit(text, delimiter);
         if (!most_numeric || fit.numeric > most_numeric->numeric) most_numeric = fit;
-        if (!fit.splits_the_data() || (delimiter != '\t' && is_inside_fields(blanks, delimiter)))
+        if (!fit.splits_the_data() || (delimiter != '\t' && is_inside_fields(blanks, fit)))
             continue;
         if (!best || beats(fit, *best)) best = fit;
     }

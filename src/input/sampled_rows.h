@@ -20,6 +20,11 @@ struct Row {
     size_t filled() const;
 };
 
+using RowSpan = std::span<const Row>;
+
+/// Whether `name` is in the first two columns of any row.
+bool is_mentioned(std::string_view name, RowSpan rows);
+
 /// Enough rows for some titles and the rows that settle the kind of ids; no comments or blank rows.
 std::vector<Row> sample_rows(std::string_view text, char delimiter, uint64_t first_line);
 

@@ -33,6 +33,8 @@ TEST_F(EdgeList, ReadsNumbersAsPeopleWriteThem) {
              "a,b\n1,2\n2,3\na,b\n3,1\n",
              "Export of links\n1 2\n2 3\n3 1\n",
              "Links 2024\n\n1 2\n2 3\n3 1\n",
+             "Edges from A to B\n1 2\n2 3\n3 1\n",
+             "Nodes: 3\nEdges: 3\n1 2\n2 3\n3 1\n",
              "Survey, second wave\nMade on "
              "2024-01-02\n\nwho;whom;weight\n1;2;0,5\n2;3;1,5\n3;1;2\n;;\n",
              "Report,,\n,,\nid1,id2,w\n1,2,7\n2,3,7\n3,1,7\n",
@@ -67,6 +69,7 @@ TEST_F(EdgeList, ReadsNamesAsPeopleWriteThem) {
              "a b 0,5\nb c 1,5\nc a 2,5\n",
              ",x,y\n0,a,b\n1,b,c\n2,c,a\n",
              "a | b\nb | c\nc | a\n",
+             "A small network\na b\nb c\nc a\n",
          }) {
         EXPECT_EQ(parsed(text), kLettered) << text;
     }
@@ -80,6 +83,9 @@ TEST_F(EdgeList, KeepsNamesAsTyped) {
     EXPECT_EQ(parsed("sp|P1|A sp|P2|B\nsp|P2|B sp|P3|C\n"), "3: sp|P1|A sp|P2|B|sp|P2|B sp|P3|C");
     EXPECT_EQ(parsed("007 7\n-5 07\n1e5 100000\n"), "6: -5 07|007 7|100000 1e5");
     EXPECT_EQ(parsed("node1 node2\nnode2 node3\n"), "3: node1 node2|node2 node3");
+    EXPECT_EQ(parsed("head tail\ntail foot\n"), "3: foot tail|head tail");
+    EXPECT_EQ(parsed("x://a,1 x://b,2\nx://b,2 x://c,3\n"), "3: x://a,1 x://b,2|x://b,2 x://c,3");
+    EXPECT_EQ(parsed("a,1 b\nb c\nc a,1\n"), "3: a,1 b|a,1 c|b c");
     EXPECT_EQ(parsed("7 7.0\n", {.ids = IdKind::kText}), "2: 7 7.0");
     EXPECT_EQ(parsed("007 8\n", {.ids = IdKind::kNumber}), "2: 7 8");
 }
@@ -145,6 +151,9 @@ TEST_F(EdgeList, NamesTheLineOfAFault) {
     expect_error("1\t2\t9\n2\t\t9\n3\t1\t9\n", ":2: the row has only one endpoint");
     expect_error("a,b,\"x\ny\"\nb,c\nc\nc,a\n", ":4:");
     expect_error("a,b\nb,c\n\"c,a\nd,e\n", ":3: a quote opens here");
+    expect_error("1 -> 2\n", "--columns 1,3");
+    expect_error("A pp B\nB pp C\n", "--columns 1,3");
+    expect_error("(1, 2)\n(2, 3)\n", "tuples");
     expect_error("1 2 3 4\n2 3 4\n3 4\n", "adjlist or metis");
     expect_error(numbers + "1 2 3\n1 2 3 4\n", ":122: rows of 2, 3 and 4 integers");
     expect_error("a b\nb " + std::string(4097, 'c') + "\n", ":2: the id 'ccc");
