@@ -31,7 +31,7 @@ public:
                     fmt::format("{}: the {} stream is cut short; download or copy it again",
                                 input_.name(), codec_));
             }
-            if (stalled) fail_corrupt("it makes no progress");
+            if (stalled) fail_corrupt();
             input_.skip(step.consumed);
             pending_.remove_prefix(step.consumed);
             in_member_ = !step.ended;
@@ -48,9 +48,11 @@ protected:
     virtual void begin_member() = 0;
     virtual Step decode(std::string_view from, std::span<char> to) = 0;
 
-    [[noreturn]] void fail_corrupt(std::string_view fault) const {
-        throw InputError(fmt::format("{}: the {} stream is corrupt ({}); download or copy it again",
-                                     input_.name(), codec_, fault));
+    [[noreturn]] void fail_corrupt() const {
+        throw InputError(
+            fmt::format("{}: the {} stream is corrupt (invalid data or a wrong checksum); download "
+                        "or copy it again",
+                        input_.name(), codec_));
     }
     [[noreturn]] void fail_window() const {
         throw ResourceError(fmt::format(
@@ -100,8 +102,7 @@ private:
         state_.next_out = as_bytes(to.data());
         state_.avail_out = low_half(to.size());
         const int status = isal_inflate(&state_);
-        if (status < 0)
-            fail_corrupt(status == ISAL_INCORRECT_CHECKSUM ? "wrong checksum" : "invalid data");
+        if (status < 0) fail_corrupt();
         return {from.size() - state_.avail_in, to.size() - state_.avail_out,
                 state_.block_state == ISAL_BLOCK_FINISH};
     }
@@ -125,7 +126,7 @@ private:
         const size_t status = ZSTD_decompressStream(context_.get(), &out, &in);
         if (ZSTD_getErrorCode(status) == ZSTD_error_frameParameter_windowTooLarge) fail_window();
         if (ZSTD_getErrorCode(status) == ZSTD_error_memory_allocation) throw std::bad_alloc();
-        if (ZSTD_isError(status) != 0) fail_corrupt(ZSTD_getErrorName(status));
+        if (ZSTD_isError(status) != 0) fail_corrupt();
         return {in.pos, out.pos, status == 0};
     }
 
@@ -149,7 +150,7 @@ private:
         state_.avail_out = low_half(to.size());
         const int status = BZ2_bzDecompress(&state_);
         if (status == BZ_MEM_ERROR) throw std::bad_alloc();
-        if (status < 0) fail_corrupt("invalid data or a wrong checksum");
+        if (status < 0) fail_corrupt();
         return {from.size() - state_.avail_in, to.size() - state_.avail_out,
                 status == BZ_STREAM_END};
     }
@@ -179,7 +180,7 @@ private:
         if (lzma_memusage(&state_) > bytes_ && state_.total_out + 2 * kMiB > bytes_) fail_window();
         if (status == LZMA_MEM_ERROR) throw std::bad_alloc();
         if (status != LZMA_OK && status != LZMA_STREAM_END && status != LZMA_BUF_ERROR) {
-            fail_corrupt("invalid data or a wrong checksum");
+            fail_corrupt();
         }
         return {from.size() - state_.avail_in, to.size() - state_.avail_out,
                 status == LZMA_STREAM_END};

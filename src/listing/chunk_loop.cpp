@@ -17,13 +17,14 @@ Overheads overheads_of(const Needs& needs) {
 }  // namespace
 
 ChunkLoop::ChunkLoop(const OrientedGraph& graph, Workspace& workspace, size_t bytes,
-                     KernelMaker* kernel, TriangleSink& sink, uint64_t enough)
+                     KernelMaker* kernel, TriangleSink& sink, uint64_t enough, uint64_t& chunks)
     : graph_(graph),
       workspace_(workspace),
       sink_(sink),
       needs_(sink.needs()),
       plan_(plan_listing(bytes, workspace.threads(), graph.shape(), overheads_of(needs_))),
-      enough_(enough) {
+      enough_(enough),
+      chunks_(chunks) {
     for (unsigned thread = 0; thread < workspace.threads(); ++thread) {
         workers_.push_back({kernel(plan_, graph.longest_list),
                             Matches(needs_.detail, plan_.matches, graph.longest_list,

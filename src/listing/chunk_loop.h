@@ -17,15 +17,15 @@ struct RankRange {
 
 class ChunkLoop {
 public:
+    /// Counts its chunks in `chunks` as it goes, since a sink may end it with an exception.
     ChunkLoop(const OrientedGraph& graph, Workspace& workspace, size_t bytes, KernelMaker* kernel,
-              TriangleSink& sink, uint64_t enough);
+              TriangleSink& sink, uint64_t enough, uint64_t& chunks);
 
     const OrientedGraph& graph() const { return graph_; }
     Workspace& workspace() const { return workspace_; }
     const ListPlan& plan() const { return plan_; }
     const Needs& needs() const { return needs_; }
     uint64_t triangles() const { return triangles_; }
-    uint64_t chunks() const { return chunks_; }
     bool has_enough() const { return triangles_ >= enough_; }
 
     /// Calls `scan(thread, i)` for each i below `tasks`; it passes its blocks to `process`. Returns
@@ -56,7 +56,7 @@ private:
     std::vector<Worker> workers_;
     Chunk chunk_;
     std::atomic<uint64_t> triangles_ = 0;
-    uint64_t chunks_ = 0;
+    uint64_t& chunks_;
 };
 
 /// A block may hold this many entries; the grid's pieces have gaps among their edges.

@@ -65,11 +65,8 @@ ListingResult Lister::run(const OrientedGraph& graph, size_t bytes, TriangleSink
     workspace_.monitor().begin("list");
     workspace_.pages().trim();
     const RankRange pivots = pivots_of_shard(graph, shard);
-    ChunkLoop loop(graph, workspace_, bytes, kernel_, sink, enough);
+    ChunkLoop loop(graph, workspace_, bytes, kernel_, sink, enough, chunks_);
     used_ = wanted_ != "auto" ? wanted_ : grid_should_win(loop, pivots) ? "grid" : "scan";
-    // A sink may end the loop with an exception, and its chunks count all the same.
-    const auto count_chunks = [this](const ChunkLoop* ended) { chunks_ += ended->chunks(); };
-    const std::unique_ptr<const ChunkLoop, decltype(count_chunks)> on_exit(&loop, count_chunks);
     if (pivots.first >= pivots.end) return {};
     auto edge_counts = used_ == "grid" ? run_grid(loop, pivots) : run_scan(loop, pivots);
     return {loop.triangles(), std::move(edge_counts)};

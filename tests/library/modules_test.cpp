@@ -80,7 +80,7 @@ TEST_F(Modules, DecompositionEqualsBruteForce) {
 
 TEST_F(Modules, ListTheNaiveSetUnderTinyBudgets) {
     std::set<bool> completions;
-    for (uint64_t seed = 0; seed < 250 && !HasFailure(); ++seed) {
+    for (uint64_t seed = 0; seed < seeds(250) && !HasFailure(); ++seed) {
         SCOPED_TRACE("seed " + std::to_string(seed));
         Random random(seed);
         const Edges edges = seed % 5 == 0 ? random_graph(random)
@@ -97,7 +97,7 @@ TEST_F(Modules, ListTheNaiveSetUnderTinyBudgets) {
 }
 
 TEST_F(Modules, CollidingFingerprintsMergeNoFalseTwins) {
-    for (uint64_t seed = 0; seed < 100 && !HasFailure(); ++seed) {
+    for (uint64_t seed = 0; seed < seeds(100) && !HasFailure(); ++seed) {
         Random random(seed);
         const Edges edges = substitution_graph(random, 4 + below(random, 20));
         Graph weak = Graph::from_edges(

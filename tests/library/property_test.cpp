@@ -24,7 +24,7 @@ protected:
 
     template <class Check>
     void for_seeds(uint64_t count, const Check& check) {
-        for (uint64_t seed = 0; seed < count && !HasFailure(); ++seed) {
+        for (uint64_t seed = 0; seed < seeds(count) && !HasFailure(); ++seed) {
             SCOPED_TRACE("seed " + std::to_string(seed));
             use_target_of(seed);
             Random random(seed);

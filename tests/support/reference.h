@@ -14,6 +14,15 @@ namespace trilith::test {
 using Random = std::mt19937_64;
 using Edges = std::vector<Edge>;
 
+/// How many of `count` seeds to run. ThreadSanitizer is slow, and looks for other faults.
+constexpr uint64_t seeds(uint64_t count) {
+#ifdef __SANITIZE_THREAD__
+    return count / 4;
+#else
+    return count;
+#endif
+}
+
 inline uint64_t below(Random& random, uint64_t end) { return random() % end; }
 
 template <class T>
