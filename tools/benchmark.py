@@ -19,6 +19,8 @@ def main() -> None:
     parser.add_argument("--build", type=Path, default=Path(__file__).parent.parent / "build")
     parser.add_argument("--dir", type=Path, default=Path("/var/tmp"),
                         help="where graphs and scratch go; about 12 GB, and 50 GB for large")
+    parser.add_argument("--keep", action="store_true",
+                        help="work in --dir itself, and keep its graphs for the next run")
     parser.add_argument("--runs", type=int, default=3, help="of each program (default: 3)")
     parser.add_argument("--threads", type=int, default=2)
     parser.add_argument("--shrink", type=int, default=0, help="subtract this from every scale")
@@ -31,7 +33,7 @@ def main() -> None:
         parser.error(f"unknown suite: {', '.join(unknown)}")
 
     with tempfile.TemporaryDirectory(dir=options.dir, prefix="trilith-bench-") as directory:
-        bench = Bench(options, Path(directory))
+        bench = Bench(options, options.dir.resolve() if options.keep else Path(directory))
         for name in names:
             print(f"\n### {name}\n", flush=True)
             suites.ALL[name](bench)

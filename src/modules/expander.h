@@ -53,13 +53,32 @@ public:
 private:
     static constexpr size_t kTileBytes = 16 * kKiB;
     static constexpr size_t kTileLabels = 1024;
+    static constexpr size_t kRecentLabels = 4096;
 
-    std::string_view spell(uint64_t leaf, char* to) { return {to, speller_.spell(leaf, to)}; }
+    // The same few modules meet again and again, from places whose blocks would evict each other.
+    struct Recent {
+        uint32_t leaf;
+        uint32_t size;  // 0 for none.
+        std::array<char, 24> label;
+    };
+
+    std::string_view spell(uint64_t leaf, char* to) {
+        Recent& recent = recent_[leaf % kRecentLabels];
+        if (recent.leaf == leaf && recent.size > 0) {
+            store(to, recent.label);
+            return {to, recent.size};
+        }
+        const std::string_view label(to, speller_.spell(leaf, to));
+        if (label.size() <= recent.label.size())
+            recent = {low_half(leaf), low_half(label.size()), load<decltype(recent.label)>(to)};
+        return label;
+    }
 
     TreeReader tree_;
     Speller speller_;
     Rows::Writer* writer_;
     Buffer<char> text_;
+    Buffer<Recent> recent_{kRecentLabels};
     std::vector<std::string_view> tile_;
 };
 

@@ -30,7 +30,12 @@ public:
     TreeReader(const PreparedGraph& graph, size_t cache_bytes);
 
     Module member(Rank rank) {
-        return checked({{member_start_[rank], member_size_[rank]}, member_nodes_end_[rank]});
+        auto& [cached, module] = recent_[rank % recent_.size()];
+        if (cached != rank || module.size == 0) {
+            module = checked({{member_start_[rank], member_size_[rank]}, member_nodes_end_[rank]});
+            cached = rank;
+        }
+        return module;
     }
     uint64_t inner_edges(const Module& module) {
         return module.size > 1 ? inner_edges_[module.nodes_end - 1] : 0;
@@ -48,6 +53,7 @@ private:
     uint64_t first_inside(uint64_t node);
 
     const PreparedGraph* graph_;
+    std::vector<std::pair<Rank, Module>> recent_{2048};
     ColumnReader<uint8_t> kind_;
     ColumnReader<uint32_t> start_, size_, descendants_, first_rank_, ranks_;
     ColumnReader<uint32_t> member_start_, member_size_, member_nodes_end_, targets_;

@@ -135,7 +135,7 @@ void write_from_series_nodes(const PreparedGraph& graph, Shard shard,
 void write_module_triangles(const PreparedGraph& graph, Lister& lister, Shard shard, Rows& rows,
                             const OutputPlan& plan) {
     // What an Expander holds besides its cache: a block of each column.
-    constexpr size_t kExpanderBytes = 400 * kKiB;
+    constexpr size_t kExpanderBytes = 600 * kKiB;
     Workspace& workspace = lister.workspace();
     workspace.monitor().begin("list");
     const size_t bytes =
