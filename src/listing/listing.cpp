@@ -51,14 +51,10 @@ bool grid_should_win(const ChunkLoop& loop, RankRange pivots) {
 
 }  // namespace
 
-std::string_view find_strategy(std::string_view name) {
-    return find_named(kStrategies, name, "strategy").name;
-}
-
 Lister::Lister(Workspace& workspace, const Settings& settings)
     : workspace_(workspace),
       kernel_(find_kernel(settings.kernel)),
-      wanted_(find_strategy(settings.strategy)) {}
+      wanted_(find_named(kStrategies, settings.strategy, "strategy").name) {}
 
 ListingResult Lister::run(const OrientedGraph& graph, size_t bytes, TriangleSink& sink, Shard shard,
                           uint64_t enough) {

@@ -33,7 +33,4 @@ private:
     uint64_t chunks_ = 0;
 };
 
-/// Throws a UsageError for an unknown name.
-std::string_view find_strategy(std::string_view name);
-
 }  // namespace trilith
