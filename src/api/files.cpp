@@ -16,17 +16,10 @@ Destination destination_of(OutputFile& file, const Format& format, Workspace& wo
             file.codec() == OutputCodec::kNone ? 0 : Compressor::kBytes};
 }
 
-const Format& text_format(const std::string& name) {
-    const Format& format = find_format(name);
-    if (format.count != nullptr) return format;
-    throw UsageError(fmt::format("{} holds only triangles; choose a text --output-format", name));
-}
-
 }  // namespace
 
 Output::Output(const std::string& path, const std::string& format)
-    : format_((format.empty() ? guess_format(path) : find_format(format)).name),
-      file_(std::make_unique<OutputFile>(path)) {}
+    : format_(choose_format(format, path).name), file_(std::make_unique<OutputFile>(path)) {}
 Output::Output(Output&& other) noexcept = default;
 Output& Output::operator=(Output&& other) noexcept = default;
 Output::~Output() = default;

@@ -103,18 +103,14 @@ void check_outputs(const Job& job) {
             throw UsageError("--report and the output must go to different files");
         }
     }
-    const Format& format =
-        job.output_format.empty() ? guess_format(job.output) : find_format(job.output_format);
+    const Format& format = choose_format(job.output_format, job.output);
     const bool binary =
         job.command == "prepare" || (job.command == "list" && format.count == nullptr);
     if (binary && job.output == "-" && isatty(STDOUT_FILENO) != 0) {
         throw UsageError(
             "binary output is not written to a terminal; redirect it, or give -o FILE");
     }
-    if ((job.command == "vertices" || job.command == "edges") && format.count == nullptr) {
-        throw UsageError(
-            fmt::format("{} holds only triangles; choose a text --output-format", format.name));
-    }
+    if (job.command == "vertices" || job.command == "edges") text_format(format.name);
 }
 
 }  // namespace

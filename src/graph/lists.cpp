@@ -75,6 +75,11 @@ std::vector<Position> cut_into_bands(const OrientedGraph& graph, Rank first, siz
     return cuts;
 }
 
+size_t band_of(const std::vector<Position>& bands, uint64_t cone) {
+    const auto after = std::ranges::upper_bound(bands, cone, {}, &Position::vertex);
+    return static_cast<size_t>(after - bands.begin()) - 1;
+}
+
 void for_each_band(const OrientedGraph& graph, unsigned threads, size_t bytes,
                    const std::function<void(unsigned, const Lists&)>& take) {
     const size_t share = bytes / 2 / sizeof(Rank);

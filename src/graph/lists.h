@@ -43,6 +43,9 @@ void check_lists(const OrientedGraph& graph, const Lists& lists, unsigned thread
 std::vector<Position> cut_into_bands(const OrientedGraph& graph, Rank first, size_t lists,
                                      size_t edges);
 
+/// The band that holds `cone`.
+size_t band_of(const std::vector<Position>& bands, uint64_t cone);
+
 /// Passes all of G* to `take(thread, lists)`, in bands of about `bytes`; in order on one thread.
 void for_each_band(const OrientedGraph& graph, unsigned threads, size_t bytes,
                    const std::function<void(unsigned, const Lists&)>& take);

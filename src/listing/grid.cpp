@@ -66,13 +66,6 @@ private:
         uint32_t word;
     };
 
-    size_t band_of(Rank cone) const {
-        const auto& bands = stripes_.bands();
-        return static_cast<size_t>(std::ranges::upper_bound(bands, cone, {}, &Position::vertex) -
-                                   bands.begin()) -
-               1;
-    }
-
     // Offers the cell's edges from `cursor` on to `take(pivot, target, word)`, until it declines
     // one. Calls `end_piece` after each piece. Returns where it stopped, or nothing at the end.
     template <class Take, class EndPiece>
@@ -104,7 +97,7 @@ private:
             words_.size() * sizeof(uint32_t) * (loop_.needs().edge_counts ? 2 : 1);
         const size_t room =
             std::max(plan.chunk_bytes / 2, plan.chunk_bytes - std::min(plan.chunk_bytes, walking));
-        std::optional<Cursor> cursor = Cursor{band_of(rows.first), 0};
+        std::optional<Cursor> cursor = Cursor{band_of(stripes_.bands(), rows.first), 0};
         while (cursor && !loop_.has_enough()) {
             const Buffer<uint32_t> offsets(
                 std::min<size_t>(plan.chunk_bytes / plan.pivot_bytes, rows.end - rows.first) + 2,
@@ -139,7 +132,7 @@ private:
     Buffer<uint32_t> scan(Cell cell, const Lists& chunk) {
         // A task has as many bands as should fill one block.
         const size_t step = std::max<size_t>(1, stripes_.columns().size() / 4);
-        const size_t first_band = band_of(chunk.first);
+        const size_t first_band = band_of(stripes_.bands(), chunk.first);
         const size_t end_band = stripes_.bands().size() - 1;
         const size_t ahead = step * loop_.workspace().threads();
         return loop_.run_chunk(

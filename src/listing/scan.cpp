@@ -37,17 +37,11 @@ Column<uint32_t> run_scan(ChunkLoop& loop, RankRange pivots) {
     Workspace& workspace = loop.workspace();
     const unsigned threads = workspace.threads();
 
-    workspace.monitor().begin("list");
     const auto chunks = cut_into_chunks(graph, plan, pivots);
     const auto bands = cut_into_bands(graph, pivots.first, plan.block_cones, plan.block_edges);
-    const auto first_band_of = [&](const ChunkBounds& chunk) {
-        const auto after =
-            std::ranges::upper_bound(bands, chunk.from.vertex, {}, &Position::vertex);
-        return static_cast<size_t>(after - bands.begin()) - 1;
-    };
     uint64_t edges_to_scan = 0;
     for (const auto& chunk : chunks)
-        edges_to_scan += graph.edges() - bands[first_band_of(chunk)].edge;
+        edges_to_scan += graph.edges() - bands[band_of(bands, chunk.from.vertex)].edge;
     workspace.monitor().begin("list", edges_to_scan);
 
     EdgeCounts counts(workspace.pages(), loop.needs().edge_counts ? graph.edges() : 0);
@@ -60,7 +54,7 @@ Column<uint32_t> run_scan(ChunkLoop& loop, RankRange pivots) {
         const Lists chunk = buffer.load(graph, bounds.from, bounds.to, threads);
         check_lists(graph, chunk, threads);
 
-        const size_t first_band = first_band_of(bounds);
+        const size_t first_band = band_of(bands, bounds.from.vertex);
         const auto scan_band = [&](unsigned thread, uint64_t task) {
             const size_t band = first_band + task;
             if (band + threads + 1 < bands.size()) {

@@ -94,8 +94,7 @@ private:
     PartKind part_kind() const {
         const OutputCodec codec = codec_for(job_.output);
         return {*graph_->fingerprint(),
-                job_.output_format.empty() ? std::string(guess_format(job_.output).name)
-                                           : job_.output_format,
+                std::string(choose_format(job_.output_format, job_.output).name),
                 codec == OutputCodec::kGzip   ? ".gz"
                 : codec == OutputCodec::kZstd ? ".zst"
                                               : "",

@@ -32,13 +32,20 @@ const Format& find_format(std::string_view name) {
     return *find_named(kFormats, name, "output format").format;
 }
 
-const Format& guess_format(std::string_view path) {
+const Format& text_format(std::string_view name) {
+    const Format& format = find_format(name);
+    if (format.count != nullptr) return format;
+    throw UsageError(fmt::format("{} holds only triangles; choose a text --output-format", name));
+}
+
+const Format& choose_format(std::string_view name, std::string_view path) {
+    if (!name.empty()) return find_format(name);
     const std::string lower = lowercase(path);
-    std::string_view name = lower;
-    if (name.ends_with(".gz") || name.ends_with(".zst")) name = name.substr(0, name.rfind('.'));
+    std::string_view file = lower;
+    if (file.ends_with(".gz") || file.ends_with(".zst")) file = file.substr(0, file.rfind('.'));
     for (const NamedFormat& row : kFormats) {
         for (const auto extension : split(row.extensions)) {
-            if (name.ends_with(extension)) return *row.format;
+            if (file.ends_with(extension)) return *row.format;
         }
     }
     return kTsv;

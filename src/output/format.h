@@ -36,8 +36,10 @@ extern const Format kTsv, kCsv, kExcel, kJsonLines, kBin32, kBin64;
 
 /// Throws a UsageError for an unknown name.
 const Format& find_format(std::string_view name);
-/// By a file's extension, after any .gz or .zst; otherwise tsv.
-const Format& guess_format(std::string_view path);
+/// The named format. With no name, that of the path's extension after any .gz or .zst, or tsv.
+const Format& choose_format(std::string_view name, std::string_view path);
+/// Throws a UsageError for a format that has no counts, and so holds only triangles.
+const Format& text_format(std::string_view name);
 
 // Spellers that the formats share.
 /// The fewest digits that read back exactly.
