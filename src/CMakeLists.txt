@@ -1,7 +1,7 @@
 # A stage may include only the stages before it in this list. A test holds them to that.
-set(stages base scratch extsort graph input prepare kernel listing output measure modules api)
+set(stages base scratch extsort graph input prepare kernel listing output measure decomposition api)
 list(TRANSFORM stages APPEND /*.cpp OUTPUT_VARIABLE patterns)
-file(GLOB library_sources CONFIGURE_DEPENDS ${patterns})
+file(GLOB_RECURSE library_sources CONFIGURE_DEPENDS ${patterns})
 
 add_library(trilith STATIC ${library_sources})
 add_library(trilith::trilith ALIAS trilith)

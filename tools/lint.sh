@@ -15,5 +15,5 @@ sources 'tools/*.py' | xargs -0 /usr/bin/python3 -m mypy --strict --ignore-missi
 cmake -S . -B build-lint -DCMAKE_UNITY_BUILD=ON >/dev/null
 sed -n 's/^ *"file": "\(.*\)",\?$/\1/p' build-lint/compile_commands.json | sort -r |
     xargs -d '\n' -n 1 -P "$(nproc)" clang-tidy --quiet --config-file=.clang-tidy -p build-lint
-sources 'tests/fuzz/*.cpp' 'examples/*.cpp' | xargs -0 -I {} -P "$(nproc)" \
+sources 'tests/fuzz/*.cpp' 'docs/examples/*.cpp' | xargs -0 -I {} -P "$(nproc)" \
     clang-tidy --quiet {} -- -std=c++20 -Wall -Wextra -Iinclude -Isrc -DFORMAT='"auto"'

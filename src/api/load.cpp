@@ -6,7 +6,7 @@
 #include "base/text.h"
 #include "graph/prepared_file.h"
 #include "input/read.h"
-#include "modules/compress.h"
+#include "decomposition/compress.h"
 
 namespace trilith {
 namespace {

@@ -2,8 +2,8 @@
 #include "api/state.h"
 #include "base/simd.h"
 #include "measure/tally_rows.h"
-#include "modules/compress.h"
-#include "modules/module_triangles.h"
+#include "decomposition/compress.h"
+#include "decomposition/module_triangles.h"
 #include "output/triangle_rows.h"
 
 namespace trilith {

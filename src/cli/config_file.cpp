@@ -2,7 +2,7 @@
 
 #include "cli/option_table.h"
 #include "cli/values.h"
-#include "input/encoding.h"
+#include "input/bytes/encoding.h"
 #include "input/lines.h"
 
 namespace trilith::cli {

@@ -2,8 +2,8 @@
 
 #include <unistd.h>
 
-#include "input/decompress.h"
-#include "input/encoding.h"
+#include "input/bytes/decompress.h"
+#include "input/bytes/encoding.h"
 #include "input/lines.h"
 
 namespace trilith {

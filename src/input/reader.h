@@ -5,7 +5,7 @@
 #include "base/errors.h"
 #include "base/plan.h"
 #include "input/edge_sink.h"
-#include "input/source.h"
+#include "input/bytes/source.h"
 #include "trilith/input.h"
 
 namespace trilith {

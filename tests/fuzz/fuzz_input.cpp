@@ -4,7 +4,7 @@
 
 #include "graph/packed_column.h"
 #include "input/read.h"
-#include "input/webgraph.h"
+#include "input/formats/webgraph.h"
 
 namespace trilith {
 namespace {

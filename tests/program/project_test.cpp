@@ -12,7 +12,7 @@ using Project = Sandbox;
 
 // A `console` block holds "$ " commands, perhaps continued with "> ", and what they print.
 TEST_F(Project, RecipesPrintWhatTheManualShows) {
-    output_of("cp '" SOURCE_DIR "/examples/friends.txt' .");
+    output_of("cp '" SOURCE_DIR "/docs/examples/friends.txt' .");
     int blocks = 0;
     for (const char* page :
          {"/docs/recipes.md", "/docs/commands.md", "/docs/cluster.md", "/docs/compression.md"}) {
@@ -54,7 +54,7 @@ TEST_F(Project, IncludesPointOneWay) {
     const auto stages = split(order);
     for (const auto& file : std::filesystem::recursive_directory_iterator(SOURCE_DIR "/src")) {
         if (file.path().extension() != ".h" && file.path().extension() != ".cpp") continue;
-        const std::string stage = file.path().parent_path().filename();
+        const std::string stage = *file.path().lexically_relative(SOURCE_DIR "/src").begin();
         const auto own = std::find(stages.begin(), stages.end(), stage);
         ASSERT_NE(own, stages.end()) << file;
         const std::string source = read_file(file.path());

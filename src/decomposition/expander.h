@@ -1,0 +1,85 @@
+// Writes the triangles among ranges of leaves. Ids are streamed, so a range may be of any size.
+#pragma once
+
+#include "decomposition/tree_reader.h"
+#include "output/labels.h"
+#include "output/rows.h"
+
+namespace trilith {
+
+/// One thread's.
+class Expander {
+public:
+    Expander(const PreparedGraph& graph, Rows::Writer& writer, const Format& format,
+             size_t cache_bytes)
+        : tree_(graph, cache_bytes / 2),
+          speller_(graph.ids, format, cache_bytes / 2),
+          writer_(&writer),
+          text_(kTileBytes + 3 * kMaxLabelBytes) {}
+
+    TreeReader& tree() { return tree_; }
+    Speller& speller() { return speller_; }
+
+    /// A leaf from each range.
+    void write_product(std::array<Leaves, 3> ranges) {
+        // The largest range is spelt a tile at a time, and each tile serves all pairs of the
+        // others.
+        std::ranges::sort(ranges, {}, &Leaves::size);
+        const auto [as, bs, cs] = ranges;
+        for (uint64_t c = cs.start; as.size > 0 && c < cs.end();) {
+            char* end = text_.data();
+            for (tile_.clear();
+                 c < cs.end() && tile_.size() < kTileLabels && end < text_.data() + kTileBytes;
+                 ++c) {
+                tile_.push_back(spell(c, end));
+                end += tile_.back().size();
+            }
+            for (uint64_t a = as.start; a < as.end(); ++a) {
+                const std::string_view first = spell(a, end);
+                for (uint64_t b = bs.start; b < bs.end(); ++b) {
+                    writer_->add_fan(first, spell(b, end + first.size()), tile_.size(),
+                                     [&](size_t i) { return tile_[i]; });
+                }
+            }
+        }
+    }
+
+    /// An edge inside the module, and a leaf of `others`.
+    void write_edges_with(const Module& module, Leaves others) {
+        if (others.size == 0) return;
+        tree_.for_each_biclique(module, [&](Leaves a, Leaves b) { write_product({a, b, others}); });
+    }
+
+private:
+    static constexpr size_t kTileBytes = 16 * kKiB;
+    static constexpr size_t kTileLabels = 1024;
+    static constexpr size_t kRecentLabels = 4096;
+
+    // The same few modules meet again and again, from places whose blocks would evict each other.
+    struct Recent {
+        uint32_t leaf;
+        uint32_t size;  // 0 for none.
+        std::array<char, 24> label;
+    };
+
+    std::string_view spell(uint64_t leaf, char* to) {
+        Recent& recent = recent_[leaf % kRecentLabels];
+        if (recent.leaf == leaf && recent.size > 0) {
+            store(to, recent.label);
+            return {to, recent.size};
+        }
+        const std::string_view label(to, speller_.spell(leaf, to));
+        if (label.size() <= recent.label.size())
+            recent = {low_half(leaf), low_half(label.size()), load<decltype(recent.label)>(to)};
+        return label;
+    }
+
+    TreeReader tree_;
+    Speller speller_;
+    Rows::Writer* writer_;
+    Buffer<char> text_;
+    Buffer<Recent> recent_{kRecentLabels};
+    std::vector<std::string_view> tile_;
+};
+
+}  // namespace trilith

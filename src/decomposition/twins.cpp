@@ -1,0 +1,229 @@
+#include "decomposition/twins.h"
+
+#include <atomic>
+
+#include "extsort/key_sorter.h"
+#include "graph/gather.h"
+#include "decomposition/gathered_bands.h"
+#include "scratch/sums.h"
+
+namespace trilith {
+namespace {
+
+uint64_t mixed(uint64_t x) {
+    x = (x ^ x >> 32) * 0xd6e8feb86659fd93U;
+    x = (x ^ x >> 32) * 0xd6e8feb86659fd93U;
+    return x ^ x >> 32;
+}
+
+struct Classes {
+    uint64_t count = 0;
+    uint64_t series_pairs = 0;
+    Column<uint32_t> class_of;
+    Column<uint8_t> kind_of_vertex;
+    Column<uint32_t> kinds;
+    Column<uint32_t> sizes;
+};
+
+class TwinFinder {
+public:
+    TwinFinder(const OrientedGraph& graph, Workspace& workspace, uint64_t attempt)
+        : graph_(graph),
+          workspace_(workspace),
+          threads_(workspace.threads()),
+          bytes_(workspace.memory()),
+          seed_(mixed(attempt + 1)),
+          mask_(attempt == 0 ? workspace.tuning().fingerprint_mask : UINT64_MAX) {}
+
+    // Returns the number of vertices that would go.
+    uint64_t propose() {
+        KeySorter<uint128_t> sorter(workspace_, bytes_ / 2, 2 * graph_.vertices(), threads_);
+        sort_by_fingerprint(sorter);
+
+        // A group's first vertex gets its size, and the others get that vertex.
+        leaders_.emplace(workspace_, graph_.vertices(), bytes_ / 4, bytes_ / 2);
+        sizes_.emplace(workspace_, graph_.vertices(), bytes_ / 4, bytes_ / 2);
+        uint64_t gain = 0;
+        uint128_t leader = ~uint128_t{0};
+        bool alone = true;
+        sorter.drain([&](std::span<const uint128_t> keys) {
+            for (const uint128_t key : keys) {
+                if (key >> 32 != leader >> 32) {
+                    leader = key;
+                    alone = true;
+                    continue;
+                }
+                const uint64_t claim = kOneClaim | (static_cast<uint64_t>(key >> 32) & 3) << 32 |
+                                       static_cast<Rank>(leader);
+                if (std::exchange(alone, false))
+                    leaders_->adder(0).add(static_cast<Rank>(leader), claim);
+                leaders_->adder(0).add(static_cast<Rank>(key), claim);
+                sizes_->adder(0).add(static_cast<Rank>(leader), 1);
+                ++gain;
+            }
+            return nullptr;
+        });
+        return gain;
+    }
+
+    // Gives nothing if the fingerprints were wrong.
+    std::optional<Round> merge() {
+        const auto classes = number_classes();
+        if (!classes) return std::nullopt;
+        const auto quotient = contract(*classes);
+        if (!quotient ||
+            classes->series_pairs + pairs_across(*quotient, *classes) != graph_.edges())
+            return std::nullopt;
+        return Round{*quotient, classes->class_of, classes->kinds};
+    }
+
+private:
+    static constexpr uint64_t kOneClaim = uint64_t{1} << 40;
+
+    uint64_t hash(uint64_t vertex) const {
+        return mixed((vertex + 1) * 0x9e3779b97f4a7c15U ^ seed_);
+    }
+
+    // A key is a fingerprint, the kind of twin, and the vertex.
+    void sort_by_fingerprint(KeySorter<uint128_t>& sorter) {
+        const size_t band_bytes = plan_batch(bytes_, threads_);
+        Sums sums(workspace_, graph_.vertices(), bytes_ / 2 - band_bytes * threads_, bytes_ / 2);
+        for_each_band(graph_, threads_, band_bytes, [&](unsigned thread, const Lists& lists) {
+            Sums::Adder& adder = sums.adder(thread);
+            for (Rank cone = lists.first; cone < lists.end; ++cone) {
+                const uint64_t own = hash(cone);
+                uint64_t sum = 0;
+                for (const Rank target : lists.of(cone)) {
+                    adder.add(target, own);
+                    sum += hash(target);
+                }
+                adder.add(cone, sum);
+            }
+        });
+        sums.finish([&](uint64_t base, std::span<const uint64_t> open) {
+            for_each_piece(
+                threads_, open.size(), kColumnBlock,
+                [&](unsigned thread, uint64_t first, size_t count) {
+                    const auto add = [&](uint64_t fingerprint, ModuleKind kind, uint64_t vertex) {
+                        sorter.writer(thread).add(uint128_t{fingerprint & mask_} << 64 |
+                                                  join(static_cast<uint64_t>(kind), vertex));
+                    };
+                    for (uint64_t i = first; i < first + count; ++i) {
+                        add(open[i], ModuleKind::kParallel, base + i);
+                        add(open[i] + hash(base + i), ModuleKind::kSeries, base + i);
+                    }
+                });
+        });
+    }
+
+    std::optional<Classes> number_classes() {
+        Pages& pages = workspace_.pages();
+        ColumnReader<uint32_t> followers(sizes_->finish_as_column<uint32_t>());
+        ColumnWriter<uint32_t> leader_of(pages);
+        ColumnWriter<uint32_t> number_if_leader(pages);
+        ColumnWriter<uint8_t> kind_of_vertex(pages);
+        ColumnWriter<uint32_t> kinds(pages);
+        ColumnWriter<uint32_t> sizes(pages);
+        uint64_t series_pairs = 0;
+        bool contested = false;
+        leaders_->finish([&](uint64_t vertex, std::span<const uint64_t> claims) {
+            for (const uint64_t claim : claims) {
+                contested |= claim >= 2 * kOneClaim;  // No vertex has twins of both kinds.
+                const auto kind = static_cast<uint8_t>(high_half(claim) & 3);
+                const uint32_t leader = low_half(claim == 0 ? vertex : claim);
+                leader_of.push(leader);
+                number_if_leader.push(low_half(kinds.size()));
+                kind_of_vertex.push(kind);
+                if (leader == vertex) {
+                    const uint64_t size = followers[vertex] + uint64_t{1};
+                    kinds.push(kind);
+                    sizes.push(low_half(size));
+                    if (ModuleKind{kind} == ModuleKind::kSeries)
+                        series_pairs += size * (size - 1) / 2;
+                }
+                ++vertex;
+            }
+        });
+        if (contested) return std::nullopt;
+        return Classes{kinds.size(),
+                       series_pairs,
+                       compose(leader_of.finish(), number_if_leader.finish(), pages, bytes_),
+                       kind_of_vertex.finish(),
+                       kinds.finish(),
+                       sizes.finish()};
+    }
+
+    // Gives nothing if a parallel class has an edge inside.
+    std::optional<OrientedGraph> contract(const Classes& classes) {
+        KeySorter<uint64_t> sorter(workspace_, bytes_ / 2, graph_.edges(), threads_);
+        std::atomic<bool> wrong = false;
+        for_each_gathered_band(
+            graph_, {classes.class_of}, threads_, bytes_ / 2,
+            [&](unsigned thread, const Lists& lists, std::span<const Gathered> gathered) {
+                ColumnReader<uint8_t> kinds(classes.kind_of_vertex);
+                // Twins lie close together, so most repeats are caught before the sort.
+                std::array<uint64_t, 4096> recent{};
+                auto& writer = sorter.writer(thread);
+                for (Rank cone = lists.first; cone < lists.end; ++cone) {
+                    const uint32_t a = gathered[0].of_cones[cone - lists.first];
+                    for (uint32_t at = lists.begin_of(cone); at < lists.end_of(cone); ++at) {
+                        const uint32_t b = gathered[0].of_targets[at];
+                        if (a == b) {
+                            if (ModuleKind{kinds[cone]} != ModuleKind::kSeries) wrong = true;
+                            continue;
+                        }
+                        const uint64_t key = std::max(join(a, b), join(b, a));
+                        writer.room()[0] = key;
+                        writer.filled(static_cast<size_t>(
+                            std::exchange(recent[key * 0x9e3779b97f4a7c15U >> 52], key) != key));
+                    }
+                }
+            });
+        if (wrong) return std::nullopt;
+        OrientedGraphWriter writer(workspace_.pages());
+        sorter.drain([&](std::span<const uint64_t> edges) { return writer.add(edges); });
+        return writer.finish(classes.count);
+    }
+
+    uint64_t pairs_across(const OrientedGraph& quotient, const Classes& classes) const {
+        std::atomic<uint64_t> pairs = 0;
+        for_each_gathered_band(
+            quotient, {classes.sizes}, threads_, bytes_,
+            [&](unsigned /*thread*/, const Lists& lists, std::span<const Gathered> sizes) {
+                uint64_t sum = 0;
+                for (Rank cone = lists.first; cone < lists.end; ++cone) {
+                    for (uint32_t at = lists.begin_of(cone); at < lists.end_of(cone); ++at) {
+                        sum += uint64_t{sizes[0].of_cones[cone - lists.first]} *
+                               sizes[0].of_targets[at];
+                    }
+                }
+                pairs += sum;
+            });
+        return pairs;
+    }
+
+    const OrientedGraph& graph_;
+    Workspace& workspace_;
+    unsigned threads_;
+    size_t bytes_;
+    uint64_t seed_;
+    uint64_t mask_;
+    std::optional<Sums> leaders_;
+    std::optional<Sums> sizes_;
+};
+
+}  // namespace
+
+std::optional<Round> merge_twins(const OrientedGraph& graph, uint64_t least_gain,
+                                 Workspace& workspace) {
+    // Fingerprints that collide under every seed only cost compression.
+    constexpr uint64_t kMostAttempts = 4;
+    for (uint64_t attempt = 0; attempt < kMostAttempts; ++attempt) {
+        TwinFinder finder(graph, workspace, attempt);
+        if (finder.propose() < least_gain) break;
+        if (auto round = finder.merge()) return round;
+    }
+    return std::nullopt;
+}
+
+}  // namespace trilith

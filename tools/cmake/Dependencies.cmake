@@ -1,0 +1,11 @@
+# tools/install-packages.sh installs all of these on Debian.
+find_package(Threads REQUIRED)
+find_package(Boost 1.74 REQUIRED COMPONENTS program_options)
+find_package(nlohmann_json REQUIRED)
+find_path(STXXL_INCLUDE_DIR stxxl/bits/algo/losertree.h REQUIRED)
+include(${CMAKE_CURRENT_LIST_DIR}/LinkedLibraries.cmake)
+
+if(TRILITH_MPI)
+  set(MPI_CXX_SKIP_MPICXX ON)
+  find_package(MPI COMPONENTS CXX)
+endif()
