@@ -8,14 +8,21 @@ add_library(trilith::trilith ALIAS trilith)
 set_target_properties(trilith PROPERTIES POSITION_INDEPENDENT_CODE ON)
 target_compile_features(trilith PUBLIC cxx_std_20)
 target_compile_options(trilith PRIVATE -fno-semantic-interposition)
+# Highway then also builds for the processors that count the bits of a vector.
+target_compile_definitions(trilith PRIVATE HWY_WANT_AVX3_DL)
 target_include_directories(trilith
   PUBLIC $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include>
          $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>
   PRIVATE .)
 target_include_directories(trilith SYSTEM PRIVATE ${STXXL_INCLUDE_DIR})
 target_link_libraries(trilith PRIVATE trilith::linked)
-# Vectorised, its probes become gathers, which measure slower than plain loads.
-set_source_files_properties(kernel/hub_kernel.cpp PROPERTIES COMPILE_OPTIONS -fno-tree-vectorize)
+# Parsing these again for each file would take half of the build.
+target_precompile_headers(trilith PRIVATE <algorithm> <atomic> <chrono> <condition_variable>
+                          <functional> <map> <memory> <mutex> <optional> <span> <stop_token>
+                          <string> <vector> <fmt/core.h>)
+# Vectorised, their probes become gathers, which measure slower than plain loads.
+set_source_files_properties(kernel/hub_kernel.cpp kernel/vector_ops.cpp
+                            PROPERTIES COMPILE_OPTIONS -fno-tree-vectorize SKIP_PRECOMPILE_HEADERS ON)
 # Their macros would leak into the other files of a unity build.
 set_source_files_properties(kernel/vector_ops.cpp prepare/dictionary.cpp
                             PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)

@@ -34,4 +34,10 @@ public:
     using Error::Error;
 };
 
+/// The host asked for the work to stop, through a `std::stop_token`.
+class Cancelled : public Error {
+public:
+    using Error::Error;
+};
+
 }  // namespace trilith

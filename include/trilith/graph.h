@@ -18,6 +18,11 @@ namespace trilith {
 template <class Row>
 using Consumer = std::function<void(std::span<const Row>)>;
 
+/// Receives rows in batches, from all of the run's threads at once. `thread` is below
+/// `Graph::threads()`, and no two calls that overlap have the same.
+template <class Row>
+using ParallelConsumer = std::function<void(unsigned thread, std::span<const Row>)>;
+
 /// Gives the next batch of rows, or an empty one at the end.
 template <class Row>
 using Producer = std::function<std::span<const Row>()>;
@@ -35,6 +40,11 @@ public:
     static Graph from_batches(const Producer<Edge>& next, const Settings& settings = {});
     static Graph from_named_batches(const Producer<NamedEdge>& next, const Settings& settings = {});
 
+    /// Says how `read` would take each input, from a sample of it.
+    static std::vector<InputReport> inspect(const std::vector<std::string>& paths,
+                                            const Settings& settings = {},
+                                            const InputOptions& options = {});
+
     /// True if `path` is a regular file that holds a prepared graph, uncompressed.
     static bool is_prepared(const std::string& path);
 
@@ -47,6 +57,10 @@ public:
     /// A checksum of the prepared file that this graph was opened from, if any.
     std::optional<std::uint64_t> fingerprint() const;
     Report report() const;
+    /// The most that its work runs on.
+    unsigned threads() const;
+    /// Takes the place of `Settings::stop`. A graph whose call was cancelled is as it was before.
+    void set_stop_token(std::stop_token stop);
 
     std::uint64_t count(const Selection& selection = {});
     Stats stats();
@@ -54,6 +68,11 @@ public:
     /// The forms that give `Id`s need numeric ids. Those that give `Name`s take any graph.
     void triangles(const Consumer<Triangle>& take, const Selection& selection = {});
     void named_triangles(const Consumer<NamedTriangle>& take, const Selection& selection = {});
+    /// Sorted rows still come one batch at a time.
+    void triangles_in_parallel(const ParallelConsumer<Triangle>& take,
+                               const Selection& selection = {});
+    void named_triangles_in_parallel(const ParallelConsumer<NamedTriangle>& take,
+                                     const Selection& selection = {});
     void vertices(const Consumer<VertexRow<Id>>& take, const Selection& selection = {});
     void named_vertices(const Consumer<VertexRow<Name>>& take, const Selection& selection = {});
     void edges(const Consumer<EdgeRow<Id>>& take, const Selection& selection = {});

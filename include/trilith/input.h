@@ -1,6 +1,8 @@
 // How files are read. The defaults work out everything from a file's content.
 #pragma once
 
+#include <array>
+#include <cstdint>
 #include <optional>
 #include <string>
 #include <vector>
@@ -10,7 +12,7 @@ namespace trilith {
 enum class IdKind { kAuto, kNumber, kText };
 
 struct InputOptions {
-    /// auto, edges, adjlist, mtx, metis, dimacs, webgraph, bin32 or bin64.
+    /// auto, edges, adjlist, mtx, metis, dimacs, ligra, webgraph, bin32 or bin64.
     std::string format = "auto";
     /// A space stands for any run of spaces and tabs.
     std::optional<char> delimiter;
@@ -22,6 +24,55 @@ struct InputOptions {
     std::string encoding;
     /// Drops the stored zeros of a Matrix Market file.
     bool skip_zeros = false;
+    /// The characters that begin a comment row; empty for none. By default # and %, unless the rows
+    /// that begin with one are plainly edges.
+    std::optional<std::string> comment;
+    /// 0 turns quoting off. By default ", unless it is plainly not used for quoting.
+    std::optional<char> quote;
+    /// Drops the rows of an edge list that have a missing or unreadable endpoint, with a warning.
+    bool skip_bad_rows = false;
+    /// Shell patterns for the files of an archive or a directory that are edges.
+    std::vector<std::string> members;
+};
+
+/// What became of the rows of an input.
+struct RowCounts {
+    std::uint64_t edges = 0;
+    std::uint64_t comments = 0;
+    std::uint64_t blank = 0;
+    /// Titles and headers, also where they are repeated further down.
+    std::uint64_t above_data = 0;
+    std::uint64_t bad = 0;
+};
+
+struct EndpointColumn {
+    std::uint64_t number = 0;  ///< From 1.
+    std::string name;          ///< Empty if no header names it.
+};
+
+/// How one file, or one member of an archive, is read. A text that does not apply is empty.
+struct InputReport {
+    std::string path;
+    std::string member;
+    std::string codec;
+    /// An input format, or "prepared".
+    std::string format;
+    std::string encoding;
+    std::optional<char> delimiter;
+    /// The lines above the first edge, the header among them.
+    std::uint64_t lines_skipped = 0;
+    std::vector<std::string> header;
+    /// The two endpoint columns of an edge list.
+    std::vector<EndpointColumn> columns;
+    IdKind ids = IdKind::kAuto;
+    /// What was worked out from the data, and what remains in doubt.
+    std::vector<std::string> notes;
+    std::vector<std::string> doubts;
+    std::vector<std::array<std::string, 2>> first_edges;
+    /// The command-line arguments that spell this reading out.
+    std::vector<std::string> flags;
+    /// Empty if only a sample was read.
+    std::optional<RowCounts> rows;
 };
 
 }  // namespace trilith

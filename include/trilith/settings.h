@@ -4,6 +4,7 @@
 #include <cstdint>
 #include <functional>
 #include <memory>
+#include <stop_token>
 #include <string>
 #include <string_view>
 #include <vector>
@@ -42,7 +43,7 @@ struct Settings {
     std::vector<std::string> temp_dirs = {default_temp_dir()};
     /// auto, aot, compact-forward, new-listing or dodg.
     std::string kernel = "auto";
-    /// auto, scan or grid.
+    /// auto, scan or deal. grid is another spelling of deal.
     std::string strategy = "auto";
 
     /// Both are called from any of the run's threads, one call at a time.
@@ -51,6 +52,12 @@ struct Settings {
 
     /// Lets Trilith's own tests shrink its buffers. Leave it empty.
     std::shared_ptr<const Tuning> tuning;
+
+    /// Told how an input was read, where that was worked out from its data and is not plain to see.
+    /// It is called as `on_warning` is.
+    std::function<void(const std::string&)> on_note;
+    /// Once a stop is requested, the graph's calls throw Cancelled within about a second.
+    std::stop_token stop;
 };
 
 }  // namespace trilith

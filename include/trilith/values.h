@@ -8,6 +8,8 @@
 #include <string_view>
 #include <vector>
 
+#include "trilith/input.h"
+
 namespace trilith {
 
 /// A vertex as the user numbers it.
@@ -85,6 +87,8 @@ struct Phase {
     double seconds = 0;
     std::uint64_t bytes_read = 0;
     std::uint64_t bytes_written = 0;
+    /// Of the whole process, on all its threads.
+    double cpu_seconds = 0;
 };
 
 /// The work done on a graph so far.
@@ -97,6 +101,7 @@ struct Report {
     std::string strategy;
     std::string simd;
     std::vector<Phase> phases;
+    std::vector<InputReport> inputs;
 };
 
 }  // namespace trilith

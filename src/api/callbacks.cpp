@@ -6,123 +6,126 @@
 namespace trilith {
 namespace {
 
-// Turns labels into the ids of one batch of rows.
-template <class Vertex>
-class IdDecoder;
+// The format in which numeric ids become names.
+const Format kRawDigits = {
+    "raw",        "",
+    bare_layout,  [](char* to, Id id) { return store(spell_decimal(to, id), '\0'); },
+    nullptr,      store<uint64_t>,
+    store<double>};
 
-template <>
-class IdDecoder<Id> {
-public:
-    explicit IdDecoder(bool are_names) {
-        if (are_names) throw UsageError("this graph's ids are text; ask for named rows");
-    }
-    void clear() {}
-    Id operator()(std::string_view label) const { return number_of_label(label); }
+void decode(std::string_view& raw, NamedTriangle& row) {
+    for (Name& name : row) name = take_name(raw);
+}
+
+void decode(std::string_view& raw, VertexRow<Name>& row) {
+    row = {take_name(raw), take_value<uint64_t>(raw), take_value<uint64_t>(raw),
+           take_value<double>(raw)};
+}
+
+void decode(std::string_view& raw, EdgeRow<Name>& row) {
+    row = {{take_name(raw), take_name(raw)}, take_value<uint64_t>(raw)};
+}
+
+template <class Row>
+constexpr bool kIsNamed = requires(std::string_view raw, Row row) {
+    decode(raw, row);
 };
 
-template <>
-class IdDecoder<Name> {
-public:
-    explicit IdDecoder(bool are_names) : are_names_(are_names) {}
-    void clear() { end_ = digits_.data(); }
-    Name operator()(std::string_view label) {
-        if (are_names_) return name_of_label(label);
-        const char* start = std::exchange(end_, spell_decimal(end_, number_of_label(label)));
-        return {start, end_};
-    }
+enum class Calls { kOneAtATime, kAtOnce };
 
-private:
-    bool are_names_;
-    Buffer<char> digits_{64 * kKiB};
-    char* end_ = nullptr;
-};
-
-template <class Vertex>
-void decode(const PackedRow& packed, IdDecoder<Vertex>& id, std::array<Vertex, 3>& row) {
-    row = {id(packed.labels[0]), id(packed.labels[1]), id(packed.labels[2])};
-}
-
-template <class Vertex>
-void decode(const PackedRow& packed, IdDecoder<Vertex>& id, VertexRow<Vertex>& row) {
-    row = {id(packed.labels[0]), packed.value<uint64_t>(0), packed.value<uint64_t>(1),
-           packed.value<double>(2)};
-}
-
-template <class Vertex>
-void decode(const PackedRow& packed, IdDecoder<Vertex>& id, EdgeRow<Vertex>& row) {
-    row = {{id(packed.labels[0]), id(packed.labels[1])}, packed.value<uint64_t>(0)};
-}
-
-template <class Vertex, class Row>
+template <class Row>
 class Delivery {
 public:
-    Delivery(const Consumer<Row>& take, const Table& table, bool are_names)
-        : take_(take), table_(table), are_names_(are_names), ids_(are_names) {}
+    Delivery(ParallelConsumer<Row> take, Calls calls, bool has_names)
+        : take_(std::move(take)), calls_(calls), has_names_(has_names) {
+        if (has_names && !kIsNamed<Row>)
+            throw UsageError("this graph's ids are text; ask for named rows");
+    }
+    Delivery(const Consumer<Row>& take, bool has_names)
+        : Delivery([&](unsigned /*thread*/, std::span<const Row> rows) { take(rows); },
+                   Calls::kOneAtATime, has_names) {}
 
-    Destination destination() {
-        return {&kPacked, [this](unsigned /*thread*/, std::string_view rows) { deliver(rows); }};
+    auto to_destination() {
+        return [this](size_t /*bytes*/) -> Destination {
+            return {kIsNamed<Row> && !has_names_ ? &kRawDigits : &kRaw,
+                    [this](unsigned thread, std::string_view raw) { deliver(thread, raw); }};
+        };
     }
 
 private:
-    void deliver(std::string_view bytes) {
-        // Their digits fit an IdDecoder.
-        constexpr size_t kRowsAtOnce = 1024;
-        const std::lock_guard lock(mutex_);
+    void deliver(unsigned thread, std::string_view raw) {
+        if constexpr (kIsNamed<Row>) {
+            std::array<Row, 1024> rows;
+            while (!raw.empty()) {
+                size_t count = 0;
+                while (!raw.empty() && count < rows.size()) decode(raw, rows[count++]);
+                call(thread, std::span(rows).first(count));
+            }
+        } else {
+            call(thread, {reinterpret_cast<const Row*>(raw.data()), raw.size() / sizeof(Row)});
+        }
+    }
+
+    void call(unsigned thread, std::span<const Row> rows) {
+        std::unique_lock lock(mutex_);
         // A callback that has thrown is not called again by the threads that are still running.
         if (failure_) std::rethrow_exception(failure_);
+        if (calls_ == Calls::kAtOnce) lock.unlock();
         try {
-            while (!bytes.empty()) {
-                ids_.clear();
-                rows_.clear();
-                while (!bytes.empty() && rows_.size() < kRowsAtOnce)
-                    decode(take_row(bytes, table_, are_names_), ids_, rows_.emplace_back());
-                take_(rows_);
-            }
+            take_(thread, rows);
         } catch (...) {
-            failure_ = std::current_exception();
+            if (!lock) lock.lock();
+            if (!failure_) failure_ = std::current_exception();
             throw;
         }
     }
 
-    const Consumer<Row>& take_;
-    const Table& table_;
-    bool are_names_;
-    IdDecoder<Vertex> ids_;
-    std::vector<Row> rows_;
+    ParallelConsumer<Row> take_;
+    Calls calls_;
+    bool has_names_;
     std::mutex mutex_;
     std::exception_ptr failure_;
 };
 
+static_assert(sizeof(Triangle) == 3 * sizeof(uint64_t) &&
+                  sizeof(VertexRow<Id>) == 4 * sizeof(uint64_t) &&
+                  sizeof(EdgeRow<Id>) == 3 * sizeof(uint64_t),
+              "a raw row of numbers is handed over as it lies");
+
 }  // namespace
 
 void Graph::triangles(const Consumer<Triangle>& take, const Selection& selection) {
-    state_->emit_triangles(Delivery<Id, Triangle>(take, kTriangleTable, has_names()).destination(),
-                           selection);
+    state_->emit_triangles(Delivery(take, has_names()).to_destination(), selection);
 }
 
 void Graph::named_triangles(const Consumer<NamedTriangle>& take, const Selection& selection) {
-    state_->emit_triangles(
-        Delivery<Name, NamedTriangle>(take, kTriangleTable, has_names()).destination(), selection);
+    state_->emit_triangles(Delivery(take, has_names()).to_destination(), selection);
+}
+
+void Graph::triangles_in_parallel(const ParallelConsumer<Triangle>& take,
+                                  const Selection& selection) {
+    state_->emit_triangles(Delivery(take, Calls::kAtOnce, has_names()).to_destination(), selection);
+}
+
+void Graph::named_triangles_in_parallel(const ParallelConsumer<NamedTriangle>& take,
+                                        const Selection& selection) {
+    state_->emit_triangles(Delivery(take, Calls::kAtOnce, has_names()).to_destination(), selection);
 }
 
 void Graph::vertices(const Consumer<VertexRow<Id>>& take, const Selection& selection) {
-    state_->emit_vertices(
-        Delivery<Id, VertexRow<Id>>(take, kVertexTable, has_names()).destination(), selection);
+    state_->emit_vertices(Delivery(take, has_names()).to_destination(), selection);
 }
 
 void Graph::named_vertices(const Consumer<VertexRow<Name>>& take, const Selection& selection) {
-    state_->emit_vertices(
-        Delivery<Name, VertexRow<Name>>(take, kVertexTable, has_names()).destination(), selection);
+    state_->emit_vertices(Delivery(take, has_names()).to_destination(), selection);
 }
 
 void Graph::edges(const Consumer<EdgeRow<Id>>& take, const Selection& selection) {
-    state_->emit_edges(Delivery<Id, EdgeRow<Id>>(take, kEdgeTable, has_names()).destination(),
-                       selection);
+    state_->emit_edges(Delivery(take, has_names()).to_destination(), selection);
 }
 
 void Graph::named_edges(const Consumer<EdgeRow<Name>>& take, const Selection& selection) {
-    state_->emit_edges(Delivery<Name, EdgeRow<Name>>(take, kEdgeTable, has_names()).destination(),
-                       selection);
+    state_->emit_edges(Delivery(take, has_names()).to_destination(), selection);
 }
 
 }  // namespace trilith

@@ -6,14 +6,26 @@
 namespace trilith {
 namespace {
 
-Destination destination_of(OutputFile& file, const Format& format, Workspace& workspace) {
-    const auto compressors = std::make_shared<std::vector<Compressor>>(
-        one_per_thread<Compressor>(workspace.threads(), file.codec()));
-    return {&format,
-            [&file, &workspace, compressors](unsigned thread, std::string_view rows) {
-                workspace.monitor().count_written(file.write(rows, (*compressors)[thread]));
-            },
-            file.codec() == OutputCodec::kNone ? 0 : Compressor::kBytes};
+Destination destination_of(OutputFile& file, const Format& format, Workspace& workspace,
+                           size_t bytes) {
+    Monitor& monitor = workspace.monitor();
+    const auto compressor =
+        std::make_shared<Compressor>(file.codec(), workspace.threads(), bytes / 4);
+    return {.format = &format,
+            .write =
+                [&file, &monitor](unsigned /*thread*/, std::string_view encoded) {
+                    file.write(encoded, &monitor);
+                    monitor.count_written(encoded.size());
+                },
+            .encode = [compressor](
+                          unsigned thread,
+                          std::string_view rows) { return compressor->compress(thread, rows); },
+            .copies = file.codec() == nullptr ? 0U : 1U,
+            .own_bytes = compressor->bytes()};
+}
+
+auto maker_of_destination(OutputFile& file, const Format& format, Workspace& workspace) {
+    return [&](size_t bytes) { return destination_of(file, format, workspace, bytes); };
 }
 
 }  // namespace
@@ -24,47 +36,46 @@ Output::Output(Output&& other) noexcept = default;
 Output& Output::operator=(Output&& other) noexcept = default;
 Output::~Output() = default;
 
-void Output::write(std::string_view text) {
-    Compressor compressor(file_->codec());
-    file_->write(text, compressor);
-}
-
+void Output::write(std::string_view text) { file_->write_text(text); }
 void Output::commit() { file_->commit(); }
 
 uint64_t Graph::write_triangles(Output& output, const Selection& selection) {
     const Format& format = find_format(output.format());
     if (has_names() && format.text == nullptr) {
         throw InputError(fmt::format(
-            "the ids are text, which does not fit {}; choose a text --output-format", format.name));
+            "the ids are text, which does not fit {}; choose a text output format", format.name));
     }
-    if (state_->greatest_id() > format.greatest_id) {
-        throw InputError(fmt::format("the id {} does not fit {}; give --output-format bin64",
-                                     state_->greatest_id(), format.name));
+    if (const Id greatest = state_->held.greatest_id(); greatest > format.greatest_id) {
+        throw InputError(fmt::format("the id {} does not fit {}; choose the output format bin64",
+                                     greatest, format.name));
     }
-    return state_->emit_triangles(destination_of(*output.file_, format, state_->workspace),
+    return state_->emit_triangles(maker_of_destination(*output.file_, format, state_->workspace),
                                   selection);
 }
 
 uint64_t Graph::write_vertices(Output& output, const Selection& selection) {
     return state_->emit_vertices(
-        destination_of(*output.file_, text_format(output.format()), state_->workspace), selection);
+        maker_of_destination(*output.file_, text_format(output.format()), state_->workspace),
+        selection);
 }
 
 uint64_t Graph::write_edges(Output& output, const Selection& selection) {
     return state_->emit_edges(
-        destination_of(*output.file_, text_format(output.format()), state_->workspace), selection);
+        maker_of_destination(*output.file_, text_format(output.format()), state_->workspace),
+        selection);
 }
 
 void Graph::save(Output& output) {
-    const PreparedGraph& graph = state_->with_ids();
-    Monitor& monitor = state_->workspace.monitor();
-    monitor.begin("save", 0, "B");
-    Compressor compressor(output.file_->codec());
-    write_prepared(graph, state_->workspace.pages(), [&](std::string_view bytes) {
-        monitor.count_written(output.file_->write(bytes, compressor));
-        monitor.advance(bytes.size());
-    });
-    monitor.end();
+    const State::Call call(*state_);
+    Workspace& workspace = state_->workspace;
+    const PreparedGraph& graph = state_->held.with_ids(workspace);
+    workspace.monitor().begin("save", 0, "B");
+    const Destination file = destination_of(*output.file_, kRaw, workspace, workspace.memory());
+    write_prepared(graph, workspace.pages(), workspace.threads(),
+                   {file.encode, [&](std::string_view encoded) {
+                        file.write(0, encoded);
+                        workspace.monitor().advance(encoded.size());
+                    }});
 }
 
 }  // namespace trilith

@@ -4,9 +4,9 @@
 
 #include "api/state.h"
 #include "base/text.h"
+#include "decomposition/compress.h"
 #include "graph/prepared_file.h"
 #include "input/read.h"
-#include "decomposition/compress.h"
 
 namespace trilith {
 namespace {
@@ -40,22 +40,47 @@ void check_name(Name name) {
 
 }  // namespace
 
-void Graph::State::take(Orientation orientation) {
-    graph = std::move(orientation.graph);
-    unordered = std::move(orientation.ids);
-    workspace.monitor().end();
+Id HeldGraph::greatest_id() const {
+    if (!unordered) return graph.ids.greatest;
+    return unordered->ids ? unordered->ids->greatest : unordered->rank_of_ordinal.size() - 1;
 }
 
-void Graph::State::prepare(const std::function<void(Collector&, const ReadPlan&)>& feed) {
-    const ReadPlan plan = plan_reading(workspace.memory(), workspace.threads(), workspace.tuning());
-    Collector collector(workspace, plan);
-    feed(collector, plan);
-    if (!graph.fingerprint) take(orient(collector.finish(), workspace));
-    workspace.monitor().end();
+const PreparedGraph& HeldGraph::with_ids(Workspace& workspace) {
+    if (unordered) graph.ids = order_ids(*unordered, graph.totals.vertices, workspace);
+    unordered.reset();
+    return graph;
+}
+
+void Graph::State::prepare(const ReadPlan& plan, const std::function<void(Collector&)>& feed) {
+    std::optional<Collector> collector(std::in_place, workspace, plan.threads, plan.sink_bytes);
+    feed(*collector);
+    if (held.graph.fingerprint) return;
+    NumberedRows rows = collector->finish();
+    collector.reset();
+    auto [graph, ids] = orient(std::move(rows), workspace);
+    held = {std::move(graph), std::move(ids)};
+}
+
+void Graph::State::produce(const std::function<void(Collector&)>& feed) {
+    const Call call(*this);
+    workspace.monitor().begin("read");
+    prepare({.threads = {}, .sink_bytes = workspace.memory()}, feed);
+}
+
+HeldGraph& Graph::State::plain() {
+    const PreparedGraph& compressed = held.graph;
+    if (!compressed.modules) return held;
+    if (expanded) return *expanded;
+    auto [graph, ids] = orient(expand_edges(compressed, workspace), workspace);
+    if (graph.totals.edges != compressed.totals.edges)
+        fail_damaged(compressed.lists.source, "its modules disagree with its totals");
+    graph.totals = compressed.totals;
+    return expanded.emplace(HeldGraph{std::move(graph), std::move(ids)});
 }
 
 void Graph::State::read(const std::vector<std::string>& paths, const InputOptions& options,
                         bool only_prepared) {
+    const Call call(*this);
     check_options(options);
     Monitor& monitor = workspace.monitor();
     monitor.begin("read", check_inputs(paths), "B");
@@ -66,9 +91,10 @@ void Graph::State::read(const std::vector<std::string>& paths, const InputOption
                             "in its `trilith edges`",
                             printable(bytes.name)));
         }
-        graph = open_prepared(bytes);
+        held.graph = open_prepared(bytes);
     };
-    prepare([&](Collector& collector, const ReadPlan& plan) {
+    const ReadPlan plan = plan_reading(workspace);
+    prepare(plan, [&](Collector& collector) {
         Reading reading{options, plan, collector, monitor};
         reading.settle_ids(IdKind::kAuto);
         for (const std::string& path : paths) {
@@ -85,26 +111,6 @@ void Graph::State::read(const std::vector<std::string>& paths, const InputOption
             read_edges(input, reading);
         }
     });
-}
-
-Id Graph::State::greatest_id() const {
-    if (!unordered) return graph.ids.greatest;
-    return unordered->ids ? unordered->ids->greatest : unordered->rank_of_ordinal.size() - 1;
-}
-
-const PreparedGraph& Graph::State::with_ids() {
-    if (unordered) graph.ids = order_ids(*unordered, graph.totals.vertices, workspace);
-    unordered.reset();
-    return graph;
-}
-
-void Graph::State::expand() {
-    if (!graph.modules) return;
-    Orientation plain = orient(expand_edges(graph, workspace), workspace);
-    if (plain.graph.totals.edges != graph.totals.edges)
-        fail_damaged(graph.lists.source, "its modules disagree with its totals");
-    plain.graph.totals = graph.totals;
-    take(std::move(plain));
 }
 
 Graph::Graph(std::unique_ptr<State> state) : state_(std::move(state)) {}
@@ -137,8 +143,7 @@ Graph Graph::from_edges(std::span<const Edge> edges, const Settings& settings) {
 
 Graph Graph::from_batches(const Producer<Edge>& next, const Settings& settings) {
     auto state = std::make_unique<State>(settings);
-    state->workspace.monitor().begin("read");
-    state->prepare([&](Collector& collector, const ReadPlan& /*plan*/) {
+    state->produce([&](Collector& collector) {
         for (auto edges = next(); !edges.empty(); edges = next()) collector.add(0, edges);
     });
     return Graph(std::move(state));
@@ -146,8 +151,7 @@ Graph Graph::from_batches(const Producer<Edge>& next, const Settings& settings) 
 
 Graph Graph::from_named_batches(const Producer<NamedEdge>& next, const Settings& settings) {
     auto state = std::make_unique<State>(settings);
-    state->workspace.monitor().begin("read");
-    state->prepare([&](Collector& collector, const ReadPlan& /*plan*/) {
+    state->produce([&](Collector& collector) {
         collector.use_names();
         for (auto edges = next(); !edges.empty(); edges = next()) {
             for (const NamedEdge& edge : edges) std::ranges::for_each(edge, check_name);

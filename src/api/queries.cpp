@@ -1,9 +1,9 @@
-// The questions that a Graph answers.
+// The questions that a Graph answers. None of them changes it.
 #include "api/state.h"
 #include "base/simd.h"
-#include "measure/tally_rows.h"
 #include "decomposition/compress.h"
 #include "decomposition/module_triangles.h"
+#include "measure/tally_rows.h"
 #include "output/triangle_rows.h"
 
 namespace trilith {
@@ -24,97 +24,110 @@ void refuse_shard(Shard shard) {
 
 std::string_view version() { return TRILITH_VERSION; }
 
-uint64_t Graph::State::emit_triangles(const Destination& destination, const Selection& selection) {
+uint64_t Graph::State::emit_rows(const PreparedGraph& graph, const Table& table,
+                                 const MakeDestination& destination, const Selection& selection,
+                                 const Query& query) {
+    const size_t bytes = memory_for(graph.lists);
+    // No vertex and no edge has more neighbours or triangles than the graph has edges.
+    return emit(workspace, bytes,
+                {destination(bytes), table, selection, graph.ids.are_names, graph.ids.greatest,
+                 graph.totals.edges},
+                query);
+}
+
+uint64_t Graph::State::emit_triangles(const MakeDestination& destination,
+                                      const Selection& selection) {
+    const Call call(*this);
     check_shard(selection.shard);
-    const auto write = with_ids().modules ? write_module_triangles : write_triangle_rows;
-    triangles = emit(workspace, memory(), {destination, kTriangleTable, has_names(), selection},
-                     [&](Rows& rows, const OutputPlan& plan) {
-                         write(graph, lister, selection.shard, rows, plan);
-                     });
-    workspace.monitor().end();
+    const PreparedGraph& graph = held.with_ids(workspace);
+    const auto write = graph.modules ? write_module_triangles : write_triangle_rows;
+    triangles = emit_rows(
+        graph, kTriangleTable, destination, selection,
+        [&](Rows& rows, size_t bytes) { write(graph, lister, selection.shard, rows, bytes); });
     return *triangles;
 }
 
-uint64_t Graph::State::emit_vertices(const Destination& destination, const Selection& selection) {
+uint64_t Graph::State::emit_vertices(const MakeDestination& destination,
+                                     const Selection& selection) {
+    const Call call(*this);
     refuse_shard(selection.shard);
-    expand();
-    with_ids();
-    const VertexTally tally = tally_vertices(graph.lists, lister, memory());
+    const PreparedGraph& graph = plain().with_ids(workspace);
+    const VertexTally tally = tally_vertices(graph.lists, lister, memory_for(graph.lists));
     triangles = tally.total_triangles;
-    const uint64_t written =
-        emit(workspace, memory(), {destination, kVertexTable, has_names(), selection},
-             [&](Rows& rows, const OutputPlan& /*plan*/) {
-                 write_vertex_rows(graph, tally, workspace, rows);
-             });
-    workspace.monitor().end();
-    return written;
+    return emit_rows(
+        graph, kVertexTable, destination, selection,
+        [&](Rows& rows, size_t /*bytes*/) { write_vertex_rows(graph, tally, workspace, rows); });
 }
 
-uint64_t Graph::State::emit_edges(const Destination& destination, const Selection& selection) {
+uint64_t Graph::State::emit_edges(const MakeDestination& destination, const Selection& selection) {
+    const Call call(*this);
     refuse_shard(selection.shard);
-    expand();
-    with_ids();
-    const ListingResult tally = tally_edges(graph.lists, lister, memory());
-    triangles = tally.triangles;
-    const uint64_t written =
-        emit(workspace, memory(), {destination, kEdgeTable, has_names(), selection},
-             [&](Rows& rows, const OutputPlan& plan) {
-                 write_edge_rows(graph, tally.edge_counts, workspace, rows, plan);
-             });
-    workspace.monitor().end();
-    return written;
+    const PreparedGraph& graph = plain().with_ids(workspace);
+    const EdgeTally tally = tally_edges(graph.lists, lister, memory_for(graph.lists));
+    triangles = tally.total_triangles;
+    return emit_rows(graph, kEdgeTable, destination, selection, [&](Rows& rows, size_t bytes) {
+        write_edge_rows(graph, tally, workspace, rows, bytes);
+    });
 }
 
-Totals Graph::totals() const { return state_->graph.totals; }
-bool Graph::has_names() const { return state_->has_names(); }
-std::optional<uint64_t> Graph::fingerprint() const { return state_->graph.fingerprint; }
+Totals Graph::totals() const { return state_->held.graph.totals; }
+bool Graph::has_names() const { return state_->held.has_names(); }
+std::optional<uint64_t> Graph::fingerprint() const { return state_->held.graph.fingerprint; }
+unsigned Graph::threads() const { return state_->workspace.threads(); }
+
+void Graph::set_stop_token(std::stop_token stop) {
+    state_->workspace.monitor().set_stop_token(std::move(stop));
+}
 
 Report Graph::report() const {
     Workspace& workspace = state_->workspace;
-    workspace.monitor().end();
     return {state_->triangles,
             state_->lister.chunks(),
             workspace.pages().peak_disk_bytes(),
             workspace.threads(),
             std::string(state_->lister.strategy()),
             simd_name(),
-            workspace.monitor().phases()};
+            workspace.monitor().phases(),
+            state_->inputs};
 }
 
 uint64_t Graph::count(const Selection& selection) {
+    const State::Call call(*state_);
     check_shard(selection.shard);
-    State& state = *state_;
+    const PreparedGraph& graph = state_->held.graph;
+    const size_t bytes = state_->memory_for(graph.lists);
     const uint64_t limit = selection.limit.value_or(UINT64_MAX);
     TriangleSink only_count;
     const uint64_t found =
-        state.graph.modules
-            ? count_module_triangles(state.graph, state.lister, selection.shard, state.memory())
-            : state.lister
-                  .run(state.graph.lists, state.memory(), only_count, selection.shard, limit)
-                  .triangles;
-    state.workspace.monitor().end();
-    state.triangles = std::min(found, limit);
-    return *state.triangles;
+        graph.modules ? count_module_triangles(graph, state_->lister, selection.shard, bytes)
+                      : state_->lister.run(graph.lists, bytes, only_count, selection.shard, limit);
+    state_->triangles = std::min(found, limit);
+    return *state_->triangles;
 }
 
 Stats Graph::stats() {
-    State& state = *state_;
-    state.expand();
+    const State::Call call(*state_);
+    const OrientedGraph& lists = state_->plain().graph.lists;
     const Stats stats =
-        summarise(totals(), tally_vertices(state.graph.lists, state.lister, state.memory()));
-    state.workspace.monitor().end();
-    state.triangles = stats.triangles;
+        summarise(totals(), tally_vertices(lists, state_->lister, state_->memory_for(lists)),
+                  state_->workspace.threads());
+    state_->triangles = stats.triangles;
     return stats;
 }
 
 Compression Graph::compress() {
-    state_->expand();
-    state_->with_ids();
-    const Compression found = trilith::compress(state_->graph, state_->workspace);
-    state_->workspace.monitor().end();
+    const State::Call call(*state_);
+    PreparedGraph graph = state_->plain().with_ids(state_->workspace);
+    const Compression found = trilith::compress(graph, state_->workspace);
+    state_->held = {std::move(graph), std::nullopt};
+    state_->expanded.reset();
     return found;
 }
 
-void Graph::expand() { state_->expand(); }
+void Graph::expand() {
+    const State::Call call(*state_);
+    state_->held = HeldGraph(state_->plain());
+    state_->expanded.reset();
+}
 
 }  // namespace trilith

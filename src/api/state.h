@@ -1,6 +1,8 @@
 // What a Graph holds, and how it comes to hold it.
 #pragma once
 
+#include "input/read.h"
+#include "listing/list_plan.h"
 #include "listing/listing.h"
 #include "output/emit.h"
 #include "prepare/orient.h"
@@ -8,34 +10,62 @@
 
 namespace trilith {
 
-struct Graph::State {
-    explicit State(const Settings& settings) : workspace(settings), lister(workspace, settings) {}
-
-    /// Lets `feed` hand edges to a collector, and orients them.
-    void prepare(const std::function<void(Collector&, const ReadPlan&)>& feed);
-    void read(const std::vector<std::string>& paths, const InputOptions& options,
-              bool only_prepared);
-    void take(Orientation orientation);
+/// A graph whose ids are put in the order of its ranks only when they are first needed.
+struct HeldGraph {
+    PreparedGraph graph;
+    std::optional<UnorderedIds> unordered;
 
     bool has_names() const {
         return unordered ? unordered->ids && unordered->ids->are_names : graph.ids.are_names;
     }
     Id greatest_id() const;
-    /// The graph with its ids, which are put in order on first use.
-    const PreparedGraph& with_ids();
-    void expand();
-    /// For a query on the graph.
-    size_t memory() { return workspace.memory(bytes_for_one_chunk(graph.lists.shape())); }
+    const PreparedGraph& with_ids(Workspace& workspace);
+};
 
-    uint64_t emit_triangles(const Destination& destination, const Selection& selection);
-    uint64_t emit_vertices(const Destination& destination, const Selection& selection);
-    uint64_t emit_edges(const Destination& destination, const Selection& selection);
+struct Graph::State {
+    explicit State(const Settings& settings) : workspace(settings), lister(workspace, settings) {}
+
+    /// While it lives, a call of the host is under way. No thread of ours outlives it.
+    class Call {
+    public:
+        explicit Call(State& state) : workspace_(state.workspace) {}
+        Call(const Call&) = delete;
+        Call& operator=(const Call&) = delete;
+        ~Call() { workspace_.rest(); }
+
+    private:
+        Workspace& workspace_;
+    };
+
+    /// Lets `feed` hand edges to a collector, and orients them.
+    void prepare(const ReadPlan& plan, const std::function<void(Collector&)>& feed);
+    /// The same for edges that the host hands over.
+    void produce(const std::function<void(Collector&)>& feed);
+    void read(const std::vector<std::string>& paths, const InputOptions& options,
+              bool only_prepared);
+
+    /// The graph without modules. A compressed one is expanded beside itself, once.
+    HeldGraph& plain();
+    /// For a query on `lists`.
+    size_t memory_for(const OrientedGraph& lists) {
+        return workspace.memory(bytes_for_one_chunk(lists.shape()));
+    }
+
+    /// A destination is made when the memory of the query is known.
+    using MakeDestination = std::function<Destination(size_t bytes)>;
+    uint64_t emit_triangles(const MakeDestination& destination, const Selection& selection);
+    uint64_t emit_vertices(const MakeDestination& destination, const Selection& selection);
+    uint64_t emit_edges(const MakeDestination& destination, const Selection& selection);
+    uint64_t emit_rows(const PreparedGraph& graph, const Table& table,
+                       const MakeDestination& destination, const Selection& selection,
+                       const Query& query);
 
     Workspace workspace;
     Lister lister;
-    PreparedGraph graph;
-    std::optional<UnorderedIds> unordered;
+    HeldGraph held;
+    std::optional<HeldGraph> expanded;
     std::optional<uint64_t> triangles;
+    std::vector<InputReport> inputs;
 };
 
 }  // namespace trilith

@@ -54,4 +54,18 @@ private:
     size_t size_ = 0;
 };
 
+inline void prefetch(const void* address) {
+    __builtin_prefetch(address);
+    asm volatile("");  // GCC deletes a loop that does nothing but prefetch.
+}
+
+/// Copies `text` in steps of `kStep` bytes. Both ends need that much slack, as Buffers have.
+template <size_t kStep = 16>
+char* copy_loosely(char* to, std::string_view text) {
+    std::memcpy(to, text.data(), kStep);
+    for (size_t done = kStep; done < text.size(); done += kStep)
+        std::memcpy(to + done, text.data() + done, kStep);
+    return to + text.size();
+}
+
 }  // namespace trilith

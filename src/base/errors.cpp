@@ -4,6 +4,7 @@
 #include <system_error>
 
 #include "base/text.h"
+#include "base/types.h"
 
 namespace trilith {
 
@@ -42,14 +43,21 @@ std::string readable_size(uint64_t bytes) {
 void fail_system(std::string_view action, std::string_view what, int code) {
     const char* advice = code == ENOSPC || code == EDQUOT ? "; free some space or use another disk"
                          : code == EFBIG                  ? "; raise the limit (ulimit -f)"
-                         : code == ENOMEM ? "; lower --memory or raise the limit (ulimit -v)"
-                                          : "";
+                         : code == ENOMEM
+                             ? "; lower the memory budget or raise the limit (ulimit -v)"
+                             : "";
     throw ResourceError(fmt::format("cannot {} {}: {}{}", action, printable(what),
                                     std::generic_category().message(code), advice));
 }
 
-void fail_budget(std::string_view what) {
-    throw ResourceError(fmt::format("the memory budget is too small for {}; raise --memory", what));
+void fail_budget(std::string_view what, uint64_t enough) {
+    // Rounded up to a figure that is easy to type.
+    constexpr uint64_t kGiB = 1024 * kMiB;
+    const std::string size = enough > 2 * kGiB
+                                 ? fmt::format("{}G", divide_up(enough, kGiB))
+                                 : fmt::format("{}M", round_up(divide_up(enough, kMiB), 32));
+    throw ResourceError(
+        fmt::format("the memory budget is too small for {}; a budget of {} would do", what, size));
 }
 
 void fail_damaged(std::string_view name, std::string_view fault) {

@@ -21,18 +21,37 @@ std::string readable_size(uint64_t bytes);
 
 /// Throws "cannot ACTION WHAT: CAUSE", with advice where there is some.
 [[noreturn]] void fail_system(std::string_view action, std::string_view what, int code = errno);
-[[noreturn]] void fail_budget(std::string_view what);
+/// `enough` is a whole budget that would do.
+[[noreturn]] void fail_budget(std::string_view what, uint64_t enough);
 [[noreturn]] void fail_damaged(std::string_view name, std::string_view fault);
+
+/// A table's rows may be values or pointers.
+template <class Row>
+const auto& row_of(const Row& row) {
+    if constexpr (std::is_pointer_v<Row>) {
+        return *row;
+    } else {
+        return row;
+    }
+}
+
+/// The `name`s of a table's rows.
+template <class Table>
+std::string names_of(const Table& table, std::string_view separator = ", ") {
+    std::string names;
+    for (const auto& row : table)
+        names.append(names.empty() ? "" : separator).append(row_of(row).name);
+    return names;
+}
 
 /// Finds a row of a table by its `name`, or throws a UsageError that lists the names.
 template <class Table>
 const auto& find_named(const Table& table, std::string_view name, std::string_view kind) {
-    std::string names;
     for (const auto& row : table) {
-        if (row.name == name) return row;
-        names += fmt::format("{}{}", names.empty() ? "" : ", ", row.name);
+        if (row_of(row).name == name) return row_of(row);
     }
-    throw UsageError(fmt::format("unknown {} {}; choose from {}", kind, excerpt(name), names));
+    throw UsageError(
+        fmt::format("unknown {} {}; choose from {}", kind, excerpt(name), names_of(table)));
 }
 
 }  // namespace trilith

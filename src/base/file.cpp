@@ -2,7 +2,10 @@
 
 #include <fcntl.h>
 #include <poll.h>
+#include <sys/ioctl.h>
 #include <unistd.h>
+
+#include <climits>
 
 #include "base/errors.h"
 
@@ -80,6 +83,32 @@ void File::write_at(uint64_t offset, const void* from, size_t bytes) const {
                                    static_cast<off_t>(offset + done));
         if (put < 0) retry_or_fail("write", POLLOUT);
         if (put > 0) done += static_cast<size_t>(put);
+    }
+}
+
+void File::wait_for(short event, const std::function<void()>& watch) const {
+    constexpr int kMilliseconds = 100;
+    pollfd wanted{descriptor_, event, 0};
+    for (int ready = 0; ready == 0 || (ready < 0 && errno == EINTR);) {
+        watch();
+        ready = poll(&wanted, 1, kMilliseconds);
+    }
+}
+
+void File::wait_for_input(const std::function<void()>& watch) const { wait_for(POLLIN, watch); }
+
+void File::write_watchfully(std::string_view bytes, const std::function<void()>& watch) const {
+    // The descriptor may be shared with the host, so it is not made non-blocking. A pipe that has
+    // room at all takes PIPE_BUF bytes, and an empty one as many as it holds.
+    const int capacity = fcntl(descriptor_, F_GETPIPE_SZ);
+    while (!bytes.empty()) {
+        wait_for(POLLOUT, watch);
+        int held = 1;
+        const bool is_empty = capacity > 0 && ioctl(descriptor_, FIONREAD, &held) == 0 && held == 0;
+        const size_t count =
+            std::min<size_t>(bytes.size(), is_empty ? narrow<size_t>(capacity) : PIPE_BUF);
+        write(bytes.data(), count);
+        bytes.remove_prefix(count);
     }
 }
 

@@ -3,6 +3,7 @@
 
 #include <sys/stat.h>
 
+#include <functional>
 #include <optional>
 #include <string>
 #include <utility>
@@ -33,12 +34,17 @@ public:
     void read_at(uint64_t offset, void* to, size_t bytes) const;
     void write(const void* from, size_t bytes) const;
     void write_at(uint64_t offset, const void* from, size_t bytes) const;
+    /// These two call `watch`, which may throw, several times a second while they wait for the
+    /// other end of a pipe.
+    void wait_for_input(const std::function<void()>& watch) const;
+    void write_watchfully(std::string_view bytes, const std::function<void()>& watch) const;
     /// Starts reading in the background.
     void read_ahead(uint64_t offset, uint64_t bytes) const;
     /// Lets a pipe hold more, so that its two ends wait for each other less often.
     void widen_pipe() const;
 
 private:
+    void wait_for(short event, const std::function<void()>& watch) const;
     void retry_or_fail(std::string_view action, short event) const;
 
     int descriptor_ = -1;

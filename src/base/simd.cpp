@@ -1,6 +1,7 @@
 #include "base/simd.h"
 
 #include <algorithm>
+#include <atomic>
 
 #include <hwy/contrib/sort/vqsort.h>
 #include <hwy/targets.h>
@@ -9,6 +10,8 @@
 
 namespace trilith {
 namespace {
+
+std::atomic<bool> uses_vectors = false;
 
 // Below this, vqsort's set-up costs more than it saves.
 constexpr size_t kLeastForVqsort = 48;
@@ -30,14 +33,17 @@ void sort_as(std::span<Key> keys) {
 
 }  // namespace
 
-bool simd_enabled() {
+void choose_simd() {
     // Asking the processor is slow in a virtual machine, so it is asked once.
     static const bool has_vectors = (best_target() & ~(HWY_SCALAR | HWY_EMU128)) != 0;
-    return has_vectors && environment("TRILITH_SIMD") != "off";
+    uses_vectors = has_vectors && environment("TRILITH_SIMD") != "off";
 }
+
+bool simd_enabled() { return uses_vectors.load(std::memory_order_relaxed); }
 
 std::string simd_name() { return simd_enabled() ? hwy::TargetName(best_target()) : "off"; }
 
+void sort_keys(std::span<uint32_t> keys) { sort_as<uint32_t>(keys); }
 void sort_keys(std::span<uint64_t> keys) { sort_as<uint64_t>(keys); }
 void sort_keys(std::span<uint128_t> keys) { sort_as<hwy::uint128_t>(keys); }
 

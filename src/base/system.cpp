@@ -6,7 +6,10 @@
 
 #include <algorithm>
 #include <cstdlib>
+#include <ctime>
 #include <fstream>
+
+#include <fmt/format.h>
 
 #include "base/text.h"
 #include "trilith/settings.h"
@@ -74,16 +77,25 @@ CgroupLimits read_cgroup_limits(const std::string& root) {
         const size_t second = line.find(':', first + 1);
         if (second == std::string::npos) continue;
         const std::string controllers = line.substr(first + 1, second - first - 1);
-        if (!controllers.empty() && !contains(controllers, "memory") &&
-            !contains(controllers, "cpu")) {
-            continue;
+        // A v1 mount is named for its controllers in any order, or for each through a link.
+        std::vector<std::string> mounts = {controllers};
+        if (!controllers.empty()) {
+            if (!contains(controllers, "memory") && !contains(controllers, "cpu")) continue;
+            auto names = split(controllers, ",");
+            mounts.assign(names.begin(), names.end());
+            std::ranges::sort(names);
+            constexpr size_t kMostOrders = 24;
+            do {
+                mounts.push_back(fmt::format("{}", fmt::join(names, ",")));
+            } while (mounts.size() < kMostOrders && std::ranges::next_permutation(names).found);
         }
-        std::string group = root + "/sys/fs/cgroup/";
-        group += controllers;
-        add_limits_of(group, limits);
-        for (const auto name : split(std::string_view(line).substr(second + 1), "/")) {
-            group.append("/").append(name);
+        for (const std::string& mount : mounts) {
+            std::string group = fmt::format("{}/sys/fs/cgroup/{}", root, mount);
             add_limits_of(group, limits);
+            for (const auto name : split(std::string_view(line).substr(second + 1), "/")) {
+                group.append("/").append(name);
+                add_limits_of(group, limits);
+            }
         }
     }
     return limits;
@@ -102,6 +114,17 @@ uint64_t peak_resident_bytes() {
     rusage usage{};
     getrusage(RUSAGE_SELF, &usage);
     return static_cast<uint64_t>(usage.ru_maxrss) * kKiB;
+}
+
+double process_cpu_seconds() noexcept {
+    timespec time{};
+    clock_gettime(CLOCK_PROCESS_CPUTIME_ID, &time);
+    return static_cast<double>(time.tv_sec) + static_cast<double>(time.tv_nsec) / 1e9;
+}
+
+uint64_t file_size_limit() {
+    rlimit limit{};
+    return getrlimit(RLIMIT_FSIZE, &limit) == 0 ? limit.rlim_cur : UINT64_MAX;
 }
 
 std::optional<std::string> environment(const char* name) {

@@ -22,6 +22,10 @@ uint64_t total_memory();
 /// The least of available RAM and the cgroup's limit.
 uint64_t available_memory();
 uint64_t peak_resident_bytes();
+/// Of all threads, in user and in system mode.
+double process_cpu_seconds() noexcept;
+/// The size that `ulimit -f` allows a file.
+uint64_t file_size_limit();
 
 /// An empty variable counts as unset.
 std::optional<std::string> environment(const char* name);

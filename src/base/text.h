@@ -8,6 +8,8 @@
 #include <string_view>
 #include <vector>
 
+#include "base/types.h"
+
 namespace trilith {
 
 constexpr bool is_digit(char c) { return c >= '0' && c <= '9'; }
@@ -29,9 +31,25 @@ size_t utf8_length(std::string_view text);
 bool is_utf8(std::string_view text);
 
 inline constexpr size_t kLongestDecimal = 20;
-/// Returns the end of what it wrote.
+/// The eight digits of a number below 10^8, one to a byte and the first lowest. Each step halves
+/// the groups of digits in all lanes of a word at once.
+constexpr uint64_t eight_digits(uint64_t value) {
+    const uint64_t fours = value / 10000 | value % 10000 << 32;
+    const uint64_t hundreds = (fours * 10486 >> 20) & 0x0000007f0000007f;
+    const uint64_t twos = hundreds | (fours - 100 * hundreds) << 16;
+    const uint64_t tens = (twos * 103 >> 10) & 0x000f000f000f000f;
+    return tens | (twos - 10 * tens) << 8;
+}
+
+/// Returns the end of the number. `to` needs room for kLongestDecimal bytes.
 inline char* spell_decimal(char* to, uint64_t value) {
-    return std::to_chars(to, to + kLongestDecimal, value).ptr;
+    constexpr uint64_t kGroup = 100'000'000;
+    constexpr uint64_t kZeros = 0x3030303030303030;
+    if (value >= kGroup)
+        return store(spell_decimal(to, value / kGroup), eight_digits(value % kGroup) | kZeros);
+    const uint64_t digits = eight_digits(value);
+    const int leading_zeros = std::countr_zero(digits | uint64_t{1} << 56) / 8;
+    return store(to, (digits | kZeros) >> 8 * leading_zeros) - leading_zeros;
 }
 
 /// All of `text` as a number.

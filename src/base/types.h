@@ -2,9 +2,11 @@
 #pragma once
 
 #include <bit>
+#include <cassert>
 #include <cstddef>
 #include <cstdint>
 #include <cstring>
+#include <utility>
 
 #include "trilith/values.h"
 
@@ -19,7 +21,7 @@ using std::uint64_t;
 using std::uint8_t;
 __extension__ using uint128_t = unsigned __int128;
 
-/// A vertex's place in the degree order; hubs come first.
+/// A vertex's place in the order of falling degree.
 using Rank = uint32_t;
 /// An edge whose ends fit 32 bits.
 using Pair = std::array<uint32_t, 2>;
@@ -30,6 +32,31 @@ inline constexpr size_t kKiB = 1024;
 inline constexpr size_t kMiB = 1024 * kKiB;
 
 constexpr uint64_t divide_up(uint64_t a, uint64_t b) { return a / b + (a % b != 0 ? 1 : 0); }
+
+/// `from - part`, or 0 if that would be negative.
+constexpr uint64_t less(uint64_t from, uint64_t part) { return from > part ? from - part : 0; }
+constexpr uint64_t round_up(uint64_t value, uint64_t step) { return divide_up(value, step) * step; }
+
+/// Casts to a narrower type a value that is known to fit it. Builds with assertions check that.
+template <class To = uint32_t, class From>
+constexpr To narrow(From value) {
+    assert(std::in_range<To>(value));
+    return static_cast<To>(value);
+}
+
+/// The first index in [low, high) for which `holds` is false, or `high`.
+template <class Predicate>
+uint64_t first_failing(uint64_t low, uint64_t high, const Predicate& holds) {
+    while (low < high) {
+        const uint64_t middle = low + (high - low) / 2;
+        if (holds(middle)) {
+            low = middle + 1;
+        } else {
+            high = middle;
+        }
+    }
+    return low;
+}
 
 /// A sort key that orders by `high`, then by `low`.
 constexpr uint64_t join(uint64_t high, uint64_t low) { return high << 32 | low; }

@@ -49,7 +49,7 @@ Settings read_settings(const Options& options) {
     options.read("memory", parse_memory, settings.memory);
     options.read(
         "threads",
-        [](const Setting& setting) { return low_half(parse_count(setting, 1, kMostThreads)); },
+        [](const Setting& setting) { return narrow(parse_count(setting, 1, kMostThreads)); },
         settings.threads);
     options.read(
         "temp-dir", [](const Setting& setting) { return setting.values; }, settings.temp_dirs);

@@ -68,7 +68,7 @@ constexpr auto kOptions = std::to_array<OptionSpec>({
      .initial = "auto", .configurable = true},
     {.name = "strategy", .letter = 0, .argument = "NAME", .group = "Method",
      .help = "grid partitions the graph first, and reads less when it is many times the budget",
-     .choices = "auto scan grid", .initial = "auto", .configurable = true},
+     .choices = "auto scan deal grid", .initial = "auto", .configurable = true},
     {.name = "compress", .letter = 0, .argument = "HOW", .group = "Method",
      .help = "with prepare, store the graph by its modular decomposition", .choices = "modules none",
      .commands = "prepare", .configurable = true},

@@ -77,6 +77,7 @@ std::string report_json(const Totals& totals, const Report& report,
     for (const Phase& phase : report.phases) {
         json["phases"].push_back({{"name", phase.name},
                                   {"seconds", phase.seconds},
+                                  {"cpu_seconds", phase.cpu_seconds},
                                   {"bytes_read", phase.bytes_read},
                                   {"bytes_written", phase.bytes_written}});
     }

@@ -1,9 +1,10 @@
 #include "decomposition/compress.h"
 
-#include "graph/gather.h"
 #include "decomposition/crown.h"
+#include "decomposition/decompose.h"
 #include "decomposition/gathered_bands.h"
 #include "decomposition/twins.h"
+#include "graph/gather.h"
 #include "scratch/sums.h"
 
 namespace trilith {
@@ -52,20 +53,20 @@ void sort_paths(const Ids& ids, const std::vector<Round>& rounds, const Crown& c
                                end = store(store(end, __builtin_bswap32(index[vertex])),
                                            static_cast<char>(kind[vertex]));
                            end = store(end, __builtin_bswap32(steps.empty() ? own_turn[vertex]
-                                                                            : low_half(vertex)));
+                                                                            : narrow(vertex)));
                            sorter.writer(thread).add({path.data(), end}, id_reader.bytes(vertex));
                        }
                    });
 }
 
-Ids write_leaves(StringSorter& paths, size_t rounds, Crown& crown, TreeWriter& tree, IdsWriter ids,
+Ids write_leaves(StringSorter& paths, size_t rounds, Crown& crown, TreeWriter& tree, IdsWriter& ids,
                  size_t bytes) {
     std::string last;
     size_t open = 0;
     const auto close_to = [&](size_t depth) {
         for (; open > depth; --open) tree.close();
     };
-    paths.drain(bytes, [&](StringRecord record) {
+    const auto add_leaf = [&](StringRecord record) {
         const std::string_view path = record.key();
         const auto common =
             static_cast<size_t>(std::ranges::mismatch(path, last).in1 - path.begin());
@@ -74,9 +75,12 @@ Ids write_leaves(StringSorter& paths, size_t rounds, Crown& crown, TreeWriter& t
         for (; open < rounds; ++open)
             tree.open(static_cast<ModuleKind>(path[open * kStepBytes + kIndexBytes]));
         tree.add_leaf();
-        ids.push(record.value());
+        ids.append(record.value());
         last = path;
-    });
+    };
+    paths.drain(bytes, {.take = [&](unsigned /*thread*/, std::span<const StringRecord> records) {
+                    std::ranges::for_each(records, add_leaf);
+                }});
     close_to(0);
     return ids.finish();
 }
@@ -85,13 +89,13 @@ Ids write_leaves(StringSorter& paths, size_t rounds, Crown& crown, TreeWriter& t
 Column<uint32_t> count_neighbours(const OrientedGraph& quotients,
                                   const ModuleTree::Members& members, Workspace& workspace) {
     const size_t bytes = workspace.memory();
-    Sums sums(workspace, quotients.vertices(), bytes / 4, bytes);
+    Sums<uint32_t> sums(workspace, quotients.vertices(), bytes / 4, bytes / 4, bytes / 2);
     for_each_gathered_band(
         quotients, {members.size}, workspace.threads(), bytes / 4 * 3,
         [&](unsigned thread, const Lists& lists, std::span<const Gathered> sizes) {
             for (Rank cone = lists.first; cone < lists.end; ++cone) {
                 const uint32_t size = sizes[0].of_cones[cone - lists.first];
-                uint64_t sum = 0;
+                uint32_t sum = 0;
                 for (uint32_t at = lists.begin_of(cone); at < lists.end_of(cone); ++at) {
                     if (sizes[0].of_targets[at] > 1)
                         sums.adder(thread).add(lists.targets[at], size);
@@ -102,9 +106,9 @@ Column<uint32_t> count_neighbours(const OrientedGraph& quotients,
         });
     ColumnReader<uint32_t> wanted(members.neighbours);
     ColumnWriter<uint32_t> neighbours(workspace.pages());
-    sums.finish([&](uint64_t rank, std::span<const uint64_t> figures) {
-        for (const uint64_t figure : figures) neighbours.push(low_half(figure) * wanted[rank++]);
-    });
+    ColumnReader<uint32_t> figures(sums.finish());
+    for (uint64_t rank = 0; rank < quotients.vertices(); ++rank)
+        neighbours.push(figures[rank] * wanted[rank]);
     return neighbours.finish();
 }
 
@@ -145,7 +149,8 @@ Compression compress(PreparedGraph& graph, Workspace& workspace) {
     } else {
         StringSorter paths(workspace, bytes, workspace.threads());
         sort_paths(graph.ids, rounds, *crown, paths, workspace, bytes);
-        leaves = write_leaves(paths, rounds.size(), *crown, tree, {pages, leaves.are_names}, bytes);
+        IdsWriter ids(pages, leaves.are_names);
+        leaves = write_leaves(paths, rounds.size(), *crown, tree, ids, bytes);
     }
     crown->advance(tree);
     PreparedGraph compressed{graph.totals, crown->quotients(), leaves, tree.finish(), std::nullopt};

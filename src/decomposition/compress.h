@@ -10,6 +10,6 @@ namespace trilith {
 Compression compress(PreparedGraph& graph, Workspace& workspace);
 
 /// All the edges of a graph with modules, ready to be oriented again.
-EdgeRows expand_edges(const PreparedGraph& graph, Workspace& workspace);
+NumberedRows expand_edges(const PreparedGraph& graph, Workspace& workspace);
 
 }  // namespace trilith

@@ -2,6 +2,7 @@
 
 #include "base/simd.h"
 #include "decomposition/decompose.h"
+#include "decomposition/refinement.h"
 
 namespace trilith {
 namespace {
@@ -26,7 +27,7 @@ public:
             tree.add_member(tree.last());
         }
         if (done_++ == rest_.vertices())
-            tree.close_prime(0, low_half(rest_.vertices()), all_edges_ - tree.edges_so_far());
+            tree.close_prime(0, narrow(rest_.vertices()), all_edges_ - tree.edges_so_far());
     }
 
 private:
@@ -38,7 +39,8 @@ private:
 
 class DecomposedCrown final : public Crown {
 public:
-    DecomposedCrown(const OrientedGraph& rest, Pages& pages) : tree_(decompose(rest)) {
+    DecomposedCrown(const OrientedGraph& rest, Pages& pages)
+        : tree_(decompose(rest, pages.monitor())) {
         rank_members();
         const auto edges = tree_.prime_edges.first(tree_.prime_edge_count);
         for (uint64_t& edge : edges) {
@@ -46,9 +48,11 @@ public:
             const Rank b = rank_of_[low_half(edge)];
             edge = std::max(join(a, b), join(b, a));
         }
-        sort_keys(edges);
+        sort_watchfully(edges, pages.monitor());
         OrientedGraphWriter quotients(pages);
-        quotients.add(edges)();
+        const SortedSink<uint64_t> sink = quotients.sink(1);
+        sink.take(0, edges);
+        sink.follow(0, edges);
         quotients_ = quotients.finish(members_.size());
         tree_.prime_edges = {};
 

@@ -3,8 +3,8 @@
 #include <numeric>
 
 #include "base/simd.h"
-#include "graph/lists.h"
 #include "decomposition/refinement.h"
+#include "graph/lists.h"
 
 namespace trilith {
 namespace {
@@ -15,8 +15,8 @@ using Range = Partition::Range;
 // neighbours from there on. Visited vertices are skipped in bulk, so non-edges cost nothing.
 class MixedSearch {
 public:
-    explicit MixedSearch(const Adjacency& graph)
-        : graph_(graph), next_unvisited_(graph.size() + 1) {
+    MixedSearch(const Adjacency& graph, const Monitor& monitor)
+        : graph_(graph), monitor_(monitor), next_unvisited_(graph.size() + 1) {
         std::iota(next_unvisited_.begin(), next_unvisited_.end(), 0);
     }
 
@@ -42,6 +42,7 @@ private:
     };
 
     void enter(uint32_t vertex) {
+        monitor_.check_stop();
         next_unvisited_[vertex] = vertex + 1;
         stack_.push_back({vertex});
     }
@@ -73,25 +74,29 @@ private:
     }
 
     const Adjacency& graph_;
+    const Monitor& monitor_;
     std::vector<uint32_t> next_unvisited_;
     std::vector<Frame> stack_;
 };
 
-Adjacency adjacency_of(const OrientedGraph& graph) {
+Adjacency adjacency_of(const OrientedGraph& graph, const Monitor& monitor) {
     const Buffer<uint64_t> edges(graph.edges());
     size_t count = 0;
-    for_each_band(graph, 1, 64 * kKiB, [&](unsigned /*thread*/, const Lists& lists) {
+    for_each_band(graph, {}, 64 * kKiB, [&](unsigned /*thread*/, const Lists& lists) {
         for (Rank cone = lists.first; cone < lists.end; ++cone) {
             for (const Rank target : lists.of(cone)) edges[count++] = join(cone, target);
         }
     });
-    return {graph.vertices(), edges};
+    return {graph.vertices(), edges, monitor};
 }
 
 class Decomposer {
 public:
-    explicit Decomposer(const OrientedGraph& graph)
-        : graph_(adjacency_of(graph)), partition_(graph_), part_at_(graph_.size()) {
+    Decomposer(const OrientedGraph& graph, const Monitor& monitor)
+        : monitor_(monitor),
+          graph_(adjacency_of(graph, monitor)),
+          partition_(graph_, monitor),
+          part_at_(graph_.size()) {
         tree_.prime_edges = Buffer<uint64_t>(graph.edges());
         tree_.nodes.reserve(2 * graph.vertices());
     }
@@ -108,7 +113,7 @@ public:
 
 private:
     uint32_t add_node(Range module) {
-        const uint32_t node = low_half(tree_.nodes.size());
+        const uint32_t node = narrow(tree_.nodes.size());
         tree_.nodes.push_back({.vertex = partition_.vertex_at(module.begin)});
         if (module.size() > 1) pending_.emplace_back(node, module);
         return node;
@@ -129,7 +134,7 @@ private:
         };
         const auto list = [&](uint32_t at) {
             if (part_at_[at] != Decomposition::kNoNode) return;
-            part_at_[at] = low_half(parts_.size());
+            part_at_[at] = narrow(parts_.size());
             parts_.push_back(partition_.part_of(partition_.vertex_at(at)));
         };
         for_each_part([&](uint32_t at) { part_at_[at] = Decomposition::kNoNode; });
@@ -137,7 +142,7 @@ private:
             if (rest.holds(partition_.position_of(neighbour)))
                 list(partition_.part_of(neighbour).begin);
         }
-        const uint32_t adjacent = low_half(parts_.size());
+        const uint32_t adjacent = narrow(parts_.size());
         for_each_part(list);
         return adjacent;
     }
@@ -152,6 +157,7 @@ private:
             tree_.prime_edge_count, tree_.prime_edges.size() - tree_.prime_edge_count);
         size_t count = 0;
         for (uint32_t part = 0; part < parts_.size(); ++part) {
+            monitor_.check_stop();
             if (part == largest) continue;
             for (const uint32_t neighbour : graph_.of(partition_.vertex_at(parts_[part].begin))) {
                 const uint32_t at = partition_.position_of(neighbour);
@@ -161,8 +167,8 @@ private:
                     room[count++] = std::max(join(part, other), join(other, part));
             }
         }
-        sort_keys(room.first(count));
-        return {parts_.size(), room.first(count)};
+        sort_watchfully(room.first(count), monitor_);
+        return {parts_.size(), room.first(count), monitor_};
     }
 
     // A module with v and x must also hold each y that tells the two apart. The strong components
@@ -174,13 +180,13 @@ private:
         const uint32_t parts = quotient.size();
 
         std::vector<uint32_t> order;
-        MixedSearch backward(quotient);
+        MixedSearch backward(quotient, monitor_);
         for (uint32_t part = 0; part < parts; ++part) {
             backward.run(
                 part, [&](uint32_t y) { return y < adjacent ? parts : 0; }, order);
         }
 
-        MixedSearch forward(quotient);
+        MixedSearch forward(quotient, monitor_);
         std::vector<uint32_t> layer;
         std::vector<uint32_t> node_of(parts, Decomposition::kNoNode);
         uint32_t inner = add_node({module.begin, module.begin + 1});
@@ -196,8 +202,9 @@ private:
                                       : layer[0] < adjacent ? ModuleKind::kSeries
                                                             : ModuleKind::kParallel;
             adopt(outer, inner);
-            const uint32_t first_of_layer = low_half(tree_.nodes.size());
+            const uint32_t first_of_layer = narrow(tree_.nodes.size());
             for (const uint32_t part : layer) {
+                monitor_.check_stop();
                 node_of[part] = add_node(parts_[part]);
                 adopt(outer, node_of[part]);
                 if (layer.size() == 1) break;
@@ -215,6 +222,7 @@ private:
         tree_.prime_edges[tree_.prime_edge_count++] = join(a, b);
     }
 
+    const Monitor& monitor_;
     Adjacency graph_;
     Partition partition_;
     Decomposition tree_;
@@ -225,6 +233,17 @@ private:
 
 }  // namespace
 
-Decomposition decompose(const OrientedGraph& graph) { return Decomposer(graph).run(); }
+uint64_t bytes_to_decompose(const GraphShape& graph) {
+    // An edge is a key among the prime edges and among the crossing ones, and stands twice in the
+    // adjacency of the graph and of a quotient. Vertices have a few dozen arrays and tree nodes.
+    constexpr size_t kEdgeBytes = 2 * sizeof(uint64_t) + 4 * sizeof(uint32_t) + 2;
+    constexpr size_t kVertexBytes = 256;
+    if (std::max(graph.vertices, graph.edges) >> 30 != 0) return UINT64_MAX;
+    return graph.vertices * kVertexBytes + graph.edges * kEdgeBytes;
+}
+
+Decomposition decompose(const OrientedGraph& graph, const Monitor& monitor) {
+    return Decomposer(graph, monitor).run();
+}
 
 }  // namespace trilith

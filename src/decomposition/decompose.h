@@ -24,7 +24,10 @@ struct Decomposition {
     size_t prime_edge_count = 0;
 };
 
+/// What it takes; more than any budget if its indices would overflow.
+uint64_t bytes_to_decompose(const GraphShape& graph);
+
 /// The graph must have a vertex.
-Decomposition decompose(const OrientedGraph& graph);
+Decomposition decompose(const OrientedGraph& graph, const Monitor& monitor);
 
 }  // namespace trilith

@@ -1,3 +1,4 @@
+// Turns a graph with modules back into its edges.
 #include "decomposition/compress.h"
 #include "decomposition/gathered_bands.h"
 #include "decomposition/tree_reader.h"
@@ -7,35 +8,39 @@ namespace {
 
 class alignas(kCacheLine) PairWriter {
 public:
-    explicit PairWriter(Spool& spool) : spool_(&spool), pairs_(8192) {}
+    PairWriter(EdgeRows& rows, unsigned thread) : rows_(&rows), thread_(thread), pairs_(8192) {}
 
     void join(Leaves a, Leaves b) {
         for (uint64_t x = a.start; x < a.end(); ++x) {
             for (uint64_t y = b.start; y < b.end(); ++y) {
-                pairs_[count_++] = {low_half(x), low_half(y)};
+                pairs_[count_++] = {narrow(x), narrow(y)};
                 if (count_ == pairs_.size()) flush();
             }
         }
     }
-    void flush() { spool_->append(pairs_.first(std::exchange(count_, 0))); }
+    void flush() { rows_->add(thread_, pairs_.first(std::exchange(count_, 0))); }
 
 private:
-    Spool* spool_;
+    EdgeRows* rows_;
+    unsigned thread_;
     Buffer<Pair> pairs_;
     size_t count_ = 0;
 };
 
 }  // namespace
 
-EdgeRows expand_edges(const PreparedGraph& graph, Workspace& workspace) {
+NumberedRows expand_edges(const PreparedGraph& graph, Workspace& workspace) {
     workspace.monitor().begin("expand", graph.lists.edges());
     const uint64_t vertices = graph.totals.vertices;
-    EdgeRows rows{std::make_unique<Spool>(workspace.pages()), vertices, graph.ids, vertices};
-    auto writers = one_per_thread<PairWriter>(workspace.threads(), *rows.pairs);
+    const Threads threads = workspace.threads();
+    const auto [row_bytes, band_bytes] = divide(workspace.memory(), Need{1}, Need{3});
+    auto rows = std::make_unique<EdgeRows>(workspace, threads, row_bytes);
+    std::vector<PairWriter> writers;
+    for (unsigned thread = 0; thread < threads; ++thread) writers.emplace_back(*rows, thread);
 
     const auto& members = graph.modules->members;
     for_each_gathered_band(
-        graph.lists, {members.start, members.size}, workspace.threads(), workspace.memory(),
+        graph.lists, {members.start, members.size}, threads, band_bytes,
         [&](unsigned thread, const Lists& lists, std::span<const Gathered> gathered) {
             const auto [starts, sizes] = std::pair(gathered[0], gathered[1]);
             for (Rank cone = lists.first; cone < lists.end; ++cone) {
@@ -58,7 +63,8 @@ EdgeRows expand_edges(const PreparedGraph& graph, Workspace& workspace) {
     }
     for (uint64_t leaf = 0; leaf < vertices; ++leaf) writers[0].join({leaf, 1}, {leaf, 1});
     for (PairWriter& writer : writers) writer.flush();
-    return rows;
+    rows->close();
+    return {std::move(rows), vertices, graph.ids, vertices};
 }
 
 }  // namespace trilith

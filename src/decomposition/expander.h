@@ -7,9 +7,12 @@
 
 namespace trilith {
 
-/// One thread's.
+/// Each thread has one.
 class Expander {
 public:
+    /// What it holds beside its cache, which is mostly a block of each column.
+    static constexpr size_t kBytes = 600 * kKiB;
+
     Expander(const PreparedGraph& graph, Rows::Writer& writer, const Format& format,
              size_t cache_bytes)
         : tree_(graph, cache_bytes / 2),
@@ -18,6 +21,8 @@ public:
           text_(kTileBytes + 3 * kMaxLabelBytes) {}
 
     TreeReader& tree() { return tree_; }
+    /// Room for the caller to gather labels in.
+    std::vector<std::string_view>& closers() { return closers_; }
     Speller& speller() { return speller_; }
 
     /// A leaf from each range.
@@ -68,9 +73,9 @@ private:
             store(to, recent.label);
             return {to, recent.size};
         }
-        const std::string_view label(to, speller_.spell(leaf, to));
+        const std::string_view label = speller_.spell(leaf, to);
         if (label.size() <= recent.label.size())
-            recent = {low_half(leaf), low_half(label.size()), load<decltype(recent.label)>(to)};
+            recent = {narrow(leaf), narrow(label.size()), load<decltype(recent.label)>(to)};
         return label;
     }
 
@@ -80,6 +85,7 @@ private:
     Buffer<char> text_;
     Buffer<Recent> recent_{kRecentLabels};
     std::vector<std::string_view> tile_;
+    std::vector<std::string_view> closers_;
 };
 
 }  // namespace trilith

@@ -5,7 +5,7 @@
 namespace trilith {
 
 void for_each_gathered_band(const OrientedGraph& graph,
-                            const std::vector<Column<uint32_t>>& columns, unsigned threads,
+                            const std::vector<Column<uint32_t>>& columns, Threads threads,
                             size_t bytes, const TakeGathered& take) {
     std::vector<Gather> gathers;
     for (const auto& column : columns) {

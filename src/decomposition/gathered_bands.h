@@ -14,7 +14,7 @@ struct Gathered {
 using TakeGathered = std::function<void(unsigned thread, const Lists&, std::span<const Gathered>)>;
 
 void for_each_gathered_band(const OrientedGraph& graph,
-                            const std::vector<Column<uint32_t>>& columns, unsigned threads,
+                            const std::vector<Column<uint32_t>>& columns, Threads threads,
                             size_t bytes, const TakeGathered& take);
 
 }  // namespace trilith

@@ -19,6 +19,6 @@ uint64_t count_module_triangles(const PreparedGraph& graph, Lister& lister, Shar
                                 size_t bytes);
 
 void write_module_triangles(const PreparedGraph& graph, Lister& lister, Shard shard, Rows& rows,
-                            const OutputPlan& plan);
+                            size_t bytes);
 
 }  // namespace trilith

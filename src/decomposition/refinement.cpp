@@ -1,27 +1,44 @@
 #include "decomposition/refinement.h"
 
+#include <algorithm>
 #include <numeric>
 
 #include "base/simd.h"
 
 namespace trilith {
 
-Adjacency::Adjacency(size_t vertices, std::span<const uint64_t> edges)
+void sort_watchfully(std::span<uint64_t> keys, const Monitor& monitor) {
+    constexpr size_t kMostAtOnce = 16 * kMiB;
+    monitor.check_stop();
+    if (keys.size() <= kMostAtOnce || !monitor.can_be_stopped()) return sort_keys(keys);
+    const auto middle = keys.begin() + std::ssize(keys) / 2;
+    std::nth_element(keys.begin(), middle, keys.end(), [&](uint64_t a, uint64_t b) {
+        monitor.check_stop();
+        return a < b;
+    });
+    sort_watchfully({keys.begin(), middle}, monitor);
+    sort_watchfully({middle, keys.end()}, monitor);
+}
+
+Adjacency::Adjacency(size_t vertices, std::span<const uint64_t> edges, const Monitor& monitor)
     : offsets(vertices + 2), neighbours(2 * edges.size()) {
     for (const uint64_t edge : edges) {
+        monitor.check_stop();
         ++offsets[high_half(edge) + 2];
         ++offsets[low_half(edge) + 2];
     }
     std::partial_sum(offsets.begin(), offsets.end(), offsets.begin());
     for (const uint64_t edge : edges) {
+        monitor.check_stop();
         neighbours[offsets[high_half(edge) + 1]++] = low_half(edge);
         neighbours[offsets[low_half(edge) + 1]++] = high_half(edge);
     }
     offsets.pop_back();
 }
 
-Partition::Partition(const Adjacency& graph)
+Partition::Partition(const Adjacency& graph, const Monitor& monitor)
     : graph_(graph),
+      monitor_(monitor),
       order_(graph.size()),
       part_numbers_(graph.size()),
       parts_{{{0, graph.size()}}},
@@ -52,6 +69,7 @@ void Partition::mark(uint32_t vertex) {
 }
 
 void Partition::split_marked() {
+    monitor_.check_stop();
     for (const uint32_t number : touched_) {
         Part& part = parts_[number];
         const Range marked{part.range.begin, part.range.begin + std::exchange(part.marked, 0)};
@@ -59,7 +77,7 @@ void Partition::split_marked() {
         part.range.begin = marked.end;
         unsettled_.push_back({marked, part.range});
         for (uint32_t at = marked.begin; at < marked.end; ++at)
-            part_numbers_[order_[at]] = low_half(parts_.size());
+            part_numbers_[order_[at]] = narrow(parts_.size());
         parts_.push_back({marked});
     }
     touched_.clear();
@@ -77,7 +95,7 @@ void Partition::compare(Range small, Range large) {
         split_marked();
     }
     const auto crossing = crossing_.first(count);
-    sort_keys(crossing);
+    sort_watchfully(crossing, monitor_);
     for (size_t i = 0; i < count; ++i) {
         mark(low_half(crossing[i]));
         if (i + 1 == count || high_half(crossing[i + 1]) != high_half(crossing[i])) split_marked();

@@ -6,8 +6,12 @@
 #include <vector>
 
 #include "base/buffer.h"
+#include "base/monitor.h"
 
 namespace trilith {
+
+/// Sorts keys in pieces that are short enough for a request to stop to be seen between them.
+void sort_watchfully(std::span<uint64_t> keys, const Monitor& monitor);
 
 /// An undirected graph in memory, each edge from both ends.
 struct Adjacency {
@@ -15,9 +19,9 @@ struct Adjacency {
     Buffer<uint32_t> neighbours;
 
     /// From join(a, b) for each edge. Lists ascend if the edges do, and a > b in each.
-    Adjacency(size_t vertices, std::span<const uint64_t> edges);
+    Adjacency(size_t vertices, std::span<const uint64_t> edges, const Monitor& monitor);
 
-    uint32_t size() const { return low_half(offsets.size() - 1); }
+    uint32_t size() const { return narrow(offsets.size() - 1); }
     std::span<const uint32_t> of(uint32_t vertex) const {
         return neighbours.slice(offsets[vertex], offsets[vertex + 1] - offsets[vertex]);
     }
@@ -35,7 +39,7 @@ public:
     };
 
     /// Starts as one part.
-    explicit Partition(const Adjacency& graph);
+    Partition(const Adjacency& graph, const Monitor& monitor);
 
     uint32_t vertex_at(uint32_t position) const { return order_[position]; }
     uint32_t position_of(uint32_t vertex) const { return positions_[vertex]; }
@@ -59,6 +63,7 @@ private:
     void compare(Range small, Range large);
 
     const Adjacency& graph_;
+    const Monitor& monitor_;
     std::vector<uint32_t> order_;
     std::vector<uint32_t> positions_;
     std::vector<uint32_t> part_numbers_;

@@ -59,7 +59,7 @@ void TreeReader::for_each_biclique(const Module& module,
         });
         if (ModuleKind{kind_[node]} != ModuleKind::kPrime) continue;
         for (uint64_t rank = first_rank_[node], end = rank + ranks_[node]; rank < end; ++rank) {
-            const Module cone = member(low_half(rank));
+            const Module cone = member(narrow(rank));
             for (uint64_t at = offsets_[rank], last = offsets_[rank + 1]; at < last; ++at)
                 take(cone, member(targets_[at]));
         }

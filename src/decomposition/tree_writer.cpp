@@ -20,7 +20,7 @@ void TreeWriter::open(ModuleKind kind) {
     if (kind == ModuleKind::kNone || (kind == open_.back().kind && kind != ModuleKind::kPrime)) {
         ++open_.back().traceless;
     } else {
-        open_.push_back({kind, leaves_, low_half(kind_.size())});
+        open_.push_back({kind, leaves_, narrow(kind_.size())});
     }
 }
 
@@ -45,7 +45,7 @@ void TreeWriter::close_prime(uint32_t first_rank, uint32_t ranks, uint64_t edges
 void TreeWriter::write_node(uint32_t first_rank, uint32_t ranks) {
     const Open node = open_.back();
     open_.pop_back();
-    descendants_.push(low_half(kind_.size()) - node.first_node);
+    descendants_.push(narrow(kind_.size()) - node.first_node);
     kind_.push(static_cast<uint8_t>(node.kind));
     start_.push(node.start);
     size_.push(leaves_ - node.start);
@@ -56,7 +56,7 @@ void TreeWriter::write_node(uint32_t first_rank, uint32_t ranks) {
 }
 
 void TreeWriter::add_child(uint32_t start, uint64_t edges) {
-    last_ = {start, leaves_ - start, low_half(kind_.size()), edges > 0};
+    last_ = {start, leaves_ - start, narrow(kind_.size()), edges > 0};
     Open& parent = open_.back();
     parent.edges += edges;
     if (parent.kind == ModuleKind::kSeries)

@@ -41,7 +41,8 @@ private:
         uint32_t start;
         uint32_t first_node;
         uint64_t edges = 0;
-        uint32_t traceless = 0;  // Such nodes that are open inside it.
+        // How many nodes that leave no trace have been opened inside it and not yet closed.
+        uint32_t traceless = 0;
     };
     void add_child(uint32_t start, uint64_t edges);
     void write_node(uint32_t first_rank, uint32_t ranks);

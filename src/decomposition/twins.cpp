@@ -2,9 +2,9 @@
 
 #include <atomic>
 
+#include "decomposition/gathered_bands.h"
 #include "extsort/key_sorter.h"
 #include "graph/gather.h"
-#include "decomposition/gathered_bands.h"
 #include "scratch/sums.h"
 
 namespace trilith {
@@ -35,18 +35,19 @@ public:
           seed_(mixed(attempt + 1)),
           mask_(attempt == 0 ? workspace.tuning().fingerprint_mask : UINT64_MAX) {}
 
-    // Returns the number of vertices that would go.
-    uint64_t propose() {
-        KeySorter<uint128_t> sorter(workspace_, bytes_ / 2, 2 * graph_.vertices(), threads_);
-        sort_by_fingerprint(sorter);
+    // False if fewer than `least_gain` vertices would go.
+    bool propose(uint64_t least_gain) {
+        const Column<uint64_t> fingerprints = sum_fingerprints();
+        KeySorter<uint128_t> sorter(workspace_, bytes_ / 2, 2 * graph_.vertices());
+        sort_by_fingerprint(fingerprints, sorter);
 
-        // A group's first vertex gets its size, and the others get that vertex.
-        leaders_.emplace(workspace_, graph_.vertices(), bytes_ / 4, bytes_ / 2);
-        sizes_.emplace(workspace_, graph_.vertices(), bytes_ / 4, bytes_ / 2);
+        // A group's first vertex leads it. Each vertex adds up the claims that groups have on it.
+        Sums<uint64_t> claims(workspace_, graph_.vertices(), bytes_ / 4, bytes_ / 8, bytes_ / 2);
+        Sums<uint32_t> followers(workspace_, graph_.vertices(), bytes_ / 4, bytes_ / 8, bytes_ / 2);
         uint64_t gain = 0;
         uint128_t leader = ~uint128_t{0};
         bool alone = true;
-        sorter.drain([&](std::span<const uint128_t> keys) {
+        sorter.drain({.take = [&](unsigned /*thread*/, std::span<const uint128_t> keys) {
             for (const uint128_t key : keys) {
                 if (key >> 32 != leader >> 32) {
                     leader = key;
@@ -56,14 +57,16 @@ public:
                 const uint64_t claim = kOneClaim | (static_cast<uint64_t>(key >> 32) & 3) << 32 |
                                        static_cast<Rank>(leader);
                 if (std::exchange(alone, false))
-                    leaders_->adder(0).add(static_cast<Rank>(leader), claim);
-                leaders_->adder(0).add(static_cast<Rank>(key), claim);
-                sizes_->adder(0).add(static_cast<Rank>(leader), 1);
+                    claims.adder(0).add(static_cast<Rank>(leader), claim);
+                claims.adder(0).add(static_cast<Rank>(key), claim);
+                followers.adder(0).add(static_cast<Rank>(leader), 1);
                 ++gain;
             }
-            return nullptr;
-        });
-        return gain;
+        }});
+        if (gain < least_gain) return false;
+        claims_ = claims.finish();
+        followers_ = followers.finish();
+        return true;
     }
 
     // Gives nothing if the fingerprints were wrong.
@@ -84,12 +87,12 @@ private:
         return mixed((vertex + 1) * 0x9e3779b97f4a7c15U ^ seed_);
     }
 
-    // A key is a fingerprint, the kind of twin, and the vertex.
-    void sort_by_fingerprint(KeySorter<uint128_t>& sorter) {
+    // Of each vertex's open neighbourhood.
+    Column<uint64_t> sum_fingerprints() {
         const size_t band_bytes = plan_batch(bytes_, threads_);
-        Sums sums(workspace_, graph_.vertices(), bytes_ / 2 - band_bytes * threads_, bytes_ / 2);
+        Sums<uint64_t> sums(workspace_, graph_.vertices(), bytes_ - 2 * band_bytes * threads_);
         for_each_band(graph_, threads_, band_bytes, [&](unsigned thread, const Lists& lists) {
-            Sums::Adder& adder = sums.adder(thread);
+            auto& adder = sums.adder(thread);
             for (Rank cone = lists.first; cone < lists.end; ++cone) {
                 const uint64_t own = hash(cone);
                 uint64_t sum = 0;
@@ -100,51 +103,50 @@ private:
                 adder.add(cone, sum);
             }
         });
-        sums.finish([&](uint64_t base, std::span<const uint64_t> open) {
-            for_each_piece(
-                threads_, open.size(), kColumnBlock,
-                [&](unsigned thread, uint64_t first, size_t count) {
-                    const auto add = [&](uint64_t fingerprint, ModuleKind kind, uint64_t vertex) {
-                        sorter.writer(thread).add(uint128_t{fingerprint & mask_} << 64 |
-                                                  join(static_cast<uint64_t>(kind), vertex));
-                    };
-                    for (uint64_t i = first; i < first + count; ++i) {
-                        add(open[i], ModuleKind::kParallel, base + i);
-                        add(open[i] + hash(base + i), ModuleKind::kSeries, base + i);
-                    }
-                });
-        });
+        return sums.finish();
+    }
+
+    // A key is a fingerprint, the kind of twin, and the vertex.
+    void sort_by_fingerprint(const Column<uint64_t>& fingerprints, KeySorter<uint128_t>& sorter) {
+        for_each_piece(threads_, graph_.vertices(), 8 * kColumnBlock,
+                       [&](unsigned thread, uint64_t first, size_t count) {
+                           ColumnReader<uint64_t> open(fingerprints);
+                           const auto add = [&](uint64_t fingerprint, ModuleKind kind,
+                                                uint64_t vertex) {
+                               sorter.writer(thread).add(uint128_t{fingerprint & mask_} << 64 |
+                                                         join(static_cast<uint64_t>(kind), vertex));
+                           };
+                           for (uint64_t vertex = first; vertex < first + count; ++vertex) {
+                               add(open[vertex], ModuleKind::kParallel, vertex);
+                               add(open[vertex] + hash(vertex), ModuleKind::kSeries, vertex);
+                           }
+                       });
     }
 
     std::optional<Classes> number_classes() {
         Pages& pages = workspace_.pages();
-        ColumnReader<uint32_t> followers(sizes_->finish_as_column<uint32_t>());
+        ColumnReader<uint64_t> claims(claims_);
+        ColumnReader<uint32_t> followers(followers_);
         ColumnWriter<uint32_t> leader_of(pages);
         ColumnWriter<uint32_t> number_if_leader(pages);
         ColumnWriter<uint8_t> kind_of_vertex(pages);
         ColumnWriter<uint32_t> kinds(pages);
         ColumnWriter<uint32_t> sizes(pages);
         uint64_t series_pairs = 0;
-        bool contested = false;
-        leaders_->finish([&](uint64_t vertex, std::span<const uint64_t> claims) {
-            for (const uint64_t claim : claims) {
-                contested |= claim >= 2 * kOneClaim;  // No vertex has twins of both kinds.
-                const auto kind = static_cast<uint8_t>(high_half(claim) & 3);
-                const uint32_t leader = low_half(claim == 0 ? vertex : claim);
-                leader_of.push(leader);
-                number_if_leader.push(low_half(kinds.size()));
-                kind_of_vertex.push(kind);
-                if (leader == vertex) {
-                    const uint64_t size = followers[vertex] + uint64_t{1};
-                    kinds.push(kind);
-                    sizes.push(low_half(size));
-                    if (ModuleKind{kind} == ModuleKind::kSeries)
-                        series_pairs += size * (size - 1) / 2;
-                }
-                ++vertex;
-            }
-        });
-        if (contested) return std::nullopt;
+        for (uint64_t vertex = 0; vertex < graph_.vertices(); ++vertex) {
+            const uint64_t claim = claims[vertex];
+            if (claim >= 2 * kOneClaim) return std::nullopt;  // No vertex has twins of both kinds.
+            const auto kind = static_cast<uint8_t>(high_half(claim) & 3);
+            const uint32_t leader = claim == 0 ? narrow(vertex) : low_half(claim);
+            leader_of.push(leader);
+            number_if_leader.push(narrow(kinds.size()));
+            kind_of_vertex.push(kind);
+            if (leader != vertex) continue;
+            const uint64_t size = followers[vertex] + uint64_t{1};
+            kinds.push(kind);
+            sizes.push(narrow(size));
+            if (ModuleKind{kind} == ModuleKind::kSeries) series_pairs += size * (size - 1) / 2;
+        }
         return Classes{kinds.size(),
                        series_pairs,
                        compose(leader_of.finish(), number_if_leader.finish(), pages, bytes_),
@@ -155,7 +157,7 @@ private:
 
     // Gives nothing if a parallel class has an edge inside.
     std::optional<OrientedGraph> contract(const Classes& classes) {
-        KeySorter<uint64_t> sorter(workspace_, bytes_ / 2, graph_.edges(), threads_);
+        KeySorter<uint64_t> sorter(workspace_, bytes_ / 2, graph_.edges());
         std::atomic<bool> wrong = false;
         for_each_gathered_band(
             graph_, {classes.class_of}, threads_, bytes_ / 2,
@@ -181,7 +183,7 @@ private:
             });
         if (wrong) return std::nullopt;
         OrientedGraphWriter writer(workspace_.pages());
-        sorter.drain([&](std::span<const uint64_t> edges) { return writer.add(edges); });
+        sorter.drain(writer.sink(threads_));
         return writer.finish(classes.count);
     }
 
@@ -204,12 +206,12 @@ private:
 
     const OrientedGraph& graph_;
     Workspace& workspace_;
-    unsigned threads_;
+    Threads threads_;
     size_t bytes_;
     uint64_t seed_;
     uint64_t mask_;
-    std::optional<Sums> leaders_;
-    std::optional<Sums> sizes_;
+    Column<uint64_t> claims_;
+    Column<uint32_t> followers_;
 };
 
 }  // namespace
@@ -220,7 +222,7 @@ std::optional<Round> merge_twins(const OrientedGraph& graph, uint64_t least_gain
     constexpr uint64_t kMostAttempts = 4;
     for (uint64_t attempt = 0; attempt < kMostAttempts; ++attempt) {
         TwinFinder finder(graph, workspace, attempt);
-        if (finder.propose() < least_gain) break;
+        if (!finder.propose(least_gain)) break;
         if (auto round = finder.merge()) return round;
     }
     return std::nullopt;

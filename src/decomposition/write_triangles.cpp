@@ -1,31 +1,62 @@
+// Writes the triangles of a graph with modules, by the three cases of module_triangles.h.
 #include "decomposition/expander.h"
 #include "decomposition/gathered_bands.h"
 #include "decomposition/module_triangles.h"
-#include "output/label_sink.h"
+#include "output/labelling_sink.h"
+#include "output/triangle_rows.h"
 
 namespace trilith {
 namespace {
 
-// The label of a member is those of its leaves, each after its 16-bit length. A large member gets
-// none, and is streamed.
+// For the chunk loop, a member's name is its rank and then the labels of its leaves, each after its
+// 16-bit length. A large member has only its rank, and its leaves are streamed.
 constexpr uint64_t kMostLabelledLeaves = 64;
+const Format kAsItIs = {.name = "member", .text = copy_name};
 
-char* spell_member(Expander& expander, Rank rank, const Buffer<char>& spare, char* to) {
+std::string_view name_member(Expander& expander, Rank rank, char* to) {
     const Module member = expander.tree().member(rank);
-    if (member.size > kMostLabelledLeaves) return to;
-    char* end = to;
+    char* end = store(to, rank);
     for (uint64_t leaf = member.start; leaf < member.end(); ++leaf) {
-        const std::string_view label(spare.data(), expander.speller().spell(leaf, spare.data()));
-        if (static_cast<size_t>(end - to) + sizeof(uint16_t) + label.size() > kMaxLabelBytes)
-            return to;
-        end = copy_loosely(store(end, static_cast<uint16_t>(label.size())), label);
+        const size_t length = expander.speller().spell(leaf, end + sizeof(uint16_t)).size();
+        end = store(end, narrow<uint16_t>(length)) + length;
+        if (member.size > kMostLabelledLeaves || std::cmp_greater(end - to, kMaxNameBytes))
+            return {to, sizeof rank};
     }
-    return end;
+    return {to, end};
+}
+
+Ids name_members(uint64_t members, Workspace& workspace, std::vector<Expander>& expanders) {
+    constexpr uint64_t kAtOnce = kColumnBlock;
+    // Once a slice has this much, its further members are streamed.
+    constexpr size_t kMostSliceBytes = 384 * kKiB;
+    const Threads threads = workspace.threads();
+    IdsWriter names(workspace.pages(), true, threads);
+    const auto spares = one_per_thread<Buffer<char>>(threads, kMaxNameBytes + 2 * kMaxLabelBytes);
+    std::vector<uint64_t> firsts(threads);
+    uint64_t next = 0;
+    run_ordered(threads,
+                {[&](unsigned thread) {
+                     return (firsts[thread] = std::exchange(next, next + kAtOnce)) < members;
+                 },
+                 [&](unsigned thread) {
+                     size_t bytes = 0;
+                     for (uint64_t rank = firsts[thread];
+                          rank < std::min(firsts[thread] + kAtOnce, members); ++rank) {
+                         std::string_view name =
+                             name_member(expanders[thread], narrow(rank), spares[thread].data());
+                         if ((bytes += name.size()) > kMostSliceBytes)
+                             name = name.substr(0, sizeof(Rank));
+                         names.push(thread, name);
+                     }
+                 },
+                 [&](unsigned thread) { names.place(thread); },
+                 [&](unsigned thread) { names.write(thread); }});
+    return names.finish();
 }
 
 template <class Take>
 void for_each_leaf(std::string_view member, const Take& take) {
-    while (!member.empty()) {
+    for (member.remove_prefix(sizeof(Rank)); !member.empty();) {
         const std::string_view label(member.data() + sizeof(uint16_t),
                                      load<uint16_t>(member.data()));
         take(label);
@@ -33,70 +64,52 @@ void for_each_leaf(std::string_view member, const Take& take) {
     }
 }
 
-class QuotientRows final : public LabelSink {
-public:
-    QuotientRows(ChunkLabels& labels, Rows& rows, std::vector<Expander>& expanders)
-        : LabelSink(labels, rows), expanders_(expanders) {}
+// Writes a row for each choice of leaves from the members of a quotient's triangle.
+struct QuotientRows : FanRows {
+    std::span<Expander> expanders;
 
-    void take(unsigned thread, const Chunk& /*chunk*/, const Block& block,
-              const Matches& matches) override {
-        constexpr size_t kMostClosers = 1024;
-        std::array<std::string_view, kMostClosers + kMostLabelledLeaves> closers;
-        fetch_labels(block, matches);
-        const uint32_t* slots = labels().slots(block.targets);
-        uint32_t at = 0;
-        for (const Fan& fan : matches.fans()) {
-            const Rank pivot = block.targets[fan.pivot_at];
-            const std::string_view u = labels().of_cone(thread, block, fan.cone);
-            const std::string_view v = labels().of_pivot(pivot);
-            while (at < fan.end) {
-                size_t count = 0;
-                for (; at < fan.end && count < kMostClosers; ++at) {
-                    const std::string_view w = labels().table()[slots[positions(matches)[at]]];
-                    if (u.empty() || v.empty() || w.empty()) {
-                        TreeReader& tree = expanders_[thread].tree();
-                        expanders_[thread].write_product(
-                            {tree.member(block.cones[fan.cone].rank), tree.member(pivot),
-                             tree.member(block.targets[matches.in_block()[at]])});
-                    } else {
-                        for_each_leaf(w, [&](std::string_view label) { closers[count++] = label; });
-                    }
+    template <class Third>
+    void add_fan(unsigned thread, std::string_view u, std::string_view v, size_t count,
+                 const Third& third) const {
+        constexpr size_t kMostClosers = 256;
+        const auto is_streamed = [](std::string_view name) { return name.size() == sizeof(Rank); };
+        const auto member = [&](std::string_view name) {
+            return expanders[thread].tree().member(load<Rank>(name.data()));
+        };
+        std::vector<std::string_view>& closers = expanders[thread].closers();
+        for (size_t i = 0; i < count;) {
+            for (closers.clear(); i < count && closers.size() < kMostClosers; ++i) {
+                const std::string_view w = third(i);
+                if (is_streamed(u) || is_streamed(v) || is_streamed(w)) {
+                    expanders[thread].write_product({member(u), member(v), member(w)});
+                } else {
+                    for_each_leaf(w, [&](std::string_view label) { closers.push_back(label); });
                 }
-                for_each_leaf(u, [&](std::string_view a) {
-                    for_each_leaf(v, [&](std::string_view b) {
-                        rows().writer(thread).add_fan(a, b, count,
-                                                      [&](size_t i) { return closers[i]; });
-                    });
-                });
             }
+            if (closers.empty()) continue;
+            for_each_leaf(u, [&](std::string_view a) {
+                for_each_leaf(v, [&](std::string_view b) {
+                    FanRows::add_fan(thread, a, b, closers.size(),
+                                     [&](size_t j) { return closers[j]; });
+                });
+            });
         }
     }
-
-private:
-    std::vector<Expander>& expanders_;
 };
 
 void write_from_quotient_triangles(const PreparedGraph& graph, Lister& lister, Shard shard,
                                    Rows& rows, std::vector<Expander>& expanders, size_t bytes) {
-    const unsigned threads = lister.workspace().threads();
-    const uint64_t members = graph.lists.vertices();
-    const auto spares = one_per_thread<Buffer<char>>(threads, kMaxLabelBytes);
-    const size_t leaf_bytes = sizeof(uint16_t) + typical_label_bytes(graph.ids, rows.format());
-    const LabelSource source{
-        [&](unsigned thread, Rank rank, char* to) {
-            return spell_member(expanders[thread], rank, spares[thread], to);
-        },
-        leaf_bytes *
-            std::min(kMostLabelledLeaves, divide_up(graph.totals.vertices, members + 1) + 1)};
-    ChunkLabels labels(source, members, threads, bytes);
-    QuotientRows sink(labels, rows, expanders);
-    lister.run(graph.lists, bytes - labels.resident_bytes(), sink, shard);
+    Workspace& workspace = lister.workspace();
+    const Ids names = name_members(graph.lists.vertices(), workspace, expanders);
+    LabellingSink sink(workspace, graph.lists, names, kAsItIs, bytes,
+                       QuotientRows{{&rows}, expanders});
+    lister.run(graph.lists, sink.bytes_left(), sink, shard);
 }
 
-void write_from_quotient_edges(const PreparedGraph& graph, Shard shard,
+void write_from_quotient_edges(const PreparedGraph& graph, Shard shard, Threads threads,
                                std::vector<Expander>& expanders, size_t bytes) {
     for_each_gathered_band(
-        graph.lists, {graph.modules->members.neighbours}, low_half(expanders.size()), bytes,
+        graph.lists, {graph.modules->members.neighbours}, threads, bytes,
         [&](unsigned thread, const Lists& lists, std::span<const Gathered> neighbours) {
             Expander& expander = expanders[thread];
             const auto write = [&](Rank with_edges, Rank other) {
@@ -114,9 +127,9 @@ void write_from_quotient_edges(const PreparedGraph& graph, Shard shard,
         });
 }
 
-void write_from_series_nodes(const PreparedGraph& graph, Shard shard,
+void write_from_series_nodes(const PreparedGraph& graph, Shard shard, Threads threads,
                              std::vector<Expander>& expanders) {
-    for_each_piece(low_half(expanders.size()), graph.modules->nodes.kind.size(), kColumnBlock / 4,
+    for_each_piece(threads, graph.modules->nodes.kind.size(), kColumnBlock / 4,
                    [&](unsigned thread, uint64_t first, size_t count) {
                        Expander& expander = expanders[thread];
                        const std::function write = [&](const SeriesChild& child) {
@@ -133,19 +146,18 @@ void write_from_series_nodes(const PreparedGraph& graph, Shard shard,
 }  // namespace
 
 void write_module_triangles(const PreparedGraph& graph, Lister& lister, Shard shard, Rows& rows,
-                            const OutputPlan& plan) {
-    // What an Expander holds besides its cache: a block of each column.
-    constexpr size_t kExpanderBytes = 600 * kKiB;
+                            size_t bytes) {
+    constexpr size_t kMostCacheBytes = 16 * kMiB;
     Workspace& workspace = lister.workspace();
+    const Threads threads = workspace.threads();
     workspace.monitor().begin("list");
-    const size_t bytes =
-        plan.query_bytes - std::min(plan.query_bytes / 2, kExpanderBytes * workspace.threads());
+    const size_t cache_bytes = std::min(bytes / 32 / threads, kMostCacheBytes);
+    bytes -= std::min(bytes / 2, (Expander::kBytes + cache_bytes) * threads);
     std::vector<Expander> expanders;
-    for (unsigned thread = 0; thread < workspace.threads(); ++thread) {
-        expanders.emplace_back(graph, rows.writer(thread), rows.format(), plan.cache_bytes);
-    }
-    write_from_series_nodes(graph, shard, expanders);
-    write_from_quotient_edges(graph, shard, expanders, bytes);
+    for (unsigned thread = 0; thread < threads; ++thread)
+        expanders.emplace_back(graph, rows.writer(thread), rows.format(), cache_bytes);
+    write_from_series_nodes(graph, shard, threads, expanders);
+    write_from_quotient_edges(graph, shard, threads, expanders, bytes);
     write_from_quotient_triangles(graph, lister, shard, rows, expanders, bytes);
 }
 

@@ -1,6 +1,6 @@
-// STXXL's loser tree, fed by our own cursors. Its ready-made runs_merger is not used: that keeps
-// about 150 bytes of memory for every block of every run, and a process-wide state that prints
-// and writes log files.
+// STXXL's loser tree, fed by cursors of our own. Its runs_merger is not used around the tree: that
+// starts the process-wide block manager, which prints and writes log files, and merges on only one
+// thread.
 #pragma once
 
 #include <cassert>

@@ -6,22 +6,10 @@
 
 #include "base/parallel.h"
 #include "extsort/runs.h"
+#include "extsort/string_record.h"
 #include "scratch/workspace.h"
 
 namespace trilith {
-
-/// A record as it is stored: two 16-bit lengths, the key, the value.
-struct StringRecord {
-    static constexpr size_t kHeaderBytes = 4;
-    /// A row of three names, and some counts.
-    static constexpr size_t kMaxBytes = 3 * kMaxNameBytes + 256;
-
-    const char* start;
-
-    std::string_view key() const { return {start + kHeaderBytes, load<uint16_t>(start)}; }
-    std::string_view value() const { return {key().end(), load<uint16_t>(start + 2)}; }
-    size_t bytes() const { return static_cast<size_t>(value().end() - start); }
-};
 
 class StringSorter {
 public:
@@ -34,7 +22,8 @@ public:
 
         /// Whether `records` more, of `bytes` in all, fit. An empty writer takes any two.
         bool has_room(size_t records, size_t bytes) const {
-            return count_ < 2 || used_ + bytes + (count_ + records) * kOverhead <= allowance_;
+            return count_ < 2 || (count_ < kMostRecords &&
+                                  used_ + bytes + (count_ + records) * kOverhead <= allowance_);
         }
         /// Returns the record's place, which holds until the next `end_run`.
         uint32_t put(std::string_view key, std::string_view value);
@@ -47,9 +36,12 @@ public:
         }
 
     private:
+        // A run is sorted in about a second, so that a request to stop is not kept waiting.
+        static constexpr size_t kMostRecords = 16 * kMiB;
         static constexpr size_t kOverhead = StringRecord::kHeaderBytes + kSpareBytesPerRecord;
 
         StringSorter* sorter_;
+        size_t block_bytes_;  // Of the two from which a run is written.
         size_t allowance_;
         Buffer<char> arena_;
         size_t used_ = 0;
@@ -66,7 +58,7 @@ public:
     /// Stores what the writers hold, and frees their memory.
     void end_writing();
     /// Hands over the records in order, using `bytes` for the merge.
-    void drain(size_t bytes, const std::function<void(StringRecord)>& take);
+    void drain(size_t bytes, const SortedSink<StringRecord>& sink);
 
 private:
     Workspace& workspace_;

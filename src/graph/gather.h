@@ -17,20 +17,15 @@ inline Buffer<uint64_t> in_rank_order(std::span<const Rank> ranks) {
 
 class Gather {
 public:
-    /// What `look_up` needs for each rank when the column is not resident.
-    static constexpr size_t kBytesPerRank = sizeof(uint64_t);
-
     /// Loads the column if it is a fair part of `bytes`.
     Gather(Column<uint32_t> column, size_t bytes)
         : column_(std::move(column)),
-          is_resident_(keeps_resident(column_.size() * sizeof(uint32_t), bytes)),
+          is_resident_(column_.size() * sizeof(uint32_t) <= bytes / 5 * 3),
           values_(is_resident_ ? column_.size() : 0) {
         column_.read(0, values_);
     }
 
     bool is_resident() const { return is_resident_; }
-    std::span<const uint32_t> resident() const { return values_; }
-    size_t resident_bytes() const { return values_.size() * sizeof(uint32_t); }
 
     /// Sets values[i] to column[ranks[i]]; the two may be the same array. Any thread may call this.
     void look_up(std::span<const Rank> ranks, uint32_t* values) const {

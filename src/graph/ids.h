@@ -3,6 +3,7 @@
 
 #include <string>
 
+#include "base/parallel.h"
 #include "scratch/column.h"
 
 namespace trilith {
@@ -15,6 +16,53 @@ struct Ids {
     Column<char> names;
 
     uint64_t size() const { return numbers.size() - (are_names ? 1 : 0); }
+    /// The bytes that each numeric id takes when it is kept or sent; 0 for names.
+    size_t width() const {
+        return are_names ? 0 : greatest > UINT32_MAX ? sizeof(Id) : sizeof(uint32_t);
+    }
+    size_t longest_bytes() const { return are_names ? kMaxNameBytes : width(); }
+    size_t average_bytes() const { return width() + names.size() / std::max<uint64_t>(size(), 1); }
+};
+
+/// The number in the bytes of a numeric id, which lie in a Buffer.
+inline Id number_in(std::string_view id) {
+    return id.size() == sizeof(Id) ? load<Id>(id.data()) : load<uint32_t>(id.data());
+}
+
+/// Calls `take(rank, numbers)` for consecutive runs of the numeric ids of [first, end).
+void for_each_number_run(const Ids& ids, uint64_t first, uint64_t end,
+                         const std::function<void(uint64_t, std::span<const Id>)>& take);
+
+/// The ids of consecutive ranks in memory, each as its bytes.
+class IdTable {
+public:
+    /// What an id takes here, apart from the text of a name.
+    static size_t bytes_per_id(const Ids& ids) {
+        return ids.are_names ? sizeof(uint64_t) : ids.width();
+    }
+
+    /// Replaces what it held, and keeps the memory.
+    void load(const Ids& ids, uint64_t first, uint64_t end, Threads threads = {});
+
+    std::string_view operator[](uint64_t rank) const {
+        const size_t slot = rank - first_;
+        if (width_ != 0) return {memory_.data() + slot * width_, width_};
+        const uint64_t* starts = reinterpret_cast<const uint64_t*>(memory_.data()) + slot;
+        return {memory_.data() + (starts[0] + text_shift_), starts[1] - starts[0]};
+    }
+    void prefetch(uint64_t rank) const {
+        trilith::prefetch(memory_.data() + (rank - first_) * (width_ != 0 ? width_ : 8));
+    }
+
+private:
+    void make_room(size_t bytes);
+    void load_numbers(const Ids& ids, size_t count, Threads threads);
+    void load_names(const Ids& ids, size_t count, Threads threads);
+
+    uint64_t first_ = 0;
+    size_t width_ = 0;
+    Buffer<char> memory_;  // The numbers; or where each name starts in its column, and their text.
+    uint64_t text_shift_ = 0;
 };
 
 class IdReader {
@@ -29,7 +77,7 @@ public:
     Id number(uint64_t index) { return numbers_[index]; }
     /// These two are valid until the next call.
     Name name(uint64_t index);
-    /// The name, or the eight bytes of the number.
+    /// The name, or all eight bytes of the number.
     std::string_view bytes(uint64_t index);
 
 private:
@@ -40,19 +88,45 @@ private:
     Id number_ = 0;
 };
 
+/// Writes ids a slice at a time. A thread pushes the ids of its slice, gives them their place when
+/// it is its turn, and then writes them while the others do the same.
 class IdsWriter {
 public:
-    IdsWriter(Pages& pages, bool are_names);
+    IdsWriter(Pages& pages, bool are_names, unsigned threads = 1);
 
     /// Takes what IdReader::bytes gives.
-    void push(std::string_view id);
+    void push(unsigned thread, std::string_view id) {
+        Slice& slice = slices_[thread];
+        if (are_names_) slice.names += id;
+        slice.numbers.push_back(are_names_ ? slice.names.size() : load<Id>(id.data()));
+    }
+    /// Takes back the first id of the slice.
+    void drop_first(unsigned thread) { slices_[thread].first = 1; }
+    void place(unsigned thread);
+    void write(unsigned thread);
+    /// All three steps, for a caller that is on its own.
+    void append(std::string_view id);
+
     Ids finish();
 
 private:
+    struct alignas(kCacheLine) Slice {
+        std::vector<uint64_t> numbers;  // For names, where each ends.
+        std::string names;
+        size_t first = 0;
+        uint64_t numbers_offset = 0;
+        uint64_t names_offset = 0;
+
+        size_t names_begin(bool are_names) const {
+            return are_names && first > 0 ? numbers[first - 1] : 0;
+        }
+    };
+
     bool are_names_;
-    Id greatest_ = 0;
-    ColumnWriter<uint64_t> numbers_;
-    ColumnWriter<char> names_;
+    std::atomic<Id> greatest_ = 0;
+    std::shared_ptr<Spool> numbers_;
+    std::shared_ptr<Spool> names_;
+    std::vector<Slice> slices_;
 };
 
 }  // namespace trilith

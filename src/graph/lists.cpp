@@ -7,31 +7,37 @@ constexpr size_t kPieceValues = 64 * kColumnBlock;
 
 }  // namespace
 
-Lists ListsBuffer::load(const OrientedGraph& graph, Position from, Position to, unsigned threads) {
+Lists ListsBuffer::load(const OrientedGraph& graph, Position from, Position to, Threads threads) {
     const size_t lists = to.vertex - from.vertex;
     const size_t edges = to.edge - from.edge;
     if (lists >= offsets_.size() || edges > targets_.size()) fail_damaged(graph.source, "offsets");
 
     for_each_piece(threads, lists + 1, kPieceValues, [&](unsigned, uint64_t first, size_t count) {
-        std::array<uint64_t, kColumnBlock> wide;
+        std::array<uint64_t, 4 * kColumnBlock> wide;
         for (uint64_t at = first; at < first + count;) {
             const uint64_t vertex = from.vertex + at;
-            const size_t some = std::min(kColumnBlock - vertex % kColumnBlock, first + count - at);
+            const size_t some = std::min(wide.size() - vertex % kColumnBlock, first + count - at);
             graph.offsets.read(vertex, std::span(wide).first(some));
+            // An offset outside the lists makes one of the two differences negative.
+            uint64_t outside = 0;
+            uint32_t* offsets = offsets_.data() + at;
             for (size_t i = 0; i < some; ++i) {
-                offsets_[at + i] = low_half(std::clamp(wide[i], from.edge, to.edge) - from.edge);
+                const uint64_t offset = wide[i] - from.edge;
+                outside |= offset | (edges - offset);
+                offsets[i] = low_half(offset);
             }
+            if (high_half(outside) != 0) fail_damaged(graph.source, "offsets");
             at += some;
         }
     });
     for_each_piece(threads, edges, 4 * kPieceValues, [&](unsigned, uint64_t first, size_t count) {
         graph.targets.read(from.edge + first, targets_.slice(first, count));
     });
-    return {low_half(from.vertex), low_half(to.vertex), from.edge, offsets_.data(),
+    return {narrow(from.vertex), narrow(to.vertex), from.edge, offsets_.data(),
             targets_.first(edges)};
 }
 
-void check_lists(const OrientedGraph& graph, const Lists& lists, unsigned threads) {
+void check_lists(const OrientedGraph& graph, const Lists& lists, Threads threads) {
     if (graph.source.empty()) return;
     const size_t count = lists.end - lists.first;
     if (lists.offsets[0] != 0 || lists.offsets[count] != lists.targets.size()) {
@@ -59,33 +65,54 @@ void check_lists(const OrientedGraph& graph, const Lists& lists, unsigned thread
     });
 }
 
-std::vector<Position> cut_into_bands(const OrientedGraph& graph, Rank first, size_t lists,
-                                     size_t edges) {
-    ColumnReader<uint64_t> offsets(graph.offsets);
-    std::vector<Position> cuts = {{first, offsets[first]}};
-    while (cuts.back().vertex < graph.vertices()) {
-        const Position from = cuts.back();
-        const auto fits = [&](uint64_t vertex) { return offsets[vertex] - from.edge <= edges; };
-        uint64_t end = std::min(from.vertex + lists, graph.vertices());
-        if (!fits(end)) end = first_failing(from.vertex + 1, end, fits) - 1;
-        if (end == from.vertex || offsets[end] > graph.edges())
-            fail_damaged(graph.source, "offsets");
-        cuts.push_back({end, offsets[end]});
-    }
-    return cuts;
+void read_ahead(const OrientedGraph& graph, Position from, Position to) {
+    graph.offsets.read_ahead(from.vertex, to.vertex - from.vertex);
+    graph.targets.read_ahead(from.edge, to.edge - from.edge);
 }
 
-size_t band_of(const std::vector<Position>& bands, uint64_t cone) {
+Bands cut_into_bands(const OrientedGraph& graph, RankRange ranks, const BandLimits& limits) {
+    constexpr size_t kCacheBytes = 4 * kColumnBlock * sizeof(uint64_t);
+    ColumnReader<uint64_t> offsets(graph.offsets, kCacheBytes);
+    const bool has_names = limits.ids != nullptr && limits.ids->are_names;
+    ColumnReader<uint64_t> name_starts(has_names ? limits.ids->numbers : Column<uint64_t>(),
+                                       kCacheBytes);
+    Bands bands = {{ranks.first, offsets[ranks.first]}};
+    while (bands.back().vertex < ranks.end) {
+        const Position from = bands.back();
+        const uint64_t names_before = has_names ? name_starts[from.vertex] : 0;
+        const auto fits = [&](uint64_t vertex) {
+            const uint64_t lists = vertex - from.vertex;
+            const uint64_t edges = offsets[vertex] - from.edge;
+            if (edges > limits.edges || (limits.allows && !limits.allows(lists, edges)))
+                return false;
+            const uint64_t names = has_names ? name_starts[vertex] - names_before : 0;
+            return names <= limits.bytes &&
+                   lists * limits.per_list + edges * limits.per_edge <= limits.bytes - names;
+        };
+        uint64_t end = std::min<uint64_t>(from.vertex + limits.lists, ranks.end);
+        if (!fits(end)) end = first_failing(from.vertex + 2, end, fits) - 1;
+        // A band that ends with a block of its columns saves reading that block twice.
+        if (end < ranks.end && end - from.vertex > 2 * kColumnBlock) end -= end % kColumnBlock;
+        const uint64_t edge = offsets[end];
+        if (edge < from.edge || edge > graph.edges() ||
+            edge - from.edge > std::max(limits.edges, graph.longest_list))
+            fail_damaged(graph.source, "offsets");
+        bands.push_back({end, edge});
+    }
+    return bands;
+}
+
+size_t band_of(const Bands& bands, uint64_t cone) {
     const auto after = std::ranges::upper_bound(bands, cone, {}, &Position::vertex);
     return static_cast<size_t>(after - bands.begin()) - 1;
 }
 
-void for_each_band(const OrientedGraph& graph, unsigned threads, size_t bytes,
+void for_each_band(const OrientedGraph& graph, Threads threads, size_t bytes,
                    const std::function<void(unsigned, const Lists&)>& take) {
     const size_t share = bytes / 2 / sizeof(Rank);
     const size_t lists = std::max<size_t>(1, std::min(share, graph.vertices()));
     const size_t edges = std::max(graph.longest_list, std::min(share, graph.edges()));
-    const auto cuts = cut_into_bands(graph, 0, lists, edges);
+    const auto cuts = cut_into_bands(graph, graph.ranks(), {lists, edges});
     auto buffers = one_per_thread<ListsBuffer>(threads, lists, edges);
     for_each_task(threads, cuts.size() - 1, [&](unsigned thread, uint64_t band) {
         const Lists loaded = buffers[thread].load(graph, cuts[band], cuts[band + 1]);

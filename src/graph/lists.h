@@ -4,11 +4,12 @@
 #include <functional>
 
 #include "base/parallel.h"
+#include "graph/ids.h"
 #include "graph/oriented_graph.h"
 
 namespace trilith {
 
-/// The first and the last list may be cut short.
+/// The out-lists of the ranks [first, end).
 struct Lists {
     Rank first = 0;
     Rank end = 0;
@@ -27,8 +28,8 @@ class alignas(kCacheLine) ListsBuffer {
 public:
     ListsBuffer(size_t lists, size_t edges) : offsets_(lists + 1), targets_(edges) {}
 
-    /// Reads the edges [from.edge, to.edge) of the lists [from.vertex, to.vertex).
-    Lists load(const OrientedGraph& graph, Position from, Position to, unsigned threads = 1);
+    /// Valid until the next call.
+    Lists load(const OrientedGraph& graph, Position from, Position to, Threads threads = {});
 
 private:
     Buffer<uint32_t> offsets_;
@@ -36,18 +37,34 @@ private:
 };
 
 /// Throws unless the lists ascend and point to smaller ranks. Lists of our own making are trusted.
-void check_lists(const OrientedGraph& graph, const Lists& lists, unsigned threads = 1);
+void check_lists(const OrientedGraph& graph, const Lists& lists, Threads threads = {});
 
-/// Cuts G*, from `first` on, into bands of whole lists; `edges` must hold the longest. Band i is
-/// [result[i], result[i + 1]).
-std::vector<Position> cut_into_bands(const OrientedGraph& graph, Rank first, size_t lists,
-                                     size_t edges);
+/// Starts reading lists that will be loaded soon.
+void read_ahead(const OrientedGraph& graph, Position from, Position to);
+
+/// How large a band, a run of consecutive lists, may be. One list is always allowed.
+struct BandLimits {
+    size_t lists;
+    size_t edges;
+    /// Optional: a limit on the weighted sum of its lists, its edges and the bytes of its names.
+    uint64_t bytes = UINT64_MAX;
+    size_t per_list = 0;
+    size_t per_edge = 0;
+    const Ids* ids = nullptr;
+    /// Optional: a further test, of the numbers of lists and edges.
+    std::function<bool(uint64_t, uint64_t)> allows = nullptr;
+};
+
+/// Band i is [bands[i], bands[i + 1]).
+using Bands = std::vector<Position>;
+
+Bands cut_into_bands(const OrientedGraph& graph, RankRange ranks, const BandLimits& limits);
 
 /// The band that holds `cone`.
-size_t band_of(const std::vector<Position>& bands, uint64_t cone);
+size_t band_of(const Bands& bands, uint64_t cone);
 
 /// Passes all of G* to `take(thread, lists)`, in bands of about `bytes`; in order on one thread.
-void for_each_band(const OrientedGraph& graph, unsigned threads, size_t bytes,
+void for_each_band(const OrientedGraph& graph, Threads threads, size_t bytes,
                    const std::function<void(unsigned, const Lists&)>& take);
 
 }  // namespace trilith

@@ -1,5 +1,7 @@
 #include "graph/oriented_graph.h"
 
+#include "base/parallel.h"
+
 namespace trilith {
 
 namespace {
@@ -8,14 +10,15 @@ constexpr size_t kStep = 16 * kKiB;
 
 }  // namespace
 
-void OrientedGraphWriter::note_list(size_t length) {
-    size_t known = longest_list_;
-    while (length > known && !longest_list_.compare_exchange_weak(known, length)) {
-    }
+// Edges are only given their place in order. They are then written on all threads.
+SortedSink<uint64_t> OrientedGraphWriter::sink(unsigned threads) {
+    const auto places = std::make_shared<std::vector<Position>>(threads);
+    return {.take = [=, this](unsigned thread, auto edges) { (*places)[thread] = place(edges); },
+            .follow = [=, this](unsigned thread, auto edges) { write(edges, (*places)[thread]); }};
 }
 
-std::function<void()> OrientedGraphWriter::add(std::span<const uint64_t> edges) {
-    if (edges.empty()) return [] {};
+Position OrientedGraphWriter::place(std::span<const uint64_t> edges) {
+    if (edges.empty()) return {};
     const auto count_before = [&](uint64_t cone) {
         return static_cast<size_t>(std::ranges::lower_bound(edges, cone, {}, high_half) -
                                    edges.begin());
@@ -23,17 +26,18 @@ std::function<void()> OrientedGraphWriter::add(std::span<const uint64_t> edges) 
     // Only here can the length of a list that spans calls be seen.
     const uint64_t last = high_half(edges.back());
     open_length_ += count_before(lists_);
-    note_list(open_length_);
+    raise_to(longest_list_, open_length_);
     if (last >= lists_) open_length_ = edges.size() - count_before(last);
 
     const uint64_t first_list = std::exchange(lists_, last + 1);
     offsets_->reserve((lists_ - first_list) * sizeof(uint64_t));
     const uint64_t first_edge = targets_->reserve(edges.size() * sizeof(Rank)) / sizeof(Rank);
-    return [=, this] { write(edges, first_edge, first_list); };
+    return {first_list, first_edge};
 }
 
-void OrientedGraphWriter::write(std::span<const uint64_t> edges, uint64_t first_edge,
-                                uint64_t first_list) {
+void OrientedGraphWriter::write(std::span<const uint64_t> edges, Position from) {
+    uint64_t first_edge = from.edge;
+    uint64_t first_list = from.vertex;
     std::array<Rank, kStep> targets;
     std::array<uint16_t, kStep> starts;
     std::array<uint64_t, kStep / 4> offsets;
@@ -67,11 +71,11 @@ void OrientedGraphWriter::write(std::span<const uint64_t> edges, uint64_t first_
         edges = edges.subspan(some.size());
     }
     flush_offsets();
-    note_list(longest);
+    raise_to(longest_list_, longest);
 }
 
 OrientedGraph OrientedGraphWriter::finish(uint64_t vertices) {
-    note_list(open_length_);
+    raise_to(longest_list_, open_length_);
     const std::vector<uint64_t> ends(kColumnBlock, targets_->size() / sizeof(Rank));
     for (; lists_ <= vertices; lists_ += ends.size()) {
         offsets_->append(std::span(ends).first(std::min(ends.size(), vertices + 1 - lists_)));

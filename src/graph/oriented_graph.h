@@ -8,10 +8,28 @@
 #include <atomic>
 #include <functional>
 
-#include "base/plan.h"
+#include "extsort/runs.h"
 #include "scratch/column.h"
 
 namespace trilith {
+
+struct RankRange {
+    Rank first = 0;
+    Rank end = 0;
+};
+
+/// A place between two out-lists of G*: the next vertex, and its first edge.
+struct Position {
+    uint64_t vertex = 0;
+    uint64_t edge = 0;
+    bool operator==(const Position&) const = default;
+};
+
+struct GraphShape {
+    uint64_t vertices;
+    uint64_t edges;
+    size_t longest_list;
+};
 
 struct OrientedGraph {
     /// The out-list of rank u is targets[offsets[u], offsets[u + 1]), ascending.
@@ -23,6 +41,7 @@ struct OrientedGraph {
 
     uint64_t vertices() const { return offsets.size() - 1; }
     uint64_t edges() const { return targets.size(); }
+    RankRange ranks() const { return {0, narrow(vertices())}; }
     GraphShape shape() const { return {vertices(), edges(), longest_list}; }
 };
 
@@ -31,41 +50,19 @@ public:
     explicit OrientedGraphWriter(Pages& pages)
         : offsets_(std::make_shared<Spool>(pages)), targets_(std::make_shared<Spool>(pages)) {}
 
-    /// Edges come as join(cone, target), ascending. This only gives them their place; the work that
-    /// it returns writes them, and may run on any thread.
-    [[nodiscard]] std::function<void()> add(std::span<const uint64_t> edges);
+    /// Takes edges as join(cone, target), ascending.
+    SortedSink<uint64_t> sink(unsigned threads);
     OrientedGraph finish(uint64_t vertices);
 
 private:
-    void write(std::span<const uint64_t> edges, uint64_t first_edge, uint64_t first_list);
-    void note_list(size_t length);
+    Position place(std::span<const uint64_t> edges);
+    void write(std::span<const uint64_t> edges, Position from);
 
     std::shared_ptr<Spool> offsets_;
     std::shared_ptr<Spool> targets_;
-    uint64_t lists_ = 0;      // That have begun.
-    size_t open_length_ = 0;  // Of the last of them, so far.
+    uint64_t lists_ = 0;      // How many lists have been begun.
+    size_t open_length_ = 0;  // The edges that the last of them has so far.
     std::atomic<size_t> longest_list_ = 0;
 };
-
-/// A place in G*: an edge, and a vertex whose list does not end before it.
-struct Position {
-    uint64_t vertex = 0;
-    uint64_t edge = 0;
-    bool operator==(const Position&) const = default;
-};
-
-/// The first index in [low, high) for which `holds` is false, or `high`.
-template <class Predicate>
-uint64_t first_failing(uint64_t low, uint64_t high, const Predicate& holds) {
-    while (low < high) {
-        const uint64_t middle = low + (high - low) / 2;
-        if (holds(middle)) {
-            low = middle + 1;
-        } else {
-            high = middle;
-        }
-    }
-    return low;
-}
 
 }  // namespace trilith

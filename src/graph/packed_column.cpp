@@ -31,6 +31,38 @@ void with_width(uint64_t width, const Use& use) {
     if (width == 8) use(uint64_t{});
 }
 
+// Writes a block's values, and returns their base and width.
+template <class T>
+BlockEntry pack(std::span<const T> values, char* __restrict to) {
+    using Unsigned = std::make_unsigned_t<T>;
+    auto least = static_cast<Unsigned>(values[0]);
+    Unsigned greatest = least;
+    for (const T value : values) {
+        least = std::min(least, static_cast<Unsigned>(value));
+        greatest = std::max(greatest, static_cast<Unsigned>(value));
+    }
+    const uint64_t bytes = divide_up(std::bit_width(uint64_t{greatest} - least), 8);
+    const BlockEntry entry{0, least, bytes == 0 ? 0 : std::bit_ceil(bytes), 0};
+    with_width(entry.width, [&]<class Narrow>(Narrow /*zero*/) {
+        for (size_t i = 0; i < values.size(); ++i) {
+            store(to + i * sizeof(Narrow),
+                  static_cast<Narrow>(static_cast<Unsigned>(values[i]) - least));
+        }
+    });
+    return entry;
+}
+
+// The blocks that one thread packs at a time.
+template <class T>
+struct alignas(kCacheLine) PackedPiece {
+    Buffer<T> values{PackedWriter::kPieceBytes / sizeof(T)};
+    Buffer<char> packed{PackedWriter::kPieceBytes};
+    uint64_t first = 0;
+    std::vector<BlockEntry> entries;
+    size_t bytes = 0;
+    std::string_view encoded;
+};
+
 template <class T>
 class PackedStorage final : public Storage {
 public:
@@ -130,48 +162,58 @@ uint64_t checksum(std::string_view bytes, uint64_t seed) {
 }
 
 void PackedWriter::write(std::string_view bytes) {
-    pending_ += bytes;
+    output_.write(output_.encode(0, bytes));
     offset_ += bytes.size();
-    if (pending_.size() >= 256 * kKiB) flush();
-}
-
-void PackedWriter::flush() {
-    write_(pending_);
-    pending_.clear();
 }
 
 template <class T>
 ColumnPlace PackedWriter::write(const Column<T>& column, uint64_t column_number) {
-    using Unsigned = std::make_unsigned_t<T>;
+    constexpr size_t kPieceValues = kPieceBytes / sizeof(T);
+    const Threads threads = threads_.at_most(column.size() / kPieceValues);
+    std::vector<PackedPiece<T>> pieces(threads);
     ColumnWriter<BlockEntry> directory(pages_);
-    ColumnReader<T> reader(column);
-    const Buffer<char> packed(kColumnBlock * sizeof(T));
-    for (uint64_t block = 0; block * kColumnBlock < column.size(); ++block) {
-        const auto values = reader.from(block * kColumnBlock);
-        auto least = static_cast<Unsigned>(values[0]);
-        Unsigned greatest = least;
-        for (const T value : values) {
-            least = std::min(least, static_cast<Unsigned>(value));
-            greatest = std::max(greatest, static_cast<Unsigned>(value));
+    uint64_t next = 0;
+    const auto take = [&](unsigned thread) {
+        pieces[thread].first = std::exchange(next, next + kPieceValues);
+        return pieces[thread].first < column.size();
+    };
+    const auto pack_piece = [&](unsigned thread) {
+        PackedPiece<T>& piece = pieces[thread];
+        const size_t count = std::min(kPieceValues, column.size() - piece.first);
+        column.read(piece.first, piece.values.first(count));
+        piece.entries.clear();
+        char* to = piece.packed.data();
+        for (size_t at = 0; at < count; at += kColumnBlock) {
+            const auto values = piece.values.slice(at, std::min(kColumnBlock, count - at));
+            BlockEntry entry = pack<T>(values, to);
+            const std::string_view stored(to, values.size() * entry.width);
+            entry.checksum =
+                checksum_of(stored, entry, column_number, (piece.first + at) / kColumnBlock);
+            entry.offset = narrow<uint64_t>(to - piece.packed.data());
+            piece.entries.push_back(entry);
+            to += stored.size();
         }
-        const uint64_t bytes = divide_up(std::bit_width(uint64_t{greatest} - least), 8);
-        BlockEntry entry{offset_, least, bytes == 0 ? 0 : std::bit_ceil(bytes), 0};
-        with_width(entry.width, [&]<class Narrow>(Narrow /*zero*/) {
-            char* to = packed.data();
-            for (const T value : values) {
-                to = store(to, static_cast<Narrow>(static_cast<Unsigned>(value) - least));
-            }
-        });
-        const std::string_view stored(packed.data(), values.size() * entry.width);
-        entry.checksum = checksum_of(stored, entry, column_number, block);
-        fingerprint_ = checksum(bytes_of(entry.checksum), fingerprint_);
-        write(stored);
-        directory.push(entry);
-    }
+        piece.bytes = narrow<size_t>(to - piece.packed.data());
+        piece.encoded = output_.encode(thread, {piece.packed.data(), piece.bytes});
+    };
+    const auto write_piece = [&](unsigned thread) {
+        PackedPiece<T>& piece = pieces[thread];
+        for (BlockEntry& entry : piece.entries) {
+            entry.offset += offset_;
+            fingerprint_ = checksum(bytes_of(entry.checksum), fingerprint_);
+        }
+        directory.append(piece.entries);
+        output_.write(piece.encoded);
+        offset_ += piece.bytes;
+    };
+    run_ordered(threads, {take, pack_piece, write_piece});
+
     const ColumnPlace place{column.size(), offset_};
-    const Column<BlockEntry> entries = directory.finish();
-    ColumnReader<BlockEntry> entry_reader(entries);
-    for (uint64_t i = 0; i < entries.size(); ++i) write(bytes_of(entry_reader[i]));
+    ColumnReader<BlockEntry> entries(directory.finish());
+    for (uint64_t block = 0; block * kColumnBlock < column.size(); block += kColumnBlock) {
+        const auto some = entries.from(block);
+        write({reinterpret_cast<const char*>(some.data()), some.size_bytes()});
+    }
     return place;
 }
 

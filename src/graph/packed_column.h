@@ -4,6 +4,7 @@
 #include <functional>
 #include <memory>
 
+#include "base/parallel.h"
 #include "scratch/column.h"
 
 namespace trilith {
@@ -25,23 +26,34 @@ struct ColumnPlace {
     uint64_t directory = 0;
 };
 
+/// Where bytes go that threads make side by side.
+struct OrderedOutput {
+    /// On all threads at once. What it returns is valid until the thread's next call.
+    std::function<std::string_view(unsigned thread, std::string_view bytes)> encode;
+    /// One call at a time, in order.
+    std::function<void(std::string_view encoded)> write;
+};
+
 class PackedWriter {
 public:
-    PackedWriter(Pages& pages, std::function<void(std::string_view)> write)
-        : pages_(pages), write_(std::move(write)) {}
+    PackedWriter(Pages& pages, Threads threads, const OrderedOutput& output)
+        : pages_(pages), threads_(threads), output_(output) {}
+
+    /// What each thread holds of a column, and as much again of its packed form.
+    static constexpr size_t kPieceBytes = 256 * kKiB;
 
     void write(std::string_view bytes);
     template <class T>
     ColumnPlace write(const Column<T>& column, uint64_t column_number);
-    void flush();
 
+    uint64_t offset() const { return offset_; }
     /// A checksum of all blocks so far.
     uint64_t fingerprint() const { return fingerprint_; }
 
 private:
     Pages& pages_;
-    std::function<void(std::string_view)> write_;
-    std::string pending_;
+    Threads threads_;
+    const OrderedOutput& output_;
     uint64_t offset_ = 0;
     uint64_t fingerprint_ = 0;
 };

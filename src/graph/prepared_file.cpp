@@ -60,6 +60,7 @@ public:
 
     uint64_t size() const override { return size_; }
     void read(uint64_t offset, void* to, size_t bytes) const override {
+        monitor_.check_stop();
         file_.read_at(offset, to, bytes);
         monitor_.count_read(bytes);
     }
@@ -75,28 +76,22 @@ private:
 
 }  // namespace
 
-void write_prepared(const PreparedGraph& graph, Pages& pages,
-                    const std::function<void(std::string_view)>& write) {
-    uint64_t written = 0;
-    PackedWriter writer(pages, [&](std::string_view bytes) {
-        write(bytes);
-        written += bytes.size();
-    });
-    writer.write(kPreparedMagic);
-    writer.write(bytes_of(kFormatVersion));
+void write_prepared(const PreparedGraph& graph, Pages& pages, Threads threads,
+                    const OrderedOutput& output) {
+    PackedWriter writer(pages, threads, output);
+    writer.write(std::string(kPreparedMagic).append(bytes_of(kFormatVersion)));
     Footer footer{};
     for_each_column(graph, [&](const auto& column, size_t number) {
         footer.columns[number] = writer.write(column, number);
     });
-    writer.flush();
     footer.flags = (graph.ids.are_names ? kHasNames : 0) | (graph.modules ? kHasModules : 0);
     footer.totals = graph.totals;
     footer.longest_list = graph.lists.longest_list;
     footer.greatest_id = graph.ids.greatest;
     footer.fingerprint = writer.fingerprint();
-    footer.file_bytes = written + sizeof footer;
+    footer.file_bytes = writer.offset() + sizeof footer;
     footer.checksum = checksum_of(footer);
-    write(bytes_of(footer));
+    writer.write(bytes_of(footer));
 }
 
 PreparedGraph open_prepared(const PreparedBytes& file) {

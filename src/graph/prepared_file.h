@@ -10,8 +10,8 @@ namespace trilith {
 
 inline constexpr std::string_view kPreparedMagic = "\x89TRILITH\r\n\x1a\n";
 
-void write_prepared(const PreparedGraph& graph, Pages& pages,
-                    const std::function<void(std::string_view)>& write);
+void write_prepared(const PreparedGraph& graph, Pages& pages, Threads threads,
+                    const OrderedOutput& output);
 
 /// Reads only the header and the footer; the columns are read as they are used.
 PreparedGraph open_prepared(const PreparedBytes& file);

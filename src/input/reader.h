@@ -3,9 +3,9 @@
 #pragma once
 
 #include "base/errors.h"
-#include "base/plan.h"
-#include "input/edge_sink.h"
 #include "input/bytes/source.h"
+#include "input/edge_sink.h"
+#include "scratch/workspace.h"
 #include "trilith/input.h"
 
 namespace trilith {
@@ -13,6 +13,21 @@ namespace trilith {
 inline constexpr size_t kMaxLineBytes = kMiB;
 /// Detection sees this much: the longest line and its end.
 inline constexpr size_t kSampleBytes = kMaxLineBytes + 2;
+
+struct ReadPlan {
+    Threads threads;
+    size_t block_bytes = 0;
+    size_t codec_bytes = 0;
+    size_t sink_bytes = 0;
+};
+inline ReadPlan plan_reading(Workspace& workspace) {
+    const size_t bytes = workspace.memory();
+    const size_t codec = std::max(9 * kMiB + 512 * kKiB, std::min(bytes / 2, 2056 * kMiB));
+    const Threads parsers = workspace.threads().at_most(bytes / 6 / (1536 * kKiB));
+    return {
+        parsers, workspace.tuning().text_block_bytes, codec,
+        workspace.tuning().usable_bytes ? bytes : less(bytes, codec + (parsers + 1) * 1536 * kKiB)};
+}
 
 /// What all the inputs of one graph share.
 struct Reading {

@@ -9,10 +9,11 @@ namespace {
 
 class Aot final : public Kernel {
 public:
-    Aot(const ListPlan& plan, size_t longest_list)
-        : marks_(longest_list), waiting_(plan.visits / 2 + 1), by_pivot_(waiting_.size()) {}
+    /// Room for every visit of a block, so that each pivot is marked once for it.
+    explicit Aot(const KernelSize& size)
+        : marks_(size.longest_list), waiting_(size.block_edges), by_pivot_(size.block_edges) {}
 
-    void run(const Chunk& chunk, const Block& block, Matches& matches) override {
+    void run(const Lists& chunk, const Block& block, Matches& matches) override {
         for (uint32_t cone = 0; cone < block.cones.size(); ++cone) {
             bool marked = false;
             for_each_visit(block, cone, [&](Visit visit, Rank pivot) {
@@ -26,16 +27,14 @@ public:
                 }
                 waiting_[count_] = visit;
                 by_pivot_[count_] = join(pivot, count_);
-                if (++count_ < waiting_.size()) return;
-                probe_waiting(chunk, block, matches);
-                marked = false;
+                ++count_;
             });
         }
         probe_waiting(chunk, block, matches);
     }
 
 private:
-    void probe_waiting(const Chunk& chunk, const Block& block, Matches& matches) {
+    void probe_waiting(const Lists& chunk, const Block& block, Matches& matches) {
         const auto keys = by_pivot_.first(std::exchange(count_, 0));
         sort_keys(keys);
         for (size_t i = 0; i < keys.size(); ++i) {
@@ -55,8 +54,9 @@ private:
 
 }  // namespace
 
-std::unique_ptr<Kernel> make_aot(const ListPlan& plan, size_t longest_list) {
-    return std::make_unique<Aot>(plan, longest_list);
-}
+const KernelType kAot = {.name = "aot",
+                         .make = make_kernel<Aot>,
+                         .per_block_edge = sizeof(Visit) + sizeof(uint64_t),
+                         .per_list_entry = Marks::kBytesPerEntry};
 
 }  // namespace trilith

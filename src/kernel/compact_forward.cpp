@@ -5,7 +5,10 @@ namespace trilith {
 namespace {
 
 class CompactForward final : public Kernel {
-    void run(const Chunk& chunk, const Block& block, Matches& matches) override {
+public:
+    explicit CompactForward(const KernelSize& /*size*/) {}
+
+    void run(const Lists& chunk, const Block& block, Matches& matches) override {
         for (uint32_t cone = 0; cone < block.cones.size(); ++cone) {
             for_each_visit(block, cone, [&](Visit visit, Rank /*pivot*/) {
                 merge_visit(chunk, block, visit, matches);
@@ -16,8 +19,6 @@ class CompactForward final : public Kernel {
 
 }  // namespace
 
-std::unique_ptr<Kernel> make_compact_forward(const ListPlan& /*plan*/, size_t /*longest_list*/) {
-    return std::make_unique<CompactForward>();
-}
+const KernelType kCompactForward = {"compact-forward", make_kernel<CompactForward>};
 
 }  // namespace trilith

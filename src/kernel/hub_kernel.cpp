@@ -1,184 +1,303 @@
 // The tuned kernel. Nearly all the work on a skewed graph is at pivots of small rank, the hubs.
-// Their visits are grouped by pivot, as in AOT; N+(v) is marked once in an array of bytes, which
-// stays small because it holds only ranks below v; and the cones' lists are probed. The lists of
-// other pivots are short, and are compared with vector instructions.
-#include "kernel/intersect.h"
+// Their visits are grouped by pivot, as in AOT, so that N+(v) is marked once for all of a block's
+// cones. Other visits, and those where marking or probing would do the longer side's work, are
+// intersected directly.
+#include "base/simd.h"
+#include "kernel/hub_lists.h"
 #include "kernel/vector_ops.h"
 
 namespace trilith {
 namespace {
 
+// A 16-bit rank for each edge, and as much again for rows, headers and padding.
+constexpr size_t kPackedBytesPerEdge = 2 * sizeof(uint16_t);
+constexpr size_t kLongestRowBytes = kMostRowLines * kCacheLine;
+
 class HubKernel final : public Kernel {
 public:
-    explicit HubKernel(const ListPlan& plan)
-        : marks_(plan.hubs),
-          marked_at_(plan.hubs),
-          group_ends_(plan.hubs),
-          grouped_(plan.visits),
-          direct_(std::min<size_t>(plan.visits, 2048)) {}
+    explicit HubKernel(const KernelSize& size)
+        : hubs_(narrow(size.hubs)),
+          longest_list_(size.longest_list),
+          marks_(hubs_ == 0 ? 0 : mark_of(std::max(hubs_, kShortRanks))),
+          marked_at_(hubs_),
+          group_ends_(hubs_),
+          grouped_(hubs_ == 0 ? 0 : size.block_edges),
+          packed_(hubs_ == 0 ? 0 : size.block_edges * kPackedBytesPerEdge + 2 * kLongestRowBytes),
+          direct_(std::min(size.block_edges + 1, kMostDirectVisits)) {}
 
-    void run(const Chunk& chunk, const Block& block, Matches& matches) override {
-        const Rank hubs_end = hubs_worth_grouping(chunk, block);
-        uint32_t first_cone = 0;
-        size_t grouped = 0;
-        size_t direct = 0;
-        for (uint32_t cone = 0; cone < block.cones.size(); ++cone) {
-            const Cone at = block.cones[cone];
-            if (grouped + (at.pivots_end - at.pivots_begin) > grouped_.size()) {
-                run_groups(chunk, block, std::exchange(first_cone, cone), cone, hubs_end, matches);
-                grouped = 0;
-            }
-            uint32_t i = at.pivots_begin;
-            for (; i < at.pivots_end && block.targets[i] < hubs_end; ++i)
-                ++group_ends_[block.targets[i]];
-            grouped += i - at.pivots_begin;
-            for (; i < at.pivots_end; ++i) {
-                direct_[direct++] = {cone, i};
-                if (direct < direct_.size()) continue;
-                intersect_visits(chunk, block, direct_.first(std::exchange(direct, 0)), matches);
+    void run(const Lists& chunk, const Block& block, Matches& matches) override {
+        const Work work{chunk, block, matches, hubs_worth_grouping(chunk, block)};
+        if (work.hubs_end == 0) {
+            for (uint32_t cone = 0; cone < block.cones.size(); ++cone)
+                visit_directly_from(work, cone, block.cones[cone].pivots_begin);
+        } else {
+            // Bits tell how many triangles there are, but not where their edges lie.
+            const bool uses_rows = matches.detail() == Detail::kCount && simd_enabled();
+            row_lines_ = uses_rows ? lines_worth_a_row(block) : 0;
+            for (uint32_t cone = 0; cone < block.cones.size();) {
+                cone = pack_cones(work, cone);
+                group_visits(work);
+                run_groups(work);
             }
         }
-        intersect_visits(chunk, block, direct_.first(direct), matches);
-        if (grouped > 0) {
-            run_groups(chunk, block, first_cone, low_half(block.cones.size()), hubs_end, matches);
-        }
+        flush_direct(work);
     }
 
 private:
+    struct Work {
+        const Lists& chunk;
+        const Block& block;
+        Matches& matches;
+        Rank hubs_end;
+    };
+
     // Grouping sweeps a counter for every hub in the chunk, which a light block does not repay.
-    Rank hubs_worth_grouping(const Chunk& chunk, const Block& block) const {
-        const Rank end = std::min(chunk.end, low_half(marks_.size()));
+    Rank hubs_worth_grouping(const Lists& chunk, const Block& block) const {
+        constexpr uint64_t kPairsPerHub = 8;
+        const Rank end = std::min(chunk.end, hubs_);
         if (end <= chunk.first) return 0;
         uint64_t work = 0;
         for (const Cone& cone : block.cones) {
-            const uint64_t pairs =
-                uint64_t{cone.pivots_end - cone.pivots_begin} * (cone.end - cone.begin);
+            const uint64_t pairs = uint64_t{cone.end - cone.pivots_begin} * (cone.end - cone.begin);
             work += block.targets[cone.pivots_begin] < end ? pairs : 0;
-            if (work >= uint64_t{8} * (end - chunk.first)) return end;
+            if (work >= kPairsPerHub * (end - chunk.first)) return end;
         }
         return 0;
     }
 
-    // `group_ends_` comes holding the size of each pivot's group, and is left zero.
-    void run_groups(const Chunk& chunk, const Block& block, uint32_t first_cone, uint32_t end_cone,
-                    Rank hubs_end, Matches& matches) {
+    // The cones of a block are of like degree, so one length of row suits them all. The best one
+    // saves the most probes, less what its lines cost.
+    static uint32_t lines_worth_a_row(const Block& block) {
+        constexpr int64_t kProbesPerLine = 8;
+        constexpr size_t kSampledCones = 256;
+        std::array<int64_t, kMostRowLines> ranks_in_line{};
+        int64_t sampled = 0;
+        for (size_t i = 0; i < block.cones.size(); i += block.cones.size() / kSampledCones + 1) {
+            const Cone& cone = block.cones[i];
+            ++sampled;
+            for (const Rank rank : block.targets.subspan(cone.begin, cone.end - cone.begin)) {
+                if (rank >= kMostRowLines * kRanksPerLine) break;
+                ++ranks_in_line[rank / kRanksPerLine];
+            }
+        }
+        uint32_t best = 0;
+        int64_t best_saving = 0;
+        int64_t saving = 0;
+        for (uint32_t line = 0; line < kMostRowLines; ++line) {
+            saving += ranks_in_line[line] - kProbesPerLine * sampled;
+            if (saving <= best_saving) continue;
+            best_saving = saving;
+            best = line + 1;
+        }
+        return best;
+    }
+
+    void visit_directly(const Work& work, Visit visit) {
+        direct_[direct_count_++] = visit;
+        if (direct_count_ == direct_.size()) flush_direct(work);
+    }
+    void visit_directly_from(const Work& work, uint32_t cone, uint32_t pivot_at) {
+        for (const uint32_t end = work.block.cones[cone].end; pivot_at < end; ++pivot_at)
+            visit_directly(work, {cone, pivot_at});
+    }
+    void flush_direct(const Work& work) {
+        intersect_visits(work.chunk, work.block, direct_.first(std::exchange(direct_count_, 0)),
+                         work.matches);
+    }
+
+    // Packs as many cones as fit, counts their visits to each hub, and returns the next cone.
+    uint32_t pack_cones(const Work& work, uint32_t cone) {
+        const Rank* targets = work.block.targets.data();
+        uint32_t* group_sizes = group_ends_.data();
+        packed_bytes_ = 0;
+        for (; cone < work.block.cones.size(); ++cone) {
+            const Cone at = work.block.cones[cone];
+            const size_t longest = kCacheLine + row_lines_ * kCacheLine +
+                                   (at.end - at.begin + kProbeStep) * sizeof(uint16_t);
+            if (packed_bytes_ > 0 && packed_bytes_ + sizeof(PackedCone) + longest > packed_.size())
+                break;
+            uint32_t end = at.pivots_begin;
+            for (; end < at.end && targets[end] < work.hubs_end; ++end) ++group_sizes[targets[end]];
+            if (end > at.pivots_begin) pack(cone, {targets, at.begin, end});
+            visit_directly_from(work, cone, end);
+        }
+        return cone;
+    }
+
+    size_t row_after(size_t bytes) const {
+        const size_t alignment = row_lines_ > 0 ? kCacheLine : sizeof(PackedCone);
+        return (bytes + sizeof(PackedCone) + alignment - 1) & (0 - alignment);
+    }
+    size_t end_of(size_t row_at, const PackedCone& cone) const {
+        return row_at + row_lines_ * kCacheLine +
+               round_up(cone.shorts_end - cone.shorts_begin, kProbeStep) * sizeof(uint16_t);
+    }
+
+    void pack(uint32_t cone, Side list) {
+        const size_t row_at = row_after(packed_bytes_);
+        char* row = packed_.data() + row_at;
+        std::memset(row, 0, row_lines_ * kCacheLine);
+        PackedCone header{cone, list.begin,
+                          fill_row(list, row_lines_, reinterpret_cast<uint64_t*>(row)), 0};
+        auto* shorts = reinterpret_cast<uint16_t*>(row + row_lines_ * kCacheLine);
+        uint32_t at = header.shorts_begin;
+        for (; at < list.end && list.targets[at] < kShortRanks; ++at)
+            *shorts++ = narrow<uint16_t>(list.targets[at]);
+        header.shorts_end = at;
+        std::fill_n(shorts, kProbeStep, kShortRanks);
+        store(row - sizeof header, header);
+        packed_bytes_ = end_of(row_at, header);
+    }
+
+    // A counting sort. `group_ends_` comes holding the size of each hub's group.
+    void group_visits(const Work& work) {
+        const Rank* targets = work.block.targets.data();
+        uint32_t* ends = group_ends_.data();
         uint32_t total = 0;
-        for (Rank pivot = chunk.first; pivot < hubs_end; ++pivot) {
-            total += std::exchange(group_ends_[pivot], total);
+        for (Rank hub = work.chunk.first; hub < work.hubs_end; ++hub)
+            total += std::exchange(ends[hub], total);
+        for (size_t done = 0; done < packed_bytes_;) {
+            const uint32_t row_at = narrow(row_after(done));
+            const PackedCone header = header_of(packed_.data(), {row_at, 0});
+            const Cone cone = work.block.cones[header.cone];
+            for (uint32_t at = cone.pivots_begin; at < cone.end && targets[at] < work.hubs_end;
+                 ++at)
+                grouped_[ends[targets[at]]++] = {row_at,
+                                                 static_cast<int32_t>(at - header.shorts_begin)};
+            done = end_of(row_at, header);
         }
-        for (uint32_t cone = first_cone; cone < end_cone; ++cone) {
-            const Cone at = block.cones[cone];
-            for (uint32_t i = at.pivots_begin; i < at.pivots_end && block.targets[i] < hubs_end;
-                 ++i) {
-                grouped_[group_ends_[block.targets[i]]++] = {cone, i};
-            }
-        }
+    }
+
+    // Leaves `group_ends_` zero.
+    void run_groups(const Work& work) {
         uint32_t begin = 0;
-        for (Rank pivot = chunk.first; pivot < hubs_end; ++pivot) {
-            const uint32_t end = std::exchange(group_ends_[pivot], 0);
+        for (Rank hub = work.chunk.first; hub < work.hubs_end; ++hub) {
+            const uint32_t end = std::exchange(group_ends_[hub], 0);
             if (end == begin) continue;
-            const Side list = pivot_side(chunk, pivot);
-            // The chunk is read in order, but with gaps that hide this from the processor.
-            for (size_t at = list.begin; at < list.end; at += 16)
-                __builtin_prefetch(list.targets + at + 1024);
-            set_marks(list, 1);
-            if (matches.detail() == Detail::kCount) {
-                matches.add_count(count_group(block, begin, end, total));
-            } else {
-                list_group(block, list, begin, end, total, matches);
-            }
-            set_marks(list, 0);
+            const Side list = pivot_side(work.chunk, hub);
+            const auto visits = keep_those_to_probe(work, list, grouped_.slice(begin, end - begin));
+            if (!visits.empty()) run_group(work, hub, list, visits);
             begin = end;
         }
     }
 
-    void set_marks(Side list, uint8_t mark) const {
+    // AOT's rule, with the costs of this kernel: a list is neither marked nor probed when bisecting
+    // it for each entry of a far shorter one would do.
+    std::span<HubVisit> keep_those_to_probe(const Work& work, Side pivot,
+                                            std::span<HubVisit> visits) {
+        if (pivot.size() == 0) return {};
+        size_t cones_length = 0;
+        for (const HubVisit visit : visits) {
+            if (!is_far_longer(pivot.size(), cones_length)) break;
+            const PackedCone cone = header_of(packed_.data(), visit);
+            cones_length += plain_visit(packed_.data(), visit).pivot_at - cone.begin;
+        }
+        const bool marks_nothing = is_far_longer(pivot.size(), cones_length);
+        if (!marks_nothing && !is_far_longer(longest_list_, pivot.size())) return visits;
+        size_t kept = 0;
+        for (const HubVisit visit : visits) {
+            const auto probes = static_cast<size_t>(std::max(visit.after_row, 0));
+            if (marks_nothing || is_far_longer(probes, pivot.size())) {
+                visit_directly(work, plain_visit(packed_.data(), visit));
+            } else {
+                visits[kept++] = visit;
+            }
+        }
+        return visits.first(kept);
+    }
+
+    void run_group(const Work& work, Rank hub, Side list, std::span<const HubVisit> visits) {
+        // The chunk is read in order, but with gaps that hide this from the processor.
+        constexpr size_t kAhead = 1024;
+        for (size_t at = list.begin; at < list.end; at += kCacheLine / sizeof(Rank))
+            __builtin_prefetch(list.targets + at + kAhead);
+        alignas(kCacheLine) std::array<uint64_t, kLongestRowBytes / sizeof(uint64_t)> row;
+        std::memset(row.data(), 0, row_lines_ * kCacheLine);
+        list.begin = fill_row(list, row_lines_, row.data());
+        set_marks(list, hub, 1);
+        const HubGroup group{
+            packed_.data(), work.block.targets.data(), row_lines_, hub, row.data(), marks_.data(),
+            visits};
+        if (work.matches.detail() == Detail::kCount) {
+            work.matches.add_count(count_group(group));
+        } else {
+            list_group(group, list, work.matches);
+        }
+        set_marks(list, hub, 0);
+    }
+
+    void set_marks(Side list, Rank hub, uint8_t mark) const {
         uint8_t* marks = marks_.data();
+        if (hub > kShortRanks) {
+            for (; list.end > list.begin && list.targets[list.end - 1] >= kShortRanks; --list.end)
+                marks[mark_of(list.targets[list.end - 1])] = mark;
+        }
 #pragma GCC unroll 4
         for (size_t i = list.begin; i < list.end; ++i) marks[list.targets[i]] = mark;
     }
 
-    // Where the list of a later visit begins. Lists are too short for the processor to learn to
-    // fetch them, and those of one group are of like length, so each is fetched while an earlier
-    // one is probed.
-    uint32_t coming_list(const Block& block, uint32_t visit, uint32_t total) const {
-        constexpr uint32_t kAhead = 4;
-        __builtin_prefetch(&block.cones[grouped_[std::min(visit + 3 * kAhead, total - 1)].cone]);
-        return block.cones[grouped_[std::min(visit + kAhead, total - 1)].cone].begin;
-    }
-
-    // Calls `probe(first, count)` for the list's positions, a cache line at a time.
-    template <class Probe>
-    static void in_lines(Side list, const Rank* coming, const Probe& probe) {
-        constexpr size_t kLine = kCacheLine / sizeof(Rank);
-        __builtin_prefetch(coming);
-        __builtin_prefetch(coming + kLine);
-        size_t at = list.begin;
-        for (coming += 2 * kLine; at + kLine <= list.end; at += kLine, coming += kLine) {
-            __builtin_prefetch(coming);
-            probe(at, kLine);
-        }
-        probe(at, list.end - at);
-    }
-
-    uint64_t count_group(const Block& block, uint32_t begin, uint32_t end, uint32_t total) const {
-        const uint8_t* marks = marks_.data();
-        const Rank* targets = block.targets.data();
-        uint64_t count = 0;
-        for (uint32_t visit = begin; visit < end; ++visit) {
-            const Rank* coming = targets + coming_list(block, visit, total);
-            in_lines(cone_side(block, grouped_[visit]), coming, [&](size_t first, size_t size) {
-                // Summed in a byte, each probe is one instruction beside its load.
-                uint8_t found = 0;
-                for (size_t i = 0; i < size; ++i) found += marks[targets[first + i]];
-                count += found;
-            });
-        }
-        return count;
-    }
-
-    void list_group(const Block& block, Side pivot, uint32_t begin, uint32_t end, uint32_t total,
-                    Matches& matches) const {
-        const uint8_t* marks = marks_.data();
-        const Rank* targets = block.targets.data();
-        // The consumer is about to touch the counters beside the list, if there are any.
-        const uint32_t* beside = block.counts.empty() ? targets : block.counts.data();
+    // There are no rows here.
+    void list_group(const HubGroup& group, Side pivot, Matches& matches) const {
+        const uint8_t* marks = group.marks;
         uint32_t* marked_at = marked_at_.data();
         const bool locates_pivot_edges = matches.detail() == Detail::kAllEdges;
         if (locates_pivot_edges) {
             for (uint32_t i = pivot.begin; i < pivot.end; ++i) marked_at[pivot.targets[i]] = i;
         }
-        for (uint32_t visit = begin; visit < end; ++visit) {
+        for (const HubVisit& visit : group.visits) {
+            fetch_ahead(group, &visit, 0);
+            const PackedCone cone = header_of(group.packed, visit);
+            const uint32_t pivot_at = cone.begin + static_cast<uint32_t>(visit.after_row);
+            const auto* shorts = reinterpret_cast<const uint16_t*>(group.packed + visit.row_at);
+            const char* coming = group.packed + (&visit)[kVisitsAhead].row_at + 2 * kCacheLine;
             uint32_t* in_block = matches.next_in_block();
             size_t found = 0;
-            const Rank* coming = targets + coming_list(block, visit, total);
-            in_lines(cone_side(block, grouped_[visit]), coming, [&](size_t first, size_t size) {
-                __builtin_prefetch(beside + first);
-                for (size_t i = 0; i < size; ++i) {
-                    const uint8_t mark = marks[targets[first + i]];
-                    in_block[found] = low_half(first + i);
-                    found += mark;
-                }
-            });
+            const auto probe = [&](uint32_t at, size_t mark) {
+                const uint8_t marked = marks[mark];
+                in_block[found] = at;
+                found += marked;
+            };
+            const uint32_t count = std::min(pivot_at, cone.shorts_end) - cone.begin;
+            for (uint32_t at = 0; at < count; at += kProbeStep) {
+                __builtin_prefetch(coming + at * sizeof(uint16_t));
+                matches.fetch_for_consumer(cone.begin + at);
+                for (uint32_t i = 0; i < kProbeStep; ++i)
+                    probe(cone.begin + at + i, shorts[size_t{at} + i]);
+            }
+            for (uint32_t at = cone.shorts_end; at < pivot_at; ++at)
+                probe(at, mark_of(group.targets[at]));
             if (locates_pivot_edges) {
                 uint32_t* in_chunk = matches.next_in_chunk();
-                for (size_t i = 0; i < found; ++i) in_chunk[i] = marked_at[targets[in_block[i]]];
+                for (size_t i = 0; i < found; ++i) {
+                    const uint32_t at = in_block[i];
+                    in_chunk[i] = marked_at[at < cone.shorts_end ? shorts[at - cone.begin]
+                                                                 : group.targets[at]];
+                }
             }
-            matches.close_fan(grouped_[visit], low_half(found));
+            matches.close_fan({cone.cone, pivot_at}, narrow(found));
         }
     }
 
+    Rank hubs_;
+    size_t longest_list_;
     Buffer<uint8_t> marks_;
     Buffer<uint32_t> marked_at_;  // A marked rank's position in the chunk.
     Buffer<uint32_t> group_ends_;
-    Buffer<Visit> grouped_;
+    Buffer<HubVisit> grouped_;
+    Buffer<char> packed_;
+    size_t packed_bytes_ = 0;
+    uint32_t row_lines_ = 0;
     Buffer<Visit> direct_;
+    size_t direct_count_ = 0;
 };
 
 }  // namespace
 
-std::unique_ptr<Kernel> make_hub_kernel(const ListPlan& plan, size_t /*longest_list*/) {
-    return std::make_unique<HubKernel>(plan);
-}
+const KernelType kHubKernel = {
+    .name = "auto",
+    .make = make_kernel<HubKernel>,
+    .per_block_edge = sizeof(HubVisit) + kPackedBytesPerEdge,
+    .per_hub = sizeof(uint8_t) + 2 * sizeof(uint32_t),
+};
 
 }  // namespace trilith

@@ -16,24 +16,22 @@ struct Side {
 
 /// The part of N+(u) before v.
 inline Side cone_side(const Block& block, Visit visit) {
-    const Cone& cone = block.cones[visit.cone];
-    return {block.targets.data(), cone.begin, cone.end_before(visit.pivot_at)};
+    return {block.targets.data(), block.cones[visit.cone].begin, visit.pivot_at};
 }
 
 /// N+(v).
-inline Side pivot_side(const Chunk& chunk, Rank pivot) {
+inline Side pivot_side(const Lists& chunk, Rank pivot) {
     return {chunk.targets.data(), chunk.begin_of(pivot), chunk.end_of(pivot)};
 }
 
 template <class Take>
 void for_each_visit(const Block& block, uint32_t cone, const Take& take) {
     const Cone& at = block.cones[cone];
-    for (uint32_t i = at.pivots_begin; i < at.pivots_end; ++i)
-        take(Visit{cone, i}, block.targets[i]);
+    for (uint32_t i = at.pivots_begin; i < at.end; ++i) take(Visit{cone, i}, block.targets[i]);
 }
 
 /// Walks both lists in step.
-inline void merge_visit(const Chunk& chunk, const Block& block, Visit visit, Matches& matches) {
+inline void merge_visit(const Lists& chunk, const Block& block, Visit visit, Matches& matches) {
     Side cone = cone_side(block, visit);
     Side pivot = pivot_side(chunk, block.targets[visit.pivot_at]);
     uint32_t* in_block = matches.next_in_block();
@@ -51,10 +49,47 @@ inline void merge_visit(const Chunk& chunk, const Block& block, Visit visit, Mat
     matches.close_fan(visit, found);
 }
 
+/// Whether bisecting the one list for each entry of the other takes less than reading it through.
+constexpr bool is_far_longer(size_t length, size_t other) { return length > 32 * other + 64; }
+
+/// Bisects `searched` for each entry of `list`. Writes both positions of each rank that the two
+/// share, and returns how many those are.
+inline uint32_t bisect_for_each(Side list, Side searched, uint32_t* in_list,
+                                uint32_t* in_searched) {
+    const Rank* end = searched.targets + searched.end;
+    const Rank* next = searched.targets + searched.begin;
+    uint32_t found = 0;
+    for (uint32_t i = list.begin; i < list.end; ++i) {
+        next = std::lower_bound(next, end, list.targets[i]);
+        if (next == end) break;
+        in_list[found] = i;
+        in_searched[found] = narrow(next - searched.targets);
+        found += static_cast<uint32_t>(*next == list.targets[i]);
+    }
+    return found;
+}
+
+/// If one of the visit's lists is far longer, does only the shorter one's work and returns true.
+inline bool bisect_visit(Side cone, Side pivot, Visit visit, Matches& matches) {
+    uint32_t* in_block = matches.next_in_block();
+    uint32_t* in_chunk = matches.next_in_chunk();
+    if (is_far_longer(pivot.size(), cone.size())) {
+        matches.close_fan(visit, bisect_for_each(cone, pivot, in_block, in_chunk));
+    } else if (is_far_longer(cone.size(), pivot.size())) {
+        matches.close_fan(visit, bisect_for_each(pivot, cone, in_chunk, in_block));
+    } else {
+        return false;
+    }
+    return true;
+}
+
 /// Marks one list, remembering each rank's position. It is a hash table, because an array over all
 /// ranks may not fit the budget.
 class Marks {
 public:
+    /// The table is a power of two, and at most half full.
+    static constexpr size_t kBytesPerEntry = 4 * sizeof(uint64_t);
+
     explicit Marks(size_t longest_list) : slots_(slots_for(longest_list)) {}
 
     /// Replaces the marks before.

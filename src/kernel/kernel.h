@@ -11,29 +11,19 @@
 
 namespace trilith {
 
-/// The pivot edges in memory.
-struct Chunk : Lists {
-    /// A counter beside each edge, for a consumer that asked for them.
-    std::span<uint32_t> counts;
-};
-
-/// A cone that reaches the chunk. Positions are in the block's targets.
+/// A cone that reaches the chunk. Its out-list up to its last pivot there is [begin, end) of the
+/// block's targets, and those from `pivots_begin` on are pivots.
 struct Cone {
-    Rank rank;
-    uint32_t begin;  ///< The out-neighbours that may be a w,
+    uint32_t place;  ///< Where the maker of the block keeps what else is known of the cone.
+    uint32_t begin;
+    uint32_t pivots_begin;
     uint32_t end;
-    uint32_t pivots_begin;  ///< and those that are a v. The two ranges may overlap.
-    uint32_t pivots_end;
-
-    /// The end of the candidates for w, given v's position.
-    uint32_t end_before(uint32_t pivot_at) const { return std::min(pivot_at, end); }
 };
 
-/// A piece of the streamed scan.
+/// The cones that one thread meets the chunk with at a time.
 struct Block {
     std::span<const Rank> targets;
     std::span<const Cone> cones;
-    std::span<uint32_t> counts;
 };
 
 /// One thread's kernel, with whatever memory it keeps between blocks.
@@ -44,13 +34,33 @@ public:
     Kernel& operator=(const Kernel&) = delete;
     virtual ~Kernel() = default;
 
-    virtual void run(const Chunk& chunk, const Block& block, Matches& matches) = 0;
+    virtual void run(const Lists& chunk, const Block& block, Matches& matches) = 0;
 };
 
-using KernelMaker = std::unique_ptr<Kernel>(const ListPlan& plan, size_t longest_list);
-KernelMaker make_hub_kernel, make_aot, make_compact_forward, make_new_listing, make_dodg;
+/// What a kernel is made for.
+struct KernelSize {
+    size_t block_edges;  ///< Never less than the longest list.
+    size_t longest_list;
+    size_t hubs;  ///< Ranks below this may have entries in arrays of the kernel's own.
+};
 
-/// Throws a UsageError for an unknown name.
-KernelMaker* find_kernel(std::string_view name);
+struct KernelType {
+    std::string_view name;
+    std::unique_ptr<Kernel> (*make)(const KernelSize& size);
+    /// The bytes that it keeps for each thing that a KernelSize counts.
+    size_t per_block_edge = 0;
+    size_t per_list_entry = 0;
+    size_t per_hub = 0;
+};
+
+template <class SomeKernel>
+std::unique_ptr<Kernel> make_kernel(const KernelSize& size) {
+    return std::make_unique<SomeKernel>(size);
+}
+
+extern const KernelType kHubKernel, kAot, kCompactForward, kNewListing, kDodg;
+
+/// The one table of kernels. The first is the default.
+std::span<const KernelType* const> kernel_types();
 
 }  // namespace trilith

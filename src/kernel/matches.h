@@ -27,6 +27,9 @@ enum class Detail {
 
 class Matches {
 public:
+    static constexpr size_t kBytesPerMatch = sizeof(Fan) + 2 * sizeof(uint32_t);
+    static constexpr size_t kBytesPerListEntry = 2 * sizeof(uint32_t);
+
     Matches(Detail detail, size_t batch, size_t longest_list, std::function<void()> take)
         : detail_(detail),
           batch_(batch),
@@ -41,6 +44,8 @@ public:
     void add_count(uint64_t triangles) { total_ += triangles; }
     uint32_t* next_in_block() const { return in_block_.data() + size_; }
     uint32_t* next_in_chunk() const { return in_chunk_.data() + size_; }
+    /// Starts fetching what the consumer will touch for a triangle at this position of the block.
+    void fetch_for_consumer(uint32_t position) const { __builtin_prefetch(touched_ + position); }
     /// Keeps the `triangles` that were written at the two places above.
     void close_fan(Visit visit, uint32_t triangles) {
         size_ += triangles;
@@ -56,8 +61,11 @@ public:
     }
 
     // For consumers.
+    /// Names the array that the consumer indexes by positions in the block.
+    void will_touch(const uint32_t* beside_block) { touched_ = beside_block; }
     std::span<const Fan> fans() const { return fans_.first(fan_count_); }
-    std::span<const uint32_t> in_block() const { return in_block_.first(size_); }
+    /// The consumer may write over these.
+    std::span<uint32_t> in_block() const { return in_block_.first(size_); }
     std::span<const uint32_t> in_chunk() const { return in_chunk_.first(size_); }
     /// The triangles since the last call.
     uint64_t take_total() { return std::exchange(total_, 0); }
@@ -69,6 +77,7 @@ private:
     Buffer<uint32_t> in_block_;
     Buffer<uint32_t> in_chunk_;
     std::function<void()> take_;
+    const uint32_t* touched_ = nullptr;
     size_t fan_count_ = 0;
     uint32_t size_ = 0;
     uint64_t total_ = 0;

@@ -7,9 +7,9 @@ namespace {
 
 class NewListing final : public Kernel {
 public:
-    explicit NewListing(size_t longest_list) : marks_(longest_list) {}
+    explicit NewListing(const KernelSize& size) : marks_(size.longest_list) {}
 
-    void run(const Chunk& chunk, const Block& block, Matches& matches) override {
+    void run(const Lists& chunk, const Block& block, Matches& matches) override {
         constexpr uint32_t kThreshold = 8;
         for (uint32_t cone = 0; cone < block.cones.size(); ++cone) {
             const Side list{block.targets.data(), block.cones[cone].begin, block.cones[cone].end};
@@ -31,8 +31,8 @@ private:
 
 }  // namespace
 
-std::unique_ptr<Kernel> make_new_listing(const ListPlan& /*plan*/, size_t longest_list) {
-    return std::make_unique<NewListing>(longest_list);
-}
+const KernelType kNewListing = {.name = "new-listing",
+                                .make = make_kernel<NewListing>,
+                                .per_list_entry = Marks::kBytesPerEntry};
 
 }  // namespace trilith

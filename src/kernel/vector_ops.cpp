@@ -1,7 +1,6 @@
 #include "kernel/vector_ops.h"
 
 #include "base/simd.h"
-#include "kernel/intersect.h"
 
 // Highway compiles this file once for each instruction set.
 #undef HWY_TARGET_INCLUDE
@@ -14,17 +13,19 @@ namespace trilith::HWY_NAMESPACE {
 namespace hn = hwy::HWY_NAMESPACE;
 
 // Loads run past a list's end, into the next list or the buffer's slack, and are masked.
-using Tag = hn::CappedTag<Rank, 16>;
+using WideTag = hn::CappedTag<Rank, 16>;
+// Half as many lanes touch fewer cache lines, and take one step less to search.
+using NarrowTag = hn::CappedTag<Rank, 8>;
 
-size_t find_cones(const Lists& lists, Rank first, Rank end, Cone* cones) {
-    const Tag tag;
+size_t find_cones(const Lists& lists, RankRange pivots, Cone* cones) {
+    const WideTag tag;
     const auto lanes = static_cast<uint32_t>(hn::Lanes(tag));
-    const auto firsts = hn::Set(tag, first);
-    const auto ends = hn::Set(tag, end);
+    const auto firsts = hn::Set(tag, pivots.first);
+    const auto ends = hn::Set(tag, pivots.end);
     const Rank* targets = lists.targets.data();
     const uint32_t* offsets = lists.offsets;
     size_t count = 0;
-    for (Rank rank = lists.first, last = lists.end; rank < last; ++rank, ++offsets) {
+    for (uint32_t list = 0, last = lists.end - lists.first; list < last; ++list, ++offsets) {
         const uint32_t begin = offsets[0];
         const uint32_t list_end = offsets[1];
         uint32_t low = begin;
@@ -39,15 +40,21 @@ size_t find_cones(const Lists& lists, Rank first, Rank end, Cone* cones) {
             at += lanes;
         } while (at < list_end && high == at);
         low = std::max(low, begin + 1);
-        cones[count] = {rank, begin, high, low, high};
+        cones[count] = {list, begin, low, high};
         count += static_cast<size_t>(low < high);
     }
     return count;
 }
 
+// The first vector of a list, padded with ranks that no list holds.
+template <class Tag>
+HWY_INLINE hn::Vec<Tag> table_of(Tag tag, const Rank* ranks, uint32_t count) {
+    return hn::IfThenElse(hn::FirstN(tag, count), hn::LoadU(tag, ranks), hn::Set(tag, UINT32_MAX));
+}
+
 // Which of `ranks` are in the ascending `table`: a bisection in every lane at once.
-HWY_INLINE hn::Mask<Tag> search(hn::Vec<Tag> table, hn::Vec<Tag> ranks) {
-    const Tag tag;
+template <class Tag>
+HWY_INLINE hn::Mask<Tag> search(Tag tag, hn::Vec<Tag> table, hn::Vec<Tag> ranks) {
     const auto entry = [&](hn::Vec<Tag> at) HWY_ATTR {
         return hn::TableLookupLanes(table, hn::IndicesFromVec(tag, at));
     };
@@ -60,45 +67,41 @@ HWY_INLINE hn::Mask<Tag> search(hn::Vec<Tag> table, hn::Vec<Tag> ranks) {
     return hn::Eq(entry(found), ranks);
 }
 
-// Calls `take(position, mask)` for each vector of `list`, with the ranks that `other` holds too.
-// Short lists take no branch that depends on their ranks.
-template <class Take>
+// Calls `take(tag, position, mask)` for each vector of `list`, with the ranks that `other` holds
+// too. With kOneVector, both lists fit a narrow vector, and no branch depends on them.
+template <bool kOneVector, class Take>
 HWY_INLINE void compare(Side list, Side other, const Take& take) {
-    const Tag tag;
+    if constexpr (kOneVector) {
+        const NarrowTag tag;
+        const auto common = search(tag, table_of(tag, other.targets + other.begin, other.size()),
+                                   hn::LoadU(tag, list.targets + list.begin));
+        take(tag, list.begin, hn::And(common, hn::FirstN(tag, list.size())));
+        return;
+    }
+    const WideTag tag;
     const auto lanes = static_cast<uint32_t>(hn::Lanes(tag));
-    const auto inside = [&](uint32_t at, uint32_t end)
-                            HWY_ATTR { return hn::FirstN(tag, std::min(end - at, lanes)); };
     uint32_t next = other.begin;
     for (uint32_t at = list.begin; at < list.end; at += lanes) {
         const auto ranks = hn::LoadU(tag, list.targets + at);
         auto common = hn::FirstN(tag, 0);
         for (;; next += lanes) {
             const auto table =
-                hn::IfThenElse(inside(next, other.end), hn::LoadU(tag, other.targets + next),
-                               hn::Set(tag, UINT32_MAX));
-            common = hn::Or(common, search(table, ranks));
+                table_of(tag, other.targets + next, std::min(other.end - next, lanes));
+            common = hn::Or(common, search(tag, table, ranks));
             if (next + lanes >= other.end ||
                 other.targets[next + lanes] > list.targets[std::min(at + lanes, list.end) - 1])
                 break;
         }
-        take(at, hn::And(common, inside(at, list.end)));
+        take(tag, at, hn::And(common, hn::FirstN(tag, std::min(list.end - at, lanes))));
     }
 }
 
-HWY_INLINE size_t count_common(Side list, Side other) {
-    size_t count = 0;
-    compare(list, other, [&](uint32_t /*at*/, hn::Mask<Tag> common) HWY_ATTR {
-        count += hn::CountTrue(Tag(), common);
-    });
-    return count;
-}
-
 // Writes the positions in `list` of the ranks that both lists hold.
+template <bool kOneVector>
 HWY_INLINE uint32_t locate_common(Side list, Side other, uint32_t* positions) {
     size_t count = 0;
-    compare(list, other, [&](uint32_t at, hn::Mask<Tag> common) HWY_ATTR {
+    compare<kOneVector>(list, other, [&](auto tag, uint32_t at, auto common) HWY_ATTR {
         // Compressing straight to memory is very slow on Zen 4.
-        const Tag tag;
         hn::StoreU(hn::Compress(hn::Add(hn::Iota(tag, 0), hn::Set(tag, at)), common), tag,
                    positions + count);
         count += hn::CountTrue(tag, common);
@@ -106,33 +109,98 @@ HWY_INLINE uint32_t locate_common(Side list, Side other, uint32_t* positions) {
     return static_cast<uint32_t>(count);
 }
 
-void intersect_visits(const Chunk& chunk, const Block& block, std::span<const Visit> visits,
-                      Matches& matches) {
-    constexpr size_t kAhead = 16;
-    const Detail detail = matches.detail();
-    const auto pivot_of = [&](size_t i) {
-        return block.targets[visits[std::min(i, visits.size() - 1)].pivot_at];
-    };
-    uint64_t counted = 0;
-    for (size_t i = 0; i < visits.size(); ++i) {
-        __builtin_prefetch(chunk.offsets + (pivot_of(i + 2 * kAhead) - chunk.first));
-        const Rank* coming = chunk.targets.data() + chunk.begin_of(pivot_of(i + kAhead));
-        __builtin_prefetch(coming);
-        __builtin_prefetch(coming + 15);
-
-        const Side cone = cone_side(block, visits[i]);
-        const Side pivot = pivot_side(chunk, pivot_of(i));
-        if (detail == Detail::kCount) {
-            counted += count_common(cone, pivot);
-            continue;
-        }
-        const uint32_t found = locate_common(cone, pivot, matches.next_in_block());
-        if (found == 0) continue;
-        if (detail == Detail::kAllEdges) locate_common(pivot, cone, matches.next_in_chunk());
-        matches.close_fan(visits[i], found);
+// Returns the triangles that it has only counted.
+template <Detail kDetail, bool kOneVector>
+HWY_INLINE size_t intersect(Side cone, Side pivot, Visit visit, Matches& matches) {
+    size_t count = 0;
+    if constexpr (kDetail == Detail::kCount) {
+        compare<kOneVector>(cone, pivot, [&](auto tag, uint32_t /*at*/, auto common) HWY_ATTR {
+            count += hn::CountTrue(tag, common);
+        });
+    } else {
+        const uint32_t found = locate_common<kOneVector>(cone, pivot, matches.next_in_block());
+        if (!kOneVector && found == 0) return 0;
+        if (kDetail == Detail::kAllEdges)
+            locate_common<kOneVector>(pivot, cone, matches.next_in_chunk());
+        matches.close_fan(visit, found);
     }
+    return count;
+}
+
+// The pivots' lists are located in a pass of their own, in which many misses overlap.
+template <Detail kDetail>
+HWY_INLINE void intersect_some(const Lists& chunk, const Block& block,
+                               std::span<const Visit> visits, Matches& matches) {
+    constexpr size_t kAhead = 16;
+    std::array<std::array<uint32_t, 2>, kMostDirectVisits + kAhead> pivots;
+    uint32_t longest = 0;
+    for (size_t i = 0; i < visits.size(); ++i) {
+        const Side pivot = pivot_side(chunk, block.targets[visits[i].pivot_at]);
+        pivots[i] = {pivot.begin, pivot.end};
+        longest = std::max({longest, pivot.size(), cone_side(block, visits[i]).size()});
+    }
+    std::fill_n(pivots.begin() + std::ssize(visits), kAhead, std::array<uint32_t, 2>{});
+
+    const Rank* targets = chunk.targets.data();
+    uint64_t counted = 0;
+    const auto run = [&]<bool kOneVector>(std::bool_constant<kOneVector> /*kind*/) HWY_ATTR {
+        for (size_t i = 0; i < visits.size(); ++i) {
+            const Rank* coming = targets + pivots[i + kAhead][0];
+            __builtin_prefetch(coming);
+            __builtin_prefetch(coming + (kOneVector ? 7 : 15));
+            const Side cone = cone_side(block, visits[i]);
+            const Side pivot{targets, pivots[i][0], pivots[i][1]};
+            if (!kOneVector && bisect_visit(cone, pivot, visits[i], matches)) continue;
+            counted += intersect<kDetail, kOneVector>(cone, pivot, visits[i], matches);
+        }
+    };
+    longest <= hn::Lanes(NarrowTag()) ? run(std::true_type()) : run(std::false_type());
     matches.add_count(counted);
 }
+
+void intersect_visits(const Lists& chunk, const Block& block, std::span<const Visit> visits,
+                      Matches& matches) {
+    switch (matches.detail()) {
+        case Detail::kCount:
+            return intersect_some<Detail::kCount>(chunk, block, visits, matches);
+        case Detail::kConeEdges:
+            return intersect_some<Detail::kConeEdges>(chunk, block, visits, matches);
+        case Detail::kAllEdges:
+            return intersect_some<Detail::kAllEdges>(chunk, block, visits, matches);
+    }
+}
+
+#if HWY_TARGET != HWY_SCALAR
+// The bits that two cache lines have in common, counted in each byte of a vector.
+template <class Tag>
+HWY_INLINE hn::Vec<Tag> common_bits(Tag tag, const uint8_t* one, const uint8_t* other) {
+    auto counts = hn::Zero(tag);
+    for (size_t at = 0; at < kCacheLine; at += hn::Lanes(tag)) {
+        const auto common = hn::And(hn::LoadU(tag, one + at), hn::LoadU(tag, other + at));
+        counts = hn::Add(counts, hn::PopulationCount(common));
+    }
+    return counts;
+}
+
+uint64_t count_group(const HubGroup& group) {
+    const hn::CappedTag<uint8_t, kCacheLine> bytes;
+    const hn::Repartition<uint64_t, decltype(bytes)> words;
+    const uint32_t lines = std::min(group.row_lines, group.pivot / kRanksPerLine + 1);
+    const auto* pivot_row = reinterpret_cast<const uint8_t*>(group.row);
+    auto in_rows = hn::Zero(words);
+    uint64_t count = 0;
+    for (const HubVisit& visit : group.visits) {
+        fetch_ahead(group, &visit, lines);
+        const auto* row = reinterpret_cast<const uint8_t*>(group.packed + visit.row_at);
+        for (size_t at = 0; at < lines * kCacheLine; at += kCacheLine)
+            in_rows = hn::Add(in_rows, hn::SumsOf8(common_bits(bytes, row + at, pivot_row + at)));
+        count += count_marked(group, &visit);
+    }
+    return count + hn::GetLane(hn::SumOfLanes(words, in_rows));
+}
+#else
+uint64_t count_group(const HubGroup& /*group*/) { std::abort(); }  // See simd_enabled.
+#endif
 
 }  // namespace trilith::HWY_NAMESPACE
 HWY_AFTER_NAMESPACE();
@@ -143,34 +211,49 @@ namespace {
 
 HWY_EXPORT(find_cones);
 HWY_EXPORT(intersect_visits);
+HWY_EXPORT(count_group);
 
-size_t find_cones_portably(const Lists& lists, Rank first, Rank end, Cone* cones) {
+size_t find_cones_portably(const Lists& lists, RankRange pivots, Cone* cones) {
     size_t count = 0;
     for (Rank rank = lists.first; rank < lists.end; ++rank) {
         const auto list = lists.of(rank);
         const auto position_of = [&](Rank bound) {
-            return static_cast<uint32_t>(std::ranges::lower_bound(list, bound) - list.begin());
+            return narrow(std::ranges::lower_bound(list, bound) - list.begin());
         };
         const uint32_t begin = lists.begin_of(rank);
-        const uint32_t low = begin + std::max(position_of(first), 1U);
-        const uint32_t high = begin + position_of(end);
-        if (low < high) cones[count++] = {rank, begin, high, low, high};
+        const uint32_t low = begin + std::max(position_of(pivots.first), 1U);
+        const uint32_t high = begin + position_of(pivots.end);
+        if (low < high) cones[count++] = {rank - lists.first, begin, low, high};
     }
     return count;
 }
 
 }  // namespace
 
-std::span<const Cone> find_cones(const Lists& lists, Rank first, Rank end, Cone* cones) {
-    return {cones, simd_enabled() ? HWY_DYNAMIC_DISPATCH(find_cones)(lists, first, end, cones)
-                                  : find_cones_portably(lists, first, end, cones)};
+std::span<const Cone> find_cones(const Lists& lists, RankRange pivots, Cone* cones) {
+    return {cones, simd_enabled() ? HWY_DYNAMIC_DISPATCH(find_cones)(lists, pivots, cones)
+                                  : find_cones_portably(lists, pivots, cones)};
 }
 
-void intersect_visits(const Chunk& chunk, const Block& block, std::span<const Visit> visits,
+void intersect_visits(const Lists& chunk, const Block& block, std::span<const Visit> visits,
                       Matches& matches) {
     if (simd_enabled())
         return HWY_DYNAMIC_DISPATCH(intersect_visits)(chunk, block, visits, matches);
-    for (const Visit visit : visits) merge_visit(chunk, block, visit, matches);
+    for (const Visit visit : visits) {
+        const Side pivot = pivot_side(chunk, block.targets[visit.pivot_at]);
+        if (!bisect_visit(cone_side(block, visit), pivot, visit, matches))
+            merge_visit(chunk, block, visit, matches);
+    }
+}
+
+uint64_t count_group(const HubGroup& group) {
+    if (group.row_lines > 0) return HWY_DYNAMIC_DISPATCH(count_group)(group);
+    uint64_t count = 0;
+    for (const HubVisit& visit : group.visits) {
+        fetch_ahead(group, &visit, 0);
+        count += count_marked(group, &visit);
+    }
+    return count;
 }
 
 }  // namespace trilith

@@ -1,15 +1,21 @@
-// The two inner loops that use vector instructions, chosen at run time beside portable ones.
+// The inner loops that use vector instructions, chosen at run time beside portable ones.
 #pragma once
 
-#include "kernel/kernel.h"
+#include "kernel/hub_lists.h"
 
 namespace trilith {
 
-/// Writes the cones of `lists` that can close a triangle with a pivot in [first, end).
-std::span<const Cone> find_cones(const Lists& lists, Rank first, Rank end, Cone* cones);
+/// Writes the cones of `lists` that can close a triangle with one of `pivots`. A cone's place is
+/// the number of its list.
+std::span<const Cone> find_cones(const Lists& lists, RankRange pivots, Cone* cones);
+
+inline constexpr size_t kMostDirectVisits = 512;
 
 /// Intersects the lists of each visit, fetching them a few visits ahead.
-void intersect_visits(const Chunk& chunk, const Block& block, std::span<const Visit> visits,
+void intersect_visits(const Lists& chunk, const Block& block, std::span<const Visit> visits,
                       Matches& matches);
+
+/// The triangles of a group's visits. Without vector code there must be no rows.
+uint64_t count_group(const HubGroup& group);
 
 }  // namespace trilith

@@ -6,10 +6,17 @@
 
 namespace trilith {
 
-struct ListingResult {
-    uint64_t triangles = 0;
-    Column<uint32_t> edge_counts;  ///< If the sink asked for them.
+class ChunkLoop;
+
+struct Strategy {
+    std::string_view name;
+    /// What is run for this name; null if the name is that of a way to run.
+    const Strategy& (*choose)(const ChunkLoop& loop);
+    void (*run)(ChunkLoop& loop);
 };
+
+/// The one table of strategies. The first is the default.
+std::span<const Strategy> strategies();
 
 class Lister {
 public:
@@ -17,18 +24,19 @@ public:
     Lister(Workspace& workspace, const Settings& settings);
 
     Workspace& workspace() const { return workspace_; }
+    /// Of all runs so far.
     uint64_t chunks() const { return chunks_; }
     /// The one used last.
     std::string_view strategy() const { return used_; }
 
-    /// May stop early once it has found `enough`.
-    ListingResult run(const OrientedGraph& graph, size_t bytes, TriangleSink& sink,
-                      Shard shard = {}, uint64_t enough = UINT64_MAX);
+    /// Returns the number of triangles. It may stop early once it has found `enough`.
+    uint64_t run(const OrientedGraph& graph, size_t bytes, TriangleSink& sink, Shard shard = {},
+                 uint64_t enough = UINT64_MAX);
 
 private:
     Workspace& workspace_;
-    KernelMaker* kernel_;
-    std::string_view wanted_;
+    const KernelType& kernel_;
+    const Strategy& wanted_;
     std::string_view used_;
     uint64_t chunks_ = 0;
 };

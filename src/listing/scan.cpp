@@ -1,82 +1,98 @@
 #include "listing/scan.h"
 
 #include "kernel/vector_ops.h"
-#include "listing/edge_counts.h"
 
 namespace trilith {
+namespace {
 
-std::vector<ChunkBounds> cut_into_chunks(const OrientedGraph& graph, const ListPlan& plan,
-                                         RankRange pivots) {
-    ColumnReader<uint64_t> offsets(graph.offsets);
-    std::vector<ChunkBounds> chunks;
-    const uint64_t last_edge = offsets[pivots.end];
-    for (Position from{pivots.first, offsets[pivots.first]}; from.edge < last_edge;) {
-        // Skips the lists that are done or empty.
-        from.vertex = first_failing(from.vertex, pivots.end - 1, [&](uint64_t vertex) {
-            return offsets[vertex + 1] <= from.edge;
-        });
-        const auto room_for_edges = [&](uint64_t end) {
-            const uint64_t lists = (end - from.vertex) * plan.pivot_bytes;
-            return (plan.chunk_bytes - std::min(plan.chunk_bytes, lists)) / plan.edge_bytes;
-        };
-        // The last list is the first whose end would fill the chunk.
-        const uint64_t end = first_failing(from.vertex + 1, pivots.end, [&](uint64_t vertex) {
-            return offsets[vertex] - from.edge < room_for_edges(vertex + 1);
-        });
-        const Position to{end, std::min(offsets[end], from.edge + room_for_edges(end))};
-        if (to.edge <= from.edge || to.edge > graph.edges()) fail_damaged(graph.source, "offsets");
-        chunks.push_back({from, to});
-        from = {end - 1, to.edge};
-    }
-    return chunks;
+// A visit probes about half a list, and costs as much as a few dozen probes to begin.
+double estimated_work(uint64_t lists, uint64_t edges) {
+    constexpr double kProbesPerVisit = 40;
+    const auto visits = static_cast<double>(edges);
+    return visits * (kProbesPerVisit + visits / static_cast<double>(lists) / 2);
 }
 
-Column<uint32_t> run_scan(ChunkLoop& loop, RankRange pivots) {
-    const OrientedGraph& graph = loop.graph();
-    const ListPlan& plan = loop.plan();
-    Workspace& workspace = loop.workspace();
-    const unsigned threads = workspace.threads();
-
-    const auto chunks = cut_into_chunks(graph, plan, pivots);
-    const auto bands = cut_into_bands(graph, pivots.first, plan.block_cones, plan.block_edges);
-    uint64_t edges_to_scan = 0;
-    for (const auto& chunk : chunks)
-        edges_to_scan += graph.edges() - bands[band_of(bands, chunk.from.vertex)].edge;
-    workspace.monitor().begin("list", edges_to_scan);
-
-    EdgeCounts counts(workspace.pages(), loop.needs().edge_counts ? graph.edges() : 0);
-    auto blocks = one_per_thread<ListsBuffer>(threads, plan.block_cones, plan.block_edges);
-    const auto cones = one_per_thread<Buffer<Cone>>(threads, plan.block_cones);
-    for (const ChunkBounds& bounds : chunks) {
-        if (loop.has_enough()) break;
-        ListsBuffer buffer(bounds.to.vertex - bounds.from.vertex,
-                           bounds.to.edge - bounds.from.edge);
-        const Lists chunk = buffer.load(graph, bounds.from, bounds.to, threads);
-        check_lists(graph, chunk, threads);
-
-        const size_t first_band = band_of(bands, bounds.from.vertex);
-        const auto scan_band = [&](unsigned thread, uint64_t task) {
-            const size_t band = first_band + task;
-            if (band + threads + 1 < bands.size()) {
-                const Position from = bands[band + threads];
-                const Position to = bands[band + threads + 1];
-                graph.offsets.read_ahead(from.vertex, to.vertex - from.vertex);
-                graph.targets.read_ahead(from.edge, to.edge - from.edge);
-            }
-            const Lists block = blocks[thread].load(graph, bands[band], bands[band + 1]);
-            // Later scans read only what the first has checked.
-            if (&bounds == chunks.data()) check_lists(graph, block);
-            const auto reaching = find_cones(block, chunk.first, chunk.end, cones[thread].data());
-            counts.absorb(block.first_edge, loop.process(thread, block.targets, reaching));
-            workspace.monitor().advance(block.targets.size());
-        };
-        const auto chunk_counts = loop.run_chunk(chunk, bands.size() - 1 - first_band, scan_band);
-        for_each_piece(threads, chunk_counts.size(), kMiB,
-                       [&](unsigned, uint64_t first, size_t size) {
-                           counts.absorb(chunk.first_edge + first, chunk_counts.slice(first, size));
-                       });
+// Bands are as large as a block can be, but none may be so much work that threads wait for it.
+Bands cut_into_blocks(const OrientedGraph& graph, RankRange cones, const ListPlan& plan) {
+    constexpr double kBlocksPerThread = 3;
+    constexpr uint64_t kLeastEdges = 16 * kKiB;
+    Bands bands = cut_into_bands(graph, cones, plan.block);
+    double total = 0;
+    double heaviest = 0;
+    for (size_t i = 0; i + 1 < bands.size(); ++i) {
+        const double work = estimated_work(bands[i + 1].vertex - bands[i].vertex,
+                                           bands[i + 1].edge - bands[i].edge);
+        total += work;
+        heaviest = std::max(heaviest, work);
     }
-    return counts.column();
+    const double fair = total / kBlocksPerThread / plan.threads;
+    if (plan.threads == 1 || heaviest <= fair) return bands;
+    BandLimits limits = plan.block;
+    limits.allows = [fair](uint64_t lists, uint64_t edges) {
+        return edges <= kLeastEdges || estimated_work(lists, edges) <= fair;
+    };
+    bands = {};
+    return cut_into_bands(graph, cones, limits);
+}
+
+struct Scanner {
+    explicit Scanner(const BandLimits& block)
+        : lists(block.lists, block.edges), cones(block.lists) {}
+
+    ListsBuffer lists;
+    Buffer<Cone> cones;
+    IdTable ids;
+};
+
+}  // namespace
+
+void run_scan(ChunkLoop& loop, size_t first_chunk, size_t end_chunk, Rank first_cone) {
+    if (first_chunk == end_chunk) return;
+    const OrientedGraph& graph = loop.graph();
+    const Threads threads = loop.plan().threads;
+    const Bands& chunks = loop.chunks();
+    const Needs& needs = loop.needs();
+    Monitor& monitor = loop.workspace().monitor();
+
+    first_cone = std::max(first_cone, narrow(chunks[first_chunk].vertex));
+    const Bands bands = cut_into_blocks(graph, {first_cone, graph.ranks().end}, loop.plan());
+    const auto first_band_of = [&](size_t chunk) {
+        return band_of(bands, std::max<uint64_t>(chunks[chunk].vertex, first_cone));
+    };
+    uint64_t edges_to_scan = 0;
+    for (size_t chunk = first_chunk; chunk < end_chunk; ++chunk)
+        edges_to_scan += graph.edges() - bands[first_band_of(chunk)].edge;
+    monitor.begin("list", edges_to_scan);
+
+    auto scanners = one_per_thread<Scanner>(threads, loop.plan().block);
+    bool are_checked = false;  // Later scans read only what the first has checked.
+    for (size_t chunk = first_chunk; chunk < end_chunk; ++chunk) {
+        const Position from = chunks[chunk];
+        const Position to = chunks[chunk + 1];
+        if (from.edge == to.edge) continue;
+        const auto scan_band = [&](unsigned thread, uint64_t band) {
+            Scanner& scanner = scanners[thread];
+            if (band + threads + 1 < bands.size())
+                read_ahead(graph, bands[band + threads], bands[band + threads + 1]);
+            const Lists lists = scanner.lists.load(graph, bands[band], bands[band + 1]);
+            if (!are_checked) check_lists(graph, lists);
+            const auto cones =
+                find_cones(lists, {narrow(from.vertex), narrow(to.vertex)}, scanner.cones.data());
+            loop.process(thread, {{lists.targets, cones}, {}, &lists, &scanner.ids}, [&] {
+                if (needs.note == Note::kId) scanner.ids.load(*needs.ids, lists.first, lists.end);
+            });
+            monitor.advance(lists.targets.size());
+        };
+        uint64_t next = first_band_of(chunk);
+        const bool is_checked = are_checked && from.vertex >= first_cone;
+        loop.run_chunk(
+            from, to, is_checked ? ChunkLoop::Checked::kAlready : ChunkLoop::Checked::kNotYet, [&] {
+                next = for_each_task_until(
+                    threads, next, bands.size() - 1, [&] { return loop.pauses(); }, scan_band);
+                return next == bands.size() - 1;
+            });
+        are_checked = true;
+    }
 }
 
 }  // namespace trilith

@@ -5,12 +5,48 @@
 
 namespace trilith {
 
+/// What a sink must be told of each cone, apart from its out-list.
+enum class Note { kNothing, kRank, kId, kFirstEdge };
+
 struct Needs {
     Detail detail = Detail::kCount;
-    /// Asks for counters beside the edges of blocks and, with kAllEdges, of chunks. The loop adds
-    /// them up for each edge of G*.
-    bool edge_counts = false;
-    Overheads overheads;
+    Note note = Note::kNothing;
+    /// With Note::kId: the ids that cones carry, and that a chunk holds for its pivots.
+    const Ids* ids = nullptr;
+    /// Asks for counters beside the edges of blocks and, with kAllEdges, of chunks.
+    bool counters = false;
+};
+
+/// The pivot edges in memory.
+struct Chunk : Lists {
+    IdTable ids;
+    std::span<uint32_t> counters;
+};
+
+/// A block, with the notes of its cones.
+struct NotedBlock : Block {
+    /// They start as zeros, and the sink leaves them so.
+    std::span<uint32_t> counters;
+    /// The lists of a block that was scanned. Null for one that was dealt, whose cones each have
+    /// their note at their place among the targets.
+    const Lists* band = nullptr;
+    const IdTable* band_ids = nullptr;
+    size_t id_width = 0;
+
+    Rank rank_of(const Cone& cone) const {
+        return band != nullptr ? band->first + cone.place : targets[cone.place];
+    }
+    uint64_t first_edge_of(const Cone& cone) const {
+        return band != nullptr ? band->first_edge + cone.begin
+                               : load<uint64_t>(&targets[cone.place]);
+    }
+    /// A dealt name comes after its length.
+    std::string_view id_of(const Cone& cone) const {
+        if (band != nullptr) return (*band_ids)[band->first + cone.place];
+        const Rank* note = &targets[cone.place];
+        if (id_width != 0) return {reinterpret_cast<const char*>(note), id_width};
+        return {reinterpret_cast<const char*>(note + 1), *note};
+    }
 };
 
 class TriangleSink {
@@ -22,14 +58,20 @@ public:
 
     virtual Needs needs() const { return {}; }
 
-    // With no other thread running.
-    virtual void begin_chunk(const Chunk& /*chunk*/) {}
-    virtual void end_chunk() {}
-
-    // On all threads. A block without triangles is not announced.
-    virtual void begin_block(unsigned /*thread*/, const Block& /*block*/) {}
-    virtual void take(unsigned /*thread*/, const Chunk& /*chunk*/, const Block& /*block*/,
+    // On all threads. A block without triangles is not mentioned.
+    virtual void take(unsigned /*thread*/, const Chunk& /*chunk*/, const NotedBlock& /*block*/,
                       const Matches& /*matches*/) {}
+    virtual void end_block(unsigned /*thread*/, const NotedBlock& /*block*/) {}
+    /// A sink may put work off, in scratch space. Once it is full, no further block is begun until
+    /// it has caught up.
+    virtual bool is_full() const { return false; }
+
+    // With no other thread running.
+    virtual void end_chunk(const Chunk& /*chunk*/) {}
+    /// Whether to catch up between two chunks, though it is not full.
+    virtual bool is_impatient() const { return false; }
+    /// No chunk is loaded, and it may use that memory.
+    virtual void catch_up(size_t /*bytes*/) {}
 };
 
 }  // namespace trilith

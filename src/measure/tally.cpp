@@ -2,67 +2,156 @@
 
 #include <cmath>
 
+#include "listing/list_plan.h"
+#include "output/raw_rows.h"
 #include "scratch/sums.h"
 
 namespace trilith {
 namespace {
 
-// Credits a triangle to (u, v) and (u, w), and for supports also to (v, w).
-class EdgeTally final : public TriangleSink {
+// Credits each triangle to the block's counters of (u, v) and (u, w). What becomes of those is left
+// to the two kinds of tally, which both add into one array of sums.
+template <class T>
+class TallySink : public TriangleSink {
 public:
-    explicit EdgeTally(Detail detail) : detail_(detail) {}
+    TallySink(Workspace& workspace, const OrientedGraph& graph, uint64_t counters, size_t bytes)
+        : sums_(workspace, counters,
+                std::clamp(less(bytes, bytes_for_one_chunk(graph.shape())), bytes / 3, bytes / 2),
+                bytes / 6, bytes / 3),
+          bytes_left_(less(bytes, sums_.resident_bytes())),
+          // Settling costs a pass over the sums and a chunk's loading, which must be small beside
+          // it.
+          full_bytes_(std::min(std::max(kLeastFullBytes, 2 * graph.edges() * sizeof(Rank)),
+                               less(workspace.pages().room(), counters * sizeof(T)) / 4)) {}
 
-    Needs needs() const override { return {detail_, true, {}}; }
+    size_t bytes_left() const { return bytes_left_; }
+    Column<T> finish() { return sums_.finish(); }
 
-    void take(unsigned /*thread*/, const Chunk& chunk, const Block& block,
+    void take(unsigned /*thread*/, const Chunk& /*chunk*/, const NotedBlock& block,
               const Matches& matches) override {
-        uint32_t* counts = block.counts.data();
-        for (const uint32_t at : matches.in_block()) ++counts[at];
+        uint32_t* counters = block.counters.data();
+        for (const uint32_t at : matches.in_block()) ++counters[at];
         uint32_t begin = 0;
         for (const Fan& fan : matches.fans())
-            counts[fan.pivot_at] += fan.end - std::exchange(begin, fan.end);
-        if (detail_ == Detail::kAllEdges) credit_pivot_edges(chunk, block, matches);
+            counters[fan.pivot_at] += fan.end - std::exchange(begin, fan.end);
+    }
+    bool is_full() const override { return sums_.waiting_bytes() > full_bytes_; }
+    // What is left at the end is settled by `finish`.
+    void catch_up(size_t /*bytes*/) override {
+        if (is_full()) sums_.settle();
     }
 
+protected:
+    Sums<T>& sums() { return sums_; }
+
 private:
+    static constexpr uint64_t kLeastFullBytes = 64 * kMiB;
+
+    Sums<T> sums_;
+    size_t bytes_left_;
+    uint64_t full_bytes_;
+};
+
+// The counter of (u, x) holds the triangles at x whose cone is u.
+class VertexSink final : public TallySink<uint64_t> {
+public:
+    VertexSink(Workspace& workspace, const OrientedGraph& graph, size_t bytes)
+        : TallySink(workspace, graph, graph.vertices(), bytes) {}
+
+    Needs needs() const override { return {Detail::kConeEdges, Note::kRank, nullptr, true}; }
+
+    void end_block(unsigned thread, const NotedBlock& block) override {
+        auto& adder = sums().adder(thread);
+        for (const Cone& cone : block.cones) {
+            uint64_t twice = 0;
+            for (uint32_t at = cone.begin; at < cone.end; ++at) {
+                const uint32_t triangles = std::exchange(block.counters[at], 0);
+                adder.add(block.targets[at], triangles);
+                twice += triangles;
+            }
+            adder.add(block.rank_of(cone), twice / 2);
+        }
+    }
+};
+
+// It also credits (v, w), in the chunk's counters.
+class SupportSink final : public TallySink<uint32_t> {
+public:
+    SupportSink(Workspace& workspace, const OrientedGraph& graph, size_t bytes)
+        : TallySink(workspace, graph, graph.edges(), bytes), threads_(workspace.threads()) {
+        sums().settle();
+    }
+
+    Needs needs() const override { return {Detail::kAllEdges, Note::kFirstEdge, nullptr, true}; }
+
     // Threads share the chunk's counters. A lock for a few pivots costs less than an atomic
-    // addition for each triangle.
-    void credit_pivot_edges(const Chunk& chunk, const Block& block, const Matches& matches) {
-        uint32_t* counts = chunk.counts.data();
+    // addition for each of their triangles, unless those are very few.
+    void take(unsigned thread, const Chunk& chunk, const NotedBlock& block,
+              const Matches& matches) override {
+        TallySink::take(thread, chunk, block, matches);
+        uint32_t* counters = chunk.counters.data();
         const auto fans = matches.fans();
         const auto lock_of = [&](size_t fan) {
             return block.targets[fans[fan].pivot_at] / 4 % locks_.size();
         };
+        if (matches.in_chunk().size() <= 4 * fans.size()) {
+            for (const uint32_t at : matches.in_chunk()) prefetch(counters + at);
+        }
         uint32_t begin = 0;
         for (size_t fan = 0; fan < fans.size();) {
             const size_t lock = lock_of(fan);
             while (fan < fans.size() && lock_of(fan) == lock) ++fan;
             const uint32_t end = fans[fan - 1].end;
             const std::lock_guard guard(locks_[lock].mutex);
-            for (const uint32_t at : matches.in_chunk().subspan(begin, end - begin)) ++counts[at];
+            for (const uint32_t at : matches.in_chunk().subspan(begin, end - begin)) ++counters[at];
             begin = end;
         }
     }
 
+    void end_block(unsigned thread, const NotedBlock& block) override {
+        if (block.band != nullptr) {
+            sums().add_range(block.band->first_edge, block.counters);
+            std::ranges::fill(block.counters, 0);
+            return;
+        }
+        for (const Cone& cone : block.cones) {
+            const auto counters = block.counters.subspan(cone.begin, cone.end - cone.begin);
+            sums().add_scattered_range(thread, block.first_edge_of(cone), counters);
+            std::ranges::fill(counters, 0);
+        }
+    }
+
+    void end_chunk(const Chunk& chunk) override {
+        for_each_piece(threads_, chunk.counters.size(), 256 * kKiB,
+                       [&](unsigned, uint64_t first, size_t size) {
+                           sums().add_range(chunk.first_edge + first,
+                                            chunk.counters.subspan(first, size));
+                       });
+    }
+
+private:
     struct alignas(kCacheLine) Lock {
         std::mutex mutex;
     };
-    Detail detail_;
+    Threads threads_;
     std::vector<Lock> locks_ = std::vector<Lock>(1024);
 };
 
-// Sums something for each vertex, over G*'s lists.
-template <class T, class AddLists>
-Column<T> sum_over_lists(const OrientedGraph& graph, Workspace& workspace, size_t bytes,
-                         const AddLists& add) {
-    const unsigned threads = workspace.threads();
+Column<uint32_t> count_degrees(const OrientedGraph& graph, Workspace& workspace, size_t bytes) {
+    const Threads threads = workspace.threads();
     const size_t band_bytes = plan_batch(bytes, threads);
-    Sums sums(workspace, graph.vertices(), bytes - 4 * band_bytes * threads, bytes);
+    const size_t longest_bytes = graph.longest_list * sizeof(Rank);
+    Sums<uint32_t> degrees(
+        workspace, graph.vertices(),
+        std::max(less(bytes, (band_bytes + longest_bytes) * threads), bytes / 2));
     for_each_band(graph, threads, band_bytes, [&](unsigned thread, const Lists& lists) {
-        add(lists, sums.adder(thread));
+        auto& adder = degrees.adder(thread);
+        for (const Rank target : lists.targets) adder.add(target, 1);
+        for (Rank cone = lists.first; cone < lists.end; ++cone)
+            adder.add(cone, narrow(lists.of(cone).size()));
         workspace.monitor().advance(lists.targets.size());
     });
-    return sums.finish_as_column<T>();
+    return degrees.finish();
 }
 
 std::optional<double> ratio(long double dividend, uint64_t divisor) {
@@ -70,67 +159,74 @@ std::optional<double> ratio(long double dividend, uint64_t divisor) {
     return static_cast<double>(dividend / static_cast<long double>(divisor));
 }
 
+// In fixed point, the sum of the clusterings does not depend on the order of the vertices.
+constexpr int kFractionBits = 94;
+
+struct alignas(kCacheLine) VertexSums {
+    uint128_t clustering = 0;
+    uint128_t wedges = 0;
+    uint64_t clustered = 0;
+    uint64_t max_degree = 0;
+
+    void add(uint64_t degree, uint64_t triangles) {
+        max_degree = std::max(max_degree, degree);
+        if (degree < 2) return;
+        const uint64_t pairs = wedges_at(degree);
+        wedges += pairs;
+        ++clustered;
+        // Long division in two steps, since the whole dividend would overflow.
+        const uint128_t dividend = uint128_t{triangles} << 64;
+        clustering += (dividend / pairs << (kFractionBits - 64)) +
+                      (dividend % pairs << (kFractionBits - 64)) / pairs;
+    }
+};
+
 }  // namespace
 
-ListingResult tally_edges(const OrientedGraph& graph, Lister& lister, size_t bytes) {
-    EdgeTally sink(Detail::kAllEdges);
-    return lister.run(graph, bytes, sink);
+EdgeTally tally_edges(const OrientedGraph& graph, Lister& lister, size_t bytes) {
+    lister.workspace().monitor().begin("list");
+    SupportSink sink(lister.workspace(), graph, bytes);
+    const uint64_t triangles = lister.run(graph, sink.bytes_left(), sink);
+    return {triangles, sink.finish()};
 }
 
 VertexTally tally_vertices(const OrientedGraph& graph, Lister& lister, size_t bytes) {
-    // The counter of (u, x) gets the triangles at x whose cone is u.
-    EdgeTally sink(Detail::kConeEdges);
-    const ListingResult result = lister.run(graph, bytes, sink);
-
     Workspace& workspace = lister.workspace();
-    workspace.monitor().begin("tally", 2 * graph.edges());
-    const auto add_degrees = [](const Lists& lists, Sums::Adder& adder) {
-        for (const Rank target : lists.targets) adder.add(target, 1);
-        for (Rank cone = lists.first; cone < lists.end; ++cone)
-            adder.add(cone, lists.of(cone).size());
-    };
-    const auto add_triangles = [&](const Lists& lists, Sums::Adder& adder) {
-        std::vector<uint32_t> counts(lists.targets.size());
-        result.edge_counts.read(lists.first_edge, counts);
-        for (Rank cone = lists.first; cone < lists.end; ++cone) {
-            uint64_t twice = 0;
-            for (uint32_t at = lists.begin_of(cone); at < lists.end_of(cone); ++at) {
-                adder.add(lists.targets[at], counts[at]);
-                twice += counts[at];
-            }
-            adder.add(cone, twice / 2);
-        }
-    };
-    return {result.triangles, sum_over_lists<uint32_t>(graph, workspace, bytes, add_degrees),
-            sum_over_lists<uint64_t>(graph, workspace, bytes, add_triangles)};
+    VertexTally tally;
+    {
+        VertexSink sink(workspace, graph, bytes);
+        tally.total_triangles = lister.run(graph, sink.bytes_left(), sink);
+        tally.triangles = sink.finish();
+    }
+    workspace.monitor().begin("tally", graph.edges());
+    tally.degrees = count_degrees(graph, workspace, bytes);
+    return tally;
 }
 
-Stats summarise(const Totals& totals, const VertexTally& tally) {
-    // In fixed point, the sum does not depend on the order of the vertices.
-    constexpr int kFractionBits = 94;
-    uint128_t clustering = 0;
-    uint64_t clustered = 0;
-    Stats stats{.totals = totals, .triangles = tally.total_triangles};
-    ColumnReader<uint32_t> degrees(tally.degrees);
-    ColumnReader<uint64_t> triangles(tally.triangles);
-    for (uint64_t rank = 0; rank < totals.vertices; ++rank) {
-        const uint64_t degree = degrees[rank];
-        stats.max_degree = std::max(stats.max_degree, degree);
-        if (degree < 2) continue;
-        const uint64_t wedges = wedges_at(degree);
-        if (__builtin_add_overflow(stats.wedges, wedges, &stats.wedges)) {
-            throw InputError("the graph has more than 2^64 - 1 wedges, which is Trilith's limit");
-        }
-        ++clustered;
-        // Long division in two steps, since the whole dividend would overflow.
-        const uint128_t dividend = uint128_t{triangles[rank]} << 64;
-        clustering += (dividend / wedges << (kFractionBits - 64)) +
-                      (dividend % wedges << (kFractionBits - 64)) / wedges;
+Stats summarise(const Totals& totals, const VertexTally& tally, Threads threads) {
+    std::vector<VertexSums> parts(threads);
+    for_each_piece(threads, totals.vertices, 16 * kColumnBlock,
+                   [&](unsigned thread, uint64_t first, size_t count) {
+                       ColumnReader<uint32_t> degrees(tally.degrees);
+                       ColumnReader<uint64_t> triangles(tally.triangles);
+                       for (uint64_t rank = first; rank < first + count; ++rank)
+                           parts[thread].add(degrees[rank], triangles[rank]);
+                   });
+    VertexSums all;
+    for (const VertexSums& part : parts) {
+        all = {all.clustering + part.clustering, all.wedges + part.wedges,
+               all.clustered + part.clustered, std::max(all.max_degree, part.max_degree)};
     }
-    const long double sum = std::ldexp(static_cast<long double>(clustering), -kFractionBits);
+    if (all.wedges > UINT64_MAX)
+        throw InputError("the graph has more than 2^64 - 1 wedges, which is Trilith's limit");
+    Stats stats{.totals = totals,
+                .triangles = tally.total_triangles,
+                .max_degree = all.max_degree,
+                .wedges = static_cast<uint64_t>(all.wedges)};
+    const long double sum = std::ldexp(static_cast<long double>(all.clustering), -kFractionBits);
     stats.transitivity = ratio(3.0L * static_cast<long double>(stats.triangles), stats.wedges);
     stats.average_clustering = ratio(sum, totals.vertices);
-    stats.average_clustering_degree2 = ratio(sum, clustered);
+    stats.average_clustering_degree2 = ratio(sum, all.clustered);
     return stats;
 }
 

@@ -9,7 +9,7 @@ namespace trilith {
 
 void write_vertex_rows(const PreparedGraph& graph, const VertexTally& tally, Workspace& workspace,
                        Rows& rows);
-void write_edge_rows(const PreparedGraph& graph, const Column<uint32_t>& supports,
-                     Workspace& workspace, Rows& rows, const OutputPlan& plan);
+void write_edge_rows(const PreparedGraph& graph, const EdgeTally& tally, Workspace& workspace,
+                     Rows& rows, size_t bytes);
 
 }  // namespace trilith

@@ -92,13 +92,10 @@ private:
     }
 
     PartKind part_kind() const {
-        const OutputCodec codec = codec_for(job_.output);
+        const OutputCodec* codec = codec_for(job_.output);
         return {*graph_->fingerprint(),
                 std::string(choose_format(job_.output_format, job_.output).name),
-                codec == OutputCodec::kGzip   ? ".gz"
-                : codec == OutputCodec::kZstd ? ".zst"
-                                              : "",
-                job_.selection.sort};
+                std::string(codec != nullptr ? codec->extension : ""), job_.selection.sort};
     }
 
     void open_parts(uint64_t shards) {

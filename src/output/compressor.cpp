@@ -1,59 +1,107 @@
 #include "output/compressor.h"
 
+#include <bzlib.h>
 #include <isa-l/igzip_lib.h>
+#include <lzma.h>
 #include <zstd.h>
 
 #include "base/errors.h"
 #include "base/text.h"
 
 namespace trilith {
+namespace {
 
-OutputCodec codec_for(std::string_view path) {
-    const std::string name = lowercase(path);
-    return name.ends_with(".gz")    ? OutputCodec::kGzip
-           : name.ends_with(".zst") ? OutputCodec::kZstd
-                                    : OutputCodec::kNone;
+uint8_t* bytes_at(const char* text) { return reinterpret_cast<uint8_t*>(const_cast<char*>(text)); }
+
+template <class Cause>
+[[noreturn]] void fail_compression(std::string_view codec, const Cause& cause) {
+    throw ResourceError(fmt::format("{} compression failed: {}", codec, cause));
 }
 
-std::string_view Compressor::compress(std::string_view piece) {
-    if (codec_ == OutputCodec::kNone) return piece;
-    const size_t bound = piece.size() + piece.size() / 8 + kKiB;
-    if (packed_.size() < bound) packed_ = Buffer<char>(bound + bound / 4);
-    const size_t size = codec_ == OutputCodec::kGzip ? gzip(piece) : zstd(piece);
-    return {packed_.data(), size};
-}
-
-size_t Compressor::gzip(std::string_view piece) {
-    if (gzip_state_.size() == 0) gzip_state_ = Buffer<uint8_t>(ISAL_DEF_LVL1_DEFAULT);
+size_t gzip(std::string_view piece, std::span<char> to, std::shared_ptr<void>& state) {
+    if (!state) state = std::make_shared<Buffer<uint8_t>>(ISAL_DEF_LVL1_DEFAULT);
+    const auto& tables = *static_cast<Buffer<uint8_t>*>(state.get());
     isal_zstream stream;
     isal_deflate_stateless_init(&stream);
     stream.gzip_flag = IGZIP_GZIP;
     stream.end_of_stream = 1;
     stream.level = 1;
-    stream.level_buf = gzip_state_.data();
-    stream.level_buf_size = low_half(gzip_state_.size());
-    stream.next_in = reinterpret_cast<uint8_t*>(const_cast<char*>(piece.data()));
-    stream.avail_in = low_half(piece.size());
-    stream.next_out = reinterpret_cast<uint8_t*>(packed_.data());
-    stream.avail_out = low_half(packed_.size());
-    const int status = isal_deflate_stateless(&stream);
-    if (status != COMP_OK)
-        throw ResourceError(fmt::format("gzip compression failed with code {}", status));
+    stream.level_buf = tables.data();
+    stream.level_buf_size = narrow(tables.size());
+    stream.next_in = bytes_at(piece.data());
+    stream.avail_in = narrow(piece.size());
+    stream.next_out = bytes_at(to.data());
+    stream.avail_out = narrow(to.size());
+    if (const int status = isal_deflate_stateless(&stream); status != COMP_OK)
+        fail_compression("gzip", status);
     return stream.total_out;
 }
 
-size_t Compressor::zstd(std::string_view piece) {
-    if (!zstd_state_) zstd_state_ = std::shared_ptr<ZSTD_CCtx>(ZSTD_createCCtx(), ZSTD_freeCCtx);
-    auto* context = static_cast<ZSTD_CCtx*>(zstd_state_.get());
+size_t zstd(std::string_view piece, std::span<char> to, std::shared_ptr<void>& state) {
+    if (!state) state = std::shared_ptr<ZSTD_CCtx>(ZSTD_createCCtx(), ZSTD_freeCCtx);
+    auto* context = static_cast<ZSTD_CCtx*>(state.get());
     if (context == nullptr) throw std::bad_alloc();
     ZSTD_CCtx_setParameter(context, ZSTD_c_compressionLevel, 1);
     ZSTD_CCtx_setParameter(context, ZSTD_c_checksumFlag, 1);
-    const size_t size =
-        ZSTD_compress2(context, packed_.data(), packed_.size(), piece.data(), piece.size());
-    if (ZSTD_isError(size) != 0) {
-        throw ResourceError(fmt::format("zstd compression failed: {}", ZSTD_getErrorName(size)));
-    }
+    const size_t size = ZSTD_compress2(context, to.data(), to.size(), piece.data(), piece.size());
+    if (ZSTD_isError(size) != 0) fail_compression("zstd", ZSTD_getErrorName(size));
     return size;
+}
+
+// Pieces are small, so larger dictionaries and blocks than these would only cost memory.
+size_t xz(std::string_view piece, std::span<char> to, std::shared_ptr<void>& /*state*/) {
+    constexpr uint32_t kPresetOf256KiB = 0;
+    size_t size = 0;
+    const lzma_ret status =
+        lzma_easy_buffer_encode(kPresetOf256KiB, LZMA_CHECK_CRC64, nullptr, bytes_at(piece.data()),
+                                piece.size(), bytes_at(to.data()), &size, to.size());
+    if (status == LZMA_MEM_ERROR) throw std::bad_alloc();
+    if (status != LZMA_OK) fail_compression("xz", static_cast<int>(status));
+    return size;
+}
+
+size_t bzip2(std::string_view piece, std::span<char> to, std::shared_ptr<void>& /*state*/) {
+    constexpr int kBlocksOf300Kb = 3;
+    unsigned size = narrow(to.size());
+    // It refuses a null source, even an empty one.
+    char* from = piece.empty() ? to.data() : const_cast<char*>(piece.data());
+    const int status = BZ2_bzBuffToBuffCompress(to.data(), &size, from, narrow(piece.size()),
+                                                kBlocksOf300Kb, 0, 0);
+    if (status == BZ_MEM_ERROR) throw std::bad_alloc();
+    if (status != BZ_OK) fail_compression("bzip2", status);
+    return size;
+}
+
+constexpr auto kCodecs = std::to_array<OutputCodec>({
+    {".gz", 512 * kKiB, gzip},
+    {".zst", kMiB, zstd},
+    {".xz", 3 * kMiB, xz},
+    {".bz2", 3 * kMiB, bzip2},
+});
+
+}  // namespace
+
+const OutputCodec* codec_for(std::string_view path) {
+    const std::string name = lowercase(path);
+    for (const OutputCodec& codec : kCodecs) {
+        if (name.ends_with(codec.extension)) return &codec;
+    }
+    return nullptr;
+}
+
+Compressor::Compressor(const OutputCodec* codec, unsigned threads, size_t bytes)
+    : codec_(codec),
+      states_(codec == nullptr ? 0 : std::clamp<size_t>(bytes / codec->bytes, 1, threads)),
+      packed_(threads) {}
+
+std::string_view Compressor::compress(unsigned thread, std::string_view piece) {
+    if (codec_ == nullptr) return piece;
+    Buffer<char>& packed = packed_[thread];
+    const size_t bound = piece.size() + piece.size() / 8 + kKiB;
+    if (packed.size() < bound) packed = Buffer<char>(bound + bound / 4, Paid::kAsFilled);
+    State& state = states_[thread % states_.size()];
+    const std::lock_guard lock(state.mutex);
+    return {packed.data(), codec_->compress(piece, packed, state.codec)};
 }
 
 }  // namespace trilith

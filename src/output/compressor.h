@@ -1,36 +1,48 @@
-// Compresses a piece of output as a gzip member or a zstd frame of its own. Pieces joined in any
-// order make a valid file, so each thread compresses its own.
+// Compresses each piece of output as a stream of its own. Pieces joined in any order make a valid
+// file, so threads compress theirs side by side.
 #pragma once
 
 #include <memory>
+#include <mutex>
 #include <string_view>
+#include <vector>
 
 #include "base/buffer.h"
+#include "base/parallel.h"
 
 namespace trilith {
 
-enum class OutputCodec { kNone, kGzip, kZstd };
+struct OutputCodec {
+    std::string_view extension;
+    /// The most that it holds while it works.
+    size_t bytes;
+    /// Returns the size of what it wrote. `state` is its own, and starts empty.
+    size_t (*compress)(std::string_view piece, std::span<char> to, std::shared_ptr<void>& state);
+};
 
-OutputCodec codec_for(std::string_view path);
+/// The codec that a file of that name gets, or null.
+const OutputCodec* codec_for(std::string_view path);
 
 class Compressor {
 public:
-    /// The most that one Compressor holds.
-    static constexpr size_t kBytes = 1280 * kKiB;
+    /// Threads take turns if `bytes` does not let them all work at once.
+    Compressor(const OutputCodec* codec, unsigned threads, size_t bytes);
 
-    explicit Compressor(OutputCodec codec) : codec_(codec) {}
+    /// Beside this, each thread holds what it compressed last.
+    size_t bytes() const { return codec_ == nullptr ? 0 : states_.size() * codec_->bytes; }
 
-    /// Valid until the next call.
-    std::string_view compress(std::string_view piece);
+    /// Valid until the thread's next call.
+    std::string_view compress(unsigned thread, std::string_view piece);
 
 private:
-    size_t gzip(std::string_view piece);
-    size_t zstd(std::string_view piece);
+    struct alignas(kCacheLine) State {
+        std::mutex mutex;
+        std::shared_ptr<void> codec;
+    };
 
-    OutputCodec codec_;
-    Buffer<uint8_t> gzip_state_;
-    std::shared_ptr<void> zstd_state_;
-    Buffer<char> packed_;
+    const OutputCodec* codec_;
+    std::vector<State> states_;
+    std::vector<Buffer<char>> packed_;
 };
 
 }  // namespace trilith

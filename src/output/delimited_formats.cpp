@@ -33,6 +33,7 @@ Layout excel_layout(std::span<const std::string_view> columns) {
 }
 
 char* tsv_text(char* to, Name id) {
+    if (!holds_control_or(id, '\\', '\\')) return copy_name(to, id);
     for (const char c : id) {
         const bool escaped = c == '\t' || c == '\n' || c == '\r' || c == '\\';
         if (escaped) *to++ = '\\';
@@ -43,8 +44,10 @@ char* tsv_text(char* to, Name id) {
 
 char* csv_field(char* to, Name id, bool guarded) {
     // Many readers, ours among them, trim blanks and skip comments unless they are quoted.
-    const bool quoted = id.find_first_of(",\"\r\n") != Name::npos || trimmed(id) != id ||
-                        id[0] == '#' || id[0] == '%';
+    const bool quoted =
+        (holds_control_or(id, ',', '"') && id.find_first_of(",\"\r\n") != Name::npos) ||
+        is_blank(id.front()) || is_blank(id.back()) || id[0] == '#' || id[0] == '%';
+    if (!quoted && !guarded) return copy_name(to, id);
     if (quoted) *to++ = '"';
     if (guarded) *to++ = '\'';
     for (const char c : id) {
@@ -79,8 +82,9 @@ char* excel_number(char* to, Id id) {
 
 }  // namespace
 
-const Format kTsv = {"tsv", tsv_layout, spell_decimal, tsv_text, spell_decimal, spell_real};
-const Format kCsv = {"csv", csv_layout, spell_decimal, csv_text, spell_decimal, spell_real};
-const Format kExcel = {"excel", excel_layout, excel_number, excel_text, spell_decimal, spell_real};
+const Format kTsv = {"tsv", ".tsv", tsv_layout, spell_decimal, tsv_text, spell_decimal, spell_real};
+const Format kCsv = {"csv", ".csv", csv_layout, spell_decimal, csv_text, spell_decimal, spell_real};
+const Format kExcel = {"excel",       "",        excel_layout, excel_number, excel_text,
+                       spell_decimal, spell_real};
 
 }  // namespace trilith

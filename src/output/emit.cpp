@@ -1,76 +1,92 @@
 #include "output/emit.h"
 
-#include "extsort/string_sorter.h"
+#include <numeric>
+
+#include "output/sorted_rows.h"
 
 namespace trilith {
 namespace {
 
-// A row's key is its labels in rising order.
-void add_to_sorter(std::string_view bytes, const Emission& emission, StringSorter::Writer& sorter) {
-    std::array<char, StringRecord::kMaxBytes> key;
-    while (!bytes.empty()) {
-        PackedRow row = take_row(bytes, emission.table, emission.are_names);
-        const auto labels = std::span(row.labels).first(emission.table.ids);
-        for (size_t i = 1; i < labels.size(); ++i) {
-            for (size_t j = i; j > 0 && labels[j] < labels[j - 1]; --j)
-                std::swap(labels[j], labels[j - 1]);
-        }
-        char* end = key.data();
-        for (const auto label : labels) end = copy_loosely(end, label);
-        sorter.add({key.data(), end}, row.values);
-    }
+// For each thread. A larger one is no faster, and leaves the processor's cache.
+size_t buffer_bytes_for(size_t bytes, unsigned threads) {
+    return std::min(bytes / 32 / threads, 256 * kKiB);
 }
 
-void write_record(StringRecord record, const Emission& emission, char* spelt,
-                  Rows::Writer& writer) {
-    const Format& format = *emission.destination.format;
-    std::array<std::string_view, 3> labels;
-    std::string_view key = record.key();
-    for (size_t i = 0; i < emission.table.ids; ++i) {
-        const auto label = take_label(key, emission.are_names);
-        char* end = emission.are_names ? format.text(spelt, name_of_label(label))
-                                       : format.number(spelt, number_of_label(label));
-        labels[i] = {std::exchange(spelt, end), end};
+size_t left_beside_rows(size_t bytes, const Destination& destination, unsigned threads) {
+    const size_t buffer = buffer_bytes_for(bytes, threads);
+    const size_t rows = (Rows::Writer::bytes_for(buffer) + destination.copies * buffer) * threads;
+    return std::max(less(bytes, rows + destination.own_bytes), bytes / 4);
+}
+
+// A thread spells its slice while it waits for its turn to write, as far as its buffer goes.
+template <class Sorter>
+uint64_t write_sorted(Workspace& workspace, size_t bytes, const Emission& emission,
+                      Sorter& sorter) {
+    using Slice = std::span<const typename Sorter::Record>;
+    constexpr size_t kRoomForSlice = 4 * kMiB;
+    const Threads threads = workspace.threads();
+    const std::optional<uint64_t> limit = emission.selection.limit;
+    const size_t buffer_bytes =
+        std::min(bytes / 6 / (1 + emission.destination.copies) / threads, kRoomForSlice);
+    Rows rows(workspace, emission.destination, emission.table, limit, buffer_bytes);
+    std::vector<size_t> spelt(threads);
+    const auto spell_ahead = [&](unsigned thread, Slice slice) {
+        Rows::Writer& writer = rows.writer(thread);
+        size_t count = 0;
+        // Under a limit, only its turn tells whether a row is wanted.
+        for (; !limit && count < slice.size() && writer.has_room(Sorter::longest_row(slice[count]));
+             ++count)
+            sorter.write(slice[count], writer);
+        writer.encode();
+        spelt[thread] = count;
+    };
+    const auto write = [&](unsigned thread, Slice slice) {
+        Rows::Writer& writer = rows.writer(thread);
+        writer.flush();
+        for (const auto& record : slice.subspan(spelt[thread])) sorter.write(record, writer);
+        writer.flush();
+        workspace.monitor().advance(slice.size());
+    };
+    return rows.fill([&] { sorter.drain(bytes / 3 * 2, {spell_ahead, write}); });
+}
+
+template <class Sorter>
+uint64_t emit_sorted(Workspace& workspace, size_t bytes, const Emission& emission,
+                     const Query& query) {
+    const Threads threads = workspace.threads();
+    const size_t left = left_beside_rows(bytes, emission.destination, threads);
+    const auto [sort_bytes, query_bytes] = divide(left, Need{2}, Need{3});
+    Sorter sorter(workspace, sort_bytes, emission);
+    uint64_t unsorted = 0;
+    {
+        const Destination to_sorter{
+            &kRaw, [&](unsigned thread, std::string_view raw) { sorter.add(thread, raw); }};
+        Rows rows(workspace, to_sorter, emission.table, std::nullopt,
+                  buffer_bytes_for(bytes, threads));
+        unsorted = rows.fill([&, memory = query_bytes] { query(rows, memory); });
     }
-    std::array<uint64_t, 3> values{};
-    std::memcpy(values.data(), record.value().data(), record.value().size());
-    writer.add(std::span(labels).first(emission.table.ids),
-               std::span(values).first(record.value().size() / sizeof(uint64_t)));
+    workspace.monitor().begin("output", unsorted, "rows");
+    return write_sorted(workspace, left, emission, sorter);
 }
 
 }  // namespace
 
 uint64_t emit(Workspace& workspace, size_t bytes, const Emission& emission, const Query& query) {
-    const unsigned threads = workspace.threads();
-    const Selection& selection = emission.selection;
-    const OutputPlan plan =
-        plan_output(bytes, threads, emission.destination.bytes_per_thread, selection.sort);
-    if (!selection.sort) {
-        Rows rows(emission.destination, emission.table, selection.limit, threads,
-                  plan.buffer_bytes);
-        return rows.fill([&] { query(rows, plan); });
+    const Threads threads = workspace.threads();
+    if (!emission.selection.sort) {
+        Rows rows(workspace, emission.destination, emission.table, emission.selection.limit,
+                  buffer_bytes_for(bytes, threads));
+        return rows.fill(
+            [&] { query(rows, left_beside_rows(bytes, emission.destination, threads)); });
     }
-
-    StringSorter sorter(workspace, plan.sort_bytes, threads);
-    const auto to_sorter = [&](unsigned thread, std::string_view rows) {
-        add_to_sorter(rows, emission, sorter.writer(thread));
-    };
-    uint64_t unsorted = 0;
-    {
-        Rows rows({&kPacked, to_sorter}, emission.table, std::nullopt, threads, plan.buffer_bytes);
-        unsorted = rows.fill([&] { query(rows, plan); });
-    }
-    workspace.monitor().begin("output", unsorted, "rows");
-    Rows rows(emission.destination, emission.table, selection.limit, 1, plan.buffer_bytes);
-    const Buffer<char> spelt(3 * kMaxLabelBytes);
-    return rows.fill([&] {
-        constexpr uint64_t kRowsPerStep = 4096;
-        uint64_t done = 0;
-        sorter.drain(plan.sort_bytes + plan.query_bytes, [&](StringRecord record) {
-            write_record(record, emission, spelt.data(), rows.writer(0));
-            if (++done % kRowsPerStep == 0) workspace.monitor().advance(kRowsPerStep);
-        });
-    });
+    // The top bit of a key stays clear, since the all-ones key is reserved.
+    const auto fields = field_bits(emission);
+    const unsigned bits = std::accumulate(fields.begin(), fields.end(), 0U);
+    const auto emit_through = emission.are_names ? emit_sorted<NamedRowSorter>
+                              : bits < 64        ? emit_sorted<NumericRowSorter<uint64_t>>
+                              : bits < 128       ? emit_sorted<NumericRowSorter<uint128_t>>
+                                                 : emit_sorted<NumericRowSorter<WideKey>>;
+    return emit_through(workspace, bytes, emission, query);
 }
 
 }  // namespace trilith

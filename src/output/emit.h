@@ -1,4 +1,4 @@
-// Runs a query into a destination, through the external sorter if its rows are to be sorted.
+// Runs a query into a destination, through an external sorter if its rows are to be sorted.
 #pragma once
 
 #include "output/rows.h"
@@ -6,14 +6,17 @@
 
 namespace trilith {
 
-/// Writes its rows, in any order, with the memory that the plan gives it.
-using Query = std::function<void(Rows& rows, const OutputPlan& plan)>;
+/// Writes its rows, in any order, with `bytes` of memory.
+using Query = std::function<void(Rows& rows, size_t bytes)>;
 
 struct Emission {
     Destination destination;
     Table table;
-    bool are_names;
     Selection selection;
+    bool are_names;
+    /// These two say how wide a sort key has to be.
+    Id greatest_id;
+    uint64_t greatest_count;
 };
 
 /// Returns the number of rows written.

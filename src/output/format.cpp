@@ -5,47 +5,38 @@
 
 #include "base/errors.h"
 #include "base/text.h"
+#include "output/compressor.h"
 
 namespace trilith {
 namespace {
-
-struct NamedFormat {
-    std::string_view name;
-    const Format* format;
-    std::string_view extensions;
-};
-
-constexpr auto kFormats = std::to_array<NamedFormat>({
-    {"tsv", &kTsv, ".tsv"},
-    {"csv", &kCsv, ".csv"},
-    {"excel", &kExcel, ""},
-    {"jsonl", &kJsonLines, ".jsonl .ndjson"},
-    {"bin32", &kBin32, ".bin32"},
-    {"bin64", &kBin64, ".bin64"},
-});
 
 constexpr size_t kLongestReal = 32;
 
 }  // namespace
 
+std::span<const Format* const> output_formats() {
+    static constexpr std::array kFormats = {&kTsv, &kCsv, &kExcel, &kJsonLines, &kBin32, &kBin64};
+    return kFormats;
+}
+
 const Format& find_format(std::string_view name) {
-    return *find_named(kFormats, name, "output format").format;
+    return find_named(output_formats(), name, "output format");
 }
 
 const Format& text_format(std::string_view name) {
     const Format& format = find_format(name);
     if (format.count != nullptr) return format;
-    throw UsageError(fmt::format("{} holds only triangles; choose a text --output-format", name));
+    throw UsageError(fmt::format("{} holds only triangles; choose a text output format", name));
 }
 
 const Format& choose_format(std::string_view name, std::string_view path) {
     if (!name.empty()) return find_format(name);
     const std::string lower = lowercase(path);
     std::string_view file = lower;
-    if (file.ends_with(".gz") || file.ends_with(".zst")) file = file.substr(0, file.rfind('.'));
-    for (const NamedFormat& row : kFormats) {
-        for (const auto extension : split(row.extensions)) {
-            if (file.ends_with(extension)) return *row.format;
+    if (const OutputCodec* codec = codec_for(file)) file.remove_suffix(codec->extension.size());
+    for (const Format* format : output_formats()) {
+        for (const auto extension : split(format->extensions)) {
+            if (file.ends_with(extension)) return *format;
         }
     }
     return kTsv;

@@ -12,8 +12,9 @@
 
 namespace trilith {
 
-/// No format spells a byte of a name with more than six.
-inline constexpr size_t kMaxLabelBytes = 6 * kMaxNameBytes + 8;
+inline constexpr size_t kMostBytesPerNameByte = 6;
+/// With room for quotes, and for a speller that writes in whole words.
+inline constexpr size_t kMaxLabelBytes = kMostBytesPerNameByte * kMaxNameBytes + 32;
 
 struct Layout {
     std::string header;
@@ -24,6 +25,7 @@ struct Layout {
 /// Each speller writes at `to` and returns the end. It is null where the format has no such thing.
 struct Format {
     std::string_view name;
+    std::string_view extensions;  ///< That choose it, parted by spaces.
     Layout (*layout)(std::span<const std::string_view> columns);
     char* (*number)(char* to, Id id);
     char* (*text)(char* to, Name id);
@@ -34,14 +36,37 @@ struct Format {
 
 extern const Format kTsv, kCsv, kExcel, kJsonLines, kBin32, kBin64;
 
+/// The one table of output formats. The first is the default.
+std::span<const Format* const> output_formats();
 /// Throws a UsageError for an unknown name.
 const Format& find_format(std::string_view name);
-/// The named format. With no name, that of the path's extension after any .gz or .zst, or tsv.
+/// The named format. With no name, that of the path's extension before any codec's, or tsv.
 const Format& choose_format(std::string_view name, std::string_view path);
 /// Throws a UsageError for a format that has no counts, and so holds only triangles.
 const Format& text_format(std::string_view name);
 
 // Spellers that the formats share.
+/// Whether a name holds a byte below 32, or either of two others. It looks at eight at a time.
+inline bool holds_control_or(Name name, char one, char other) {
+    constexpr uint64_t kOnes = 0x0101010101010101;
+    const auto has_below = [](uint64_t bytes, uint64_t bound) {
+        return (bytes - kOnes * bound) & ~bytes & kOnes * 0x80;
+    };
+    const auto has_any = [&](uint64_t bytes) {
+        return has_below(bytes, ' ') | has_below(bytes ^ kOnes * static_cast<uint8_t>(one), 1) |
+               has_below(bytes ^ kOnes * static_cast<uint8_t>(other), 1);
+    };
+    if (name.size() < sizeof(uint64_t)) {
+        uint64_t bytes = kOnes * 'a';
+        for (const char c : name) bytes = bytes << 8 | static_cast<uint8_t>(c);
+        return has_any(bytes) != 0;
+    }
+    uint64_t found = has_any(load<uint64_t>(name.end() - sizeof(uint64_t)));
+    for (size_t at = 0; at + sizeof(uint64_t) < name.size(); at += sizeof(uint64_t))
+        found |= has_any(load<uint64_t>(&name[at]));
+    return found != 0;
+}
+inline char* copy_name(char* to, Name name) { return to + name.copy(to, name.size()); }
 /// The fewest digits that read back exactly.
 char* spell_real(char* to, double value);
 /// No header, and nothing between the columns.

@@ -19,6 +19,7 @@ char* json_number(char* to, Id id) { return store(spell_decimal(store(to, '"'), 
 
 char* json_text(char* to, Name id) {
     *to++ = '"';
+    if (!holds_control_or(id, '"', '\\')) return store(copy_name(to, id), '"');
     for (const char c : id) {
         if (static_cast<unsigned char>(c) < ' ') {
             to += fmt::format("\\u{:04x}", static_cast<int>(c)).copy(to, 6);
@@ -32,6 +33,7 @@ char* json_text(char* to, Name id) {
 
 }  // namespace
 
-const Format kJsonLines = {"jsonl", json_layout, json_number, json_text, spell_decimal, spell_real};
+const Format kJsonLines = {"jsonl",   ".jsonl .ndjson", json_layout, json_number,
+                           json_text, spell_decimal,    spell_real};
 
 }  // namespace trilith

@@ -1,81 +1,89 @@
 #include "output/labels.h"
 
-#include "graph/gather.h"
-
 namespace trilith {
 namespace {
 
-size_t slot_bytes(const LabelSource& source) { return sizeof(uint32_t) + source.typical_bytes; }
+constexpr size_t kLabelsPerTask = 8 * kColumnBlock;
+// Room for any number's label, and for what a format writes beyond it.
+constexpr size_t kNumberRoom = 32;
+
+size_t stride_of(const Ids& ids, const Format& format) {
+    if (ids.are_names) return 0;
+    std::array<char, kNumberRoom> longest{};
+    return 1 + narrow<size_t>(format.number(longest.data(), ids.greatest) - longest.data());
+}
 
 }  // namespace
 
-size_t typical_label_bytes(const Ids& ids, const Format& format) {
-    if (ids.are_names) {
-        const size_t average = divide_up(ids.names.size(), std::max<uint64_t>(1, ids.size()));
-        return average + average / 8 + 3;
-    }
-    std::array<char, 32> longest{};
-    return static_cast<size_t>(format.number(longest.data(), ids.greatest) - longest.data());
+uint64_t LabelTable::bytes_for(const Ids& ids, const Format& format, RankRange ranks) {
+    const uint64_t count = ranks.end - ranks.first;
+    if (!ids.are_names) return count * stride_of(ids, format);
+    // Most names get no more than a pair of quotes.
+    constexpr size_t kAddedToName = sizeof(uint64_t) + 2;
+    const uint64_t text =
+        std::min(ids.numbers.at(ranks.end) - ids.numbers.at(ranks.first), count * kMaxNameBytes);
+    return text + text / 32 + count * kAddedToName;
 }
 
-LabelTable::LabelTable(size_t slots, size_t typical_bytes)
-    : room_(std::min<size_t>(slots * typical_bytes, UINT32_MAX - kMaxLabelBytes)),
-      starts_(slots + 1),
-      bytes_(room_ + kMaxLabelBytes) {}
+LabelTable::LabelTable(const Ids& ids, const Format& format, size_t bytes)
+    : ids_(ids), format_(format), stride_(stride_of(ids, format)), memory_(bytes) {}
 
-ChunkLabels::ChunkLabels(LabelSource source, uint64_t ranks, unsigned threads, size_t bytes)
-    : source_(std::move(source)),
-      ranks_(ranks),
-      is_resident_(keeps_resident(ranks * slot_bytes(source_), bytes)),
-      table_(is_resident_ ? ranks : 0, source_.typical_bytes),
-      cones_(threads) {
-    for (Rank rank = 0; is_resident_ && rank < ranks; ++rank) table_.add(source_, 0, rank);
+void LabelTable::load(RankRange ranks, Threads threads) {
+    const auto fits = [&](uint64_t end) {
+        return bytes_for(ids_, format_, {ranks.first, narrow(end)}) <= memory_.size();
+    };
+    ranks_ = ranks;
+    if (!fits(ranks.end)) ranks_.end = narrow(first_failing(ranks.first + 1, ranks.end, fits) - 1);
+    if (!ids_.are_names) return load_numbers(threads);
+    while (!try_to_load_names(threads)) ranks_.end = ranks_.first + (ranks_.end - ranks_.first) / 2;
 }
 
-size_t ChunkLabels::resident_bytes() const {
-    return is_resident_ ? ranks_ * slot_bytes(source_) : 0;
+void LabelTable::load_numbers(Threads threads) {
+    const size_t stride = stride_;
+    const auto spell_number = format_.number;
+    const auto spell_run = [&](uint64_t rank, std::span<const Id> numbers) {
+        char* to = memory_.data() + (rank - ranks_.first) * stride;
+        // A format writes past a label's end, which for the last ones is another thread's memory.
+        const size_t loose = less(numbers.size(), kNumberRoom);
+        for (size_t i = 0; i < numbers.size(); ++i, to += stride) {
+            std::array<char, kNumberRoom> spare;
+            char* label = i < loose ? to + 1 : spare.data();
+            const auto length = narrow<uint8_t>(spell_number(label, numbers[i]) - label);
+            store(to, length);
+            if (i >= loose) std::memcpy(to + 1, label, length);
+        }
+    };
+    for_each_piece(threads, ranks_.end - ranks_.first, kLabelsPerTask,
+                   [&](unsigned /*thread*/, uint64_t first, size_t count) {
+                       first += ranks_.first;
+                       for_each_number_run(ids_, first, first + count, spell_run);
+                   });
 }
 
-Overheads ChunkLabels::overheads() const {
-    if (is_resident_) return {};
-    // An edge has a slot number, and first a sort key and then perhaps a rank and a label.
-    const size_t label = slot_bytes(source_);
-    return {.per_chunk_edge = sizeof(uint32_t) + sizeof(Rank) + std::max(label, sizeof(uint64_t)),
-            .per_pivot = label,
-            .per_cone = label};
-}
-
-void ChunkLabels::load_chunk(const Lists& chunk) {
-    if (is_resident_) return;
-    first_pivot_ = chunk.first;
-    const uint32_t pivots = chunk.end - chunk.first;
-    slots_ = Buffer<uint32_t>(chunk.targets.size());
-    // The pivots have the first slots, and the targets before them follow.
-    const Buffer<Rank> others(chunk.targets.size());
-    uint32_t count = 0;
-    for (const uint64_t key : in_rank_order(chunk.targets)) {
-        const Rank target = high_half(key);
-        if (target < chunk.first && (count == 0 || others[count - 1] != target))
-            others[count++] = target;
-        slots_[low_half(key)] = target < chunk.first ? pivots + count - 1 : target - chunk.first;
-    }
-    table_ = LabelTable(pivots + count, source_.typical_bytes);
-    for (Rank pivot = chunk.first; pivot < chunk.end; ++pivot) table_.add(source_, 0, pivot);
-    for (const Rank target : others.first(count)) table_.add(source_, 0, target);
-}
-
-void ChunkLabels::drop_chunk() {
-    if (is_resident_) return;
-    table_ = {};
-    slots_ = {};
-}
-
-void ChunkLabels::load_block(unsigned thread, const Block& block) {
-    if (is_resident_) return;
-    cones_[thread] = {};
-    LabelTable table(block.cones.size(), source_.typical_bytes);
-    for (const Cone& cone : block.cones) table.add(source_, thread, cone.rank);
-    cones_[thread] = std::move(table);
+// Labels are spelt a few at a time, and then claim their room after the slots.
+bool LabelTable::try_to_load_names(Threads threads) {
+    constexpr size_t kAtOnceBytes = 16 * kKiB;
+    const size_t count = ranks_.end - ranks_.first;
+    std::atomic<uint64_t> used = count * sizeof(uint64_t);
+    auto* places = reinterpret_cast<uint64_t*>(memory_.data());
+    for_each_piece(threads, count, kLabelsPerTask, [&](unsigned, uint64_t slot, size_t size) {
+        Speller speller(ids_, format_, 0);
+        std::array<char, kAtOnceBytes + kMaxLabelBytes> text;
+        for (const uint64_t end = slot + size; slot < end && used <= memory_.size();) {
+            const uint64_t first = slot;
+            size_t bytes = 0;
+            for (; slot < end && bytes < kAtOnceBytes; ++slot) {
+                const size_t length = speller.spell(ranks_.first + slot, &text[bytes]).size();
+                places[slot] = bytes << 16 | length;
+                bytes += length;
+            }
+            const uint64_t offset = used.fetch_add(bytes);
+            if (offset + bytes > memory_.size()) return;
+            std::memcpy(&memory_[offset], text.data(), bytes);
+            for (uint64_t& place : std::span(places + first, places + slot)) place += offset << 16;
+        }
+    });
+    return used <= memory_.size();
 }
 
 }  // namespace trilith

@@ -1,13 +1,16 @@
 // Ids spelt in advance, so that writing a row is only copying.
 #pragma once
 
-#include <functional>
-
 #include "graph/ids.h"
-#include "kernel/kernel.h"
+#include "graph/oriented_graph.h"
 #include "output/format.h"
 
 namespace trilith {
+
+/// Spells an id that is given as its bytes. `to` has room for kMaxLabelBytes.
+inline std::string_view spell(const Format& format, bool is_name, std::string_view id, char* to) {
+    return {to, is_name ? format.text(to, id) : format.number(to, number_in(id))};
+}
 
 /// Spells ids straight from their column.
 class alignas(kCacheLine) Speller {
@@ -16,9 +19,8 @@ public:
         : ids_(ids, cache_bytes), format_(&format) {}
 
     /// `to` has room for kMaxLabelBytes.
-    char* spell(uint64_t index, char* to) {
-        return ids_.are_names() ? format_->text(to, ids_.name(index))
-                                : format_->number(to, ids_.number(index));
+    std::string_view spell(uint64_t index, char* to) {
+        return trilith::spell(*format_, ids_.are_names(), ids_.bytes(index), to);
     }
 
 private:
@@ -26,82 +28,60 @@ private:
     const Format* format_;
 };
 
-/// The bytes that a label should take on average.
-size_t typical_label_bytes(const Ids& ids, const Format& format);
-
-/// Where a rank's label comes from.
-struct LabelSource {
-    /// Writes at most kMaxLabelBytes and returns the end. May write nothing.
-    std::function<char*(unsigned thread, Rank rank, char* to)> spell;
-    size_t typical_bytes;
-};
-
-/// Labels by slot. Lengths are only estimated, so one that does not fit is left empty.
+/// The labels of consecutive ranks. A label's slot is its rank less the first.
 class LabelTable {
 public:
-    LabelTable() = default;
-    LabelTable(size_t slots, size_t typical_bytes);
+    /// About what the labels of those ranks take.
+    static uint64_t bytes_for(const Ids& ids, const Format& format, RankRange ranks);
 
-    void add(const LabelSource& source, unsigned thread, Rank rank) {
-        const uint32_t start = starts_[count_];
-        char* to = bytes_.data() + start;
-        starts_[++count_] =
-            start + static_cast<uint32_t>(start <= room_ ? source.spell(thread, rank, to) - to : 0);
-    }
+    LabelTable(const Ids& ids, const Format& format, size_t bytes);
 
-    /// Cheap to copy into a loop's registers.
-    struct View {
-        const uint32_t* starts;
+    /// Loads the labels of as many of those ranks as fit, from the first on.
+    void load(RankRange ranks, Threads threads);
+    RankRange ranks() const { return ranks_; }
+
+    /// Numbers lie at even distances, each after its length, so one costs a single cache miss.
+    struct Numbers {
         const char* bytes;
+        size_t stride;
+        const void* address_of(size_t slot) const { return bytes + slot * stride; }
         std::string_view operator[](size_t slot) const {
-            return {bytes + starts[slot], size_t{starts[slot + 1] - starts[slot]}};
+            return {bytes + slot * stride + 1, static_cast<uint8_t>(bytes[slot * stride])};
         }
     };
-    View view() const { return {starts_.data(), bytes_.data()}; }
-
-private:
-    size_t room_ = 0;
-    Buffer<uint32_t> starts_;
-    Buffer<char> bytes_;
-    size_t count_ = 0;
-};
-
-/// The labels that the chunk loop needs. If those of all ranks fit, they stay in memory. Otherwise
-/// a chunk carries the labels of its own ends, and a block those of its cones. A caller that gets
-/// an empty label must spell it itself.
-class ChunkLabels {
-public:
-    ChunkLabels(LabelSource source, uint64_t ranks, unsigned threads, size_t bytes);
-
-    bool is_resident() const { return is_resident_; }
-    size_t resident_bytes() const;
-    Overheads overheads() const;
-
-    void load_chunk(const Lists& chunk);
-    void drop_chunk();
-    void load_block(unsigned thread, const Block& block);
-
-    std::string_view of_cone(unsigned thread, const Block& block, uint32_t cone) const {
-        return is_resident_ ? table_.view()[block.cones[cone].rank] : cones_[thread].view()[cone];
-    }
-    uint32_t slot_of_pivot(Rank pivot) const { return pivot - first_pivot_; }
-    std::string_view of_pivot(Rank pivot) const { return table_.view()[slot_of_pivot(pivot)]; }
-
-    /// A target's label is `table()[slots[position]]`. The position is in the block if the labels
-    /// are resident, and in the chunk if not.
-    LabelTable::View table() const { return table_.view(); }
-    const uint32_t* slots(std::span<const Rank> targets) const {
-        return is_resident_ ? targets.data() : slots_.data();
+    /// A name's slot holds its offset above 16 bits for its length.
+    struct Names {
+        const char* bytes;
+        const void* address_of(size_t slot) const { return bytes + slot * sizeof(uint64_t); }
+        std::string_view operator[](size_t slot) const {
+            const auto place = trilith::load<uint64_t>(address_of(slot));
+            return {bytes + (place >> 16), place & UINT16_MAX};
+        }
+    };
+    /// Calls `use` with one of the two, which are cheap to keep in a loop's registers.
+    template <class Use>
+    void with_labels(const Use& use) const {
+        stride_ != 0 ? use(Numbers{memory_.data(), stride_}) : use(Names{memory_.data()});
     }
 
 private:
-    LabelSource source_;
-    uint64_t ranks_;
-    bool is_resident_;
-    LabelTable table_;
-    Rank first_pivot_ = 0;
-    Buffer<uint32_t> slots_;
-    std::vector<LabelTable> cones_;
+    void load_numbers(Threads threads);
+    bool try_to_load_names(Threads threads);
+
+    const Ids& ids_;
+    const Format& format_;
+    size_t stride_;
+    Buffer<char> memory_;
+    RankRange ranks_;
 };
+
+/// Starts fetching labels that lie far apart, so that their misses overlap.
+template <class Labels>
+void fetch_labels(const Labels& labels, std::span<const uint32_t> slots) {
+    for (const uint32_t slot : slots) prefetch(labels.address_of(slot));
+    if constexpr (std::is_same_v<Labels, LabelTable::Names>) {
+        for (const uint32_t slot : slots) prefetch(labels[slot].data());
+    }
+}
 
 }  // namespace trilith

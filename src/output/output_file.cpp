@@ -6,6 +6,7 @@
 #include <filesystem>
 
 #include "base/errors.h"
+#include "output/replacement.h"
 
 namespace trilith {
 namespace {
@@ -41,15 +42,15 @@ OutputFile::OutputFile(const std::string& path) : codec_(codec_for(path)) {
                exists && (!S_ISREG(existing.st_mode) || fs::is_symlink(resolved(path), error))) {
         file_ = File::open(path, O_WRONLY | (S_ISREG(existing.st_mode) ? O_APPEND : 0));
     } else {
-        if (exists && access(path.c_str(), W_OK) != 0) fail_system("replace", path);
-        create_beside(path);
-        if (exists) fchmod(file_.descriptor(), existing.st_mode & 0777);
+        target_ = resolved(path);
+        if (exists) check_replaceable(path, directory_of(target_));
+        create_beside(path, exists);
+        if (exists) copy_access(path, file_);
     }
     file_.widen_pipe();
 }
 
-void OutputFile::create_beside(const std::string& path) {
-    target_ = resolved(path);
+void OutputFile::create_beside(const std::string& path, bool replaces) {
     // An unnamed file can only be named through /proc.
     if (access("/proc/self/fd", X_OK) == 0) {
         if (auto unnamed = create_unnamed(directory_of(target_), path)) {
@@ -58,17 +59,30 @@ void OutputFile::create_beside(const std::string& path) {
         }
     }
     temporary_.emplace(directory_of(target_));
-    const int descriptor =
-        open(temporary_->path().c_str(), O_WRONLY | O_CREAT | O_EXCL | O_CLOEXEC, 0666);
+    // Nobody else may open it before it has the access of the file that it replaces.
+    const int descriptor = open(temporary_->path().c_str(), O_WRONLY | O_CREAT | O_EXCL | O_CLOEXEC,
+                                replaces ? 0600 : 0666);
     if (descriptor < 0) fail_system("create", path);
     file_ = File(descriptor, path);
 }
 
-size_t OutputFile::write(std::string_view bytes, Compressor& compressor) {
+void OutputFile::write_text(std::string_view text) {
+    constexpr size_t kPieceBytes = kMiB;
+    Compressor compressor(codec_, 1, 0);
+    do {
+        write(compressor.compress(0, text.substr(0, kPieceBytes)));
+        text.remove_prefix(std::min(text.size(), kPieceBytes));
+    } while (!text.empty());
+}
+
+void OutputFile::write(std::string_view bytes, const Monitor* monitor) {
     constexpr uint64_t kFlushBytes = 16 * kMiB;
-    bytes = compressor.compress(bytes);
     std::unique_lock lock(mutex_);
-    file_.write(bytes.data(), bytes.size());
+    if (monitor != nullptr && monitor->can_be_stopped() && target_.empty()) {
+        file_.write_watchfully(bytes, [&] { monitor->check_stop(); });
+    } else {
+        file_.write(bytes.data(), bytes.size());
+    }
     written_ += bytes.size();
     if (!target_.empty() && written_ - flushing_from_ >= kFlushBytes) {
         // Starts the disk now, so that the final sync has little left to wait for.
@@ -77,14 +91,10 @@ size_t OutputFile::write(std::string_view bytes, Compressor& compressor) {
         lock.unlock();
         sync_file_range(file_.descriptor(), from, to - from, SYNC_FILE_RANGE_WRITE);
     }
-    return bytes.size();
 }
 
 void OutputFile::commit() {
-    if (written_ == 0) {  // An empty file is not a valid compressed one.
-        Compressor compressor(codec_);
-        write("", compressor);
-    }
+    if (written_ == 0) write_text("");  // An empty file is not a valid compressed one.
     if (target_.empty()) return;
     if (fsync(file_.descriptor()) != 0) fail_system("write", file_.name());
     if (!temporary_) {

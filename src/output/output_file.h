@@ -5,6 +5,7 @@
 #include <string>
 
 #include "base/file.h"
+#include "base/monitor.h"
 #include "output/compressor.h"
 #include "output/temporary_name.h"
 
@@ -15,16 +16,19 @@ public:
     /// "-" is standard output.
     explicit OutputFile(const std::string& path);
 
-    OutputCodec codec() const { return codec_; }
+    const OutputCodec* codec() const { return codec_; }
 
-    /// Any thread may call this, with a Compressor of its own. Returns the bytes that it wrote.
-    size_t write(std::string_view bytes, Compressor& compressor);
+    /// Any thread may call this. The bytes must have been through the codec, if there is one. With
+    /// a `monitor`, a wait for the reader of a pipe ends when the host asks for a stop.
+    void write(std::string_view bytes, const Monitor* monitor = nullptr);
+    /// Compresses and writes a little text.
+    void write_text(std::string_view text);
     void commit();
 
 private:
-    void create_beside(const std::string& path);
+    void create_beside(const std::string& path, bool replaces);
 
-    OutputCodec codec_;
+    const OutputCodec* codec_;
     File file_;
     std::string target_;  // Empty when writing in place.
     std::optional<TemporaryName> temporary_;

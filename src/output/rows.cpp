@@ -1,56 +1,64 @@
 #include "output/rows.h"
 
 namespace trilith {
-namespace {
-
-constexpr size_t kMaxRowBytes = 3 * kMaxLabelBytes + 256;
-
-}  // namespace
 
 Rows::Writer::Writer(Rows& rows, unsigned thread, size_t buffer_bytes)
     : rows_(&rows),
       thread_(thread),
-      before_(rows.layout_.before.begin(), rows.layout_.before.end()),
       row_end_(rows.layout_.end),
-      prefix_(kMaxRowBytes),
-      buffer_(buffer_bytes + kMaxRowBytes),
+      prefix_(kLongestRow),
+      buffer_(buffer_bytes + kLongestRow),
       next_(buffer_.data()),
-      full_(next_ + buffer_bytes) {}
+      full_(next_ + buffer_bytes) {
+    for (size_t column = 0; column < rows.layout_.before.size(); ++column)
+        before_.at(column) = Mark(rows.layout_.before[column]);
+}
 
-void Rows::Writer::add(std::span<const std::string_view> labels, std::span<const uint64_t> values) {
-    if (rows_->claim(1) == 0) throw LimitReached();
-    const Format& format = rows_->format();
-    char* to = next_;
-    size_t column = 0;
-    for (const std::string_view label : labels) to = copy_loosely(put(column++, to), label);
-    for (const uint64_t value : values) {
-        to = put(column++, to);
-        const bool real = rows_->table_.ends_in_real && column == before_.size();
-        to = real ? format.real(to, std::bit_cast<double>(value)) : format.count(to, value);
-    }
-    to = row_end_.put(to);
-    end_rows(to >= full_ ? pass_on(to) : to, 1);
+void Rows::Writer::encode() {
+    if (next_ == buffer_.data()) return;
+    const std::string_view rows(buffer_.data(), std::exchange(next_, buffer_.data()));
+    encoded_ = rows_->destination_.encode ? rows_->destination_.encode(thread_, rows) : rows;
+}
+
+void Rows::Writer::flush() {
+    rows_->monitor_.check_stop();
+    encode();
+    if (!encoded_.empty()) rows_->destination_.write(thread_, std::exchange(encoded_, {}));
 }
 
 char* Rows::Writer::pass_on(char* end) {
-    next_ = buffer_.data();
-    if (end != next_) rows_->destination_.write(thread_, {next_, end});
+    next_ = end;
+    flush();
     return next_;
 }
 
-Rows::Rows(Destination destination, const Table& table, std::optional<uint64_t> limit,
-           unsigned threads, size_t buffer_bytes)
-    : destination_(std::move(destination)),
+Rows::Rows(Workspace& workspace, Destination destination, const Table& table,
+           std::optional<uint64_t> limit, size_t buffer_bytes)
+    : monitor_(workspace.monitor()),
+      destination_(std::move(destination)),
       table_(table),
       layout_(format().layout(table.columns)),
       limit_(limit) {
-    for (unsigned thread = 0; thread < threads; ++thread)
+    for (unsigned thread = 0; thread < workspace.threads(); ++thread)
         writers_.emplace_back(*this, thread, buffer_bytes);
-    if (!layout_.header.empty()) destination_.write(0, layout_.header);
+    Writer& first = writers_[0];
+    first.pass_on(std::ranges::copy(layout_.header, first.next_).out);
 }
 
 void Rows::flush() {
-    for (Writer& writer : writers_) writer.pass_on(writer.next_);
+    for (Writer& writer : writers_) writer.flush();
+}
+
+uint64_t Rows::written() const {
+    uint64_t written = 0;
+    for (const Writer& writer : writers_) written += writer.written_;
+    return written;
+}
+
+bool Rows::are_waited_for() const {
+    // More than `head` prints or a pager shows. A chunk or two usually fill a small limit.
+    constexpr uint64_t kFirstRows = 100;
+    return written() < kFirstRows || limit_.value_or(UINT64_MAX) <= kMiB;
 }
 
 uint64_t Rows::fill(const std::function<void()>& produce) {
@@ -59,9 +67,7 @@ uint64_t Rows::fill(const std::function<void()>& produce) {
     } catch (const LimitReached&) {
     }
     flush();
-    uint64_t written = 0;
-    for (const Writer& writer : writers_) written += writer.written_;
-    return written;
+    return written();
 }
 
 }  // namespace trilith

@@ -5,9 +5,8 @@
 #include <functional>
 #include <optional>
 
-#include "base/buffer.h"
-#include "base/parallel.h"
-#include "output/packed_rows.h"
+#include "output/raw_rows.h"
+#include "scratch/workspace.h"
 
 namespace trilith {
 
@@ -15,38 +14,41 @@ struct Destination {
     const Format* format;
     /// Called from all threads at once.
     std::function<void(unsigned thread, std::string_view rows)> write;
-    size_t bytes_per_thread = 0;
+    /// Optional: turns rows into what is written, valid until the thread's next call.
+    std::function<std::string_view(unsigned thread, std::string_view rows)> encode = nullptr;
+    /// The memory that it takes: so many copies of each thread's rows, and this much in all.
+    size_t copies = 0;
+    size_t own_bytes = 0;
 };
 
 /// Thrown to end a query whose last wanted row has been written.
 struct LimitReached {};
 
-/// Copies `text` in steps of `kStep` bytes. Both ends need that much slack, as Buffers have.
-template <size_t kStep = 16>
-char* copy_loosely(char* to, std::string_view text) {
-    std::memcpy(to, text.data(), kStep);
-    for (size_t done = kStep; done < text.size(); done += kStep) [[unlikely]] {
-            std::memcpy(to + done, text.data() + done, kStep);
-        }
-    return to + text.size();
-}
+/// No row of numbers is longer, and no row of names has more beside them.
+inline constexpr size_t kLongestNumericRow = 256;
 
 class Rows {
 public:
     /// The labels given to a Writer must lie in Buffers.
     class alignas(kCacheLine) Writer {
     public:
+        static size_t bytes_for(size_t buffer_bytes) { return buffer_bytes + 2 * kLongestRow; }
+
         Writer(Rows& rows, unsigned thread, size_t buffer_bytes);
 
         /// Writes the triangles (a, b, third(i)) for each i below `count`.
         template <class Third>
-        void add_fan(std::string_view a, std::string_view b, size_t count, const Third& third) {
-            char* end = copy_loosely(put(0, prefix_.data()), a);
-            end = put(2, copy_loosely(put(1, end), b));
-            const std::string_view prefix(prefix_.data(), end);
-            const Mark row_end = row_end_;
+        [[gnu::always_inline]] void add_fan(std::string_view a, std::string_view b, size_t count,
+                                            const Third& third) {
             const size_t granted = rows_->claim(count);
-            char* to = next_;
+            // The start of a single row is written in place.
+            char* start = granted == 1 ? next_ : prefix_.data();
+            char* to = put(2, copy_loosely(put(1, copy_loosely(put(0, start), a)), b));
+            if (granted == 1) return end_rows(row_end_.put(copy_loosely(to, third(0))), 1);
+
+            const std::string_view prefix(start, to);
+            const Mark row_end = row_end_;
+            to = next_;
             for (size_t i = 0; i < granted; ++i) {
                 to = row_end.put(copy_loosely(copy_loosely<32>(to, prefix), third(i)));
                 if (to >= full_) [[unlikely]]
@@ -55,16 +57,36 @@ public:
             end_rows(to, granted);
         }
 
-        /// Writes one row of the table; `values` holds the bits of counts and of a real number.
-        void add(std::span<const std::string_view> labels, std::span<const uint64_t> values);
+        /// Writes one row of the table. `spell(to, column)` writes an id and returns its end.
+        template <class Spell>
+        void add_row(const Spell& spell, std::span<const uint64_t> counts) {
+            if (rows_->claim(1) == 0) throw LimitReached();
+            const Format& format = rows_->format();
+            char* to = next_;
+            size_t column = 0;
+            for (; column < rows_->table_.ids; ++column) to = spell(put(column, to), column);
+            for (const uint64_t count : counts) to = format.count(put(column++, to), count);
+            if (counts.size() == 2 && rows_->table_.has_clustering())
+                to = format.real(put(column, to), clustering_of(counts[0], counts[1]));
+            end_rows(row_end_.put(to), 1);
+        }
+
+        /// Whether a row of that length would stay in the buffer.
+        bool has_room(size_t bytes) const { return std::cmp_less(bytes, full_ - next_); }
+        /// Does the work of `flush` that comes before writing. Only `flush` may follow.
+        void encode();
+        void flush();
 
     private:
         friend Rows;
+        static constexpr size_t kLongestRow = 3 * kMaxLabelBytes + kLongestNumericRow;
+
         // A short piece of punctuation.
         struct Mark {
             std::array<char, 16> text{};
             size_t size = 0;
 
+            Mark() = default;
             explicit Mark(std::string_view from) : size(from.copy(text.data(), text.size())) {}
             char* put(char* to) const { return store(to, text) - text.size() + size; }
         };
@@ -72,42 +94,48 @@ public:
         char* put(size_t column, char* to) const { return before_[column].put(to); }
         char* pass_on(char* end);
         void end_rows(char* end, size_t count) {
-            next_ = end;
+            next_ = end >= full_ ? pass_on(end) : end;
             written_ += count;
-            if (rows_->limit_ && rows_->claimed_ >= *rows_->limit_) throw LimitReached();
+            if (rows_->limit_ && rows_->claimed_ >= *rows_->limit_) [[unlikely]]
+                throw LimitReached();
         }
 
         Rows* rows_;
         unsigned thread_;
-        std::vector<Mark> before_;
+        std::array<Mark, 4> before_;
         Mark row_end_;
         Buffer<char> prefix_;
         Buffer<char> buffer_;
         char* next_;
         char* full_;
+        std::string_view encoded_;
         uint64_t written_ = 0;
     };
 
     /// Writes the header.
-    Rows(Destination destination, const Table& table, std::optional<uint64_t> limit,
-         unsigned threads, size_t buffer_bytes);
+    Rows(Workspace& workspace, Destination destination, const Table& table,
+         std::optional<uint64_t> limit, size_t buffer_bytes);
     Rows(const Rows&) = delete;
     Rows& operator=(const Rows&) = delete;
 
     const Format& format() const { return *destination_.format; }
     Writer& writer(unsigned thread) { return writers_[thread]; }
 
-    /// With no other thread running.
+    // These need all other threads to be idle.
     void flush();
+    /// Whether a reader may want only a few rows, and has not had them yet.
+    bool are_waited_for() const;
     /// Calls `produce`, up to the limit, and returns the number of rows.
     uint64_t fill(const std::function<void()>& produce);
 
 private:
     size_t claim(size_t rows) {
         if (!limit_) return rows;
-        return std::min(rows, *limit_ - std::min(*limit_, claimed_.fetch_add(rows)));
+        return std::min(rows, less(*limit_, claimed_.fetch_add(rows)));
     }
+    uint64_t written() const;
 
+    const Monitor& monitor_;
     Destination destination_;
     Table table_;
     Layout layout_;

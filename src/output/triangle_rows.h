@@ -7,7 +7,20 @@
 
 namespace trilith {
 
+/// The consumer of a LabellingSink that writes a row for each triangle.
+struct FanRows {
+    Rows* rows;
+
+    template <class Third>
+    void add_fan(unsigned thread, std::string_view u, std::string_view v, size_t count,
+                 const Third& w) const {
+        rows->writer(thread).add_fan(u, v, count, w);
+    }
+    void flush() const { rows->flush(); }
+    bool is_waited_for() const { return rows->are_waited_for(); }
+};
+
 void write_triangle_rows(const PreparedGraph& graph, Lister& lister, Shard shard, Rows& rows,
-                         const OutputPlan& plan);
+                         size_t bytes);
 
 }  // namespace trilith

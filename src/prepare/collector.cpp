@@ -1,7 +1,6 @@
 #include "prepare/collector.h"
 
 #include "base/text.h"
-#include "scratch/buckets.h"
 
 namespace trilith {
 namespace {
@@ -24,42 +23,30 @@ void add_spelt(Dictionary& dictionary, unsigned thread, std::span<const Ends> ed
     }
 }
 
-template <class Number>
-Number greatest_of(std::span<const std::array<Number, 2>> edges) {
-    Number greatest = 0;
-    for (const auto& edge : edges) greatest = std::max(greatest, std::max(edge[0], edge[1]));
-    return greatest;
-}
-
 }  // namespace
 
-Collector::Collector(Workspace& workspace, const ReadPlan& plan)
+// Numeric rows and the dictionary never use their memory at the same time.
+Collector::Collector(Workspace& workspace, unsigned threads, size_t bytes)
     : workspace_(workspace),
-      plan_(plan),
-      narrow_(std::make_unique<Spool>(workspace.pages())),
+      threads_(threads),
+      bytes_(bytes),
+      narrow_(std::make_unique<EdgeRows>(workspace, threads, bytes)),
       wide_(workspace.pages()) {}
 
 void Collector::use_names() {
-    if (!dictionary_) dictionary_.emplace(workspace_, plan_.dictionary_bytes, plan_.threads, true);
-}
-
-void Collector::note_greatest(Id id) {
-    Id known = greatest_;
-    while (id > known && !greatest_.compare_exchange_weak(known, id)) {
-    }
+    if (!dictionary_) dictionary_.emplace(workspace_, bytes_, threads_, true);
 }
 
 void Collector::add(unsigned thread, std::span<const Pair> edges) {
     if (dictionary_) return add_spelt(*dictionary_, thread, edges, spell_decimal);
-    note_greatest(greatest_of(edges));
-    narrow_->append(edges);
+    narrow_->add(thread, edges);
 }
 
 void Collector::add(unsigned thread, std::span<const Edge> edges) {
     if (dictionary_) return add_spelt(*dictionary_, thread, edges, spell_decimal);
-    const Id greatest = greatest_of(edges);
-    note_greatest(greatest);
-    if (greatest > UINT32_MAX) {
+    Id bits = 0;
+    for (const Edge& edge : edges) bits |= edge[0] | edge[1];
+    if (bits > UINT32_MAX) {
         wide_.append(edges);
         return;
     }
@@ -68,9 +55,9 @@ void Collector::add(unsigned thread, std::span<const Edge> edges) {
     for (size_t first = 0; first < edges.size(); first += kStep) {
         const size_t count = std::min(kStep, edges.size() - first);
         for (size_t i = 0; i < count; ++i) {
-            pairs[i] = {low_half(edges[first + i][0]), low_half(edges[first + i][1])};
+            pairs[i] = {narrow(edges[first + i][0]), narrow(edges[first + i][1])};
         }
-        narrow_->append(std::span(pairs).first(count));
+        narrow_->add(thread, std::span(pairs).first(count));
     }
 }
 
@@ -84,40 +71,48 @@ void Collector::declare(Id first, uint64_t count) { declared_.emplace_back(first
 void Collector::add_declared() {
     std::vector<Edge> loops;
     for (const auto& [start, count] : declared_) {
-        for_each_piece(1, count, 8192, [&, base = start](unsigned, uint64_t first, size_t size) {
+        for_each_piece({}, count, 8192, [&, base = start](unsigned, uint64_t first, size_t size) {
             loops.clear();
             for (Id id = base + first; id < base + first + size; ++id) loops.push_back({id, id});
             add(0, std::span<const Edge>(loops));
+            workspace_.monitor().check_stop();
         });
         declarations_ += count;
     }
 }
 
 void Collector::number_sparse_ids() {
-    const unsigned threads = workspace_.threads();
+    const Threads threads = workspace_.threads();
     const size_t bytes = workspace_.memory();
     const size_t batch = plan_batch(bytes, threads);
-    dictionary_.emplace(workspace_, bytes - 2 * batch * threads, threads, false);
-    const auto add = [&]<class Ends>(unsigned thread, std::span<Ends> edges) {
-        add_spelt<Ends>(*dictionary_, thread, edges, spell_big_endian);
-    };
-    for_each_batch<Pair>(*narrow_, Afterwards::kFree, threads, batch, add);
-    for_each_batch<Edge>(wide_, Afterwards::kFree, threads, batch, add);
+    dictionary_.emplace(workspace_, less(bytes, 3 * batch * threads), threads, false);
+    narrow_->drain(batch, [&](unsigned thread, std::span<const Pair> edges) {
+        add_spelt(*dictionary_, thread, edges, spell_big_endian);
+    });
+    const size_t step = batch / sizeof(Edge) + 1;
+    const auto buffers = one_per_thread<Buffer<Edge>>(threads, step);
+    for_each_piece(threads, wide_.size() / sizeof(Edge), step,
+                   [&](unsigned thread, uint64_t first, size_t count) {
+                       const auto edges = buffers[thread].first(count);
+                       wide_.consume(first * sizeof(Edge), edges.data(), edges.size_bytes());
+                       add_spelt<Edge>(*dictionary_, thread, edges, spell_big_endian);
+                   });
 }
 
-EdgeRows Collector::finish() {
+NumberedRows Collector::finish() {
     add_declared();
-    // An array indexed by id is used while it is no larger than a few times the edges.
-    const uint64_t rows = narrow_->size() / sizeof(Pair) + wide_.size() / sizeof(Edge);
-    const bool dense = greatest_ < std::min(kMaxVertices, 8 * rows + 1024);
-    if (!dictionary_ && dense) return {std::move(narrow_), greatest_ + 1, {}, declarations_};
+    narrow_->close();
+    if (!dictionary_ && wide_.size() == 0 && are_dense(narrow_->greatest(), narrow_->size())) {
+        const uint64_t ordinals = narrow_->greatest() + uint64_t{1};
+        return {std::move(narrow_), ordinals, {}, declarations_};
+    }
 
     workspace_.monitor().begin("dictionary");
     if (!dictionary_) number_sparse_ids();
-    auto pairs = std::make_unique<Spool>(workspace_.pages());
-    const Ids ids = dictionary_->finish(*pairs);
+    const Ids ids = dictionary_->number_ids();
+    auto rows = dictionary_->translate();
     dictionary_.reset();
-    return {std::move(pairs), ids.size(), ids, declarations_};
+    return {std::move(rows), ids.size(), ids, declarations_};
 }
 
 }  // namespace trilith

@@ -9,18 +9,19 @@
 
 namespace trilith {
 
-/// Edge rows as they came, loops and repeats too. Their ends are ordinals, which rise with the ids.
-struct EdgeRows {
-    std::unique_ptr<Spool> pairs;
+struct NumberedRows {
+    std::unique_ptr<EdgeRows> rows;
     uint64_t ordinals = 0;
     /// The id of each ordinal, unless the ordinals are the ids.
     std::optional<Ids> ids;
+    /// The self-loops that only stand for a vertex without edges.
     uint64_t declarations = 0;
 };
 
 class Collector final : public EdgeSink {
 public:
-    Collector(Workspace& workspace, const ReadPlan& plan);
+    /// Up to `threads` add edges, and it takes `bytes` until `finish`.
+    Collector(Workspace& workspace, unsigned threads, size_t bytes);
 
     void use_names() override;
     void add(unsigned thread, std::span<const Pair> edges) override;
@@ -29,20 +30,19 @@ public:
     void declare(Id first, uint64_t count) override;
     void count_declarations(uint64_t loops) override { declarations_ += loops; }
 
-    EdgeRows finish();
+    NumberedRows finish();
 
 private:
     void add_declared();
-    void note_greatest(Id id);
     void number_sparse_ids();
 
     Workspace& workspace_;
-    ReadPlan plan_;
-    std::unique_ptr<Spool> narrow_;
+    unsigned threads_;
+    size_t bytes_;
+    std::unique_ptr<EdgeRows> narrow_;
     Spool wide_;
     std::optional<Dictionary> dictionary_;
     std::vector<std::pair<Id, uint64_t>> declared_;
-    std::atomic<Id> greatest_ = 0;
     std::atomic<uint64_t> declarations_ = 0;
 };
 

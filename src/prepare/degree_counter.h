@@ -8,15 +8,20 @@
 
 namespace trilith {
 
-/// The first `tallies` threads count in bytes of their own, which stay in cache far longer than
-/// the shared counters and need no atomic operation until they wrap.
+/// Some threads count in bytes of their own, which stay in cache far longer than the shared
+/// counters and need no atomic operation until they wrap.
 class DegreeCounter {
 public:
-    /// An ordinal's counter is degrees[ordinal & mask].
-    DegreeCounter(std::span<uint32_t> degrees, uint32_t mask, unsigned tallies)
-        : degrees_(degrees),
-          mask_(mask),
-          tallies_(one_per_thread<Buffer<uint8_t>>(tallies, degrees.size())) {}
+    /// An ordinal's counter is degrees[ordinal & mask]. About `rows` are counted for each range.
+    DegreeCounter(std::span<uint32_t> degrees, uint32_t mask, Threads threads, size_t bytes,
+                  uint64_t rows)
+        : degrees_(degrees), mask_(mask), threads_(threads) {
+        // Each tally has to be cleared and added up, so their number follows the work and not the
+        // threads.
+        const size_t size = std::max<size_t>(degrees.size(), 1);
+        const size_t tallies = std::min<size_t>({threads, bytes / size, 2 + rows / 4 / size});
+        tallies_ = one_per_thread<Buffer<uint8_t>>(narrow<unsigned>(tallies), degrees.size());
+    }
 
     /// Counts every `stride`th of the ordinals, which lie in a Buffer.
     void count(unsigned thread, std::span<const uint32_t> ordinals, size_t stride) {
@@ -39,17 +44,32 @@ public:
         }
     }
 
-    void finish() {
-        for (const auto& tally : std::exchange(tallies_, {})) {
-            const uint8_t* __restrict bytes = tally.data();
-            uint32_t* __restrict degrees = degrees_.data();
-            for (size_t i = 0; i < tally.size(); ++i)
-                degrees[i] = std::min(degrees[i], kCeiling) + bytes[i];
-        }
-        for (uint32_t& degree : degrees_) degree = std::min(degree, kCeiling);
+    /// Makes the degrees complete.
+    void finish_range() {
+        for_each_piece(threads_, degrees_.size(), kPiece,
+                       [&](unsigned, uint64_t first, size_t size) {
+                           uint32_t* __restrict degrees = degrees_.data() + first;
+                           for (const Buffer<uint8_t>& tally : tallies_) {
+                               const uint8_t* __restrict bytes = tally.data() + first;
+                               for (size_t i = 0; i < size; ++i)
+                                   degrees[i] = std::min(degrees[i], kCeiling) + bytes[i];
+                           }
+                           for (size_t i = 0; i < size; ++i)
+                               degrees[i] = std::min(degrees[i], kCeiling);
+                       });
+    }
+
+    void clear() {
+        for_each_piece(threads_, degrees_.size(), kPiece,
+                       [&](unsigned, uint64_t first, size_t size) {
+                           std::ranges::fill(degrees_.subspan(first, size), 0);
+                           for (const Buffer<uint8_t>& tally : tallies_)
+                               std::ranges::fill(tally.slice(first, size), 0);
+                       });
     }
 
 private:
+    static constexpr size_t kPiece = 64 * kKiB;
     // A count must not wrap to 0, which would mean "no vertex".
     static constexpr uint32_t kCeiling = 1U << 31;
 
@@ -60,6 +80,7 @@ private:
 
     std::span<uint32_t> degrees_;
     uint32_t mask_;
+    Threads threads_;
     std::vector<Buffer<uint8_t>> tallies_;
 };
 

@@ -3,7 +3,7 @@
 #define XXH_INLINE_ALL
 #include <xxhash.h>
 
-#include "scratch/sums.h"
+#include "scratch/scatter.h"
 
 namespace trilith {
 namespace {
@@ -61,7 +61,7 @@ uint32_t Dictionary::Table::number_of(Name name, uint32_t hash) {
     }
     if (epoch_.ids == 0) {
         const std::lock_guard lock(dictionary_->epochs_mutex_);
-        epoch_number_ = low_half(dictionary_->epochs_.size());
+        epoch_number_ = narrow(dictionary_->epochs_.size());
         dictionary_->epochs_.emplace_back();
     }
     const uint32_t number = epoch_.ids++;
@@ -104,53 +104,87 @@ Dictionary::Dictionary(Workspace& workspace, size_t bytes, unsigned threads, boo
     for (unsigned thread = 0; thread < threads; ++thread) tables_.emplace_back(*this, thread);
 }
 
-Ids Dictionary::finish(Spool& pairs) {
-    for_each_task(workspace_.threads(), tables_.size(),
+Ids Dictionary::number_ids() {
+    const Threads threads = workspace_.threads();
+    for_each_task(threads, tables_.size(),
                   [&](unsigned /*thread*/, uint64_t i) { tables_[i].end_epoch(); });
     sorter_.end_writing();
-    IdsWriter ids(workspace_.pages(), are_names_);
-    translate(merge_epochs(ids), pairs);
-    return ids.finish();
-}
-
-Column<uint32_t> Dictionary::merge_epochs(IdsWriter& ids) {
     uint64_t provisional = 0;
     for (Epoch& epoch : epochs_)
         epoch.first_id = std::exchange(provisional, provisional + epoch.ids);
 
     const size_t bytes = workspace_.memory();
-    Sums final_numbers(workspace_, provisional, bytes / 2, bytes);
+    Scatter<uint32_t> final_numbers(workspace_, provisional, bytes / 3, bytes);
+    IdsWriter ids(workspace_.pages(), are_names_, threads);
+    struct alignas(kCacheLine) Slice {
+        std::vector<bool> is_new;  // Whether a record's id differs from the one before.
+        uint64_t distinct = 0;
+        uint64_t first_number = 0;
+    };
+    std::vector<Slice> slices(threads);
     std::string last;
     uint64_t distinct = 0;
-    sorter_.drain(bytes / 2, [&](StringRecord record) {
-        if (distinct == 0 || record.key() != last) {
-            if (++distinct > kMaxVertices) fail_too_many_vertices();
-            last = record.key();
-            const Id number = are_names_ ? 0 : __builtin_bswap64(load<Id>(last.data()));
-            ids.push(are_names_ ? record.key() : bytes_of(number));
+    using Records = std::span<const StringRecord>;
+    const auto find_distinct = [&](unsigned thread, Records records) {
+        Slice& slice = slices[thread];
+        slice.is_new.assign(records.size(), false);
+        slice.distinct = 0;
+        for (size_t i = 0; i < records.size(); ++i) {
+            const std::string_view key = records[i].key();
+            if (i > 0 && key == records[i - 1].key()) continue;
+            slice.is_new[i] = true;
+            ++slice.distinct;
+            const Id number = are_names_ ? 0 : __builtin_bswap64(load<Id>(key.data()));
+            ids.push(thread, are_names_ ? key : bytes_of(number));
         }
-        const auto tag = load<uint64_t>(record.value().data());
-        final_numbers.adder(0).add(epochs_[high_half(tag)].first_id + low_half(tag), distinct - 1);
-    });
-    return final_numbers.finish_as_column<uint32_t>();
+    };
+    const auto give_numbers = [&](unsigned thread, Records records) {
+        Slice& slice = slices[thread];
+        if (distinct > 0 && records.front().key() == last) {
+            ids.drop_first(thread);
+            --distinct;
+        }
+        slice.first_number = std::exchange(distinct, distinct + slice.distinct);
+        if (distinct > kMaxVertices) fail_too_many_vertices();
+        last = records.back().key();
+        ids.place(thread);
+    };
+    const auto store_numbers = [&](unsigned thread, Records records) {
+        ids.write(thread);
+        uint64_t number = slices[thread].first_number - 1;
+        for (size_t i = 0; i < records.size(); ++i) {
+            number += slices[thread].is_new[i] ? 1 : 0;
+            const auto tag = load<uint64_t>(records[i].value().data());
+            final_numbers.set(thread, epochs_[high_half(tag)].first_id + low_half(tag),
+                              narrow(number));
+        }
+    };
+    sorter_.drain(bytes / 2, {find_distinct, give_numbers, store_numbers});
+    final_numbers_ = final_numbers.finish();
+    return ids.finish();
 }
 
-void Dictionary::translate(const Column<uint32_t>& final_numbers, Spool& pairs) {
-    const size_t batch_bytes = plan_batch(workspace_.memory(), workspace_.threads());
-    const auto threads = static_cast<unsigned>(tables_.size());
-    for_each_task(threads, epochs_.size(), [&](unsigned /*thread*/, uint64_t i) {
+std::unique_ptr<EdgeRows> Dictionary::translate() {
+    // An epoch's numbers take a small part of what its table did, so those of all threads fit.
+    const Threads threads = workspace_.threads().at_most(tables_.size());
+    const size_t bytes = workspace_.memory();
+    const size_t step = plan_batch(bytes, threads) / sizeof(Pair) + 1;
+    auto rows = std::make_unique<EdgeRows>(workspace_, threads, bytes / 2);
+    for_each_task(threads, epochs_.size(), [&](unsigned thread, uint64_t i) {
         const Epoch& epoch = epochs_[i];
         const Buffer<uint32_t> numbers(epoch.ids);
-        final_numbers.read(epoch.first_id, numbers);
-        const Buffer<Pair> buffer(batch_bytes / sizeof(Pair) + 1);
-        for_each_piece(1, epoch.pairs, buffer.size(), [&](unsigned, uint64_t first, size_t count) {
+        final_numbers_.read(epoch.first_id, numbers);
+        const Buffer<Pair> buffer(step);
+        for_each_piece({}, epoch.pairs, step, [&](unsigned, uint64_t first, size_t count) {
             const auto batch = buffer.first(count);
             tables_[epoch.thread].pairs().consume((epoch.first_pair + first) * sizeof(Pair),
                                                   batch.data(), batch.size_bytes());
             for (Pair& pair : batch) pair = {numbers[pair[0]], numbers[pair[1]]};
-            pairs.append(batch);
+            rows->add(thread, batch);
         });
     });
+    rows->close();
+    return rows;
 }
 
 }  // namespace trilith

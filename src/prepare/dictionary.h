@@ -8,6 +8,7 @@
 
 #include "extsort/string_sorter.h"
 #include "graph/ids.h"
+#include "prepare/edge_rows.h"
 
 namespace trilith {
 
@@ -18,8 +19,10 @@ public:
 
     void add(unsigned thread, std::span<const NamedEdge> edges) { tables_[thread].add(edges); }
 
-    /// Appends the edges to `pairs` in their final numbers, and returns the ids in that order.
-    Ids finish(Spool& pairs);
+    /// Ends the adding, and returns the ids in the order of their final numbers.
+    Ids number_ids();
+    /// Then gives the edges in those numbers.
+    std::unique_ptr<EdgeRows> translate();
 
 private:
     struct Epoch {
@@ -51,15 +54,13 @@ private:
         std::vector<Pair> pending_;
     };
 
-    Column<uint32_t> merge_epochs(IdsWriter& ids);
-    void translate(const Column<uint32_t>& final_numbers, Spool& pairs);
-
     Workspace& workspace_;
     bool are_names_;
     StringSorter sorter_;
     std::vector<Table> tables_;
     std::mutex epochs_mutex_;
     std::vector<Epoch> epochs_;
+    Column<uint32_t> final_numbers_;  // Of the ids of all epochs.
 };
 
 [[noreturn]] void fail_too_many_vertices();

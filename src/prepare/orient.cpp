@@ -5,192 +5,206 @@
 #include "extsort/key_sorter.h"
 #include "prepare/degree_counter.h"
 #include "prepare/rank_order.h"
-#include "scratch/buckets.h"
 
 namespace trilith {
 namespace {
 
-constexpr size_t kAhead = 28;
+// The table's entry for a row is fetched this many rows early.
+constexpr size_t kRowsAhead = 28;
 
-// When the ordinals make several ranges, the rows are dealt into buckets by the range of their
-// first end, given that end's rank, dealt again by their second end, and given its rank.
+// The ranges of ordinals are taken in order, twice. A row waits at the range of its smaller end.
+// The first time, it is counted there and its other end is sent on to be counted. The second time,
+// it gets one rank there and is sent on for the other. With one range nothing is ever sent on.
 class Orienter {
 public:
-    Orienter(EdgeRows& rows, Workspace& workspace)
-        : rows_(rows),
-          row_count_(rows.pairs->size() / sizeof(Pair)),
+    Orienter(NumberedRows& numbered, Workspace& workspace)
+        : numbered_(numbered),
+          row_count_(numbered.rows->size()),
           workspace_(workspace),
-          plan_(plan_ranking(workspace.memory(), workspace.threads(), rows.ordinals)),
-          mask_(low_half((uint64_t{1} << plan_.range_bits) - 1)),
-          table_(std::min(rows.ordinals, uint64_t{1} << plan_.range_bits)) {}
+          threads_(workspace.threads()),
+          bytes_(workspace.memory(numbered.rows->has_dealt() ? UINT64_MAX : 0)),
+          range_bits_(range_bits_for(numbered.ordinals, bytes_)),
+          ranges_(std::max<size_t>(1, divide_up(numbered.ordinals, uint64_t{1} << range_bits_))),
+          mask_(narrow((uint64_t{1} << range_bits_) - 1)),
+          range_size_(std::min(numbered.ordinals, uint64_t{1} << range_bits_)),
+          batch_bytes_(plan_batch(bytes_, threads_)),
+          order_(threads_) {
+        if (ranges_ > Buckets::kMostBuckets) {
+            workspace.monitor().fail_budget(
+                "a graph of this size",
+                4 * sizeof(Rank) * numbered.ordinals / Buckets::kMostBuckets);
+        }
+        // A thread holds a batch of rows, and one that is on its way.
+        const size_t rest = less(bytes_, range_size_ * sizeof(Rank) + 2 * batch_bytes_ * threads_);
+        const size_t useful = threads_ * Buckets::most_writer_bytes(ranges_);
+        const auto [sending, working] =
+            divide(rest, Need{1, 0, ranges_ == 1 ? 0 : useful}, Need{3});
+        writer_bytes_ = sending / threads_;
+        working_bytes_ = working;
+    }
 
     Orientation run() {
         Monitor& monitor = workspace_.monitor();
-        monitor.begin("rank", row_count_ * (plan_.ranges == 1 ? 1 : 4), "steps");
-        if (plan_.ranges == 1) {
-            rank_at_once();
-        } else {
-            rank_by_range();
-        }
+        monitor.begin("rank", row_count_);
+        Buckets& rows = numbered_.rows->by_range(range_bits_, ranges_, bytes_);
+        table_ = Buffer<uint32_t>(range_size_);
+        const auto ranks = std::make_shared<Spool>(workspace_.pages());
+        ranks->reserve(numbered_.ordinals * sizeof(Rank));
+        count_degrees(rows, *ranks);
+        const uint64_t vertices = order_.close();
+
         monitor.begin("sort", row_count_);
-        KeySorter<uint64_t> sorter(workspace_, plan_.sort_bytes, row_count_, workspace_.threads());
-        if (plan_.ranges == 1) {
-            fill<true>(*rows_.pairs, sorter);
-        } else {
-            for (size_t range = 0; range < plan_.ranges; ++range) {
-                ranks_.read(first_of(range), table_of(range));
-                fill<false>((*by_second_)[range], sorter);
-                by_second_->free(range);
-            }
-        }
+        KeySorter<uint64_t> sorter(workspace_, working_bytes_, row_count_);
+        give_ranks(rows, *ranks, sorter);
         table_ = {};
-        rows_.pairs.reset();
+        numbered_.rows.reset();
 
         monitor.begin("merge", row_count_ - loops_);
         OrientedGraphWriter writer(workspace_.pages());
-        sorter.drain([&](std::span<const uint64_t> edges) {
-            monitor.advance(edges.size());
-            return writer.add(edges);
-        });
+        SortedSink<uint64_t> sink = writer.sink(threads_);
+        sink.prepare = [&](unsigned /*thread*/, auto edges) { monitor.advance(edges.size()); };
+        sorter.drain(sink);
         PreparedGraph graph;
-        graph.lists = writer.finish(vertices_);
+        graph.lists = writer.finish(vertices);
         const uint64_t edges = graph.lists.edges();
-        graph.totals = {vertices_, edges, loops_ - rows_.declarations, row_count_ - loops_ - edges};
-        return {graph, {ranks_, rows_.ids}};
+        graph.totals = {vertices, edges, loops_ - numbered_.declarations,
+                        row_count_ - loops_ - edges};
+        return {graph, {Column<Rank>(ranks), numbered_.ids}};
     }
 
 private:
-    uint64_t first_of(size_t range) const { return uint64_t{range} << plan_.range_bits; }
+    // Records on their way to later ranges.
+    struct Sent {
+        Sent(Orienter& orienter, size_t record_bytes)
+            : buckets(orienter.workspace_.pages(), orienter.ranges_,
+                      Buckets::segment_bytes_for(orienter.ranges_, orienter.writer_bytes_,
+                                                 record_bytes)),
+              writers(one_per_thread<Buckets::Writer>(orienter.threads_, buckets)) {}
+
+        // Nothing more is sent to this range.
+        void close(size_t range) {
+            for (Buckets::Writer& writer : writers) writer.flush(range);
+        }
+
+        Buckets buckets;
+        std::vector<Buckets::Writer> writers;
+    };
+
     std::span<uint32_t> table_of(size_t range) const {
-        return table_.first(std::min(table_.size(), rows_.ordinals - first_of(range)));
+        return table_.first(std::min(range_size_, numbered_.ordinals - range * range_size_));
     }
-    uint32_t& entry(uint32_t ordinal) const { return table_[ordinal & mask_]; }
-
-    template <class Record, class Take>
-    void for_each(Spool& spool, Afterwards afterwards, const Take& take) {
-        for_each_batch<Record>(spool, afterwards, workspace_.threads(), plan_.batch_bytes,
-                               [&](unsigned thread, std::span<const Record> batch) {
-                                   take(thread, batch);
-                                   workspace_.monitor().advance(batch.size());
-                               });
-    }
-
-    void rank_at_once() {
-        DegreeCounter counter(table_, mask_, plan_.tallies);
-        for_each<Pair>(*rows_.pairs, Afterwards::kKeep, [&](unsigned thread, auto batch) {
-            counter.count(thread, {batch[0].data(), 2 * batch.size()}, 1);
+    void move_table(Direction direction, size_t range, Spool& spool) const {
+        const auto table = table_of(range);
+        for_each_piece(threads_, table.size(), kMiB, [&](unsigned, uint64_t first, size_t count) {
+            const uint64_t offset = (range * range_size_ + first) * sizeof(Rank);
+            direction == Direction::kRead
+                ? spool.read(offset, &table[first], count * sizeof(Rank))
+                : spool.overwrite(offset, &table[first], count * sizeof(Rank));
         });
-        counter.finish();
-        order_.count(table_);
-        vertices_ = order_.close();
-        order_.replace(table_);
-        ColumnWriter<Rank> ranks(workspace_.pages());
-        ranks.append(table_);
-        ranks_ = ranks.finish();
     }
 
-    void rank_by_range() {
-        Buckets<Pair> by_first(workspace_.pages(), plan_.ranges);
-        const Column<uint32_t> degrees = count_by_range(by_first);
-        vertices_ = order_.close();
-
-        by_second_.emplace(workspace_.pages(), plan_.ranges);
-        auto writers = writers_for(*by_second_);
-        ColumnWriter<Rank> ranks(workspace_.pages());
-        for (size_t range = 0; range < plan_.ranges; ++range) {
-            degrees.read(first_of(range), table_of(range));
-            order_.replace(table_of(range));
-            ranks.append(table_of(range));
-            for_each<Pair>(by_first[range], Afterwards::kFree, [&](unsigned thread, auto batch) {
-                for (const Pair& row : batch) {
-                    __builtin_prefetch(table_.data() + ((&row)[kAhead][0] & mask_));
-                    writers[thread].add(row[1] >> plan_.range_bits, {entry(row[0]), row[1]});
-                }
-            });
-            by_first.free(range);
-        }
-        for (auto& writer : writers) writer.flush();
-        ranks_ = ranks.finish();
-    }
-
-    Column<uint32_t> count_by_range(Buckets<Pair>& by_first) {
-        Buckets<uint32_t> second_ends(workspace_.pages(), plan_.ranges);
-        deal(by_first, second_ends);
-        ColumnWriter<uint32_t> degrees(workspace_.pages());
-        for (size_t range = 0; range < plan_.ranges; ++range) {
-            std::ranges::fill(table_, 0);
-            DegreeCounter counter(table_, mask_, plan_.tallies);
-            for_each<Pair>(by_first[range], Afterwards::kKeep, [&](unsigned thread, auto batch) {
-                counter.count(thread, {batch[0].data(), 2 * batch.size()}, 2);
-            });
-            for_each<uint32_t>(
-                second_ends[range], Afterwards::kFree,
-                [&](unsigned thread, auto batch) { counter.count(thread, batch, 1); });
-            counter.finish();
-            second_ends.free(range);
+    // With several ranges, it leaves the degrees in `degrees`; with one, in the table.
+    void count_degrees(Buckets& rows, Spool& degrees) {
+        Sent larger_ends(*this, sizeof(uint32_t));
+        DegreeCounter counter(table_, mask_, threads_, working_bytes_, row_count_ / ranges_);
+        for (size_t range = 0; range < ranges_; ++range) {
+            rows.for_each<Pair>(range, {threads_, batch_bytes_, Afterwards::kKeep},
+                                [&](unsigned thread, std::span<const Pair> some) {
+                                    const std::span ends(some[0].data(), 2 * some.size());
+                                    counter.count(thread, ends, ranges_ == 1 ? 1 : 2);
+                                    if (ranges_ > 1)
+                                        send_larger_ends(some, larger_ends.writers[thread]);
+                                    workspace_.monitor().advance(some.size());
+                                });
+            larger_ends.close(range);
+            larger_ends.buckets.for_each<uint32_t>(
+                range, {threads_, batch_bytes_},
+                [&](unsigned thread, auto ends) { counter.count(thread, ends, 1); });
+            counter.finish_range();
             order_.count(table_of(range));
-            degrees.append(table_of(range));
+            if (ranges_ == 1) return;
+            move_table(Direction::kWrite, range, degrees);
+            counter.clear();
         }
-        return degrees.finish();
     }
 
-    void deal(Buckets<Pair>& by_first, Buckets<uint32_t>& second_ends) {
-        auto firsts = writers_for(by_first);
-        auto seconds = writers_for(second_ends);
-        for_each<Pair>(*rows_.pairs, Afterwards::kFree, [&](unsigned thread, auto batch) {
-            for (const Pair& row : batch) {
-                firsts[thread].add(row[0] >> plan_.range_bits, row);
-                seconds[thread].add(row[1] >> plan_.range_bits, row[1]);
-            }
-        });
-        for (auto& writer : firsts) writer.flush();
-        for (auto& writer : seconds) writer.flush();
+    void send_larger_ends(std::span<const Pair> rows, Buckets::Writer& writer) const {
+        const unsigned bits = range_bits_;
+        for (const Pair& row : rows) writer.add(row[1] >> bits, row[1]);
     }
 
-    template <class Record>
-    std::vector<typename Buckets<Record>::Writer> writers_for(Buckets<Record>& buckets) const {
-        return one_per_thread<typename Buckets<Record>::Writer>(workspace_.threads(), buckets,
-                                                                plan_.bucket_bytes);
+    // It leaves the ranks in the place of the degrees.
+    void give_ranks(Buckets& rows, Spool& degrees, KeySorter<uint64_t>& sorter) {
+        Sent half_ranked(*this, sizeof(Pair));
+        for (size_t range = 0; range < ranges_; ++range) {
+            if (ranges_ > 1) move_table(Direction::kRead, range, degrees);
+            order_.replace(table_of(range));
+            move_table(Direction::kWrite, range, degrees);
+            rows.for_each<Pair>(range, {threads_, batch_bytes_}, [&](unsigned thread, auto some) {
+                ranges_ == 1 ? rank_into<true>(some, sorter.writer(thread))
+                             : rank_smaller_ends(some, half_ranked.writers[thread]);
+            });
+            half_ranked.close(range);
+            half_ranked.buckets.for_each<Pair>(
+                range, {threads_, batch_bytes_},
+                [&](unsigned thread, auto some) { rank_into<false>(some, sorter.writer(thread)); });
+        }
+    }
+
+    void rank_smaller_ends(std::span<const Pair> rows, Buckets::Writer& writer) const {
+        const uint32_t* table = table_.data();
+        const uint32_t mask = mask_;
+        const unsigned bits = range_bits_;
+        for (const Pair& row : rows) {
+            __builtin_prefetch(table + ((&row)[kRowsAhead][0] & mask));
+            writer.add(row[1] >> bits, Pair{table[row[0] & mask], row[1]});
+        }
     }
 
     template <bool kRankBothEnds>
-    void fill(Spool& rows, KeySorter<uint64_t>& sorter) {
-        for_each<Pair>(rows, Afterwards::kFree, [&](unsigned thread, std::span<const Pair> batch) {
-            auto& writer = sorter.writer(thread);
-            while (!batch.empty()) {
-                const auto room = writer.room();
-                const size_t taken = std::min(room.size(), batch.size());
-                size_t kept = 0;
-                for (const Pair& row : batch.first(taken)) {
-                    if (kRankBothEnds) __builtin_prefetch(table_.data() + (&row)[kAhead][0]);
-                    __builtin_prefetch(table_.data() + ((&row)[kAhead][1] & mask_));
-                    const Rank a = kRankBothEnds ? entry(row[0]) : row[0];
-                    const Rank b = entry(row[1]);
-                    room[kept] = std::max(join(a, b), join(b, a));
-                    kept += static_cast<size_t>(a != b);
-                }
-                writer.filled(kept);
-                loops_ += taken - kept;
-                batch = batch.subspan(taken);
+    void rank_into(std::span<const Pair> rows, KeySorter<uint64_t>::Writer& writer) {
+        workspace_.monitor().advance(rows.size());
+        const uint32_t* table = table_.data();
+        const uint32_t mask = mask_;
+        while (!rows.empty()) {
+            const auto room = writer.room();
+            const size_t taken = std::min(room.size(), rows.size());
+            size_t kept = 0;
+            for (const Pair& row : rows.first(taken)) {
+                if (kRankBothEnds) __builtin_prefetch(table + (&row)[kRowsAhead][0]);
+                __builtin_prefetch(table + ((&row)[kRowsAhead][1] & mask));
+                const Rank a = kRankBothEnds ? table[row[0]] : row[0];
+                const Rank b = table[row[1] & mask];
+                room[kept] = std::max(join(a, b), join(b, a));
+                kept += static_cast<size_t>(a != b);
             }
-        });
+            writer.filled(kept);
+            loops_ += taken - kept;
+            rows = rows.subspan(taken);
+        }
     }
 
-    EdgeRows& rows_;
+    NumberedRows& numbered_;
     uint64_t row_count_;
     Workspace& workspace_;
-    RankPlan plan_;
+    Threads threads_;
+    size_t bytes_;
+    unsigned range_bits_;
+    size_t ranges_;
     uint32_t mask_;
-    Buffer<uint32_t> table_;  // The degrees, and then the ranks, of one range of ordinals.
+    size_t range_size_;
+    size_t batch_bytes_;
+    size_t writer_bytes_ = 0;
+    size_t working_bytes_ = 0;  // For counting degrees, and then for sorting.
+    Buffer<uint32_t> table_;    // The degrees, and then the ranks, of one range of ordinals.
     RankOrder order_;
-    Column<Rank> ranks_;
-    std::optional<Buckets<Pair>> by_second_;
-    uint64_t vertices_ = 0;
     std::atomic<uint64_t> loops_ = 0;
 };
 
 }  // namespace
 
-Orientation orient(EdgeRows rows, Workspace& workspace) { return Orienter(rows, workspace).run(); }
+Orientation orient(NumberedRows rows, Workspace& workspace) {
+    return Orienter(rows, workspace).run();
+}
 
 }  // namespace trilith

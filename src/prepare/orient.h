@@ -20,7 +20,7 @@ struct Orientation {
     UnorderedIds ids;
 };
 
-Orientation orient(EdgeRows rows, Workspace& workspace);
+Orientation orient(NumberedRows rows, Workspace& workspace);
 
 Ids order_ids(const UnorderedIds& unordered, uint64_t vertices, Workspace& workspace);
 

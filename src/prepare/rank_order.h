@@ -1,13 +1,12 @@
-// Gives out ranks by falling weight, ties by ordinal, from nothing but a histogram of the weights.
+// Gives out ranks by falling degree, ties by ordinal, from nothing but a histogram of the degrees.
 #pragma once
 
 #include <functional>
 #include <map>
 #include <span>
-#include <utility>
 #include <vector>
 
-#include "base/types.h"
+#include "base/parallel.h"
 
 namespace trilith {
 
@@ -16,37 +15,26 @@ inline constexpr Rank kNoRank = UINT32_MAX;
 
 class RankOrder {
 public:
-    /// First see every weight,
-    void count(std::span<const uint32_t> weights) {
-        for (const uint32_t weight : weights) ++slot(weight);
-    }
+    explicit RankOrder(Threads threads) : threads_(threads) {}
 
-    /// then learn how many are not zero,
-    uint64_t close() {
-        uint32_t ranks = 0;
-        for (auto& [weight, slot] : heavy_) ranks += std::exchange(slot, ranks);
-        for (size_t weight = light_.size() - 1; weight > 0; --weight) {
-            ranks += std::exchange(light_[weight], ranks);
-        }
-        return ranks;
-    }
-
-    /// then have them replaced by ranks, in the order of their ordinals.
-    void replace(std::span<uint32_t> weights) {
-        for (uint32_t& weight : weights) {
-            const Rank rank = slot(weight)++;
-            weight = weight == 0 ? kNoRank : rank;
-        }
-    }
+    /// First it must see every degree.
+    void count(std::span<uint32_t> degrees) { walk(degrees, false); }
+    /// Then it tells how many of them are not zero.
+    uint64_t close();
+    /// Then it replaces them by ranks, given in the order of their ordinals.
+    void replace(std::span<uint32_t> degrees) { walk(degrees, true); }
 
 private:
-    uint32_t& slot(uint32_t weight) {
-        return weight < light_.size() ? light_[weight] : heavy_[weight];
+    void walk(std::span<uint32_t> degrees, bool replaces);
+    uint32_t& next_of(uint32_t degree) {
+        return degree < small_.size() ? small_[degree] : large_[degree];
     }
 
-    std::vector<uint32_t> light_ = std::vector<uint32_t>(16384);
-    // Few, since k different weights add up to at least k^2 / 2.
-    std::map<uint32_t, uint32_t, std::greater<>> heavy_;
+    Threads threads_;
+    // For each degree, how many have it; and after `close`, the next rank for it.
+    std::vector<uint32_t> small_ = std::vector<uint32_t>(16384);
+    // These are few, since k different degrees add up to at least k^2 / 2.
+    std::map<uint32_t, uint32_t, std::greater<>> large_;
 };
 
 }  // namespace trilith

@@ -1,84 +1,144 @@
-// Records sorted into unordered bags, one for each range of an array too large for memory. The
-// array is then visited a range at a time, which is much cheaper than sorting the records.
+// Records dealt into unordered bags, typically one for each range of an array too large for
+// memory. The array is then visited a range at a time, which is much cheaper than a sort.
+//
+// A bucket is a series of segments of one size. Each holds the length of its records, the records,
+// and padding, so a segment can be written without waiting and understood on its own.
 #pragma once
 
-#include <algorithm>
 #include <memory>
 #include <span>
 #include <vector>
 
-#include "base/errors.h"
 #include "base/parallel.h"
 #include "scratch/spool.h"
 
 namespace trilith {
 
-/// Passes the records of `spool` to `take(thread, batch)`, in no order, and frees them as it goes
-/// unless they are to be kept.
 enum class Afterwards { kKeep, kFree };
-template <class Record, class Take>
-void for_each_batch(Spool& spool, Afterwards afterwards, unsigned threads, size_t batch_bytes,
-                    const Take& take) {
-    const uint64_t count = spool.size() / sizeof(Record);
-    const size_t step = std::max<size_t>(1, std::min(batch_bytes / sizeof(Record), count));
-    const auto batches = one_per_thread<Buffer<Record>>(threads, step);
-    for_each_piece(threads, count, step, [&](unsigned thread, uint64_t first, size_t size) {
-        const std::span<Record> batch = batches[thread].first(size);
-        if (afterwards == Afterwards::kFree) {
-            spool.consume(first * sizeof(Record), batch.data(), batch.size_bytes());
-        } else {
-            spool.read(first * sizeof(Record), batch.data(), batch.size_bytes());
-        }
-        take(thread, batch);
-    });
-}
 
-template <class Record>
 class Buckets {
 public:
-    /// One thread's buffers.
-    class Writer {
-    public:
-        Writer(Buckets& buckets, size_t bytes)
-            : buckets_(&buckets),
-              room_(std::clamp<size_t>(bytes / sizeof(Record) / buckets.size(), 1,
-                                       256 * kKiB / sizeof(Record))),
-              used_(buckets.size() + kCacheLine),
-              records_(room_ * buckets.size()) {}
+    static constexpr size_t kHeaderBytes = sizeof(uint64_t);
+    /// A record may be written with copies that run this far past its end.
+    static constexpr size_t kSlackBytes = 32;
+    /// Segments smaller than this make slow transfers, and larger than that gain nothing.
+    static constexpr size_t kEfficientSegmentBytes = 16 * kKiB;
+    static constexpr size_t kMostSegmentBytes = 256 * kKiB;
+    /// Each bucket has some bookkeeping that no step pays for.
+    static constexpr size_t kMostBuckets = 8192;
 
+    /// One thread's buffers.
+    class alignas(kCacheLine) Writer {
+    public:
+        explicit Writer(Buckets& buckets);
+
+        /// The place of the bucket's next record.
+        char* claim(size_t bucket, size_t bytes) {
+            Open& open = open_[bucket];
+            if (bytes > static_cast<size_t>(open.end - open.next)) [[unlikely]]
+                replace_segment(bucket);
+            return std::exchange(open.next, open.next + bytes);
+        }
+        template <class Record>
         void add(size_t bucket, const Record& record) {
-            records_[bucket * room_ + used_[bucket]] = record;
-            if (++used_[bucket] == room_) flush(bucket);
+            store(claim(bucket, sizeof record), record);
         }
-        void flush() {
-            for (size_t bucket = 0; bucket < buckets_->size(); ++bucket) flush(bucket);
+        template <class Record>
+        void add_all(size_t bucket, std::span<const Record> records) {
+            while (!records.empty()) {
+                char* first = claim(bucket, sizeof(Record));
+                Open& open = open_[bucket];
+                const auto some = records.first(std::min(
+                    records.size(), static_cast<size_t>(open.end - first) / sizeof(Record)));
+                std::memcpy(first, some.data(), some.size_bytes());
+                open.next = first + some.size_bytes();
+                records = records.subspan(some.size());
+            }
         }
+        /// Afterwards the buckets hold all that was added.
+        void flush();
+        void flush(size_t bucket);
 
     private:
-        void flush(size_t bucket) {
-            const size_t count = std::exchange(used_[bucket], 0);
-            (*buckets_)[bucket].append(records_.slice(bucket * room_, count));
-        }
+        struct Open {
+            char* next = nullptr;
+            char* end = nullptr;
+        };
+        struct Spare {
+            char* segment = nullptr;
+            Transfer transfer;
+        };
+        void replace_segment(size_t bucket);
+        void send(size_t bucket);
 
         Buckets* buckets_;
-        size_t room_;
-        Buffer<uint32_t> used_;
-        Buffer<Record> records_;
+        BlockBuffer memory_;
+        size_t segments_used_ = 0;
+        Buffer<Open> open_;
+        std::vector<Spare> spares_;  // Segments on their way to the disk, the oldest next.
+        size_t next_spare_ = 0;
     };
 
-    Buckets(Pages& pages, size_t count) {
-        // Each bucket has some bookkeeping outside any allowance.
-        constexpr size_t kMostBuckets = 8192;
-        if (count > kMostBuckets) fail_budget("a graph of this size");
-        for (size_t i = 0; i < count; ++i) spools_.push_back(std::make_unique<Spool>(pages));
+    /// The size of segment with which a Writer takes `writer_bytes`, if the longest record fits.
+    static size_t segment_bytes_for(size_t count, size_t writer_bytes, size_t longest_record);
+    static size_t least_writer_bytes(size_t longest_record);
+    static size_t most_writer_bytes(size_t count) {
+        return (count + kSpareSegments) * kMostSegmentBytes;
     }
+    /// How many buckets a Writer of that size serves with efficient segments. At least one.
+    static size_t count_for(size_t writer_bytes, size_t longest_record);
+
+    Buckets(Pages& pages, size_t count, size_t segment_bytes);
 
     size_t size() const { return spools_.size(); }
-    Spool& operator[](size_t bucket) { return *spools_[bucket]; }
-    void free(size_t bucket) { spools_[bucket].reset(); }
+    size_t segment_bytes() const { return segment_bytes_; }
+    size_t writer_bytes() const { return (size() + kSpareSegments) * segment_bytes_; }
+    bool is_empty(size_t bucket) const { return spools_[bucket]->size() == 0; }
+    /// The scratch space of all buckets. Any thread may ask.
+    uint64_t stored_bytes() const { return stored_bytes_; }
+
+    /// How a bucket is read. A thread holds a batch of whole segments; where the bucket is on the
+    /// disk itself it holds a second, which is on its way.
+    struct Reading {
+        Threads threads;
+        size_t batch_bytes;
+        Afterwards afterwards = Afterwards::kFree;
+        /// Optional: no further batch is begun while this holds.
+        std::function<bool()> pauses = nullptr;
+    };
+    using TakeBatch = std::function<void(unsigned thread, std::span<const char> segments)>;
+    /// Passes on the batches from `first` on, in no order. Returns where to go on after a pause.
+    std::optional<uint64_t> read(size_t bucket, const Reading& reading, const TakeBatch& take,
+                                 uint64_t first = 0);
+    void clear(size_t bucket);
+
+    /// Calls `take(records)` for each segment of a batch.
+    template <class Record, class Take>
+    void for_each_segment(std::span<const char> batch, const Take& take) const {
+        for (size_t at = 0; at < batch.size(); at += segment_bytes_) {
+            take(std::span(reinterpret_cast<const Record*>(&batch[at + kHeaderBytes]),
+                           load<uint64_t>(&batch[at]) / sizeof(Record)));
+        }
+    }
+
+    /// Calls `take(thread, records)` for all of a bucket.
+    template <class Record, class Take>
+    void for_each(size_t bucket, const Reading& reading, const Take& take) {
+        read(bucket, reading, [&](unsigned thread, std::span<const char> batch) {
+            for_each_segment<Record>(batch, [&](auto records) { take(thread, records); });
+        });
+    }
 
 private:
+    static constexpr size_t kSpareSegments = 4;
+
+    Pages& pages_;
+    size_t segment_bytes_;
     std::vector<std::unique_ptr<Spool>> spools_;
+    std::atomic<uint64_t> stored_bytes_ = 0;
 };
+
+/// Flushes the writers on all threads.
+void flush_all(std::span<Buckets::Writer> writers, Threads threads);
 
 }  // namespace trilith

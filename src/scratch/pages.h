@@ -1,59 +1,85 @@
 // Scratch space, handed out in pages. The first pages are a pool in memory, so that a graph that
-// fits never meets the disk. The rest lie in unnamed files, which vanish however the process ends.
-// Freed pages are used again, so a stage writes over what the stage before has consumed.
+// fits never meets the disk. The rest lie in the scratch files. Freed pages are used again, so a
+// stage writes over what the stage before has consumed.
 #pragma once
 
 #include <atomic>
 #include <mutex>
-#include <string>
-#include <vector>
 
-#include "base/buffer.h"
-#include "base/file.h"
-#include "base/monitor.h"
+#include "base/plan.h"
+#include "scratch/scratch_files.h"
 
 namespace trilith {
 
+/// How the owner of a page will transfer it.
+enum class Access {
+    kBytes,
+    /// In whole blocks only. Such a page bypasses the page cache once that is outgrown, and its
+    /// transfers are then asynchronous.
+    kBlocks,
+    /// The same, and asynchronous even through the page cache.
+    kQueuedBlocks,
+};
+
+struct Page {
+    uint32_t number : 31;
+    uint32_t is_direct : 1;
+};
+
 class Pages {
 public:
-    Pages(const std::vector<std::string>& directories, size_t page_bytes, size_t pool_bytes,
-          unsigned threads, Monitor& monitor);
+    Pages(const Settings& settings, const ProcessPlan& plan, const Tuning& tuning,
+          Monitor& monitor);
 
+    Monitor& monitor() const { return monitor_; }
     size_t page_bytes() const { return page_bytes_; }
     size_t pool_bytes() const { return pool_.size(); }
-    bool has_spilled() const { return has_spilled_; }
-    uint64_t peak_disk_bytes() const { return has_spilled_ ? in_use_.size() * page_bytes_ : 0; }
-    uint64_t free_disk_bytes() const;
+    /// What the system's page cache can be expected to hold.
+    uint64_t cache_bytes() const { return cache_bytes_; }
 
     // Any thread may call these.
-    uint32_t allocate();
-    void release(uint32_t page) noexcept;
-    void write(uint32_t page, size_t offset, const char* from, size_t bytes);
-    void read(uint32_t page, size_t offset, char* to, size_t bytes) const;
-    void read_ahead(uint32_t page, size_t offset, size_t bytes) const;
+    Page allocate(Access access);
+    void release(Page page) noexcept;
+    /// Without a `transfer`, it returns when the bytes are moved.
+    void move(Direction direction, Page page, size_t offset, std::span<char> bytes,
+              Transfer* transfer);
+    void read_ahead(Page page, size_t offset, size_t bytes) const;
 
     // These need all other threads to be idle.
+    bool has_spilled() const { return has_spilled_; }
+    uint64_t peak_disk_bytes() const { return has_spilled_ ? pages_.size() * page_bytes_ : 0; }
+    /// How much more can be stored before a disk is full or a file is too large.
+    uint64_t room() const;
+    /// Says that about this much more is going to be stored or read again, so that the first of it
+    /// is not put in a cache that the rest would push it out of.
+    void expect(uint64_t bytes) { expected_bytes_ = in_use_ * page_bytes_ + bytes; }
     /// Moves the pool's pages to disk, and frees its memory for good.
     void close_pool();
     /// Gives the disk space of free pages back to the file system.
     void trim();
+    /// Between calls of the host, nothing is expected and no I/O thread runs.
+    void rest() noexcept;
 
 private:
-    char* in_pool(uint32_t page) const;
-    template <class Visit>
-    void for_each_stripe(uint32_t page, size_t offset, size_t bytes, const Visit& visit) const;
-    void write_to_disk(uint32_t page, size_t offset, const char* from, size_t bytes);
+    struct State {
+        bool is_used : 1 = false;
+        bool is_direct : 1 = false;
+        bool is_on_disk : 1 = false;  // Stays set while a free page keeps its disk space.
+    };
+    char* in_pool(size_t page) const;
     void return_to_system(char* memory);
-    void warn_if_in_ram();
 
     size_t page_bytes_;
+    std::optional<uint64_t> free_bytes_for_tests_;
+    uint64_t cache_bytes_;
     Monitor& monitor_;
-    size_t directories_;
-    std::vector<File> files_;
+    ScratchFiles files_;
     Buffer<char> pool_;
     std::mutex mutex_;
-    std::vector<bool> in_use_;
+    std::vector<State> pages_;
     size_t first_free_ = 0;  // No page below this is free.
+    uint64_t in_use_ = 0;
+    uint64_t expected_bytes_ = 0;
     bool has_spilled_ = false;
     std::atomic<uint64_t> spilled_bytes_ = 0;
 };

@@ -8,7 +8,7 @@ namespace {
 // The part of a range of bytes that lies in one page.
 struct Part {
     size_t index;
-    uint32_t page;
+    Page page;
     size_t offset;  // In the page.
     size_t done;    // Bytes of the range before this part.
     size_t bytes;
@@ -18,7 +18,7 @@ struct Part {
 
 Spool::~Spool() {
     for (const Entry& entry : entries_) {
-        if (entry.unconsumed > 0) pages_.release(entry.page);
+        if (entry.unreleased > 0) pages_.release(entry.page);
     }
 }
 
@@ -30,18 +30,29 @@ void Spool::for_each_page(uint64_t offset, uint64_t bytes, const Visit& visit) c
         const size_t within = (offset + done) % page_bytes;
         const size_t length = std::min(bytes - done, page_bytes - within);
         std::unique_lock lock(mutex_);
-        const uint32_t page = entries_.at(index).page;
+        const Page page = entries_.at(index).page;
         lock.unlock();
         visit(Part{index, page, within, done, length});
         done += length;
     }
 }
 
+void Spool::move(Direction direction, uint64_t offset, std::span<char> bytes,
+                 Transfer* transfer) const {
+    for_each_page(offset, bytes.size(), [&](const Part& part) {
+        // Copying to or from the page cache takes less time than handing that to another thread.
+        const bool queued = part.page.is_direct != 0 || access_ == Access::kQueuedBlocks;
+        pages_.move(direction, part.page, part.offset, bytes.subspan(part.done, part.bytes),
+                    queued ? transfer : nullptr);
+    });
+}
+
 uint64_t Spool::reserve(size_t bytes) {
     const std::lock_guard lock(mutex_);
     const uint64_t offset = size_;
     while (entries_.size() * pages_.page_bytes() < offset + bytes) {
-        entries_.push_back({pages_.allocate(), static_cast<uint32_t>(pages_.page_bytes())});
+        entries_.push_back({pages_.allocate(access_), narrow(pages_.page_bytes())});
+        bypasses_cache_ |= entries_.back().page.is_direct != 0;
     }
     size_ += bytes;
     return offset;
@@ -54,10 +65,7 @@ uint64_t Spool::append(const void* from, size_t bytes) {
 }
 
 void Spool::overwrite(uint64_t offset, const void* from, size_t bytes) {
-    for_each_page(offset, bytes, [&](const Part& part) {
-        pages_.write(part.page, part.offset, static_cast<const char*>(from) + part.done,
-                     part.bytes);
-    });
+    move(Direction::kWrite, offset, {static_cast<char*>(const_cast<void*>(from)), bytes}, nullptr);
 }
 
 uint64_t Spool::size() const {
@@ -66,25 +74,36 @@ uint64_t Spool::size() const {
 }
 
 void Spool::read(uint64_t offset, void* to, size_t bytes) const {
-    for_each_page(offset, bytes, [&](const Part& part) {
-        pages_.read(part.page, part.offset, static_cast<char*>(to) + part.done, part.bytes);
-    });
+    move(Direction::kRead, offset, {static_cast<char*>(to), bytes}, nullptr);
 }
 
 void Spool::read_ahead(uint64_t offset, uint64_t bytes) const {
-    const uint64_t end = std::min(offset + bytes, size());
-    for_each_page(offset, end - std::min(offset, end),
+    for_each_page(offset, std::min(bytes, less(size(), offset)),
                   [&](const Part& part) { pages_.read_ahead(part.page, part.offset, part.bytes); });
+}
+
+void Spool::start(Direction direction, uint64_t offset, std::span<char> bytes,
+                  Transfer& transfer) const {
+    move(direction, offset, bytes, &transfer);
+}
+
+bool Spool::bypasses_cache() const {
+    const std::lock_guard lock(mutex_);
+    return bypasses_cache_;
+}
+
+void Spool::release(uint64_t offset, size_t bytes) {
+    for_each_page(offset, bytes, [&](const Part& part) {
+        const std::lock_guard lock(mutex_);
+        uint32_t& unreleased = entries_[part.index].unreleased;
+        unreleased -= narrow(part.bytes);
+        if (unreleased == 0) pages_.release(part.page);
+    });
 }
 
 void Spool::consume(uint64_t offset, void* to, size_t bytes) {
     read(offset, to, bytes);
-    for_each_page(offset, bytes, [&](const Part& part) {
-        const std::lock_guard lock(mutex_);
-        uint32_t& unconsumed = entries_[part.index].unconsumed;
-        unconsumed -= static_cast<uint32_t>(part.bytes);
-        if (unconsumed == 0) pages_.release(part.page);
-    });
+    release(offset, bytes);
 }
 
 }  // namespace trilith

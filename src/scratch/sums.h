@@ -1,78 +1,135 @@
-// An array of 64-bit counters that many threads add to. If it does not fit in memory, additions
-// wait in buckets, and are summed a range at a time.
+// An array of counters that many threads add to, and that need not fit in memory.
 #pragma once
 
-#include <optional>
+#include <atomic>
 
-#include "scratch/buckets.h"
-#include "scratch/column.h"
-#include "scratch/workspace.h"
+#include "scratch/updated_array.h"
 
 namespace trilith {
 
+template <class T>
 class Sums {
     struct Addition {
         uint64_t index;
-        uint64_t amount;
-    };
-    struct [[gnu::packed]] Spilled {
-        uint32_t index;  // Within its range.
-        uint64_t amount;
+        T amount;
     };
 
 public:
-    /// One thread's way in. A small cache merges the additions to hubs and to near neighbours.
+    /// One thread's way in. A small cache merges the additions to the counters that are hit most.
     class alignas(kCacheLine) Adder {
     public:
-        Adder(Sums& sums, size_t bytes);
+        Adder(UpdatedArray<T>& array, unsigned thread, size_t cached)
+            : array_(&array), thread_(thread), cache_(cached), evicted_(cached / 32 + 1) {}
 
-        void add(uint64_t index, uint64_t amount) {
+        void add(uint64_t index, T amount) {
             Addition& cached = cache_[index & (cache_.size() - 1)];
             // Branch-free, since hits and misses come in no pattern.
             const bool hit = cached.index == index;
             evicted_[evicted_count_] = cached;
             evicted_count_ += static_cast<size_t>(!hit) & static_cast<size_t>(cached.amount != 0);
-            cached = {index, amount + (cached.amount & (0 - static_cast<uint64_t>(hit)))};
+            cached = {index, amount + (cached.amount & (0 - static_cast<T>(hit)))};
             if (evicted_count_ == evicted_.size()) pass_on_evicted();
         }
-        void flush();
 
     private:
-        void pass_on_evicted();
-        void pass_on(std::span<const Addition> additions);
+        friend Sums;
+        void flush() {
+            pass_on_evicted();
+            pass_on(cache_);
+            std::ranges::fill(cache_, Addition{});
+        }
+        void pass_on_evicted() { pass_on(evicted_.first(std::exchange(evicted_count_, 0))); }
 
-        Sums* sums_;
+        void pass_on(std::span<const Addition> additions) {
+            constexpr size_t kAhead = 16;
+            T* held = array_->held();
+            for (size_t i = 0; i < additions.size(); ++i) {
+                const auto [index, amount] = additions[i];
+                if (amount == 0) continue;
+                if (held == nullptr) {
+                    array_->post(thread_, index, amount);
+                    continue;
+                }
+                __builtin_prefetch(
+                    held + additions[std::min(i + kAhead, additions.size() - 1)].index, 1);
+                std::atomic_ref(held[index]).fetch_add(amount, std::memory_order_relaxed);
+            }
+        }
+
+        UpdatedArray<T>* array_;
+        unsigned thread_;
         Buffer<Addition> cache_;
         Buffer<Addition> evicted_;
         size_t evicted_count_ = 0;
-        std::optional<Buckets<Spilled>::Writer> writer_;
     };
 
-    /// `adding_bytes` holds until `finish`, which then uses `summing_bytes`.
-    Sums(Workspace& workspace, uint64_t size, size_t adding_bytes, size_t summing_bytes);
+    /// The counters stay in memory if they fit `holding_bytes`. Otherwise it takes at most
+    /// `adding_bytes` all along, and `settling_bytes` more in `settle` and `finish`.
+    Sums(Workspace& workspace, uint64_t size, size_t holding_bytes, size_t adding_bytes,
+         size_t settling_bytes)
+        : threads_(workspace.threads()),
+          cached_(std::bit_floor(std::clamp<size_t>(
+              std::min(adding_bytes / 4 / threads_ / sizeof(Addition), size), 1, kMostCached))),
+          array_(workspace, size, less(holding_bytes, cache_bytes()),
+                 less(adding_bytes, cache_bytes()), settling_bytes) {
+        for (unsigned thread = 0; thread < threads_; ++thread)
+            adders_.emplace_back(array_, thread, cached_);
+    }
+    /// For a step that has `bytes` for the counters alone.
+    Sums(Workspace& workspace, uint64_t size, size_t bytes)
+        : Sums(workspace, size, bytes, bytes / 3, bytes / 3 * 2) {}
     Sums(const Sums&) = delete;
     Sums& operator=(const Sums&) = delete;
 
     Adder& adder(unsigned thread) { return adders_[thread]; }
+    size_t resident_bytes() const { return array_.resident_bytes() + cache_bytes(); }
+    /// The scratch space that `settle` would free.
+    uint64_t waiting_bytes() const { return array_.waiting_bytes(); }
 
-    /// Calls `take(first index, sums)` for consecutive ranges.
-    void finish(const std::function<void(uint64_t, std::span<const uint64_t>)>& take);
+    /// Adds `amounts` to the counters from `first` on. Threads may do this at once for ranges that
+    /// do not overlap, while none uses an Adder, once `settle` has been called.
+    void add_range(uint64_t first, std::span<const T> amounts) {
+        if (T* held = array_.held()) {
+            std::ranges::transform(amounts, std::span(held + first, amounts.size()), held + first,
+                                   std::plus());
+            return;
+        }
+        std::array<T, 64 * kKiB / sizeof(T)> stored;
+        for (size_t done = 0; done < amounts.size(); done += stored.size()) {
+            const auto some = amounts.subspan(done, std::min(stored.size(), amounts.size() - done));
+            const uint64_t offset = (first + done) * sizeof(T);
+            array_.stored().read(offset, stored.data(), some.size_bytes());
+            std::ranges::transform(some, stored, stored.begin(), std::plus());
+            array_.stored().overwrite(offset, stored.data(), some.size_bytes());
+        }
+    }
 
-    template <class T>
-    Column<T> finish_as_column() {
-        ColumnWriter<T> column(workspace_.pages());
-        finish([&](uint64_t /*first*/, std::span<const uint64_t> sums) {
-            for (const uint64_t sum : sums) column.push(static_cast<T>(sum));
-        });
-        return column.finish();
+    /// The same for a short range, which waits in a bucket like single additions. Threads may also
+    /// do this at once for ranges that do not overlap.
+    void add_scattered_range(unsigned thread, uint64_t first, std::span<const T> amounts) {
+        if (array_.held() != nullptr) return add_range(first, amounts);
+        for (size_t i = 0; i < amounts.size(); ++i) {
+            if (amounts[i] != 0) array_.post(thread, first + i, amounts[i]);
+        }
+    }
+
+    // These two need all other threads to be idle.
+    void settle() { array_.apply(add_to); }
+    Column<T> finish() {
+        for_each_task(threads_, adders_.size(),
+                      [&](unsigned /*thread*/, uint64_t i) { adders_[i].flush(); });
+        adders_.clear();
+        return array_.finish(add_to);
     }
 
 private:
-    Workspace& workspace_;
-    uint64_t size_;
-    SumsPlan plan_;
-    Buffer<uint64_t> sums_;
-    std::optional<Buckets<Spilled>> buckets_;
+    static constexpr size_t kMostCached = 16384;
+    static constexpr auto add_to = [](T& sum, T amount) { sum += amount; };
+    size_t cache_bytes() const { return threads_ * (cached_ + cached_ / 32) * sizeof(Addition); }
+
+    Threads threads_;
+    size_t cached_;
+    UpdatedArray<T> array_;
     std::vector<Adder> adders_;
 };
 

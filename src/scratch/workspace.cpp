@@ -1,6 +1,7 @@
 #include "scratch/workspace.h"
 
 #include "base/errors.h"
+#include "base/simd.h"
 
 namespace trilith {
 namespace {
@@ -21,7 +22,16 @@ Workspace::Workspace(const Settings& settings)
     : tuning_(settings.tuning ? *settings.tuning : Tuning{}),
       plan_(plan_process(checked(settings), tuning_)),
       monitor_(settings),
-      pages_(settings.temp_dirs, tuning_.page_bytes, plan_.pool_bytes, plan_.threads, monitor_) {}
+      team_(plan_.threads, monitor_),
+      pages_(settings, plan_, tuning_, monitor_) {
+    choose_simd();
+}
+
+void Workspace::rest() noexcept {
+    monitor_.end();
+    team_.dismiss();
+    pages_.rest();
+}
 
 size_t Workspace::memory(uint64_t wants) {
     if (pages_.has_spilled() || wants > plan_.usable_bytes - pages_.pool_bytes()) {

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "base/monitor.h"
+#include "base/parallel.h"
 #include "base/plan.h"
 #include "scratch/pages.h"
 
@@ -12,7 +13,7 @@ public:
     /// Checks the settings and the scratch directories.
     explicit Workspace(const Settings& settings);
 
-    unsigned threads() const { return plan_.threads; }
+    Threads threads() { return Threads(team_); }
     const Tuning& tuning() const { return tuning_; }
     Monitor& monitor() { return monitor_; }
     Pages& pages() { return pages_; }
@@ -22,10 +23,17 @@ public:
     /// otherwise get less than it `wants`.
     size_t memory(uint64_t wants = 0);
 
+    /// What a step gets once the pool has given up its memory.
+    size_t all_memory() const { return plan_.usable_bytes; }
+
+    /// Ends the phase and all threads, as a call of the host returns.
+    void rest() noexcept;
+
 private:
     Tuning tuning_;
     ProcessPlan plan_;
     Monitor monitor_;
+    Team team_;
     Pages pages_;
 };
 

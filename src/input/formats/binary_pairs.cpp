@@ -9,7 +9,7 @@ namespace {
 template <class Ends>
 void read_pairs(Input& input, Reading& reading) {
     reading.settle_ids(IdKind::kNumber);
-    const unsigned threads = reading.plan.threads;
+    const Threads threads = reading.plan.threads;
     const auto buffers =
         one_per_thread<Buffer<Ends>>(threads, reading.plan.block_bytes / sizeof(Ends) + 1);
     std::mutex reading_mutex;

@@ -153,7 +153,7 @@ private:
         list = std::vector<uint32_t>();
         // Merging takes up to half as much again.
         if (held_ + degree + degree / 2 > room_)
-            fail_budget(fmt::format("a WebGraph list of {} successors", degree));
+            fail_budget(fmt::format("a WebGraph list of {} successors", degree), 0);
         list.reserve(degree);
         held_ += list.capacity();
     }
@@ -208,7 +208,7 @@ void decode_webgraph(Input& input, Reading& reading, std::string_view properties
     declare_vertices(input, reading, 0, properties.nodes);
     // One of the two is idle: BV files are not compressed again, and their ids are numbers.
     const size_t bytes =
-        reading.ids == IdKind::kText ? reading.plan.codec_bytes : reading.plan.dictionary_bytes;
+        reading.ids == IdKind::kText ? reading.plan.codec_bytes : reading.plan.sink_bytes;
     Decoder decoder(input, properties, std::max(bytes, kMiB));
     NumberBatch batch(reading.sink, 0);
     uint64_t arcs = 0;

@@ -1,9 +1,16 @@
-#include "listing/sample.h"
+#include "listing/shards.h"
 
 #include "base/simd.h"
 
 namespace trilith {
+namespace {
 
+struct SampledEdge {
+    Rank target;
+    uint32_t before;  // The out-neighbours that come before it in its list.
+};
+
+// A small sample that depends on the graph alone, ascending by target.
 std::vector<SampledEdge> sample_edges(const OrientedGraph& graph) {
     constexpr uint64_t kMostBlocks = 512;
     constexpr uint64_t kMostEdges = 32 * kKiB;
@@ -32,8 +39,10 @@ std::vector<SampledEdge> sample_edges(const OrientedGraph& graph) {
     return sample;
 }
 
+}  // namespace
+
 RankRange pivots_of_shard(const OrientedGraph& graph, Shard shard) {
-    const Rank vertices = low_half(graph.vertices());
+    const Rank vertices = narrow(graph.vertices());
     if (shard.count == 1) return {0, vertices};
 
     // Work is counted in probes. A visit takes some more to set up, the more so the further its
@@ -60,7 +69,7 @@ RankRange pivots_of_shard(const OrientedGraph& graph, Shard shard) {
     const auto start_of = [&](uint64_t index) {
         const uint128_t due =
             total / shard.count * index + total % shard.count * index / shard.count;
-        return low_half(
+        return narrow(
             first_failing(0, vertices, [&](uint64_t rank) { return work_below(rank) < due; }));
     };
     return {start_of(shard.index), start_of(shard.index + 1)};

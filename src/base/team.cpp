@@ -1,0 +1,77 @@
+#include "base/team.h"
+
+#include <algorithm>
+#include <span>
+#include <utility>
+
+namespace trilith {
+
+void Team::start_helpers(size_t count) {
+    // std::thread cannot be told its stack size, and 8 MiB each would count against `ulimit -v`.
+    constexpr size_t kStackBytes = kMiB;
+    if (started_ >= count) return;
+    const auto start = [](void* argument) -> void* {
+        auto& helper = *static_cast<Helper*>(argument);
+        helper.team->serve(helper);
+        return nullptr;
+    };
+    pthread_attr_t attributes;
+    pthread_attr_init(&attributes);
+    pthread_attr_setstacksize(&attributes, kStackBytes);
+    for (; started_ < count; ++started_) {
+        Helper& helper = helpers_[started_];
+        helper.team = this;
+        if (pthread_create(&helper.handle, &attributes, start, &helper) != 0) break;
+    }
+    pthread_attr_destroy(&attributes);
+}
+
+void Team::serve(Helper& helper) {
+    const auto thread = narrow<unsigned>(&helper - helpers_.data() + 1);
+    std::unique_lock lock(mutex_);
+    while (true) {
+        helper.woken.wait(lock, [&] { return helper.is_wanted || is_dismissed_; });
+        if (!std::exchange(helper.is_wanted, false)) return;
+        const auto& body = *body_;
+        ++working_;
+        lock.unlock();
+        body(thread);
+        lock.lock();
+        if (--working_ == 0) all_done_.notify_one();
+    }
+}
+
+void Team::run(unsigned count, const std::function<void(unsigned)>& body) {
+    if (count == 1) return body(0);
+    std::unique_lock lock(mutex_);
+    if (body_ != nullptr) {
+        lock.unlock();
+        return body(0);
+    }
+    start_helpers(count - 1);
+    const auto wanted = std::span(helpers_).first(std::min<size_t>(started_, count - 1));
+    body_ = &body;
+    for (Helper& helper : wanted) helper.is_wanted = true;
+    lock.unlock();
+    for (Helper& helper : wanted) helper.woken.notify_one();
+    body(0);
+    lock.lock();
+    // The work has all been taken, so a helper that has not woken yet is not waited for.
+    for (Helper& helper : wanted) helper.is_wanted = false;
+    all_done_.wait(lock, [&] { return working_ == 0; });
+    body_ = nullptr;
+}
+
+void Team::dismiss() noexcept {
+    {
+        const std::lock_guard lock(mutex_);
+        is_dismissed_ = true;
+    }
+    for (Helper& helper : std::span(helpers_).first(std::exchange(started_, 0))) {
+        helper.woken.notify_one();
+        pthread_join(helper.handle, nullptr);
+    }
+    is_dismissed_ = false;
+}
+
+}  // namespace trilith

@@ -1,0 +1,27 @@
+// The `deal` strategy. One scan deals each cone to the chunks that it reaches, and each chunk then
+// meets only its own bucket. A cone goes to no more chunks than it has edges, so the bytes moved
+// for each edge stop growing with the graph.
+//
+// The work goes in rounds, each of as many cones as its scratch space holds. If there are more
+// chunks than buffers, each group of chunks has rounds of its own.
+#pragma once
+
+#include "listing/chunk_loop.h"
+
+namespace trilith {
+
+struct DealPlan {
+    Threads threads;
+    BandLimits band;
+    size_t chunks_at_once;
+    size_t segment_bytes;
+};
+DealPlan plan_dealing(const ChunkLoop& loop);
+
+/// The scratch space that the next round may fill. It is 0 if there is too little to be of use.
+uint64_t round_bytes(const ChunkLoop& loop, const DealPlan& plan);
+
+/// What finds no scratch space is scanned.
+void run_deal(ChunkLoop& loop);
+
+}  // namespace trilith

@@ -1,0 +1,108 @@
+// Joins ranks to their labels with no random read. The labels of the first ranks, the hubs, stay in
+// memory. A row that needs a later one waits in the bucket for that rank's range, and is finished
+// when the labels of the range are loaded.
+//
+// A waiting record is what is known of the row so far, and then the ranks that each finish a row
+// with it. They count from the first of their range, and the last has its top bit set.
+#pragma once
+
+#include <optional>
+
+#include "output/labels.h"
+#include "scratch/buckets.h"
+#include "scratch/workspace.h"
+
+namespace trilith {
+
+class LateJoin {
+public:
+    /// Rows that begin with the same `known` bytes. Their slots end at `end`, and begin where those
+    /// of the one before end.
+    struct Waiting {
+        std::string_view known;
+        uint32_t end;
+    };
+    using Finish = std::function<void(unsigned thread, std::span<const Waiting> waiting,
+                                      std::span<const uint32_t> slots, const LabelTable& labels)>;
+
+    struct Size {
+        /// The memory of the step. All labels stay in it if they take at most `resident_bytes`.
+        size_t bytes;
+        size_t resident_bytes;
+        /// What is known of a row is this long, or of varying length up to the longest.
+        size_t known_bytes;
+        bool known_varies;
+        uint64_t edges;  ///< Of the graph; what may wait is in proportion to them.
+    };
+    LateJoin(Workspace& workspace, const Ids& ids, const Format& format, const Size& size);
+
+    /// What it keeps of the step's memory.
+    size_t held_bytes() const { return held_bytes_; }
+    const LabelTable& resident() const { return *resident_; }
+    bool has_all() const { return resident_->ranks().end == ids_.size(); }
+
+    // Any thread may call the next four.
+    /// Whether it is time to `finish` what waits.
+    bool is_full() const { return buckets_ && buckets_->stored_bytes() >= full_bytes_; }
+    /// False when scratch space is short. The label must then be read on its own.
+    bool has_room() const { return buckets_ && buckets_->stored_bytes() < 2 * full_bytes_; }
+    std::string_view read_label(unsigned thread, Rank rank, char* to);
+
+    /// What is known is `first` and then `second`. The ranks ascend, and none is resident.
+    void put_off(unsigned thread, std::string_view first, std::string_view second,
+                 std::span<const Rank> ranks) {
+        const size_t known = first.size() + second.size();
+        const size_t head = known + (known_varies_ ? 2 * sizeof(uint16_t) : 0);
+        const uint32_t mask = (1U << range_bits_) - 1;
+        for (const Rank* rank = ranks.data(); rank != ranks.data() + ranks.size();) {
+            const Rank* most = std::min(rank + kMostRanksInRecord, ranks.data() + ranks.size());
+            const Rank* end = rank + 1;
+            while (end != most && *end <= (*rank | mask)) ++end;
+            char* to = writers_[thread].claim(
+                *rank >> range_bits_, head + static_cast<size_t>(end - rank) * sizeof(Rank));
+            if (known_varies_) {
+                to = store(to, narrow<uint16_t>(known + sizeof(uint16_t)));
+                to = store(to, narrow<uint16_t>(first.size()));
+            }
+            to = copy_loosely(copy_loosely(to, first), second);
+            for (; rank + 1 != end; ++rank) to = store(to, *rank & mask);
+            store(to, (*rank++ & mask) | kLastRank);
+        }
+    }
+    /// Parts `known` again. `first_bytes` is the length of the first part, unless lengths vary.
+    std::array<std::string_view, 2> parts_of(std::string_view known, size_t first_bytes) const {
+        if (known_varies_) {
+            first_bytes = load<uint16_t>(known.data());
+            known.remove_prefix(sizeof(uint16_t));
+        }
+        return {{{known.data(), first_bytes},
+                 {known.data() + first_bytes, known.size() - first_bytes}}};
+    }
+
+    /// Passes on all that waits, using `bytes`. No other thread may be running.
+    void finish(size_t bytes, const Finish& take);
+
+private:
+    static constexpr uint32_t kLastRank = 1U << 31;
+    static constexpr size_t kMostRanksInRecord = 64;
+
+    void make_buckets(const Size& size);
+    void read_records(unsigned thread, std::span<const char> records, RankRange range,
+                      const LabelTable& labels, const Finish& take) const;
+
+    Workspace& workspace_;
+    const Ids& ids_;
+    const Format& format_;
+    size_t known_bytes_;
+    bool known_varies_;
+    size_t held_bytes_ = 0;
+    std::optional<LabelTable> resident_;
+    unsigned range_bits_ = 0;
+    uint64_t full_bytes_ = 0;
+    std::optional<Buckets> buckets_;
+    std::vector<Buckets::Writer> writers_;
+    size_t cache_bytes_ = 0;
+    std::vector<std::optional<Speller>> spellers_;
+};
+
+}  // namespace trilith

@@ -1,0 +1,65 @@
+// Edge rows as they came, loops and repeats too, on their way to being ranked. Their ends are
+// ordinals: small numbers that rise with the ids.
+//
+// Ranking holds a table over the ordinals. If that does not fit, it takes a range of them at a
+// time, and needs the rows dealt by the range of their smaller end. As soon as that is seen coming,
+// rows are dealt as they arrive, which saves writing and reading them all once.
+#pragma once
+
+#include <optional>
+
+#include "scratch/buckets.h"
+#include "scratch/workspace.h"
+
+namespace trilith {
+
+/// A range of ordinals is 2^bits of them, in a step that has `bytes`. All are one range if they
+/// fit.
+unsigned range_bits_for(uint64_t ordinals, size_t bytes);
+
+/// An array indexed by id is used while it is no larger than a few times the rows.
+bool are_dense(uint64_t greatest, uint64_t rows);
+
+class EdgeRows {
+public:
+    /// It takes `bytes` until `close`.
+    EdgeRows(Workspace& workspace, unsigned threads, size_t bytes);
+
+    /// Each thread passes its own number.
+    void add(unsigned thread, std::span<const Pair> rows);
+    /// Ends the adding.
+    void close();
+
+    uint64_t size() const { return size_; }
+    uint32_t greatest() const { return greatest_; }
+    /// Whether some rows were dealt for a step that has all the memory.
+    bool has_dealt() const { return dealt_.has_value(); }
+
+    /// Passes on all rows, in no order, and frees them.
+    void drain(size_t batch_bytes,
+               const std::function<void(unsigned, std::span<const Pair>)>& take);
+    /// Bucket i then holds the rows whose smaller end lies in range i, with that end first. With
+    /// only one range the ends stay as they came.
+    Buckets& by_range(unsigned range_bits, size_t ranges, size_t bytes);
+
+private:
+    struct Adder {
+        explicit Adder(Buckets& undealt) : plain(undealt) {}
+        Buckets::Writer plain;
+        std::optional<Buckets::Writer> dealing;
+    };
+    Buckets* buckets_to_deal_to();
+
+    Workspace& workspace_;
+    size_t writer_bytes_;
+    unsigned range_bits_;
+    Buckets undealt_;
+    std::mutex mutex_;
+    std::optional<Buckets> dealt_;
+    std::optional<Buckets> dealt_again_;
+    std::vector<Adder> adders_;
+    std::atomic<uint64_t> size_ = 0;
+    std::atomic<uint32_t> greatest_ = 0;
+};
+
+}  // namespace trilith

@@ -1,0 +1,145 @@
+#include "scratch/buckets.h"
+
+namespace trilith {
+namespace {
+
+constexpr size_t kOverheadBytes = Buckets::kHeaderBytes + Buckets::kSlackBytes;
+
+size_t least_segment_bytes(size_t longest_record) {
+    const size_t bytes = longest_record + kOverheadBytes;
+    return round_up(bytes, bytes < kBlockAlignment ? kCacheLine : kBlockAlignment);
+}
+
+}  // namespace
+
+Buckets::Writer::Writer(Buckets& buckets)
+    : buckets_(&buckets),
+      memory_(buckets.writer_bytes()),
+      open_(buckets.size() + kCacheLine / sizeof(Open)),
+      spares_(kSpareSegments) {}
+
+// The segment becomes a spare until its transfer is done, and the oldest spare takes its place.
+void Buckets::Writer::send(size_t bucket) {
+    const size_t bytes = buckets_->segment_bytes_;
+    Open& open = open_[bucket];
+    char* segment = open.end + kSlackBytes - bytes;
+    const auto length = static_cast<uint64_t>(open.next - segment) - kHeaderBytes;
+    if (length == 0) return;
+    store(segment, length);
+    Spare& spare = spares_[next_spare_++ % spares_.size()];
+    spare.transfer.wait();
+    Spool& spool = *buckets_->spools_[bucket];
+    spool.start(Direction::kWrite, spool.reserve(bytes), {segment, bytes}, spare.transfer);
+    buckets_->stored_bytes_ += bytes;
+    if (spool.bypasses_cache()) {
+        if (spare.segment == nullptr) spare.segment = memory_.data() + segments_used_++ * bytes;
+        std::swap(segment, spare.segment);
+    }
+    open = {segment + kHeaderBytes, segment + bytes - kSlackBytes};
+}
+
+void Buckets::Writer::replace_segment(size_t bucket) {
+    if (open_[bucket].end != nullptr) return send(bucket);
+    const size_t bytes = buckets_->segment_bytes_;
+    char* segment = memory_.data() + segments_used_++ * bytes;
+    open_[bucket] = {segment + kHeaderBytes, segment + bytes - kSlackBytes};
+}
+
+void Buckets::Writer::flush() {
+    for (size_t bucket = 0; bucket < buckets_->size(); ++bucket) {
+        if (open_[bucket].end != nullptr) send(bucket);
+    }
+    for (Spare& spare : spares_) spare.transfer.wait();
+}
+
+void Buckets::Writer::flush(size_t bucket) {
+    if (open_[bucket].end != nullptr) send(bucket);
+    for (Spare& spare : spares_) spare.transfer.wait();
+}
+
+size_t Buckets::segment_bytes_for(size_t count, size_t writer_bytes, size_t longest_record) {
+    const size_t share = std::min(writer_bytes / (count + kSpareSegments), kMostSegmentBytes);
+    // A power of two never straddles two pages or stripes.
+    return std::max(std::bit_floor(share), least_segment_bytes(longest_record));
+}
+
+size_t Buckets::least_writer_bytes(size_t longest_record) {
+    return (1 + kSpareSegments) * least_segment_bytes(longest_record);
+}
+
+size_t Buckets::count_for(size_t writer_bytes, size_t longest_record) {
+    // A segment of twice the longest record is at least half full.
+    const size_t segment =
+        std::max(kEfficientSegmentBytes, std::bit_ceil(least_segment_bytes(2 * longest_record)));
+    return std::clamp<size_t>(less(writer_bytes / segment, kSpareSegments), 1, kMostBuckets);
+}
+
+Buckets::Buckets(Pages& pages, size_t count, size_t segment_bytes)
+    : pages_(pages), segment_bytes_(segment_bytes), spools_(count) {
+    for (size_t bucket = 0; bucket < count; ++bucket) clear(bucket);
+}
+
+void Buckets::clear(size_t bucket) {
+    if (spools_[bucket]) stored_bytes_ -= spools_[bucket]->size();
+    spools_[bucket] = std::make_unique<Spool>(
+        pages_, segment_bytes_ % kBlockAlignment == 0 ? Access::kBlocks : Access::kBytes);
+}
+
+std::optional<uint64_t> Buckets::read(size_t bucket, const Reading& reading, const TakeBatch& take,
+                                      uint64_t first) {
+    Spool& spool = *spools_[bucket];
+    const uint64_t size = spool.size();
+    const size_t step = std::max<size_t>(1, reading.batch_bytes / segment_bytes_) * segment_bytes_;
+    const uint64_t batches = divide_up(size, step);
+    const Threads threads = reading.threads.at_most(batches - first);
+    const bool fetches_early = spool.bypasses_cache();
+    std::atomic<uint64_t> next = first;
+    std::atomic<bool> failed = false;
+
+    struct Batch {
+        BlockBuffer buffer;
+        uint64_t offset = 0;
+        std::span<char> bytes;
+        Transfer transfer;
+    };
+    const auto fetch = [&](Batch& batch) {
+        batch.bytes = {};
+        if (failed || (reading.pauses && next > first && reading.pauses())) return;
+        batch.offset = next++ * step;
+        if (batch.offset >= size) return;
+        if (batch.buffer.size() == 0) batch.buffer = BlockBuffer(std::min(step, size));
+        batch.bytes = {batch.buffer.data(), std::min(step, size - batch.offset)};
+        spool.start(Direction::kRead, batch.offset, batch.bytes, batch.transfer);
+    };
+    const auto work = [&](unsigned thread) {
+        std::array<Batch, 2> held;
+        fetch(held[0]);
+        for (size_t current = 0; !held[current].bytes.empty();) {
+            Batch& batch = held[current];
+            if (fetches_early) fetch(held[current ^= 1]);
+            batch.transfer.wait();
+            if (reading.afterwards == Afterwards::kFree)
+                spool.release(batch.offset, batch.bytes.size());
+            take(thread, batch.bytes);
+            if (!fetches_early) fetch(batch);
+        }
+    };
+    for_each_task(threads, threads, [&](unsigned thread, uint64_t /*task*/) {
+        try {
+            work(thread);
+        } catch (...) {
+            failed = true;
+            throw;
+        }
+    });
+    if (next < batches) return next.load();
+    if (reading.afterwards == Afterwards::kFree) clear(bucket);
+    return std::nullopt;
+}
+
+void flush_all(std::span<Buckets::Writer> writers, Threads threads) {
+    for_each_task(threads, writers.size(),
+                  [&](unsigned /*thread*/, uint64_t i) { writers[i].flush(); });
+}
+
+}  // namespace trilith

@@ -1,0 +1,33 @@
+// Builds a column whose entries are set in any order, by many threads, each at most once.
+#pragma once
+
+#include "scratch/updated_array.h"
+
+namespace trilith {
+
+template <class T>
+class Scatter {
+public:
+    /// It takes `setting_bytes` until `finish`, which takes `finishing_bytes` in all.
+    Scatter(Workspace& workspace, uint64_t size, size_t setting_bytes, size_t finishing_bytes)
+        : array_(workspace, size, setting_bytes, std::min(setting_bytes, finishing_bytes / 4),
+                 finishing_bytes / 4 * 3) {}
+
+    void set(unsigned thread, uint64_t index, T value) {
+        if (T* held = array_.held()) {
+            held[index] = value;
+        } else {
+            array_.post(thread, index, value);
+        }
+    }
+
+    /// Entries that were not set are 0.
+    Column<T> finish() {
+        return array_.finish([](T& entry, T value) { entry = value; });
+    }
+
+private:
+    UpdatedArray<T> array_;
+};
+
+}  // namespace trilith

@@ -1,0 +1,130 @@
+// An array that many threads update at random places. If it does not fit in memory it lies in
+// scratch space, and updates wait in buckets until they are applied a range at a time.
+#pragma once
+
+#include <optional>
+
+#include "scratch/buckets.h"
+#include "scratch/column.h"
+#include "scratch/workspace.h"
+
+namespace trilith {
+
+template <class T>
+class UpdatedArray {
+public:
+    /// The array is held in memory if it fits `holding_bytes`. Otherwise it takes at most
+    /// `posting_bytes` all along, and `applying_bytes` more while updates are applied.
+    UpdatedArray(Workspace& workspace, uint64_t size, size_t holding_bytes, size_t posting_bytes,
+                 size_t applying_bytes)
+        : threads_(workspace.threads()),
+          size_(size),
+          stored_(std::make_shared<Spool>(workspace.pages())) {
+        if (size * sizeof(T) <= holding_bytes) {
+            held_ = Buffer<T>(size);
+            return;
+        }
+        plan_ranges(posting_bytes / threads_, applying_bytes, workspace.monitor());
+        const size_t ranges = divide_up(size, uint64_t{1} << range_bits_);
+        buckets_.emplace(
+            workspace.pages(), ranges,
+            Buckets::segment_bytes_for(ranges, posting_bytes / threads_, sizeof(Update)));
+        writers_ = one_per_thread<Buckets::Writer>(threads_, *buckets_);
+    }
+
+    /// Null unless the array is in memory.
+    T* held() const { return held_.data(); }
+    size_t resident_bytes() const {
+        return buckets_ ? buckets_->writer_bytes() * threads_ : size_ * sizeof(T);
+    }
+    uint64_t waiting_bytes() const { return buckets_ ? buckets_->stored_bytes() : 0; }
+
+    // The next three are for an array that is not in memory.
+    void post(unsigned thread, uint64_t index, T value) {
+        writers_[thread].add(index >> range_bits_,
+                             Update{narrow(index & ((uint64_t{1} << range_bits_) - 1)), value});
+    }
+    /// It has its values once `apply` has been called.
+    Spool& stored() { return *stored_; }
+
+    /// Calls `combine(entry, value)` for all waiting updates. No other thread may be running.
+    template <class Combine>
+    void apply(const Combine& combine) {
+        if (!buckets_) return;
+        flush_all(writers_, threads_);
+        const bool is_new = stored_->size() == 0;
+        if (is_new) stored_->reserve(size_ * sizeof(T));
+        const Threads appliers = threads_.at_most(appliers_);
+        const size_t range_size = std::min(size_, uint64_t{1} << range_bits_);
+        const auto buffers = one_per_thread<Buffer<T>>(appliers, range_size);
+        for_each_task(appliers, buckets_->size(), [&](unsigned thread, uint64_t range) {
+            if (!is_new && buckets_->is_empty(range)) return;
+            const uint64_t first = range << range_bits_;
+            const auto entries = buffers[thread].first(std::min(range_size, size_ - first));
+            if (is_new) {
+                std::ranges::fill(entries, 0);
+            } else {
+                stored_->read(first * sizeof(T), entries.data(), entries.size_bytes());
+            }
+            buckets_->for_each<Update>(range, {{}, 0}, [&](unsigned, auto updates) {
+                for (const Update& update : updates) combine(entries[update.index], update.value);
+            });
+            stored_->overwrite(first * sizeof(T), entries.data(), entries.size_bytes());
+        });
+    }
+
+    /// Applies what waits, and frees all memory.
+    template <class Combine>
+    Column<T> finish(const Combine& combine) {
+        apply(combine);
+        if (!buckets_) {
+            stored_->reserve(size_ * sizeof(T));
+            for_each_piece(threads_, size_, kMiB, [&](unsigned, uint64_t first, size_t count) {
+                stored_->overwrite(first * sizeof(T), &held_[first], count * sizeof(T));
+            });
+        }
+        held_ = {};
+        writers_.clear();
+        buckets_.reset();
+        return Column<T>(stored_);
+    }
+
+private:
+    struct [[gnu::packed]] Update {
+        uint32_t index;  // Within its range.
+        T value;
+    };
+
+    // Small ranges stay in the processor's cache and let every thread have one. They grow as far as
+    // memory allows when there would otherwise be too many buckets.
+    void plan_ranges(size_t writer_bytes, size_t applying_bytes, const Monitor& monitor) {
+        constexpr size_t kCachedBytes = kMiB;
+        const uint64_t bytes = size_ * sizeof(T);
+        const size_t batches = std::min(2 * Buckets::kMostSegmentBytes, applying_bytes / 4);
+        const size_t largest = std::bit_floor(std::max(applying_bytes - batches, sizeof(T)));
+        const size_t shared = std::bit_floor(less(applying_bytes / threads_, batches) + sizeof(T));
+        const auto range_for = [&](size_t buckets) {
+            return std::bit_ceil(divide_up(bytes, buckets));
+        };
+        // More threads at work are worth smaller segments, up to a point.
+        const size_t efficient = Buckets::count_for(writer_bytes / 2, sizeof(Update));
+        const size_t wanted = std::min(std::max(kCachedBytes, range_for(efficient)), shared);
+        const size_t range =
+            std::min({std::max(wanted, range_for(8 * efficient)), largest, size_t{UINT32_MAX} + 1});
+        if (bytes / range >= Buckets::kMostBuckets)
+            monitor.fail_budget("a graph of this size", 16 * (bytes / Buckets::kMostBuckets));
+        range_bits_ = narrow<unsigned>(std::countr_zero(range / sizeof(T)));
+        appliers_ = applying_bytes / (range + batches);
+    }
+
+    Threads threads_;
+    uint64_t size_;
+    unsigned range_bits_ = 0;
+    size_t appliers_ = 1;
+    Buffer<T> held_;
+    std::shared_ptr<Spool> stored_;
+    std::optional<Buckets> buckets_;
+    std::vector<Buckets::Writer> writers_;
+};
+
+}  // namespace trilith
