@@ -6,12 +6,12 @@
 namespace trilith {
 namespace {
 
+char* raw_digits(char* to, Id id) { return store(spell_decimal(to, id), '\0'); }
+
 // The format in which numeric ids become names.
 const Format kRawDigits = {
-    "raw",        "",
-    bare_layout,  [](char* to, Id id) { return store(spell_decimal(to, id), '\0'); },
-    nullptr,      store<uint64_t>,
-    store<double>};
+    "raw",           "",           bare_layout, NumberSpeller::of<raw_digits>(), nullptr,
+    store<uint64_t>, store<double>};
 
 void decode(std::string_view& raw, NamedTriangle& row) {
     for (Name& name : row) name = take_name(raw);

@@ -36,7 +36,10 @@ void sort_as(std::span<Key> keys) {
 void choose_simd() {
     // Asking the processor is slow in a virtual machine, so it is asked once.
     static const bool has_vectors = (best_target() & ~(HWY_SCALAR | HWY_EMU128)) != 0;
-    uses_vectors = has_vectors && environment("TRILITH_SIMD") != "off";
+    const auto wanted = environment("TRILITH_SIMD");
+    uses_vectors = has_vectors && wanted != "off";
+    // Better targets have lower bits.
+    if (wanted == "avx2") hwy::DisableTargets(HWY_AVX2 - 1);
 }
 
 bool simd_enabled() { return uses_vectors.load(std::memory_order_relaxed); }

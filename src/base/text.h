@@ -41,15 +41,24 @@ constexpr uint64_t eight_digits(uint64_t value) {
     return tens | (twos - 10 * tens) << 8;
 }
 
+inline constexpr uint64_t kEightZeros = 0x3030303030303030;
+
+/// For a number below 10^8.
+inline char* spell_short_decimal(char* to, uint64_t value) {
+    const uint64_t digits = eight_digits(value);
+    const int leading_zeros = std::countr_zero(digits | uint64_t{1} << 56) / 8;
+    return store(to, (digits | kEightZeros) >> 8 * leading_zeros) - leading_zeros;
+}
+
 /// Returns the end of the number. `to` needs room for kLongestDecimal bytes.
 inline char* spell_decimal(char* to, uint64_t value) {
     constexpr uint64_t kGroup = 100'000'000;
-    constexpr uint64_t kZeros = 0x3030303030303030;
-    if (value >= kGroup)
-        return store(spell_decimal(to, value / kGroup), eight_digits(value % kGroup) | kZeros);
-    const uint64_t digits = eight_digits(value);
-    const int leading_zeros = std::countr_zero(digits | uint64_t{1} << 56) / 8;
-    return store(to, (digits | kZeros) >> 8 * leading_zeros) - leading_zeros;
+    if (value >= kGroup * kGroup) return std::to_chars(to, to + kLongestDecimal, value).ptr;
+    if (value >= kGroup) {
+        return store(spell_short_decimal(to, value / kGroup),
+                     eight_digits(value % kGroup) | kEightZeros);
+    }
+    return spell_short_decimal(to, value);
 }
 
 /// All of `text` as a number.

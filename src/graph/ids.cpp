@@ -7,24 +7,33 @@ constexpr size_t kIdsPerTask = 32 * kColumnBlock;
 
 }  // namespace
 
-void IdTable::load(const Ids& ids, uint64_t first, uint64_t end, Threads threads) {
+size_t IdTable::bytes_for(const Ids& ids, uint64_t first, uint64_t end) {
+    if (!ids.are_names) return (end - first) * ids.width();
+    const uint64_t text = ids.numbers.at(end) - ids.numbers.at(first);
+    if (text > (end - first) * kMaxNameBytes) fail_damaged("input", "a name's length");
+    return (end - first + 1) * sizeof(uint64_t) + text;
+}
+
+void IdTable::load(const Ids& ids, uint64_t first, uint64_t end) {
+    if (const size_t bytes = bytes_for(ids, first, end); bytes > own_.size()) {
+        own_ = {};
+        own_ = Buffer<char>(bytes);
+    }
+    load(ids, first, end, own_.data(), {});
+}
+
+void IdTable::load(const Ids& ids, uint64_t first, uint64_t end, char* room, Threads threads) {
     first_ = first;
     width_ = ids.width();
+    bytes_ = room;
     ids.are_names ? load_names(ids, end - first, threads) : load_numbers(ids, end - first, threads);
 }
 
-void IdTable::make_room(size_t bytes) {
-    if (bytes <= memory_.size()) return;
-    memory_ = {};
-    memory_ = Buffer<char>(bytes);
-}
-
 void IdTable::load_numbers(const Ids& ids, size_t count, Threads threads) {
-    make_room(count * width_);
     for_each_piece(threads, count, kIdsPerTask, [&](unsigned, uint64_t first, size_t size) {
         for_each_number_run(ids, first_ + first, first_ + first + size,
                             [&](uint64_t rank, std::span<const Id> numbers) {
-                                char* to = memory_.data() + (rank - first_) * width_;
+                                char* to = bytes_ + (rank - first_) * width_;
                                 if (width_ == sizeof(Id)) {
                                     std::memcpy(to, numbers.data(), numbers.size_bytes());
                                     return;
@@ -35,40 +44,34 @@ void IdTable::load_numbers(const Ids& ids, size_t count, Threads threads) {
 }
 
 void IdTable::load_names(const Ids& ids, size_t count, Threads threads) {
-    const uint64_t start = ids.numbers.at(first_);
-    const uint64_t bytes = ids.numbers.at(first_ + count) - start;
-    ids.names.check_range(start, bytes);
-    if (bytes > count * kMaxNameBytes) fail_damaged("input", "a name's length");
-    const size_t starts_bytes = (count + 1) * sizeof(uint64_t);
-    make_room(starts_bytes + bytes);
-    text_shift_ = starts_bytes - start;
-    const std::span starts(reinterpret_cast<uint64_t*>(memory_.data()), count + 1);
+    const std::span starts(reinterpret_cast<uint64_t*>(bytes_), count + 1);
     for_each_piece(threads, count + 1, kIdsPerTask, [&](unsigned, uint64_t first, size_t size) {
         ids.numbers.read(first_ + first, starts.subspan(first, size));
     });
     bool wrong = false;
     for (size_t i = 0; i < count; ++i) wrong |= starts[i + 1] - starts[i] - 1 >= kMaxNameBytes;
     if (wrong) fail_damaged("input", "a name's length");
-    for_each_piece(threads, bytes, kMiB, [&](unsigned, uint64_t first, size_t size) {
-        ids.names.read(start + first, memory_.slice(starts_bytes + first, size));
-    });
+    text_shift_ = starts.size_bytes() - starts[0];
+    for_each_piece(
+        threads, starts[count] - starts[0], kMiB, [&](unsigned, uint64_t first, size_t size) {
+            ids.names.read(starts[0] + first, {bytes_ + starts.size_bytes() + first, size});
+        });
 }
 
 void for_each_number_run(const Ids& ids, uint64_t first, uint64_t end,
                          const std::function<void(uint64_t, std::span<const Id>)>& take) {
     std::array<Id, 4 * kColumnBlock> buffer;
+    const Id greatest = ids.greatest;
     while (first < end) {
         const auto numbers =
             std::span(buffer).first(std::min(buffer.size() - first % kColumnBlock, end - first));
         ids.numbers.read(first, numbers);
         // Ids and their labels get only the room that the greatest one takes.
-        // This is `number > greatest` in a form that every vector unit has.
-        uint64_t borrows = 0;
-        for (const Id number : numbers) {
-            borrows |=
-                (~ids.greatest & number) | (~(ids.greatest ^ number) & (ids.greatest - number));
-        }
-        if (borrows >> 63 != 0) fail_damaged("input", "an id is too large");
+        // For all but huge ids, the test has a form that every vector unit does.
+        uint64_t signs = 0;
+        for (const Id number : numbers) signs |= number | (greatest - number);
+        if (signs >> 63 != 0 && std::ranges::max(numbers) > greatest)
+            fail_damaged("input", "an id is too large");
         take(first, numbers);
         first += numbers.size();
     }

@@ -41,27 +41,33 @@ public:
         return ids.are_names ? sizeof(uint64_t) : ids.width();
     }
 
-    /// Replaces what it held, and keeps the memory.
-    void load(const Ids& ids, uint64_t first, uint64_t end, Threads threads = {});
+    /// The room that those ids take.
+    static size_t bytes_for(const Ids& ids, uint64_t first, uint64_t end);
+
+    /// Replaces what it held, in memory of its own.
+    void load(const Ids& ids, uint64_t first, uint64_t end);
+    /// The same in `room`, which is aligned for 64-bit words and lies in a Buffer.
+    void load(const Ids& ids, uint64_t first, uint64_t end, char* room, Threads threads);
 
     std::string_view operator[](uint64_t rank) const {
         const size_t slot = rank - first_;
-        if (width_ != 0) return {memory_.data() + slot * width_, width_};
-        const uint64_t* starts = reinterpret_cast<const uint64_t*>(memory_.data()) + slot;
-        return {memory_.data() + (starts[0] + text_shift_), starts[1] - starts[0]};
+        if (width_ != 0) return {bytes_ + slot * width_, width_};
+        const uint64_t* starts = reinterpret_cast<const uint64_t*>(bytes_) + slot;
+        return {bytes_ + (starts[0] + text_shift_), starts[1] - starts[0]};
     }
     void prefetch(uint64_t rank) const {
-        trilith::prefetch(memory_.data() + (rank - first_) * (width_ != 0 ? width_ : 8));
+        trilith::prefetch(bytes_ + (rank - first_) * (width_ != 0 ? width_ : 8));
     }
 
 private:
-    void make_room(size_t bytes);
     void load_numbers(const Ids& ids, size_t count, Threads threads);
     void load_names(const Ids& ids, size_t count, Threads threads);
 
     uint64_t first_ = 0;
     size_t width_ = 0;
-    Buffer<char> memory_;  // The numbers; or where each name starts in its column, and their text.
+    char* bytes_ =
+        nullptr;  // The numbers; or where each name starts in its column, and their text.
+    Buffer<char> own_;
     uint64_t text_shift_ = 0;
 };
 

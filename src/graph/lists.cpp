@@ -7,10 +7,12 @@ constexpr size_t kPieceValues = 64 * kColumnBlock;
 
 }  // namespace
 
-Lists ListsBuffer::load(const OrientedGraph& graph, Position from, Position to, Threads threads) {
+Lists load_lists(const OrientedGraph& graph, Position from, Position to, std::span<uint32_t> room,
+                 Threads threads) {
     const size_t lists = to.vertex - from.vertex;
     const size_t edges = to.edge - from.edge;
-    if (lists >= offsets_.size() || edges > targets_.size()) fail_damaged(graph.source, "offsets");
+    if (lists >= room.size() || edges >= room.size() - lists) fail_damaged(graph.source, "offsets");
+    const auto targets = room.subspan(lists + 1, edges);
 
     for_each_piece(threads, lists + 1, kPieceValues, [&](unsigned, uint64_t first, size_t count) {
         std::array<uint64_t, 4 * kColumnBlock> wide;
@@ -20,7 +22,7 @@ Lists ListsBuffer::load(const OrientedGraph& graph, Position from, Position to, 
             graph.offsets.read(vertex, std::span(wide).first(some));
             // An offset outside the lists makes one of the two differences negative.
             uint64_t outside = 0;
-            uint32_t* offsets = offsets_.data() + at;
+            uint32_t* offsets = room.data() + at;
             for (size_t i = 0; i < some; ++i) {
                 const uint64_t offset = wide[i] - from.edge;
                 outside |= offset | (edges - offset);
@@ -31,10 +33,9 @@ Lists ListsBuffer::load(const OrientedGraph& graph, Position from, Position to, 
         }
     });
     for_each_piece(threads, edges, 4 * kPieceValues, [&](unsigned, uint64_t first, size_t count) {
-        graph.targets.read(from.edge + first, targets_.slice(first, count));
+        graph.targets.read(from.edge + first, targets.subspan(first, count));
     });
-    return {narrow(from.vertex), narrow(to.vertex), from.edge, offsets_.data(),
-            targets_.first(edges)};
+    return {narrow(from.vertex), narrow(to.vertex), from.edge, room.data(), targets};
 }
 
 void check_lists(const OrientedGraph& graph, const Lists& lists, Threads threads) {

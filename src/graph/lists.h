@@ -24,16 +24,22 @@ struct Lists {
     }
 };
 
+/// Reads the lists between two positions into `room`, which must lie in a Buffer. They take a word
+/// for each edge, one for each list, and one more.
+Lists load_lists(const OrientedGraph& graph, Position from, Position to, std::span<uint32_t> room,
+                 Threads threads = {});
+
 class alignas(kCacheLine) ListsBuffer {
 public:
-    ListsBuffer(size_t lists, size_t edges) : offsets_(lists + 1), targets_(edges) {}
+    ListsBuffer(size_t lists, size_t edges) : words_(lists + 1 + edges) {}
 
     /// Valid until the next call.
-    Lists load(const OrientedGraph& graph, Position from, Position to, Threads threads = {});
+    Lists load(const OrientedGraph& graph, Position from, Position to) {
+        return load_lists(graph, from, to, words_);
+    }
 
 private:
-    Buffer<uint32_t> offsets_;
-    Buffer<Rank> targets_;
+    Buffer<uint32_t> words_;
 };
 
 /// Throws unless the lists ascend and point to smaller ranks. Lists of our own making are trusted.

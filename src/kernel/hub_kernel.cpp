@@ -9,8 +9,10 @@
 namespace trilith {
 namespace {
 
-// A 16-bit rank for each edge, and as much again for rows, headers and padding.
-constexpr size_t kPackedBytesPerEdge = 2 * sizeof(uint16_t);
+// Most ranks take less, which leaves room for rows, headers and padding.
+constexpr size_t kPackedBytesPerEdge = sizeof(Rank);
+// Counters and groups are fetched this many targets ahead, or twice as many.
+constexpr size_t kAhead = 12;
 constexpr size_t kLongestRowBytes = kMostRowLines * kCacheLine;
 
 class HubKernel final : public Kernel {
@@ -68,7 +70,7 @@ private:
     // The cones of a block are of like degree, so one length of row suits them all. The best one
     // saves the most probes, less what its lines cost.
     static uint32_t lines_worth_a_row(const Block& block) {
-        constexpr int64_t kProbesPerLine = 8;
+        constexpr int64_t kProbesPerLine = 10;
         constexpr size_t kSampledCones = 256;
         std::array<int64_t, kMostRowLines> ranks_in_line{};
         int64_t sampled = 0;
@@ -112,59 +114,67 @@ private:
         packed_bytes_ = 0;
         for (; cone < work.block.cones.size(); ++cone) {
             const Cone at = work.block.cones[cone];
-            const size_t longest = kCacheLine + row_lines_ * kCacheLine +
-                                   (at.end - at.begin + kProbeStep) * sizeof(uint16_t);
-            if (packed_bytes_ > 0 && packed_bytes_ + sizeof(PackedCone) + longest > packed_.size())
-                break;
+            const size_t longest =
+                sizeof(PackedCone) + (at.end - at.begin + kProbeStep) * sizeof(Rank);
+            if (packed_bytes_ > 0 && header_after(packed_bytes_) + longest > packed_.size()) break;
             uint32_t end = at.pivots_begin;
-            for (; end < at.end && targets[end] < work.hubs_end; ++end) ++group_sizes[targets[end]];
+            for (; end < at.end && targets[end] < work.hubs_end; ++end) {
+                __builtin_prefetch(group_sizes + targets[end + 2 * kAhead], 1);
+                ++group_sizes[targets[end]];
+            }
             if (end > at.pivots_begin) pack(cone, {targets, at.begin, end});
             visit_directly_from(work, cone, end);
         }
         return cone;
     }
 
-    size_t row_after(size_t bytes) const {
-        const size_t alignment = row_lines_ > 0 ? kCacheLine : sizeof(PackedCone);
-        return (bytes + sizeof(PackedCone) + alignment - 1) & (0 - alignment);
+    size_t header_after(size_t bytes) const {
+        const size_t alignment = row_lines_ > 0 ? kCacheLine : sizeof(Rank);
+        return ((bytes + alignment - 1) & (0 - alignment)) + row_lines_ * kCacheLine;
     }
-    size_t end_of(size_t row_at, const PackedCone& cone) const {
-        return row_at + row_lines_ * kCacheLine +
-               round_up(cone.shorts_end - cone.shorts_begin, kProbeStep) * sizeof(uint16_t);
+    static size_t end_of(size_t header_at, const PackedCone& cone) {
+        return header_at + sizeof cone + cone.shorts_bytes() + cone.longs * sizeof(Rank);
     }
 
     void pack(uint32_t cone, Side list) {
-        const size_t row_at = row_after(packed_bytes_);
-        char* row = packed_.data() + row_at;
+        const size_t header_at = header_after(packed_bytes_);
+        char* row = packed_.data() + header_at - row_lines_ * kCacheLine;
         std::memset(row, 0, row_lines_ * kCacheLine);
-        PackedCone header{cone, list.begin,
-                          fill_row(list, row_lines_, reinterpret_cast<uint64_t*>(row)), 0};
-        auto* shorts = reinterpret_cast<uint16_t*>(row + row_lines_ * kCacheLine);
-        uint32_t at = header.shorts_begin;
+        list.begin = fill_row(list, row_lines_, reinterpret_cast<uint64_t*>(row));
+        char* ranks = packed_.data() + header_at + sizeof(PackedCone);
+        uint32_t at = list.begin;
+        char* to = ranks;
         for (; at < list.end && list.targets[at] < kShortRanks; ++at)
-            *shorts++ = narrow<uint16_t>(list.targets[at]);
-        header.shorts_end = at;
-        std::fill_n(shorts, kProbeStep, kShortRanks);
-        store(row - sizeof header, header);
-        packed_bytes_ = end_of(row_at, header);
+            to = store(to, narrow<uint16_t>(list.targets[at]));
+        std::memset(to, 0xff, kProbeStep * sizeof(uint16_t));
+        const PackedCone header{cone, list.begin, at - list.begin, list.end - at};
+        copy_loosely<32>(
+            ranks + header.shorts_bytes(),
+            {reinterpret_cast<const char*>(list.targets + at), header.longs * sizeof(Rank)});
+        store(packed_.data() + header_at, header);
+        packed_bytes_ = end_of(header_at, header);
     }
 
     // A counting sort. `group_ends_` comes holding the size of each hub's group.
     void group_visits(const Work& work) {
         const Rank* targets = work.block.targets.data();
         uint32_t* ends = group_ends_.data();
+        HubVisit* grouped = grouped_.data();
+        const Rank hubs_end = work.hubs_end;
         uint32_t total = 0;
         for (Rank hub = work.chunk.first; hub < work.hubs_end; ++hub)
             total += std::exchange(ends[hub], total);
         for (size_t done = 0; done < packed_bytes_;) {
-            const uint32_t row_at = narrow(row_after(done));
-            const PackedCone header = header_of(packed_.data(), {row_at, 0});
+            const uint32_t header_at = narrow(header_after(done));
+            const PackedCone header = header_of(packed_.data(), {header_at, 0});
             const Cone cone = work.block.cones[header.cone];
-            for (uint32_t at = cone.pivots_begin; at < cone.end && targets[at] < work.hubs_end;
-                 ++at)
-                grouped_[ends[targets[at]]++] = {row_at,
-                                                 static_cast<int32_t>(at - header.shorts_begin)};
-            done = end_of(row_at, header);
+            for (uint32_t at = cone.pivots_begin; at < cone.end && targets[at] < hubs_end; ++at) {
+                __builtin_prefetch(ends + targets[at + 2 * kAhead], 1);
+                __builtin_prefetch(grouped + ends[std::min(targets[at + kAhead], hubs_end - 1)], 1);
+                grouped[ends[targets[at]]++] = {header_at,
+                                                static_cast<int32_t>(at - header.shorts_begin)};
+            }
+            done = end_of(header_at, header);
         }
     }
 
@@ -189,8 +199,9 @@ private:
         size_t cones_length = 0;
         for (const HubVisit visit : visits) {
             if (!is_far_longer(pivot.size(), cones_length)) break;
-            const PackedCone cone = header_of(packed_.data(), visit);
-            cones_length += plain_visit(packed_.data(), visit).pivot_at - cone.begin;
+            // A row stands for at least one rank to a line. Their number would take a miss to
+            // learn.
+            cones_length += static_cast<size_t>(std::max(visit.after_row, 0)) + 1 + row_lines_;
         }
         const bool marks_nothing = is_far_longer(pivot.size(), cones_length);
         if (!marks_nothing && !is_far_longer(longest_list_, pivot.size())) return visits;
@@ -208,16 +219,14 @@ private:
 
     void run_group(const Work& work, Rank hub, Side list, std::span<const HubVisit> visits) {
         // The chunk is read in order, but with gaps that hide this from the processor.
-        constexpr size_t kAhead = 1024;
+        constexpr size_t kRanksAhead = 1024;
         for (size_t at = list.begin; at < list.end; at += kCacheLine / sizeof(Rank))
-            __builtin_prefetch(list.targets + at + kAhead);
+            __builtin_prefetch(list.targets + at + kRanksAhead);
         alignas(kCacheLine) std::array<uint64_t, kLongestRowBytes / sizeof(uint64_t)> row;
         std::memset(row.data(), 0, row_lines_ * kCacheLine);
         list.begin = fill_row(list, row_lines_, row.data());
         set_marks(list, hub, 1);
-        const HubGroup group{
-            packed_.data(), work.block.targets.data(), row_lines_, hub, row.data(), marks_.data(),
-            visits};
+        const HubGroup group{packed_.data(), row_lines_, hub, row.data(), marks_.data(), visits};
         if (work.matches.detail() == Detail::kCount) {
             work.matches.add_count(count_group(group));
         } else {
@@ -245,36 +254,30 @@ private:
             for (uint32_t i = pivot.begin; i < pivot.end; ++i) marked_at[pivot.targets[i]] = i;
         }
         for (const HubVisit& visit : group.visits) {
-            fetch_ahead(group, &visit, 0);
             const PackedCone cone = header_of(group.packed, visit);
-            const uint32_t pivot_at = cone.begin + static_cast<uint32_t>(visit.after_row);
-            const auto* shorts = reinterpret_cast<const uint16_t*>(group.packed + visit.row_at);
-            const char* coming = group.packed + (&visit)[kVisitsAhead].row_at + 2 * kCacheLine;
             uint32_t* in_block = matches.next_in_block();
             size_t found = 0;
-            const auto probe = [&](uint32_t at, size_t mark) {
+            const auto probe = [&](int64_t i, size_t mark) {
                 const uint8_t marked = marks[mark];
-                in_block[found] = at;
+                in_block[found] = cone.shorts_begin + static_cast<uint32_t>(i);
                 found += marked;
             };
-            const uint32_t count = std::min(pivot_at, cone.shorts_end) - cone.begin;
-            for (uint32_t at = 0; at < count; at += kProbeStep) {
-                __builtin_prefetch(coming + at * sizeof(uint16_t));
-                matches.fetch_for_consumer(cone.begin + at);
-                for (uint32_t i = 0; i < kProbeStep; ++i)
-                    probe(cone.begin + at + i, shorts[size_t{at} + i]);
-            }
-            for (uint32_t at = cone.shorts_end; at < pivot_at; ++at)
-                probe(at, mark_of(group.targets[at]));
+            for_each_probe(group, &visit, probe, [&](int64_t i) {
+                matches.fetch_for_consumer(cone.shorts_begin + static_cast<uint32_t>(i));
+            });
             if (locates_pivot_edges) {
+                const char* shorts = group.packed + visit.header_at + sizeof cone;
+                const char* longs = shorts + cone.shorts_bytes();
                 uint32_t* in_chunk = matches.next_in_chunk();
-                for (size_t i = 0; i < found; ++i) {
-                    const uint32_t at = in_block[i];
-                    in_chunk[i] = marked_at[at < cone.shorts_end ? shorts[at - cone.begin]
-                                                                 : group.targets[at]];
+                for (size_t match = 0; match < found; ++match) {
+                    const size_t i = in_block[match] - cone.shorts_begin;
+                    in_chunk[match] =
+                        marked_at[i < cone.shorts
+                                      ? load<uint16_t>(shorts + i * sizeof(uint16_t))
+                                      : load<Rank>(longs + (i - cone.shorts) * sizeof(Rank))];
                 }
             }
-            matches.close_fan({cone.cone, pivot_at}, narrow(found));
+            matches.close_fan(plain_visit(group.packed, visit), narrow(found));
         }
     }
 

@@ -13,28 +13,29 @@ inline constexpr uint32_t kMostRowLines = 32;
 /// Ranks below this are kept in 16 bits. The value itself pads a list, and is never marked.
 inline constexpr Rank kShortRanks = UINT16_MAX;
 inline constexpr uint32_t kProbeStep = 8;
-inline constexpr size_t kVisitsAhead = 4;
+inline constexpr size_t kVisitsAhead = 6;
 
-/// A packed cone is this header, a row, and its further short ranks, padded to kProbeStep. Ranks
-/// beyond those are read from the block.
+/// A packed cone is a row, this header, its further short ranks padded to kProbeStep, and then its
+/// long ranks.
 struct PackedCone {
     uint32_t cone;          ///< Among the block's cones.
-    uint32_t begin;         ///< Of the cone's list, in the block.
-    uint32_t shorts_begin;  ///< The short ranks are these positions of the block.
-    uint32_t shorts_end;
+    uint32_t shorts_begin;  ///< The position in the block of the first rank after the row.
+    uint32_t shorts;
+    uint32_t longs;
+
+    size_t shorts_bytes() const { return round_up(shorts, kProbeStep) * sizeof(uint16_t); }
 };
 
 /// A visit that waits for its pivot's turn.
 struct HubVisit {
-    uint32_t row_at;  ///< The packed cone's row, in bytes from the first. Its header is before it.
-    int32_t after_row;  ///< The pivot's position, from `shorts_begin`. Negative inside the row.
+    uint32_t header_at;  ///< In bytes from the first packed cone.
+    int32_t after_row;   ///< The pivot's position, from `shorts_begin`. Negative inside the row.
 };
 
 /// One pivot's list, and its visits.
 struct HubGroup {
     const char* packed;
-    const Rank* targets;  ///< The block's.
-    uint32_t row_lines;   ///< Of a packed cone.
+    uint32_t row_lines;  ///< Of a packed cone.
     Rank pivot;
     const uint64_t* row;   ///< The part of N+(v) that rows cover.
     const uint8_t* marks;  ///< The rest of it, by `mark_of`.
@@ -46,7 +47,7 @@ struct HubGroup {
 constexpr size_t mark_of(Rank rank) { return size_t{rank} + (rank >= kShortRanks ? 1 : 0); }
 
 inline PackedCone header_of(const char* packed, HubVisit visit) {
-    return load<PackedCone>(packed + visit.row_at - sizeof(PackedCone));
+    return load<PackedCone>(packed + visit.header_at);
 }
 
 inline Visit plain_visit(const char* packed, HubVisit visit) {
@@ -70,40 +71,48 @@ inline uint32_t fill_row(Side list, uint32_t lines, uint64_t* row) {
 }
 
 /// Packed cones are too short for the processor to learn to fetch them, so a later visit's is
-/// fetched during this one.
-inline void fetch_ahead(const HubGroup& group, const HubVisit* visit, uint32_t lines) {
-    const HubVisit coming = visit[kVisitsAhead];
-    const char* row = group.packed + coming.row_at;
-    for (uint32_t line = 0; line < lines; ++line) __builtin_prefetch(row + line * kCacheLine);
-    const char* shorts = row + group.row_lines * kCacheLine;
-    __builtin_prefetch(shorts);
-    __builtin_prefetch(shorts + kCacheLine);
+/// fetched during this one. This fetches its start, and returns where to go on.
+inline const char* fetch_ahead(const HubGroup& group, const HubVisit* visit) {
+    const char* coming = group.packed + visit[kVisitsAhead].header_at;
+    __builtin_prefetch(coming);
+    __builtin_prefetch(coming + kCacheLine);
+    return coming + 2 * kCacheLine;
 }
 
-/// Counts the marked ranks among those that a visit has after its row.
+/// Calls `probe(i, mark)` for the ranks that a visit has after its row, and for a few more, and
+/// `end_step()` after every few. Probing past the pivot does no harm, since only ranks below it are
+/// marked.
+template <class Probe, class EndStep>
+[[gnu::always_inline]] inline void for_each_probe(const HubGroup& group, const HubVisit* visit,
+                                                  const Probe& probe, const EndStep& end_step) {
+    const char* coming = fetch_ahead(group, visit);
+    const char* ranks = group.packed + visit->header_at + sizeof(PackedCone);
+    const auto probe_shorts = [&](int64_t count) {
+        for (int64_t at = 0; at < count; at += kProbeStep) {
+            __builtin_prefetch(coming + 2 * at);
+            for (int64_t i = at; i < at + kProbeStep; ++i) probe(i, load<uint16_t>(ranks + 2 * i));
+            end_step(at);
+        }
+    };
+    if (group.pivot < kShortRanks) return probe_shorts(visit->after_row);
+    const PackedCone cone = header_of(group.packed, *visit);
+    probe_shorts(cone.shorts);
+    for (int64_t i = cone.shorts, at = narrow<int64_t>(cone.shorts_bytes()); i < visit->after_row;
+         ++i, at += 4) {
+        __builtin_prefetch(coming + at);
+        probe(i, size_t{load<Rank>(ranks + at)} + 1);
+        end_step(i);
+    }
+}
+
 inline uint64_t count_marked(const HubGroup& group, const HubVisit* visit) {
-    const size_t row_bytes = group.row_lines * kCacheLine;
-    const auto* shorts =
-        reinterpret_cast<const uint16_t*>(group.packed + visit->row_at + row_bytes);
-    const char* coming = group.packed + visit[kVisitsAhead].row_at + row_bytes + 2 * kCacheLine;
-    const uint8_t* marks = group.marks;
-    int64_t end = visit->after_row;
     uint64_t count = 0;
-    if (group.pivot >= kShortRanks) {
-        const PackedCone cone = header_of(group.packed, *visit);
-        const Rank* longs_end = group.targets + cone.shorts_begin + end;
-        for (const Rank* rank = group.targets + cone.shorts_end; rank < longs_end; ++rank)
-            count += marks[size_t{*rank} + 1];
-        end = cone.shorts_end - cone.shorts_begin;
-    }
-    // Probing past the pivot does no harm, since only ranks below it are marked.
-    for (int64_t at = 0; at < end; at += kProbeStep) {
-        __builtin_prefetch(coming + 2 * at);
-        // Summed in a byte, each probe is one instruction beside its load.
-        uint8_t found = 0;
-        for (int64_t i = 0; i < kProbeStep; ++i) found += marks[shorts[at + i]];
-        count += found;
-    }
+    // Summed in a byte, each probe is one instruction beside its load.
+    uint8_t found = 0;
+    for_each_probe(
+        group, visit,
+        [&, marks = group.marks](int64_t /*i*/, size_t mark) { found += marks[mark]; },
+        [&](int64_t /*i*/) { count += std::exchange(found, 0); });
     return count;
 }
 

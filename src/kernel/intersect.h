@@ -71,6 +71,8 @@ inline uint32_t bisect_for_each(Side list, Side searched, uint32_t* in_list,
 
 /// If one of the visit's lists is far longer, does only the shorter one's work and returns true.
 inline bool bisect_visit(Side cone, Side pivot, Visit visit, Matches& matches) {
+    if (!is_far_longer(cone.size() + pivot.size(), 0)) [[likely]]
+        return false;
     uint32_t* in_block = matches.next_in_block();
     uint32_t* in_chunk = matches.next_in_chunk();
     if (is_far_longer(pivot.size(), cone.size())) {

@@ -80,6 +80,14 @@ HWY_INLINE void compare(Side list, Side other, const Take& take) {
     }
     const WideTag tag;
     const auto lanes = static_cast<uint32_t>(hn::Lanes(tag));
+    if (other.size() <= lanes) {
+        const auto table = table_of(tag, other.targets + other.begin, other.size());
+        for (uint32_t at = list.begin; at < list.end; at += lanes) {
+            const auto common = search(tag, table, hn::LoadU(tag, list.targets + at));
+            take(tag, at, hn::And(common, hn::FirstN(tag, std::min(list.end - at, lanes))));
+        }
+        return;
+    }
     uint32_t next = other.begin;
     for (uint32_t at = list.begin; at < list.end; at += lanes) {
         const auto ranks = hn::LoadU(tag, list.targets + at);
@@ -127,34 +135,50 @@ HWY_INLINE size_t intersect(Side cone, Side pivot, Visit visit, Matches& matches
     return count;
 }
 
-// The pivots' lists are located in a pass of their own, in which many misses overlap.
+// A pivot's offsets are fetched some visits ahead, and then its list. Memory is asked for at an
+// even pace, since the processor drops most of a burst of requests.
 template <Detail kDetail>
-HWY_INLINE void intersect_some(const Lists& chunk, const Block& block,
+HWY_INLINE void intersect_some(const Lists& lists, const Block& cones,
                                std::span<const Visit> visits, Matches& matches) {
-    constexpr size_t kAhead = 16;
-    std::array<std::array<uint32_t, 2>, kMostDirectVisits + kAhead> pivots;
-    uint32_t longest = 0;
-    for (size_t i = 0; i < visits.size(); ++i) {
-        const Side pivot = pivot_side(chunk, block.targets[visits[i].pivot_at]);
-        pivots[i] = {pivot.begin, pivot.end};
-        longest = std::max({longest, pivot.size(), cone_side(block, visits[i]).size()});
-    }
-    std::fill_n(pivots.begin() + std::ssize(visits), kAhead, std::array<uint32_t, 2>{});
+    constexpr size_t kAhead = 12;
+    const Lists chunk = lists;
+    const Block block = cones;
+    const size_t narrow_lanes = hn::Lanes(NarrowTag());
+    std::array<Rank, kMostDirectVisits + 2 * kAhead> pivots;
+    for (size_t i = 0; i < visits.size(); ++i)
+        pivots[i] = block.targets[visits[i].pivot_at] - chunk.first;
+    std::fill_n(pivots.begin() + std::ssize(visits), 2 * kAhead, 0);
+    for (size_t i = 0; i < 2 * kAhead; ++i) __builtin_prefetch(chunk.offsets + pivots[i]);
 
     const Rank* targets = chunk.targets.data();
+    const auto fetch_list = [&](size_t i, size_t lanes) HWY_ATTR {
+        const Rank* list = targets + chunk.offsets[pivots[i]];
+        __builtin_prefetch(list);
+        __builtin_prefetch(list + lanes - 1);
+    };
+    for (size_t i = 0; i < kAhead; ++i) fetch_list(i, narrow_lanes);
     uint64_t counted = 0;
     const auto run = [&]<bool kOneVector>(std::bool_constant<kOneVector> /*kind*/) HWY_ATTR {
         for (size_t i = 0; i < visits.size(); ++i) {
-            const Rank* coming = targets + pivots[i + kAhead][0];
-            __builtin_prefetch(coming);
-            __builtin_prefetch(coming + (kOneVector ? 7 : 15));
+            __builtin_prefetch(chunk.offsets + pivots[i + 2 * kAhead]);
+            fetch_list(i + kAhead, kOneVector ? narrow_lanes : 16);
             const Side cone = cone_side(block, visits[i]);
-            const Side pivot{targets, pivots[i][0], pivots[i][1]};
-            if (!kOneVector && bisect_visit(cone, pivot, visits[i], matches)) continue;
-            counted += intersect<kDetail, kOneVector>(cone, pivot, visits[i], matches);
+            const Side pivot{targets, chunk.offsets[pivots[i]], chunk.offsets[pivots[i] + 1]};
+            if (kOneVector && std::max(cone.size(), pivot.size()) <= narrow_lanes) [[likely]] {
+                counted += intersect<kDetail, true>(cone, pivot, visits[i], matches);
+            } else if (!bisect_visit(cone, pivot, visits[i], matches)) {
+                counted += intersect<kDetail, false>(cone, pivot, visits[i], matches);
+            }
         }
     };
-    longest <= hn::Lanes(NarrowTag()) ? run(std::true_type()) : run(std::false_type());
+    // The lists of a graph are of like length, so a few of them tell whether the test pays.
+    bool are_short = true;
+    for (size_t i = 0; i < std::min(visits.size(), kAhead); ++i) {
+        are_short &=
+            std::max(cone_side(block, visits[i]).size(),
+                     chunk.offsets[pivots[i] + 1] - chunk.offsets[pivots[i]]) <= narrow_lanes;
+    }
+    are_short ? run(std::true_type()) : run(std::false_type());
     matches.add_count(counted);
 }
 
@@ -182,7 +206,8 @@ HWY_INLINE hn::Vec<Tag> common_bits(Tag tag, const uint8_t* one, const uint8_t* 
     return counts;
 }
 
-uint64_t count_group(const HubGroup& group) {
+uint64_t count_group(const HubGroup& given) {
+    const HubGroup group = given;
     const hn::CappedTag<uint8_t, kCacheLine> bytes;
     const hn::Repartition<uint64_t, decltype(bytes)> words;
     const uint32_t lines = std::min(group.row_lines, group.pivot / kRanksPerLine + 1);
@@ -190,10 +215,13 @@ uint64_t count_group(const HubGroup& group) {
     auto in_rows = hn::Zero(words);
     uint64_t count = 0;
     for (const HubVisit& visit : group.visits) {
-        fetch_ahead(group, &visit, lines);
-        const auto* row = reinterpret_cast<const uint8_t*>(group.packed + visit.row_at);
-        for (size_t at = 0; at < lines * kCacheLine; at += kCacheLine)
+        const char* rows = group.packed - group.row_lines * kCacheLine;
+        const auto* row = reinterpret_cast<const uint8_t*>(rows + visit.header_at);
+        const char* coming = rows + (&visit)[kVisitsAhead].header_at;
+        for (size_t at = 0; at < lines * kCacheLine; at += kCacheLine) {
+            __builtin_prefetch(coming + at);
             in_rows = hn::Add(in_rows, hn::SumsOf8(common_bits(bytes, row + at, pivot_row + at)));
+        }
         count += count_marked(group, &visit);
     }
     return count + hn::GetLane(hn::SumOfLanes(words, in_rows));
@@ -237,6 +265,7 @@ std::span<const Cone> find_cones(const Lists& lists, RankRange pivots, Cone* con
 
 void intersect_visits(const Lists& chunk, const Block& block, std::span<const Visit> visits,
                       Matches& matches) {
+    if (visits.empty()) return;
     if (simd_enabled())
         return HWY_DYNAMIC_DISPATCH(intersect_visits)(chunk, block, visits, matches);
     for (const Visit visit : visits) {
@@ -249,10 +278,7 @@ void intersect_visits(const Lists& chunk, const Block& block, std::span<const Vi
 uint64_t count_group(const HubGroup& group) {
     if (group.row_lines > 0) return HWY_DYNAMIC_DISPATCH(count_group)(group);
     uint64_t count = 0;
-    for (const HubVisit& visit : group.visits) {
-        fetch_ahead(group, &visit, 0);
-        count += count_marked(group, &visit);
-    }
+    for (const HubVisit& visit : group.visits) count += count_marked(group, &visit);
     return count;
 }
 

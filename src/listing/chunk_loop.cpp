@@ -20,24 +20,40 @@ ChunkLoop::ChunkLoop(const OrientedGraph& graph, RankRange pivots, Workspace& wo
     }
 }
 
+void ChunkLoop::load_chunk(Position from, Position to) {
+    const Threads threads = workspace_.threads();
+    const size_t edges = to.edge - from.edge;
+    const size_t list_words = round_up(to.vertex - from.vertex + 1 + edges, 2);
+    const size_t counters = needs_.counters && needs_.detail == Detail::kAllEdges ? edges : 0;
+    const bool has_ids = needs_.note == Note::kId;
+    const size_t id_bytes = has_ids ? IdTable::bytes_for(*needs_.ids, from.vertex, to.vertex) : 0;
+    const size_t id_words = divide_up(id_bytes, sizeof(uint32_t));
+    if (const size_t words = list_words + id_words + counters; words > chunk_memory_.size()) {
+        drop_chunk();
+        // Later chunks may be larger, up to what the plan allows.
+        const size_t planned = chunks_.size() > 2 ? plan_.chunk.bytes / sizeof(uint32_t) + 4 : 0;
+        chunk_memory_ = Buffer<uint32_t>(std::max(words, planned));
+    }
+    chunk_ = {load_lists(graph_, from, to, chunk_memory_.first(list_words), threads),
+              {},
+              chunk_memory_.slice(list_words + id_words, counters)};
+    if (has_ids) {
+        chunk_.ids.load(*needs_.ids, from.vertex, to.vertex,
+                        reinterpret_cast<char*>(chunk_memory_.data() + list_words), threads);
+    }
+    for_each_piece(threads, counters, kMiB, [&](unsigned, uint64_t first, size_t count) {
+        std::ranges::fill(chunk_.counters.subspan(first, count), 0);
+    });
+}
+
 void ChunkLoop::run_chunk(Position from, Position to, Checked checked,
                           const std::function<bool()>& meet) {
-    const Threads threads = workspace_.threads();
     for (bool is_done = false; !is_done && !has_enough();) {
-        {
-            ListsBuffer buffer(to.vertex - from.vertex, to.edge - from.edge);
-            const Lists lists = buffer.load(graph_, from, to, threads);
-            if (checked == Checked::kNotYet) check_lists(graph_, lists, threads);
-            const bool has_counters = needs_.counters && needs_.detail == Detail::kAllEdges;
-            const Buffer<uint32_t> counters(has_counters ? lists.targets.size() : 0);
-            chunk_ = {lists, {}, counters};
-            if (needs_.note == Note::kId)
-                chunk_.ids.load(*needs_.ids, lists.first, lists.end, threads);
-            is_done = meet();
-            sink_.end_chunk(chunk_);
-            chunk_ = {};
-        }
-        if (sink_.is_full() || sink_.is_impatient()) sink_.catch_up(plan_.chunk.bytes);
+        load_chunk(from, to);
+        if (checked == Checked::kNotYet) check_lists(graph_, chunk_, workspace_.threads());
+        is_done = meet();
+        sink_.end_chunk(chunk_);
+        if (sink_.is_full() || sink_.is_impatient()) catch_up();
     }
 }
 

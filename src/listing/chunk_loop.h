@@ -34,8 +34,13 @@ public:
     void process(unsigned thread, const NotedBlock& block,
                  const std::function<void()>& load_notes = nullptr);
 
+    /// Frees the memory of the chunks for other work, until the next is run.
+    void drop_chunk() { chunk_memory_ = {}; }
     /// Lets the sink finish what it has put off.
-    void finish() { sink_.catch_up(plan_.chunk.bytes); }
+    void catch_up() {
+        drop_chunk();
+        sink_.catch_up(plan_.chunk.bytes);
+    }
 
 private:
     struct alignas(kCacheLine) Worker {
@@ -46,6 +51,7 @@ private:
         const std::function<void()>* load_notes = nullptr;
         bool has_triangles = false;
     };
+    void load_chunk(Position from, Position to);
     void hand_on(unsigned thread);
 
     const OrientedGraph& graph_;
@@ -56,6 +62,7 @@ private:
     Bands chunks_;
     uint64_t enough_;
     std::vector<Worker> workers_;
+    Buffer<uint32_t> chunk_memory_;  // Kept from one chunk to the next, since fresh memory is slow.
     Chunk chunk_;
     std::atomic<uint64_t> triangles_ = 0;
 };

@@ -94,6 +94,7 @@ private:
     size_t deal(const ChunkFinder& chunks, Buckets& buckets, size_t first_band, size_t end_band,
                 uint64_t bytes) {
         const Threads threads = plan_.threads;
+        loop_.drop_chunk();
         auto dealers = one_per_thread<Dealer>(threads, graph_, loop_.needs(), plan_.band);
         auto writers = one_per_thread<Buckets::Writer>(threads, buckets);
         end_band = for_each_task_until(

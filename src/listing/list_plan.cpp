@@ -5,7 +5,7 @@ namespace {
 
 // Small blocks stay in the processor's cache. Large ones repay the marking of long lists.
 constexpr size_t kLeastUsefulEdges = 64 * kKiB;
-constexpr size_t kMostUsefulEdges = 2 * kMiB;
+constexpr size_t kMostUsefulEdges = 4 * kMiB;
 constexpr size_t kEdgesPerCone = 16;
 constexpr size_t kLeastUsefulCones = 4 * kColumnBlock;
 // Shorter lists are compared faster than they are grouped.
@@ -48,7 +48,7 @@ ListPlan plan_listing(Workspace& workspace, size_t bytes, const GraphShape& grap
     const size_t share =
         std::min(std::max(bytes / 3, less(bytes, one_chunk) / 2), for_workers) / plan.threads;
     const size_t useful_edges =
-        std::min(std::clamp(2 * list * std::min(list, kMiB), kLeastUsefulEdges, kMostUsefulEdges),
+        std::min(std::clamp(16 * list * std::min(list, kMiB), kLeastUsefulEdges, kMostUsefulEdges),
                  graph.edges + list);
     const size_t useful_cones =
         std::min(std::max(useful_edges / kEdgesPerCone, kLeastUsefulCones), graph.vertices + 1);

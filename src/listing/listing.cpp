@@ -44,7 +44,7 @@ uint64_t Lister::run(const OrientedGraph& graph, size_t bytes, TriangleSink& sin
     chunks_ += loop.chunks().size() - 1;
     if (loop.chunks().size() == 1) return 0;
     strategy.run(loop);
-    loop.finish();
+    loop.catch_up();
     return loop.triangles();
 }
 

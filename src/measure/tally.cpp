@@ -85,7 +85,7 @@ public:
     Needs needs() const override { return {Detail::kAllEdges, Note::kFirstEdge, nullptr, true}; }
 
     // Threads share the chunk's counters. A lock for a few pivots costs less than an atomic
-    // addition for each of their triangles, unless those are very few.
+    // addition for each of their triangles.
     void take(unsigned thread, const Chunk& chunk, const NotedBlock& block,
               const Matches& matches) override {
         TallySink::take(thread, chunk, block, matches);
@@ -94,14 +94,13 @@ public:
         const auto lock_of = [&](size_t fan) {
             return block.targets[fans[fan].pivot_at] / 4 % locks_.size();
         };
-        if (matches.in_chunk().size() <= 4 * fans.size()) {
-            for (const uint32_t at : matches.in_chunk()) prefetch(counters + at);
-        }
         uint32_t begin = 0;
         for (size_t fan = 0; fan < fans.size();) {
             const size_t lock = lock_of(fan);
             while (fan < fans.size() && lock_of(fan) == lock) ++fan;
             const uint32_t end = fans[fan - 1].end;
+            // This looks ahead into the slack of a Buffer.
+            prefetch(counters + matches.in_chunk().data()[end + 12]);
             const std::lock_guard guard(locks_[lock].mutex);
             for (const uint32_t at : matches.in_chunk().subspan(begin, end - begin)) ++counters[at];
             begin = end;

@@ -103,8 +103,9 @@ private:
                                       std::span<const uint32_t> slots, const LabelTable& table) {
             std::array<char, kMaxLabelBytes> spare;
             table.with_labels([&](const auto labels) {
-                fetch_labels(labels, slots);
+                const LabelFetcher fetcher(labels, slots);
                 for (const auto [known, end] : waiting) {
+                    fetcher.reach(end - 1);
                     const auto [count, cone] = join_.parts_of(known, sizeof(uint32_t));
                     add_row(thread, label_of(cone, spare.data()), labels[slots[end - 1]],
                             load<uint32_t>(count.data()));

@@ -82,9 +82,12 @@ char* excel_number(char* to, Id id) {
 
 }  // namespace
 
-const Format kTsv = {"tsv", ".tsv", tsv_layout, spell_decimal, tsv_text, spell_decimal, spell_real};
-const Format kCsv = {"csv", ".csv", csv_layout, spell_decimal, csv_text, spell_decimal, spell_real};
-const Format kExcel = {"excel",       "",        excel_layout, excel_number, excel_text,
-                       spell_decimal, spell_real};
+const Format kTsv = {"tsv",    ".tsv",        tsv_layout, NumberSpeller::of<spell_decimal>(),
+                     tsv_text, spell_decimal, spell_real};
+const Format kCsv = {"csv",    ".csv",        csv_layout, NumberSpeller::of<spell_decimal>(),
+                     csv_text, spell_decimal, spell_real};
+const Format kExcel = {
+    "excel",       "",        excel_layout, NumberSpeller::of<excel_number>(), excel_text,
+    spell_decimal, spell_real};
 
 }  // namespace trilith

@@ -2,6 +2,7 @@
 // once, as a label, and copied into each of its rows.
 #pragma once
 
+#include <array>
 #include <span>
 #include <string>
 #include <string_view>
@@ -22,12 +23,46 @@ struct Layout {
     std::string end;                  ///< Of a row.
 };
 
+/// A number's label in a slot of its own: its length, and then its text.
+struct NumberLabel {
+    std::array<char, 32> bytes;
+
+    std::string_view text() const { return {&bytes[1], static_cast<uint8_t>(bytes[0])}; }
+};
+
+class NumberSpeller {
+public:
+    template <char* (*kSpell)(char* to, Id id)>
+    static constexpr NumberSpeller of() {
+        NumberSpeller speller;
+        speller.one_ = kSpell;
+        speller.many_ = [](std::span<const Id> ids, char* to, size_t stride) {
+            for (const Id id : ids) {
+                *to = static_cast<char>(kSpell(to + 1, id) - (to + 1));
+                to += stride;
+            }
+        };
+        return speller;
+    }
+
+    char* operator()(char* to, Id id) const { return one_(to, id); }
+    /// Writes each as the start of a NumberLabel, `stride` bytes after the one before. It may write
+    /// as far as the end of a whole NumberLabel there.
+    void operator()(std::span<const Id> ids, char* to, size_t stride) const {
+        many_(ids, to, stride);
+    }
+
+private:
+    char* (*one_)(char* to, Id id) = nullptr;
+    void (*many_)(std::span<const Id> ids, char* to, size_t stride) = nullptr;
+};
+
 /// Each speller writes at `to` and returns the end. It is null where the format has no such thing.
 struct Format {
     std::string_view name;
     std::string_view extensions;  ///< That choose it, parted by spaces.
     Layout (*layout)(std::span<const std::string_view> columns);
-    char* (*number)(char* to, Id id);
+    NumberSpeller number;
     char* (*text)(char* to, Name id);
     char* (*count)(char* to, uint64_t value);
     char* (*real)(char* to, double value);

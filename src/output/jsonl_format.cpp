@@ -33,7 +33,8 @@ char* json_text(char* to, Name id) {
 
 }  // namespace
 
-const Format kJsonLines = {"jsonl",   ".jsonl .ndjson", json_layout, json_number,
-                           json_text, spell_decimal,    spell_real};
+const Format kJsonLines = {
+    "jsonl",   ".jsonl .ndjson", json_layout, NumberSpeller::of<json_number>(),
+    json_text, spell_decimal,    spell_real};
 
 }  // namespace trilith

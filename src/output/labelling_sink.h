@@ -57,18 +57,8 @@ public:
     void catch_up(size_t bytes) override {
         join_.finish(bytes, [&](unsigned thread, std::span<const LateJoin::Waiting> waiting,
                                 std::span<const uint32_t> slots, const LabelTable& table) {
-            table.with_labels([&](const auto labels) {
-                fetch_labels(labels, slots);
-                const size_t width = ids_.width();
-                uint32_t begin = 0;
-                for (const auto [known, end] : waiting) {
-                    const auto [u, v] = join_.parts_of(known, width);
-                    const uint32_t* closers = &slots[begin];
-                    consumer_.add_fan(thread, label_of(u, thread, 0), label_of(v, thread, 1),
-                                      end - std::exchange(begin, end),
-                                      [labels, closers](size_t i) { return labels[closers[i]]; });
-                }
-            });
+            table.with_labels(
+                [&](const auto labels) { finish_rows(thread, waiting, slots, labels); });
         });
         consumer_.flush();
     }
@@ -81,20 +71,59 @@ private:
         return spell(format_, ids_.are_names, id, spare(thread, column));
     }
 
+    template <class Labels>
+    void finish_rows(unsigned thread, std::span<const LateJoin::Waiting> waiting,
+                     std::span<const uint32_t> slots, const Labels labels) {
+        const size_t width = ids_.width();
+        // Numbers are spelt in a pass of their own, in which their long chains of steps overlap.
+        std::array<Id, 2 * LateJoin::kMostWaiting> numbers;
+        std::array<NumberLabel, 2 * LateJoin::kMostWaiting> spelt;
+        if constexpr (std::is_same_v<Labels, LabelTable::Numbers>) {
+            for (size_t i = 0; i < 2 * waiting.size(); ++i)
+                numbers[i] = number_in({waiting[i / 2].known.data() + i % 2 * width, width});
+            format_.number(std::span(numbers).first(2 * waiting.size()), spelt[0].bytes.data(),
+                           sizeof(NumberLabel));
+        }
+        const LabelFetcher fetcher(labels, slots);
+        uint32_t begin = 0;
+        for (size_t i = 0; i < waiting.size(); ++i) {
+            std::array<std::string_view, 2> ends;
+            if constexpr (std::is_same_v<Labels, LabelTable::Numbers>) {
+                ends = {spelt[2 * i].text(), spelt[2 * i + 1].text()};
+            } else {
+                const auto [u, v] = join_.parts_of(waiting[i].known, width);
+                ends = {label_of(u, thread, 0), label_of(v, thread, 1)};
+            }
+            consumer_.add_fan(thread, ends[0], ends[1], waiting[i].end - begin,
+                              [fetcher, labels, slots, begin](size_t j) {
+                                  fetcher.reach(begin + j);
+                                  return labels[slots[begin + j]];
+                              });
+            begin = waiting[i].end;
+        }
+    }
+
     // Where fans are small, their labels are far apart.
     static bool are_small(std::span<const Fan> fans, std::span<const Rank> closers) {
         return closers.size() <= 4 * fans.size();
     }
 
+    static Rank pivot_ahead(const Block& block, std::span<const Fan> fans, const Fan& fan) {
+        constexpr size_t kAhead = 12;
+        return block.targets[std::min(&fan + kAhead, &fans.back())->pivot_at];
+    }
+
     template <class Labels>
     void take_resident(unsigned thread, const NotedBlock& block, std::span<const Fan> fans,
                        std::span<const Rank> closers, const Labels labels) {
-        if (are_small(fans, closers)) {
-            for (const Fan& fan : fans) prefetch(labels.address_of(block.targets[fan.pivot_at]));
-            fetch_labels(labels, closers);
-        }
+        const bool fetches = are_small(fans, closers);
+        const LabelFetcher fetcher(labels, closers.first(fetches ? closers.size() : 0));
         uint32_t begin = 0;
         for (const Fan& fan : fans) {
+            if (fetches) {
+                prefetch(labels.address_of(pivot_ahead(block, fans, fan)));
+                for (uint32_t slot = begin; slot < fan.end; ++slot) fetcher.reach(slot);
+            }
             const Rank* ranks = &closers[begin];
             consumer_.add_fan(thread, labels[block.rank_of(block.cones[fan.cone])],
                               labels[block.targets[fan.pivot_at]],
@@ -107,11 +136,11 @@ private:
     void take_or_put_off(unsigned thread, const Chunk& chunk, const NotedBlock& block,
                          std::span<const Fan> fans, std::span<const Rank> closers,
                          const Labels labels) {
-        for (const Fan& fan : fans) chunk.ids.prefetch(block.targets[fan.pivot_at]);
         const Rank resident_end = join_.resident().ranks().end;
         const bool has_room = join_.has_room();
         uint32_t begin = 0;
         for (const Fan& fan : fans) {
+            chunk.ids.prefetch(pivot_ahead(block, fans, fan));
             auto ranks = closers.subspan(begin, fan.end - begin);
             begin = fan.end;
             const std::string_view u = block.id_of(block.cones[fan.cone]);

@@ -4,12 +4,10 @@ namespace trilith {
 namespace {
 
 constexpr size_t kLabelsPerTask = 8 * kColumnBlock;
-// Room for any number's label, and for what a format writes beyond it.
-constexpr size_t kNumberRoom = 32;
 
 size_t stride_of(const Ids& ids, const Format& format) {
     if (ids.are_names) return 0;
-    std::array<char, kNumberRoom> longest{};
+    std::array<char, sizeof(NumberLabel)> longest{};
     return 1 + narrow<size_t>(format.number(longest.data(), ids.greatest) - longest.data());
 }
 
@@ -39,18 +37,15 @@ void LabelTable::load(RankRange ranks, Threads threads) {
 }
 
 void LabelTable::load_numbers(Threads threads) {
-    const size_t stride = stride_;
-    const auto spell_number = format_.number;
     const auto spell_run = [&](uint64_t rank, std::span<const Id> numbers) {
-        char* to = memory_.data() + (rank - ranks_.first) * stride;
+        char* to = memory_.data() + (rank - ranks_.first) * stride_;
         // A format writes past a label's end, which for the last ones is another thread's memory.
-        const size_t loose = less(numbers.size(), kNumberRoom);
-        for (size_t i = 0; i < numbers.size(); ++i, to += stride) {
-            std::array<char, kNumberRoom> spare;
-            char* label = i < loose ? to + 1 : spare.data();
-            const auto length = narrow<uint8_t>(spell_number(label, numbers[i]) - label);
-            store(to, length);
-            if (i >= loose) std::memcpy(to + 1, label, length);
+        const size_t loose = less(numbers.size(), sizeof(NumberLabel));
+        format_.number(numbers.first(loose), to, stride_);
+        for (size_t i = loose; i < numbers.size(); ++i) {
+            NumberLabel label{};
+            format_.number(numbers.subspan(i, 1), label.bytes.data(), 0);
+            std::memcpy(to + i * stride_, label.bytes.data(), stride_);
         }
     };
     for_each_piece(threads, ranks_.end - ranks_.first, kLabelsPerTask,

@@ -75,13 +75,28 @@ private:
     RankRange ranks_;
 };
 
-/// Starts fetching labels that lie far apart, so that their misses overlap.
+/// Fetches labels that lie far apart, some slots ahead of their use. Memory is asked for at an even
+/// pace, since the processor drops most of a burst of requests.
 template <class Labels>
-void fetch_labels(const Labels& labels, std::span<const uint32_t> slots) {
-    for (const uint32_t slot : slots) prefetch(labels.address_of(slot));
-    if constexpr (std::is_same_v<Labels, LabelTable::Names>) {
-        for (const uint32_t slot : slots) prefetch(labels[slot].data());
+class LabelFetcher {
+public:
+    /// `slots` lies in a Buffer, or has as much slack.
+    LabelFetcher(const Labels& labels, std::span<const uint32_t> slots)
+        : labels_(labels), slots_(slots) {
+        for (size_t i = 0; i < std::min(2 * kAhead, slots.size()); ++i)
+            prefetch(labels.address_of(slots[i]));
     }
-}
+
+    void reach(size_t slot) const {
+        prefetch(labels_.address_of(slots_.data()[slot + 2 * kAhead]));
+        if constexpr (std::is_same_v<Labels, LabelTable::Names>)
+            prefetch(labels_[slots_[std::min(slot + kAhead, slots_.size() - 1)]].data());
+    }
+
+private:
+    static constexpr size_t kAhead = 8;
+    Labels labels_;
+    std::span<const uint32_t> slots_;
+};
 
 }  // namespace trilith

@@ -41,7 +41,7 @@ void LateJoin::make_buckets(const Size& size) {
         std::clamp<size_t>(writer_bytes / Buckets::segment_bytes_for(1, 0, std::max(longest, kKiB)),
                            1, Buckets::kMostBuckets);
     const size_t wanted = std::min(all_bytes / kCachedBytes + 1, efficient);
-    const size_t ranges = std::min(std::max(wanted, all_bytes / (size.bytes / 4 + 1) + 1), most);
+    const size_t ranges = std::min(std::max(wanted, all_bytes / (size.bytes / 5 + 1) + 1), most);
     range_bits_ = std::min(narrow<unsigned>(std::bit_width((ids_.size() - 1) / ranges)), 31U);
     const size_t count = divide_up(ids_.size(), uint64_t{1} << range_bits_);
     const size_t segment = Buckets::segment_bytes_for(count, writer_bytes, longest);
@@ -67,10 +67,9 @@ std::string_view LateJoin::read_label(unsigned thread, Rank rank, char* to) {
 
 void LateJoin::read_records(unsigned thread, std::span<const char> records, RankRange range,
                             const LabelTable& labels, const Finish& take) const {
-    // Few enough that their labels are still in cache when they are used.
-    constexpr size_t kAtOnce = 256;
+    constexpr size_t kAtOnce = kMostWaiting;
     std::array<Waiting, kAtOnce + 1> waiting;
-    std::array<uint32_t, kAtOnce + kMostRanksInRecord + 1> slots;
+    std::array<uint32_t, kAtOnce + kMostRanksInRecord + kBufferSlack / sizeof(uint32_t)> slots{};
     const uint32_t before = labels.ranks().first - range.first;
     const uint32_t loaded = labels.ranks().end - labels.ranks().first;
     const char* end = records.data() + records.size();

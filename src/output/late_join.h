@@ -22,6 +22,8 @@ public:
         std::string_view known;
         uint32_t end;
     };
+    /// No call has more.
+    static constexpr size_t kMostWaiting = 512;
     using Finish = std::function<void(unsigned thread, std::span<const Waiting> waiting,
                                       std::span<const uint32_t> slots, const LabelTable& labels)>;
 

@@ -19,7 +19,9 @@ constexpr auto kEdgeColumns = std::to_array<std::string_view>({"source", "target
 
 }  // namespace
 
-const Format kRaw = {"raw", "", bare_layout, store<Id>, raw_text, store<uint64_t>, store<double>};
+const Format kRaw = {
+    "raw",           "",           bare_layout, NumberSpeller::of<store<Id>>(), raw_text,
+    store<uint64_t>, store<double>};
 const Table kTriangleTable = {kTriangleColumns, 3, 0};
 const Table kVertexTable = {kVertexColumns, 1, 2};
 const Table kEdgeTable = {kEdgeColumns, 2, 1};
