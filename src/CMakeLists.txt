@@ -14,7 +14,7 @@ target_include_directories(trilith
   PUBLIC $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include>
          $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>
   PRIVATE .)
-target_include_directories(trilith SYSTEM PRIVATE ${STXXL_INCLUDE_DIR})
+target_include_directories(trilith SYSTEM PRIVATE ${STXXL_INCLUDE_DIR} ${ARCHIVE_INCLUDE_DIR})
 target_link_libraries(trilith PRIVATE trilith::linked)
 # Parsing these again for each file would take half of the build.
 target_precompile_headers(trilith PRIVATE <algorithm> <atomic> <chrono> <condition_variable>

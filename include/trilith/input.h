@@ -12,7 +12,7 @@ namespace trilith {
 enum class IdKind { kAuto, kNumber, kText };
 
 struct InputOptions {
-    /// auto, edges, adjlist, mtx, metis, dimacs, ligra, webgraph, bin32 or bin64.
+    /// auto, edges, adjlist, mtx, metis, dimacs, ligra, sif, ntriples, webgraph, bin32 or bin64.
     std::string format = "auto";
     /// A space stands for any run of spaces and tabs.
     std::optional<char> delimiter;
@@ -33,6 +33,9 @@ struct InputOptions {
     bool skip_bad_rows = false;
     /// Shell patterns for the files of an archive or a directory that are edges.
     std::vector<std::string> members;
+    /// Messages name these options by the program's flags. Unless this is set, they also say which
+    /// field each flag is.
+    bool come_from_flags = false;
 };
 
 /// What became of the rows of an input.
@@ -43,6 +46,8 @@ struct RowCounts {
     /// Titles and headers, also where they are repeated further down.
     std::uint64_t above_data = 0;
     std::uint64_t bad = 0;
+    /// Rows that the format gives another meaning: a lone vertex, a weight, a literal.
+    std::uint64_t other = 0;
 };
 
 struct EndpointColumn {

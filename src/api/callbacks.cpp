@@ -10,7 +10,7 @@ char* raw_digits(char* to, Id id) { return store(spell_decimal(to, id), '\0'); }
 
 // The format in which numeric ids become names.
 const Format kRawDigits = {
-    "raw",           "",           bare_layout, NumberSpeller::of<raw_digits>(), nullptr,
+    "raw",           "",           bare_punctuation, NumberSpeller::of<raw_digits>(), nullptr,
     store<uint64_t>, store<double>};
 
 void decode(std::string_view& raw, NamedTriangle& row) {

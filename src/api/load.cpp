@@ -6,19 +6,23 @@
 #include "base/text.h"
 #include "decomposition/compress.h"
 #include "graph/prepared_file.h"
-#include "input/read.h"
+#include "input/open_input.h"
+#include "input/options.h"
 
 namespace trilith {
 namespace {
 
-bool holds_prepared_graph(const File& file) {
-    std::array<char, kPreparedMagic.size()> magic{};
-    const struct stat status = file.status();
-    if (!S_ISREG(status.st_mode) || status.st_size < std::ssize(magic) ||
-        lseek(file.descriptor(), 0, SEEK_CUR) != 0)
-        return false;
-    file.read_at(0, magic.data(), magic.size());
-    return std::string_view(magic.data(), magic.size()) == kPreparedMagic;
+// Runs `action`, and words the errors of reading for whoever gave the options.
+template <class Action>
+auto in_terms_of_caller(const InputOptions& options, const Action& action) {
+    try {
+        check_options(options);
+        return action();
+    } catch (const InputError& error) {
+        throw InputError(for_caller(error.what(), options));
+    } catch (const UsageError& error) {
+        throw UsageError(for_caller(error.what(), options));
+    }
 }
 
 // Listing reads a graph many times, so one from a pipe or a codec is kept in scratch space.
@@ -81,35 +85,30 @@ HeldGraph& Graph::State::plain() {
 void Graph::State::read(const std::vector<std::string>& paths, const InputOptions& options,
                         bool only_prepared) {
     const Call call(*this);
-    check_options(options);
     Monitor& monitor = workspace.monitor();
-    monitor.begin("read", check_inputs(paths), "B");
-    const auto take_prepared = [&](const PreparedBytes& bytes) {
-        if (paths.size() > 1) {
-            throw InputError(
-                fmt::format("{}: a prepared graph must be the only input; to add edges to it, pipe "
-                            "in its `trilith edges`",
-                            printable(bytes.name)));
-        }
-        held.graph = open_prepared(bytes);
-    };
-    const ReadPlan plan = plan_reading(workspace);
+    const InputFiles files(paths, options);
+    monitor.begin("read", files.bytes, "B");
+    const ReadPlan plan = plan_reading(workspace, files);
     prepare(plan, [&](Collector& collector) {
-        Reading reading{options, plan, collector, monitor};
-        reading.settle_ids(IdKind::kAuto);
-        for (const std::string& path : paths) {
-            File file = open_input(path);
-            if (holds_prepared_graph(file))
-                return take_prepared(bytes_of_file(std::move(file), monitor));
-            Input input = unwrap(stream_of(std::move(file), monitor), path, reading);
-            const std::string_view head = input.stream.peek(kPreparedMagic.size());
-            if (!head.empty() && kPreparedMagic.starts_with(head))
-                return take_prepared(copy_to_scratch(input.stream, workspace.pages()));
-            if (only_prepared)
-                input.fail("this is not a prepared graph; make one with `trilith prepare`");
-
-            read_edges(input, reading);
+        CodecMemory memory(plan.codec_bytes, monitor);
+        InputQueue queue(files, options, memory);
+        std::optional<Input> first = queue.next();
+        if (!first) return;
+        if (holds_prepared_graph(*first)) {
+            if (files.entries.size() > 1) fail_beside_prepared_graph(*first);
+            inputs = {report_of_prepared_graph(*first)};
+            held.graph =
+                open_prepared(first->file ? bytes_of_file(std::move(*first->file), monitor)
+                                          : copy_to_scratch(first->stream, workspace.pages()));
+            first.reset();
+            if (const auto another = queue.next()) fail_beside_prepared_graph(*another);
+            return;
         }
+        if (only_prepared)
+            first->fail("this is not a prepared graph; make one with `trilith prepare`");
+        Reading reading{options, collector, memory, workspace.pages(),
+                        workspace.tuning().text_block_bytes};
+        inputs = read_inputs(std::move(*first), queue, reading, plan.threads);
     });
 }
 
@@ -121,8 +120,21 @@ Graph::~Graph() = default;
 Graph Graph::read(const std::vector<std::string>& paths, const Settings& settings,
                   const InputOptions& options) {
     auto state = std::make_unique<State>(settings);
-    state->read(paths, options, false);
+    in_terms_of_caller(options, [&] { state->read(paths, options, false); });
     return Graph(std::move(state));
+}
+
+std::vector<InputReport> Graph::inspect(const std::vector<std::string>& paths,
+                                        const Settings& settings, const InputOptions& options) {
+    State state(settings);
+    const State::Call call(state);
+    return in_terms_of_caller(options, [&] {
+        const InputFiles files(paths, options);
+        CodecMemory memory(plan_reading(state.workspace, files).codec_bytes,
+                           state.workspace.monitor());
+        InputQueue queue(files, options, memory);
+        return inspect_inputs(queue, options, memory, state.workspace.pages());
+    });
 }
 
 Graph Graph::open(const std::string& path, const Settings& settings) {
@@ -133,8 +145,12 @@ Graph Graph::open(const std::string& path, const Settings& settings) {
 
 bool Graph::is_prepared(const std::string& path) {
     struct stat status {};
-    return stat(path.c_str(), &status) == 0 && S_ISREG(status.st_mode) &&
-           holds_prepared_graph(File::open(path, O_RDONLY));
+    std::string head(kPreparedMagic.size(), '\0');
+    if (stat(path.c_str(), &status) != 0 || !S_ISREG(status.st_mode) ||
+        status.st_size < std::ssize(head))
+        return false;
+    File::open(path, O_RDONLY).read_at(0, head.data(), head.size());
+    return head == kPreparedMagic;
 }
 
 Graph Graph::from_edges(std::span<const Edge> edges, const Settings& settings) {

@@ -38,6 +38,11 @@ std::vector<std::string_view> split(std::string_view text, std::string_view sepa
     return pieces;
 }
 
+bool is_among(std::string_view word, std::string_view choices) {
+    const auto words = split(choices);
+    return std::ranges::find(words, word) != words.end();
+}
+
 size_t utf8_length(std::string_view text) {
     const auto lead = static_cast<unsigned char>(text[0]);
     if (lead < 0x80) return 1;

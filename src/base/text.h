@@ -26,6 +26,9 @@ std::string lowercase(std::string_view text);
 /// The non-empty pieces between any of `separators`.
 std::vector<std::string_view> split(std::string_view text, std::string_view separators = " \t");
 
+/// `choices` are parted by spaces.
+bool is_among(std::string_view word, std::string_view choices);
+
 /// The length of the UTF-8 character that `text` starts with, or 0 if it is malformed.
 size_t utf8_length(std::string_view text);
 bool is_utf8(std::string_view text);

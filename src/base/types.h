@@ -63,6 +63,13 @@ constexpr uint64_t join(uint64_t high, uint64_t low) { return high << 32 | low; 
 constexpr uint32_t high_half(uint64_t key) { return static_cast<uint32_t>(key >> 32); }
 constexpr uint32_t low_half(uint64_t key) { return static_cast<uint32_t>(key); }
 
+/// A hash: every bit of the value bears on every bit of the result, and no two values collide.
+constexpr uint64_t scramble(uint64_t value) {
+    value = (value ^ value >> 30) * 0xbf58476d1ce4e5b9U;
+    value = (value ^ value >> 27) * 0x94d049bb133111ebU;
+    return value ^ value >> 31;
+}
+
 template <class T>
 T load(const void* from) {
     T value;

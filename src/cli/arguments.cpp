@@ -39,6 +39,20 @@ po::parsed_options parse_with_boost(int argc, const char* const* argv,
     }
 }
 
+// Boost takes the --sort of `-o --sort` for the name of a file.
+void refuse_option_as_value(const po::option& option) {
+    if (option.original_tokens.size() < 2) return;
+    const std::string& value = option.original_tokens[1];
+    const std::string_view name = std::string_view(value).substr(0, value.find('='));
+    const auto is_meant = [&](const OptionSpec& other) {
+        return name == fmt::format("--{}", other.name) || name == std::string{'-', other.letter};
+    };
+    if (std::ranges::none_of(option_table(), is_meant)) return;
+    throw UsageError(fmt::format(
+        "--{0} needs a value, and {1} is an option; if it is the value, write --{0}={1}",
+        option.string_key, printable(value)));
+}
+
 void add_missing(Arguments& arguments, SettingMap settings) {
     // Files serve all commands, so an option that does not apply to this one is no error there.
     std::erase_if(settings, [&](const auto& setting) {
@@ -56,7 +70,9 @@ void set_option(SettingMap& settings, std::string name, std::string value,
         value = value == "true" ? "false" : "true";
     }
     Setting& setting = settings[name];
-    if (name != "temp-dir") setting.values.clear();
+    const OptionSpec& option = *find_option(name);
+    if (!option.repeats) setting.values.clear();
+    if (is_among(lowercase(value), option.choices)) value = lowercase(value);
     setting.values.push_back(std::move(value));
     setting.origin = origin;
 }
@@ -74,6 +90,7 @@ Arguments parse_command_line(int argc, const char* const* argv) {
             (option.position_key == 0 ? arguments.command : arguments.inputs.emplace_back()) =
                 option.value.at(0);
         } else {
+            refuse_option_as_value(option);
             set_option(arguments.settings, option.string_key,
                        option.value.empty() ? "true" : option.value[0], "--" + option.string_key);
         }

@@ -8,14 +8,17 @@
 namespace trilith::cli {
 
 struct Setting {
-    std::vector<std::string> values;  ///< Only temp-dir has several. A switch has true or false.
-    std::string origin;               ///< For example "--memory" or "trilith.conf:3".
+    std::vector<std::string>
+        values;          ///< Several, if the option repeats. A switch has true or false.
+    std::string origin;  ///< For example "--memory" or "trilith.conf:3".
+
+    bool is_from_flag() const { return origin.starts_with("--"); }
 };
 
 /// By long name.
 using SettingMap = std::map<std::string, Setting, std::less<>>;
 
-/// A later value replaces an earlier one, but temp dirs add up. `no-X` sets X to the opposite.
+/// A later value replaces an earlier one, unless the option repeats. `no-X` sets X to the opposite.
 void set_option(SettingMap& settings, std::string name, std::string value,
                 const std::string& origin);
 

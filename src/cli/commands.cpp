@@ -5,6 +5,7 @@
 #include <fmt/core.h>
 
 #include "cli/console.h"
+#include "cli/input_summaries.h"
 #include "cli/process.h"
 #include "cli/summaries.h"
 
@@ -22,20 +23,32 @@ std::optional<Compression> prepare(const Job& job, Graph& graph, Output& output)
     return compression;
 }
 
-void answer(const Job& job, Graph& graph, Output& output, Console& console) {
-    if (job.command == "count" || job.command == "stats") {
-        const std::string text = job.command == "count"
-                                     ? fmt::format("{}\n", graph.count(job.selection))
-                                 : job.json ? stats_json(graph.stats())
-                                            : stats_text(graph.stats());
+// Returns the count, or the number of rows.
+uint64_t answer(const Job& job, Graph& graph, Output& output, Console& console) {
+    const auto print = [&](const std::string& text) {
         console.end_progress();
         output.write(text);
-        return;
+    };
+    if (job.command == "stats") {
+        print(job.json ? stats_json(graph.stats()) : stats_text(graph.stats()));
+        return 0;
+    }
+    if (job.command == "count") {
+        const uint64_t count = graph.count(job.selection);
+        print(fmt::format("{}\n", count));
+        return count;
     }
     if (job.output == "-" && isatty(STDOUT_FILENO) != 0) console.end_progress();
-    if (job.command == "list") graph.write_triangles(output, job.selection);
-    if (job.command == "vertices") graph.write_vertices(output, job.selection);
-    if (job.command == "edges") graph.write_edges(output, job.selection);
+    if (job.command == "vertices") return graph.write_vertices(output, job.selection);
+    if (job.command == "edges") return graph.write_edges(output, job.selection);
+    return graph.write_triangles(output, job.selection);
+}
+
+void inspect(const Job& job, Output& output, Console& console) {
+    const auto inputs = Graph::inspect(job.inputs, job.settings, job.input);
+    console.end_progress();
+    output.write(job.json ? text_of(inputs_json(inputs)) : inputs_text(inputs));
+    output.commit();
 }
 
 }  // namespace
@@ -44,6 +57,7 @@ void run_job(Job job) {
     Console console(job.quiet, job.progress);
     console.attach(job.settings);
     Output output(job.output, job.output_format);
+    if (job.command == "inspect") return inspect(job, output, console);
     std::optional<Output> report;
     if (job.report) report.emplace(*job.report);
     std::optional<PipeWatch> watch;
@@ -53,8 +67,10 @@ void run_job(Job job) {
     std::optional<Compression> compression;
     if (job.command == "prepare") {
         compression = prepare(job, graph, output);
-    } else {
-        answer(job, graph, output, console);
+    } else if (answer(job, graph, output, console) == job.selection.limit &&
+               !job.limit_origin.empty()) {
+        console.note(fmt::format("{}: the result stops at the limit of {} that is set here",
+                                 job.limit_origin, *job.selection.limit));
     }
     watch.reset();
     console.end_progress();

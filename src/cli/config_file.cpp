@@ -8,6 +8,29 @@
 namespace trilith::cli {
 namespace {
 
+// Text copied from a web page has no-break spaces. Inside a value they may be part of a path.
+std::string with_plain_spaces(std::string_view line) {
+    const auto space_at = [&](size_t at) {
+        for (const std::string_view space : {"\u00a0", "\u202f", "\u2007", " ", "\t"}) {
+            if (line.substr(at).starts_with(space)) return space.size();
+        }
+        return size_t{0};
+    };
+    std::string plain;
+    for (size_t at = 0; at < line.size();) {
+        size_t end = at;
+        while (const size_t length = space_at(end)) end += length;
+        const bool is_in_value = contains(plain, "=") && !plain.ends_with('=') &&
+                                 end < line.size() && !contains("#;", line.substr(end, 1));
+        const bool is_before_unit = !plain.empty() && is_digit(plain.back()) &&
+                                    lowercase(trimmed(plain)).starts_with("memory");
+        const size_t length = std::max<size_t>(end - at, 1);
+        plain += end > at && (!is_in_value || is_before_unit) ? " " : line.substr(at, length);
+        at += length;
+    }
+    return plain;
+}
+
 // Quotes keep blanks and a # in a value.
 std::string_view value_of(std::string_view text) {
     text = trimmed(text);
@@ -27,7 +50,7 @@ std::string_view value_of(std::string_view text) {
 
 void read_setting(std::string_view line, const std::string& origin, SettingMap& settings) {
     const size_t equals = line.find('=');
-    const std::string key(trimmed(line.substr(0, equals)));
+    const std::string key = lowercase(trimmed(line.substr(0, equals)));
     const OptionSpec* option = find_option(key);
     if (equals == std::string_view::npos) {
         throw UsageError(
@@ -58,8 +81,10 @@ SettingMap read_config_file(const std::string& path) {
         Monitor unwatched{Settings{}};
         Input input{as_utf8(stream_of(open_input(path), unwatched), ""), path};
         while (const auto text = read_line(input)) {
-            const std::string_view line = trimmed(*text);
-            if (line.empty() || line[0] == '#' || line[0] == ';' || line == "[trilith]") continue;
+            const std::string spaced = with_plain_spaces(*text);
+            const std::string_view line = trimmed(spaced);
+            if (line.empty() || line[0] == '#' || line[0] == ';' || lowercase(line) == "[trilith]")
+                continue;
             read_setting(line, fmt::format("{}:{}", printable(path), input.line - 1), settings);
         }
     } catch (const Error& error) {
@@ -75,8 +100,7 @@ std::string describe_settings(const Arguments& arguments) {
         const Setting setting =
             given != nullptr ? *given : Setting{{default_of(option)}, "default"};
         if (!option.configurable || (given == nullptr && setting.values[0].empty())) continue;
-        text += fmt::format("# {}\n",
-                            setting.origin.starts_with("--") ? "command line" : setting.origin);
+        text += fmt::format("# {}\n", setting.is_from_flag() ? "command line" : setting.origin);
         for (const std::string& value : setting.values) {
             const bool plain = !value.empty() && value_of(value) == value;
             text += fmt::format("{} = {}\n", option.name, plain ? value : '"' + value + '"');

@@ -80,6 +80,7 @@ std::string progress_line(const Progress& progress, size_t width) {
 
 void Console::attach(Settings& settings) {
     settings.on_warning = [this](const std::string& message) { note("warning: " + message); };
+    settings.on_note = [this](const std::string& message) { note(message); };
     if (shows_progress_)
         settings.on_progress = [this](const Progress& progress) { show(progress); };
 }

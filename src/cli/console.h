@@ -22,7 +22,7 @@ public:
     Console& operator=(const Console&) = delete;
     ~Console() { erase_progress_bar(); }
 
-    /// Sends a run's warnings and progress here.
+    /// Sends a run's warnings, notes and progress here.
     void attach(Settings& settings);
     void note(const std::string& message);
     /// Takes the bar away for good, before data goes to the same terminal.

@@ -104,7 +104,8 @@ std::string man_page() {
     }
     return text +
            fmt::format(
-               ".SH ENVIRONMENT\n{}.TP\n.B TRILITH_SIMD\n\\fBoff\\fR forces the portable code\n"
+               ".SH ENVIRONMENT\n{}.TP\n.B TRILITH_SIMD\n\\fBoff\\fR forces the portable code, "
+               "and \\fBavx2\\fR rules out AVX\\-512\n"
                ".SH FILES\nA flag wins over the environment, and that over \\fB\\-\\-config\\fR,\n"
                ".IR $XDG_CONFIG_HOME/trilith/trilith.conf ,\nand\n.IR /etc/trilith.conf ,\nin that "
                "order.\n"
@@ -152,7 +153,7 @@ std::string zsh_completion() {
         const std::string rest = fmt::format(
             "[{}]{}", replaced(option.help, "\"$`", "\\"),
             option.argument.empty() ? "" : fmt::format(":{}:{}", option.argument, action));
-        const char* repeats = option.name == "temp-dir" ? "*" : "";
+        const char* repeats = option.repeats ? "*" : "";
         text += fmt::format("  \"{}--{}{}{}\" \\\n", repeats, option.name,
                             option.argument.empty() ? "" : "=", rest);
         if (option.letter != 0)

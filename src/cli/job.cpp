@@ -6,10 +6,11 @@
 #include <algorithm>
 #include <filesystem>
 
+#include "base/errors.h"
 #include "base/text.h"
 #include "cli/option_table.h"
 #include "cli/values.h"
-#include "input/read.h"
+#include "input/options.h"
 #include "output/format.h"
 
 namespace trilith::cli {
@@ -43,6 +44,8 @@ std::vector<std::string> parse_columns(const Setting& setting) {
     return columns;
 }
 
+std::vector<std::string> all_values(const Setting& setting) { return setting.values; }
+
 Settings read_settings(const Options& options) {
     constexpr uint64_t kMostThreads = 4096;
     Settings settings;
@@ -51,8 +54,7 @@ Settings read_settings(const Options& options) {
         "threads",
         [](const Setting& setting) { return narrow(parse_count(setting, 1, kMostThreads)); },
         settings.threads);
-    options.read(
-        "temp-dir", [](const Setting& setting) { return setting.values; }, settings.temp_dirs);
+    options.read("temp-dir", all_values, settings.temp_dirs);
     options.read_text("kernel", settings.kernel);
     options.read_text("strategy", settings.strategy);
     return settings;
@@ -65,6 +67,11 @@ InputOptions read_input_options(const Options& options) {
     options.read("delimiter", parse_delimiter, input.delimiter);
     options.read("header", parse_switch, input.header);
     options.read("columns", parse_columns, input.columns);
+    options.read("comment", parse_comment, input.comment);
+    options.read("quote", parse_quote, input.quote);
+    options.read("skip-bad-rows", parse_switch, input.skip_bad_rows);
+    options.read("member", all_values, input.members);
+    input.come_from_flags = true;
     options.read("skip-zeros", parse_switch, input.skip_zeros);
     input.ids = options.is("ids", "text")     ? IdKind::kText
                 : options.is("ids", "number") ? IdKind::kNumber
@@ -134,6 +141,8 @@ Job make_job(const Arguments& arguments) {
     options.read(
         "limit", [](const Setting& setting) { return parse_count(setting, 0, UINT64_MAX); },
         job.selection.limit);
+    if (const Setting* limit = arguments.find("limit"); limit != nullptr && !limit->is_from_flag())
+        job.limit_origin = limit->origin;
     options.read("shard", parse_shard, job.selection.shard);
     options.read("json", parse_switch, job.json);
     options.read("quiet", parse_switch, job.quiet);

@@ -12,6 +12,8 @@ struct Job {
     Settings settings;
     InputOptions input;
     Selection selection;
+    /// The config file and line of the limit, if it has one.
+    std::string limit_origin;
     std::string output = "-";
     std::string output_format;
     std::optional<std::string> report;

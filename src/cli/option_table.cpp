@@ -4,6 +4,10 @@
 #include <array>
 
 #include "base/text.h"
+#include "input/formats/format.h"
+#include "kernel/kernel.h"
+#include "listing/listing.h"
+#include "output/format.h"
 
 namespace trilith::cli {
 namespace {
@@ -15,11 +19,12 @@ constexpr auto kCommands = std::to_array<CommandSpec>({
     {"vertices", "id, degree, triangles and clustering coefficient of each vertex"},
     {"edges", "the two ids of each edge, and the triangles on it"},
     {"stats", "totals, transitivity and average clustering"},
+    {"inspect", "how each input would be read, from a sample of it"},
     {"config", "the settings in force, and where each came from"},
 });
 
 // clang-format off
-constexpr auto kOptions = std::to_array<OptionSpec>({
+std::vector<OptionSpec> make_options() { return {
     {.name = "memory", .letter = 'm', .argument = "SIZE", .group = "Resources",
      .help = "ceiling on the whole process's resident memory, such as 512M, 8G or 50%; at least "
              "32M (default: half of what is available)",
@@ -29,12 +34,12 @@ constexpr auto kOptions = std::to_array<OptionSpec>({
      .variable = "TRILITH_THREADS", .configurable = true},
     {.name = "temp-dir", .letter = 'T', .argument = "DIR", .group = "Resources",
      .help = "scratch space; repeat it to stripe over disks (default: TMPDIR, else /var/tmp)",
-     .variable = "TRILITH_TEMP_DIR", .configurable = true},
+     .variable = "TRILITH_TEMP_DIR", .configurable = true, .repeats = true},
     {.name = "config", .letter = 0, .argument = "FILE", .group = "Resources",
      .help = "read settings from FILE, in lines such as \"memory = 8G\""},
 
     {.name = "input-format", .letter = 0, .argument = "FORMAT", .group = "Input",
-     .help = "what the inputs are", .choices = "auto edges adjlist mtx metis dimacs webgraph bin32 bin64",
+     .help = "what the inputs are", .choices = "auto " + names_of(input_formats(), " "),
      .initial = "auto", .configurable = true},
     {.name = "delimiter", .letter = 0, .argument = "CHAR", .group = "Input",
      .help = "what parts the fields: one character, tab or space", .configurable = true},
@@ -48,27 +53,37 @@ constexpr auto kOptions = std::to_array<OptionSpec>({
      .help = "what the ids are", .choices = "auto number text", .initial = "auto", .configurable = true},
     {.name = "encoding", .letter = 0, .argument = "NAME", .group = "Input",
      .help = "the text's encoding, as iconv names it", .configurable = true},
+    {.name = "comment", .letter = 0, .argument = "CHARS", .group = "Input",
+     .help = "the characters that begin a comment row, or none (default: # and %)", .configurable = true},
+    {.name = "quote", .letter = 0, .argument = "CHAR", .group = "Input",
+     .help = "what quotes a field, or none (default: the double quote)", .configurable = true},
+    {.name = "skip-bad-rows", .letter = 0, .argument = "", .group = "Input",
+     .help = "drop rows with a missing or unreadable endpoint, and say how many", .configurable = true},
+    {.name = "member", .letter = 0, .argument = "PATTERN", .group = "Input",
+     .help = "which files of an archive or a directory are edges; a shell pattern, which may be repeated",
+     .configurable = true, .repeats = true},
     {.name = "skip-zeros", .letter = 0, .argument = "", .group = "Input",
      .help = "drop the stored zeros of a Matrix Market file", .configurable = true},
 
     {.name = "output", .letter = 'o', .argument = "FILE", .group = "Output",
-     .help = "write to FILE, which appears only when complete; .gz and .zst compress", .configurable = true},
+     .help = "write to FILE, which appears only when complete; .gz, .zst, .xz and .bz2 compress",
+     .configurable = true},
     {.name = "output-format", .letter = 0, .argument = "FORMAT", .group = "Output",
      .help = "by default guessed from the output's name, else tsv",
-     .choices = "tsv csv excel jsonl bin32 bin64", .configurable = true},
+     .choices = names_of(output_formats(), " "), .configurable = true},
     {.name = "sort", .letter = 0, .argument = "", .group = "Output",
      .help = "ids ascending in each row, and rows ascending", .configurable = true},
     {.name = "limit", .letter = 0, .argument = "N", .group = "Output",
      .help = "stop after N triangles or rows", .commands = "list count vertices edges", .configurable = true},
     {.name = "json", .letter = 0, .argument = "", .group = "Output",
-     .help = "print the stats as JSON", .commands = "stats", .configurable = true},
+     .help = "print JSON", .commands = "stats inspect", .configurable = true},
 
     {.name = "kernel", .letter = 0, .argument = "NAME", .group = "Method",
-     .help = "how lists are intersected", .choices = "auto aot compact-forward new-listing dodg",
+     .help = "how lists are intersected", .choices = names_of(kernel_types(), " "),
      .initial = "auto", .configurable = true},
     {.name = "strategy", .letter = 0, .argument = "NAME", .group = "Method",
-     .help = "grid partitions the graph first, and reads less when it is many times the budget",
-     .choices = "auto scan deal grid", .initial = "auto", .configurable = true},
+     .help = "scan reads the graph for each chunk; deal sorts it out to the chunks first",
+     .choices = names_of(strategies(), " "), .initial = "auto", .configurable = true},
     {.name = "compress", .letter = 0, .argument = "HOW", .group = "Method",
      .help = "with prepare, store the graph by its modular decomposition", .choices = "modules none",
      .commands = "prepare", .configurable = true},
@@ -80,7 +95,8 @@ constexpr auto kOptions = std::to_array<OptionSpec>({
      .commands = "trilith-mpi"},
 
     {.name = "report", .letter = 0, .argument = "FILE", .group = "Messages",
-     .help = "write totals, peak memory and the time of each phase as JSON", .configurable = true},
+     .help = "write totals, how each input was read, peak memory and the time of each phase as JSON",
+     .configurable = true},
     {.name = "progress", .letter = 0, .argument = "", .group = "Messages",
      .help = "show progress on standard error (default: only on a terminal)", .configurable = true},
     {.name = "no-progress", .letter = 0, .argument = "", .group = "Messages",
@@ -89,17 +105,20 @@ constexpr auto kOptions = std::to_array<OptionSpec>({
      .help = "show no progress, warnings or notes", .configurable = true},
     {.name = "help", .letter = 'h', .argument = "", .group = "Messages", .help = "print this help"},
     {.name = "version", .letter = 0, .argument = "", .group = "Messages", .help = "print the version"},
-});
+}; }
 // clang-format on
 
 }  // namespace
 
 std::span<const CommandSpec> command_table() { return kCommands; }
-std::span<const OptionSpec> option_table() { return kOptions; }
+std::span<const OptionSpec> option_table() {
+    static const std::vector<OptionSpec> options = make_options();
+    return options;
+}
 
 const OptionSpec* find_option(std::string_view name) {
-    const auto* found = std::ranges::find(kOptions, name, &OptionSpec::name);
-    return found == kOptions.end() ? nullptr : found;
+    const auto found = std::ranges::find(option_table(), name, &OptionSpec::name);
+    return found == option_table().end() ? nullptr : &*found;
 }
 
 bool applies_to(const OptionSpec& option, std::string_view command) {

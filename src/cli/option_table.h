@@ -3,6 +3,7 @@
 #pragma once
 
 #include <span>
+#include <string>
 #include <string_view>
 
 namespace trilith::cli {
@@ -18,11 +19,12 @@ struct OptionSpec {
     std::string_view argument;  ///< Empty for a switch.
     std::string_view group;
     std::string_view help;
-    std::string_view choices = {};   ///< Parted by spaces.
+    std::string choices = {};        ///< Parted by spaces.
     std::string_view commands = {};  ///< That it applies to; empty for all.
     std::string_view initial = {};   ///< Its default, if that is fixed.
     const char* variable = nullptr;
     bool configurable = false;
+    bool repeats = false;  ///< Its values add up, where otherwise the last would win.
 };
 
 std::span<const CommandSpec> command_table();

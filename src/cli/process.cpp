@@ -51,7 +51,8 @@ void set_up_process() {
     // These two then show as errors of write().
     std::signal(SIGPIPE, SIG_IGN);
     std::signal(SIGXFSZ, SIG_IGN);
-    for (const int signal : {SIGINT, SIGTERM, SIGHUP}) {
+    for (const int signal :
+         {SIGINT, SIGTERM, SIGHUP, SIGQUIT, SIGXCPU, SIGUSR1, SIGUSR2, SIGALRM}) {
         if (std::signal(signal, end_by) == SIG_IGN) std::signal(signal, SIG_IGN);
     }
 }

@@ -1,14 +1,12 @@
 #include "cli/summaries.h"
 
 #include <fmt/core.h>
-#include <nlohmann/json.hpp>
 
 #include "base/system.h"
+#include "cli/input_summaries.h"
 
 namespace trilith::cli {
 namespace {
-
-using Json = nlohmann::ordered_json;
 
 template <class T>
 Json or_null(const std::optional<T>& value) {
@@ -81,7 +79,8 @@ std::string report_json(const Totals& totals, const Report& report,
                                   {"bytes_read", phase.bytes_read},
                                   {"bytes_written", phase.bytes_written}});
     }
-    return json.dump(2) + '\n';
+    json["inputs"] = inputs_json(report.inputs);
+    return text_of(json);
 }
 
 std::string compression_text(const Totals& totals, const Compression& compression) {

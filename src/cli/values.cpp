@@ -16,11 +16,6 @@ namespace {
     throw UsageError(fmt::format("{}: {} {}", setting.origin, excerpt(setting.values[0]), fault));
 }
 
-bool is_among(std::string_view word, std::string_view choices) {
-    const auto words = split(choices);
-    return std::ranges::find(words, word) != words.end();
-}
-
 }  // namespace
 
 uint64_t parse_memory(const Setting& setting) {
@@ -70,6 +65,16 @@ char parse_delimiter(const Setting& setting) {
     if (word == "semicolon") return ';';
     if (word.size() != 1) fail(setting, "is not a delimiter; give one character, tab or space");
     return setting.values[0][0];
+}
+
+char parse_quote(const Setting& setting) {
+    if (lowercase(setting.values[0]) == "none") return 0;
+    if (setting.values[0].size() != 1) fail(setting, "is not a quote; give one character, or none");
+    return setting.values[0][0];
+}
+
+std::string parse_comment(const Setting& setting) {
+    return lowercase(setting.values[0]) == "none" ? "" : setting.values[0];
 }
 
 Shard parse_shard(const Setting& setting) {

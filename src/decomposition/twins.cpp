@@ -10,12 +10,6 @@
 namespace trilith {
 namespace {
 
-uint64_t mixed(uint64_t x) {
-    x = (x ^ x >> 32) * 0xd6e8feb86659fd93U;
-    x = (x ^ x >> 32) * 0xd6e8feb86659fd93U;
-    return x ^ x >> 32;
-}
-
 struct Classes {
     uint64_t count = 0;
     uint64_t series_pairs = 0;
@@ -32,7 +26,7 @@ public:
           workspace_(workspace),
           threads_(workspace.threads()),
           bytes_(workspace.memory()),
-          seed_(mixed(attempt + 1)),
+          seed_(scramble(attempt + 1)),
           mask_(attempt == 0 ? workspace.tuning().fingerprint_mask : UINT64_MAX) {}
 
     // False if fewer than `least_gain` vertices would go.
@@ -84,7 +78,7 @@ private:
     static constexpr uint64_t kOneClaim = uint64_t{1} << 40;
 
     uint64_t hash(uint64_t vertex) const {
-        return mixed((vertex + 1) * 0x9e3779b97f4a7c15U ^ seed_);
+        return scramble((vertex + 1) * 0x9e3779b97f4a7c15U ^ seed_);
     }
 
     // Of each vertex's open neighbourhood.

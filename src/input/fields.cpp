@@ -11,6 +11,11 @@ constexpr size_t kMostFields = 4096;
 
 }  // namespace
 
+std::string spelling_of(char character) {
+    if (character == 0) return "none";
+    return character == '\t' ? "tab" : character == kBlanks ? "space" : std::string(1, character);
+}
+
 std::vector<std::string_view> split_at_any_delimiter(std::string_view first,
                                                      std::string_view second) {
     if (!second.empty()) return {};
@@ -31,7 +36,7 @@ RowSplitter::Kind RowSplitter::take_row(std::string_view& text) {
     const char* first = std::find_if_not(at, end, is_blank);
     Kind kind = Kind::kData;
     // DOS ends a file with 0x1a.
-    if (first != end && (*first == '#' || *first == '%' ||
+    if (first != end && (comments_.find(*first) != std::string::npos ||
                          (*first == '\x1a' && find_line_end(first, end) == first + 1))) {
         kind = Kind::kComment;
         at = find_line_end(first, end);
@@ -39,7 +44,8 @@ RowSplitter::Kind RowSplitter::take_row(std::string_view& text) {
     while (kind == Kind::kData) {
         while (at != end && is_padding(*at)) ++at;
         if (delimiter_ == kBlanks && (at == end || is_line_end(*at))) break;
-        at = at != end && *at == '"' ? take_quoted(at, end, kind) : take_plain(at, end);
+        at = at != end && *at == quote_ && quote_ != 0 ? take_quoted(at, end, kind)
+                                                       : take_plain(at, end);
         if (at == end || is_line_end(*at)) break;
         if (delimiter_ != kBlanks) ++at;
     }
@@ -61,9 +67,9 @@ const char* RowSplitter::take_plain(const char* at, const char* end) {
 }
 
 const char* RowSplitter::take_quoted(const char* at, const char* end, Kind& kind) {
-    const char* close = std::find(at + 1, end, '"');
+    const char* close = std::find(at + 1, end, quote_);
     bool doubled = false;
-    for (; end - close >= 2 && close[1] == '"'; close = std::find(close + 2, end, '"'))
+    for (; end - close >= 2 && close[1] == quote_; close = std::find(close + 2, end, quote_))
         doubled = true;
     if (close == end) {
         kind = Kind::kOpenQuote;
@@ -87,7 +93,7 @@ const char* RowSplitter::take_quoted(const char* at, const char* end, Kind& kind
             unquoted_.reserve(std::min(static_cast<size_t>(end - at), kSampleBytes));
         const size_t start = unquoted_.size();
         for (size_t i = 0; i < field.size() && unquoted_.size() < unquoted_.capacity();
-             i += field[i] == '"' ? 2 : 1) {
+             i += field[i] == quote_ ? 2 : 1) {
             unquoted_ += field[i];
         }
         field = std::string_view(unquoted_).substr(start);

@@ -12,10 +12,20 @@ namespace trilith {
 /// The delimiter that stands for any run of spaces and tabs.
 inline constexpr char kBlanks = ' ';
 
+/// A delimiter or a quote, as its flag takes it.
+std::string spelling_of(char character);
+
 /// Numeric files that were joined may part their rows in different ways. Given the first two fields
 /// of a row that the file's delimiter left whole, this gives its numbers, or nothing.
 std::vector<std::string_view> split_at_any_delimiter(std::string_view first,
                                                      std::string_view second);
+
+/// What the characters of delimited text mean.
+struct Dialect {
+    char delimiter = kBlanks;
+    char quote = '"';  ///< 0 for none.
+    std::string comments = "#%";
+};
 
 class RowSplitter {
 public:
@@ -27,13 +37,18 @@ public:
         kStrayQuote,  ///< A quoted field spans lines and then goes on after its quote.
     };
 
-    explicit RowSplitter(char delimiter) : delimiter_(delimiter) {}
+    explicit RowSplitter(const Dialect& dialect)
+        : delimiter_(dialect.delimiter), quote_(dialect.quote), comments_(dialect.comments) {}
 
     /// Takes the row at the front of `text`, with its line end.
     Kind take_row(std::string_view& text);
 
     /// Trimmed of blanks outside quotes. Valid until the next row is taken.
     const std::vector<std::string_view>& fields() const { return fields_; }
+    /// Empty if the row has no such column.
+    std::string_view field(size_t column) const {
+        return column < fields_.size() ? fields_[column] : "";
+    }
     /// The lines that the row spanned.
     uint64_t lines() const { return lines_; }
 
@@ -49,6 +64,8 @@ private:
     void add(std::string_view field);
 
     char delimiter_;
+    char quote_;
+    std::string comments_;
     std::vector<std::string_view> fields_;
     std::string unquoted_;
     uint64_t lines_ = 0;

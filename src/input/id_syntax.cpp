@@ -57,6 +57,16 @@ std::optional<Id> parse_id(std::string_view field, Zeros zeros) {
     return id;
 }
 
+bool is_placeholder(std::string_view field) {
+    static constexpr auto kPlaceholders = std::to_array<std::string_view>(
+        {"NA",  "N/A", "n/a", "<NA>", "#N/A", "NULL",  "null",   "Null",  "(null)", "\\N",
+         "NaN", "nan", "NAN", "None", "nil",  "<nil>", "#NULL!", "#REF!", "?",      "-"});
+    // Most ids are ruled out by their first character.
+    return !field.empty() && field.size() <= kLongestPlaceholder &&
+           contains("Nn<#(\\?-", field.substr(0, 1)) &&
+           std::ranges::find(kPlaceholders, field) != kPlaceholders.end();
+}
+
 bool looks_numeric(std::string_view field) {
     take_one_of(field, "+-");
     size_t digits = take_digits(field).size();

@@ -21,6 +21,10 @@ std::optional<Id> parse_id(std::string_view field, Zeros zeros = Zeros::kMakeTex
 /// Any decimal number: signed, fractional or huge.
 bool looks_numeric(std::string_view field);
 
+/// What programs write where a value is missing, such as NA and \N.
+bool is_placeholder(std::string_view field);
+inline constexpr size_t kLongestPlaceholder = 6;
+
 /// Reads a number of 1 to 19 digits with no leading zero, and moves `at` past it. It looks eight
 /// bytes ahead, and the text must end with something that is no digit.
 inline bool parse_plain_id(const char*& at, Id& id) {

@@ -2,13 +2,33 @@
 
 namespace trilith {
 
-uint64_t count_lines(std::string_view text) {
-    uint64_t lines = 0;
-    for (size_t i = 0; i < text.size(); ++i) {
-        const bool bare_return = text[i] == '\r' && (i + 1 == text.size() || text[i + 1] != '\n');
-        lines += text[i] == '\n' || bare_return ? 1 : 0;
+std::vector<std::string_view> first_lines(std::string_view text, size_t most) {
+    std::vector<std::string_view> lines;
+    while (!text.empty() && lines.size() < most) {
+        const std::string_view line = take_line(text);
+        if (!trimmed(line).empty() && !is_comment(line)) lines.push_back(line.substr(0, 4 * kKiB));
     }
     return lines;
+}
+
+uint64_t count_lines(std::string_view text) {
+    // Summed in a byte, a stretch takes few vector instructions.
+    constexpr size_t kStretch = 240;
+    uint64_t lines = 0;
+    for (size_t at = 0; at < text.size(); at += kStretch) {
+        uint8_t feeds = 0;
+        for (const char c : text.substr(at, kStretch))
+            feeds = narrow<uint8_t>(feeds + (c == '\n' ? 1 : 0));
+        lines += feeds;
+    }
+    for (size_t at = 0; (at = text.find('\r', at)) != std::string_view::npos; ++at)
+        lines += at + 1 == text.size() || text[at + 1] != '\n' ? 1 : 0;
+    return lines;
+}
+
+std::string_view long_line_fault() {
+    return "the line is longer than 1 MiB; if it is an adjacency row, give --input-format adjlist "
+           "or metis";
 }
 
 std::string_view whole_lines(const Sample& sample) {
@@ -35,9 +55,7 @@ std::pair<std::string_view, size_t> peek_line(Input& input) {
         const std::string_view line = take_line(text);
         if (line.size() + 2 <= bytes) return {line, size - text.size()};
     }
-    input.fail_at(input.line,
-                  "the line is longer than 1 MiB; if it is an adjacency row, give "
-                  "--input-format adjlist or metis");
+    input.fail_at(input.line, long_line_fault());
 }
 
 }  // namespace
@@ -48,52 +66,21 @@ std::optional<std::string> read_line(Input& input) {
     std::string copy(line);
     input.stream.skip(length);
     ++input.line;
+    ++(trimmed(copy).empty() ? input.passed.blank : input.passed.above_data);
     return copy;
 }
 
-std::string skip_comments(Input& input) {
+std::string skip_comments(Input& input, std::string_view comments) {
     std::string comment;
     while (true) {
         const auto [line, length] = peek_line(input);
-        if (length == 0 || !(trimmed(line).empty() || is_comment(line))) return comment;
-        if (is_comment(line)) comment = line;
+        const bool is_blank_line = trimmed(line).empty();
+        if (length == 0 || !(is_blank_line || is_comment(line, comments))) return comment;
+        if (!is_blank_line) comment = line;
+        ++(is_blank_line ? input.passed.blank : input.passed.comments);
         input.stream.skip(length);
         ++input.line;
     }
-}
-
-WordReader::WordReader(Input& input, std::string_view separators, size_t buffer_bytes)
-    : input_(input), buffer_bytes_(buffer_bytes), line_(input.line) {
-    for (const char c : separators) kinds_[static_cast<unsigned char>(c)] = kSeparator;
-    kinds_['\n'] = kinds_['\r'] = kLineEnd;
-}
-
-bool WordReader::read_more() {
-    const size_t kept = text_.size() - position_;
-    input_.stream.skip(std::exchange(position_, 0));
-    text_ = input_.stream.peek(kept + buffer_bytes_);
-    return text_.size() > kept;
-}
-
-bool WordReader::next_line() {
-    if (std::exchange(started_, true)) {
-        while (has_text() && kind_at(position_) != kLineEnd) ++position_;
-        if (!has_text()) return false;
-        if (text_[position_++] == '\r' && has_text() && text_[position_] == '\n') ++position_;
-        ++line_;
-    }
-    return has_text();
-}
-
-std::string_view WordReader::next_word() {
-    while (has_text() && kind_at(position_) == kSeparator) ++position_;
-    size_t length = 0;
-    do {
-        while (position_ + length < text_.size() && kind_at(position_ + length) == kWord) ++length;
-        if (length > kMaxNameBytes) fail("an id is longer than 4 KiB; check the --input-format");
-    } while (position_ + length == text_.size() && read_more());
-    position_ += length;
-    return text_.substr(position_ - length, length);
 }
 
 }  // namespace trilith

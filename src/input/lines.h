@@ -1,13 +1,15 @@
-// Lines end with LF, CRLF or a bare CR.
+// Lines of text, which end with LF, CRLF or a bare CR.
 #pragma once
 
 #include <algorithm>
 #include <optional>
 
 #include "base/text.h"
-#include "input/reader.h"
+#include "input/input.h"
 
 namespace trilith {
+
+inline constexpr std::string_view kUsualComments = "#%";
 
 inline const char* find_line_end(const char* from, const char* end) {
     return std::find_if(from, end, is_line_end);
@@ -25,10 +27,13 @@ inline std::string_view take_line(std::string_view& text) {
     return line;
 }
 
-inline bool is_comment(std::string_view line) {
+inline bool is_comment(std::string_view line, std::string_view comments = kUsualComments) {
     line = trimmed(line);
-    return !line.empty() && (line[0] == '#' || line[0] == '%');
+    return !line.empty() && comments.find(line[0]) != std::string_view::npos;
 }
+
+/// Up to `most` of the first lines that are neither blank nor comments, each cut to a few KiB.
+std::vector<std::string_view> first_lines(std::string_view text, size_t most);
 
 uint64_t count_lines(std::string_view text);
 
@@ -41,37 +46,8 @@ Sample sample_of(Input& input, std::string_view name = "");
 std::optional<std::string> read_line(Input& input);
 
 /// Drops the blank lines and comments that come next. Returns the last comment.
-std::string skip_comments(Input& input);
+std::string skip_comments(Input& input, std::string_view comments = kUsualComments);
 
-/// The words of lines of any length, one at a time.
-class WordReader {
-public:
-    WordReader(Input& input, std::string_view separators, size_t buffer_bytes);
-
-    /// Moves to the next line; false at the end of the input.
-    bool next_line();
-    /// Empty at the end of the line. Valid until the next call.
-    std::string_view next_word();
-
-    uint64_t line() const { return line_; }
-    [[noreturn]] void fail(std::string_view message) const { input_.fail_at(line_, message); }
-
-private:
-    // Keeps the text from `position_` on. False at the end of the input.
-    bool read_more();
-    bool has_text() { return position_ < text_.size() || read_more(); }
-    enum Kind : uint8_t { kWord, kSeparator, kLineEnd };
-    Kind kind_at(size_t position) const {
-        return kinds_[static_cast<unsigned char>(text_[position])];
-    }
-
-    Input& input_;
-    size_t buffer_bytes_;
-    std::array<Kind, 256> kinds_{};
-    std::string_view text_;
-    size_t position_ = 0;
-    uint64_t line_;
-    bool started_ = false;
-};
+[[nodiscard]] std::string_view long_line_fault();
 
 }  // namespace trilith

@@ -1,128 +1,239 @@
+// Threads take blocks from the open inputs, parse them, and hand in their accounts, which are
+// absorbed in order. One input is open at a time, unless several can be decompressed side by side.
 #include "input/read.h"
 
-#include <unistd.h>
+#include <condition_variable>
+#include <deque>
+#include <map>
+#include <set>
 
-#include "input/bytes/decompress.h"
-#include "input/bytes/encoding.h"
-#include "input/lines.h"
+#include "input/open_input.h"
+#include "input/options.h"
 
 namespace trilith {
 namespace {
 
-struct InputFormat {
-    std::string_view name;
-    Reader* read;
-    bool is_text;
-    Recogniser* recognise;
+struct Outcome {
+    Account account;
+    std::optional<RowFault> fault;
+    std::exception_ptr error;
 };
 
-// Text is offered to the recognisers in this order, and is an edge list if none takes it.
-constexpr auto kFormats = std::to_array<InputFormat>({
-    {"auto", nullptr, true, nullptr},
-    {"edges", read_edge_list, true, nullptr},
-    {"mtx", read_matrix_market, true, is_matrix_market},
-    {"dimacs", read_dimacs, true, is_dimacs},
-    {"adjlist", read_adjacency_list, true, is_adjacency_list},
-    {"metis", read_metis, true, is_metis},
-    {"webgraph", read_webgraph, false, nullptr},
-    {"bin32", read_bin32, false, nullptr},
-    {"bin64", read_bin64, false, nullptr},
-});
+struct Underway : OpenInput {
+    using OpenInput::OpenInput;
 
-const InputFormat& format_named(std::string_view name) {
-    return find_named(kFormats, name, "input format");
-}
+    bool is_busy = false;  // A thread is reading its stream.
+    bool is_drained = false;
+    uint64_t taken = 0;
+    uint64_t absorbed = 0;
+    std::map<uint64_t, Outcome> waiting;
+    std::exception_ptr error;
+    size_t notes_told = 0;
+    size_t doubts_told = 0;
+};
 
-std::string plain_name(const std::string& path) {
-    std::string name = lowercase(path);
-    for (const std::string_view extension : {".gz", ".zst", ".bz2", ".xz"}) {
-        if (name.ends_with(extension)) name.resize(name.size() - extension.size());
-    }
-    return name;
-}
-
-Reader* choose_reader(Input& input, const InputOptions& options) {
-    const InputFormat& wanted = format_named(options.format);
-    if (!wanted.is_text) return wanted.read;
-    if (wanted.read == nullptr && is_webgraph(input.path)) return read_webgraph;
-
-    refuse_container(input);
-    input.stream = as_utf8(std::move(input.stream), options.encoding);
-    const std::string name = plain_name(input.path);
-    const Sample sample = sample_of(input, name);
-    refuse_foreign(input, sample);
-    if (wanted.read != nullptr) return wanted.read;
-    // Options that only an edge list has say that this is one.
-    if (!options.columns.empty()) return read_edge_list;
-    for (const InputFormat& format : kFormats) {
-        if (format.recognise != nullptr && format.recognise(sample)) return format.read;
-    }
-    refuse_dense_matrix(input, sample);
-    return read_edge_list;
-}
-
-// A damaged stream often gives nonsense before its checksum fails, and that is the better message.
-void look_for_damage(Stream& stream) {
-    constexpr size_t kStep = 64 * kKiB;
-    for (size_t seen = 0; seen < 8 * kMiB; seen += kStep) {
-        const size_t size = stream.peek(kStep).size();
-        if (size == 0) return;
-        stream.skip(size);
+template <class Action>
+void record_failure(Outcome& outcome, const Action& action) {
+    try {
+        action();
+    } catch (const RowFault& fault) {
+        outcome.fault = fault;
+    } catch (...) {
+        outcome.error = std::current_exception();
     }
 }
+
+class Scheduler {
+public:
+    Scheduler(Input first, InputQueue& queue, Reading& reading)
+        : first_(std::move(first)),
+          queue_(queue),
+          reading_(reading),
+          history_{reading.options.ids} {}
+
+    std::vector<InputReport> run(Threads threads) {
+        if (history_.ids == IdKind::kText) reading_.sink.use_names();
+        threads.run([&](unsigned thread) {
+            Outcome outcome;
+            record_failure(outcome, [&] { work(thread); });
+            const std::lock_guard lock(mutex_);
+            if (!error_) error_ = outcome.error;
+            has_failed_ |= outcome.error != nullptr;
+            changed_.notify_all();
+        });
+        const auto failed =
+            std::ranges::find_if(open_, [](const Underway& open) { return open.error != nullptr; });
+        if (failed != open_.end()) explain_failure(*failed);
+        if (error_) std::rethrow_exception(error_);
+        return std::move(reports_);
+    }
+
+private:
+    using Lock = std::unique_lock<std::mutex>;
+
+    void work(unsigned thread) {
+        InputBlock block;
+        Batch batch(reading_.sink, thread);
+        for (Lock lock(mutex_); !has_failed_;) {
+            const auto ready = std::ranges::find_if(
+                open_, [](const Underway& open) { return !open.is_busy && !open.is_drained; });
+            const bool are_drained = std::ranges::all_of(open_, &Underway::is_drained);
+            if (ready != open_.end()) {
+                read_block(*ready, block, batch, lock);
+            } else if (are_drained && queue_is_empty_) {
+                return;
+            } else if (!is_opening_ && !queue_is_empty_ && (are_drained || queue_.overlaps())) {
+                open_next(lock);
+            } else {
+                changed_.wait(lock);
+            }
+        }
+    }
+
+    void open_next(Lock& lock) {
+        is_opening_ = true;
+        lock.unlock();
+        std::optional<Input> input = first_ ? std::exchange(first_, std::nullopt) : queue_.next();
+        lock.lock();
+        queue_is_empty_ = !input;
+        if (input) {
+            Underway& open = open_.emplace_back(std::move(*input));
+            open.is_busy = true;
+            lock.unlock();
+            Outcome outcome;
+            record_failure(outcome, [&] { open.decide(history_, reading_); });
+            lock.lock();
+            open.is_busy = false;
+            open.error = outcome.error;
+            has_failed_ |= open.error != nullptr;
+            if (!open.error) tell(open);
+        }
+        is_opening_ = false;
+    }
+
+    void read_block(Underway& open, InputBlock& block, Batch& batch, Lock& lock) {
+        const uint64_t ticket = open.taken++;
+        open.is_busy = true;
+        lock.unlock();
+        Outcome outcome;
+        block.account = {};
+        bool has_block = false;
+        record_failure(outcome, [&] {
+            monitor().check_stop();
+            has_block = open.reader->take(block);
+            // This frees its decoder, and lets an archive go on to its next file.
+            if (!has_block) open.input.stream = Stream(nullptr, open.input.stream.name());
+        });
+        lock.lock();
+        open.is_busy = false;
+        open.is_drained = !has_block;
+        if (has_block) {
+            lock.unlock();
+            changed_.notify_one();
+            record_failure(outcome, [&] { open.reader->parse(block, batch); });
+            lock.lock();
+        }
+        has_failed_ |= outcome.fault || outcome.error;
+        outcome.account = std::move(block.account);
+        open.waiting.emplace(ticket, std::move(outcome));
+        settle(open);
+    }
+
+    void settle(Underway& open) {
+        Outcome failure;
+        record_failure(failure, [&] {
+            while (!open.error && open.waiting.contains(open.absorbed)) {
+                const Outcome outcome = std::move(open.waiting.extract(open.absorbed++).mapped());
+                open.reader->absorb(outcome.account);
+                if (outcome.error) std::rethrow_exception(outcome.error);
+                if (outcome.fault)
+                    open.input.fail_at(open.input.line + open.reader->account().lines,
+                                       outcome.fault->message);
+                if (is_complete(open)) open.reader->finish();
+            }
+        });
+        if (failure.error) open.error = failure.error;
+        has_failed_ |= open.error != nullptr;
+        for (; !open_.empty() && !open_.front().error && is_complete(open_.front());
+             open_.pop_front()) {
+            Underway& done = open_.front();
+            tell(done);
+            if (reports_.size() == kMostReports) continue;
+            reports_.push_back(done.report(reading_.options));
+            reports_.back().rows = done.rows();
+        }
+    }
+
+    static bool is_complete(const Underway& open) {
+        return open.is_drained && open.absorbed == open.taken;
+    }
+    Monitor& monitor() const { return reading_.codec_memory.monitor(); }
+
+    // What holds for many parts of one file is said of the first only.
+    void tell(Underway& open) {
+        const auto is_new = [&](const std::string& text) {
+            return told_.insert(std::hash<std::string>()(text)).second;
+        };
+        const auto message = [&](uint64_t line, const std::string& text) {
+            return for_caller(open.input.located(line, text), reading_.options);
+        };
+        for (const Layout& layout = open.layout; open.notes_told < layout.notes.size();) {
+            if (const std::string& text = layout.notes[open.notes_told++]; is_new(text))
+                monitor().note(message(0, text));
+        }
+        for (const Layout& layout = open.layout; open.doubts_told < layout.doubts.size();) {
+            const auto& [line, text] = layout.doubts[open.doubts_told++];
+            if (line > 0 || is_new(text)) monitor().warn(message(line, text));
+        }
+    }
+
+    // A damaged stream often gives nonsense before its checksum fails, and a file that cannot be
+    // read may be one of several in its archive. Those are the better messages.
+    [[noreturn]] void explain_failure(Underway& failed) {
+        constexpr uint64_t kSearchedBytes = 8 * kMiB;
+        try {
+            std::rethrow_exception(failed.error);
+        } catch (const InputError&) {
+            if (!failed.input.codec.empty() && failed.input.stream.is_sound())
+                failed.input.stream.discard(kSearchedBytes);
+            open_.clear();
+            queue_.check_rest_of_archive();
+            throw;
+        }
+    }
+
+    std::optional<Input> first_;
+    InputQueue& queue_;
+    Reading& reading_;
+    History history_;
+
+    std::mutex mutex_;
+    std::condition_variable changed_;
+    std::deque<Underway> open_;
+    bool is_opening_ = false;
+    bool queue_is_empty_ = false;
+    bool has_failed_ = false;
+    std::exception_ptr error_;  // One that belongs to no open input.
+    std::set<size_t> told_;
+    std::vector<InputReport> reports_;
+};
 
 }  // namespace
 
-void check_options(const InputOptions& options) {
-    format_named(options.format);
-    if (!options.encoding.empty()) check_encoding(options.encoding);
-    const auto& columns = options.columns;
-    const auto is_column = [](const std::string& column) {
-        return !column.empty() && to_number(column) != 0U;
-    };
-    if (!columns.empty() && (columns.size() != 2 || columns[0] == columns[1] ||
-                             !std::ranges::all_of(columns, is_column))) {
-        throw UsageError("--columns takes two different names or numbers from 1, as in 2,3");
-    }
-    if (const auto delimiter = options.delimiter;
-        delimiter && (*delimiter == '"' || is_line_end(*delimiter) || is_digit(*delimiter))) {
-        throw UsageError("a quote, a digit or a line end cannot be the --delimiter");
-    }
+ReadPlan plan_reading(Workspace& workspace, const InputFiles& files) {
+    // A block may have to hold the longest line. The sample and its evidence take as much again.
+    constexpr size_t kParserBytes = 1536 * kKiB;
+    constexpr size_t kParsersDivisor = 6;
+    const size_t bytes = workspace.memory();
+    const size_t codec = files.may_need_decoding ? CodecMemory::share_of(bytes) : 0;
+    if (workspace.tuning().usable_bytes) return {workspace.threads(), codec, bytes};
+    const Threads parsers = workspace.threads().at_most(bytes / kParsersDivisor / kParserBytes);
+    return {parsers, codec, less(bytes, codec + (parsers + 1) * kParserBytes)};
 }
 
-uint64_t check_inputs(const std::vector<std::string>& paths) {
-    if (std::ranges::count(paths, "-") > 1)
-        throw UsageError("standard input can be read only once");
-    uint64_t total = 0;
-    bool known = true;
-    for (const std::string& path : paths) {
-        struct stat status {};
-        const bool usable =
-            path == "-" ? fstat(STDIN_FILENO, &status) == 0
-                        : stat(path.c_str(), &status) == 0 && access(path.c_str(), R_OK) == 0;
-        if (!usable) fail_system("open", path == "-" ? "stdin" : path);
-        if (S_ISDIR(status.st_mode)) open_input(path);
-        known &= S_ISREG(status.st_mode);
-        total += static_cast<uint64_t>(status.st_size);
-    }
-    return known ? total : 0;
-}
-
-Input unwrap(Stream stream, const std::string& path, const Reading& reading) {
-    const bool raw = reading.options.format.starts_with("bin");
-    const bool compressed = raw ? is_surely_compressed(stream) : is_compressed(stream);
-    return {
-        compressed ? decompressed(std::move(stream), reading.plan.codec_bytes) : std::move(stream),
-        path, 1, compressed};
-}
-
-void read_edges(Input& input, Reading& reading) {
-    try {
-        choose_reader(input, reading.options)(input, reading);
-    } catch (const InputError&) {
-        if (input.is_compressed && input.stream.is_sound()) look_for_damage(input.stream);
-        throw;
-    }
+std::vector<InputReport> read_inputs(Input first, InputQueue& queue, Reading& reading,
+                                     Threads threads) {
+    return Scheduler(std::move(first), queue, reading).run(threads);
 }
 
 }  // namespace trilith

@@ -1,19 +1,29 @@
-// The one detection step: unwraps an input, finds its format, and runs that reader.
+// Reads all the inputs of a graph, or a sample of each.
 #pragma once
 
-#include "input/reader.h"
+#include "base/parallel.h"
+#include "input/bytes/input_queue.h"
+#include "input/formats/reader.h"
+#include "scratch/workspace.h"
 
 namespace trilith {
 
-/// Throws a UsageError for options that make no sense.
-void check_options(const InputOptions& options);
+/// Reports are kept of no more inputs, since they take memory that no plan allows for.
+inline constexpr size_t kMostReports = 1000;
 
-/// Checks that the inputs can be read, without opening pipes. Returns their size, or 0 if unknown.
-uint64_t check_inputs(const std::vector<std::string>& paths);
+struct ReadPlan {
+    Threads threads;
+    size_t codec_bytes = 0;
+    size_t sink_bytes = 0;
+};
+ReadPlan plan_reading(Workspace& workspace, const InputFiles& files);
 
-/// Decompresses the stream if it is compressed.
-Input unwrap(Stream stream, const std::string& path, const Reading& reading);
+/// Reads `first` and the rest of the queue. Warnings and notes go to the monitor.
+std::vector<InputReport> read_inputs(Input first, InputQueue& queue, Reading& reading,
+                                     Threads threads);
 
-void read_edges(Input& input, Reading& reading);
+/// Warnings and notes stay in the reports.
+std::vector<InputReport> inspect_inputs(InputQueue& queue, const InputOptions& options,
+                                        CodecMemory& memory, Pages& pages);
 
 }  // namespace trilith

@@ -11,6 +11,8 @@ ChunkLoop::ChunkLoop(const OrientedGraph& graph, RankRange pivots, Workspace& wo
       plan_(plan_listing(workspace, bytes, graph.shape(), kernel, needs_)),
       chunks_(cut_into_bands(graph, pivots, plan_.chunk)),
       enough_(enough) {
+    // The graph is read again, and about as much may be dealt or put off beside it.
+    if (chunks_.size() > 2) workspace.pages().expect(2 * graph.edges() * sizeof(Rank));
     for (unsigned thread = 0; thread < plan_.threads; ++thread) {
         workers_.push_back({kernel.make(plan_.kernel),
                             Matches(needs_.detail, plan_.matches, graph.longest_list,

@@ -7,29 +7,29 @@
 namespace trilith {
 namespace {
 
-Layout separated_by(std::span<const std::string_view> columns, const char* separator,
-                    const char* end) {
-    Layout layout{"", std::vector<std::string>(columns.size(), separator), end};
-    layout.before[0].clear();
-    return layout;
+Punctuation separated_by(std::span<const std::string_view> columns, const char* separator,
+                         const char* end) {
+    Punctuation punctuation{"", std::vector<std::string>(columns.size(), separator), end};
+    punctuation.before[0].clear();
+    return punctuation;
 }
 
-Layout tsv_layout(std::span<const std::string_view> columns) {
+Punctuation tsv_punctuation(std::span<const std::string_view> columns) {
     return separated_by(columns, "\t", "\n");
 }
 
-Layout csv_layout(std::span<const std::string_view> columns) {
-    Layout layout = separated_by(columns, ",", "\r\n");
+Punctuation csv_punctuation(std::span<const std::string_view> columns) {
+    Punctuation punctuation = separated_by(columns, ",", "\r\n");
     for (size_t i = 0; i < columns.size(); ++i)
-        layout.header.append(layout.before[i]).append(columns[i]);
-    layout.header += layout.end;
-    return layout;
+        punctuation.header.append(punctuation.before[i]).append(columns[i]);
+    punctuation.header += punctuation.end;
+    return punctuation;
 }
 
-Layout excel_layout(std::span<const std::string_view> columns) {
-    Layout layout = csv_layout(columns);
-    layout.header.insert(0, "\xef\xbb\xbf");
-    return layout;
+Punctuation excel_punctuation(std::span<const std::string_view> columns) {
+    Punctuation punctuation = csv_punctuation(columns);
+    punctuation.header.insert(0, "\xef\xbb\xbf");
+    return punctuation;
 }
 
 char* tsv_text(char* to, Name id) {
@@ -82,12 +82,12 @@ char* excel_number(char* to, Id id) {
 
 }  // namespace
 
-const Format kTsv = {"tsv",    ".tsv",        tsv_layout, NumberSpeller::of<spell_decimal>(),
+const Format kTsv = {"tsv",    ".tsv",        tsv_punctuation, NumberSpeller::of<spell_decimal>(),
                      tsv_text, spell_decimal, spell_real};
-const Format kCsv = {"csv",    ".csv",        csv_layout, NumberSpeller::of<spell_decimal>(),
+const Format kCsv = {"csv",    ".csv",        csv_punctuation, NumberSpeller::of<spell_decimal>(),
                      csv_text, spell_decimal, spell_real};
 const Format kExcel = {
-    "excel",       "",        excel_layout, NumberSpeller::of<excel_number>(), excel_text,
+    "excel",       "",        excel_punctuation, NumberSpeller::of<excel_number>(), excel_text,
     spell_decimal, spell_real};
 
 }  // namespace trilith

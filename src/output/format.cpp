@@ -44,7 +44,7 @@ const Format& choose_format(std::string_view name, std::string_view path) {
 
 char* spell_real(char* to, double value) { return std::to_chars(to, to + kLongestReal, value).ptr; }
 
-Layout bare_layout(std::span<const std::string_view> columns) {
+Punctuation bare_punctuation(std::span<const std::string_view> columns) {
     return {"", std::vector<std::string>(columns.size()), ""};
 }
 

@@ -17,7 +17,7 @@ inline constexpr size_t kMostBytesPerNameByte = 6;
 /// With room for quotes, and for a speller that writes in whole words.
 inline constexpr size_t kMaxLabelBytes = kMostBytesPerNameByte * kMaxNameBytes + 32;
 
-struct Layout {
+struct Punctuation {
     std::string header;
     std::vector<std::string> before;  ///< Each column.
     std::string end;                  ///< Of a row.
@@ -61,7 +61,7 @@ private:
 struct Format {
     std::string_view name;
     std::string_view extensions;  ///< That choose it, parted by spaces.
-    Layout (*layout)(std::span<const std::string_view> columns);
+    Punctuation (*punctuation)(std::span<const std::string_view> columns);
     NumberSpeller number;
     char* (*text)(char* to, Name id);
     char* (*count)(char* to, uint64_t value);
@@ -105,6 +105,6 @@ inline char* copy_name(char* to, Name name) { return to + name.copy(to, name.siz
 /// The fewest digits that read back exactly.
 char* spell_real(char* to, double value);
 /// No header, and nothing between the columns.
-Layout bare_layout(std::span<const std::string_view> columns);
+Punctuation bare_punctuation(std::span<const std::string_view> columns);
 
 }  // namespace trilith

@@ -6,13 +6,13 @@
 namespace trilith {
 namespace {
 
-Layout json_layout(std::span<const std::string_view> columns) {
-    Layout layout{"", {}, "}\n"};
+Punctuation json_punctuation(std::span<const std::string_view> columns) {
+    Punctuation punctuation{"", {}, "}\n"};
     for (const auto column : columns) {
-        layout.before.push_back(
-            fmt::format("{}\"{}\":", layout.before.empty() ? '{' : ',', column));
+        punctuation.before.push_back(
+            fmt::format("{}\"{}\":", punctuation.before.empty() ? '{' : ',', column));
     }
-    return layout;
+    return punctuation;
 }
 
 char* json_number(char* to, Id id) { return store(spell_decimal(store(to, '"'), id), '"'); }
@@ -34,7 +34,7 @@ char* json_text(char* to, Name id) {
 }  // namespace
 
 const Format kJsonLines = {
-    "jsonl",   ".jsonl .ndjson", json_layout, NumberSpeller::of<json_number>(),
+    "jsonl",   ".jsonl .ndjson", json_punctuation, NumberSpeller::of<json_number>(),
     json_text, spell_decimal,    spell_real};
 
 }  // namespace trilith

@@ -20,7 +20,7 @@ constexpr auto kEdgeColumns = std::to_array<std::string_view>({"source", "target
 }  // namespace
 
 const Format kRaw = {
-    "raw",           "",           bare_layout, NumberSpeller::of<store<Id>>(), raw_text,
+    "raw",           "",           bare_punctuation, NumberSpeller::of<store<Id>>(), raw_text,
     store<uint64_t>, store<double>};
 const Table kTriangleTable = {kTriangleColumns, 3, 0};
 const Table kVertexTable = {kVertexColumns, 1, 2};

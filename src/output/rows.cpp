@@ -5,13 +5,13 @@ namespace trilith {
 Rows::Writer::Writer(Rows& rows, unsigned thread, size_t buffer_bytes)
     : rows_(&rows),
       thread_(thread),
-      row_end_(rows.layout_.end),
+      row_end_(rows.punctuation_.end),
       prefix_(kLongestRow),
       buffer_(buffer_bytes + kLongestRow),
       next_(buffer_.data()),
       full_(next_ + buffer_bytes) {
-    for (size_t column = 0; column < rows.layout_.before.size(); ++column)
-        before_.at(column) = Mark(rows.layout_.before[column]);
+    for (size_t column = 0; column < rows.punctuation_.before.size(); ++column)
+        before_.at(column) = Mark(rows.punctuation_.before[column]);
 }
 
 void Rows::Writer::encode() {
@@ -37,12 +37,12 @@ Rows::Rows(Workspace& workspace, Destination destination, const Table& table,
     : monitor_(workspace.monitor()),
       destination_(std::move(destination)),
       table_(table),
-      layout_(format().layout(table.columns)),
+      punctuation_(format().punctuation(table.columns)),
       limit_(limit) {
     for (unsigned thread = 0; thread < workspace.threads(); ++thread)
         writers_.emplace_back(*this, thread, buffer_bytes);
     Writer& first = writers_[0];
-    first.pass_on(std::ranges::copy(layout_.header, first.next_).out);
+    first.pass_on(std::ranges::copy(punctuation_.header, first.next_).out);
 }
 
 void Rows::flush() {

@@ -138,7 +138,7 @@ private:
     const Monitor& monitor_;
     Destination destination_;
     Table table_;
-    Layout layout_;
+    Punctuation punctuation_;
     std::optional<uint64_t> limit_;
     std::vector<Writer> writers_;
     std::atomic<uint64_t> claimed_ = 0;

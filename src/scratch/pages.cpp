@@ -106,16 +106,6 @@ void Pages::close_pool() {
     pool_ = {};
 }
 
-void Pages::trim() {
-    for (size_t page = 0; page < pages_.size(); ++page) {
-        State& state = pages_[page];
-        if (state.is_used || !state.is_on_disk) continue;
-        monitor_.check_stop();
-        files_.discard({page * page_bytes_, state.is_direct}, page_bytes_);
-        state = {};
-    }
-}
-
 void Pages::rest() noexcept {
     expected_bytes_ = 0;
     files_.dismiss_threads();

@@ -55,8 +55,6 @@ public:
     void expect(uint64_t bytes) { expected_bytes_ = in_use_ * page_bytes_ + bytes; }
     /// Moves the pool's pages to disk, and frees its memory for good.
     void close_pool();
-    /// Gives the disk space of free pages back to the file system.
-    void trim();
     /// Between calls of the host, nothing is expected and no I/O thread runs.
     void rest() noexcept;
 

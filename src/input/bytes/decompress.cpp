@@ -1,6 +1,7 @@
 #include "input/bytes/decompress.h"
 
 #include <bzlib.h>
+#include <isa-l/crc.h>
 #include <isa-l/igzip_lib.h>
 #include <lzma.h>
 #include <zstd.h>
@@ -14,10 +15,13 @@
 namespace trilith {
 namespace {
 
+using namespace std::string_view_literals;
+
 // Feeds a codec one member after another, and notices a stream that stops inside one.
 class Decoder : public Source {
 public:
-    Decoder(Stream input, std::string_view codec) : input_(std::move(input)), codec_(codec) {}
+    Decoder(Stream input, const InputCodec& codec, CodecMemory& memory)
+        : input_(std::move(input)), codec_(codec), lease_(memory), monitor_(memory.monitor()) {}
 
     size_t read_some(char* to, size_t room) final {
         room = std::min(room, kMiB);
@@ -26,12 +30,7 @@ public:
             if (pending_.empty()) pending_ = input_.peek(kInputBytes);
             const Step step = decode(pending_, {to, room});
             const bool stalled = step.consumed == 0 && step.produced == 0 && !step.ended;
-            if (stalled && pending_.empty()) {
-                throw InputError(
-                    fmt::format("{}: the {} stream is cut short; download or copy it again",
-                                input_.name(), codec_));
-            }
-            if (stalled) fail_corrupt();
+            if (stalled) pending_.empty() ? fail_cut() : fail_corrupt();
             input_.skip(step.consumed);
             pending_.remove_prefix(step.consumed);
             in_member_ = !step.ended;
@@ -45,42 +44,55 @@ protected:
         size_t produced;
         bool ended;
     };
-    virtual void begin_member() = 0;
+    // It may read the member's header.
+    virtual void begin_member(Stream& input) = 0;
     virtual Step decode(std::string_view from, std::span<char> to) = 0;
 
+    // Says what the codec holds from now on, and what it is going to hold in the end.
+    void hold(uint64_t bytes, uint64_t at_last = 0) {
+        if (lease_.try_to_hold(bytes + kInputBytes)) return;
+        lease_.fail(fmt::format("the {} window of {}", codec_.name, input_.name()),
+                    std::max(bytes, at_last) + kInputBytes);
+    }
+    [[noreturn]] void fail_cut() const {
+        throw InputError(fmt::format("{}: the {} stream is cut short; download or copy it again",
+                                     input_.name(), codec_.name));
+    }
     [[noreturn]] void fail_corrupt() const {
         throw InputError(
             fmt::format("{}: the {} stream is corrupt (invalid data or a wrong checksum); download "
                         "or copy it again",
-                        input_.name(), codec_));
-    }
-    [[noreturn]] void fail_window() const {
-        throw ResourceError(fmt::format(
-            "{}: the {} window does not fit the memory budget; raise --memory, or decompress it "
-            "into a pipe",
-            input_.name(), codec_));
+                        input_.name(), codec_.name));
     }
 
 private:
     static constexpr size_t kInputBytes = 128 * kKiB;
 
-    // Zeros may pad a member. The next one's header is then whole in `pending_`.
     bool begin_next_member() {
-        constexpr size_t kHeaderRoom = 32 * kKiB;
-        while (true) {
-            if (pending_.size() < kHeaderRoom) pending_ = input_.peek(kInputBytes);
-            if (pending_.empty()) return false;
-            const size_t zeros = std::min(pending_.find_first_not_of('\0'), pending_.size());
-            if (zeros == 0) break;
-            input_.skip(zeros);
-            pending_.remove_prefix(zeros);
+        // Zeros may pad a member.
+        constexpr size_t kHeadBytes = 512;
+        std::string_view head;
+        for (size_t zeros = 1; zeros > 0; input_.skip(zeros)) {
+            head = input_.peek(kHeadBytes);
+            zeros = std::min(head.find_first_not_of('\0'), head.size());
         }
-        begin_member();
+        if (head.empty()) return false;
+        const std::string_view magic = codec_.member_magic;
+        if (!magic.empty() && !magic.starts_with(head.substr(0, magic.size()))) {
+            monitor_.warn(fmt::format("{}: the bytes after the end of the {} stream were ignored",
+                                      input_.name(), codec_.name));
+            input_.discard();
+            return false;
+        }
+        pending_ = {};
+        begin_member(input_);
         return in_member_ = true;
     }
 
     Stream input_;
-    std::string_view codec_;
+    const InputCodec& codec_;
+    CodecMemory::Lease lease_;
+    Monitor& monitor_;
     std::string_view pending_;
     bool in_member_ = false;
 };
@@ -89,18 +101,46 @@ uint8_t* as_bytes(const char* text) { return reinterpret_cast<uint8_t*>(const_ca
 
 class Gzip final : public Decoder {
 public:
-    Gzip(Stream input, size_t /*bytes*/) : Decoder(std::move(input), "gzip") {}
+    using Decoder::Decoder;
 
 private:
-    void begin_member() override {
+    // ISA-L gets the checksum of a header wrong unless it is given all of it at once, and a header
+    // may be of any length. So it is read here, as RFC 1952 describes it.
+    void begin_member(Stream& input) override {
+        enum Flag : uint8_t {
+            kChecksum = 2,
+            kExtra = 4,
+            kName = 8,
+            kComment = 16,
+            kReserved = 0xe0
+        };
+        hold(sizeof state_);
+        uint32_t checksum = 0;
+        const auto take = [&](size_t count) {
+            const std::string_view bytes = input.peek(count);
+            if (bytes.size() < count) fail_cut();
+            input.skip(count);
+            checksum = crc32_gzip_refl(checksum, as_bytes(bytes.data()), count);
+            return bytes;
+        };
+        const std::string_view fixed = take(10);
+        const auto flags = static_cast<uint8_t>(fixed[3]);
+        if (!fixed.starts_with("\x1f\x8b\x08") || (flags & kReserved) != 0) fail_corrupt();
+        if ((flags & kExtra) != 0) take(load<uint16_t>(take(2).data()));
+        for (const Flag text : {kName, kComment}) {
+            while ((flags & text) != 0 && take(1)[0] != '\0') {
+            }
+        }
+        const auto expected = static_cast<uint16_t>(checksum);
+        if ((flags & kChecksum) != 0 && load<uint16_t>(take(2).data()) != expected) fail_corrupt();
         isal_inflate_init(&state_);
-        state_.crc_flag = ISAL_GZIP;
+        state_.crc_flag = ISAL_GZIP_NO_HDR_VER;
     }
     Step decode(std::string_view from, std::span<char> to) override {
         state_.next_in = as_bytes(from.data());
-        state_.avail_in = low_half(from.size());
+        state_.avail_in = narrow(from.size());
         state_.next_out = as_bytes(to.data());
-        state_.avail_out = low_half(to.size());
+        state_.avail_out = narrow(to.size());
         const int status = isal_inflate(&state_);
         if (status < 0) fail_corrupt();
         return {from.size() - state_.avail_in, to.size() - state_.avail_out,
@@ -112,42 +152,61 @@ private:
 
 class Zstd final : public Decoder {
 public:
-    Zstd(Stream input, size_t bytes) : Decoder(std::move(input), "zstd") {
-        if (!context_) throw std::bad_alloc();
-        const auto window_bits = static_cast<int>(std::bit_width(bytes - kMiB)) - 1;
-        ZSTD_DCtx_setParameter(context_.get(), ZSTD_d_windowLogMax, std::min(window_bits, 31));
-    }
+    using Decoder::Decoder;
 
 private:
-    void begin_member() override {}
+    // The window of a frame, as RFC 8878 codes it. Content that is smaller needs only its own size.
+    static uint64_t window_of(std::string_view head) {
+        constexpr uint8_t kSingleSegment = 0x20;
+        if (head.size() < 6 || !head.starts_with("\x28\xb5\x2f\xfd")) return 0;
+        const uint64_t content = ZSTD_getFrameContentSize(head.data(), head.size());
+        if (content == ZSTD_CONTENTSIZE_ERROR) return 0;
+        if ((head[4] & kSingleSegment) != 0) return content;
+        const auto code = static_cast<uint8_t>(head[5]);
+        const uint64_t base = uint64_t{1} << (10 + code / 8);
+        return std::min(content, base + base / 8 * (code % 8));
+    }
+
+    void begin_member(Stream& input) override {
+        constexpr int kLargestWindowBits = 31;
+        constexpr size_t kBesideWindow = 768 * kKiB;
+        if (!context_) throw std::bad_alloc();
+        const uint64_t window = window_of(input.peek(32));
+        if (window > uint64_t{1} << kLargestWindowBits) fail_corrupt();
+        window_ = std::max(window_, window);
+        hold(window_ + kBesideWindow);
+        ZSTD_DCtx_setParameter(context_.get(), ZSTD_d_windowLogMax, kLargestWindowBits);
+    }
     Step decode(std::string_view from, std::span<char> to) override {
         ZSTD_inBuffer in{from.data(), from.size(), 0};
         ZSTD_outBuffer out{to.data(), to.size(), 0};
         const size_t status = ZSTD_decompressStream(context_.get(), &out, &in);
-        if (ZSTD_getErrorCode(status) == ZSTD_error_frameParameter_windowTooLarge) fail_window();
         if (ZSTD_getErrorCode(status) == ZSTD_error_memory_allocation) throw std::bad_alloc();
         if (ZSTD_isError(status) != 0) fail_corrupt();
         return {in.pos, out.pos, status == 0};
     }
 
+    uint64_t window_ = 0;
     std::unique_ptr<ZSTD_DCtx, size_t (*)(ZSTD_DCtx*)> context_{ZSTD_createDCtx(), ZSTD_freeDCtx};
 };
 
 class Bzip2 final : public Decoder {
 public:
-    Bzip2(Stream input, size_t /*bytes*/) : Decoder(std::move(input), "bzip2") {}
+    using Decoder::Decoder;
     ~Bzip2() override { BZ2_bzDecompressEnd(&state_); }
 
 private:
-    void begin_member() override {
+    void begin_member(Stream& /*input*/) override {
+        constexpr size_t kLargestBlocksTake = 3700 * kKiB;
+        hold(kLargestBlocksTake);
         BZ2_bzDecompressEnd(&state_);
         if (BZ2_bzDecompressInit(&state_, 0, 0) != BZ_OK) throw std::bad_alloc();
     }
     Step decode(std::string_view from, std::span<char> to) override {
         state_.next_in = const_cast<char*>(from.data());
-        state_.avail_in = low_half(from.size());
+        state_.avail_in = narrow(from.size());
         state_.next_out = to.data();
-        state_.avail_out = low_half(to.size());
+        state_.avail_out = narrow(to.size());
         const int status = BZ2_bzDecompress(&state_);
         if (status == BZ_MEM_ERROR) throw std::bad_alloc();
         if (status < 0) fail_corrupt();
@@ -158,26 +217,28 @@ private:
     bz_stream state_{};
 };
 
-class Xz final : public Decoder {
+// xz, or the older format of the same library.
+template <bool kIsXz>
+class Lzma final : public Decoder {
 public:
-    Xz(Stream input, size_t bytes) : Decoder(std::move(input), "xz"), bytes_(bytes) {}
-    ~Xz() override { lzma_end(&state_); }
+    using Decoder::Decoder;
+    ~Lzma() override { lzma_end(&state_); }
 
 private:
-    void begin_member() override {
-        if (lzma_stream_decoder(&state_, bytes_, 0) != LZMA_OK) throw std::bad_alloc();
+    void begin_member(Stream& /*input*/) override {
+        const lzma_ret status = kIsXz ? lzma_stream_decoder(&state_, UINT64_MAX, 0)
+                                      : lzma_alone_decoder(&state_, UINT64_MAX);
+        if (status != LZMA_OK) throw std::bad_alloc();
     }
     Step decode(std::string_view from, std::span<char> to) override {
         state_.next_in = as_bytes(from.data());
         state_.avail_in = from.size();
         state_.next_out = as_bytes(to.data());
         state_.avail_out = to.size();
-        lzma_ret status = lzma_code(&state_, LZMA_RUN);
+        const lzma_ret status = lzma_code(&state_, LZMA_RUN);
         // A dictionary becomes resident only as it fills, so a small file may have a large one.
-        if (status == LZMA_MEMLIMIT_ERROR && lzma_memlimit_set(&state_, UINT64_MAX) == LZMA_OK) {
-            status = lzma_code(&state_, LZMA_RUN);
-        }
-        if (lzma_memusage(&state_) > bytes_ && state_.total_out + 2 * kMiB > bytes_) fail_window();
+        most_filled_ = std::max(most_filled_, state_.total_out);
+        hold(std::min(lzma_memusage(&state_), most_filled_ + 2 * kMiB), lzma_memusage(&state_));
         if (status == LZMA_MEM_ERROR) throw std::bad_alloc();
         if (status != LZMA_OK && status != LZMA_STREAM_END && status != LZMA_BUF_ERROR) {
             fail_corrupt();
@@ -186,46 +247,75 @@ private:
                 status == LZMA_STREAM_END};
     }
 
-    size_t bytes_;
+    uint64_t most_filled_ = 0;
     lzma_stream state_{};
 };
 
-using Maker = std::unique_ptr<Source>(Stream, size_t);
-
 template <class Codec>
-std::unique_ptr<Source> make(Stream input, size_t bytes) {
-    return std::make_unique<Codec>(std::move(input), bytes);
+std::unique_ptr<Source> make_decoder(Stream input, const InputCodec& codec, CodecMemory& memory) {
+    return std::make_unique<Codec>(std::move(input), codec, memory);
 }
 
-Maker* decoder_for(Stream& stream) {
-    using namespace std::string_view_literals;
-    const std::string_view head = stream.peek(10);
-    const bool skippable_frame = head.size() >= 4 && load<uint32_t>(head.data()) >> 4 == 0x184d2a5;
-    // "BZh9" could begin a name, so the magic of its first block is checked too.
-    const bool bzip2 = head.starts_with("BZh") && head.size() > 4 &&
-                       ("1AY&SY"sv.starts_with(head.substr(4)) || head[4] == '\x17');
-    if (head.starts_with("\x1f\x8b\x08") || head == "\x1f\x8b") return make<Gzip>;
-    if (head.starts_with("\x28\xb5\x2f\xfd") || skippable_frame) return make<Zstd>;
-    if (head.starts_with("\xfd\x37zXZ")) return make<Xz>;
-    return bzip2 ? make<Bzip2> : nullptr;
+bool begins_gzip(std::string_view head, bool may_be_raw) {
+    if (!may_be_raw) return head.starts_with("\x1f\x8b\x08") || head == "\x1f\x8b";
+    // gzip's magic is also the id 559903. Its level and system bytes tell the two apart.
+    const auto byte = [&](size_t i) { return static_cast<unsigned char>(head[i]); };
+    return head.size() >= 10 && head.starts_with("\x1f\x8b\x08") && byte(8) <= 4 &&
+           (byte(9) <= 19 || byte(9) == 255);
 }
+
+bool begins_zstd(std::string_view head, bool /*may_be_raw*/) {
+    const bool skippable_frame = head.size() >= 4 && load<uint32_t>(head.data()) >> 4 == 0x184d2a5;
+    return head.starts_with("\x28\xb5\x2f\xfd") || skippable_frame;
+}
+
+// "BZh9" could begin a name, so the magic of its first block is checked too.
+bool begins_bzip2(std::string_view head, bool /*may_be_raw*/) {
+    return head.starts_with("BZh") && head.size() > 4 &&
+           ("1AY&SY"sv.starts_with(head.substr(4, 6)) || head[4] == '\x17');
+}
+
+bool begins_xz(std::string_view head, bool /*may_be_raw*/) {
+    return head.starts_with("\xfd\x37zXZ");
+}
+
+// It has no magic: the usual properties, a round dictionary size, and a length that is unknown or
+// believable.
+bool begins_lzma(std::string_view head, bool may_be_raw) {
+    if (head.size() < 14 || head[0] != '\x5d' || head[13] != '\0') return false;
+    const auto dictionary = load<uint32_t>(&head[1]);
+    const auto length = load<uint64_t>(&head[5]);
+    return dictionary >= 4 * kKiB && std::popcount(dictionary) <= 2 &&
+           (length == UINT64_MAX || (!may_be_raw && length >> 38 == 0));
+}
+
+constexpr auto kInputCodecs = std::to_array<InputCodec>({
+    {"gzip", ".gz", "\x1f\x8b", begins_gzip, make_decoder<Gzip>},
+    {"zstd", ".zst", "", begins_zstd, make_decoder<Zstd>},
+    {"bzip2", ".bz2", "BZh", begins_bzip2, make_decoder<Bzip2>},
+    {"xz", ".xz", "", begins_xz, make_decoder<Lzma<true>>},
+    {"lzma", ".lzma", "", begins_lzma, make_decoder<Lzma<false>>},
+});
 
 }  // namespace
 
-bool is_compressed(Stream& stream) { return decoder_for(stream) != nullptr; }
-
-bool is_surely_compressed(Stream& stream) {
-    const std::string_view head = stream.peek(10);
-    if (!head.starts_with("\x1f\x8b")) return is_compressed(stream);
-    // gzip's magic is also the id 559903. Its level and system bytes tell the two apart.
-    const auto byte = [&](size_t i) { return static_cast<unsigned char>(head[i]); };
-    return head.size() == 10 && byte(2) == 8 && byte(8) <= 4 && (byte(9) <= 19 || byte(9) == 255);
+const InputCodec* find_codec(std::string_view head, bool may_be_raw) {
+    for (const InputCodec& codec : kInputCodecs) {
+        if (codec.begins(head, may_be_raw)) return &codec;
+    }
+    return nullptr;
 }
 
-Stream decompressed(Stream stream, size_t bytes) {
-    Maker* maker = decoder_for(stream);
+std::string_view without_codec_extension(std::string_view name) {
+    for (const InputCodec& codec : kInputCodecs) {
+        if (name.ends_with(codec.extension)) name.remove_suffix(codec.extension.size());
+    }
+    return name;
+}
+
+Stream decompressed(Stream stream, const InputCodec& codec, CodecMemory& memory) {
     std::string name = stream.name();
-    return {maker(std::move(stream), bytes), std::move(name)};
+    return {codec.make(std::move(stream), codec, memory), std::move(name)};
 }
 
 }  // namespace trilith

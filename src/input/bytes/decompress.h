@@ -1,16 +1,30 @@
-// gzip, zstd, bzip2 and xz, known by their first bytes. Members may follow one another.
+// gzip, zstd, bzip2, xz and lzma, known by their first bytes. Members may follow one another.
 #pragma once
 
+#include "input/bytes/codec_memory.h"
 #include "input/bytes/source.h"
 
 namespace trilith {
 
-bool is_compressed(Stream& stream);
+struct InputCodec {
+    std::string_view name;
+    std::string_view extension;
+    /// If it is set, bytes after a member that do not begin with it are ignored with a warning, as
+    /// the codec's own program does.
+    std::string_view member_magic;
+    /// Raw pairs of ids may begin with any bytes, so among those it has to be surer.
+    bool (*begins)(std::string_view head, bool may_be_raw);
+    std::unique_ptr<Source> (*make)(Stream input, const InputCodec& codec, CodecMemory& memory);
+};
 
-/// For raw pairs, which may begin with any bytes.
-bool is_surely_compressed(Stream& stream);
+inline constexpr size_t kCodecHeadBytes = 16;
 
-/// The decoder keeps within `bytes`, or throws.
-Stream decompressed(Stream stream, size_t bytes);
+/// The codec of a stream that begins with `head`, or null.
+const InputCodec* find_codec(std::string_view head, bool may_be_raw);
+
+/// `name` must be in lower case.
+std::string_view without_codec_extension(std::string_view name);
+
+Stream decompressed(Stream stream, const InputCodec& codec, CodecMemory& memory);
 
 }  // namespace trilith

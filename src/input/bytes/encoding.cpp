@@ -24,7 +24,7 @@ public:
 
     // Converts from the front of `from`, as far as it can. Returns false at an invalid character.
     bool convert(std::string_view& from, std::string& to) {
-        to.resize(4 * from.size() + 16);
+        to.resize(4 * from.size() + kMostHeldBytes);
         char* in = const_cast<char*>(from.data());
         char* out = to.data();
         size_t in_left = from.size();
@@ -36,7 +36,17 @@ public:
         return !invalid;
     }
 
+    // Some encodings hold a letter back, in case an accent follows.
+    void flush(std::string& to) {
+        to.resize(kMostHeldBytes);
+        char* out = to.data();
+        size_t out_left = to.size();
+        iconv(handle_, nullptr, nullptr, &out, &out_left);
+        to.resize(to.size() - out_left);
+    }
+
 private:
+    static constexpr size_t kMostHeldBytes = 64;
     iconv_t handle_;
 };
 
@@ -49,9 +59,12 @@ public:
         while (position_ == converted_.size()) {
             std::string_view text = input_.peek(16 * kKiB);
             const size_t size = text.size();
-            if (size == 0) return 0;
-            const bool valid = converter_.convert(text, converted_);
             position_ = 0;
+            if (size == 0) {
+                converter_.flush(converted_);
+                break;
+            }
+            const bool valid = converter_.convert(text, converted_);
             offset_ += size - text.size();
             if (!valid || text.size() == size) {
                 converted_.clear();
@@ -98,8 +111,12 @@ std::string wide_encoding_of(std::string_view head) {
 
 }  // namespace
 
+std::string encoding_of(Stream& stream, const std::string& given) {
+    return given.empty() ? wide_encoding_of(stream.peek(512)) : given;
+}
+
 Stream as_utf8(Stream stream, const std::string& encoding) {
-    const std::string from = encoding.empty() ? wide_encoding_of(stream.peek(512)) : encoding;
+    const std::string from = encoding_of(stream, encoding);
     if (!from.empty()) {
         std::string name = stream.name();
         stream = Stream(std::make_unique<Transcoder>(std::move(stream), from), std::move(name));

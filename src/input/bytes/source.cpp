@@ -16,6 +16,7 @@ public:
     }
 
     size_t read_some(char* to, size_t room) override {
+        if (monitor_.can_be_stopped()) file_.wait_for_input([&] { monitor_.check_stop(); });
         const size_t got = file_.read_some(to, room);
         monitor_.count_read(got);
         monitor_.advance(got);
@@ -77,6 +78,14 @@ size_t Stream::read(char* to, size_t room) {
     return got;
 }
 
+void Stream::discard(uint64_t bytes) {
+    constexpr size_t kStep = 64 * kKiB;
+    for (size_t size = 1; size > 0 && bytes > 0; bytes -= std::min<uint64_t>(bytes, size)) {
+        size = peek(kStep).size();
+        skip(size);
+    }
+}
+
 void Stream::unread(std::string_view bytes) {
     if (position_ < bytes.size()) {
         peeked_.insert(0, bytes.size() - position_, '\0');
@@ -87,12 +96,7 @@ void Stream::unread(std::string_view bytes) {
 }
 
 File open_input(const std::string& path) {
-    File file = path == "-" ? File::duplicate(STDIN_FILENO, "stdin") : File::open(path, O_RDONLY);
-    if (S_ISDIR(file.status().st_mode)) {
-        throw InputError(fmt::format("{0}: this is a directory; name the files in it, as in {0}/*",
-                                     printable(file.name())));
-    }
-    return file;
+    return path == "-" ? File::duplicate(STDIN_FILENO, "stdin") : File::open(path, O_RDONLY);
 }
 
 Stream stream_of(File file, Monitor& monitor) {

@@ -36,8 +36,12 @@ public:
     void skip(size_t bytes) { position_ += bytes; }
     /// Returns less than `room` only at the end.
     size_t read(char* to, size_t room);
+    /// Reads on for about that many bytes or to the end, so that its source checks them.
+    void discard(uint64_t bytes = UINT64_MAX);
     /// Puts back bytes that were read.
     void unread(std::string_view bytes);
+    /// True once its source has nothing more, though some bytes may only have been peeked at.
+    bool has_ended() const { return ended_; }
     /// False once its source has failed, or has been handed to another stream.
     bool is_sound() const { return source_ && !failure_; }
 
@@ -52,7 +56,7 @@ private:
     std::exception_ptr failure_;
 };
 
-/// "-" is standard input. A directory is refused.
+/// "-" is standard input.
 File open_input(const std::string& path);
 /// Counts what it reads as progress.
 Stream stream_of(File file, Monitor& monitor);

@@ -1,84 +1,92 @@
 #include "input/formats/batch.h"
 
-#include <algorithm>
+#include <fmt/format.h>
 
+#include "base/errors.h"
 #include "base/text.h"
 #include "input/bytes/encoding.h"
 
 namespace trilith {
 namespace {
 
-// As in 1,234 or 1.234.567, or with a space of any width or an apostrophe.
-bool has_thousands_separators(std::string_view field) {
-    const auto groups = split(field, ",.' \xc2\xa0\xe2\x80\xaf");
-    const auto is_group = [](std::string_view group) {
-        return group.size() == 3 && all_digits(group);
-    };
-    return groups.size() > 1 && groups[0].size() <= 3 && all_digits(groups[0]) &&
-           std::all_of(groups.begin() + 1, groups.end(), is_group);
+uint64_t hash_of_id(Id id) { return scramble(id); }
+uint64_t hash_of_id(Name id) { return std::hash<Name>()(id); }
+
+// Threads that only read a flag keep their copies of its cache line.
+void raise_flag(std::atomic<bool>& flag) {
+    if (!flag) flag = true;
 }
 
 }  // namespace
 
-void declare_vertices(Input& input, Reading& reading, Id first, uint64_t count) {
-    if (count > kMaxVertices) {
-        input.fail(
-            fmt::format("it declares {} vertices, and Trilith's limit is {}", count, kMaxVertices));
-    }
-    reading.settle_ids(IdKind::kNumber);
-    reading.sink.declare(first, count);
-}
-
-NameEncoding::NameEncoding(std::string_view sample) : legacy_(!is_utf8(sample)) {}
-
-Name NameEncoding::to_utf8(Name name, std::string& spare) {
-    const auto note = [](std::atomic<bool>& flag) {
-        if (!flag) flag = true;
-    };
-    if (is_ascii(name)) return name;
-    if (!legacy_ && is_utf8(name)) {
-        note(saw_utf8_);
-        return name;
-    }
-    note(saw_legacy_);
-    spare.clear();
-    append_from_windows_1252(name, spare);
-    return spare;
-}
-
-void NameEncoding::report(const Input& input, Monitor& monitor) const {
-    if (!saw_legacy_) return;
-    if (saw_utf8_)
-        input.fail("some ids are UTF-8 and others are not; repair them, or give the --encoding");
-    monitor.warn(
-        fmt::format("{}: the text is not UTF-8 and was read as Windows-1252; give the --encoding "
-                    "if that is wrong",
-                    input.stream.name()));
-}
-
-FieldBatch::FieldBatch(Reading& reading, NameEncoding& encoding, unsigned thread)
-    : reading_(&reading),
-      encoding_(&encoding),
+Batch::Batch(EdgeSink& sink, unsigned thread)
+    : sink_(&sink),
       thread_(thread),
-      numbers_(reading.sink, thread),
+      numbered_(kNumberedEdges),
       names_(kNamesBytes + 2 * kMaxNameBytes) {}
 
-Id FieldBatch::number_of(std::string_view field) const {
-    const bool forced = reading_->options.ids == IdKind::kNumber;
+void Batch::begin(IdRules& rules, Account& account) {
+    rules_ = &rules;
+    account_ = &account;
+}
+
+template <class Ends>
+void Batch::pass_on(std::span<const Ends> edges) {
+    if (edges.empty()) return;
+    auto& first_edges = account_->first_edges;
+    for (size_t i = 0; i < edges.size() && first_edges.size() < Account::kFirstEdges; ++i) {
+        if (lone_vertices_ == 0 || edges[i][0] != edges[i][1])
+            first_edges.push_back({fmt::to_string(edges[i][0]), fmt::to_string(edges[i][1])});
+    }
+    if (rules_->are_sketched) {
+        for (const Ends& edge : edges) {
+            for (const size_t end : {0U, 1U}) account_->ends[end].add(hash_of_id(edge[end]));
+        }
+    }
+    account_->rows.edges += edges.size();
+    sink_->add(thread_, edges);
+}
+template void Batch::pass_on(std::span<const Pair>);
+template void Batch::pass_on(std::span<const Edge>);
+
+void Batch::flush() {
+    pass_on<Edge>(numbered_.first(std::exchange(numbered_count_, 0)));
+    pass_on<NamedEdge>(named_);
+    named_.clear();
+    used_ = 0;
+    if (lone_vertices_ == 0) return;
+    sink_->count_declarations(lone_vertices_);
+    account_->rows.edges -= lone_vertices_;
+    account_->rows.other += std::exchange(lone_vertices_, 0);
+}
+
+Id Batch::number_of(std::string_view field) const {
+    const bool forced = rules_->are_numbers_by_option;
     if (const auto id = parse_id(field, forced ? Zeros::kIgnored : Zeros::kMakeText)) return *id;
     throw RowFault{fmt::format(
         "{} is not a whole number from 0 to 2^64 - 1{}; repair the line, or give --ids text",
         excerpt(field), forced ? "" : " like the ids before it")};
 }
 
-Name FieldBatch::keep(std::string_view field) {
+Name Batch::in_utf8(Name name) {
+    if (!rules_->is_windows_1252 && is_utf8(name)) {
+        raise_flag(rules_->saw_utf8);
+        return name;
+    }
+    raise_flag(rules_->saw_windows_1252);
+    recoded_.clear();
+    append_from_windows_1252(name, recoded_);
+    return recoded_;
+}
+
+Name Batch::keep(std::string_view field) {
     // One pass finds both a zero byte and anything beyond ASCII.
     unsigned unusual = 0;
     for (const char c : field) unusual |= static_cast<uint8_t>(c - 1) | static_cast<uint8_t>(c);
     if (unusual >= 0x80) {
         if (field.find('\0') != Name::npos)
-            throw RowFault{"an id holds a zero byte; is the file binary or damaged?"};
-        field = encoding_->to_utf8(field, spare_);
+            throw RowFault{"an id holds a zero byte, so the file may be damaged; repair the line"};
+        if (!is_ascii(field)) field = in_utf8(field.substr(0, kMaxNameBytes + 4));
     }
     if (field.size() > kMaxNameBytes) {
         throw RowFault{
@@ -89,44 +97,20 @@ Name FieldBatch::keep(std::string_view field) {
     return {to, field.size()};
 }
 
-void FieldBatch::add(std::string_view a, std::string_view b) {
-    if (reading_->ids != IdKind::kText) {
+void Batch::add(std::string_view a, std::string_view b) {
+    if (!rules_->are_names) {
         const Id first = number_of(a);
-        numbers_.add(first, number_of(b));
-        return;
+        return add(first, number_of(b));
     }
+    // A row that was dropped may have left its first name behind.
+    if (used_ > kNamesBytes) flush();
     const Name first = keep(a);
     add_plain_names(first, keep(b));
 }
 
-void FieldBatch::flush() {
-    numbers_.flush();
-    if (named_.empty()) return;
-    reading_->sink.add(thread_, named_);
-    named_.clear();
-    used_ = 0;
-}
-
-void settle_ids(const std::vector<SampledRow>& rows, const Input& input, Reading& reading) {
-    if (rows.empty()) return;
-    const auto is_text = [](std::string_view field) { return !field.empty() && !parse_id(field); };
-    const auto has_text = [&](const SampledRow& row) {
-        return std::ranges::any_of(row.ids, is_text);
-    };
-    const auto forcing = static_cast<size_t>(std::ranges::count_if(rows, has_text));
-    const bool few = forcing <= std::max<size_t>(1, rows.size() / 10) && forcing < rows.size();
-    const bool grouped = std::ranges::all_of(rows, [&](const SampledRow& row) {
-        return std::ranges::all_of(
-            row.ids, [&](auto id) { return !is_text(id) || has_thousands_separators(id); });
-    });
-    if (reading.ids == IdKind::kAuto && forcing > 0 && (few || grouped)) {
-        const SampledRow& row = *std::ranges::find_if(rows, has_text);
-        reading.monitor.warn(fmt::format(
-            "{}:{}: {} makes all ids text, though {}; if that is meant, give --ids text",
-            input.stream.name(), row.line, excerpt(*std::ranges::find_if(row.ids, is_text)),
-            grouped ? "it looks like a number with thousands separators" : "most are numbers"));
-    }
-    reading.settle_ids(forcing > 0 ? IdKind::kText : IdKind::kNumber);
+void Batch::add_vertex(std::string_view id) {
+    ++lone_vertices_;
+    add(id, id);
 }
 
 }  // namespace trilith

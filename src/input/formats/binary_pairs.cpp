@@ -1,47 +1,41 @@
 // Little-endian pairs of 32-bit or 64-bit ids, and nothing else.
-#include "base/buffer.h"
-#include "base/parallel.h"
-#include "input/reader.h"
+#include "input/formats/format.h"
 
 namespace trilith {
 namespace {
 
 template <class Ends>
-void read_pairs(Input& input, Reading& reading) {
-    reading.settle_ids(IdKind::kNumber);
-    const Threads threads = reading.plan.threads;
-    const auto buffers =
-        one_per_thread<Buffer<Ends>>(threads, reading.plan.block_bytes / sizeof(Ends) + 1);
-    std::mutex reading_mutex;
-    uint64_t total = 0;
-    std::atomic<bool> failed = false;
-    for_each_task(threads, threads, [&](unsigned thread, uint64_t /*task*/) {
-        const Buffer<Ends>& buffer = buffers[thread];
-        try {
-            for (size_t bytes = 1; bytes > 0 && !failed;) {
-                std::unique_lock lock(reading_mutex);
-                bytes = input.stream.read(reinterpret_cast<char*>(buffer.data()),
-                                          buffer.size() * sizeof(Ends));
-                total += bytes;
-                lock.unlock();
-                reading.sink.add(thread, std::span<const Ends>(buffer.first(bytes / sizeof(Ends))));
-            }
-        } catch (...) {
-            failed = true;
-            throw;
-        }
-    });
-    if (total % sizeof(Ends) != 0) {
-        input.fail(fmt::format(
-            "{} bytes are not a whole number of {}-byte pairs; the file may be cut short, "
-            "or need another --input-format",
-            total, sizeof(Ends)));
+class PairReader final : public Reader {
+public:
+    using Reader::Reader;
+
+    bool take(InputBlock& block) override {
+        const size_t room = divide_up(reading().block_bytes, sizeof(Ends)) * sizeof(Ends);
+        block.bytes = {block.buffer.data(), input().stream.read(block.buffer.data(), room)};
+        bytes_ += block.bytes.size();
+        return !block.bytes.empty();
     }
-}
+
+private:
+    void parse_rows(InputBlock& block, Batch& batch) override {
+        batch.add_all(
+            {reinterpret_cast<const Ends*>(block.bytes.data()), block.bytes.size() / sizeof(Ends)});
+    }
+
+    void check_whole() override {
+        if (bytes_ % sizeof(Ends) == 0) return;
+        input().fail(
+            fmt::format("{} bytes are not a whole number of {}-byte pairs; the file may be "
+                        "cut short, or need another --input-format",
+                        bytes_, sizeof(Ends)));
+    }
+
+    uint64_t bytes_ = 0;
+};
 
 }  // namespace
 
-void read_bin32(Input& input, Reading& reading) { read_pairs<Pair>(input, reading); }
-void read_bin64(Input& input, Reading& reading) { read_pairs<Edge>(input, reading); }
+const InputFormat kRawPairs32 = {"bin32", false, nullptr, nullptr, open_reader<PairReader<Pair>>};
+const InputFormat kRawPairs64 = {"bin64", false, nullptr, nullptr, open_reader<PairReader<Edge>>};
 
 }  // namespace trilith

@@ -1,7 +1,7 @@
 // The instantaneous codes of WebGraph, read most significant bit first.
 #pragma once
 
-#include "input/reader.h"
+#include "input/input.h"
 
 namespace trilith {
 

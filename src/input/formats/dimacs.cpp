@@ -1,5 +1,7 @@
 // DIMACS: "c" comments, one "p problem vertices edges" line, then "e u v" or "a u v weight" lines.
-#include "input/formats/numbered_lines.h"
+// PACE leaves the "e" out.
+#include "input/formats/format.h"
+#include "input/formats/text_reader.h"
 
 namespace trilith {
 namespace {
@@ -7,6 +9,7 @@ namespace {
 struct Problem {
     uint64_t vertices;
     uint64_t edges;
+    bool is_graph;
 };
 
 bool is_preamble(std::string_view line) {
@@ -20,10 +23,8 @@ std::optional<Problem> parse_problem(std::string_view line) {
     const auto vertices = to_number(words[2]);
     const auto edges = to_number(words[3]);
     if (!vertices || !edges) return std::nullopt;
-    return Problem{*vertices, *edges};
+    return Problem{*vertices, *edges, !is_among(words[1], "cnf wcnf sat hs htd ocr")};
 }
-
-}  // namespace
 
 bool is_dimacs(const Sample& sample) {
     std::string_view text = whole_lines(sample);
@@ -39,41 +40,71 @@ bool is_dimacs(const Sample& sample) {
     return is_entry(line) && is_entry(take_line(text)) && is_entry(take_line(text));
 }
 
-void read_dimacs(Input& input, Reading& reading) {
+Problem read_problem(Input& input) {
     std::optional<std::string> line = "";
     while (line && is_preamble(*line)) line = read_line(input);
     const auto problem = parse_problem(line.value_or(""));
+    const uint64_t at = input.line - (line ? 1 : 0);
     if (!problem) {
-        input.fail_at(input.line - (line ? 1 : 0),
+        input.fail_at(at,
                       "expected the DIMACS line \"p edge VERTICES EDGES\"; add it, or give "
                       "--input-format edges and --columns 2,3");
     }
-    declare_vertices(input, reading, 1, problem->vertices);
-    const uint64_t entries =
-        parse_numbered_lines(input, reading, [&](LineWords& words, NumberBatch& batch) {
-            const std::string_view kind = words.next();
+    if (!problem->is_graph)
+        input.fail_at(at,
+                      "this DIMACS or PACE problem is a formula, a hypergraph or a bipartite "
+                      "graph; convert it to an edge list");
+    return *problem;
+}
+
+class DimacsReader final : public TextReader {
+public:
+    DimacsReader(Input& input, Layout& layout, Reading& reading)
+        : TextReader(input, layout, reading), problem_(read_problem(input)) {
+        declare_vertices(1, problem_.vertices);
+    }
+
+private:
+    void parse_rows(InputBlock& block, Batch& batch) override {
+        Account& account = block.account;
+        for_each_line(block, kBlankSeparators, [&](Words& words) {
+            const std::string_view kind = is_digit(words.peek()) ? "e" : words.next();
             if (kind == "e" || kind == "a") {
-                const Id a = words.next_vertex(problem->vertices);
-                batch.add(a, words.next_vertex(problem->vertices));
-                return true;
+                const Id a = next_vertex(words, problem_.vertices);
+                const Id b = next_vertex(words, problem_.vertices);
+                if (may_be_cut(block, words, b, problem_.vertices))
+                    account.open_end.note(account.lines, std::to_string(b));
+                batch.add(a, b);
+            } else if (is_preamble(kind)) {
+                ++account.rows.comments;
+            } else if (is_among(kind, "n v d x")) {
+                ++account.rows.other;  // Vertex weights, coordinates and parameters.
+            } else {
+                throw RowFault{
+                    fmt::format("{} begins no DIMACS edge line, as e and a do; repair the line",
+                                excerpt(kind))};
             }
-            // Vertex weights, coordinates and parameters.
-            if (is_preamble(kind) || (kind.size() == 1 && contains("nvdx", kind))) return false;
-            throw RowFault{fmt::format(
-                "{} begins no DIMACS edge line, as e and a do; repair the line", excerpt(kind))};
         });
-    // Some published files count each edge in both directions and list it once.
-    if (entries < problem->edges && 2 * entries != problem->edges) {
-        input.fail(
+    }
+
+    void check_whole() override {
+        const uint64_t entries = account().rows.edges;
+        if (entries >= problem_.edges) return;
+        // Some published files count each edge in both directions and list it once.
+        if (2 * entries == problem_.edges)
+            return doubt(
+                fmt::format("the header declares twice the {} edges that the file has", entries));
+        input().fail(
             fmt::format("the header declares {} edges, and the file has {}; it may be cut short, "
                         "so download or copy it again",
-                        problem->edges, entries));
+                        problem_.edges, entries));
     }
-    if (entries < problem->edges) {
-        reading.monitor.warn(
-            fmt::format("{}: the header declares twice the {} edges that the file has",
-                        input.stream.name(), entries));
-    }
-}
+
+    Problem problem_;
+};
+
+}  // namespace
+
+const InputFormat kDimacs = {"dimacs", true, is_dimacs, nullptr, open_reader<DimacsReader>};
 
 }  // namespace trilith

@@ -1,5 +1,6 @@
 // Matrix Market: a banner, comments, "rows columns entries", then "row column [value]" lines.
-#include "input/formats/numbered_lines.h"
+#include "input/formats/format.h"
+#include "input/formats/text_reader.h"
 
 namespace trilith {
 namespace {
@@ -37,8 +38,6 @@ size_t read_banner(Input& input) {
     return contains(banner, "pattern") ? 0 : contains(banner, "complex") ? 2 : 1;
 }
 
-}  // namespace
-
 bool is_matrix_market(const Sample& sample) {
     std::string_view text = whole_lines(sample);
     std::string_view line;
@@ -53,49 +52,124 @@ bool is_matrix_market(const Sample& sample) {
            (sizes[0] == sizes[1] || split(take_line(text).substr(0, 256)).size() == 2);
 }
 
-void read_matrix_market(Input& input, Reading& reading) {
-    const size_t values = read_banner(input);
-    skip_comments(input);
-    const std::string size_line = read_line(input).value_or("");
-    const auto sizes = split(std::string_view(size_line).substr(0, 256));
-    if (sizes.size() != 3 ||
-        !std::ranges::all_of(sizes, [](auto size) { return to_number(size).has_value(); })) {
-        input.fail_at(input.line - (sizes.empty() ? 0 : 1),
-                      "expected the size line \"rows columns entries\"; repair the file, or give "
-                      "--input-format edges");
+// Whether the entries rise, by rows or by columns, up to a last one that does not.
+bool ends_out_of_order(std::string_view text) {
+    constexpr size_t kLeastEntries = 8;
+    constexpr size_t kLookedAtBytes = 4 * kKiB;
+    if (text.size() > kLookedAtBytes) {
+        text = text.substr(text.size() - kLookedAtBytes);
+        take_line(text);
     }
-    const uint64_t vertices = *to_number(sizes[0]);
-    const uint64_t declared = *to_number(sizes[2]);
-    if (vertices != to_number(sizes[1])) {
-        input.fail_at(input.line - 1, fmt::format("the matrix is not square ({} by {}), so it is "
-                                                  "no adjacency matrix; a rectangular one "
-                                                  "is a bipartite graph, which has no triangles",
-                                                  sizes[0], sizes[1]));
+    std::vector<Edge> entries;
+    for (const std::string_view line : first_lines(text, SIZE_MAX)) {
+        const auto words = split(line);
+        if (words.size() > 1)
+            entries.push_back({to_number(words[0]).value_or(0), to_number(words[1]).value_or(0)});
     }
-    declare_vertices(input, reading, 1, vertices);
-
-    std::atomic<bool> has_zeros = false;
-    const uint64_t entries =
-        parse_numbered_lines(input, reading, [&](LineWords& words, NumberBatch& batch) {
-            if (words.peek() == '%' || words.peek() == '#') return false;
-            const Id row = words.next_vertex(vertices);
-            const Id column = words.next_vertex(vertices);
-            const bool zero =
-                values > 0 && is_zero(words.next()) && (values == 1 || is_zero(words.next()));
-            if (zero && !has_zeros) has_zeros = true;
-            if (!zero || !reading.options.skip_zeros) batch.add(row, column);
-            return true;
-        });
-    if (entries != declared) {
-        input.fail(fmt::format(
-            "the header declares {} entries, and the file has {}; {}", declared, entries,
-            entries < declared ? "it may be cut short, so download or copy it again"
-                               : "repair the header"));
-    }
-    if (has_zeros && !reading.options.skip_zeros) {
-        reading.monitor.warn(fmt::format(
-            "{}: stored zeros were read as edges; --skip-zeros drops them", input.stream.name()));
-    }
+    const auto breaks_at_last = [&](const auto& key) {
+        return std::ranges::is_sorted_until(entries, {}, key) == entries.end() - 1;
+    };
+    const auto by_columns = [](const Edge& entry) { return Edge{entry[1], entry[0]}; };
+    return entries.size() >= kLeastEntries && !std::ranges::is_sorted(entries) &&
+           !std::ranges::is_sorted(entries, {}, by_columns) &&
+           (breaks_at_last(std::identity()) || breaks_at_last(by_columns));
 }
+
+class MatrixReader final : public TextReader {
+public:
+    MatrixReader(Input& input, Layout& layout, Reading& reading)
+        : TextReader(input, layout, reading), values_(read_banner(input)) {
+        read_sizes();
+        declare_vertices(1, vertices_);
+        // Some files lack the values that their banner announces.
+        const auto first = first_lines(whole_lines({sample_of(input).text, false, ""}), 1);
+        words_per_entry_ = std::min(2 + values_, first.empty() ? 2 : split(first[0]).size());
+    }
+
+private:
+    void read_sizes() {
+        skip_comments(input());
+        const uint64_t line = input().line;
+        const std::string text = read_line(input()).value_or("").substr(0, 256);
+        const auto sizes = split(text);
+        const auto size = [&](size_t i) {
+            return sizes.size() == 3 ? to_number(sizes[i]) : std::nullopt;
+        };
+        const auto rows = size(0);
+        const auto columns = size(1);
+        const auto entries = size(2);
+        if (!rows || !columns || !entries) {
+            input().fail_at(line,
+                            "expected the size line \"rows columns entries\"; repair the file, or "
+                            "give --input-format edges");
+        }
+        if (*rows != *columns) {
+            input().fail_at(
+                line,
+                fmt::format("the matrix is not square ({} by {}), so it is no adjacency matrix; a "
+                            "rectangular one is a bipartite graph, which has no triangles",
+                            *rows, *columns));
+        }
+        vertices_ = *rows;
+        entries_ = *entries;
+    }
+
+    void parse_rows(InputBlock& block, Batch& batch) override {
+        Account& account = block.account;
+        for_each_line(block, kBlankSeparators, [&](Words& words) {
+            if (words.peek() == '%' || words.peek() == '#') {
+                ++account.rows.comments;
+                return;
+            }
+            const char* start = words.position();
+            const Id row = next_vertex(words, vertices_);
+            const Id column = next_vertex(words, vertices_);
+            if (block.lacked_line_end &&
+                find_line_end(start, block.bytes.end()) + 1 == block.bytes.end())
+                check_last_entry({start, block.bytes.end() - 1},
+                                 may_be_cut(block, words, column, vertices_), block);
+            const bool zero =
+                values_ > 0 && is_zero(words.next()) && (values_ == 1 || is_zero(words.next()));
+            if (zero) account.stored_zeros.note(account.lines, "");
+            if (zero && reading().options.skip_zeros) {
+                ++account.rows.other;
+            } else {
+                batch.add(row, column);
+            }
+        });
+    }
+
+    void check_last_entry(std::string_view entry, bool column_may_be_cut, InputBlock& block) const {
+        const auto words = split(entry.substr(0, 256));
+        const bool ends_inside_number = contains("+-eE", entry.substr(entry.size() - 1));
+        if (words.size() < words_per_entry_ || ends_inside_number ||
+            (column_may_be_cut && ends_out_of_order(block.bytes)))
+            throw RowFault{
+                "the file is cut short inside its last entry; download or copy it again"};
+        if (column_may_be_cut) block.account.open_end.note(block.account.lines, words.back());
+    }
+
+    void check_whole() override {
+        const uint64_t entries = account().rows.edges + account().rows.other;
+        if (entries != entries_) {
+            input().fail(fmt::format(
+                "the header declares {} entries, and the file has {}; {}", entries_, entries,
+                entries < entries_ ? "it may be cut short, so download or copy it again"
+                                   : "repair the header"));
+        }
+        if (account().stored_zeros.count > 0 && !reading().options.skip_zeros)
+            doubt("stored zeros were read as edges; --skip-zeros drops them");
+    }
+
+    size_t values_;
+    size_t words_per_entry_ = 2;
+    uint64_t vertices_ = 0;
+    uint64_t entries_ = 0;
+};
+
+}  // namespace
+
+const InputFormat kMatrixMarket = {"mtx", true, is_matrix_market, nullptr,
+                                   open_reader<MatrixReader>};
 
 }  // namespace trilith

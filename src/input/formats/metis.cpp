@@ -1,191 +1,204 @@
-// METIS: "vertices edges [fmt [ncon]]", then the neighbours of vertex i on the ith line. The digits
-// of fmt announce a size and ncon weights before them, and a weight after each.
-#include "input/formats/batch.h"
-#include "input/lines.h"
+// Recognises and reads METIS, whose syntax is in metis_rows.h.
+#include "input/formats/format.h"
+#include "input/formats/metis_rows.h"
 
 namespace trilith {
 namespace {
 
-struct Header {
-    uint64_t vertices;
-    uint64_t edges;
-    uint64_t leading;  // Numbers before the neighbours.
-    bool edge_weights;
-};
-
-std::optional<Header> parse_header(const std::vector<std::string_view>& words) {
-    std::array<uint64_t, 4> numbers = {0, 0, 0, 1};
-    if (words.size() < 2 || words.size() > numbers.size()) return std::nullopt;
-    for (size_t i = 0; i < words.size(); ++i) {
-        const auto number = to_number(words[i]);
-        if (!number) return std::nullopt;
-        numbers[i] = *number;
-    }
-    const auto [vertices, edges, code, constraints] = numbers;
-    if (code / 100 > 1 || code / 10 % 10 > 1 || code % 10 > 1 || constraints > kMiB)
-        return std::nullopt;
-    return Header{vertices, edges, code / 100 + code / 10 % 10 * std::max<uint64_t>(constraints, 1),
-                  code % 10 == 1};
-}
-
-// Each edge is listed from both ends. Summed over all entries, this is then zero.
-uint64_t imbalance(Id vertex, Id neighbour) {
-    uint64_t hash =
-        join(std::min(vertex, neighbour), std::max(vertex, neighbour)) * 0x9e3779b97f4a7c15U;
-    hash = (hash ^ hash >> 29) * 0xbf58476d1ce4e5b9U;
-    hash ^= hash >> 32;
-    return vertex < neighbour ? hash : vertex > neighbour ? 0 - hash : 0;
-}
-
-// Calls `take(neighbour)` for the rest of a row that began with `word`.
-template <class Take>
-void read_row(WordReader& words, std::string_view word, const Header& header, const Take& take) {
-    uint64_t count = 0;
-    for (; !word.empty(); word = words.next_word(), ++count) {
-        if (count < header.leading || (header.edge_weights && (count - header.leading) % 2 == 1))
-            continue;
-        const Id neighbour = to_number(word).value_or(0);
-        if (neighbour == 0 || neighbour > header.vertices) {
-            words.fail(
-                fmt::format("{} is not a vertex from 1 to {}, as the METIS header declares; "
-                            "repair the file, or give another --input-format",
-                            excerpt(word), header.vertices));
-        }
-        take(neighbour);
-    }
-    if (count > 0 &&
-        (count < header.leading || (header.edge_weights && (count - header.leading) % 2 == 1))) {
-        words.fail("the row lacks a weight that the METIS header announces; repair the file");
-    }
-}
-
-// The first word of the next line that is no comment; nothing at the end.
-std::optional<std::string_view> next_row(WordReader& words) {
-    while (words.next_line()) {
-        const std::string_view word = words.next_word();
-        if (!is_comment(word)) return word;
-    }
-    return std::nullopt;
-}
-
-std::optional<Header> read_header(WordReader& words) {
-    auto word = next_row(words);
-    while (word && word->empty()) word = next_row(words);
-    std::vector<std::string> kept;
-    for (; word && !word->empty() && kept.size() < 5; word = words.next_word())
-        kept.emplace_back(*word);
-    return parse_header({kept.begin(), kept.end()});
-}
-
 // What the first rows of a file say when read as METIS.
 struct Evidence {
     bool has_header = false;
-    bool valid = false;     // No bad entry, and no row too many.
-    bool mirrored = false;  // Some edges lie among those rows, and each is listed from both ends.
-    bool complete = false;  // The rows and entries are as many as declared.
+    bool is_valid = false;  // No bad entry, and no row too many.
+    bool has_rows_of_one_length = true;
+    // Some edges lie among those rows; and each of them is listed from both ends.
+    bool has_inner_edges = false;
+    bool is_balanced = false;
+    // The rows and entries are as many as declared, for edges listed twice or once.
+    bool is_complete = false;
+    bool is_complete_from_one_end = false;
 };
 
-Evidence examine(const Sample& sample) {
-    Input input{
-        stream_of(sample.whole ? sample.text
-                               : sample.text.substr(0, sample.text.find_last_of(" \t\r\n") + 1),
-                  ""),
-        ""};
-    WordReader words(input, " \t", 16 * kKiB);
-    Evidence evidence;
-    try {
-        const auto header = read_header(words);
-        if (!header) return evidence;
-        evidence.has_header = true;
-        // Only rows that are surely whole can mirror each other.
-        const uint64_t sure = sample.whole ? header->vertices : count_lines(sample.text) / 2;
-        uint64_t rows = 0;
-        uint64_t entries = 0;
-        uint64_t inner = 0;
-        uint64_t balance = 0;
-        while (const auto word = next_row(words)) {
-            if (++rows > header->vertices && !word->empty()) return evidence;
-            if (rows > sure && !sample.whole) break;
-            read_row(words, *word, *header, [&](Id neighbour) {
-                ++entries;
-                inner += neighbour <= sure && neighbour != rows ? 1 : 0;
-                balance += neighbour <= sure ? imbalance(rows, neighbour) : 0;
-            });
-        }
-        evidence.valid = true;
-        evidence.mirrored = inner > 0 && balance == 0;
-        evidence.complete = rows >= header->vertices && entries == 2 * header->edges;
-    } catch (const InputError&) {
-        evidence.valid = false;
-    }
-    return evidence;
+uint64_t count_rows(std::string_view text) {
+    if (text.find('%') == std::string_view::npos && text.find('#') == std::string_view::npos)
+        return count_lines(text);
+    uint64_t rows = 0;
+    while (!text.empty()) rows += is_comment(take_line(text)) ? 0 : 1;
+    return rows;
 }
 
 bool has_rows_of_one_length(std::string_view text) {
-    size_t length = 0;
-    size_t rows = 0;
-    while (!text.empty() && rows < kSampledRows) {
-        const std::string_view line = take_line(text);
-        if (is_comment(line) || trimmed(line).empty()) continue;
-        const size_t words = split(line.substr(0, 256)).size();
-        if (rows++ > 0 && words != length) return false;
-        length = words;
-    }
-    return true;
+    const auto lines = first_lines(text, 100);
+    const auto length = [](std::string_view line) { return split(line.substr(0, 256)).size(); };
+    return std::ranges::all_of(lines, [&](auto line) { return length(line) == length(lines[0]); });
 }
 
-}  // namespace
+Evidence examine(const Sample& sample) {
+    Evidence evidence;
+    std::string_view text = whole_lines(sample);
+    evidence.has_rows_of_one_length = has_rows_of_one_length(text);
+    std::string_view line;
+    while (!text.empty() && (trimmed(line).empty() || is_comment(line))) line = take_line(text);
+    const auto header = parse_metis_header(line);
+    if (!header) return evidence;
+    evidence.has_header = true;
+
+    // A last row without its line end may be cut short, and cannot be held against the others.
+    const uint64_t sure = count_rows(text.substr(0, text.find_last_of("\r\n") + 1));
+    uint64_t rows = 0;
+    uint64_t entries = 0;
+    uint64_t balance = 0;
+    for (std::string padded; !text.empty();) {
+        line = take_line(text);
+        if (is_comment(line)) continue;
+        Words words(padded.assign(line).append(sizeof(uint64_t), '\n').data());
+        if (++rows > header->vertices && !words.at_end()) return evidence;
+        try {
+            read_metis_row(words, 0, false, *header, [&](Id neighbour) {
+                ++entries;
+                if (std::max(neighbour, rows) > sure || neighbour == rows) return;
+                evidence.has_inner_edges = true;
+                balance += imbalance(rows, neighbour);
+            });
+        } catch (const RowFault&) {
+            return evidence;
+        }
+    }
+    evidence.is_valid = true;
+    evidence.is_balanced = balance == 0;
+    evidence.is_complete = rows >= header->vertices && entries == 2 * header->edges;
+    evidence.is_complete_from_one_end = rows >= header->vertices && entries == header->edges;
+    return evidence;
+}
 
 bool is_metis(const Sample& sample) {
     const Evidence evidence = examine(sample);
     if (!evidence.has_header) return false;
-    if (evidence.valid && evidence.mirrored && (evidence.complete || !sample.whole)) return true;
+    const bool may_be_whole = evidence.is_valid && (evidence.is_complete || !sample.whole);
+    if (may_be_whole && evidence.has_inner_edges && evidence.is_balanced) return true;
+    if (evidence.is_complete_from_one_end && sample.whole && !evidence.has_rows_of_one_length)
+        return true;
     // Edge lists are sometimes named .graph too.
-    const bool may_be_edges = has_rows_of_one_length(whole_lines(sample));
-    if (sample.name.ends_with(".graph"))
-        return !may_be_edges || (evidence.valid && (evidence.complete || !sample.whole));
+    if (sample.name.ends_with(".graph")) return !evidence.has_rows_of_one_length || may_be_whole;
     return sample.name.ends_with(".metis") || sample.name.ends_with(".chaco");
 }
 
-void read_metis(Input& input, Reading& reading) {
-    WordReader words(input, " \t", reading.plan.block_bytes);
-    const auto header = read_header(words);
-    if (!header)
-        words.fail(
-            "expected the METIS header \"vertices edges [fmt [ncon]]\"; repair the file, or give "
-            "another --input-format");
-    declare_vertices(input, reading, 1, header->vertices);
+void decide_layout(Input& input, const Precedent& /*precedent*/, Layout& layout) {
+    const Evidence evidence = examine(sample_of(input));
+    layout.lists_edges_once = evidence.is_valid && !evidence.is_balanced;
+}
 
-    NumberBatch batch(reading.sink, 0);
-    uint64_t rows = 0;
-    uint64_t entries = 0;
-    uint64_t loops = 0;
-    uint64_t balance = 0;
-    while (const auto word = next_row(words)) {
-        if (++rows > header->vertices && !word->empty()) {
-            words.fail(
-                fmt::format("the METIS header declares only {} vertices; repair the file, or give "
-                            "another --input-format",
-                            header->vertices));
-        }
-        read_row(words, *word, *header, [&](Id neighbour) {
-            ++(neighbour == rows ? loops : entries);
-            balance += imbalance(rows, neighbour);
-            if (neighbour >= rows) batch.add(rows, neighbour);
-        });
+MetisHeader read_header(Input& input) {
+    skip_comments(input);
+    const uint64_t line = input.line;
+    if (const auto header = parse_metis_header(read_line(input).value_or(""))) return *header;
+    input.fail_at(line,
+                  "expected the METIS header \"vertices edges [fmt [ncon]]\"; repair the file, "
+                  "or give another --input-format");
+}
+
+class MetisReader final : public TextReader {
+public:
+    MetisReader(Input& input, Layout& layout, Reading& reading)
+        : TextReader(input, layout, reading), header_(read_header(input)) {
+        declare_vertices(1, header_.vertices);
     }
-    batch.flush();
-    // Editors drop the blank rows of the last vertices, which the entries then make up for.
-    if (entries / 2 > header->edges || entries / 2 + loops < header->edges) {
-        input.fail(fmt::format(
+
+    bool take(InputBlock& block) override {
+        if (!TextReader::take(block)) return false;
+        block.rows_before = rows_;
+        block.words_before = std::exchange(words_, 0);
+        if (!block.is_cut) {
+            rows_ += count_rows(block.bytes);
+        } else if (!is_comment(block.bytes)) {
+            words_ = block.words_before;
+            for (Words words(block.bytes.data()); !words.next().empty();) ++words_;
+        }
+        return true;
+    }
+
+private:
+    struct Entries {
+        uint64_t upward = 0;
+        uint64_t downward = 0;
+        uint64_t loops = 0;
+        uint64_t balance = 0;
+    };
+
+    Cut cut_long_row(std::string_view row) override {
+        if (is_comment(row)) return {row.size() - 1, "%"};
+        const size_t length = row.find_last_of(" \t");
+        if (length == std::string_view::npos || length < row.size() / 2)
+            fail_vertex(row.substr(length + 1), header_.vertices);
+        return {length, ""};
+    }
+
+    void parse_rows(InputBlock& block, Batch& batch) override {
+        const bool takes_all = layout().lists_edges_once;
+        const char* end = block.bytes.end();
+        Id vertex = block.rows_before;
+        uint64_t words_before = block.words_before;
+        Entries entries;
+        for (const char* at = block.bytes.begin(); at != end; ++block.account.lines) {
+            Words words(at);
+            if (words.peek() == '%' || words.peek() == '#') {
+                ++block.account.rows.comments;
+            } else if (++vertex > header_.vertices && !words.at_end()) {
+                throw RowFault{
+                    fmt::format("the METIS header declares only {} vertices; repair the file, "
+                                "or give another --input-format",
+                                header_.vertices)};
+            } else {
+                block.account.rows.blank += words.at_end() ? 1 : 0;
+                read_metis_row(words, std::exchange(words_before, 0), block.is_cut, header_,
+                               [&](Id neighbour) {
+                                   entries.upward += neighbour > vertex ? 1 : 0;
+                                   entries.downward += neighbour < vertex ? 1 : 0;
+                                   entries.loops += neighbour == vertex ? 1 : 0;
+                                   entries.balance += imbalance(vertex, neighbour);
+                                   if (neighbour >= vertex || takes_all)
+                                       batch.add(vertex, neighbour);
+                               });
+            }
+            at = after_line_end(find_line_end(words.position(), end), end);
+        }
+        const std::lock_guard lock(mutex_);
+        entries_ = {entries_.upward + entries.upward, entries_.downward + entries.downward,
+                    entries_.loops + entries.loops, entries_.balance + entries.balance};
+    }
+
+    // Editors drop the blank rows of the last vertices, so only the entries are checked.
+    void check_whole() override {
+        const uint64_t entries = entries_.upward + entries_.downward;
+        const auto is_declared = [&](uint64_t edges) {
+            return edges <= header_.edges && edges + entries_.loops >= header_.edges;
+        };
+        if (entries_.balance == 0 && is_declared(entries / 2)) return;
+        if (entries_.balance != 0 && is_declared(entries) &&
+            (layout().lists_edges_once || entries_.downward == 0))
+            return doubt(
+                "METIS lists each edge from both ends; this file lists it once, as its header "
+                "counts them");
+        if (is_declared(entries / 2) || is_declared(entries)) {
+            input().fail(
+                "METIS lists each edge from both ends, and this file does not; repair it, or "
+                "give another --input-format");
+        }
+        input().fail(fmt::format(
             "the METIS header declares {} vertices and {} edges, and the file has {} rows "
             "and {} edges; it may be cut short, or need another --input-format",
-            header->vertices, header->edges, rows, entries / 2));
+            header_.vertices, header_.edges, rows_, entries / 2));
     }
-    if (balance != 0)
-        input.fail(
-            "METIS lists each edge from both ends, and this file does not; repair it, or give "
-            "another --input-format");
-}
+
+    MetisHeader header_;
+    // What has been taken: whole rows, and the words of one that was cut.
+    uint64_t rows_ = 0;
+    uint64_t words_ = 0;
+    std::mutex mutex_;
+    Entries entries_;
+};
+
+}  // namespace
+
+const InputFormat kMetis = {"metis", true, is_metis, decide_layout, open_reader<MetisReader>};
 
 }  // namespace trilith

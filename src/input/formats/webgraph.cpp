@@ -1,107 +1,18 @@
-// A node's successors are coded as: their number; a reference to one of the few lists before, and
-// which blocks of it to copy; intervals of consecutive nodes; and the gaps between the rest.
-#include "input/formats/webgraph.h"
-
-#include <unistd.h>
-
-#include <map>
-
-#include "input/formats/batch.h"
+// WebGraph's BV format (Boldi and Vigna, 2004). A node's successors are coded as: their number; a
+// reference to one of the few lists before, and which blocks of it to copy; intervals of
+// consecutive nodes; and the gaps between the rest.
+#include "base/text.h"
 #include "input/formats/bit_reader.h"
-#include "input/lines.h"
+#include "input/formats/format.h"
+#include "input/formats/webgraph_properties.h"
 
 namespace trilith {
 namespace {
 
-// Empty if there are none.
-std::string properties_of(const std::string& path) {
-    const size_t extension = path.rfind(".graph");
-    if (extension == std::string::npos || path.find('/', extension) != std::string::npos) return "";
-    const std::string beside = path.substr(0, extension) + ".properties";
-    const std::string_view rest = std::string_view(path).substr(extension);
-    if (!(rest == ".graph" || rest.starts_with(".graph.")) || access(beside.c_str(), F_OK) != 0)
-        return "";
-    const File file = open_input(beside);
-    std::string text(std::min<size_t>(static_cast<size_t>(file.status().st_size), 64 * kKiB), '\0');
-    file.read_at(0, text.data(), text.size());
-    return text;
-}
-
-enum class Code { kUnary, kGamma, kDelta, kZeta };
-
-struct Properties {
-    uint64_t nodes = 0;
-    uint64_t arcs = 0;
-    uint64_t window = 0;
-    uint64_t least_interval = 0;
-    unsigned zeta_k = 0;
-    Code outdegrees = Code::kGamma;
-    Code references = Code::kUnary;
-    Code block_count = Code::kGamma;
-    Code blocks = Code::kGamma;
-    Code residuals = Code::kZeta;
-};
-
-void apply_flag(std::string_view flag, Properties& properties, const Input& input) {
-    const std::map<std::string_view, Code*> parts = {{"OUTDEGREES", &properties.outdegrees},
-                                                     {"REFERENCES", &properties.references},
-                                                     {"BLOCK_COUNT", &properties.block_count},
-                                                     {"BLOCKS", &properties.blocks},
-                                                     {"RESIDUALS", &properties.residuals}};
-    const std::map<std::string_view, Code> codes = {{"UNARY", Code::kUnary},
-                                                    {"GAMMA", Code::kGamma},
-                                                    {"DELTA", Code::kDelta},
-                                                    {"ZETA", Code::kZeta}};
-    if (flag.starts_with("OFFSETS_")) return;
-    const size_t cut = flag.rfind('_');
-    const auto part = parts.find(flag.substr(0, cut));
-    const auto code = codes.find(flag.substr(cut + 1));
-    if (part == parts.end() || code == codes.end()) {
-        input.fail(fmt::format(
-            "the WebGraph code {} is not read; export the arcs with WebGraph's ArcListASCIIGraph",
-            excerpt(flag)));
-    }
-    *part->second = code->second;
-}
-
-Properties parse_properties(std::string_view text, const Input& input) {
-    std::map<std::string_view, std::string_view> values = {
-        {"zetak", "3"}, {"version", "0"}, {"endianness", "big"}, {"graphclass", "BVGraph"}};
-    while (!text.empty()) {
-        const std::string_view line = take_line(text);
-        const size_t equals = line.find('=');
-        if (equals != std::string_view::npos)
-            values[trimmed(line.substr(0, equals))] = trimmed(line.substr(equals + 1));
-    }
-    if (!values["graphclass"].ends_with("BVGraph") || values["version"] != "0" ||
-        values["endianness"] != "big") {
-        input.fail(
-            "only big-endian BVGraph files of version 0 are read; export the arcs with WebGraph's "
-            "ArcListASCIIGraph");
-    }
-    const auto number = [&](std::string_view key, uint64_t least, uint64_t greatest) {
-        const auto value = to_number(values[key]);
-        if (!value || *value < least || *value > greatest) {
-            input.fail(
-                fmt::format("its .properties file has no usable \"{}\"; download it again", key));
-        }
-        return *value;
-    };
-    Properties properties{number("nodes", 0, UINT64_MAX), number("arcs", 0, UINT64_MAX),
-                          number("windowsize", 0, 4096), number("minintervallength", 0, UINT32_MAX),
-                          low_half(number("zetak", 1, 16))};
-    for (const auto flag : split(values["compressionflags"], "| "))
-        apply_flag(flag, properties, input);
-    return properties;
-}
-
 class Decoder {
 public:
-    Decoder(Input& input, const Properties& properties, size_t bytes)
-        : bits_(input),
-          properties_(properties),
-          lists_(properties.window + 1),
-          room_(bytes / sizeof(uint32_t)) {}
+    Decoder(Input& input, const WebGraphProperties& properties, CodecMemory& memory)
+        : bits_(input), properties_(properties), lists_(properties.window + 1), lease_(memory) {}
 
     // Nodes must be asked for in order.
     std::span<const uint32_t> successors(uint64_t node) {
@@ -126,15 +37,15 @@ public:
     }
 
 private:
-    uint64_t read(Code code) {
+    uint64_t read(BitCode code) {
         switch (code) {
-            case Code::kUnary:
+            case BitCode::kUnary:
                 return bits_.unary();
-            case Code::kGamma:
+            case BitCode::kGamma:
                 return bits_.gamma();
-            case Code::kDelta:
+            case BitCode::kDelta:
                 return bits_.delta();
-            case Code::kZeta:
+            case BitCode::kZeta:
                 break;
         }
         return bits_.zeta(properties_.zeta_k);
@@ -152,15 +63,16 @@ private:
         held_ -= list.capacity();
         list = std::vector<uint32_t>();
         // Merging takes up to half as much again.
-        if (held_ + degree + degree / 2 > room_)
-            fail_budget(fmt::format("a WebGraph list of {} successors", degree), 0);
+        const uint64_t bytes = (held_ + degree + degree / 2) * sizeof(uint32_t);
+        if (!lease_.try_to_hold(bytes))
+            lease_.fail(fmt::format("a WebGraph list of {} successors", degree), bytes);
         list.reserve(degree);
         held_ += list.capacity();
     }
 
     void push(uint64_t successor, uint64_t degree, std::vector<uint32_t>& list) const {
         if (successor >= properties_.nodes || list.size() == degree) bits_.fail_corrupt();
-        list.push_back(low_half(successor));
+        list.push_back(narrow(successor));
     }
 
     // Blocks are copied and skipped in turn, and the last one runs to the end.
@@ -180,59 +92,80 @@ private:
     }
 
     void read_intervals(uint64_t node, uint64_t degree, std::vector<uint32_t>& list) {
-        const uint64_t intervals = bits_.gamma();
+        const uint64_t intervals = read(properties_.intervals);
         for (uint64_t i = 0, end = 0; i < intervals; ++i) {
-            const uint64_t start = i == 0 ? beside(node, bits_.gamma()) : end + bits_.gamma() + 1;
-            const uint64_t length = bits_.gamma() + properties_.least_interval;
+            const uint64_t start = i == 0 ? beside(node, read(properties_.intervals))
+                                          : end + read(properties_.intervals) + 1;
+            const uint64_t length = read(properties_.intervals) + properties_.least_interval;
             for (end = start; end - start < length; ++end) push(end, degree, list);
         }
     }
 
     BitReader bits_;
-    Properties properties_;
+    WebGraphProperties properties_;
     std::vector<std::vector<uint32_t>> lists_;
-    size_t room_;
+    CodecMemory::Lease lease_;
     size_t held_ = 0;
 };
 
-}  // namespace
-
-bool is_webgraph(const std::string& path) {
-    // Benchmark suites put other .properties files beside text graphs.
-    const std::string properties = properties_of(path);
-    return contains(properties, "graphclass") || contains(properties, "windowsize");
-}
-
-void decode_webgraph(Input& input, Reading& reading, std::string_view properties_text) {
-    const Properties properties = parse_properties(properties_text, input);
-    declare_vertices(input, reading, 0, properties.nodes);
-    // One of the two is idle: BV files are not compressed again, and their ids are numbers.
-    const size_t bytes =
-        reading.ids == IdKind::kText ? reading.plan.codec_bytes : reading.plan.sink_bytes;
-    Decoder decoder(input, properties, std::max(bytes, kMiB));
-    NumberBatch batch(reading.sink, 0);
-    uint64_t arcs = 0;
-    for (uint64_t node = 0; node < properties.nodes; ++node) {
-        const auto successors = decoder.successors(node);
-        for (const uint32_t successor : successors) batch.add(node, successor);
-        arcs += successors.size();
+class WebGraphReader final : public SerialReader {
+public:
+    WebGraphReader(Input& input, Layout& layout, Reading& reading,
+                   const WebGraphProperties& properties)
+        : SerialReader(input, layout, reading),
+          properties_(properties),
+          decoder_(input, properties, reading.codec_memory) {
+        declare_vertices(0, properties.nodes);
     }
-    batch.flush();
-    if (arcs != properties.arcs) {
-        input.fail(
+
+private:
+    std::optional<size_t> decode(std::span<Edge> room) override {
+        size_t count = 0;
+        while (count < room.size() && !(rest_.empty() && decoded_ == properties_.nodes)) {
+            if (rest_.empty()) rest_ = decoder_.successors(decoded_++);
+            for (; !rest_.empty() && count < room.size(); rest_ = rest_.subspan(1))
+                room[count++] = {decoded_ - 1, rest_[0]};
+        }
+        return count > 0 ? std::optional(count) : std::nullopt;
+    }
+
+    void check_whole() override {
+        if (account().rows.edges == properties_.arcs) return;
+        input().fail(
             fmt::format("its .properties file declares {} arcs, and it has {}; download both again",
-                        properties.arcs, arcs));
+                        properties_.arcs, account().rows.edges));
     }
-}
 
-void read_webgraph(Input& input, Reading& reading) {
-    const std::string properties = properties_of(input.path);
+    WebGraphProperties properties_;
+    Decoder decoder_;
+    uint64_t decoded_ = 0;
+    std::span<const uint32_t> rest_;  // Of the last node's successors.
+};
+
+std::unique_ptr<Reader> open_beside_properties(Input& input, Layout& layout, Reading& reading) {
+    const std::string properties = properties_beside(input.path);
     if (properties.empty()) {
         input.fail(
             "a WebGraph is read from a file NAME.graph with NAME.properties beside it; download "
             "that too");
     }
-    decode_webgraph(input, reading, properties);
+    return open_webgraph(input, layout, reading, properties);
 }
+
+}  // namespace
+
+bool is_webgraph(const std::string& path) {
+    // Benchmark suites put other .properties files beside text graphs.
+    const std::string properties = properties_beside(path);
+    return contains(properties, "graphclass") || contains(properties, "windowsize");
+}
+
+std::unique_ptr<Reader> open_webgraph(Input& input, Layout& layout, Reading& reading,
+                                      std::string_view properties) {
+    return std::make_unique<WebGraphReader>(input, layout, reading,
+                                            parse_properties(properties, input));
+}
+
+const InputFormat kWebGraph = {"webgraph", false, nullptr, nullptr, open_beside_properties};
 
 }  // namespace trilith

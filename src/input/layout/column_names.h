@@ -6,14 +6,24 @@
 #include <span>
 #include <string>
 
-#include "base/types.h"
+#include "input/layout/layout.h"
 
 namespace trilith {
 
-using Columns = std::array<size_t, 2>;
-
 /// Finds a pair such as source and target, in any letter case.
 std::optional<Columns> find_endpoint_names(std::span<const std::string> header);
+
+struct NamedPair {
+    Columns columns;
+    /// Whether the names say "from" and "to" in some way, and do not just count, as 1 and 2 do.
+    bool has_roles;
+};
+/// Finds the names that differ in only one word, such as from_address and to_address, or Person1Id
+/// and Person2Id.
+std::vector<NamedPair> find_twin_names(std::span<const std::string> header);
+
+/// Whether it names something about an edge, such as its number, time or kind, and no vertex.
+bool names_an_attribute(std::string_view name);
 
 /// Finds the columns that `--columns` gives, by name or by number.
 std::optional<Columns> find_chosen(std::span<const std::string> header,

@@ -1,173 +1,231 @@
 #include "input/layout/dialect.h"
 
-#include "input/formats/batch.h"
+#include <map>
+#include <set>
+
+#include "input/id_syntax.h"
 #include "input/layout/column_names.h"
+#include "input/layout/sampled_rows.h"
 #include "input/lines.h"
-#include "input/layout/titles.h"
 
 namespace trilith {
 namespace {
 
-// R leaves the column of row names out of the header.
-bool has_unlisted_index(const Row& header, RowSpan data) {
-    if (data.empty()) return false;
-    const auto start = parse_id(data[0][0]);
-    for (size_t i = 0; i < data.size(); ++i) {
-        const bool counts_up = start && *start <= 1 && parse_id(data[i][0]) == *start + i;
-        const bool quoted_name = data[i].text.starts_with('"') && header.text.starts_with('"');
-        if (data[i].fields.size() != header.fields.size() + 1 || data[i].fields.back().empty() ||
-            !(counts_up || quoted_name))
-            return false;
-    }
-    return true;
-}
+// How well one delimiter explains the rows.
+struct Fit {
+    char delimiter;
+    std::vector<Row> rows;
+    size_t split = 0;      // Rows with two fields or more,
+    size_t numeric = 0;    // those that begin with two numbers,
+    size_t width = 0;      // and the commonest number of fields,
+    size_t that_wide = 0;  // with the rows that have it.
 
-Columns find_columns(std::vector<std::string> names, RowSpan data, bool unlisted_index,
-                     const Input& input, const InputOptions& options) {
-    if (unlisted_index) names.insert(names.begin(), "");
-    if (!options.columns.empty()) {
-        if (const auto chosen = find_chosen(names, options.columns)) return *chosen;
-        input.fail(
-            fmt::format("no header names both {} and {}; correct --columns, or give numbers from 1",
-                        excerpt(options.columns[0]), excerpt(options.columns[1])));
+    Fit(std::string_view text, const Dialect& candidate)
+        : delimiter(candidate.delimiter), rows(sample_rows(text, candidate, 1)) {
+        std::map<size_t, size_t> widths;
+        for (const Row& row : rows) {
+            if (row.filled() < 2) continue;
+            ++split;
+            numeric +=
+                parse_id(row[0], Zeros::kIgnored) && parse_id(row[1], Zeros::kIgnored) ? 1 : 0;
+            if (++widths[row.fields.size()] >= that_wide) {
+                width = row.fields.size();
+                that_wide = widths[width];
+            }
+        }
     }
-    if (const auto named = find_endpoint_names(names)) return *named;
-    // A table may also begin in a sheet's second column.
-    const auto is_unnamed = [&](size_t column) {
-        if (!names.empty())
-            return column + 2 < names.size() &&
-                   (names[column].empty() || names[column].starts_with("Unnamed: "));
-        return data.size() > 1 && std::ranges::all_of(data, [&](const Row& row) {
-                   return row[column].empty() && row.filled() >= 2;
-               });
+
+    // Titles may come first, and a few rows may be broken.
+    bool splits_the_data() const {
+        const auto data =
+            std::ranges::find_if(rows, [](const Row& row) { return row.filled() >= 2; });
+        const auto titles = static_cast<size_t>(data - rows.begin());
+        const bool titled = titles == 0 || titles <= split || rows[titles - 1].before_blank;
+        return split > 0 && titled && 3 * split >= 2 * (rows.size() - titles);
+    }
+};
+
+// Whether blanks part the ids, and `delimiter` only turns up inside fields.
+bool is_inside_fields(const Fit& blanks, const Fit& fit) {
+    const char delimiter = fit.delimiter;
+    const bool two_words = blanks.width == 2 && blanks.that_wide == blanks.rows.size();
+    if (two_words && fit.that_wide < fit.rows.size() &&
+        std::ranges::none_of(blanks.rows,
+                             [&](const Row& row) { return row[0].ends_with(delimiter); })) {
+        return true;
+    }
+    const auto holds = [&](std::string_view field) {
+        return field.find(delimiter) != std::string_view::npos;
     };
-    size_t first = 0;
-    while (is_unnamed(first)) ++first;
-    return {first, first + 1};
-}
-
-// Excel's first line "sep=;".
-std::optional<char> take_separator_line(Input& input) {
-    std::string_view text = input.stream.peek(16);
-    std::string_view line = take_line(text);
-    if (line.size() == 7 && line.front() == '"' && line.back() == '"') line = line.substr(1, 5);
-    if (line.size() < 5 || lowercase(line.substr(0, 4)) != "sep=" ||
-        line.find_first_not_of(line[4], 4) != std::string_view::npos) {
-        return std::nullopt;
-    }
-    const char delimiter = line[4];
-    read_line(input);
-    return delimiter;
-}
-
-// A comment just above the data may be its header, as in "#source,target".
-std::vector<std::string> names_in(std::string_view comment, char delimiter, const Row& data) {
-    comment = trimmed(comment.substr(std::min(comment.find_first_not_of("#% "), comment.size())));
-    const auto rows = sample_rows(comment, delimiter, 1);
-    if (rows.empty() || rows[0].fields.size() != data.fields.size()) return {};
-    return rows[0].fields;
-}
-
-std::vector<SampledRow> sampled_ids(RowSpan data, const Dialect& dialect) {
-    std::vector<SampledRow> sampled;
-    for (const Row& row : data) {
-        if (row.fields == dialect.header || !split_at_any_delimiter(row[0], row[1]).empty())
-            continue;
-        sampled.push_back({row.line, {row[dialect.columns[0]], row[dialect.columns[1]]}});
-    }
-    return sampled;
-}
-
-std::vector<std::string> names_without_header(std::string_view comment, char delimiter,
-                                              const Row& first, const InputOptions& options) {
-    auto names =
-        options.header == false ? std::vector<std::string>() : names_in(comment, delimiter, first);
-    if (options.columns.empty() ? find_endpoint_names(names) : find_chosen(names, options.columns))
-        return names;
-    return {};
-}
-
-// These would pass for edges between odd names.
-void refuse_other_notations(RowSpan data, const Input& input) {
-    const auto is_tuple = [](const Row& row) {
-        return row[0].starts_with('(') && !row[0].ends_with(')') &&
-               row.fields.back().ends_with(')');
+    const auto is_attributed = [&](const Row& row) {
+        const size_t attributes = row.text.find(" {");
+        return row.fields.size() > 2 && attributes != std::string_view::npos &&
+               !holds(row.text.substr(0, attributes));
     };
-    if (std::ranges::all_of(data, is_tuple)) {
-        input.fail_at(
-            data[0].line,
-            "the rows are tuples in brackets; remove those, for example with `tr -d '()'`");
-    }
-    const std::string_view middle = data[0][1];
-    const auto has_middle = [&](const Row& row) { return row[1] == middle && !row[2].empty(); };
-    const auto leads_on = [&](const Row& row) { return is_mentioned(row[2], data); };
-    const bool arrow = middle.find_first_not_of("<->=") == std::string_view::npos;
-    if (!middle.empty() && !looks_numeric(middle) && std::ranges::all_of(data, has_middle) &&
-        (arrow || std::ranges::any_of(data, leads_on))) {
-        input.fail_at(
-            data[0].line,
-            fmt::format(
-                "column 2 is always {}, which looks like a kind of link; give --columns 1,3, "
-                "or --columns 1,2 if it is a vertex",
-                excerpt(middle)));
-    }
+    const auto has_it_later = [&](const Row& row) {
+        return row.fields.size() == blanks.width && !holds(row[0]) && !holds(row[1]) &&
+               looks_numeric(row[2]);
+    };
+    // As in URLs, and in accession numbers such as sp|P69905|HBA.
+    const auto has_it_in_both = [&](const Row& row) {
+        const auto count = [&](size_t column) {
+            return std::ranges::count(row[column], delimiter);
+        };
+        if (contains(row[0], "://") && contains(row[1], "://") && !row[0].ends_with(delimiter))
+            return true;
+        return delimiter == '|' && count(0) > 0 && count(0) == count(1) && !row[1].starts_with('|');
+    };
+    const auto all_but_a_header = [&](const auto& test) {
+        const auto passing = static_cast<size_t>(std::ranges::count_if(blanks.rows, test));
+        return passing > 0 && test(blanks.rows.back()) && passing + 1 >= blanks.rows.size() &&
+               (test(blanks.rows[0]) || !holds(blanks.rows[0].text));
+    };
+    return all_but_a_header(is_attributed) || all_but_a_header(has_it_later) ||
+           all_but_a_header(has_it_in_both);
 }
 
-// Hashtags and the like would vanish without a word.
-void warn_of_rows_like_comments(std::string_view text, const Row& first, char delimiter,
-                                const Input& input, Monitor& monitor) {
-    text = text.substr(first.offset, 64 * kKiB);
-    for (uint64_t line = first.line; !text.empty(); ++line) {
-        const std::string_view row = take_line(text);
-        if (row.size() < 2 || !is_comment(row.substr(0, 1)) || is_blank(row[1]) || row[1] == row[0])
-            continue;
-        if (names_in(row, delimiter, first).empty()) continue;
-        monitor.warn(fmt::format(
-            "{}:{}: lines such as {} are skipped as comments; quote an id that begins with {}",
-            input.stream.name(), line, excerpt(row), row[0]));
-        return;
-    }
+// Decimal commas, and the commas of "Smith, Ann".
+bool commas_are_punctuation(const Fit& fit) {
+    return std::ranges::all_of(fit.rows, [](const Row& row) {
+        return std::ranges::all_of(row.fields, [](std::string_view field) {
+            return !contains(field, ",") || contains(field, ", ") || looks_numeric(field);
+        });
+    });
+}
+
+// Whether `rival` explains text ids better than `best`, which comes earlier in the order of trial.
+bool beats(const Fit& rival, const Fit& best) {
+    if (best.delimiter == '\t') return false;
+    if (rival.that_wide != best.that_wide) return rival.that_wide > best.that_wide;
+    return best.delimiter == ',' && commas_are_punctuation(rival);
 }
 
 }  // namespace
 
-Dialect detect_dialect(Input& input, Reading& reading) {
-    const InputOptions& options = reading.options;
-    const std::optional<char> declared = take_separator_line(input);
-    const std::string comment = skip_comments(input);
-    const std::string_view text = whole_lines(sample_of(input));
-    const char delimiter = options.delimiter ? *options.delimiter
-                           : declared        ? *declared
-                                             : detect_delimiter(text);
-
-    const std::vector<Row> rows = sample_rows(text, delimiter, input.line);
-    if (rows.empty()) return {delimiter, {0, 1}, {}, false};
-    const Top top = find_top(rows, options);
-    const RowSpan data =
-        RowSpan(rows).subspan(top.data, std::min(kSampledRows, rows.size() - top.data));
-    Dialect dialect{
-        delimiter, {}, {}, !top.header && options.columns.empty() && options.format == "auto"};
-    if (top.header != nullptr) dialect.header = top.header->fields;
-
-    const auto names = top.header != nullptr
-                           ? dialect.header
-                           : names_without_header(comment, delimiter, data[0], options);
-    dialect.columns =
-        find_columns(names, data, top.header != nullptr && has_unlisted_index(*top.header, data),
-                     input, options);
-
-    if (names.empty() && options.columns.empty() && !data.empty())
-        refuse_other_notations(data, input);
-    settle_ids(sampled_ids(data, dialect), input, reading);
-    if (reading.ids == IdKind::kText && !data.empty())
-        warn_of_rows_like_comments(text, data[0], delimiter, input, reading.monitor);
-
-    if (top.data > 0) {
-        const Row& last = rows[top.data - 1];
-        input.line = last.line + count_lines(last.text);
-        input.stream.skip(last.offset + last.text.size());
+char detect_delimiter(std::string_view text, Dialect dialect) {
+    dialect.delimiter = kBlanks;
+    const Fit blanks(text, dialect);
+    std::optional<Fit> most_numeric;
+    std::optional<Fit> best;
+    for (const char delimiter : {'\t', ',', ';', '|'}) {
+        if (text.find(delimiter) == std::string_view::npos) continue;
+        dialect.delimiter = delimiter;
+        const Fit fit(text, dialect);
+        // A header with no blank in it leaves no doubt, whatever the names below hold.
+        if (!fit.rows.empty() && !blanks.rows.empty() && fit.that_wide == fit.rows.size() &&
+            blanks.rows[0].fields.size() == 1 && find_endpoint_names(fit.rows[0].fields))
+            return delimiter;
+        if (!most_numeric || fit.numeric > most_numeric->numeric) most_numeric = fit;
+        if (!fit.splits_the_data() || (delimiter != '\t' && is_inside_fields(blanks, fit)))
+            continue;
+        if (!best || beats(fit, *best)) best = fit;
     }
-    return dialect;
+    const size_t numeric = most_numeric ? most_numeric->numeric : 0;
+    // Regular tabs win over blanks, which would close up the gap of a missing endpoint.
+    const bool regular_tabs = best && best->delimiter == '\t' &&
+                              best->that_wide + 1 >= best->rows.size() &&
+                              2 * best->numeric > best->rows.size();
+    if (regular_tabs) return '\t';
+    if (blanks.numeric > numeric && 2 * blanks.numeric >= blanks.rows.size()) return kBlanks;
+    if (numeric > 0 && 2 * numeric >= most_numeric->split && most_numeric->splits_the_data()) {
+        return most_numeric->delimiter;
+    }
+    if (best) return best->delimiter;
+    // Blanks cannot be right if they leave most rows whole; then the errors should fit the file.
+    return most_numeric && most_numeric->split > blanks.split ? most_numeric->delimiter : kBlanks;
+}
+
+bool fits_table(std::string_view comment, const Dialect& dialect, size_t width) {
+    comment = trimmed(comment);
+    // "# words" and "####" are comments whatever follows.
+    if (comment.size() < 2 || is_blank(comment[1]) || comment[1] == comment[0]) return false;
+    RowSplitter splitter({dialect.delimiter, dialect.quote, ""});
+    return splitter.take_row(comment) == RowSplitter::Kind::kData && width >= 2 &&
+           splitter.fields().size() == width && !splitter.field(1).empty();
+}
+
+std::string detect_comments(std::string_view text, std::optional<char> delimiter) {
+    std::string comments(kUsualComments);
+    if (text.find_first_of(comments) == std::string_view::npos) return comments;
+    Dialect dialect{.comments = ""};
+    dialect.delimiter = delimiter ? *delimiter : detect_delimiter(text, dialect);
+    const size_t width = usual_width(sample_rows(text, dialect, 1));
+    std::erase_if(comments, [&](char mark) {
+        std::set<std::string, std::less<>> first_ids;
+        std::set<std::string, std::less<>> later_ids;
+        size_t plain = 0;
+        size_t fitting = 0;
+        size_t true_comments = 0;
+        std::string_view rest = text;
+        RowSplitter splitter(dialect);
+        for (size_t rows = 0; !rest.empty() && rows < kMostEvidenceRows; ++rows) {
+            std::string_view line = take_line(rest);
+            const bool marked = trimmed(line).starts_with(mark);
+            if (marked && !fits_table(line, dialect, width)) {
+                true_comments += plain + first_ids.size() > 0 ? 1 : 0;
+                continue;
+            }
+            if (splitter.take_row(line) != RowSplitter::Kind::kData) continue;
+            if (marked) first_ids.emplace(splitter.field(0).substr(0, 64));
+            fitting += marked && plain > 0 ? 1 : 0;
+            plain += marked ? 0 : 1;
+            for (const size_t column : {1U, 2U}) {
+                if (splitter.field(column).starts_with(mark))
+                    later_ids.emplace(splitter.field(column).substr(0, 64));
+            }
+        }
+        const bool recurs =
+            std::ranges::any_of(first_ids, [&](auto& id) { return later_ids.contains(id); });
+        // Below a header and nothing else, they are all that there is to read.
+        const bool are_the_data = plain == 1 && fitting >= 2;
+        return true_comments == 0 && (recurs || are_the_data);
+    });
+    return comments;
+}
+
+Swallowed lines_swallowed_by(std::string_view row, const Dialect& dialect, size_t width) {
+    RowSplitter splitter({dialect.delimiter, 0, ""});
+    Swallowed swallowed;
+    splitter.take_row(row);
+    const bool numeric = parse_id(splitter.field(0)) && parse_id(splitter.field(1));
+    while (!row.empty()) {
+        if (splitter.take_row(row) != RowSplitter::Kind::kData) continue;
+        ++swallowed.lines;
+        const size_t fields = splitter.fields().size();
+        const bool has_ids =
+            !numeric || (parse_id(splitter.field(0)) && parse_id(splitter.field(1)));
+        // Blanks also part the words of free text.
+        const bool is_wide =
+            dialect.delimiter == kBlanks ? fields >= std::min<size_t>(width, 3) : fields == width;
+        swallowed.fitting += fields >= 2 && has_ids && is_wide ? 1 : 0;
+    }
+    return swallowed;
+}
+
+bool quotes_are_stray(std::string_view text, const Dialect& dialect) {
+    // Commas and the like come with quoting, and there a doubt is only told.
+    if (dialect.delimiter != '\t' || text.find(dialect.quote) == std::string_view::npos)
+        return false;
+    const auto unquoted = sample_rows(text, {dialect.delimiter, 0, dialect.comments}, 1);
+    const auto has_quoted_id = [&](const Row& row) {
+        return row[0].starts_with(dialect.quote) || row[1].starts_with(dialect.quote);
+    };
+    if (std::ranges::any_of(unquoted, has_quoted_id)) return false;
+    const size_t width = usual_width(unquoted);
+    RowSplitter splitter(dialect);
+    Swallowed all;
+    bool is_unclosed = false;
+    for (size_t rows = 0; !text.empty() && rows < kMostEvidenceRows; ++rows) {
+        const char* start = text.data();
+        const auto kind = splitter.take_row(text);
+        is_unclosed |=
+            kind == RowSplitter::Kind::kOpenQuote || kind == RowSplitter::Kind::kStrayQuote;
+        if (kind != RowSplitter::Kind::kOpenQuote && splitter.lines() == 1) continue;
+        const Swallowed some = lines_swallowed_by({start, text.data()}, dialect, width);
+        all = {all.lines + some.lines, all.fitting + some.fitting};
+    }
+    return all.lines == all.fitting && (all.lines > 0 || is_unclosed) &&
+           std::ranges::all_of(unquoted, [](const Row& row) { return row.filled() >= 2; });
 }
 
 }  // namespace trilith

@@ -1,22 +1,28 @@
-// Works out how an edge list is laid out: its delimiter, titles, header and endpoint columns.
+// Decides what the characters of an edge list mean: which parts fields, which begin comments, and
+// whether quotes quote.
 #pragma once
 
-#include <array>
-
-#include "input/reader.h"
+#include "input/layout/layout.h"
 
 namespace trilith {
 
-struct Dialect {
-    char delimiter;
-    std::array<size_t, 2> columns;
-    /// The header's fields, if there is one. Files that were joined repeat it.
-    std::vector<std::string> header;
-    /// Whether nothing but its rows says that this is an edge list.
-    bool may_be_adjacency;
-};
+/// Tries each delimiter, and gives the one that explains the text best.
+char detect_delimiter(std::string_view text, Dialect dialect);
 
-/// Leaves the input at its first data row, and settles the kind of ids.
-Dialect detect_dialect(Input& input, Reading& reading);
+/// Whether a row that was taken for a comment has the fields of a row of the table.
+bool fits_table(std::string_view comment, const Dialect& dialect, size_t width);
+
+/// The usual comment characters, without those whose rows are plainly edges.
+std::string detect_comments(std::string_view text, std::optional<char> delimiter);
+
+/// Of the lines that a quoted field runs over: how many there are, and how many fit the table.
+struct Swallowed {
+    size_t lines = 0;
+    size_t fitting = 0;
+};
+Swallowed lines_swallowed_by(std::string_view row, const Dialect& dialect, size_t width);
+
+/// Whether quotes are plainly just characters, since as quotes they would swallow whole rows.
+bool quotes_are_stray(std::string_view text, const Dialect& dialect);
 
 }  // namespace trilith

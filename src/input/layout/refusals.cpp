@@ -1,4 +1,7 @@
-// Files that must never be read as an edge list.
+// The refusals of files that say what they are.
+#include "input/layout/refusals.h"
+
+#include "input/bytes/archive.h"
 #include "input/lines.h"
 
 namespace trilith {
@@ -7,36 +10,31 @@ namespace {
 using namespace std::string_view_literals;
 
 struct Signature {
-    size_t offset;
     std::string_view bytes;
     std::string_view refusal;
 };
 
+constexpr std::string_view kParquetRefusal =
+    "Parquet is not read; export the two columns as CSV, for example with DuckDB, and pipe that in";
+
 constexpr auto kContainers = std::to_array<Signature>({
-    {0, "PK\x03\x04",
-     "this is a zip archive; unpack the edge file from it, as in `unzip -p FILE MEMBER | trilith "
-     "count`"},
-    {0, "PK\x05\x06", "this is an empty zip archive; download it again"},
-    {257, "ustar\0"sv,
-     "this is a tar archive; unpack the edge file from it, as in `tar -xOf FILE MEMBER | trilith "
-     "count`"},
-    {257, "ustar  \0"sv,
-     "this is a tar archive; unpack the edge file from it, as in `tar -xOf FILE MEMBER | trilith "
-     "count`"},
-    {0, "PAR1\x15",
-     "Parquet is not read; export the two columns as CSV, for example with DuckDB, and pipe that "
-     "in"},
-    {0, "PAR1\0"sv,
-     "Parquet is not read; export the two columns as CSV, for example with DuckDB, and pipe that "
-     "in"},
-    {0, "\xd0\xcf\x11\xe0", "this is an Excel workbook (xls); save the sheet as CSV"},
-    {0, "7z\xbc\xaf\x27\x1c", "this is a 7z archive; unpack the edge file from it"},
-    {0, "\x04\x22\x4d\x18",
+    {"PK\x03\x04", "this is a zip archive inside another; unpack it first"},
+    {"PK\x05\x06", "this is an empty zip archive; download it again"},
+    {"PAR1\x15", kParquetRefusal},
+    {"PAR1\0"sv, kParquetRefusal},
+    {"Rar!\x1a\x07", "this is a RAR archive; unpack the edge file from it"},
+    {"\x89HDF\r\n", "HDF5 is not read; export the two columns as CSV"},
+    {"ARROW1\0"sv, "Arrow and Feather are not read; export the two columns as CSV"},
+    {"MATLAB 5.0 MAT-file", "MAT files are not read; save the matrix in Matrix Market form"},
+    {"\xff\x06\0\0sNaPpY"sv, "Snappy is not read; decompress it into a pipe"},
+    {"\xd0\xcf\x11\xe0", "this is an Excel workbook (xls); save the sheet as CSV"},
+    {"7z\xbc\xaf\x27\x1c", "this is a 7z archive; unpack the edge file from it"},
+    {"\x04\x22\x4d\x18",
      "lz4 is not read; decompress it into a pipe, as in `lz4 -dc FILE | trilith count`"},
-    {0, "\x93NUMPY",
+    {"\x93NUMPY",
      "this is a NumPy array; write it with tofile() and give --input-format bin32 or bin64"},
-    {0, "SQLite format 3\0"sv, "this is an SQLite database; export the two columns as CSV"},
-    {0, "%PDF-", "this is a PDF document, not a graph"},
+    {"SQLite format 3\0"sv, "this is an SQLite database; export the two columns as CSV"},
+    {"%PDF-", "this is a PDF document, not a graph"},
 });
 
 bool is_binary(std::string_view text) {
@@ -112,54 +110,21 @@ const char* refusal_of_text(std::string_view start) {
     return nullptr;
 }
 
-// Rows of zeros and ones, as many as they are long, perhaps beside labels.
-bool is_dense_matrix(const Sample& sample) {
-    std::string_view text = whole_lines(sample);
-    size_t rows = 0;
-    size_t width = 0;
-    bool labelled = false;
-    while (!text.empty()) {
-        const std::string_view line = take_line(text);
-        const auto cells = split(line.substr(0, 16 * kKiB), " \t,;");
-        if (cells.empty() || is_comment(line)) continue;
-        const auto is_bit = [](std::string_view cell) {
-            return (cell[0] == '0' || cell[0] == '1') &&
-                   (cell.size() == 1 ||
-                    (cell[1] == '.' && cell.find_first_not_of("0e+", 2) == std::string_view::npos));
-        };
-        if (!std::all_of(cells.begin() + 1, cells.end(), is_bit)) {
-            if (rows > 0 || std::exchange(labelled, true)) return false;
-            continue;
-        }
-        if ((!labelled && !is_bit(cells[0])) ||
-            (rows++ > 0 && cells.size() != width && line.size() < 16 * kKiB))
-            return false;
-        width = cells.size();
-        if (rows > width) return false;
-    }
-    const size_t columns = width - (labelled && width > rows ? 1 : 0);
-    return columns >= 3 && (sample.whole ? rows == columns : rows > 1);
-}
-
 }  // namespace
 
 void refuse_container(Input& input) {
     const std::string_view head = input.stream.peek(4 * kKiB);
-    if (head.starts_with("PK\x03\x04") &&
-        (contains(head, "[Content_Types].xml") || contains(head, "xl/") ||
-         lowercase(input.path).ends_with(".xlsx"))) {
-        input.fail("this is an Excel workbook (xlsx, a zip archive); save the sheet as CSV");
-    }
+    if (archive_kind_of(head) == ArchiveKind::kTar)
+        input.fail("this is a tar archive inside another; unpack it first");
     for (const Signature& signature : kContainers) {
-        if (head.substr(std::min(signature.offset, head.size())).starts_with(signature.bytes))
-            input.fail(signature.refusal);
+        if (head.starts_with(signature.bytes)) input.fail(signature.refusal);
     }
 }
 
 void refuse_foreign(const Input& input, const Sample& sample) {
     if (is_binary(sample.text.substr(0, 4 * kKiB))) {
         if (sample.text.starts_with("PAR1") || sample.name.ends_with(".parquet"))
-            input.fail(kContainers[4].refusal);
+            input.fail(kParquetRefusal);
         input.fail(
             sample.name.ends_with(".graph")
                 ? "this is binary data; a WebGraph needs its .properties file beside it"
@@ -178,13 +143,6 @@ void refuse_foreign(const Input& input, const Sample& sample) {
     }
     if (const char* refusal = refusal_of_text(lowercase(trimmed(text.substr(0, 2 * kKiB)))))
         input.fail(refusal);
-}
-
-void refuse_dense_matrix(const Input& input, const Sample& sample) {
-    if (!is_dense_matrix(sample)) return;
-    input.fail(
-        "this looks like a dense adjacency matrix; save it as an edge list or a sparse matrix, "
-        "or give --input-format edges");
 }
 
 }  // namespace trilith

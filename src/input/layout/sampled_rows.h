@@ -1,8 +1,11 @@
-// The first rows of an edge list, as one delimiter splits them.
+// The first rows of an edge list, as one dialect splits them.
 #pragma once
 
+#include <span>
+#include <unordered_map>
+
 #include "input/fields.h"
-#include "input/reader.h"
+#include "input/input.h"
 
 namespace trilith {
 
@@ -22,13 +25,43 @@ struct Row {
 
 using RowSpan = std::span<const Row>;
 
-/// Whether `name` is in the first two columns of any row.
-bool is_mentioned(std::string_view name, RowSpan rows);
-
 /// Enough rows for some titles and the rows that settle the kind of ids; no comments or blank rows.
-std::vector<Row> sample_rows(std::string_view text, char delimiter, uint64_t first_line);
+std::vector<Row> sample_rows(std::string_view text, const Dialect& dialect, uint64_t first_line);
 
-/// The delimiter that best explains the text.
-char detect_delimiter(std::string_view text);
+/// The number of fields that most rows have.
+size_t usual_width(RowSpan rows);
+
+/// No evidence is gathered from more rows.
+inline constexpr size_t kMostEvidenceRows = 4096;
+
+/// Calls `take(splitter, line)` for the rows of data among those. Returns whether they were all.
+template <class Take>
+bool for_each_sampled_row(std::string_view text, const Dialect& dialect, uint64_t line, size_t most,
+                          const Take& take) {
+    RowSplitter splitter(dialect);
+    for (; !text.empty() && most > 0; line += splitter.lines()) {
+        if (splitter.take_row(text) != RowSplitter::Kind::kData) continue;
+        take(splitter, line);
+        --most;
+    }
+    return text.empty();
+}
+
+/// Where each field of the first two columns last stands in a large sample.
+class Mentions {
+public:
+    Mentions(std::string_view text, const Dialect& dialect, uint64_t first_line);
+
+    /// Whether it stands below `row`, in a row that is no copy of it.
+    bool has_below(std::string_view field, const Row& row) const;
+
+private:
+    struct Last {
+        uint64_t line = 0;
+        size_t row_hash = 0;
+        uint64_t line_of_another = 0;  // The last in a row that differs from the very last.
+    };
+    std::unordered_map<size_t, Last> last_;
+};
 
 }  // namespace trilith

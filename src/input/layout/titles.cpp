@@ -1,136 +1,253 @@
+// A row that fits the table is an edge, unless there is evidence against it: its ids never come
+// back, and it has the names of columns, or words where the rows below have numbers.
 #include "input/layout/titles.h"
 
-#include "input/layout/column_names.h"
 #include "input/id_syntax.h"
+#include "input/layout/column_names.h"
 #include "input/lines.h"
 
 namespace trilith {
 namespace {
 
-bool holds_numbers(RowSpan rows, size_t column) {
-    const auto numeric = [&](const Row& row) { return looks_numeric(row[column]); };
-    return !rows.empty() &&
-           10 * static_cast<size_t>(std::ranges::count_if(rows, numeric)) >= 9 * rows.size();
-}
+class TopFinder {
+public:
+    TopFinder(const TopEvidence& evidence, const InputOptions& options)
+        : rows_(evidence.rows),
+          mentions_(evidence.mentions),
+          options_(options),
+          is_header_file_(evidence.is_header_file) {}
 
-// Most such names could also be ids: "head tail", or "node1 node2" among node3 and node4.
-bool has_known_names(const Row& row, RowSpan below) {
-    const auto columns = find_endpoint_names(row.fields);
-    if (!columns) return false;
-    // Prose may mention "from" and "to" as well.
-    if (!below.empty() &&
-        std::max((*columns)[0], (*columns)[1]) >= below[below.size() / 2].fields.size())
+    Top find() const {
+        if (options_.header == false && !options_.columns.empty()) return {};
+        if (const auto top = find_counts()) return *top;
+        if (options_.header != false) {
+            if (const auto top = find_named_header()) return *top;
+        }
+        const size_t first = count_titles();
+        if (options_.header == false) return {first};
+        const Row& row = rows_[first];
+        // pandas numbers the columns that have no names, and leaves the index unnamed.
+        const bool numbered = row[0].empty() && row[1] == "0" && row[2] == "1";
+        const bool alone = is_header_file_ && rows_.size() == 1 && !looks_numeric(row[1]);
+        if (options_.header == true || numbered || alone || names_a_numeric_column(first) ||
+            has_twin_names(first))
+            return {first + 1, &row};
+        return {.data = first, .may_have_header = stands_apart(first)};
+    }
+
+private:
+    RowSpan below(size_t row) const { return rows_.subspan(row + 1); }
+    bool recurs(size_t row, size_t column) const {
+        return mentions_.has_below(rows_[row][column], rows_[row]);
+    }
+
+    static bool holds_numbers(RowSpan rows, size_t column) {
+        const auto numeric = [&](const Row& row) { return looks_numeric(row[column]); };
+        return !rows.empty() &&
+               10 * static_cast<size_t>(std::ranges::count_if(rows, numeric)) >= 9 * rows.size();
+    }
+    static bool has_numeric_ids(RowSpan rows) {
+        return holds_numbers(rows, 0) && holds_numbers(rows, 1);
+    }
+
+    // One or two lines that each hold a number: the vertices, the edges, or both.
+    std::optional<Top> find_counts() const {
+        constexpr size_t kLeastRows = 3;
+        std::vector<uint64_t> counts;
+        for (const Row& row : rows_) {
+            const auto count = to_number(row[0]);
+            if (!count || row.filled() != 1) break;
+            counts.push_back(*count);
+        }
+        const RowSpan data = rows_.subspan(counts.size());
+        if (counts.empty() || counts.size() > 2 || data.size() < kLeastRows || options_.header ||
+            std::ranges::any_of(data, [](const Row& row) { return row.filled() < 2; }))
+            return std::nullopt;
+        const bool bounds_ids = std::ranges::all_of(data, [&](const Row& row) {
+            return std::max(parse_id(row[0]).value_or(0), parse_id(row[1]).value_or(0)) <=
+                   counts[0];
+        });
+        if (counts.size() == 1 && bounds_ids) return Top{1};
+        if (counts.back() < data.size() / 2) return std::nullopt;
+        return Top{counts.size(), nullptr, counts.back()};
+    }
+
+    // Most such names could also be ids: "head tail", or "node1 node2" among node3 and node4.
+    bool are_unlike_the_ids(size_t row, Columns columns) const {
+        const std::string_view first = rows_[row][columns[0]];
+        const std::string_view second = rows_[row][columns[1]];
+        const auto differing = std::ranges::mismatch(first, second).in1;
+        const std::string_view stem(first.begin(), differing);
+        const bool counted = second.size() == first.size() && stem.size() + 1 == first.size();
+        const auto is_alike = [&](std::string_view id) {
+            if (id == first || id == second) return true;
+            if (stem.empty() || !id.starts_with(stem) || differing == first.end()) return false;
+            return is_digit(*differing) ? id.size() > stem.size() && is_digit(id[stem.size()])
+                                        : counted && id.size() == first.size();
+        };
+        return !mentions_.has_below(first, rows_[row]) &&
+               !mentions_.has_below(second, rows_[row]) &&
+               std::ranges::none_of(below(row), [&](const Row& other) {
+                   return other.fields != rows_[row].fields &&
+                          (is_alike(other[columns[0]]) || is_alike(other[columns[1]]));
+               });
+    }
+
+    static bool are_plain_names(const Row& row, Columns columns) {
+        return is_among(lowercase(row[columns[0]]), "source src from");
+    }
+
+    // Names that could be ids count only with no row of the table above them.
+    bool has_known_names(size_t row, bool follows_table) const {
+        const auto columns = find_endpoint_names(rows_[row].fields);
+        // Prose may mention "from" and "to" as well.
+        if (!columns ||
+            (row + 1 < rows_.size() && std::max((*columns)[0], (*columns)[1]) >=
+                                           below(row)[below(row).size() / 2].fields.size()))
+            return false;
+        if (follows_table && !holds_numbers(below(row), (*columns)[0]) &&
+            !(are_plain_names(rows_[row], *columns) && are_unlike_the_ids(row, *columns)))
+            return false;
+        return are_plain_names(rows_[row], *columns) || are_unlike_the_ids(row, *columns);
+    }
+
+    bool has_twin_names(size_t row) const {
+        const Row& names = rows_[row];
+        if (std::ranges::any_of(names.fields, looks_numeric) || recurs(row, 0) || recurs(row, 1))
+            return false;
+        const auto pairs = find_twin_names(names.fields);
+        return std::ranges::any_of(pairs, [&](const NamedPair& pair) {
+            // A few ids cannot show that names like p1 and p2 are not theirs.
+            return (pair.has_roles || below(row).size() >= 3 || names.fields.size() > 2) &&
+                   are_unlike_the_ids(row, pair.columns);
+        });
+    }
+
+    // A header further down than the first rows of data is one that a second file brought.
+    std::optional<Top> find_named_header() const {
+        constexpr size_t kMostUnexplainedRows = 10;
+        const bool by_name = std::ranges::any_of(
+            options_.columns, [](const auto& name) { return !all_digits(name); });
+        bool follows_table = false;
+        for (size_t i = 0; i < rows_.size(); ++i) {
+            const Row& row = rows_[i];
+            if (by_name ? find_chosen(row.fields, options_.columns).has_value()
+                        : has_known_names(i, follows_table))
+                return Top{i + 1, &row};
+            const bool fits = row.filled() >= 2 && !row.before_blank &&
+                              row.fields.size() == rows_.back().fields.size();
+            const bool has_ids =
+                (looks_numeric(row[0]) && looks_numeric(row[1])) || recurs(i, 0) || recurs(i, 1);
+            if (!by_name && fits && (has_ids || i >= kMostUnexplainedRows)) break;
+            follows_table = fits || (follows_table && !row.before_blank);
+        }
+        return std::nullopt;
+    }
+
+    bool names_a_numeric_column(size_t at) const {
+        const Row& row = rows_[at];
+        std::vector<Row> others;
+        std::ranges::copy_if(below(at), std::back_inserter(others),
+                             [&](const Row& other) { return other.fields != row.fields; });
+        const auto is_word = [&](size_t column) {
+            return !row[column].empty() && !looks_numeric(row[column]) &&
+                   !is_placeholder(row[column]);
+        };
+        const size_t first = row[0].empty() ? 1 : 0;
+        if (others.empty() || !is_word(first) || !is_word(first + 1)) return false;
+        if (recurs(at, first) || recurs(at, first + 1)) return false;
+        if (first == 1 && others[0].fields.size() == row.fields.size()) return true;
+        if (has_numeric_ids(others)) return true;
+        for (size_t column = 0; column < row.fields.size(); ++column) {
+            if (others.size() >= (column < 2 ? 5 : 2) && is_word(column) &&
+                holds_numbers(others, column))
+                return true;
+        }
         return false;
-    const std::string_view first = row[(*columns)[0]];
-    const std::string_view second = row[(*columns)[1]];
-    if (const std::string plain = lowercase(first);
-        plain == "source" || plain == "src" || plain == "from")
-        return true;
+    }
 
-    const std::string_view stem = first.substr(0, first.size() - 1);
-    const bool counted = second.starts_with(stem) && second.size() == first.size();
-    const auto is_alike = [&](std::string_view id) {
-        if (!counted) return id == first || id == second;
-        return id.starts_with(stem) && (is_digit(first.back()) ? all_digits(id.substr(stem.size()))
-                                                               : id.size() == first.size());
-    };
-    return std::ranges::none_of(below, [&](const Row& other) {
-        return other.fields != row.fields &&
-               (is_alike(other[(*columns)[0]]) || is_alike(other[(*columns)[1]]));
-    });
-}
-
-// A word above a column of numbers.
-bool names_a_numeric_column(const Row& row, RowSpan rows_below) {
-    std::vector<Row> below;
-    std::ranges::copy_if(rows_below, std::back_inserter(below),
-                         [&](const Row& other) { return other.fields != row.fields; });
-    const auto is_word = [&](size_t column) {
-        const std::string word = lowercase(row[column]);
-        return !word.empty() && !looks_numeric(word) && word != "na" && word != "nan" &&
-               word != "null" && word != "n/a";
-    };
-    const size_t first = row[0].empty() ? 1 : 0;
-    if (below.empty() || !is_word(first) || !is_word(first + 1)) return false;
-    if (is_mentioned(row[first], below) || is_mentioned(row[first + 1], below)) return false;
-    if (first == 1 && below[0].fields.size() == row.fields.size()) return true;
-    if (holds_numbers(below, 0) && holds_numbers(below, 1)) return true;
-    for (size_t column = 0; column < row.fields.size(); ++column) {
-        if (below.size() >= (column < 2 ? 5 : 2) && is_word(column) && holds_numbers(below, column))
+    // It is the only row none of whose ids comes back, or the only one without digits.
+    bool stands_apart(size_t at) const {
+        constexpr size_t kLeastRows = 6;
+        const Row& row = rows_[at];
+        const auto has_digit = [](std::string_view field) {
+            return std::ranges::any_of(field, is_digit);
+        };
+        if (below(at).size() < kLeastRows || recurs(at, 0) || recurs(at, 1) ||
+            std::ranges::any_of(row.fields, looks_numeric))
+            return false;
+        if (std::ranges::none_of(row.fields, has_digit) &&
+            std::ranges::all_of(below(at), [&](const Row& other) { return has_digit(other[0]); }))
             return true;
+        for (size_t i = at + 1; i < rows_.size(); ++i) {
+            const auto shares_an_id = [&](const Row& other) {
+                return other[0] == rows_[i][0] || other[0] == rows_[i][1] ||
+                       other[1] == rows_[i][0] || other[1] == rows_[i][1];
+            };
+            if (!recurs(i, 0) && !recurs(i, 1) &&
+                std::ranges::none_of(rows_.first(i), shares_an_id))
+                return false;
+        }
+        return true;
     }
-    return false;
-}
 
-// Whether a row at the top is prose rather than a row of the table below it.
-bool is_title(const Row& row, RowSpan below) {
-    if (below.empty()) return false;
-    const size_t width = below[below.size() / 2].fields.size();
-    const bool numeric_data = holds_numbers(below.subspan(below.size() / 2), 0) &&
-                              holds_numbers(below.subspan(below.size() / 2), 1);
-    if (row.filled() < 2) {
-        // A lone id is a row with one endpoint.
-        const std::string_view word = row[0].empty() ? row[1] : row[0];
-        return !looks_numeric(word) && !is_mentioned(word, below) &&
-               (numeric_data || row.before_blank || contains(word, " "));
+    // Whether a row at the top is prose rather than a row of the table below it.
+    bool is_title(size_t at) const {
+        const Row& row = rows_[at];
+        const RowSpan rest = below(at);
+        if (rest.empty()) return false;
+        const size_t width = rest[rest.size() / 2].fields.size();
+        const bool numeric_data = has_numeric_ids(rest.subspan(rest.size() / 2));
+        if (row.filled() < 2) {
+            // A lone id is a row with one endpoint.
+            const size_t column = row[0].empty() ? 1 : 0;
+            return !looks_numeric(row[column]) && !recurs(at, column) &&
+                   (numeric_data || row.before_blank || contains(row[column], " ") ||
+                    is_comment(row.text));
+        }
+        if (looks_numeric(row[0]) && looks_numeric(row[1])) return false;
+        if ((recurs(at, 0) && !looks_numeric(row[0])) || (recurs(at, 1) && !looks_numeric(row[1])))
+            return false;
+        // Where ids begin as comments do, the true comments above them are titles.
+        if (row[0] == "#" || row[0] == "%" || row.text.starts_with("# "))
+            return options_.header != false;
+        const bool wordy = row.fields.size() > width && !looks_numeric(row.fields.back());
+        if (numeric_data) return row.before_blank || row[0].ends_with(':') || wordy;
+        // Under --no-header, what could be an edge is one.
+        if (options_.header == false) return false;
+        const bool regular = rest.size() > 2 && std::ranges::all_of(rest, [&](const Row& other) {
+                                 return other.fields.size() == width;
+                             });
+        return (row.before_blank && row.fields.size() != width) ||
+               (wordy && regular && width == 2 && contains(row.text, " "));
     }
-    if (looks_numeric(row[0]) && looks_numeric(row[1])) return false;
-    if (is_mentioned(row[0], below) && !looks_numeric(row[0])) return false;
-    if (is_mentioned(row[1], below) && !looks_numeric(row[1])) return false;
-    const bool wordy = row.fields.size() > width && !looks_numeric(row.fields.back());
-    if (numeric_data) return row.before_blank || row[0].ends_with(':') || wordy;
-    const bool regular = below.size() > 2 && std::ranges::all_of(below, [&](const Row& other) {
-                             return other.fields.size() == width;
-                         });
-    return (row.before_blank && row.fields.size() != width) ||
-           (wordy && regular && width == 2 && contains(row.text, " "));
-}
 
-// A header further down than the first rows of data is one that a second file brought.
-std::optional<Top> find_named_header(RowSpan rows, const InputOptions& options) {
-    constexpr size_t kMostUnexplainedRows = 10;
-    const bool by_name =
-        std::ranges::any_of(options.columns, [](const auto& name) { return !all_digits(name); });
-    for (size_t i = 0; i < rows.size(); ++i) {
-        const Row& row = rows[i];
-        const RowSpan below = rows.subspan(i + 1);
-        if (by_name ? find_chosen(row.fields, options.columns).has_value()
-                    : has_known_names(row, below))
-            return Top{i + 1, &row};
-        const bool fits_table = row.filled() >= 2 && !row.before_blank &&
-                                row.fields.size() == rows.back().fields.size();
-        const bool has_ids = (looks_numeric(row[0]) && looks_numeric(row[1])) ||
-                             is_mentioned(row[0], below) || is_mentioned(row[1], below);
-        if (!by_name && fits_table && (has_ids || i >= kMostUnexplainedRows)) break;
+    // Everything above the last title is a title too.
+    size_t count_titles() const {
+        constexpr size_t kMostLooseRows = 8;
+        size_t titles = 0;
+        for (size_t i = 0; i < rows_.size() && i < titles + kMostLooseRows; ++i) {
+            if (is_title(i)) {
+                titles = i + 1;
+            } else if (rows_[i].filled() < 2 || looks_numeric(rows_[i][0]) ||
+                       looks_numeric(rows_[i][1]) ||
+                       !holds_numbers(rows_.subspan(rows_.size() / 2), 0)) {
+                break;
+            }
+        }
+        return titles;
     }
-    return std::nullopt;
-}
+
+    RowSpan rows_;
+    const Mentions& mentions_;
+    const InputOptions& options_;
+    bool is_header_file_;
+};
 
 }  // namespace
 
-Top find_top(RowSpan rows, const InputOptions& options) {
-    if (options.header != false) {
-        if (const auto top = find_named_header(rows, options)) return *top;
-    }
-    // Everything above the last title is a title too.
-    constexpr size_t kMostLooseRows = 8;
-    size_t first = 0;
-    for (size_t i = 0; i < rows.size() && i < first + kMostLooseRows; ++i) {
-        if (is_title(rows[i], rows.subspan(i + 1))) {
-            first = i + 1;
-        } else if (rows[i].filled() < 2 || looks_numeric(rows[i][0]) || looks_numeric(rows[i][1]) ||
-                   !holds_numbers(rows.subspan(rows.size() / 2), 0)) {
-            break;
-        }
-    }
-    if (options.header == false) return {first};
-    const Row& row = rows[first];
-    const RowSpan below = rows.subspan(first + 1);
-    // pandas numbers the columns that have no names, and leaves the index unnamed.
-    const bool numbered = row[0].empty() && row[1] == "0" && row[2] == "1";
-    if (options.header == true || numbered || names_a_numeric_column(row, below))
-        return {first + 1, &row};
-    return {first};
+Top find_top(const TopEvidence& evidence, const InputOptions& options) {
+    return TopFinder(evidence, options).find();
 }
 
 }  // namespace trilith

@@ -9,9 +9,19 @@ namespace trilith {
 struct Top {
     size_t data = 0;
     const Row* header = nullptr;
+    /// The number of edges, if one of the titles is that.
+    std::optional<uint64_t> declared_edges = {};
+    /// The first row of data may be a header after all.
+    bool may_have_header = false;
 };
 
-/// There must be a row.
-Top find_top(RowSpan rows, const InputOptions& options);
+struct TopEvidence {
+    RowSpan rows;  ///< There must be one.
+    const Mentions& mentions;
+    /// Whether the input's name says that it holds a header.
+    bool is_header_file;
+};
+
+Top find_top(const TopEvidence& evidence, const InputOptions& options);
 
 }  // namespace trilith

@@ -1,0 +1,104 @@
+#include "cli/input_summaries.h"
+
+#include <fmt/format.h>
+
+#include "base/errors.h"
+#include "input/fields.h"
+
+namespace trilith::cli {
+namespace {
+
+Json or_null(const std::string& text) { return text.empty() ? Json() : Json(text); }
+
+std::string delimiter_of(const InputReport& input) {
+    return input.delimiter ? spelling_of(*input.delimiter) : "";
+}
+
+std::string ids_of(const InputReport& input) {
+    return input.ids == IdKind::kAuto ? "" : input.ids == IdKind::kText ? "text" : "number";
+}
+
+Json rows_json(const RowCounts& rows) {
+    return {{"edges", rows.edges},           {"comments", rows.comments}, {"blank", rows.blank},
+            {"above_data", rows.above_data}, {"bad", rows.bad},           {"other", rows.other}};
+}
+
+std::string for_shell(const std::string& word) {
+    const auto is_safe = [](unsigned char c) {
+        return std::isalnum(c) != 0 || c == '-' || c == '_' || c == ',' || c == '.' || c == '/';
+    };
+    if (std::ranges::all_of(word, is_safe)) return word;
+    std::string quoted = "'";
+    for (const char c : word) quoted += c == '\'' ? "'\\''" : std::string(1, c);
+    return quoted + "'";
+}
+
+std::string input_text(const InputReport& input) {
+    std::string text = printable(input.path == "-" ? "stdin" : input.path) + '\n';
+    const auto line = [&](std::string_view name, const std::string& value) {
+        if (!value.empty()) text += fmt::format("  {:<15}{}\n", name, printable(value));
+    };
+    line("codec", input.codec);
+    line("member", input.member);
+    line("format", input.format);
+    line("encoding", input.encoding);
+    line("delimiter", delimiter_of(input));
+    if (!input.encoding.empty()) line("lines skipped", std::to_string(input.lines_skipped));
+    if (!input.columns.empty())
+        line("header",
+             input.header.empty() ? "none" : fmt::format("{}", fmt::join(input.header, ", ")));
+    std::vector<std::string> words;
+    for (const auto& [number, name] : input.columns)
+        words.push_back(name.empty() ? std::to_string(number)
+                                     : fmt::format("{} ({})", number, name));
+    line("endpoints", fmt::format("{}", fmt::join(words, " and ")));
+    line("ids", ids_of(input));
+    for (const std::string& note : input.notes) line("note", note);
+    for (const std::string& doubt : input.doubts) line("doubt", doubt);
+    std::string_view name = "first edges";
+    for (const auto& [a, b] : input.first_edges)
+        line(std::exchange(name, ""), fmt::format("{} -- {}", a, b));
+    words.clear();
+    std::ranges::transform(input.flags, std::back_inserter(words), for_shell);
+    line("flags", fmt::format("{}", fmt::join(words, " ")));
+    return text;
+}
+
+}  // namespace
+
+std::string text_of(const Json& json) {
+    return json.dump(2, ' ', false, Json::error_handler_t::replace) + '\n';
+}
+
+Json inputs_json(std::span<const InputReport> inputs) {
+    Json all = Json::array();
+    for (const InputReport& input : inputs) {
+        Json columns = Json::array();
+        for (const auto& [number, name] : input.columns)
+            columns.push_back({{"number", number}, {"name", or_null(name)}});
+        all.push_back({{"path", input.path},
+                       {"codec", or_null(input.codec)},
+                       {"member", or_null(input.member)},
+                       {"format", input.format},
+                       {"encoding", or_null(input.encoding)},
+                       {"delimiter", or_null(delimiter_of(input))},
+                       {"lines_skipped", input.lines_skipped},
+                       {"header", input.header.empty() ? Json() : Json(input.header)},
+                       {"columns", columns},
+                       {"ids", or_null(ids_of(input))},
+                       {"notes", input.notes},
+                       {"doubts", input.doubts},
+                       {"first_edges", input.first_edges},
+                       {"flags", input.flags},
+                       {"rows", input.rows ? rows_json(*input.rows) : Json()}});
+    }
+    return all;
+}
+
+std::string inputs_text(std::span<const InputReport> inputs) {
+    std::string text;
+    for (const InputReport& input : inputs) text += (text.empty() ? "" : "\n") + input_text(input);
+    return text;
+}
+
+}  // namespace trilith::cli

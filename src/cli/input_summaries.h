@@ -1,0 +1,20 @@
+// The texts that say how inputs are read, for `inspect` and `--report`.
+#pragma once
+
+#include <span>
+
+#include <nlohmann/json.hpp>
+
+#include "trilith/input.h"
+
+namespace trilith::cli {
+
+using Json = nlohmann::ordered_json;
+
+/// Indented, with a last line end. Bytes that are not UTF-8, as in some paths, are replaced.
+std::string text_of(const Json& json);
+
+Json inputs_json(std::span<const InputReport> inputs);
+std::string inputs_text(std::span<const InputReport> inputs);
+
+}  // namespace trilith::cli

@@ -1,0 +1,229 @@
+#include "input/bytes/archive.h"
+
+#include <clocale>
+
+#include "base/buffer.h"
+#include "base/errors.h"
+#include "base/text.h"
+#include "input/bytes/libarchive.h"
+
+namespace trilith {
+namespace {
+
+constexpr size_t kTarBlockBytes = 512;
+
+// The checksum of a tar header takes its own field for blanks.
+bool is_tar_header(std::string_view head) {
+    constexpr size_t kChecksumAt = 148;
+    constexpr size_t kChecksumBytes = 8;
+    if (head.size() < kTarBlockBytes) return false;
+    unsigned sum = ' ' * kChecksumBytes;
+    for (size_t i = 0; i < kTarBlockBytes; ++i)
+        sum += i - kChecksumAt < kChecksumBytes ? 0 : static_cast<uint8_t>(head[i]);
+    return head.substr(kChecksumAt, kChecksumBytes).find(fmt::format("{:06o}", sum) + '\0') !=
+           std::string_view::npos;
+}
+
+// libarchive gives a name in the thread's locale, and none at all if that cannot spell it.
+class Utf8Locale {
+public:
+    Utf8Locale()
+        : locale_(newlocale(LC_CTYPE_MASK, "C.UTF-8", nullptr)), before_(uselocale(locale_)) {}
+    Utf8Locale(const Utf8Locale&) = delete;
+    Utf8Locale& operator=(const Utf8Locale&) = delete;
+    ~Utf8Locale() {
+        uselocale(before_);
+        if (locale_ != nullptr) freelocale(locale_);
+    }
+
+private:
+    locale_t locale_;
+    locale_t before_;
+};
+
+}  // namespace
+
+std::optional<ArchiveKind> archive_kind_of(std::string_view head) {
+    using namespace std::string_view_literals;
+    constexpr size_t kMagicAt = 257;
+    const std::string_view magic = head.substr(std::min(kMagicAt, head.size()));
+    if (magic.starts_with("ustar\0"sv) || magic.starts_with("ustar  \0"sv) || is_tar_header(head))
+        return ArchiveKind::kTar;
+    if (head.starts_with("PK\x03\x04")) return ArchiveKind::kZip;
+    return std::nullopt;
+}
+
+class Archive::State {
+public:
+    State(ArchiveKind kind, Stream stream, std::optional<File> file, Monitor& monitor)
+        : kind_(kind),
+          stream_(std::move(stream)),
+          file_(kind == ArchiveKind::kZip ? std::move(file) : std::nullopt),
+          monitor_(monitor),
+          archive_(library_.read_new(), library_.read_free) {
+        if (!archive_) throw std::bad_alloc();
+        const auto support = kind == ArchiveKind::kTar ? library_.read_support_format_tar
+                             : file_                   ? library_.read_support_format_zip_seekable
+                                     : library_.read_support_format_zip_streamable;
+        check(support(archive_.get()));
+        library_.read_set_read_callback(archive_.get(), supply);
+        if (file_) library_.read_set_seek_callback(archive_.get(), seek);
+        check(library_.read_set_callback_data(archive_.get(), this));
+        check(library_.read_open1(archive_.get()));
+    }
+
+    bool can_skip() const { return file_.has_value(); }
+    const std::string& name() const { return stream_.name(); }
+    bool file_is_small() const { return size_ <= 16 * kMiB; }
+
+    std::optional<std::string> next_file() {
+        const Utf8Locale locale;
+        while (true) {
+            archive_entry* entry = nullptr;
+            const int status = library_.read_next_header(archive_.get(), &entry);
+            if (status == ARCHIVE_EOF) break;
+            // A warning here is about a name or an attribute.
+            if (status != ARCHIVE_WARN) check(status);
+            size_ = library_.entry_size_is_set(entry) != 0
+                        ? static_cast<uint64_t>(library_.entry_size(entry))
+                        : UINT64_MAX;
+            if (library_.entry_filetype(entry) != AE_IFREG || size_ == 0) continue;
+            const char* path = library_.entry_pathname(entry);
+            return path != nullptr ? path : "?";
+        }
+        if (!file_) check_end();
+        return std::nullopt;
+    }
+
+    size_t read(char* to, size_t room) {
+        const la_ssize_t got = library_.read_data(archive_.get(), to, room);
+        if (got < 0) check(ARCHIVE_FAILED);
+        return static_cast<size_t>(got);
+    }
+
+private:
+    static constexpr size_t kSupplyBytes = 64 * kKiB;
+
+    // No exception may pass through libarchive, so it is kept until the call has returned.
+    template <class Action>
+    static auto guarded(void* self, const Action& action) noexcept -> decltype(action(nullptr)) {
+        auto* state = static_cast<State*>(self);
+        try {
+            return action(state);
+        } catch (...) {
+            state->failure_ = std::current_exception();
+            return ARCHIVE_FATAL;
+        }
+    }
+
+    static la_ssize_t supply(archive* /*archive*/, void* self, const void** bytes) {
+        return guarded(self, [&](State* state) {
+            const std::string_view next = state->next_bytes();
+            *bytes = next.data();
+            return narrow<la_ssize_t>(next.size());
+        });
+    }
+
+    static la_int64_t seek(archive* /*archive*/, void* self, la_int64_t offset, int whence) {
+        return guarded(self, [&](State* state) {
+            const la_int64_t base = whence == SEEK_SET   ? 0
+                                    : whence == SEEK_CUR ? narrow<la_int64_t>(state->position_)
+                                                         : state->file_->status().st_size;
+            la_int64_t position = 0;
+            if (__builtin_add_overflow(base, offset, &position) || position < 0)
+                state->fail("a bad offset");
+            state->position_ = narrow<uint64_t>(position);
+            return position;
+        });
+    }
+
+    std::string_view next_bytes() {
+        size_t count = 0;
+        if (file_) {
+            count =
+                std::min(kSupplyBytes, less(narrow<uint64_t>(file_->status().st_size), position_));
+            file_->read_at(position_, buffer_.data(), count);
+            monitor_.count_read(count);
+            monitor_.advance(count);
+        } else {
+            count = stream_.read(buffer_.data(), kSupplyBytes);
+        }
+        position_ += count;
+        const std::string_view bytes(buffer_.data(), count);
+        if (kind_ == ArchiveKind::kZip && !file_) {
+            tail_.erase(0, less(tail_.size(), kSupplyBytes + kKiB));
+            tail_ += bytes;
+        }
+        return bytes;
+    }
+
+    // libarchive stops at the first sign of the end, and takes the end of the bytes for one too.
+    // Reading on also lets a codec around the archive test its checksum.
+    void check_end() {
+        constexpr size_t kZipEndBytes = 22;
+        while (!next_bytes().empty()) {
+        }
+        const auto last_header = narrow<uint64_t>(library_.read_header_position(archive_.get()));
+        const size_t zip_end = tail_.rfind("PK\x05\x06");
+        const bool has_end =
+            kind_ == ArchiveKind::kTar
+                ? position_ >= last_header + kTarBlockBytes
+                : zip_end != std::string::npos && zip_end + kZipEndBytes <= tail_.size();
+        if (!has_end) fail("its end is missing");
+    }
+
+    void check(int status) {
+        if (failure_) std::rethrow_exception(failure_);
+        if (status == ARCHIVE_OK) return;
+        const char* cause = library_.error_string(archive_.get());
+        // A damaged stream often gives nonsense before its checksum fails.
+        if (!file_) stream_.discard(8 * kMiB);
+        const auto lines = split(cause != nullptr ? cause : "", "\n");
+        fail(lines.empty() ? "no cause is given" : lines[0]);
+    }
+
+    [[noreturn]] void fail(std::string_view cause) const {
+        throw InputError(
+            fmt::format("{}: the {} archive is cut short, damaged or unreadable ({}); download or "
+                        "copy it again",
+                        name(), kind_ == ArchiveKind::kTar ? "tar" : "zip", printable(cause)));
+    }
+
+    Libarchive library_;
+    ArchiveKind kind_;
+    Stream stream_;
+    std::optional<File> file_;
+    Monitor& monitor_;
+    Buffer<char> buffer_{kSupplyBytes};
+    uint64_t position_ = 0;
+    std::string tail_;  // Of a zip that is streamed, far enough back to hold its last record.
+    uint64_t size_ = 0;
+    std::exception_ptr failure_;
+    std::unique_ptr<archive, int (*)(archive*)> archive_;
+};
+
+Archive::Archive(ArchiveKind kind, Stream stream, std::optional<File> file, Monitor& monitor)
+    : state_(std::make_unique<State>(kind, std::move(stream), std::move(file), monitor)) {}
+Archive::~Archive() = default;
+
+bool Archive::can_skip() const { return state_->can_skip(); }
+std::optional<std::string> Archive::next_file() { return state_->next_file(); }
+
+Stream Archive::open_file(const std::string& name) {
+    class MemberSource final : public Source {
+    public:
+        explicit MemberSource(State& state) : state_(state) {}
+        size_t read_some(char* to, size_t room) override { return state_.read(to, room); }
+
+    private:
+        State& state_;
+    };
+    return {std::make_unique<MemberSource>(*state_),
+            fmt::format("{}({})", state_->name(), printable(name))};
+}
+
+void Archive::pass_over_file() {
+    if (state_->file_is_small() || !can_skip()) open_file("").discard();
+}
+
+}  // namespace trilith

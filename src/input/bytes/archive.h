@@ -1,0 +1,40 @@
+// The files of a tar or zip archive, read in place and one after another. Nothing is unpacked.
+#pragma once
+
+#include <optional>
+
+#include "input/bytes/source.h"
+
+namespace trilith {
+
+enum class ArchiveKind { kTar, kZip };
+
+inline constexpr size_t kArchiveHeadBytes = 512;
+
+/// The kind of archive that begins with `head`, if any.
+std::optional<ArchiveKind> archive_kind_of(std::string_view head);
+
+class Archive {
+public:
+    /// `file`, if there is one, is a regular file with the bytes of `stream`. A zip is then read by
+    /// its central directory.
+    Archive(ArchiveKind kind, Stream stream, std::optional<File> file, Monitor& monitor);
+    ~Archive();
+
+    /// Whether going on to the next file takes no reading of the rest of this one.
+    bool can_skip() const;
+
+    /// Moves to the next regular file that is not empty, and gives its name. At the end it checks
+    /// that the archive is whole.
+    std::optional<std::string> next_file();
+    /// The bytes of that file. It must be dropped before the next is moved to.
+    Stream open_file(const std::string& name);
+    /// Has a small file's checksum tested, though it is not wanted.
+    void pass_over_file();
+
+private:
+    class State;
+    std::unique_ptr<State> state_;
+};
+
+}  // namespace trilith

@@ -1,0 +1,31 @@
+#include "input/bytes/libarchive.h"
+
+#include <dlfcn.h>
+
+#include "base/errors.h"
+
+namespace trilith {
+namespace {
+
+// Every release of version 3 has had this name.
+constexpr const char* kLibarchiveName = "libarchive.so.13";
+static_assert(ARCHIVE_VERSION_NUMBER / 1'000'000 == 3);
+
+void* loaded(void* found) {
+    if (found != nullptr) return found;
+    const char* cause = dlerror();
+    throw ResourceError(fmt::format("cannot load libarchive, which reads tar and zip files: {}",
+                                    printable(cause != nullptr ? cause : "out of memory")));
+}
+
+}  // namespace
+
+Libarchive::Libarchive()
+    : handle_(loaded(dlopen(kLibarchiveName, RTLD_LAZY | RTLD_LOCAL)), dlclose) {
+#define TRILITH_LOAD(name) \
+    (name) = reinterpret_cast<decltype(name)>(loaded(dlsym(handle_.get(), "archive_" #name)));
+    TRILITH_LIBARCHIVE_FUNCTIONS(TRILITH_LOAD)
+#undef TRILITH_LOAD
+}
+
+}  // namespace trilith

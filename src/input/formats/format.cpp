@@ -1,0 +1,56 @@
+#include "input/formats/format.h"
+
+#include "input/bytes/decompress.h"
+#include "input/bytes/encoding.h"
+#include "input/layout/refusals.h"
+#include "input/lines.h"
+
+namespace trilith {
+namespace {
+
+// Text is offered to them in this order, and is an edge list if none takes it.
+constexpr std::array kFormats = {&kEdgeList, &kMatrixMarket, &kDimacs,        &kLigra,
+                                 &kNTriples, &kSif,          &kAdjacencyList, &kMetis,
+                                 &kWebGraph, &kRawPairs32,   &kRawPairs64};
+
+const InputFormat& choose_format(Input& input, const InputOptions& options, Layout& layout) {
+    const InputFormat* wanted =
+        options.format == "auto" ? nullptr : &find_named(kFormats, options.format, "input format");
+    if (wanted != nullptr && !wanted->is_text) return *wanted;
+    if (wanted == nullptr && input.member.empty() && is_webgraph(input.path)) return kWebGraph;
+
+    refuse_container(input);
+    layout.encoding = encoding_of(input.stream, options.encoding);
+    input.stream = as_utf8(std::move(input.stream), layout.encoding);
+    if (layout.encoding.empty()) layout.encoding = "UTF-8";
+    const std::string name = lowercase(input.member.empty() ? input.path : input.member);
+    const Sample sample = sample_of(input, without_codec_extension(name));
+    const bool may_be_triples =
+        wanted == nullptr ? kNTriples.recognise(sample) : wanted == &kNTriples;
+    // Their literals may hold markup.
+    if (!may_be_triples) refuse_foreign(input, sample);
+    if (wanted != nullptr) return *wanted;
+    // Only an edge list has columns.
+    if (!options.columns.empty()) return kEdgeList;
+    for (const InputFormat* format : kFormats) {
+        if (format->recognise != nullptr && format->recognise(sample)) return *format;
+    }
+    refuse_other_notations(input, sample);
+    return kEdgeList;
+}
+
+}  // namespace
+
+std::span<const InputFormat* const> input_formats() { return kFormats; }
+
+const InputFormat& decide_reading(Input& input, const Precedent& precedent, Layout& layout) {
+    const InputFormat& format = choose_format(input, precedent.options, layout);
+    layout.format = format.name;
+    layout.ids = precedent.ids == IdKind::kAuto ? IdKind::kNumber : precedent.ids;
+    if (format.decide_layout == nullptr) return format;
+    format.decide_layout(input, precedent, layout);
+    layout.is_windows_1252 = layout.ids == IdKind::kText && !is_utf8(whole_lines(sample_of(input)));
+    return format;
+}
+
+}  // namespace trilith

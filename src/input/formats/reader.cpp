@@ -1,0 +1,64 @@
+#include "input/formats/reader.h"
+
+namespace trilith {
+
+Reader::Reader(Input& input, Layout& layout, Reading& reading)
+    : input_(input), layout_(layout), reading_(reading) {
+    id_rules_.are_names = layout.ids == IdKind::kText;
+    id_rules_.are_numbers_by_option = reading.options.ids == IdKind::kNumber;
+    id_rules_.is_windows_1252 = layout.is_windows_1252;
+}
+
+void Reader::parse(InputBlock& block, Batch& batch) {
+    batch.begin(id_rules_, block.account);
+    try {
+        parse_rows(block, batch);
+    } catch (const RowFault&) {
+        batch.flush();
+        throw;
+    }
+    batch.flush();
+    if (block.is_cut) --block.account.lines;
+}
+
+void Reader::absorb(const Account& account) {
+    account_.append(account);
+    check_so_far();
+}
+
+void Reader::finish() {
+    check_whole();
+    if (const Sighting& end = account_.open_end; end.count > 0) {
+        doubt(end.line, fmt::format("no line end follows the last id, {}, so the file may be cut "
+                                    "short; add one if it is whole",
+                                    end.text));
+    }
+    if (!id_rules_.saw_windows_1252) return;
+    if (id_rules_.saw_utf8)
+        input_.fail("some ids are UTF-8 and others are not; repair them, or give the --encoding");
+    layout_.is_windows_1252 = true;
+    doubt(
+        "the text is not UTF-8 and was read as Windows-1252; give the --encoding if that is wrong");
+}
+
+void Reader::declare_vertices(Id first, uint64_t count) {
+    if (count > kMaxVertices) {
+        input_.fail(
+            fmt::format("it declares {} vertices, and Trilith's limit is {}", count, kMaxVertices));
+    }
+    reading_.sink.declare(first, count);
+}
+
+bool SerialReader::take(InputBlock& block) {
+    const auto edges = decode({reinterpret_cast<Edge*>(block.buffer.data()),
+                               divide_up(reading().block_bytes, sizeof(Edge))});
+    block.bytes = {block.buffer.data(), edges.value_or(0) * sizeof(Edge)};
+    return edges.has_value();
+}
+
+void SerialReader::parse_rows(InputBlock& block, Batch& batch) {
+    batch.add_all(
+        {reinterpret_cast<const Edge*>(block.bytes.data()), block.bytes.size() / sizeof(Edge)});
+}
+
+}  // namespace trilith

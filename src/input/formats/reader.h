@@ -1,0 +1,95 @@
+// What turns one input into edges, following its layout. It works in blocks, so that one thread can
+// fetch and decompress the next while others parse theirs.
+#pragma once
+
+#include "input/bytes/codec_memory.h"
+#include "input/formats/batch.h"
+#include "input/layout/layout.h"
+#include "scratch/pages.h"
+
+namespace trilith {
+
+/// What the readers of all inputs share.
+struct Reading {
+    const InputOptions& options;
+    EdgeSink& sink;
+    CodecMemory& codec_memory;
+    Pages& pages;
+    size_t block_bytes;
+};
+
+/// A piece of an input in the hands of one thread.
+struct InputBlock {
+    Buffer<char> buffer{kSampleBytes + 1};
+    /// In the buffer. If it is text, it ends with a line end.
+    std::string_view bytes;
+    /// That line end was added: at the end of the input, or inside a row that is too long.
+    bool lacked_line_end = false;
+    bool is_cut = false;
+    /// For formats in which a number's place gives its meaning.
+    uint64_t rows_before = 0;
+    uint64_t words_before = 0;
+    Account account;
+};
+
+class Reader {
+public:
+    /// A format's constructor reads its header.
+    Reader(Input& input, Layout& layout, Reading& reading);
+    Reader(const Reader&) = delete;
+    Reader& operator=(const Reader&) = delete;
+    virtual ~Reader() = default;
+
+    /// Fills the block, or returns false at the end. One thread at a time calls this.
+    virtual bool take(InputBlock& block) = 0;
+    /// Any number of threads call this at once. Throws a RowFault at `block.account.lines`.
+    void parse(InputBlock& block, Batch& batch);
+    /// Takes the blocks' accounts in the order of the input.
+    void absorb(const Account& account);
+    /// Checks the input as a whole, and adds to the notes and doubts of its layout.
+    void finish();
+
+    /// Of the blocks absorbed so far. Its lines count from `input().line`.
+    const Account& account() const { return account_; }
+
+protected:
+    virtual void parse_rows(InputBlock& block, Batch& batch) = 0;
+    virtual void check_so_far() {}
+    virtual void check_whole() {}
+
+    Input& input() const { return input_; }
+    const Layout& layout() const { return layout_; }
+    Reading& reading() const { return reading_; }
+    IdRules& id_rules() { return id_rules_; }
+
+    void note(std::string text) { layout_.notes.push_back(std::move(text)); }
+    void doubt(std::string text) { layout_.doubts.push_back({0, std::move(text)}); }
+    void doubt(uint64_t account_line, std::string text) {
+        layout_.doubts.push_back({input_.line + account_line, std::move(text)});
+    }
+    /// Declares the vertices [first, first + count), whether or not they have edges.
+    void declare_vertices(Id first, uint64_t count);
+
+private:
+    Input& input_;
+    Layout& layout_;
+    Reading& reading_;
+    IdRules id_rules_;
+    Account account_;
+};
+
+/// For formats that can only be decoded in order. Its blocks hold the edges.
+class SerialReader : public Reader {
+public:
+    using Reader::Reader;
+    bool take(InputBlock& block) final;
+
+protected:
+    /// Returns how many edges it has put at the start of `room`; nothing at the end.
+    virtual std::optional<size_t> decode(std::span<Edge> room) = 0;
+
+private:
+    void parse_rows(InputBlock& block, Batch& batch) final;
+};
+
+}  // namespace trilith

@@ -1,0 +1,215 @@
+#include "input/formats/table_rows.h"
+
+#include "input/layout/dialect.h"
+#include "input/lines.h"
+
+namespace trilith {
+namespace {
+
+bool is_missing_value(std::string_view id) {
+    return id.size() <= kLongestPlaceholder && !is_digit(id.back()) && is_placeholder(id);
+}
+
+class RowParser {
+public:
+    RowParser(InputBlock& block, const Layout& layout, const InputOptions& options, Batch& batch)
+        : end_(block.bytes.end()),
+          account_(block.account),
+          layout_(layout),
+          options_(options),
+          batch_(batch),
+          delimiter_(layout.dialect.delimiter),
+          splitter_(layout.dialect) {
+        for (const char mark : layout.dialect.comments + layout.dialect.quote)
+            has_meaning_[static_cast<uint8_t>(mark)] = true;
+    }
+
+    void parse(const char* at) {
+        const bool is_plain = layout_.columns == Columns{0, 1};
+        while (at != end_) {
+            if (is_plain) at = are_numbers() ? parse_plain_numbers(at) : parse_plain_names(at);
+            if (at != end_) at = parse_any_row(at);
+        }
+    }
+
+private:
+    bool are_numbers() const { return layout_.ids != IdKind::kText; }
+    bool is_delimiter(char c) const {
+        return c == delimiter_ || (c == '\t' && delimiter_ == kBlanks);
+    }
+
+    void note_length(size_t fields, uint64_t line) {
+        if (fields == last_length_) return;
+        last_length_ = fields;
+        account_.note_length({fields, line});
+    }
+
+    // Steps over further columns. Returns null if they need the splitter.
+    const char* skip_columns(const char* at, uint64_t line) {
+        size_t fields = 2;
+        bool integers = true;
+        char previous = '0';
+        for (const char quote = layout_.dialect.quote; !is_line_end(*at); previous = *at++) {
+            if (is_digit(*at)) {
+                fields += is_digit(previous) ? 0 : 1;
+            } else if (*at == quote) {
+                return nullptr;
+            } else {
+                integers &= is_blank(*at) || (is_delimiter(*at) && is_digit(previous));
+            }
+        }
+        if (integers && (is_digit(previous) || is_blank(previous))) note_length(fields, line);
+        return at;
+    }
+
+    // Both return the first row that they cannot take.
+    const char* parse_plain_numbers(const char* row) {
+        const char* end = end_;
+        uint64_t lines = account_.lines;
+        while (row != end) {
+            const char* at = row;
+            Id a = 0;
+            Id b = 0;
+            if (!parse_plain_id(at, a) || !is_delimiter(*at++) || !parse_plain_id(at, b)) break;
+            if (*at == '\n') [[likely]] {
+                note_length(2, lines);
+                row = at + 1;
+            } else {
+                if (*at != '\r' && !is_delimiter(*at)) break;
+                at = skip_columns(at, lines);
+                if (at == nullptr) break;
+                row = after_line_end(at, end);
+            }
+            batch_.add(a, b);
+            ++lines;
+        }
+        account_.lines = lines;
+        return row;
+    }
+
+    const char* parse_plain_names(const char* row) {
+        // Stops at the delimiter, a blank, a control character, or anything beyond ASCII.
+        const auto take_name = [delimiters =
+                                    kEachByte * static_cast<uint8_t>(delimiter_)](const char*& at) {
+            const char* start = at;
+            for (uint64_t stops = 0; stops == 0; at += std::countr_zero(stops) / 8) {
+                const auto bytes = load<uint64_t>(at);
+                stops = ((bytes - kEachByte * '!') | ((bytes ^ delimiters) - kEachByte) | bytes) &
+                        (kEachByte * 0x80);
+            }
+            return std::string_view(start, at);
+        };
+        const auto is_ordinary = [&](std::string_view name) {
+            return !name.empty() && name.size() <= kMaxNameBytes &&
+                   !has_meaning_[static_cast<uint8_t>(name[0])] && !is_missing_value(name);
+        };
+        while (row != end_) {
+            const char* at = row;
+            const std::string_view a = take_name(at);
+            if (!is_ordinary(a) || !is_delimiter(*at++)) break;
+            const std::string_view b = take_name(at);
+            // A row of digits needs its length noted.
+            if (!is_ordinary(b) || !is_line_end(*at) || (is_digit(a[0]) && all_digits(a)) ||
+                (!layout_.header.empty() && a == layout_.header[0]))
+                break;
+            batch_.add_plain_names(a, b);
+            row = after_line_end(at, end_);
+            ++account_.lines;
+        }
+        return row;
+    }
+
+    const char* parse_any_row(const char* start) {
+        using Kind = RowSplitter::Kind;
+        std::string_view rest(start, end_);
+        const Kind kind = splitter_.take_row(rest);
+        const std::string_view row(start, rest.data());
+        if (kind == Kind::kOpenQuote || kind == Kind::kStrayQuote) {
+            throw RowFault{
+                "a quote opens here and is not closed at the end of a field; close it, and write a "
+                "quote inside a quoted field twice, or give --quote none"};
+        }
+        if (kind == Kind::kBlank) ++account_.rows.blank;
+        if (kind == Kind::kComment) take_comment(row);
+        if (kind == Kind::kData) take_data(row);
+        account_.lines += splitter_.lines();
+        return rest.data();
+    }
+
+    void take_comment(std::string_view row) {
+        ++account_.rows.comments;
+        if (layout_.open.comments_may_be_edges && fits_table(row, layout_.dialect, layout_.width))
+            account_.fitting_comments.note(account_.lines, take_line(row));
+    }
+
+    void take_data(std::string_view row) {
+        if (splitter_.lines() > 1 && layout_.open.quotes_may_be_stray) {
+            const Swallowed swallowed = lines_swallowed_by(row, layout_.dialect, layout_.width);
+            account_.swallowed_rows.note(account_.lines, "", swallowed.fitting);
+        }
+        try {
+            add_edge(splitter_.fields());
+        } catch (RowFault& fault) {
+            if (options_.skip_bad_rows) return drop(row);
+            fault.message += "; --skip-bad-rows drops such rows";
+            throw;
+        }
+    }
+
+    void drop(std::string_view row) {
+        ++account_.rows.bad;
+        account_.bad_rows.note(account_.lines, take_line(row));
+    }
+
+    void add_edge(const std::vector<std::string_view>& fields) {
+        if (std::ranges::equal(fields, layout_.header)) {
+            ++account_.rows.above_data;
+            return;
+        }
+        const auto field = [&](size_t column) {
+            return column < fields.size() ? fields[column] : "";
+        };
+        const Columns columns = layout_.columns;
+        if (are_numbers() && columns == Columns{0, 1} && !options_.delimiter) {
+            if (const auto words = split_at_any_delimiter(field(0), field(1)); !words.empty())
+                return add_edge(words);
+        }
+        const std::string_view a = field(columns[0]);
+        const std::string_view b = field(columns[1]);
+        if (a.empty() || b.empty()) {
+            throw RowFault{fmt::format(
+                "the row has only one endpoint: column {} is empty or missing; repair the "
+                "line, or check --delimiter, --columns and --input-format (adjlist, metis)",
+                columns[a.empty() ? 0 : 1] + 1)};
+        }
+        if (!are_numbers() && (options_.ids != IdKind::kText || options_.skip_bad_rows))
+            check_for_placeholder(a, b);
+        batch_.add(a, b);
+        if (std::ranges::all_of(fields, all_digits)) note_length(fields.size(), account_.lines);
+    }
+
+    void check_for_placeholder(std::string_view a, std::string_view b) {
+        if (!is_missing_value(a) && !is_missing_value(b)) return;
+        if (options_.skip_bad_rows) throw RowFault{};
+        account_.placeholders.note(account_.lines, is_missing_value(a) ? a : b);
+    }
+
+    const char* end_;
+    Account& account_;
+    const Layout& layout_;
+    const InputOptions& options_;
+    Batch& batch_;
+    char delimiter_;
+    RowSplitter splitter_;
+    std::array<bool, 256> has_meaning_{};
+    size_t last_length_ = 0;
+};
+
+}  // namespace
+
+void parse_table_rows(InputBlock& block, const Layout& layout, const InputOptions& options,
+                      Batch& batch) {
+    RowParser(block, layout, options, batch).parse(block.bytes.begin());
+}
+
+}  // namespace trilith

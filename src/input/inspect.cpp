@@ -1,0 +1,72 @@
+// Reads the first blocks of each input, and keeps nothing but the report.
+#include "input/open_input.h"
+#include "input/read.h"
+
+namespace trilith {
+namespace {
+
+class DiscardingSink final : public EdgeSink {
+public:
+    void use_names() override {}
+    void add(unsigned /*thread*/, std::span<const Pair> /*edges*/) override {}
+    void add(unsigned /*thread*/, std::span<const Edge> /*edges*/) override {}
+    void add(unsigned /*thread*/, std::span<const NamedEdge> /*edges*/) override {}
+    void declare(Id /*first*/, uint64_t /*count*/) override {}
+    void count_declarations(uint64_t /*loops*/) override {}
+};
+
+constexpr size_t kBlockBytes = 256 * kKiB;
+constexpr size_t kSampledBlocks = kSampleBytes / kBlockBytes;
+
+// Returns whether it reached the end. A bad row is a doubt, so that the layout is still shown.
+bool read_sample(OpenInput& open, InputBlock& block, Batch& batch) {
+    Reader& reader = *open.reader;
+    try {
+        for (size_t blocks = 0; blocks < kSampledBlocks; ++blocks) {
+            block.account = {};
+            if (!reader.take(block)) {
+                reader.finish();
+                return true;
+            }
+            reader.parse(block, batch);
+            reader.absorb(block.account);
+        }
+    } catch (const RowFault& fault) {
+        reader.absorb(block.account);
+        open.layout.doubts.push_back(
+            {open.input.line + reader.account().lines, "reading would fail: " + fault.message});
+    }
+    return false;
+}
+
+}  // namespace
+
+std::vector<InputReport> inspect_inputs(InputQueue& queue, const InputOptions& options,
+                                        CodecMemory& memory, Pages& pages) {
+    DiscardingSink sink;
+    Reading reading{options, sink, memory, pages, kBlockBytes};
+    History history{options.ids};
+    InputBlock block;
+    Batch batch(sink, 0);
+    std::vector<InputReport> reports;
+    while (reports.size() < kMostReports) {
+        auto input = queue.next();
+        if (!input) break;
+        std::optional<OpenInput> open(std::move(*input));
+        bool is_whole = false;
+        if (holds_prepared_graph(open->input)) {
+            reports.push_back(report_of_prepared_graph(open->input));
+        } else {
+            open->decide(history, reading);
+            is_whole = read_sample(*open, block, batch);
+            reports.push_back(open->report(options));
+            if (is_whole) reports.back().rows = open->rows();
+        }
+        open.reset();
+        if (!is_whole && queue.leave_streamed_archive())
+            reports.back().notes.emplace_back("the rest of the archive was not looked at");
+    }
+    return reports;
+}
+
+}  // namespace trilith

@@ -1,0 +1,100 @@
+#include "input/open_input.h"
+
+#include "graph/prepared_file.h"
+
+namespace trilith {
+namespace {
+
+std::vector<std::string> flags_of(const Input& input, const Layout& layout,
+                                  const InputOptions& options) {
+    std::vector<std::string> flags = {"--input-format", std::string(layout.format)};
+    const auto add = [&](const char* flag, std::string value) {
+        flags.insert(flags.end(), {flag, std::move(value)});
+    };
+    if (!input.member.empty()) add("--member", input.member);
+    if (layout.is_windows_1252) {
+        add("--encoding", "WINDOWS-1252");
+    } else if (!layout.encoding.empty() && layout.encoding != "UTF-8") {
+        add("--encoding", layout.encoding);
+    }
+    const bool is_table = layout.format == kEdgeList.name;
+    if (is_table || layout.format == kAdjacencyList.name || layout.format == kSif.name) {
+        // No flag says that both blanks and a mark part the ids.
+        if (layout.separators.size() <= 2)
+            add("--delimiter", spelling_of(layout.dialect.delimiter));
+        add("--comment", layout.dialect.comments.empty() ? "none" : layout.dialect.comments);
+    }
+    if (is_table) {
+        add("--quote", spelling_of(layout.dialect.quote));
+        // With --columns, --no-header would make edges of the titles.
+        if (layout.has_own_header || input.passed.above_data == 0)
+            flags.emplace_back(layout.has_own_header ? "--header" : "--no-header");
+        add("--columns", fmt::format("{},{}", layout.columns[0] + 1, layout.columns[1] + 1));
+        if (options.skip_bad_rows) flags.emplace_back("--skip-bad-rows");
+    }
+    if (layout.format == kMatrixMarket.name && options.skip_zeros)
+        flags.emplace_back("--skip-zeros");
+    if (layout.ids != IdKind::kAuto) add("--ids", layout.ids == IdKind::kText ? "text" : "number");
+    return flags;
+}
+
+}  // namespace
+
+void OpenInput::decide(History& history, Reading& reading) {
+    if (holds_prepared_graph(input)) fail_beside_prepared_graph(input);
+    const Precedent precedent{reading.options, history.ids,
+                              history.last_table ? &*history.last_table : nullptr};
+    const InputFormat& format = decide_reading(input, precedent, layout);
+    // The sink hears of names before any edge, since only an input without rows leaves this open.
+    if (history.ids == IdKind::kAuto && layout.ids == IdKind::kText) reading.sink.use_names();
+    history.ids = layout.ids;
+    if (&format == &kEdgeList) history.last_table = layout;
+    reader = format.open(input, layout, reading);
+}
+
+InputReport OpenInput::report(const InputOptions& options) const {
+    InputReport report{.path = input.path,
+                       .member = input.member,
+                       .codec = input.codec,
+                       .format = std::string(layout.format),
+                       .encoding = layout.is_windows_1252 ? "Windows-1252" : layout.encoding,
+                       .lines_skipped = input.line - 1,
+                       .header = layout.header,
+                       .ids = layout.ids,
+                       .notes = layout.notes,
+                       .first_edges = reader->account().first_edges,
+                       .flags = flags_of(input, layout, options)};
+    if (std::ranges::find(report.flags, "--delimiter") != report.flags.end())
+        report.delimiter = layout.dialect.delimiter;
+    for (const size_t column : layout.columns) {
+        if (layout.format == kEdgeList.name)
+            report.columns.push_back(
+                {column + 1, column < layout.names.size() ? layout.names[column] : ""});
+    }
+    for (const auto& [line, text] : layout.doubts)
+        report.doubts.push_back(line == 0 ? text : fmt::format("line {}: {}", line, text));
+    return report;
+}
+
+RowCounts OpenInput::rows() const {
+    Account all{.rows = input.passed};
+    all.append(reader->account());
+    return all.rows;
+}
+
+bool holds_prepared_graph(Input& input) {
+    const std::string_view head = input.stream.peek(kPreparedMagic.size());
+    return !head.empty() && kPreparedMagic.starts_with(head);
+}
+
+InputReport report_of_prepared_graph(const Input& input) {
+    return {.path = input.path, .member = input.member, .codec = input.codec, .format = "prepared"};
+}
+
+void fail_beside_prepared_graph(const Input& input) {
+    input.fail(
+        "a prepared graph must be the only input; to add edges to it, pipe in its `trilith edges "
+        "--output-format csv`, and give --ids text if its ids are text");
+}
+
+}  // namespace trilith

@@ -1,0 +1,33 @@
+// An input whose layout has been decided, with its reader, and the report of both.
+#pragma once
+
+#include "input/formats/format.h"
+
+namespace trilith {
+
+/// What the inputs so far mean for the next.
+struct History {
+    IdKind ids;
+    std::optional<Layout> last_table = {};
+};
+
+struct OpenInput {
+    explicit OpenInput(Input opened) : input(std::move(opened)) {}
+
+    /// Decides the layout, and makes the reader.
+    void decide(History& history, Reading& reading);
+
+    InputReport report(const InputOptions& options) const;
+    /// Of the whole input, once its reader has finished.
+    RowCounts rows() const;
+
+    Input input;
+    Layout layout;
+    std::unique_ptr<Reader> reader;
+};
+
+bool holds_prepared_graph(Input& input);
+InputReport report_of_prepared_graph(const Input& input);
+[[noreturn]] void fail_beside_prepared_graph(const Input& input);
+
+}  // namespace trilith

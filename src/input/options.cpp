@@ -1,0 +1,57 @@
+#include "input/options.h"
+
+#include "base/text.h"
+#include "input/bytes/encoding.h"
+#include "input/formats/format.h"
+
+namespace trilith {
+
+void check_options(const InputOptions& options) {
+    if (options.format != "auto") find_named(input_formats(), options.format, "input format");
+    if (!options.encoding.empty()) check_encoding(options.encoding);
+    const auto& columns = options.columns;
+    const auto is_column = [](const std::string& column) {
+        return !column.empty() && to_number(column) != 0U;
+    };
+    if (!columns.empty() && (columns.size() != 2 || columns[0] == columns[1] ||
+                             !std::ranges::all_of(columns, is_column)))
+        throw UsageError("--columns takes two different names or numbers from 1, as in 2,3");
+
+    const char quote = options.quote.value_or('"');
+    const auto is_reserved = [](char c) { return is_line_end(c) || is_digit(c); };
+    if (options.delimiter && (*options.delimiter == quote || is_reserved(*options.delimiter)))
+        throw UsageError("a quote, a digit or a line end cannot be the --delimiter");
+    if (is_reserved(quote) || is_blank(quote))
+        throw UsageError("a blank, a digit or a line end cannot be the --quote");
+    if (std::ranges::any_of(options.comment.value_or(""), [&](char c) {
+            return is_reserved(c) || is_blank(c) || !is_ascii({&c, 1});
+        }))
+        throw UsageError(
+            "--comment takes ASCII characters other than blanks, digits and line ends");
+}
+
+std::string for_caller(std::string message, const InputOptions& options) {
+    constexpr auto kFields = std::to_array<std::array<std::string_view, 2>>({
+        {"--input-format", "format"},
+        {"--delimiter", "delimiter"},
+        {"--header", "header = true"},
+        {"--no-header", "header = false"},
+        {"--columns", "columns"},
+        {"--ids", "ids"},
+        {"--encoding", "encoding"},
+        {"--skip-zeros", "skip_zeros"},
+        {"--comment", "comment"},
+        {"--quote", "quote"},
+        {"--skip-bad-rows", "skip_bad_rows"},
+        {"--member", "members"},
+    });
+    std::string fields;
+    for (const auto& [flag, field] : kFields) {
+        if (!options.come_from_flags && contains(message, flag))
+            fields +=
+                fmt::format("{}{} is InputOptions::{}", fields.empty() ? "" : ", ", flag, field);
+    }
+    return fields.empty() ? std::move(message) : fmt::format("{} ({})", message, fields);
+}
+
+}  // namespace trilith
