@@ -11,24 +11,21 @@ target_link_libraries(test_support PUBLIC trilith GTest::gmock_main)
 target_compile_definitions(test_support PUBLIC SOURCE_DIR="${PROJECT_SOURCE_DIR}"
                                                BINARY_DIR="${PROJECT_BINARY_DIR}")
 
-# Each file holds one suite and is one CTest test. A folder is compiled as one unit, since
-# GoogleTest's headers take most of the time.
+include(GoogleTest)
+
+# A folder is compiled as one unit, since GoogleTest's headers take most of the time.
 function(add_suites folder)
   file(GLOB sources CONFIGURE_DEPENDS ${folder}/*_test.cpp)
   add_executable(${folder}_tests ${sources})
   set_target_properties(${folder}_tests PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 0)
   target_compile_options(${folder}_tests PRIVATE -O1)
   target_link_libraries(${folder}_tests PRIVATE test_support ${ARGN})
-  foreach(source ${sources})
-    file(STRINGS ${source} first_test REGEX "^TEST" LIMIT_COUNT 1)
-    string(REGEX REPLACE "^TEST[_F]*\\(([A-Za-z0-9]+),.*" "\\1" suite "${first_test}")
-    add_test(NAME ${folder}.${suite} COMMAND ${folder}_tests --gtest_filter=${suite}.*)
-    set_tests_properties(${folder}.${suite} PROPERTIES TIMEOUT 900
-                         SKIP_REGULAR_EXPRESSION "PASSED  \\] 0 tests")
-  endforeach()
+  gtest_discover_tests(${folder}_tests TEST_PREFIX ${folder}. DISCOVERY_MODE PRE_TEST
+                       DISCOVERY_TIMEOUT 60 PROPERTIES TIMEOUT 900)
 endfunction()
 
 add_suites(library)
+target_include_directories(library_tests SYSTEM PRIVATE ${STXXL_INCLUDE_DIR})
 
 # These measure the real program's memory and limits, which sanitizers would upset.
 if(NOT TRILITH_SANITIZE)
@@ -39,6 +36,6 @@ if(NOT TRILITH_SANITIZE)
   add_dependencies(program_tests trilith_program makegraph fault_injector trilith_help)
   if(TARGET trilith-mpi)
     add_suites(mpi nlohmann_json::nlohmann_json)
-    add_dependencies(mpi_tests trilith_program trilith-mpi makegraph)
+    add_dependencies(mpi_tests trilith_program trilith-mpi makegraph fault_injector)
   endif()
 endif()

@@ -6,7 +6,8 @@ cd "$(dirname "$0")/.."
 
 seconds=$1
 shift
-(($# > 0)) || set -- auto edges adjlist mtx metis dimacs webgraph bin32 prepared config
+(($# > 0)) || set -- auto layout edges adjlist sif ntriples mtx metis dimacs ligra webgraph bin32 \
+    prepared config
 tools/install-packages.sh build fuzz
 CXX=clang++ cmake -S . -B build-fuzz -DTRILITH_FUZZ=ON -DTRILITH_SANITIZE=address,undefined \
     -DTRILITH_MPI=OFF -DCMAKE_BUILD_TYPE=None -DCMAKE_CXX_FLAGS='-O1 -g1' -DCMAKE_UNITY_BUILD=ON
@@ -23,6 +24,13 @@ printf 'c\np edge 3 2\ne 1 2\na 2 3 4\n' >seeds/dimacs
 printf 'memory = 1.5GiB\nsort = yes\nshard = 1/2\ncolumns = "a,b" # note\n' >seeds/config
 printf 'nodes=5\narcs=7\nwindowsize=7\nminintervallength=2\ncompressionflags=BLOCKS_GAMMA\n\0%b' \
     '\x25\x34\x45\xff\xaf\x30' >seeds/webgraph
+printf 'id,from_id,to_id,text\n0,a,b,"x\ny"\n1,b,NA,\n#c,c,a,z\n' >seeds/table
+printf 'a pp b c\nb\tpd\tc\nd\n' >seeds/sif
+printf '<a> <p> _:b .\n_:b <p> "x"@en .\n<a> <p> <c> <g> .\n' >seeds/ntriples
+printf 'WeightedAdjacencyGraph\n3\n2\n0\n1\n2\n1\n2\n5\n5\n' >seeds/ligra
+printf 'p tw 3 2\n1 2\n2 3\n' >seeds/pace
+tar -cb1 -f seeds/tar -C seeds numeric.txt
+zip -qj - seeds/numeric.txt >seeds/zip
 for codec in gzip zstd bzip2 xz; do "$codec" <seeds/numeric.txt >"seeds/$codec"; done
 
 fuzz_one() {

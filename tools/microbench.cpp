@@ -1,4 +1,5 @@
-// Google Benchmark cases for the parser, the sort, the kernels and the formatter, on one thread.
+// Google Benchmark cases for the parser, the sort, the kernels and the formatter, on one thread,
+// and for the library's consumers.
 #include <random>
 
 #include <benchmark/benchmark.h>
@@ -8,6 +9,7 @@
 #include "listing/listing.h"
 #include "output/rows.h"
 #include "prepare/orient.h"
+#include "trilith/graph.h"
 
 namespace trilith {
 namespace {
@@ -36,13 +38,15 @@ void parse(benchmark::State& state, const char* prefix) {
     std::string text;
     for (const auto& [a, b] : skewed_edges()) text += fmt::format("{0}{1} {0}{2}\n", prefix, a, b);
     Workspace workspace(one_thread());
-    const ReadPlan plan = plan_reading(workspace.memory(), 1, workspace.tuning());
     const InputOptions options;
+    const InputFiles no_more({}, options);
+    CodecMemory memory(0, workspace.monitor());
+    InputQueue queue(no_more, options, memory);
     for ([[maybe_unused]] const auto run : state) {
-        Collector collector(workspace, plan);
-        Reading reading{options, plan, collector, workspace.monitor()};
-        Input input{stream_of(text, "edges"), "edges"};
-        read_edges(input, reading);
+        Collector collector(workspace, 1, workspace.memory());
+        Reading reading{options, collector, memory, workspace.pages(),
+                        workspace.tuning().text_block_bytes};
+        read_inputs({stream_of(text, "edges"), "edges"}, queue, reading, {});
     }
     state.SetBytesProcessed(state.iterations() * std::ssize(text));
 }
@@ -55,12 +59,11 @@ void sort(benchmark::State& state) {
     std::mt19937_64 random(1);
     for ([[maybe_unused]] const auto run : state) {
         KeySorter<uint64_t> sorter(workspace, static_cast<size_t>(state.range(0)) * kMiB,
-                                   4 * kEdges, 1);
+                                   4 * kEdges);
         for (size_t i = 0; i < 4 * kEdges; ++i) sorter.writer(0).add(random() / 2);
-        sorter.drain([](std::span<const uint64_t> keys) {
+        sorter.drain({.take = [](unsigned /*thread*/, std::span<const uint64_t> keys) {
             benchmark::DoNotOptimize(keys.data());
-            return nullptr;
-        });
+        }});
     }
     set_items(state, 4 * kEdges);
 }
@@ -70,13 +73,13 @@ void kernel(benchmark::State& state, const char* name) {
     Settings settings = one_thread();
     settings.kernel = name;
     Workspace workspace(settings);
-    Collector collector(workspace, plan_reading(workspace.memory(), 1, workspace.tuning()));
+    Collector collector(workspace, 1, workspace.memory());
     collector.add(0, skewed_edges());
     const OrientedGraph graph = orient(collector.finish(), workspace).graph.lists;
     Lister lister(workspace, settings);
     TriangleSink only_count;
     for ([[maybe_unused]] const auto run : state) {
-        benchmark::DoNotOptimize(lister.run(graph, workspace.memory(), only_count).triangles);
+        benchmark::DoNotOptimize(lister.run(graph, workspace.memory(), only_count));
     }
     set_items(state, graph.edges());
 }
@@ -96,7 +99,8 @@ void format(benchmark::State& state, const char* name) {
     const auto discard = [](unsigned /*thread*/, std::string_view rows) {
         benchmark::DoNotOptimize(rows.data());
     };
-    Rows rows({&spelling, discard}, kTriangleTable, std::nullopt, 1, 256 * kKiB);
+    Workspace workspace(one_thread());
+    Rows rows(workspace, {&spelling, discard}, kTriangleTable, std::nullopt, 256 * kKiB);
     for ([[maybe_unused]] const auto run : state) {
         rows.writer(0).add_fan(labels[30], labels[31], kFan, [&](size_t i) { return labels[i]; });
     }
@@ -105,6 +109,24 @@ void format(benchmark::State& state, const char* name) {
 BENCHMARK_CAPTURE(format, tsv, "tsv");
 BENCHMARK_CAPTURE(format, jsonl, "jsonl");
 BENCHMARK_CAPTURE(format, bin32, "bin32");
+
+// Both consumers add up the ids, on all threads.
+void consume(benchmark::State& state, bool in_parallel) {
+    Graph graph = Graph::from_edges(skewed_edges(), {.memory = 256 * kMiB});
+    const auto add_up = [](std::span<const Triangle> rows) {
+        Id sum = 0;
+        for (const auto& [a, b, c] : rows) sum += a + b + c;
+        benchmark::DoNotOptimize(sum);
+    };
+    for ([[maybe_unused]] const auto run : state) {
+        in_parallel
+            ? graph.triangles_in_parallel([&](unsigned /*thread*/, auto rows) { add_up(rows); })
+            : graph.triangles(add_up);
+    }
+    set_items(state, graph.count());
+}
+BENCHMARK_CAPTURE(consume, one_at_a_time, false)->UseRealTime();
+BENCHMARK_CAPTURE(consume, in_parallel, true)->UseRealTime();
 
 }  // namespace
 }  // namespace trilith

@@ -40,10 +40,17 @@ uint64_t Graph::State::emit_triangles(const MakeDestination& destination,
     const Call call(*this);
     check_shard(selection.shard);
     const PreparedGraph& graph = held.with_ids(workspace);
+    // Filling a large budget would take longer than finding a few rows.
+    constexpr uint64_t kFewRows = 1'000'000;
+    constexpr size_t kBytesForFewRows = 512 * kMiB;
+    const bool wants_few =
+        !selection.sort && !graph.modules && selection.limit.value_or(UINT64_MAX) <= kFewRows;
     const auto write = graph.modules ? write_module_triangles : write_triangle_rows;
-    triangles = emit_rows(
-        graph, kTriangleTable, destination, selection,
-        [&](Rows& rows, size_t bytes) { write(graph, lister, selection.shard, rows, bytes); });
+    triangles =
+        emit_rows(graph, kTriangleTable, destination, selection, [&](Rows& rows, size_t bytes) {
+            write(graph, lister, selection.shard, rows,
+                  wants_few ? std::min(bytes, kBytesForFewRows) : bytes);
+        });
     return *triangles;
 }
 

@@ -94,7 +94,7 @@ InputReport report_of_prepared_graph(const Input& input) {
 void fail_beside_prepared_graph(const Input& input) {
     input.fail(
         "a prepared graph must be the only input; to add edges to it, pipe in its `trilith edges "
-        "--output-format csv`, and give --ids text if its ids are text");
+        "--output-format csv`, with --ids text if its ids are text");
 }
 
 }  // namespace trilith

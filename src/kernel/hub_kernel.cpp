@@ -28,6 +28,13 @@ public:
           direct_(std::min(size.block_edges + 1, kMostDirectVisits)) {}
 
     void run(const Lists& chunk, const Block& block, Matches& matches) override {
+        begin_together(chunk, block, matches);
+        run_own_groups(chunk, matches);
+    }
+
+    Rank begin_together(const Lists& chunk, const Block& block, Matches& matches) override {
+        forget_groups();
+        block_ = block;
         const Work work{chunk, block, matches, hubs_worth_grouping(chunk, block)};
         if (work.hubs_end == 0) {
             for (uint32_t cone = 0; cone < block.cones.size(); ++cone)
@@ -37,12 +44,44 @@ public:
             const bool uses_rows = matches.detail() == Detail::kCount && simd_enabled();
             row_lines_ = uses_rows ? lines_worth_a_row(block) : 0;
             for (uint32_t cone = 0; cone < block.cones.size();) {
+                run_own_groups(chunk, matches);
                 cone = pack_cones(work, cone);
                 group_visits(work);
-                run_groups(work);
             }
         }
         flush_direct(work);
+        return grouped_hubs_.end;
+    }
+
+    void finish_together(const Lists& chunk, std::span<Kernel* const> begun, RankRange hubs,
+                         Matches& matches) override {
+        uint32_t least_lines = kMostRowLines;
+        uint32_t most_lines = 0;
+        for (const Kernel* kernel : begun) {
+            least_lines = std::min(least_lines, as_own(kernel).row_lines_);
+            most_lines = std::max(most_lines, as_own(kernel).row_lines_);
+        }
+        for (Rank hub = hubs.first; hub < hubs.end; ++hub) {
+            const Side list = pivot_side(chunk, hub);
+            size_t cones_length = 0;
+            for (const Kernel* kernel : begun)
+                cones_length = as_own(kernel).add_lengths(hub, list, cones_length);
+            if (cones_length == 0) continue;
+            const bool marks_nothing = is_far_longer(list.size(), cones_length);
+            const Side marked = marks_nothing ? Side{} : mark(list, hub, least_lines, most_lines);
+            for (const Kernel* kernel : begun) {
+                const HubKernel& owner = as_own(kernel);
+                const Work work{chunk, owner.block_, matches, 0};
+                const auto visits =
+                    keep_those_to_probe(work, owner, list, owner.visits_to(hub), marks_nothing);
+                if (!visits.empty())
+                    run_group({owner.packed_.data(), owner.row_lines_, hub, row_.data(),
+                               marks_.data(), visits},
+                              list, matches);
+                if (begun.size() > 1 || &owner != this) flush_direct(work);
+            }
+            set_marks(marked, hub, 0);
+        }
     }
 
 private:
@@ -52,6 +91,10 @@ private:
         Matches& matches;
         Rank hubs_end;
     };
+
+    static const HubKernel& as_own(const Kernel* kernel) {
+        return *static_cast<const HubKernel*>(kernel);
+    }
 
     // Grouping sweeps a counter for every hub in the chunk, which a light block does not repay.
     Rank hubs_worth_grouping(const Lists& chunk, const Block& block) const {
@@ -103,6 +146,7 @@ private:
             visit_directly(work, {cone, pivot_at});
     }
     void flush_direct(const Work& work) {
+        if (direct_count_ == 0) return;
         intersect_visits(work.chunk, work.block, direct_.first(std::exchange(direct_count_, 0)),
                          work.matches);
     }
@@ -162,6 +206,7 @@ private:
         HubVisit* grouped = grouped_.data();
         const Rank hubs_end = work.hubs_end;
         uint32_t total = 0;
+        grouped_hubs_ = {work.chunk.first, hubs_end};
         for (Rank hub = work.chunk.first; hub < work.hubs_end; ++hub)
             total += std::exchange(ends[hub], total);
         for (size_t done = 0; done < packed_bytes_;) {
@@ -178,38 +223,46 @@ private:
         }
     }
 
-    // Leaves `group_ends_` zero.
-    void run_groups(const Work& work) {
-        uint32_t begin = 0;
-        for (Rank hub = work.chunk.first; hub < work.hubs_end; ++hub) {
-            const uint32_t end = std::exchange(group_ends_[hub], 0);
-            if (end == begin) continue;
-            const Side list = pivot_side(work.chunk, hub);
-            const auto visits = keep_those_to_probe(work, list, grouped_.slice(begin, end - begin));
-            if (!visits.empty()) run_group(work, hub, list, visits);
-            begin = end;
+    void forget_groups() {
+        std::ranges::fill(
+            group_ends_.slice(grouped_hubs_.first, grouped_hubs_.end - grouped_hubs_.first), 0);
+        grouped_hubs_ = {};
+    }
+
+    void run_own_groups(const Lists& chunk, Matches& matches) {
+        Kernel* const self = this;
+        finish_together(chunk, {&self, 1}, grouped_hubs_, matches);
+        flush_direct({chunk, block_, matches, 0});
+        forget_groups();
+    }
+
+    std::span<HubVisit> visits_to(Rank hub) const {
+        if (hub >= grouped_hubs_.end) return {};
+        const uint32_t begin = hub == grouped_hubs_.first ? 0 : group_ends_[hub - 1];
+        return grouped_.slice(begin, group_ends_[hub] - begin);
+    }
+
+    // Adds up what would be probed at a hub, only until that is worth marking its list for.
+    size_t add_lengths(Rank hub, Side pivot, size_t length) const {
+        for (const HubVisit visit : visits_to(hub)) {
+            if (pivot.size() == 0 || (length > 0 && !is_far_longer(pivot.size(), length))) break;
+            // A row stands for at least one rank to a line. Their number would take a miss to
+            // learn.
+            length += static_cast<size_t>(std::max(visit.after_row, 0)) + 1 + row_lines_;
         }
+        return length;
     }
 
     // AOT's rule, with the costs of this kernel: a list is neither marked nor probed when bisecting
     // it for each entry of a far shorter one would do.
-    std::span<HubVisit> keep_those_to_probe(const Work& work, Side pivot,
-                                            std::span<HubVisit> visits) {
-        if (pivot.size() == 0) return {};
-        size_t cones_length = 0;
-        for (const HubVisit visit : visits) {
-            if (!is_far_longer(pivot.size(), cones_length)) break;
-            // A row stands for at least one rank to a line. Their number would take a miss to
-            // learn.
-            cones_length += static_cast<size_t>(std::max(visit.after_row, 0)) + 1 + row_lines_;
-        }
-        const bool marks_nothing = is_far_longer(pivot.size(), cones_length);
+    std::span<HubVisit> keep_those_to_probe(const Work& work, const HubKernel& owner, Side pivot,
+                                            std::span<HubVisit> visits, bool marks_nothing) {
         if (!marks_nothing && !is_far_longer(longest_list_, pivot.size())) return visits;
         size_t kept = 0;
         for (const HubVisit visit : visits) {
             const auto probes = static_cast<size_t>(std::max(visit.after_row, 0));
             if (marks_nothing || is_far_longer(probes, pivot.size())) {
-                visit_directly(work, plain_visit(packed_.data(), visit));
+                visit_directly(work, plain_visit(owner.packed_.data(), visit));
             } else {
                 visits[kept++] = visit;
             }
@@ -217,22 +270,23 @@ private:
         return visits.first(kept);
     }
 
-    void run_group(const Work& work, Rank hub, Side list, std::span<const HubVisit> visits) {
+    // Serves cones with rows of any length between the two. Returns the part that got marks.
+    Side mark(Side list, Rank hub, uint32_t least_lines, uint32_t most_lines) {
         // The chunk is read in order, but with gaps that hide this from the processor.
         constexpr size_t kRanksAhead = 1024;
         for (size_t at = list.begin; at < list.end; at += kCacheLine / sizeof(Rank))
             __builtin_prefetch(list.targets + at + kRanksAhead);
-        alignas(kCacheLine) std::array<uint64_t, kLongestRowBytes / sizeof(uint64_t)> row;
-        std::memset(row.data(), 0, row_lines_ * kCacheLine);
-        list.begin = fill_row(list, row_lines_, row.data());
+        std::memset(row_.data(), 0, most_lines * kCacheLine);
+        uint32_t rest = fill_row(list, most_lines, row_.data());
+        while (rest > list.begin && list.targets[rest - 1] >= least_lines * kRanksPerLine) --rest;
+        list.begin = rest;
         set_marks(list, hub, 1);
-        const HubGroup group{packed_.data(), row_lines_, hub, row.data(), marks_.data(), visits};
-        if (work.matches.detail() == Detail::kCount) {
-            work.matches.add_count(count_group(group));
-        } else {
-            list_group(group, list, work.matches);
-        }
-        set_marks(list, hub, 0);
+        return list;
+    }
+
+    void run_group(const HubGroup& group, Side pivot, Matches& matches) const {
+        if (matches.detail() == Detail::kCount) return matches.add_count(count_group(group));
+        list_group(group, pivot, matches);
     }
 
     void set_marks(Side list, Rank hub, uint8_t mark) const {
@@ -281,6 +335,9 @@ private:
         }
     }
 
+    alignas(kCacheLine) std::array<uint64_t, kLongestRowBytes / sizeof(uint64_t)> row_{};
+    Block block_;
+    RankRange grouped_hubs_{};  // Those whose groups wait.
     Rank hubs_;
     size_t longest_list_;
     Buffer<uint8_t> marks_;

@@ -35,6 +35,17 @@ public:
     virtual ~Kernel() = default;
 
     virtual void run(const Lists& chunk, const Block& block, Matches& matches) = 0;
+
+    /// With many threads each block is small, and what a kernel does once for a pivot is repaid
+    /// less. To count, it may therefore put off its visits to hubs, and return the end of those.
+    /// The hubs are then divided among the threads, and each meets its own in all of the blocks.
+    virtual Rank begin_together(const Lists& chunk, const Block& block, Matches& matches) {
+        run(chunk, block, matches);
+        return 0;
+    }
+    /// The kernels are of its own type, and their blocks are still there.
+    virtual void finish_together(const Lists& /*chunk*/, std::span<Kernel* const> /*begun*/,
+                                 RankRange /*hubs*/, Matches& /*matches*/) {}
 };
 
 /// What a kernel is made for.

@@ -1,6 +1,12 @@
 #include "listing/chunk_loop.h"
 
 namespace trilith {
+namespace {
+
+// About a second's work, in pairs of a cone's edges.
+constexpr uint64_t kMostPairs = uint64_t{1} << 31;
+
+}  // namespace
 
 ChunkLoop::ChunkLoop(const OrientedGraph& graph, RankRange pivots, Workspace& workspace,
                      size_t bytes, const KernelType& kernel, TriangleSink& sink, uint64_t enough)
@@ -59,6 +65,41 @@ void ChunkLoop::run_chunk(Position from, Position to, Checked checked,
     }
 }
 
+// Long lists make a block take long, so it is cut where the host may want to stop.
+bool ChunkLoop::must_be_cut(size_t block_edges) const {
+    return block_edges * graph_.longest_list > kMostPairs && workspace_.monitor().can_be_stopped();
+}
+
+bool ChunkLoop::counts_together() const {
+    // Fewer threads have blocks that are large enough, and need not wait for each other.
+    constexpr unsigned kLeastThreads = 5;
+    return needs_.detail == Detail::kCount && plan_.threads >= kLeastThreads &&
+           plan_.kernel.hubs > 0 && !must_be_cut(plan_.block.edges);
+}
+
+void ChunkLoop::count_together(size_t blocks, const std::function<Block(unsigned block)>& load) {
+    constexpr size_t kHubsAtOnce = 128;
+    std::vector<Kernel*> begun(blocks);
+    std::atomic<Rank> hubs_end = chunk_.first;
+    for_each_task(plan_.threads, blocks, [&](unsigned /*thread*/, uint64_t block) {
+        Worker& worker = workers_[block];
+        const Rank end = worker.kernel->begin_together(chunk_, load(narrow(block)), worker.matches);
+        if (end > 0) begun[block] = worker.kernel.get();
+        raise_to(hubs_end, end);
+    });
+    std::erase(begun, nullptr);
+    for_each_piece(plan_.threads, hubs_end - chunk_.first, kHubsAtOnce,
+                   [&](unsigned thread, uint64_t first, size_t count) {
+                       const Rank hub = narrow(chunk_.first + first);
+                       workers_[thread].kernel->finish_together(
+                           chunk_, begun, {hub, narrow(hub + count)}, workers_[thread].matches);
+                   });
+    for (Worker& worker : workers_) {
+        worker.matches.flush();
+        triangles_ += worker.matches.take_total();
+    }
+}
+
 void ChunkLoop::process(unsigned thread, const NotedBlock& block,
                         const std::function<void()>& load_notes) {
     Worker& worker = workers_[thread];
@@ -74,10 +115,7 @@ void ChunkLoop::process(unsigned thread, const NotedBlock& block,
     worker.load_notes = &load_notes;
     worker.has_triangles = false;
 
-    // Long lists make a block take long, so it is cut where the host may want to stop.
-    constexpr uint64_t kMostPairs = uint64_t{1} << 31;
-    const bool may_take_long = block.targets.size() * graph_.longest_list > kMostPairs &&
-                               workspace_.monitor().can_be_stopped();
+    const bool may_take_long = must_be_cut(block.targets.size());
     for (std::span<const Cone> rest = block.cones; !rest.empty();) {
         size_t count = may_take_long ? 0 : rest.size();
         for (uint64_t pairs = 0; count < rest.size() && pairs < kMostPairs / 8; ++count) {

@@ -34,6 +34,11 @@ public:
     void process(unsigned thread, const NotedBlock& block,
                  const std::function<void()>& load_notes = nullptr);
 
+    /// Whether blocks are better met a thread's worth at a time, with `count_together`.
+    bool counts_together() const;
+    /// Meets the chunk with up to a block for each thread, each of which `load` gives.
+    void count_together(size_t blocks, const std::function<Block(unsigned block)>& load);
+
     /// Frees the memory of the chunks for other work, until the next is run.
     void drop_chunk() { chunk_memory_ = {}; }
     /// Lets the sink finish what it has put off.
@@ -52,6 +57,7 @@ private:
         bool has_triangles = false;
     };
     void load_chunk(Position from, Position to);
+    bool must_be_cut(size_t block_edges) const;
     void hand_on(unsigned thread);
 
     const OrientedGraph& graph_;

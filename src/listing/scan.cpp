@@ -37,9 +37,10 @@ Bands cut_into_blocks(const OrientedGraph& graph, RankRange cones, const ListPla
 
 struct Scanner {
     explicit Scanner(const BandLimits& block)
-        : lists(block.lists, block.edges), cones(block.lists) {}
+        : buffer(block.lists, block.edges), cones(block.lists) {}
 
-    ListsBuffer lists;
+    ListsBuffer buffer;
+    Lists lists;
     Buffer<Cone> cones;
     IdTable ids;
 };
@@ -70,27 +71,42 @@ void run_scan(ChunkLoop& loop, size_t first_chunk, size_t end_chunk, Rank first_
         const Position from = chunks[chunk];
         const Position to = chunks[chunk + 1];
         if (from.edge == to.edge) continue;
-        const auto scan_band = [&](unsigned thread, uint64_t band) {
-            Scanner& scanner = scanners[thread];
+        const auto load = [&](Scanner& scanner, uint64_t band) {
             if (band + threads + 1 < bands.size())
                 read_ahead(graph, bands[band + threads], bands[band + threads + 1]);
-            const Lists lists = scanner.lists.load(graph, bands[band], bands[band + 1]);
-            if (!are_checked) check_lists(graph, lists);
-            const auto cones =
-                find_cones(lists, {narrow(from.vertex), narrow(to.vertex)}, scanner.cones.data());
-            loop.process(thread, {{lists.targets, cones}, {}, &lists, &scanner.ids}, [&] {
-                if (needs.note == Note::kId) scanner.ids.load(*needs.ids, lists.first, lists.end);
+            scanner.lists = scanner.buffer.load(graph, bands[band], bands[band + 1]);
+            if (!are_checked) check_lists(graph, scanner.lists);
+            monitor.advance(scanner.lists.targets.size());
+            return Block{scanner.lists.targets,
+                         find_cones(scanner.lists, {narrow(from.vertex), narrow(to.vertex)},
+                                    scanner.cones.data())};
+        };
+        const auto scan_band = [&](unsigned thread, uint64_t band) {
+            Scanner& scanner = scanners[thread];
+            loop.process(thread, {load(scanner, band), {}, &scanner.lists, &scanner.ids}, [&] {
+                if (needs.note == Note::kId)
+                    scanner.ids.load(*needs.ids, scanner.lists.first, scanner.lists.end);
             });
-            monitor.advance(lists.targets.size());
         };
         uint64_t next = first_band_of(chunk);
-        const bool is_checked = are_checked && from.vertex >= first_cone;
-        loop.run_chunk(
-            from, to, is_checked ? ChunkLoop::Checked::kAlready : ChunkLoop::Checked::kNotYet, [&] {
+        const uint64_t end = bands.size() - 1;
+        const auto meet = [&] {
+            if (!loop.counts_together()) {
                 next = for_each_task_until(
-                    threads, next, bands.size() - 1, [&] { return loop.pauses(); }, scan_band);
-                return next == bands.size() - 1;
-            });
+                    threads, next, end, [&] { return loop.pauses(); }, scan_band);
+                return next == end;
+            }
+            for (; next < end && !loop.pauses(); next += threads) {
+                loop.count_together(std::min<uint64_t>(threads, end - next), [&](unsigned block) {
+                    return load(scanners[block], next + block);
+                });
+            }
+            return true;
+        };
+        const bool is_checked = are_checked && from.vertex >= first_cone;
+        loop.run_chunk(from, to,
+                       is_checked ? ChunkLoop::Checked::kAlready : ChunkLoop::Checked::kNotYet,
+                       meet);
         are_checked = true;
     }
 }

@@ -36,6 +36,7 @@ public:
 
     void run() {
         if (leads_) open_outputs();
+        if (lists_) check_shared_directory();
         open_graph();
         const uint64_t wanted =
             job_.shards.value_or(std::max<uint64_t>(16, 4 * static_cast<uint64_t>(world_.size())));
@@ -44,10 +45,9 @@ public:
         world_.broadcast(shards);
         shards_ = std::stoull(shards);
 
-        Sharing sharing{
-            [this](uint64_t shard) { return work_on(shard); },
-            {},
-            [this](uint64_t shard, uint64_t triangles) { note_done(shard, triangles); }};
+        Sharing sharing{[this](uint64_t shard) { return work_on(shard); },
+                        {},
+                        [this](uint64_t shard, ShardResult result) { note_done(shard, result); }};
         for (uint64_t shard = 0; leads_ && shard < shards_; ++shard) {
             if (!parts_ || !parts_->finished().contains(shard)) sharing.shards.push_back(shard);
         }
@@ -63,6 +63,21 @@ private:
         } else if (std::error_code error; !fs::create_directories(job_.output, error) && error) {
             fail_system("create the directory", job_.output, error.value());
         }
+    }
+
+    // A directory of the same name on each node would get some of the parts each.
+    void check_shared_directory() const {
+        std::optional<TemporaryName> probe;
+        if (leads_) Output(probe.emplace(job_.output).path()).commit();
+        std::string name = leads_ ? fs::path(probe->path()).filename().string() : "";
+        world_.broadcast(name);
+        if (std::error_code error; !fs::exists(fs::path(job_.output) / name, error)) {
+            throw ResourceError(
+                fmt::format("rank {} does not see the directory that rank 0 has at {}; write "
+                            "to a shared file system",
+                            world_.rank(), printable(job_.output)));
+        }
+        world_.barrier();
     }
 
     // Rank 0 goes first, so that a bad input gives one message.
@@ -105,23 +120,24 @@ private:
                 fmt::format("{} held the parts of another graph or format; they are replaced",
                             printable(job_.output)));
         }
-        for (const auto& [shard, triangles] : parts_->finished()) total_ += triangles;
+        for (const auto& [shard, result] : parts_->finished()) total_ += result.triangles;
     }
 
-    uint64_t work_on(uint64_t shard) {
+    ShardResult work_on(uint64_t shard) {
         const Selection selection{.sort = job_.selection.sort, .shard = {shard, shards_}};
-        const std::string path = lists_ ? part_path(job_.output, part_kind(), shard) : "";
+        if (!lists_) return {graph_->count(selection)};
+        const std::string path = part_path(job_.output, part_kind(), shard);
         // A part that was finished but not recorded lacks only its count.
-        if (!lists_ || fs::exists(path)) return graph_->count(selection);
+        if (fs::exists(path)) return {graph_->count(selection), fs::file_size(path)};
         Output part(path, part_kind().format);
         const uint64_t triangles = graph_->write_triangles(part, selection);
         part.commit();
-        return triangles;
+        return {triangles, fs::file_size(path)};
     }
 
-    void note_done(uint64_t shard, uint64_t triangles) {
-        total_ += triangles;
-        if (parts_) parts_->record(shard, triangles);
+    void note_done(uint64_t shard, ShardResult result) {
+        total_ += result.triangles;
+        if (parts_) parts_->record(shard, result);
         ++done_;
         if (job_.progress)
             console_.note(fmt::format("{} of {} shards done",

@@ -41,6 +41,11 @@ std::optional<ClusterJob> understand(const World& world, int argc, const char* c
     if (arguments.command != "list" && arguments.command != "count") {
         throw UsageError(fmt::format("the command must be list or count\n\n{}", kUsage));
     }
+    if (!world.allows_threads()) {
+        throw ResourceError(
+            "this MPI does not allow threads (MPI_THREAD_FUNNELED); use one that does, or run "
+            "`trilith --shard I/N` as separate jobs");
+    }
     const auto shards = arguments.settings.extract("shards");
     cli::add_defaults(arguments);
     for (const char* option : {"shard", "limit"}) {

@@ -64,7 +64,7 @@ PartDirectory::PartDirectory(std::string directory, PartKind kind, uint64_t shar
         replaced_ = true;
     }
     std::string journal = Json{{"job", identity()}}.dump() + '\n';
-    for (const auto& [shard, triangles] : finished_) journal += entry(shard).dump() + '\n';
+    for (const auto& [shard, result] : finished_) journal += entry(shard).dump() + '\n';
     write_whole(directory_ + kJournal, journal);
     remove_file(directory_ + kManifest);
     journal_ = File::open(directory_ + kJournal, O_WRONLY | O_APPEND);
@@ -82,8 +82,8 @@ PartDirectory::Json PartDirectory::entry(uint64_t shard) const {
     const fs::path path = part_path(directory_, kind_, shard);
     return {{"shard", shard},
             {"file", path.filename()},
-            {"triangles", finished_.at(shard)},
-            {"bytes", fs::file_size(path)}};
+            {"triangles", finished_.at(shard).triangles},
+            {"bytes", finished_.at(shard).bytes}};
 }
 
 // In the manifest's form. A journal's last line may be torn.
@@ -105,7 +105,7 @@ void PartDirectory::keep_parts_of(const Json& earlier) {
         const uint64_t shard = part.at("shard");
         const std::string path = part_path(directory_, kind_, shard);
         if (std::error_code error; fs::file_size(path, error) == part.at("bytes")) {
-            finished_[shard] = part.at("triangles");
+            finished_[shard] = {part.at("triangles"), part.at("bytes")};
         } else {
             remove_file(path);
         }
@@ -116,8 +116,8 @@ void PartDirectory::remove_parts() const {
     for (const fs::path& part : parts_in(directory_)) remove_file(part);
 }
 
-void PartDirectory::record(uint64_t shard, uint64_t triangles) {
-    finished_[shard] = triangles;
+void PartDirectory::record(uint64_t shard, ShardResult result) {
+    finished_[shard] = result;
     const std::string line = entry(shard).dump() + '\n';
     journal_.write(line.data(), line.size());
 }
@@ -127,7 +127,7 @@ void PartDirectory::write_manifest() {
     uint64_t total = 0;
     for (uint64_t shard = 0; shard < shards_; ++shard) {
         manifest["parts"].push_back(entry(shard));
-        total += finished_.at(shard);
+        total += finished_.at(shard).triangles;
     }
     manifest["triangles"] = total;
     write_whole(directory_ + kManifest, manifest.dump(2) + '\n');

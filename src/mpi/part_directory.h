@@ -8,6 +8,7 @@
 #include <nlohmann/json.hpp>
 
 #include "base/file.h"
+#include "mpi/share_out.h"
 
 namespace trilith::mpi {
 
@@ -15,7 +16,7 @@ namespace trilith::mpi {
 struct PartKind {
     uint64_t graph;
     std::string format;
-    std::string codec;  ///< "", ".gz" or ".zst".
+    std::string codec;  ///< Its extension, or "".
     bool sorted;
 };
 
@@ -30,10 +31,10 @@ public:
 
     uint64_t shards() const { return shards_; }
     bool replaced_other_job() const { return replaced_; }
-    /// The triangles of the parts that are done and recorded.
-    const std::map<uint64_t, uint64_t>& finished() const { return finished_; }
+    /// The parts that are done and recorded.
+    const std::map<uint64_t, ShardResult>& finished() const { return finished_; }
 
-    void record(uint64_t shard, uint64_t triangles);
+    void record(uint64_t shard, ShardResult result);
     void write_manifest();
 
 private:
@@ -48,7 +49,7 @@ private:
     PartKind kind_;
     uint64_t shards_;
     bool replaced_ = false;
-    std::map<uint64_t, uint64_t> finished_;
+    std::map<uint64_t, ShardResult> finished_;
     File journal_;
 };
 

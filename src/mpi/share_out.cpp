@@ -8,11 +8,12 @@ namespace {
 
 constexpr std::uint64_t kNoShard = UINT64_MAX;
 
-// `exchange` reports a shard and its triangles, and gives the next shard.
+// `exchange` reports a shard and its result, and gives the next shard.
 void work_through(const Sharing& sharing,
                   const std::function<std::uint64_t(const Message&)>& exchange) {
     for (std::uint64_t shard = exchange({kNoShard, 0}); shard != kNoShard;) {
-        shard = exchange({shard, sharing.work(shard)});
+        const ShardResult result = sharing.work(shard);
+        shard = exchange({shard, result.triangles, result.bytes});
     }
 }
 
@@ -21,7 +22,7 @@ void lead(const World& world, const Sharing& sharing, const std::function<void()
     size_t given = 0;
     const auto exchange = [&](const Message& done) {
         const std::lock_guard lock(mutex);
-        if (done[0] != kNoShard) sharing.on_done(done[0], done[1]);
+        if (done[0] != kNoShard) sharing.on_done(done[0], {done[1], done[2]});
         return given < sharing.shards.size() ? sharing.shards[given++] : kNoShard;
     };
     auto own = std::async(std::launch::async, [&] { work_through(sharing, exchange); });

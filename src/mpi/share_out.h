@@ -9,12 +9,18 @@
 
 namespace trilith::mpi {
 
+struct ShardResult {
+    std::uint64_t triangles = 0;
+    /// Of its part file. The rank that wrote it says, since another node may not see the file yet.
+    std::uint64_t bytes = 0;
+};
+
 struct Sharing {
-    /// Does a shard on this rank, and returns its triangles.
-    std::function<std::uint64_t(std::uint64_t shard)> work;
+    /// Does a shard on this rank.
+    std::function<ShardResult(std::uint64_t shard)> work;
     // These two matter on rank 0 only.
     std::vector<std::uint64_t> shards;
-    std::function<void(std::uint64_t shard, std::uint64_t triangles)> on_done;
+    std::function<void(std::uint64_t shard, ShardResult result)> on_done;
 };
 
 /// Every rank calls this. Rank 0 calls `fail` while handling an exception, and it must end the job.

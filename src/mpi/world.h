@@ -8,7 +8,7 @@
 
 namespace trilith::mpi {
 
-using Message = std::array<std::uint64_t, 2>;
+using Message = std::array<std::uint64_t, 3>;
 
 /// Only the thread that made it may use it.
 class World {
@@ -21,6 +21,9 @@ public:
     int rank() const { return rank_; }
     int size() const { return size_; }
     int ranks_on_this_node() const { return local_size_; }
+
+    /// Whether MPI allows threads beside the one that calls it.
+    bool allows_threads() const { return allows_threads_; }
 
     /// Gives every rank the text of rank 0.
     void broadcast(std::string& text) const;
@@ -35,6 +38,7 @@ private:
     int rank_ = 0;
     int size_ = 1;
     int local_size_ = 1;
+    bool allows_threads_ = false;
 };
 
 }  // namespace trilith::mpi

@@ -43,10 +43,12 @@ char* tsv_text(char* to, Name id) {
 }
 
 char* csv_field(char* to, Name id, bool guarded) {
-    // Many readers, ours among them, trim blanks and skip comments unless they are quoted.
+    // Many readers, ours among them, drop blanks, comments and byte-order marks unless they are
+    // quoted.
     const bool quoted =
         (holds_control_or(id, ',', '"') && id.find_first_of(",\"\r\n") != Name::npos) ||
-        is_blank(id.front()) || is_blank(id.back()) || id[0] == '#' || id[0] == '%';
+        is_blank(id.front()) || is_blank(id.back()) || id[0] == '#' || id[0] == '%' ||
+        id.starts_with("\xef\xbb\xbf");
     if (!quoted && !guarded) return copy_name(to, id);
     if (quoted) *to++ = '"';
     if (guarded) *to++ = '\'';

@@ -1,6 +1,8 @@
 // Preloaded into the program to make system calls fail. With FAULT_KIND=K and FAULT_AT=N, the Nth
 // call of that kind fails, and so do all later ones. FAULT_COUNT names a file that gets the number
 // of such calls at exit. NO_TMPFILE imitates a file system without unnamed files.
+// FAULT_THREAD counts only the calls of threads other than the first, and MPI_ALONE makes MPI
+// say that it allows no threads. With WATCH_GETENV, a getenv() on another thread aborts.
 #include <dlfcn.h>
 #include <fcntl.h>
 #include <malloc.h>
@@ -21,7 +23,11 @@ const char* wanted_kind = nullptr;
 long first_failure = 0;
 std::atomic<long> calls = 0;
 
+bool spares_first_thread = false;
+bool watches_getenv = false;
+
 bool fails(const char* kind, int code) {
+    if (spares_first_thread && gettid() == getpid()) return false;
     if (wanted_kind == nullptr || std::strcmp(kind, wanted_kind) != 0 || ++calls < first_failure)
         return false;
     errno = code;
@@ -52,7 +58,21 @@ int mallopt(int parameter, int value) noexcept {
     const char* at = std::getenv("FAULT_AT");
     first_failure = at != nullptr ? std::strtol(at, nullptr, 10) : __LONG_MAX__;
     wanted_kind = std::getenv("FAULT_KIND");
+    spares_first_thread = std::getenv("FAULT_THREAD") != nullptr;
+    watches_getenv = std::getenv("WATCH_GETENV") != nullptr;
     return real<int(int, int)>("mallopt")(parameter, value);
+}
+
+char* getenv(const char* name) noexcept {
+    if (watches_getenv && gettid() != getpid()) std::abort();
+    return secure_getenv(name);
+}
+
+int MPI_Init_thread(int* argc, char*** argv, int required, int* provided) {
+    const int status =
+        real<decltype(MPI_Init_thread)>("MPI_Init_thread")(argc, argv, required, provided);
+    if (std::getenv("MPI_ALONE") != nullptr) *provided = 0;
+    return status;
 }
 
 ssize_t write(int descriptor, const void* from, size_t bytes) {

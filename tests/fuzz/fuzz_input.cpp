@@ -1,10 +1,11 @@
 // Reads bytes as FORMAT, twice, in blocks of different sizes. Both readings must agree. The `auto`
-// target covers detection and the codecs.
+// target covers detection, the codecs and archives; `layout` decides tables under changing options.
 #include <cstdlib>
 
 #include "graph/packed_column.h"
+#include "input/formats/format.h"
 #include "input/read.h"
-#include "input/formats/webgraph.h"
+#include "memory_file.h"
 
 namespace trilith {
 namespace {
@@ -35,23 +36,49 @@ private:
     uint64_t digest_ = 0;
 };
 
-std::string outcome_of(std::string_view bytes, size_t block_bytes) {
-    static Monitor monitor{Settings{}};
-    const InputOptions options{.format = FORMAT};
+// The properties come first, up to a zero byte.
+void read_webgraph(std::string_view bytes, Reading& reading) {
+    const size_t cut = std::min(bytes.find('\0'), bytes.size());
+    Input input{stream_of(bytes.substr(std::min(cut + 1, bytes.size())), "in"), "in"};
+    Layout layout;
+    const auto reader = open_webgraph(input, layout, reading, bytes.substr(0, cut));
+    Batch batch(reading.sink, 0);
+    for (InputBlock block; reader->take(block); reader->absorb(std::exchange(block.account, {})))
+        reader->parse(block, batch);
+    reader->finish();
+}
+
+InputOptions options_for(size_t choices) {
+    if (std::string_view(FORMAT) != "layout") return {.format = FORMAT};
+    InputOptions options{.skip_bad_rows = choices % 2 == 1};
+    if (choices % 3 == 1) options.header = choices % 4 < 2;
+    if (choices % 5 == 1) options.comment = "";
+    if (choices % 7 == 1) options.quote = 0;
+    if (choices % 11 == 1) options.columns = {"3", "1"};
+    return options;
+}
+
+std::string outcome_of(std::string_view bytes, const std::string& path, size_t block_bytes) {
+    static Workspace workspace(Settings{.memory = 256 * kMiB, .threads = 1});
+    const InputOptions options = options_for(bytes.size());
     DigestSink sink;
-    Reading reading{options, {1, block_bytes, 10 * kMiB, kMiB}, sink, monitor};
+    CodecMemory memory(CodecMemory::kLeastBytes, workspace.monitor());
+    Reading reading{options, sink, memory, workspace.pages(), block_bytes};
     try {
         if (options.format == "webgraph") {
-            // The properties come first, up to a zero byte.
-            const size_t cut = std::min(bytes.find('\0'), bytes.size());
-            Input input{stream_of(bytes.substr(std::min(cut + 1, bytes.size())), "in"), "in"};
-            decode_webgraph(input, reading, bytes.substr(0, cut));
+            read_webgraph(bytes, reading);
         } else {
-            Input input = unwrap(stream_of(bytes, "in"), "in", reading);
-            read_edges(input, reading);
+            const InputFiles files({path}, options);
+            InputQueue queue(files, options, memory);
+            if (auto first = queue.next()) {
+                for (const InputReport& input : read_inputs(std::move(*first), queue, reading, {}))
+                    sink.count_declarations(input.doubts.size() +
+                                            input.rows.value_or(RowCounts{}).blank);
+            }
         }
-    } catch (const Error& error) {
-        return error.what();
+    } catch (const Error&) {
+        // Which of two faults is met first depends on the blocks.
+        return "error";
     }
     return std::to_string(sink.digest());
 }
@@ -61,6 +88,9 @@ std::string outcome_of(std::string_view bytes, size_t block_bytes) {
 
 extern "C" int LLVMFuzzerTestOneInput(const uint8_t* data, size_t size) {
     const std::string_view bytes(reinterpret_cast<const char*>(data), size);
-    if (trilith::outcome_of(bytes, 4096) != trilith::outcome_of(bytes, 5 + size % 32)) std::abort();
+    const trilith::test::MemoryFile file(data, size);
+    if (trilith::outcome_of(bytes, file.path(), 4096) !=
+        trilith::outcome_of(bytes, file.path(), 5 + size % 32))
+        std::abort();
     return 0;
 }

@@ -5,7 +5,7 @@
 extern "C" int LLVMFuzzerTestOneInput(const uint8_t* data, size_t size) {
     using namespace trilith;
     static Settings settings{.memory = kLeastMemory, .threads = 1};
-    settings.strategy = size % 2 == 0 ? "scan" : "grid";
+    settings.strategy = size % 2 == 0 ? "scan" : "deal";
     const test::MemoryFile file(data, size);
     const auto ignore = [](auto /*rows*/) {};
     try {

@@ -69,6 +69,8 @@ TEST_F(EdgeList, ReadsNamesAsPeopleWriteThem) {
              "a b 0,5\nb c 1,5\nc a 2,5\n",
              ",x,y\n0,a,b\n1,b,c\n2,c,a\n",
              "a | b\nb | c\nc | a\n",
+             "a -> b\nb -> c\nc -> a\n",
+             "a pp b\nb pp c\nc pp a\n",
              "A small network\na b\nb c\nc a\n",
          }) {
         EXPECT_EQ(parsed(text), kLettered) << text;
@@ -126,6 +128,8 @@ TEST_F(EdgeList, ReadsEncodings) {
     EXPECT_EQ(parsed("Zo\xeb,\xa4\n", {.encoding = "ISO-8859-15"}), wanted);
     // Read alone, the second name would be valid UTF-8 for the first.
     EXPECT_THAT(parsed("\xe9 \xc3\xa9\n"), testing::StartsWith("2: Ã© é"));
+    EXPECT_EQ(parsed("a b\nb c\nc a", {.encoding = "CP1258"}), kLettered);
+    EXPECT_EQ(parsed("a \xe1", {.encoding = "CP1255"}), "2: a ב");
     expect_error("Zo\xeb,x\n", "not valid utf-8", {.encoding = "utf-8"});
     expect_error(
         "\xff\xfe"
@@ -151,8 +155,6 @@ TEST_F(EdgeList, NamesTheLineOfAFault) {
     expect_error("1\t2\t9\n2\t\t9\n3\t1\t9\n", ":2: the row has only one endpoint");
     expect_error("a,b,\"x\ny\"\nb,c\nc\nc,a\n", ":4:");
     expect_error("a,b\nb,c\n\"c,a\nd,e\n", ":3: a quote opens here");
-    expect_error("1 -> 2\n", "--columns 1,3");
-    expect_error("A pp B\nB pp C\n", "--columns 1,3");
     expect_error("(1, 2)\n(2, 3)\n", "tuples");
     expect_error("1 2 3 4\n2 3 4\n3 4\n", "adjlist or metis");
     expect_error(numbers + "1 2 3\n1 2 3 4\n", ":122: rows of 2, 3 and 4 integers");
@@ -164,6 +166,92 @@ TEST_F(EdgeList, NamesTheLineOfAFault) {
 TEST_F(EdgeList, WarnsOfIdsThatLookLikeComments) {
     EXPECT_THAT(parsed("a,b\n#tag,a\n"), HasSubstr(":2: lines such as '#tag,a' are skipped"));
     EXPECT_EQ(parsed("a,b\n\"#tag\",a\n# note, with a comma\n"), "3: #tag a|a b");
+}
+
+TEST_F(EdgeList, FlagsAreNeverOverruled) {
+    const InputOptions every_row{.header = false, .columns = {"1", "2"}, .comment = ""};
+    EXPECT_EQ(parsed("Title here too\n#a b\nsource target\n", every_row),
+              "6: #a b|Title here|source target");
+    expect_error("Title\na b\nb c\n", ":1: the row has only one endpoint", every_row);
+    EXPECT_EQ(parsed("//x y\n#a b\n", {.comment = "/"}), "2: #a b");
+    EXPECT_EQ(parsed("\"a,b\n", {.quote = 0}), "2: \"a b");
+    EXPECT_EQ(parsed("'a,1',b\n", {.delimiter = ',', .quote = '\''}), "2: a,1 b");
+    EXPECT_EQ(parsed("NA b\n", {.ids = IdKind::kText}), "2: NA b");
+}
+
+TEST_F(EdgeList, SkipsBadRowsWhenAsked) {
+    const std::string text = "1,2\n2,3\n4,\nNA,5\n3,1\n";
+    expect_error(text, "--skip-bad-rows");
+    EXPECT_THAT(parsed(text, {.skip_bad_rows = true}),
+                testing::AllOf(testing::StartsWith(kNumbered + " warning:"s),
+                               HasSubstr(":3: skipped 2 rows")));
+}
+
+TEST_F(EdgeList, TheEndOfTheInputBacksTheSampleUp) {
+    std::string text;
+    while (text.size() < 2 * kMiB) text += "a\tb\tx\nb\tc\tx\nc\ta\tx\n";
+    EXPECT_EQ(parsed(text), kLettered);
+    EXPECT_THAT(parsed(text + "a\tNULL\tx\n"), HasSubstr("NULL was read as a vertex"));
+    EXPECT_THAT(parsed(text + "#d\ta\tx\n"), HasSubstr("--comment none"));
+    EXPECT_THAT(parsed(text + "a\td\t\"x\nb\td\ty\"\n"), HasSubstr("--quote none"));
+
+    constexpr int kRows = 200000;
+    std::string counted = fmt::format("{} {}\n", kRows + 1, kRows);
+    for (int v = 1; v <= kRows; ++v) counted += fmt::format("{} {}\n", v, v + 1);
+    std::string warning;
+    Graph::read({write("counted", counted)},
+                {.on_warning = [&](const std::string& said) { warning = said; }});
+    EXPECT_THAT(warning, HasSubstr("--header"));
+}
+
+TEST_F(EdgeList, AccountsForEveryRow) {
+    const std::string file =
+        write("in", "My links\n\nsource,target\n1,2\n# note\n\n2,\nsource,target\n2,3\n");
+    const InputReport input =
+        Graph::read({file}, {}, {.skip_bad_rows = true}).report().inputs.at(0);
+    const RowCounts rows = input.rows.value_or(RowCounts{});
+    EXPECT_THAT((std::array{rows.edges, rows.comments, rows.blank, rows.above_data, rows.bad}),
+                testing::ElementsAre(2, 1, 2, 3, 1));
+    EXPECT_EQ(input.lines_skipped, 3U);
+    EXPECT_EQ(input.columns.at(1).name, "target");
+}
+
+TEST_F(EdgeList, AHeaderFileAppliesToThePartsAfterIt) {
+    EXPECT_EQ(Graph::read({write("header.csv", "weight,:START_ID,:END_ID\n"),
+                           write("1.csv", "7,1,2\n8,2,3\n"), write("2.csv", "9,3,1\n")})
+                  .count(),
+              1U);
+}
+
+TEST_F(EdgeList, ItsOwnCsvReadsBackExactly) {
+    for (uint64_t seed = 0; seed < seeds(200) && !HasFailure(); ++seed) {
+        Random random(seed);
+        std::vector<std::string> names(6);
+        for (std::string& name : names) {
+            for (uint64_t pieces = 1 + below(random, 3); pieces > 0; --pieces) {
+                name += one_of(
+                    random,
+                    {"#",    "%", "\\", "\"",  ",", ";", "|",  "\t",     " ",      "\n",
+                     "\r",   "7", "0",  ".",   "a", "é", "NA", "source", "target", "\xef\xbb\xbf",
+                     "\x1a", "<", "{",  "\x01"});
+            }
+        }
+        std::vector<NamedEdge> edges = {{"x", names[0]}};
+        while (edges.size() < 10)
+            edges.push_back({edges[below(random, edges.size())][1], names[below(random, 6)]});
+        const auto csv_of = [&](Graph graph) {
+            Output file(path("edges.csv"));
+            graph.write_edges(file, {.sort = true});
+            file.commit();
+            return read("edges.csv");
+        };
+        const Settings small{.memory = kLeastMemory, .threads = 1};
+        std::span<const NamedEdge> rest = edges;
+        const std::string csv =
+            csv_of(Graph::from_named_batches([&] { return std::exchange(rest, {}); }, small));
+        EXPECT_EQ(csv_of(Graph::read({path("edges.csv")}, small, {.ids = IdKind::kText})), csv)
+            << seed;
+    }
 }
 
 TEST_F(EdgeList, JoinsInputsThatEachHaveAHeader) {
@@ -209,7 +297,7 @@ TEST_F(EdgeList, ResultsDoNotDependOnWhereInputIsSplit) {
             << "seed " << seed << whole;
         const Settings split =
             settings_with({.usable_bytes = 65536, .text_block_bytes = 1 + below(random, 100)},
-                          1 + low_half(below(random, 4)));
+                          1 + narrow(below(random, 4)));
         EXPECT_EQ(parsed(text, options, "in", split), whole) << "seed " << seed;
     }
 }

@@ -72,6 +72,68 @@ TEST_F(Embedding, ACallbackMayThrow) {
     EXPECT_EQ(graph.count(), 9880U);
 }
 
+TEST_F(Embedding, AQueryDoesNotChangeTheGraph) {
+    Random random(1);
+    Graph graph = Graph::from_edges(substitution_graph(random, 60));
+    graph.compress();
+    const auto state = [&] {
+        Output file(path("graph.tri"));
+        graph.save(file);
+        file.commit();
+        return read("graph.tri") + std::to_string(graph.count({.shard = {0, 3}}));
+    };
+    const std::string before = state();
+    graph.stats();
+    graph.vertices([](auto /*rows*/) {});
+    graph.edges([](auto /*rows*/) {});
+    EXPECT_TRUE(state() == before);
+}
+
+TEST_F(Embedding, EveryPhaseCanBeCancelled) {
+    std::string text;
+    for (const auto& [a, b] : clique(60))
+        text += "v" + std::to_string(a) + " v" + std::to_string(b) + "\n";
+    const std::string file = write("names", text);
+    std::set<std::string> phases;
+    std::string stopped_in;
+    std::stop_source stop;
+    Settings settings = settings_with({.usable_bytes = 8192});
+    settings.on_progress = [&](const Progress& progress) {
+        if (progress.phase == stopped_in) stop.request_stop();
+        if (stopped_in.empty()) phases.emplace(progress.phase);
+    };
+    const auto work = [&] {
+        stop = {};
+        settings.stop = stop.get_token();
+        Graph graph = Graph::read({file}, settings);
+        graph.named_vertices([](auto /*rows*/) {});
+        graph.named_triangles([](auto /*rows*/) {}, {.sort = true});
+        graph.compress();
+        Output output(path("graph.tri"));
+        graph.save(output);
+    };
+    work();
+    EXPECT_GE(phases.size(), 8U);
+    for (const std::string& phase : phases) {
+        stopped_in = phase;
+        EXPECT_THROW(work(), Cancelled) << phase;
+    }
+}
+
+TEST_F(Embedding, AGraphOutlivesACancelledCall) {
+    Graph graph = Graph::from_edges(clique(100), settings_with({.usable_bytes = 8192}));
+    std::stop_source stop;
+    graph.set_stop_token(stop.get_token());
+    EXPECT_THROW(graph.triangles([&](auto /*rows*/) { stop.request_stop(); }), Cancelled);
+    graph.set_stop_token({});
+    EXPECT_EQ(triangles_of(graph).size(), 161700U);
+}
+
+TEST_F(Embedding, MessagesNameTheFieldsOfItsOptions) {
+    EXPECT_THAT([&] { Graph::read({write("bad", "1 2\n3\n")}); },
+                testing::ThrowsMessage<InputError>(HasSubstr("InputOptions::skip_bad_rows")));
+}
+
 TEST_F(Embedding, GivesRowsByNumber) {
     Graph graph = Graph::from_edges(Edges{{0, 1}, {1, 2}, {2, 0}, {2, 3}});
     std::vector<double> clustering;
@@ -106,6 +168,9 @@ TEST_F(Embedding, DefaultsSeeCgroupLimits) {
     write("v1/sys/fs/cgroup/cpu,cpuacct/box/a/cpu.cfs_quota_us", "100000\n");
     write("v1/sys/fs/cgroup/cpu,cpuacct/box/a/cpu.cfs_period_us", "100000\n");
     EXPECT_EQ(read_cgroup_limits(path("v1")).memory, 256 * kMiB);
+    EXPECT_EQ(read_cgroup_limits(path("v1")).cpus, 1U);
+    // The controllers need not be listed in the order of the mount's name.
+    write("v1/proc/self/cgroup", "4:cpuacct,cpu:/box/a\n");
     EXPECT_EQ(read_cgroup_limits(path("v1")).cpus, 1U);
     EXPECT_EQ(read_cgroup_limits(path("none")).memory, std::nullopt);
 }

@@ -25,6 +25,13 @@ TEST_F(Formats, MatrixMarket) {
         "3: 2 3");
     expect_error(real + "3 3 4\n1 2 1\n", "declares 4 entries, and the file has 1");
     expect_error(real + "3 3 1\n1 2 1\n2 3 1\n", "the file has 2");
+    expect_error(real + "30 30 2\n2 1 1\n3 2", "cut short inside its last entry");
+    expect_error(real + "30 30 2\n2 1 1\n3 2 1e", "cut short inside its last entry");
+    std::string pattern = "%%MatrixMarket matrix coordinate pattern general\n30 30 10\n";
+    for (int column = 11; column < 20; ++column)
+        pattern += fmt::format("{} {}\n", column + 1, column);
+    expect_error(pattern + "21 2", "cut short inside its last entry");
+    EXPECT_THAT(parsed("30 30 1\n3 2", {.format = "mtx"}), HasSubstr("may be cut short"));
     expect_error(real + "3 3 1\n0 2 1\n", ":5: '0' is not a vertex from 1 to 3");
     expect_error(real + "3 4 1\n1 2 1\n", "not square");
     expect_error(real + "5000000000 5000000000 0\n", "limit");
@@ -45,6 +52,9 @@ TEST_F(Formats, Metis) {
     }
     EXPECT_EQ(parsed("4 1\n\n4\n\n2\n"), "4: 2 4");
     EXPECT_EQ(parsed("1 2\n2 3\n3 1\n", {}, "edges.graph"), kNumbered);
+    for (const char* one_ended : {"3 3\n2 3\n3\n\n", "3 3\n\n1\n1 2\n", "3 3\n2\n3\n1\n"})
+        EXPECT_THAT(parsed(one_ended, {}, "g.graph"),
+                    testing::StartsWith(kNumbered + " warning:"s));
     expect_error("4 4\n2 3 4\n1 3\n", "cut short", {}, "short.graph");
     expect_error("3 1\n2\n3\n1\n", "both ends", {.format = "metis"});
     expect_error("2 1\n2\n5\n", ":3: '5' is not a vertex", {.format = "metis"});
@@ -62,12 +72,75 @@ TEST_F(Formats, MetisIsKnownByContentBeyondTheSample) {
     EXPECT_EQ(totals.self_loops, 0U);
 }
 
+TEST_F(Formats, MetisNeverPassesForAnEdgeListInSilence) {
+    // No two of the first rows are joined, and all have one length.
+    constexpr int kHalf = 100000;
+    std::string text = fmt::format("{} {}\n", 2 * kHalf, 3 * kHalf);
+    for (const int side : {1, -1}) {
+        for (int v = 0; v < kHalf; ++v) {
+            for (int step = 0; step < 3; ++step)
+                text += fmt::format("{} ",
+                                    (v + side * step + kHalf) % kHalf + 1 + (side > 0 ? kHalf : 0));
+            text += '\n';
+        }
+    }
+    std::string said;
+    const Graph graph = Graph::read(
+        {write("in", text)}, {.on_warning = [&](const std::string& warning) { said += warning; }});
+    EXPECT_TRUE(graph.totals().edges == 3 * kHalf ||
+                said.find("--input-format metis") != std::string::npos)
+        << said;
+}
+
+TEST_F(Formats, RowsMayBeLongerThanABlock) {
+    constexpr int kLeaves = 200000;
+    std::string metis = fmt::format("{} {} 1\n", kLeaves + 1, kLeaves);
+    std::string sif = "hub pp";
+    for (int v = 2; v <= kLeaves + 1; ++v) {
+        metis += fmt::format("{} 7777777 ", v);
+        sif += fmt::format(" leaf{}", v);
+    }
+    metis += "\n%" + std::string(2 * kMiB, 'x') + "\n";
+    for (int v = 2; v <= kLeaves + 1; ++v) metis += "1 7777777\n";
+    EXPECT_EQ(Graph::read({write("g.graph", metis)}).totals().edges, kLeaves);
+    EXPECT_EQ(Graph::read({write("g.sif", sif)}, {}, {.format = "sif"}).totals().edges, kLeaves);
+    expect_error(metis + "5\n", fmt::format(":{}: the METIS header declares only", kLeaves + 4),
+                 {.format = "metis"});
+}
+
+TEST_F(Formats, Ligra) {
+    EXPECT_EQ(parsed("AdjacencyGraph\n4\n3\n0\n0\n2\n3\n2\n3\n3\n"), "4: 1 2|1 3|2 3");
+    EXPECT_EQ(parsed("WeightedAdjacencyGraph\n2\n1\n0\n1\n1\n-2.5\n"), "2: 0 1");
+    expect_error("AdjacencyGraph\n2\n2\n0\n1\n1\n", "cut short");
+    expect_error("AdjacencyGraph\n2\n1\n0\n1\n2\n", ":6: '2' is not a number from 0 to 1");
+    expect_error("AdjacencyGraph\n2\n1\n0\n1\n1\n0\n", "goes on");
+    constexpr int kRing = 20000;
+    std::string ring = fmt::format("AdjacencyGraph\n{}\n{}\n", kRing, 2 * kRing);
+    for (int v = 0; v < kRing; ++v) ring += fmt::format("{}\n", 2 * v);
+    for (int v = 0; v < kRing; ++v)
+        ring += fmt::format("{}\n{}\n", (v + 1) % kRing, (v + 2) % kRing);
+    EXPECT_EQ(Graph::read({write("ring", ring)}).count(), kRing);
+}
+
+TEST_F(Formats, SifAndTriples) {
+    EXPECT_EQ(parsed("a binds b c\nb pd c\nd\n", {}, "g.sif"), "4: a b|a c|b c");
+    EXPECT_EQ(parsed("a 1\tpp\tb 2\n", {}, "g.sif"), "2: a 1 b 2");
+    EXPECT_EQ(parsed("a b\nb c\nc a\n", {}, "g.sif"), kLettered);
+    expect_error("a pp\n", "no target", {.format = "sif"});
+    EXPECT_EQ(
+        parsed("# note\n<a> <p> _:b.\n<a> <name> \"<b>A</b> .\"@en .\n_:b <p> <c> <graph> .\n"),
+        "3: <a> _:b|<c> _:b");
+    expect_error("<a> <p> <b> .\n<a> <p> <c", ":2:", {.format = "ntriples"});
+}
+
 TEST_F(Formats, Dimacs) {
     EXPECT_EQ(parsed("c note\np edge 4 3\nn 1 5\ne 1 2\ne 2 3\nc note\ne 3 1\n"), "4: 1 2|1 3|2 3");
     EXPECT_EQ(parsed("p sp 3 3\na 1 2 70\na 2 3 80\na 3 1 90\n"), kNumbered);
     expect_error("p edge 3 3\ne 1 2\n", "cut short");
     expect_error("p edge 3 1\ne 1 4\n", ":2: '4' is not a vertex");
-    expect_error("p edge 3 1\n1 2\n", ":2:");
+    EXPECT_EQ(parsed("c PACE\np tw 3 3\n1 2\n2 3\n3 1\n"), kNumbered);
+    expect_error("p cnf 3 1\n1 2 0\n", "formula");
+    expect_error("p edge 3 1\nq 1 2\n", ":2:");
     expect_error("e 1 2\ne 2 3\ne 3 1\n", "p edge");
 }
 
@@ -76,6 +149,9 @@ TEST_F(Formats, AdjacencyLists) {
     EXPECT_EQ(parsed("# note\n1 2 3\n2 3 # note\n3\n7\n", {}, "g.adjlist"), "4: 1 2|1 3|2 3");
     EXPECT_EQ(parsed("1: 2, 3\n2: 3\n", adjlist), kNumbered);
     EXPECT_EQ(parsed("a,b,c\nb,c\n", adjlist), kLettered);
+    EXPECT_EQ(parsed("a 1\tb 2\tc 3\nb 2\tc 3\n", adjlist), "3: a 1 b 2|a 1 c 3|b 2 c 3");
+    EXPECT_EQ(parsed("a 1|b 2|c 3\nb 2|c 3\n", adjlist), "3: a 1 b 2|a 1 c 3|b 2 c 3");
+    EXPECT_EQ(parsed("a\tb c\nb\tc\nc\n", adjlist), kLettered);
     std::string hub = "0";
     for (int v = 1; v <= 300000; ++v) hub += " " + std::to_string(v);
     Graph graph = Graph::read({write("hub", hub + "\n1 2\n9\n")}, {}, adjlist);
@@ -118,8 +194,22 @@ TEST_F(Formats, WebGraph) {
     EXPECT_EQ(parsed(graph, {}, "g.graph"), "5: 0 1|0 2|0 3|1 2|1 3|1 4");
     expect_error(graph.substr(0, 3), "cut short", {}, "g.graph");
     expect_error(graph, ".properties", {.format = "webgraph"}, "alone.graph");
+    EXPECT_EQ(parsed("1 2\n2 3\n3 1\n", {}, "g.graph.txt"), kNumbered);
     write("g.properties", properties + "arcs=8\n");
     expect_error(graph, "declares 8 arcs", {}, "g.graph");
+}
+
+TEST_F(Formats, WebGraphCodesFollowItsProperties) {
+    // As above, with the intervals, the blocks and their count in the delta code.
+    const std::string graph =
+        pack_bits("00100 1 0100 0101 0100   00100 01 0101 1 1 1 1111   010 1 1 1100   1 1");
+    const std::string properties =
+        "nodes: 5\narcs: 7\nwindowsize: 7\nminintervallength: "
+        "2\ncompressionflags=INTERVALS_DELTA|BLOCKS_DELTA";
+    for (const char* ending : {"\nendianness=big\n", "|BLOCK_COUNT_DELTA\n"}) {
+        write("g.properties", properties + ending);
+        EXPECT_EQ(parsed(graph, {}, "g.graph"), "5: 0 1|0 2|0 3|1 2|1 3|1 4");
+    }
 }
 
 TEST_F(Formats, RefusesWhatIsNoEdgeList) {
@@ -144,8 +234,6 @@ TEST_F(Formats, RefusesWhatIsNoEdgeList) {
     };
     for (const auto& [text, cause] : cases) expect_error(text, cause);
     EXPECT_EQ(parsed("graph tree\n<a> [b]\n"), "4: <a> [b]|graph tree");
-    EXPECT_THAT([&] { Graph::read({path("")}); },
-                testing::ThrowsMessage<InputError>(HasSubstr("directory")));
 }
 
 TEST_F(Formats, CodecsReadMembersAndNoticeDamage) {
@@ -162,7 +250,12 @@ TEST_F(Formats, CodecsReadMembersAndNoticeDamage) {
             expect_error(packed.substr(0, size), codec + " stream is cut short");
         }
         expect_error(packed + more.substr(0, more.size() - 1), "cut short");
-        expect_error(packed + "trailing text that is no member\n", codec + " stream is corrupt");
+        const std::string trailed = packed + more + "trailing text that is no member\n";
+        if (codec == "gzip" || codec == "bzip2") {
+            EXPECT_THAT(parsed(trailed), testing::StartsWith(wanted + " warning:"));
+        } else {
+            expect_error(trailed, codec + " stream is corrupt");
+        }
         // Where each keeps the checksum of the data.
         std::string changed = packed;
         changed[codec == "bzip2" ? 10
@@ -171,6 +264,18 @@ TEST_F(Formats, CodecsReadMembersAndNoticeDamage) {
                                                                       : 25)] ^= 1;
         expect_error(changed, codec + " stream is corrupt");
     }
+}
+
+TEST_F(Formats, ReadsLzmaAndLongGzipHeaders) {
+    write("plain", "1 2\n2 3\n3 1\n");
+    EXPECT_EQ(parsed(output_of("xz --format=lzma -1 <plain")), kNumbered);
+    // The flags announce a comment and a checksum, which gzip computes for us.
+    std::string packed = output_of("gzip -n <plain");
+    std::string header = packed.substr(0, 10) + std::string(50000, 'c') + '\0';
+    header[3] = 0x12;
+    write("header", header);
+    header += output_of("gzip <header | tail -c 8 | head -c 2");
+    EXPECT_EQ(parsed(header + packed.substr(10)), kNumbered);
 }
 
 }  // namespace

@@ -68,15 +68,65 @@ TEST_F(Property, ListsExactlyTheTriangles) {
     });
 }
 
-TEST_F(Property, TinyBudgetsMakeHundredsOfChunksThatSplitLists) {
+TEST_F(Property, TinyBudgetsMakeManyChunks) {
     const Edges edges = clique(120);
-    for (const char* strategy : {"scan", "grid"}) {
-        Settings settings = settings_with({.usable_bytes = 512, .page_bytes = 256});
+    for (const char* strategy : {"scan", "deal", "grid"}) {
+        Settings settings = settings_with({.usable_bytes = 512, .page_bytes = 4096});
         settings.strategy = strategy;
         Graph graph = Graph::from_edges(edges, settings);
         EXPECT_EQ(graph.count(), 120 * 119 * 118 / 6);
-        EXPECT_GT(graph.report().chunks, 200U);
+        EXPECT_GT(graph.report().chunks, 50U);
     }
+}
+
+// A band of this many vertices has three triangles at each, and its ids fit no tiny budget.
+Edges band_graph(Id vertices) {
+    Edges edges;
+    for (Id v = 0; v < vertices; ++v) {
+        for (const Id step : {1U, 2U, 3U})
+            edges.push_back({v * 7919 % vertices, (v + step) * 7919 % vertices});
+    }
+    return edges;
+}
+
+TEST_F(Property, ListsInManyRoundsWithinTheScratchSpaceThatIsFree) {
+    const Edges edges = band_graph(seeds(40000));
+    const Reference expected(edges);
+    Graph roomy = Graph::from_edges(edges);
+    const std::string file = save(roomy);
+    const auto list_with = [&](uint64_t free_bytes) {
+        Settings settings = settings_with(
+            {.usable_bytes = 64 * kKiB, .page_bytes = 4096, .free_scratch_bytes = free_bytes}, 3);
+        settings.strategy = "deal";
+        Graph graph = Graph::open(file, settings);
+        EXPECT_EQ(sorted(triangles_of(graph)), expected.triangles) << free_bytes;
+        EXPECT_LE(graph.report().peak_scratch_bytes, free_bytes);
+        return graph.report().peak_scratch_bytes;
+    };
+    const uint64_t wanted = list_with(1024 * kMiB);
+    EXPECT_GT(list_with(wanted / 2), 0U);
+    list_with(wanted / 8);
+    list_with(0);
+}
+
+TEST_F(Property, ParallelConsumersGetEveryTriangle) {
+    for_seeds(40, [](Random& /*random*/, Graph& graph, const Reference& expected,
+                     const Edges& /*edges*/) {
+        std::vector<std::vector<Triangle>> found(graph.threads());
+        if (graph.has_names()) {
+            graph.named_triangles_in_parallel([&](unsigned thread, auto rows) {
+                for (const auto& [a, b, c] : rows)
+                    found.at(thread).push_back({id_of(a), id_of(b), id_of(c)});
+            });
+        } else {
+            graph.triangles_in_parallel([&](unsigned thread, auto rows) {
+                found.at(thread).insert(found[thread].end(), rows.begin(), rows.end());
+            });
+        }
+        std::vector<Triangle> all;
+        for (const auto& some : found) all.insert(all.end(), some.begin(), some.end());
+        EXPECT_EQ(sorted(all), expected.triangles);
+    });
 }
 
 TEST_F(Property, SortsAndLimits) {

@@ -1,3 +1,5 @@
+#include <stxxl/bits/io/iostats.h>
+
 #include "extsort/key_sorter.h"
 #include "extsort/string_sorter.h"
 #include "support/reference.h"
@@ -17,22 +19,38 @@ TEST(Sorters, KeysMergeInSeveralLevels) {
         workspace.monitor().begin("sort");
         Random random(threads);
         std::set<uint64_t> expected = {0, UINT64_MAX - 1};
-        KeySorter<uint64_t> sorter(workspace, 4096, 30000, threads);
+        KeySorter<uint64_t> sorter(workspace, 4096, 30000);
         for (const uint64_t key : expected) sorter.writer(0).add(key);
         for (size_t i = 0; i < 20000; ++i) {
             const uint64_t key = below(random, i % 2 == 0 ? 50 : UINT64_MAX);
             expected.insert(key);
-            sorter.writer(low_half(i % threads)).add(key);
+            sorter.writer(narrow(i % threads)).add(key);
         }
         std::vector<uint64_t> keys;
-        sorter.drain([&](std::span<const uint64_t> some) {
+        sorter.drain({.take = [&](unsigned /*thread*/, std::span<const uint64_t> some) {
             keys.insert(keys.end(), some.begin(), some.end());
-            return nullptr;
-        });
+        }});
         EXPECT_EQ(keys, std::vector(expected.begin(), expected.end()));
         // One level would write each key once.
         EXPECT_GT(bytes_written(workspace), 2 * 20000 * sizeof(uint64_t));
     }
+}
+
+TEST(Sorters, RunsGoThroughStxxl) {
+    constexpr size_t kKeys = 100000;
+    const stxxl::stats& counters = *stxxl::stats::get_instance();
+    const auto written_before = counters.get_written_volume();
+    const auto read_before = counters.get_read_volume();
+    Workspace workspace(settings_with({.usable_bytes = 0}));
+    KeySorter<uint64_t> sorter(workspace, 256 * kKiB, kKeys);
+    for (uint64_t i = 0; i < kKeys; ++i) sorter.writer(0).add(scramble(i) / 2);
+    size_t keys = 0;
+    sorter.drain({.take = [&](unsigned /*thread*/, std::span<const uint64_t> some) {
+        keys += some.size();
+    }});
+    EXPECT_EQ(keys, kKeys);
+    EXPECT_GE(counters.get_written_volume() - written_before, kKeys * sizeof(uint64_t));
+    EXPECT_GE(counters.get_read_volume() - read_before, kKeys * sizeof(uint64_t));
 }
 
 TEST(Sorters, StringsOrderByBytesWithSharedPrefixesAndZeros) {
@@ -49,9 +67,10 @@ TEST(Sorters, StringsOrderByBytesWithSharedPrefixesAndZeros) {
             sorter.writer(i % 2).add(key, std::to_string(i));
         }
         std::vector<std::pair<std::string, std::string>> records;
-        sorter.drain(bytes, [&](StringRecord record) {
-            records.emplace_back(record.key(), record.value());
-        });
+        sorter.drain(bytes, {.take = [&](unsigned /*thread*/, std::span<const StringRecord> some) {
+                         for (const StringRecord record : some)
+                             records.emplace_back(record.key(), record.value());
+                     }});
         EXPECT_TRUE(std::is_sorted(records.begin(), records.end(),
                                    [](const auto& a, const auto& b) { return a.first < b.first; }));
         EXPECT_TRUE(decltype(expected)(records.begin(), records.end()) == expected);

@@ -75,6 +75,25 @@ TEST_F(Cluster, PartsOfAnotherJobAreNeverKept) {
     EXPECT_EQ(read("mine/part-1"), "precious");
 }
 
+TEST_F(Cluster, AllRanksMustSeeTheOutputDirectory) {
+    write("apart",
+          "#!/bin/sh\nmkdir -p node$OMPI_COMM_WORLD_RANK/out\ncd node$OMPI_COMM_WORLD_RANK\nexec "
+          "\"$@\"\n");
+    const Outcome outcome = run("chmod +x apart; makegraph kron 8 | trilith prepare -o g; " +
+                                mpirun(2, "./apart") + "list -o out $PWD/g");
+    EXPECT_EQ(outcome.status, 1);
+    EXPECT_THAT(outcome.err, HasSubstr("rank 1 does not see the directory"));
+    EXPECT_EQ(output_of("find node* -name 'part*'"), "");
+}
+
+TEST_F(Cluster, AnMpiWithoutThreadsIsRefused) {
+    const Outcome outcome = run(
+        "echo 1 2 >g; " +
+        mpirun(1, "env MPI_ALONE=1 LD_PRELOAD='" BINARY_DIR "/libfault_injector.so'") + "count g");
+    EXPECT_EQ(outcome.status, 1);
+    EXPECT_THAT(outcome.err, HasSubstr("does not allow threads"));
+}
+
 TEST_F(Cluster, AnErrorEndsTheJob) {
     output_of(
         "makegraph kron 12 | trilith prepare -o g; printf x | dd of=g bs=1 seek=60000 conv=notrunc "

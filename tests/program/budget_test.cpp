@@ -1,4 +1,6 @@
 // The whole process's peak resident memory, as the kernel reports it to GNU time.
+#include <regex>
+
 #include "support/sandbox.h"
 
 namespace trilith::test {
@@ -21,7 +23,7 @@ TEST_F(Budget, HoldsWhenTheVerticesAloneExceedIt) {
     within_32m("prepare -m 32M -t 16 --input-format bin32 -o g", "makegraph mesh 23 1 bin32 | ");
     write("small.conf", "memory = 32M\n");
     EXPECT_EQ(within_32m("count --config small.conf -t 1 g"), kMesh23Triangles);
-    EXPECT_EQ(within_32m("list -m 32M -t 16 --strategy grid g | wc -l"), kMesh23Triangles);
+    EXPECT_EQ(within_32m("list -m 32M -t 16 --strategy deal g | wc -l"), kMesh23Triangles);
     EXPECT_EQ(within_32m("vertices -m 32M g | wc -l"), "8388608\n");
 }
 
@@ -42,6 +44,28 @@ TEST_F(Budget, HoldsWithTextIds) {
         "makegraph mesh 20 | awk '{ print \"user-\" $1 \"@example\", \"user-\" $2 \"@example\" }' "
         "| xz -T1 --lzma2=preset=0,dict=8MiB >m.xz");
     EXPECT_EQ(within_32m("list -m 32M --sort m.xz | uniq | wc -l"), "2093058\n");
+}
+
+TEST_F(Budget, HoldsWithArchivesAndCompressedOutput) {
+    output_of(
+        "makegraph mesh 21 >m.txt; echo About >README; tar c README m.txt | gzip -1 >m.tgz; zip "
+        "-q1 m.zip README m.txt");
+    EXPECT_EQ(within_32m("count -m 32M m.tgz"), within_32m("count -m 32M m.zip"));
+    within_32m("list -m 32M -t 4 --limit 300000 m.txt -o t.xz");
+    within_32m("list -m 32M -t 4 --limit 300000 m.txt -o t.bz2");
+    EXPECT_EQ(output_of("xz -dc t.xz | wc -l; bzip2 -dc t.bz2 | wc -l"), "300000\n300000\n");
+}
+
+TEST_F(Budget, ARefusalNamesOneThatWouldDo) {
+    for (const char* codec :
+         {"zstd --long=27", "zstd --long=31", "xz -T1 --lzma2=preset=0,dict=64MiB"}) {
+        const Outcome refused =
+            run(std::string("makegraph mesh 4 | ") + codec + " >g; trilith count -m 32M g");
+        std::smatch budget;
+        ASSERT_TRUE(std::regex_search(refused.err, budget, std::regex("[0-9]+[MG]\\b"))) << refused;
+        EXPECT_EQ(output_of("trilith count g -m " + budget.str()), "18\n");
+    }
+    EXPECT_EQ(output_of("makegraph mesh 4 | zstd --long=31 | trilith count -m 16G"), "18\n");
 }
 
 TEST_F(Budget, ASmallGraphStaysSmallUnderALargeOne) {

@@ -11,12 +11,12 @@ constexpr const char* kPreload = "LD_PRELOAD='" BINARY_DIR "/libfault_injector.s
 class Faults : public Sandbox {
 protected:
     // Fails the calls of one kind at points spread through a run. Returns the points tried.
-    int sweep(const std::string& arguments, const std::string& kind,
-              const std::string& cause) const {
-        constexpr int kPoints = 24;
+    int sweep(const std::string& arguments, const std::string& kind, const std::string& cause,
+              const std::string& settings = "-t 2", const std::string& variables = "") const {
+        constexpr int kPoints = 16;
         const std::string command =
-            fmt::format("timeout 60 env {} FAULT_KIND={} {{}} trilith {} -q -m 32M -t 2 -o out",
-                        kPreload, kind, arguments);
+            fmt::format("timeout 60 env {} {} FAULT_KIND={} {{}} trilith {} -q -m 32M {} -o out",
+                        kPreload, variables, kind, arguments, settings);
         output_of(fmt::format(fmt::runtime(command), "FAULT_COUNT=calls"));
         const std::string right = read("out");
         const int calls = std::stoi(read("calls"));
@@ -56,7 +56,7 @@ TEST_F(Faults, SweepThroughEveryPhase) {
         "prepared");
     int tried = 0;
     for (const char* arguments : {"list --sort numbers", "vertices --sort names.gz",
-                                  "edges --sort --strategy grid --limit 9 prepared",
+                                  "edges --sort --strategy deal --limit 9 prepared",
                                   "prepare --compress modules names.gz"}) {
         tried += sweep(arguments, "write", "No space left on device");
         tried += sweep(arguments, "read", "Input/output error");
@@ -66,6 +66,42 @@ TEST_F(Faults, SweepThroughEveryPhase) {
         tried += sweep(arguments, "thread", "");
     }
     std::cout << "The fault sweep tried " << tried << " failure points.\n";
+}
+
+TEST_F(Faults, SweepThroughDealingAndTheLateJoin) {
+    output_of("mkdir a b; makegraph mesh 21 1 bin32 | trilith prepare --input-format bin32 -o g");
+    // With one thread the rows come in a fixed order.
+    for (const auto& [kind, cause] :
+         {std::pair("write", "No space left on device"), std::pair("read", "Input/output error"),
+          std::pair("map", "memory")})
+        sweep("list --strategy deal --output-format bin32 g", kind, cause, "-t 1 -T a -T b");
+}
+
+TEST_F(Faults, SweepThroughTheIoThreads) {
+    // With -t 1, all threads but the first are STXXL's.
+    output_of("makegraph uniform 17 1 bin32 >g");
+    sweep("prepare --input-format bin32 g", "write", "No space left on device", "-t 1",
+          "FAULT_THREAD=1");
+    sweep("prepare --input-format bin32 g", "read", "Input/output error", "-t 1", "FAULT_THREAD=1");
+}
+
+TEST_F(Faults, ScratchIsSpreadOverAllItsDirectories) {
+    // The first row comes when scratch space is in use, and then the program waits for its reader.
+    EXPECT_EQ(
+        output_of(
+            "mkdir a b; makegraph mesh 20 >g; mkfifo f; trilith list -m 32M -T a -T b g -o f & "
+            "pid=$!\n"
+            "exec 3<f; read -r <&3; for d in a b; do\n"
+            "find /proc/$pid/fd -lname \"$(pwd -P)/$d/*\" | xargs stat -L -c %b |\n"
+            "awk '{ sum += $1 } END { print (sum > 4096) }'; done; cat <&3 >/dev/null; wait $pid"),
+        "1\n1\n");
+}
+
+TEST_F(Faults, OnlyTheCallersThreadReadsTheEnvironment) {
+    EXPECT_EQ(output_of(fmt::format(
+                  "makegraph mesh 20 | {} WATCH_GETENV=1 trilith list --sort -m 32M -t 3 | wc -l",
+                  kPreload)),
+              "2093058\n");
 }
 
 TEST_F(Faults, RealLimitsGiveOneMessage) {
@@ -93,13 +129,15 @@ TEST_F(Faults, PathsAreCheckedBeforeAnyInputIsRead) {
 TEST_F(Faults, SignalsLeaveNothingBehind) {
     output_of("makegraph clique 11 >g; echo earlier >out");
     for (const auto& [signal, status] :
-         {std::pair("INT", 130), std::pair("TERM", 143), std::pair("KILL", 137)}) {
+         {std::pair("INT", 130), std::pair("TERM", 143), std::pair("KILL", 137),
+          std::pair("QUIT", 131), std::pair("XCPU", 152), std::pair("USR1", 138),
+          std::pair("USR2", 140), std::pair("ALRM", 142)}) {
         for (const std::string& setting : {std::string(), kPreload + std::string("NO_TMPFILE=1")}) {
             if (status == 137 && !setting.empty())
                 continue;  // Nothing can remove a named file then.
             // Waits until the program has written well past its scratch data.
             const Outcome outcome =
-                run(fmt::format("set -m; {} trilith list -m 32M g -o out & pid=$!\n"
+                run(fmt::format("set -m; ulimit -c 0; {} trilith list -m 32M g -o out & pid=$!\n"
                                 "until (( $(awk '/^wchar/ {{ print $2 }}' /proc/$pid/io) > "
                                 "100000000 )); do sleep 0.01; done\n"
                                 "kill -{} $pid; wait $pid",

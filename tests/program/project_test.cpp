@@ -14,8 +14,8 @@ using Project = Sandbox;
 TEST_F(Project, RecipesPrintWhatTheManualShows) {
     output_of("cp '" SOURCE_DIR "/docs/examples/friends.txt' .");
     int blocks = 0;
-    for (const char* page :
-         {"/docs/recipes.md", "/docs/commands.md", "/docs/cluster.md", "/docs/compression.md"}) {
+    for (const char* page : {"/README.md", "/docs/formats.md", "/docs/recipes.md",
+                             "/docs/commands.md", "/docs/cluster.md", "/docs/compression.md"}) {
         std::istringstream text(read_file(SOURCE_DIR + std::string(page)));
         for (std::string line; std::getline(text, line);) {
             if (line != "```console") continue;
@@ -46,6 +46,15 @@ TEST_F(Project, AProgramBuildsAgainstTheInstalledLibrary) {
     EXPECT_THAT(output_of("ldd usr/bin/trilith"), testing::Not(HasSubstr("libmpi")));
 }
 
+TEST_F(Project, WhatWasWrittenForTheFirstReleaseStillWorks) {
+    const Outcome built =
+        run("cmake --install '" BINARY_DIR "' --prefix \"$PWD/usr\" && cmake -S '" SOURCE_DIR
+            "/tests/compatibility' -B b -DCMAKE_PREFIX_PATH=\"$PWD/usr\" && cmake --build b");
+    ASSERT_EQ(built.status, 0) << built;
+    EXPECT_EQ(output_of("b/program; '" SOURCE_DIR "/tests/compatibility/script.sh'"),
+              read_file(SOURCE_DIR "/tests/compatibility/expected.txt"));
+}
+
 TEST_F(Project, IncludesPointOneWay) {
     std::smatch listed;
     const std::string build = read_file(SOURCE_DIR "/src/CMakeLists.txt");
@@ -62,7 +71,8 @@ TEST_F(Project, IncludesPointOneWay) {
             EXPECT_FALSE(contains(source, "#include \"" + std::string(*later) + "/"))
                 << file << " includes " << *later;
         }
-        EXPECT_TRUE(stage == "extsort" || !contains(source, "<stxxl")) << file;
+        EXPECT_TRUE(stage == "extsort" || stage == "scratch" || !contains(source, "<stxxl"))
+            << file;
     }
 }
 

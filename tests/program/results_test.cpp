@@ -69,6 +69,9 @@ TEST_F(Results, CompressedOutputIsWhole) {
     EXPECT_EQ(output_of("trilith list --sort k -o t.csv.gz && gzip -dc t.csv.gz | md5sum"), plain);
     EXPECT_EQ(output_of("trilith list --sort k -o t.csv.zst && zstd -dc t.csv.zst | md5sum"),
               plain);
+    EXPECT_EQ(output_of("trilith list --sort k -o t.csv.xz && xz -dc t.csv.xz | md5sum"), plain);
+    EXPECT_EQ(output_of("trilith list --sort k -o t.csv.bz2 && bzip2 -dc t.csv.bz2 | md5sum"),
+              plain);
     EXPECT_EQ(output_of("trilith list k -t 3 -o t.gz && gzip -dc t.gz | sort -u | wc -l"),
               "341376\n");
     EXPECT_EQ(output_of("trilith list -o none.gz && gzip -dc none.gz"), "");
@@ -83,6 +86,26 @@ TEST_F(Results, FifosDevicesAndLinksAreWrittenInPlace) {
     EXPECT_EQ(output_of("chmod 600 real; trilith count g -o real; stat -c %a real"), "600\n");
 }
 
+TEST_F(Results, AReplacedFileKeepsWhoMayUseIt) {
+    if (run("touch out; chown 12:34 out && setfacl -m u:56:r,g::-,o::- out").status != 0)
+        GTEST_SKIP() << "this needs root, and a file system with ACLs";
+    const std::string before = output_of("getfacl -n out");
+    EXPECT_EQ(output_of("trilith count g -o out; getfacl -n out"), before);
+}
+
+TEST_F(Results, AFileThatCannotBeReplacedIsFoundOutFirst) {
+    const std::string as_another = "setpriv --reuid 12 --regid 34 --clear-groups ";
+    if (run("chmod 755 .. .; mkdir -m 1777 sticky; " + as_another + "touch $PWD/sticky/theirs")
+            .status != 0)
+        GTEST_SKIP() << "this needs root";
+    // Reading this input would wait for ever.
+    expect_failure(
+        "cp \"$(command -v trilith)\" .; touch sticky/out; chmod 666 sticky/out; mkfifo -m 666 f; "
+        "exec 3<>f; timeout 20 " +
+            as_another + "./trilith count -T sticky f -o sticky/out",
+        1, "sticky directory");
+}
+
 TEST_F(Results, TheReportHasItsFields) {
     output_of("makegraph kron 16 | trilith count -m 32M --report r -o /dev/null");
     const auto report = nlohmann::json::parse(read("r"));
@@ -94,6 +117,8 @@ TEST_F(Results, TheReportHasItsFields) {
         EXPECT_GT(report[key], 0) << key;
     EXPECT_EQ(report["phases"].back()["name"], "list");
     EXPECT_GT(report["phases"].back()["bytes_read"], 0);
+    EXPECT_GT(report["phases"].back()["cpu_seconds"], 0);
+    EXPECT_EQ(report["inputs"][0]["rows"]["edges"], 16 << 16);
     EXPECT_THAT(output_of("TRILITH_SIMD=off trilith list g -o /dev/null --report -"),
                 HasSubstr("\"simd\": \"off\""));
 }

@@ -1,4 +1,6 @@
 // Commands, options, configuration and messages, seen from a shell.
+#include <nlohmann/json.hpp>
+
 #include "cli/console.h"
 #include "cli/option_table.h"
 #include "support/sandbox.h"
@@ -46,6 +48,8 @@ TEST_F(Usage, BadUsageIsStatusTwo) {
         {"list --shard 3/3 g", "--shard"},
         {"vertices --shard 0/2 g", "does not apply"},
         {"prepare g", "-o"},
+        {"list g -o --sort", "--sort is an option"},
+        {"count --quote ab g", "--quote"},
         {"edges --output-format bin32 g", "only triangles"},
         {"list g -o ./g", "both an input and an output"},
         {"list -o g <g", "both an input and an output"},
@@ -94,6 +98,39 @@ TEST_F(Usage, SettingsComeInOrderOfPrecedence) {
                    "bad:3: unknown key 'memroy'");
     expect_failure("echo 'memory = 1M' >bad; trilith count --config bad g", 2, "bad:1:");
     expect_failure("TRILITH_THREADS=many trilith count g", 2, "TRILITH_THREADS");
+}
+
+TEST_F(Usage, AConfigFileMayBeTypedLoosely) {
+    write("loose",
+          "Memory\u00a0=\u00a01\u00a0G\u00a0# note\n\u00a0KERNEL = Compact-Forward\u00a0\n");
+    EXPECT_THAT(
+        output_of("trilith config --config loose"),
+        testing::AllOf(HasSubstr("memory = 1 G\n"), HasSubstr("kernel = compact-forward\n")));
+    EXPECT_EQ(output_of("trilith count --config loose --strategy SCAN g"), "1\n");
+}
+
+TEST_F(Usage, ALimitFromAFileIsTold) {
+    output_of("makegraph clique 3 >k; echo 'limit = 5' >five");
+    const Outcome cut = run("trilith count --config five k");
+    EXPECT_EQ(cut.out, "5\n");
+    EXPECT_THAT(cut.err, HasSubstr("five:1: the result stops at the limit of 5"));
+    EXPECT_EQ(output_of("trilith count --config five g; trilith count --limit 5 k"), "1\n5\n");
+}
+
+TEST_F(Usage, InspectGivesFlagsThatSpellTheReadingOut) {
+    write("in.csv", "Made by hand\n\nid;payer;payee\n1;a;b\n2;b;c\n3;c;a\n4;c;d\n");
+    const auto inputs =
+        nlohmann::json::parse(output_of("gzip -k in.csv; trilith inspect --json in.csv.gz g"));
+    EXPECT_EQ(inputs[0]["codec"], "gzip");
+    EXPECT_EQ(inputs[0]["columns"][1], nlohmann::json({{"number", 3}, {"name", "payee"}}));
+    EXPECT_EQ(inputs[0]["first_edges"][0], nlohmann::json({"a", "b"}));
+    EXPECT_EQ(inputs[1]["delimiter"], "space");
+    EXPECT_EQ(
+        output_of(
+            "eval trilith count -q $(trilith inspect in.csv | sed -n 's/^  flags//p') in.csv"),
+        "1\n");
+    EXPECT_THAT(output_of("yes '1 2' | trilith inspect; exit ${PIPESTATUS[1]}"),
+                HasSubstr("1 -- 2"));
 }
 
 TEST_F(Usage, TheSampleConfigIsValidWithEveryKeyOn) {

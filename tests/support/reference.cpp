@@ -93,13 +93,16 @@ Settings settings_with(const Tuning& tuning, unsigned threads) {
 }
 
 Settings tiny_settings(Random& random) {
-    Settings settings =
-        settings_with({.usable_bytes = one_of<size_t>(random, {1024, 4096, 16384, 262144}),
-                       .page_bytes = one_of<size_t>(random, {256, 4096})},
-                      one_of(random, {1U, 1U, 2U, 3U, 5U}));
+    Tuning tuning{.usable_bytes = one_of<size_t>(random, {1024, 4096, 16384, 262144}),
+                  .page_bytes = one_of<size_t>(random, {4096, 16384})};
+    // Little room makes many rounds, or none; and no cache makes the transfers direct.
+    if (below(random, 3) == 0) tuning.free_scratch_bytes = below(random, 2 * kMiB);
+    if (below(random, 8) == 0) tuning.cache_bytes = 0;
+    Settings settings = settings_with(tuning, one_of(random, {1U, 1U, 1U, 2U, 3U, 3U, 16U, 64U}));
+    if (below(random, 3) == 0) settings.temp_dirs = {default_temp_dir(), default_temp_dir() + "/."};
     settings.kernel =
         one_of(random, {"auto", "auto", "aot", "compact-forward", "new-listing", "dodg"});
-    settings.strategy = one_of(random, {"auto", "scan", "grid"});
+    settings.strategy = one_of(random, {"auto", "scan", "deal", "deal"});
     return settings;
 }
 

@@ -9,13 +9,14 @@ namespace trilith::test {
 class TextInput : public Sandbox {
 protected:
     /// "VERTICES: a b|a c|..." with the edges sorted, or "error: MESSAGE". Warnings follow.
-    std::string parsed(const std::string& text, const InputOptions& options = {},
+    std::string parsed(const std::string& text, InputOptions options = {},
                        const std::string& name = "in",
                        Settings settings = {.memory = kLeastMemory, .threads = 1}) const {
         std::string warnings;
         settings.on_warning = [&](const std::string& message) {
             warnings += " warning: " + message;
         };
+        options.come_from_flags = true;
         std::string edges;
         try {
             Graph graph = Graph::read({write(name, text)}, settings, options);

@@ -1,0 +1,184 @@
+// Random tables, as people and programs write them. Each must be read exactly, or draw a warning or
+// a refusal.
+#include <fmt/format.h>
+
+#include "support/reference.h"
+#include "support/sandbox.h"
+
+namespace trilith::test {
+namespace {
+
+using Layouts = Sandbox;
+using NamePairs = std::set<std::pair<std::string, std::string>>;
+
+class RandomTable {
+public:
+    explicit RandomTable(uint64_t seed) : random_(seed) {
+        const uint64_t vertices = one_of(random_, {12U, 60U, 500U, 5000U});
+        const uint64_t rows = std::min<uint64_t>(vertices * (2 + below(random_, 3)), 6000);
+        std::vector<Edge> edges;
+        while (edges.size() < rows) {
+            const Edge edge = {below(random_, vertices),
+                               below(random_, 1 + below(random_, vertices))};
+            if (edge[0] != edge[1]) edges.push_back(edge);
+        }
+        if (chance(3)) std::ranges::sort(edges);
+        choose_columns();
+        write_top();
+        for (const Edge& edge : edges) write_row(edge);
+    }
+
+    const std::string& text() const { return text_; }
+    const NamePairs& edges() const { return edges_; }
+    /// Two columns of ids, perhaps with a weight after them.
+    bool is_ordinary() const {
+        return ids_ < kOrdinaryIds && columns_[0] == kSource && columns_[1] == kTarget &&
+               (columns_.size() == 2 ||
+                (columns_.size() == 3 && (columns_[2] == kWeight || columns_[2] == kCount)));
+    }
+
+private:
+    enum Column { kSource, kTarget, kRowNumber, kTime, kDate, kWeight, kCount, kRelation, kRemark };
+    static constexpr uint64_t kOrdinaryIds = 4;
+
+    bool chance(uint64_t one_in) { return below(random_, one_in) == 0; }
+
+    void choose_columns() {
+        std::vector<Column> others = {kRowNumber, kTime,     kDate,  kWeight,
+                                      kCount,     kRelation, kRemark};
+        std::ranges::shuffle(others, random_);
+        others.resize(one_of(random_, {0U, 1U, 1U, 2U, 3U}));
+        for (const Column column : others) {
+            const auto place = chance(2) ? columns_.size() : below(random_, columns_.size() + 1);
+            columns_.insert(columns_.begin() + static_cast<std::ptrdiff_t>(place), column);
+        }
+    }
+
+    void write_top() {
+        if (chance(4))
+            text_ += one_of(random_, {"# Directed graph\n# Nodes: many\n", "% sym unweighted\n",
+                                      "# from 2001 to 2004\n", "#made by hand\n"});
+        if (chance(2)) return;
+        if (chance(8)) text_ += "Export of all links\n\n";
+        const auto ends = one_of<std::array<const char*, 2>>(random_, {{"source", "target"},
+                                                                       {"from_id", "to_id"},
+                                                                       {"hero1", "hero2"},
+                                                                       {"user", "friend"},
+                                                                       {"V1", "V2"},
+                                                                       {"caller", "callee"}});
+        std::vector<std::string> names;
+        for (const Column column : columns_)
+            names.emplace_back(std::array{ends[0], ends[1], "id", "time", "date", "weight", "n",
+                                          "type", "text"}[column]);
+        text_ += fmt::format("{}\n", fmt::join(names, delimiter_));
+    }
+
+    std::string id_of(Id vertex) const {
+        switch (ids_) {
+            case 0:
+                return std::to_string(vertex);
+            case 1:
+                return std::to_string(1000 + 37 * vertex);
+            case 2:
+                return fmt::format("user{}", vertex);
+            case 3:
+                return fmt::format("{:x}", scramble(vertex + 1) | uint64_t{15} << 60);
+            case 4:
+                return fmt::format("{}tag{}", vertex % 3 == 0 ? "#" : "", vertex);
+            case 5:
+                return fmt::format("-{}", vertex + 1);
+            case 6:
+                return fmt::format("{:05}", vertex);
+            case 7:
+                return fmt::format("http://example.org/é{}", vertex);
+            default:
+                return fmt::format("Ann{}Lee{}", delimiter_ == " " ? "_" : " ", vertex);
+        }
+    }
+
+    std::string field_of(Column column, const Edge& edge) {
+        switch (column) {
+            case kSource:
+                return id_of(edge[0]);
+            case kTarget:
+                return id_of(edge[1]);
+            case kRowNumber:
+                return std::to_string(row_);
+            case kTime:
+                return std::to_string(time_ += 20 * below(random_, 3));
+            case kDate:
+                return fmt::format("2020-{:02}-{:02}", 1 + below(random_, 12),
+                                   1 + below(random_, 28));
+            case kWeight:
+                return fmt::format("0.{:03}", below(random_, 1000));
+            case kCount:
+                return std::to_string(1 + below(random_, 5));
+            case kRelation:
+                return one_of(random_, {"likes", "knows", "part_of"});
+            case kRemark:
+                break;
+        }
+        const std::string remark = fmt::format(
+            "{} no. {}", one_of(random_, {"see", "fine, thanks", "a; b"}), below(random_, 9999));
+        return delimiter_ != "\t" ? '"' + remark + '"'
+               : chance(20)       ? '"' + remark
+               : chance(20)       ? remark + '"'
+                                  : remark;
+    }
+
+    void write_row(const Edge& edge) {
+        std::vector<std::string> fields;
+        fields.reserve(columns_.size());
+        for (const Column column : columns_) fields.push_back(field_of(column, edge));
+        text_ += fmt::format("{}\n{}", fmt::join(fields, delimiter_),
+                             has_asides_ && chance(30) ? "\n# more\n" : "");
+        edges_.insert(std::minmax(id_of(edge[0]), id_of(edge[1])));
+        ++row_;
+    }
+
+    Random random_;
+    std::string delimiter_ = one_of(random_, {" ", "\t", ",", ";", "|"});
+    uint64_t ids_ = below(random_, 9);
+    bool has_asides_ = chance(6);
+    uint64_t row_ = below(random_, 2);
+    uint64_t time_ = 1700000000;
+    std::vector<Column> columns_ = {kSource, kTarget};
+    std::string text_;
+    NamePairs edges_;
+};
+
+TEST_F(Layouts, ATableIsReadExactlyOrDrawsAWarning) {
+    std::map<std::string, int> outcomes;
+    for (uint64_t seed = 0; seed < seeds(600); ++seed) {
+        const RandomTable table(seed);
+        std::string warnings;
+        std::string notes;
+        NamePairs edges;
+        const Settings settings{.memory = kLeastMemory,
+                                .threads = 1,
+                                .on_warning = [&](const std::string& said) { warnings += said; },
+                                .on_note = [&](const std::string& said) { notes += said; }};
+        std::string outcome = "refused";
+        try {
+            Graph::read({write("in", table.text())}, settings).named_edges([&](auto rows) {
+                for (const auto& row : rows) edges.emplace(std::minmax(row.ends[0], row.ends[1]));
+            });
+            outcome = fmt::format("{}, {}", edges == table.edges() ? "exact" : "misread",
+                                  !warnings.empty() ? "with a warning"
+                                  : !notes.empty()  ? "with a note"
+                                                    : "silent");
+        } catch (const InputError& error) {
+            warnings = error.what();
+        }
+        ++outcomes[outcome];
+        const bool is_exact = edges == table.edges();
+        EXPECT_TRUE(table.is_ordinary() ? is_exact && warnings.empty()
+                                        : is_exact || !warnings.empty())
+            << "seed " << seed << ": " << outcome << ": " << warnings << notes << '\n'
+            << table.text().substr(0, 300);
+    }
+    for (const auto& [outcome, count] : outcomes) std::cout << outcome << ": " << count << '\n';
+}
+
+}  // namespace
+}  // namespace trilith::test
