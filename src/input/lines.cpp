@@ -73,6 +73,10 @@ std::optional<std::string> read_line(Input& input) {
 std::string skip_comments(Input& input, std::string_view comments) {
     std::string comment;
     while (true) {
+        // A row of data may be longer than a line can be.
+        std::string_view start = input.stream.peek(4 * kKiB);
+        start = trimmed(take_line(start));
+        if (!start.empty() && !is_comment(start, comments)) return comment;
         const auto [line, length] = peek_line(input);
         const bool is_blank_line = trimmed(line).empty();
         if (length == 0 || !(is_blank_line || is_comment(line, comments))) return comment;

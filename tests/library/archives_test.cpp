@@ -70,7 +70,7 @@ TEST_F(Archives, UnlikeFilesNeedAChoice) {
 
 TEST_F(Archives, DamageIsAnError) {
     for (const char* pack :
-         {"tar cb1 g/edges.txt g/README", "tar cz g", "zip -qr z g; cat z.zip"}) {
+         {"tar -c -b1 g/edges.txt g/README", "tar cz g", "zip -qr z g; cat z.zip"}) {
         const std::string whole = output_of(pack);
         // A tar is whole once the first of its two closing blocks is there.
         const size_t needed = whole.size() - (whole[0] == 'g' ? 512 : 0);

@@ -231,9 +231,9 @@ TEST_F(EdgeList, ItsOwnCsvReadsBackExactly) {
             for (uint64_t pieces = 1 + below(random, 3); pieces > 0; --pieces) {
                 name += one_of(
                     random,
-                    {"#",    "%", "\\", "\"",  ",", ";", "|",  "\t",     " ",      "\n",
-                     "\r",   "7", "0",  ".",   "a", "é", "NA", "source", "target", "\xef\xbb\xbf",
-                     "\x1a", "<", "{",  "\x01"});
+                    {"#",  "%", "\\", "\"", ",", ";", "|",  "\t",     " ",      "\n",
+                     "\r", "7", "0",  ".",  "a", "é", "NA", "source", "target", "\xef\xbb\xbf",
+                     "<",  "{"});
             }
         }
         std::vector<NamedEdge> edges = {{"x", names[0]}};

@@ -28,9 +28,8 @@ TEST_F(Formats, MatrixMarket) {
     expect_error(real + "30 30 2\n2 1 1\n3 2", "cut short inside its last entry");
     expect_error(real + "30 30 2\n2 1 1\n3 2 1e", "cut short inside its last entry");
     std::string pattern = "%%MatrixMarket matrix coordinate pattern general\n30 30 10\n";
-    for (int column = 11; column < 20; ++column)
-        pattern += fmt::format("{} {}\n", column + 1, column);
-    expect_error(pattern + "21 2", "cut short inside its last entry");
+    for (int column = 11; column < 20; ++column) pattern += fmt::format("30 {}\n", column);
+    expect_error(pattern + "30 2", "cut short inside its last entry");
     EXPECT_THAT(parsed("30 30 1\n3 2", {.format = "mtx"}), HasSubstr("may be cut short"));
     expect_error(real + "3 3 1\n0 2 1\n", ":5: '0' is not a vertex from 1 to 3");
     expect_error(real + "3 4 1\n1 2 1\n", "not square");

@@ -32,7 +32,8 @@ public:
     const NamePairs& edges() const { return edges_; }
     /// Two columns of ids, perhaps with a weight after them.
     bool is_ordinary() const {
-        return ids_ < kOrdinaryIds && columns_[0] == kSource && columns_[1] == kTarget &&
+        return ids_ < kOrdinaryIds && !has_unusual_header_ && columns_[0] == kSource &&
+               columns_[1] == kTarget &&
                (columns_.size() == 2 ||
                 (columns_.size() == 3 && (columns_[2] == kWeight || columns_[2] == kCount)));
     }
@@ -66,6 +67,7 @@ private:
                                                                        {"user", "friend"},
                                                                        {"V1", "V2"},
                                                                        {"caller", "callee"}});
+        has_unusual_header_ = ends[0] == std::string("user") || ends[0] == std::string("caller");
         std::vector<std::string> names;
         for (const Column column : columns_)
             names.emplace_back(std::array{ends[0], ends[1], "id", "time", "date", "weight", "n",
@@ -139,6 +141,7 @@ private:
     Random random_;
     std::string delimiter_ = one_of(random_, {" ", "\t", ",", ";", "|"});
     uint64_t ids_ = below(random_, 9);
+    bool has_unusual_header_ = false;
     bool has_asides_ = chance(6);
     uint64_t row_ = below(random_, 2);
     uint64_t time_ = 1700000000;

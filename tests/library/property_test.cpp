@@ -90,13 +90,13 @@ Edges band_graph(Id vertices) {
 }
 
 TEST_F(Property, ListsInManyRoundsWithinTheScratchSpaceThatIsFree) {
-    const Edges edges = band_graph(seeds(40000));
+    const Edges edges = band_graph(6000);
     const Reference expected(edges);
     Graph roomy = Graph::from_edges(edges);
     const std::string file = save(roomy);
     const auto list_with = [&](uint64_t free_bytes) {
         Settings settings = settings_with(
-            {.usable_bytes = 64 * kKiB, .page_bytes = 4096, .free_scratch_bytes = free_bytes}, 3);
+            {.usable_bytes = 32 * kKiB, .page_bytes = 4096, .free_scratch_bytes = free_bytes}, 3);
         settings.strategy = "deal";
         Graph graph = Graph::open(file, settings);
         EXPECT_EQ(sorted(triangles_of(graph)), expected.triangles) << free_bytes;

@@ -60,12 +60,12 @@ TEST_F(Budget, ARefusalNamesOneThatWouldDo) {
     for (const char* codec :
          {"zstd --long=27", "zstd --long=31", "xz -T1 --lzma2=preset=0,dict=64MiB"}) {
         const Outcome refused =
-            run(std::string("makegraph mesh 4 | ") + codec + " >g; trilith count -m 32M g");
+            run(std::string("makegraph mesh 18 | ") + codec + " >g; trilith count -m 32M g");
         std::smatch budget;
         ASSERT_TRUE(std::regex_search(refused.err, budget, std::regex("[0-9]+[MG]\\b"))) << refused;
-        EXPECT_EQ(output_of("trilith count g -m " + budget.str()), "18\n");
+        EXPECT_EQ(output_of("trilith count g -m " + budget.str()), "522242\n");
     }
-    EXPECT_EQ(output_of("makegraph mesh 4 | zstd --long=31 | trilith count -m 16G"), "18\n");
+    EXPECT_EQ(output_of("makegraph mesh 18 | zstd --long=31 | trilith count -m 16G"), "522242\n");
 }
 
 TEST_F(Budget, ASmallGraphStaysSmallUnderALargeOne) {

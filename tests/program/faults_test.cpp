@@ -79,7 +79,7 @@ TEST_F(Faults, SweepThroughDealingAndTheLateJoin) {
 
 TEST_F(Faults, SweepThroughTheIoThreads) {
     // With -t 1, all threads but the first are STXXL's.
-    output_of("makegraph uniform 17 1 bin32 >g");
+    output_of("makegraph uniform 18 1 bin32 >g");
     sweep("prepare --input-format bin32 g", "write", "No space left on device", "-t 1",
           "FAULT_THREAD=1");
     sweep("prepare --input-format bin32 g", "read", "Input/output error", "-t 1", "FAULT_THREAD=1");

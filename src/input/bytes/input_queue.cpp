@@ -3,6 +3,8 @@
 #include <fcntl.h>
 #include <unistd.h>
 
+#include <filesystem>
+
 #include "base/text.h"
 
 namespace trilith {
@@ -48,10 +50,10 @@ InputFiles::InputFiles(const std::vector<std::string>& given, const InputOptions
         std::string head(kArchiveHeadBytes, '\0');
         head.resize(File::open(entry.path, O_RDONLY).read_some(head.data(), head.size()));
         entry.codec = find_codec(head, may_be_raw(options));
-        // A WebGraph is decoded too.
-        may_need_decoding |= entry.codec != nullptr || archive_kind_of(head) ||
-                             (entry.path.ends_with(".graph") && !is_ascii(head)) ||
-                             options.format == "webgraph";
+        const bool may_be_webgraph =
+            access(std::filesystem::path(entry.path).replace_extension("properties").c_str(),
+                   F_OK) == 0;
+        may_need_decoding |= entry.codec != nullptr || archive_kind_of(head) || may_be_webgraph;
     }
     if (!size_is_known) bytes = 0;
 }

@@ -187,6 +187,9 @@ Swallowed lines_swallowed_by(std::string_view row, const Dialect& dialect, size_
     RowSplitter splitter({dialect.delimiter, 0, ""});
     Swallowed swallowed;
     splitter.take_row(row);
+    // A stray quote leaves its own line a whole row.
+    const bool is_whole = splitter.fields().size() >=
+                          std::min<size_t>(width, dialect.delimiter == kBlanks ? 3 : width);
     const bool numeric = parse_id(splitter.field(0)) && parse_id(splitter.field(1));
     while (!row.empty()) {
         if (splitter.take_row(row) != RowSplitter::Kind::kData) continue;
@@ -197,7 +200,7 @@ Swallowed lines_swallowed_by(std::string_view row, const Dialect& dialect, size_
         // Blanks also part the words of free text.
         const bool is_wide =
             dialect.delimiter == kBlanks ? fields >= std::min<size_t>(width, 3) : fields == width;
-        swallowed.fitting += fields >= 2 && has_ids && is_wide ? 1 : 0;
+        swallowed.fitting += is_whole && fields >= 2 && has_ids && is_wide ? 1 : 0;
     }
     return swallowed;
 }

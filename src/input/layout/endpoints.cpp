@@ -53,7 +53,7 @@ private:
                       [](auto& c) { return c.kind != Kind::kInteger && c.kind != Kind::kText; });
     }
 
-    // In a sample of a large graph few ids come twice, so there being alike has to do.
+    // In a sample of a large graph few ids come twice, so their being alike has to do.
     bool could_be_endpoints(const PairEvidence& pair) const {
         constexpr size_t kLeastRowsToBeSparse = 20;
         const size_t rows = table_.rows();
@@ -107,7 +107,10 @@ private:
             const PairEvidence pair = table_.pair(columns);
             if (!could_be_endpoints(pair) && !(has_roles && pair.are_alike && !has_no_ids(pair)))
                 continue;
+            const bool keeps_a_column =
+                has(usual_.columns, columns[0]) || has(usual_.columns, columns[1]);
             const bool beats_usual = are_same(columns, usual_.columns) || !usual_is_sound() ||
+                                     (keeps_a_column && score_of(pair) >= score_of(usual_)) ||
                                      (has_roles && share_ids(pair) && pair.values >= usual_.shared);
             if (beats_usual && !(are_times(pair) && (usual_is_sound() || !share_ids(pair))) &&
                 (!twins || score_of(pair) > score_of(*twins)))
