@@ -15,10 +15,12 @@ from bench.harness import Bench
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("suites", nargs="*", metavar="SUITE",
-                        help=f"any of: {', '.join(suites.ALL)} (default: all but large)")
+                        help=f"any of: {', '.join(suites.ALL)} "
+                             f"(default: all but the slow ones, {', '.join(suites.SLOW)})")
     parser.add_argument("--build", type=Path, default=Path(__file__).parent.parent / "build")
     parser.add_argument("--dir", type=Path, default=Path("/var/tmp"),
-                        help="where graphs and scratch go; about 12 GB, and 50 GB for large")
+                        help="where graphs and scratch go; about 12 GB, and 50 GB for the slow")
+    parser.add_argument("--released", type=Path, help="an earlier trilith, to time beside this one")
     parser.add_argument("--keep", action="store_true",
                         help="work in --dir itself, and keep its graphs for the next run")
     parser.add_argument("--runs", type=int, default=3, help="of each program (default: 3)")
@@ -28,7 +30,7 @@ def main() -> None:
     parser.add_argument("--gap", type=Path, help="the GAP Benchmark Suite's tc")
     parser.add_argument("--plot", type=Path, help="the SVG file that the budget suite draws")
     options = parser.parse_args()
-    names = options.suites or [name for name in suites.ALL if name != "large"]
+    names = options.suites or [name for name in suites.ALL if name not in suites.SLOW]
     if unknown := set(names) - set(suites.ALL):
         parser.error(f"unknown suite: {', '.join(unknown)}")
 

@@ -7,19 +7,32 @@ import re
 import shlex
 import statistics
 import subprocess
-import time
 from dataclasses import dataclass
 from operator import attrgetter
 from pathlib import Path
 from typing import Any, Iterable, Sequence
 
 REPORT = "report.json"
+BESIDE_RELEASED = ["Run", "-m", "Released", "Now", "Ratio"]
+# Leaves 900 MiB of the machine's RAM, so that the page cache cannot hide the disk.
+SQUEEZE = f"{shlex.quote(str(Path(__file__).resolve().parent.parent / 'squeeze.py'))} 900 "
 
 IGRAPH = """
 import sys, igraph
 graph = igraph.Graph.Read_Edgelist(sys.argv[1], directed=False).simplify()
 local = graph.transitivity_local_undirected(mode="zero")
 print(round(sum(round(c * d * (d - 1) / 2) for c, d in zip(local, graph.degree())) / 3))
+"""
+
+METIS = """
+import sys, numpy
+ends = numpy.fromstring(sys.stdin.buffer.read(), dtype=numpy.int64, sep=" ").reshape(-1, 2) + 1
+ends = ends[ends[:, 0] != ends[:, 1]]
+keys = numpy.unique(numpy.concatenate([ends @ [1 << 32, 1], ends @ [1, 1 << 32]]))
+starts = numpy.searchsorted(keys >> 32, range(1, ends.max() + 2)).tolist()
+print(len(starts) - 1, len(keys) // 2)
+for start, end in zip(starts, starts[1:]):
+    print(" ".join(map(str, (keys[start:end] & 0xffffffff).tolist())))
 """
 
 
@@ -45,6 +58,9 @@ class Result:
 
     def phases(self) -> str:
         return ", ".join(f"{p['name']} {p['seconds']:.2f}" for p in self.report["phases"])
+
+    def cpu_seconds(self) -> float:
+        return float(sum(p["cpu_seconds"] for p in self.report["phases"]))
 
     def bytes_moved(self) -> int:
         return sum(p["bytes_read"] + p["bytes_written"] for p in self.report["phases"])
@@ -76,26 +92,44 @@ class Bench:
         return f"makegraph {family} {int(scale) - self.options.shrink} 1 {form}"
 
     def file(self, graph: str, extension: str) -> str:
-        """The graph as bin32 (bin), text (el), with names (names) or prepared (tri)."""
+        """The graph as bin32 (bin), text (el), names, METIS (graph), a directory of four gzip
+        files (parts), or prepared (tri, and names.tri)."""
         name = f"{graph.replace(' ', '')}.{extension}"
-        if not (self.directory / name).exists():
-            makers = {
-                "bin": self.generator(graph, "bin32"),
-                "el": self.generator(graph, "text"),
-                "names": self.generator(graph, "text")
-                + """ | awk '{ print "user-" $1 "@example", "user-" $2 "@example" }'""",
-                "tri": self.generator(graph, "bin32")
-                + " | trilith prepare --input-format bin32 -m 2G -o -",
-            }
+        if (self.directory / name).exists():
+            return name
+        text = self.generator(graph, "text")
+        named = text + """ | awk '{ print "user-" $1 "@example", "user-" $2 "@example" }'"""
+        prepare = " | trilith prepare -m 2G -o -"
+        makers = {
+            "bin": self.generator(graph, "bin32"),
+            "el": text,
+            "names": named,
+            "graph": text + f" | /usr/bin/python3 -c {shlex.quote(METIS)}",
+            "tri": self.generator(graph, "bin32") + prepare + " --input-format bin32",
+            "names.tri": named + prepare,
+        }
+        if extension == "parts":
+            self.shell(f"mkdir {name}; split -n l/4 --filter 'gzip -1 >$FILE.gz' "
+                       f"{self.file(graph, 'el')} {name}/x; sync")
+        else:
             self.shell(f"{makers[extension]} >{name}; sync")
         return name
 
     def trilith(self, arguments: str, budget: str, threads: int = 0, before: str = "",
-                after: str = "") -> Command:
+                after: str = "", released: bool = False) -> Command:
         form = "--input-format bin32" if ".bin" in arguments.split(" -o ")[0] else ""
-        return Command(f"{before}{{time}} trilith {arguments} {form} -q -m {budget} "
+        program = shlex.quote(str(self.options.released.resolve())) if released else "trilith"
+        return Command(f"{before}{{time}} {program} {arguments} {form} -q -m {budget} "
                        f"-t {threads or self.options.threads} --report {REPORT}{after}",
                        budget=budget)
+
+    def beside_released(self, title: str, arguments: str, budget: str, before: str = "",
+                        after: str = "") -> None:
+        """Prints a row with the columns of BESIDE_RELEASED."""
+        *old, new = self.measure(
+            [self.trilith(arguments, budget, before=before, after=after, released=released)
+             for released in ([True, False] if self.options.released else [False])])
+        row(title, budget, old[0] if old else "-", new, times(old[0], new) if old else "-")
 
     def rapids(self, graph: str) -> Command:
         program = shlex.quote(str(self.options.rapids.resolve()))
@@ -113,10 +147,9 @@ class Bench:
     def run_once(self, command: Command) -> Result:
         report_file = self.directory / REPORT
         report_file.unlink(missing_ok=True)
-        start = time.perf_counter()
-        output = self.shell(command.line.replace("{time}", "/usr/bin/time -f %M -o rss"))
-        seconds = time.perf_counter() - start
-        rss = int((self.directory / "rss").read_text()) * 1024
+        output = self.shell(command.line.replace("{time}", "/usr/bin/time -f '%M %e' -o used"))
+        kibibytes, elapsed = (self.directory / "used").read_text().split()
+        rss, seconds = int(kibibytes) * 1024, max(float(elapsed), 0.01)
         if command.budget and rss > size_of(command.budget):
             raise SystemExit(f"{command.line}\nused {rss} bytes, over its budget")
         report = json.loads(report_file.read_text()) if report_file.exists() else {}

@@ -3,7 +3,8 @@
 import statistics
 from typing import Callable
 
-from bench.harness import Bench, Command, Result, header, row, size_of, times
+from bench.harness import BESIDE_RELEASED, Bench, Command, Result, header, row, size_of, times
+from bench.out_of_core import disk, large, listing, scaling, strategies
 from bench.plot import draw_budgets
 
 GRAPHS = ["kron 22", "uniform 22", "hosts 22", "mesh 24"]
@@ -30,13 +31,6 @@ def baseline(bench: Bench) -> None:
                                   bench.trilith(f"vertices {text}", "2G", after=" >/dev/null")])
     header(["kron 20 from text", "igraph: load, local transitivity", "`vertices -m 2G`", "Ratio"])
     row("", igraph, ours, times(igraph, ours))
-
-
-def threads(bench: Bench) -> None:
-    arguments = f"count {bench.file('kron 22', 'bin')}"
-    one, two = bench.measure([bench.trilith(arguments, "2G", threads=t) for t in (1, 2)])
-    header(["`count -m 2G` of kron 22", "1 thread", "2 threads", "Ratio"])
-    row("", one, two, times(one, two))
 
 
 def budget(bench: Bench) -> None:
@@ -74,18 +68,6 @@ def output(bench: Bench) -> None:
     bench.shell("rm -f out.*")
 
 
-def strategies(bench: Bench) -> None:
-    header(["`count -m 32M`, prepared", "scan", "grid", "auto", "scan moves", "grid moves",
-            "grid / scan"])
-    for graph in ["uniform 22", "uniform 24"]:
-        scan, grid, auto = bench.measure(
-            [bench.trilith(f"count {bench.file(graph, 'tri')} --strategy {strategy}", "32M")
-             for strategy in ("scan", "grid", "auto")])
-        row(graph, scan, grid, f"{auto} ({auto.report['strategy']})",
-            f"{scan.bytes_moved() / 1e9:.1f} GB", f"{grid.bytes_moved() / 1e9:.1f} GB",
-            f"{grid.bytes_moved() / scan.bytes_moved():.2f}")
-
-
 def queries(bench: Bench) -> None:
     graph = bench.file("kron 22", "tri")
     names = ["count", "vertices", "edges", "stats"]
@@ -104,15 +86,6 @@ def kernels(bench: Bench) -> None:
             [bench.trilith(f"count {bench.file(graph, 'tri')} --kernel {name}", "256M")
              for name in names])
         row(graph, *(f"{result.seconds:.2f} s" for result in results))
-
-
-def names(bench: Bench) -> None:
-    header(["`list` of mesh 23 from text", "Numeric ids", "`user-N@example`", "Ratio"])
-    for memory in ["32M", "2G"]:
-        numbers, texts = bench.measure(
-            [bench.trilith(f"list {bench.file('mesh 23', form)}", memory, after=" | wc -l")
-             for form in ("el", "names")])
-        row(f"`-m {memory}`", numbers, texts, times(texts, numbers))
 
 
 def modules(bench: Bench) -> None:
@@ -160,20 +133,47 @@ def mpi(bench: Bench) -> None:
     row("`count -m 256M`", *(f"{r.seconds:.2f} s" for r in (alone, one, two)), times(one, two))
 
 
-def large(bench: Bench) -> None:
-    header(["From a pipe", "-m", "Edge rows", "Triangles", "Time, peak RSS", "Peak scratch",
-            "Phases (s)"])
-    for graph, memory, form in [("mesh 29", "1G", "text"), ("kron 26", "512M", "bin32")]:
-        arguments = "count" + (" --input-format bin32" if form == "bin32" else "")
-        feed = bench.generator(graph, form) + " | "
-        [result] = bench.measure([bench.trilith(arguments, memory, before=feed)], runs=1)
-        rows = sum(result.report[key] for key in ("edges", "self_loops", "repeated_edges"))
-        row(f"{graph}, {form}", memory, f"{rows:,}", f"{result.triangles:,}", result,
-            f"{result.report['peak_scratch_bytes'] / 1e9:.1f} GB", result.phases())
+def hubs(bench: Bench) -> None:
+    header(BESIDE_RELEASED)
+    for graph, memory in [("kron 22", "2G"), ("kron 22", "64M"), ("hosts 22", "2G"),
+                          ("uniform 22", "2G"), ("mesh 24", "2G")]:
+        bench.beside_released(f"`count`, {graph}", f"count {bench.file(graph, 'tri')}", memory)
+    bench.beside_released("`count`, kron 22, AVX2 only", f"count {bench.file('kron 22', 'tri')}",
+                          "2G", before="TRILITH_SIMD=avx2 ")
+
+
+def cores(bench: Bench) -> None:
+    header(["Run", "Time", "Cores busy in each phase that is a tenth of the run"])
+    for title, arguments in [
+        ("Numeric text, kron 22", f"count {bench.file('kron 22', 'el')}"),
+        ("Text ids, mesh 23", f"count {bench.file('mesh 23', 'names')}"),
+        ("METIS, kron 20", f"count {bench.file('kron 20', 'graph')}"),
+        ("Four `.gz` parts, mesh 24", f"count {bench.file('mesh 24', 'parts')}"),
+        ("`prepare`, mesh 24", f"prepare {bench.file('mesh 24', 'el')} -o /dev/null"),
+        ("`list --sort`, kron 18", f"list --sort {bench.file('kron 18', 'tri')} -o /dev/null"),
+    ]:
+        [result] = bench.measure([bench.trilith(arguments, "2G")])
+        row(title, f"{result.seconds:.2f} s",
+            ", ".join(f"{phase['name']} {phase['cpu_seconds'] / phase['seconds']:.2f}"
+                      for phase in result.report["phases"]
+                      if phase["seconds"] > result.seconds / 10))
+
+
+def threads(bench: Bench) -> None:
+    header(["`count -m 2G` from text", "Threads", "CPU time", "Over 2 threads", "By phase (s)"])
+    for graph in ["kron 22", "mesh 24"]:
+        counts = [2, 16, 64]
+        results = bench.measure([bench.trilith(f"count {bench.file(graph, 'el')}", "2G", threads=t)
+                                 for t in counts])
+        for number, result in zip(counts, results):
+            row(graph, number, f"{result.cpu_seconds():.2f} s",
+                f"{result.cpu_seconds() / results[0].cpu_seconds():.2f}x",
+                ", ".join(f"{p['name']} {p['cpu_seconds']:.2f}" for p in result.report["phases"]))
 
 
 ALL: dict[str, Callable[[Bench], None]] = {
     suite.__name__: suite
-    for suite in [count, baseline, threads, budget, output, strategies, queries, kernels, names,
-                  modules, shards, mpi, large]
+    for suite in [count, baseline, hubs, cores, threads, budget, output, queries, kernels, modules,
+                  shards, mpi, listing, scaling, strategies, disk, large]
 }
+SLOW = ["scaling", "strategies", "disk", "large"]
