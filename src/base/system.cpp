@@ -25,7 +25,7 @@ std::vector<std::string> lines_of(const std::string& path) {
 }
 
 // Empty for a missing file, and for the "max" and "-1" that mean no limit.
-std::optional<uint64_t> number_in(const std::string& path, size_t word = 0) {
+std::optional<uint64_t> number_in_file(const std::string& path, size_t word = 0) {
     const auto lines = lines_of(path);
     if (lines.empty()) return std::nullopt;
     const auto words = split(lines[0]);
@@ -51,11 +51,12 @@ std::optional<uint64_t> cpus_of(std::optional<uint64_t> quota, std::optional<uin
 
 void add_limits_of(const std::string& group, CgroupLimits& limits) {
     for (const char* file : {"/memory.max", "/memory.high", "/memory.limit_in_bytes"}) {
-        tighten(limits.memory, number_in(group + file));
+        tighten(limits.memory, number_in_file(group + file));
     }
-    tighten(limits.cpus, cpus_of(number_in(group + "/cpu.max"), number_in(group + "/cpu.max", 1)));
-    tighten(limits.cpus, cpus_of(number_in(group + "/cpu.cfs_quota_us"),
-                                 number_in(group + "/cpu.cfs_period_us")));
+    tighten(limits.cpus,
+            cpus_of(number_in_file(group + "/cpu.max"), number_in_file(group + "/cpu.max", 1)));
+    tighten(limits.cpus, cpus_of(number_in_file(group + "/cpu.cfs_quota_us"),
+                                 number_in_file(group + "/cpu.cfs_period_us")));
 }
 
 uint64_t physical_memory() {

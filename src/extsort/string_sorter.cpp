@@ -55,12 +55,12 @@ StringSorter::Writer::Writer(StringSorter& sorter, size_t bytes)
 
 uint32_t StringSorter::Writer::put(std::string_view key, std::string_view value) {
     char* to = arena_.data() + used_;
-    to = store(to, static_cast<uint16_t>(key.size()));
-    to = store(to, static_cast<uint16_t>(value.size()));
+    to = store(to, narrow<uint16_t>(key.size()));
+    to = store(to, narrow<uint16_t>(value.size()));
     to = std::copy(key.begin(), key.end(), to);
     to = std::copy(value.begin(), value.end(), to);
     ++count_;
-    return static_cast<uint32_t>(std::exchange(used_, static_cast<size_t>(to - arena_.data())));
+    return narrow(std::exchange(used_, static_cast<size_t>(to - arena_.data())));
 }
 
 void StringSorter::Writer::end_run() {
@@ -69,7 +69,7 @@ void StringSorter::Writer::end_run() {
     uint32_t place = 0;
     for (uint128_t& entry : entries) {
         entry = place;
-        place += static_cast<uint32_t>(at(place).bytes());
+        place += narrow(at(place).bytes());
     }
     const EntrySorter order(arena_.data(), sorter_->workspace_.monitor());
     order.sort(entries, 0);

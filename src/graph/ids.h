@@ -65,8 +65,8 @@ private:
 
     uint64_t first_ = 0;
     size_t width_ = 0;
-    char* bytes_ =
-        nullptr;  // The numbers; or where each name starts in its column, and their text.
+    // The numbers; or where each name starts in its column, and their text.
+    char* bytes_ = nullptr;
     Buffer<char> own_;
     uint64_t text_shift_ = 0;
 };

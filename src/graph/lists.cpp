@@ -3,7 +3,7 @@
 namespace trilith {
 namespace {
 
-constexpr size_t kPieceValues = 64 * kColumnBlock;
+constexpr size_t kValuesPerTask = 64 * kColumnBlock;
 
 }  // namespace
 
@@ -14,7 +14,7 @@ Lists load_lists(const OrientedGraph& graph, Position from, Position to, std::sp
     if (lists >= room.size() || edges >= room.size() - lists) fail_damaged(graph.source, "offsets");
     const auto targets = room.subspan(lists + 1, edges);
 
-    for_each_piece(threads, lists + 1, kPieceValues, [&](unsigned, uint64_t first, size_t count) {
+    for_each_piece(threads, lists + 1, kValuesPerTask, [&](unsigned, uint64_t first, size_t count) {
         std::array<uint64_t, 4 * kColumnBlock> wide;
         for (uint64_t at = first; at < first + count;) {
             const uint64_t vertex = from.vertex + at;
@@ -32,7 +32,7 @@ Lists load_lists(const OrientedGraph& graph, Position from, Position to, std::sp
             at += some;
         }
     });
-    for_each_piece(threads, edges, 4 * kPieceValues, [&](unsigned, uint64_t first, size_t count) {
+    for_each_piece(threads, edges, 4 * kValuesPerTask, [&](unsigned, uint64_t first, size_t count) {
         graph.targets.read(from.edge + first, targets.subspan(first, count));
     });
     return {narrow(from.vertex), narrow(to.vertex), from.edge, room.data(), targets};

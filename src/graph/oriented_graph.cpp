@@ -6,7 +6,7 @@ namespace trilith {
 
 namespace {
 
-constexpr size_t kStep = 16 * kKiB;
+constexpr size_t kEdgesAtOnce = 16 * kKiB;
 
 }  // namespace
 
@@ -38,9 +38,9 @@ Position OrientedGraphWriter::place(std::span<const uint64_t> edges) {
 void OrientedGraphWriter::write(std::span<const uint64_t> edges, Position from) {
     uint64_t first_edge = from.edge;
     uint64_t first_list = from.vertex;
-    std::array<Rank, kStep> targets;
-    std::array<uint16_t, kStep> starts;
-    std::array<uint64_t, kStep / 4> offsets;
+    std::array<Rank, kEdgesAtOnce> targets;
+    std::array<uint16_t, kEdgesAtOnce> starts;
+    std::array<uint64_t, kEdgesAtOnce / 4> offsets;
     size_t held = 0;
     const auto flush_offsets = [&] {
         offsets_->overwrite(first_list * sizeof(uint64_t), offsets.data(), held * sizeof(uint64_t));
@@ -48,9 +48,9 @@ void OrientedGraphWriter::write(std::span<const uint64_t> edges, Position from) 
     };
     uint64_t list_start = first_edge;
     size_t longest = 0;
-    for (; !edges.empty(); first_edge += kStep) {
+    for (; !edges.empty(); first_edge += kEdgesAtOnce) {
         // Two passes, so that the end of a list costs no mispredicted branch.
-        const auto some = edges.first(std::min(kStep, edges.size()));
+        const auto some = edges.first(std::min(kEdgesAtOnce, edges.size()));
         size_t lists = 0;
         uint64_t previous = first_list + held - 1;
         for (size_t i = 0; i < some.size(); ++i) {

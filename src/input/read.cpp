@@ -121,12 +121,13 @@ private:
         record_failure(outcome, [&] {
             monitor().check_stop();
             has_block = open.reader->take(block);
-            // This frees its decoder, and lets an archive go on to its next file.
-            if (!has_block) open.input.stream = Stream(nullptr, open.input.stream.name());
         });
         lock.lock();
         open.is_busy = false;
         open.is_drained = !has_block;
+        // This frees its decoder, and lets an archive go on to its next file.
+        if (open.is_drained && !outcome.fault && !outcome.error)
+            open.input.stream = Stream(nullptr, open.input.stream.name());
         if (has_block) {
             lock.unlock();
             changed_.notify_one();

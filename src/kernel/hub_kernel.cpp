@@ -72,12 +72,10 @@ public:
             for (const Kernel* kernel : begun) {
                 const HubKernel& owner = as_own(kernel);
                 const Work work{chunk, owner.block_, matches, 0};
-                const auto visits =
-                    keep_those_to_probe(work, owner, list, owner.visits_to(hub), marks_nothing);
-                if (!visits.empty())
-                    run_group({owner.packed_.data(), owner.row_lines_, hub, row_.data(),
-                               marks_.data(), visits},
-                              list, matches);
+                run_visits(work,
+                           {owner.packed_.data(), owner.row_lines_, hub, row_.data(), marks_.data(),
+                            owner.visits_to(hub)},
+                           list, marks_nothing);
                 if (begun.size() > 1 || &owner != this) flush_direct(work);
             }
             set_marks(marked, hub, 0);
@@ -236,7 +234,7 @@ private:
         forget_groups();
     }
 
-    std::span<HubVisit> visits_to(Rank hub) const {
+    std::span<const HubVisit> visits_to(Rank hub) const {
         if (hub >= grouped_hubs_.end) return {};
         const uint32_t begin = hub == grouped_hubs_.first ? 0 : group_ends_[hub - 1];
         return grouped_.slice(begin, group_ends_[hub] - begin);
@@ -255,19 +253,24 @@ private:
 
     // AOT's rule, with the costs of this kernel: a list is neither marked nor probed when bisecting
     // it for each entry of a far shorter one would do.
-    std::span<HubVisit> keep_those_to_probe(const Work& work, const HubKernel& owner, Side pivot,
-                                            std::span<HubVisit> visits, bool marks_nothing) {
-        if (!marks_nothing && !is_far_longer(longest_list_, pivot.size())) return visits;
-        size_t kept = 0;
-        for (const HubVisit visit : visits) {
-            const auto probes = static_cast<size_t>(std::max(visit.after_row, 0));
-            if (marks_nothing || is_far_longer(probes, pivot.size())) {
-                visit_directly(work, plain_visit(owner.packed_.data(), visit));
+    void run_visits(const Work& work, HubGroup group, Side pivot, bool marks_nothing) {
+        const auto is_direct = [&](HubVisit visit) {
+            return marks_nothing ||
+                   is_far_longer(static_cast<size_t>(std::max(visit.after_row, 0)), pivot.size());
+        };
+        const bool probes_all = !marks_nothing && !is_far_longer(longest_list_, pivot.size());
+        for (std::span<const HubVisit> rest = group.visits; !rest.empty();) {
+            group.visits = {rest.begin(),
+                            probes_all ? rest.end() : std::ranges::find_if(rest, is_direct)};
+            if (group.visits.empty()) {
+                visit_directly(work, plain_visit(group.packed, rest[0]));
+            } else if (work.matches.detail() == Detail::kCount) {
+                work.matches.add_count(count_group(group));
             } else {
-                visits[kept++] = visit;
+                list_group(group, pivot, work.matches);
             }
+            rest = rest.subspan(std::max<size_t>(group.visits.size(), 1));
         }
-        return visits.first(kept);
     }
 
     // Serves cones with rows of any length between the two. Returns the part that got marks.
@@ -282,11 +285,6 @@ private:
         list.begin = rest;
         set_marks(list, hub, 1);
         return list;
-    }
-
-    void run_group(const HubGroup& group, Side pivot, Matches& matches) const {
-        if (matches.detail() == Detail::kCount) return matches.add_count(count_group(group));
-        list_group(group, pivot, matches);
     }
 
     void set_marks(Side list, Rank hub, uint8_t mark) const {

@@ -96,13 +96,13 @@ std::optional<uint64_t> Buckets::read(size_t bucket, const Reading& reading, con
     std::atomic<uint64_t> next = first;
     std::atomic<bool> failed = false;
 
-    struct Batch {
+    struct Fetched {
         BlockBuffer buffer;
         uint64_t offset = 0;
         std::span<char> bytes;
         Transfer transfer;
     };
-    const auto fetch = [&](Batch& batch) {
+    const auto fetch = [&](Fetched& batch) {
         batch.bytes = {};
         if (failed || (reading.pauses && next > first && reading.pauses())) return;
         batch.offset = next++ * step;
@@ -112,10 +112,10 @@ std::optional<uint64_t> Buckets::read(size_t bucket, const Reading& reading, con
         spool.start(Direction::kRead, batch.offset, batch.bytes, batch.transfer);
     };
     const auto work = [&](unsigned thread) {
-        std::array<Batch, 2> held;
+        std::array<Fetched, 2> held;
         fetch(held[0]);
         for (size_t current = 0; !held[current].bytes.empty();) {
-            Batch& batch = held[current];
+            Fetched& batch = held[current];
             if (fetches_early) fetch(held[current ^= 1]);
             batch.transfer.wait();
             if (reading.afterwards == Afterwards::kFree)

@@ -179,6 +179,11 @@ TEST_F(EdgeList, FlagsAreNeverOverruled) {
     EXPECT_EQ(parsed("NA b\n", {.ids = IdKind::kText}), "2: NA b");
 }
 
+TEST_F(EdgeList, WarnsOfColumnsThatCannotBeTheEndpoints) {
+    EXPECT_THAT(parsed("ppi,ppi,1.5\nppi,ppi,2.5\n"), HasSubstr("self-loops"));
+    EXPECT_THAT(parsed("u1,m1,0.5\nu1,m2,0.5\nu2,m1,0.5\n"), HasSubstr("share no id"));
+}
+
 TEST_F(EdgeList, SkipsBadRowsWhenAsked) {
     const std::string text = "1,2\n2,3\n4,\nNA,5\n3,1\n";
     expect_error(text, "--skip-bad-rows");

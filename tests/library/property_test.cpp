@@ -79,6 +79,25 @@ TEST_F(Property, TinyBudgetsMakeManyChunks) {
     }
 }
 
+TEST_F(Property, HubsAreCountedAlikeOnAnyNumberOfThreads) {
+    Random random(1);
+    const auto vertex = [&] { return below(random, 1 + below(random, 1 + below(random, 3000))); };
+    Edges edges(seeds(160000));
+    for (Edge& edge : edges) edge = {vertex(), vertex()};
+    const uint64_t expected =
+        Graph::from_edges(edges, {.threads = 1, .kernel = "compact-forward"}).count();
+    uint64_t target = 0;
+    for (const unsigned threads : {1U, 3U, 16U, 64U}) {
+        for (const size_t bytes_each : {64 * kKiB, kMiB}) {
+            use_target_of(target++);
+            Graph graph = Graph::from_edges(
+                edges, settings_with({.usable_bytes = threads * bytes_each}, threads));
+            EXPECT_EQ(graph.count(), expected) << threads;
+            EXPECT_EQ(graph.stats().triangles, expected) << threads;
+        }
+    }
+}
+
 // A band of this many vertices has three triangles at each, and its ids fit no tiny budget.
 Edges band_graph(Id vertices) {
     Edges edges;

@@ -88,7 +88,7 @@ std::vector<SampledIds> sample_ids(const Sample& sample, const Layout& layout, u
     return rows;
 }
 
-void decide_layout(Input& input, const Precedent& precedent, Layout& layout) {
+void decide_adjacency_layout(Input& input, const Precedent& precedent, Layout& layout) {
     const InputOptions& options = precedent.options;
     layout.dialect.comments = options.comment.value_or(std::string(kUsualComments));
     skip_comments(input, layout.dialect.comments);
@@ -199,8 +199,9 @@ bool is_sif(const Sample& sample) {
 
 }  // namespace
 
-const InputFormat kAdjacencyList = {"adjlist", true, is_adjacency_list, decide_layout,
+const InputFormat kAdjacencyList = {"adjlist", true, is_adjacency_list, decide_adjacency_layout,
                                     open_reader<AdjacencyReader>};
-const InputFormat kSif = {"sif", true, is_sif, decide_layout, open_reader<AdjacencyReader>};
+const InputFormat kSif = {"sif", true, is_sif, decide_adjacency_layout,
+                          open_reader<AdjacencyReader>};
 
 }  // namespace trilith

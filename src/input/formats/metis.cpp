@@ -82,7 +82,7 @@ bool is_metis(const Sample& sample) {
     return sample.name.ends_with(".metis") || sample.name.ends_with(".chaco");
 }
 
-void decide_layout(Input& input, const Precedent& /*precedent*/, Layout& layout) {
+void decide_metis_layout(Input& input, const Precedent& /*precedent*/, Layout& layout) {
     const Evidence evidence = examine(sample_of(input));
     layout.lists_edges_once = evidence.is_valid && !evidence.is_balanced;
 }
@@ -199,6 +199,6 @@ private:
 
 }  // namespace
 
-const InputFormat kMetis = {"metis", true, is_metis, decide_layout, open_reader<MetisReader>};
+const InputFormat kMetis = {"metis", true, is_metis, decide_metis_layout, open_reader<MetisReader>};
 
 }  // namespace trilith

@@ -75,13 +75,13 @@ bool is_n_triples(const Sample& sample) {
            std::ranges::all_of(lines, [](auto line) { return parse_statement(line).has_value(); });
 }
 
-void decide_layout(Input& /*input*/, const Precedent& precedent, Layout& layout) {
+void decide_triples_layout(Input& /*input*/, const Precedent& precedent, Layout& layout) {
     if (precedent.ids == IdKind::kAuto) layout.ids = IdKind::kText;
 }
 
 }  // namespace
 
-const InputFormat kNTriples = {"ntriples", true, is_n_triples, decide_layout,
+const InputFormat kNTriples = {"ntriples", true, is_n_triples, decide_triples_layout,
                                open_reader<TriplesReader>};
 
 }  // namespace trilith

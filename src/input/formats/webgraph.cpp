@@ -9,9 +9,9 @@
 namespace trilith {
 namespace {
 
-class Decoder {
+class ListDecoder {
 public:
-    Decoder(Input& input, const WebGraphProperties& properties, CodecMemory& memory)
+    ListDecoder(Input& input, const WebGraphProperties& properties, CodecMemory& memory)
         : bits_(input), properties_(properties), lists_(properties.window + 1), lease_(memory) {}
 
     // Nodes must be asked for in order.
@@ -137,7 +137,7 @@ private:
     }
 
     WebGraphProperties properties_;
-    Decoder decoder_;
+    ListDecoder decoder_;
     uint64_t decoded_ = 0;
     std::span<const uint32_t> rest_;  // Of the last node's successors.
 };

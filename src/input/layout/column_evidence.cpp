@@ -10,7 +10,7 @@
 namespace trilith {
 namespace {
 
-constexpr size_t kMostColumns = 40;
+constexpr size_t kMostColumnsSeen = 40;
 // Bounds the memory that a wide table takes.
 constexpr size_t kMostFieldsSeen = 32 * kKiB;
 
@@ -75,7 +75,8 @@ public:
         column.distinct = column.values;
         std::erase(column.distinct, 0);
         std::ranges::sort(column.distinct);
-        column.distinct.erase(std::ranges::unique(column.distinct).begin(), column.distinct.end());
+        column.distinct.erase(std::unique(column.distinct.begin(), column.distinct.end()),
+                              column.distinct.end());
         if (column.filled == 0) return column;
 
         const auto is_most = [&](size_t count) { return 10 * count >= 9 * column.filled; };
@@ -142,7 +143,7 @@ bool are_alike(const ColumnEvidence& a, const ColumnEvidence& b) {
 TableEvidence::TableEvidence(const Sample& sample, const Dialect& dialect,
                              std::span<const std::string> header, size_t width) {
     // A few more than the usual width show whether longer rows hold ids.
-    std::vector<ColumnTally> tallies(std::min(width + 4, kMostColumns));
+    std::vector<ColumnTally> tallies(std::min(width + 4, kMostColumnsSeen));
     std::set<size_t> lengths;
     const size_t most = std::min(kMostEvidenceRows, kMostFieldsSeen / tallies.size());
     const bool saw_all = for_each_sampled_row(
@@ -173,7 +174,7 @@ PairEvidence TableEvidence::pair(Columns columns) const {
         keys.push_back(a.values[row] * 0x9e3779b97f4a7c15U + b.values[row]);
     }
     std::ranges::sort(keys);
-    const size_t pairs = keys.size() - std::ranges::unique(keys).size();
+    const auto pairs = narrow<size_t>(std::unique(keys.begin(), keys.end()) - keys.begin());
     return {columns,
             shared,
             values,

@@ -25,10 +25,10 @@ constexpr auto kRoles = std::to_array<WordPair>({
 constexpr auto kCounters = std::to_array<WordPair>(
     {{"1", "2"}, {"a", "b"}, {"0", "1"}, {"i", "j"}, {"u", "v"}, {"x", "y"}});
 constexpr auto kNouns = std::to_array<std::string_view>({
-    "node",     "nodeid",  "nodename", "vertex",     "vertexid", "id",        "name",
-    "label",    "protein", "gene",     "user",       "userid",   "person",    "author",
-    "actor",    "item",    "entity",   "interactor", "page",     "character", "numericid",
-    "endpoint", "account", "airport",  "symbol",     "word",
+    "ip",        "node",     "nodeid",  "nodename", "vertex",     "vertexid", "id",
+    "name",      "label",    "protein", "gene",     "user",       "userid",   "person",
+    "author",    "actor",    "item",    "entity",   "interactor", "page",     "character",
+    "numericid", "endpoint", "account", "airport",  "symbol",     "word",
 });
 
 // "From Node Id", "from_node_id" and ":FROM_NODE_ID" are one name.

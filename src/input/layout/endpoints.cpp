@@ -10,7 +10,6 @@ namespace trilith {
 namespace {
 
 using Kind = ColumnEvidence::Kind;
-using Ground = EndpointChoice::Ground;
 
 // Below this overlap, what two columns share is taken for chance.
 constexpr double kSomeOverlap = 0.15;

@@ -7,12 +7,13 @@
 
 namespace trilith {
 
+enum class Ground {
+    kPlain,     ///< The default or the header, beyond doubt.
+    kData,      ///< Other columns, which the data shows to be the endpoints.
+    kDoubtful,  ///< The likelier of two readings.
+};
+
 struct EndpointChoice {
-    enum class Ground {
-        kPlain,     ///< The default or the header, beyond doubt.
-        kData,      ///< Other columns, which the data shows to be the endpoints.
-        kDoubtful,  ///< The likelier of two readings.
-    };
     Columns columns;
     Ground ground = Ground::kPlain;
     Columns rival = {};  ///< The reading that was not chosen, unless the ground is plain.

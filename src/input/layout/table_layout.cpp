@@ -230,7 +230,6 @@ private:
             layout_.columns = *chosen;
             return;
         }
-        using Ground = EndpointChoice::Ground;
         const Layout* before = precedent_.before;
         const Columns usual = usual_columns();
         const NamesFrom origin = layout_.header.empty() ? NamesFrom::kComment : NamesFrom::kHeader;
@@ -260,6 +259,14 @@ private:
                          "the endpoints were read as with --columns {}, but --columns {} may be "
                          "meant; give the one that is",
                          numbers_of(choice.columns), numbers_of(choice.rival)));
+        } else if (table.width() > std::max({choice.columns[0], choice.columns[1], size_t{2}}) &&
+                   table.rows() > 1 && table.pair(choice.columns).equal_rows > 0.9) {
+            doubt(
+                0,
+                fmt::format(
+                    "columns {0} are equal in most rows, which makes self-loops; give --columns if "
+                    "others are the endpoints, or --columns {0} if these are",
+                    numbers_of(choice.columns)));
         } else if (is_guessed_ && layout_.header.empty() && choice.columns == Columns{0, 1}) {
             doubt_further_ids(table);
         }
