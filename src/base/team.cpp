@@ -8,7 +8,11 @@ namespace trilith {
 
 void Team::start_helpers(size_t count) {
     // std::thread cannot be told its stack size, and 8 MiB each would count against `ulimit -v`.
+#ifdef __SANITIZE_THREAD__
+    constexpr size_t kStackBytes = 4 * kMiB;  // It keeps most of a MiB of its own there.
+#else
     constexpr size_t kStackBytes = kMiB;
+#endif
     if (started_ >= count) return;
     const auto start = [](void* argument) -> void* {
         auto& helper = *static_cast<Helper*>(argument);

@@ -31,7 +31,9 @@ ChunkLoop::ChunkLoop(const OrientedGraph& graph, RankRange pivots, Workspace& wo
 void ChunkLoop::load_chunk(Position from, Position to) {
     const Threads threads = workspace_.threads();
     const size_t edges = to.edge - from.edge;
-    const size_t list_words = round_up(to.vertex - from.vertex + 1 + edges, 2);
+    // Vector code reads past the last list, and must not meet counters that others are writing.
+    constexpr size_t kGapWords = kCacheLine / sizeof(uint32_t);
+    const size_t list_words = round_up(to.vertex - from.vertex + 1 + edges + kGapWords, 2);
     const size_t counters = needs_.counters && needs_.detail == Detail::kAllEdges ? edges : 0;
     const bool has_ids = needs_.note == Note::kId;
     const size_t id_bytes = has_ids ? IdTable::bytes_for(*needs_.ids, from.vertex, to.vertex) : 0;
@@ -39,7 +41,8 @@ void ChunkLoop::load_chunk(Position from, Position to) {
     if (const size_t words = list_words + id_words + counters; words > chunk_memory_.size()) {
         drop_chunk();
         // Later chunks may be larger, up to what the plan allows.
-        const size_t planned = chunks_.size() > 2 ? plan_.chunk.bytes / sizeof(uint32_t) + 4 : 0;
+        const size_t planned =
+            chunks_.size() > 2 ? plan_.chunk.bytes / sizeof(uint32_t) + 2 * kGapWords : 0;
         chunk_memory_ = Buffer<uint32_t>(std::max(words, planned));
     }
     chunk_ = {load_lists(graph_, from, to, chunk_memory_.first(list_words), threads),

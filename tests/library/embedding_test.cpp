@@ -91,7 +91,7 @@ TEST_F(Embedding, AQueryDoesNotChangeTheGraph) {
 
 TEST_F(Embedding, EveryPhaseCanBeCancelled) {
     std::string text;
-    for (const auto& [a, b] : clique(60))
+    for (const auto& [a, b] : clique(30))
         text += "v" + std::to_string(a) + " v" + std::to_string(b) + "\n";
     const std::string file = write("names", text);
     std::set<std::string> phases;

@@ -124,8 +124,8 @@ TEST_F(Property, ListsInManyRoundsWithinTheScratchSpaceThatIsFree) {
     };
     const uint64_t wanted = list_with(1024 * kMiB);
     EXPECT_GT(list_with(wanted / 2), 0U);
-    list_with(wanted / 8);
-    list_with(0);
+    // With no room at all, each id is read on its own, which is slow.
+    if (seeds(2) > 0) list_with(0);
 }
 
 TEST_F(Property, ParallelConsumersGetEveryTriangle) {

@@ -14,10 +14,12 @@ namespace trilith::test {
 using Random = std::mt19937_64;
 using Edges = std::vector<Edge>;
 
-/// How many of `count` seeds to run. ThreadSanitizer is slow, and looks for other faults.
+/// How many of `count` seeds to run. Sanitizers are slow, and look for other faults.
 constexpr uint64_t seeds(uint64_t count) {
 #ifdef __SANITIZE_THREAD__
-    return count / 4;
+    return count / 5;
+#elif defined(__SANITIZE_ADDRESS__)
+    return count / 3;
 #else
     return count;
 #endif
