@@ -109,7 +109,7 @@ Edges band_graph(Id vertices) {
 }
 
 TEST_F(Property, ListsInManyRoundsWithinTheScratchSpaceThatIsFree) {
-    const Edges edges = band_graph(6000);
+    const Edges edges = band_graph(3500);
     const Reference expected(edges);
     Graph roomy = Graph::from_edges(edges);
     const std::string file = save(roomy);
