@@ -97,7 +97,8 @@ Json inputs_json(std::span<const InputReport> inputs) {
 
 std::string inputs_text(std::span<const InputReport> inputs) {
     std::string text;
-    for (const InputReport& input : inputs) text += (text.empty() ? "" : "\n") + input_text(input);
+    for (const InputReport& input : inputs)
+        text.append(text.empty() ? "" : "\n").append(input_text(input));
     return text;
 }
 

@@ -63,7 +63,8 @@ std::string family_of(std::string_view path) {
                 end >= 3 && name[end - 1] >= 'a' && name[end - 1] <= 'z' &&
                 ((end == 3 && name[0] == 'x') || (contains("._-", name.substr(end - 3, 1)) &&
                                                   contains("abc", name.substr(end - 2, 1))));
-            if (is_last && counted) return family + name.replace(end - 2, 2, "#");
+            if (is_last && counted)
+                return fmt::format("{}{}#{}", family, name.substr(0, end - 2), name.substr(end));
         }
         family += name + '/';
     }

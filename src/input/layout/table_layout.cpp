@@ -121,7 +121,8 @@ private:
         if (delimiter.value_or('\t') == '\t' && quotes_are_stray(text, by_tabs) &&
             (delimiter ||
              detect_delimiter(text, {.quote = 0, .comments = dialect.comments}) == '\t')) {
-            dialect = {'\t', 0, dialect.comments};
+            dialect.delimiter = '\t';
+            dialect.quote = 0;
             note("quotes are not paired, and were read as plain text (--quote overrides)");
         }
     }
