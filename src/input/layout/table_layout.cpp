@@ -85,7 +85,7 @@ public:
     }
 
 private:
-    void note(std::string text) { layout_.notes.push_back(std::move(text)); }
+    void note(std::string_view text) { layout_.notes.emplace_back(text); }
     void doubt(uint64_t line, std::string text) {
         layout_.doubts.push_back({line, std::move(text)});
     }
