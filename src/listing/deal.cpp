@@ -152,12 +152,16 @@ DealPlan plan_dealing(const ChunkLoop& loop) {
 
     DealPlan plan{};
     plan.threads = listing.threads.at_most(listing.chunk.bytes / (least_dealer + least_writer));
-    const auto [dealer, writer] =
-        divide(listing.chunk.bytes / plan.threads,
-               Need{1, least_dealer, kBandEdges * Dealer::kBytesPerEdge}, Need{4, least_writer});
+    const size_t share = listing.chunk.bytes / plan.threads;
+    const size_t for_few_bands = std::min(
+        loop.graph().edges() / kUsualBands * Dealer::kBytesPerEdge, less(share, least_writer) / 2);
+    const auto [dealer, writer] = divide(
+        share, Need{1, std::max(least_dealer, for_few_bands), kBandEdges * Dealer::kBytesPerEdge},
+        Need{4, least_writer});
     // The lists and ids of a band take the room of a scanned block, which is idle.
     plan.band = listing.block;
-    plan.band.lists = std::min(plan.band.lists, kBandLists);
+    plan.band.lists =
+        std::min(plan.band.lists, std::max(kBandLists, loop.graph().vertices() / kUsualBands));
     plan.band.edges = dealer / Dealer::kBytesPerEdge;
     plan.chunks_at_once = std::min(loop.chunks().size() - 1, Buckets::count_for(writer, longest));
     // Several segments make a block, unless the longest list forbids that.

@@ -21,65 +21,103 @@ size_t bytes_per_name(const Needs& needs) {
     return needs.note == Note::kId && needs.ids->are_names ? needs.ids->average_bytes() + 1 : 0;
 }
 
-}  // namespace
+// What one thread's block takes for each thing in it.
+struct BlockCosts {
+    BlockCosts(const GraphShape& graph, const KernelType& kernel, const Needs& needs)
+        : list(graph.longest_list + 1),
+          counter(needs.counters ? sizeof(uint32_t) : 0),
+          // A dealt block has a second on its way from the disk.
+          per_edge(2 * sizeof(Rank) + counter + kernel.per_block_edge),
+          per_cone(sizeof(Cone) + sizeof(uint32_t) + bytes_per_id(needs) + bytes_per_name(needs)),
+          for_lists(list * (Matches::kBytesPerListEntry + kernel.per_list_entry)) {}
 
-ListPlan plan_listing(Workspace& workspace, size_t bytes, const GraphShape& graph,
-                      const KernelType& kernel, const Needs& needs) {
-    const size_t list = graph.longest_list + 1;
-    const size_t counter = needs.counters ? sizeof(uint32_t) : 0;
-    // A dealt block has a second on its way from the disk.
-    const size_t per_edge = 2 * sizeof(Rank) + counter + kernel.per_block_edge;
-    const size_t per_cone =
-        sizeof(Cone) + sizeof(uint32_t) + bytes_per_id(needs) + bytes_per_name(needs);
-    const size_t for_lists = list * (Matches::kBytesPerListEntry + kernel.per_list_entry);
-    const size_t least_worker = list * per_edge + for_lists + per_cone;
+    size_t least_worker() const { return list * per_edge + for_lists + per_cone; }
 
-    // Only tests have so little that not even one thread's least is worth refusing.
-    const size_t for_workers = bytes - least_chunk_bytes(bytes);
-    if (bytes >= kMiB && least_worker > for_workers) {
-        workspace.monitor().fail_budget(fmt::format("out-lists of {} edges", graph.longest_list),
-                                        8 * least_worker);
-    }
-    ListPlan plan{};
-    plan.threads = bytes < kMiB ? workspace.threads()
-                                : workspace.threads().at_most(for_workers / least_worker);
+    size_t list;
+    size_t counter;
+    size_t per_edge;
+    size_t per_cone;
+    size_t for_lists;
+};
 
+// No table of bands is larger than this, with room for the vector's growth.
+size_t table_bytes(const GraphShape& graph, const BandLimits& block) {
+    return 4 * (graph.edges / block.edges + graph.vertices / block.lists + 1) * sizeof(Position);
+}
+
+ListPlan plan_on(Threads threads, size_t bytes, const GraphShape& graph, const KernelType& kernel,
+                 const Needs& needs) {
+    const BlockCosts costs(graph, kernel, needs);
+    const size_t list = costs.list;
     const size_t one_chunk = bytes_for_one_chunk(graph) / 2;
-    const size_t share =
-        std::min(std::max(bytes / 3, less(bytes, one_chunk) / 2), for_workers) / plan.threads;
-    const size_t useful_edges =
-        std::min(std::clamp(16 * list * std::min(list, kMiB), kLeastUsefulEdges, kMostUsefulEdges),
-                 graph.edges + list);
-    const size_t useful_cones =
-        std::min(std::max(useful_edges / kEdgesPerCone, kLeastUsefulCones), graph.vertices + 1);
+    const size_t share = std::min(std::max(bytes / 3, less(bytes, one_chunk) / 2),
+                                  bytes - least_chunk_bytes(bytes)) /
+                         threads;
+    const size_t useful_edges = std::min(
+        std::max(std::clamp(16 * list * std::min(list, kMiB), kLeastUsefulEdges, kMostUsefulEdges),
+                 graph.edges / kUsualBands),
+        graph.edges + list);
+    const size_t useful_cones = std::min(
+        std::max({useful_edges / kEdgesPerCone, kLeastUsefulCones, graph.vertices / kUsualBands}),
+        graph.vertices + 1);
+    // Long lists must not leave a block so few cones that its table has an entry for each vertex.
+    const size_t least_cones = std::min(graph.vertices / kUsualBands + 1, kColumnBlock);
     const size_t useful_hubs = list > kLeastListForHubs ? std::min(kMostHubs, graph.vertices) : 0;
     const auto [edge_bytes, cone_bytes, hub_bytes, match_bytes] =
-        divide(less(share, for_lists), Need{24, list * per_edge, useful_edges * per_edge},
-               Need{4, per_cone, useful_cones * per_cone}, Need{4, 0, useful_hubs * kernel.per_hub},
+        divide(less(share, costs.for_lists),
+               Need{24, list * costs.per_edge, useful_edges * costs.per_edge},
+               Need{4, least_cones * costs.per_cone, useful_cones * costs.per_cone},
+               Need{4, 0, useful_hubs * kernel.per_hub},
                Need{1, Matches::kBytesPerMatch, kMostMatches * Matches::kBytesPerMatch});
-    const size_t cones = cone_bytes / per_cone;
-    plan.kernel = {edge_bytes / per_edge, graph.longest_list,
+    const size_t cones = cone_bytes / costs.per_cone;
+
+    ListPlan plan{};
+    plan.threads = threads;
+    plan.kernel = {edge_bytes / costs.per_edge, graph.longest_list,
                    hub_bytes / std::max<size_t>(kernel.per_hub, 1)};
     plan.matches = match_bytes / Matches::kBytesPerMatch;
     plan.block = {.lists = cones,
                   .edges = plan.kernel.block_edges,
                   .bytes = cones * bytes_per_name(needs),
                   .ids = needs.ids};
-
     const size_t workers =
-        (edge_bytes + cone_bytes + hub_bytes + match_bytes + for_lists) * plan.threads;
-    // No table of bands is longer than this, with room for the vector's growth.
-    const size_t bands = 4 * (graph.edges / plan.block.edges + graph.vertices / cones + 1);
-    const size_t table = bands * sizeof(Position);
-    if (bytes >= kMiB && table > bytes / 8)
-        workspace.monitor().fail_budget("a graph of this size", 64 * table);
-    plan.chunk = {.lists = graph.vertices,
-                  .edges = INT32_MAX,  // Its offsets have 32 bits.
-                  .bytes = std::max(less(bytes, workers + table), least_chunk_bytes(bytes) / 2),
-                  .per_list = sizeof(uint32_t) + bytes_per_id(needs),
-                  .per_edge = sizeof(Rank) + (needs.detail == Detail::kAllEdges ? counter : 0),
-                  .ids = needs.ids};
+        (edge_bytes + cone_bytes + hub_bytes + match_bytes + costs.for_lists) * threads;
+    plan.chunk = {
+        .lists = graph.vertices,
+        .edges = INT32_MAX,  // Its offsets have 32 bits.
+        .bytes = less(bytes, workers + table_bytes(graph, plan.block)),
+        .per_list = sizeof(uint32_t) + bytes_per_id(needs),
+        .per_edge = sizeof(Rank) + (needs.detail == Detail::kAllEdges ? costs.counter : 0),
+        .ids = needs.ids};
     return plan;
+}
+
+}  // namespace
+
+ListPlan plan_listing(Workspace& workspace, size_t bytes, const GraphShape& graph,
+                      const KernelType& kernel, const Needs& needs) {
+    const size_t least_chunk = least_chunk_bytes(bytes) / 2;
+    // Only tests have so little that nothing is worth refusing.
+    if (bytes < kMiB) {
+        ListPlan plan = plan_on(workspace.threads(), bytes, graph, kernel, needs);
+        plan.chunk.bytes = std::max(plan.chunk.bytes, least_chunk);
+        return plan;
+    }
+    const size_t least_worker = BlockCosts(graph, kernel, needs).least_worker();
+    const size_t for_workers = bytes - least_chunk_bytes(bytes);
+    if (least_worker > for_workers) {
+        workspace.monitor().fail_budget(fmt::format("out-lists of {} edges", graph.longest_list),
+                                        8 * least_worker);
+    }
+    // Fewer threads have larger blocks, and so a shorter table of them.
+    for (Threads threads = workspace.threads().at_most(for_workers / least_worker);;
+         threads = threads.at_most(threads / 2)) {
+        ListPlan plan = plan_on(threads, bytes, graph, kernel, needs);
+        const size_t table = table_bytes(graph, plan.block);
+        if (plan.chunk.bytes >= least_chunk && (table <= bytes / 4 || threads == 1)) return plan;
+        if (threads == 1)
+            workspace.monitor().fail_budget("a graph of this size", 8 * (table + least_worker));
+    }
 }
 
 uint64_t bytes_for_one_chunk(const GraphShape& graph) {

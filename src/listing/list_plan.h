@@ -7,7 +7,7 @@
 namespace trilith {
 
 struct ListPlan {
-    /// Fewer than the run has, if the longest list would not fit on them all.
+    /// Fewer than the run has, if the longest list or the table of blocks would not fit.
     Threads threads;
     KernelSize kernel;
     size_t matches;  ///< That are handed on at a time.
@@ -15,7 +15,10 @@ struct ListPlan {
     BandLimits chunk;
 };
 
-/// Of the `bytes` that a plan is given, its chunks get at least this much.
+/// The bands of a huge graph grow where they can, so that there are about this many.
+inline constexpr size_t kUsualBands = 8192;
+
+/// Of the `bytes` that a plan is given, this much is kept for its chunks and its table.
 constexpr size_t least_chunk_bytes(size_t bytes) { return bytes / 4; }
 
 ListPlan plan_listing(Workspace& workspace, size_t bytes, const GraphShape& graph,
