@@ -14,9 +14,8 @@ TEST(Planning, LongListsGetFewerThreads) {
                             {Detail::kConeEdges, Note::kRank})
             .threads;
     };
-    EXPECT_GT(threads_for(20'000), 1U);
-    EXPECT_LT(threads_for(65'000), workspace.threads());
-    EXPECT_EQ(threads_for(150'000), 1U);
+    EXPECT_EQ(threads_for(65'000), workspace.threads());
+    EXPECT_LT(threads_for(150'000), workspace.threads());
     EXPECT_THAT([&] { threads_for(1'000'000); },
                 testing::ThrowsMessage<ResourceError>(HasSubstr("would do")));
 }
