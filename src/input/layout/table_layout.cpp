@@ -318,7 +318,7 @@ private:
                               "--header or --no-header",
                               excerpt(data_[0][ends[0]]), excerpt(data_[0][ends[1]])));
         }
-        if (top.data > 0 || data_[0].fields.size() > 4 ||
+        if (top.data > 0 || data_[0].fields.size() < 2 || data_[0].fields.size() > 4 ||
             !std::ranges::all_of(data_[0].fields, all_digits))
             return;
         for (const std::string& field : data_[0].fields)
