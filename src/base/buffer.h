@@ -16,11 +16,15 @@ inline constexpr size_t kBufferSlack = 256;
 inline constexpr size_t kHugePage = 2 * kMiB;
 
 /// What the budget has paid for: all of a buffer, or only the part that gets filled. The second
-/// kind must not be rounded up to huge pages.
-enum class Paid { kWhole, kAsFilled };
+/// kind must not be rounded up to huge pages. A full buffer is paid for and will all be used, so it
+/// has huge pages from its first byte.
+enum class Paid { kWhole, kAsFilled, kFull };
 
 void* allocate_zeroed(size_t bytes, Paid paid);
 void deallocate(void* memory, size_t bytes) noexcept;
+/// Frees the huge pages that lie wholly in this part of a Buffer; they become zeros. The next to
+/// need memory then gets the same, which is much cheaper than fresh memory in a virtual machine.
+void free_huge_pages(std::span<const char> unwanted) noexcept;
 
 /// Starts as zeros.
 template <class T>
@@ -56,7 +60,7 @@ private:
 
 inline void prefetch(const void* address) {
     __builtin_prefetch(address);
-    asm volatile("");  // GCC deletes a loop that does nothing but prefetch.
+    asm volatile("");  // GCC deletes a loop or a function that does nothing but prefetch.
 }
 
 /// Copies `text` in steps of `kStep` bytes. Both ends need that much slack, as Buffers have.

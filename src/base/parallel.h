@@ -68,6 +68,16 @@ struct OrderedSteps {
 };
 void run_ordered(Threads threads, const OrderedSteps& steps);
 
+/// Jobs that one thread begins, in one of a few slots, and that all threads then finish.
+struct SharedJobs {
+    uint64_t count;
+    unsigned slots;
+    /// Returns how many tasks the job has.
+    std::function<size_t(unsigned thread, unsigned slot, uint64_t job)> begin;
+    std::function<void(unsigned thread, unsigned slot, size_t task)> work;
+};
+void run_shared(Threads threads, const SharedJobs& jobs);
+
 /// Makes `greatest` at least `value`. Threads may do this at once.
 template <class T>
 void raise_to(std::atomic<T>& greatest, T value) {

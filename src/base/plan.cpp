@@ -66,11 +66,9 @@ void divide_into(size_t bytes, std::span<const Need> needs, std::span<size_t> sh
              1);
 }
 
-size_t plan_batch(size_t bytes, unsigned threads) {
-    // Larger reads gain nothing, and would leave the processor's cache.
-    constexpr size_t kMostBatchBytes = 256 * kKiB;
+size_t plan_batch(size_t bytes, unsigned threads, size_t most) {
     constexpr size_t kBatchesDivisor = 16;
-    return std::min(bytes / kBatchesDivisor / threads, kMostBatchBytes);
+    return std::min(bytes / kBatchesDivisor / threads, most);
 }
 
 }  // namespace trilith

@@ -16,6 +16,8 @@ struct Tuning {
     std::optional<size_t> usable_bytes;
     /// Of scratch space. A multiple of 4 KiB.
     size_t page_bytes = kMiB;
+    /// A table of this size is looked up at random within the processor's cache.
+    size_t processor_cache_bytes = 4 * kMiB;
     /// The text that a parser thread takes at a time.
     size_t text_block_bytes = 256 * kKiB;
     /// Applied to the first fingerprints of each round of twin merging, to force collisions.
@@ -54,7 +56,10 @@ std::array<size_t, sizeof...(Needs)> divide(size_t bytes, const Needs&... needs)
     return shares;
 }
 
+/// Larger reads would leave the processor's cache.
+inline constexpr size_t kCachedBatchBytes = 256 * kKiB;
+
 /// What one thread reads from scratch space at a time, in a step that has `bytes`.
-size_t plan_batch(size_t bytes, unsigned threads);
+size_t plan_batch(size_t bytes, unsigned threads, size_t most = kCachedBatchBytes);
 
 }  // namespace trilith

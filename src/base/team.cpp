@@ -4,6 +4,8 @@
 #include <span>
 #include <utility>
 
+#include "base/spin.h"
+
 namespace trilith {
 
 void Team::start_helpers(size_t count) {
@@ -32,10 +34,12 @@ void Team::start_helpers(size_t count) {
 
 void Team::serve(Helper& helper) {
     const auto thread = narrow<unsigned>(&helper - helpers_.data() + 1);
-    std::unique_lock lock(mutex_);
+    const auto is_called = [&] { return helper.is_wanted || is_dismissed_; };
     while (true) {
-        helper.woken.wait(lock, [&] { return helper.is_wanted || is_dismissed_; });
-        if (!std::exchange(helper.is_wanted, false)) return;
+        spin_until(is_called);
+        std::unique_lock lock(mutex_);
+        helper.woken.wait(lock, is_called);
+        if (!helper.is_wanted.exchange(false)) return;
         const auto& body = *body_;
         ++working_;
         lock.unlock();
@@ -62,7 +66,11 @@ void Team::run(unsigned count, const std::function<void(unsigned)>& body) {
     lock.lock();
     // The work has all been taken, so a helper that has not woken yet is not waited for.
     for (Helper& helper : wanted) helper.is_wanted = false;
-    all_done_.wait(lock, [&] { return working_ == 0; });
+    const auto is_done = [&] { return working_ == 0; };
+    lock.unlock();
+    spin_until(is_done);
+    lock.lock();
+    all_done_.wait(lock, is_done);
     body_ = nullptr;
 }
 

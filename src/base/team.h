@@ -3,6 +3,7 @@
 
 #include <pthread.h>
 
+#include <atomic>
 #include <condition_variable>
 #include <functional>
 #include <mutex>
@@ -38,7 +39,7 @@ private:
         Team* team = nullptr;
         pthread_t handle{};
         std::condition_variable woken;
-        bool is_wanted = false;
+        std::atomic<bool> is_wanted = false;
     };
     void start_helpers(size_t count);
     void serve(Helper& helper);
@@ -49,8 +50,8 @@ private:
     std::mutex mutex_;
     std::condition_variable all_done_;
     const std::function<void(unsigned)>* body_ = nullptr;
-    size_t working_ = 0;
-    bool is_dismissed_ = false;
+    std::atomic<size_t> working_ = 0;
+    std::atomic<bool> is_dismissed_ = false;
 };
 
 }  // namespace trilith

@@ -44,7 +44,9 @@ constexpr uint64_t eight_digits(uint64_t value) {
     return tens | (twos - 10 * tens) << 8;
 }
 
-inline constexpr uint64_t kEightZeros = 0x3030303030303030;
+/// Times a byte, it is that byte eight times over.
+inline constexpr uint64_t kEachByte = 0x0101010101010101;
+inline constexpr uint64_t kEightZeros = kEachByte * '0';
 
 /// For a number below 10^8.
 inline char* spell_short_decimal(char* to, uint64_t value) {

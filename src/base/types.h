@@ -83,6 +83,11 @@ char* store(char* to, T value) {
     return to + sizeof value;
 }
 
+/// For the codecs' C interfaces.
+inline uint8_t* as_bytes(const char* text) {
+    return reinterpret_cast<uint8_t*>(const_cast<char*>(text));
+}
+
 /// A number's own bytes, as the value of a string record.
 template <class T>
 std::string_view bytes_of(const T& value) {

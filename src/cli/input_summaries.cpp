@@ -8,7 +8,7 @@
 namespace trilith::cli {
 namespace {
 
-Json or_null(const std::string& text) { return text.empty() ? Json() : Json(text); }
+Json null_if_empty(const std::string& text) { return text.empty() ? Json() : Json(text); }
 
 std::string delimiter_of(const InputReport& input) {
     return input.delimiter ? spelling_of(*input.delimiter) : "";
@@ -75,17 +75,17 @@ Json inputs_json(std::span<const InputReport> inputs) {
     for (const InputReport& input : inputs) {
         Json columns = Json::array();
         for (const auto& [number, name] : input.columns)
-            columns.push_back({{"number", number}, {"name", or_null(name)}});
+            columns.push_back({{"number", number}, {"name", null_if_empty(name)}});
         all.push_back({{"path", input.path},
-                       {"codec", or_null(input.codec)},
-                       {"member", or_null(input.member)},
+                       {"codec", null_if_empty(input.codec)},
+                       {"member", null_if_empty(input.member)},
                        {"format", input.format},
-                       {"encoding", or_null(input.encoding)},
-                       {"delimiter", or_null(delimiter_of(input))},
+                       {"encoding", null_if_empty(input.encoding)},
+                       {"delimiter", null_if_empty(delimiter_of(input))},
                        {"lines_skipped", input.lines_skipped},
                        {"header", input.header.empty() ? Json() : Json(input.header)},
                        {"columns", columns},
-                       {"ids", or_null(ids_of(input))},
+                       {"ids", null_if_empty(ids_of(input))},
                        {"notes", input.notes},
                        {"doubts", input.doubts},
                        {"first_edges", input.first_edges},

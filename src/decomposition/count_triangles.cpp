@@ -23,6 +23,9 @@ struct WeightedCount {
         for (size_t i = 0; i < count; ++i) closers += load<uint32_t>(w(i).data());
         totals[thread].triangles += closers * load<uint32_t>(u.data()) * load<uint32_t>(v.data());
     }
+    void add_triangles(unsigned thread, std::span<const NarrowTriangle> triangles) const {
+        for (const auto& [u, v, w] : triangles) totals[thread].triangles += uint64_t{u} * v * w;
+    }
     void flush() const {}
     static bool is_waited_for() { return false; }
 };

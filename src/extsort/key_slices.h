@@ -6,6 +6,7 @@
 #include <optional>
 
 #include "base/parallel.h"
+#include "base/simd.h"
 #include "extsort/merge.h"
 #include "extsort/runs.h"
 
@@ -32,7 +33,7 @@ public:
     }
 
     Key current() const { return key_; }
-    void advance() {
+    [[gnu::always_inline]] void advance() {
         if (next_ == end_) [[unlikely]] {
             if (second_ == nullptr || second_->empty()) {
                 key_ = kAfterAllKeys<Key>;
@@ -67,10 +68,15 @@ std::span<Key> without_repeats(std::span<Key> sorted) {
 template <class Key>
 class SliceMerger {
 public:
-    SliceMerger(Threads threads, size_t slice_keys)
-        : threads_(threads), slice_keys_(slice_keys), merging_(threads, kNoSlice) {}
+    /// `all_fits` says that nothing has gone to the disk.
+    SliceMerger(Threads threads, size_t slice_keys, bool all_fits)
+        : threads_(threads),
+          slice_keys_(slice_keys),
+          all_fits_(all_fits),
+          merging_(threads, kNoSlice) {}
 
-    /// No run may hold a key twice, so that equal keys always fall in one slice.
+    /// No run may hold a key twice, so that equal keys always fall in one slice. A run in memory
+    /// lies in a Buffer, and is used up.
     void add(std::span<const Key> run) { runs_.push_back({run, std::nullopt, run.size()}); }
     void add(StoredRun run, size_t block_bytes) {
         const uint64_t size = run.bytes / sizeof(Key);
@@ -81,6 +87,11 @@ public:
     void merge(const SortedSink<Key>& sink) {
         if (runs_.empty()) return;
         const size_t share = std::clamp<size_t>(slice_keys_ / runs_.size(), 1, most_share_);
+        // A graph that fits has a run for each thread. A tree over many takes more steps than
+        // sorting the slice with vectors, so that work would grow with the threads.
+        constexpr size_t kMostForTree = 4;
+        const bool sorts = sizeof(Key) == sizeof(uint64_t) && simd_enabled() && all_fits_ &&
+                           runs_.size() > kMostForTree;
         std::vector<Slice> slices(threads_);
         const auto step = [&](const typename SortedSink<Key>::Step& action) {
             return [&](unsigned thread) {
@@ -89,7 +100,7 @@ public:
         };
         const auto work = [&](unsigned thread) {
             try {
-                slices[thread].merge(share * runs_.size());
+                slices[thread].merge(share * runs_.size(), sorts);
             } catch (...) {
                 set_merging(thread, kNoSlice);
                 throw;
@@ -97,8 +108,12 @@ public:
             set_merging(thread, kNoSlice);
             step(sink.prepare)(thread);
         };
+        const auto give = [&](unsigned thread) {
+            free_merged(slices[thread]);
+            step(sink.take)(thread);
+        };
         run_ordered(threads_, {[&](unsigned thread) { return cut(thread, share, slices[thread]); },
-                               work, step(sink.take), step(sink.follow)});
+                               work, give, step(sink.follow)});
     }
 
 private:
@@ -120,16 +135,38 @@ private:
         Buffer<Key> merged;
         std::span<const Key> keys;
 
-        void merge(size_t capacity) {
+        void merge(size_t capacity, bool sorts) {
             if (merged.size() == 0) merged = Buffer<Key>(capacity);
+            sorts ? sort_parts() : merge_parts();
+            keys = without_repeats(merged.first(size));
+        }
+        void sort_parts() {
+            Key* to = merged.data();
+            for (const Pieces& part : parts) {
+                for (const auto piece : part) to = std::ranges::copy(piece, to).out;
+            }
+            if constexpr (sizeof(Key) == sizeof(uint64_t)) sort_keys(merged.first(size));
+        }
+        void merge_parts() {
             cursors.clear();
             for (const Pieces& part : parts) {
                 if (!part[0].empty()) cursors.emplace_back(part);
             }
             Merger<KeyCursor<Key>>(cursors).fill(merged.first(size));
-            keys = without_repeats(merged.first(size));
         }
     };
+
+    // All slices up to this one are merged, so the sink can have the memory that they took.
+    void free_merged(const Slice& slice) const {
+        for (size_t i = 0; i < runs_.size(); ++i) {
+            const std::span<const Key> part = slice.parts[i][0];
+            if (runs_[i].stored || part.empty()) continue;
+            const auto* run = reinterpret_cast<const char*>(runs_[i].held.data());
+            const auto* first = reinterpret_cast<const char*>(part.data());
+            const size_t before = std::min(narrow<size_t>(first - run), kHugePage - 1);
+            free_huge_pages({first - before, before + part.size_bytes()});
+        }
+    }
 
     void set_merging(unsigned thread, uint64_t slice) {
         const std::lock_guard lock(mutex_);
@@ -189,6 +226,7 @@ private:
 
     Threads threads_;
     size_t slice_keys_;
+    bool all_fits_;
     size_t most_share_ = SIZE_MAX;
     std::vector<Run> runs_;
     uint64_t slices_cut_ = 0;

@@ -72,6 +72,18 @@ KeySorter<Key>::KeySorter(Workspace& workspace, size_t bytes, uint64_t most_keys
                    std::min(most_keys, bytes) * sizeof(Key) + kBlockAlignment))) {}
 
 template <class Key>
+void KeySorter<Key>::make_room_together(uint64_t keys) {
+    // A thread may take more than its share. Runs that are mostly empty would be too many.
+    const uint64_t share = keys / writers_.size() / 4 * 5;
+    const bool is_due = std::ranges::any_of(writers_, [&](const Writer& writer) {
+        return writer.used_ + std::min(share, writer.keys_.size() / 3) > writer.keys_.size();
+    });
+    if (!is_due) return;
+    for_each_task(workspace_.threads(), writers_.size(),
+                  [&](unsigned /*thread*/, uint64_t i) { writers_[i].spill(); });
+}
+
+template <class Key>
 void KeySorter<Key>::drain_memory(const SortedSink<Key>& sink) {
     std::vector<std::span<Key>> runs;
     for (const Writer& writer : writers_) {
@@ -81,7 +93,7 @@ void KeySorter<Key>::drain_memory(const SortedSink<Key>& sink) {
     }
     for_each_task(workspace_.threads(), runs.size(),
                   [&](unsigned /*thread*/, uint64_t i) { runs[i] = make_run(runs[i]); });
-    SliceMerger<Key> merger(workspace_.threads(), slice_keys());
+    SliceMerger<Key> merger(workspace_.threads(), slice_keys(), !workspace_.pages().has_spilled());
     for (const auto run : runs) merger.add(run);
     merger.merge(sink);
     writers_.clear();
@@ -89,7 +101,7 @@ void KeySorter<Key>::drain_memory(const SortedSink<Key>& sink) {
 
 template <class Key>
 void KeySorter<Key>::merge(std::span<StoredRun> runs, const SortedSink<Key>& sink) {
-    SliceMerger<Key> merger(workspace_.threads(), slice_keys());
+    SliceMerger<Key> merger(workspace_.threads(), slice_keys(), !workspace_.pages().has_spilled());
     for (StoredRun& run : runs) merger.add(std::move(run), plan_.block_bytes(runs.size()));
     merger.merge(sink);
 }

@@ -54,6 +54,9 @@ public:
     KeySorter& operator=(const KeySorter&) = delete;
 
     Writer& writer(unsigned thread) { return writers_[thread]; }
+    /// For callers whose threads often wait for each other, and would all wait while one sorts a
+    /// run. If about `keys` more would fill the writers, they all sort theirs now.
+    void make_room_together(uint64_t keys);
     /// The most that a slice holds.
     size_t slice_keys() const { return plan_.slice_bytes / sizeof(Key); }
 

@@ -3,7 +3,7 @@
 namespace trilith {
 namespace {
 
-constexpr size_t kIdsPerTask = 32 * kColumnBlock;
+constexpr size_t kIdsPerTask = 8 * kColumnBlock;
 
 }  // namespace
 

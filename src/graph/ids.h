@@ -55,6 +55,10 @@ public:
         const uint64_t* starts = reinterpret_cast<const uint64_t*>(bytes_) + slot;
         return {bytes_ + (starts[0] + text_shift_), starts[1] - starts[0]};
     }
+    /// For numeric ids that are 32 bits wide.
+    uint32_t narrow_id(uint64_t rank) const {
+        return trilith::load<uint32_t>(bytes_ + (rank - first_) * sizeof(uint32_t));
+    }
     void prefetch(uint64_t rank) const {
         trilith::prefetch(bytes_ + (rank - first_) * (width_ != 0 ? width_ : 8));
     }

@@ -3,7 +3,7 @@
 namespace trilith {
 namespace {
 
-constexpr size_t kValuesPerTask = 64 * kColumnBlock;
+constexpr size_t kValuesPerTask = 8 * kColumnBlock;
 
 }  // namespace
 
@@ -32,7 +32,7 @@ Lists load_lists(const OrientedGraph& graph, Position from, Position to, std::sp
             at += some;
         }
     });
-    for_each_piece(threads, edges, 4 * kValuesPerTask, [&](unsigned, uint64_t first, size_t count) {
+    for_each_piece(threads, edges, 2 * kValuesPerTask, [&](unsigned, uint64_t first, size_t count) {
         graph.targets.read(from.edge + first, targets.subspan(first, count));
     });
     return {narrow(from.vertex), narrow(to.vertex), from.edge, room.data(), targets};

@@ -4,11 +4,9 @@
 #include <optional>
 #include <string_view>
 
-#include "base/types.h"
+#include "base/text.h"
 
 namespace trilith {
-
-inline constexpr uint64_t kEachByte = 0x0101010101010101;
 
 enum class Zeros {
     kMakeText,  ///< 007 is a name.

@@ -15,7 +15,7 @@ public:
     void count_declarations(uint64_t /*loops*/) override {}
 };
 
-constexpr size_t kBlockBytes = 256 * kKiB;
+constexpr size_t kBlockBytes = Tuning{}.text_block_bytes;
 constexpr size_t kSampledBlocks = kSampleBytes / kBlockBytes;
 
 // Returns whether it reached the end. A bad row is a doubt, so that the layout is still shown.

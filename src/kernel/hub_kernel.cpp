@@ -28,70 +28,95 @@ public:
           direct_(std::min(size.block_edges + 1, kMostDirectVisits)) {}
 
     void run(const Lists& chunk, const Block& block, Matches& matches) override {
-        begin_together(chunk, block, matches);
-        run_own_groups(chunk, matches);
+        const Work work{chunk, block, matches};
+        group_block(work, [&](uint32_t cone, uint32_t pivot_at) {
+            visit_directly_from(work, cone, pivot_at);
+        });
+        run_own_groups(work);
     }
 
-    Rank begin_together(const Lists& chunk, const Block& block, Matches& matches) override {
-        forget_groups();
-        block_ = block;
-        const Work work{chunk, block, matches, hubs_worth_grouping(chunk, block)};
-        if (work.hubs_end == 0) {
-            for (uint32_t cone = 0; cone < block.cones.size(); ++cone)
-                visit_directly_from(work, cone, block.cones[cone].pivots_begin);
+    // The tasks are ranges of hubs, and then ranges of cones for their other pivots.
+    size_t begin_shared(const Lists& chunk, const Block& block, Matches& matches) override {
+        group_block({chunk, block, matches}, [](uint32_t /*cone*/, uint32_t /*pivot_at*/) {});
+        return hub_tasks() + divide_up(block.cones.size(), cones_per_task());
+    }
+
+    void run_shared(const Lists& chunk, const Kernel& kernel, size_t task,
+                    Matches& matches) override {
+        const auto& owner = static_cast<const HubKernel&>(kernel);
+        const Block& block = owner.block_;
+        const Work work{chunk, block, matches};
+        if (task < owner.hub_tasks()) {
+            const Rank first = narrow(owner.grouped_hubs_.first + task * kHubsPerTask);
+            run_groups(work, owner,
+                       {first, std::min(first + kHubsPerTask, owner.grouped_hubs_.end)});
         } else {
-            // Bits tell how many triangles there are, but not where their edges lie.
-            const bool uses_rows = matches.detail() == Detail::kCount && simd_enabled();
-            row_lines_ = uses_rows ? lines_worth_a_row(block) : 0;
-            for (uint32_t cone = 0; cone < block.cones.size();) {
-                run_own_groups(chunk, matches);
-                cone = pack_cones(work, cone);
-                group_visits(work);
+            const size_t first = (task - owner.hub_tasks()) * owner.cones_per_task();
+            const size_t end = std::min(first + owner.cones_per_task(), block.cones.size());
+            for (uint32_t cone = narrow(first); cone < end; ++cone) {
+                uint32_t at = block.cones[cone].end;
+                while (at > block.cones[cone].pivots_begin &&
+                       block.targets[at - 1] >= owner.hubs_end_)
+                    --at;
+                visit_directly_from(work, cone, at);
             }
         }
         flush_direct(work);
-        return grouped_hubs_.end;
-    }
-
-    void finish_together(const Lists& chunk, std::span<Kernel* const> begun, RankRange hubs,
-                         Matches& matches) override {
-        uint32_t least_lines = kMostRowLines;
-        uint32_t most_lines = 0;
-        for (const Kernel* kernel : begun) {
-            least_lines = std::min(least_lines, as_own(kernel).row_lines_);
-            most_lines = std::max(most_lines, as_own(kernel).row_lines_);
-        }
-        for (Rank hub = hubs.first; hub < hubs.end; ++hub) {
-            const Side list = pivot_side(chunk, hub);
-            size_t cones_length = 0;
-            for (const Kernel* kernel : begun)
-                cones_length = as_own(kernel).add_lengths(hub, list, cones_length);
-            if (cones_length == 0) continue;
-            const bool marks_nothing = is_far_longer(list.size(), cones_length);
-            const Side marked = marks_nothing ? Side{} : mark(list, hub, least_lines, most_lines);
-            for (const Kernel* kernel : begun) {
-                const HubKernel& owner = as_own(kernel);
-                const Work work{chunk, owner.block_, matches, 0};
-                run_visits(work,
-                           {owner.packed_.data(), owner.row_lines_, hub, row_.data(), marks_.data(),
-                            owner.visits_to(hub)},
-                           list, marks_nothing);
-                if (begun.size() > 1 || &owner != this) flush_direct(work);
-            }
-            set_marks(marked, hub, 0);
-        }
     }
 
 private:
+    static constexpr Rank kHubsPerTask = 128;
+
     struct Work {
         const Lists& chunk;
         const Block& block;
         Matches& matches;
-        Rank hubs_end;
     };
 
-    static const HubKernel& as_own(const Kernel* kernel) {
-        return *static_cast<const HubKernel*>(kernel);
+    size_t hub_tasks() const {
+        return divide_up(grouped_hubs_.end - grouped_hubs_.first, kHubsPerTask);
+    }
+    size_t cones_per_task() const {
+        constexpr size_t kMostPairs = size_t{1} << 28;
+        return std::clamp<size_t>(kMostPairs / (longest_list_ * longest_list_ + 1), 1, 2048);
+    }
+
+    // Leaves the last of the block's groups waiting. `leave(cone, pivot_at)` is told where the
+    // visits of each cone that are not grouped begin.
+    template <class Leave>
+    void group_block(const Work& work, const Leave& leave) {
+        const Block& block = work.block;
+        forget_groups();
+        block_ = block;
+        hubs_end_ = hubs_worth_grouping(work.chunk, block);
+        if (hubs_end_ == 0) {
+            for (uint32_t cone = 0; cone < block.cones.size(); ++cone)
+                leave(cone, block.cones[cone].pivots_begin);
+            return;
+        }
+        // Bits tell how many triangles there are, but not where their edges lie.
+        const bool uses_rows = work.matches.detail() == Detail::kCount && simd_enabled();
+        row_lines_ = uses_rows ? lines_worth_a_row(block) : 0;
+        for (uint32_t cone = 0; cone < block.cones.size();) {
+            run_own_groups(work);
+            cone = pack_cones(block, cone, leave);
+            group_visits(work);
+        }
+    }
+
+    void run_groups(const Work& work, const HubKernel& owner, RankRange hubs) {
+        for (Rank hub = hubs.first; hub < hubs.end; ++hub) {
+            const Side list = pivot_side(work.chunk, hub);
+            const size_t cones_length = owner.probed_length(hub, list);
+            if (cones_length == 0) continue;
+            const bool marks_nothing = is_far_longer(list.size(), cones_length);
+            const Side marked = marks_nothing ? Side{} : mark(list, hub, owner.row_lines_);
+            run_visits(work,
+                       {owner.packed_.data(), owner.row_lines_, hub, row_.data(), marks_.data(),
+                        owner.visits_to(hub)},
+                       list, marks_nothing);
+            set_marks(marked, hub, 0);
+        }
     }
 
     // Grouping sweeps a counter for every hub in the chunk, which a light block does not repay.
@@ -150,22 +175,24 @@ private:
     }
 
     // Packs as many cones as fit, counts their visits to each hub, and returns the next cone.
-    uint32_t pack_cones(const Work& work, uint32_t cone) {
-        const Rank* targets = work.block.targets.data();
+    template <class Leave>
+    uint32_t pack_cones(const Block& block, uint32_t cone, const Leave& leave) {
+        const Rank* targets = block.targets.data();
+        const Rank hubs_end = hubs_end_;
         uint32_t* group_sizes = group_ends_.data();
         packed_bytes_ = 0;
-        for (; cone < work.block.cones.size(); ++cone) {
-            const Cone at = work.block.cones[cone];
+        for (; cone < block.cones.size(); ++cone) {
+            const Cone at = block.cones[cone];
             const size_t longest =
                 sizeof(PackedCone) + (at.end - at.begin + kProbeStep) * sizeof(Rank);
             if (packed_bytes_ > 0 && header_after(packed_bytes_) + longest > packed_.size()) break;
             uint32_t end = at.pivots_begin;
-            for (; end < at.end && targets[end] < work.hubs_end; ++end) {
+            for (; end < at.end && targets[end] < hubs_end; ++end) {
                 __builtin_prefetch(group_sizes + targets[end + 2 * kAhead], 1);
                 ++group_sizes[targets[end]];
             }
             if (end > at.pivots_begin) pack(cone, {targets, at.begin, end});
-            visit_directly_from(work, cone, end);
+            leave(cone, end);
         }
         return cone;
     }
@@ -202,10 +229,10 @@ private:
         const Rank* targets = work.block.targets.data();
         uint32_t* ends = group_ends_.data();
         HubVisit* grouped = grouped_.data();
-        const Rank hubs_end = work.hubs_end;
+        const Rank hubs_end = hubs_end_;
         uint32_t total = 0;
         grouped_hubs_ = {work.chunk.first, hubs_end};
-        for (Rank hub = work.chunk.first; hub < work.hubs_end; ++hub)
+        for (Rank hub = work.chunk.first; hub < hubs_end; ++hub)
             total += std::exchange(ends[hub], total);
         for (size_t done = 0; done < packed_bytes_;) {
             const uint32_t header_at = narrow(header_after(done));
@@ -227,21 +254,20 @@ private:
         grouped_hubs_ = {};
     }
 
-    void run_own_groups(const Lists& chunk, Matches& matches) {
-        Kernel* const self = this;
-        finish_together(chunk, {&self, 1}, grouped_hubs_, matches);
-        flush_direct({chunk, block_, matches, 0});
+    void run_own_groups(const Work& work) {
+        run_groups(work, *this, grouped_hubs_);
+        flush_direct(work);
         forget_groups();
     }
 
     std::span<const HubVisit> visits_to(Rank hub) const {
-        if (hub >= grouped_hubs_.end) return {};
         const uint32_t begin = hub == grouped_hubs_.first ? 0 : group_ends_[hub - 1];
         return grouped_.slice(begin, group_ends_[hub] - begin);
     }
 
     // Adds up what would be probed at a hub, only until that is worth marking its list for.
-    size_t add_lengths(Rank hub, Side pivot, size_t length) const {
+    size_t probed_length(Rank hub, Side pivot) const {
+        size_t length = 0;
         for (const HubVisit visit : visits_to(hub)) {
             if (pivot.size() == 0 || (length > 0 && !is_far_longer(pivot.size(), length))) break;
             // A row stands for at least one rank to a line. Their number would take a miss to
@@ -273,16 +299,14 @@ private:
         }
     }
 
-    // Serves cones with rows of any length between the two. Returns the part that got marks.
-    Side mark(Side list, Rank hub, uint32_t least_lines, uint32_t most_lines) {
+    // Returns the part after the row, which got marks.
+    Side mark(Side list, Rank hub, uint32_t row_lines) {
         // The chunk is read in order, but with gaps that hide this from the processor.
         constexpr size_t kRanksAhead = 1024;
         for (size_t at = list.begin; at < list.end; at += kCacheLine / sizeof(Rank))
             __builtin_prefetch(list.targets + at + kRanksAhead);
-        std::memset(row_.data(), 0, most_lines * kCacheLine);
-        uint32_t rest = fill_row(list, most_lines, row_.data());
-        while (rest > list.begin && list.targets[rest - 1] >= least_lines * kRanksPerLine) --rest;
-        list.begin = rest;
+        std::memset(row_.data(), 0, row_lines * kCacheLine);
+        list.begin = fill_row(list, row_lines, row_.data());
         set_marks(list, hub, 1);
         return list;
     }
@@ -335,6 +359,7 @@ private:
 
     alignas(kCacheLine) std::array<uint64_t, kLongestRowBytes / sizeof(uint64_t)> row_{};
     Block block_;
+    Rank hubs_end_ = 0;         // Visits to ranks below this are grouped in the block.
     RankRange grouped_hubs_{};  // Those whose groups wait.
     Rank hubs_;
     size_t longest_list_;
@@ -356,6 +381,8 @@ const KernelType kHubKernel = {
     .make = make_kernel<HubKernel>,
     .per_block_edge = sizeof(HubVisit) + kPackedBytesPerEdge,
     .per_hub = sizeof(uint8_t) + 2 * sizeof(uint32_t),
+    .per_owned_hub = sizeof(uint8_t) + sizeof(uint32_t),
+    .per_helped_hub = sizeof(uint8_t),
 };
 
 }  // namespace trilith

@@ -36,16 +36,15 @@ public:
 
     virtual void run(const Lists& chunk, const Block& block, Matches& matches) = 0;
 
-    /// With many threads each block is small, and what a kernel does once for a pivot is repaid
-    /// less. To count, it may therefore put off its visits to hubs, and return the end of those.
-    /// The hubs are then divided among the threads, and each meets its own in all of the blocks.
-    virtual Rank begin_together(const Lists& chunk, const Block& block, Matches& matches) {
+    /// Like `run`, for a block that threads share. It may leave work undone, and returns in how
+    /// many tasks.
+    virtual size_t begin_shared(const Lists& chunk, const Block& block, Matches& matches) {
         run(chunk, block, matches);
         return 0;
     }
-    /// The kernels are of its own type, and their blocks are still there.
-    virtual void finish_together(const Lists& /*chunk*/, std::span<Kernel* const> /*begun*/,
-                                 RankRange /*hubs*/, Matches& /*matches*/) {}
+    /// Does a task that `owner`, a kernel of its own type and with as many hubs, has left.
+    virtual void run_shared(const Lists& /*chunk*/, const Kernel& /*owner*/, size_t /*task*/,
+                            Matches& /*matches*/) {}
 };
 
 /// What a kernel is made for.
@@ -62,6 +61,9 @@ struct KernelType {
     size_t per_block_edge = 0;
     size_t per_list_entry = 0;
     size_t per_hub = 0;
+    /// The parts of `per_hub` that counting takes in `begin_shared` and in `run_shared`.
+    size_t per_owned_hub = 0;
+    size_t per_helped_hub = 0;
 };
 
 template <class SomeKernel>

@@ -46,6 +46,26 @@ size_t find_cones(const Lists& lists, RankRange pivots, Cone* cones) {
     return count;
 }
 
+size_t find_runs(std::span<const uint32_t> values, uint32_t* begins, uint32_t* ends) {
+    const WideTag tag;
+    size_t begun = 0;
+    size_t ended = 0;
+    for (size_t at = 0; at < values.size(); at += hn::Lanes(tag)) {
+        const uint32_t* next = values.data() + at;
+        const auto value = hn::LoadU(tag, next);
+        const auto counts = hn::And(hn::Ne(value, hn::Zero(tag)),
+                                    hn::FirstN(tag, std::min(values.size() - at, hn::Lanes(tag))));
+        const auto begin = hn::And(counts, hn::Ne(value, hn::LoadU(tag, next - 1)));
+        const auto end = hn::And(counts, hn::Ne(value, hn::LoadU(tag, next + 1)));
+        const auto positions = hn::Add(hn::Iota(tag, 0), hn::Set(tag, narrow(at)));
+        hn::StoreU(hn::Compress(positions, begin), tag, begins + begun);
+        hn::StoreU(hn::Compress(hn::Add(positions, hn::Set(tag, 1)), end), tag, ends + ended);
+        begun += hn::CountTrue(tag, begin);
+        ended += hn::CountTrue(tag, end);
+    }
+    return ended;
+}
+
 // The first vector of a list, padded with ranks that no list holds.
 template <class Tag>
 HWY_INLINE hn::Vec<Tag> table_of(Tag tag, const Rank* ranks, uint32_t count) {
@@ -117,22 +137,63 @@ HWY_INLINE uint32_t locate_common(Side list, Side other, uint32_t* positions) {
     return static_cast<uint32_t>(count);
 }
 
-// Returns the triangles that it has only counted.
-template <Detail kDetail, bool kOneVector>
-HWY_INLINE size_t intersect(Side cone, Side pivot, Visit visit, Matches& matches) {
-    size_t count = 0;
-    if constexpr (kDetail == Detail::kCount) {
-        compare<kOneVector>(cone, pivot, [&](auto tag, uint32_t /*at*/, auto common) HWY_ATTR {
-            count += hn::CountTrue(tag, common);
-        });
-    } else {
-        const uint32_t found = locate_common<kOneVector>(cone, pivot, matches.next_in_block());
-        if (!kOneVector && found == 0) return 0;
+// Passes over the ranks that both lists begin with, and returns how many they are.
+template <Detail kDetail>
+HWY_INLINE uint32_t skip_same_start(Side& cone, Side& pivot, const Matches& matches) {
+    const WideTag tag;
+    const auto lanes = static_cast<uint32_t>(hn::Lanes(tag));
+    const uint32_t shorter = std::min(cone.size(), pivot.size());
+    uint32_t same = 0;
+    for (;; same += lanes) {
+        const auto positions = hn::Add(hn::Iota(tag, 0), hn::Set(tag, same));
+        if (kDetail != Detail::kCount)
+            hn::StoreU(hn::Add(positions, hn::Set(tag, cone.begin)), tag,
+                       matches.next_in_block() + same);
         if (kDetail == Detail::kAllEdges)
-            locate_common<kOneVector>(pivot, cone, matches.next_in_chunk());
-        matches.close_fan(visit, found);
+            hn::StoreU(hn::Add(positions, hn::Set(tag, pivot.begin)), tag,
+                       matches.next_in_chunk() + same);
+        const auto differs = hn::Ne(hn::LoadU(tag, cone.targets + cone.begin + same),
+                                    hn::LoadU(tag, pivot.targets + pivot.begin + same));
+        const auto first = hn::FindFirstTrue(
+            tag, hn::Or(differs, hn::Not(hn::Lt(positions, hn::Set(tag, shorter)))));
+        if (first < 0) continue;
+        same += static_cast<uint32_t>(first);
+        break;
     }
-    return count;
+    cone.begin += same;
+    pivot.begin += same;
+    return same;
+}
+
+// What the lists of some visits tend to be like. Only the speed depends on it.
+enum class Likely {
+    kShort,      // Both fit a narrow vector.
+    kSameStart,  // As in the near-cliques of a crawl.
+    kNeither,
+};
+
+// Returns the triangles that it has only counted.
+template <Detail kDetail, Likely kLikely>
+HWY_INLINE size_t intersect(Side cone, Side pivot, Visit visit, Matches& matches) {
+    constexpr bool kOneVector = kLikely == Likely::kShort;
+    uint32_t found = 0;
+    if (kLikely == Likely::kSameStart) found = skip_same_start<kDetail>(cone, pivot, matches);
+    if (kLikely != Likely::kSameStart || (cone.size() > 0 && pivot.size() > 0)) {
+        if constexpr (kDetail == Detail::kCount) {
+            compare<kOneVector>(cone, pivot, [&](auto tag, uint32_t /*at*/, auto common) HWY_ATTR {
+                found += static_cast<uint32_t>(hn::CountTrue(tag, common));
+            });
+        } else {
+            const uint32_t more =
+                locate_common<kOneVector>(cone, pivot, matches.next_in_block() + found);
+            if (kDetail == Detail::kAllEdges && (kOneVector || more > 0))
+                locate_common<kOneVector>(pivot, cone, matches.next_in_chunk() + found);
+            found += more;
+        }
+    }
+    if (kDetail == Detail::kCount) return found;
+    if (kOneVector || found > 0) matches.close_fan(visit, found);
+    return 0;
 }
 
 // A pivot's offsets are fetched some visits ahead, and then its list. Memory is asked for at an
@@ -153,32 +214,50 @@ HWY_INLINE void intersect_some(const Lists& lists, const Block& cones,
     const Rank* targets = chunk.targets.data();
     const auto fetch_list = [&](size_t i, size_t lanes) HWY_ATTR {
         const Rank* list = targets + chunk.offsets[pivots[i]];
-        __builtin_prefetch(list);
-        __builtin_prefetch(list + lanes - 1);
+        prefetch(list);
+        prefetch(list + lanes - 1);
     };
     for (size_t i = 0; i < kAhead; ++i) fetch_list(i, narrow_lanes);
     uint64_t counted = 0;
-    const auto run = [&]<bool kOneVector>(std::bool_constant<kOneVector> /*kind*/) HWY_ATTR {
+    const auto pivot_of = [&](size_t i) {
+        return Side{targets, chunk.offsets[pivots[i]], chunk.offsets[pivots[i] + 1]};
+    };
+    const auto run = [&]<Likely kLikely>() HWY_ATTR __attribute__((always_inline)) {
+        constexpr bool kAreShort = kLikely == Likely::kShort;
+        constexpr Likely kOtherwise = kAreShort ? Likely::kNeither : kLikely;
         for (size_t i = 0; i < visits.size(); ++i) {
             __builtin_prefetch(chunk.offsets + pivots[i + 2 * kAhead]);
-            fetch_list(i + kAhead, kOneVector ? narrow_lanes : 16);
+            fetch_list(i + kAhead, kAreShort ? narrow_lanes : 16);
             const Side cone = cone_side(block, visits[i]);
-            const Side pivot{targets, chunk.offsets[pivots[i]], chunk.offsets[pivots[i] + 1]};
-            if (kOneVector && std::max(cone.size(), pivot.size()) <= narrow_lanes) [[likely]] {
-                counted += intersect<kDetail, true>(cone, pivot, visits[i], matches);
+            const Side pivot = pivot_of(i);
+            if (kAreShort && std::max(cone.size(), pivot.size()) <= narrow_lanes) [[likely]] {
+                counted += intersect<kDetail, Likely::kShort>(cone, pivot, visits[i], matches);
             } else if (!bisect_visit(cone, pivot, visits[i], matches)) {
-                counted += intersect<kDetail, false>(cone, pivot, visits[i], matches);
+                counted += intersect<kDetail, kOtherwise>(cone, pivot, visits[i], matches);
             }
         }
     };
-    // The lists of a graph are of like length, so a few of them tell whether the test pays.
-    bool are_short = true;
-    for (size_t i = 0; i < std::min(visits.size(), kAhead); ++i) {
-        are_short &=
-            std::max(cone_side(block, visits[i]).size(),
-                     chunk.offsets[pivots[i] + 1] - chunk.offsets[pivots[i]]) <= narrow_lanes;
+    // The lists of a graph are much alike, so a few of them tell which test pays.
+    const size_t sampled = std::min(visits.size(), kAhead);
+    const auto count_sampled = [&](const auto& holds) {
+        size_t count = 0;
+        for (size_t i = 0; i < sampled; ++i)
+            count += static_cast<size_t>(holds(cone_side(block, visits[i]), pivot_of(i)));
+        return count;
+    };
+    const auto are_short = [&](Side cone, Side pivot) {
+        return std::max(cone.size(), pivot.size()) <= narrow_lanes;
+    };
+    const auto end_alike = [&](Side cone, Side pivot) {
+        return cone.size() == pivot.size() && cone.targets[cone.end - 1] == targets[pivot.end - 1];
+    };
+    if (count_sampled(are_short) == sampled) {
+        run.template operator()<Likely::kShort>();
+    } else if (2 * count_sampled(end_alike) >= sampled) {
+        run.template operator()<Likely::kSameStart>();
+    } else {
+        run.template operator()<Likely::kNeither>();
     }
-    are_short ? run(std::true_type()) : run(std::false_type());
     matches.add_count(counted);
 }
 
@@ -238,6 +317,7 @@ namespace trilith {
 namespace {
 
 HWY_EXPORT(find_cones);
+HWY_EXPORT(find_runs);
 HWY_EXPORT(intersect_visits);
 HWY_EXPORT(count_group);
 
@@ -261,6 +341,18 @@ size_t find_cones_portably(const Lists& lists, RankRange pivots, Cone* cones) {
 std::span<const Cone> find_cones(const Lists& lists, RankRange pivots, Cone* cones) {
     return {cones, simd_enabled() ? HWY_DYNAMIC_DISPATCH(find_cones)(lists, pivots, cones)
                                   : find_cones_portably(lists, pivots, cones)};
+}
+
+size_t find_runs(std::span<const uint32_t> values, uint32_t* begins, uint32_t* ends) {
+    if (simd_enabled()) return HWY_DYNAMIC_DISPATCH(find_runs)(values, begins, ends);
+    size_t count = 0;
+    for (uint32_t at = 0; at < values.size(); ++at) {
+        const uint32_t* value = &values[at];
+        if (*value == 0) continue;
+        if (*value != value[-1]) begins[count] = at;
+        if (*value != value[1]) ends[count++] = at + 1;
+    }
+    return count;
 }
 
 void intersect_visits(const Lists& chunk, const Block& block, std::span<const Visit> visits,

@@ -9,6 +9,10 @@ namespace trilith {
 /// the number of its list.
 std::span<const Cone> find_cones(const Lists& lists, RankRange pivots, Cone* cones);
 
+/// Finds the runs [begins[i], ends[i]) of equal values other than 0, and returns their number. A 0
+/// stands before and after `values`. All three lie in Buffers.
+size_t find_runs(std::span<const uint32_t> values, uint32_t* begins, uint32_t* ends);
+
 inline constexpr size_t kMostDirectVisits = 512;
 
 /// Intersects the lists of each visit, fetching them a few visits ahead.

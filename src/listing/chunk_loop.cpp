@@ -12,9 +12,11 @@ ChunkLoop::ChunkLoop(const OrientedGraph& graph, RankRange pivots, Workspace& wo
                      size_t bytes, const KernelType& kernel, TriangleSink& sink, uint64_t enough)
     : graph_(graph),
       workspace_(workspace),
+      kernel_type_(kernel),
       sink_(sink),
       needs_(sink.needs()),
       plan_(plan_listing(workspace, bytes, graph.shape(), kernel, needs_)),
+      chunk_bytes_(plan_.chunk.bytes),
       chunks_(cut_into_bands(graph, pivots, plan_.chunk)),
       enough_(enough) {
     // The graph is read again, and about as much may be dealt or put off beside it.
@@ -26,6 +28,21 @@ ChunkLoop::ChunkLoop(const OrientedGraph& graph, RankRange pivots, Workspace& wo
                             {},
                             {}});
     }
+}
+
+void ChunkLoop::shrink_chunks(size_t bytes) {
+    if (bytes >= chunk_bytes_) return;
+    BandLimits limits = plan_.chunk;
+    limits.bytes = chunk_bytes_ = bytes;
+    chunks_ =
+        cut_into_bands(graph_, {narrow(chunks_[0].vertex), narrow(chunks_.back().vertex)}, limits);
+}
+
+void ChunkLoop::read_ahead(Position from, Position to) const {
+    if (!workspace_.pages().has_outgrown_cache()) return;
+    trilith::read_ahead(graph_, from, to);
+    if (needs_.note == Note::kId)
+        needs_.ids->numbers.read_ahead(from.vertex, to.vertex - from.vertex);
 }
 
 void ChunkLoop::load_chunk(Position from, Position to) {
@@ -42,8 +59,8 @@ void ChunkLoop::load_chunk(Position from, Position to) {
         drop_chunk();
         // Later chunks may be larger, up to what the plan allows.
         const size_t planned =
-            chunks_.size() > 2 ? plan_.chunk.bytes / sizeof(uint32_t) + 2 * kGapWords : 0;
-        chunk_memory_ = Buffer<uint32_t>(std::max(words, planned));
+            chunks_.size() > 2 ? chunk_bytes_ / sizeof(uint32_t) + 2 * kGapWords : 0;
+        chunk_memory_ = Buffer<uint32_t>(std::max(words, planned), Paid::kFull);
     }
     chunk_ = {load_lists(graph_, from, to, chunk_memory_.first(list_words), threads),
               {},
@@ -68,39 +85,12 @@ void ChunkLoop::run_chunk(Position from, Position to, Checked checked,
     }
 }
 
-// Long lists make a block take long, so it is cut where the host may want to stop.
-bool ChunkLoop::must_be_cut(size_t block_edges) const {
-    return block_edges * graph_.longest_list > kMostPairs && workspace_.monitor().can_be_stopped();
-}
-
-bool ChunkLoop::counts_together() const {
-    // Fewer threads have blocks that are large enough, and need not wait for each other.
-    constexpr unsigned kLeastThreads = 5;
-    return needs_.detail == Detail::kCount && plan_.threads >= kLeastThreads &&
-           plan_.kernel.hubs > 0 && !must_be_cut(plan_.block.edges);
-}
-
-void ChunkLoop::count_together(size_t blocks, const std::function<Block(unsigned block)>& load) {
-    constexpr size_t kHubsAtOnce = 128;
-    std::vector<Kernel*> begun(blocks);
-    std::atomic<Rank> hubs_end = chunk_.first;
-    for_each_task(plan_.threads, blocks, [&](unsigned /*thread*/, uint64_t block) {
-        Worker& worker = workers_[block];
-        const Rank end = worker.kernel->begin_together(chunk_, load(narrow(block)), worker.matches);
-        if (end > 0) begun[block] = worker.kernel.get();
-        raise_to(hubs_end, end);
-    });
-    std::erase(begun, nullptr);
-    for_each_piece(plan_.threads, hubs_end - chunk_.first, kHubsAtOnce,
-                   [&](unsigned thread, uint64_t first, size_t count) {
-                       const Rank hub = narrow(chunk_.first + first);
-                       workers_[thread].kernel->finish_together(
-                           chunk_, begun, {hub, narrow(hub + count)}, workers_[thread].matches);
-                   });
-    for (Worker& worker : workers_) {
-        worker.matches.flush();
-        triangles_ += worker.matches.take_total();
-    }
+void ChunkLoop::count_with(unsigned thread, const std::function<void(Matches&)>& count) {
+    if (has_enough()) return;
+    Matches& matches = workers_[thread].matches;
+    count(matches);
+    matches.flush();
+    triangles_ += matches.take_total();
 }
 
 void ChunkLoop::process(unsigned thread, const NotedBlock& block,
@@ -118,7 +108,9 @@ void ChunkLoop::process(unsigned thread, const NotedBlock& block,
     worker.load_notes = &load_notes;
     worker.has_triangles = false;
 
-    const bool may_take_long = must_be_cut(block.targets.size());
+    // Long lists make a block take long, so it is cut where the host may want to stop.
+    const bool may_take_long = block.targets.size() * graph_.longest_list > kMostPairs &&
+                               workspace_.monitor().can_be_stopped();
     for (std::span<const Cone> rest = block.cones; !rest.empty();) {
         size_t count = may_take_long ? 0 : rest.size();
         for (uint64_t pairs = 0; count < rest.size() && pairs < kMostPairs / 8; ++count) {

@@ -18,8 +18,17 @@ public:
     Workspace& workspace() const { return workspace_; }
     const ListPlan& plan() const { return plan_; }
     const Needs& needs() const { return needs_; }
+    const KernelType& kernel_type() const { return kernel_type_; }
+    /// The one that is loaded.
+    const Chunk& chunk() const { return chunk_; }
     /// The wanted pivots, cut into chunks.
     const Bands& chunks() const { return chunks_; }
+    /// Cuts them anew, before any is run, to take at most `bytes` each.
+    void shrink_chunks(size_t bytes);
+    /// What that leaves of the memory that was planned for a chunk.
+    size_t spare_bytes() const { return plan_.chunk.bytes - chunk_bytes_; }
+    /// Starts reading a chunk that will be run soon, if the page cache is unlikely to have it.
+    void read_ahead(Position from, Position to) const;
     uint64_t triangles() const { return triangles_; }
     bool has_enough() const { return triangles_ >= enough_; }
     /// Whether no further block should be begun for now.
@@ -34,10 +43,8 @@ public:
     void process(unsigned thread, const NotedBlock& block,
                  const std::function<void()>& load_notes = nullptr);
 
-    /// Whether blocks are better met a thread's worth at a time, with `count_together`.
-    bool counts_together() const;
-    /// Meets the chunk with up to a block for each thread, each of which `load` gives.
-    void count_together(size_t blocks, const std::function<Block(unsigned block)>& load);
+    /// For a caller that counts with kernels of its own. It does nothing once there are enough.
+    void count_with(unsigned thread, const std::function<void(Matches&)>& count);
 
     /// Frees the memory of the chunks for other work, until the next is run.
     void drop_chunk() { chunk_memory_ = {}; }
@@ -57,14 +64,15 @@ private:
         bool has_triangles = false;
     };
     void load_chunk(Position from, Position to);
-    bool must_be_cut(size_t block_edges) const;
     void hand_on(unsigned thread);
 
     const OrientedGraph& graph_;
     Workspace& workspace_;
+    const KernelType& kernel_type_;
     TriangleSink& sink_;
     Needs needs_;
     ListPlan plan_;
+    size_t chunk_bytes_;
     Bands chunks_;
     uint64_t enough_;
     std::vector<Worker> workers_;

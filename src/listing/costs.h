@@ -7,4 +7,7 @@ namespace trilith {
 
 bool deal_should_win(const ChunkLoop& loop);
 
+/// Small chunks stay in the processor's cache, but a cone is dealt to more of them.
+size_t best_dealt_chunk_bytes(const ChunkLoop& loop);
+
 }  // namespace trilith

@@ -17,7 +17,7 @@ public:
     explicit Dealing(ChunkLoop& loop)
         : loop_(loop),
           graph_(loop.graph()),
-          plan_(plan_dealing(loop)),
+          plan_(plan_dealing(loop, loop.chunks().size() - 1)),
           bands_(cut_into_bands(graph_, {narrow(loop.chunks()[0].vertex), graph_.ranks().end},
                                 plan_.band)),
           cones_(one_per_thread<Buffer<Cone>>(loop.plan().threads, loop.plan().block.lists)) {}
@@ -55,8 +55,8 @@ private:
         const Rank first_cone = narrow(bands_[band].vertex);
         bands_ = {};
         cones_.clear();
-        run_scan(loop_, first_chunk, end_chunk, first_cone);
-        run_scan(loop_, end_chunk, loop_.chunks().size() - 1);
+        scan_chunks(loop_, first_chunk, end_chunk, first_cone);
+        scan_chunks(loop_, end_chunk, loop_.chunks().size() - 1);
     }
 
     // Returns the first band that it did not get to.
@@ -68,18 +68,28 @@ private:
         const auto edges = static_cast<double>(dealt.edge - bands_[first_band].edge);
         const double progress_per_byte =
             edges / 2 / static_cast<double>(buckets.stored_bytes() + 1);
+        const size_t block_bytes =
+            std::max<size_t>(loop_.plan().block.edges * sizeof(Rank) / plan_.segment_bytes, 1) *
+            plan_.segment_bytes;
+        const size_t batch_bytes = std::max(
+            block_bytes, Buckets::batch_bytes_for(loop_.spare_bytes(), loop_.plan().threads));
         for (size_t bucket = 0; bucket < buckets.size(); ++bucket) {
             if (buckets.is_empty(bucket)) continue;
             // A pivot comes before its cones, so those after the last dealt cone are not needed,
             // and the others were checked as they were dealt.
             const Position to =
                 chunks[bucket + 1].vertex < dealt.vertex ? chunks[bucket + 1] : dealt;
+            if (bucket + 1 < buckets.size() && to != dealt)
+                loop_.read_ahead(to, chunks[bucket + 2]);
             std::optional<uint64_t> next = 0;
-            const Buckets::Reading reading{loop_.plan().threads,
-                                           loop_.plan().block.edges * sizeof(Rank),
-                                           Afterwards::kFree, [&] { return loop_.pauses(); }};
+            const Buckets::Reading reading{loop_.plan().threads, batch_bytes, Afterwards::kFree,
+                                           [&] { return loop_.pauses(); }};
             const auto take = [&](unsigned thread, std::span<const char> batch) {
-                meet(thread, buckets, batch, narrow(chunks[bucket].vertex));
+                for (size_t at = 0; at < batch.size(); at += block_bytes) {
+                    meet(thread, buckets,
+                         batch.subspan(at, std::min(block_bytes, batch.size() - at)),
+                         narrow(chunks[bucket].vertex));
+                }
                 loop_.workspace().monitor().advance(
                     static_cast<uint64_t>(progress_per_byte * static_cast<double>(batch.size())));
             };
@@ -143,7 +153,7 @@ private:
 }  // namespace
 
 // Dealing has the memory of a chunk, since none is loaded.
-DealPlan plan_dealing(const ChunkLoop& loop) {
+DealPlan plan_dealing(const ChunkLoop& loop, size_t chunks) {
     const ListPlan& listing = loop.plan();
     const size_t list = loop.graph().longest_list + 1;
     const size_t longest = longest_dealt_cone(loop.needs(), list);
@@ -163,31 +173,32 @@ DealPlan plan_dealing(const ChunkLoop& loop) {
     plan.band.lists =
         std::min(plan.band.lists, std::max(kBandLists, loop.graph().vertices() / kUsualBands));
     plan.band.edges = dealer / Dealer::kBytesPerEdge;
-    plan.chunks_at_once = std::min(loop.chunks().size() - 1, Buckets::count_for(writer, longest));
-    // Several segments make a block, unless the longest list forbids that.
-    const size_t in_block = listing.block.edges * sizeof(Rank) * plan.chunks_at_once;
-    plan.segment_bytes =
-        Buckets::segment_bytes_for(plan.chunks_at_once, std::min(writer, in_block), longest);
+    plan.chunks_at_once = std::min(chunks, Buckets::count_for(writer, longest));
+    // A segment fits a block, unless the longest list forbids that.
+    const size_t in_block = listing.block.edges * sizeof(Rank);
+    plan.segment_bytes = Buckets::segment_bytes_for(
+        plan.chunks_at_once,
+        std::min(writer, Buckets::segments_for(plan.chunks_at_once) * in_block), longest);
     return plan;
 }
 
 uint64_t round_bytes(const ChunkLoop& loop, const DealPlan& plan) {
-    constexpr uint64_t kBytesPerEdge = 4;
     constexpr uint64_t kLeastBytes = 128 * kMiB;
     const Pages& pages = loop.workspace().pages();
     const OrientedGraph& graph = loop.graph();
     if (graph.longest_list > kLongestDealtList) return 0;
-    // Half of the room is left to the sink. Each bucket ends in a page and some segments that are
-    // partly empty, and each thread finishes its band.
+    // Half of the room is left to the sink. Each thread finishes its band.
     const uint64_t overshoot =
-        plan.chunks_at_once * (pages.page_bytes() + plan.threads * plan.segment_bytes) +
+        Buckets::padding_bytes(pages, plan.chunks_at_once, plan.segment_bytes, plan.threads) +
         plan.threads * plan.band.edges * std::min(graph.longest_list, plan.chunks_at_once) *
             dealt_overhead_words(loop.needs()) * sizeof(Rank);
     const uint64_t room = less(pages.room() / 2, overshoot);
     // Each round loads the chunks again, and with less than this they would be scanned as fast.
     const uint64_t useful = graph.edges() * sizeof(Rank) / (plan.chunks_at_once + 1);
     if (room <= useful) return 0;
-    return std::min(room, std::max(kLeastBytes, kBytesPerEdge * graph.edges()));
+    // Long rounds take fresh memory from the page cache, but cost a disk nothing.
+    const uint64_t bytes_per_edge = pages.has_outgrown_cache() ? 16 : 8;
+    return std::min(room, std::max(kLeastBytes, bytes_per_edge * graph.edges()));
 }
 
 void run_deal(ChunkLoop& loop) { Dealing(loop).run(); }

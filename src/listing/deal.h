@@ -16,7 +16,7 @@ struct DealPlan {
     size_t chunks_at_once;
     size_t segment_bytes;
 };
-DealPlan plan_dealing(const ChunkLoop& loop);
+DealPlan plan_dealing(const ChunkLoop& loop, size_t chunks);
 
 /// The scratch space that the next round may fill. It is 0 if there is too little to be of use.
 uint64_t round_bytes(const ChunkLoop& loop, const DealPlan& plan);

@@ -1,5 +1,7 @@
 #include "listing/dealt_cones.h"
 
+#include "kernel/vector_ops.h"
+
 namespace trilith {
 namespace {
 
@@ -61,53 +63,60 @@ ChunkFinder::ChunkFinder(std::span<const Position> bounds) {
     }
 }
 
+void ChunkFinder::find(std::span<const Rank> ranks, uint32_t* chunks) const {
+    const uint16_t* coarse = coarse_.data();
+    const Rank* ends = ends_.data();
+    const unsigned shift = shift_;
+    const Rank last = ends_[ends_.size() - 2];
+    for (size_t i = 0; i < ranks.size(); ++i) {
+        // A coarse table gets the search to its end, or one step from it.
+        const Rank rank = std::min(ranks[i], last);
+        size_t number = coarse[rank >> shift];
+        number += static_cast<size_t>(rank >= ends[number]);
+        while (rank >= ends[number]) [[unlikely]]++ number;
+        chunks[i] = narrow(number);
+    }
+    const uint32_t beyond = narrow(ends_.size() - 1);
+    for (uint32_t& chunk : std::span(chunks, ranks.size())) chunk = chunk == beyond ? kNone : chunk;
+}
+
 Dealer::Dealer(const OrientedGraph& graph, const Needs& needs, const BandLimits& limits)
     : graph_(&graph),
       needs_(&needs),
       buffer_(limits.lists, limits.edges),
-      list_starting_at_(limits.edges + 1),
-      reaches_(limits.edges + 1) {}
+      begins_(limits.edges),
+      ends_(limits.edges),
+      list_at_(limits.edges),
+      chunk_at_(limits.edges + 2) {}
 
-// Lists are short and their ends come in no pattern, so no loop here is over one list, and no
-// branch depends on the data.
-std::span<const Dealer::Reach> Dealer::find_reaches(Position from, Position to,
-                                                    const ChunkFinder& chunks) {
+// Lists are short and their ends come in no pattern, so hardly a branch here depends on the data.
+size_t Dealer::find_reaches(Position from, Position to, const ChunkFinder& chunks) {
+    constexpr uint32_t kStep = 8;
     band_ = buffer_.load(*graph_, from, to);
     check_lists(*graph_, band_);
-    const uint32_t edges = narrow(band_.targets.size());
-    uint32_t* starting = list_starting_at_.data();
-    for (uint32_t list = 0, lists = band_.end - band_.first; list < lists; ++list)
-        starting[band_.offsets[list]] = list + 1;
-    starting[edges] = 0;
+    uint32_t* chunk_at = chunk_at_.data() + 1;
+    chunks.find(band_.targets, chunk_at);
+    chunk_at[band_.targets.size()] = ChunkFinder::kNone;
 
-    // The first target of a list is no pivot, so a run of one chunk never spans two lists.
-    Reach* reaches = reaches_.data();
-    const Rank* targets = band_.targets.data();
-    size_t runs = 0;
-    uint32_t list = 0;
-    uint32_t last_chunk = ChunkFinder::kNone;
-    for (uint32_t at = 0; at < edges; ++at) {
-        const uint32_t starts = std::exchange(starting[at], 0);
-        list = std::max(list, starts);
-        const uint32_t chunk = chunks(targets[at]) & (0 - static_cast<uint32_t>(starts == 0));
-        reaches[runs] = {at, 0, list - 1, chunk};
-        runs += static_cast<size_t>(chunk != std::exchange(last_chunk, chunk));
+    const uint32_t* offsets = band_.offsets;
+    uint32_t* list_at = list_at_.data();
+    for (uint32_t list = 0, lists = band_.end - band_.first; list < lists; ++list) {
+        size_t at = offsets[list];
+        const size_t end = offsets[list + 1];
+        // The first target of a list is no pivot, so a run of one chunk never spans two lists.
+        chunk_at[at] = ChunkFinder::kNone;
+        do std::fill_n(list_at + at, kStep, list);
+        while ((at += kStep) < end);
     }
-    reaches[runs].begin = edges;
-    size_t count = 0;
-    for (size_t run = 0; run < runs; ++run) {
-        const Reach reach = reaches[run];
-        reaches[count] = {reach.begin, reaches[run + 1].begin, reach.list, reach.chunk};
-        count += static_cast<size_t>(reach.chunk != ChunkFinder::kNone);
-    }
-    return reaches_.first(count);
+    return find_runs({chunk_at, band_.targets.size()}, begins_.data(), ends_.data());
 }
 
 template <class NoteOf>
-void Dealer::write(std::span<const Reach> reaches, Buckets::Writer& buckets,
-                   const NoteOf& note_of) {
+void Dealer::write(size_t count, Buckets::Writer& buckets, const NoteOf& note_of) const {
     const Lists band = band_;
-    for (const Reach& reach : reaches) {
+    const Reaches all = reaches();
+    for (size_t i = 0; i < count; ++i) {
+        const Reach reach = all.at(i);
         const uint32_t begin = band.offsets[reach.list];
         const uint32_t length = reach.end - begin;
         const auto note = note_of(reach.list);
@@ -122,23 +131,23 @@ void Dealer::write(std::span<const Reach> reaches, Buckets::Writer& buckets,
 }
 
 void Dealer::deal(Position from, Position to, const ChunkFinder& chunks, Buckets::Writer& buckets) {
-    const auto reaches = find_reaches(from, to, chunks);
-    if (reaches.empty()) return;
+    const size_t count = find_reaches(from, to, chunks);
+    if (count == 0) return;
     const size_t bytes = note_words(*needs_) * sizeof(Rank);
     const Rank first = band_.first;
     if (needs_->note == Note::kId) ids_.load(*needs_->ids, first, band_.end);
     if (carries_names(*needs_)) {
-        write(reaches, buckets, [&](uint32_t list) { return NameNote(ids_[first + list]); });
+        write(count, buckets, [&](uint32_t list) { return NameNote(ids_[first + list]); });
     } else if (needs_->note == Note::kId) {
-        write(reaches, buckets, [&](uint32_t list) {
-            return FixedNote{load<Id>(ids_[first + list].data()), bytes};
+        write(count, buckets, [bytes, ids = ids_[first].data()](uint32_t list) {
+            return FixedNote{load<Id>(ids + list * bytes), bytes};
         });
     } else if (needs_->note == Note::kFirstEdge) {
-        write(reaches, buckets, [&](uint32_t list) {
+        write(count, buckets, [&](uint32_t list) {
             return FixedNote{band_.first_edge + band_.offsets[list], bytes};
         });
     } else {
-        write(reaches, buckets, [&](uint32_t list) { return FixedNote{first + list, bytes}; });
+        write(count, buckets, [&](uint32_t list) { return FixedNote{first + list, bytes}; });
     }
 }
 

@@ -30,14 +30,8 @@ public:
     /// `bounds` has one more entry than there are chunks.
     explicit ChunkFinder(std::span<const Position> bounds);
 
-    /// The chunks are numbered from 1 here.
-    uint32_t operator()(Rank rank) const {
-        // A coarse table gets the search to its end, or one step from it.
-        uint32_t number = coarse_[std::min<size_t>(rank >> shift_, coarse_.size() - 1)];
-        number += static_cast<uint32_t>(rank >= ends_[number]);
-        while (rank >= ends_[number]) [[unlikely]]++ number;
-        return number & (0 - static_cast<uint32_t>(number + 1 != ends_.size()));
-    }
+    /// Writes the chunk of each rank. The chunks are numbered from 1 here.
+    void find(std::span<const Rank> ranks, uint32_t* chunks) const;
 
 private:
     unsigned shift_ = 0;
@@ -55,28 +49,45 @@ public:
         uint32_t list;
         uint32_t chunk;  ///< From 1.
     };
-    static constexpr size_t kBytesPerEdge = sizeof(Reach) + sizeof(uint32_t) + sizeof(Rank);
+    static constexpr size_t kBytesPerEdge = sizeof(Reach) + sizeof(Rank);
 
     Dealer(const OrientedGraph& graph, const Needs& needs, const BandLimits& limits);
 
-    /// Loads a band, and returns where its cones reach the chunks.
-    std::span<const Reach> find_reaches(Position from, Position to, const ChunkFinder& chunks);
+    /// Loads a band, and returns how often its cones reach the chunks.
+    size_t find_reaches(Position from, Position to, const ChunkFinder& chunks);
+    Reach reach(size_t i) const { return reaches().at(i); }
     const Lists& band() const { return band_; }
 
     /// Bucket i gets the cones that reach chunk i + 1.
     void deal(Position from, Position to, const ChunkFinder& chunks, Buckets::Writer& buckets);
 
 private:
+    struct Reaches {
+        const uint32_t* begins;
+        const uint32_t* ends;
+        const uint32_t* list_at;
+        const uint32_t* chunk_at;
+
+        Reach at(size_t i) const {
+            return {begins[i], ends[i], list_at[begins[i]], chunk_at[begins[i]]};
+        }
+    };
+    Reaches reaches() const {
+        return {begins_.data(), ends_.data(), list_at_.data(), chunk_at_.data() + 1};
+    }
     template <class NoteOf>
-    void write(std::span<const Reach> reaches, Buckets::Writer& buckets, const NoteOf& note_of);
+    void write(size_t count, Buckets::Writer& buckets, const NoteOf& note_of) const;
 
     const OrientedGraph* graph_;
     const Needs* needs_;
     ListsBuffer buffer_;
     Lists band_;
     IdTable ids_;
-    Buffer<uint32_t> list_starting_at_;  // By position; from 1, and 0 where none starts.
-    Buffer<Reach> reaches_;
+    Buffer<uint32_t> begins_;
+    Buffer<uint32_t> ends_;
+    // By position in the band. The chunks come after a 0.
+    Buffer<uint32_t> list_at_;
+    Buffer<uint32_t> chunk_at_;
 };
 
 /// Writes the cones of the records from position `at` of `words` on, until `end` or until there is

@@ -120,6 +120,26 @@ ListPlan plan_listing(Workspace& workspace, size_t bytes, const GraphShape& grap
     }
 }
 
+std::optional<SharedBlocks> plan_shared_blocks(const ListPlan& plan, const GraphShape& graph,
+                                               const KernelType& kernel, const Needs& needs) {
+    // One thread groups a block, in about a sixth of its time, so fewer blocks would leave threads
+    // idle.
+    constexpr size_t kMostPooled = 6;
+    const size_t pooled =
+        std::min({kMostPooled, size_t{plan.threads} / 2, kMostUsefulEdges / plan.block.edges});
+    if (needs.detail != Detail::kCount || plan.kernel.hubs == 0 || pooled < 2) return std::nullopt;
+    const size_t hubs = std::min({pooled * plan.kernel.hubs * kernel.per_hub /
+                                      (kernel.per_owned_hub + pooled * kernel.per_helped_hub),
+                                  kMostHubs, graph.vertices});
+    // A block that is not dealt has no second on its way.
+    const size_t per_edge = BlockCosts(graph, kernel, needs).per_edge;
+    const size_t edges = pooled * plan.block.edges * per_edge / (per_edge - sizeof(Rank));
+    return SharedBlocks{narrow<unsigned>(plan.threads / pooled),
+                        {.lists = plan.block.lists * pooled, .edges = edges},
+                        {edges, graph.longest_list, hubs},
+                        {graph.longest_list + 1, graph.longest_list, hubs}};
+}
+
 uint64_t bytes_for_one_chunk(const GraphShape& graph) {
     // As much again is left for blocks and for the sink.
     return 2 * (graph.edges * sizeof(Rank) + graph.vertices * sizeof(uint32_t));

@@ -24,6 +24,17 @@ constexpr size_t least_chunk_bytes(size_t bytes) { return bytes / 4; }
 ListPlan plan_listing(Workspace& workspace, size_t bytes, const GraphShape& graph,
                       const KernelType& kernel, const Needs& needs);
 
+/// Larger blocks, each in the memory of several threads' own.
+struct SharedBlocks {
+    unsigned blocks;
+    BandLimits block;
+    KernelSize owner;   ///< Of a block.
+    KernelSize helper;  ///< Each thread has one, which is given no block.
+};
+/// Empty where sharing would not pay.
+std::optional<SharedBlocks> plan_shared_blocks(const ListPlan& plan, const GraphShape& graph,
+                                               const KernelType& kernel, const Needs& needs);
+
 /// With this much, the whole graph is one chunk.
 uint64_t bytes_for_one_chunk(const GraphShape& graph);
 

@@ -21,8 +21,8 @@ std::span<const Strategy> strategies() {
              return strategy_named(deal_should_win(loop) ? "deal" : "scan");
          },
          nullptr},
-        {"scan", nullptr, [](ChunkLoop& loop) { run_scan(loop, 0, loop.chunks().size() - 1); }},
-        {"deal", nullptr, run_deal},
+        {"scan", nullptr, run_scan},
+        {"deal", nullptr, run_deal, best_dealt_chunk_bytes},
         {"grid",
          [](const ChunkLoop& /*loop*/) -> const Strategy& { return strategy_named("deal"); },
          nullptr},
@@ -41,8 +41,9 @@ uint64_t Lister::run(const OrientedGraph& graph, size_t bytes, TriangleSink& sin
     ChunkLoop loop(graph, pivots_of_shard(graph, shard), workspace_, bytes, kernel_, sink, enough);
     const Strategy& strategy = wanted_.choose != nullptr ? wanted_.choose(loop) : wanted_;
     used_ = strategy.name;
-    chunks_ += loop.chunks().size() - 1;
     if (loop.chunks().size() == 1) return 0;
+    if (strategy.chunk_bytes != nullptr) loop.shrink_chunks(strategy.chunk_bytes(loop));
+    chunks_ += loop.chunks().size() - 1;
     strategy.run(loop);
     loop.catch_up();
     return loop.triangles();

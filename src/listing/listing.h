@@ -13,6 +13,8 @@ struct Strategy {
     /// What is run for this name; null if the name is that of a way to run.
     const Strategy& (*choose)(const ChunkLoop& loop);
     void (*run)(ChunkLoop& loop);
+    /// Optional: its chunks need be no larger than this.
+    size_t (*chunk_bytes)(const ChunkLoop& loop) = nullptr;
 };
 
 /// The one table of strategies. The first is the default.

@@ -39,15 +39,72 @@ struct Scanner {
     explicit Scanner(const BandLimits& block)
         : buffer(block.lists, block.edges), cones(block.lists) {}
 
+    Block load(const ChunkLoop& loop, Position from, Position to, ChunkLoop::Checked checked) {
+        lists = buffer.load(loop.graph(), from, to);
+        if (checked == ChunkLoop::Checked::kNotYet) check_lists(loop.graph(), lists);
+        loop.workspace().monitor().advance(lists.targets.size());
+        return {lists.targets,
+                find_cones(lists, {loop.chunk().first, loop.chunk().end}, cones.data())};
+    }
+
     ListsBuffer buffer;
     Lists lists;
     Buffer<Cone> cones;
     IdTable ids;
 };
 
+// With many threads each block is small, and marking a hub is repaid less. To count the chunks of
+// the hubs, they therefore pool their memory into fewer blocks. Returns the chunks that it has
+// done.
+size_t count_in_shared_blocks(ChunkLoop& loop) {
+    const OrientedGraph& graph = loop.graph();
+    const std::optional<SharedBlocks> plan =
+        plan_shared_blocks(loop.plan(), graph.shape(), loop.kernel_type(), loop.needs());
+    const Bands& chunks = loop.chunks();
+    if (!plan || chunks[0].vertex >= plan->owner.hubs) return 0;
+    const size_t end_chunk = std::min(band_of(chunks, plan->owner.hubs - 1) + 1, chunks.size() - 1);
+    const Threads threads = loop.plan().threads;
+    const Bands bands =
+        cut_into_bands(graph, {narrow(chunks[0].vertex), graph.ranks().end}, plan->block);
+    loop.workspace().monitor().begin("list", end_chunk * (graph.edges() - chunks[0].edge));
+
+    auto scanners = one_per_thread<Scanner>(plan->blocks, plan->block);
+    std::vector<std::unique_ptr<Kernel>> owners(plan->blocks);
+    std::vector<std::unique_ptr<Kernel>> helpers(threads);
+    for (auto& owner : owners) owner = loop.kernel_type().make(plan->owner);
+    for (auto& helper : helpers) helper = loop.kernel_type().make(plan->helper);
+    for (size_t chunk = 0; chunk < end_chunk; ++chunk) {
+        const size_t first_band = band_of(bands, chunks[chunk].vertex);
+        const auto begin = [&](unsigned thread, unsigned slot, uint64_t job) {
+            size_t tasks = 0;
+            loop.count_with(thread, [&](Matches& matches) {
+                const Block block = scanners[slot].load(
+                    loop, bands[first_band + job], bands[first_band + job + 1],
+                    chunk == 0 ? ChunkLoop::Checked::kNotYet : ChunkLoop::Checked::kAlready);
+                tasks = owners[slot]->begin_shared(loop.chunk(), block, matches);
+            });
+            return tasks;
+        };
+        const auto work = [&](unsigned thread, unsigned slot, size_t task) {
+            loop.count_with(thread, [&](Matches& matches) {
+                helpers[thread]->run_shared(loop.chunk(), *owners[slot], task, matches);
+            });
+        };
+        loop.run_chunk(chunks[chunk], chunks[chunk + 1], ChunkLoop::Checked::kNotYet, [&] {
+            run_shared(threads, {bands.size() - 1 - first_band, plan->blocks, begin, work});
+            return true;
+        });
+    }
+    return end_chunk;
+}
+
 }  // namespace
 
-void run_scan(ChunkLoop& loop, size_t first_chunk, size_t end_chunk, Rank first_cone) {
+void run_scan(ChunkLoop& loop) {
+    scan_chunks(loop, count_in_shared_blocks(loop), loop.chunks().size() - 1);
+}
+
+void scan_chunks(ChunkLoop& loop, size_t first_chunk, size_t end_chunk, Rank first_cone) {
     if (first_chunk == end_chunk) return;
     const OrientedGraph& graph = loop.graph();
     const Threads threads = loop.plan().threads;
@@ -66,48 +123,31 @@ void run_scan(ChunkLoop& loop, size_t first_chunk, size_t end_chunk, Rank first_
     monitor.begin("list", edges_to_scan);
 
     auto scanners = one_per_thread<Scanner>(threads, loop.plan().block);
-    bool are_checked = false;  // Later scans read only what the first has checked.
+    // Later scans read only what the first has checked.
+    auto checked = ChunkLoop::Checked::kNotYet;
     for (size_t chunk = first_chunk; chunk < end_chunk; ++chunk) {
         const Position from = chunks[chunk];
         const Position to = chunks[chunk + 1];
         if (from.edge == to.edge) continue;
-        const auto load = [&](Scanner& scanner, uint64_t band) {
+        const auto scan_band = [&](unsigned thread, uint64_t band) {
             if (band + threads + 1 < bands.size())
                 read_ahead(graph, bands[band + threads], bands[band + threads + 1]);
-            scanner.lists = scanner.buffer.load(graph, bands[band], bands[band + 1]);
-            if (!are_checked) check_lists(graph, scanner.lists);
-            monitor.advance(scanner.lists.targets.size());
-            return Block{scanner.lists.targets,
-                         find_cones(scanner.lists, {narrow(from.vertex), narrow(to.vertex)},
-                                    scanner.cones.data())};
-        };
-        const auto scan_band = [&](unsigned thread, uint64_t band) {
             Scanner& scanner = scanners[thread];
-            loop.process(thread, {load(scanner, band), {}, &scanner.lists, &scanner.ids}, [&] {
+            const Block block = scanner.load(loop, bands[band], bands[band + 1], checked);
+            loop.process(thread, {block, {}, &scanner.lists, &scanner.ids}, [&] {
                 if (needs.note == Note::kId)
                     scanner.ids.load(*needs.ids, scanner.lists.first, scanner.lists.end);
             });
         };
         uint64_t next = first_band_of(chunk);
         const uint64_t end = bands.size() - 1;
-        const auto meet = [&] {
-            if (!loop.counts_together()) {
-                next = for_each_task_until(
-                    threads, next, end, [&] { return loop.pauses(); }, scan_band);
-                return next == end;
-            }
-            for (; next < end && !loop.pauses(); next += threads) {
-                loop.count_together(std::min<uint64_t>(threads, end - next), [&](unsigned block) {
-                    return load(scanners[block], next + block);
-                });
-            }
-            return true;
-        };
-        const bool is_checked = are_checked && from.vertex >= first_cone;
-        loop.run_chunk(from, to,
-                       is_checked ? ChunkLoop::Checked::kAlready : ChunkLoop::Checked::kNotYet,
-                       meet);
-        are_checked = true;
+        loop.run_chunk(from, to, from.vertex >= first_cone ? checked : ChunkLoop::Checked::kNotYet,
+                       [&] {
+                           next = for_each_task_until(
+                               threads, next, end, [&] { return loop.pauses(); }, scan_band);
+                           return next == end;
+                       });
+        checked = ChunkLoop::Checked::kAlready;
     }
 }
 

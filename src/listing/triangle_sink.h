@@ -40,6 +40,10 @@ struct NotedBlock : Block {
         return band != nullptr ? band->first_edge + cone.begin
                                : load<uint64_t>(&targets[cone.place]);
     }
+    uint32_t narrow_id_of(const Cone& cone) const {
+        return band != nullptr ? band_ids->narrow_id(band->first + cone.place)
+                               : targets[cone.place];
+    }
     /// A dealt name comes after its length.
     std::string_view id_of(const Cone& cone) const {
         if (band != nullptr) return (*band_ids)[band->first + cone.place];

@@ -11,8 +11,6 @@
 namespace trilith {
 namespace {
 
-uint8_t* bytes_at(const char* text) { return reinterpret_cast<uint8_t*>(const_cast<char*>(text)); }
-
 template <class Cause>
 [[noreturn]] void fail_compression(std::string_view codec, const Cause& cause) {
     throw ResourceError(fmt::format("{} compression failed: {}", codec, cause));
@@ -28,9 +26,9 @@ size_t gzip(std::string_view piece, std::span<char> to, std::shared_ptr<void>& s
     stream.level = 1;
     stream.level_buf = tables.data();
     stream.level_buf_size = narrow(tables.size());
-    stream.next_in = bytes_at(piece.data());
+    stream.next_in = as_bytes(piece.data());
     stream.avail_in = narrow(piece.size());
-    stream.next_out = bytes_at(to.data());
+    stream.next_out = as_bytes(to.data());
     stream.avail_out = narrow(to.size());
     if (const int status = isal_deflate_stateless(&stream); status != COMP_OK)
         fail_compression("gzip", status);
@@ -53,8 +51,8 @@ size_t xz(std::string_view piece, std::span<char> to, std::shared_ptr<void>& /*s
     constexpr uint32_t kPresetOf256KiB = 0;
     size_t size = 0;
     const lzma_ret status =
-        lzma_easy_buffer_encode(kPresetOf256KiB, LZMA_CHECK_CRC64, nullptr, bytes_at(piece.data()),
-                                piece.size(), bytes_at(to.data()), &size, to.size());
+        lzma_easy_buffer_encode(kPresetOf256KiB, LZMA_CHECK_CRC64, nullptr, as_bytes(piece.data()),
+                                piece.size(), as_bytes(to.data()), &size, to.size());
     if (status == LZMA_MEM_ERROR) throw std::bad_alloc();
     if (status != LZMA_OK) fail_compression("xz", static_cast<int>(status));
     return size;

@@ -84,12 +84,15 @@ char* excel_number(char* to, Id id) {
 
 }  // namespace
 
-const Format kTsv = {"tsv",    ".tsv",        tsv_punctuation, NumberSpeller::of<spell_decimal>(),
-                     tsv_text, spell_decimal, spell_real};
-const Format kCsv = {"csv",    ".csv",        csv_punctuation, NumberSpeller::of<spell_decimal>(),
-                     csv_text, spell_decimal, spell_real};
-const Format kExcel = {
-    "excel",       "",        excel_punctuation, NumberSpeller::of<excel_number>(), excel_text,
-    spell_decimal, spell_real};
+const Format kTsv = {
+    "tsv",    ".tsv",        tsv_punctuation, NumberSpeller::of_decimal<spell_decimal>(),
+    tsv_text, spell_decimal, spell_real};
+const Format kCsv = {
+    "csv",    ".csv",        csv_punctuation, NumberSpeller::of_decimal<spell_decimal>(),
+    csv_text, spell_decimal, spell_real};
+const Format kExcel = {"excel",           "",
+                       excel_punctuation, NumberSpeller::of_decimal<excel_number>(),
+                       excel_text,        spell_decimal,
+                       spell_real};
 
 }  // namespace trilith

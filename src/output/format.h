@@ -10,6 +10,7 @@
 
 #include "base/text.h"
 #include "base/types.h"
+#include "output/number_speller.h"
 
 namespace trilith {
 
@@ -21,40 +22,6 @@ struct Punctuation {
     std::string header;
     std::vector<std::string> before;  ///< Each column.
     std::string end;                  ///< Of a row.
-};
-
-/// A number's label in a slot of its own: its length, and then its text.
-struct NumberLabel {
-    std::array<char, 32> bytes;
-
-    std::string_view text() const { return {&bytes[1], static_cast<uint8_t>(bytes[0])}; }
-};
-
-class NumberSpeller {
-public:
-    template <char* (*kSpell)(char* to, Id id)>
-    static constexpr NumberSpeller of() {
-        NumberSpeller speller;
-        speller.one_ = kSpell;
-        speller.many_ = [](std::span<const Id> ids, char* to, size_t stride) {
-            for (const Id id : ids) {
-                *to = static_cast<char>(kSpell(to + 1, id) - (to + 1));
-                to += stride;
-            }
-        };
-        return speller;
-    }
-
-    char* operator()(char* to, Id id) const { return one_(to, id); }
-    /// Writes each as the start of a NumberLabel, `stride` bytes after the one before. It may write
-    /// as far as the end of a whole NumberLabel there.
-    void operator()(std::span<const Id> ids, char* to, size_t stride) const {
-        many_(ids, to, stride);
-    }
-
-private:
-    char* (*one_)(char* to, Id id) = nullptr;
-    void (*many_)(std::span<const Id> ids, char* to, size_t stride) = nullptr;
 };
 
 /// Each speller writes at `to` and returns the end. It is null where the format has no such thing.
@@ -83,16 +50,15 @@ const Format& text_format(std::string_view name);
 // Spellers that the formats share.
 /// Whether a name holds a byte below 32, or either of two others. It looks at eight at a time.
 inline bool holds_control_or(Name name, char one, char other) {
-    constexpr uint64_t kOnes = 0x0101010101010101;
     const auto has_below = [](uint64_t bytes, uint64_t bound) {
-        return (bytes - kOnes * bound) & ~bytes & kOnes * 0x80;
+        return (bytes - kEachByte * bound) & ~bytes & kEachByte * 0x80;
     };
     const auto has_any = [&](uint64_t bytes) {
-        return has_below(bytes, ' ') | has_below(bytes ^ kOnes * static_cast<uint8_t>(one), 1) |
-               has_below(bytes ^ kOnes * static_cast<uint8_t>(other), 1);
+        return has_below(bytes, ' ') | has_below(bytes ^ kEachByte * static_cast<uint8_t>(one), 1) |
+               has_below(bytes ^ kEachByte * static_cast<uint8_t>(other), 1);
     };
     if (name.size() < sizeof(uint64_t)) {
-        uint64_t bytes = kOnes * 'a';
+        uint64_t bytes = kEachByte * 'a';
         for (const char c : name) bytes = bytes << 8 | static_cast<uint8_t>(c);
         return has_any(bytes) != 0;
     }

@@ -34,7 +34,7 @@ char* json_text(char* to, Name id) {
 }  // namespace
 
 const Format kJsonLines = {
-    "jsonl",   ".jsonl .ndjson", json_punctuation, NumberSpeller::of<json_number>(),
+    "jsonl",   ".jsonl .ndjson", json_punctuation, NumberSpeller::of_decimal<json_number, '"'>(),
     json_text, spell_decimal,    spell_real};
 
 }  // namespace trilith

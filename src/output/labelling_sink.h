@@ -10,6 +10,7 @@ namespace trilith {
 /// A Consumer has these members:
 ///
 ///     void add_fan(thread, u, v, count, w)   The triangles (u, v, w(i)) for each i below count.
+///     void add_triangles(thread, triangles)  Some whose ids are numbers of 32 bits, unspelt.
 ///     void flush()                           With no other thread running.
 ///     bool is_waited_for()                   Whether rows should come soon, at some cost.
 template <class Consumer>
@@ -27,7 +28,8 @@ public:
                                               bytes / 5 * 2, bytes / 4 * 3),
                  .known_bytes = 2 * ids.longest_bytes(),
                  .known_varies = ids.are_names,
-                 .edges = graph.edges()}),
+                 .edges = graph.edges(),
+                 .are_narrow = are_narrow()}),
           bytes_left_(less(bytes, join_.held_bytes())),
           spares_(one_per_thread<Buffer<char>>(workspace.threads(), 3 * kMaxLabelBytes)) {}
 
@@ -44,9 +46,11 @@ public:
         const std::span<uint32_t> closers = matches.in_block();
         for (uint32_t& closer : closers) closer = block.targets[closer];
         join_.resident().with_labels([&](const auto& labels) {
-            join_.has_all()
-                ? take_resident(thread, block, matches.fans(), closers, labels)
-                : take_or_put_off(thread, chunk, block, matches.fans(), closers, labels);
+            if (join_.has_all())
+                return take_resident(thread, block, matches.fans(), closers, labels);
+            const Work work{thread, chunk, block, matches.fans(), closers};
+            if (!join_.has_room()) return take_without_room(work, labels);
+            are_narrow() ? take_narrow(work, labels) : take_or_put_off(work, labels);
         });
     }
 
@@ -55,15 +59,30 @@ public:
     bool is_impatient() const override { return consumer_.is_waited_for(); }
 
     void catch_up(size_t bytes) override {
-        join_.finish(bytes, [&](unsigned thread, std::span<const LateJoin::Waiting> waiting,
-                                std::span<const uint32_t> slots, const LabelTable& table) {
-            table.with_labels(
-                [&](const auto labels) { finish_rows(thread, waiting, slots, labels); });
-        });
+        if (are_narrow()) {
+            join_.finish_narrow(bytes, [&](unsigned thread, std::span<const NarrowTriangle> rows) {
+                consumer_.add_triangles(thread, rows);
+            });
+        } else {
+            join_.finish(bytes, [&](unsigned thread, std::span<const LateJoin::Waiting> waiting,
+                                    std::span<const uint32_t> slots, const LabelTable& table) {
+                table.with_labels(
+                    [&](const auto labels) { finish_rows(thread, waiting, slots, labels); });
+            });
+        }
         consumer_.flush();
     }
 
 private:
+    struct Work {
+        unsigned thread;
+        const Chunk& chunk;
+        const NotedBlock& block;
+        std::span<const Fan> fans;
+        std::span<const Rank> closers;
+    };
+
+    bool are_narrow() const { return ids_.width() == sizeof(uint32_t); }
     char* spare(unsigned thread, size_t column) const {
         return spares_[thread].data() + column * kMaxLabelBytes;
     }
@@ -74,28 +93,12 @@ private:
     template <class Labels>
     void finish_rows(unsigned thread, std::span<const LateJoin::Waiting> waiting,
                      std::span<const uint32_t> slots, const Labels labels) {
-        const size_t width = ids_.width();
-        // Numbers are spelt in a pass of their own, in which their long chains of steps overlap.
-        std::array<Id, 2 * LateJoin::kMostWaiting> numbers;
-        std::array<NumberLabel, 2 * LateJoin::kMostWaiting> spelt;
-        if constexpr (std::is_same_v<Labels, LabelTable::Numbers>) {
-            for (size_t i = 0; i < 2 * waiting.size(); ++i)
-                numbers[i] = number_in({waiting[i / 2].known.data() + i % 2 * width, width});
-            format_.number(std::span(numbers).first(2 * waiting.size()), spelt[0].bytes.data(),
-                           sizeof(NumberLabel));
-        }
         const LabelFetcher fetcher(labels, slots);
         uint32_t begin = 0;
         for (size_t i = 0; i < waiting.size(); ++i) {
-            std::array<std::string_view, 2> ends;
-            if constexpr (std::is_same_v<Labels, LabelTable::Numbers>) {
-                ends = {spelt[2 * i].text(), spelt[2 * i + 1].text()};
-            } else {
-                const auto [u, v] = join_.parts_of(waiting[i].known, width);
-                ends = {label_of(u, thread, 0), label_of(v, thread, 1)};
-            }
-            consumer_.add_fan(thread, ends[0], ends[1], waiting[i].end - begin,
-                              [fetcher, labels, slots, begin](size_t j) {
+            const auto [u, v] = join_.parts_of(waiting[i].known, ids_.width());
+            consumer_.add_fan(thread, label_of(u, thread, 0), label_of(v, thread, 1),
+                              waiting[i].end - begin, [fetcher, labels, slots, begin](size_t j) {
                                   fetcher.reach(begin + j);
                                   return labels[slots[begin + j]];
                               });
@@ -132,37 +135,89 @@ private:
         }
     }
 
+    // Passes on the rows that a hub closes, and returns the other closers.
     template <class Labels>
-    void take_or_put_off(unsigned thread, const Chunk& chunk, const NotedBlock& block,
-                         std::span<const Fan> fans, std::span<const Rank> closers,
-                         const Labels labels) {
+    [[gnu::noinline]] std::span<const Rank> take_hubs(unsigned thread, std::string_view u,
+                                                      std::string_view v,
+                                                      std::span<const Rank> ranks,
+                                                      const Labels labels) {
+        size_t count = ranks.size();
+        while (ranks[count - 1] >= join_.resident().ranks().end) --count;
+        consumer_.add_fan(thread, label_of(u, thread, 0), label_of(v, thread, 1), count,
+                          [labels, ranks](size_t i) { return labels[ranks[i]]; });
+        return ranks.subspan(count);
+    }
+
+    // Calls `take(u, v, ranks)` with the ids of each fan, and its closers that are not resident.
+    template <class Labels, class Take>
+    void for_each_late_fan(const Work& work, const Labels labels, const Take& take) {
         const Rank resident_end = join_.resident().ranks().end;
-        const bool has_room = join_.has_room();
+        const NotedBlock& block = work.block;
         uint32_t begin = 0;
-        for (const Fan& fan : fans) {
-            chunk.ids.prefetch(pivot_ahead(block, fans, fan));
-            auto ranks = closers.subspan(begin, fan.end - begin);
+        for (const Fan& fan : work.fans) {
+            work.chunk.ids.prefetch(pivot_ahead(block, work.fans, fan));
+            auto ranks = work.closers.subspan(begin, fan.end - begin);
             begin = fan.end;
             const std::string_view u = block.id_of(block.cones[fan.cone]);
-            const std::string_view v = chunk.ids[block.targets[fan.pivot_at]];
-            if (ranks[0] < resident_end) {
-                size_t count = ranks.size();
-                while (ranks[count - 1] >= resident_end) --count;
-                consumer_.add_fan(thread, label_of(u, thread, 0), label_of(v, thread, 1), count,
-                                  [labels, ranks](size_t i) { return labels[ranks[i]]; });
-                ranks = ranks.subspan(count);
-            }
-            has_room ? join_.put_off(thread, u, v, ranks) : take_one_by_one(thread, u, v, ranks);
+            const std::string_view v = work.chunk.ids[block.targets[fan.pivot_at]];
+            if (ranks[0] < resident_end) ranks = take_hubs(work.thread, u, v, ranks, labels);
+            take(u, v, ranks);
         }
     }
 
-    [[gnu::noinline]] void take_one_by_one(unsigned thread, std::string_view u, std::string_view v,
-                                           std::span<const Rank> ranks) {
-        u = label_of(u, thread, 0);
-        v = label_of(v, thread, 1);
-        for (const Rank rank : ranks) {
-            const std::string_view w = join_.read_label(thread, rank, spare(thread, 2));
-            consumer_.add_fan(thread, u, v, 1, [w](size_t /*i*/) { return w; });
+    template <class Labels>
+    void take_or_put_off(const Work& work, const Labels labels) {
+        for_each_late_fan(work, labels, [&](auto u, auto v, auto ranks) {
+            join_.put_off(work.thread, u, v, ranks);
+        });
+    }
+
+    template <class Labels>
+    void take_without_room(const Work& work, const Labels labels) {
+        const unsigned thread = work.thread;
+        for_each_late_fan(work, labels, [&](auto u, auto v, auto ranks) {
+            u = label_of(u, thread, 0);
+            v = label_of(v, thread, 1);
+            for (const Rank rank : ranks) {
+                const std::string_view w = join_.read_label(thread, rank, spare(thread, 2));
+                consumer_.add_fan(thread, u, v, 1, [w](size_t /*i*/) { return w; });
+            }
+        });
+    }
+
+    // A few hubs are put off with the rest, which takes less time than telling them apart.
+    bool are_hubs_common(std::span<const Rank> closers) const {
+        const Rank end = join_.resident().ranks().end;
+        uint32_t hubs = 0;
+        for (const Rank closer : closers) hubs += static_cast<uint32_t>(closer < end);
+        return hubs > closers.size() / 3;
+    }
+
+    // The ids are gathered in a loop of their own, in which their cache misses overlap.
+    template <class Labels>
+    void take_narrow(const Work& work, const Labels labels) {
+        constexpr size_t kAtOnce = 256;
+        std::array<Pair, kAtOnce> known;
+        const Rank resident_end = are_hubs_common(work.closers) ? join_.resident().ranks().end : 0;
+        const auto put_off = join_.narrow_put_off(work.thread);
+        const NotedBlock& block = work.block;
+        const Rank* closers = work.closers.data();
+        uint32_t begin = 0;
+        for (size_t first = 0; first < work.fans.size(); first += kAtOnce) {
+            const auto fans = work.fans.subspan(first, std::min(kAtOnce, work.fans.size() - first));
+            for (size_t i = 0; i < fans.size(); ++i) {
+                known[i] = {block.narrow_id_of(block.cones[fans[i].cone]),
+                            work.chunk.ids.narrow_id(block.targets[fans[i].pivot_at])};
+            }
+            for (size_t i = 0; i < fans.size(); ++i) {
+                std::span ranks(closers + begin, closers + fans[i].end);
+                begin = fans[i].end;
+                if (ranks[0] < resident_end) {
+                    ranks = take_hubs(work.thread, bytes_of(known[i][0]), bytes_of(known[i][1]),
+                                      ranks, labels);
+                }
+                put_off(known[i], ranks);
+            }
         }
     }
 

@@ -5,9 +5,12 @@ namespace {
 
 constexpr size_t kLabelsPerTask = 8 * kColumnBlock;
 
+// A format writes past a label's end.
+using NumberText = std::array<char, 32>;
+
 size_t stride_of(const Ids& ids, const Format& format) {
     if (ids.are_names) return 0;
-    std::array<char, sizeof(NumberLabel)> longest{};
+    NumberText longest{};
     return 1 + narrow<size_t>(format.number(longest.data(), ids.greatest) - longest.data());
 }
 
@@ -39,13 +42,14 @@ void LabelTable::load(RankRange ranks, Threads threads) {
 void LabelTable::load_numbers(Threads threads) {
     const auto spell_run = [&](uint64_t rank, std::span<const Id> numbers) {
         char* to = memory_.data() + (rank - ranks_.first) * stride_;
-        // A format writes past a label's end, which for the last ones is another thread's memory.
-        const size_t loose = less(numbers.size(), sizeof(NumberLabel));
-        format_.number(numbers.first(loose), to, stride_);
-        for (size_t i = loose; i < numbers.size(); ++i) {
-            NumberLabel label{};
-            format_.number(numbers.subspan(i, 1), label.bytes.data(), 0);
-            std::memcpy(to + i * stride_, label.bytes.data(), stride_);
+        // What lies past the last labels is another thread's memory.
+        const size_t loose = less(numbers.size(), sizeof(NumberText));
+        for (size_t i = 0; i < numbers.size(); ++i, to += stride_) {
+            NumberText spare;
+            char* text = i < loose ? to + 1 : spare.data();
+            const auto length = narrow<uint8_t>(format_.number(text, numbers[i]) - text);
+            store(to, length);
+            if (i >= loose) std::memcpy(to + 1, text, length);
         }
     };
     for_each_piece(threads, ranks_.end - ranks_.first, kLabelsPerTask,

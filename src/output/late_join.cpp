@@ -8,6 +8,7 @@ LateJoin::LateJoin(Workspace& workspace, const Ids& ids, const Format& format, c
       format_(format),
       known_bytes_(size.known_bytes),
       known_varies_(size.known_varies),
+      are_narrow_(size.are_narrow),
       spellers_(workspace.threads()) {
     const RankRange all{0, narrow(ids.size())};
     const uint64_t all_bytes = LabelTable::bytes_for(ids, format, all);
@@ -24,15 +25,26 @@ LateJoin::LateJoin(Workspace& workspace, const Ids& ids, const Format& format, c
     make_buckets(size);
 }
 
+RankRange LateJoin::range_of(size_t bucket) const {
+    return {narrow(bucket << range_bits_),
+            narrow(std::min((bucket + 1) << range_bits_, ids_.size()))};
+}
+
+uint64_t LateJoin::table_bytes(RankRange ranks) const {
+    return are_narrow_ ? IdTable::bytes_for(ids_, ranks.first, ranks.end)
+                       : LabelTable::bytes_for(ids_, format_, ranks);
+}
+
 void LateJoin::make_buckets(const Size& size) {
-    // A range of this size is nearly all in the processor's cache.
-    constexpr size_t kCachedBytes = kMiB;
+    // A range is rounded up to a power of two, and should then still be mostly in the cache.
+    const size_t cached_bytes = workspace_.tuning().processor_cache_bytes / 4 * 3;
     constexpr uint64_t kLeastFullBytes = 64 * kMiB;
     const Threads threads = workspace_.threads();
     Pages& pages = workspace_.pages();
-    const uint64_t all_bytes = LabelTable::bytes_for(ids_, format_, {0, narrow(ids_.size())});
+    const uint64_t all_bytes = table_bytes({0, narrow(ids_.size())});
     const size_t longest = 2 * sizeof(uint16_t) + known_bytes_ + kMostRanksInRecord * sizeof(Rank);
-    const size_t writer_bytes = size.bytes / 10 / threads;
+    // A larger step can afford segments that suit a disk.
+    const size_t writer_bytes = size.bytes / (size.bytes < 64 * kMiB ? 8 : 5) / threads;
 
     // A range that its memory cannot hold is taken in several passes, which is worse than small
     // segments until those are very small.
@@ -40,7 +52,7 @@ void LateJoin::make_buckets(const Size& size) {
     const size_t most =
         std::clamp<size_t>(writer_bytes / Buckets::segment_bytes_for(1, 0, std::max(longest, kKiB)),
                            1, Buckets::kMostBuckets);
-    const size_t wanted = std::min(all_bytes / kCachedBytes + 1, efficient);
+    const size_t wanted = std::min(all_bytes / cached_bytes + 1, efficient);
     const size_t ranges = std::min(std::max(wanted, all_bytes / (size.bytes / 5 + 1) + 1), most);
     range_bits_ = std::min(narrow<unsigned>(std::bit_width((ids_.size() - 1) / ranges)), 31U);
     const size_t count = divide_up(ids_.size(), uint64_t{1} << range_bits_);
@@ -48,7 +60,7 @@ void LateJoin::make_buckets(const Size& size) {
 
     // Catching up costs a pass over the ids and a chunk's loading, which must be small beside it.
     const uint64_t ample = std::max(kLeastFullBytes, size.edges * sizeof(Rank) + all_bytes / 2);
-    const uint64_t padding = count * (pages.page_bytes() + threads * segment);
+    const uint64_t padding = Buckets::padding_bytes(pages, count, segment, threads);
     full_bytes_ = std::min(ample, less(pages.room() / 2, padding) / 2);
     if (full_bytes_ < count * segment) {
         cache_bytes_ = writer_bytes;
@@ -65,13 +77,11 @@ std::string_view LateJoin::read_label(unsigned thread, Rank rank, char* to) {
     return spellers_[thread]->spell(rank, to);
 }
 
-void LateJoin::read_records(unsigned thread, std::span<const char> records, RankRange range,
+void LateJoin::read_records(unsigned thread, std::span<const char> records, Loaded loaded,
                             const LabelTable& labels, const Finish& take) const {
     constexpr size_t kAtOnce = kMostWaiting;
     std::array<Waiting, kAtOnce + 1> waiting;
     std::array<uint32_t, kAtOnce + kMostRanksInRecord + kBufferSlack / sizeof(uint32_t)> slots{};
-    const uint32_t before = labels.ranks().first - range.first;
-    const uint32_t loaded = labels.ranks().end - labels.ranks().first;
     const char* end = records.data() + records.size();
     for (const char* at = records.data(); at != end;) {
         size_t count = 0;
@@ -83,9 +93,9 @@ void LateJoin::read_records(unsigned thread, std::span<const char> records, Rank
             const uint32_t first_slot = slot_count;
             for (uint32_t rank = 0; (rank & kLastRank) == 0; at += sizeof rank) {
                 rank = load<uint32_t>(at);
-                const uint32_t slot = (rank & ~kLastRank) - before;
+                const uint32_t slot = (rank & ~kLastRank) - loaded.first;
                 slots[slot_count] = slot;
-                slot_count += static_cast<uint32_t>(slot < loaded);
+                slot_count += static_cast<uint32_t>(slot < loaded.count);
             }
             waiting[count].end = slot_count;
             count += static_cast<size_t>(slot_count != first_slot);
@@ -94,42 +104,94 @@ void LateJoin::read_records(unsigned thread, std::span<const char> records, Rank
     }
 }
 
-void LateJoin::finish(size_t bytes, const Finish& take) {
-    if (!buckets_) return;
-    const Threads threads = workspace_.threads();
-    flush_all(writers_, threads);
-    const auto range_of = [&](size_t bucket) {
-        return RankRange{narrow(bucket << range_bits_),
-                         narrow(std::min((bucket + 1) << range_bits_, ids_.size()))};
-    };
+size_t LateJoin::batch_bytes(size_t bytes) const {
+    return std::max(Buckets::batch_bytes_for(bytes, workspace_.threads()),
+                    buckets_->segment_bytes());
+}
+
+size_t LateJoin::begin_finishing(size_t bytes) {
+    if (!buckets_) return 0;
+    flush_all(writers_, workspace_.threads());
     uint64_t largest = 0;
     for (size_t bucket = 0; bucket < buckets_->size(); ++bucket) {
-        if (buckets_->is_empty(bucket)) continue;
-        largest = std::max(largest, LabelTable::bytes_for(ids_, format_, range_of(bucket)));
+        if (!buckets_->is_empty(bucket)) largest = std::max(largest, table_bytes(range_of(bucket)));
     }
-    if (largest == 0) return;
-
-    const size_t batch = std::max(plan_batch(bytes, threads), buckets_->segment_bytes());
+    if (largest == 0) return 0;
     // There is always room for one label, and names may grow more than is expected.
     const size_t one_label =
         sizeof(uint64_t) + (ids_.are_names ? kMaxLabelBytes : kLongestDecimal * 2);
     const size_t wanted = ids_.are_names ? 2 * largest : largest;
-    LabelTable labels(ids_, format_,
-                      std::max(std::min(wanted, less(bytes, 2 * batch * threads)), one_label));
+    const size_t batches = 2 * batch_bytes(bytes) * workspace_.threads();
+    return std::max(std::min(wanted, less(bytes, batches)), one_label);
+}
+
+void LateJoin::for_each_table(
+    size_t bytes, const std::function<Rank(RankRange)>& load_some,
+    const std::function<void(unsigned thread, std::span<const char> records, Loaded)>& take) {
     for (size_t bucket = 0; bucket < buckets_->size(); ++bucket) {
         const RankRange range = range_of(bucket);
-        for (Rank first = std::max(range.first, resident_->ranks().end);
+        for (Rank first = std::max(range.first, are_narrow_ ? 0 : resident_->ranks().end);
              !buckets_->is_empty(bucket);) {
-            labels.load({first, range.end}, threads);
-            first = labels.ranks().end;
+            const Rank end = load_some({first, range.end});
+            const Loaded loaded{first - range.first, end - first};
             buckets_->for_each<char>(
                 bucket,
-                {threads, batch, first == range.end ? Afterwards::kFree : Afterwards::kKeep},
-                [&](unsigned thread, std::span<const char> records) {
-                    read_records(thread, records, range, labels, take);
-                });
+                {workspace_.threads(), batch_bytes(bytes),
+                 end == range.end ? Afterwards::kFree : Afterwards::kKeep},
+                [&](unsigned thread, auto records) { take(thread, records, loaded); });
+            first = end;
         }
     }
+}
+
+void LateJoin::finish(size_t bytes, const Finish& take) {
+    const size_t room = begin_finishing(bytes);
+    if (room == 0) return;
+    LabelTable labels(ids_, format_, room);
+    for_each_table(
+        bytes,
+        [&](RankRange ranks) {
+            labels.load(ranks, workspace_.threads());
+            return labels.ranks().end;
+        },
+        [&](unsigned thread, std::span<const char> records, Loaded loaded) {
+            read_records(thread, records, loaded, labels, take);
+        });
+}
+
+void LateJoin::finish_narrow(size_t bytes, const FinishNarrow& take) {
+    const size_t room = begin_finishing(bytes);
+    if (room == 0) return;
+    const Buffer<uint32_t> numbers(room / sizeof(uint32_t), Paid::kFull);
+    const auto load_some = [&](RankRange ranks) {
+        const Rank end = narrow(std::min<uint64_t>(ranks.first + numbers.size(), ranks.end));
+        IdTable().load(ids_, ranks.first, end, reinterpret_cast<char*>(numbers.data()),
+                       workspace_.threads());
+        return end;
+    };
+    const auto join_records = [&](unsigned thread, std::span<const char> records, Loaded loaded) {
+        std::array<NarrowTriangle, kMostNarrowTriangles> rows;
+        const uint32_t* table = numbers.data();
+        const char* end = records.data() + records.size();
+        for (const char* at = records.data(); at != end;) {
+            size_t count = 0;
+            while (at != end && count + kMostRanksInRecord <= rows.size()) {
+                const auto known = load<Pair>(std::exchange(at, at + sizeof(Pair)));
+                for (uint32_t rank = 0; (rank & kLastRank) == 0; at += sizeof rank) {
+                    rank = load<uint32_t>(at);
+                    const uint32_t slot = (rank & ~kLastRank) - loaded.first;
+                    if (slot >= loaded.count) [[unlikely]]
+                        continue;
+                    prefetch(table + slot);
+                    rows[count++] = {known[0], known[1], slot};
+                }
+            }
+            const auto joined = std::span(rows).first(count);
+            for (NarrowTriangle& row : joined) row[2] = table[row[2]];
+            take(thread, joined);
+        }
+    };
+    for_each_table(bytes, load_some, join_records);
 }
 
 }  // namespace trilith

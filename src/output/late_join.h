@@ -27,6 +27,8 @@ public:
     using Finish = std::function<void(unsigned thread, std::span<const Waiting> waiting,
                                       std::span<const uint32_t> slots, const LabelTable& labels)>;
 
+    using FinishNarrow = std::function<void(unsigned thread, std::span<const NarrowTriangle> rows)>;
+
     struct Size {
         /// The memory of the step. All labels stay in it if they take at most `resident_bytes`.
         size_t bytes;
@@ -35,6 +37,8 @@ public:
         size_t known_bytes;
         bool known_varies;
         uint64_t edges;  ///< Of the graph; what may wait is in proportion to them.
+        /// Whether rows are triangles of 32-bit ids, which are joined as numbers and not as labels.
+        bool are_narrow = false;
     };
     LateJoin(Workspace& workspace, const Ids& ids, const Format& format, const Size& size);
 
@@ -43,7 +47,7 @@ public:
     const LabelTable& resident() const { return *resident_; }
     bool has_all() const { return resident_->ranks().end == ids_.size(); }
 
-    // Any thread may call the next four.
+    // Any thread may call these.
     /// Whether it is time to `finish` what waits.
     bool is_full() const { return buckets_ && buckets_->stored_bytes() >= full_bytes_; }
     /// False when scratch space is short. The label must then be read on its own.
@@ -55,21 +59,21 @@ public:
                  std::span<const Rank> ranks) {
         const size_t known = first.size() + second.size();
         const size_t head = known + (known_varies_ ? 2 * sizeof(uint16_t) : 0);
-        const uint32_t mask = (1U << range_bits_) - 1;
-        for (const Rank* rank = ranks.data(); rank != ranks.data() + ranks.size();) {
-            const Rank* most = std::min(rank + kMostRanksInRecord, ranks.data() + ranks.size());
-            const Rank* end = rank + 1;
-            while (end != most && *end <= (*rank | mask)) ++end;
-            char* to = writers_[thread].claim(
-                *rank >> range_bits_, head + static_cast<size_t>(end - rank) * sizeof(Rank));
+        write_records(writers_[thread], range_bits_, ranks, head, [&](char* to) {
             if (known_varies_) {
                 to = store(to, narrow<uint16_t>(known + sizeof(uint16_t)));
                 to = store(to, narrow<uint16_t>(first.size()));
             }
-            to = copy_loosely(copy_loosely(to, first), second);
-            for (; rank + 1 != end; ++rank) to = store(to, *rank & mask);
-            store(to, (*rank++ & mask) | kLastRank);
-        }
+            copy_loosely(copy_loosely(to, first), second);
+        });
+    }
+    /// The same for narrow triangles and any ranks, as a function that keeps its state in
+    /// registers.
+    auto narrow_put_off(unsigned thread) {
+        return [&writer = writers_[thread], bits = range_bits_](Pair known,
+                                                                std::span<const Rank> ranks) {
+            write_records(writer, bits, ranks, sizeof known, [&](char* to) { store(to, known); });
+        };
     }
     /// Parts `known` again. `first_bytes` is the length of the first part, unless lengths vary.
     std::array<std::string_view, 2> parts_of(std::string_view known, size_t first_bytes) const {
@@ -81,15 +85,56 @@ public:
                  {known.data() + first_bytes, known.size() - first_bytes}}};
     }
 
-    /// Passes on all that waits, using `bytes`. No other thread may be running.
+    // These pass on all that waits, using `bytes`. No other thread may be running.
     void finish(size_t bytes, const Finish& take);
+    void finish_narrow(size_t bytes, const FinishNarrow& take);
 
 private:
     static constexpr uint32_t kLastRank = 1U << 31;
     static constexpr size_t kMostRanksInRecord = 64;
 
+    template <class PutHead>
+    [[gnu::always_inline]] static void write_records(Buckets::Writer& writer, unsigned range_bits,
+                                                     std::span<const Rank> ranks, size_t head,
+                                                     const PutHead& put_head) {
+        const uint32_t mask = (1U << range_bits) - 1;
+        const auto write = [&](std::span<const Rank> some) __attribute__((always_inline)) {
+            const Rank last = some.back();
+            char* to = writer.claim(last >> range_bits, head + some.size_bytes());
+            put_head(to);
+            to += head;
+            for (const Rank rank : some.first(some.size() - 1)) to = store(to, rank & mask);
+            store(to, (last & mask) | kLastRank);
+        };
+        if (ranks.size() == 1) return write(ranks.first(1));
+        while (!ranks.empty()) {
+            const size_t most = std::min(kMostRanksInRecord, ranks.size());
+            size_t count = 1;
+            while (count != most && ranks[count] <= (ranks[0] | mask)) ++count;
+            write(ranks.first(count));
+            ranks = ranks.subspan(count);
+        }
+    }
+
     void make_buckets(const Size& size);
-    void read_records(unsigned thread, std::span<const char> records, RankRange range,
+    RankRange range_of(size_t bucket) const;
+    /// What the ids or the labels of those ranks take while rows are finished.
+    uint64_t table_bytes(RankRange ranks) const;
+    /// The memory for such a table, or 0 if nothing waits.
+    size_t begin_finishing(size_t bytes);
+    size_t batch_bytes(size_t bytes) const;
+
+    /// The slots [first, first + count) of a range.
+    struct Loaded {
+        uint32_t first;
+        uint32_t count;
+    };
+    /// `load_some` loads a table of as many ranks as fit, and returns their end. `take` then gets
+    /// all records of their range.
+    void for_each_table(
+        size_t bytes, const std::function<Rank(RankRange)>& load_some,
+        const std::function<void(unsigned thread, std::span<const char> records, Loaded)>& take);
+    void read_records(unsigned thread, std::span<const char> records, Loaded loaded,
                       const LabelTable& labels, const Finish& take) const;
 
     Workspace& workspace_;
@@ -97,6 +142,7 @@ private:
     const Format& format_;
     size_t known_bytes_;
     bool known_varies_;
+    bool are_narrow_;
     size_t held_bytes_ = 0;
     std::optional<LabelTable> resident_;
     unsigned range_bits_ = 0;

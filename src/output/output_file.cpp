@@ -6,6 +6,7 @@
 #include <filesystem>
 
 #include "base/errors.h"
+#include "base/spin.h"
 #include "output/replacement.h"
 
 namespace trilith {
@@ -77,7 +78,7 @@ void OutputFile::write_text(std::string_view text) {
 
 void OutputFile::write(std::string_view bytes, const Monitor* monitor) {
     constexpr uint64_t kFlushBytes = 16 * kMiB;
-    std::unique_lock lock(mutex_);
+    auto lock = lock_after_spinning(mutex_);
     if (monitor != nullptr && monitor->can_be_stopped() && target_.empty()) {
         file_.write_watchfully(bytes, [&] { monitor->check_stop(); });
     } else {

@@ -5,13 +5,19 @@ namespace trilith {
 Rows::Writer::Writer(Rows& rows, unsigned thread, size_t buffer_bytes)
     : rows_(&rows),
       thread_(thread),
-      row_end_(rows.punctuation_.end),
       prefix_(kLongestRow),
       buffer_(buffer_bytes + kLongestRow),
       next_(buffer_.data()),
       full_(next_ + buffer_bytes) {
     for (size_t column = 0; column < rows.punctuation_.before.size(); ++column)
-        before_.at(column) = Mark(rows.punctuation_.before[column]);
+        before_.at(column).append(rows.punctuation_.before[column]);
+    row_end_.append(rows.punctuation_.end);
+}
+
+void Rows::Writer::add_triangles(std::span<const NarrowTriangle> triangles) {
+    const auto granted = triangles.first(rows_->claim(triangles.size()));
+    end_rows(rows_->format().number(next_, granted, {before_[0], before_[1], before_[2], row_end_}),
+             granted.size());
 }
 
 void Rows::Writer::encode() {

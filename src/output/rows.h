@@ -57,6 +57,9 @@ public:
             end_rows(to, granted);
         }
 
+        /// There are at most kMostNarrowTriangles.
+        void add_triangles(std::span<const NarrowTriangle> triangles);
+
         /// Writes one row of the table. `spell(to, column)` writes an id and returns its end.
         template <class Spell>
         void add_row(const Spell& spell, std::span<const uint64_t> counts) {
@@ -80,16 +83,7 @@ public:
     private:
         friend Rows;
         static constexpr size_t kLongestRow = 3 * kMaxLabelBytes + kLongestNumericRow;
-
-        // A short piece of punctuation.
-        struct Mark {
-            std::array<char, 16> text{};
-            size_t size = 0;
-
-            Mark() = default;
-            explicit Mark(std::string_view from) : size(from.copy(text.data(), text.size())) {}
-            char* put(char* to) const { return store(to, text) - text.size() + size; }
-        };
+        static_assert(kMostNarrowTriangles * kLongestNumericRow <= kLongestRow);
 
         char* put(size_t column, char* to) const { return before_[column].put(to); }
         char* pass_on(char* end);

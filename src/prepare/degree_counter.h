@@ -19,7 +19,7 @@ public:
         // Each tally has to be cleared and added up, so their number follows the work and not the
         // threads.
         const size_t size = std::max<size_t>(degrees.size(), 1);
-        const size_t tallies = std::min<size_t>({threads, bytes / size, 2 + rows / 4 / size});
+        const size_t tallies = std::min<size_t>({threads, bytes / size, 2 + 4 * rows / size});
         tallies_ = one_per_thread<Buffer<uint8_t>>(narrow<unsigned>(tallies), degrees.size());
     }
 

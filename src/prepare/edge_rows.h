@@ -13,10 +13,6 @@
 
 namespace trilith {
 
-/// A range of ordinals is 2^bits of them, in a step that has `bytes`. All are one range if they
-/// fit.
-unsigned range_bits_for(uint64_t ordinals, size_t bytes);
-
 /// An array indexed by id is used while it is no larger than a few times the rows.
 bool are_dense(uint64_t greatest, uint64_t rows);
 
@@ -38,6 +34,9 @@ public:
     /// Passes on all rows, in no order, and frees them.
     void drain(size_t batch_bytes,
                const std::function<void(unsigned, std::span<const Pair>)>& take);
+    /// A range of ordinals is 2^bits of them, in a step that has `bytes`. All are one range if they
+    /// fit.
+    unsigned range_bits(uint64_t ordinals, size_t bytes) const;
     /// Bucket i then holds the rows whose smaller end lies in range i, with that end first. With
     /// only one range the ends stay as they came.
     Buckets& by_range(unsigned range_bits, size_t ranges, size_t bytes);
@@ -49,10 +48,11 @@ private:
         std::optional<Buckets::Writer> dealing;
     };
     Buckets* buckets_to_deal_to();
+    void begin_dealing(uint32_t greatest);
 
     Workspace& workspace_;
     size_t writer_bytes_;
-    unsigned range_bits_;
+    unsigned range_bits_ = 0;  // Of the rows that were dealt.
     Buckets undealt_;
     std::mutex mutex_;
     std::optional<Buckets> dealt_;
@@ -60,6 +60,7 @@ private:
     std::vector<Adder> adders_;
     std::atomic<uint64_t> size_ = 0;
     std::atomic<uint32_t> greatest_ = 0;
+    std::atomic<uint64_t> size_at_last_doubling_ = 0;  // Of the greatest ordinal.
 };
 
 }  // namespace trilith

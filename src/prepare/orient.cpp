@@ -23,11 +23,11 @@ public:
           workspace_(workspace),
           threads_(workspace.threads()),
           bytes_(workspace.memory(numbered.rows->has_dealt() ? UINT64_MAX : 0)),
-          range_bits_(range_bits_for(numbered.ordinals, bytes_)),
+          range_bits_(numbered.rows->range_bits(numbered.ordinals, bytes_)),
           ranges_(std::max<size_t>(1, divide_up(numbered.ordinals, uint64_t{1} << range_bits_))),
           mask_(narrow((uint64_t{1} << range_bits_) - 1)),
           range_size_(std::min(numbered.ordinals, uint64_t{1} << range_bits_)),
-          batch_bytes_(plan_batch(bytes_, threads_)),
+          batch_bytes_(Buckets::batch_bytes_for(bytes_, threads_)),
           order_(threads_) {
         if (ranges_ > Buckets::kMostBuckets) {
             workspace.monitor().fail_budget(
@@ -37,8 +37,10 @@ public:
         // A thread holds a batch of rows, and one that is on its way.
         const size_t rest = less(bytes_, range_size_ * sizeof(Rank) + 2 * batch_bytes_ * threads_);
         const size_t useful = threads_ * Buckets::most_writer_bytes(ranges_);
+        // Many small ranges leave their table's memory to their buckets.
+        const unsigned for_sorting = rest > bytes_ / 4 * 3 ? 1 : 3;
         const auto [sending, working] =
-            divide(rest, Need{1, 0, ranges_ == 1 ? 0 : useful}, Need{3});
+            divide(rest, Need{1, 0, ranges_ == 1 ? 0 : useful}, Need{for_sorting});
         writer_bytes_ = sending / threads_;
         working_bytes_ = working;
     }
@@ -145,6 +147,8 @@ private:
                              : rank_smaller_ends(some, half_ranked.writers[thread]);
             });
             half_ranked.close(range);
+            if (ranges_ > 1)
+                sorter.make_room_together(half_ranked.buckets.bytes_of(range) / sizeof(Pair));
             half_ranked.buckets.for_each<Pair>(
                 range, {threads_, batch_bytes_},
                 [&](unsigned thread, auto some) { rank_into<false>(some, sorter.writer(thread)); });

@@ -9,6 +9,8 @@
 #include <stxxl/bits/io/serving_request.h>
 #include <stxxl/bits/mng/bid.h>
 
+#include "base/spin.h"
+
 namespace trilith {
 
 // One of STXXL's I/O threads, started when it is first needed.
@@ -119,7 +121,10 @@ Transfer::~Transfer() {
 void Transfer::wait() {
     std::exception_ptr failure;
     for (const Request& request : requests_) {
-        if (request.pending.valid()) request.pending->wait(false);
+        if (request.pending.valid()) {
+            spin_until([&] { return request.pending->poll(); });
+            request.pending->wait(false);
+        }
         if (!failure) failure = request.file->failure();
     }
     requests_.clear();

@@ -16,62 +16,81 @@ Buckets::Writer::Writer(Buckets& buckets)
     : buckets_(&buckets),
       memory_(buckets.writer_bytes()),
       open_(buckets.size() + kCacheLine / sizeof(Open)),
-      spares_(kSpareSegments) {}
+      held_(buckets.size()),
+      spares_(segments_for(buckets.size()) - buckets.size()) {}
 
 // The segment becomes a spare until its transfer is done, and the oldest spare takes its place.
 void Buckets::Writer::send(size_t bucket) {
     const size_t bytes = buckets_->segment_bytes_;
+    char*& segment = held_[bucket].segment;
     Open& open = open_[bucket];
-    char* segment = open.end + kSlackBytes - bytes;
     const auto length = static_cast<uint64_t>(open.next - segment) - kHeaderBytes;
-    if (length == 0) return;
-    store(segment, length);
-    Spare& spare = spares_[next_spare_++ % spares_.size()];
-    spare.transfer.wait();
-    Spool& spool = *buckets_->spools_[bucket];
-    spool.start(Direction::kWrite, spool.reserve(bytes), {segment, bytes}, spare.transfer);
-    buckets_->stored_bytes_ += bytes;
-    if (spool.bypasses_cache()) {
-        if (spare.segment == nullptr) spare.segment = memory_.data() + segments_used_++ * bytes;
-        std::swap(segment, spare.segment);
+    if (length > 0) {
+        store(segment, length);
+        Spare& spare = spares_[next_spare_++ % spares_.size()];
+        spare.transfer.wait();
+        Spool& spool = *buckets_->spools_[bucket];
+        spool.start(Direction::kWrite, spool.reserve(bytes), {segment, bytes}, spare.transfer);
+        buckets_->stored_bytes_ += bytes;
+        if (spool.bypasses_cache()) {
+            if (spare.segment == nullptr) spare.segment = memory_.data() + segments_used_++ * bytes;
+            std::swap(segment, spare.segment);
+        }
     }
     open = {segment + kHeaderBytes, segment + bytes - kSlackBytes};
 }
 
-void Buckets::Writer::replace_segment(size_t bucket) {
-    if (open_[bucket].end != nullptr) return send(bucket);
-    const size_t bytes = buckets_->segment_bytes_;
-    char* segment = memory_.data() + segments_used_++ * bytes;
-    open_[bucket] = {segment + kHeaderBytes, segment + bytes - kSlackBytes};
+void Buckets::Writer::replace_segment(size_t bucket, size_t record_bytes) {
+    Held& held = held_[bucket];
+    Open& open = open_[bucket];
+    if (held.segment == nullptr) {
+        held.segment = memory_.data() + segments_used_++ * buckets_->segment_bytes_;
+        open.next = held.segment + kHeaderBytes;
+    }
+    send(bucket);
+    // Buckets that fill at one pace would all go to the disk at once, and then none for a while.
+    // Ending one segment of each early, by differing amounts, keeps the disk busy.
+    if (held.is_staggered || !buckets_->pages_.has_outgrown_cache()) return;
+    held.is_staggered = true;
+    const auto room = static_cast<size_t>(open.end - open.next);
+    open.end -= std::min(room / buckets_->size() * bucket, room - record_bytes);
+}
+
+void Buckets::Writer::send_last(size_t bucket) {
+    if (held_[bucket].segment != nullptr) send(bucket);
+    // The next record is to be staggered again.
+    held_[bucket].is_staggered = false;
+    open_[bucket].end = open_[bucket].next;
 }
 
 void Buckets::Writer::flush() {
-    for (size_t bucket = 0; bucket < buckets_->size(); ++bucket) {
-        if (open_[bucket].end != nullptr) send(bucket);
-    }
+    for (size_t bucket = 0; bucket < buckets_->size(); ++bucket) send_last(bucket);
     for (Spare& spare : spares_) spare.transfer.wait();
 }
 
 void Buckets::Writer::flush(size_t bucket) {
-    if (open_[bucket].end != nullptr) send(bucket);
+    send_last(bucket);
     for (Spare& spare : spares_) spare.transfer.wait();
 }
 
 size_t Buckets::segment_bytes_for(size_t count, size_t writer_bytes, size_t longest_record) {
-    const size_t share = std::min(writer_bytes / (count + kSpareSegments), kMostSegmentBytes);
+    const size_t share = std::min(writer_bytes / segments_for(count), kMostSegmentBytes);
     // A power of two never straddles two pages or stripes.
     return std::max(std::bit_floor(share), least_segment_bytes(longest_record));
 }
 
 size_t Buckets::least_writer_bytes(size_t longest_record) {
-    return (1 + kSpareSegments) * least_segment_bytes(longest_record);
+    return segments_for(1) * least_segment_bytes(longest_record);
 }
 
 size_t Buckets::count_for(size_t writer_bytes, size_t longest_record) {
     // A segment of twice the longest record is at least half full.
     const size_t segment =
         std::max(kEfficientSegmentBytes, std::bit_ceil(least_segment_bytes(2 * longest_record)));
-    return std::clamp<size_t>(less(writer_bytes / segment, kSpareSegments), 1, kMostBuckets);
+    return first_failing(
+               2, kMostBuckets + 1,
+               [&](size_t count) { return segments_for(count) * segment <= writer_bytes; }) -
+           1;
 }
 
 Buckets::Buckets(Pages& pages, size_t count, size_t segment_bytes)
@@ -89,10 +108,13 @@ std::optional<uint64_t> Buckets::read(size_t bucket, const Reading& reading, con
                                       uint64_t first) {
     Spool& spool = *spools_[bucket];
     const uint64_t size = spool.size();
-    const size_t step = std::max<size_t>(1, reading.batch_bytes / segment_bytes_) * segment_bytes_;
+    const bool fetches_early = spool.bypasses_cache();
+    // The disk is fastest with large requests, and a copy from the page cache with small ones.
+    const size_t batch_bytes =
+        fetches_early ? reading.batch_bytes : std::min(reading.batch_bytes, kCachedBatchBytes);
+    const size_t step = std::max<size_t>(1, batch_bytes / segment_bytes_) * segment_bytes_;
     const uint64_t batches = divide_up(size, step);
     const Threads threads = reading.threads.at_most(batches - first);
-    const bool fetches_early = spool.bypasses_cache();
     std::atomic<uint64_t> next = first;
     std::atomic<bool> failed = false;
 

@@ -36,7 +36,9 @@ public:
         char* claim(size_t bucket, size_t bytes) {
             Open& open = open_[bucket];
             if (bytes > static_cast<size_t>(open.end - open.next)) [[unlikely]]
-                replace_segment(bucket);
+                replace_segment(bucket, bytes);
+            // The processor follows only a few streams of writes on its own.
+            __builtin_prefetch(open.next + 2 * kCacheLine, 1);
             return std::exchange(open.next, open.next + bytes);
         }
         template <class Record>
@@ -68,22 +70,37 @@ public:
             char* segment = nullptr;
             Transfer transfer;
         };
-        void replace_segment(size_t bucket);
+        struct Held {
+            char* segment = nullptr;
+            bool is_staggered = false;
+        };
+        void replace_segment(size_t bucket, size_t record_bytes);
         void send(size_t bucket);
+        void send_last(size_t bucket);
 
         Buckets* buckets_;
         BlockBuffer memory_;
         size_t segments_used_ = 0;
         Buffer<Open> open_;
+        Buffer<Held> held_;
         std::vector<Spare> spares_;  // Segments on their way to the disk, the oldest next.
         size_t next_spare_ = 0;
     };
 
+    /// A Writer has a segment for each bucket, and spare ones that are on their way to the disk.
+    static constexpr size_t segments_for(size_t count) {
+        return count + std::clamp<size_t>(count / 8, 4, 32);
+    }
     /// The size of segment with which a Writer takes `writer_bytes`, if the longest record fits.
     static size_t segment_bytes_for(size_t count, size_t writer_bytes, size_t longest_record);
     static size_t least_writer_bytes(size_t longest_record);
     static size_t most_writer_bytes(size_t count) {
-        return (count + kSpareSegments) * kMostSegmentBytes;
+        return segments_for(count) * kMostSegmentBytes;
+    }
+    /// The most scratch space that is left empty in that many buckets.
+    static uint64_t padding_bytes(const Pages& pages, size_t count, size_t segment_bytes,
+                                  unsigned writers) {
+        return count * (pages.page_bytes() + size_t{2} * writers * segment_bytes);
     }
     /// How many buckets a Writer of that size serves with efficient segments. At least one.
     static size_t count_for(size_t writer_bytes, size_t longest_record);
@@ -92,8 +109,9 @@ public:
 
     size_t size() const { return spools_.size(); }
     size_t segment_bytes() const { return segment_bytes_; }
-    size_t writer_bytes() const { return (size() + kSpareSegments) * segment_bytes_; }
-    bool is_empty(size_t bucket) const { return spools_[bucket]->size() == 0; }
+    size_t writer_bytes() const { return segments_for(size()) * segment_bytes_; }
+    uint64_t bytes_of(size_t bucket) const { return spools_[bucket]->size(); }
+    bool is_empty(size_t bucket) const { return bytes_of(bucket) == 0; }
     /// The scratch space of all buckets. Any thread may ask.
     uint64_t stored_bytes() const { return stored_bytes_; }
 
@@ -106,6 +124,10 @@ public:
         /// Optional: no further batch is begun while this holds.
         std::function<bool()> pauses = nullptr;
     };
+    /// The most that a batch should take, in a step that has `bytes`.
+    static size_t batch_bytes_for(size_t bytes, unsigned threads) {
+        return plan_batch(bytes, threads, kMiB);
+    }
     using TakeBatch = std::function<void(unsigned thread, std::span<const char> segments)>;
     /// Passes on the batches from `first` on, in no order. Returns where to go on after a pause.
     std::optional<uint64_t> read(size_t bucket, const Reading& reading, const TakeBatch& take,
@@ -130,8 +152,6 @@ public:
     }
 
 private:
-    static constexpr size_t kSpareSegments = 4;
-
     Pages& pages_;
     size_t segment_bytes_;
     std::vector<std::unique_ptr<Spool>> spools_;

@@ -1,7 +1,5 @@
 #include "scratch/pages.h"
 
-#include <sys/mman.h>
-
 #include <algorithm>
 
 #include "base/system.h"
@@ -21,28 +19,40 @@ Pages::Pages(const Settings& settings, const ProcessPlan& plan, const Tuning& tu
 uint64_t Pages::room() const {
     const uint64_t used = in_use_ * page_bytes_;
     if (free_bytes_for_tests_) return less(*free_bytes_for_tests_, used);
-    const auto kept = static_cast<uint64_t>(
-        std::ranges::count_if(pages_, [](State page) { return page.is_on_disk && !page.is_used; }));
+    const auto kept = static_cast<uint64_t>(std::ranges::count_if(
+        pages_, [](State page) { return page.is_on_disk() && !page.is_used; }));
     // The pool's pages may yet have to move to the disk.
     return less(std::min(less(files_.free_bytes() + kept * page_bytes_, pool_.size()) + used,
                          files_.address_limit()),
                 used);
 }
 
+// Freeing single pages makes a file system slow. So a page that changes its kind gives up its old
+// space only if the disk is getting full.
+void Pages::claim_space(size_t number, bool direct) {
+    auto& has_space = pages_[number].has_space;
+    if (std::exchange(has_space[direct ? 1 : 0], true)) return;
+    bool& has_other = has_space[direct ? 0 : 1];
+    if (has_other &&
+        free_bytes_for_tests_.value_or(files_.free_bytes()) < 8 * disk_pages_ * page_bytes_) {
+        files_.discard({number * page_bytes_, !direct}, page_bytes_);
+        has_other = false;
+    } else {
+        ++disk_pages_;
+    }
+}
+
 Page Pages::allocate(Access access) {
-    std::unique_lock lock(mutex_);
+    const std::lock_guard lock(mutex_);
     while (first_free_ < pages_.size() && pages_[first_free_].is_used) ++first_free_;
     if (first_free_ == pages_.size()) pages_.emplace_back();
     const size_t number = first_free_;
     const bool on_disk = in_pool(number) == nullptr;
-    const bool outgrown =
-        std::max(++in_use_ * page_bytes_, expected_bytes_) > pool_.size() + cache_bytes_;
-    const bool direct = on_disk && outgrown && access != Access::kBytes && files_.allow_direct();
-    const State before = std::exchange(pages_[number], {true, direct, on_disk});
-    has_spilled_ |= on_disk;
-    lock.unlock();
-    if (before.is_on_disk && before.is_direct != direct)
-        files_.discard({number * page_bytes_, before.is_direct}, page_bytes_);
+    const bool direct =
+        on_disk && has_outgrown_cache() && access != Access::kBytes && files_.allow_direct();
+    if (on_disk) claim_space(number, direct);
+    pages_[number].is_used = true;
+    ++in_use_;
     constexpr uint32_t kNumberMask = UINT32_MAX >> 1;
     return {narrow(number) & kNumberMask, direct};
 }
@@ -55,8 +65,6 @@ void Pages::release(Page page) noexcept {
     if (char* memory = in_pool(page.number)) return_to_system(memory);
 }
 
-// Whoever is consuming the pool can then use the same physical memory, which is much cheaper than
-// fresh memory in a virtual machine.
 void Pages::return_to_system(char* memory) {
     char* start = memory - reinterpret_cast<uintptr_t>(memory) % kHugePage;
     if (start < pool_.begin() || start + kHugePage > pool_.end()) return;
@@ -64,7 +72,7 @@ void Pages::return_to_system(char* memory) {
     for (size_t page = first / page_bytes_; page * page_bytes_ < first + kHugePage; ++page) {
         if (page < pages_.size() && pages_[page].is_used) return;
     }
-    madvise(start, kHugePage, MADV_DONTNEED);
+    free_huge_pages({start, kHugePage});
 }
 
 char* Pages::in_pool(size_t page) const {
@@ -87,6 +95,10 @@ void Pages::move(Direction direction, Page page, size_t offset, std::span<char> 
     // A small graph may need more pages than a small pool has, and that is not worth a warning.
     const uint64_t before = spilled_bytes_.fetch_add(bytes.size());
     if (before < kMiB && before + bytes.size() >= kMiB) files_.warn_if_in_ram();
+    // Left to itself, the system writes in long bursts, behind which our reads have to wait.
+    constexpr uint64_t kWriteBehindBytes = 16 * kMiB;
+    if (before % kWriteBehindBytes + bytes.size() >= kWriteBehindBytes && has_outgrown_cache())
+        files_.write_behind();
 }
 
 void Pages::read_ahead(Page page, size_t offset, size_t bytes) const {
@@ -98,8 +110,7 @@ void Pages::close_pool() {
     for (size_t page = 0; page < pages_.size() && in_pool(page) != nullptr; ++page) {
         if (!pages_[page].is_used) continue;
         monitor_.check_stop();
-        has_spilled_ = true;
-        pages_[page].is_on_disk = true;
+        claim_space(page, false);
         files_.move(Direction::kWrite, {page * page_bytes_, false}, {in_pool(page), page_bytes_},
                     nullptr);
     }

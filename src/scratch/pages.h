@@ -44,10 +44,14 @@ public:
     void move(Direction direction, Page page, size_t offset, std::span<char> bytes,
               Transfer* transfer);
     void read_ahead(Page page, size_t offset, size_t bytes) const;
+    /// Whether what is stored, or expected, is more than the page cache can hold.
+    bool has_outgrown_cache() const {
+        return std::max(in_use_ * page_bytes_, expected_bytes_) >= pool_.size() + cache_bytes_;
+    }
 
     // These need all other threads to be idle.
-    bool has_spilled() const { return has_spilled_; }
-    uint64_t peak_disk_bytes() const { return has_spilled_ ? pages_.size() * page_bytes_ : 0; }
+    bool has_spilled() const { return disk_pages_ > 0; }
+    uint64_t peak_disk_bytes() const { return disk_pages_ * page_bytes_; }
     /// How much more can be stored before a disk is full or a file is too large.
     uint64_t room() const;
     /// Says that about this much more is going to be stored or read again, so that the first of it
@@ -55,15 +59,20 @@ public:
     void expect(uint64_t bytes) { expected_bytes_ = in_use_ * page_bytes_ + bytes; }
     /// Moves the pool's pages to disk, and frees its memory for good.
     void close_pool();
+    /// No page may be used after this.
+    void close_files(Team& team) noexcept { files_.close(team); }
     /// Between calls of the host, nothing is expected and no I/O thread runs.
     void rest() noexcept;
 
 private:
     struct State {
-        bool is_used : 1 = false;
-        bool is_direct : 1 = false;
-        bool is_on_disk : 1 = false;  // Stays set while a free page keeps its disk space.
+        bool is_used = false;
+        // In the cached files and in the direct ones. A free page keeps its disk space.
+        std::array<bool, 2> has_space{};
+
+        bool is_on_disk() const { return has_space[0] || has_space[1]; }
     };
+    void claim_space(size_t number, bool direct);
     char* in_pool(size_t page) const;
     void return_to_system(char* memory);
 
@@ -76,9 +85,9 @@ private:
     std::mutex mutex_;
     std::vector<State> pages_;
     size_t first_free_ = 0;  // No page below this is free.
-    uint64_t in_use_ = 0;
+    std::atomic<uint64_t> in_use_ = 0;
+    uint64_t disk_pages_ = 0;
     uint64_t expected_bytes_ = 0;
-    bool has_spilled_ = false;
     std::atomic<uint64_t> spilled_bytes_ = 0;
 };
 

@@ -15,7 +15,10 @@
 namespace trilith {
 namespace {
 
-constexpr size_t kStripeBytes = 256 * kKiB;
+// Threads that write side by side through the page cache should meet different files, while the
+// disk itself is fastest with large requests.
+constexpr size_t kCachedStripeBytes = 256 * kKiB;
+constexpr size_t kDirectStripeBytes = kMiB;
 
 File create_scratch_file(const std::string& directory) {
     const std::string name = "a scratch file in " + directory;
@@ -96,7 +99,7 @@ uint64_t ScratchFiles::free_bytes() const {
 
 uint64_t ScratchFiles::address_limit() const {
     const uint64_t each = std::min(file_size_limit(), UINT64_MAX / stripes_);
-    return each / kStripeBytes * kStripeBytes * stripes_;
+    return each / kDirectStripeBytes * kDirectStripeBytes * stripes_;
 }
 
 void ScratchFiles::warn_if_in_ram() const {
@@ -111,12 +114,13 @@ void ScratchFiles::warn_if_in_ram() const {
 // Calls `visit(file's index, offset in it, bytes done before, bytes)`.
 template <class Visit>
 void ScratchFiles::for_each_stripe(DiskPlace place, size_t bytes, const Visit& visit) const {
+    const size_t step = place.is_direct ? kDirectStripeBytes : kCachedStripeBytes;
     for (size_t done = 0; done < bytes;) {
         const uint64_t address = place.address + done;
-        const uint64_t stripe = address / kStripeBytes;
-        const size_t length = std::min(bytes - done, kStripeBytes - address % kStripeBytes);
+        const uint64_t stripe = address / step;
+        const size_t length = std::min(bytes - done, step - address % step);
         visit(stripe % stripes_ + (place.is_direct ? stripes_ : 0),
-              stripe / stripes_ * kStripeBytes + address % kStripeBytes, done, length);
+              stripe / stripes_ * step + address % step, done, length);
         done += length;
     }
 }
@@ -140,6 +144,18 @@ void ScratchFiles::read_ahead(DiskPlace place, size_t bytes) const {
     if (place.is_direct) return;
     for_each_stripe(place, bytes, [&](size_t file, uint64_t at, size_t /*done*/, size_t length) {
         files_[file].read_ahead(at, length);
+    });
+}
+
+void ScratchFiles::write_behind() const {
+    for (const File& file : std::span(files_).first(stripes_))
+        sync_file_range(file.descriptor(), 0, 0, SYNC_FILE_RANGE_WRITE);
+}
+
+void ScratchFiles::close(Team& team) noexcept {
+    std::atomic<size_t> next = 0;
+    team.run(team.size(), [&](unsigned /*thread*/) {
+        for (size_t file = next++; file < files_.size(); file = next++) files_[file] = {};
     });
 }
 

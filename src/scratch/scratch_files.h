@@ -9,7 +9,7 @@
 #include <string>
 #include <vector>
 
-#include "base/monitor.h"
+#include "base/team.h"
 #include "scratch/block_io.h"
 
 namespace trilith {
@@ -33,9 +33,13 @@ public:
     // Any thread may call these. Without a `transfer`, `move` returns when the bytes are moved.
     void move(Direction direction, DiskPlace place, std::span<char> bytes, Transfer* transfer);
     void read_ahead(DiskPlace place, size_t bytes) const;
+    /// Starts writing to the disk what the page cache has not written yet.
+    void write_behind() const;
     /// Gives the space back to the file system, where that can be done.
     void discard(DiskPlace place, size_t bytes) const noexcept;
 
+    /// Freeing much space takes seconds, so the files are closed on all threads.
+    void close(Team& team) noexcept;
     void dismiss_threads() noexcept { io_.dismiss(); }
 
 private:

@@ -24,7 +24,7 @@ public:
             held_ = Buffer<T>(size);
             return;
         }
-        plan_ranges(posting_bytes / threads_, applying_bytes, workspace.monitor());
+        plan_ranges(posting_bytes / threads_, applying_bytes, workspace);
         const size_t ranges = divide_up(size, uint64_t{1} << range_bits_);
         buckets_.emplace(
             workspace.pages(), ranges,
@@ -66,7 +66,7 @@ public:
             } else {
                 stored_->read(first * sizeof(T), entries.data(), entries.size_bytes());
             }
-            buckets_->for_each<Update>(range, {{}, 0}, [&](unsigned, auto updates) {
+            buckets_->for_each<Update>(range, {{}, batch_bytes_}, [&](unsigned, auto updates) {
                 for (const Update& update : updates) combine(entries[update.index], update.value);
             });
             stored_->overwrite(first * sizeof(T), entries.data(), entries.size_bytes());
@@ -97,10 +97,10 @@ private:
 
     // Small ranges stay in the processor's cache and let every thread have one. They grow as far as
     // memory allows when there would otherwise be too many buckets.
-    void plan_ranges(size_t writer_bytes, size_t applying_bytes, const Monitor& monitor) {
-        constexpr size_t kCachedBytes = kMiB;
+    void plan_ranges(size_t writer_bytes, size_t applying_bytes, Workspace& workspace) {
         const uint64_t bytes = size_ * sizeof(T);
         const size_t batches = std::min(2 * Buckets::kMostSegmentBytes, applying_bytes / 4);
+        batch_bytes_ = batches / 2;
         const size_t largest = std::bit_floor(std::max(applying_bytes - batches, sizeof(T)));
         const size_t shared = std::bit_floor(less(applying_bytes / threads_, batches) + sizeof(T));
         const auto range_for = [&](size_t buckets) {
@@ -108,11 +108,13 @@ private:
         };
         // More threads at work are worth smaller segments, up to a point.
         const size_t efficient = Buckets::count_for(writer_bytes / 2, sizeof(Update));
-        const size_t wanted = std::min(std::max(kCachedBytes, range_for(efficient)), shared);
+        const size_t wanted = std::min(
+            std::max(workspace.tuning().processor_cache_bytes, range_for(efficient)), shared);
         const size_t range =
             std::min({std::max(wanted, range_for(8 * efficient)), largest, size_t{UINT32_MAX} + 1});
         if (bytes / range >= Buckets::kMostBuckets)
-            monitor.fail_budget("a graph of this size", 16 * (bytes / Buckets::kMostBuckets));
+            workspace.monitor().fail_budget("a graph of this size",
+                                            16 * (bytes / Buckets::kMostBuckets));
         range_bits_ = narrow<unsigned>(std::countr_zero(range / sizeof(T)));
         appliers_ = applying_bytes / (range + batches);
     }
@@ -121,6 +123,7 @@ private:
     uint64_t size_;
     unsigned range_bits_ = 0;
     size_t appliers_ = 1;
+    size_t batch_bytes_ = 0;
     Buffer<T> held_;
     std::shared_ptr<Spool> stored_;
     std::optional<Buckets> buckets_;

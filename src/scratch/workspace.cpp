@@ -27,6 +27,11 @@ Workspace::Workspace(const Settings& settings)
     choose_simd();
 }
 
+Workspace::~Workspace() {
+    constexpr uint64_t kSlowToFreeBytes = 256 * kMiB;
+    if (pages_.peak_disk_bytes() > kSlowToFreeBytes) pages_.close_files(team_);
+}
+
 void Workspace::rest() noexcept {
     monitor_.end();
     team_.dismiss();

@@ -12,6 +12,7 @@ class Workspace {
 public:
     /// Checks the settings and the scratch directories.
     explicit Workspace(const Settings& settings);
+    ~Workspace();
 
     Threads threads() { return Threads(team_); }
     const Tuning& tuning() const { return tuning_; }

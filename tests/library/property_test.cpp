@@ -2,6 +2,7 @@
 // vector targets and budgets.
 #include <hwy/targets.h>
 
+#include "output/format.h"
 #include "support/reference.h"
 #include "support/sandbox.h"
 
@@ -126,6 +127,70 @@ TEST_F(Property, ListsInManyRoundsWithinTheScratchSpaceThatIsFree) {
     EXPECT_GT(list_with(wanted / 2), 0U);
     // With no room at all, each id is read on its own, which is slow.
     if (seeds(2) > 0) list_with(0);
+}
+
+TEST_F(Property, DealsToChunksThatFitTheProcessorsCache) {
+    const Edges edges = band_graph(40000);
+    Graph roomy = Graph::from_edges(edges);
+    const auto expected = triangles_of(roomy, {.sort = true});
+    ASSERT_EQ(expected.size(), 3U * 40000);
+    const std::string file = save(roomy);
+    const auto chunks_with = [&](size_t processor_cache_bytes, uint64_t cache_bytes) {
+        Settings settings = settings_with({.usable_bytes = 2 * kMiB,
+                                           .page_bytes = 16 * kKiB,
+                                           .processor_cache_bytes = processor_cache_bytes,
+                                           .cache_bytes = cache_bytes},
+                                          1);
+        settings.strategy = "deal";
+        Graph graph = Graph::open(file, settings);
+        EXPECT_EQ(sorted(triangles_of(graph)), expected);
+        return graph.report().chunks;
+    };
+    EXPECT_GT(chunks_with(16 * kKiB, UINT32_MAX), 4 * chunks_with(4 * kMiB, UINT32_MAX));
+    EXPECT_GT(chunks_with(16 * kKiB, 0), 0U);
+}
+
+TEST_F(Property, RanksAlikeInRangesOfAnySize) {
+    Edges edges = band_graph(100000);
+    for (Edge& edge : edges) edge = {6 * edge[0], 6 * edge[1]};
+    Graph roomy = Graph::from_edges(edges);
+    const std::string expected = read_file(save(roomy));
+    // Sorted rows show their great ids late, and so are dealt otherwise.
+    for (const bool are_sorted : {false, true}) {
+        if (are_sorted)
+            std::ranges::sort(edges, {}, [](Edge edge) { return std::max(edge[0], edge[1]); });
+        Graph graph = Graph::from_edges(edges, settings_with({.usable_bytes = 4 * kMiB,
+                                                              .page_bytes = 64 * kKiB,
+                                                              .processor_cache_bytes = 4 * kKiB,
+                                                              .cache_bytes = 0}));
+        EXPECT_TRUE(read_file(save(graph)) == expected) << are_sorted;
+    }
+}
+
+TEST_F(Property, RowsOfNumbersAreSpeltLikeSingleOnes) {
+    Random random(1);
+    std::vector<uint32_t> ids = {0, UINT32_MAX};
+    for (uint64_t power = 10; power < UINT32_MAX; power *= 10)
+        ids.insert(ids.end(), {narrow(power - 1), narrow(power), narrow(power + 1)});
+    for (uint64_t seed = 0; seed < 200; ++seed) {
+        use_target_of(seed);
+        choose_simd();
+        const Format& format = *output_formats()[seed / 8 % output_formats().size()];
+        TriangleMarks marks;
+        for (size_t i = 0; i < marks.size(); ++i) marks[i].append(std::string(i, ';'));
+        std::vector<NarrowTriangle> rows(below(random, kMostNarrowTriangles + 1));
+        std::string expected;
+        std::string text(kMostNarrowTriangles * 64, '\0');
+        for (NarrowTriangle& row : rows) {
+            for (size_t i = 0; i < row.size(); ++i) {
+                row[i] = below(random, 2) == 0 ? ids[below(random, ids.size())]
+                                               : low_half(random()) >> below(random, 32);
+                expected.append(text.data(), format.number(text.data(), row[i])).append(i + 1, ';');
+            }
+        }
+        EXPECT_EQ(std::string(text.data(), format.number(text.data(), rows, marks)), expected)
+            << format.name;
+    }
 }
 
 TEST_F(Property, ParallelConsumersGetEveryTriangle) {

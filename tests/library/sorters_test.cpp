@@ -36,6 +36,24 @@ TEST(Sorters, KeysMergeInSeveralLevels) {
     }
 }
 
+TEST(Sorters, ManyRunsInMemoryAreFreedOnlyOnceMerged) {
+    constexpr unsigned kRuns = 5;
+    constexpr uint64_t kKeys = 2 * kHugePage / sizeof(uint64_t) + 1000;
+    Workspace workspace(settings_with({.usable_bytes = 0}, kRuns));
+    KeySorter<uint64_t> sorter(workspace, 64 * kMiB, kKeys);
+    // Each key is in two runs, but for the first and the last.
+    for (unsigned run = 0; run < kRuns; ++run) {
+        for (uint64_t i = 0; i < kKeys; ++i) sorter.writer(run).add(i / 2 * kRuns + run + i % 2);
+    }
+    uint64_t next = 0;
+    uint64_t wrong = 0;
+    sorter.drain({.take = [&](unsigned /*thread*/, std::span<const uint64_t> some) {
+        for (const uint64_t key : some) wrong += key != next++ ? 1U : 0U;
+    }});
+    EXPECT_EQ(wrong, 0U);
+    EXPECT_EQ(next, kKeys / 2 * kRuns + 1);
+}
+
 TEST(Sorters, RunsGoThroughStxxl) {
     constexpr size_t kKeys = 100000;
     const stxxl::stats& counters = *stxxl::stats::get_instance();

@@ -98,6 +98,7 @@ Settings tiny_settings(Random& random) {
     // Little room makes many rounds, or none; and no cache makes the transfers direct.
     if (below(random, 3) == 0) tuning.free_scratch_bytes = below(random, 2 * kMiB);
     if (below(random, 8) == 0) tuning.cache_bytes = 0;
+    if (below(random, 2) == 0) tuning.processor_cache_bytes = 256;
     Settings settings = settings_with(tuning, one_of(random, {1U, 1U, 1U, 2U, 3U, 3U, 16U, 64U}));
     if (below(random, 3) == 0) settings.temp_dirs = {default_temp_dir(), default_temp_dir() + "/."};
     settings.kernel =

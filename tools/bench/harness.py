@@ -7,15 +7,15 @@ import re
 import shlex
 import statistics
 import subprocess
+from contextlib import contextmanager
 from dataclasses import dataclass
 from operator import attrgetter
 from pathlib import Path
-from typing import Any, Iterable, Sequence
+from typing import Any, Iterable, Iterator, Sequence
 
 REPORT = "report.json"
 BESIDE_RELEASED = ["Run", "-m", "Released", "Now", "Ratio"]
-# Leaves 900 MiB of the machine's RAM, so that the page cache cannot hide the disk.
-SQUEEZE = f"{shlex.quote(str(Path(__file__).resolve().parent.parent / 'squeeze.py'))} 900 "
+SQUEEZE = Path(__file__).resolve().parent.parent / "squeeze.py"
 
 IGRAPH = """
 import sys, igraph
@@ -70,6 +70,18 @@ def size_of(budget: str) -> int:
     return int(budget[:-1]) << {"M": 20, "G": 30}[budget[-1]]
 
 
+@contextmanager
+def squeezed() -> Iterator[None]:
+    """Leaves 900 MiB of the machine's RAM, so that the page cache cannot hide the disk."""
+    with subprocess.Popen([SQUEEZE, "900", "sh", "-c", "echo; cat"], stdin=subprocess.PIPE,
+                          stdout=subprocess.PIPE, stderr=subprocess.DEVNULL) as holder:
+        assert holder.stdout is not None
+        holder.stdout.readline()
+        yield
+        if holder.poll() is not None:
+            raise SystemExit("the RAM was not held to the end")
+
+
 class Bench:
     def __init__(self, options: argparse.Namespace, directory: Path) -> None:
         self.options = options
@@ -88,8 +100,10 @@ class Bench:
         return done.stdout
 
     def generator(self, graph: str, form: str) -> str:
-        family, scale = graph.split()
-        return f"makegraph {family} {int(scale) - self.options.shrink} 1 {form}"
+        """A graph is named like "kron 22", or "kron 22 seed 2"."""
+        family, scale, *seed = graph.replace("seed", "").split()
+        return (f"makegraph {family} {int(scale) - self.options.shrink} "
+                f"{seed[0] if seed else 1} {form}")
 
     def file(self, graph: str, extension: str) -> str:
         """The graph as bin32 (bin), text (el), names, METIS (graph), a directory of four gzip

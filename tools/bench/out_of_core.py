@@ -1,6 +1,9 @@
 """The suites in which the graph is many times its budget."""
 
-from bench.harness import BESIDE_RELEASED, SQUEEZE, Bench, header, row
+from contextlib import nullcontext
+from itertools import product
+
+from bench.harness import BESIDE_RELEASED, Bench, Result, header, row, squeezed
 
 PIPE = " | wc -c"
 
@@ -30,27 +33,38 @@ def scaling(bench: Bench) -> None:
 
 def strategies(bench: Bench) -> None:
     header(["`-m 256M`, prepared", "From", "`scan`", "`deal`", "`auto` takes", "Over the best"])
-    for command in ["count", "list"]:
-        for graph in ["mesh 27", "hosts 25", "uniform 25"]:
-            for source, before in [("cache", ""), ("disk", SQUEEZE)]:
-                *fixed, auto = bench.measure(
-                    [bench.trilith(f"{command} {bench.file(graph, 'tri')} --strategy {strategy}",
-                                   "256M", before=before, after=" >/dev/null")
-                     for strategy in ("scan", "deal", "auto")])
+    files = {graph: bench.file(graph, "tri") for graph in ["mesh 27", "hosts 25", "uniform 25"]}
+    for source in ["cache", "disk"]:
+        with squeezed() if source == "disk" else nullcontext():
+            for graph, command in product(files, ["count", "list"]):
+                bench.shell(f"cat {files[graph]} >/dev/null")
+                results: dict[str, Result] = {}
+                # The run of `auto` stands for the strategy that it takes.
+                for strategy in ["auto", "scan", "deal"]:
+                    if strategy not in results:
+                        [result] = bench.measure([bench.trilith(
+                            f"{command} {files[graph]} --strategy {strategy}", "256M",
+                            after=" >/dev/null")])
+                        results[result.report["strategy"]] = result
+                (taken, auto), (_, other) = results.items()
+                if auto.triangles != other.triangles:
+                    raise SystemExit(f"the strategies disagree on {graph}")
                 row(f"`{command}`, {graph}", source,
-                    *(f"{r.seconds:.1f} s, {r.bytes_moved() / 1e9:.0f} GB" for r in fixed),
-                    f"`{auto.report['strategy']}`",
-                    f"{auto.seconds / min(result.seconds for result in fixed):.2f}x")
+                    *(f"{r.seconds:.1f} s, {r.bytes_moved() / 1e9:.0f} GB"
+                      for r in (results["scan"], results["deal"])),
+                    f"`{taken}`", f"{max(auto.seconds / other.seconds, 1):.2f}x")
 
 
 def disk(bench: Bench) -> None:
     header(BESIDE_RELEASED)
-    for graph in ["mesh 27", "uniform 25"]:
-        bench.beside_released(f"`prepare`, {graph}", f"prepare {bench.file(graph, 'bin')} -o out",
-                              "256M", before="rm -f out; " + SQUEEZE)
-    bench.shell("rm -f out")
-    bench.beside_released("`list`, mesh 27", f"list {bench.file('mesh 27', 'tri')}", "256M",
-                          before=SQUEEZE, after=PIPE)
+    raw = {graph: bench.file(graph, "bin") for graph in ["mesh 27", "uniform 25"]}
+    prepared = bench.file("mesh 27", "tri")
+    with squeezed():
+        for graph, file in raw.items():
+            bench.beside_released(f"`prepare`, {graph}", f"prepare {file} -o out", "256M",
+                                  before="rm -f out; ")
+        bench.shell("rm -f out")
+        bench.beside_released("`list`, mesh 27", f"list {prepared}", "256M", after=PIPE)
 
 
 def large(bench: Bench) -> None:

@@ -135,7 +135,8 @@ def mpi(bench: Bench) -> None:
 
 def hubs(bench: Bench) -> None:
     header(BESIDE_RELEASED)
-    for graph, memory in [("kron 22", "2G"), ("kron 22", "64M"), ("hosts 22", "2G"),
+    for graph, memory in [("kron 22", "2G"), ("kron 22 seed 2", "2G"), ("kron 22 seed 3", "2G"),
+                          ("kron 24", "2G"), ("kron 22", "64M"), ("hosts 22", "2G"),
                           ("uniform 22", "2G"), ("mesh 24", "2G")]:
         bench.beside_released(f"`count`, {graph}", f"count {bench.file(graph, 'tri')}", memory)
     bench.beside_released("`count`, kron 22, AVX2 only", f"count {bench.file('kron 22', 'tri')}",

@@ -97,8 +97,6 @@ private:
     bool in_member_ = false;
 };
 
-uint8_t* as_bytes(const char* text) { return reinterpret_cast<uint8_t*>(const_cast<char*>(text)); }
-
 class Gzip final : public Decoder {
 public:
     using Decoder::Decoder;

@@ -40,8 +40,6 @@ public:
     void discard(uint64_t bytes = UINT64_MAX);
     /// Puts back bytes that were read.
     void unread(std::string_view bytes);
-    /// True once its source has nothing more, though some bytes may only have been peeked at.
-    bool has_ended() const { return ended_; }
     /// False once its source has failed, or has been handed to another stream.
     bool is_sound() const { return source_ && !failure_; }
 
