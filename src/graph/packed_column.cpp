@@ -169,6 +169,7 @@ void PackedWriter::write(std::string_view bytes) {
 template <class T>
 ColumnPlace PackedWriter::write(const Column<T>& column, uint64_t column_number) {
     constexpr size_t kPieceValues = kPieceBytes / sizeof(T);
+    constexpr size_t kPiecesAhead = 32;
     const Threads threads = threads_.at_most(column.size() / kPieceValues);
     std::vector<PackedPiece<T>> pieces(threads);
     ColumnWriter<BlockEntry> directory(pages_);
@@ -180,6 +181,9 @@ ColumnPlace PackedWriter::write(const Column<T>& column, uint64_t column_number)
     const auto pack_piece = [&](unsigned thread) {
         PackedPiece<T>& piece = pieces[thread];
         const size_t count = std::min(kPieceValues, column.size() - piece.first);
+        if (piece.first / kPieceValues % kPiecesAhead == 0)
+            column.read_ahead(piece.first + kPiecesAhead * kPieceValues,
+                              kPiecesAhead * kPieceValues);
         column.read(piece.first, piece.values.first(count));
         piece.entries.clear();
         char* to = piece.packed.data();

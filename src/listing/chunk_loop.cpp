@@ -39,7 +39,6 @@ void ChunkLoop::shrink_chunks(size_t bytes) {
 }
 
 void ChunkLoop::read_ahead(Position from, Position to) const {
-    if (!workspace_.pages().has_outgrown_cache()) return;
     trilith::read_ahead(graph_, from, to);
     if (needs_.note == Note::kId)
         needs_.ids->numbers.read_ahead(from.vertex, to.vertex - from.vertex);

@@ -25,9 +25,9 @@ public:
     const Bands& chunks() const { return chunks_; }
     /// Cuts them anew, before any is run, to take at most `bytes` each.
     void shrink_chunks(size_t bytes);
-    /// What that leaves of the memory that was planned for a chunk.
-    size_t spare_bytes() const { return plan_.chunk.bytes - chunk_bytes_; }
-    /// Starts reading a chunk that will be run soon, if the page cache is unlikely to have it.
+    /// A part of the memory that this has saved, for the strategy to keep.
+    size_t spare_bytes() const { return (plan_.chunk.bytes - chunk_bytes_) / 8; }
+    /// Starts reading lists, and their ids, that will be loaded soon.
     void read_ahead(Position from, Position to) const;
     uint64_t triangles() const { return triangles_; }
     bool has_enough() const { return triangles_ >= enough_; }
@@ -51,7 +51,7 @@ public:
     /// Lets the sink finish what it has put off.
     void catch_up() {
         drop_chunk();
-        sink_.catch_up(plan_.chunk.bytes);
+        sink_.catch_up(plan_.chunk.bytes - spare_bytes());
     }
 
 private:

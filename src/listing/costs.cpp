@@ -14,8 +14,8 @@ constexpr double kScanCone = 3.5;
 constexpr double kScanEdge = 0.15;
 constexpr double kDealEdge = 3;
 constexpr double kDealtCone = 7;
-constexpr double kDealtByte = 0.6;
-constexpr double kFreshCacheByte = 0.7;
+constexpr double kDealtByte = 1.3;
+constexpr double kFreshCacheByte = 1.6;
 constexpr double kMissedTable = 11;
 // Nanoseconds of the disk, which all threads share.
 constexpr double kDiskReadByte = 0.55;

@@ -71,8 +71,11 @@ private:
         const size_t block_bytes =
             std::max<size_t>(loop_.plan().block.edges * sizeof(Rank) / plan_.segment_bytes, 1) *
             plan_.segment_bytes;
-        const size_t batch_bytes = std::max(
-            block_bytes, Buckets::batch_bytes_for(loop_.spare_bytes(), loop_.plan().threads));
+        // A thread holds two batches.
+        const size_t batch_bytes =
+            std::min(loop_.spare_bytes() / 2 / loop_.plan().threads, Buckets::kMostBatchBytes);
+        const Buckets::Reading reading{loop_.plan().threads, std::max(block_bytes, batch_bytes),
+                                       Afterwards::kFree, [&] { return loop_.pauses(); }};
         for (size_t bucket = 0; bucket < buckets.size(); ++bucket) {
             if (buckets.is_empty(bucket)) continue;
             // A pivot comes before its cones, so those after the last dealt cone are not needed,
@@ -82,8 +85,6 @@ private:
             if (bucket + 1 < buckets.size() && to != dealt)
                 loop_.read_ahead(to, chunks[bucket + 2]);
             std::optional<uint64_t> next = 0;
-            const Buckets::Reading reading{loop_.plan().threads, batch_bytes, Afterwards::kFree,
-                                           [&] { return loop_.pauses(); }};
             const auto take = [&](unsigned thread, std::span<const char> batch) {
                 for (size_t at = 0; at < batch.size(); at += block_bytes) {
                     meet(thread, buckets,
@@ -174,11 +175,14 @@ DealPlan plan_dealing(const ChunkLoop& loop, size_t chunks) {
         std::min(plan.band.lists, std::max(kBandLists, loop.graph().vertices() / kUsualBands));
     plan.band.edges = dealer / Dealer::kBytesPerEdge;
     plan.chunks_at_once = std::min(chunks, Buckets::count_for(writer, longest));
-    // A segment fits a block, unless the longest list forbids that.
-    const size_t in_block = listing.block.edges * sizeof(Rank);
+    // A segment fits a block, unless the longest list forbids that. Only a disk needs large ones.
+    const bool goes_to_disk = loop.workspace().pages().has_outgrown_cache();
+    const size_t most_segment =
+        std::min(listing.block.edges * sizeof(Rank),
+                 goes_to_disk ? SIZE_MAX : 2 * Buckets::kEfficientSegmentBytes);
     plan.segment_bytes = Buckets::segment_bytes_for(
         plan.chunks_at_once,
-        std::min(writer, Buckets::segments_for(plan.chunks_at_once) * in_block), longest);
+        std::min(writer, Buckets::segments_for(plan.chunks_at_once) * most_segment), longest);
     return plan;
 }
 

@@ -123,6 +123,9 @@ void scan_chunks(ChunkLoop& loop, size_t first_chunk, size_t end_chunk, Rank fir
     monitor.begin("list", edges_to_scan);
 
     auto scanners = one_per_thread<Scanner>(threads, loop.plan().block);
+    // The disk is asked for this many bands at a time, well before their turn.
+    constexpr size_t kReadAheadBytes = 8 * kMiB;
+    const size_t step = divide_up(kReadAheadBytes, loop.plan().block.edges * sizeof(Rank));
     // Later scans read only what the first has checked.
     auto checked = ChunkLoop::Checked::kNotYet;
     for (size_t chunk = first_chunk; chunk < end_chunk; ++chunk) {
@@ -130,8 +133,8 @@ void scan_chunks(ChunkLoop& loop, size_t first_chunk, size_t end_chunk, Rank fir
         const Position to = chunks[chunk + 1];
         if (from.edge == to.edge) continue;
         const auto scan_band = [&](unsigned thread, uint64_t band) {
-            if (band + threads + 1 < bands.size())
-                read_ahead(graph, bands[band + threads], bands[band + threads + 1]);
+            if (band % step == 0 && band + 3 * step < bands.size())
+                loop.read_ahead(bands[band + 2 * step], bands[band + 3 * step]);
             Scanner& scanner = scanners[thread];
             const Block block = scanner.load(loop, bands[band], bands[band + 1], checked);
             loop.process(thread, {block, {}, &scanner.lists, &scanner.ids}, [&] {

@@ -128,17 +128,19 @@ size_t LateJoin::begin_finishing(size_t bytes) {
 void LateJoin::for_each_table(
     size_t bytes, const std::function<Rank(RankRange)>& load_some,
     const std::function<void(unsigned thread, std::span<const char> records, Loaded)>& take) {
+    Buckets::Reading reading{workspace_.threads(), batch_bytes(bytes)};
     for (size_t bucket = 0; bucket < buckets_->size(); ++bucket) {
         const RankRange range = range_of(bucket);
         for (Rank first = std::max(range.first, are_narrow_ ? 0 : resident_->ranks().end);
              !buckets_->is_empty(bucket);) {
             const Rank end = load_some({first, range.end});
             const Loaded loaded{first - range.first, end - first};
-            buckets_->for_each<char>(
-                bucket,
-                {workspace_.threads(), batch_bytes(bytes),
-                 end == range.end ? Afterwards::kFree : Afterwards::kKeep},
-                [&](unsigned thread, auto records) { take(thread, records, loaded); });
+            reading.afterwards = end == range.end ? Afterwards::kFree : Afterwards::kKeep;
+            // The next range's ids arrive while these rows are finished.
+            ids_.numbers.read_ahead(end, loaded.count);
+            buckets_->for_each<char>(bucket, reading, [&](unsigned thread, auto records) {
+                take(thread, records, loaded);
+            });
             first = end;
         }
     }

@@ -28,6 +28,7 @@ public:
           mask_(narrow((uint64_t{1} << range_bits_) - 1)),
           range_size_(std::min(numbered.ordinals, uint64_t{1} << range_bits_)),
           batch_bytes_(Buckets::batch_bytes_for(bytes_, threads_)),
+          reading_{threads_, batch_bytes_},
           order_(threads_) {
         if (ranges_ > Buckets::kMostBuckets) {
             workspace.monitor().fail_budget(
@@ -59,6 +60,7 @@ public:
         KeySorter<uint64_t> sorter(workspace_, working_bytes_, row_count_);
         give_ranks(rows, *ranks, sorter);
         table_ = {};
+        reading_.memory.clear();
         numbered_.rows.reset();
 
         monitor.begin("merge", row_count_ - loops_);
@@ -92,6 +94,10 @@ private:
         std::vector<Buckets::Writer> writers;
     };
 
+    const Buckets::Reading& reading(Afterwards afterwards) {
+        reading_.afterwards = afterwards;
+        return reading_;
+    }
     std::span<uint32_t> table_of(size_t range) const {
         return table_.first(std::min(range_size_, numbered_.ordinals - range * range_size_));
     }
@@ -110,7 +116,7 @@ private:
         Sent larger_ends(*this, sizeof(uint32_t));
         DegreeCounter counter(table_, mask_, threads_, working_bytes_, row_count_ / ranges_);
         for (size_t range = 0; range < ranges_; ++range) {
-            rows.for_each<Pair>(range, {threads_, batch_bytes_, Afterwards::kKeep},
+            rows.for_each<Pair>(range, reading(Afterwards::kKeep),
                                 [&](unsigned thread, std::span<const Pair> some) {
                                     const std::span ends(some[0].data(), 2 * some.size());
                                     counter.count(thread, ends, ranges_ == 1 ? 1 : 2);
@@ -120,7 +126,7 @@ private:
                                 });
             larger_ends.close(range);
             larger_ends.buckets.for_each<uint32_t>(
-                range, {threads_, batch_bytes_},
+                range, reading(Afterwards::kFree),
                 [&](unsigned thread, auto ends) { counter.count(thread, ends, 1); });
             counter.finish_range();
             order_.count(table_of(range));
@@ -140,9 +146,11 @@ private:
         Sent half_ranked(*this, sizeof(Pair));
         for (size_t range = 0; range < ranges_; ++range) {
             if (ranges_ > 1) move_table(Direction::kRead, range, degrees);
+            degrees.read_ahead((range + 1) * range_size_ * sizeof(Rank),
+                               range_size_ * sizeof(Rank));
             order_.replace(table_of(range));
             move_table(Direction::kWrite, range, degrees);
-            rows.for_each<Pair>(range, {threads_, batch_bytes_}, [&](unsigned thread, auto some) {
+            rows.for_each<Pair>(range, reading(Afterwards::kFree), [&](unsigned thread, auto some) {
                 ranges_ == 1 ? rank_into<true>(some, sorter.writer(thread))
                              : rank_smaller_ends(some, half_ranked.writers[thread]);
             });
@@ -150,7 +158,7 @@ private:
             if (ranges_ > 1)
                 sorter.make_room_together(half_ranked.buckets.bytes_of(range) / sizeof(Pair));
             half_ranked.buckets.for_each<Pair>(
-                range, {threads_, batch_bytes_},
+                range, reading(Afterwards::kFree),
                 [&](unsigned thread, auto some) { rank_into<false>(some, sorter.writer(thread)); });
         }
     }
@@ -198,6 +206,7 @@ private:
     uint32_t mask_;
     size_t range_size_;
     size_t batch_bytes_;
+    Buckets::Reading reading_;
     size_t writer_bytes_ = 0;
     size_t working_bytes_ = 0;  // For counting degrees, and then for sorting.
     Buffer<uint32_t> table_;    // The degrees, and then the ranks, of one range of ordinals.

@@ -117,9 +117,10 @@ std::optional<uint64_t> Buckets::read(size_t bucket, const Reading& reading, con
     const Threads threads = reading.threads.at_most(batches - first);
     std::atomic<uint64_t> next = first;
     std::atomic<bool> failed = false;
+    reading.memory.resize(reading.threads);
 
     struct Fetched {
-        BlockBuffer buffer;
+        BlockBuffer& buffer;
         uint64_t offset = 0;
         std::span<char> bytes;
         Transfer transfer;
@@ -129,12 +130,16 @@ std::optional<uint64_t> Buckets::read(size_t bucket, const Reading& reading, con
         if (failed || (reading.pauses && next > first && reading.pauses())) return;
         batch.offset = next++ * step;
         if (batch.offset >= size) return;
-        if (batch.buffer.size() == 0) batch.buffer = BlockBuffer(std::min(step, size));
+        if (batch.buffer.size() < std::min(step, size)) {
+            batch.buffer = {};
+            batch.buffer = BlockBuffer(step);
+        }
         batch.bytes = {batch.buffer.data(), std::min(step, size - batch.offset)};
         spool.start(Direction::kRead, batch.offset, batch.bytes, batch.transfer);
     };
     const auto work = [&](unsigned thread) {
-        std::array<Fetched, 2> held;
+        auto& [first_buffer, second_buffer] = reading.memory[thread];
+        std::array<Fetched, 2> held{{{first_buffer}, {second_buffer}}};
         fetch(held[0]);
         for (size_t current = 0; !held[current].bytes.empty();) {
             Fetched& batch = held[current];

@@ -24,6 +24,7 @@ public:
     /// Segments smaller than this make slow transfers, and larger than that gain nothing.
     static constexpr size_t kEfficientSegmentBytes = 16 * kKiB;
     static constexpr size_t kMostSegmentBytes = 256 * kKiB;
+    static constexpr size_t kMostBatchBytes = kMiB;
     /// Each bucket has some bookkeeping that no step pays for.
     static constexpr size_t kMostBuckets = 8192;
 
@@ -123,10 +124,12 @@ public:
         Afterwards afterwards = Afterwards::kFree;
         /// Optional: no further batch is begun while this holds.
         std::function<bool()> pauses = nullptr;
+        /// The memory of the batches. A Reading that is used again saves mapping it anew.
+        mutable std::vector<std::array<BlockBuffer, 2>> memory = {};
     };
     /// The most that a batch should take, in a step that has `bytes`.
     static size_t batch_bytes_for(size_t bytes, unsigned threads) {
-        return plan_batch(bytes, threads, kMiB);
+        return plan_batch(bytes, threads, kMostBatchBytes);
     }
     using TakeBatch = std::function<void(unsigned thread, std::span<const char> segments)>;
     /// Passes on the batches from `first` on, in no order. Returns where to go on after a pause.
