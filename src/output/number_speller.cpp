@@ -82,6 +82,7 @@ char* put_slot(char* to, const Slot& slot) {
 
 char* spell_decimal_rows(char* to, std::span<const NarrowTriangle> rows, const TriangleMarks& marks,
                          std::string_view quote) {
+    if (rows.empty()) return to;
     TriangleMarks quoted;
     for (size_t i = 0; i < marks.size(); ++i) {
         if (i > 0) quoted[i].append(quote);
