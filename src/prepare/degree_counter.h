@@ -12,10 +12,11 @@ namespace trilith {
 /// counters and need no atomic operation until they wrap.
 class DegreeCounter {
 public:
-    /// An ordinal's counter is degrees[ordinal & mask]. About `rows` are counted for each range.
-    DegreeCounter(std::span<uint32_t> degrees, uint32_t mask, Threads threads, size_t bytes,
+    /// An ordinal's counter is at its last `range_bits` bits. About `rows` are counted for each
+    /// range.
+    DegreeCounter(std::span<uint32_t> degrees, unsigned range_bits, Threads threads, size_t bytes,
                   uint64_t rows)
-        : degrees_(degrees), mask_(mask), threads_(threads) {
+        : degrees_(degrees), mask_(low_half((uint64_t{1} << range_bits) - 1)), threads_(threads) {
         // Each tally has to be cleared and added up, so their number follows the work and not the
         // threads.
         const size_t size = std::max<size_t>(degrees.size(), 1);
@@ -23,22 +24,24 @@ public:
         tallies_ = one_per_thread<Buffer<uint8_t>>(narrow<unsigned>(tallies), degrees.size());
     }
 
-    /// Counts every `stride`th of the ordinals, which lie in a Buffer.
-    void count(unsigned thread, std::span<const uint32_t> ordinals, size_t stride) {
-        constexpr size_t kAhead = 48;
-        const uint32_t mask = mask_;
-        const uint32_t* next = ordinals.data();
+    /// Counts the ordinal at the start of each record. The records lie in a Buffer.
+    void count(unsigned thread, std::span<const char> records, size_t record_bytes) {
+        constexpr size_t kAheadBytes = 192;
+        const size_t ahead = kAheadBytes / record_bytes * record_bytes;
+        const auto ordinal_at = [first = records.data(), mask = mask_](size_t at) {
+            return load<uint32_t>(first + at) & mask;
+        };
         if (thread >= tallies_.size()) {
-            for (size_t i = 0; i < ordinals.size(); i += stride) {
-                __builtin_prefetch(degrees_.data() + (next[i + kAhead] & mask), 1);
-                add(next[i] & mask, 1);
+            for (size_t at = 0; at < records.size(); at += record_bytes) {
+                __builtin_prefetch(degrees_.data() + ordinal_at(at + ahead), 1);
+                add(ordinal_at(at), 1);
             }
             return;
         }
         uint8_t* tally = tallies_[thread].data();
-        for (size_t i = 0; i < ordinals.size(); i += stride) {
-            __builtin_prefetch(tally + (next[i + kAhead] & mask), 1);
-            const uint32_t ordinal = next[i] & mask;
+        for (size_t at = 0; at < records.size(); at += record_bytes) {
+            __builtin_prefetch(tally + ordinal_at(at + ahead), 1);
+            const uint32_t ordinal = ordinal_at(at);
             if (++tally[ordinal] == 0) [[unlikely]]
                 add(ordinal, 256);
         }

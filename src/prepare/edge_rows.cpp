@@ -3,13 +3,13 @@
 namespace trilith {
 namespace {
 
-constexpr unsigned kAllOrdinalBits = 32;
+constexpr unsigned kAllOrdinalBits = DealtRows::kAllOrdinalBits;
 
-void deal(std::span<const Pair> rows, unsigned range_bits, Buckets::Writer& buckets) {
+void deal(std::span<const Pair> rows, const DealtRows dealt, Buckets::Writer& buckets) {
     for (const Pair& row : rows) {
         // Compared as keys, the ends are swapped with no branch.
         const uint64_t ends = std::max(join(row[0], row[1]), join(row[1], row[0]));
-        buckets.add(low_half(ends) >> range_bits, Pair{low_half(ends), high_half(ends)});
+        dealt.add(buckets, low_half(ends), high_half(ends));
     }
 }
 
@@ -39,12 +39,15 @@ bool are_dense(uint64_t greatest, uint64_t rows) {
     return greatest < std::min(kMaxVertices, 8 * rows + 1024);
 }
 
+EdgeRows::ByRange::ByRange(Pages& pages, unsigned range_bits, size_t ranges, size_t writer_bytes)
+    : buckets(pages, ranges, Buckets::segment_bytes_for(ranges, writer_bytes, sizeof(Pair))),
+      rows(range_bits, uint64_t{ranges} << range_bits) {}
+
 EdgeRows::EdgeRows(Workspace& workspace, unsigned threads, size_t bytes)
     : workspace_(workspace),
       writer_bytes_(bytes / threads / 4 * 3),
-      undealt_(workspace.pages(), 1,
-               Buckets::segment_bytes_for(1, bytes / threads / 4, sizeof(Pair))),
-      adders_(one_per_thread<Adder>(threads, undealt_)) {}
+      undealt_(workspace.pages(), kAllOrdinalBits, 1, bytes / threads / 4),
+      adders_(one_per_thread<Adder>(threads, undealt_.buckets)) {}
 
 void EdgeRows::begin_dealing(uint32_t greatest) {
     const size_t bytes = workspace_.all_memory();
@@ -52,25 +55,24 @@ void EdgeRows::begin_dealing(uint32_t greatest) {
     // Sorted input shows its great ordinals late, so it gets large ranges and buckets to spare.
     constexpr size_t kLeastSpareBuckets = 64;
     const bool still_grow = size_at_last_doubling_ > size_ / 8;
-    range_bits_ = still_grow ? most_range_bits(ordinals, bytes)
-                             : best_range_bits(ordinals, bytes, workspace_);
-    const size_t wanted = 2 * divide_up(ordinals, uint64_t{1} << range_bits_);
+    const unsigned bits = still_grow ? most_range_bits(ordinals, bytes)
+                                     : best_range_bits(ordinals, bytes, workspace_);
+    const size_t wanted = 2 * divide_up(ordinals, uint64_t{1} << bits);
     const size_t ranges =
-        std::min({std::max(wanted, kLeastSpareBuckets), size_t{UINT32_MAX >> range_bits_} + 1,
+        std::min({std::max(wanted, kLeastSpareBuckets), (size_t{UINT32_MAX} >> bits) + 1,
                   Buckets::count_for(writer_bytes_, sizeof(Pair))});
-    dealt_.emplace(workspace_.pages(), ranges,
-                   Buckets::segment_bytes_for(ranges, writer_bytes_, sizeof(Pair)));
+    dealt_ = std::make_unique<ByRange>(workspace_.pages(), bits, ranges, writer_bytes_);
 }
 
-// Null while dealing is not known to be needed, and once the ordinals have outgrown the buckets.
-Buckets* EdgeRows::buckets_to_deal_to() {
+// False while dealing is not known to be needed, and once the ordinals have outgrown the buckets.
+bool EdgeRows::should_deal() {
     const uint32_t greatest = greatest_;
     if (size_ * sizeof(Pair) <= workspace_.pages().pool_bytes() ||
         most_range_bits(greatest, workspace_.all_memory()) == kAllOrdinalBits)
-        return nullptr;
+        return false;
     const std::lock_guard lock(mutex_);
     if (!dealt_ && are_dense(greatest, size_)) begin_dealing(greatest);
-    return dealt_ && greatest >> range_bits_ < dealt_->size() ? &*dealt_ : nullptr;
+    return dealt_ && dealt_->has_range_of(greatest);
 }
 
 void EdgeRows::add(unsigned thread, std::span<const Pair> rows) {
@@ -81,9 +83,9 @@ void EdgeRows::add(unsigned thread, std::span<const Pair> rows) {
     raise_to(greatest_, greatest);
     size_ += rows.size();
     Adder& adder = adders_[thread];
-    if (Buckets* buckets = buckets_to_deal_to()) {
-        if (!adder.dealing) adder.dealing.emplace(*buckets);
-        deal(rows, range_bits_, *adder.dealing);
+    if (should_deal()) {
+        if (!adder.dealing) adder.dealing.emplace(dealt_->buckets);
+        deal(rows, dealt_->rows, *adder.dealing);
     } else {
         adder.plain.add_all(0, rows);
     }
@@ -100,35 +102,51 @@ void EdgeRows::close() {
 void EdgeRows::drain(size_t batch_bytes,
                      const std::function<void(unsigned, std::span<const Pair>)>& take) {
     const Buckets::Reading reading{workspace_.threads(), batch_bytes};
-    undealt_.for_each<Pair>(0, reading, take);
-    for (size_t range = 0; dealt_ && range < dealt_->size(); ++range)
-        dealt_->for_each<Pair>(range, reading, take);
+    undealt_.buckets.for_each<Pair>(0, reading, take);
+    for (size_t range = 0; dealt_ && range < dealt_->buckets.size(); ++range) {
+        const DealtRows dealt = dealt_->rows;
+        const uint32_t first = narrow(range << dealt.range_bits());
+        dealt_->buckets.for_each<char>(range, reading, [&](unsigned thread, auto rows) {
+            std::array<Pair, 1024> pairs;
+            while (!rows.empty()) {
+                size_t count = 0;
+                for (; count < pairs.size() && !rows.empty();
+                     rows = rows.subspan(dealt.row_bytes()))
+                    pairs[count++] = {first + dealt.offset_of(rows.data()),
+                                      dealt.other_of(rows.data())};
+                take(thread, std::span(pairs).first(count));
+            }
+        });
+    }
+}
+
+bool EdgeRows::can_keep_dealt(uint64_t ordinals, size_t bytes) const {
+    const unsigned most = most_range_bits(ordinals, bytes);
+    return dealt_ && dealt_->rows.range_bits() <= most && dealt_->has_range_of(ordinals - 1);
 }
 
 unsigned EdgeRows::range_bits(uint64_t ordinals, size_t bytes) const {
-    const bool keeps_dealt = dealt_ && range_bits_ <= most_range_bits(ordinals, bytes) &&
-                             (ordinals - 1) >> range_bits_ < dealt_->size();
-    return keeps_dealt ? range_bits_ : best_range_bits(ordinals, bytes, workspace_);
+    return can_keep_dealt(ordinals, bytes) ? dealt_->rows.range_bits()
+                                           : best_range_bits(ordinals, bytes, workspace_);
 }
 
-Buckets& EdgeRows::by_range(unsigned range_bits, size_t ranges, size_t bytes) {
-    if (range_bits == kAllOrdinalBits) return undealt_;
+EdgeRows::ByRange& EdgeRows::by_range(uint64_t ordinals, size_t bytes) {
+    const unsigned bits = range_bits(ordinals, bytes);
+    if (bits == kAllOrdinalBits && !dealt_) return undealt_;
     const Threads threads = workspace_.threads();
-    const size_t batch_bytes = Buckets::batch_bytes_for(bytes, threads);
-    const bool keeps_dealt = dealt_ && range_bits == range_bits_ && ranges <= dealt_->size();
-    if (!keeps_dealt) {
-        dealt_again_.emplace(workspace_.pages(), ranges,
-                             Buckets::segment_bytes_for(ranges, bytes / 2 / threads, sizeof(Pair)));
-    }
-    Buckets& buckets = keeps_dealt ? *dealt_ : *dealt_again_;
-    auto writers = one_per_thread<Buckets::Writer>(threads, buckets);
-    const auto take = [&](unsigned thread, std::span<const Pair> rows) {
-        deal(rows, range_bits, writers[thread]);
-    };
-    keeps_dealt ? undealt_.for_each<Pair>(0, {threads, batch_bytes}, take)
-                : drain(batch_bytes, take);
+    auto all = can_keep_dealt(ordinals, bytes)
+                   ? std::move(dealt_)
+                   : std::make_unique<ByRange>(workspace_.pages(), bits,
+                                               divide_up(ordinals, uint64_t{1} << bits),
+                                               bytes / 2 / threads);
+    auto writers = one_per_thread<Buckets::Writer>(threads, all->buckets);
+    drain(Buckets::batch_bytes_for(bytes, threads),
+          [&](unsigned thread, std::span<const Pair> rows) {
+              deal(rows, all->rows, writers[thread]);
+          });
     flush_all(writers, threads);
-    return buckets;
+    dealt_ = std::move(all);
+    return *dealt_;
 }
 
 }  // namespace trilith

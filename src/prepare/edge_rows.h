@@ -8,7 +8,7 @@
 
 #include <optional>
 
-#include "scratch/buckets.h"
+#include "prepare/dealt_rows.h"
 #include "scratch/workspace.h"
 
 namespace trilith {
@@ -29,7 +29,7 @@ public:
     uint64_t size() const { return size_; }
     uint32_t greatest() const { return greatest_; }
     /// Whether some rows were dealt for a step that has all the memory.
-    bool has_dealt() const { return dealt_.has_value(); }
+    bool has_dealt() const { return dealt_ != nullptr; }
 
     /// Passes on all rows, in no order, and frees them.
     void drain(size_t batch_bytes,
@@ -37,9 +37,18 @@ public:
     /// A range of ordinals is 2^bits of them, in a step that has `bytes`. All are one range if they
     /// fit.
     unsigned range_bits(uint64_t ordinals, size_t bytes) const;
-    /// Bucket i then holds the rows whose smaller end lies in range i, with that end first. With
-    /// only one range the ends stay as they came.
-    Buckets& by_range(unsigned range_bits, size_t ranges, size_t bytes);
+    /// Bucket i holds the rows whose smaller end lies in range i. With only one range the ends
+    /// stay as they came.
+    struct ByRange {
+        ByRange(Pages& pages, unsigned range_bits, size_t ranges, size_t writer_bytes);
+        bool has_range_of(uint64_t ordinal) const {
+            return ordinal >> rows.range_bits() < buckets.size();
+        }
+
+        Buckets buckets;
+        DealtRows rows;
+    };
+    ByRange& by_range(uint64_t ordinals, size_t bytes);
 
 private:
     struct Adder {
@@ -47,16 +56,15 @@ private:
         Buckets::Writer plain;
         std::optional<Buckets::Writer> dealing;
     };
-    Buckets* buckets_to_deal_to();
+    bool can_keep_dealt(uint64_t ordinals, size_t bytes) const;
+    bool should_deal();
     void begin_dealing(uint32_t greatest);
 
     Workspace& workspace_;
     size_t writer_bytes_;
-    unsigned range_bits_ = 0;  // Of the rows that were dealt.
-    Buckets undealt_;
+    ByRange undealt_;
     std::mutex mutex_;
-    std::optional<Buckets> dealt_;
-    std::optional<Buckets> dealt_again_;
+    std::unique_ptr<ByRange> dealt_;
     std::vector<Adder> adders_;
     std::atomic<uint64_t> size_ = 0;
     std::atomic<uint32_t> greatest_ = 0;

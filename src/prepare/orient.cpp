@@ -25,10 +25,8 @@ public:
           bytes_(workspace.memory(numbered.rows->has_dealt() ? UINT64_MAX : 0)),
           range_bits_(numbered.rows->range_bits(numbered.ordinals, bytes_)),
           ranges_(std::max<size_t>(1, divide_up(numbered.ordinals, uint64_t{1} << range_bits_))),
-          mask_(narrow((uint64_t{1} << range_bits_) - 1)),
           range_size_(std::min(numbered.ordinals, uint64_t{1} << range_bits_)),
-          batch_bytes_(Buckets::batch_bytes_for(bytes_, threads_)),
-          reading_{threads_, batch_bytes_},
+          reading_{threads_, Buckets::batch_bytes_for(bytes_, threads_)},
           order_(threads_) {
         if (ranges_ > Buckets::kMostBuckets) {
             workspace.monitor().fail_budget(
@@ -36,7 +34,8 @@ public:
                 4 * sizeof(Rank) * numbered.ordinals / Buckets::kMostBuckets);
         }
         // A thread holds a batch of rows, and one that is on its way.
-        const size_t rest = less(bytes_, range_size_ * sizeof(Rank) + 2 * batch_bytes_ * threads_);
+        const size_t rest =
+            less(bytes_, range_size_ * sizeof(Rank) + 2 * reading_.batch_bytes * threads_);
         const size_t useful = threads_ * Buckets::most_writer_bytes(ranges_);
         // Many small ranges leave their table's memory to their buckets.
         const unsigned for_sorting = rest > bytes_ / 4 * 3 ? 1 : 3;
@@ -49,7 +48,7 @@ public:
     Orientation run() {
         Monitor& monitor = workspace_.monitor();
         monitor.begin("rank", row_count_);
-        Buckets& rows = numbered_.rows->by_range(range_bits_, ranges_, bytes_);
+        EdgeRows::ByRange& rows = numbered_.rows->by_range(numbered_.ordinals, bytes_);
         table_ = Buffer<uint32_t>(range_size_);
         const auto ranks = std::make_shared<Spool>(workspace_.pages());
         ranks->reserve(numbered_.ordinals * sizeof(Rank));
@@ -77,12 +76,13 @@ public:
     }
 
 private:
-    // Records on their way to later ranges.
+    // Rows on their way to later ranges.
     struct Sent {
-        Sent(Orienter& orienter, size_t record_bytes)
-            : buckets(orienter.workspace_.pages(), orienter.ranges_,
+        Sent(Orienter& orienter, uint64_t others)
+            : rows(orienter.range_bits_, others),
+              buckets(orienter.workspace_.pages(), orienter.ranges_,
                       Buckets::segment_bytes_for(orienter.ranges_, orienter.writer_bytes_,
-                                                 record_bytes)),
+                                                 rows.row_bytes())),
               writers(one_per_thread<Buckets::Writer>(orienter.threads_, buckets)) {}
 
         // Nothing more is sent to this range.
@@ -90,6 +90,7 @@ private:
             for (Buckets::Writer& writer : writers) writer.flush(range);
         }
 
+        DealtRows rows;
         Buckets buckets;
         std::vector<Buckets::Writer> writers;
     };
@@ -112,22 +113,22 @@ private:
     }
 
     // With several ranges, it leaves the degrees in `degrees`; with one, in the table.
-    void count_degrees(Buckets& rows, Spool& degrees) {
-        Sent larger_ends(*this, sizeof(uint32_t));
-        DegreeCounter counter(table_, mask_, threads_, working_bytes_, row_count_ / ranges_);
+    void count_degrees(EdgeRows::ByRange& dealt, Spool& degrees) {
+        Sent larger_ends(*this, 1);
+        DegreeCounter counter(table_, range_bits_, threads_, working_bytes_, row_count_ / ranges_);
+        const size_t row_bytes = dealt.rows.row_bytes();
         for (size_t range = 0; range < ranges_; ++range) {
-            rows.for_each<Pair>(range, reading(Afterwards::kKeep),
-                                [&](unsigned thread, std::span<const Pair> some) {
-                                    const std::span ends(some[0].data(), 2 * some.size());
-                                    counter.count(thread, ends, ranges_ == 1 ? 1 : 2);
-                                    if (ranges_ > 1)
-                                        send_larger_ends(some, larger_ends.writers[thread]);
-                                    workspace_.monitor().advance(some.size());
-                                });
+            dealt.buckets.for_each<char>(
+                range, reading(Afterwards::kKeep), [&](unsigned thread, auto some) {
+                    counter.count(thread, some, ranges_ == 1 ? sizeof(uint32_t) : row_bytes);
+                    if (ranges_ > 1) send_larger_ends(some, dealt.rows, larger_ends, thread);
+                    workspace_.monitor().advance(some.size() / row_bytes);
+                });
             larger_ends.close(range);
-            larger_ends.buckets.for_each<uint32_t>(
-                range, reading(Afterwards::kFree),
-                [&](unsigned thread, auto ends) { counter.count(thread, ends, 1); });
+            larger_ends.buckets.for_each<char>(
+                range, reading(Afterwards::kFree), [&](unsigned thread, auto ends) {
+                    counter.count(thread, ends, larger_ends.rows.row_bytes());
+                });
             counter.finish_range();
             order_.count(table_of(range));
             if (ranges_ == 1) return;
@@ -136,63 +137,76 @@ private:
         }
     }
 
-    void send_larger_ends(std::span<const Pair> rows, Buckets::Writer& writer) const {
-        const unsigned bits = range_bits_;
-        for (const Pair& row : rows) writer.add(row[1] >> bits, row[1]);
+    static void send_larger_ends(std::span<const char> some, const DealtRows rows, Sent& sent,
+                                 unsigned thread) {
+        const DealtRows ends = sent.rows;
+        Buckets::Writer& writer = sent.writers[thread];
+        for (size_t at = 0; at < some.size(); at += rows.row_bytes())
+            ends.add(writer, rows.other_of(&some[at]), 0);
     }
 
     // It leaves the ranks in the place of the degrees.
-    void give_ranks(Buckets& rows, Spool& degrees, KeySorter<uint64_t>& sorter) {
-        Sent half_ranked(*this, sizeof(Pair));
+    void give_ranks(EdgeRows::ByRange& dealt, Spool& degrees, KeySorter<uint64_t>& sorter) {
+        Sent half_ranked(*this, numbered_.ordinals);
         for (size_t range = 0; range < ranges_; ++range) {
             if (ranges_ > 1) move_table(Direction::kRead, range, degrees);
             degrees.read_ahead((range + 1) * range_size_ * sizeof(Rank),
                                range_size_ * sizeof(Rank));
             order_.replace(table_of(range));
             move_table(Direction::kWrite, range, degrees);
-            rows.for_each<Pair>(range, reading(Afterwards::kFree), [&](unsigned thread, auto some) {
-                ranges_ == 1 ? rank_into<true>(some, sorter.writer(thread))
-                             : rank_smaller_ends(some, half_ranked.writers[thread]);
-            });
+            dealt.buckets.for_each<char>(
+                range, reading(Afterwards::kFree), [&](unsigned thread, auto some) {
+                    ranges_ == 1 ? rank_into<true>(some, dealt.rows, sorter.writer(thread))
+                                 : rank_smaller_ends(some, dealt.rows, half_ranked, thread);
+                });
             half_ranked.close(range);
             if (ranges_ > 1)
-                sorter.make_room_together(half_ranked.buckets.bytes_of(range) / sizeof(Pair));
-            half_ranked.buckets.for_each<Pair>(
-                range, reading(Afterwards::kFree),
-                [&](unsigned thread, auto some) { rank_into<false>(some, sorter.writer(thread)); });
+                sorter.make_room_together(half_ranked.buckets.bytes_of(range) /
+                                          half_ranked.rows.row_bytes());
+            half_ranked.buckets.for_each<char>(
+                range, reading(Afterwards::kFree), [&](unsigned thread, auto some) {
+                    rank_into<false>(some, half_ranked.rows, sorter.writer(thread));
+                });
         }
     }
 
-    void rank_smaller_ends(std::span<const Pair> rows, Buckets::Writer& writer) const {
+    void rank_smaller_ends(std::span<const char> some, const DealtRows rows, Sent& sent,
+                           unsigned thread) const {
         const uint32_t* table = table_.data();
-        const uint32_t mask = mask_;
-        const unsigned bits = range_bits_;
-        for (const Pair& row : rows) {
-            __builtin_prefetch(table + ((&row)[kRowsAhead][0] & mask));
-            writer.add(row[1] >> bits, Pair{table[row[0] & mask], row[1]});
+        const DealtRows half_ranked = sent.rows;
+        Buckets::Writer& writer = sent.writers[thread];
+        for (size_t at = 0; at < some.size(); at += rows.row_bytes()) {
+            const char* row = &some[at];
+            __builtin_prefetch(table + rows.offset_of(row + kRowsAhead * rows.row_bytes()));
+            half_ranked.add(writer, rows.other_of(row), table[rows.offset_of(row)]);
         }
     }
 
     template <bool kRankBothEnds>
-    void rank_into(std::span<const Pair> rows, KeySorter<uint64_t>::Writer& writer) {
-        workspace_.monitor().advance(rows.size());
+    void rank_into(std::span<const char> some, const DealtRows given,
+                   KeySorter<uint64_t>::Writer& writer) {
+        // With one range, the form of a row is known to the compiler.
+        const DealtRows rows = kRankBothEnds ? DealtRows(DealtRows::kAllOrdinalBits, 0) : given;
         const uint32_t* table = table_.data();
-        const uint32_t mask = mask_;
-        while (!rows.empty()) {
+        const char* row = some.data();
+        size_t left = some.size() / rows.row_bytes();
+        workspace_.monitor().advance(left);
+        while (left > 0) {
             const auto room = writer.room();
-            const size_t taken = std::min(room.size(), rows.size());
+            const size_t taken = std::min(room.size(), left);
             size_t kept = 0;
-            for (const Pair& row : rows.first(taken)) {
-                if (kRankBothEnds) __builtin_prefetch(table + (&row)[kRowsAhead][0]);
-                __builtin_prefetch(table + ((&row)[kRowsAhead][1] & mask));
-                const Rank a = kRankBothEnds ? table[row[0]] : row[0];
-                const Rank b = table[row[1] & mask];
+            for (size_t i = 0; i < taken; ++i, row += rows.row_bytes()) {
+                const char* coming = row + kRowsAhead * rows.row_bytes();
+                if (kRankBothEnds) __builtin_prefetch(table + rows.other_of(coming));
+                __builtin_prefetch(table + rows.offset_of(coming));
+                const Rank a = kRankBothEnds ? table[rows.other_of(row)] : rows.other_of(row);
+                const Rank b = table[rows.offset_of(row)];
                 room[kept] = std::max(join(a, b), join(b, a));
                 kept += static_cast<size_t>(a != b);
             }
             writer.filled(kept);
             loops_ += taken - kept;
-            rows = rows.subspan(taken);
+            left -= taken;
         }
     }
 
@@ -203,9 +217,7 @@ private:
     size_t bytes_;
     unsigned range_bits_;
     size_t ranges_;
-    uint32_t mask_;
     size_t range_size_;
-    size_t batch_bytes_;
     Buckets::Reading reading_;
     size_t writer_bytes_ = 0;
     size_t working_bytes_ = 0;  // For counting degrees, and then for sorting.

@@ -50,6 +50,9 @@ Page Pages::allocate(Access access) {
     const bool on_disk = in_pool(number) == nullptr;
     const bool direct =
         on_disk && has_outgrown_cache() && access != Access::kBytes && files_.allow_direct();
+    // Writing part of a block would make the system first read what the page last held.
+    if (access == Access::kBytes && pages_[number].has_space[0] && has_outgrown_cache())
+        files_.forget({number * page_bytes_, false}, page_bytes_);
     if (on_disk) claim_space(number, direct);
     pages_[number].is_used = true;
     ++in_use_;

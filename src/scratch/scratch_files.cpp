@@ -159,11 +159,19 @@ void ScratchFiles::close(Team& team) noexcept {
     });
 }
 
-void ScratchFiles::discard(DiskPlace place, size_t bytes) const noexcept {
+void ScratchFiles::change_space(DiskPlace place, size_t bytes, int mode) const noexcept {
     for_each_stripe(place, bytes, [&](size_t file, uint64_t at, size_t /*done*/, size_t length) {
-        fallocate(files_[file].descriptor(), FALLOC_FL_PUNCH_HOLE | FALLOC_FL_KEEP_SIZE,
-                  static_cast<off_t>(at), static_cast<off_t>(length));
+        fallocate(files_[file].descriptor(), mode | FALLOC_FL_KEEP_SIZE, static_cast<off_t>(at),
+                  static_cast<off_t>(length));
     });
+}
+
+void ScratchFiles::forget(DiskPlace place, size_t bytes) const noexcept {
+    change_space(place, bytes, FALLOC_FL_ZERO_RANGE);
+}
+
+void ScratchFiles::discard(DiskPlace place, size_t bytes) const noexcept {
+    change_space(place, bytes, FALLOC_FL_PUNCH_HOLE);
 }
 
 }  // namespace trilith

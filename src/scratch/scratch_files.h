@@ -35,6 +35,8 @@ public:
     void read_ahead(DiskPlace place, size_t bytes) const;
     /// Starts writing to the disk what the page cache has not written yet.
     void write_behind() const;
+    /// Forgets the bytes and keeps their space, where that can be done.
+    void forget(DiskPlace place, size_t bytes) const noexcept;
     /// Gives the space back to the file system, where that can be done.
     void discard(DiskPlace place, size_t bytes) const noexcept;
 
@@ -45,6 +47,7 @@ public:
 private:
     template <class Visit>
     void for_each_stripe(DiskPlace place, size_t bytes, const Visit& visit) const;
+    void change_space(DiskPlace place, size_t bytes, int mode) const noexcept;
 
     Monitor& monitor_;
     size_t directories_;
