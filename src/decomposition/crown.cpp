@@ -49,7 +49,7 @@ public:
             edge = std::max(join(a, b), join(b, a));
         }
         sort_watchfully(edges, pages.monitor());
-        OrientedGraphWriter quotients(pages);
+        OrientedGraphWriter quotients(pages, edges.size());
         const SortedSink<uint64_t> sink = quotients.sink(1);
         sink.take(0, edges);
         sink.follow(0, edges);

@@ -176,7 +176,7 @@ private:
                 }
             });
         if (wrong) return std::nullopt;
-        OrientedGraphWriter writer(workspace_.pages());
+        OrientedGraphWriter writer(workspace_.pages(), graph_.edges());
         sorter.drain(writer.sink(threads_));
         return writer.finish(classes.count);
     }

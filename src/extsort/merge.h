@@ -38,7 +38,7 @@ private:
         Supply*& prefetcher() { return supply; }
         void make_inf() { buffer = Run(); }
         value_type current() const { return buffer.current(); }
-        void operator++() { buffer.advance(); }
+        [[gnu::always_inline]] void operator++() { buffer.advance(); }
     };
     struct Before {
         bool operator()(const Cursor& a, const Cursor& b) const { return a.buffer < b.buffer; }

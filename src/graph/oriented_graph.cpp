@@ -30,7 +30,7 @@ Position OrientedGraphWriter::place(std::span<const uint64_t> edges) {
     if (last >= lists_) open_length_ = edges.size() - count_before(last);
 
     const uint64_t first_list = std::exchange(lists_, last + 1);
-    offsets_->reserve((lists_ - first_list) * sizeof(uint64_t));
+    offsets_->reserve((lists_ - first_list) * offset_bytes_);
     const uint64_t first_edge = targets_->reserve(edges.size() * sizeof(Rank)) / sizeof(Rank);
     return {first_list, first_edge};
 }
@@ -40,10 +40,12 @@ void OrientedGraphWriter::write(std::span<const uint64_t> edges, Position from) 
     uint64_t first_list = from.vertex;
     std::array<Rank, kEdgesAtOnce> targets;
     std::array<uint16_t, kEdgesAtOnce> starts;
-    std::array<uint64_t, kEdgesAtOnce / 4> offsets;
+    // Each is stored as a whole word, whose high half the next may overwrite.
+    std::array<char, kEdgesAtOnce * sizeof(uint32_t) + sizeof(uint64_t)> offsets;
+    const size_t width = offset_bytes_;
     size_t held = 0;
     const auto flush_offsets = [&] {
-        offsets_->overwrite(first_list * sizeof(uint64_t), offsets.data(), held * sizeof(uint64_t));
+        offsets_->overwrite(first_list * width, offsets.data(), held * width);
         first_list += std::exchange(held, 0);
     };
     uint64_t list_start = first_edge;
@@ -63,8 +65,8 @@ void OrientedGraphWriter::write(std::span<const uint64_t> edges, Position from) 
             longest = std::max(longest, first_edge + start - list_start);
             list_start = first_edge + start;
             while (first_list + held <= high_half(some[start])) {
-                offsets[held++] = list_start;
-                if (held == offsets.size()) flush_offsets();
+                store(&offsets[held++ * width], list_start);
+                if (held * width == kEdgesAtOnce * sizeof(uint32_t)) flush_offsets();
             }
         }
         targets_->overwrite(first_edge * sizeof(Rank), targets.data(), some.size() * sizeof(Rank));
@@ -76,11 +78,18 @@ void OrientedGraphWriter::write(std::span<const uint64_t> edges, Position from) 
 
 OrientedGraph OrientedGraphWriter::finish(uint64_t vertices) {
     raise_to(longest_list_, open_length_);
-    const std::vector<uint64_t> ends(kColumnBlock, targets_->size() / sizeof(Rank));
-    for (; lists_ <= vertices; lists_ += ends.size()) {
-        offsets_->append(std::span(ends).first(std::min(ends.size(), vertices + 1 - lists_)));
-    }
-    return {Column<uint64_t>(offsets_), Column<Rank>(targets_), longest_list_, {}};
+    const uint64_t edges = targets_->size() / sizeof(Rank);
+    std::string ends;
+    while (ends.size() < kColumnBlock * offset_bytes_)
+        ends += bytes_of(edges).substr(0, offset_bytes_);
+    for (; lists_ <= vertices; lists_ += kColumnBlock)
+        offsets_->append(ends.data(),
+                         std::min(kColumnBlock, vertices + 1 - lists_) * offset_bytes_);
+    return {offset_bytes_ == sizeof(uint64_t) ? Column<uint64_t>(offsets_)
+                                              : widened(Column<uint32_t>(offsets_)),
+            Column<Rank>(targets_),
+            longest_list_,
+            {}};
 }
 
 }  // namespace trilith

@@ -47,8 +47,11 @@ struct OrientedGraph {
 
 class OrientedGraphWriter {
 public:
-    explicit OrientedGraphWriter(Pages& pages)
-        : offsets_(std::make_shared<Spool>(pages)), targets_(std::make_shared<Spool>(pages)) {}
+    /// It will be given no more than `most_edges`.
+    OrientedGraphWriter(Pages& pages, uint64_t most_edges)
+        : offset_bytes_(most_edges > UINT32_MAX ? sizeof(uint64_t) : sizeof(uint32_t)),
+          offsets_(std::make_shared<Spool>(pages)),
+          targets_(std::make_shared<Spool>(pages)) {}
 
     /// Takes edges as join(cone, target), ascending.
     SortedSink<uint64_t> sink(unsigned threads);
@@ -58,6 +61,7 @@ private:
     Position place(std::span<const uint64_t> edges);
     void write(std::span<const uint64_t> edges, Position from);
 
+    size_t offset_bytes_;
     std::shared_ptr<Spool> offsets_;
     std::shared_ptr<Spool> targets_;
     uint64_t lists_ = 0;      // How many lists have been begun.

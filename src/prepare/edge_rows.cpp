@@ -57,7 +57,7 @@ void EdgeRows::begin_dealing(uint32_t greatest) {
     const bool still_grow = size_at_last_doubling_ > size_ / 8;
     const unsigned bits = still_grow ? most_range_bits(ordinals, bytes)
                                      : best_range_bits(ordinals, bytes, workspace_);
-    const size_t wanted = 2 * divide_up(ordinals, uint64_t{1} << bits);
+    const size_t wanted = (still_grow ? 2 : 1) * divide_up(ordinals, uint64_t{1} << bits);
     const size_t ranges =
         std::min({std::max(wanted, kLeastSpareBuckets), (size_t{UINT32_MAX} >> bits) + 1,
                   Buckets::count_for(writer_bytes_, sizeof(Pair))});

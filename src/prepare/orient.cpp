@@ -63,7 +63,7 @@ public:
         numbered_.rows.reset();
 
         monitor.begin("merge", row_count_ - loops_);
-        OrientedGraphWriter writer(workspace_.pages());
+        OrientedGraphWriter writer(workspace_.pages(), row_count_);
         SortedSink<uint64_t> sink = writer.sink(threads_);
         sink.prepare = [&](unsigned /*thread*/, auto edges) { monitor.advance(edges.size()); };
         sorter.drain(sink);
