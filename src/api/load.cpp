@@ -46,7 +46,7 @@ void check_name(Name name) {
 
 Id HeldGraph::greatest_id() const {
     if (!unordered) return graph.ids.greatest;
-    return unordered->ids ? unordered->ids->greatest : unordered->rank_of_ordinal.size() - 1;
+    return unordered->ids ? unordered->ids->greatest : unordered->degrees.size() - 1;
 }
 
 const PreparedGraph& HeldGraph::with_ids(Workspace& workspace) {

@@ -1,50 +1,89 @@
 // Puts the ids in the order of their ranks.
+#include <numeric>
+
 #include "prepare/orient.h"
-#include "prepare/rank_order.h"
 #include "scratch/scatter.h"
 
 namespace trilith {
 namespace {
 
-constexpr size_t kOrdinalsPerTask = 16 * kColumnBlock;
-
-// Calls `take(thread, rank, ids, ordinal)` for every vertex.
-template <class Take>
-void for_each_vertex(const UnorderedIds& unordered, Workspace& workspace, const Take& take) {
-    for_each_piece(workspace.threads(), unordered.rank_of_ordinal.size(), kOrdinalsPerTask,
-                   [&](unsigned thread, uint64_t first, size_t count) {
-                       ColumnReader<Rank> ranks(unordered.rank_of_ordinal);
-                       IdReader ids(unordered.ids.value_or(Ids{}));
-                       for (uint64_t ordinal = first; ordinal < first + count;) {
-                           for (const Rank rank : ranks.from(ordinal)) {
-                               if (rank != kNoRank) take(thread, rank, ids, ordinal);
-                               ++ordinal;
-                           }
-                       }
-                       workspace.monitor().advance(count);
-                   });
+// The pieces of all threads take `bytes`, with `own_bytes` of the caller's for each ordinal.
+size_t piece_size_for(size_t bytes, size_t own_bytes, Workspace& workspace) {
+    constexpr size_t kMostOrdinals = 256 * kColumnBlock;
+    const size_t size = std::min(
+        bytes / (DegreePiece::kBytesPerOrdinal + own_bytes) / workspace.threads(), kMostOrdinals);
+    return std::bit_floor(std::max<size_t>(size, 1));
 }
 
+// The ids of a piece that share a common degree lie side by side in the result, and are written
+// straight there. Only the others are scattered.
 template <class Number>
 Column<Number> order_numbers(const UnorderedIds& unordered, uint64_t vertices,
                              Workspace& workspace) {
+    constexpr uint32_t kCommonDegrees = DegreePiece::kCommonDegrees;
     const size_t bytes = workspace.memory();
-    Scatter<Number> by_rank(workspace, vertices, bytes, bytes);
-    for_each_vertex(unordered, workspace,
-                    [&](unsigned thread, Rank rank, IdReader& ids, uint64_t ordinal) {
-                        by_rank.set(thread, rank,
-                                    narrow<Number>(unordered.ids ? ids.number(ordinal) : ordinal));
-                    });
-    return by_rank.finish();
+    RankOrder order = unordered.order;
+    Scatter<Number> rare(workspace, order.rare_ranks(), bytes / 2, bytes / 2);
+    const auto by_rank = std::make_shared<Spool>(workspace.pages());
+    by_rank->reserve(vertices * sizeof(Number));
+    const size_t piece_size = piece_size_for(bytes / 2, sizeof(Number), workspace);
+    const auto buffers = one_per_thread<Buffer<Number>>(
+        workspace.threads(), std::min(piece_size, unordered.degrees.size()));
+
+    order.rank_column(
+        unordered.degrees, piece_size, [&](unsigned thread, const DegreePiece& piece) {
+            IdReader ids(unordered.ids.value_or(Ids{}));
+            Number* grouped = buffers[thread].data();
+            std::array<uint32_t, kCommonDegrees> ends{};
+            std::exclusive_scan(piece.counts.begin(), piece.counts.end(), ends.begin(), 0U);
+            auto next_rare = piece.rare.begin();
+            uint64_t ordinal = piece.first_ordinal;
+            for (const uint32_t degree : piece.degrees) {
+                const auto id = narrow<Number>(unordered.ids ? ids.number(ordinal) : ordinal);
+                if (degree < kCommonDegrees) {
+                    grouped[ends[degree]++] = id;
+                } else {
+                    rare.set(thread, next_rare++->rank, id);
+                }
+                ++ordinal;
+            }
+            for (uint32_t degree = 1; degree < kCommonDegrees; ++degree) {
+                by_rank->overwrite(piece.first_ranks[degree] * sizeof(Number),
+                                   grouped + ends[degree - 1],
+                                   piece.counts[degree] * sizeof(Number));
+            }
+            workspace.monitor().advance(piece.degrees.size());
+        });
+
+    const Column<Number> first_ids = rare.finish();
+    for_each_piece(workspace.threads(), first_ids.size(), piece_size,
+                   [&](unsigned thread, uint64_t first, size_t count) {
+                       first_ids.read(first, buffers[thread].first(count));
+                       by_rank->overwrite(first * sizeof(Number), buffers[thread].data(),
+                                          count * sizeof(Number));
+                   });
+    return Column<Number>(by_rank);
 }
 
-Ids order_names(const UnorderedIds& unordered, Workspace& workspace) {
+Ids order_names(const UnorderedIds& unordered, const Ids& names, Workspace& workspace) {
     const size_t bytes = workspace.memory();
-    StringSorter sorter(workspace, bytes, workspace.threads());
-    for_each_vertex(
-        unordered, workspace, [&](unsigned thread, Rank rank, IdReader& ids, uint64_t ordinal) {
-            sorter.writer(thread).add(bytes_of(__builtin_bswap32(rank)), ids.name(ordinal));
-        });
+    const auto [piece_bytes, sort_bytes] =
+        divide(bytes, Need{1, 0, workspace.threads() * kMiB}, Need{15});
+    StringSorter sorter(workspace, sort_bytes, workspace.threads());
+    RankOrder(unordered.order)
+        .rank_column(unordered.degrees, piece_size_for(piece_bytes, 0, workspace),
+                     [&](unsigned thread, const DegreePiece& piece) {
+                         piece.replace_degrees_by_ranks();
+                         IdReader ids(names);
+                         uint64_t ordinal = piece.first_ordinal;
+                         for (const Rank rank : piece.degrees) {
+                             if (rank != kNoRank)
+                                 sorter.writer(thread).add(bytes_of(__builtin_bswap32(rank)),
+                                                           ids.name(ordinal));
+                             ++ordinal;
+                         }
+                         workspace.monitor().advance(piece.degrees.size());
+                     });
     IdsWriter ordered(workspace.pages(), true, workspace.threads());
     sorter.drain(bytes, {[&](unsigned thread, std::span<const StringRecord> records) {
                              for (const StringRecord record : records)
@@ -58,9 +97,10 @@ Ids order_names(const UnorderedIds& unordered, Workspace& workspace) {
 }  // namespace
 
 Ids order_ids(const UnorderedIds& unordered, uint64_t vertices, Workspace& workspace) {
-    const uint64_t ordinals = unordered.rank_of_ordinal.size();
+    const uint64_t ordinals = unordered.degrees.size();
     workspace.monitor().begin("ids", ordinals, "ids");
-    if (unordered.ids && unordered.ids->are_names) return order_names(unordered, workspace);
+    if (unordered.ids && unordered.ids->are_names)
+        return order_names(unordered, *unordered.ids, workspace);
     const Id greatest = unordered.ids ? unordered.ids->greatest : ordinals - 1;
     return {false,
             greatest,

@@ -4,7 +4,6 @@
 
 #include "extsort/key_sorter.h"
 #include "prepare/degree_counter.h"
-#include "prepare/rank_order.h"
 
 namespace trilith {
 namespace {
@@ -50,14 +49,15 @@ public:
         monitor.begin("rank", row_count_);
         EdgeRows::ByRange& rows = numbered_.rows->by_range(numbered_.ordinals, bytes_);
         table_ = Buffer<uint32_t>(range_size_);
-        const auto ranks = std::make_shared<Spool>(workspace_.pages());
-        ranks->reserve(numbered_.ordinals * sizeof(Rank));
-        count_degrees(rows, *ranks);
+        const auto degrees = std::make_shared<Spool>(workspace_.pages());
+        degrees->reserve(numbered_.ordinals * sizeof(Rank));
+        count_degrees(rows, *degrees);
         const uint64_t vertices = order_.close();
+        UnorderedIds ids{Column<uint32_t>(degrees), order_, numbered_.ids};
 
         monitor.begin("sort", row_count_);
         KeySorter<uint64_t> sorter(workspace_, working_bytes_, row_count_);
-        give_ranks(rows, *ranks, sorter);
+        give_ranks(rows, *degrees, sorter);
         table_ = {};
         reading_.memory.clear();
         numbered_.rows.reset();
@@ -72,7 +72,7 @@ public:
         const uint64_t edges = graph.lists.edges();
         graph.totals = {vertices, edges, loops_ - numbered_.declarations,
                         row_count_ - loops_ - edges};
-        return {graph, {Column<Rank>(ranks), numbered_.ids}};
+        return {graph, std::move(ids)};
     }
 
 private:
@@ -112,7 +112,7 @@ private:
         });
     }
 
-    // With several ranges, it leaves the degrees in `degrees`; with one, in the table.
+    // With one range, the degrees also stay in the table.
     void count_degrees(EdgeRows::ByRange& dealt, Spool& degrees) {
         Sent larger_ends(*this, 1);
         DegreeCounter counter(table_, range_bits_, threads_, working_bytes_, row_count_ / ranges_);
@@ -131,9 +131,8 @@ private:
                 });
             counter.finish_range();
             order_.count(table_of(range));
-            if (ranges_ == 1) return;
             move_table(Direction::kWrite, range, degrees);
-            counter.clear();
+            if (ranges_ > 1) counter.clear();
         }
     }
 
@@ -145,7 +144,6 @@ private:
             ends.add(writer, rows.other_of(&some[at]), 0);
     }
 
-    // It leaves the ranks in the place of the degrees.
     void give_ranks(EdgeRows::ByRange& dealt, Spool& degrees, KeySorter<uint64_t>& sorter) {
         Sent half_ranked(*this, numbered_.ordinals);
         for (size_t range = 0; range < ranges_; ++range) {
@@ -153,7 +151,6 @@ private:
             degrees.read_ahead((range + 1) * range_size_ * sizeof(Rank),
                                range_size_ * sizeof(Rank));
             order_.replace(table_of(range));
-            move_table(Direction::kWrite, range, degrees);
             dealt.buckets.for_each<char>(
                 range, reading(Afterwards::kFree), [&](unsigned thread, auto some) {
                     ranges_ == 1 ? rank_into<true>(some, dealt.rows, sorter.writer(thread))

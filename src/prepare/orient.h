@@ -6,12 +6,14 @@
 
 #include "graph/prepared_graph.h"
 #include "prepare/collector.h"
+#include "prepare/rank_order.h"
 
 namespace trilith {
 
 /// The ids before they are put in rank order, which counting does not need.
 struct UnorderedIds {
-    Column<Rank> rank_of_ordinal;
+    Column<uint32_t> degrees;  ///< By ordinal.
+    RankOrder order;           ///< It has given out no rank.
     std::optional<Ids> ids;
 };
 

@@ -1,19 +1,20 @@
 #include "prepare/rank_order.h"
 
 namespace trilith {
-namespace {
 
-constexpr size_t kPieceDegrees = 16 * kKiB;
-// Degrees below this are counted for a whole piece at once, and the others one by one.
-constexpr uint32_t kCommonDegrees = 256;
+void DegreePiece::replace_degrees_by_ranks() const {
+    auto next = first_ranks;
+    for (uint32_t& degree : degrees) {
+        if (degree >= kCommonDegrees) continue;
+        const Rank rank = next[degree]++;
+        degree = degree == 0 ? kNoRank : rank;
+    }
+    for (const auto [position, rank] : rare) degrees[position] = rank;
+}
 
-struct alignas(kCacheLine) Piece {
-    std::span<uint32_t> degrees;
-    std::array<uint32_t, kCommonDegrees> common;  // Their counts, and then their next ranks.
-    std::vector<std::array<uint32_t, 2>> rare;    // Their positions and degrees, and then ranks.
-};
-
-}  // namespace
+void RankOrder::count(std::span<uint32_t> degrees) {
+    walk(degrees, [](unsigned /*thread*/, const DegreePiece& /*piece*/) {});
+}
 
 uint64_t RankOrder::close() {
     uint32_t ranks = 0;
@@ -23,43 +24,63 @@ uint64_t RankOrder::close() {
     return ranks;
 }
 
-void RankOrder::walk(std::span<uint32_t> degrees, bool replaces) {
-    const Threads threads = threads_.at_most(degrees.size() / kPieceDegrees);
-    std::vector<Piece> pieces(threads);
-    const auto take = [&](unsigned thread) {
-        pieces[thread].degrees = degrees.first(std::min(kPieceDegrees, degrees.size()));
-        degrees = degrees.subspan(pieces[thread].degrees.size());
-        return !pieces[thread].degrees.empty();
+void RankOrder::replace(std::span<uint32_t> degrees) {
+    walk(degrees,
+         [](unsigned /*thread*/, const DegreePiece& piece) { piece.replace_degrees_by_ranks(); });
+}
+
+void RankOrder::rank_column(const Column<uint32_t>& degrees, size_t piece_size,
+                            const TakePiece& take) {
+    const auto buffers =
+        one_per_thread<Buffer<uint32_t>>(threads_, std::min(piece_size, degrees.size()));
+    const auto read = [&](unsigned thread, uint64_t first, size_t size) {
+        degrees.read_ahead(first + threads_ * piece_size, piece_size);
+        degrees.read(first, buffers[thread].first(size));
+        return buffers[thread].first(size);
+    };
+    walk(degrees.size(), piece_size, read, take);
+}
+
+void RankOrder::walk(std::span<uint32_t> degrees, const TakePiece& take) {
+    constexpr size_t kPieceDegrees = 16 * kKiB;
+    const auto part = [&](unsigned /*thread*/, uint64_t first, size_t size) {
+        return degrees.subspan(first, size);
+    };
+    walk(degrees.size(), kPieceDegrees, part, take);
+}
+
+void RankOrder::walk(uint64_t count, size_t piece_size, const DegreesAt& degrees_at,
+                     const TakePiece& take) {
+    const Threads threads = threads_.at_most(count / piece_size);
+    std::vector<DegreePiece> pieces(threads);
+    uint64_t next = 0;
+    const auto begin = [&](unsigned thread) {
+        pieces[thread].first_ordinal = std::exchange(next, next + piece_size);
+        return pieces[thread].first_ordinal < count;
     };
     const auto tally = [&](unsigned thread) {
-        Piece& piece = pieces[thread];
-        piece.common = {};
+        DegreePiece& piece = pieces[thread];
+        piece.degrees = degrees_at(thread, piece.first_ordinal,
+                                   std::min(piece_size, count - piece.first_ordinal));
+        piece.counts = {};
         piece.rare.clear();
         for (const uint32_t& degree : piece.degrees) {
-            if (degree < kCommonDegrees) {
-                ++piece.common[degree];
+            if (degree < DegreePiece::kCommonDegrees) {
+                ++piece.counts[degree];
             } else {
-                piece.rare.push_back({narrow(&degree - piece.degrees.data()), degree});
+                piece.rare.push_back({narrow(&degree - piece.degrees.data()), kNoRank});
             }
         }
     };
-    const auto give = [&](unsigned thread) {
-        Piece& piece = pieces[thread];
-        for (uint32_t degree = 0; degree < kCommonDegrees; ++degree)
-            small_[degree] += std::exchange(piece.common[degree], small_[degree]);
-        for (auto& [position, degree] : piece.rare) degree = next_of(degree)++;
+    const auto give_ranks = [&](unsigned thread) {
+        DegreePiece& piece = pieces[thread];
+        for (uint32_t degree = 0; degree < DegreePiece::kCommonDegrees; ++degree)
+            piece.first_ranks[degree] =
+                std::exchange(small_[degree], small_[degree] + piece.counts[degree]);
+        for (auto& [position, rank] : piece.rare) rank = next_of(piece.degrees[position])++;
     };
-    const auto write_ranks = [&](unsigned thread) {
-        if (!replaces) return;
-        Piece& piece = pieces[thread];
-        for (uint32_t& degree : piece.degrees) {
-            if (degree >= kCommonDegrees) continue;
-            const Rank rank = piece.common[degree]++;
-            degree = degree == 0 ? kNoRank : rank;
-        }
-        for (const auto [position, rank] : piece.rare) piece.degrees[position] = rank;
-    };
-    run_ordered(threads, {take, tally, give, write_ranks});
+    run_ordered(threads,
+                {begin, tally, give_ranks, [&](unsigned thread) { take(thread, pieces[thread]); }});
 }
 
 }  // namespace trilith

@@ -7,25 +7,55 @@
 #include <vector>
 
 #include "base/parallel.h"
+#include "scratch/column.h"
 
 namespace trilith {
 
 /// The rank of an ordinal that no edge mentions.
 inline constexpr Rank kNoRank = UINT32_MAX;
 
+/// The degrees of consecutive ordinals. Those that share a degree get consecutive ranks.
+struct alignas(kCacheLine) DegreePiece {
+    /// Degrees below this are ranked for the whole piece at once, and the others one by one.
+    static constexpr uint32_t kCommonDegrees = 256;
+    struct Rare {
+        uint32_t position;
+        Rank rank;
+    };
+    /// The most that a piece read from a column takes, with room for a vector's growth.
+    static constexpr size_t kBytesPerOrdinal = sizeof(uint32_t) + 3 * sizeof(Rare);
+
+    uint64_t first_ordinal;
+    std::span<uint32_t> degrees;
+    std::array<uint32_t, kCommonDegrees> counts;
+    std::array<Rank, kCommonDegrees> first_ranks;
+    std::vector<Rare> rare;
+
+    void replace_degrees_by_ranks() const;
+};
+
 class RankOrder {
 public:
     explicit RankOrder(Threads threads) : threads_(threads) {}
 
     /// First it must see every degree.
-    void count(std::span<uint32_t> degrees) { walk(degrees, false); }
+    void count(std::span<uint32_t> degrees);
     /// Then it tells how many of them are not zero.
     uint64_t close();
-    /// Then it replaces them by ranks, given in the order of their ordinals.
-    void replace(std::span<uint32_t> degrees) { walk(degrees, true); }
+    /// Until ranks are given out: how many have a rare degree. They are the first ranks.
+    uint64_t rare_ranks() const { return small_[DegreePiece::kCommonDegrees - 1]; }
+
+    // Then it gives out the ranks, to degrees that come in the order of their ordinals.
+    void replace(std::span<uint32_t> degrees);
+    using TakePiece = std::function<void(unsigned thread, const DegreePiece& piece)>;
+    void rank_column(const Column<uint32_t>& degrees, size_t piece_size, const TakePiece& take);
 
 private:
-    void walk(std::span<uint32_t> degrees, bool replaces);
+    /// `degrees_at(thread, first, size)` gives those of one piece.
+    using DegreesAt = std::function<std::span<uint32_t>(unsigned, uint64_t, size_t)>;
+    void walk(uint64_t count, size_t piece_size, const DegreesAt& degrees_at,
+              const TakePiece& take);
+    void walk(std::span<uint32_t> degrees, const TakePiece& take);
     uint32_t& next_of(uint32_t degree) {
         return degree < small_.size() ? small_[degree] : large_[degree];
     }
