@@ -4,6 +4,7 @@
 
 #include "extsort/key_sorter.h"
 #include "prepare/degree_counter.h"
+#include "prepare/edge_bins.h"
 
 namespace trilith {
 namespace {
@@ -52,21 +53,22 @@ public:
         const auto degrees = std::make_shared<Spool>(workspace_.pages());
         degrees->reserve(numbered_.ordinals * sizeof(Rank));
         count_degrees(rows, *degrees);
-        const uint64_t vertices = order_.close();
+        order_.close();
+        const uint64_t vertices = order_.ranks();
         UnorderedIds ids{Column<uint32_t>(degrees), order_, numbered_.ids};
 
         monitor.begin("sort", row_count_);
-        KeySorter<uint64_t> sorter(workspace_, working_bytes_, row_count_);
-        give_ranks(rows, *degrees, sorter);
-        table_ = {};
-        reading_.memory.clear();
-        numbered_.rows.reset();
-
-        monitor.begin("merge", row_count_ - loops_);
         OrientedGraphWriter writer(workspace_.pages(), row_count_);
-        SortedSink<uint64_t> sink = writer.sink(threads_);
-        sink.prepare = [&](unsigned /*thread*/, auto edges) { monitor.advance(edges.size()); };
-        sorter.drain(sink);
+        if (auto plan =
+                EdgeBins::plan(order_, row_count_, ranges_ == 1 ? working_bytes_ : 0, workspace_)) {
+            EdgeBins bins(std::move(*plan), threads_);
+            rank_in_one_range(rows, bins);
+            write_lists(bins, writer);
+        } else {
+            KeySorter<uint64_t> sorter(workspace_, working_bytes_, row_count_);
+            ranges_ == 1 ? rank_in_one_range(rows, sorter) : rank_in_ranges(rows, *degrees, sorter);
+            write_lists(sorter, writer);
+        }
         PreparedGraph graph;
         graph.lists = writer.finish(vertices);
         const uint64_t edges = graph.lists.edges();
@@ -144,27 +146,46 @@ private:
             ends.add(writer, rows.other_of(&some[at]), 0);
     }
 
-    void give_ranks(EdgeRows::ByRange& dealt, Spool& degrees, KeySorter<uint64_t>& sorter) {
+    template <class Sorter>
+    void rank_in_one_range(EdgeRows::ByRange& dealt, Sorter& sorter) {
+        order_.replace(table_of(0));
+        dealt.buckets.for_each<char>(0, reading(Afterwards::kFree),
+                                     [&](unsigned thread, auto some) {
+                                         rank_into<true>(some, dealt.rows, sorter.writer(thread));
+                                     });
+    }
+
+    void rank_in_ranges(EdgeRows::ByRange& dealt, Spool& degrees, KeySorter<uint64_t>& sorter) {
         Sent half_ranked(*this, numbered_.ordinals);
         for (size_t range = 0; range < ranges_; ++range) {
-            if (ranges_ > 1) move_table(Direction::kRead, range, degrees);
+            move_table(Direction::kRead, range, degrees);
             degrees.read_ahead((range + 1) * range_size_ * sizeof(Rank),
                                range_size_ * sizeof(Rank));
             order_.replace(table_of(range));
             dealt.buckets.for_each<char>(
                 range, reading(Afterwards::kFree), [&](unsigned thread, auto some) {
-                    ranges_ == 1 ? rank_into<true>(some, dealt.rows, sorter.writer(thread))
-                                 : rank_smaller_ends(some, dealt.rows, half_ranked, thread);
+                    rank_smaller_ends(some, dealt.rows, half_ranked, thread);
                 });
             half_ranked.close(range);
-            if (ranges_ > 1)
-                sorter.make_room_together(half_ranked.buckets.bytes_of(range) /
-                                          half_ranked.rows.row_bytes());
+            sorter.make_room_together(half_ranked.buckets.bytes_of(range) /
+                                      half_ranked.rows.row_bytes());
             half_ranked.buckets.for_each<char>(
                 range, reading(Afterwards::kFree), [&](unsigned thread, auto some) {
                     rank_into<false>(some, half_ranked.rows, sorter.writer(thread));
                 });
         }
+    }
+
+    template <class Sorter>
+    void write_lists(Sorter& sorter, OrientedGraphWriter& writer) {
+        table_ = {};
+        reading_.memory.clear();
+        numbered_.rows.reset();
+        Monitor& monitor = workspace_.monitor();
+        monitor.begin("merge", row_count_ - loops_);
+        SortedSink<uint64_t> sink = writer.sink(threads_);
+        sink.prepare = [&](unsigned /*thread*/, auto edges) { monitor.advance(edges.size()); };
+        sorter.drain(sink);
     }
 
     void rank_smaller_ends(std::span<const char> some, const DealtRows rows, Sent& sent,
@@ -179,15 +200,15 @@ private:
         }
     }
 
-    template <bool kRankBothEnds>
-    void rank_into(std::span<const char> some, const DealtRows given,
-                   KeySorter<uint64_t>::Writer& writer) {
+    template <bool kRankBothEnds, class Writer>
+    void rank_into(std::span<const char> some, const DealtRows given, Writer& writer) {
         // With one range, the form of a row is known to the compiler.
         const DealtRows rows = kRankBothEnds ? DealtRows(DealtRows::kAllOrdinalBits, 0) : given;
         const uint32_t* table = table_.data();
         const char* row = some.data();
         size_t left = some.size() / rows.row_bytes();
         workspace_.monitor().advance(left);
+        uint64_t loops = 0;
         while (left > 0) {
             const auto room = writer.room();
             const size_t taken = std::min(room.size(), left);
@@ -202,9 +223,10 @@ private:
                 kept += static_cast<size_t>(a != b);
             }
             writer.filled(kept);
-            loops_ += taken - kept;
+            loops += taken - kept;
             left -= taken;
         }
+        loops_ += loops;
     }
 
     NumberedRows& numbered_;

@@ -16,12 +16,22 @@ void RankOrder::count(std::span<uint32_t> degrees) {
     walk(degrees, [](unsigned /*thread*/, const DegreePiece& /*piece*/) {});
 }
 
-uint64_t RankOrder::close() {
+void RankOrder::close() {
     uint32_t ranks = 0;
     for (auto& [degree, next] : large_) ranks += std::exchange(next, ranks);
     for (size_t degree = small_.size() - 1; degree > 0; --degree)
         ranks += std::exchange(small_[degree], ranks);
-    return ranks;
+    small_[0] = ranks;
+}
+
+uint32_t RankOrder::degree_of(Rank rank) const {
+    const auto has_begun = [&](Rank first) { return first <= rank; };
+    if (has_begun(small_.back()))
+        return narrow(first_failing(1, small_.size(),
+                                    [&](size_t degree) { return !has_begun(small_[degree]); }));
+    return std::prev(std::ranges::find_if_not(large_, has_begun,
+                                              [](const auto& large) { return large.second; }))
+        ->first;
 }
 
 void RankOrder::replace(std::span<uint32_t> degrees) {

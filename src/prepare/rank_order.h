@@ -40,10 +40,13 @@ public:
 
     /// First it must see every degree.
     void count(std::span<uint32_t> degrees);
-    /// Then it tells how many of them are not zero.
-    uint64_t close();
-    /// Until ranks are given out: how many have a rare degree. They are the first ranks.
-    uint64_t rare_ranks() const { return small_[DegreePiece::kCommonDegrees - 1]; }
+    void close();
+
+    // These three hold from `close` until ranks are given out.
+    Rank ranks() const { return small_[0]; }
+    /// How many have a rare degree. They are the first ranks.
+    Rank rare_ranks() const { return small_[DegreePiece::kCommonDegrees - 1]; }
+    uint32_t degree_of(Rank rank) const;
 
     // Then it gives out the ranks, to degrees that come in the order of their ordinals.
     void replace(std::span<uint32_t> degrees);
