@@ -130,6 +130,8 @@ std::optional<uint64_t> Buckets::read(size_t bucket, const Reading& reading, con
         if (failed || (reading.pauses && next > first && reading.pauses())) return;
         batch.offset = next++ * step;
         if (batch.offset >= size) return;
+        batch.bytes = spool.in_place(batch.offset, std::min(step, size - batch.offset));
+        if (!batch.bytes.empty()) return;
         if (batch.buffer.size() < std::min(step, size)) {
             batch.buffer = {};
             batch.buffer = BlockBuffer(step);
@@ -145,9 +147,9 @@ std::optional<uint64_t> Buckets::read(size_t bucket, const Reading& reading, con
             Fetched& batch = held[current];
             if (fetches_early) fetch(held[current ^= 1]);
             batch.transfer.wait();
+            take(thread, batch.bytes);
             if (reading.afterwards == Afterwards::kFree)
                 spool.release(batch.offset, batch.bytes.size());
-            take(thread, batch.bytes);
             if (!fetches_early) fetch(batch);
         }
     };

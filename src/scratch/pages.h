@@ -43,6 +43,8 @@ public:
     /// Without a `transfer`, it returns when the bytes are moved.
     void move(Direction direction, Page page, size_t offset, std::span<char> bytes,
               Transfer* transfer);
+    /// The memory of a page; null for one on the disk.
+    char* in_pool(size_t page) const;
     void read_ahead(Page page, size_t offset, size_t bytes) const;
     /// Whether what is stored, or expected, is more than the page cache can hold.
     bool has_outgrown_cache() const {
@@ -73,7 +75,6 @@ private:
         bool is_on_disk() const { return has_space[0] || has_space[1]; }
     };
     void claim_space(size_t number, bool direct);
-    char* in_pool(size_t page) const;
     void return_to_system(char* memory);
 
     size_t page_bytes_;

@@ -87,6 +87,14 @@ void Spool::start(Direction direction, uint64_t offset, std::span<char> bytes,
     move(direction, offset, bytes, &transfer);
 }
 
+std::span<char> Spool::in_place(uint64_t offset, size_t bytes) const {
+    const size_t within = offset % pages_.page_bytes();
+    if (within + bytes + kBufferSlack > pages_.page_bytes()) return {};
+    const std::lock_guard lock(mutex_);
+    char* page = pages_.in_pool(entries_.at(offset / pages_.page_bytes()).page.number);
+    return page == nullptr ? std::span<char>() : std::span(page + within, bytes);
+}
+
 bool Spool::bypasses_cache() const {
     const std::lock_guard lock(mutex_);
     return bypasses_cache_;

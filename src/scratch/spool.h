@@ -32,6 +32,9 @@ public:
     /// Starts to move bytes, which are moved once `transfer` has been waited for.
     void start(Direction direction, uint64_t offset, std::span<char> bytes,
                Transfer& transfer) const;
+    /// Those bytes where they lie in memory, with a Buffer's slack after them. It is empty if they
+    /// would have to be read.
+    std::span<char> in_place(uint64_t offset, size_t bytes) const;
     /// Whether some transfers go to the disk itself, and so are worth starting early.
     bool bypasses_cache() const;
 
