@@ -31,15 +31,14 @@ void IdTable::load(const Ids& ids, uint64_t first, uint64_t end, char* room, Thr
 
 void IdTable::load_numbers(const Ids& ids, size_t count, Threads threads) {
     for_each_piece(threads, count, kIdsPerTask, [&](unsigned, uint64_t first, size_t size) {
-        for_each_number_run(ids, first_ + first, first_ + first + size,
-                            [&](uint64_t rank, std::span<const Id> numbers) {
-                                char* to = bytes_ + (rank - first_) * width_;
-                                if (width_ == sizeof(Id)) {
-                                    std::memcpy(to, numbers.data(), numbers.size_bytes());
-                                    return;
-                                }
-                                for (const Id number : numbers) to = store(to, narrow(number));
-                            });
+        const auto copy = [&](uint64_t rank, std::span<const Id> numbers) {
+            std::memcpy(bytes_ + (rank - first_) * width_, numbers.data(), numbers.size_bytes());
+        };
+        if (width_ == sizeof(Id))
+            return for_each_number_run(ids, first_ + first, first_ + first + size, copy);
+        if (!ids.numbers.read_differences(first_ + first, 0, narrow(ids.greatest),
+                                          {reinterpret_cast<uint32_t*>(bytes_) + first, size}))
+            fail_damaged("input", "an id is too large");
     });
 }
 

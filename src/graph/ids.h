@@ -55,10 +55,14 @@ public:
         const uint64_t* starts = reinterpret_cast<const uint64_t*>(bytes_) + slot;
         return {bytes_ + (starts[0] + text_shift_), starts[1] - starts[0]};
     }
-    /// For numeric ids that are 32 bits wide.
-    uint32_t narrow_id(uint64_t rank) const {
-        return trilith::load<uint32_t>(bytes_ + (rank - first_) * sizeof(uint32_t));
-    }
+    /// For numeric ids that are 32 bits wide. It is cheap to keep in a loop's registers.
+    struct Narrow {
+        const uint32_t* ids;
+        uint64_t first;
+        const uint32_t* address_of(uint64_t rank) const { return ids + (rank - first); }
+        uint32_t operator[](uint64_t rank) const { return *address_of(rank); }
+    };
+    Narrow narrow_ids() const { return {reinterpret_cast<const uint32_t*>(bytes_), first_}; }
     void prefetch(uint64_t rank) const {
         trilith::prefetch(bytes_ + (rank - first_) * (width_ != 0 ? width_ : 8));
     }

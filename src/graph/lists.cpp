@@ -11,26 +11,14 @@ Lists load_lists(const OrientedGraph& graph, Position from, Position to, std::sp
                  Threads threads) {
     const size_t lists = to.vertex - from.vertex;
     const size_t edges = to.edge - from.edge;
-    if (lists >= room.size() || edges >= room.size() - lists) fail_damaged(graph.source, "offsets");
+    if (edges > UINT32_MAX || lists >= room.size() || edges >= room.size() - lists)
+        fail_damaged(graph.source, "offsets");
     const auto targets = room.subspan(lists + 1, edges);
 
     for_each_piece(threads, lists + 1, kValuesPerTask, [&](unsigned, uint64_t first, size_t count) {
-        std::array<uint64_t, 4 * kColumnBlock> wide;
-        for (uint64_t at = first; at < first + count;) {
-            const uint64_t vertex = from.vertex + at;
-            const size_t some = std::min(wide.size() - vertex % kColumnBlock, first + count - at);
-            graph.offsets.read(vertex, std::span(wide).first(some));
-            // An offset outside the lists makes one of the two differences negative.
-            uint64_t outside = 0;
-            uint32_t* offsets = room.data() + at;
-            for (size_t i = 0; i < some; ++i) {
-                const uint64_t offset = wide[i] - from.edge;
-                outside |= offset | (edges - offset);
-                offsets[i] = low_half(offset);
-            }
-            if (high_half(outside) != 0) fail_damaged(graph.source, "offsets");
-            at += some;
-        }
+        if (!graph.offsets.read_differences(from.vertex + first, from.edge, narrow(edges),
+                                            room.subspan(first, count)))
+            fail_damaged(graph.source, "offsets");
     });
     for_each_piece(threads, edges, 2 * kValuesPerTask, [&](unsigned, uint64_t first, size_t count) {
         graph.targets.read(from.edge + first, targets.subspan(first, count));

@@ -74,23 +74,25 @@ public:
     uint64_t size() const override { return place_.values * sizeof(T); }
 
     void read(uint64_t offset, void* to, size_t bytes) const override {
-        const uint64_t first = offset / sizeof(T);
-        const uint64_t end = first + bytes / sizeof(T);
-        std::array<BlockEntry, kBlocksAtOnce> entries;
-        std::array<char, kBlocksAtOnce * kColumnBlock * sizeof(T)> packed;
-        const uint64_t end_block = divide_up(end, kColumnBlock);
-        for (uint64_t block = first / kColumnBlock; block < end_block; block += kBlocksAtOnce) {
-            const size_t blocks = std::min(kBlocksAtOnce, end_block - block);
-            read_blocks(block, std::span(entries).first(blocks), packed.data());
-            for (size_t i = 0; i < blocks; ++i) {
-                const uint64_t start = (block + i) * kColumnBlock;
-                const uint64_t from = std::max(first, start);
-                const char* stored = packed.data() + (entries[i].offset - entries[0].offset);
-                unpack(entries[i], stored + (from - start) * entries[i].width,
-                       {static_cast<T*>(to) + (from - first),
-                        std::min(end, start + kColumnBlock) - from});
-            }
-        }
+        const std::span values(static_cast<T*>(to), bytes / sizeof(T));
+        for_each_block(offset, values, unpack);
+    }
+
+    bool read_differences(uint64_t offset, uint64_t base, uint32_t most,
+                          std::span<uint32_t> to) const override {
+        bool are_inside = true;
+        for_each_block(offset, to,
+                       [&](const BlockEntry& entry, const char* stored, std::span<uint32_t> some) {
+                           const uint64_t shift = entry.base - base;
+                           if (entry.width == 0) {
+                               are_inside &= shift <= most;
+                               std::ranges::fill(some, low_half(shift));
+                           }
+                           with_width(entry.width, [&]<class Narrow>(Narrow /*zero*/) {
+                               are_inside &= shift_into<Narrow>(stored, shift, most, some);
+                           });
+                       });
+        return are_inside;
     }
 
     void read_ahead(uint64_t offset, uint64_t bytes) const override {
@@ -102,6 +104,27 @@ public:
 
 private:
     static constexpr size_t kBlocksAtOnce = std::min<size_t>(8, 32 / sizeof(T));
+
+    // Calls `take(entry, stored, part)` for the part of `to` that each block is to fill.
+    template <class Value, class Take>
+    void for_each_block(uint64_t offset, std::span<Value> to, const Take& take) const {
+        const uint64_t first = offset / sizeof(T);
+        const uint64_t end = first + to.size();
+        std::array<BlockEntry, kBlocksAtOnce> entries;
+        std::array<char, kBlocksAtOnce * kColumnBlock * sizeof(T)> packed;
+        const uint64_t end_block = divide_up(end, kColumnBlock);
+        for (uint64_t block = first / kColumnBlock; block < end_block; block += kBlocksAtOnce) {
+            const size_t blocks = std::min(kBlocksAtOnce, end_block - block);
+            read_blocks(block, std::span(entries).first(blocks), packed.data());
+            for (size_t i = 0; i < blocks; ++i) {
+                const uint64_t start = (block + i) * kColumnBlock;
+                const uint64_t from = std::max(first, start);
+                const char* stored = packed.data() + (entries[i].offset - entries[0].offset);
+                take(entries[i], stored + (from - start) * entries[i].width,
+                     to.subspan(from - first, std::min(end, start + kColumnBlock) - from));
+            }
+        }
+    }
 
     uint64_t entry_offset(uint64_t block) const {
         return place_.directory + block * sizeof(BlockEntry);

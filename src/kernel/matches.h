@@ -53,6 +53,28 @@ public:
         fan_count_ += static_cast<size_t>(triangles != 0);
         if (size_ >= batch_) flush();
     }
+    /// The same for many visits, with its state in registers. `write(i, in_block, in_chunk)`
+    /// returns how many triangles it wrote.
+    template <class Write>
+    [[gnu::always_inline]] void close_fans(std::span<const Visit> visits, const Write& write) {
+        Fan* fans = fans_.data();
+        uint32_t* in_block = in_block_.data();
+        uint32_t* in_chunk = in_chunk_.data();
+        const size_t batch = batch_;
+        for (size_t i = 0; i < visits.size();) {
+            uint32_t size = size_;
+            size_t fan_count = fan_count_;
+            for (; i < visits.size() && size < batch; ++i) {
+                const uint32_t triangles = write(i, in_block + size, in_chunk + size);
+                size += triangles;
+                fans[fan_count] = {visits[i], size};
+                fan_count += static_cast<size_t>(triangles != 0);
+            }
+            size_ = size;
+            fan_count_ = fan_count;
+            if (size >= batch) flush();
+        }
+    }
     void flush() {
         total_ += size_;
         if (size_ > 0 && detail_ != Detail::kCount) take_();

@@ -88,16 +88,9 @@ HWY_INLINE hn::Mask<Tag> search(Tag tag, hn::Vec<Tag> table, hn::Vec<Tag> ranks)
 }
 
 // Calls `take(tag, position, mask)` for each vector of `list`, with the ranks that `other` holds
-// too. With kOneVector, both lists fit a narrow vector, and no branch depends on them.
-template <bool kOneVector, class Take>
+// too.
+template <class Take>
 HWY_INLINE void compare(Side list, Side other, const Take& take) {
-    if constexpr (kOneVector) {
-        const NarrowTag tag;
-        const auto common = search(tag, table_of(tag, other.targets + other.begin, other.size()),
-                                   hn::LoadU(tag, list.targets + list.begin));
-        take(tag, list.begin, hn::And(common, hn::FirstN(tag, list.size())));
-        return;
-    }
     const WideTag tag;
     const auto lanes = static_cast<uint32_t>(hn::Lanes(tag));
     if (other.size() <= lanes) {
@@ -125,10 +118,9 @@ HWY_INLINE void compare(Side list, Side other, const Take& take) {
 }
 
 // Writes the positions in `list` of the ranks that both lists hold.
-template <bool kOneVector>
 HWY_INLINE uint32_t locate_common(Side list, Side other, uint32_t* positions) {
     size_t count = 0;
-    compare<kOneVector>(list, other, [&](auto tag, uint32_t at, auto common) HWY_ATTR {
+    compare(list, other, [&](auto tag, uint32_t at, auto common) HWY_ATTR {
         // Compressing straight to memory is very slow on Zen 4.
         hn::StoreU(hn::Compress(hn::Add(hn::Iota(tag, 0), hn::Set(tag, at)), common), tag,
                    positions + count);
@@ -165,100 +157,180 @@ HWY_INLINE uint32_t skip_same_start(Side& cone, Side& pivot, const Matches& matc
     return same;
 }
 
-// What the lists of some visits tend to be like. Only the speed depends on it.
-enum class Likely {
-    kShort,      // Both fit a narrow vector.
-    kSameStart,  // As in the near-cliques of a crawl.
-    kNeither,
-};
-
-// Returns the triangles that it has only counted.
-template <Detail kDetail, Likely kLikely>
+// Returns the triangles that it has only counted. Lists often have the same start in the
+// near-cliques of a crawl; only the speed depends on that.
+template <Detail kDetail, bool kLikelySameStart>
 HWY_INLINE size_t intersect(Side cone, Side pivot, Visit visit, Matches& matches) {
-    constexpr bool kOneVector = kLikely == Likely::kShort;
+    if (bisect_visit(cone, pivot, visit, matches)) return 0;
     uint32_t found = 0;
-    if (kLikely == Likely::kSameStart) found = skip_same_start<kDetail>(cone, pivot, matches);
-    if (kLikely != Likely::kSameStart || (cone.size() > 0 && pivot.size() > 0)) {
+    if (kLikelySameStart) found = skip_same_start<kDetail>(cone, pivot, matches);
+    if (!kLikelySameStart || (cone.size() > 0 && pivot.size() > 0)) {
         if constexpr (kDetail == Detail::kCount) {
-            compare<kOneVector>(cone, pivot, [&](auto tag, uint32_t /*at*/, auto common) HWY_ATTR {
+            compare(cone, pivot, [&](auto tag, uint32_t /*at*/, auto common) HWY_ATTR {
                 found += static_cast<uint32_t>(hn::CountTrue(tag, common));
             });
         } else {
-            const uint32_t more =
-                locate_common<kOneVector>(cone, pivot, matches.next_in_block() + found);
-            if (kDetail == Detail::kAllEdges && (kOneVector || more > 0))
-                locate_common<kOneVector>(pivot, cone, matches.next_in_chunk() + found);
+            const uint32_t more = locate_common(cone, pivot, matches.next_in_block() + found);
+            if (kDetail == Detail::kAllEdges && more > 0)
+                locate_common(pivot, cone, matches.next_in_chunk() + found);
             found += more;
         }
     }
     if (kDetail == Detail::kCount) return found;
-    if (kOneVector || found > 0) matches.close_fan(visit, found);
+    if (found > 0) matches.close_fan(visit, found);
     return 0;
 }
 
-// A pivot's offsets are fetched some visits ahead, and then its list. Memory is asked for at an
-// even pace, since the processor drops most of a burst of requests.
-template <Detail kDetail>
-HWY_INLINE void intersect_some(const Lists& lists, const Block& cones,
-                               std::span<const Visit> visits, Matches& matches) {
-    constexpr size_t kAhead = 12;
-    const Lists chunk = lists;
-    const Block block = cones;
-    const size_t narrow_lanes = hn::Lanes(NarrowTag());
-    std::array<Rank, kMostDirectVisits + 2 * kAhead> pivots;
-    for (size_t i = 0; i < visits.size(); ++i)
-        pivots[i] = block.targets[visits[i].pivot_at] - chunk.first;
-    std::fill_n(pivots.begin() + std::ssize(visits), 2 * kAhead, 0);
-    for (size_t i = 0; i < 2 * kAhead; ++i) __builtin_prefetch(chunk.offsets + pivots[i]);
+// The lists of some visits. A pivot's offsets are fetched some visits ahead, and then its list.
+// Memory is asked for at an even pace, since the processor drops most of a burst of requests.
+class VisitedLists {
+public:
+    static constexpr size_t kAhead = 12;
 
-    const Rank* targets = chunk.targets.data();
-    const auto fetch_list = [&](size_t i, size_t lanes) HWY_ATTR {
-        const Rank* list = targets + chunk.offsets[pivots[i]];
+    HWY_INLINE VisitedLists(const Lists& chunk, const Block& block, std::span<const Visit> visits,
+                            Rank* pivots)
+        : offsets_(chunk.offsets),
+          targets_(chunk.targets.data()),
+          block_(block),
+          visits_(visits.data()),
+          pivots_(pivots) {
+        const Rank first = chunk.first;
+        for (size_t i = 0; i < visits.size(); ++i)
+            pivots[i] = block_.targets[visits[i].pivot_at] - first;
+        std::fill_n(pivots + visits.size(), 2 * kAhead, 0);
+        for (size_t i = 0; i < 2 * kAhead; ++i) prefetch(offsets_ + pivots[i]);
+        for (size_t i = 0; i < kAhead; ++i) fetch_list(i, hn::Lanes(NarrowTag()));
+    }
+
+    HWY_INLINE Side cone(size_t i) const { return cone_side(block_, visits_[i]); }
+    HWY_INLINE Side pivot(size_t i) const {
+        return {targets_, offsets_[pivots_[i]], offsets_[pivots_[i] + 1]};
+    }
+    HWY_INLINE void fetch_ahead_of(size_t i, size_t ranks) const {
+        __builtin_prefetch(offsets_ + pivots_[i + 2 * kAhead]);
+        fetch_list(i + kAhead, ranks);
+    }
+
+private:
+    HWY_INLINE void fetch_list(size_t i, size_t ranks) const {
+        const Rank* list = targets_ + offsets_[pivots_[i]];
         prefetch(list);
-        prefetch(list + lanes - 1);
-    };
-    for (size_t i = 0; i < kAhead; ++i) fetch_list(i, narrow_lanes);
-    uint64_t counted = 0;
-    const auto pivot_of = [&](size_t i) {
-        return Side{targets, chunk.offsets[pivots[i]], chunk.offsets[pivots[i] + 1]};
-    };
-    const auto run = [&]<Likely kLikely>() HWY_ATTR __attribute__((always_inline)) {
-        constexpr bool kAreShort = kLikely == Likely::kShort;
-        constexpr Likely kOtherwise = kAreShort ? Likely::kNeither : kLikely;
-        for (size_t i = 0; i < visits.size(); ++i) {
-            __builtin_prefetch(chunk.offsets + pivots[i + 2 * kAhead]);
-            fetch_list(i + kAhead, kAreShort ? narrow_lanes : 16);
-            const Side cone = cone_side(block, visits[i]);
-            const Side pivot = pivot_of(i);
-            if (kAreShort && std::max(cone.size(), pivot.size()) <= narrow_lanes) [[likely]] {
-                counted += intersect<kDetail, Likely::kShort>(cone, pivot, visits[i], matches);
-            } else if (!bisect_visit(cone, pivot, visits[i], matches)) {
-                counted += intersect<kDetail, kOtherwise>(cone, pivot, visits[i], matches);
-            }
+        prefetch(list + ranks - 1);
+    }
+
+    const uint32_t* offsets_;
+    const Rank* targets_;
+    Block block_;
+    const Visit* visits_;
+    const Rank* pivots_;
+};
+
+HWY_INLINE bool are_short(Side cone, Side pivot) {
+    return std::max(cone.size(), pivot.size()) <= hn::Lanes(NarrowTag());
+}
+
+// A bit for each rank of `list` that `other` holds too. Both fit a narrow vector.
+HWY_INLINE uint8_t common_of_short(Side list, Side other) {
+    const NarrowTag tag;
+    const auto positions = hn::Iota(tag, 0);
+    const auto table =
+        hn::IfThenElse(hn::Lt(positions, hn::Set(tag, other.size())),
+                       hn::LoadU(tag, other.targets + other.begin), hn::Set(tag, UINT32_MAX));
+    std::array<uint8_t, sizeof(uint64_t)> bits;
+    hn::StoreMaskBits(tag,
+                      hn::And(search(tag, table, hn::LoadU(tag, list.targets + list.begin)),
+                              hn::Lt(positions, hn::Set(tag, list.size()))),
+                      bits.data());
+    return bits[0];
+}
+
+HWY_INLINE void write_positions(uint8_t bits, uint32_t first, uint32_t* positions) {
+    static constexpr auto kSetBits = [] {
+        std::array<std::array<uint8_t, 8>, 256> table{};
+        for (size_t byte = 0; byte < table.size(); ++byte) {
+            for (size_t rest = byte, i = 0; rest != 0; rest &= rest - 1)
+                table[byte][i++] = static_cast<uint8_t>(std::countr_zero(rest));
         }
-    };
-    // The lists of a graph are much alike, so a few of them tell which test pays.
-    const size_t sampled = std::min(visits.size(), kAhead);
-    const auto count_sampled = [&](const auto& holds) {
-        size_t count = 0;
-        for (size_t i = 0; i < sampled; ++i)
-            count += static_cast<size_t>(holds(cone_side(block, visits[i]), pivot_of(i)));
-        return count;
-    };
-    const auto are_short = [&](Side cone, Side pivot) {
-        return std::max(cone.size(), pivot.size()) <= narrow_lanes;
-    };
-    const auto end_alike = [&](Side cone, Side pivot) {
-        return cone.size() == pivot.size() && cone.targets[cone.end - 1] == targets[pivot.end - 1];
-    };
-    if (count_sampled(are_short) == sampled) {
-        run.template operator()<Likely::kShort>();
-    } else if (2 * count_sampled(end_alike) >= sampled) {
-        run.template operator()<Likely::kSameStart>();
+        return table;
+    }();
+    const NarrowTag tag;
+    const auto offsets =
+        hn::PromoteTo(tag, hn::LoadU(hn::Rebind<uint8_t, NarrowTag>(), kSetBits[bits].data()));
+    hn::StoreU(hn::Add(offsets, hn::Set(tag, first)), tag, positions);
+}
+
+// For visits whose lists nearly all fit a narrow vector. Finding triangles and writing them are
+// two short loops with no branch that depends on the lists, so that many visits overlap.
+template <Detail kDetail>
+HWY_NOINLINE void intersect_short(const VisitedLists& given, std::span<const Visit> visits,
+                                  Matches& matches) {
+    const VisitedLists lists = given;
+    std::array<uint8_t, kMostDirectVisits> in_cone;
+    std::array<uint8_t, kMostDirectVisits> in_pivot;
+    std::array<uint16_t, kMostDirectVisits> longer;
+    size_t longer_count = 0;
+    for (size_t i = 0; i < visits.size(); ++i) {
+        lists.fetch_ahead_of(i, hn::Lanes(NarrowTag()));
+        const Side cone = lists.cone(i);
+        const Side pivot = lists.pivot(i);
+        if (!are_short(cone, pivot)) [[unlikely]] {
+            in_cone[i] = in_pivot[i] = 0;
+            longer[longer_count++] = narrow<uint16_t>(i);
+            continue;
+        }
+        in_cone[i] = common_of_short(cone, pivot);
+        if (kDetail == Detail::kAllEdges) in_pivot[i] = common_of_short(pivot, cone);
+    }
+    uint64_t counted = 0;
+    if constexpr (kDetail == Detail::kCount) {
+        for (size_t i = 0; i < visits.size(); ++i) counted += hwy::PopCount(in_cone[i]);
     } else {
-        run.template operator()<Likely::kNeither>();
+        matches.close_fans(visits, [&](size_t i, uint32_t* in_block, uint32_t* in_chunk) HWY_ATTR {
+            write_positions(in_cone[i], lists.cone(i).begin, in_block);
+            if (kDetail == Detail::kAllEdges)
+                write_positions(in_pivot[i], lists.pivot(i).begin, in_chunk);
+            return narrow(hwy::PopCount(in_cone[i]));
+        });
+    }
+    for (const size_t i : std::span(longer).first(longer_count))
+        counted += intersect<kDetail, false>(lists.cone(i), lists.pivot(i), visits[i], matches);
+    matches.add_count(counted);
+}
+
+template <Detail kDetail, bool kLikelySameStart>
+HWY_NOINLINE void intersect_long(const VisitedLists& given, std::span<const Visit> visits,
+                                 Matches& matches) {
+    constexpr size_t kFetchedRanks = kCacheLine / sizeof(Rank);
+    const VisitedLists lists = given;
+    uint64_t counted = 0;
+    for (size_t i = 0; i < visits.size(); ++i) {
+        lists.fetch_ahead_of(i, kFetchedRanks);
+        counted +=
+            intersect<kDetail, kLikelySameStart>(lists.cone(i), lists.pivot(i), visits[i], matches);
     }
     matches.add_count(counted);
+}
+
+template <Detail kDetail>
+HWY_INLINE void intersect_some(const Lists& chunk, const Block& block,
+                               std::span<const Visit> visits, Matches& matches) {
+    std::array<Rank, kMostDirectVisits + 2 * VisitedLists::kAhead> pivots;
+    const VisitedLists lists(chunk, block, visits, pivots.data());
+    // The lists of a graph are much alike, so a few of them tell which way pays.
+    const size_t sampled = std::min(visits.size(), VisitedLists::kAhead);
+    size_t short_ones = 0;
+    size_t end_alike = 0;
+    for (size_t i = 0; i < sampled; ++i) {
+        const Side cone = lists.cone(i);
+        const Side pivot = lists.pivot(i);
+        short_ones += static_cast<size_t>(are_short(cone, pivot));
+        end_alike +=
+            static_cast<size_t>(cone.size() == pivot.size() &&
+                                cone.targets[cone.end - 1] == pivot.targets[pivot.end - 1]);
+    }
+    if (short_ones == sampled) return intersect_short<kDetail>(lists, visits, matches);
+    if (2 * end_alike >= sampled) return intersect_long<kDetail, true>(lists, visits, matches);
+    intersect_long<kDetail, false>(lists, visits, matches);
 }
 
 void intersect_visits(const Lists& chunk, const Block& block, std::span<const Visit> visits,

@@ -41,7 +41,7 @@ struct NotedBlock : Block {
                                : load<uint64_t>(&targets[cone.place]);
     }
     uint32_t narrow_id_of(const Cone& cone) const {
-        return band != nullptr ? band_ids->narrow_id(band->first + cone.place)
+        return band != nullptr ? band_ids->narrow_ids()[band->first + cone.place]
                                : targets[cone.place];
     }
     /// A dealt name comes after its length.

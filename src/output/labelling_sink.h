@@ -193,31 +193,32 @@ private:
         return hubs > closers.size() / 3;
     }
 
-    // The ids are gathered in a loop of their own, in which their cache misses overlap.
     template <class Labels>
     void take_narrow(const Work& work, const Labels labels) {
-        constexpr size_t kAtOnce = 256;
-        std::array<Pair, kAtOnce> known;
+        constexpr size_t kAhead = 24;
         const Rank resident_end = are_hubs_common(work.closers) ? join_.resident().ranks().end : 0;
         const auto put_off = join_.narrow_put_off(work.thread);
-        const NotedBlock& block = work.block;
+        const NotedBlock block = work.block;
+        const auto fans = work.fans;
         const Rank* closers = work.closers.data();
+        const auto pivot_ids = work.chunk.ids.narrow_ids();
+        const auto fetch = [&](size_t i) {
+            prefetch(pivot_ids.address_of(block.targets[fans[i].pivot_at]));
+        };
+        for (size_t i = 0; i < std::min(kAhead, fans.size()); ++i) fetch(i);
         uint32_t begin = 0;
-        for (size_t first = 0; first < work.fans.size(); first += kAtOnce) {
-            const auto fans = work.fans.subspan(first, std::min(kAtOnce, work.fans.size() - first));
-            for (size_t i = 0; i < fans.size(); ++i) {
-                known[i] = {block.narrow_id_of(block.cones[fans[i].cone]),
-                            work.chunk.ids.narrow_id(block.targets[fans[i].pivot_at])};
+        for (size_t i = 0; i < fans.size(); ++i) {
+            if (i + kAhead < fans.size()) fetch(i + kAhead);
+            const Fan fan = fans[i];
+            const Pair known = {block.narrow_id_of(block.cones[fan.cone]),
+                                pivot_ids[block.targets[fan.pivot_at]]};
+            std::span ranks(closers + std::exchange(begin, fan.end), closers + fan.end);
+            if (ranks[0] < resident_end) {
+                const Pair spelt = known;
+                ranks =
+                    take_hubs(work.thread, bytes_of(spelt[0]), bytes_of(spelt[1]), ranks, labels);
             }
-            for (size_t i = 0; i < fans.size(); ++i) {
-                std::span ranks(closers + begin, closers + fans[i].end);
-                begin = fans[i].end;
-                if (ranks[0] < resident_end) {
-                    ranks = take_hubs(work.thread, bytes_of(known[i][0]), bytes_of(known[i][1]),
-                                      ranks, labels);
-                }
-                put_off(known[i], ranks);
-            }
+            put_off(known, ranks);
         }
     }
 

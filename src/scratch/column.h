@@ -28,6 +28,12 @@ public:
         check_range(first, to.size());
         if (!to.empty()) storage_->read(first * sizeof(T), to.data(), to.size_bytes());
     }
+    /// Gives each value less `base`. It is false if one of those is negative or above `most`.
+    bool read_differences(uint64_t first, uint64_t base, uint32_t most,
+                          std::span<uint32_t> to) const requires std::is_same_v<T, uint64_t> {
+        check_range(first, to.size());
+        return to.empty() || storage_->read_differences(first * sizeof(T), base, most, to);
+    }
     T at(uint64_t index) const {
         T value{};
         read(index, {&value, 1});
@@ -62,6 +68,12 @@ inline Column<uint64_t> widened(Column<uint32_t> column) {
                 values_.read(offset / sizeof(uint64_t) + done, values);
                 std::ranges::copy(values, static_cast<uint64_t*>(to) + done);
             }
+        }
+        bool read_differences(uint64_t offset, uint64_t base, uint32_t most,
+                              std::span<uint32_t> to) const override {
+            values_.read(offset / sizeof(uint64_t), to);
+            return shift_into<uint32_t>(reinterpret_cast<const char*>(to.data()), 0 - base, most,
+                                        to);
         }
         void read_ahead(uint64_t offset, uint64_t bytes) const override {
             values_.read_ahead(offset / sizeof(uint64_t), bytes / sizeof(uint64_t));
