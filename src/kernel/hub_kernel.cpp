@@ -29,9 +29,10 @@ public:
 
     void run(const Lists& chunk, const Block& block, Matches& matches) override {
         const Work work{chunk, block, matches};
-        group_block(work, [&](uint32_t cone, uint32_t pivot_at) {
+        const bool has_grouped = group_block(work, [&](uint32_t cone, uint32_t pivot_at) {
             visit_directly_from(work, cone, pivot_at);
         });
+        if (!has_grouped) visit_all_directly(work);
         run_own_groups(work);
     }
 
@@ -82,18 +83,14 @@ private:
     }
 
     // Leaves the last of the block's groups waiting. `leave(cone, pivot_at)` is told where the
-    // visits of each cone that are not grouped begin.
+    // visits of each cone that are not grouped begin. It is false if grouping would not pay.
     template <class Leave>
-    void group_block(const Work& work, const Leave& leave) {
+    bool group_block(const Work& work, const Leave& leave) {
         const Block& block = work.block;
         forget_groups();
         block_ = block;
         hubs_end_ = hubs_worth_grouping(work.chunk, block);
-        if (hubs_end_ == 0) {
-            for (uint32_t cone = 0; cone < block.cones.size(); ++cone)
-                leave(cone, block.cones[cone].pivots_begin);
-            return;
-        }
+        if (hubs_end_ == 0) return false;
         // Bits tell how many triangles there are, but not where their edges lie.
         const bool uses_rows = work.matches.detail() == Detail::kCount && simd_enabled();
         row_lines_ = uses_rows ? lines_worth_a_row(block) : 0;
@@ -102,6 +99,7 @@ private:
             cone = pack_cones(block, cone, leave);
             group_visits(work);
         }
+        return true;
     }
 
     void run_groups(const Work& work, const HubKernel& owner, RankRange hubs) {
@@ -167,6 +165,22 @@ private:
     void visit_directly_from(const Work& work, uint32_t cone, uint32_t pivot_at) {
         for (const uint32_t end = work.block.cones[cone].end; pivot_at < end; ++pivot_at)
             visit_directly(work, {cone, pivot_at});
+    }
+    void visit_all_directly(const Work& work) {
+        Visit* const first = direct_.data();
+        const Visit* const full = direct_.end();
+        Visit* next = first;
+        uint32_t number = 0;
+        for (const Cone cone : work.block.cones) {
+            for (uint32_t at = cone.pivots_begin; at < cone.end; ++at) {
+                *next++ = {number, at};
+                if (next == full)
+                    intersect_visits(work.chunk, work.block, {first, std::exchange(next, first)},
+                                     work.matches);
+            }
+            ++number;
+        }
+        intersect_visits(work.chunk, work.block, {first, next}, work.matches);
     }
     void flush_direct(const Work& work) {
         if (direct_count_ == 0) return;

@@ -1,5 +1,7 @@
 #include "output/number_speller.h"
 
+#include <optional>
+
 #include "base/text.h"
 
 // Highway compiles this file once for each instruction set.
@@ -12,40 +14,64 @@ HWY_BEFORE_NAMESPACE();
 namespace trilith::HWY_NAMESPACE {
 namespace hn = hwy::HWY_NAMESPACE;
 
+// This many numbers may be read past the last.
+constexpr size_t kNumbersAtOnce = 8;
+// What stands before each column's number, except the very first. Each has at most six bytes.
+using ShortMarks = std::array<uint64_t, 3>;
+
 #if HWY_TARGET != HWY_SCALAR
-// Each number gets two words. Their first byte is its length, and their last ten are its digits,
-// with leading zeros. `count` is a multiple of 8. Every division is a multiplication and a shift.
-void spell_slots(const uint32_t* numbers, size_t count, uint64_t* slots) {
-    const hn::CappedTag<uint64_t, 8> words;
-    const hn::Repartition<uint32_t, decltype(words)> halves;
-    const hn::Repartition<uint16_t, decltype(words)> quarters;
-    const hn::Rebind<uint32_t, decltype(words)> unwidened;
+using Words = hn::CappedTag<uint64_t, kNumbersAtOnce>;
+
+// A byte for each of a number's ten digits: the first two, and the last eight.
+struct Digits {
+    hn::Vec<Words> head;
+    hn::Vec<Words> tail;
+};
+
+// Every division is a multiplication and a shift.
+HWY_INLINE Digits digits_of(hn::Vec<Words> number) {
+    const Words words;
+    const hn::Repartition<uint32_t, Words> halves;
+    const hn::Repartition<uint16_t, Words> quarters;
     const auto times = [&](auto value, uint32_t factor) HWY_ATTR {
         return hn::MulEven(hn::BitCast(halves, value), hn::Set(halves, factor));
     };
     const auto digits_of_twos = [&](auto value) HWY_ATTR {
         const auto twos = hn::BitCast(quarters, value);
         const auto tens = hn::MulHigh(twos, hn::Set(quarters, 6554));
-        const auto ones = hn::Sub(twos, hn::Mul(tens, hn::Set(quarters, 10)));
-        return hn::BitCast(words, hn::Or(tens, hn::ShiftLeft<8>(ones)));
+        // The ones move up a byte, as the tens are taken from them.
+        return hn::BitCast(
+            words, hn::Sub(hn::ShiftLeft<8>(twos), hn::Mul(tens, hn::Set(quarters, 10 * 256 - 1))));
     };
-    const auto one = hn::Set(words, 1);
-    for (size_t at = 0; at < count; at += hn::Lanes(words)) {
-        const auto number = hn::PromoteTo(words, hn::LoadU(unwidened, numbers + at));
-        const auto first_two = hn::ShiftRight<57>(times(number, 1'441'151'881));
-        const auto last_eight = hn::Sub(number, times(first_two, 100'000'000));
-        const auto high = hn::ShiftRight<45>(times(last_eight, 3'518'437'209));
-        const auto fours = hn::BitCast(
-            quarters, hn::Or(high, hn::ShiftLeft<32>(hn::Sub(last_eight, times(high, 10'000)))));
-        const auto hundreds = hn::ShiftRight<3>(hn::MulHigh(fours, hn::Set(quarters, 5243)));
-        const auto rests = hn::Sub(fours, hn::Mul(hundreds, hn::Set(quarters, 100)));
-        const auto tail = digits_of_twos(
-            hn::Or(hn::BitCast(words, hundreds), hn::ShiftLeft<16>(hn::BitCast(words, rests))));
-        const auto head = digits_of_twos(first_two);
+    const auto first_two = hn::ShiftRight<57>(times(number, 1'441'151'881));
+    const auto last_eight = hn::Sub(number, times(first_two, 100'000'000));
+    const auto high = hn::ShiftRight<45>(times(last_eight, 3'518'437'209));
+    const auto fours = hn::BitCast(
+        quarters, hn::Or(high, hn::ShiftLeft<32>(hn::Sub(last_eight, times(high, 10'000)))));
+    const auto hundreds = hn::ShiftRight<3>(hn::MulHigh(fours, hn::Set(quarters, 5243)));
+    const auto rests = hn::Sub(fours, hn::Mul(hundreds, hn::Set(quarters, 100)));
+    return {digits_of_twos(first_two),
+            digits_of_twos(hn::Or(hn::BitCast(words, hundreds),
+                                  hn::ShiftLeft<16>(hn::BitCast(words, rests))))};
+}
 
-        const auto first_eight = hn::Or(head, hn::ShiftLeft<16>(tail));
+HWY_INLINE hn::Vec<Words> load_numbers(const uint32_t* numbers) {
+    return hn::PromoteTo(Words(), hn::LoadU(hn::Rebind<uint32_t, Words>(), numbers));
+}
+
+HWY_INLINE hn::Vec<Words> bits_below_first(hn::Vec<Words> words) {
+    return hn::AndNot(words, hn::Sub(words, hn::Set(Words(), 1)));
+}
+
+// Each number gets two words. Their first byte is its length, and their last ten are its digits,
+// with leading zeros.
+void spell_slots(std::span<const uint32_t> numbers, uint64_t* slots) {
+    const Words words;
+    for (size_t at = 0; at < numbers.size(); at += hn::Lanes(words)) {
+        const auto number = load_numbers(&numbers[at]);
+        const auto [head, tail] = digits_of(number);
         const auto zeros = hn::ShiftRight<3>(
-            hn::PopulationCount(hn::AndNot(first_eight, hn::Sub(first_eight, one))));
+            hn::PopulationCount(bits_below_first(hn::Or(head, hn::ShiftLeft<16>(tail)))));
         const auto is_one_digit = hn::ShiftRight<63>(hn::Sub(number, hn::Set(words, 10)));
         const auto length = hn::Sub(hn::Sub(hn::Set(words, 10), zeros), is_one_digit);
         const auto text_zeros = hn::Set(words, kEightZeros);
@@ -55,8 +81,59 @@ void spell_slots(const uint32_t* numbers, size_t count, uint64_t* slots) {
 }
 #else
 // See simd_enabled.
-void spell_slots(const uint32_t* /*numbers*/, size_t /*count*/, uint64_t* /*slots*/) {
-    std::abort();
+void spell_slots(std::span<const uint32_t> /*numbers*/, uint64_t* /*slots*/) { std::abort(); }
+#endif
+
+#if HWY_TARGET == HWY_AVX3_DL
+// Each number gets two words: the mark before it and its digits, with zero bytes where nothing is
+// to be written. One instruction then drops those.
+char* spell_compressed(char* to, std::span<const uint32_t> numbers, const ShortMarks& marks) {
+    const Words words;
+    const hn::Repartition<uint8_t, Words> bytes;
+    // Interleaving takes the even lanes, and then the odd ones.
+    static constexpr std::array<uint64_t, kNumbersAtOnce> kOrder = {0, 4, 1, 5, 2, 6, 3, 7};
+    const auto order = hn::SetTableIndices(words, kOrder.data());
+    const auto marks_from = [&](size_t column) HWY_ATTR {
+        std::array<uint64_t, kNumbersAtOnce> lanes;
+        for (size_t i = 0; i < lanes.size(); ++i)
+            lanes[i] = marks[(column + kOrder[i]) % marks.size()];
+        return hn::LoadU(words, lanes.data());
+    };
+    auto now = marks_from(0);
+    auto next = marks_from(kNumbersAtOnce);
+    auto after_next = marks_from(2 * kNumbersAtOnce);
+    auto before = hn::IfThenZeroElse(hn::FirstN(words, 1), now);
+    const auto text_zeros = hn::Set(words, kEightZeros);
+    const auto put = [&](hn::Vec<Words> slots) HWY_ATTR {
+        const auto text = hn::BitCast(bytes, slots);
+        const auto is_written = hn::Ne(text, hn::Zero(bytes));
+        hn::StoreU(hn::Compress(text, is_written), bytes, as_bytes(to));
+        to += hn::CountTrue(bytes, is_written);
+    };
+    for (size_t at = 0; at < numbers.size(); at += kNumbersAtOnce) {
+        const auto [two, tail] = digits_of(hn::TableLookupLanes(load_numbers(&numbers[at]), order));
+        const auto head = hn::ShiftLeft<48>(two);
+        const auto blank =
+            hn::IfThenElseZero(hn::Eq(head, hn::Zero(words)),
+                               bits_below_first(hn::Or(tail, hn::Set(words, uint64_t{1} << 56))));
+        auto first = hn::Or(before, hn::Or(head, hn::AndNot(bits_below_first(head), text_zeros)));
+        auto second = hn::Or(tail, hn::AndNot(blank, text_zeros));
+        if (const size_t left = numbers.size() - at; left < kNumbersAtOnce) {
+            const auto is_wanted = hn::Lt(hn::LoadU(words, kOrder.data()), hn::Set(words, left));
+            first = hn::IfThenElseZero(is_wanted, first);
+            second = hn::IfThenElseZero(is_wanted, second);
+        }
+        put(hn::InterleaveLower(words, first, second));
+        put(hn::InterleaveUpper(words, first, second));
+        before = next;
+        next = std::exchange(after_next, std::exchange(now, before));
+    }
+    return to;
+}
+#else
+char* spell_compressed(char* /*to*/, std::span<const uint32_t> /*numbers*/,
+                       const ShortMarks& /*marks*/) {
+    return nullptr;
 }
 #endif
 
@@ -68,9 +145,21 @@ namespace trilith {
 namespace {
 
 HWY_EXPORT(spell_slots);
+HWY_EXPORT(spell_compressed);
 
 using Slot = std::array<uint64_t, 2>;
-constexpr size_t kNumbersAtOnce = 8;
+using HWY_NAMESPACE::kNumbersAtOnce;
+using HWY_NAMESPACE::ShortMarks;
+
+std::optional<ShortMarks> as_short(const TriangleMarks& marks) {
+    constexpr size_t kMostBytes = 6;
+    Mark between_rows = marks.back();
+    between_rows.append({marks[0].text.data(), marks[0].size});
+    if (std::max({between_rows.size, marks[1].size, marks[2].size}) > kMostBytes)
+        return std::nullopt;
+    return ShortMarks{load<uint64_t>(&between_rows.text), load<uint64_t>(&marks[1].text),
+                      load<uint64_t>(&marks[2].text)};
+}
 
 char* put_slot(char* to, const Slot& slot) {
     const size_t length = static_cast<uint8_t>(slot[0]);
@@ -95,10 +184,14 @@ char* spell_decimal_rows(char* to, std::span<const NarrowTriangle> rows, const T
     const size_t count = 3 * rows.size();
     std::memcpy(numbers.data(), rows.data(), rows.size_bytes());
     std::fill_n(&numbers[count], kNumbersAtOnce, 0);
-    HWY_DYNAMIC_DISPATCH(spell_slots)
-    (numbers.data(), round_up(count + 1, kNumbersAtOnce), slots[0].data());
-
     const auto [first, second, third, end] = quoted;
+    if (const auto short_marks = as_short(quoted)) {
+        // It is null on processors that cannot compress bytes.
+        if (char* last = HWY_DYNAMIC_DISPATCH(spell_compressed)(
+                first.put(to), std::span(numbers).first(count), *short_marks))
+            return end.put(last);
+    }
+    HWY_DYNAMIC_DISPATCH(spell_slots)(std::span(numbers).first(count + 1), slots[0].data());
     for (size_t i = 0; i < count; i += 3) {
         to = put_slot(first.put(to), slots[i]);
         to = put_slot(second.put(to), slots[i + 1]);
