@@ -84,40 +84,32 @@ public:
 
     Needs needs() const override { return {Detail::kAllEdges, Note::kFirstEdge, nullptr, true}; }
 
-    // Threads share the chunk's counters. A lock for a few pivots costs less than an atomic
-    // addition for each of their triangles.
     void take(unsigned thread, const Chunk& chunk, const NotedBlock& block,
               const Matches& matches) override {
-        TallySink::take(thread, chunk, block, matches);
-        uint32_t* counters = chunk.counters.data();
-        const auto fans = matches.fans();
-        const auto lock_of = [&](size_t fan) {
-            return block.targets[fans[fan].pivot_at] / 4 % locks_.size();
-        };
-        uint32_t begin = 0;
-        for (size_t fan = 0; fan < fans.size();) {
-            const size_t lock = lock_of(fan);
-            while (fan < fans.size() && lock_of(fan) == lock) ++fan;
-            const uint32_t end = fans[fan - 1].end;
-            // This looks ahead into the slack of a Buffer.
-            prefetch(counters + matches.in_chunk().data()[end + 12]);
-            const std::lock_guard guard(locks_[lock].mutex);
-            for (const uint32_t at : matches.in_chunk().subspan(begin, end - begin)) ++counters[at];
-            begin = end;
+        // Dealt cones with hardly more triangles than visits are not worth a sweep of counters.
+        if (block.band == nullptr && matches.in_block().size() <= 2 * matches.fans().size()) {
+            credit_cone_edges_at_once(thread, block, matches);
+        } else {
+            TallySink::take(thread, chunk, block, matches);
+            workers_[thread].has_counted = true;
         }
+        credit_pivot_edges(chunk, block, matches);
     }
 
     void end_block(unsigned thread, const NotedBlock& block) override {
+        if (!std::exchange(workers_[thread].has_counted, false)) return;
         if (block.band != nullptr) {
             sums().add_range(block.band->first_edge, block.counters);
-            std::ranges::fill(block.counters, 0);
-            return;
+        } else {
+            for (const Cone& cone : block.cones) {
+                const uint64_t first_edge = block.first_edge_of(cone);
+                for (uint32_t at = cone.begin; at < cone.end; ++at) {
+                    if (const uint32_t triangles = block.counters[at]; triangles != 0)
+                        sums().add_alone(thread, first_edge + (at - cone.begin), triangles);
+                }
+            }
         }
-        for (const Cone& cone : block.cones) {
-            const auto counters = block.counters.subspan(cone.begin, cone.end - cone.begin);
-            sums().add_scattered_range(thread, block.first_edge_of(cone), counters);
-            std::ranges::fill(counters, 0);
-        }
+        std::ranges::fill(block.counters, 0);
     }
 
     void end_chunk(const Chunk& chunk) override {
@@ -132,7 +124,50 @@ private:
     struct alignas(kCacheLine) Lock {
         std::mutex mutex;
     };
+    struct alignas(kCacheLine) Worker {
+        bool has_counted = false;  // In the counters of its block.
+    };
+
+    void credit_cone_edges_at_once(unsigned thread, const NotedBlock& block,
+                                   const Matches& matches) {
+        const auto closers = matches.in_block();
+        uint32_t begin = 0;
+        for (const Fan fan : matches.fans()) {
+            const Cone& cone = block.cones[fan.cone];
+            const uint64_t shift = block.first_edge_of(cone) - cone.begin;
+            sums().add_alone(thread, shift + fan.pivot_at, fan.end - begin);
+            for (; begin < fan.end; ++begin) sums().add_alone(thread, shift + closers[begin], 1);
+        }
+    }
+
+    // Threads share the chunk's counters. Those of a short list are added to atomically. For the
+    // others, a lock for a few pivots costs less than that would for each of their triangles.
+    void credit_pivot_edges(const Chunk& chunk, const NotedBlock& block, const Matches& matches) {
+        constexpr size_t kLongestUnlocked = 8;
+        uint32_t* counters = chunk.counters.data();
+        const uint32_t* places = matches.in_chunk().data();
+        std::unique_lock<std::mutex> held;
+        uint32_t next = 0;
+        for (const Fan fan : matches.fans()) {
+            // This looks ahead into the slack of a Buffer.
+            prefetch(counters + places[fan.end + 24]);
+            const Rank pivot = block.targets[fan.pivot_at];
+            if (chunk.of(pivot).size() <= kLongestUnlocked) {
+                for (; next < fan.end; ++next)
+                    std::atomic_ref(counters[places[next]]).fetch_add(1, std::memory_order_relaxed);
+                continue;
+            }
+            if (std::mutex& wanted = locks_[pivot / 4 % locks_.size()].mutex;
+                held.mutex() != &wanted) {
+                held = {};
+                held = std::unique_lock(wanted);
+            }
+            for (; next < fan.end; ++next) ++counters[places[next]];
+        }
+    }
+
     Threads threads_;
+    std::vector<Worker> workers_ = std::vector<Worker>(threads_);
     std::vector<Lock> locks_ = std::vector<Lock>(1024);
 };
 

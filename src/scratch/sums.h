@@ -104,12 +104,12 @@ public:
         }
     }
 
-    /// The same for a short range, which waits in a bucket like single additions. Threads may also
-    /// do this at once for ranges that do not overlap.
-    void add_scattered_range(unsigned thread, uint64_t first, std::span<const T> amounts) {
-        if (array_.held() != nullptr) return add_range(first, amounts);
-        for (size_t i = 0; i < amounts.size(); ++i) {
-            if (amounts[i] != 0) array_.post(thread, first + i, amounts[i]);
+    /// The same for one counter, which no other thread adds to meanwhile.
+    void add_alone(unsigned thread, uint64_t index, T amount) {
+        if (T* held = array_.held()) {
+            held[index] += amount;
+        } else {
+            array_.post(thread, index, amount);
         }
     }
 
