@@ -7,6 +7,13 @@ constexpr size_t kIdsPerTask = 8 * kColumnBlock;
 
 }  // namespace
 
+void Ids::read_ahead(uint64_t first, uint64_t end) const {
+    end = std::min(end, size());
+    if (first >= end) return;
+    numbers.read_ahead(first, end - first);
+    if (are_names) names.read_ahead(numbers.at(first), (end - first) * average_bytes());
+}
+
 size_t IdTable::bytes_for(const Ids& ids, uint64_t first, uint64_t end) {
     if (!ids.are_names) return (end - first) * ids.width();
     const uint64_t text = ids.numbers.at(end) - ids.numbers.at(first);

@@ -22,6 +22,8 @@ struct Ids {
     }
     size_t longest_bytes() const { return are_names ? kMaxNameBytes : width(); }
     size_t average_bytes() const { return width() + names.size() / std::max<uint64_t>(size(), 1); }
+    /// Starts reading those of [first, end), which will be wanted soon.
+    void read_ahead(uint64_t first, uint64_t end) const;
 };
 
 /// The number in the bytes of a numeric id, which lie in a Buffer.

@@ -40,8 +40,7 @@ void ChunkLoop::shrink_chunks(size_t bytes) {
 
 void ChunkLoop::read_ahead(Position from, Position to) const {
     trilith::read_ahead(graph_, from, to);
-    if (needs_.note == Note::kId)
-        needs_.ids->numbers.read_ahead(from.vertex, to.vertex - from.vertex);
+    if (needs_.note == Note::kId) needs_.ids->read_ahead(from.vertex, to.vertex);
 }
 
 void ChunkLoop::load_chunk(Position from, Position to) {

@@ -205,13 +205,10 @@ private:
 
 }  // namespace
 
-bool deal_should_win(const ChunkLoop& loop) {
-    constexpr size_t kLeastChunks = 3;
-    if (loop.chunks().size() <= kLeastChunks) return false;
+Forecast forecast(const ChunkLoop& loop) {
+    if (loop.chunks().size() == 1) return {};
     const Estimates estimates(loop);
-    return estimates.deal() < estimates.scan();
+    return {estimates.deal() < estimates.scan(), estimates.dealt_chunk_bytes()};
 }
-
-size_t best_dealt_chunk_bytes(const ChunkLoop& loop) { return Estimates(loop).dealt_chunk_bytes(); }
 
 }  // namespace trilith

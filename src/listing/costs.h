@@ -5,9 +5,11 @@
 
 namespace trilith {
 
-bool deal_should_win(const ChunkLoop& loop);
-
-/// Small chunks stay in the processor's cache, but a cone is dealt to more of them.
-size_t best_dealt_chunk_bytes(const ChunkLoop& loop);
+struct Forecast {
+    bool deal_wins = false;
+    /// Small chunks stay in the processor's cache, but a cone is dealt to more of them.
+    size_t dealt_chunk_bytes = SIZE_MAX;
+};
+Forecast forecast(const ChunkLoop& loop);
 
 }  // namespace trilith

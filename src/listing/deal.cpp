@@ -74,8 +74,8 @@ private:
         // A thread holds two batches.
         const size_t batch_bytes =
             std::min(loop_.spare_bytes() / 2 / loop_.plan().threads, Buckets::kMostBatchBytes);
-        const Buckets::Reading reading{loop_.plan().threads, std::max(block_bytes, batch_bytes),
-                                       Afterwards::kFree, [&] { return loop_.pauses(); }};
+        Buckets::Readers readers{loop_.plan().threads, std::max(block_bytes, batch_bytes),
+                                 [&] { return loop_.pauses(); }};
         for (size_t bucket = 0; bucket < buckets.size(); ++bucket) {
             if (buckets.is_empty(bucket)) continue;
             // A pivot comes before its cones, so those after the last dealt cone are not needed,
@@ -95,7 +95,7 @@ private:
                     static_cast<uint64_t>(progress_per_byte * static_cast<double>(batch.size())));
             };
             loop_.run_chunk(chunks[bucket], to, ChunkLoop::Checked::kAlready, [&] {
-                next = buckets.read(bucket, reading, take, *next);
+                next = buckets.read(bucket, readers, Afterwards::kFree, take, *next);
                 return !next;
             });
         }
@@ -200,9 +200,13 @@ uint64_t round_bytes(const ChunkLoop& loop, const DealPlan& plan) {
     // Each round loads the chunks again, and with less than this they would be scanned as fast.
     const uint64_t useful = graph.edges() * sizeof(Rank) / (plan.chunks_at_once + 1);
     if (room <= useful) return 0;
-    // Long rounds take fresh memory from the page cache, but cost a disk nothing.
-    const uint64_t bytes_per_edge = pages.has_outgrown_cache() ? 16 : 8;
-    return std::min(room, std::max(kLeastBytes, bytes_per_edge * graph.edges()));
+    // Long rounds cost a disk nothing. In the page cache they take fresh memory, and the system
+    // starts to write them out once a tenth of it is dirty.
+    const uint64_t wanted =
+        pages.has_outgrown_cache()
+            ? 16 * graph.edges()
+            : std::clamp(pages.cache_bytes() / 12, 4 * graph.edges(), 8 * graph.edges());
+    return std::min(room, std::max(kLeastBytes, wanted));
 }
 
 void run_deal(ChunkLoop& loop) { Dealing(loop).run(); }

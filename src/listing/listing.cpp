@@ -8,43 +8,40 @@
 namespace trilith {
 namespace {
 
-const Strategy& strategy_named(std::string_view name) {
-    return find_named(strategies(), name, "strategy");
+Course scanning(const ChunkLoop& /*loop*/) { return {"scan", run_scan}; }
+Course dealing_as(const Forecast& best) { return {"deal", run_deal, best.dealt_chunk_bytes}; }
+Course dealing(const ChunkLoop& loop) { return dealing_as(forecast(loop)); }
+
+Course fastest(const ChunkLoop& loop) {
+    constexpr size_t kLeastChunksToDeal = 3;
+    if (loop.chunks().size() <= kLeastChunksToDeal) return scanning(loop);
+    const Forecast best = forecast(loop);
+    return best.deal_wins ? dealing_as(best) : scanning(loop);
 }
 
 }  // namespace
 
 std::span<const Strategy> strategies() {
-    static constexpr auto kStrategies = std::to_array<Strategy>({
-        {"auto",
-         [](const ChunkLoop& loop) -> const Strategy& {
-             return strategy_named(deal_should_win(loop) ? "deal" : "scan");
-         },
-         nullptr},
-        {"scan", nullptr, run_scan},
-        {"deal", nullptr, run_deal, best_dealt_chunk_bytes},
-        {"grid",
-         [](const ChunkLoop& /*loop*/) -> const Strategy& { return strategy_named("deal"); },
-         nullptr},
-    });
+    static constexpr auto kStrategies = std::to_array<Strategy>(
+        {{"auto", fastest}, {"scan", scanning}, {"deal", dealing}, {"grid", dealing}});
     return kStrategies;
 }
 
 Lister::Lister(Workspace& workspace, const Settings& settings)
     : workspace_(workspace),
       kernel_(find_named(kernel_types(), settings.kernel, "kernel")),
-      wanted_(strategy_named(settings.strategy)) {}
+      wanted_(find_named(strategies(), settings.strategy, "strategy")) {}
 
 uint64_t Lister::run(const OrientedGraph& graph, size_t bytes, TriangleSink& sink, Shard shard,
                      uint64_t enough) {
     workspace_.monitor().begin("list");
     ChunkLoop loop(graph, pivots_of_shard(graph, shard), workspace_, bytes, kernel_, sink, enough);
-    const Strategy& strategy = wanted_.choose != nullptr ? wanted_.choose(loop) : wanted_;
-    used_ = strategy.name;
+    const Course course = wanted_.choose(loop);
+    used_ = course.name;
     if (loop.chunks().size() == 1) return 0;
-    if (strategy.chunk_bytes != nullptr) loop.shrink_chunks(strategy.chunk_bytes(loop));
+    loop.shrink_chunks(course.chunk_bytes);
     chunks_ += loop.chunks().size() - 1;
-    strategy.run(loop);
+    course.run(loop);
     loop.catch_up();
     return loop.triangles();
 }

@@ -8,13 +8,17 @@ namespace trilith {
 
 class ChunkLoop;
 
+/// A way to run the loop.
+struct Course {
+    std::string_view name;
+    void (*run)(ChunkLoop& loop);
+    /// Its chunks need be no larger than this.
+    size_t chunk_bytes = SIZE_MAX;
+};
+
 struct Strategy {
     std::string_view name;
-    /// What is run for this name; null if the name is that of a way to run.
-    const Strategy& (*choose)(const ChunkLoop& loop);
-    void (*run)(ChunkLoop& loop);
-    /// Optional: its chunks need be no larger than this.
-    size_t (*chunk_bytes)(const ChunkLoop& loop) = nullptr;
+    Course (*choose)(const ChunkLoop& loop);
 };
 
 /// The one table of strategies. The first is the default.

@@ -59,7 +59,7 @@ void LateJoin::make_buckets(const Size& size) {
     const size_t segment = Buckets::segment_bytes_for(count, writer_bytes, longest);
 
     // Catching up costs a pass over the ids and a chunk's loading, which must be small beside it.
-    const uint64_t ample = std::max(kLeastFullBytes, size.edges * sizeof(Rank) + all_bytes / 2);
+    const uint64_t ample = std::max(kLeastFullBytes, (size.edges * sizeof(Rank) + all_bytes) / 2);
     const uint64_t padding = Buckets::padding_bytes(pages, count, segment, threads);
     full_bytes_ = std::min(ample, less(pages.room() / 2, padding) / 2);
     if (full_bytes_ < count * segment) {
@@ -128,19 +128,19 @@ size_t LateJoin::begin_finishing(size_t bytes) {
 void LateJoin::for_each_table(
     size_t bytes, const std::function<Rank(RankRange)>& load_some,
     const std::function<void(unsigned thread, std::span<const char> records, Loaded)>& take) {
-    Buckets::Reading reading{workspace_.threads(), batch_bytes(bytes)};
+    Buckets::Readers readers{workspace_.threads(), batch_bytes(bytes)};
     for (size_t bucket = 0; bucket < buckets_->size(); ++bucket) {
         const RankRange range = range_of(bucket);
         for (Rank first = std::max(range.first, are_narrow_ ? 0 : resident_->ranks().end);
              !buckets_->is_empty(bucket);) {
             const Rank end = load_some({first, range.end});
             const Loaded loaded{first - range.first, end - first};
-            reading.afterwards = end == range.end ? Afterwards::kFree : Afterwards::kKeep;
+            const auto afterwards = end == range.end ? Afterwards::kFree : Afterwards::kKeep;
             // The next range's ids arrive while these rows are finished.
-            ids_.numbers.read_ahead(end, loaded.count);
-            buckets_->for_each<char>(bucket, reading, [&](unsigned thread, auto records) {
-                take(thread, records, loaded);
-            });
+            ids_.read_ahead(end, uint64_t{end} + loaded.count);
+            buckets_->for_each<char>(
+                bucket, readers, afterwards,
+                [&](unsigned thread, auto records) { take(thread, records, loaded); });
             first = end;
         }
     }

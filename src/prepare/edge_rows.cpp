@@ -101,22 +101,23 @@ void EdgeRows::close() {
 
 void EdgeRows::drain(size_t batch_bytes,
                      const std::function<void(unsigned, std::span<const Pair>)>& take) {
-    const Buckets::Reading reading{workspace_.threads(), batch_bytes};
-    undealt_.buckets.for_each<Pair>(0, reading, take);
+    Buckets::Readers readers{workspace_.threads(), batch_bytes};
+    undealt_.buckets.for_each<Pair>(0, readers, Afterwards::kFree, take);
     for (size_t range = 0; dealt_ && range < dealt_->buckets.size(); ++range) {
         const DealtRows dealt = dealt_->rows;
         const uint32_t first = narrow(range << dealt.range_bits());
-        dealt_->buckets.for_each<char>(range, reading, [&](unsigned thread, auto rows) {
-            std::array<Pair, 1024> pairs;
-            while (!rows.empty()) {
-                size_t count = 0;
-                for (; count < pairs.size() && !rows.empty();
-                     rows = rows.subspan(dealt.row_bytes()))
-                    pairs[count++] = {first + dealt.offset_of(rows.data()),
-                                      dealt.other_of(rows.data())};
-                take(thread, std::span(pairs).first(count));
-            }
-        });
+        dealt_->buckets.for_each<char>(
+            range, readers, Afterwards::kFree, [&](unsigned thread, auto rows) {
+                std::array<Pair, 1024> pairs;
+                while (!rows.empty()) {
+                    size_t count = 0;
+                    for (; count < pairs.size() && !rows.empty();
+                         rows = rows.subspan(dealt.row_bytes()))
+                        pairs[count++] = {first + dealt.offset_of(rows.data()),
+                                          dealt.other_of(rows.data())};
+                    take(thread, std::span(pairs).first(count));
+                }
+            });
     }
 }
 

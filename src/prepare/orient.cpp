@@ -26,7 +26,7 @@ public:
           range_bits_(numbered.rows->range_bits(numbered.ordinals, bytes_)),
           ranges_(std::max<size_t>(1, divide_up(numbered.ordinals, uint64_t{1} << range_bits_))),
           range_size_(std::min(numbered.ordinals, uint64_t{1} << range_bits_)),
-          reading_{threads_, Buckets::batch_bytes_for(bytes_, threads_)},
+          readers_{threads_, Buckets::batch_bytes_for(bytes_, threads_)},
           order_(threads_) {
         if (ranges_ > Buckets::kMostBuckets) {
             workspace.monitor().fail_budget(
@@ -35,7 +35,7 @@ public:
         }
         // A thread holds a batch of rows, and one that is on its way.
         const size_t rest =
-            less(bytes_, range_size_ * sizeof(Rank) + 2 * reading_.batch_bytes * threads_);
+            less(bytes_, range_size_ * sizeof(Rank) + 2 * readers_.batch_bytes * threads_);
         const size_t useful = threads_ * Buckets::most_writer_bytes(ranges_);
         // Many small ranges leave their table's memory to their buckets.
         const unsigned for_sorting = rest > bytes_ / 4 * 3 ? 1 : 3;
@@ -97,10 +97,6 @@ private:
         std::vector<Buckets::Writer> writers;
     };
 
-    const Buckets::Reading& reading(Afterwards afterwards) {
-        reading_.afterwards = afterwards;
-        return reading_;
-    }
     std::span<uint32_t> table_of(size_t range) const {
         return table_.first(std::min(range_size_, numbered_.ordinals - range * range_size_));
     }
@@ -121,14 +117,14 @@ private:
         const size_t row_bytes = dealt.rows.row_bytes();
         for (size_t range = 0; range < ranges_; ++range) {
             dealt.buckets.for_each<char>(
-                range, reading(Afterwards::kKeep), [&](unsigned thread, auto some) {
+                range, readers_, Afterwards::kKeep, [&](unsigned thread, auto some) {
                     counter.count(thread, some, ranges_ == 1 ? sizeof(uint32_t) : row_bytes);
                     if (ranges_ > 1) send_larger_ends(some, dealt.rows, larger_ends, thread);
                     workspace_.monitor().advance(some.size() / row_bytes);
                 });
             larger_ends.close(range);
             larger_ends.buckets.for_each<char>(
-                range, reading(Afterwards::kFree), [&](unsigned thread, auto ends) {
+                range, readers_, Afterwards::kFree, [&](unsigned thread, auto ends) {
                     counter.count(thread, ends, larger_ends.rows.row_bytes());
                 });
             counter.finish_range();
@@ -149,7 +145,7 @@ private:
     template <class Sorter>
     void rank_in_one_range(EdgeRows::ByRange& dealt, Sorter& sorter) {
         order_.replace(table_of(0));
-        dealt.buckets.for_each<char>(0, reading(Afterwards::kFree),
+        dealt.buckets.for_each<char>(0, readers_, Afterwards::kFree,
                                      [&](unsigned thread, auto some) {
                                          rank_into<true>(some, dealt.rows, sorter.writer(thread));
                                      });
@@ -163,14 +159,14 @@ private:
                                range_size_ * sizeof(Rank));
             order_.replace(table_of(range));
             dealt.buckets.for_each<char>(
-                range, reading(Afterwards::kFree), [&](unsigned thread, auto some) {
+                range, readers_, Afterwards::kFree, [&](unsigned thread, auto some) {
                     rank_smaller_ends(some, dealt.rows, half_ranked, thread);
                 });
             half_ranked.close(range);
             sorter.make_room_together(half_ranked.buckets.bytes_of(range) /
                                       half_ranked.rows.row_bytes());
             half_ranked.buckets.for_each<char>(
-                range, reading(Afterwards::kFree), [&](unsigned thread, auto some) {
+                range, readers_, Afterwards::kFree, [&](unsigned thread, auto some) {
                     rank_into<false>(some, half_ranked.rows, sorter.writer(thread));
                 });
         }
@@ -179,7 +175,7 @@ private:
     template <class Sorter>
     void write_lists(Sorter& sorter, OrientedGraphWriter& writer) {
         table_ = {};
-        reading_.memory.clear();
+        readers_.memory.clear();
         numbered_.rows.reset();
         Monitor& monitor = workspace_.monitor();
         monitor.begin("merge", row_count_ - loops_);
@@ -237,7 +233,7 @@ private:
     unsigned range_bits_;
     size_t ranges_;
     size_t range_size_;
-    Buckets::Reading reading_;
+    Buckets::Readers readers_;
     size_t writer_bytes_ = 0;
     size_t working_bytes_ = 0;  // For counting degrees, and then for sorting.
     Buffer<uint32_t> table_;    // The degrees, and then the ranks, of one range of ordinals.

@@ -104,20 +104,20 @@ void Buckets::clear(size_t bucket) {
         pages_, segment_bytes_ % kBlockAlignment == 0 ? Access::kBlocks : Access::kBytes);
 }
 
-std::optional<uint64_t> Buckets::read(size_t bucket, const Reading& reading, const TakeBatch& take,
-                                      uint64_t first) {
+std::optional<uint64_t> Buckets::read(size_t bucket, Readers& readers, Afterwards afterwards,
+                                      const TakeBatch& take, uint64_t first) {
     Spool& spool = *spools_[bucket];
     const uint64_t size = spool.size();
     const bool fetches_early = spool.bypasses_cache();
     // The disk is fastest with large requests, and a copy from the page cache with small ones.
     const size_t batch_bytes =
-        fetches_early ? reading.batch_bytes : std::min(reading.batch_bytes, kCachedBatchBytes);
+        fetches_early ? readers.batch_bytes : std::min(readers.batch_bytes, kCachedBatchBytes);
     const size_t step = std::max<size_t>(1, batch_bytes / segment_bytes_) * segment_bytes_;
     const uint64_t batches = divide_up(size, step);
-    const Threads threads = reading.threads.at_most(batches - first);
+    const Threads threads = readers.threads.at_most(batches - first);
     std::atomic<uint64_t> next = first;
     std::atomic<bool> failed = false;
-    reading.memory.resize(reading.threads);
+    readers.memory.resize(readers.threads);
 
     struct Fetched {
         BlockBuffer& buffer;
@@ -127,7 +127,7 @@ std::optional<uint64_t> Buckets::read(size_t bucket, const Reading& reading, con
     };
     const auto fetch = [&](Fetched& batch) {
         batch.bytes = {};
-        if (failed || (reading.pauses && next > first && reading.pauses())) return;
+        if (failed || (readers.pauses && next > first && readers.pauses())) return;
         batch.offset = next++ * step;
         if (batch.offset >= size) return;
         batch.bytes = spool.in_place(batch.offset, std::min(step, size - batch.offset));
@@ -140,7 +140,7 @@ std::optional<uint64_t> Buckets::read(size_t bucket, const Reading& reading, con
         spool.start(Direction::kRead, batch.offset, batch.bytes, batch.transfer);
     };
     const auto work = [&](unsigned thread) {
-        auto& [first_buffer, second_buffer] = reading.memory[thread];
+        auto& [first_buffer, second_buffer] = readers.memory[thread];
         std::array<Fetched, 2> held{{{first_buffer}, {second_buffer}}};
         fetch(held[0]);
         for (size_t current = 0; !held[current].bytes.empty();) {
@@ -148,8 +148,7 @@ std::optional<uint64_t> Buckets::read(size_t bucket, const Reading& reading, con
             if (fetches_early) fetch(held[current ^= 1]);
             batch.transfer.wait();
             take(thread, batch.bytes);
-            if (reading.afterwards == Afterwards::kFree)
-                spool.release(batch.offset, batch.bytes.size());
+            if (afterwards == Afterwards::kFree) spool.release(batch.offset, batch.bytes.size());
             if (!fetches_early) fetch(batch);
         }
     };
@@ -162,7 +161,7 @@ std::optional<uint64_t> Buckets::read(size_t bucket, const Reading& reading, con
         }
     });
     if (next < batches) return next.load();
-    if (reading.afterwards == Afterwards::kFree) clear(bucket);
+    if (afterwards == Afterwards::kFree) clear(bucket);
     return std::nullopt;
 }
 

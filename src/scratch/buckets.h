@@ -116,16 +116,15 @@ public:
     /// The scratch space of all buckets. Any thread may ask.
     uint64_t stored_bytes() const { return stored_bytes_; }
 
-    /// How a bucket is read. A thread holds a batch of whole segments; where the bucket is on the
-    /// disk itself it holds a second, which is on its way.
-    struct Reading {
+    /// The threads that read buckets, and their memory. Each holds a batch of whole segments; where
+    /// the bucket is on the disk itself it holds a second, which is on its way.
+    struct Readers {
         Threads threads;
+        /// It is rounded down to whole segments, but to at least one.
         size_t batch_bytes;
-        Afterwards afterwards = Afterwards::kFree;
         /// Optional: no further batch is begun while this holds.
         std::function<bool()> pauses = nullptr;
-        /// The memory of the batches. A Reading that is used again saves mapping it anew.
-        mutable std::vector<std::array<BlockBuffer, 2>> memory = {};
+        std::vector<std::array<BlockBuffer, 2>> memory = {};
     };
     /// The most that a batch should take, in a step that has `bytes`.
     static size_t batch_bytes_for(size_t bytes, unsigned threads) {
@@ -133,8 +132,8 @@ public:
     }
     using TakeBatch = std::function<void(unsigned thread, std::span<const char> segments)>;
     /// Passes on the batches from `first` on, in no order. Returns where to go on after a pause.
-    std::optional<uint64_t> read(size_t bucket, const Reading& reading, const TakeBatch& take,
-                                 uint64_t first = 0);
+    std::optional<uint64_t> read(size_t bucket, Readers& readers, Afterwards afterwards,
+                                 const TakeBatch& take, uint64_t first = 0);
     void clear(size_t bucket);
 
     /// Calls `take(records)` for each segment of a batch.
@@ -148,8 +147,8 @@ public:
 
     /// Calls `take(thread, records)` for all of a bucket.
     template <class Record, class Take>
-    void for_each(size_t bucket, const Reading& reading, const Take& take) {
-        read(bucket, reading, [&](unsigned thread, std::span<const char> batch) {
+    void for_each(size_t bucket, Readers& readers, Afterwards afterwards, const Take& take) {
+        read(bucket, readers, afterwards, [&](unsigned thread, std::span<const char> batch) {
             for_each_segment<Record>(batch, [&](auto records) { take(thread, records); });
         });
     }

@@ -57,6 +57,8 @@ public:
         const Threads appliers = threads_.at_most(appliers_);
         const size_t range_size = std::min(size_, uint64_t{1} << range_bits_);
         const auto buffers = one_per_thread<Buffer<T>>(appliers, range_size);
+        std::vector<Buckets::Readers> readers;
+        while (readers.size() < appliers) readers.push_back({{}, batch_bytes_});
         for_each_task(appliers, buckets_->size(), [&](unsigned thread, uint64_t range) {
             if (!is_new && buckets_->is_empty(range)) return;
             const uint64_t first = range << range_bits_;
@@ -66,9 +68,11 @@ public:
             } else {
                 stored_->read(first * sizeof(T), entries.data(), entries.size_bytes());
             }
-            buckets_->for_each<Update>(range, {{}, batch_bytes_}, [&](unsigned, auto updates) {
-                for (const Update& update : updates) combine(entries[update.index], update.value);
-            });
+            buckets_->for_each<Update>(range, readers[thread], Afterwards::kFree,
+                                       [&](unsigned, auto updates) {
+                                           for (const Update& update : updates)
+                                               combine(entries[update.index], update.value);
+                                       });
             stored_->overwrite(first * sizeof(T), entries.data(), entries.size_bytes());
         });
     }

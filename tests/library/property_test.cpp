@@ -150,6 +150,25 @@ TEST_F(Property, DealsToChunksThatFitTheProcessorsCache) {
     EXPECT_GT(chunks_with(64 * kKiB), 2 * chunks_with(4 * kMiB));
 }
 
+TEST_F(Property, TalliesTheEdgesOfSparseAndDenseDealtConesAlike) {
+    // A strip has one triangle to a visit, and the clique gives some pivots long lists.
+    Edges edges = clique(40);
+    for (Id v = 0; v < 4000; ++v) edges.insert(edges.end(), {{v, v + 1}, {v, v + 2}, {v, v % 30}});
+    const Reference expected(edges);
+    for (const size_t bytes : {48 * kKiB, 400 * kKiB}) {
+        Settings settings = settings_with({.usable_bytes = bytes, .page_bytes = 4096}, 3);
+        settings.strategy = "deal";
+        std::map<Edge, uint64_t> found;
+        Graph::from_edges(edges, settings)
+            .edges(
+                [&](auto rows) {
+                    for (const auto& row : rows) found[row.ends] = row.triangles;
+                },
+                {.sort = true});
+        EXPECT_TRUE(found == expected.at_edge) << bytes;
+    }
+}
+
 TEST_F(Property, RanksAlikeInRangesOfAnySize) {
     Edges edges = band_graph(100000);
     for (Edge& edge : edges) edge = {6 * edge[0], 6 * edge[1]};

@@ -1,0 +1,116 @@
+// The steps of preparation whose rarer paths no small graph takes.
+#include "graph/oriented_graph.h"
+#include "prepare/dealt_rows.h"
+#include "prepare/edge_bins.h"
+#include "support/reference.h"
+#include "support/sandbox.h"
+
+namespace trilith::test {
+namespace {
+
+// Rows with repeats, whose degrees run from 0 to beyond any table of degrees.
+std::vector<Pair> skewed_rows(uint32_t ordinals) {
+    Random random(1);
+    std::vector<Pair> rows;
+    while (rows.size() < 100000) {
+        const auto hub = narrow(below(random, 2) == 0 ? below(random, 2) : below(random, 60));
+        const Pair row = {below(random, 3) == 0 ? narrow(below(random, ordinals)) : hub,
+                          narrow(below(random, 1 + below(random, ordinals)))};
+        if (row[0] != row[1]) rows.insert(rows.end(), 1 + below(random, 2), row);
+    }
+    return rows;
+}
+
+TEST(Preparing, BinsGiveEachEdgeOnceAndInOrder) {
+    constexpr uint32_t kOrdinals = 70000;
+    const std::vector<Pair> rows = skewed_rows(kOrdinals);
+    for (const unsigned threads : {1U, 3U, 16U}) {
+        Workspace workspace(
+            settings_with({.usable_bytes = 0, .processor_cache_bytes = 16 * kKiB}, threads));
+        std::vector<uint32_t> table(kOrdinals);
+        for (const Pair& row : rows) {
+            for (const uint32_t end : row) ++table[end];
+        }
+        ASSERT_GT(std::ranges::max(table), 16384U);
+        RankOrder order(workspace.threads());
+        order.count(table);
+        order.close();
+        EXPECT_FALSE(EdgeBins::plan(order, rows.size(), rows.size(), workspace));
+        EdgeBins::Plan plan =
+            EdgeBins::plan(order, rows.size(), 256 * kMiB, workspace).value_or(EdgeBins::Plan{});
+        ASSERT_GT(plan.bounds.size(), 200U);
+        EdgeBins bins(std::move(plan), workspace.threads());
+
+        order.replace(table);
+        std::set<uint64_t> expected;
+        for (size_t i = 0; i < rows.size(); ++i) {
+            const auto [target, cone] = std::minmax(table[rows[i][0]], table[rows[i][1]]);
+            EdgeBins::Writer& writer = bins.writer(narrow(i % workspace.threads()));
+            writer.room()[0] = *expected.insert(join(cone, target)).first;
+            writer.filled(1);
+        }
+        std::vector<uint64_t> edges;
+        bins.drain({.take = [&](unsigned /*thread*/, std::span<const uint64_t> some) {
+            edges.insert(edges.end(), some.begin(), some.end());
+        }});
+        EXPECT_TRUE(std::ranges::equal(edges, expected)) << threads;
+    }
+}
+
+TEST(Preparing, DealtRowsKeepAllTheirBits) {
+    Workspace workspace(settings_with({.usable_bytes = 0}));
+    for (const unsigned range_bits : {1U, 8U, 13U, 24U, 31U, 32U}) {
+        for (const uint32_t other : {0U, 255U, 256U, 1U << 27, UINT32_MAX}) {
+            const DealtRows rows(range_bits, other + uint64_t{1});
+            const uint32_t offset = UINT32_MAX >> (32 - range_bits);
+            const std::vector<Pair> given = {{offset, 0}, {0, other}, {offset, other}};
+            Buckets buckets(workspace.pages(), 1, 4096);
+            Buckets::Writer writer(buckets);
+            for (const Pair& row : given) rows.add(writer, row[0], row[1]);
+            writer.flush();
+            std::vector<Pair> read;
+            Buckets::Readers readers{{}, 4096};
+            buckets.for_each<char>(0, readers, Afterwards::kFree, [&](unsigned, auto bytes) {
+                for (size_t at = 0; at < bytes.size(); at += rows.row_bytes())
+                    read.push_back({rows.offset_of(&bytes[at]), rows.other_of(&bytes[at])});
+            });
+            EXPECT_EQ(read, given) << range_bits;
+        }
+    }
+}
+
+TEST(Preparing, OffsetsAreAlikeInEitherWidth) {
+    constexpr uint32_t kVertices = 90000;
+    std::vector<uint64_t> edges;
+    std::vector<uint64_t> expected = {0};
+    for (uint32_t cone = 0; cone < kVertices; ++cone) {
+        // The last lists are empty, and so is a long stretch of others.
+        const uint32_t length = cone / 20000 % 2 == 0 ? 0 : cone % 4;
+        for (uint32_t target = 0; target < length; ++target) edges.push_back(join(cone, target));
+        expected.push_back(edges.size());
+    }
+    Workspace workspace(settings_with({.usable_bytes = 0}));
+    for (const uint64_t most_edges : {uint64_t{edges.size()}, uint64_t{1} << 40}) {
+        OrientedGraphWriter writer(workspace.pages(), most_edges);
+        const SortedSink<uint64_t> sink = writer.sink(1);
+        sink.take(0, edges);
+        sink.follow(0, edges);
+        const Column<uint64_t> offsets = writer.finish(kVertices).offsets;
+        std::vector<uint64_t> whole(offsets.size());
+        offsets.read(0, whole);
+        EXPECT_TRUE(whole == expected) << most_edges;
+
+        constexpr size_t kFirst = 30001;
+        const uint64_t base = expected[kFirst];
+        const uint32_t most = narrow(edges.size() - base);
+        std::vector<uint32_t> some(expected.size() - kFirst);
+        ASSERT_TRUE(offsets.read_differences(kFirst, base, most, some));
+        EXPECT_TRUE(std::ranges::equal(some, std::span(expected).subspan(kFirst), {},
+                                       [&](uint32_t difference) { return base + difference; }));
+        EXPECT_FALSE(offsets.read_differences(kFirst, base, most - 1, some));
+        EXPECT_FALSE(offsets.read_differences(kFirst, base + 1, most, some));
+    }
+}
+
+}  // namespace
+}  // namespace trilith::test
