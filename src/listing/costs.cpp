@@ -12,14 +12,14 @@ namespace {
 constexpr double kLoadByte = 0.25;
 constexpr double kScanCone = 3.5;
 constexpr double kScanEdge = 0.15;
-constexpr double kDealEdge = 3;
-constexpr double kDealtCone = 7;
-constexpr double kDealtByte = 1.3;
-constexpr double kFreshCacheByte = 1.6;
-constexpr double kMissedTable = 11;
+constexpr double kDealEdge = 2;
+constexpr double kDealtCone = 6;
+constexpr double kDealtByte = 0.9;
+constexpr double kFreshCacheByte = 1;
+constexpr double kMissedTable = 13;
 // Nanoseconds of the disk, which all threads share.
-constexpr double kDiskReadByte = 0.55;
-constexpr double kDiskWriteByte = 1;
+constexpr double kDiskReadByte = 0.7;
+constexpr double kDiskWriteByte = 0.8;
 
 double real(uint64_t count) { return static_cast<double>(count); }
 
