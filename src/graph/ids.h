@@ -20,6 +20,7 @@ struct Ids {
     size_t width() const {
         return are_names ? 0 : greatest > UINT32_MAX ? sizeof(Id) : sizeof(uint32_t);
     }
+    bool are_narrow() const { return width() == sizeof(uint32_t); }
     size_t longest_bytes() const { return are_names ? kMaxNameBytes : width(); }
     size_t average_bytes() const { return width() + names.size() / std::max<uint64_t>(size(), 1); }
     /// Starts reading those of [first, end), which will be wanted soon.

@@ -49,22 +49,31 @@ Bands split_evenly(const Bands& chunks, uint64_t parts) {
     return split;
 }
 
+constexpr size_t kSamples = 24;
+
+// Edges spread evenly from `start` on, each with the vertex whose list it is in.
+std::array<Position, kSamples> sample_edges(const OrientedGraph& graph, Position start) {
+    const uint64_t step = (graph.edges() - start.edge) / kSamples;
+    ColumnReader<uint64_t> offsets(graph.offsets);
+    std::array<Position, kSamples> samples;
+    for (size_t i = 0; i < kSamples; ++i) {
+        const uint64_t edge = start.edge + step * i + step / 2;
+        samples[i] = {first_failing(start.vertex, graph.vertices() - 1,
+                                    [&](uint64_t rank) { return offsets[rank + 1] <= edge; }),
+                      edge};
+    }
+    return samples;
+}
+
 Dealt sample_dealing(const ChunkLoop& loop, const Bands& chunks, const DealPlan& plan) {
-    constexpr uint64_t kSamples = 24;
     constexpr size_t kSampledLists = 256;
     const OrientedGraph& graph = loop.graph();
-    const Position start = chunks[0];
     // With more chunks than a finder can number, dealing wins whatever the sample says.
     const ChunkFinder finder({chunks.data(), std::min(chunks.size(), Buckets::kMostBuckets)});
     Dealer dealer(graph, loop.needs(), plan.band);
-    ColumnReader<uint64_t> offsets(graph.offsets);
     Dealt dealt;
-    for (uint64_t sample = 0; sample < kSamples; ++sample) {
-        const uint64_t edge = start.edge + (graph.edges() - start.edge) / kSamples * sample +
-                              (graph.edges() - start.edge) / kSamples / 2;
-        const uint64_t first =
-            first_failing(start.vertex, graph.vertices() - 1,
-                          [&](uint64_t rank) { return offsets[rank + 1] <= edge; });
+    for (const Position sample : sample_edges(graph, chunks[0])) {
+        const uint64_t first = sample.vertex;
         const Bands bands = cut_into_bands(
             graph, {narrow(first), narrow(std::min(first + kSampledLists, graph.vertices()))},
             plan.band);
@@ -204,6 +213,21 @@ private:
 };
 
 }  // namespace
+
+bool most_edges_lead_far(const OrientedGraph& graph, uint64_t near) {
+    if (graph.vertices() <= 2 * near) return false;
+    std::array<Rank, 256> buffer{};
+    size_t seen = 0;
+    size_t far = 0;
+    for (const auto [cone, edge] : sample_edges(graph, {})) {
+        const auto targets = std::span(buffer).first(std::min(buffer.size(), graph.edges() - edge));
+        graph.targets.read(edge, targets);
+        seen += targets.size();
+        for (const Rank target : targets)
+            far += static_cast<size_t>(target >= near && target + near <= cone);
+    }
+    return far > seen / 2;
+}
 
 Forecast forecast(const ChunkLoop& loop) {
     if (loop.chunks().size() == 1) return {};

@@ -13,8 +13,8 @@ Course dealing_as(const Forecast& best) { return {"deal", run_deal, best.dealt_c
 Course dealing(const ChunkLoop& loop) { return dealing_as(forecast(loop)); }
 
 Course fastest(const ChunkLoop& loop) {
-    constexpr size_t kLeastChunksToDeal = 3;
-    if (loop.chunks().size() <= kLeastChunksToDeal) return scanning(loop);
+    // A graph that fits needs no scratch space.
+    if (loop.chunks().size() <= 2) return scanning(loop);
     const Forecast best = forecast(loop);
     return best.deal_wins ? dealing_as(best) : scanning(loop);
 }

@@ -29,7 +29,7 @@ public:
                  .known_bytes = 2 * ids.longest_bytes(),
                  .known_varies = ids.are_names,
                  .edges = graph.edges(),
-                 .are_narrow = are_narrow()}),
+                 .are_narrow = ids.are_narrow()}),
           bytes_left_(less(bytes, join_.held_bytes())),
           spares_(one_per_thread<Buffer<char>>(workspace.threads(), 3 * kMaxLabelBytes)) {}
 
@@ -50,7 +50,7 @@ public:
                 return take_resident(thread, block, matches.fans(), closers, labels);
             const Work work{thread, chunk, block, matches.fans(), closers};
             if (!join_.has_room()) return take_without_room(work, labels);
-            are_narrow() ? take_narrow(work, labels) : take_or_put_off(work, labels);
+            ids_.are_narrow() ? take_narrow(work, labels) : take_or_put_off(work, labels);
         });
     }
 
@@ -59,7 +59,7 @@ public:
     bool is_impatient() const override { return consumer_.is_waited_for(); }
 
     void catch_up(size_t bytes) override {
-        if (are_narrow()) {
+        if (ids_.are_narrow()) {
             join_.finish_narrow(bytes, [&](unsigned thread, std::span<const NarrowTriangle> rows) {
                 consumer_.add_triangles(thread, rows);
             });
@@ -82,7 +82,6 @@ private:
         std::span<const Rank> closers;
     };
 
-    bool are_narrow() const { return ids_.width() == sizeof(uint32_t); }
     char* spare(unsigned thread, size_t column) const {
         return spares_[thread].data() + column * kMaxLabelBytes;
     }

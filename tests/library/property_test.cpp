@@ -100,11 +100,11 @@ TEST_F(Property, HubsAreCountedAlikeOnAnyNumberOfThreads) {
 }
 
 // A band of this many vertices has three triangles at each, and its ids fit no tiny budget.
-Edges band_graph(Id vertices) {
+Edges band_graph(Id vertices, Id spacing = 7919) {
     Edges edges;
     for (Id v = 0; v < vertices; ++v) {
         for (const Id step : {1U, 2U, 3U})
-            edges.push_back({v * 7919 % vertices, (v + step) * 7919 % vertices});
+            edges.push_back({v * spacing % vertices, (v + step) * spacing % vertices});
     }
     return edges;
 }
@@ -148,6 +148,18 @@ TEST_F(Property, DealsToChunksThatFitTheProcessorsCache) {
     };
     // Small chunks are at most half of what the budget allows.
     EXPECT_GT(chunks_with(64 * kKiB), 2 * chunks_with(4 * kMiB));
+}
+
+TEST_F(Property, ListsInPartOfALargeBudgetOnlyWhereEdgesLeadFar) {
+    const auto chunks_of = [](const Edges& edges) {
+        Graph graph = Graph::from_edges(
+            edges, settings_with({.usable_bytes = 64 * kMiB, .processor_cache_bytes = 8 * kKiB}));
+        EXPECT_EQ(sorted(triangles_of(graph)), Reference(edges).triangles);
+        EXPECT_EQ(graph.report().peak_scratch_bytes, 0U);
+        return graph.report().chunks;
+    };
+    EXPECT_GT(chunks_of(band_graph(50000)), 1U);
+    EXPECT_EQ(chunks_of(band_graph(50000, 1)), 1U);
 }
 
 TEST_F(Property, TalliesTheEdgesOfSparseAndDenseDealtConesAlike) {
