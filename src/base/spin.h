@@ -4,10 +4,15 @@
 
 #include <sched.h>
 
+#include <atomic>
 #include <chrono>
 #include <mutex>
 
 namespace trilith {
+
+/// The teams in this process that have more threads than there are cores. No core goes idle then,
+/// and spinning would only take turns from those that work.
+inline std::atomic<unsigned> crowded_teams = 0;
 
 /// Gives way to other threads until `is_over()`, but only for a short while. The caller must then
 /// wait properly.
@@ -16,6 +21,7 @@ bool spin_until(const Predicate& is_over) {
     using Clock = std::chrono::steady_clock;
     constexpr std::chrono::microseconds kLongestSpin(500);
     if (is_over()) return true;
+    if (crowded_teams > 0) return false;
     for (const auto end = Clock::now() + kLongestSpin; Clock::now() < end;) {
         sched_yield();
         if (is_over()) return true;

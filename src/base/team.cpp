@@ -30,6 +30,7 @@ void Team::start_helpers(size_t count) {
         if (pthread_create(&helper.handle, &attributes, start, &helper) != 0) break;
     }
     pthread_attr_destroy(&attributes);
+    if (started_ >= cores_ && !std::exchange(is_crowded_, true)) ++crowded_teams;
 }
 
 void Team::serve(Helper& helper) {
@@ -84,6 +85,7 @@ void Team::dismiss() noexcept {
         pthread_join(helper.handle, nullptr);
     }
     is_dismissed_ = false;
+    if (std::exchange(is_crowded_, false)) --crowded_teams;
 }
 
 }  // namespace trilith

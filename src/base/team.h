@@ -47,6 +47,8 @@ private:
     Monitor& monitor_;
     std::vector<Helper> helpers_;
     size_t started_ = 0;
+    unsigned cores_ = default_threads();
+    bool is_crowded_ = false;
     std::mutex mutex_;
     std::condition_variable all_done_;
     const std::function<void(unsigned)>* body_ = nullptr;

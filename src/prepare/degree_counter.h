@@ -20,8 +20,16 @@ public:
         // Each tally has to be cleared and added up, so their number follows the work and not the
         // threads.
         const size_t size = std::max<size_t>(degrees.size(), 1);
-        const size_t tallies = std::min<size_t>({threads, bytes / size, 2 + 4 * rows / size});
-        tallies_ = one_per_thread<Buffer<uint8_t>>(narrow<unsigned>(tallies), degrees.size());
+        const size_t tallies = std::min<size_t>({threads, bytes / size, 2 + 2 * rows / size});
+        tallies_ =
+            one_per_thread<Buffer<uint8_t>>(narrow<unsigned>(tallies), degrees.size(), Paid::kFull);
+    }
+
+    /// The threads worth using if counting is all that they do. One without a tally takes several
+    /// times as long, so it joins only where there are few tallies.
+    Threads useful_threads() const {
+        constexpr size_t kEnoughTallies = 6;
+        return tallies_.size() >= kEnoughTallies ? threads_.at_most(tallies_.size()) : threads_;
     }
 
     /// Counts the ordinal at the start of each record. The records lie in a Buffer.

@@ -63,7 +63,10 @@ std::span<uint64_t> order_by_counting(std::span<uint64_t> values, uint64_t* spar
     std::array<uint32_t, size_t{1} << kMostDigitBits> counts;
     std::array<uint32_t, size_t{1} << kMostDigitBits> places;
     std::fill_n(counts.begin(), mask + 1, 0);
-    for (const uint64_t value : values) ++counts[value & mask];
+    for (size_t i = 0; i < values.size(); ++i) {
+        ++counts[values[i] & mask];
+        __builtin_prefetch(spare + i, 1);  // The first pass would miss it at random.
+    }
     for (unsigned shift = 0; shift < bits; shift += digit_bits) {
         std::exclusive_scan(counts.data(), counts.data() + mask + 1, places.begin(), 0U);
         std::fill_n(counts.begin(), mask + 1, 0);
@@ -169,22 +172,31 @@ std::span<uint64_t> EdgeBins::gather(size_t bin, uint64_t* records) const {
     const size_t full_bytes = records_per_block(plan_) * record_bytes;
     const uint64_t mask = UINT64_MAX >> (64 - 8 * record_bytes);
     const uint64_t least = uint64_t{plan_.bounds[bin]} << plan_.target_bits;
+    // The chains take turns, so that the next block of each is fetched while the others are read.
+    std::vector<Writer::Chain> blocks;
+    const auto queue = [&](Writer::Chain block) {
+        constexpr size_t kFetchedBytes = 8 * kCacheLine;
+        if (block.end == nullptr) return;
+        for (size_t at = 0; at < std::min(full_bytes + kLinkBytes, kFetchedBytes); at += kCacheLine)
+            prefetch(block.end - full_bytes - kLinkBytes + at);
+        blocks.push_back(block);
+    };
+    for (const Writer& writer : writers_) queue(writer.chains_[bin]);
     uint64_t* to = records;
-    for (const Writer& writer : writers_) {
-        for (Writer::Chain block = writer.chains_[bin]; block.end != nullptr;) {
-            const char* first = block.end - full_bytes;
-            char* older = load<char*>(first - kLinkBytes);
-            for (const char* at = first; at != block.next; at += record_bytes)
-                *to++ = (load<uint64_t>(at) - least) & mask;
-            block = {older, older};
-        }
+    for (size_t next = 0; next < blocks.size(); ++next) {
+        const Writer::Chain block = blocks[next];
+        const char* first = block.end - full_bytes;
+        char* older = load<char*>(first - kLinkBytes);
+        queue({older, older});
+        for (const char* at = first; at != block.next; at += record_bytes)
+            *to++ = (load<uint64_t>(at) - least) & mask;
     }
     return {records, to};
 }
 
 void EdgeBins::drain(const SortedSink<uint64_t>& sink) {
     struct alignas(kCacheLine) Worker {
-        explicit Worker(size_t most_edges) : memory(2 * most_edges) {}
+        explicit Worker(size_t most_edges) : memory(2 * most_edges, Paid::kFull) {}
         Buffer<uint64_t> memory;
         size_t bin = 0;
         std::span<const uint64_t> edges;

@@ -115,6 +115,7 @@ private:
         Sent larger_ends(*this, 1);
         DegreeCounter counter(table_, range_bits_, threads_, working_bytes_, row_count_ / ranges_);
         const size_t row_bytes = dealt.rows.row_bytes();
+        if (ranges_ == 1) readers_.threads = counter.useful_threads();
         for (size_t range = 0; range < ranges_; ++range) {
             dealt.buckets.for_each<char>(
                 range, readers_, Afterwards::kKeep, [&](unsigned thread, auto some) {
@@ -132,6 +133,7 @@ private:
             move_table(Direction::kWrite, range, degrees);
             if (ranges_ > 1) counter.clear();
         }
+        readers_.threads = threads_;
     }
 
     static void send_larger_ends(std::span<const char> some, const DealtRows rows, Sent& sent,
