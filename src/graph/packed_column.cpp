@@ -3,8 +3,9 @@
 #include <xxhash.h>
 #if defined(__x86_64__) && __has_include(<xxh_x86dispatch.h>)
 #include <xxh_x86dispatch.h>
-#include "scratch/differences.h"
 #endif
+
+#include "scratch/differences.h"
 
 namespace trilith {
 namespace {
