@@ -3,15 +3,23 @@
 namespace trilith {
 namespace {
 
-// Small blocks stay in the processor's cache. Large ones repay the marking of long lists.
 constexpr size_t kLeastUsefulEdges = 64 * kKiB;
-constexpr size_t kMostUsefulEdges = 4 * kMiB;
 constexpr size_t kEdgesPerCone = 16;
 constexpr size_t kLeastUsefulCones = 4 * kColumnBlock;
 // Shorter lists are compared faster than they are grouped.
 constexpr size_t kLeastListForHubs = 64;
-constexpr size_t kMostHubs = size_t{1} << 18;
 constexpr size_t kMostMatches = 1024;
+
+// Small blocks stay in the processor's cache. Large ones repay the marking of long lists, and a
+// larger graph has more of those. Places in a block have 32 bits.
+size_t most_useful_edges(const GraphShape& graph) {
+    return std::clamp<size_t>(graph.edges / 32, 4 * kMiB, 256 * kMiB);
+}
+
+// Later ranks have too few visits in a block to be worth grouping.
+size_t most_hubs(const GraphShape& graph, size_t block_edges) {
+    return std::min(std::max(size_t{1} << 18, block_edges / 16), graph.vertices);
+}
 
 size_t bytes_per_id(const Needs& needs) {
     return needs.note == Note::kId ? IdTable::bytes_per_id(*needs.ids) : 0;
@@ -53,28 +61,31 @@ ListPlan plan_on(Threads threads, size_t bytes, const GraphShape& graph, const K
     const size_t share = std::min(std::max(bytes / 3, less(bytes, one_chunk) / 2),
                                   bytes - least_chunk_bytes(bytes)) /
                          threads;
-    const size_t useful_edges = std::min(
-        std::max(std::clamp(16 * list * std::min(list, kMiB), kLeastUsefulEdges, kMostUsefulEdges),
-                 graph.edges / kUsualBands),
-        graph.edges + list);
+    const size_t useful_edges =
+        std::min(std::max(std::clamp(16 * list * std::min(list, kMiB), kLeastUsefulEdges,
+                                     most_useful_edges(graph)),
+                          graph.edges / kUsualBands),
+                 graph.edges + list);
     const size_t useful_cones = std::min(
         std::max({useful_edges / kEdgesPerCone, kLeastUsefulCones, graph.vertices / kUsualBands}),
         graph.vertices + 1);
     // Long lists must not leave a block so few cones that its table has an entry for each vertex.
     const size_t least_cones = std::min(graph.vertices / kUsualBands + 1, kColumnBlock);
-    const size_t useful_hubs = list > kLeastListForHubs ? std::min(kMostHubs, graph.vertices) : 0;
+    const size_t useful_hubs = list > kLeastListForHubs ? most_hubs(graph, useful_edges) : 0;
     const auto [edge_bytes, cone_bytes, hub_bytes, match_bytes] =
         divide(less(share, costs.for_lists),
                Need{24, list * costs.per_edge, useful_edges * costs.per_edge},
                Need{4, least_cones * costs.per_cone, useful_cones * costs.per_cone},
                Need{4, 0, useful_hubs * kernel.per_hub},
                Need{1, Matches::kBytesPerMatch, kMostMatches * Matches::kBytesPerMatch});
+    const size_t edges = edge_bytes / costs.per_edge;
     const size_t cones = cone_bytes / costs.per_cone;
 
     ListPlan plan{};
     plan.threads = threads;
-    plan.kernel = {edge_bytes / costs.per_edge, graph.longest_list,
-                   hub_bytes / std::max<size_t>(kernel.per_hub, 1)};
+    plan.kernel = {
+        edges, graph.longest_list,
+        std::min(hub_bytes / std::max<size_t>(kernel.per_hub, 1), most_hubs(graph, edges))};
     plan.matches = match_bytes / Matches::kBytesPerMatch;
     plan.block = {.lists = cones,
                   .edges = plan.kernel.block_edges,
@@ -125,15 +136,15 @@ std::optional<SharedBlocks> plan_shared_blocks(const ListPlan& plan, const Graph
     // One thread groups a block, in about a sixth of its time, so fewer blocks would leave threads
     // idle.
     constexpr size_t kMostPooled = 6;
-    const size_t pooled =
-        std::min({kMostPooled, size_t{plan.threads} / 2, kMostUsefulEdges / plan.block.edges});
+    const size_t pooled = std::min(
+        {kMostPooled, size_t{plan.threads} / 2, most_useful_edges(graph) / plan.block.edges});
     if (needs.detail != Detail::kCount || plan.kernel.hubs == 0 || pooled < 2) return std::nullopt;
-    const size_t hubs = std::min({pooled * plan.kernel.hubs * kernel.per_hub /
-                                      (kernel.per_owned_hub + pooled * kernel.per_helped_hub),
-                                  kMostHubs, graph.vertices});
     // A block that is not dealt has no second on its way.
     const size_t per_edge = BlockCosts(graph, kernel, needs).per_edge;
     const size_t edges = pooled * plan.block.edges * per_edge / (per_edge - sizeof(Rank));
+    const size_t hubs = std::min(pooled * plan.kernel.hubs * kernel.per_hub /
+                                     (kernel.per_owned_hub + pooled * kernel.per_helped_hub),
+                                 most_hubs(graph, edges));
     return SharedBlocks{narrow<unsigned>(plan.threads / pooled),
                         {.lists = plan.block.lists * pooled, .edges = edges},
                         {edges, graph.longest_list, hubs},
