@@ -8,6 +8,7 @@ constexpr size_t kEdgesPerCone = 16;
 constexpr size_t kLeastUsefulCones = 4 * kColumnBlock;
 // Shorter lists are compared faster than they are grouped.
 constexpr size_t kLeastListForHubs = 64;
+constexpr size_t kLeastListForLargeBlocks = 256;
 constexpr size_t kMostMatches = 1024;
 
 // Small blocks stay in the processor's cache. Large ones repay the marking of long lists, and a
@@ -58,7 +59,9 @@ ListPlan plan_on(Threads threads, size_t bytes, const GraphShape& graph, const K
     const BlockCosts costs(graph, kernel, needs);
     const size_t list = costs.list;
     const size_t one_chunk = bytes_for_one_chunk(graph) / 2;
-    const size_t share = std::min(std::max(bytes / 3, less(bytes, one_chunk) / 2),
+    // Each block marks the hubs' lists anew. Where those are long, that outweighs further scans.
+    const size_t for_blocks = list > kLeastListForLargeBlocks ? bytes / 9 * 5 : bytes / 3;
+    const size_t share = std::min(std::max(for_blocks, less(bytes, one_chunk) / 2),
                                   bytes - least_chunk_bytes(bytes)) /
                          threads;
     const size_t useful_edges =
