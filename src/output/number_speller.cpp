@@ -1,5 +1,6 @@
 #include "output/number_speller.h"
 
+#include <algorithm>
 #include <optional>
 
 #include "base/text.h"
