@@ -13,12 +13,18 @@ target_compile_definitions(test_support PUBLIC SOURCE_DIR="${PROJECT_SOURCE_DIR}
 
 include(GoogleTest)
 
+# Optimising the tests any further would take longer than running them.
+set(test_optimisation -O1)
+if(TRILITH_SANITIZE)
+  set(test_optimisation -O0)
+endif()
+
 # A folder is compiled as one unit, since GoogleTest's headers take most of the time.
 function(add_suites folder)
   file(GLOB sources CONFIGURE_DEPENDS ${folder}/*_test.cpp)
   add_executable(${folder}_tests ${sources})
   set_target_properties(${folder}_tests PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 0)
-  target_compile_options(${folder}_tests PRIVATE -O1)
+  target_compile_options(${folder}_tests PRIVATE ${test_optimisation})
   target_link_libraries(${folder}_tests PRIVATE test_support ${ARGN})
   gtest_discover_tests(${folder}_tests TEST_PREFIX ${folder}. DISCOVERY_MODE PRE_TEST
                        DISCOVERY_TIMEOUT 60 PROPERTIES TIMEOUT 900)

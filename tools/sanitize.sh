@@ -6,7 +6,8 @@ cd "$(dirname "$0")/.."
 build=build-${1%%,*}
 tools/install-packages.sh build test
 cmake -S . -B "$build" -DTRILITH_SANITIZE="$1" -DTRILITH_MPI=OFF \
-    -DCMAKE_BUILD_TYPE=None -DCMAKE_CXX_FLAGS='-O1 -g1' -DCMAKE_UNITY_BUILD=ON
+    -DCMAKE_BUILD_TYPE=None -DCMAKE_UNITY_BUILD=ON \
+    -DCMAKE_CXX_FLAGS='-O1 -g1 -Wno-subobject-linkage'
 cmake --build "$build" -j "$(nproc)" --target library_tests
 export TSAN_OPTIONS="suppressions='$PWD/tests/support/tsan.supp'"
 ctest --test-dir "$build" -j "$(nproc)" --output-on-failure

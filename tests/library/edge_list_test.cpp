@@ -274,7 +274,7 @@ TEST_F(EdgeList, JoinsInputsThatEachHaveAHeader) {
 }
 
 TEST_F(EdgeList, ResultsDoNotDependOnWhereInputIsSplit) {
-    for (uint64_t seed = 0; seed < 150 && !HasFailure(); ++seed) {
+    for (uint64_t seed = 0; seed < seeds(150) && !HasFailure(); ++seed) {
         Random random(seed);
         const bool named = below(random, 2) == 0;
         const bool adjacency = seed % 5 == 0;

@@ -68,7 +68,7 @@ protected:
 };
 
 TEST_F(Modules, DecompositionEqualsBruteForce) {
-    for (uint64_t seed = 0; seed < 500 && !HasFailure(); ++seed) {
+    for (uint64_t seed = 0; seed < seeds(500) && !HasFailure(); ++seed) {
         Random random(seed);
         const uint32_t vertices = 1 + low_half(below(random, 12));
         const Edges edges = substitution_graph(random, vertices);

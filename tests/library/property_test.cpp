@@ -83,7 +83,7 @@ TEST_F(Property, TinyBudgetsMakeManyChunks) {
 TEST_F(Property, HubsAreCountedAlikeOnAnyNumberOfThreads) {
     Random random(1);
     const auto vertex = [&] { return below(random, 1 + below(random, 1 + below(random, 3000))); };
-    Edges edges(seeds(160000));
+    Edges edges(30000 + seeds(130000));
     for (Edge& edge : edges) edge = {vertex(), vertex()};
     const uint64_t expected =
         Graph::from_edges(edges, {.threads = 1, .kernel = "compact-forward"}).count();

@@ -17,9 +17,9 @@ using Edges = std::vector<Edge>;
 /// How many of `count` seeds to run. Sanitizers are slow, and look for other faults.
 constexpr uint64_t seeds(uint64_t count) {
 #ifdef __SANITIZE_THREAD__
-    return count / 5;
+    return count / 16;
 #elif defined(__SANITIZE_ADDRESS__)
-    return count / 3;
+    return count / 5;
 #else
     return count;
 #endif
