@@ -28,7 +28,7 @@ template <class Key>
 KeySorter<Key>::Writer::Writer(KeySorter& sorter, size_t bytes)
     : sorter_(&sorter),
       spool_(make_run_spool(sorter.workspace_.pages())),
-      buffer_(std::max(bytes - bytes % kBlockAlignment, kBlockAlignment)),
+      buffer_(whole_blocks(bytes)),
       keys_(reinterpret_cast<Key*>(buffer_.data()), buffer_.size() / sizeof(Key)),
       part_keys_(round_up(buffer_.size() / kParts, kBlockAlignment) / sizeof(Key)),
       free_end_(keys_.size()) {}

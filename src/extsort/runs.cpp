@@ -9,11 +9,11 @@ namespace {
 constexpr size_t kLeastBlockBytes = 32 * kKiB;
 constexpr size_t kMostBlockBytes = kMiB;
 
+}  // namespace
+
 size_t whole_blocks(size_t bytes) {
     return std::max(bytes - bytes % kBlockAlignment, kBlockAlignment);
 }
-
-}  // namespace
 
 RunWriter::RunWriter(std::shared_ptr<Spool> spool, size_t block_bytes)
     : run_{std::move(spool)}, block_bytes_(whole_blocks(block_bytes)), blocks_(2 * block_bytes_) {

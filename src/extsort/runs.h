@@ -12,6 +12,9 @@
 
 namespace trilith {
 
+/// Rounds down to what can be transferred directly, but not to nothing.
+size_t whole_blocks(size_t bytes);
+
 /// It starts at a block, and is padded to the end of one.
 struct StoredRun {
     std::shared_ptr<Spool> spool;
