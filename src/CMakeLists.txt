@@ -24,7 +24,7 @@ target_precompile_headers(trilith PRIVATE <algorithm> <atomic> <chrono> <conditi
 set_source_files_properties(kernel/hub_kernel.cpp kernel/vector_ops.cpp
                             PROPERTIES COMPILE_OPTIONS -fno-tree-vectorize SKIP_PRECOMPILE_HEADERS ON)
 # Their macros would leak into the other files of a unity build.
-set_source_files_properties(kernel/vector_ops.cpp output/number_speller.cpp prepare/dictionary.cpp
+set_source_files_properties(kernel/vector_ops.cpp output/number_speller.cpp prepare/numbering.cpp
                             PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
 set_source_files_properties(api/queries.cpp PROPERTIES
                             COMPILE_DEFINITIONS TRILITH_VERSION="${PROJECT_VERSION}")

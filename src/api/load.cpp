@@ -56,7 +56,8 @@ const PreparedGraph& HeldGraph::with_ids(Workspace& workspace) {
 }
 
 void Graph::State::prepare(const ReadPlan& plan, const std::function<void(Collector&)>& feed) {
-    std::optional<Collector> collector(std::in_place, workspace, plan.threads, plan.sink_bytes);
+    std::optional<Collector> collector(std::in_place, workspace, plan.threads, plan.sink_bytes,
+                                       Attributes{});
     feed(*collector);
     if (held.graph.fingerprint) return;
     NumberedRows rows = collector->finish();
@@ -160,7 +161,7 @@ Graph Graph::from_edges(std::span<const Edge> edges, const Settings& settings) {
 Graph Graph::from_batches(const Producer<Edge>& next, const Settings& settings) {
     auto state = std::make_unique<State>(settings);
     state->produce([&](Collector& collector) {
-        for (auto edges = next(); !edges.empty(); edges = next()) collector.add(0, edges);
+        for (auto edges = next(); !edges.empty(); edges = next()) collector.add(0, edges, nullptr);
     });
     return Graph(std::move(state));
 }
@@ -171,7 +172,7 @@ Graph Graph::from_named_batches(const Producer<NamedEdge>& next, const Settings&
         collector.use_names();
         for (auto edges = next(); !edges.empty(); edges = next()) {
             for (const NamedEdge& edge : edges) std::ranges::for_each(edge, check_name);
-            collector.add(0, edges);
+            collector.add(0, edges, nullptr);
         }
     });
     return Graph(std::move(state));

@@ -5,6 +5,7 @@
 #include "listing/list_plan.h"
 #include "listing/listing.h"
 #include "output/emit.h"
+#include "prepare/collector.h"
 #include "prepare/orient.h"
 #include "trilith/graph.h"
 

@@ -1,21 +1,24 @@
 #include "base/buffer.h"
 
 #include <sys/mman.h>
-#include <unistd.h>
 
 #include <algorithm>
 #include <cstdlib>
 
 #include "base/errors.h"
+#include "base/system.h"
 
 namespace trilith {
 namespace {
 
+size_t least_mapped_bytes() {
 #ifdef __SANITIZE_ADDRESS__
-constexpr size_t kLeastMapped = 4 * kMiB;  // AddressSanitizer guards the heap only.
+    return 4 * kMiB;  // AddressSanitizer guards the heap only.
 #else
-constexpr size_t kLeastMapped = 16 * kKiB;
+    static const size_t bytes = std::max(16 * kKiB, 2 * system_page_bytes());
+    return bytes;
 #endif
+}
 
 [[noreturn]] void fail_to_allocate(size_t bytes) {
     fail_system("get", readable_size(bytes) + " of memory", ENOMEM);
@@ -30,7 +33,7 @@ char* map(size_t bytes) {
 
 // A huge page can begin at `offset`.
 char* map_with_boundary_at(size_t offset, size_t bytes) {
-    bytes = round_up(bytes, static_cast<size_t>(getpagesize()));
+    bytes = round_up(bytes, system_page_bytes());
     char* mapped = map(bytes + kHugePage);
     const auto address = reinterpret_cast<uintptr_t>(mapped) + offset;
     const size_t before = round_up(address, kHugePage) - address;
@@ -42,15 +45,22 @@ char* map_with_boundary_at(size_t offset, size_t bytes) {
 }  // namespace
 
 void* allocate_zeroed(size_t bytes, Paid paid) {
-    if (bytes < kLeastMapped) {
+    if (bytes < least_mapped_bytes()) {
         if (void* memory = std::calloc(bytes, 1)) return memory;
         fail_to_allocate(bytes);
+    }
+    static const bool are_huge_pages_too_large = system_huge_page_bytes() > kHugePage;
+    if (are_huge_pages_too_large) {
+        // Even small mappings are told, since neighbours merge.
+        char* memory = map(bytes);
+        madvise(memory, bytes, MADV_NOHUGEPAGE);
+        return memory;
     }
     if (bytes < kHugePage) return map(bytes);
     // Small pages at the start keep a barely used buffer small.
     const size_t head = paid == Paid::kFull ? 0 : 256 * kKiB;
     char* memory = map_with_boundary_at(head, bytes);
-    // The planner keeps back a 64th of the budget, which covers one huge page of a large buffer.
+    // The planner keeps back a 32nd of the budget, which covers one huge page of a large buffer.
     const bool huge = paid != Paid::kAsFilled || bytes >= 128 * kHugePage;
     // Both calls are only hints.
     madvise(memory, head, MADV_NOHUGEPAGE);
@@ -66,7 +76,7 @@ void free_huge_pages(std::span<const char> unwanted) noexcept {
 }
 
 void deallocate(void* memory, size_t bytes) noexcept {
-    if (bytes < kLeastMapped) {
+    if (bytes < least_mapped_bytes()) {
         std::free(memory);
     } else {
         munmap(memory, bytes);

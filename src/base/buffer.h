@@ -13,6 +13,8 @@ namespace trilith {
 /// Vector code may read, and formatters write, this far past the end of a Buffer.
 inline constexpr size_t kBufferSlack = 256;
 
+/// The size of the huge pages that Buffers use. Where the system's are larger, as with the 64 KiB
+/// pages of many ARM servers, none are asked for, since one could take most of a budget.
 inline constexpr size_t kHugePage = 2 * kMiB;
 
 /// What the budget has paid for: all of a buffer, or only the part that gets filled. The second

@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "base/errors.h"
+#include "base/system.h"
 #include "base/team.h"
 
 namespace trilith {
@@ -12,7 +13,7 @@ namespace {
 constexpr size_t kProgramBytes = 7 * kMiB;
 constexpr size_t kGuestBytes = 4 * kMiB;
 // This part of the budget is for the tables that grow with the scratch space.
-constexpr size_t kTablesDivisor = 64;
+constexpr size_t kTablesDivisor = 32;
 constexpr size_t kLeastPerThread = 6 * kMiB;
 // A small budget is better spent on work than on holding a graph that will overflow it anyway.
 constexpr size_t kLeastForLargePool = 200 * kMiB;
@@ -20,7 +21,10 @@ constexpr size_t kSmallPoolPercent = 12;
 constexpr size_t kLargePoolPercent = 40;
 
 uint64_t set_aside(uint64_t host_bytes) {
-    return std::max<uint64_t>(kProgramBytes, host_bytes + kGuestBytes);
+    // Each of about this many mappings ends in a page that it uses only in part.
+    constexpr size_t kMappings = 96;
+    return std::max<uint64_t>(kProgramBytes, host_bytes + kGuestBytes) +
+           kMappings * less(system_page_bytes(), 4 * kKiB);
 }
 
 }  // namespace
@@ -30,7 +34,8 @@ ProcessPlan plan_process(const Settings& settings, const Tuning& tuning) {
         return usable / 100 * (usable < kLeastForLargePool ? kSmallPoolPercent : kLargePoolPercent);
     };
     if (tuning.usable_bytes)
-        return {settings.threads, *tuning.usable_bytes, pool_of(*tuning.usable_bytes)};
+        return {settings.threads, *tuning.usable_bytes, pool_of(*tuning.usable_bytes),
+                tuning.table_bytes};
 
     const size_t free =
         less(settings.memory - settings.memory / kTablesDivisor, set_aside(settings.host_memory));
@@ -41,7 +46,7 @@ ProcessPlan plan_process(const Settings& settings, const Tuning& tuning) {
     const auto threads =
         narrow<unsigned>(std::min<size_t>(settings.threads, free / kLeastPerThread));
     const size_t usable = free - threads * Team::kResidentStackBytes;
-    return {threads, usable, pool_of(usable)};
+    return {threads, usable, pool_of(usable), settings.memory / kTablesDivisor};
 }
 
 uint64_t budget_that_gives(uint64_t step_bytes, uint64_t host_bytes) {
@@ -50,6 +55,8 @@ uint64_t budget_that_gives(uint64_t step_bytes, uint64_t host_bytes) {
         divide_up(usable, kLeastPerThread - Team::kResidentStackBytes) * kLeastPerThread;
     return divide_up(free + set_aside(host_bytes), kTablesDivisor - 1) * kTablesDivisor;
 }
+
+uint64_t budget_with_tables_of(uint64_t bytes) { return bytes * kTablesDivisor; }
 
 void divide_into(size_t bytes, std::span<const Need> needs, std::span<size_t> shares) {
     // Each part gets its weight times one level, and the highest level that fits is searched for.

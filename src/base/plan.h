@@ -26,17 +26,22 @@ struct Tuning {
     std::optional<uint64_t> free_scratch_bytes;
     /// Stands in for the memory that the system has for its page cache.
     std::optional<uint64_t> cache_bytes;
+    /// With `usable_bytes`: what the tables of scratch space may take.
+    size_t table_bytes = SIZE_MAX;
 };
 
 struct ProcessPlan {
     unsigned threads;
     size_t usable_bytes;
-    size_t pool_bytes;  ///< The part of `usable_bytes` that stands in for the scratch disk.
+    size_t pool_bytes;   ///< The part of `usable_bytes` that stands in for the scratch disk.
+    size_t table_bytes;  ///< Beside `usable_bytes`, for the tables of scratch pages.
 };
 ProcessPlan plan_process(const Settings& settings, const Tuning& tuning);
 
 /// A budget under which each step gets at least `step_bytes`, on any number of threads.
 uint64_t budget_that_gives(uint64_t step_bytes, uint64_t host_bytes);
+
+uint64_t budget_with_tables_of(uint64_t bytes);
 
 /// What one part of a step can use.
 struct Need {

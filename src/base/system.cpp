@@ -10,6 +10,7 @@
 #include <fstream>
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include "base/text.h"
 #include "trilith/settings.h"
@@ -32,12 +33,17 @@ std::optional<uint64_t> number_in_file(const std::string& path, size_t word = 0)
     return word < words.size() ? to_number(words[word]) : std::nullopt;
 }
 
-std::optional<uint64_t> kibibytes_in(const std::string& path, std::string_view key) {
+std::optional<uint64_t> number_after(const std::string& path, std::string_view key) {
     for (const std::string& line : lines_of(path)) {
         const auto words = split(line);
-        if (words.size() >= 2 && words[0] == key) return to_number(words[1]).value_or(0) * kKiB;
+        if (words.size() >= 2 && words[0] == key) return to_number(words[1]).value_or(0);
     }
     return std::nullopt;
+}
+
+std::optional<uint64_t> kibibytes_in(const std::string& path, std::string_view key) {
+    const auto number = number_after(path, key);
+    return number ? std::optional(*number * kKiB) : std::nullopt;
 }
 
 void tighten(std::optional<uint64_t>& limit, std::optional<uint64_t> other) {
@@ -49,9 +55,23 @@ std::optional<uint64_t> cpus_of(std::optional<uint64_t> quota, std::optional<uin
     return divide_up(*quota, *period);
 }
 
+// What the system cannot take back from a group to make room for cached files.
+uint64_t held_by(const std::string& group) {
+    const auto in_v2 = number_in_file(group + "/memory.current");
+    uint64_t held = in_v2 ? *in_v2 : number_in_file(group + "/memory.usage_in_bytes").value_or(0);
+    for (const std::string cached : {"active_file", "inactive_file"})
+        held = less(
+            held,
+            number_after(group + "/memory.stat", in_v2 ? cached : "total_" + cached).value_or(0));
+    return held;
+}
+
 void add_limits_of(const std::string& group, CgroupLimits& limits) {
     for (const char* file : {"/memory.max", "/memory.high", "/memory.limit_in_bytes"}) {
-        tighten(limits.memory, number_in_file(group + file));
+        const auto limit = number_in_file(group + file);
+        if (!limit) continue;
+        tighten(limits.memory, limit);
+        tighten(limits.unheld_memory, less(*limit, held_by(group)));
     }
     tighten(limits.cpus,
             cpus_of(number_in_file(group + "/cpu.max"), number_in_file(group + "/cpu.max", 1)));
@@ -60,8 +80,7 @@ void add_limits_of(const std::string& group, CgroupLimits& limits) {
 }
 
 uint64_t physical_memory() {
-    return static_cast<uint64_t>(sysconf(_SC_PHYS_PAGES)) *
-           static_cast<uint64_t>(sysconf(_SC_PAGESIZE));
+    return static_cast<uint64_t>(sysconf(_SC_PHYS_PAGES)) * system_page_bytes();
 }
 
 uint64_t within_cgroup(uint64_t bytes) {
@@ -107,6 +126,16 @@ uint64_t total_memory() { return within_cgroup(physical_memory()); }
 uint64_t available_memory() {
     return within_cgroup(
         kibibytes_in("/proc/meminfo", "MemAvailable:").value_or(physical_memory()));
+}
+
+uint64_t memory_for_cache() {
+    return std::min(available_memory(), read_cgroup_limits().unheld_memory.value_or(UINT64_MAX));
+}
+
+size_t system_page_bytes() { return static_cast<size_t>(sysconf(_SC_PAGESIZE)); }
+
+uint64_t system_huge_page_bytes(const std::string& root) {
+    return number_in_file(root + "/sys/kernel/mm/transparent_hugepage/hpage_pmd_size").value_or(0);
 }
 
 uint64_t peak_resident_bytes() {

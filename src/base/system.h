@@ -11,6 +11,8 @@ namespace trilith {
 struct CgroupLimits {
     std::optional<uint64_t> memory;
     std::optional<uint64_t> cpus;
+    /// A limit on memory, less what its group holds apart from the page cache.
+    std::optional<uint64_t> unheld_memory;
 };
 
 /// The tightest limits on this process's cgroups and their ancestors, in v1 and v2. The files are
@@ -21,6 +23,13 @@ CgroupLimits read_cgroup_limits(const std::string& root = "");
 uint64_t total_memory();
 /// The least of available RAM and the cgroup's limit.
 uint64_t available_memory();
+/// The same, less what the cgroup already holds: the room for this process and its cached files.
+uint64_t memory_for_cache();
+
+size_t system_page_bytes();
+/// Of transparent huge pages; 0 if there are none. The file is looked for under `root`.
+uint64_t system_huge_page_bytes(const std::string& root = "");
+
 uint64_t peak_resident_bytes();
 /// Of all threads, in user and in system mode.
 double process_cpu_seconds() noexcept;

@@ -1,6 +1,7 @@
 #include "cli/input_summaries.h"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include "base/errors.h"
 #include "input/fields.h"

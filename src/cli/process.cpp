@@ -3,6 +3,7 @@
 #include <fcntl.h>
 #include <malloc.h>
 #include <poll.h>
+#include <sched.h>
 #include <sys/eventfd.h>
 #include <unistd.h>
 
@@ -15,6 +16,18 @@
 
 namespace trilith::cli {
 namespace {
+
+// STXXL loads libgomp, which binds the first thread to one CPU as it starts if OMP_PROC_BIND or its
+// like is set, as batch systems do. Trilith has no OpenMP threads, and all its own would inherit
+// that CPU. So the affinity is noted before any library starts, and put back.
+std::array<cpu_set_t, 8> cpus_at_start;
+
+void note_cpus(int /*argc*/, char** /*argv*/, char** /*environment*/) {
+    sched_getaffinity(0, sizeof cpus_at_start, reinterpret_cast<cpu_set_t*>(&cpus_at_start));
+}
+
+[[gnu::section(".preinit_array"), gnu::used]] void (*const kBeforeLibraries)(int, char**,
+                                                                             char**) = note_cpus;
 
 // Dies of the signal, so that the shell sees what happened.
 void end_by(int signal) {
@@ -38,6 +51,8 @@ void watch_output(int stop) {
 }  // namespace
 
 void set_up_process() {
+    sched_setaffinity(0, sizeof cpus_at_start, cpus_at_start.data());
+
     // A closed standard descriptor must not be taken by one of our files. Using it still fails.
     for (int descriptor = 0; descriptor <= STDERR_FILENO; ++descriptor) {
         if (fcntl(descriptor, F_GETFD) < 0)

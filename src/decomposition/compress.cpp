@@ -4,6 +4,7 @@
 #include "decomposition/decompose.h"
 #include "decomposition/gathered_bands.h"
 #include "decomposition/twins.h"
+#include "extsort/string_sorter.h"
 #include "graph/gather.h"
 #include "scratch/sums.h"
 

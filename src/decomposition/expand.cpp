@@ -18,7 +18,7 @@ public:
             }
         }
     }
-    void flush() { rows_->add(thread_, pairs_.first(std::exchange(count_, 0))); }
+    void flush() { rows_->add(thread_, pairs_.first(std::exchange(count_, 0)), nullptr); }
 
 private:
     EdgeRows* rows_;
@@ -34,7 +34,7 @@ NumberedRows expand_edges(const PreparedGraph& graph, Workspace& workspace) {
     const uint64_t vertices = graph.totals.vertices;
     const Threads threads = workspace.threads();
     const auto [row_bytes, band_bytes] = divide(workspace.memory(), Need{1}, Need{3});
-    auto rows = std::make_unique<EdgeRows>(workspace, threads, row_bytes);
+    auto rows = std::make_unique<EdgeRows>(workspace, threads, row_bytes, 0);
     std::vector<PairWriter> writers;
     for (unsigned thread = 0; thread < threads; ++thread) writers.emplace_back(*rows, thread);
 

@@ -169,9 +169,8 @@ private:
                             continue;
                         }
                         const uint64_t key = std::max(join(a, b), join(b, a));
-                        writer.room()[0] = key;
-                        writer.filled(static_cast<size_t>(
-                            std::exchange(recent[key * 0x9e3779b97f4a7c15U >> 52], key) != key));
+                        if (std::exchange(recent[key * 0x9e3779b97f4a7c15U >> 52], key) != key)
+                            writer.add(key);
                     }
                 }
             });

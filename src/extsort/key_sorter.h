@@ -1,16 +1,19 @@
-// An external sort of integer keys that drops repeats. Each thread forms runs with vqsort, and
-// STXXL writes and prefetches them. The runs are cut into slices by key range, and STXXL's loser
-// tree merges the slices on all threads.
+// An external sort of integer keys. Each thread forms runs with vqsort, and STXXL writes,
+// prefetches and merges them.
 #pragma once
 
-#include "base/parallel.h"
+#include <array>
+
 #include "extsort/runs.h"
+#include "extsort/sorted_sink.h"
 #include "scratch/workspace.h"
 
 namespace trilith {
 
 /// For what does not fit 128 bits. Its first word is the most significant.
 using WideKey = std::array<uint64_t, 4>;
+
+enum class EqualKeys { kDrop, kKeep };
 
 /// The all-ones key is reserved.
 template <class Key>
@@ -21,25 +24,20 @@ public:
         Writer(KeySorter& sorter, size_t bytes);
 
         void add(Key key) {
-            room()[0] = key;
-            filled(1);
-        }
-        /// Room for at least one key. Say with `filled` how many were put there.
-        std::span<Key> room() {
             if (used_ == free_end_) make_room();
-            return keys_.subspan(used_, free_end_ - used_);
+            keys_[used_++] = key;
         }
-        void filled(size_t count) { used_ += count; }
+        void add_all(std::span<const Key> keys);
 
     private:
         friend KeySorter;
         // The buffer is filled again a part at a time, as the writes from it finish.
         static constexpr size_t kParts = 16;
+
         void make_room();
         void spill();
 
         KeySorter* sorter_;
-        std::shared_ptr<Spool> spool_;
         BlockBuffer buffer_;
         std::span<Key> keys_;
         size_t part_keys_;
@@ -49,7 +47,8 @@ public:
     };
 
     /// At most `most_keys` will be added.
-    KeySorter(Workspace& workspace, size_t bytes, uint64_t most_keys);
+    KeySorter(Workspace& workspace, size_t bytes, uint64_t most_keys,
+              EqualKeys equal_keys = EqualKeys::kDrop);
     KeySorter(const KeySorter&) = delete;
     KeySorter& operator=(const KeySorter&) = delete;
 
@@ -57,24 +56,30 @@ public:
     /// For callers whose threads often wait for each other, and would all wait while one sorts a
     /// run. If about `keys` more would fill the writers, they all sort theirs now.
     void make_room_together(uint64_t keys);
-    /// The most that a slice holds.
-    size_t slice_keys() const { return plan_.slice_bytes / sizeof(Key); }
 
-    /// Hands over the distinct keys in rising order.
-    void drain(const SortedSink<Key>& sink);
+    /// Hands over the keys in rising order. Stored runs are merged in `bytes`, if that is more than
+    /// the sorter has had.
+    void drain(size_t bytes, const SortedSink<Key>& sink);
+    void drain(const SortedSink<Key>& sink) { drain(0, sink); }
 
 private:
-    void drain_memory(const SortedSink<Key>& sink);
-    void merge(std::span<StoredRun> runs, const SortedSink<Key>& sink);
+    std::span<Key> make_run(std::span<Key> keys) const;
+    template <EqualKeys kEqualKeys>
+    void drain_as(size_t bytes, const SortedSink<Key>& sink);
 
     Workspace& workspace_;
-    SortPlan plan_;
-    std::vector<Writer> writers_;
+    size_t bytes_;
+    EqualKeys equal_keys_;
     StoredRuns stored_;
+    std::vector<Writer> writers_;
 };
 
 extern template class KeySorter<uint64_t>;
 extern template class KeySorter<uint128_t>;
 extern template class KeySorter<WideKey>;
+
+/// The most bytes in a run of keys, which is then sorted in well under a second, so that a request
+/// to stop is not kept waiting.
+inline constexpr size_t kMostRunBytes = 256 * kMiB;
 
 }  // namespace trilith

@@ -3,27 +3,22 @@
 #include <algorithm>
 
 namespace trilith {
-namespace {
-
-// Smaller blocks make slow transfers, and larger ones gain nothing.
-constexpr size_t kLeastBlockBytes = 32 * kKiB;
-constexpr size_t kMostBlockBytes = kMiB;
-
-}  // namespace
 
 size_t whole_blocks(size_t bytes) {
     return std::max(bytes - bytes % kBlockAlignment, kBlockAlignment);
 }
 
-RunWriter::RunWriter(std::shared_ptr<Spool> spool, size_t block_bytes)
-    : run_{std::move(spool)}, block_bytes_(whole_blocks(block_bytes)), blocks_(2 * block_bytes_) {
-    run_.offset = run_.spool->size();
-}
+RunWriter::RunWriter(Spool& spool, uint64_t offset, size_t block_bytes)
+    : spool_(spool),
+      run_{offset},
+      block_bytes_(whole_blocks(block_bytes)),
+      blocks_(2 * block_bytes_) {}
 
 void RunWriter::send() {
+    const uint64_t offset = run_.offset + run_.bytes;
     const size_t padded = round_up(used_, kBlockAlignment);
-    run_.spool->start(Direction::kWrite, run_.spool->reserve(padded), {block(), padded},
-                      transfers_[current_]);
+    spool_.reserve(less(offset + padded, spool_.size()));
+    spool_.start(Direction::kWrite, offset, {block(), padded}, transfers_[current_]);
     run_.bytes += std::exchange(used_, 0);
     transfers_[current_ ^= 1].wait();
 }
@@ -42,12 +37,12 @@ StoredRun RunWriter::finish() {
     return run_;
 }
 
-RunPrefetcher::RunPrefetcher(StoredRun run, size_t block_bytes)
-    : run_(std::move(run)), block_bytes_(block_bytes), blocks_(2 * block_bytes) {
-    for (uint64_t block = 0; block < transfers_.size(); ++block) {
-        run_.spool->start(Direction::kRead, run_.offset + block * block_bytes_, place_of(block),
-                          transfers_[block]);
-    }
+RunPrefetcher::RunPrefetcher(Spool& spool, StoredRun run, size_t block_bytes)
+    : spool_(&spool),
+      run_(run),
+      block_bytes_(std::min(block_bytes, round_up(run.bytes, kBlockAlignment))),
+      blocks_(2 * block_bytes_) {
+    fetch(0);
 }
 
 std::span<char> RunPrefetcher::place_of(uint64_t block) const {
@@ -55,59 +50,30 @@ std::span<char> RunPrefetcher::place_of(uint64_t block) const {
     return {blocks_.data() + block % 2 * block_bytes_, std::min(block_bytes_, left)};
 }
 
-std::array<std::string_view, 2> RunPrefetcher::bytes(uint64_t from, uint64_t end) {
-    for (; arrived_blocks_ * block_bytes_ < end; ++arrived_blocks_) {
-        transfers_[arrived_blocks_ % 2].wait();
-        run_.spool->release(run_.offset + arrived_blocks_ * block_bytes_,
-                            place_of(arrived_blocks_).size());
+void RunPrefetcher::fetch(uint64_t block) {
+    spool_->start(Direction::kRead, run_.offset + block * block_bytes_, place_of(block),
+                  transfers_[block % 2]);
+}
+
+std::string_view RunPrefetcher::next_block() {
+    const uint64_t block = next_++;
+    const std::span<char> place = place_of(block);
+    if (place.empty()) return {};
+    fetch(block + 1);
+    transfers_[block % 2].wait();
+    spool_->release(run_.offset + block * block_bytes_, place.size());
+    return {place.data(), std::min(place.size(), run_.bytes - block * block_bytes_)};
+}
+
+std::vector<StoredRun> StoredRuns::reduce(size_t fan_in, const MergeInto& merge_into) {
+    for (uint64_t first = 0;;) {
+        const uint64_t left = table_.size() / sizeof(StoredRun) - first;
+        std::vector<StoredRun> runs(left <= fan_in ? left : std::min(fan_in, left - fan_in + 1));
+        table_.consume(first * sizeof(StoredRun), runs.data(), runs.size() * sizeof(StoredRun));
+        if (left <= fan_in) return runs;
+        add(merge_into(runs));
+        first += runs.size();
     }
-    const size_t start = from % blocks_.size();
-    const size_t before_wrap = std::min(end - from, blocks_.size() - start);
-    return {{{blocks_.data() + start, before_wrap}, {blocks_.data(), end - from - before_wrap}}};
-}
-
-void RunPrefetcher::drop_first_block() {
-    const uint64_t block = first_block_++ + 2;
-    run_.spool->start(Direction::kRead, run_.offset + block * block_bytes_, place_of(block),
-                      transfers_[block % 2]);
-}
-
-SortPlan::SortPlan(size_t bytes, unsigned threads, size_t per_run) : per_run_(per_run) {
-    // A slice of this size is merged within the processor's cache.
-    constexpr size_t kMostSliceBytes = 512 * kKiB;
-    constexpr size_t kMostFanIn = 4096;
-    // A merge pass that writes a longer run has two blocks of a slice's size for that.
-    const size_t slices = 2 * (threads + size_t{1});
-    const auto [runs, all_slices] = divide(bytes, Need{7}, Need{1, 0, slices * kMostSliceBytes});
-    run_bytes = runs;
-    slice_bytes = all_slices / slices;
-    fan_in = std::clamp<size_t>(runs / (2 * kLeastBlockBytes + kBlockAlignment + per_run), 3,
-                                kMostFanIn);
-}
-
-size_t SortPlan::block_bytes(size_t runs) const {
-    return whole_blocks(
-        std::min(less(run_bytes / runs, per_run_ + kBlockAlignment) / 2, kMostBlockBytes));
-}
-
-void StoredRuns::add(StoredRun run) {
-    const std::lock_guard lock(mutex_);
-    runs_.push_back(std::move(run));
-}
-
-std::vector<StoredRun> StoredRuns::reduce(Pages& pages, const SortPlan& plan,
-                                          const MergeInto& merge_into) {
-    const auto spool = make_run_spool(pages);
-    size_t first = 0;
-    while (runs_.size() - first > plan.fan_in) {
-        const size_t count = std::min(plan.fan_in, runs_.size() - first - plan.fan_in + 1);
-        RunWriter merged(spool, plan.slice_bytes);
-        merge_into(std::span(runs_).subspan(first, count), merged);
-        runs_.push_back(merged.finish());
-        first += count;
-    }
-    runs_.erase(runs_.begin(), runs_.begin() + static_cast<std::ptrdiff_t>(first));
-    return std::exchange(runs_, {});
 }
 
 }  // namespace trilith

@@ -1,7 +1,8 @@
 #include "extsort/string_sorter.h"
 
 #include "base/simd.h"
-#include "extsort/string_slices.h"
+#include "extsort/merge.h"
+#include "extsort/string_runs.h"
 
 namespace trilith {
 namespace {
@@ -50,17 +51,19 @@ StringSorter::Writer::Writer(StringSorter& sorter, size_t bytes)
       block_bytes_(std::min(bytes / 32, 256 * kKiB)),
       // The places of its records have 32 bits.
       allowance_(std::min<size_t>(bytes - 2 * block_bytes_, size_t{1} << 31)),
-      arena_(allowance_ + 3 * StringRecord::kMaxBytes, Paid::kAsFilled),
-      spool_(make_run_spool(sorter.workspace_.pages())) {}
+      arena_(allowance_ + StringRecord::kMaxBytes, Paid::kAsFilled) {}
 
-uint32_t StringSorter::Writer::put(std::string_view key, std::string_view value) {
+void StringSorter::Writer::add(std::string_view key, std::string_view value) {
+    if (count_ == kMostRecords ||
+        used_ + key.size() + value.size() + (count_ + 1) * kOverhead > allowance_)
+        end_run();
     char* to = arena_.data() + used_;
     to = store(to, narrow<uint16_t>(key.size()));
     to = store(to, narrow<uint16_t>(value.size()));
     to = std::copy(key.begin(), key.end(), to);
     to = std::copy(value.begin(), value.end(), to);
     ++count_;
-    return narrow(std::exchange(used_, static_cast<size_t>(to - arena_.data())));
+    used_ = narrow<size_t>(to - arena_.data());
 }
 
 void StringSorter::Writer::end_run() {
@@ -69,12 +72,13 @@ void StringSorter::Writer::end_run() {
     uint32_t place = 0;
     for (uint128_t& entry : entries) {
         entry = place;
-        place += narrow(at(place).bytes());
+        place += narrow(StringRecord{&arena_[place]}.bytes());
     }
     const EntrySorter order(arena_.data(), sorter_->workspace_.monitor());
     order.sort(entries, 0);
 
-    RunWriter run(spool_, block_bytes_);
+    Spool& spool = sorter_->stored_.spool();
+    RunWriter run(spool, spool.reserve(round_up(used_, kBlockAlignment)), block_bytes_);
     for (size_t i = 0; i < count_; ++i) {
         __builtin_prefetch(order.record(entries[std::min(i + 16, count_ - 1)]).start);
         run.append(order.record(entries[i]).whole());
@@ -86,7 +90,9 @@ void StringSorter::Writer::end_run() {
 }
 
 StringSorter::StringSorter(Workspace& workspace, size_t bytes, unsigned writers)
-    : workspace_(workspace), writers_(one_per_thread<Writer>(writers, *this, bytes / writers)) {}
+    : workspace_(workspace),
+      stored_(workspace.pages()),
+      writers_(one_per_thread<Writer>(writers, *this, bytes / writers)) {}
 
 void StringSorter::end_writing() {
     for_each_task(workspace_.threads(), writers_.size(),
@@ -96,16 +102,7 @@ void StringSorter::end_writing() {
 
 void StringSorter::drain(size_t bytes, const SortedSink<StringRecord>& sink) {
     end_writing();
-    const Threads threads = workspace_.threads();
-    const SortPlan plan = plan_string_merge(bytes, threads);
-    auto runs =
-        stored_.reduce(workspace_.pages(), plan, [&](std::span<StoredRun> some, RunWriter& merged) {
-            const auto take = [&](unsigned /*thread*/, std::span<const StringRecord> records) {
-                for (const StringRecord record : records) merged.append(record.whole());
-            };
-            merge_strings(some, plan, threads, {.take = take});
-        });
-    merge_strings(runs, plan, threads, sink);
+    Merge<StringRuns>::of_stored(stored_, workspace_.threads(), bytes, sink);
 }
 
 }  // namespace trilith

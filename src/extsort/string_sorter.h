@@ -6,6 +6,7 @@
 
 #include "base/parallel.h"
 #include "extsort/runs.h"
+#include "extsort/sorted_sink.h"
 #include "extsort/string_record.h"
 #include "scratch/workspace.h"
 
@@ -13,32 +14,21 @@ namespace trilith {
 
 class StringSorter {
 public:
-    /// Sorting needs 16 bytes beside each record. Until then the writer's owner may use this many.
-    static constexpr size_t kSpareBytesPerRecord = 32;
-
     class alignas(kCacheLine) Writer {
     public:
         Writer(StringSorter& sorter, size_t bytes);
 
-        /// Whether `records` more, of `bytes` in all, fit. An empty writer takes any two.
-        bool has_room(size_t records, size_t bytes) const {
-            return count_ < 2 || (count_ < kMostRecords &&
-                                  used_ + bytes + (count_ + records) * kOverhead <= allowance_);
-        }
-        /// Returns the record's place, which holds until the next `end_run`.
-        uint32_t put(std::string_view key, std::string_view value);
-        StringRecord at(uint32_t place) const { return {arena_.data() + place}; }
-        void end_run();
-
-        void add(std::string_view key, std::string_view value) {
-            if (!has_room(1, key.size() + value.size())) end_run();
-            put(key, value);
-        }
+        void add(std::string_view key, std::string_view value);
 
     private:
+        friend StringSorter;
+
         // A run is sorted in about a second, so that a request to stop is not kept waiting.
         static constexpr size_t kMostRecords = 16 * kMiB;
-        static constexpr size_t kOverhead = StringRecord::kHeaderBytes + kSpareBytesPerRecord;
+        // Sorting needs an entry beside each record.
+        static constexpr size_t kOverhead = StringRecord::kHeaderBytes + sizeof(uint128_t);
+
+        void end_run();
 
         StringSorter* sorter_;
         size_t block_bytes_;  // Of the two from which a run is written.
@@ -46,7 +36,6 @@ public:
         Buffer<char> arena_;
         size_t used_ = 0;
         size_t count_ = 0;
-        std::shared_ptr<Spool> spool_;
     };
 
     StringSorter(Workspace& workspace, size_t bytes, unsigned writers);
@@ -62,8 +51,8 @@ public:
 
 private:
     Workspace& workspace_;
-    std::vector<Writer> writers_;
     StoredRuns stored_;
+    std::vector<Writer> writers_;
 };
 
 }  // namespace trilith

@@ -23,6 +23,11 @@ struct Ids {
     bool are_narrow() const { return width() == sizeof(uint32_t); }
     size_t longest_bytes() const { return are_names ? kMaxNameBytes : width(); }
     size_t average_bytes() const { return width() + names.size() / std::max<uint64_t>(size(), 1); }
+    Ids before(Rank end) const {
+        return {are_names, greatest, numbers.first(uint64_t{end} + (are_names ? 1 : 0)),
+                are_names ? names.first(numbers.at(end)) : names};
+    }
+
     /// Starts reading those of [first, end), which will be wanted soon.
     void read_ahead(uint64_t first, uint64_t end) const;
 };

@@ -1,9 +1,12 @@
 #include "graph/lists.h"
 
+#include "base/spin.h"
+
 namespace trilith {
 namespace {
 
 constexpr size_t kValuesPerTask = 8 * kColumnBlock;
+constexpr size_t kCutterCacheBytes = 4 * kColumnBlock * sizeof(uint64_t);
 
 }  // namespace
 
@@ -59,35 +62,62 @@ void read_ahead(const OrientedGraph& graph, Position from, Position to) {
     graph.targets.read_ahead(from.edge, to.edge - from.edge);
 }
 
+BandCutter::BandCutter(const OrientedGraph& graph, RankRange ranks, const BandLimits& limits)
+    : graph_(graph),
+      limits_(limits),
+      has_names_(limits.ids != nullptr && limits.ids->are_names),
+      offsets_(graph.offsets, kCutterCacheBytes),
+      name_starts_(has_names_ ? limits.ids->numbers : Column<uint64_t>(), kCutterCacheBytes),
+      position_{ranks.first, offsets_[ranks.first]},
+      end_(ranks.end) {}
+
+Position BandCutter::cut() {
+    const Position from = position_;
+    const uint64_t names_before = has_names_ ? name_starts_[from.vertex] : 0;
+    const auto fits = [&](uint64_t vertex) {
+        const uint64_t lists = vertex - from.vertex;
+        const uint64_t edges = offsets_[vertex] - from.edge;
+        if (edges > limits_.edges || (limits_.allows && !limits_.allows(lists, edges)))
+            return false;
+        const uint64_t names = has_names_ ? name_starts_[vertex] - names_before : 0;
+        return names <= limits_.bytes &&
+               lists * limits_.per_list + edges * limits_.per_edge <= limits_.bytes - names;
+    };
+    uint64_t end = std::min<uint64_t>(from.vertex + limits_.lists, end_);
+    if (!fits(end)) end = first_failing(from.vertex + 2, end, fits) - 1;
+    // A band that ends with a block of its columns saves reading that block twice.
+    if (end < end_ && end - from.vertex > 2 * kColumnBlock) end -= end % kColumnBlock;
+    const uint64_t edge = offsets_[end];
+    if (edge < from.edge || edge > graph_.edges() ||
+        edge - from.edge > std::max(limits_.edges, graph_.longest_list))
+        fail_damaged(graph_.source, "offsets");
+    return position_ = {end, edge};
+}
+
+void BandCutter::run(Threads threads, const std::function<bool(Position)>& pauses,
+                     const std::function<void(unsigned, Position, Position)>& take) {
+    const Position start = position_;
+    std::mutex mutex;
+    std::atomic<bool> has_ended = false;
+    const auto take_next = [&](unsigned thread, uint64_t /*task*/) {
+        auto lock = lock_after_spinning(mutex);
+        const Position from = position_;
+        if (has_ended || is_done() || (pauses && from != start && pauses(from))) {
+            has_ended = true;
+            return;
+        }
+        const Position to = cut();
+        lock.unlock();
+        take(thread, from, to);
+    };
+    for_each_task_until(
+        threads, 0, less(end_, start.vertex), [&] { return has_ended.load(); }, take_next);
+}
+
 Bands cut_into_bands(const OrientedGraph& graph, RankRange ranks, const BandLimits& limits) {
-    constexpr size_t kCacheBytes = 4 * kColumnBlock * sizeof(uint64_t);
-    ColumnReader<uint64_t> offsets(graph.offsets, kCacheBytes);
-    const bool has_names = limits.ids != nullptr && limits.ids->are_names;
-    ColumnReader<uint64_t> name_starts(has_names ? limits.ids->numbers : Column<uint64_t>(),
-                                       kCacheBytes);
-    Bands bands = {{ranks.first, offsets[ranks.first]}};
-    while (bands.back().vertex < ranks.end) {
-        const Position from = bands.back();
-        const uint64_t names_before = has_names ? name_starts[from.vertex] : 0;
-        const auto fits = [&](uint64_t vertex) {
-            const uint64_t lists = vertex - from.vertex;
-            const uint64_t edges = offsets[vertex] - from.edge;
-            if (edges > limits.edges || (limits.allows && !limits.allows(lists, edges)))
-                return false;
-            const uint64_t names = has_names ? name_starts[vertex] - names_before : 0;
-            return names <= limits.bytes &&
-                   lists * limits.per_list + edges * limits.per_edge <= limits.bytes - names;
-        };
-        uint64_t end = std::min<uint64_t>(from.vertex + limits.lists, ranks.end);
-        if (!fits(end)) end = first_failing(from.vertex + 2, end, fits) - 1;
-        // A band that ends with a block of its columns saves reading that block twice.
-        if (end < ranks.end && end - from.vertex > 2 * kColumnBlock) end -= end % kColumnBlock;
-        const uint64_t edge = offsets[end];
-        if (edge < from.edge || edge > graph.edges() ||
-            edge - from.edge > std::max(limits.edges, graph.longest_list))
-            fail_damaged(graph.source, "offsets");
-        bands.push_back({end, edge});
-    }
+    BandCutter cutter(graph, ranks, limits);
+    Bands bands = {cutter.position()};
+    while (!cutter.is_done()) bands.push_back(cutter.cut());
     return bands;
 }
 
@@ -101,13 +131,13 @@ void for_each_band(const OrientedGraph& graph, Threads threads, size_t bytes,
     const size_t share = bytes / 2 / sizeof(Rank);
     const size_t lists = std::max<size_t>(1, std::min(share, graph.vertices()));
     const size_t edges = std::max(graph.longest_list, std::min(share, graph.edges()));
-    const auto cuts = cut_into_bands(graph, graph.ranks(), {lists, edges});
     auto buffers = one_per_thread<ListsBuffer>(threads, lists, edges);
-    for_each_task(threads, cuts.size() - 1, [&](unsigned thread, uint64_t band) {
-        const Lists loaded = buffers[thread].load(graph, cuts[band], cuts[band + 1]);
-        check_lists(graph, loaded);
-        take(thread, loaded);
-    });
+    BandCutter(graph, graph.ranks(), {lists, edges})
+        .run(threads, nullptr, [&](unsigned thread, Position from, Position to) {
+            const Lists loaded = buffers[thread].load(graph, from, to);
+            check_lists(graph, loaded);
+            take(thread, loaded);
+        });
 }
 
 }  // namespace trilith

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <functional>
+#include <mutex>
 
 #include "base/parallel.h"
 #include "graph/ids.h"
@@ -59,6 +60,31 @@ struct BandLimits {
     const Ids* ids = nullptr;
     /// Optional: a further test, of the numbers of lists and edges.
     std::function<bool(uint64_t, uint64_t)> allows = nullptr;
+};
+
+/// Cuts bands as they are wanted, since a table of them would grow with the graph.
+class BandCutter {
+public:
+    BandCutter(const OrientedGraph& graph, RankRange ranks, const BandLimits& limits);
+
+    /// Where the next band begins.
+    Position position() const { return position_; }
+    bool is_done() const { return position_.vertex >= end_; }
+    /// Returns the end of the next band.
+    Position cut();
+
+    /// Passes on bands until `pauses(position)` holds, but at least one. They are begun in order.
+    void run(Threads threads, const std::function<bool(Position)>& pauses,
+             const std::function<void(unsigned thread, Position from, Position to)>& take);
+
+private:
+    const OrientedGraph& graph_;
+    BandLimits limits_;
+    bool has_names_;
+    ColumnReader<uint64_t> offsets_;
+    ColumnReader<uint64_t> name_starts_;
+    Position position_;
+    uint64_t end_;
 };
 
 /// Band i is [bands[i], bands[i + 1]).

@@ -8,7 +8,7 @@
 #include <atomic>
 #include <functional>
 
-#include "extsort/runs.h"
+#include "extsort/sorted_sink.h"
 #include "scratch/column.h"
 
 namespace trilith {
@@ -43,6 +43,11 @@ struct OrientedGraph {
     uint64_t edges() const { return targets.size(); }
     RankRange ranks() const { return {0, narrow(vertices())}; }
     GraphShape shape() const { return {vertices(), edges(), longest_list}; }
+    /// The subgraph of the ranks before `end`.
+    OrientedGraph before(Rank end) const {
+        return {offsets.first(end + uint64_t{1}), targets.first(offsets.at(end)), longest_list,
+                source};
+    }
 };
 
 class OrientedGraphWriter {

@@ -4,6 +4,7 @@
 #include <span>
 
 #include "base/types.h"
+#include "graph/row_tail.h"
 
 namespace trilith {
 
@@ -18,9 +19,9 @@ public:
     virtual void use_names() = 0;
 
     // Each thread passes its own number.
-    virtual void add(unsigned thread, std::span<const Pair> edges) = 0;
-    virtual void add(unsigned thread, std::span<const Edge> edges) = 0;
-    virtual void add(unsigned thread, std::span<const NamedEdge> edges) = 0;
+    virtual void add(unsigned thread, std::span<const Pair> edges, const RowTail* tails) = 0;
+    virtual void add(unsigned thread, std::span<const Edge> edges, const RowTail* tails) = 0;
+    virtual void add(unsigned thread, std::span<const NamedEdge> edges, const RowTail* tails) = 0;
 
     /// Makes [first, first + count) vertices, whether or not they have edges.
     virtual void declare(Id first, uint64_t count) = 0;

@@ -1,6 +1,7 @@
 // Which fields are numeric ids.
 #pragma once
 
+#include <array>
 #include <optional>
 #include <string_view>
 
@@ -23,25 +24,46 @@ bool looks_numeric(std::string_view field);
 bool is_placeholder(std::string_view field);
 inline constexpr size_t kLongestPlaceholder = 6;
 
-/// Reads a number of 1 to 19 digits with no leading zero, and moves `at` past it. It looks eight
-/// bytes ahead, and the text must end with something that is no digit.
-inline bool parse_plain_id(const char*& at, Id& id) {
-    const uint64_t digits = load<uint64_t>(at) ^ (kEachByte * '0');
-    // The top bit is set in the first byte that is not 0 to 9.
-    const uint64_t others = ((digits + kEachByte * 0x76) | digits) & (kEachByte * 0x80);
-    const auto length = static_cast<unsigned>(std::countr_zero(others)) / 8;
-    if (length == 0 || (at[0] == '0' && length > 1)) [[unlikely]]
-        return false;
+/// The digits among eight bytes of text, up to the first that is none.
+struct DigitGroup {
+    explicit DigitGroup(const char* at) : digits_(load<uint64_t>(at) ^ kEightZeros) {
+        // The top bit is set in the first byte that is not 0 to 9.
+        const uint64_t others = ((digits_ + kEachByte * 0x76) | digits_) & (kEachByte * 0x80);
+        length = static_cast<unsigned>(std::countr_zero(others)) / 8;
+    }
 
-    uint64_t value = digits << (64 - 8 * length);
-    value = (value * (10 * 0x100 + 1) >> 8) & 0x00ff00ff00ff00ff;
-    value = (value * (100 * 0x10000 + 1) >> 16) & 0x0000ffff0000ffff;
-    value = value * (10000 * 0x100000000 + 1) >> 32;
-    const char* end = at + length;
-    if (others == 0) {
-        for (; *end >= '0' && *end <= '9'; ++end)
-            value = value * 10 + static_cast<uint64_t>(*end - '0');
-        if (end - at > 19) return false;
+    /// There must be a digit.
+    uint64_t value() const {
+        uint64_t value = digits_ << (64 - 8 * length);
+        value = (value * (10 * 0x100 + 1) >> 8) & 0x00ff00ff00ff00ff;
+        value = (value * (100 * 0x10000 + 1) >> 16) & 0x0000ffff0000ffff;
+        return value * (10000 * 0x100000000 + 1) >> 32;
+    }
+
+    unsigned length;
+
+private:
+    uint64_t digits_;
+};
+
+/// Reads a number below 2^64 that has no leading zero, and moves `at` past it. It looks eight bytes
+/// ahead, and the text must end with something that is no digit.
+inline bool parse_plain_id(const char*& at, Id& id) {
+    static constexpr std::array<uint64_t, 9> kPowers = {
+        1, 10, 100, 1000, 10'000, 100'000, 1'000'000, 10'000'000, 100'000'000};
+    DigitGroup group(at);
+    if (group.length == 0 || (at[0] == '0' && group.length > 1)) [[unlikely]]
+        return false;
+    uint64_t value = group.value();
+    const char* end = at + group.length;
+    // The place of the next group is known before its length, so that their loads overlap.
+    for (const char* next = at + 8; group.length == 8; next += 8) {
+        group = DigitGroup(next);
+        if (group.length == 0) break;
+        if (__builtin_mul_overflow(value, kPowers[group.length], &value) ||
+            __builtin_add_overflow(value, group.value(), &value))
+            return false;
+        end = next + group.length;
     }
     at = end;
     id = value;

@@ -8,8 +8,8 @@ constexpr uint64_t kMostPairs = uint64_t{1} << 31;
 
 }  // namespace
 
-ChunkLoop::ChunkLoop(const OrientedGraph& graph, RankRange pivots, Workspace& workspace,
-                     size_t bytes, const KernelType& kernel, TriangleSink& sink, uint64_t enough)
+ChunkLoop::ChunkLoop(const OrientedGraph& graph, const Scope& scope, Workspace& workspace,
+                     size_t bytes, const KernelType& kernel, TriangleSink& sink)
     : graph_(graph),
       workspace_(workspace),
       kernel_type_(kernel),
@@ -17,8 +17,8 @@ ChunkLoop::ChunkLoop(const OrientedGraph& graph, RankRange pivots, Workspace& wo
       needs_(sink.needs()),
       plan_(plan_listing(workspace, bytes, graph.shape(), kernel, needs_)),
       chunk_bytes_(plan_.chunk.bytes),
-      chunks_(cut_into_bands(graph, pivots, plan_.chunk)),
-      enough_(enough) {
+      chunks_(cut_into_bands(graph, scope.pivots, plan_.chunk)),
+      scope_(scope) {
     // The graph is read again, and about as much may be dealt or put off beside it.
     if (chunks_.size() > 2) workspace.pages().expect(2 * graph.edges() * sizeof(Rank));
     for (unsigned thread = 0; thread < plan_.threads; ++thread) {

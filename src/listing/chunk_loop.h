@@ -8,17 +8,26 @@
 
 namespace trilith {
 
+/// Which triangles are wanted.
+struct Scope {
+    RankRange pivots;
+    /// The lists before it must have been checked.
+    Rank first_cone = 0;
+    /// The loop may stop early once it has found so many.
+    uint64_t enough = UINT64_MAX;
+};
+
 class ChunkLoop {
 public:
-    /// It may stop early once it has found `enough`.
-    ChunkLoop(const OrientedGraph& graph, RankRange pivots, Workspace& workspace, size_t bytes,
-              const KernelType& kernel, TriangleSink& sink, uint64_t enough);
+    ChunkLoop(const OrientedGraph& graph, const Scope& scope, Workspace& workspace, size_t bytes,
+              const KernelType& kernel, TriangleSink& sink);
 
     const OrientedGraph& graph() const { return graph_; }
     Workspace& workspace() const { return workspace_; }
     const ListPlan& plan() const { return plan_; }
     const Needs& needs() const { return needs_; }
     const KernelType& kernel_type() const { return kernel_type_; }
+    Rank first_cone() const { return scope_.first_cone; }
     /// The one that is loaded.
     const Chunk& chunk() const { return chunk_; }
     /// The wanted pivots, cut into chunks.
@@ -30,7 +39,7 @@ public:
     /// Starts reading lists, and their ids, that will be loaded soon.
     void read_ahead(Position from, Position to) const;
     uint64_t triangles() const { return triangles_; }
-    bool has_enough() const { return triangles_ >= enough_; }
+    bool has_enough() const { return triangles_ >= scope_.enough; }
     /// Whether no further block should be begun for now.
     bool pauses() const { return has_enough() || sink_.is_full(); }
 
@@ -74,7 +83,7 @@ private:
     ListPlan plan_;
     size_t chunk_bytes_;
     Bands chunks_;
-    uint64_t enough_;
+    Scope scope_;
     std::vector<Worker> workers_;
     Buffer<uint32_t> chunk_memory_;  // Kept from one chunk to the next, since fresh memory is slow.
     Chunk chunk_;

@@ -6,9 +6,6 @@
 namespace trilith {
 namespace {
 
-// Bands of this size are dealt within the processor's cache.
-constexpr size_t kBandEdges = 32 * kKiB;
-constexpr size_t kBandLists = 4 * kColumnBlock;
 // The first rounds are short, so that rows flow early. Each is this many times the one before.
 constexpr uint64_t kRoundGrowth = 32;
 
@@ -18,8 +15,6 @@ public:
         : loop_(loop),
           graph_(loop.graph()),
           plan_(plan_dealing(loop, loop.chunks().size() - 1)),
-          bands_(cut_into_bands(graph_, {narrow(loop.chunks()[0].vertex), graph_.ranks().end},
-                                plan_.band)),
           cones_(one_per_thread<Buffer<Cone>>(loop.plan().threads, loop.plan().block.lists)) {}
 
     void run() {
@@ -33,16 +28,14 @@ public:
         for (size_t first = 0; first + 1 < chunks.size(); first += plan_.chunks_at_once) {
             const size_t end = std::min(first + plan_.chunks_at_once, chunks.size() - 1);
             uint64_t short_round = first == 0 ? chunks[1].edge - chunks[0].edge : graph_.edges();
-            for (size_t band = band_of(bands_, chunks[first].vertex); band + 1 < bands_.size();) {
+            const Rank first_cone = std::max(narrow(chunks[first].vertex), loop_.first_cone());
+            for (BandCutter bands(graph_, {first_cone, graph_.ranks().end}, plan_.band);
+                 !bands.is_done();) {
                 if (loop_.has_enough()) return;
                 const uint64_t bytes = round_bytes(loop_, plan_);
-                if (bytes == 0) return scan_the_rest(first, end, band);
-                const size_t end_band =
-                    first_failing(band + 1, bands_.size() - 1, [&](uint64_t later) {
-                        return bands_[later].edge - bands_[band].edge < short_round;
-                    });
-                band = run_round(std::span(chunks).subspan(first, end - first + 1), band, end_band,
-                                 bytes);
+                if (bytes == 0) return scan_the_rest(first, end, narrow(bands.position().vertex));
+                run_round(std::span(chunks).subspan(first, end - first + 1), bands, short_round,
+                          bytes);
                 short_round = loop_.triangles() > 0
                                   ? graph_.edges()
                                   : std::min(short_round * kRoundGrowth + 1, graph_.edges());
@@ -51,21 +44,21 @@ public:
     }
 
 private:
-    void scan_the_rest(size_t first_chunk, size_t end_chunk, size_t band) {
-        const Rank first_cone = narrow(bands_[band].vertex);
-        bands_ = {};
+    void scan_the_rest(size_t first_chunk, size_t end_chunk, Rank first_cone) {
         cones_.clear();
         scan_chunks(loop_, first_chunk, end_chunk, first_cone);
-        scan_chunks(loop_, end_chunk, loop_.chunks().size() - 1);
+        scan_chunks(loop_, end_chunk, loop_.chunks().size() - 1, loop_.first_cone());
     }
 
-    // Returns the first band that it did not get to.
-    size_t run_round(std::span<const Position> chunks, size_t first_band, size_t end_band,
-                     uint64_t bytes) {
+    // It deals about `most_edges`, or until it has filled `bytes`.
+    void run_round(std::span<const Position> chunks, BandCutter& bands, uint64_t most_edges,
+                   uint64_t bytes) {
         Buckets buckets(loop_.workspace().pages(), chunks.size() - 1, plan_.segment_bytes);
-        end_band = deal(ChunkFinder(chunks), buckets, first_band, end_band, bytes);
-        const Position dealt = bands_[end_band];
-        const auto edges = static_cast<double>(dealt.edge - bands_[first_band].edge);
+        const uint64_t first_edge = bands.position().edge;
+        deal(ChunkFinder(chunks), buckets, bands, first_edge + most_edges, bytes);
+        const Position dealt = bands.position();
+
+        const auto edges = static_cast<double>(dealt.edge - first_edge);
         const double progress_per_byte =
             edges / 2 / static_cast<double>(buckets.stored_bytes() + 1);
         const size_t block_bytes =
@@ -99,24 +92,22 @@ private:
                 return !next;
             });
         }
-        return end_band;
     }
 
-    size_t deal(const ChunkFinder& chunks, Buckets& buckets, size_t first_band, size_t end_band,
-                uint64_t bytes) {
+    void deal(const ChunkFinder& chunks, Buckets& buckets, BandCutter& bands, uint64_t end_edge,
+              uint64_t bytes) {
         const Threads threads = plan_.threads;
         loop_.drop_chunk();
         auto dealers = one_per_thread<Dealer>(threads, graph_, loop_.needs(), plan_.band);
         auto writers = one_per_thread<Buckets::Writer>(threads, buckets);
-        end_band = for_each_task_until(
-            threads, first_band, end_band, [&] { return buckets.stored_bytes() >= bytes; },
-            [&](unsigned thread, uint64_t band) {
-                dealers[thread].deal(bands_[band], bands_[band + 1], chunks, writers[thread]);
-                loop_.workspace().monitor().advance((bands_[band + 1].edge - bands_[band].edge) /
-                                                    2);
+        bands.run(
+            threads,
+            [&](Position next) { return next.edge > end_edge || buckets.stored_bytes() >= bytes; },
+            [&](unsigned thread, Position from, Position to) {
+                dealers[thread].deal(from, to, chunks, writers[thread]);
+                loop_.workspace().monitor().advance((to.edge - from.edge) / 2);
             });
         flush_all(writers, threads);
-        return end_band;
     }
 
     void meet(unsigned thread, const Buckets& buckets, std::span<const char> batch,
@@ -147,43 +138,15 @@ private:
     ChunkLoop& loop_;
     const OrientedGraph& graph_;
     DealPlan plan_;
-    Bands bands_;
+
     std::vector<Buffer<Cone>> cones_;
 };
 
 }  // namespace
 
-// Dealing has the memory of a chunk, since none is loaded.
 DealPlan plan_dealing(const ChunkLoop& loop, size_t chunks) {
-    const ListPlan& listing = loop.plan();
-    const size_t list = loop.graph().longest_list + 1;
-    const size_t longest = longest_dealt_cone(loop.needs(), list);
-    const size_t least_dealer = list * Dealer::kBytesPerEdge;
-    const size_t least_writer = Buckets::least_writer_bytes(longest);
-
-    DealPlan plan{};
-    plan.threads = listing.threads.at_most(listing.chunk.bytes / (least_dealer + least_writer));
-    const size_t share = listing.chunk.bytes / plan.threads;
-    const size_t for_few_bands = std::min(
-        loop.graph().edges() / kUsualBands * Dealer::kBytesPerEdge, less(share, least_writer) / 2);
-    const auto [dealer, writer] = divide(
-        share, Need{1, std::max(least_dealer, for_few_bands), kBandEdges * Dealer::kBytesPerEdge},
-        Need{4, least_writer});
-    // The lists and ids of a band take the room of a scanned block, which is idle.
-    plan.band = listing.block;
-    plan.band.lists =
-        std::min(plan.band.lists, std::max(kBandLists, loop.graph().vertices() / kUsualBands));
-    plan.band.edges = dealer / Dealer::kBytesPerEdge;
-    plan.chunks_at_once = std::min(chunks, Buckets::count_for(writer, longest));
-    // A segment fits a block, unless the longest list forbids that. Only a disk needs large ones.
-    const bool goes_to_disk = loop.workspace().pages().has_outgrown_cache();
-    const size_t most_segment =
-        std::min(listing.block.edges * sizeof(Rank),
-                 goes_to_disk ? SIZE_MAX : 2 * Buckets::kEfficientSegmentBytes);
-    plan.segment_bytes = Buckets::segment_bytes_for(
-        plan.chunks_at_once,
-        std::min(writer, Buckets::segments_for(plan.chunks_at_once) * most_segment), longest);
-    return plan;
+    return plan_dealing(loop.plan(), loop.graph().shape(), loop.needs(), chunks,
+                        loop.workspace().pages().has_outgrown_cache());
 }
 
 uint64_t round_bytes(const ChunkLoop& loop, const DealPlan& plan) {

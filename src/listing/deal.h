@@ -7,15 +7,10 @@
 #pragma once
 
 #include "listing/chunk_loop.h"
+#include "listing/deal_plan.h"
 
 namespace trilith {
 
-struct DealPlan {
-    Threads threads;
-    BandLimits band;
-    size_t chunks_at_once;
-    size_t segment_bytes;
-};
 DealPlan plan_dealing(const ChunkLoop& loop, size_t chunks);
 
 /// The scratch space that the next round may fill. It is 0 if there is too little to be of use.

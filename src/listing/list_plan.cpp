@@ -55,15 +55,14 @@ size_t table_bytes(const GraphShape& graph, const BandLimits& block) {
 }
 
 ListPlan plan_on(Threads threads, size_t bytes, const GraphShape& graph, const KernelType& kernel,
-                 const Needs& needs) {
+                 const Needs& needs, size_t least_chunk) {
     const BlockCosts costs(graph, kernel, needs);
     const size_t list = costs.list;
     const size_t one_chunk = bytes_for_one_chunk(graph) / 2;
     // Each block marks the hubs' lists anew. Where those are long, that outweighs further scans.
     const size_t for_blocks = list > kLeastListForLargeBlocks ? bytes / 9 * 5 : bytes / 3;
-    const size_t share = std::min(std::max(for_blocks, less(bytes, one_chunk) / 2),
-                                  bytes - least_chunk_bytes(bytes)) /
-                         threads;
+    const size_t share =
+        std::min(std::max(for_blocks, less(bytes, one_chunk) / 2), bytes - least_chunk) / threads;
     const size_t useful_edges =
         std::min(std::max(std::clamp(16 * list * std::min(list, kMiB), kLeastUsefulEdges,
                                      most_useful_edges(graph)),
@@ -111,9 +110,10 @@ ListPlan plan_on(Threads threads, size_t bytes, const GraphShape& graph, const K
 ListPlan plan_listing(Workspace& workspace, size_t bytes, const GraphShape& graph,
                       const KernelType& kernel, const Needs& needs) {
     const size_t least_chunk = least_chunk_bytes(bytes) / 2;
+    const Threads allowed = workspace.threads().at_most(needs.most_threads);
     // Only tests have so little that nothing is worth refusing.
     if (bytes < kMiB) {
-        ListPlan plan = plan_on(workspace.threads(), bytes, graph, kernel, needs);
+        ListPlan plan = plan_on(allowed, bytes, graph, kernel, needs, least_chunk_bytes(bytes));
         plan.chunk.bytes = std::max(plan.chunk.bytes, least_chunk);
         return plan;
     }
@@ -124,14 +124,26 @@ ListPlan plan_listing(Workspace& workspace, size_t bytes, const GraphShape& grap
                                         8 * least_worker);
     }
     // Fewer threads have larger blocks, and so a shorter table of them.
-    for (Threads threads = workspace.threads().at_most(for_workers / least_worker);;
-         threads = threads.at_most(threads / 2)) {
-        ListPlan plan = plan_on(threads, bytes, graph, kernel, needs);
-        const size_t table = table_bytes(graph, plan.block);
-        if (plan.chunk.bytes >= least_chunk && (table <= bytes / 4 || threads == 1)) return plan;
-        if (threads == 1)
-            workspace.monitor().fail_budget("a graph of this size", 8 * (table + least_worker));
-    }
+    const auto plan_with = [&](Threads threads, size_t wanted_chunk) {
+        const size_t kept = std::max(least_chunk_bytes(bytes), wanted_chunk / 10 * 11);
+        for (;; threads = threads.at_most(threads * 3 / 4)) {
+            ListPlan plan = plan_on(threads, bytes, graph, kernel, needs, kept);
+            const size_t table = table_bytes(graph, plan.block);
+            if (plan.chunk.bytes >= std::max(least_chunk, wanted_chunk) &&
+                (table <= bytes / 4 || threads == 1))
+                return plan;
+            if (threads == 1)
+                workspace.monitor().fail_budget("a graph of this size", 8 * (table + least_worker));
+        }
+    };
+    const Threads threads = allowed.at_most(for_workers / least_worker);
+    ListPlan plan = plan_with(threads.at_most(2), 0);
+    const size_t of_two = plan.chunk.bytes;
+    // More threads must not double the number of chunks.
+    const uint64_t whole = graph.vertices * plan.chunk.per_list + graph.edges * plan.chunk.per_edge;
+    if (threads > 2) plan = plan_with(threads, std::min(of_two, whole) / 20 * 11);
+    plan.chunk_bytes_on_two_threads = of_two;
+    return plan;
 }
 
 std::optional<SharedBlocks> plan_shared_blocks(const ListPlan& plan, const GraphShape& graph,

@@ -13,6 +13,8 @@ struct ListPlan {
     size_t matches;  ///< That are handed on at a time.
     BandLimits block;
     BandLimits chunk;
+    /// The measure of what further threads cost in passes over the graph.
+    size_t chunk_bytes_on_two_threads;
 };
 
 /// The bands of a huge graph grow where they can, so that there are about this many.

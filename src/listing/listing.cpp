@@ -34,8 +34,13 @@ Lister::Lister(Workspace& workspace, const Settings& settings)
 
 uint64_t Lister::run(const OrientedGraph& graph, size_t bytes, TriangleSink& sink, Shard shard,
                      uint64_t enough) {
+    return run(graph, bytes, sink, Scope{pivots_of_shard(graph, shard), 0, enough});
+}
+
+uint64_t Lister::run(const OrientedGraph& graph, size_t bytes, TriangleSink& sink,
+                     const Scope& scope) {
     workspace_.monitor().begin("list");
-    ChunkLoop loop(graph, pivots_of_shard(graph, shard), workspace_, bytes, kernel_, sink, enough);
+    ChunkLoop loop(graph, scope, workspace_, bytes, kernel_, sink);
     const Course course = wanted_.choose(loop);
     used_ = course.name;
     if (loop.chunks().size() == 1) return 0;

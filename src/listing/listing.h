@@ -1,12 +1,11 @@
 // Finds the triangles of G* by the strategy that the settings name, or that should be fastest.
 #pragma once
 
+#include "listing/chunk_loop.h"
 #include "listing/triangle_sink.h"
 #include "scratch/workspace.h"
 
 namespace trilith {
-
-class ChunkLoop;
 
 /// A way to run the loop.
 struct Course {
@@ -36,8 +35,9 @@ public:
     std::string_view strategy() const { return used_; }
 
     /// Returns the number of triangles. It may stop early once it has found `enough`.
-    uint64_t run(const OrientedGraph& graph, size_t bytes, TriangleSink& sink, Shard shard = {},
-                 uint64_t enough = UINT64_MAX);
+    uint64_t run(const OrientedGraph& graph, size_t bytes, TriangleSink& sink,
+                 Shard shard = Shard(), uint64_t enough = UINT64_MAX);
+    uint64_t run(const OrientedGraph& graph, size_t bytes, TriangleSink& sink, const Scope& scope);
 
 private:
     Workspace& workspace_;

@@ -39,7 +39,7 @@ Bands cut_into_blocks(const OrientedGraph& graph, RankRange cones, const ListPla
 }  // namespace
 
 void run_scan(ChunkLoop& loop) {
-    scan_chunks(loop, count_in_shared_blocks(loop), loop.chunks().size() - 1);
+    scan_chunks(loop, count_in_shared_blocks(loop), loop.chunks().size() - 1, loop.first_cone());
 }
 
 void scan_chunks(ChunkLoop& loop, size_t first_chunk, size_t end_chunk, Rank first_cone) {

@@ -8,6 +8,6 @@ namespace trilith {
 void run_scan(ChunkLoop& loop);
 
 /// Meets the chunks [first_chunk, end_chunk) with the cones from `first_cone` on.
-void scan_chunks(ChunkLoop& loop, size_t first_chunk, size_t end_chunk, Rank first_cone = 0);
+void scan_chunks(ChunkLoop& loop, size_t first_chunk, size_t end_chunk, Rank first_cone);
 
 }  // namespace trilith

@@ -9,7 +9,7 @@ size_t count_in_shared_blocks(ChunkLoop& loop) {
     const std::optional<SharedBlocks> plan =
         plan_shared_blocks(loop.plan(), graph.shape(), loop.kernel_type(), loop.needs());
     const Bands& chunks = loop.chunks();
-    if (!plan || chunks[0].vertex >= plan->owner.hubs) return 0;
+    if (!plan || loop.first_cone() > 0 || chunks[0].vertex >= plan->owner.hubs) return 0;
     const size_t end_chunk = std::min(band_of(chunks, plan->owner.hubs - 1) + 1, chunks.size() - 1);
     const Threads threads = loop.plan().threads;
     const Bands bands =

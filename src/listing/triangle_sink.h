@@ -15,6 +15,7 @@ struct Needs {
     const Ids* ids = nullptr;
     /// Asks for counters beside the edges of blocks and, with kAllEdges, of chunks.
     bool counters = false;
+    unsigned most_threads = UINT32_MAX;
 };
 
 /// The pivot edges in memory.

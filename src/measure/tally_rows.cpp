@@ -26,21 +26,20 @@ public:
 
     void write() {
         const size_t list = graph_.lists.longest_list + 1;
-        const Threads threads =
-            workspace_.threads().at_most(bytes_left_ / 2 / (list * kBytesPerEdge));
+        const Threads threads = join_.threads().at_most(bytes_left_ / 2 / (list * kBytesPerEdge));
         const size_t share = plan_batch(bytes_left_, threads);
         const size_t lists = share / (sizeof(uint32_t) + IdTable::bytes_per_id(graph_.ids)) + 1;
         const BandLimits limits{.lists = lists,
                                 .edges = std::max(2 * share / kBytesPerEdge, list),
                                 .bytes = share,
                                 .ids = &graph_.ids};
-        const Bands bands = cut_into_bands(graph_.lists, graph_.lists.ranks(), limits);
-        for (uint64_t next = 0; next + 1 < bands.size(); catch_up()) {
+        for (BandCutter bands(graph_.lists, graph_.lists.ranks(), limits); !bands.is_done();
+             catch_up()) {
             auto readers = one_per_thread<Reader>(threads, limits);
-            next = for_each_task_until(
-                threads, next, bands.size() - 1, [&] { return join_.is_full(); },
-                [&](unsigned thread, uint64_t band) {
-                    write_band(thread, readers[thread], bands[band], bands[band + 1]);
+            bands.run(
+                threads, [&](Position /*next*/) { return join_.is_full(); },
+                [&](unsigned thread, Position from, Position to) {
+                    write_band(thread, readers[thread], from, to);
                 });
         }
     }

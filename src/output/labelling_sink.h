@@ -37,7 +37,7 @@ public:
 
     Needs needs() const override {
         if (join_.has_all()) return {Detail::kConeEdges, Note::kRank};
-        return {Detail::kConeEdges, Note::kId, &ids_};
+        return {Detail::kConeEdges, Note::kId, &ids_, false, join_.threads()};
     }
 
     void take(unsigned thread, const Chunk& chunk, const NotedBlock& block,

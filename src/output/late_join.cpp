@@ -4,6 +4,7 @@ namespace trilith {
 
 LateJoin::LateJoin(Workspace& workspace, const Ids& ids, const Format& format, const Size& size)
     : workspace_(workspace),
+      threads_(workspace.threads()),
       ids_(ids),
       format_(format),
       known_bytes_(size.known_bytes),
@@ -39,21 +40,22 @@ void LateJoin::make_buckets(const Size& size) {
     // A range is rounded up to a power of two, and should then still be mostly in the cache.
     const size_t cached_bytes = workspace_.tuning().processor_cache_bytes / 4 * 3;
     constexpr uint64_t kLeastFullBytes = 64 * kMiB;
-    const Threads threads = workspace_.threads();
     Pages& pages = workspace_.pages();
     const uint64_t all_bytes = table_bytes({0, narrow(ids_.size())});
     const size_t longest = 2 * sizeof(uint16_t) + known_bytes_ + kMostRanksInRecord * sizeof(Rank);
     // A larger step can afford segments that suit a disk.
-    const size_t writer_bytes = size.bytes / (size.bytes < 64 * kMiB ? 8 : 5) / threads;
-
-    // A range that its memory cannot hold is taken in several passes, which is worse than small
-    // segments until those are very small.
+    const size_t writers_bytes = size.bytes / (size.bytes < 64 * kMiB ? 8 : 5);
+    // A range that its memory cannot hold is taken in several passes. That is worse than small
+    // segments until those are very small, and then worse than fewer threads.
+    const size_t needed = all_bytes / (size.bytes / 5 + 1) + 1;
+    const size_t least_segment = Buckets::segment_bytes_for(1, 0, std::max(longest, kKiB));
+    const Threads threads = threads_ =
+        threads_.at_most(std::max<size_t>(writers_bytes / least_segment / needed, 4));
+    const size_t writer_bytes = writers_bytes / threads;
     const size_t efficient = Buckets::count_for(writer_bytes, known_varies_ ? 0 : longest);
-    const size_t most =
-        std::clamp<size_t>(writer_bytes / Buckets::segment_bytes_for(1, 0, std::max(longest, kKiB)),
-                           1, Buckets::kMostBuckets);
+    const size_t most = std::clamp<size_t>(writer_bytes / least_segment, 1, Buckets::kMostBuckets);
     const size_t wanted = std::min(all_bytes / cached_bytes + 1, efficient);
-    const size_t ranges = std::min(std::max(wanted, all_bytes / (size.bytes / 5 + 1) + 1), most);
+    const size_t ranges = std::min(std::max(wanted, needed), most);
     range_bits_ = std::min(narrow<unsigned>(std::bit_width((ids_.size() - 1) / ranges)), 31U);
     const size_t count = divide_up(ids_.size(), uint64_t{1} << range_bits_);
     const size_t segment = Buckets::segment_bytes_for(count, writer_bytes, longest);

@@ -44,6 +44,8 @@ public:
 
     /// What it keeps of the step's memory.
     size_t held_bytes() const { return held_bytes_; }
+    /// Those that may put rows off.
+    Threads threads() const { return threads_; }
     const LabelTable& resident() const { return *resident_; }
     bool has_all() const { return resident_->ranks().end == ids_.size(); }
 
@@ -138,6 +140,7 @@ private:
                       const LabelTable& labels, const Finish& take) const;
 
     Workspace& workspace_;
+    Threads threads_;
     const Ids& ids_;
     const Format& format_;
     size_t known_bytes_;

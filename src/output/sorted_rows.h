@@ -58,7 +58,7 @@ public:
         }
     }
 
-    void drain(size_t /*bytes*/, const SortedSink<Key>& sink) { sorter_.drain(sink); }
+    void drain(size_t bytes, const SortedSink<Key>& sink) { sorter_.drain(bytes, sink); }
 
     static size_t longest_row(const Key& /*key*/) { return kLongestNumericRow; }
     void write(const Key& key, Rows::Writer& writer) const {

@@ -5,10 +5,9 @@
 namespace trilith {
 namespace {
 
-char* spell_big_endian(char* to, Id id) { return store(to, __builtin_bswap64(id)); }
-
-template <class Ends, class Spell>
-void add_spelt(Dictionary& dictionary, unsigned thread, std::span<const Ends> edges, Spell spell) {
+template <class Ends>
+void add_spelt(Dictionary<Name>& names, unsigned thread, std::span<const Ends> edges,
+               const RowTail* tails) {
     constexpr size_t kStep = 256;
     std::array<char, 2 * kStep * kLongestDecimal> text;
     std::array<NamedEdge, kStep> named;
@@ -16,53 +15,79 @@ void add_spelt(Dictionary& dictionary, unsigned thread, std::span<const Ends> ed
         const size_t count = std::min(kStep, edges.size() - first);
         char* to = text.data();
         for (size_t i = 0; i < 2 * count; ++i) {
-            const char* start = std::exchange(to, spell(to, edges[first + i / 2][i % 2]));
+            const char* start = std::exchange(to, spell_decimal(to, edges[first + i / 2][i % 2]));
             named[i / 2][i % 2] = Name(start, to);
         }
-        dictionary.add(thread, std::span(named).first(count));
+        names.add(thread, std::span(named).first(count), tails_from(tails, first));
+    }
+}
+
+// Passes the edges to `sink` with ends of another width.
+template <class To, class From, class Sink>
+void add_converted(Sink& sink, unsigned thread, std::span<const From> edges, const RowTail* tails) {
+    using End = typename To::value_type;
+    constexpr size_t kStep = 64 * kKiB / sizeof(To);
+    std::array<To, kStep> converted;
+    for (size_t first = 0; first < edges.size(); first += kStep) {
+        const size_t count = std::min(kStep, edges.size() - first);
+        for (size_t i = 0; i < count; ++i)
+            converted[i] = {narrow<End>(edges[first + i][0]), narrow<End>(edges[first + i][1])};
+        sink.add(thread, std::span(converted).first(count), tails_from(tails, first));
     }
 }
 
 }  // namespace
 
-// Numeric rows and the dictionary never use their memory at the same time.
-Collector::Collector(Workspace& workspace, unsigned threads, size_t bytes)
+// Names come before any numeric row, but a wide id may come after many.
+Collector::Collector(Workspace& workspace, unsigned threads, size_t bytes,
+                     const Attributes& attributes)
     : workspace_(workspace),
       threads_(threads),
       bytes_(bytes),
-      narrow_(std::make_unique<EdgeRows>(workspace, threads, bytes)),
-      wide_(workspace.pages()) {}
+      attributes_(attributes),
+      narrow_(
+          std::make_unique<EdgeRows>(workspace, threads, bytes / 3 * 2, attributes.tail_bytes())) {}
 
 void Collector::use_names() {
-    if (!dictionary_) dictionary_.emplace(workspace_, bytes_, threads_, true);
+    if (!names_) names_.emplace(workspace_, bytes_, threads_, attributes_.tail_bytes());
 }
 
-void Collector::add(unsigned thread, std::span<const Pair> edges) {
-    if (dictionary_) return add_spelt(*dictionary_, thread, edges, spell_decimal);
-    narrow_->add(thread, edges);
+Dictionary<Id>& Collector::sparse() {
+    const std::lock_guard lock(mutex_);
+    if (!sparse_) sparse_.emplace(workspace_, bytes_ / 3, threads_, attributes_.tail_bytes());
+    is_sparse_ = true;
+    return *sparse_;
 }
 
-void Collector::add(unsigned thread, std::span<const Edge> edges) {
-    if (dictionary_) return add_spelt(*dictionary_, thread, edges, spell_decimal);
-    Id bits = 0;
-    for (const Edge& edge : edges) bits |= edge[0] | edge[1];
-    if (bits > UINT32_MAX) {
-        wide_.append(edges);
-        return;
-    }
-    constexpr size_t kStep = 8192;
-    std::array<Pair, kStep> pairs;
-    for (size_t first = 0; first < edges.size(); first += kStep) {
-        const size_t count = std::min(kStep, edges.size() - first);
-        for (size_t i = 0; i < count; ++i) {
-            pairs[i] = {narrow(edges[first + i][0]), narrow(edges[first + i][1])};
-        }
-        narrow_->add(thread, std::span(pairs).first(count));
-    }
+void Collector::note_values(size_t count, const RowTail* tails) {
+    if (!attributes_.reads_values || tails == nullptr) return;
+    uint8_t flags = 0;
+    for (const RowTail& tail : std::span(tails, count)) flags |= tail.flags;
+    if ((flags & ~value_flags_) != 0) value_flags_ |= flags;
 }
 
-void Collector::add(unsigned thread, std::span<const NamedEdge> edges) {
-    dictionary_->add(thread, edges);
+void Collector::add(unsigned thread, std::span<const Pair> edges, const RowTail* tails) {
+    note_values(edges.size(), tails);
+    if (names_) return add_spelt(*names_, thread, edges, tails);
+    if (is_sparse_) return add_converted<Edge>(sparse(), thread, edges, tails);
+    narrow_->add(thread, edges, tails);
+}
+
+void Collector::add(unsigned thread, std::span<const Edge> edges, const RowTail* tails) {
+    note_values(edges.size(), tails);
+    if (names_) return add_spelt(*names_, thread, edges, tails);
+    const auto are_wide = [&] {
+        Id bits = 0;
+        for (const Edge& edge : edges) bits |= edge[0] | edge[1];
+        return bits > UINT32_MAX;
+    };
+    if (is_sparse_ || are_wide()) return sparse().add(thread, edges, tails);
+    add_converted<Pair>(*narrow_, thread, edges, tails);
+}
+
+void Collector::add(unsigned thread, std::span<const NamedEdge> edges, const RowTail* tails) {
+    note_values(edges.size(), tails);
+    names_.value().add(thread, edges, tails);
 }
 
 // They wait until the end, so that a bad file fails before a huge header has been acted on.
@@ -74,45 +99,43 @@ void Collector::add_declared() {
         for_each_piece({}, count, 8192, [&, base = start](unsigned, uint64_t first, size_t size) {
             loops.clear();
             for (Id id = base + first; id < base + first + size; ++id) loops.push_back({id, id});
-            add(0, std::span<const Edge>(loops));
+            add(0, std::span<const Edge>(loops), nullptr);
             workspace_.monitor().check_stop();
         });
         declarations_ += count;
     }
 }
 
-void Collector::number_sparse_ids() {
-    const Threads threads = workspace_.threads();
-    const size_t bytes = workspace_.memory();
-    const size_t batch = plan_batch(bytes, threads);
-    dictionary_.emplace(workspace_, less(bytes, 3 * batch * threads), threads, false);
-    narrow_->drain(batch, [&](unsigned thread, std::span<const Pair> edges) {
-        add_spelt(*dictionary_, thread, edges, spell_big_endian);
-    });
-    const size_t step = batch / sizeof(Edge) + 1;
-    const auto buffers = one_per_thread<Buffer<Edge>>(threads, step);
-    for_each_piece(threads, wide_.size() / sizeof(Edge), step,
-                   [&](unsigned thread, uint64_t first, size_t count) {
-                       const auto edges = buffers[thread].first(count);
-                       wide_.consume(first * sizeof(Edge), edges.data(), edges.size_bytes());
-                       add_spelt<Edge>(*dictionary_, thread, edges, spell_big_endian);
+NumberedRows Collector::number() {
+    if (!names_ && !sparse_ && are_dense(narrow_->greatest(), narrow_->size())) {
+        const uint64_t ordinals = narrow_->greatest() + uint64_t{1};
+        return {std::move(narrow_), ordinals};
+    }
+    workspace_.monitor().begin("dictionary");
+    if (names_) return names_->finish();
+
+    // A dictionary that was begun while reading has a table for each reader only.
+    const Threads threads = sparse_ ? workspace_.threads().at_most(threads_) : workspace_.threads();
+    const size_t bytes = sparse_ ? bytes_ : workspace_.memory();
+    const size_t batch = Buckets::batch_bytes_for(bytes, threads);
+    if (!sparse_)
+        sparse_.emplace(workspace_, less(bytes, 3 * batch * threads), threads,
+                        attributes_.tail_bytes());
+    narrow_->drain({threads, batch},
+                   [&](unsigned thread, std::span<const Pair> edges, const RowTail* tails) {
+                       add_converted<Edge>(*sparse_, thread, edges, tails);
                    });
+    return sparse_->finish();
 }
 
 NumberedRows Collector::finish() {
     add_declared();
     narrow_->close();
-    if (!dictionary_ && wide_.size() == 0 && are_dense(narrow_->greatest(), narrow_->size())) {
-        const uint64_t ordinals = narrow_->greatest() + uint64_t{1};
-        return {std::move(narrow_), ordinals, {}, declarations_};
-    }
-
-    workspace_.monitor().begin("dictionary");
-    if (!dictionary_) number_sparse_ids();
-    const Ids ids = dictionary_->number_ids();
-    auto rows = dictionary_->translate();
-    dictionary_.reset();
-    return {std::move(rows), ids.size(), ids, declarations_};
+    NumberedRows numbered = number();
+    numbered.declarations = declarations_;
+    numbered.attributes = attributes_;
+    numbered.value_flags = value_flags_;
+    return numbered;
 }
 
 }  // namespace trilith

@@ -9,41 +9,39 @@
 
 namespace trilith {
 
-struct NumberedRows {
-    std::unique_ptr<EdgeRows> rows;
-    uint64_t ordinals = 0;
-    /// The id of each ordinal, unless the ordinals are the ids.
-    std::optional<Ids> ids;
-    /// The self-loops that only stand for a vertex without edges.
-    uint64_t declarations = 0;
-};
-
 class Collector final : public EdgeSink {
 public:
     /// Up to `threads` add edges, and it takes `bytes` until `finish`.
-    Collector(Workspace& workspace, unsigned threads, size_t bytes);
+    Collector(Workspace& workspace, unsigned threads, size_t bytes, const Attributes& attributes);
 
     void use_names() override;
-    void add(unsigned thread, std::span<const Pair> edges) override;
-    void add(unsigned thread, std::span<const Edge> edges) override;
-    void add(unsigned thread, std::span<const NamedEdge> edges) override;
+    void add(unsigned thread, std::span<const Pair> edges, const RowTail* tails) override;
+    void add(unsigned thread, std::span<const Edge> edges, const RowTail* tails) override;
+    void add(unsigned thread, std::span<const NamedEdge> edges, const RowTail* tails) override;
     void declare(Id first, uint64_t count) override;
     void count_declarations(uint64_t loops) override { declarations_ += loops; }
 
     NumberedRows finish();
 
 private:
+    void note_values(size_t count, const RowTail* tails);
+    Dictionary<Id>& sparse();
     void add_declared();
-    void number_sparse_ids();
+    NumberedRows number();
 
     Workspace& workspace_;
     unsigned threads_;
     size_t bytes_;
+    Attributes attributes_;
+    // Numeric rows wait here until an id is met that does not fit 32 bits.
     std::unique_ptr<EdgeRows> narrow_;
-    Spool wide_;
-    std::optional<Dictionary> dictionary_;
+    std::mutex mutex_;
+    std::atomic<bool> is_sparse_ = false;
+    std::optional<Dictionary<Id>> sparse_;
+    std::optional<Dictionary<Name>> names_;
     std::vector<std::pair<Id, uint64_t>> declared_;
     std::atomic<uint64_t> declarations_ = 0;
+    std::atomic<uint8_t> value_flags_ = 0;
 };
 
 }  // namespace trilith

@@ -1,190 +1,249 @@
 #include "prepare/dictionary.h"
 
-#define XXH_INLINE_ALL
-#include <xxhash.h>
-
+#include "prepare/id_sorter.h"
 #include "scratch/scatter.h"
 
 namespace trilith {
 namespace {
 
-constexpr size_t kFirstSlots = 64;
-constexpr size_t kMostPendingPairs = 8192;
+// A row is kept as two of these, and its tail.
+using LocalNumber = uint16_t;
+constexpr size_t kMostIdsInEpoch = 32 * kKiB - Numbering<Id>::kStep;
+constexpr size_t kMostTableBytes = 2 * kMiB;
 
-// Never 0, so that no full slot looks empty.
-uint32_t hash_of(Name name) { return low_half(XXH3_64bits(name.data(), name.size())) | 1U << 31; }
+// A mention in a bucket begins with a word that has its tag above the length of its name. A link
+// is a word that has the tag above the id's number in the bucket's table.
+constexpr unsigned kBitsBelowTag = 24;
+constexpr uint64_t kMostTags = uint64_t{1} << (64 - kBitsBelowTag);
+constexpr uint64_t kBelowTag = (uint64_t{1} << kBitsBelowTag) - 1;
+
+template <class Key>
+constexpr size_t kLongestMention = sizeof(uint64_t) +
+                                   (std::is_same_v<Key, Name> ? kMaxNameBytes : sizeof(Id));
+
+void put_mention(Buckets::Writer& buckets, size_t bucket, uint64_t tag, Id id) {
+    buckets.add(bucket, std::array{tag << kBitsBelowTag, id});
+}
+
+void put_mention(Buckets::Writer& buckets, size_t bucket, uint64_t tag, Name id) {
+    char* to = buckets.claim(bucket, sizeof tag + id.size());
+    copy_loosely<Buckets::kSlackBytes>(store(to, tag << kBitsBelowTag | id.size()), id);
+}
+
+// Both return the word of a link, without its number.
+uint64_t take_mention(const char*& at, Id& id) {
+    const auto words = load<std::array<uint64_t, 2>>(std::exchange(at, at + 2 * sizeof(Id)));
+    id = words[1];
+    return words[0];
+}
+
+uint64_t take_mention(const char*& at, Name& id) {
+    const auto word = load<uint64_t>(at);
+    id = {at + sizeof word, word & kBelowTag};
+    at = id.end();
+    return word & ~kBelowTag;
+}
+
+// Numbers the mentions of one bucket. Returns the most memory that the table would have needed.
+template <class Key, class Sorter>
+size_t number_mentions(Buckets& buckets, size_t bucket, Buckets::Readers& reader,
+                       Numbering<Key>& table, unsigned thread, Epochs& links, Sorter& sorter) {
+    constexpr size_t kStep = Numbering<Key>::kStep;
+    size_t needed = 0;
+    const auto end_epoch = [&] {
+        const uint64_t first_tag = links.end(thread, table.size());
+        for (uint32_t number = 0; number < table.size(); ++number)
+            sorter.add(thread, table.id(number), first_tag + number);
+        needed += table.bytes();
+        table.clear();
+    };
+    buckets.for_each<char>(bucket, reader, Afterwards::kFree, [&](unsigned, auto mentions) {
+        std::array<Key, kStep> ids;
+        std::array<uint64_t, kStep> words;
+        std::array<uint32_t, kStep> numbers;
+        for (const char *at = mentions.data(), *end = at + mentions.size(); at != end;) {
+            size_t count = 0;
+            for (; count < kStep && at != end; ++count) words[count] = take_mention(at, ids[count]);
+            if (!table.has_room({ids.data(), count})) end_epoch();
+            table.look_up({ids.data(), count}, numbers.data());
+            char* to = links.claim(thread, count);
+            for (size_t i = 0; i < count; ++i) to = store(to, words[i] | numbers[i]);
+        }
+    });
+    end_epoch();
+    return needed;
+}
 
 }  // namespace
 
-void fail_too_many_vertices() {
-    throw InputError(
-        fmt::format("the graph has more than {} vertices, which is Trilith's limit", kMaxVertices));
-}
+template <class Key>
+Dictionary<Key>::Dictionary(Workspace& workspace, size_t bytes, unsigned threads, size_t tail_bytes)
+    : workspace_(workspace),
 
-Dictionary::Table::Table(Dictionary& dictionary, unsigned thread)
-    : dictionary_(&dictionary),
-      records_(&dictionary.sorter_.writer(thread)),
-      slots_(kFirstSlots),
-      epoch_{.thread = thread},
-      pairs_(std::make_unique<Spool>(dictionary.workspace_.pages())) {}
+      tail_bytes_(tail_bytes),
+      table_bytes_(std::min(bytes / threads / 5 * 2, kMostTableBytes)),
+      writer_bytes_(less(bytes / threads, table_bytes_ / 4 * 5 + Epochs::kPendingBytes)),
+      rows_(workspace, threads, 2 * sizeof(LocalNumber) + tail_bytes),
+      adders_(one_per_thread<Adder>(threads, table_bytes_, kMostIdsInEpoch)) {}
 
-void Dictionary::Table::add(std::span<const NamedEdge> edges) {
-    // Slots, and then records, are fetched for a few edges at a time, so that misses overlap.
-    constexpr size_t kStep = 32;
-    std::array<uint32_t, 2 * kStep> hashes;
-    for (size_t first = 0; first < edges.size(); first += kStep) {
-        const auto some = edges.subspan(first, std::min(kStep, edges.size() - first));
-        for (size_t i = 0; i < 2 * some.size(); ++i) {
-            hashes[i] = hash_of(some[i / 2][i % 2]);
-            __builtin_prefetch(&slots_[hashes[i] & (slots_.size() - 1)]);
+template <class Key>
+void Dictionary<Key>::add(unsigned thread, std::span<const std::array<Key, 2>> edges,
+                          const RowTail* tails) {
+    constexpr size_t kStep = Numbering<Key>::kStep;
+    Numbering<Key>& table = adders_[thread].table;
+    std::array<Key, kStep> ids;
+    std::array<uint32_t, kStep> numbers;
+    for (size_t first = 0; first < edges.size(); first += kStep / 2) {
+        const size_t count = std::min(kStep / 2, edges.size() - first);
+        for (size_t i = 0; i < 2 * count; ++i) ids[i] = edges[first + i / 2][i % 2];
+        if (!table.has_room({ids.data(), 2 * count})) {
+            // Each bucket takes a page, and a graph that fits should not be pushed out of the pool.
+            const Pages& pages = workspace_.pages();
+            make_buckets(
+                std::clamp<size_t>(pages.pool_bytes() / pages.page_bytes() / 4, 128, 1024));
+            end_epoch(thread);
         }
-        for (size_t i = 0; i < 2 * some.size(); ++i) {
-            __builtin_prefetch(
-                records_->at(low_half(slots_[hashes[i] & (slots_.size() - 1)])).start);
+        table.look_up({ids.data(), 2 * count}, numbers.data());
+
+        char* to = rows_.claim(thread, count);
+        for (size_t i = 0; i < count; ++i) {
+            to = store(to, std::array{narrow<LocalNumber>(numbers[2 * i]),
+                                      narrow<LocalNumber>(numbers[2 * i + 1])});
+            if (tail_bytes_ > 0)
+                store(std::exchange(to, to + tail_bytes_), tail_at(tails, first + i));
         }
-        for (size_t i = 0; i < some.size(); ++i) {
-            const auto [a, b] = some[i];
-            if (!records_->has_room(2, a.size() + b.size() + 2 * sizeof(uint64_t))) end_epoch();
-            pending_.push_back({number_of(a, hashes[2 * i]), number_of(b, hashes[2 * i + 1])});
-        }
-        if (pending_.size() + kStep > kMostPendingPairs) flush_pairs();
     }
 }
 
-uint32_t Dictionary::Table::number_of(Name name, uint32_t hash) {
-    const size_t mask = slots_.size() - 1;
-    size_t slot = hash & mask;
-    for (; slots_[slot] != 0; slot = (slot + 1) & mask) {
-        if (high_half(slots_[slot]) != hash) continue;
-        const StringRecord record = records_->at(low_half(slots_[slot]));
-        if (record.key() == name) return load<uint32_t>(record.value().data());
+template <class Key>
+void Dictionary<Key>::make_buckets(size_t count) {
+    const std::lock_guard lock(mutex_);
+    if (buckets_) return;
+    constexpr size_t kLeastBuckets = 3;
+    count = std::min(
+        count, std::max(kLeastBuckets, Buckets::count_for(writer_bytes_, kLongestMention<Key>)));
+    // Only a disk needs large segments, and small ones stay in the processor's cache.
+    const size_t bytes = std::min(writer_bytes_, Buckets::most_writer_bytes(count) / 4);
+    buckets_.emplace(workspace_.pages(), count,
+                     Buckets::segment_bytes_for(count, bytes, kLongestMention<Key>));
+}
+
+template <class Key>
+void Dictionary<Key>::end_epoch(unsigned thread) {
+    auto& [table, buckets] = adders_[thread];
+    if (table.size() == 0) return;
+    const uint64_t first_tag = rows_.end(thread, table.size());
+    if (first_tag + table.size() > kMostTags)
+        throw InputError(
+            "the graph mentions its ids more than 2^40 times, which is Trilith's limit");
+    if (!buckets) buckets.emplace(*buckets_);
+    const uint64_t count = buckets_->size();
+    for (uint32_t number = 0; number < table.size(); ++number) {
+        // Scrambled again, so that the ids of a bucket still spread over a table.
+        const uint64_t bucket = high_half(scramble(table.hash(number))) * count >> 32;
+        put_mention(*buckets, bucket, first_tag + number, table.id(number));
     }
-    if (epoch_.ids == 0) {
-        const std::lock_guard lock(dictionary_->epochs_mutex_);
-        epoch_number_ = narrow(dictionary_->epochs_.size());
-        dictionary_->epochs_.emplace_back();
-    }
-    const uint32_t number = epoch_.ids++;
-    slots_[slot] = join(hash, records_->put(name, bytes_of(join(epoch_number_, number))));
-    if (epoch_.ids > slots_.size() / 4 * 3) grow();
-    return number;
+    table.clear();
 }
 
-// At three quarters full, the old and the new slots take kSpareBytesPerRecord together.
-void Dictionary::Table::grow() {
-    Buffer<uint64_t> larger(2 * slots_.size());
-    const size_t mask = larger.size() - 1;
-    for (const uint64_t entry : slots_) {
-        if (entry == 0) continue;
-        size_t slot = high_half(entry) & mask;
-        while (larger[slot] != 0) slot = (slot + 1) & mask;
-        larger[slot] = entry;
-    }
-    slots_ = std::move(larger);
-}
-
-void Dictionary::Table::flush_pairs() {
-    pairs_->append(std::span(pending_));
-    epoch_.pairs += pending_.size();
-    pending_.clear();
-}
-
-void Dictionary::Table::end_epoch() {
-    if (epoch_.ids == 0) return;
-    flush_pairs();
-    slots_ = Buffer<uint64_t>(kFirstSlots);
-    records_->end_run();
-    const std::lock_guard lock(dictionary_->epochs_mutex_);
-    dictionary_->epochs_[epoch_number_] = epoch_;
-    epoch_ = {.thread = epoch_.thread, .first_pair = epoch_.first_pair + epoch_.pairs};
-}
-
-Dictionary::Dictionary(Workspace& workspace, size_t bytes, unsigned threads, bool are_names)
-    : workspace_(workspace), are_names_(are_names), sorter_(workspace, bytes, threads) {
-    for (unsigned thread = 0; thread < threads; ++thread) tables_.emplace_back(*this, thread);
-}
-
-Ids Dictionary::number_ids() {
-    const Threads threads = workspace_.threads();
-    for_each_task(threads, tables_.size(),
-                  [&](unsigned /*thread*/, uint64_t i) { tables_[i].end_epoch(); });
-    sorter_.end_writing();
-    uint64_t provisional = 0;
-    for (Epoch& epoch : epochs_)
-        epoch.first_id = std::exchange(provisional, provisional + epoch.ids);
-
-    const size_t bytes = workspace_.memory();
-    Scatter<uint32_t> final_numbers(workspace_, provisional, bytes / 3, bytes);
-    IdsWriter ids(workspace_.pages(), are_names_, threads);
-    struct alignas(kCacheLine) Slice {
-        std::vector<bool> is_new;  // Whether a record's id differs from the one before.
-        uint64_t distinct = 0;
-        uint64_t first_number = 0;
-    };
-    std::vector<Slice> slices(threads);
-    std::string last;
-    uint64_t distinct = 0;
-    using Records = std::span<const StringRecord>;
-    const auto find_distinct = [&](unsigned thread, Records records) {
-        Slice& slice = slices[thread];
-        slice.is_new.assign(records.size(), false);
-        slice.distinct = 0;
-        for (size_t i = 0; i < records.size(); ++i) {
-            const std::string_view key = records[i].key();
-            if (i > 0 && key == records[i - 1].key()) continue;
-            slice.is_new[i] = true;
-            ++slice.distinct;
-            const Id number = are_names_ ? 0 : __builtin_bswap64(load<Id>(key.data()));
-            ids.push(thread, are_names_ ? key : bytes_of(number));
-        }
-    };
-    const auto give_numbers = [&](unsigned thread, Records records) {
-        Slice& slice = slices[thread];
-        if (distinct > 0 && records.front().key() == last) {
-            ids.drop_first(thread);
-            --distinct;
-        }
-        slice.first_number = std::exchange(distinct, distinct + slice.distinct);
-        if (distinct > kMaxVertices) fail_too_many_vertices();
-        last = records.back().key();
-        ids.place(thread);
-    };
-    const auto store_numbers = [&](unsigned thread, Records records) {
-        ids.write(thread);
-        uint64_t number = slices[thread].first_number - 1;
-        for (size_t i = 0; i < records.size(); ++i) {
-            number += slices[thread].is_new[i] ? 1 : 0;
-            const auto tag = load<uint64_t>(records[i].value().data());
-            final_numbers.set(thread, epochs_[high_half(tag)].first_id + low_half(tag),
-                              narrow(number));
-        }
-    };
-    sorter_.drain(bytes / 2, {find_distinct, give_numbers, store_numbers});
-    final_numbers_ = final_numbers.finish();
-    return ids.finish();
-}
-
-std::unique_ptr<EdgeRows> Dictionary::translate() {
-    // An epoch's numbers take a small part of what its table did, so those of all threads fit.
-    const Threads threads = workspace_.threads().at_most(tables_.size());
-    const size_t bytes = workspace_.memory();
-    const size_t step = plan_batch(bytes, threads) / sizeof(Pair) + 1;
-    auto rows = std::make_unique<EdgeRows>(workspace_, threads, bytes / 2);
-    for_each_task(threads, epochs_.size(), [&](unsigned thread, uint64_t i) {
-        const Epoch& epoch = epochs_[i];
-        const Buffer<uint32_t> numbers(epoch.ids);
-        final_numbers_.read(epoch.first_id, numbers);
-        const Buffer<Pair> buffer(step);
-        for_each_piece({}, epoch.pairs, step, [&](unsigned, uint64_t first, size_t count) {
-            const auto batch = buffer.first(count);
-            tables_[epoch.thread].pairs().consume((epoch.first_pair + first) * sizeof(Pair),
-                                                  batch.data(), batch.size_bytes());
-            for (Pair& pair : batch) pair = {numbers[pair[0]], numbers[pair[1]]};
-            rows->add(thread, batch);
-        });
+template <class Key>
+void Dictionary<Key>::end_adding() {
+    make_buckets(1);
+    for_each_task(workspace_.threads(), adders_.size(), [&](unsigned /*thread*/, uint64_t i) {
+        end_epoch(narrow(i));
+        if (adders_[i].buckets) adders_[i].buckets->flush();
     });
+    adders_.clear();
+}
+
+// The buckets are much alike, so the first tells how many threads can each hold a table. It returns
+// their number.
+template <class Key>
+template <class Sorter>
+unsigned Dictionary<Key>::drop_repeats(Epochs& links, Sorter& sorter, size_t bytes) {
+    const size_t batch_bytes =
+        std::max(Buckets::batch_bytes_for(bytes, workspace_.threads()), buckets_->segment_bytes());
+    const size_t own_bytes = 2 * batch_bytes + Epochs::kPendingBytes;
+    size_t needed = 0;
+    {
+        Buckets::Readers reader{{}, batch_bytes};
+        Numbering<Key> table(less(bytes, own_bytes) / 9 * 8, kBelowTag);
+        needed = number_mentions(*buckets_, 0, reader, table, 0, links, sorter);
+    }
+    // One thread alone would be slower than two that send some ids twice.
+    const Threads threads =
+        workspace_.threads().at_most(std::max<size_t>(bytes / (needed / 4 * 5 + own_bytes), 2));
+    auto tables = one_per_thread<Numbering<Key>>(threads, less(bytes / threads, own_bytes) / 9 * 8,
+                                                 kBelowTag);
+    std::vector<Buckets::Readers> readers;
+    while (readers.size() < threads) readers.push_back({{}, batch_bytes});
+    for_each_task(threads, buckets_->size() - 1, [&](unsigned thread, uint64_t i) {
+        number_mentions(*buckets_, i + 1, readers[thread], tables[thread], thread, links, sorter);
+    });
+    buckets_.reset();
+    return threads;
+}
+
+template <class Key>
+Column<uint32_t> Dictionary<Key>::ordinals_of_tags(Ids& ids) {
+    const size_t bytes = workspace_.memory();
+    Epochs links(workspace_, workspace_.threads(), sizeof(uint64_t));
+    Column<uint32_t> ordinals;
+    Threads threads;
+    {
+        IdSorter<Key> sorter(workspace_, bytes / 2, rows_.tags());
+        threads = workspace_.threads().at_most(drop_repeats(links, sorter, bytes / 2));
+        ordinals = give_ordinals(sorter, links.tags(), workspace_, bytes, ids);
+    }
+
+    Scatter<uint32_t> of_tags(workspace_, rows_.tags(), bytes / 2, bytes);
+    links.replay(ordinals, threads, plan_batch(bytes, threads),
+                 [&](unsigned thread, const uint32_t* ordinal_of, std::span<const char> words) {
+                     for (size_t at = 0; at < words.size(); at += sizeof(uint64_t)) {
+                         const auto link = load<uint64_t>(&words[at]);
+                         of_tags.set(thread, link >> kBitsBelowTag, ordinal_of[link & kBelowTag]);
+                     }
+                 });
+    return of_tags.finish();
+}
+
+template <class Key>
+std::unique_ptr<EdgeRows> Dictionary<Key>::translate(const Column<uint32_t>& ordinals) {
+    constexpr size_t kAtOnce = 4096;
+    const Threads threads = workspace_.threads();
+    const size_t bytes = workspace_.memory();
+    const size_t row_bytes = 2 * sizeof(LocalNumber) + tail_bytes_;
+    auto rows = std::make_unique<EdgeRows>(workspace_, threads, bytes / 2, tail_bytes_);
+    const auto tails = one_per_thread<Buffer<RowTail>>(threads, kAtOnce);
+    rows_.replay(ordinals, threads, plan_batch(bytes, threads),
+                 [&](unsigned thread, const uint32_t* ordinal_of, std::span<const char> stored) {
+                     std::array<Pair, kAtOnce> pairs;
+                     while (!stored.empty()) {
+                         const size_t count = std::min(kAtOnce, stored.size() / row_bytes);
+                         for (size_t i = 0; i < count; ++i) {
+                             const char* row = &stored[i * row_bytes];
+                             const auto ends = load<std::array<LocalNumber, 2>>(row);
+                             pairs[i] = {ordinal_of[ends[0]], ordinal_of[ends[1]]};
+                             if (tail_bytes_ > 0)
+                                 tails[thread][i] = load<RowTail>(row + sizeof ends);
+                         }
+                         rows->add(thread, {pairs.data(), count}, tails[thread].data());
+                         stored = stored.subspan(count * row_bytes);
+                     }
+                 });
     rows->close();
     return rows;
 }
+
+template <class Key>
+NumberedRows Dictionary<Key>::finish() {
+    end_adding();
+    Ids ids;
+    auto rows = translate(ordinals_of_tags(ids));
+    return {std::move(rows), ids.size(), ids};
+}
+
+template class Dictionary<Id>;
+template class Dictionary<Name>;
 
 }  // namespace trilith

@@ -1,68 +1,60 @@
 // Numbers ids from 0 in their sorted order, within the budget. It serves names, and numbers too
-// sparse to index an array.
+// sparse to index an array. Ids are compared whole, so two never merge.
 //
-// Each thread gives ids provisional numbers from a hash table of its own. When the table is full,
-// an epoch ends: its ids go to the sorter as one run. Merging the runs brings equal ids together,
-// and tells what each provisional number stands for. Ids are compared whole, so two never merge.
+// 1. Each thread numbers the ids of its rows with a table that stays in the processor's cache. When
+//    that is full its ids are dealt into buckets by their hash, each with a tag.
+// 2. A bucket has all mentions of its ids, and few enough ids for another such table. So an id goes
+//    on to the sort once, whatever the order of the rows and the number of threads. It goes more
+//    often only if that table overflows too.
+// 3. The sort gives the ordinals. They are passed back to the tags, and from there to the rows.
 #pragma once
 
-#include "extsort/string_sorter.h"
-#include "graph/ids.h"
-#include "prepare/edge_rows.h"
+#include <mutex>
+#include <optional>
+
+#include "prepare/epochs.h"
+#include "prepare/numbered_rows.h"
+#include "prepare/numbering.h"
 
 namespace trilith {
 
+template <class Key>
 class Dictionary {
 public:
-    /// Numbers come as their eight bytes, most significant first.
-    Dictionary(Workspace& workspace, size_t bytes, unsigned threads, bool are_names);
+    /// It takes `bytes` until `finish`.
+    Dictionary(Workspace& workspace, size_t bytes, unsigned threads, size_t tail_bytes);
 
-    void add(unsigned thread, std::span<const NamedEdge> edges) { tables_[thread].add(edges); }
-
-    /// Ends the adding, and returns the ids in the order of their final numbers.
-    Ids number_ids();
-    /// Then gives the edges in those numbers.
-    std::unique_ptr<EdgeRows> translate();
+    void add(unsigned thread, std::span<const std::array<Key, 2>> edges, const RowTail* tails);
+    NumberedRows finish();
 
 private:
-    struct Epoch {
-        unsigned thread = 0;
-        uint64_t first_pair = 0;  // In that thread's spool.
-        uint64_t pairs = 0;
-        uint64_t first_id = 0;  // Among the ids of all epochs.
-        uint32_t ids = 0;
+    struct alignas(kCacheLine) Adder {
+        Adder(size_t bytes, size_t most_ids) : table(bytes, most_ids) {}
+
+        Numbering<Key> table;
+        std::optional<Buckets::Writer> buckets;
     };
 
-    class alignas(kCacheLine) Table {
-    public:
-        Table(Dictionary& dictionary, unsigned thread);
-        void add(std::span<const NamedEdge> edges);
-        void end_epoch();
-        Spool& pairs() { return *pairs_; }
-
-    private:
-        uint32_t number_of(Name name, uint32_t hash);
-        void grow();
-        void flush_pairs();
-
-        Dictionary* dictionary_;
-        StringSorter::Writer* records_;
-        Buffer<uint64_t> slots_;  // join(hash, place of the record), or 0.
-        Epoch epoch_;
-        uint32_t epoch_number_ = 0;
-        std::unique_ptr<Spool> pairs_;
-        std::vector<Pair> pending_;
-    };
+    void make_buckets(size_t count);
+    void end_epoch(unsigned thread);
+    void end_adding();
+    template <class Sorter>
+    unsigned drop_repeats(Epochs& links, Sorter& sorter, size_t bytes);
+    Column<uint32_t> ordinals_of_tags(Ids& ids);
+    std::unique_ptr<EdgeRows> translate(const Column<uint32_t>& ordinals);
 
     Workspace& workspace_;
-    bool are_names_;
-    StringSorter sorter_;
-    std::vector<Table> tables_;
-    std::mutex epochs_mutex_;
-    std::vector<Epoch> epochs_;
-    Column<uint32_t> final_numbers_;  // Of the ids of all epochs.
+
+    size_t tail_bytes_;
+    size_t table_bytes_;
+    size_t writer_bytes_;
+    Epochs rows_;
+    std::mutex mutex_;
+    std::optional<Buckets> buckets_;
+    std::vector<Adder> adders_;
 };
 
-[[noreturn]] void fail_too_many_vertices();
+extern template class Dictionary<Id>;
+extern template class Dictionary<Name>;
 
 }  // namespace trilith

@@ -5,11 +5,43 @@ namespace {
 
 constexpr unsigned kAllOrdinalBits = DealtRows::kAllOrdinalBits;
 
-void deal(std::span<const Pair> rows, const DealtRows dealt, Buckets::Writer& buckets) {
-    for (const Pair& row : rows) {
+void deal(std::span<const Pair> rows, const RowTail* tails, const DealtRows dealt,
+          Buckets::Writer& buckets) {
+    const bool has_tails = dealt.has_tails();
+    for (size_t i = 0; i < rows.size(); ++i) {
         // Compared as keys, the ends are swapped with no branch.
+        const Pair row = rows[i];
         const uint64_t ends = std::max(join(row[0], row[1]), join(row[1], row[0]));
-        dealt.add(buckets, low_half(ends), high_half(ends));
+        char* after = dealt.add(buckets, low_half(ends), high_half(ends));
+        if (!has_tails) continue;
+        RowTail tail = tail_at(tails, i);
+        tail.flags = row[0] > row[1] ? reversed(tail.flags) : tail.flags;
+        store(after, tail);
+    }
+}
+
+void drain_ranges(EdgeRows::ByRange& from, Buckets::Readers& readers,
+                  const EdgeRows::TakeRows& take) {
+    constexpr size_t kAtOnce = 1024;
+    const DealtRows dealt = from.rows;
+    for (size_t range = 0; range < from.buckets.size(); ++range) {
+        const uint32_t first = narrow(range << dealt.range_bits());
+        from.buckets.for_each<char>(
+            range, readers, Afterwards::kFree, [&](unsigned thread, auto rows) {
+                std::array<Pair, kAtOnce> pairs;
+                std::array<RowTail, kAtOnce> tails;
+                while (!rows.empty()) {
+                    size_t count = 0;
+                    for (; count < kAtOnce && !rows.empty();
+                         rows = rows.subspan(dealt.row_bytes())) {
+                        if (dealt.has_tails()) tails[count] = dealt.tail_of(rows.data());
+                        pairs[count++] = {first + dealt.offset_of(rows.data()),
+                                          dealt.other_of(rows.data())};
+                    }
+                    take(thread, std::span(pairs).first(count),
+                         dealt.has_tails() ? tails.data() : nullptr);
+                }
+            });
     }
 }
 
@@ -39,14 +71,17 @@ bool are_dense(uint64_t greatest, uint64_t rows) {
     return greatest < std::min(kMaxVertices, 8 * rows + 1024);
 }
 
-EdgeRows::ByRange::ByRange(Pages& pages, unsigned range_bits, size_t ranges, size_t writer_bytes)
-    : buckets(pages, ranges, Buckets::segment_bytes_for(ranges, writer_bytes, sizeof(Pair))),
-      rows(range_bits, uint64_t{ranges} << range_bits) {}
+EdgeRows::ByRange::ByRange(Pages& pages, unsigned range_bits, size_t ranges, size_t writer_bytes,
+                           size_t tail_bytes)
+    : buckets(pages, ranges,
+              Buckets::segment_bytes_for(ranges, writer_bytes, sizeof(Pair) + tail_bytes)),
+      rows(range_bits, uint64_t{ranges} << range_bits, tail_bytes) {}
 
-EdgeRows::EdgeRows(Workspace& workspace, unsigned threads, size_t bytes)
+EdgeRows::EdgeRows(Workspace& workspace, unsigned threads, size_t bytes, size_t tail_bytes)
     : workspace_(workspace),
+      tail_bytes_(tail_bytes),
       writer_bytes_(bytes / threads / 4 * 3),
-      undealt_(workspace.pages(), kAllOrdinalBits, 1, bytes / threads / 4),
+      undealt_(workspace.pages(), kAllOrdinalBits, 1, bytes / threads / 4, tail_bytes),
       adders_(one_per_thread<Adder>(threads, undealt_.buckets)) {}
 
 void EdgeRows::begin_dealing(uint32_t greatest) {
@@ -61,7 +96,8 @@ void EdgeRows::begin_dealing(uint32_t greatest) {
     const size_t ranges =
         std::min({std::max(wanted, kLeastSpareBuckets), (size_t{UINT32_MAX} >> bits) + 1,
                   Buckets::count_for(writer_bytes_, sizeof(Pair))});
-    dealt_ = std::make_unique<ByRange>(workspace_.pages(), bits, ranges, writer_bytes_);
+    dealt_ =
+        std::make_unique<ByRange>(workspace_.pages(), bits, ranges, writer_bytes_, tail_bytes_);
 }
 
 // False while dealing is not known to be needed, and once the ordinals have outgrown the buckets.
@@ -75,7 +111,7 @@ bool EdgeRows::should_deal() {
     return dealt_ && dealt_->has_range_of(greatest);
 }
 
-void EdgeRows::add(unsigned thread, std::span<const Pair> rows) {
+void EdgeRows::add(unsigned thread, std::span<const Pair> rows, const RowTail* tails) {
     uint32_t greatest = 0;
     for (const Pair& row : rows) greatest = std::max({greatest, row[0], row[1]});
     if (std::bit_width(greatest) > std::bit_width(greatest_.load()))
@@ -85,7 +121,9 @@ void EdgeRows::add(unsigned thread, std::span<const Pair> rows) {
     Adder& adder = adders_[thread];
     if (should_deal()) {
         if (!adder.dealing) adder.dealing.emplace(dealt_->buckets);
-        deal(rows, dealt_->rows, *adder.dealing);
+        deal(rows, tails, dealt_->rows, *adder.dealing);
+    } else if (tail_bytes_ > 0) {
+        deal(rows, tails, undealt_.rows, adder.plain);
     } else {
         adder.plain.add_all(0, rows);
     }
@@ -99,26 +137,9 @@ void EdgeRows::close() {
     adders_.clear();
 }
 
-void EdgeRows::drain(size_t batch_bytes,
-                     const std::function<void(unsigned, std::span<const Pair>)>& take) {
-    Buckets::Readers readers{workspace_.threads(), batch_bytes};
-    undealt_.buckets.for_each<Pair>(0, readers, Afterwards::kFree, take);
-    for (size_t range = 0; dealt_ && range < dealt_->buckets.size(); ++range) {
-        const DealtRows dealt = dealt_->rows;
-        const uint32_t first = narrow(range << dealt.range_bits());
-        dealt_->buckets.for_each<char>(
-            range, readers, Afterwards::kFree, [&](unsigned thread, auto rows) {
-                std::array<Pair, 1024> pairs;
-                while (!rows.empty()) {
-                    size_t count = 0;
-                    for (; count < pairs.size() && !rows.empty();
-                         rows = rows.subspan(dealt.row_bytes()))
-                        pairs[count++] = {first + dealt.offset_of(rows.data()),
-                                          dealt.other_of(rows.data())};
-                    take(thread, std::span(pairs).first(count));
-                }
-            });
-    }
+void EdgeRows::drain(Buckets::Readers readers, const TakeRows& take) {
+    drain_ranges(undealt_, readers, take);
+    if (dealt_) drain_ranges(*dealt_, readers, take);
 }
 
 bool EdgeRows::can_keep_dealt(uint64_t ordinals, size_t bytes) const {
@@ -139,11 +160,11 @@ EdgeRows::ByRange& EdgeRows::by_range(uint64_t ordinals, size_t bytes) {
                    ? std::move(dealt_)
                    : std::make_unique<ByRange>(workspace_.pages(), bits,
                                                divide_up(ordinals, uint64_t{1} << bits),
-                                               bytes / 2 / threads);
+                                               bytes / 2 / threads, tail_bytes_);
     auto writers = one_per_thread<Buckets::Writer>(threads, all->buckets);
-    drain(Buckets::batch_bytes_for(bytes, threads),
-          [&](unsigned thread, std::span<const Pair> rows) {
-              deal(rows, all->rows, writers[thread]);
+    drain({threads, Buckets::batch_bytes_for(bytes, threads)},
+          [&](unsigned thread, std::span<const Pair> rows, const RowTail* tails) {
+              deal(rows, tails, all->rows, writers[thread]);
           });
     flush_all(writers, threads);
     dealt_ = std::move(all);

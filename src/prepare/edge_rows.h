@@ -19,10 +19,10 @@ bool are_dense(uint64_t greatest, uint64_t rows);
 class EdgeRows {
 public:
     /// It takes `bytes` until `close`.
-    EdgeRows(Workspace& workspace, unsigned threads, size_t bytes);
+    EdgeRows(Workspace& workspace, unsigned threads, size_t bytes, size_t tail_bytes);
 
     /// Each thread passes its own number.
-    void add(unsigned thread, std::span<const Pair> rows);
+    void add(unsigned thread, std::span<const Pair> rows, const RowTail* tails);
     /// Ends the adding.
     void close();
 
@@ -32,15 +32,16 @@ public:
     bool has_dealt() const { return dealt_ != nullptr; }
 
     /// Passes on all rows, in no order, and frees them.
-    void drain(size_t batch_bytes,
-               const std::function<void(unsigned, std::span<const Pair>)>& take);
+    using TakeRows = std::function<void(unsigned thread, std::span<const Pair>, const RowTail*)>;
+    void drain(Buckets::Readers readers, const TakeRows& take);
     /// A range of ordinals is 2^bits of them, in a step that has `bytes`. All are one range if they
     /// fit.
     unsigned range_bits(uint64_t ordinals, size_t bytes) const;
     /// Bucket i holds the rows whose smaller end lies in range i. With only one range the ends
     /// stay as they came.
     struct ByRange {
-        ByRange(Pages& pages, unsigned range_bits, size_t ranges, size_t writer_bytes);
+        ByRange(Pages& pages, unsigned range_bits, size_t ranges, size_t writer_bytes,
+                size_t tail_bytes);
         bool has_range_of(uint64_t ordinal) const {
             return ordinal >> rows.range_bits() < buckets.size();
         }
@@ -61,6 +62,7 @@ private:
     void begin_dealing(uint32_t greatest);
 
     Workspace& workspace_;
+    size_t tail_bytes_;
     size_t writer_bytes_;
     ByRange undealt_;
     std::mutex mutex_;

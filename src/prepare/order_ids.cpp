@@ -1,6 +1,7 @@
 // Puts the ids in the order of their ranks.
 #include <numeric>
 
+#include "extsort/string_sorter.h"
 #include "prepare/orient.h"
 #include "scratch/scatter.h"
 

@@ -4,18 +4,23 @@
 
 #include "extsort/key_sorter.h"
 #include "prepare/degree_counter.h"
-#include "prepare/edge_bins.h"
+#include "prepare/edge_keys.h"
 
 namespace trilith {
 namespace {
 
 // The table's entry for a row is fetched this many rows early.
 constexpr size_t kRowsAhead = 28;
+constexpr size_t kRowsAtOnce = 1024;
 
 // The ranges of ordinals are taken in order, twice. A row waits at the range of its smaller end.
 // The first time, it is counted there and its other end is sent on to be counted. The second time,
-// it gets one rank there and is sent on for the other. With one range nothing is ever sent on.
+// it gets one rank there and is sent on for the other. A row whose ends lie in one range need not
+// be sent on, which spares most rows of a graph with locality.
+template <class Keys>
 class Orienter {
+    using Sorter = KeySorter<typename Keys::Key>;
+
 public:
     Orienter(NumberedRows& numbered, Workspace& workspace)
         : numbered_(numbered),
@@ -27,7 +32,8 @@ public:
           ranges_(std::max<size_t>(1, divide_up(numbered.ordinals, uint64_t{1} << range_bits_))),
           range_size_(std::min(numbered.ordinals, uint64_t{1} << range_bits_)),
           readers_{threads_, Buckets::batch_bytes_for(bytes_, threads_)},
-          order_(threads_) {
+          order_(threads_),
+          keys_(numbered) {
         if (ranges_ > Buckets::kMostBuckets) {
             workspace.monitor().fail_budget(
                 "a graph of this size",
@@ -58,19 +64,16 @@ public:
         UnorderedIds ids{Column<uint32_t>(degrees), order_, numbered_.ids};
 
         monitor.begin("sort", row_count_);
-        OrientedGraphWriter writer(workspace_.pages(), row_count_);
-        if (auto plan =
-                EdgeBins::plan(order_, row_count_, ranges_ == 1 ? working_bytes_ : 0, workspace_)) {
-            EdgeBins bins(std::move(*plan), threads_);
-            rank_in_one_range(rows, bins);
-            write_lists(bins, writer);
-        } else {
-            KeySorter<uint64_t> sorter(workspace_, working_bytes_, row_count_);
-            ranges_ == 1 ? rank_in_one_range(rows, sorter) : rank_in_ranges(rows, *degrees, sorter);
-            write_lists(sorter, writer);
-        }
-        PreparedGraph graph;
-        graph.lists = writer.finish(vertices);
+        Sorter sorter(workspace_, Keys::sorting_bytes(working_bytes_),
+                      Keys::kMostPerRow * row_count_, keys_.equal_keys());
+        ranges_ == 1 ? rank_in_one_range(rows, sorter) : rank_in_ranges(rows, *degrees, sorter);
+        table_ = {};
+        readers_.memory.clear();
+        numbered_.rows.reset();
+
+        monitor.begin("merge", row_count_ - loops_);
+        PreparedGraph graph = keys_.write_lists(sorter, Keys::sorting_bytes(bytes_),
+                                                {row_count_, vertices, ids}, workspace_);
         const uint64_t edges = graph.lists.edges();
         graph.totals = {vertices, edges, loops_ - numbered_.declarations,
                         row_count_ - loops_ - edges};
@@ -80,8 +83,8 @@ public:
 private:
     // Rows on their way to later ranges.
     struct Sent {
-        Sent(Orienter& orienter, uint64_t others)
-            : rows(orienter.range_bits_, others),
+        Sent(Orienter& orienter, uint64_t others, size_t tail_bytes)
+            : rows(orienter.range_bits_, others, tail_bytes),
               buckets(orienter.workspace_.pages(), orienter.ranges_,
                       Buckets::segment_bytes_for(orienter.ranges_, orienter.writer_bytes_,
                                                  rows.row_bytes())),
@@ -112,19 +115,23 @@ private:
 
     // With one range, the degrees also stay in the table.
     void count_degrees(EdgeRows::ByRange& dealt, Spool& degrees) {
-        Sent larger_ends(*this, 1);
+        Sent larger_ends(*this, 1, 0);
         DegreeCounter counter(table_, range_bits_, threads_, working_bytes_, row_count_ / ranges_);
         const size_t row_bytes = dealt.rows.row_bytes();
         if (ranges_ == 1) readers_.threads = counter.useful_threads();
         for (size_t range = 0; range < ranges_; ++range) {
             dealt.buckets.for_each<char>(
                 range, readers_, Afterwards::kKeep, [&](unsigned thread, auto some) {
-                    counter.count(thread, some, ranges_ == 1 ? sizeof(uint32_t) : row_bytes);
-                    if (ranges_ > 1) send_larger_ends(some, dealt.rows, larger_ends, thread);
+                    counter.count(thread, some, row_bytes);
+                    if (ranges_ == 1) {
+                        counter.count(thread, some.subspan(sizeof(uint32_t)), row_bytes);
+                    } else {
+                        count_larger_ends(some, dealt.rows, range, counter, larger_ends, thread);
+                    }
                     workspace_.monitor().advance(some.size() / row_bytes);
                 });
             larger_ends.close(range);
-            larger_ends.buckets.for_each<char>(
+            larger_ends.buckets.template for_each<char>(
                 range, readers_, Afterwards::kFree, [&](unsigned thread, auto ends) {
                     counter.count(thread, ends, larger_ends.rows.row_bytes());
                 });
@@ -136,25 +143,65 @@ private:
         readers_.threads = threads_;
     }
 
-    static void send_larger_ends(std::span<const char> some, const DealtRows rows, Sent& sent,
-                                 unsigned thread) {
-        const DealtRows ends = sent.rows;
-        Buckets::Writer& writer = sent.writers[thread];
-        for (size_t at = 0; at < some.size(); at += rows.row_bytes())
-            ends.add(writer, rows.other_of(&some[at]), 0);
+    // The range whose rows are finished on the spot. It is none unless most of these rows stay in
+    // theirs, since telling them apart would otherwise cost more than sending them.
+    static uint64_t near_range(std::span<const char> some, const DealtRows& rows, size_t range) {
+        constexpr size_t kSampled = 16;
+        const size_t step = (some.size() / rows.row_bytes() / kSampled + 1) * rows.row_bytes();
+        size_t far = 0;
+        for (size_t at = 0; at < some.size(); at += step)
+            far += rows.range_of(rows.other_of(&some[at])) != range ? 1U : 0U;
+        return far <= kSampled / 4 ? range : UINT64_MAX;
     }
 
-    template <class Sorter>
+    // Calls `take(first, end)` for a few rows at a time.
+    template <class Take>
+    static void for_each_step(std::span<const char> some, const DealtRows& rows, const Take& take) {
+        const size_t step = kRowsAtOnce * rows.row_bytes();
+        for (size_t at = 0; at < some.size(); at += step)
+            take(&some[at], some.data() + std::min(at + step, some.size()));
+    }
+
+    static void count_larger_ends(std::span<const char> some, const DealtRows& given, size_t range,
+                                  DegreeCounter& counter, Sent& sent, unsigned thread) {
+        const uint64_t near = near_range(some, given, range);
+        Buckets::Writer& writer = sent.writers[thread];
+        std::array<uint32_t, kRowsAtOnce + kBufferSlack / sizeof(uint32_t)> kept{};
+        for_each_step(some, given, [&](const char* row, const char* end) {
+            const DealtRows rows = given;
+            const DealtRows ends = sent.rows;
+            size_t count = 0;
+            for (; row != end; row += rows.row_bytes()) {
+                const uint32_t other = rows.other_of(row);
+                if (rows.range_of(other) == near) {
+                    kept[count++] = other;
+                } else {
+                    ends.add(writer, other, 0);
+                }
+            }
+            counter.count(thread,
+                          {reinterpret_cast<const char*>(kept.data()), count * sizeof(uint32_t)},
+                          sizeof(uint32_t));
+        });
+    }
+
     void rank_in_one_range(EdgeRows::ByRange& dealt, Sorter& sorter) {
         order_.replace(table_of(0));
-        dealt.buckets.for_each<char>(0, readers_, Afterwards::kFree,
-                                     [&](unsigned thread, auto some) {
-                                         rank_into<true>(some, dealt.rows, sorter.writer(thread));
-                                     });
+        dealt.buckets.for_each<char>(
+            0, readers_, Afterwards::kFree, [&](unsigned thread, auto some) {
+                rank_rows(
+                    some, dealt.rows, sorter.writer(thread),
+                    [table = table_.data()](const DealtRows& rows, const char* row, Rank& other) {
+                        __builtin_prefetch(table +
+                                           rows.other_of(row + kRowsAhead * rows.row_bytes()));
+                        other = table[rows.other_of(row)];
+                        return true;
+                    });
+            });
     }
 
-    void rank_in_ranges(EdgeRows::ByRange& dealt, Spool& degrees, KeySorter<uint64_t>& sorter) {
-        Sent half_ranked(*this, numbered_.ordinals);
+    void rank_in_ranges(EdgeRows::ByRange& dealt, Spool& degrees, Sorter& sorter) {
+        Sent half_ranked(*this, numbered_.ordinals, numbered_.attributes.tail_bytes());
         for (size_t range = 0; range < ranges_; ++range) {
             move_table(Direction::kRead, range, degrees);
             degrees.read_ahead((range + 1) * range_size_ * sizeof(Rank),
@@ -162,68 +209,73 @@ private:
             order_.replace(table_of(range));
             dealt.buckets.for_each<char>(
                 range, readers_, Afterwards::kFree, [&](unsigned thread, auto some) {
-                    rank_smaller_ends(some, dealt.rows, half_ranked, thread);
+                    rank_smaller_ends(some, dealt.rows, range, half_ranked, sorter, thread);
                 });
             half_ranked.close(range);
             sorter.make_room_together(half_ranked.buckets.bytes_of(range) /
                                       half_ranked.rows.row_bytes());
-            half_ranked.buckets.for_each<char>(
+            half_ranked.buckets.template for_each<char>(
                 range, readers_, Afterwards::kFree, [&](unsigned thread, auto some) {
-                    rank_into<false>(some, half_ranked.rows, sorter.writer(thread));
+                    rank_rows(some, half_ranked.rows, sorter.writer(thread),
+                              [](const DealtRows& rows, const char* row, Rank& other) {
+                                  other = rows.other_of(row);
+                                  return true;
+                              });
                 });
         }
     }
 
-    template <class Sorter>
-    void write_lists(Sorter& sorter, OrientedGraphWriter& writer) {
-        table_ = {};
-        readers_.memory.clear();
-        numbered_.rows.reset();
-        Monitor& monitor = workspace_.monitor();
-        monitor.begin("merge", row_count_ - loops_);
-        SortedSink<uint64_t> sink = writer.sink(threads_);
-        sink.prepare = [&](unsigned /*thread*/, auto edges) { monitor.advance(edges.size()); };
-        sorter.drain(sink);
-    }
-
-    void rank_smaller_ends(std::span<const char> some, const DealtRows rows, Sent& sent,
-                           unsigned thread) const {
-        const uint32_t* table = table_.data();
-        const DealtRows half_ranked = sent.rows;
-        Buckets::Writer& writer = sent.writers[thread];
-        for (size_t at = 0; at < some.size(); at += rows.row_bytes()) {
-            const char* row = &some[at];
-            __builtin_prefetch(table + rows.offset_of(row + kRowsAhead * rows.row_bytes()));
-            half_ranked.add(writer, rows.other_of(row), table[rows.offset_of(row)]);
-        }
-    }
-
-    template <bool kRankBothEnds, class Writer>
-    void rank_into(std::span<const char> some, const DealtRows given, Writer& writer) {
-        // With one range, the form of a row is known to the compiler.
-        const DealtRows rows = kRankBothEnds ? DealtRows(DealtRows::kAllOrdinalBits, 0) : given;
-        const uint32_t* table = table_.data();
-        const char* row = some.data();
-        size_t left = some.size() / rows.row_bytes();
-        workspace_.monitor().advance(left);
-        uint64_t loops = 0;
-        while (left > 0) {
-            const auto room = writer.room();
-            const size_t taken = std::min(room.size(), left);
-            size_t kept = 0;
-            for (size_t i = 0; i < taken; ++i, row += rows.row_bytes()) {
-                const char* coming = row + kRowsAhead * rows.row_bytes();
-                if (kRankBothEnds) __builtin_prefetch(table + rows.other_of(coming));
-                __builtin_prefetch(table + rows.offset_of(coming));
-                const Rank a = kRankBothEnds ? table[rows.other_of(row)] : rows.other_of(row);
-                const Rank b = table[rows.offset_of(row)];
-                room[kept] = std::max(join(a, b), join(b, a));
-                kept += static_cast<size_t>(a != b);
+    void rank_smaller_ends(std::span<const char> some, const DealtRows& given, size_t range,
+                           Sent& sent, Sorter& sorter, unsigned thread) {
+        const auto rank_or_send = [table = table_.data(), near = near_range(some, given, range),
+                                   half_ranked = sent.rows, &writer = sent.writers[thread]](
+                                      const DealtRows& rows, const char* row, Rank& other) {
+            const uint32_t ordinal = rows.other_of(row);
+            if (rows.range_of(ordinal) == near) {
+                other = table[rows.offset_in_range(ordinal)];
+                return true;
             }
-            writer.filled(kept);
-            loops += taken - kept;
-            left -= taken;
-        }
+            char* after = half_ranked.add(writer, ordinal, table[rows.offset_of(row)]);
+            if constexpr (Keys::kUseTails) {
+                RowTail tail = rows.tail_of(row);
+                tail.flags = reversed(tail.flags);
+                store(after, tail);
+            }
+            return false;
+        };
+        rank_rows(some, given, sorter.writer(thread), rank_or_send);
+    }
+
+    // Sorts the rows for whose other end `find_other(rows, row, rank)` has a rank.
+    template <class FindOther>
+    void rank_rows(std::span<const char> some, const DealtRows& given,
+                   typename Sorter::Writer& writer, const FindOther& given_finder) {
+        std::array<typename Keys::Key, Keys::kMostPerRow * kRowsAtOnce> keys;
+        uint64_t ranked = 0;
+        uint64_t loops = 0;
+        for_each_step(some, given, [&](const char* row, const char* end) {
+            // Copies stay in registers.
+            const DealtRows rows = given;
+            const FindOther find_other = given_finder;
+            const Keys maker = keys_;
+            const uint32_t* table = table_.data();
+            auto* to = keys.data();
+            size_t finished = 0;
+            size_t equal = 0;
+            for (; row != end; row += rows.row_bytes()) {
+                __builtin_prefetch(table + rows.offset_of(row + kRowsAhead * rows.row_bytes()));
+                Rank other = 0;
+                if (!find_other(rows, row, other)) continue;
+                const Rank rank = table[rows.offset_of(row)];
+                to = maker.put(to, rank, other, Keys::kUseTails ? rows.tail_of(row) : RowTail{});
+                ++finished;
+                equal += static_cast<size_t>(rank == other);
+            }
+            writer.add_all({keys.data(), to});
+            ranked += finished;
+            loops += equal;
+        });
+        workspace_.monitor().advance(ranked);
         loops_ += loops;
     }
 
@@ -240,13 +292,14 @@ private:
     size_t working_bytes_ = 0;  // For counting degrees, and then for sorting.
     Buffer<uint32_t> table_;    // The degrees, and then the ranks, of one range of ordinals.
     RankOrder order_;
+    Keys keys_;
     std::atomic<uint64_t> loops_ = 0;
 };
 
 }  // namespace
 
 Orientation orient(NumberedRows rows, Workspace& workspace) {
-    return Orienter(rows, workspace).run();
+    return Orienter<PlainKeys>(rows, workspace).run();
 }
 
 }  // namespace trilith

@@ -5,7 +5,7 @@
 #pragma once
 
 #include "graph/prepared_graph.h"
-#include "prepare/collector.h"
+#include "prepare/numbered_rows.h"
 #include "prepare/rank_order.h"
 
 namespace trilith {

@@ -42,11 +42,10 @@ public:
     void count(std::span<uint32_t> degrees);
     void close();
 
-    // These three hold from `close` until ranks are given out.
+    // These two hold from `close` until ranks are given out.
     Rank ranks() const { return small_[0]; }
     /// How many have a rare degree. They are the first ranks.
     Rank rare_ranks() const { return small_[DegreePiece::kCommonDegrees - 1]; }
-    uint32_t degree_of(Rank rank) const;
 
     // Then it gives out the ranks, to degrees that come in the order of their ordinals.
     void replace(std::span<uint32_t> degrees);

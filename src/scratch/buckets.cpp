@@ -74,7 +74,10 @@ void Buckets::Writer::flush(size_t bucket) {
 }
 
 size_t Buckets::segment_bytes_for(size_t count, size_t writer_bytes, size_t longest_record) {
-    const size_t share = std::min(writer_bytes / segments_for(count), kMostSegmentBytes);
+    // What a writer notes of each bucket matters only beside the smallest segments.
+    constexpr size_t kNotedBytes = 32;
+    size_t share = std::min(writer_bytes / segments_for(count), kMostSegmentBytes);
+    if (share < kBlockAlignment) share = less(share, kNotedBytes);
     // A power of two never straddles two pages or stripes.
     return std::max(std::bit_floor(share), least_segment_bytes(longest_record));
 }

@@ -23,6 +23,13 @@ public:
         : storage_(std::move(storage)), size_(storage_->size() / sizeof(T)) {}
 
     uint64_t size() const { return size_; }
+    /// Its first values.
+    Column first(uint64_t count) const {
+        check_range(0, count);
+        Column shorter = *this;
+        shorter.size_ = count;
+        return shorter;
+    }
 
     void read(uint64_t first, std::span<T> to) const {
         check_range(first, to.size());

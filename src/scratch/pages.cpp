@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "base/errors.h"
 #include "base/system.h"
 
 namespace trilith {
@@ -11,7 +12,8 @@ Pages::Pages(const Settings& settings, const ProcessPlan& plan, const Tuning& tu
     : page_bytes_(tuning.page_bytes),
       free_bytes_for_tests_(tuning.free_scratch_bytes),
       cache_bytes_(tuning.cache_bytes ? *tuning.cache_bytes
-                                      : less(available_memory(), plan.usable_bytes) / 8 * 7),
+                                      : less(memory_for_cache(), plan.usable_bytes) / 8 * 7),
+      most_entries_(plan.table_bytes / kTableBytesPerPage),
       monitor_(monitor),
       files_(settings.temp_dirs, plan.threads, monitor),
       pool_(plan.pool_bytes / page_bytes_ * page_bytes_) {}
@@ -30,20 +32,24 @@ uint64_t Pages::room() const {
 // Freeing single pages makes a file system slow. So a page that changes its kind gives up its old
 // space only if the disk is getting full.
 void Pages::claim_space(size_t number, bool direct) {
-    auto& has_space = pages_[number].has_space;
-    if (std::exchange(has_space[direct ? 1 : 0], true)) return;
-    bool& has_other = has_space[direct ? 0 : 1];
-    if (has_other &&
+    State& page = pages_[number];
+    if (direct ? page.has_direct_space : page.has_cached_space) return;
+    if (page.is_on_disk() &&
         free_bytes_for_tests_.value_or(files_.free_bytes()) < 8 * disk_pages_ * page_bytes_) {
         files_.discard({number * page_bytes_, !direct}, page_bytes_);
-        has_other = false;
+        page.has_cached_space = page.has_direct_space = false;
     } else {
         ++disk_pages_;
     }
+    page.has_direct_space = page.has_direct_space || direct;
+    page.has_cached_space = page.has_cached_space || !direct;
 }
 
 Page Pages::allocate(Access access) {
     const std::lock_guard lock(mutex_);
+    if (entries_ >= most_entries_)
+        fail_budget(fmt::format("over {} of scratch data", readable_size(entries_ * page_bytes_)),
+                    budget_with_tables_of(4 * entries_ * kTableBytesPerPage));
     while (first_free_ < pages_.size() && pages_[first_free_].is_used) ++first_free_;
     if (first_free_ == pages_.size()) pages_.emplace_back();
     const size_t number = first_free_;
@@ -51,11 +57,12 @@ Page Pages::allocate(Access access) {
     const bool direct =
         on_disk && has_outgrown_cache() && access != Access::kBytes && files_.allow_direct();
     // Writing part of a block would make the system first read what the page last held.
-    if (access == Access::kBytes && pages_[number].has_space[0] && has_outgrown_cache())
+    if (access == Access::kBytes && pages_[number].has_cached_space && has_outgrown_cache())
         files_.forget({number * page_bytes_, false}, page_bytes_);
     if (on_disk) claim_space(number, direct);
     pages_[number].is_used = true;
     ++in_use_;
+    ++entries_;
     constexpr uint32_t kNumberMask = UINT32_MAX >> 1;
     return {narrow(number) & kNumberMask, direct};
 }

@@ -31,6 +31,9 @@ public:
     Pages(const Settings& settings, const ProcessPlan& plan, const Tuning& tuning,
           Monitor& monitor);
 
+    /// What a page takes in its spool's table and in ours, with room for their growth.
+    static constexpr size_t kTableBytesPerPage = 12;
+
     Monitor& monitor() const { return monitor_; }
     size_t page_bytes() const { return page_bytes_; }
     size_t pool_bytes() const { return pool_.size(); }
@@ -38,8 +41,10 @@ public:
     uint64_t cache_bytes() const { return cache_bytes_; }
 
     // Any thread may call these.
+    /// A page stays in its spool's table, released or not, until that is forgotten.
     Page allocate(Access access);
     void release(Page page) noexcept;
+    void forget_entries(size_t count) noexcept { entries_ -= count; }
     /// Without a `transfer`, it returns when the bytes are moved.
     void move(Direction direction, Page page, size_t offset, std::span<char> bytes,
               Transfer* transfer);
@@ -68,18 +73,21 @@ public:
 
 private:
     struct State {
-        bool is_used = false;
-        // In the cached files and in the direct ones. A free page keeps its disk space.
-        std::array<bool, 2> has_space{};
+        bool is_used : 1 = false;
+        // A free page keeps its disk space.
+        bool has_cached_space : 1 = false;
+        bool has_direct_space : 1 = false;
 
-        bool is_on_disk() const { return has_space[0] || has_space[1]; }
+        bool is_on_disk() const { return has_cached_space || has_direct_space; }
     };
+
     void claim_space(size_t number, bool direct);
     void return_to_system(char* memory);
 
     size_t page_bytes_;
     std::optional<uint64_t> free_bytes_for_tests_;
     uint64_t cache_bytes_;
+    uint64_t most_entries_;
     Monitor& monitor_;
     ScratchFiles files_;
     Buffer<char> pool_;
@@ -87,6 +95,7 @@ private:
     std::vector<State> pages_;
     size_t first_free_ = 0;  // No page below this is free.
     std::atomic<uint64_t> in_use_ = 0;
+    std::atomic<uint64_t> entries_ = 0;
     uint64_t disk_pages_ = 0;
     uint64_t expected_bytes_ = 0;
     std::atomic<uint64_t> spilled_bytes_ = 0;

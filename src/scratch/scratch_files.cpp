@@ -41,10 +41,28 @@ bool is_in_ram(const File& file) {
     return type == TMPFS_MAGIC || type == RAMFS_MAGIC;
 }
 
-// Some file systems take the flag and then want larger blocks than ours.
+// Some file systems take the flag and then want larger blocks than ours. Where the system does not
+// tell their alignment, a block is tried.
+bool takes_direct_blocks(const File& file) {
+#ifdef STATX_DIOALIGN
+    struct statx status {};
+    if (statx(file.descriptor(), "", AT_EMPTY_PATH, STATX_DIOALIGN, &status) == 0 &&
+        (status.stx_mask & STATX_DIOALIGN) != 0) {
+        return status.stx_dio_offset_align != 0 &&
+               std::max(status.stx_dio_mem_align, status.stx_dio_offset_align) <= kBlockAlignment;
+    }
+#endif
+    // Neither its address nor its offset is aligned any further.
+    const BlockBuffer buffer(2 * kBlockAlignment);
+    const char* block =
+        buffer.data() + (~reinterpret_cast<uintptr_t>(buffer.data()) & kBlockAlignment);
+    return file_size_limit() >= 2 * kBlockAlignment &&
+           pwrite(file.descriptor(), block, kBlockAlignment, kBlockAlignment) == kBlockAlignment;
+}
+
 bool bypass_cache(const File& file) {
-    return !is_in_ram(file) && file.status().st_blksize <= std::ptrdiff_t{kBlockAlignment} &&
-           fcntl(file.descriptor(), F_SETFL, O_DIRECT) == 0;
+    return !is_in_ram(file) && fcntl(file.descriptor(), F_SETFL, O_DIRECT) == 0 &&
+           takes_direct_blocks(file);
 }
 
 std::vector<File> create_files(const std::vector<std::string>& directories, size_t stripes) {
@@ -88,7 +106,8 @@ uint64_t ScratchFiles::free_bytes() const {
     for (const File& file : std::span(files_).first(directories_)) {
         const auto system = file_system_of(file);
         auto& [free, directories] = disks[file.status().st_dev];
-        free = system.f_bavail * static_cast<uint64_t>(system.f_bsize);
+        free = system.f_bavail *
+               static_cast<uint64_t>(system.f_frsize != 0 ? system.f_frsize : system.f_bsize);
         ++directories;
     }
     uint64_t least = UINT64_MAX;

@@ -20,6 +20,7 @@ Spool::~Spool() {
     for (const Entry& entry : entries_) {
         if (entry.unreleased > 0) pages_.release(entry.page);
     }
+    pages_.forget_entries(entries_.size());
 }
 
 template <class Visit>
@@ -51,6 +52,7 @@ uint64_t Spool::reserve(size_t bytes) {
     const std::lock_guard lock(mutex_);
     const uint64_t offset = size_;
     while (entries_.size() * pages_.page_bytes() < offset + bytes) {
+        if (entries_.size() == entries_.capacity()) entries_.reserve(entries_.size() / 4 * 5 + 4);
         entries_.push_back({pages_.allocate(access_), narrow(pages_.page_bytes())});
         bypasses_cache_ |= entries_.back().page.is_direct != 0;
     }

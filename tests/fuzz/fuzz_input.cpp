@@ -13,9 +13,14 @@ namespace {
 class DigestSink final : public EdgeSink {
 public:
     void use_names() override {}
-    void add(unsigned /*thread*/, std::span<const Pair> edges) override { add_numbers(edges); }
-    void add(unsigned /*thread*/, std::span<const Edge> edges) override { add_numbers(edges); }
-    void add(unsigned /*thread*/, std::span<const NamedEdge> edges) override {
+    void add(unsigned /*thread*/, std::span<const Pair> edges, const RowTail* /*tails*/) override {
+        add_numbers(edges);
+    }
+    void add(unsigned /*thread*/, std::span<const Edge> edges, const RowTail* /*tails*/) override {
+        add_numbers(edges);
+    }
+    void add(unsigned /*thread*/, std::span<const NamedEdge> edges,
+             const RowTail* /*tails*/) override {
         for (const auto& [a, b] : edges) {
             if (a.empty() || b.empty() || std::max(a.size(), b.size()) > kMaxNameBytes)
                 std::abort();

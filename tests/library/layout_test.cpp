@@ -1,6 +1,7 @@
 // Random tables, as people and programs write them. Each must be read exactly, or draw a warning or
 // a refusal.
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include "support/reference.h"
 #include "support/sandbox.h"

@@ -1,5 +1,6 @@
 // Inputs that are easy to misread, in the directory that TRILITH_TEST_MISREADS names.
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 #include <nlohmann/json.hpp>
 
 #include "base/system.h"

@@ -44,7 +44,7 @@ void Batch::pass_on(std::span<const Ends> edges) {
         }
     }
     account_->rows.edges += edges.size();
-    sink_->add(thread_, edges);
+    sink_->add(thread_, edges, nullptr);
 }
 template void Batch::pass_on(std::span<const Pair>);
 template void Batch::pass_on(std::span<const Edge>);

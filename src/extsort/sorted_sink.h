@@ -1,0 +1,17 @@
+// What takes a sort's records. They come in slices, each merged by one thread.
+#pragma once
+
+#include <functional>
+#include <span>
+
+namespace trilith {
+
+template <class Record>
+struct SortedSink {
+    using Step = std::function<void(unsigned thread, std::span<const Record> slice)>;
+    Step prepare = nullptr;  ///< Optional; on all threads at once.
+    Step take;               ///< One slice at a time, in order.
+    Step follow = nullptr;   ///< Optional; on all threads at once.
+};
+
+}  // namespace trilith

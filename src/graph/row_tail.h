@@ -1,0 +1,54 @@
+// What an edge row carries beside its ends, from a reader to the sort: its direction and its value.
+#pragma once
+
+#include "base/types.h"
+
+namespace trilith {
+
+/// The arcs of an edge, from its first end to its second and back.
+inline constexpr uint8_t kForward = 1;
+inline constexpr uint8_t kBackward = 2;
+inline constexpr uint8_t kBothWays = kForward | kBackward;
+
+/// Turns the arcs among `flags` round.
+constexpr uint8_t reversed(uint8_t flags) {
+    return static_cast<uint8_t>((flags & ~kBothWays) | (flags & kForward) << 1 |
+                                (flags & kBackward) >> 1);
+}
+
+struct [[gnu::packed]] RowTail {
+    // A value with none of these is a whole number below 2^63.
+    static constexpr uint8_t kNegative = 4;
+    static constexpr uint8_t kHuge = 8;
+    static constexpr uint8_t kReal = 16;
+
+    uint8_t flags = kForward;
+    uint64_t value = 0;  ///< The bits of an integer or a double.
+};
+
+/// A null array of tails stands for arcs that go forward, with no value.
+inline RowTail tail_at(const RowTail* tails, size_t i) {
+    return tails != nullptr ? tails[i] : RowTail{};
+}
+inline const RowTail* tails_from(const RowTail* tails, size_t i) {
+    return tails != nullptr ? tails + i : nullptr;
+}
+
+/// How the values of an edge that is given several times become one.
+enum class Fold { kSame, kSum, kMin, kMax, kCount };
+
+/// What is kept of the rows of one graph.
+struct Attributes {
+    bool is_directed = false;
+    bool reads_values = false;
+    Fold fold = Fold::kSame;
+
+    bool has_values() const { return reads_values || fold == Fold::kCount; }
+    bool any() const { return is_directed || has_values(); }
+    /// Only this much of a tail is stored.
+    size_t tail_bytes() const {
+        return reads_values && fold != Fold::kCount ? sizeof(RowTail) : is_directed ? 1 : 0;
+    }
+};
+
+}  // namespace trilith

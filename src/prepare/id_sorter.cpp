@@ -1,0 +1,66 @@
+#include "prepare/id_sorter.h"
+
+#include "scratch/scatter.h"
+
+namespace trilith {
+
+void fail_too_many_vertices() {
+    throw InputError(
+        fmt::format("the graph has more than {} vertices, which is Trilith's limit", kMaxVertices));
+}
+
+template <class Key>
+Column<uint32_t> give_ordinals(IdSorter<Key>& sorter, uint64_t tags, Workspace& workspace,
+                               size_t bytes, Ids& ids) {
+    using Sorter = IdSorter<Key>;
+    using Records = std::span<const typename Sorter::Record>;
+    struct alignas(kCacheLine) Slice {
+        std::vector<bool> is_new;  // Whether a record's id differs from the one before.
+        uint64_t distinct = 0;
+        uint64_t first_ordinal = 0;
+    };
+    std::vector<Slice> slices(workspace.threads());
+    Scatter<uint32_t> ordinals(workspace, tags, bytes / 3, bytes);
+    IdsWriter writer(workspace.pages(), std::is_same_v<Key, Name>, workspace.threads());
+    std::string last;
+    uint64_t distinct = 0;
+
+    const auto find_distinct = [&](unsigned thread, Records records) {
+        Slice& slice = slices[thread];
+        slice.is_new.assign(records.size(), false);
+        slice.distinct = 0;
+        for (size_t i = 0; i < records.size(); ++i) {
+            if (i > 0 && Sorter::id_of(records[i]) == Sorter::id_of(records[i - 1])) continue;
+            slice.is_new[i] = true;
+            ++slice.distinct;
+            writer.push(thread, Sorter::id_of(records[i]));
+        }
+    };
+    const auto place = [&](unsigned thread, Records records) {
+        Slice& slice = slices[thread];
+        if (distinct > 0 && Sorter::id_of(records.front()) == last) {
+            writer.drop_first(thread);
+            --distinct;
+        }
+        slice.first_ordinal = std::exchange(distinct, distinct + slice.distinct);
+        if (distinct > kMaxVertices) fail_too_many_vertices();
+        last = Sorter::id_of(records.back());
+        writer.place(thread);
+    };
+    const auto write = [&](unsigned thread, Records records) {
+        writer.write(thread);
+        uint64_t ordinal = slices[thread].first_ordinal - 1;
+        for (size_t i = 0; i < records.size(); ++i) {
+            ordinal += slices[thread].is_new[i] ? 1U : 0U;
+            ordinals.set(thread, Sorter::tag_of(records[i]), narrow(ordinal));
+        }
+    };
+    sorter.drain(bytes / 2, {find_distinct, place, write});
+    ids = writer.finish();
+    return ordinals.finish();
+}
+
+template Column<uint32_t> give_ordinals(IdSorter<Id>&, uint64_t, Workspace&, size_t, Ids&);
+template Column<uint32_t> give_ordinals(IdSorter<Name>&, uint64_t, Workspace&, size_t, Ids&);
+
+}  // namespace trilith

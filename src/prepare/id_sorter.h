@@ -1,0 +1,63 @@
+// The dictionary's sort: it takes ids with tags, and gives each distinct id its ordinal.
+#pragma once
+
+#include "extsort/key_sorter.h"
+#include "extsort/string_sorter.h"
+#include "graph/ids.h"
+
+namespace trilith {
+
+template <class Key>
+class IdSorter;
+
+template <>
+class IdSorter<Id> {
+public:
+    using Record = uint128_t;
+
+    IdSorter(Workspace& workspace, size_t bytes, uint64_t most_ids)
+        : sorter_(workspace, bytes, most_ids) {}
+
+    void add(unsigned thread, Id id, uint64_t tag) {
+        sorter_.writer(thread).add(uint128_t{id} << 64 | tag);
+    }
+    void drain(size_t bytes, const SortedSink<Record>& sink) { sorter_.drain(bytes, sink); }
+
+    /// As IdsWriter takes it. It lies in the record.
+    static std::string_view id_of(const Record& record) {
+        return bytes_of(record).substr(sizeof(Id));
+    }
+    static uint64_t tag_of(Record record) { return static_cast<uint64_t>(record); }
+
+private:
+    KeySorter<uint128_t> sorter_;
+};
+
+template <>
+class IdSorter<Name> {
+public:
+    using Record = StringRecord;
+
+    IdSorter(Workspace& workspace, size_t bytes, uint64_t /*most_ids*/)
+        : sorter_(workspace, bytes, workspace.threads()) {}
+
+    void add(unsigned thread, Name id, uint64_t tag) {
+        sorter_.writer(thread).add(id, bytes_of(tag));
+    }
+    void drain(size_t bytes, const SortedSink<Record>& sink) { sorter_.drain(bytes, sink); }
+
+    static std::string_view id_of(Record record) { return record.key(); }
+    static uint64_t tag_of(Record record) { return load<uint64_t>(record.value().data()); }
+
+private:
+    StringSorter sorter_;
+};
+
+/// Drains the sorter in half of `bytes`, and returns the ordinal of each of that many tags.
+template <class Key>
+Column<uint32_t> give_ordinals(IdSorter<Key>& sorter, uint64_t tags, Workspace& workspace,
+                               size_t bytes, Ids& ids);
+
+[[noreturn]] void fail_too_many_vertices();
+
+}  // namespace trilith

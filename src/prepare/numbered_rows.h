@@ -1,0 +1,24 @@
+// The rows of a graph, with ordinals for their ends.
+#pragma once
+
+#include <memory>
+#include <optional>
+
+#include "graph/ids.h"
+#include "prepare/edge_rows.h"
+
+namespace trilith {
+
+struct NumberedRows {
+    std::unique_ptr<EdgeRows> rows;
+    uint64_t ordinals = 0;
+    /// The id of each ordinal, unless the ordinals are the ids.
+    std::optional<Ids> ids;
+    /// The self-loops that only stand for a vertex without edges.
+    uint64_t declarations = 0;
+    Attributes attributes = {};
+    /// Those of all tails together.
+    uint8_t value_flags = 0;
+};
+
+}  // namespace trilith
