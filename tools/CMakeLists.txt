@@ -1,4 +1,6 @@
-add_executable(makegraph makegraph.cpp)
+foreach(tool makegraph grow respell)
+  add_executable(${tool} ${tool}.cpp)
+endforeach()
 
 if(BUILD_TESTING AND NOT TRILITH_SANITIZE)
   find_package(benchmark QUIET)

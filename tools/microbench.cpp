@@ -8,6 +8,7 @@
 #include "input/read.h"
 #include "listing/listing.h"
 #include "output/rows.h"
+#include "prepare/collector.h"
 #include "prepare/orient.h"
 #include "trilith/graph.h"
 
@@ -43,7 +44,7 @@ void parse(benchmark::State& state, const char* prefix) {
     CodecMemory memory(0, workspace.monitor());
     InputQueue queue(no_more, options, memory);
     for ([[maybe_unused]] const auto run : state) {
-        Collector collector(workspace, 1, workspace.memory());
+        Collector collector(workspace, 1, workspace.memory(), {});
         Reading reading{options, collector, memory, workspace.pages(),
                         workspace.tuning().text_block_bytes};
         read_inputs({stream_of(text, "edges"), "edges"}, queue, reading, {});
@@ -73,8 +74,8 @@ void kernel(benchmark::State& state, const char* name) {
     Settings settings = one_thread();
     settings.kernel = name;
     Workspace workspace(settings);
-    Collector collector(workspace, 1, workspace.memory());
-    collector.add(0, skewed_edges());
+    Collector collector(workspace, 1, workspace.memory(), {});
+    collector.add(0, skewed_edges(), nullptr);
     const OrientedGraph graph = orient(collector.finish(), workspace).graph.lists;
     Lister lister(workspace, settings);
     TriangleSink only_count;

@@ -15,9 +15,9 @@ constexpr size_t bytes_for_blocks(size_t bytes) { return bytes / 4 * 3; }
 
 MergePlan plan_slices(size_t bytes, unsigned threads, size_t runs) {
     // Cutting a slice takes a step for each run, on one thread.
-    const size_t least = std::max(128 * kKiB, runs * kKiB);
+    const size_t least = std::max(128 * kKiB, runs * 4 * kKiB);
     // A larger slice would leave the processor's cache.
-    const size_t most = std::max(512 * kKiB, runs * 2 * kKiB);
+    const size_t most = std::max(512 * kKiB, least);
     // A pass that writes a longer run has two blocks of a slice's size for that.
     const size_t users = std::clamp<size_t>(bytes / 2 / least, 3, threads + size_t{2});
     const auto merging = narrow<unsigned>(std::min<size_t>(users - 1, threads));

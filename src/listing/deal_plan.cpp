@@ -23,7 +23,8 @@ DealPlan plan_dealing(const ListPlan& listing, const GraphShape& graph, const Ne
     };
 
     const size_t bytes = listing.chunk.bytes;
-    const size_t bytes_of_two = std::max(listing.chunk_bytes_on_two_threads, bytes);
+    // Two threads would also have the memory of the other threads' stacks.
+    const size_t bytes_of_two = std::max(listing.chunk_bytes_on_two_threads, bytes) / 10 * 11;
     const uint64_t passes_of_two =
         passes(bytes_of_two, std::clamp<size_t>(most_threads(bytes_of_two), 1, 2),
                std::max<size_t>(less(chunks, 1) * bytes / (bytes_of_two + 1), 1));
@@ -34,7 +35,8 @@ DealPlan plan_dealing(const ListPlan& listing, const GraphShape& graph, const Ne
                                                                  2 * passes_of_two;
                                                       }) -
                                         1);
-    if (listing.threads > 2 && passes(bytes, plan.threads, chunks) > 2 * passes_of_two)
+    if (listing.chunk_bytes_on_two_threads > bytes &&
+        passes(bytes, plan.threads, chunks) > 2 * passes_of_two)
         plan.threads = plan.threads.at_most(1);
 
     const auto [dealer, writer] = divide(bytes / plan.threads, for_dealer, for_writer);

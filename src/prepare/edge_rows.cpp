@@ -45,10 +45,15 @@ void drain_ranges(EdgeRows::ByRange& from, Buckets::Readers& readers,
     }
 }
 
+// The other half of the memory sorts the rows that have both their ranks.
+size_t most_entries(size_t bytes) { return std::max<size_t>(bytes / 2 / sizeof(Rank), 2); }
+
+unsigned bits_that_fit(size_t bytes) {
+    return std::min(narrow<unsigned>(std::bit_width(most_entries(bytes))), kAllOrdinalBits) - 1;
+}
+
 unsigned most_range_bits(uint64_t ordinals, size_t bytes) {
-    // The other half sorts the rows that have both their ranks.
-    const size_t entries = std::max<size_t>(bytes / 2 / sizeof(Rank), 2);
-    return ordinals <= entries ? kAllOrdinalBits : narrow<unsigned>(std::bit_width(entries)) - 1;
+    return ordinals <= most_entries(bytes) ? kAllOrdinalBits : bits_that_fit(bytes);
 }
 
 // A table that stays in the processor's cache is looked up several times as fast. So ranges are
@@ -87,11 +92,12 @@ EdgeRows::EdgeRows(Workspace& workspace, unsigned threads, size_t bytes, size_t 
 void EdgeRows::begin_dealing(uint32_t greatest) {
     const size_t bytes = workspace_.all_memory();
     const uint64_t ordinals = std::bit_ceil(greatest + uint64_t{1});
-    // Sorted input shows its great ordinals late, so it gets large ranges and buckets to spare.
+    // Sorted input gets large ranges, and buckets to spare.
     constexpr size_t kLeastSpareBuckets = 64;
-    const bool still_grow = size_at_last_doubling_ > size_ / 8;
-    const unsigned bits = still_grow ? most_range_bits(ordinals, bytes)
-                                     : best_range_bits(ordinals, bytes, workspace_);
+    const bool still_grow = are_still_growing();
+    const unsigned bits =
+        still_grow ? bits_that_fit(bytes)
+                   : std::min(best_range_bits(ordinals, bytes, workspace_), bits_that_fit(bytes));
     const size_t wanted = (still_grow ? 2 : 1) * divide_up(ordinals, uint64_t{1} << bits);
     const size_t ranges =
         std::min({std::max(wanted, kLeastSpareBuckets), (size_t{UINT32_MAX} >> bits) + 1,
@@ -103,11 +109,11 @@ void EdgeRows::begin_dealing(uint32_t greatest) {
 // False while dealing is not known to be needed, and once the ordinals have outgrown the buckets.
 bool EdgeRows::should_deal() {
     const uint32_t greatest = greatest_;
-    if (size_ * sizeof(Pair) <= workspace_.pages().pool_bytes() ||
-        most_range_bits(greatest, workspace_.all_memory()) == kAllOrdinalBits)
-        return false;
+    if (size_ * sizeof(Pair) <= workspace_.pages().pool_bytes()) return false;
+    const uint64_t expected = are_still_growing() ? uint64_t{8} * greatest : greatest;
     const std::lock_guard lock(mutex_);
-    if (!dealt_ && are_dense(greatest, size_)) begin_dealing(greatest);
+    if (!dealt_ && expected > most_entries(workspace_.all_memory()) && are_dense(greatest, size_))
+        begin_dealing(greatest);
     return dealt_ && dealt_->has_range_of(greatest);
 }
 

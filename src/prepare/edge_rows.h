@@ -58,6 +58,8 @@ private:
         std::optional<Buckets::Writer> dealing;
     };
     bool can_keep_dealt(uint64_t ordinals, size_t bytes) const;
+    /// Sorted input shows its great ordinals late.
+    bool are_still_growing() const { return size_at_last_doubling_ > size_ / 8; }
     bool should_deal();
     void begin_dealing(uint32_t greatest);
 

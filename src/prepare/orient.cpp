@@ -66,7 +66,7 @@ public:
         monitor.begin("sort", row_count_);
         Sorter sorter(workspace_, Keys::sorting_bytes(working_bytes_),
                       Keys::kMostPerRow * row_count_, keys_.equal_keys());
-        ranges_ == 1 ? rank_in_one_range(rows, sorter) : rank_in_ranges(rows, *degrees, sorter);
+        are_undealt() ? rank_undealt(rows, sorter) : rank_in_ranges(rows, *degrees, sorter);
         table_ = {};
         readers_.memory.clear();
         numbered_.rows.reset();
@@ -100,6 +100,8 @@ private:
         std::vector<Buckets::Writer> writers;
     };
 
+    bool are_undealt() const { return range_bits_ == DealtRows::kAllOrdinalBits; }
+
     std::span<uint32_t> table_of(size_t range) const {
         return table_.first(std::min(range_size_, numbered_.ordinals - range * range_size_));
     }
@@ -123,7 +125,7 @@ private:
             dealt.buckets.for_each<char>(
                 range, readers_, Afterwards::kKeep, [&](unsigned thread, auto some) {
                     counter.count(thread, some, row_bytes);
-                    if (ranges_ == 1) {
+                    if (are_undealt()) {
                         counter.count(thread, some.subspan(sizeof(uint32_t)), row_bytes);
                     } else {
                         count_larger_ends(some, dealt.rows, range, counter, larger_ends, thread);
@@ -185,7 +187,7 @@ private:
         });
     }
 
-    void rank_in_one_range(EdgeRows::ByRange& dealt, Sorter& sorter) {
+    void rank_undealt(EdgeRows::ByRange& dealt, Sorter& sorter) {
         order_.replace(table_of(0));
         dealt.buckets.for_each<char>(
             0, readers_, Afterwards::kFree, [&](unsigned thread, auto some) {

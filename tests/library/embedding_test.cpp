@@ -160,6 +160,11 @@ TEST_F(Embedding, DefaultsSeeCgroupLimits) {
     write("v2/sys/fs/cgroup/jobs/one/cpu.max", "250000 100000\n");
     EXPECT_EQ(read_cgroup_limits(path("v2")).memory, uint64_t{1} << 30);
     EXPECT_EQ(read_cgroup_limits(path("v2")).cpus, 3U);
+    // What the group holds, apart from cached files, is no room for the page cache.
+    write("v2/sys/fs/cgroup/jobs/memory.current", std::to_string(900 * kMiB));
+    write("v2/sys/fs/cgroup/jobs/memory.stat",
+          "anon 1\nactive_file 1048576\ninactive_file 2097152\n");
+    EXPECT_EQ(read_cgroup_limits(path("v2")).unheld_memory, (1024 - 900 + 3) * kMiB);
 
     // In a container the group's own path is often not mounted, and its limits are at the top.
     write("v1/proc/self/cgroup", "5:memory:/box/a\n4:cpu,cpuacct:/box/a\n3:pids:/\n");
@@ -167,7 +172,10 @@ TEST_F(Embedding, DefaultsSeeCgroupLimits) {
     write("v1/sys/fs/cgroup/cpu,cpuacct/cpu.cfs_quota_us", "-1\n");
     write("v1/sys/fs/cgroup/cpu,cpuacct/box/a/cpu.cfs_quota_us", "100000\n");
     write("v1/sys/fs/cgroup/cpu,cpuacct/box/a/cpu.cfs_period_us", "100000\n");
+    write("v1/sys/fs/cgroup/memory/memory.usage_in_bytes", std::to_string(100 * kMiB));
+    write("v1/sys/fs/cgroup/memory/memory.stat", "active_file 1\ntotal_inactive_file 1048576\n");
     EXPECT_EQ(read_cgroup_limits(path("v1")).memory, 256 * kMiB);
+    EXPECT_EQ(read_cgroup_limits(path("v1")).unheld_memory, 157 * kMiB);
     EXPECT_EQ(read_cgroup_limits(path("v1")).cpus, 1U);
     // The controllers need not be listed in the order of the mount's name.
     write("v1/proc/self/cgroup", "4:cpuacct,cpu:/box/a\n");

@@ -1,4 +1,8 @@
 // Plans for graphs that are too large to make in a test.
+#include "extsort/key_sorter.h"
+#include "extsort/merge_plan.h"
+#include "listing/deal_plan.h"
+#include "listing/dealt_cones.h"
 #include "listing/list_plan.h"
 #include "support/sandbox.h"
 
@@ -14,7 +18,7 @@ TEST(Planning, LongListsGetFewerThreads) {
                             {Detail::kConeEdges, Note::kRank})
             .threads;
     };
-    EXPECT_EQ(threads_for(65'000), workspace.threads());
+    EXPECT_EQ(threads_for(40'000), workspace.threads());
     EXPECT_LT(threads_for(150'000), workspace.threads());
     EXPECT_THAT([&] { threads_for(1'000'000); },
                 testing::ThrowsMessage<ResourceError>(HasSubstr("would do")));
@@ -26,6 +30,131 @@ TEST(Planning, TheLeastBudgetServesBillionsOfEdges) {
     const ListPlan plan =
         plan_listing(workspace, bytes, {700'000'000, 2'000'000'000, 6}, kHubKernel, {});
     EXPECT_GE(plan.chunk.bytes, bytes / 8);
+}
+
+constexpr uint64_t kGiB = 1024 * kMiB;
+
+struct Scale {
+    GraphShape graph;
+    uint64_t budget;
+};
+
+std::vector<Scale> large_scales() {
+    std::vector<Scale> scales;
+    for (const uint64_t edges : {1'000'000'000UL, 10'000'000'000UL, 100'000'000'000UL}) {
+        for (const uint64_t budget : {kGiB, 3 * kGiB, 16 * kGiB, 256 * kGiB}) {
+            scales.push_back({{std::min(edges / 3, kMaxVertices), edges, 40}, budget});
+            scales.push_back({{edges / 30, edges, 2'000}, budget});
+            scales.push_back({{edges / 100, edges, 50'000}, budget});
+        }
+    }
+    return scales;
+}
+
+constexpr std::array kThreadCounts = {2U, 3U, 8U, 16U, 64U, 128U, 256U};
+
+// The pool is closed for graphs of this size, and is not worth mapping.
+Settings settings_at(uint64_t budget, unsigned threads) {
+    const ProcessPlan plan = plan_process({.memory = budget, .threads = threads}, {});
+    EXPECT_LE(plan.usable_bytes + plan.table_bytes + plan.threads * Team::kResidentStackBytes,
+              budget);
+    return settings_with({.usable_bytes = 0}, plan.threads);
+}
+
+size_t usable_at(uint64_t budget, unsigned threads) {
+    return plan_process({.memory = budget, .threads = threads}, {}).usable_bytes;
+}
+
+struct Passes {
+    uint64_t scan;
+    uint64_t deal;
+};
+
+Passes plan_and_check_listing(const Scale& scale, unsigned threads, const Needs& needs) {
+    const GraphShape& graph = scale.graph;
+    Workspace workspace(settings_at(scale.budget, threads));
+    const size_t bytes = usable_at(scale.budget, threads) / 4 * 3;
+    const ListPlan plan = plan_listing(workspace, bytes, graph, kHubKernel, needs);
+    const uint64_t blocks = graph.edges / plan.block.edges + graph.vertices / plan.block.lists + 1;
+    const uint64_t worker = plan.block.edges * (sizeof(Rank) + kHubKernel.per_block_edge) +
+                            plan.block.lists * (sizeof(Cone) + sizeof(uint32_t)) +
+                            plan.kernel.hubs * kHubKernel.per_hub;
+    EXPECT_LE(plan.chunk.bytes + plan.threads * worker + 2 * blocks * sizeof(Position), bytes);
+
+    const uint64_t chunks =
+        std::max(divide_up(graph.edges * plan.chunk.per_edge + graph.vertices * plan.chunk.per_list,
+                           plan.chunk.bytes),
+                 divide_up(graph.edges, plan.chunk.edges));
+    const DealPlan deal = plan_dealing(plan, graph, needs, chunks, true);
+    EXPECT_LE(deal.threads * (deal.band.edges * Dealer::kBytesPerEdge +
+                              Buckets::segments_for(deal.chunks_at_once) * deal.segment_bytes),
+              plan.chunk.bytes);
+    return {chunks, divide_up(chunks, deal.chunks_at_once)};
+}
+
+TEST(Planning, ThreadsNeverMoreThanDoubleThePassesOfListing) {
+    for (const Scale& scale : large_scales()) {
+        for (const Needs& needs :
+             {Needs{}, Needs{Detail::kAllEdges, Note::kFirstEdge, nullptr, true}}) {
+            const Passes of_two = plan_and_check_listing(scale, 2, needs);
+            for (const unsigned threads : kThreadCounts) {
+                SCOPED_TRACE(fmt::format("{} edges, lists of {}, {} bytes, {} threads",
+                                         scale.graph.edges, scale.graph.longest_list, scale.budget,
+                                         threads));
+                const Passes passes = plan_and_check_listing(scale, threads, needs);
+                EXPECT_LE(passes.scan, 2 * of_two.scan);
+                EXPECT_LE(passes.deal, 2 * of_two.deal);
+            }
+        }
+    }
+}
+
+// Forming the runs is one pass, and each level of merging another.
+uint64_t plan_and_check_sort(const Scale& scale, unsigned wanted_threads) {
+    const unsigned threads = settings_at(scale.budget, wanted_threads).threads;
+    const size_t bytes = usable_at(scale.budget, wanted_threads);
+    // Ranking leaves the sorter at least a quarter, and a run may be spilled when two thirds full.
+    const size_t run_bytes = std::min(run_bytes_of(bytes / 4) / threads / 3 * 2, kMostRunBytes);
+    const size_t fan_in = fan_in_for(bytes, kKiB);
+    uint64_t passes = 1;
+    for (uint64_t runs = divide_up(scale.graph.edges * sizeof(uint64_t), run_bytes); runs > 1;
+         runs = divide_up(runs, fan_in), ++passes) {
+        const size_t merged = std::min(runs, fan_in);
+        const MergePlan plan = plan_stored_merge(bytes, threads, merged, kKiB);
+        EXPECT_LE(merged * (2 * plan.block_bytes + kBlockAlignment + kKiB) +
+                      2 * (plan.threads + 1) * plan.slice_bytes,
+                  bytes);
+        EXPECT_GE(plan.slice_bytes / merged, kKiB);
+    }
+    return passes;
+}
+
+TEST(Planning, ThreadsNeverMoreThanDoubleThePassesOfTheSort) {
+    for (const Scale& scale : large_scales()) {
+        for (const unsigned threads : kThreadCounts)
+            EXPECT_LE(plan_and_check_sort(scale, threads), 2 * plan_and_check_sort(scale, 2));
+    }
+}
+
+TEST(Planning, TheTablesOfScratchPagesFitTheirShare) {
+    // Rows, the runs of two levels of merging, and G*.
+    constexpr uint64_t kBytesPerEdge = 8 + 2 * 8 + 4;
+    for (const Scale& scale : large_scales()) {
+        const uint64_t pages = scale.graph.edges * kBytesPerEdge / Tuning().page_bytes;
+        EXPECT_LE(pages * Pages::kTableBytesPerPage,
+                  plan_process({.memory = scale.budget}, {}).table_bytes);
+    }
+}
+
+TEST(Planning, ScratchDataBeyondItsTablesIsRefused) {
+    Workspace workspace(settings_with(
+        {.usable_bytes = 0, .page_bytes = 4096, .table_bytes = 10 * Pages::kTableBytesPerPage}));
+    for (int again = 0; again < 2; ++again) {
+        Spool spool(workspace.pages());
+        spool.reserve(10 * 4096);
+        EXPECT_THAT([&] { spool.reserve(1); },
+                    testing::ThrowsMessage<ResourceError>(HasSubstr("would do")));
+    }
 }
 
 }  // namespace

@@ -8,6 +8,23 @@
 namespace trilith::test {
 namespace {
 
+TEST(Preparing, WideIdsMayComeAfterManyNarrowOnes) {
+    Edges rows;
+    for (Id id = 0; id < 20000; ++id) rows.insert(rows.end(), {{id, id + 1}, {id + 2, id}});
+    rows.insert(rows.end(), {{UINT64_MAX, 7}, {8, UINT64_MAX}, {20000, 20001}});
+    for (const size_t bytes : {64 * kKiB, 16 * kMiB}) {
+        std::span<const Edge> rest = rows;
+        Graph graph = Graph::from_batches(
+            [&] {
+                const auto some = rest.first(std::min<size_t>(rest.size(), 999));
+                rest = rest.subspan(some.size());
+                return some;
+            },
+            settings_with({.usable_bytes = bytes, .page_bytes = 4096}, 3));
+        EXPECT_TRUE(triangles_of(graph, {.sort = true}) == Reference(rows).triangles);
+    }
+}
+
 TEST(Preparing, DealtRowsKeepAllTheirBits) {
     Workspace workspace(settings_with({.usable_bytes = 0}));
     for (const unsigned range_bits : {1U, 8U, 13U, 24U, 31U, 32U}) {

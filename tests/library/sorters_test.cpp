@@ -36,6 +36,38 @@ TEST(Sorters, KeysMergeInSeveralLevels) {
     }
 }
 
+TEST(Sorters, SlicesStayLargeWhereRunsDoNotOverlap) {
+    constexpr uint64_t kKeys = 400'000;
+    for (const uint64_t step : {uint64_t{1}, 0x9e3779b97f4a7c15U}) {
+        Workspace workspace(settings_with({.usable_bytes = 0}));
+        KeySorter<uint64_t> sorter(workspace, 64 * kKiB, kKeys);
+        for (uint64_t i = 0; i < kKeys; ++i) sorter.writer(0).add(i * step);
+        std::vector<uint64_t> keys;
+        size_t slices = 0;
+        sorter.drain(16 * kMiB, {.take = [&](unsigned /*thread*/, std::span<const uint64_t> some) {
+                         keys.insert(keys.end(), some.begin(), some.end());
+                         ++slices;
+                     }});
+        EXPECT_EQ(keys.size(), kKeys);
+        EXPECT_TRUE(std::ranges::is_sorted(keys));
+        EXPECT_LT(slices, 20U);
+    }
+}
+
+TEST(Sorters, EqualKeysMayFillManySlices) {
+    Workspace workspace(settings_with({.usable_bytes = 0, .page_bytes = 4096}));
+    KeySorter<uint128_t> sorter(workspace, 16 * kKiB, UINT64_MAX, EqualKeys::kKeep);
+    std::vector<uint128_t> expected;
+    for (unsigned i = 0; i < 20000; ++i)
+        sorter.writer(i % 2).add(expected.emplace_back(i % 7 == 0 ? i : 500));
+    std::vector<uint128_t> keys;
+    sorter.drain({.take = [&](unsigned /*thread*/, std::span<const uint128_t> some) {
+        keys.insert(keys.end(), some.begin(), some.end());
+    }});
+    std::ranges::sort(expected);
+    EXPECT_TRUE(keys == expected);
+}
+
 TEST(Sorters, ManyRunsInMemoryAreFreedOnlyOnceMerged) {
     constexpr unsigned kRuns = 5;
     constexpr uint64_t kKeys = 2 * kHugePage / sizeof(uint64_t) + 1000;

@@ -73,6 +73,24 @@ TEST_F(Budget, ASmallGraphStaysSmallUnderALargeOne) {
               "a\tb\tc\n");
 }
 
+TEST_F(Budget, HubsReserveNoMoreAddressSpaceThanOtherVertices) {
+    output_of(
+        "awk 'BEGIN { print 0, 1; for (i = 2; i < 6000002; ++i) print 0, i \"\\n\" 1, i }' >g");
+    EXPECT_EQ(output_of("ulimit -v 2097152; trilith count g"), "6000000\n");
+}
+
+TEST_F(Budget, OpenMpBindingDoesNotTakeCpusAway) {
+    const std::string threads = "trilith config | grep ^threads";
+    for (const std::string binding :
+         {"OMP_PROC_BIND=true ", "OMP_PLACES=cores ", "GOMP_CPU_AFFINITY=0 "}) {
+        EXPECT_EQ(output_of(binding + threads), output_of(threads)) << binding;
+        EXPECT_THAT(
+            output_of("cpu=$(grep -Po 'Cpus_allowed_list:\\s*\\K\\d+' /proc/self/status); " +
+                      binding + "taskset -c $cpu " + threads),
+            HasSubstr("threads = 1 "));
+    }
+}
+
 TEST_F(Budget, WhatCannotFitIsRefused) {
     expect_failure(
         "makegraph mesh 20 2>/dev/null | zstd --long=27 2>/dev/null | trilith count -m 32M; exit "

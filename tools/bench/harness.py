@@ -100,8 +100,17 @@ class Bench:
         return done.stdout
 
     def generator(self, graph: str, form: str) -> str:
-        """A graph is named like "kron 22", or "kron 22 seed 2"."""
+        """A graph is named like "kron 22" or "kron 22 seed 2". "crawl 25" is 25 copies of the
+        crawl, and "product 3" is its product with a clique of 3."""
         family, scale, *seed = graph.replace("seed", "").split()
+        if family in ("crawl", "product"):
+            if not self.options.crawl:
+                raise SystemExit(f"{graph} needs --crawl")
+            crawl = f"zcat -f {shlex.quote(str(self.options.crawl.resolve()))}"
+            if family == "crawl":
+                return f"{crawl} | grow copies {max(int(scale) >> self.options.shrink, 1)} {form}"
+            clique = "".join(f"{a} {b}\\n" for a in range(int(scale)) for b in range(a))
+            return f"{crawl} | grow product <(printf '{clique}') {form}"
         return (f"makegraph {family} {int(scale) - self.options.shrink} "
                 f"{seed[0] if seed else 1} {form}")
 
@@ -117,6 +126,7 @@ class Bench:
         makers = {
             "bin": self.generator(graph, "bin32"),
             "el": text,
+            "wide": self.generator(graph, "wide"),
             "names": named,
             "graph": text + f" | /usr/bin/python3 -c {shlex.quote(METIS)}",
             "tri": self.generator(graph, "bin32") + prepare + " --input-format bin32",

@@ -3,11 +3,12 @@
 import statistics
 from typing import Callable
 
+from bench.cliffs import cliffs, sorted_rows
 from bench.harness import BESIDE_RELEASED, Bench, Command, Result, header, row, size_of, times
 from bench.out_of_core import disk, large, listing, scaling, strategies
 from bench.plot import draw_budgets
 
-GRAPHS = ["kron 22", "uniform 22", "hosts 22", "mesh 24"]
+GRAPHS = ["kron 22", "uniform 22", "hosts 22", "mesh 24", "crawl 25"]
 
 
 def count(bench: Bench) -> None:
@@ -175,6 +176,6 @@ def threads(bench: Bench) -> None:
 ALL: dict[str, Callable[[Bench], None]] = {
     suite.__name__: suite
     for suite in [count, baseline, hubs, cores, threads, budget, output, queries, kernels, modules,
-                  shards, mpi, listing, scaling, strategies, disk, large]
+                  shards, mpi, listing, scaling, strategies, disk, large, cliffs, sorted_rows]
 }
-SLOW = ["scaling", "strategies", "disk", "large"]
+SLOW = ["scaling", "strategies", "disk", "large", "cliffs"]
