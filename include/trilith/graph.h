@@ -27,8 +27,8 @@ using ParallelConsumer = std::function<void(unsigned thread, std::span<const Row
 template <class Row>
 using Producer = std::function<std::span<const Row>()>;
 
-/// A simple undirected graph. Use one Graph from one thread at a time; separate Graphs are
-/// independent, and each has a budget of its own.
+/// A simple undirected graph, whose edges may carry directions and values. Use one Graph from one
+/// thread at a time; separate Graphs are independent, and each has a budget of its own.
 class Graph {
 public:
     /// Reads files ("-" is standard input) as one graph, or opens one prepared graph.
@@ -39,6 +39,11 @@ public:
     static Graph from_edges(std::span<const Edge> edges, const Settings& settings = {});
     static Graph from_batches(const Producer<Edge>& next, const Settings& settings = {});
     static Graph from_named_batches(const Producer<NamedEdge>& next, const Settings& settings = {});
+    static Graph from_valued_batches(const Producer<ValuedEdge<Id>>& next,
+                                     const EdgeOptions& options, const Settings& settings = {});
+    static Graph from_named_valued_batches(const Producer<ValuedEdge<Name>>& next,
+                                           const EdgeOptions& options,
+                                           const Settings& settings = {});
 
     /// Says how `read` would take each input, from a sample of it.
     static std::vector<InputReport> inspect(const std::vector<std::string>& paths,
@@ -54,6 +59,8 @@ public:
 
     Totals totals() const;
     bool has_names() const;
+    bool is_directed() const;
+    bool has_values() const;
     /// A checksum of the prepared file that this graph was opened from, if any.
     std::optional<std::uint64_t> fingerprint() const;
     Report report() const;
@@ -78,12 +85,33 @@ public:
     void edges(const Consumer<EdgeRow<Id>>& take, const Selection& selection = {});
     void named_edges(const Consumer<EdgeRow<Name>>& take, const Selection& selection = {});
 
+    /// Like `triangles` and `edges`, with types and values.
+    void triads(const Consumer<TriadRow<Id>>& take, const Selection& selection = {});
+    void named_triads(const Consumer<TriadRow<Name>>& take, const Selection& selection = {});
+    void arcs(const Consumer<ArcRow<Id>>& take, const Selection& selection = {});
+    void named_arcs(const Consumer<ArcRow<Name>>& take, const Selection& selection = {});
+
+    /// Trusses are those of the undirected graph. Each call finds them anew.
+    void trusses(const Consumer<TrussRow<Id>>& take, const Selection& selection = {});
+    void named_trusses(const Consumer<TrussRow<Name>>& take, const Selection& selection = {});
+    /// The edges whose truss is at least `k`, found without decomposing the rest.
+    void truss_edges(std::uint64_t k, const Consumer<Edge>& take, const Selection& selection = {});
+    void named_truss_edges(std::uint64_t k, const Consumer<NamedEdge>& take,
+                           const Selection& selection = {});
+    /// Ascending, and only those that some edge has.
+    std::vector<TrussLevel> truss_histogram();
+
     /// These write in the output's format and return the number of rows. The caller commits.
     std::uint64_t write_triangles(Output& output, const Selection& selection = {});
     std::uint64_t write_vertices(Output& output, const Selection& selection = {});
     std::uint64_t write_edges(Output& output, const Selection& selection = {});
+    std::uint64_t write_trusses(Output& output, const Selection& selection = {});
+    std::uint64_t write_truss_edges(std::uint64_t k, Output& output,
+                                    const Selection& selection = {});
+    std::uint64_t write_truss_histogram(Output& output, const Selection& selection = {});
 
-    /// Keeps the graph by its modular decomposition from now on.
+    /// Keeps the graph by its modular decomposition from now on. It must have no directions or
+    /// values.
     Compression compress();
     /// Undoes `compress`.
     void expand();

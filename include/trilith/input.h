@@ -36,6 +36,19 @@ struct InputOptions {
     /// Messages name these options by the program's flags. Unless this is set, they also say which
     /// field each flag is.
     bool come_from_flags = false;
+    /// A row is an arc from its first endpoint to its second.
+    bool directed = false;
+    /// Empty, or the column whose number is kept for each edge or arc, by name or by number from 1.
+    std::string value;
+    /// The value of an edge or arc that is given several times: same, sum, min, max or count.
+    std::string repeats = "same";
+};
+
+/// The same three choices, for edges that the host hands over.
+struct EdgeOptions {
+    bool directed = false;
+    bool values = false;
+    std::string repeats = "same";
 };
 
 /// What became of the rows of an input.

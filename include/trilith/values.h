@@ -6,6 +6,7 @@
 #include <optional>
 #include <string>
 #include <string_view>
+#include <variant>
 #include <vector>
 
 #include "trilith/input.h"
@@ -36,6 +37,53 @@ struct EdgeRow {
     std::uint64_t triangles;
 };
 
+/// The greatest k for which the edge lies in a subgraph whose every edge is in at least k - 2 of
+/// that subgraph's triangles.
+template <class Vertex>
+struct TrussRow {
+    std::array<Vertex, 2> ends;
+    std::uint64_t truss;
+};
+
+/// How many edges have exactly this truss.
+struct TrussLevel {
+    std::uint64_t truss;
+    std::uint64_t edges;
+};
+
+/// The number on an edge or arc, or none. All of one graph are of one type: signed integers if they
+/// all are that, else unsigned ones if they all are that, else doubles.
+using Value = std::variant<std::monostate, std::int64_t, std::uint64_t, double>;
+
+template <class Vertex>
+struct ValuedEdge {
+    std::array<Vertex, 2> ends;
+    Value value;
+};
+
+/// An arc of a directed graph, or else an edge.
+template <class Vertex>
+struct ArcRow {
+    std::array<Vertex, 2> ends;
+    std::uint64_t triangles;
+    Value value;
+};
+
+/// The closed types of the triad census.
+enum class TriadType : std::uint8_t { k030T, k030C, k120D, k120U, k120C, k210, k300 };
+inline constexpr std::array<std::string_view, 7> kTriadNames = {"030T", "030C", "120D", "120U",
+                                                                "120C", "210",  "300"};
+
+/// A triangle a, b, c with all that its edges carry.
+template <class Vertex>
+struct TriadRow {
+    std::array<Vertex, 3> vertices;
+    /// Empty unless the graph is directed.
+    std::optional<TriadType> type;
+    /// Of ab, ba, bc, cb, ac and ca. An undirected edge has its value both ways.
+    std::array<Value, 6> values;
+};
+
 /// Part `index` of `count` disjoint parts of a graph's triangles.
 struct Shard {
     std::uint64_t index = 0;
@@ -50,6 +98,8 @@ struct Selection {
     std::optional<std::uint64_t> limit;
     /// For triangles only.
     Shard shard;
+    /// For the triangles of a directed graph: empty, or names from kTriadNames and "cyclic".
+    std::vector<std::string> types = {};
 };
 
 struct Totals {
@@ -57,6 +107,14 @@ struct Totals {
     std::uint64_t edges = 0;
     std::uint64_t self_loops = 0;
     std::uint64_t repeated_edges = 0;
+};
+
+struct Census {
+    std::uint64_t arcs = 0;
+    /// By TriadType.
+    std::array<std::uint64_t, 7> triads = {};
+    /// Directed cycles of three arcs.
+    std::uint64_t cycles = 0;
 };
 
 /// A ratio is empty when it has no denominator.
@@ -70,6 +128,8 @@ struct Stats {
     std::optional<double> average_clustering;
     /// Vertices of degree below 2 are left out.
     std::optional<double> average_clustering_degree2;
+    /// Of a directed graph. The figures above are those of the undirected one.
+    std::optional<Census> census = std::nullopt;
 };
 
 /// What a modular decomposition found.

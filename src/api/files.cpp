@@ -49,8 +49,9 @@ uint64_t Graph::write_triangles(Output& output, const Selection& selection) {
         throw InputError(fmt::format("the id {} does not fit {}; choose the output format bin64",
                                      greatest, format.name));
     }
-    return state_->emit_triangles(maker_of_destination(*output.file_, format, state_->workspace),
-                                  selection);
+    return state_->emit_triangles(
+        maker_of_destination(*output.file_, format, state_->workspace), selection,
+        format.count == nullptr ? State::Shown::kPlain : State::Shown::kAll);
 }
 
 uint64_t Graph::write_vertices(Output& output, const Selection& selection) {
@@ -61,6 +62,24 @@ uint64_t Graph::write_vertices(Output& output, const Selection& selection) {
 
 uint64_t Graph::write_edges(Output& output, const Selection& selection) {
     return state_->emit_edges(
+        maker_of_destination(*output.file_, text_format(output.format()), state_->workspace),
+        selection, State::Shown::kAll);
+}
+
+uint64_t Graph::write_trusses(Output& output, const Selection& selection) {
+    return state_->emit_trusses(
+        maker_of_destination(*output.file_, text_format(output.format()), state_->workspace),
+        selection);
+}
+
+uint64_t Graph::write_truss_edges(uint64_t k, Output& output, const Selection& selection) {
+    return state_->emit_truss_edges(
+        k, maker_of_destination(*output.file_, text_format(output.format()), state_->workspace),
+        selection);
+}
+
+uint64_t Graph::write_truss_histogram(Output& output, const Selection& selection) {
+    return state_->emit_truss_histogram(
         maker_of_destination(*output.file_, text_format(output.format()), state_->workspace),
         selection);
 }

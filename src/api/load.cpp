@@ -2,6 +2,8 @@
 #include <fcntl.h>
 #include <unistd.h>
 
+#include <cmath>
+
 #include "api/state.h"
 #include "base/text.h"
 #include "decomposition/compress.h"
@@ -42,6 +44,45 @@ void check_name(Name name) {
     }
 }
 
+void check_has_what_is_asked(const EdgeColumns& columns, const InputOptions& options,
+                             const Input& input) {
+    if (options.directed && !columns.is_directed)
+        input.fail(
+            "this graph was prepared without directions; prepare its edges again with --directed");
+    if ((!options.value.empty() || options.repeats != "same") && !columns.has_values())
+        input.fail(
+            "this graph was prepared without values; prepare its edges again with --value or "
+            "--repeats count");
+}
+
+RowTail tail_of_value(const Value& value) {
+    if (const auto* whole = std::get_if<int64_t>(&value)) return tail_of(*whole);
+    if (const auto* huge = std::get_if<uint64_t>(&value)) return tail_of(*huge);
+    if (const auto* real = std::get_if<double>(&value); real != nullptr && std::isfinite(*real))
+        return tail_of(*real);
+    throw InputError("the value of an edge is missing, or is not a finite number");
+}
+
+template <class Vertex>
+void add_valued(const Producer<ValuedEdge<Vertex>>& next, bool has_values, Collector& collector) {
+    constexpr size_t kAtOnce = 1024;
+    std::array<std::array<Vertex, 2>, kAtOnce> ends;
+    std::array<RowTail, kAtOnce> tails;
+    for (auto edges = next(); !edges.empty(); edges = next()) {
+        for (size_t first = 0; first < edges.size(); first += kAtOnce) {
+            const size_t count = std::min(kAtOnce, edges.size() - first);
+            for (size_t i = 0; i < count; ++i) {
+                ends[i] = edges[first + i].ends;
+                if constexpr (std::is_same_v<Vertex, Name>)
+                    std::ranges::for_each(ends[i], check_name);
+                if (has_values) tails[i] = tail_of_value(edges[first + i].value);
+            }
+            collector.add(0, std::span<const std::array<Vertex, 2>>(ends.data(), count),
+                          tails.data());
+        }
+    }
+}
+
 }  // namespace
 
 Id HeldGraph::greatest_id() const {
@@ -55,9 +96,10 @@ const PreparedGraph& HeldGraph::with_ids(Workspace& workspace) {
     return graph;
 }
 
-void Graph::State::prepare(const ReadPlan& plan, const std::function<void(Collector&)>& feed) {
+void Graph::State::prepare(const ReadPlan& plan, const Attributes& attributes,
+                           const std::function<void(Collector&)>& feed) {
     std::optional<Collector> collector(std::in_place, workspace, plan.threads, plan.sink_bytes,
-                                       Attributes{});
+                                       attributes);
     feed(*collector);
     if (held.graph.fingerprint) return;
     NumberedRows rows = collector->finish();
@@ -66,10 +108,11 @@ void Graph::State::prepare(const ReadPlan& plan, const std::function<void(Collec
     held = {std::move(graph), std::move(ids)};
 }
 
-void Graph::State::produce(const std::function<void(Collector&)>& feed) {
+void Graph::State::produce(const Attributes& attributes,
+                           const std::function<void(Collector&)>& feed) {
     const Call call(*this);
     workspace.monitor().begin("read");
-    prepare({.threads = {}, .sink_bytes = workspace.memory()}, feed);
+    prepare({.threads = {}, .sink_bytes = workspace.memory()}, attributes, feed);
 }
 
 HeldGraph& Graph::State::plain() {
@@ -90,27 +133,31 @@ void Graph::State::read(const std::vector<std::string>& paths, const InputOption
     const InputFiles files(paths, options);
     monitor.begin("read", files.bytes, "B");
     const ReadPlan plan = plan_reading(workspace, files);
-    prepare(plan, [&](Collector& collector) {
-        CodecMemory memory(plan.codec_bytes, monitor);
-        InputQueue queue(files, options, memory);
-        std::optional<Input> first = queue.next();
-        if (!first) return;
-        if (holds_prepared_graph(*first)) {
-            if (files.entries.size() > 1) fail_beside_prepared_graph(*first);
-            inputs = {report_of_prepared_graph(*first)};
-            held.graph =
-                open_prepared(first->file ? bytes_of_file(std::move(*first->file), monitor)
-                                          : copy_to_scratch(first->stream, workspace.pages()));
-            first.reset();
-            if (const auto another = queue.next()) fail_beside_prepared_graph(*another);
-            return;
-        }
-        if (only_prepared)
-            first->fail("this is not a prepared graph; make one with `trilith prepare`");
-        Reading reading{options, collector, memory, workspace.pages(),
-                        workspace.tuning().text_block_bytes};
-        inputs = read_inputs(std::move(*first), queue, reading, plan.threads);
-    });
+    // A prepared graph has its values already.
+    const bool has_values = !options.value.empty() || (paths.size() == 1 && is_prepared(paths[0]));
+    prepare(plan, attributes_of({options.directed, has_values, options.repeats}),
+            [&](Collector& collector) {
+                CodecMemory memory(plan.codec_bytes, monitor);
+                InputQueue queue(files, options, memory);
+                std::optional<Input> first = queue.next();
+                if (!first) return;
+                if (holds_prepared_graph(*first)) {
+                    if (files.entries.size() > 1) fail_beside_prepared_graph(*first);
+                    inputs = {report_of_prepared_graph(*first)};
+                    held.graph = open_prepared(
+                        first->file ? bytes_of_file(std::move(*first->file), monitor)
+                                    : copy_to_scratch(first->stream, workspace.pages()));
+                    check_has_what_is_asked(held.graph.columns, options, *first);
+                    first.reset();
+                    if (const auto another = queue.next()) fail_beside_prepared_graph(*another);
+                    return;
+                }
+                if (only_prepared)
+                    first->fail("this is not a prepared graph; make one with `trilith prepare`");
+                Reading reading{options, collector, memory, workspace.pages(),
+                                workspace.tuning().text_block_bytes};
+                inputs = read_inputs(std::move(*first), queue, reading, plan.threads);
+            });
 }
 
 Graph::Graph(std::unique_ptr<State> state) : state_(std::move(state)) {}
@@ -160,7 +207,7 @@ Graph Graph::from_edges(std::span<const Edge> edges, const Settings& settings) {
 
 Graph Graph::from_batches(const Producer<Edge>& next, const Settings& settings) {
     auto state = std::make_unique<State>(settings);
-    state->produce([&](Collector& collector) {
+    state->produce({}, [&](Collector& collector) {
         for (auto edges = next(); !edges.empty(); edges = next()) collector.add(0, edges, nullptr);
     });
     return Graph(std::move(state));
@@ -168,12 +215,30 @@ Graph Graph::from_batches(const Producer<Edge>& next, const Settings& settings) 
 
 Graph Graph::from_named_batches(const Producer<NamedEdge>& next, const Settings& settings) {
     auto state = std::make_unique<State>(settings);
-    state->produce([&](Collector& collector) {
+    state->produce({}, [&](Collector& collector) {
         collector.use_names();
         for (auto edges = next(); !edges.empty(); edges = next()) {
             for (const NamedEdge& edge : edges) std::ranges::for_each(edge, check_name);
             collector.add(0, edges, nullptr);
         }
+    });
+    return Graph(std::move(state));
+}
+
+Graph Graph::from_valued_batches(const Producer<ValuedEdge<Id>>& next, const EdgeOptions& options,
+                                 const Settings& settings) {
+    auto state = std::make_unique<State>(settings);
+    state->produce(attributes_of(options),
+                   [&](Collector& collector) { add_valued(next, options.values, collector); });
+    return Graph(std::move(state));
+}
+
+Graph Graph::from_named_valued_batches(const Producer<ValuedEdge<Name>>& next,
+                                       const EdgeOptions& options, const Settings& settings) {
+    auto state = std::make_unique<State>(settings);
+    state->produce(attributes_of(options), [&](Collector& collector) {
+        collector.use_names();
+        add_valued(next, options.values, collector);
     });
     return Graph(std::move(state));
 }

@@ -3,7 +3,9 @@
 #include "base/simd.h"
 #include "decomposition/compress.h"
 #include "decomposition/module_triangles.h"
+#include "measure/census.h"
 #include "measure/tally_rows.h"
+#include "output/triad_rows.h"
 #include "output/triangle_rows.h"
 
 namespace trilith {
@@ -15,12 +17,22 @@ void check_shard(Shard shard) {
                                  shard.index, shard.count));
 }
 
-void refuse_shard(Shard shard) {
-    if (shard.index != 0 || shard.count != 1)
-        throw UsageError("only triangles can be taken in shards");
+TriadSet types_of(const Selection& selection, const PreparedGraph& graph) {
+    const TriadSet types = triads_named(selection.types);
+    if (!selection.types.empty() && !graph.columns.is_directed)
+        throw UsageError(
+            "only the triangles of a directed graph have types; read or prepare its edges with "
+            "--directed");
+    return types;
 }
 
 }  // namespace
+
+void refuse_choice_of_triangles(const Selection& selection) {
+    if (selection.shard.index != 0 || selection.shard.count != 1)
+        throw UsageError("only triangles can be taken in shards");
+    if (!selection.types.empty()) throw UsageError("only triangles can be chosen by type");
+}
 
 std::string_view version() { return TRILITH_VERSION; }
 
@@ -36,49 +48,61 @@ uint64_t Graph::State::emit_rows(const PreparedGraph& graph, const Table& table,
 }
 
 uint64_t Graph::State::emit_triangles(const MakeDestination& destination,
-                                      const Selection& selection) {
+                                      const Selection& selection, Shown shown) {
     const Call call(*this);
     check_shard(selection.shard);
+    const TriadSet types = types_of(selection, held.graph);
     const PreparedGraph& graph = held.with_ids(workspace);
     // Filling a large budget would take longer than finding a few rows.
     constexpr uint64_t kFewRows = 1'000'000;
     constexpr size_t kBytesForFewRows = 512 * kMiB;
     const bool wants_few =
         !selection.sort && !graph.modules && selection.limit.value_or(UINT64_MAX) <= kFewRows;
-    const auto write = graph.modules ? write_module_triangles : write_triangle_rows;
-    triangles =
-        emit_rows(graph, kTriangleTable, destination, selection, [&](Rows& rows, size_t bytes) {
-            write(graph, lister, selection.shard, rows,
-                  wants_few ? std::min(bytes, kBytesForFewRows) : bytes);
-        });
+    const Table table =
+        shown == Shown::kAll ? triangle_table(graph.columns) : bare_triangle_table(graph.columns);
+    triangles = emit_rows(graph, table, destination, selection, [&](Rows& rows, size_t bytes) {
+        if (wants_few) bytes = std::min(bytes, kBytesForFewRows);
+        if (!table.figures.empty())
+            return write_triad_rows(graph, lister, selection.shard, types, rows, bytes);
+        (graph.modules ? write_module_triangles : write_triangle_rows)(
+            graph, lister, selection.shard, rows, bytes);
+    });
     return *triangles;
 }
 
 uint64_t Graph::State::emit_vertices(const MakeDestination& destination,
                                      const Selection& selection) {
     const Call call(*this);
-    refuse_shard(selection.shard);
+    refuse_choice_of_triangles(selection);
     const PreparedGraph& graph = plain().with_ids(workspace);
-    const VertexTally tally = tally_vertices(graph.lists, lister, memory_for(graph.lists));
+    const VertexTally tally =
+        tally_vertices(graph, Directed::kClustering, lister, memory_for(graph.lists));
     triangles = tally.total_triangles;
     return emit_rows(
-        graph, kVertexTable, destination, selection,
+        graph, vertex_table(graph.columns), destination, selection,
         [&](Rows& rows, size_t /*bytes*/) { write_vertex_rows(graph, tally, workspace, rows); });
 }
 
-uint64_t Graph::State::emit_edges(const MakeDestination& destination, const Selection& selection) {
+uint64_t Graph::State::emit_edges(const MakeDestination& destination, const Selection& selection,
+                                  Shown shown) {
     const Call call(*this);
-    refuse_shard(selection.shard);
+    refuse_choice_of_triangles(selection);
     const PreparedGraph& graph = plain().with_ids(workspace);
     const EdgeTally tally = tally_edges(graph.lists, lister, memory_for(graph.lists));
     triangles = tally.total_triangles;
-    return emit_rows(graph, kEdgeTable, destination, selection, [&](Rows& rows, size_t bytes) {
-        write_edge_rows(graph, tally, workspace, rows, bytes);
-    });
+    return emit_rows(graph,
+                     edge_table("triangles", shown == Shown::kAll ? graph.columns : EdgeColumns()),
+                     destination, selection, [&](Rows& rows, size_t bytes) {
+                         write_edge_rows(graph, &tally.triangles, workspace, rows, bytes);
+                     });
 }
 
 Totals Graph::totals() const { return state_->held.graph.totals; }
 bool Graph::has_names() const { return state_->held.has_names(); }
+bool Graph::is_directed() const { return state_->held.graph.columns.is_directed; }
+
+bool Graph::has_values() const { return state_->held.graph.columns.has_values(); }
+
 std::optional<uint64_t> Graph::fingerprint() const { return state_->held.graph.fingerprint; }
 unsigned Graph::threads() const { return state_->workspace.threads(); }
 
@@ -104,26 +128,36 @@ uint64_t Graph::count(const Selection& selection) {
     const PreparedGraph& graph = state_->held.graph;
     const size_t bytes = state_->memory_for(graph.lists);
     const uint64_t limit = selection.limit.value_or(UINT64_MAX);
-    TriangleSink only_count;
-    const uint64_t found =
-        graph.modules ? count_module_triangles(graph, state_->lister, selection.shard, bytes)
-                      : state_->lister.run(graph.lists, bytes, only_count, selection.shard, limit);
+    uint64_t found = 0;
+    if (const TriadSet types = types_of(selection, graph); types != kAllTriads) {
+        CensusSink census(graph.columns, state_->workspace.threads());
+        state_->lister.run(graph.lists, bytes, census, selection.shard);
+        found = census.count_of(types);
+    } else if (graph.modules) {
+        found = count_module_triangles(graph, state_->lister, selection.shard, bytes);
+    } else {
+        TriangleSink only_count;
+        found = state_->lister.run(graph.lists, bytes, only_count, selection.shard, limit);
+    }
     state_->triangles = std::min(found, limit);
     return *state_->triangles;
 }
 
 Stats Graph::stats() {
     const State::Call call(*state_);
-    const OrientedGraph& lists = state_->plain().graph.lists;
-    const Stats stats =
-        summarise(totals(), tally_vertices(lists, state_->lister, state_->memory_for(lists)),
-                  state_->workspace.threads());
+    const PreparedGraph& graph = state_->plain().graph;
+    const Stats stats = summarise(
+        totals(),
+        tally_vertices(graph, Directed::kCensus, state_->lister, state_->memory_for(graph.lists)),
+        state_->workspace.threads());
     state_->triangles = stats.triangles;
     return stats;
 }
 
 Compression Graph::compress() {
     const State::Call call(*state_);
+    if (state_->held.graph.columns.any())
+        throw UsageError("a graph with directions or values cannot be compressed by modules");
     PreparedGraph graph = state_->plain().with_ids(state_->workspace);
     const Compression found = trilith::compress(graph, state_->workspace);
     state_->held = {std::move(graph), std::nullopt};

@@ -23,6 +23,9 @@ struct HeldGraph {
     const PreparedGraph& with_ids(Workspace& workspace);
 };
 
+/// For the rows of vertices and edges.
+void refuse_choice_of_triangles(const Selection& selection);
+
 struct Graph::State {
     explicit State(const Settings& settings) : workspace(settings), lister(workspace, settings) {}
 
@@ -39,9 +42,10 @@ struct Graph::State {
     };
 
     /// Lets `feed` hand edges to a collector, and orients them.
-    void prepare(const ReadPlan& plan, const std::function<void(Collector&)>& feed);
+    void prepare(const ReadPlan& plan, const Attributes& attributes,
+                 const std::function<void(Collector&)>& feed);
     /// The same for edges that the host hands over.
-    void produce(const std::function<void(Collector&)>& feed);
+    void produce(const Attributes& attributes, const std::function<void(Collector&)>& feed);
     void read(const std::vector<std::string>& paths, const InputOptions& options,
               bool only_prepared);
 
@@ -54,9 +58,17 @@ struct Graph::State {
 
     /// A destination is made when the memory of the query is known.
     using MakeDestination = std::function<Destination(size_t bytes)>;
-    uint64_t emit_triangles(const MakeDestination& destination, const Selection& selection);
+    /// Whether rows have the types and values that the graph has, or are those of a plain graph.
+    enum class Shown { kPlain, kAll };
+    uint64_t emit_triangles(const MakeDestination& destination, const Selection& selection,
+                            Shown shown);
     uint64_t emit_vertices(const MakeDestination& destination, const Selection& selection);
-    uint64_t emit_edges(const MakeDestination& destination, const Selection& selection);
+    uint64_t emit_edges(const MakeDestination& destination, const Selection& selection,
+                        Shown shown);
+    uint64_t emit_trusses(const MakeDestination& destination, const Selection& selection);
+    uint64_t emit_truss_edges(uint64_t k, const MakeDestination& destination,
+                              const Selection& selection);
+    uint64_t emit_truss_histogram(const MakeDestination& destination, const Selection& selection);
     uint64_t emit_rows(const PreparedGraph& graph, const Table& table,
                        const MakeDestination& destination, const Selection& selection,
                        const Query& query);

@@ -28,6 +28,8 @@ struct Tuning {
     std::optional<uint64_t> cache_bytes;
     /// With `usable_bytes`: what the tables of scratch space may take.
     size_t table_bytes = SIZE_MAX;
+    /// The most places in the lists of a truss that are numbered in 32 bits.
+    uint64_t most_narrow_places = UINT32_MAX;
 };
 
 struct ProcessPlan {

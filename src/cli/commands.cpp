@@ -41,6 +41,11 @@ uint64_t answer(const Job& job, Graph& graph, Output& output, Console& console) 
     if (job.output == "-" && isatty(STDOUT_FILENO) != 0) console.end_progress();
     if (job.command == "vertices") return graph.write_vertices(output, job.selection);
     if (job.command == "edges") return graph.write_edges(output, job.selection);
+    if (job.command == "truss") {
+        if (job.histogram) return graph.write_truss_histogram(output, job.selection);
+        return job.k ? graph.write_truss_edges(*job.k, output, job.selection)
+                     : graph.write_trusses(output, job.selection);
+    }
     return graph.write_triangles(output, job.selection);
 }
 

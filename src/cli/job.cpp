@@ -10,6 +10,7 @@
 #include "base/text.h"
 #include "cli/option_table.h"
 #include "cli/values.h"
+#include "graph/triads.h"
 #include "input/options.h"
 #include "output/format.h"
 
@@ -38,7 +39,7 @@ private:
     const Arguments& arguments_;
 };
 
-std::vector<std::string> parse_columns(const Setting& setting) {
+std::vector<std::string> parse_list(const Setting& setting) {
     std::vector<std::string> columns;
     for (const auto column : split(setting.values[0], ",")) columns.emplace_back(trimmed(column));
     return columns;
@@ -66,7 +67,7 @@ InputOptions read_input_options(const Options& options) {
     options.read_text("encoding", input.encoding);
     options.read("delimiter", parse_delimiter, input.delimiter);
     options.read("header", parse_switch, input.header);
-    options.read("columns", parse_columns, input.columns);
+    options.read("columns", parse_list, input.columns);
     options.read("comment", parse_comment, input.comment);
     options.read("quote", parse_quote, input.quote);
     options.read("skip-bad-rows", parse_switch, input.skip_bad_rows);
@@ -76,8 +77,37 @@ InputOptions read_input_options(const Options& options) {
     input.ids = options.is("ids", "text")     ? IdKind::kText
                 : options.is("ids", "number") ? IdKind::kNumber
                                               : IdKind::kAuto;
+    options.read("directed", parse_switch, input.directed);
+    options.read_text("value", input.value);
+    options.read_text("repeats", input.repeats);
     check_options(input);
     return input;
+}
+
+void choose_truss_rows(Job& job, const Arguments& arguments) {
+    job.input.directed = false;
+    job.input.value.clear();
+    job.input.repeats = "same";
+    if (!job.k || !job.histogram) return;
+    // A flag wins over a file.
+    const bool k_is_flag = arguments.find("k")->is_from_flag();
+    if (k_is_flag == arguments.find("histogram")->is_from_flag())
+        throw UsageError("give either -k or --histogram, not both");
+    job.histogram = !k_is_flag;
+}
+
+void check_attributes(Job& job, const Arguments& arguments) {
+    InputOptions& input = job.input;
+    // A file's rule serves the runs that have values.
+    if (const Setting* rule = arguments.find("repeats");
+        rule != nullptr && !rule->is_from_flag() && input.value.empty() && input.repeats != "count")
+        input.repeats = "same";
+    if (job.compress && (input.directed || !input.value.empty() || input.repeats == "count"))
+        throw UsageError(
+            "--compress modules keeps no directions or values; leave out one or the other");
+    triads_named(job.selection.types);
+    if (arguments.find("type") != nullptr && job.selection.types.empty())
+        throw UsageError("--type needs a name, as in 030C");
 }
 
 // "-" is `descriptor`.
@@ -117,7 +147,8 @@ void check_outputs(const Job& job) {
         throw UsageError(
             "binary output is not written to a terminal; redirect it, or give -o FILE");
     }
-    if (job.command == "vertices" || job.command == "edges") text_format(format.name);
+    if (job.command == "vertices" || job.command == "edges" || job.command == "truss")
+        text_format(format.name);
 }
 
 }  // namespace
@@ -144,6 +175,10 @@ Job make_job(const Arguments& arguments) {
     if (const Setting* limit = arguments.find("limit"); limit != nullptr && !limit->is_from_flag())
         job.limit_origin = limit->origin;
     options.read("shard", parse_shard, job.selection.shard);
+    options.read("type", parse_list, job.selection.types);
+    options.read(
+        "k", [](const Setting& setting) { return parse_count(setting, 2, UINT64_MAX); }, job.k);
+    options.read("histogram", parse_switch, job.histogram);
     options.read("json", parse_switch, job.json);
     options.read("quiet", parse_switch, job.quiet);
     job.compress = options.is("compress", "modules");
@@ -155,6 +190,8 @@ Job make_job(const Arguments& arguments) {
     if (job.command == "prepare" && arguments.find("output") == nullptr) {
         throw UsageError("prepare needs a file to write to, as in `-o graph.tri`");
     }
+    if (job.command == "truss") choose_truss_rows(job, arguments);
+    check_attributes(job, arguments);
     check_outputs(job);
     return job;
 }

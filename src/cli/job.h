@@ -17,6 +17,8 @@ struct Job {
     std::string output = "-";
     std::string output_format;
     std::optional<std::string> report;
+    std::optional<uint64_t> k;
+    bool histogram = false;
     bool json = false;
     bool compress = false;
     bool quiet = false;

@@ -5,6 +5,7 @@
 
 #include "base/text.h"
 #include "input/formats/format.h"
+#include "input/options.h"
 #include "kernel/kernel.h"
 #include "listing/listing.h"
 #include "output/format.h"
@@ -18,6 +19,7 @@ constexpr auto kCommands = std::to_array<CommandSpec>({
     {"prepare", "store the oriented graph in one file, which any command reads"},
     {"vertices", "id, degree, triangles and clustering coefficient of each vertex"},
     {"edges", "the two ids of each edge, and the triangles on it"},
+    {"truss", "the two ids of each edge, and the greatest k-truss that it lies in"},
     {"stats", "totals, transitivity and average clustering"},
     {"inspect", "how each input would be read, from a sample of it"},
     {"config", "the settings in force, and where each came from"},
@@ -65,6 +67,18 @@ std::vector<OptionSpec> make_options() { return {
     {.name = "skip-zeros", .letter = 0, .argument = "", .group = "Input",
      .help = "drop the stored zeros of a Matrix Market file", .configurable = true},
 
+    {.name = "directed", .letter = 0, .argument = "", .group = "Directions and values",
+     .help = "a row is an arc from its first endpoint to its second", .configurable = true},
+    {.name = "value", .letter = 0, .argument = "COLUMN", .group = "Directions and values",
+     .help = "keep this number for each edge or arc, by name or by number from 1; 3 in formats with one weight",
+     .configurable = true},
+    {.name = "repeats", .letter = 0, .argument = "RULE", .group = "Directions and values",
+     .help = "the value of an edge that is given more than once; count needs no --value",
+     .choices = names_of(fold_names(), " "), .initial = "same", .configurable = true},
+    {.name = "type", .letter = 0, .argument = "NAMES", .group = "Directions and values",
+     .help = "take only these directed triangles, parted by commas: 030T, 030C, 120D, 120U, 120C, 210, 300 or cyclic",
+     .commands = "list count", .configurable = true},
+
     {.name = "output", .letter = 'o', .argument = "FILE", .group = "Output",
      .help = "write to FILE, which appears only when complete; .gz, .zst, .xz and .bz2 compress",
      .configurable = true},
@@ -74,7 +88,11 @@ std::vector<OptionSpec> make_options() { return {
     {.name = "sort", .letter = 0, .argument = "", .group = "Output",
      .help = "ids ascending in each row, and rows ascending", .configurable = true},
     {.name = "limit", .letter = 0, .argument = "N", .group = "Output",
-     .help = "stop after N triangles or rows", .commands = "list count vertices edges", .configurable = true},
+     .help = "stop after N triangles or rows", .commands = "list count vertices edges truss", .configurable = true},
+    {.name = "k", .letter = 'k', .argument = "K", .group = "Output",
+     .help = "with truss, only the edges of the K-truss", .commands = "truss", .configurable = true},
+    {.name = "histogram", .letter = 0, .argument = "", .group = "Output",
+     .help = "with truss, the number of edges of each truss", .commands = "truss", .configurable = true},
     {.name = "json", .letter = 0, .argument = "", .group = "Output",
      .help = "print JSON", .commands = "stats inspect", .configurable = true},
 

@@ -42,6 +42,11 @@ std::string stats_text(const Stats& stats) {
     ratio("transitivity", stats.transitivity, "wedges");
     ratio("average clustering", stats.average_clustering, "vertices");
     ratio("average clustering, degree >= 2", stats.average_clustering_degree2, "such vertices");
+    if (!stats.census) return text;
+    line("arcs", stats.census->arcs);
+    for (size_t type = 0; type < kTriadNames.size(); ++type)
+        line(fmt::format("triads {}", kTriadNames[type]), stats.census->triads[type]);
+    line("cycles", stats.census->cycles);
     return text;
 }
 
@@ -52,6 +57,12 @@ std::string stats_json(const Stats& stats) {
     json["transitivity"] = or_null(stats.transitivity);
     json["average_clustering"] = or_null(stats.average_clustering);
     json["average_clustering_degree2"] = or_null(stats.average_clustering_degree2);
+    if (stats.census) {
+        json["arcs"] = stats.census->arcs;
+        for (size_t type = 0; type < kTriadNames.size(); ++type)
+            json["triads"][std::string(kTriadNames[type])] = stats.census->triads[type];
+        json["cycles"] = stats.census->cycles;
+    }
     return json.dump() + '\n';
 }
 

@@ -3,10 +3,14 @@
 namespace trilith {
 namespace {
 
-constexpr uint32_t kFormatVersion = 1;
+constexpr uint32_t kFormatVersion = 2;
+// A graph without directions and values is written in this one, which more programs read.
+constexpr uint32_t kPlainVersion = 1;
 constexpr size_t kHeaderBytes = kPreparedMagic.size() + sizeof kFormatVersion;
 constexpr uint64_t kHasNames = 1;
 constexpr uint64_t kHasModules = 2;
+constexpr uint64_t kIsDirected = 4;
+constexpr unsigned kValueKindShift = 3;
 constexpr size_t kColumns = 15;
 
 struct Footer {
@@ -21,8 +25,8 @@ struct Footer {
 };
 static_assert(sizeof(Footer) == 320);
 
-uint64_t checksum_of(const Footer& footer) {
-    return checksum(bytes_of(footer).substr(0, offsetof(Footer, checksum)), kFormatVersion);
+uint64_t checksum_of(const Footer& footer, uint32_t version) {
+    return checksum(bytes_of(footer).substr(0, offsetof(Footer, checksum)), version);
 }
 
 // The order of the calls is part of the format.
@@ -31,6 +35,7 @@ void for_each_column(Graph& graph, const Visit& visit) {
     size_t number = 0;
     const auto each = [&](auto&... columns) { (visit(columns, number++), ...); };
     each(graph.lists.offsets, graph.lists.targets, graph.ids.numbers, graph.ids.names);
+    if (graph.columns.any()) each(graph.columns.arcs, graph.columns.values);
     if (!graph.modules) return;
     auto& [nodes, members] = *graph.modules;
     each(nodes.kind, nodes.start, nodes.size, nodes.descendants, nodes.inner_edges,
@@ -46,6 +51,10 @@ bool is_consistent(const PreparedGraph& graph) {
         lists.offsets.at(0) != 0 || lists.offsets.at(lists.vertices()) != lists.edges()) {
         return false;
     }
+    const EdgeColumns& columns = graph.columns;
+    if (columns.arcs.size() != (columns.is_directed ? lists.edges() : 0) ||
+        columns.values.size() != columns.values_per_edge() * lists.edges())
+        return false;
     if (!graph.modules) return lists.vertices() == vertices && lists.edges() == graph.totals.edges;
     return graph.modules->members.size.size() == lists.vertices() &&
            lists.vertices() <= kMaxVertices;
@@ -79,18 +88,21 @@ private:
 void write_prepared(const PreparedGraph& graph, Pages& pages, Threads threads,
                     const OrderedOutput& output) {
     PackedWriter writer(pages, threads, output);
-    writer.write(std::string(kPreparedMagic).append(bytes_of(kFormatVersion)));
+    const uint32_t version = graph.columns.any() ? kFormatVersion : kPlainVersion;
+    writer.write(std::string(kPreparedMagic).append(bytes_of(version)));
     Footer footer{};
     for_each_column(graph, [&](const auto& column, size_t number) {
         footer.columns[number] = writer.write(column, number);
     });
-    footer.flags = (graph.ids.are_names ? kHasNames : 0) | (graph.modules ? kHasModules : 0);
+    footer.flags = (graph.ids.are_names ? kHasNames : 0) | (graph.modules ? kHasModules : 0) |
+                   (graph.columns.is_directed ? kIsDirected : 0) |
+                   static_cast<uint64_t>(graph.columns.value_kind) << kValueKindShift;
     footer.totals = graph.totals;
     footer.longest_list = graph.lists.longest_list;
     footer.greatest_id = graph.ids.greatest;
     footer.fingerprint = writer.fingerprint();
     footer.file_bytes = writer.offset() + sizeof footer;
-    footer.checksum = checksum_of(footer);
+    footer.checksum = checksum_of(footer, version);
     writer.write(bytes_of(footer));
 }
 
@@ -108,7 +120,7 @@ PreparedGraph open_prepared(const PreparedBytes& file) {
     Footer footer{};
     if (size < kHeaderBytes + sizeof footer) fail_damaged(file.name, "it is cut short");
     file.storage->read(size - sizeof footer, &footer, sizeof footer);
-    if (version == 0 || !checksums_agree(checksum_of(footer), footer.checksum) ||
+    if (version == 0 || !checksums_agree(checksum_of(footer, version), footer.checksum) ||
         footer.file_bytes != size) {
         fail_damaged(file.name, "it is cut short, or its header or footer has changed");
     }
@@ -121,6 +133,11 @@ PreparedGraph open_prepared(const PreparedBytes& file) {
     graph.ids.greatest = footer.greatest_id;
     graph.fingerprint = footer.checksum;
     if ((footer.flags & kHasModules) != 0) graph.modules.emplace();
+    if (version > kPlainVersion) {
+        graph.columns.is_directed = (footer.flags & kIsDirected) != 0;
+        graph.columns.value_kind = static_cast<ValueKind>(footer.flags >> kValueKindShift & 3);
+        if (graph.modules) fail_damaged(file.name, "its flags disagree");
+    }
     for_each_column(graph, [&]<class T>(Column<T>& column, size_t number) {
         column = open_packed<T>(file, footer.columns[number], number);
     });

@@ -3,6 +3,7 @@
 
 #include <optional>
 
+#include "graph/edge_columns.h"
 #include "graph/ids.h"
 #include "graph/oriented_graph.h"
 
@@ -42,6 +43,8 @@ struct PreparedGraph {
     Ids ids;
     std::optional<ModuleTree> modules;
     std::optional<uint64_t> fingerprint;
+    /// A graph with `modules` has none.
+    EdgeColumns columns = {};
 };
 
 }  // namespace trilith

@@ -34,6 +34,8 @@ std::vector<std::string> flags_of(const Input& input, const Layout& layout,
     }
     if (layout.format == kMatrixMarket.name && options.skip_zeros)
         flags.emplace_back("--skip-zeros");
+    if (options.directed) flags.emplace_back("--directed");
+    if (!options.value.empty()) add("--value", std::to_string(layout.value_column.value_or(2) + 1));
     if (layout.ids != IdKind::kAuto) add("--ids", layout.ids == IdKind::kText ? "text" : "number");
     return flags;
 }

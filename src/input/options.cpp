@@ -6,7 +6,28 @@
 
 namespace trilith {
 
+std::span<const FoldName> fold_names() {
+    static constexpr auto kFolds = std::to_array<FoldName>({{"same", Fold::kSame},
+                                                            {"sum", Fold::kSum},
+                                                            {"min", Fold::kMin},
+                                                            {"max", Fold::kMax},
+                                                            {"count", Fold::kCount}});
+    return kFolds;
+}
+
+Attributes attributes_of(const EdgeOptions& options) {
+    const Attributes attributes{options.directed, options.values,
+                                find_named(fold_names(), options.repeats, "rule for repeats").fold};
+    if (attributes.fold != Fold::kSame && !attributes.has_values())
+        throw UsageError(
+            fmt::format("--repeats {} needs values; give --value COLUMN", options.repeats));
+    return attributes;
+}
+
 void check_options(const InputOptions& options) {
+    find_named(fold_names(), options.repeats, "rule for repeats");
+    if (to_number(options.value) == 0U)
+        throw UsageError("--value takes a name, or a number from 1");
     if (options.format != "auto") find_named(input_formats(), options.format, "input format");
     if (!options.encoding.empty()) check_encoding(options.encoding);
     const auto& columns = options.columns;
@@ -44,6 +65,9 @@ std::string for_caller(std::string message, const InputOptions& options) {
         {"--quote", "quote"},
         {"--skip-bad-rows", "skip_bad_rows"},
         {"--member", "members"},
+        {"--directed", "directed"},
+        {"--value", "value"},
+        {"--repeats", "repeats"},
     });
     std::string fields;
     for (const auto& [flag, field] : kFields) {

@@ -129,6 +129,10 @@ HWY_INLINE uint32_t locate_common(Side list, Side other, uint32_t* positions) {
     return static_cast<uint32_t>(count);
 }
 
+uint32_t find_common(Side list, Side other, uint32_t* in_list, uint32_t* in_other) {
+    return locate_common(list, other, in_list) == 0 ? 0 : locate_common(other, list, in_other);
+}
+
 // Passes over the ranks that both lists begin with, and returns how many they are.
 template <Detail kDetail>
 HWY_INLINE uint32_t skip_same_start(Side& cone, Side& pivot, const Matches& matches) {
@@ -391,6 +395,7 @@ namespace {
 HWY_EXPORT(find_cones);
 HWY_EXPORT(find_runs);
 HWY_EXPORT(intersect_visits);
+HWY_EXPORT(find_common);
 HWY_EXPORT(count_group);
 
 size_t find_cones_portably(const Lists& lists, RankRange pivots, Cone* cones) {
@@ -437,6 +442,15 @@ void intersect_visits(const Lists& chunk, const Block& block, std::span<const Vi
         if (!bisect_visit(cone_side(block, visit), pivot, visit, matches))
             merge_visit(chunk, block, visit, matches);
     }
+}
+
+uint32_t find_common(Side list, Side other, uint32_t* in_list, uint32_t* in_other) {
+    if (list.size() == 0 || other.size() == 0) return 0;
+    if (is_far_longer(list.size(), other.size()))
+        return bisect_for_each(other, list, in_other, in_list);
+    if (is_far_longer(other.size(), list.size()) || !simd_enabled())
+        return bisect_for_each(list, other, in_list, in_other);
+    return HWY_DYNAMIC_DISPATCH(find_common)(list, other, in_list, in_other);
 }
 
 uint64_t count_group(const HubGroup& group) {

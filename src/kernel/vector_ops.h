@@ -19,6 +19,10 @@ inline constexpr size_t kMostDirectVisits = 512;
 void intersect_visits(const Lists& chunk, const Block& block, std::span<const Visit> visits,
                       Matches& matches);
 
+/// Writes both positions of each rank that two lists share, and returns how many those are. All
+/// four arrays lie in Buffers.
+uint32_t find_common(Side list, Side other, uint32_t* in_list, uint32_t* in_other);
+
 /// The triangles of a group's visits. Without vector code there must be no rows.
 uint64_t count_group(const HubGroup& group);
 

@@ -40,6 +40,7 @@ void ChunkLoop::shrink_chunks(size_t bytes) {
 
 void ChunkLoop::read_ahead(Position from, Position to) const {
     trilith::read_ahead(graph_, from, to);
+    needs_.columns.read_ahead(from.edge, to.edge - from.edge);
     if (needs_.note == Note::kId) needs_.ids->read_ahead(from.vertex, to.vertex);
 }
 
@@ -48,8 +49,10 @@ void ChunkLoop::load_chunk(Position from, Position to) {
     const size_t edges = to.edge - from.edge;
     // Vector code reads past the last list, and must not meet counters that others are writing.
     constexpr size_t kGapWords = kCacheLine / sizeof(uint32_t);
-    const size_t list_words = round_up(to.vertex - from.vertex + 1 + edges + kGapWords, 2);
-    const size_t counters = needs_.counters && needs_.detail == Detail::kAllEdges ? edges : 0;
+    const size_t cells_at = round_up(to.vertex - from.vertex + 1 + edges + kGapWords, 2);
+    const size_t list_words =
+        cells_at + 2 * divide_up(edges * needs_.columns.cell_bytes(), sizeof(uint64_t));
+    const size_t counters = needs_.chunk_counters ? edges : 0;
     const bool has_ids = needs_.note == Note::kId;
     const size_t id_bytes = has_ids ? IdTable::bytes_for(*needs_.ids, from.vertex, to.vertex) : 0;
     const size_t id_words = divide_up(id_bytes, sizeof(uint32_t));
@@ -60,9 +63,11 @@ void ChunkLoop::load_chunk(Position from, Position to) {
             chunks_.size() > 2 ? chunk_bytes_ / sizeof(uint32_t) + 2 * kGapWords : 0;
         chunk_memory_ = Buffer<uint32_t>(std::max(words, planned), Paid::kFull);
     }
-    chunk_ = {load_lists(graph_, from, to, chunk_memory_.first(list_words), threads),
+    chunk_ = {load_lists(graph_, from, to, chunk_memory_.first(cells_at), threads),
               {},
-              chunk_memory_.slice(list_words + id_words, counters)};
+              chunk_memory_.slice(list_words + id_words, counters),
+              load_cells(needs_.columns, from.edge, edges,
+                         reinterpret_cast<char*>(chunk_memory_.data() + cells_at), threads)};
     if (has_ids) {
         chunk_.ids.load(*needs_.ids, from.vertex, to.vertex,
                         reinterpret_cast<char*>(chunk_memory_.data() + list_words), threads);

@@ -82,10 +82,11 @@ Dealt sample_dealing(const ChunkLoop& loop, const Bands& chunks, const DealPlan&
         const size_t own_chunk = band_of(chunks, first) + 1;
         for (size_t i = dealer.find_reaches(bands[0], bands[1], finder); i > 0; --i) {
             const Dealer::Reach reach = dealer.reach(i - 1);
-            const size_t words =
-                dealt_overhead_words(loop.needs()) + reach.end - dealer.band().offsets[reach.list];
+            const size_t edges = reach.end - dealer.band().offsets[reach.list];
             dealt.cones += weight;
-            dealt.bytes += weight * real(words * sizeof(Rank));
+            dealt.bytes +=
+                weight * real((dealt_overhead_words(loop.needs()) + edges) * sizeof(Rank) +
+                              edges * loop.needs().columns.cell_bytes());
             if (reach.chunk != 1 && reach.chunk != own_chunk) dealt.far_cones += weight;
         }
     }
@@ -147,7 +148,7 @@ private:
     double bytes_from(Position from) const {
         const Needs& needs = loop_.needs();
         const size_t list_bytes = 2 + (needs.note == Note::kId ? needs.ids->average_bytes() : 0);
-        return real((graph_.edges() - from.edge) * sizeof(Rank) +
+        return real((graph_.edges() - from.edge) * (sizeof(Rank) + needs.columns.cell_bytes()) +
                     (graph_.vertices() - from.vertex) * list_bytes);
     }
 

@@ -158,7 +158,7 @@ uint64_t round_bytes(const ChunkLoop& loop, const DealPlan& plan) {
     const uint64_t overshoot =
         Buckets::padding_bytes(pages, plan.chunks_at_once, plan.segment_bytes, plan.threads) +
         plan.threads * plan.band.edges * std::min(graph.longest_list, plan.chunks_at_once) *
-            dealt_overhead_words(loop.needs()) * sizeof(Rank);
+            (dealt_overhead_words(loop.needs()) * sizeof(Rank) + loop.needs().columns.cell_bytes());
     const uint64_t room = less(pages.room() / 2, overshoot);
     // Each round loads the chunks again, and with less than this they would be scanned as fast.
     const uint64_t useful = graph.edges() * sizeof(Rank) / (plan.chunks_at_once + 1);

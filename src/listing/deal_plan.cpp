@@ -11,7 +11,7 @@ DealPlan plan_dealing(const ListPlan& listing, const GraphShape& graph, const Ne
     constexpr size_t kBandLists = 4 * kColumnBlock;
     const size_t list = graph.longest_list + 1;
     const size_t longest = longest_dealt_cone(needs, list);
-    const size_t per_edge = Dealer::kBytesPerEdge;
+    const size_t per_edge = Dealer::bytes_per_edge(needs);
     const Need for_dealer{1, list * per_edge, kBandEdges * per_edge};
     const Need for_writer{4, Buckets::least_writer_bytes(longest)};
     const auto most_threads = [&](size_t bytes) {

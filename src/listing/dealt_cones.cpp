@@ -42,7 +42,9 @@ struct NameNote {
 }  // namespace
 
 size_t longest_dealt_cone(const Needs& needs, size_t longest_list) {
-    return (1 + note_words(needs) + longest_list) * sizeof(Rank) +
+    return (1 + note_words(needs) + longest_list +
+            words_for(longest_list * needs.columns.cell_bytes())) *
+               sizeof(Rank) +
            (carries_names(needs) ? kMaxNameBytes : 0);
 }
 
@@ -84,6 +86,7 @@ Dealer::Dealer(const OrientedGraph& graph, const Needs& needs, const BandLimits&
     : graph_(&graph),
       needs_(&needs),
       buffer_(limits.lists, limits.edges),
+      cell_room_(limits.edges * needs.columns.cell_bytes()),
       begins_(limits.edges),
       ends_(limits.edges),
       list_at_(limits.edges),
@@ -113,20 +116,38 @@ size_t Dealer::find_reaches(Position from, Position to, const ChunkFinder& chunk
 
 template <class NoteOf>
 void Dealer::write(size_t count, Buckets::Writer& buckets, const NoteOf& note_of) const {
+    needs_->columns.any() ? write_records<true>(count, buckets, note_of)
+                          : write_records<false>(count, buckets, note_of);
+}
+
+template <bool kHasCells, class NoteOf>
+void Dealer::write_records(size_t count, Buckets::Writer& buckets, const NoteOf& note_of) const {
     const Lists band = band_;
+    const EdgeColumns& columns = needs_->columns;
+    const Cells cells =
+        load_cells(columns, band.first_edge, band.targets.size(), cell_room_.data());
     const Reaches all = reaches();
     for (size_t i = 0; i < count; ++i) {
         const Reach reach = all.at(i);
         const uint32_t begin = band.offsets[reach.list];
         const uint32_t length = reach.end - begin;
         const auto note = note_of(reach.list);
-        char* to =
-            buckets.claim(reach.chunk - 1, sizeof(Rank) + note.bytes + length * sizeof(Rank));
+        char* to = buckets.claim(
+            reach.chunk - 1,
+            sizeof(Rank) + note.bytes +
+                (length + (kHasCells ? words_for(length * columns.cell_bytes()) : 0)) *
+                    sizeof(Rank));
         to = store(to, length << kPivotCountBits | std::min(reach.end - reach.begin, kManyPivots));
         note.put(to);
-        copy_loosely<Buckets::kSlackBytes>(
+        to = copy_loosely<Buckets::kSlackBytes>(
             to + note.bytes,
             {reinterpret_cast<const char*>(&band.targets[begin]), length * sizeof(Rank)});
+        if constexpr (kHasCells) {
+            to = copy_loosely<Buckets::kSlackBytes>(
+                to, {cells.values + begin * columns.value_bytes(), length * columns.value_bytes()});
+            if (columns.is_directed)
+                copy_loosely(to, {reinterpret_cast<const char*>(cells.arcs + begin), length});
+        }
     }
 }
 
@@ -155,6 +176,7 @@ size_t read_dealt_cones(const Rank* words, uint32_t& at, uint32_t end, const Nee
                         Rank first_pivot, std::span<Cone> room) {
     const uint32_t fixed_words = 1 + note_words(needs);
     const bool has_names = carries_names(needs);
+    const size_t cell_bytes = needs.columns.cell_bytes();
     uint32_t next = at;
     size_t count = 0;
     for (; next < end && count < room.size(); ++count) {
@@ -168,6 +190,8 @@ size_t read_dealt_cones(const Rank* words, uint32_t& at, uint32_t end, const Nee
             pivots_begin =
                 narrow(std::lower_bound(words + begin + 1, words + next, first_pivot) - words);
         room[count] = {place, begin, pivots_begin, next};
+        if (cell_bytes != 0) [[unlikely]]
+            next += narrow(words_for((next - begin) * cell_bytes));
     }
     at = next;
     return count;

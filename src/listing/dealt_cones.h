@@ -1,7 +1,7 @@
 // Cones as they are dealt to the chunks that they reach (after PCF's companion files, by Cui, Xiao
 // and Loguinov). A dealt cone is a run of 32-bit words:
 //
-//     header | note | N+(u) up to its last pivot in the chunk
+//     header | note | N+(u) up to its last pivot in the chunk | their values | their arcs
 //
 // The header has the length of that list above 8 bits for the number of its pivots. A block is made
 // of such records as they lie, with no copy.
@@ -49,7 +49,9 @@ public:
         uint32_t list;
         uint32_t chunk;  ///< From 1.
     };
-    static constexpr size_t kBytesPerEdge = sizeof(Reach) + sizeof(Rank);
+    static size_t bytes_per_edge(const Needs& needs) {
+        return sizeof(Reach) + sizeof(Rank) + needs.columns.cell_bytes();
+    }
 
     Dealer(const OrientedGraph& graph, const Needs& needs, const BandLimits& limits);
 
@@ -77,12 +79,15 @@ private:
     }
     template <class NoteOf>
     void write(size_t count, Buckets::Writer& buckets, const NoteOf& note_of) const;
+    template <bool kHasCells, class NoteOf>
+    void write_records(size_t count, Buckets::Writer& buckets, const NoteOf& note_of) const;
 
     const OrientedGraph* graph_;
     const Needs* needs_;
     ListsBuffer buffer_;
     Lists band_;
     IdTable ids_;
+    Buffer<char> cell_room_;
     Buffer<uint32_t> begins_;
     Buffer<uint32_t> ends_;
     // By position in the band. The chunks come after a 0.

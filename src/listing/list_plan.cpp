@@ -36,7 +36,8 @@ struct BlockCosts {
         : list(graph.longest_list + 1),
           counter(needs.counters ? sizeof(uint32_t) : 0),
           // A dealt block has a second on its way from the disk.
-          per_edge(2 * sizeof(Rank) + counter + kernel.per_block_edge),
+          per_edge(2 * (sizeof(Rank) + needs.columns.cell_bytes()) + counter +
+                   kernel.per_block_edge),
           per_cone(sizeof(Cone) + sizeof(uint32_t) + bytes_per_id(needs) + bytes_per_name(needs)),
           for_lists(list * (Matches::kBytesPerListEntry + kernel.per_list_entry)) {}
 
@@ -95,13 +96,13 @@ ListPlan plan_on(Threads threads, size_t bytes, const GraphShape& graph, const K
                   .ids = needs.ids};
     const size_t workers =
         (edge_bytes + cone_bytes + hub_bytes + match_bytes + costs.for_lists) * threads;
-    plan.chunk = {
-        .lists = graph.vertices,
-        .edges = INT32_MAX,  // Its offsets have 32 bits.
-        .bytes = less(bytes, workers + table_bytes(graph, plan.block)),
-        .per_list = sizeof(uint32_t) + bytes_per_id(needs),
-        .per_edge = sizeof(Rank) + (needs.detail == Detail::kAllEdges ? costs.counter : 0),
-        .ids = needs.ids};
+    plan.chunk = {.lists = graph.vertices,
+                  .edges = INT32_MAX,  // Its offsets have 32 bits.
+                  .bytes = less(bytes, workers + table_bytes(graph, plan.block)),
+                  .per_list = sizeof(uint32_t) + bytes_per_id(needs),
+                  .per_edge = sizeof(Rank) + needs.columns.cell_bytes() +
+                              (needs.chunk_counters ? sizeof(uint32_t) : 0),
+                  .ids = needs.ids};
     return plan;
 }
 

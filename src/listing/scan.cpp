@@ -60,7 +60,7 @@ void scan_chunks(ChunkLoop& loop, size_t first_chunk, size_t end_chunk, Rank fir
         edges_to_scan += graph.edges() - bands[first_band_of(chunk)].edge;
     monitor.begin("list", edges_to_scan);
 
-    auto scanners = one_per_thread<Scanner>(threads, loop.plan().block);
+    auto scanners = one_per_thread<Scanner>(threads, loop.plan().block, needs.columns.cell_bytes());
     // The disk is asked for this many bands at a time, well before their turn.
     constexpr size_t kReadAheadBytes = 8 * kMiB;
     const size_t step = divide_up(kReadAheadBytes, loop.plan().block.edges * sizeof(Rank));
@@ -75,10 +75,8 @@ void scan_chunks(ChunkLoop& loop, size_t first_chunk, size_t end_chunk, Rank fir
                 loop.read_ahead(bands[band + 2 * step], bands[band + 3 * step]);
             Scanner& scanner = scanners[thread];
             const Block block = scanner.load(loop, bands[band], bands[band + 1], checked);
-            loop.process(thread, {block, {}, &scanner.lists, &scanner.ids}, [&] {
-                if (needs.note == Note::kId)
-                    scanner.ids.load(*needs.ids, scanner.lists.first, scanner.lists.end);
-            });
+            loop.process(thread, {block, {}, &scanner.lists, &scanner.ids, &scanner.cells},
+                         [&] { scanner.load_notes(needs); });
         };
         uint64_t next = first_band_of(chunk);
         const uint64_t end = bands.size() - 1;

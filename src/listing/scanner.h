@@ -7,8 +7,10 @@
 namespace trilith {
 
 struct Scanner {
-    explicit Scanner(const BandLimits& block)
-        : buffer(block.lists, block.edges), cones(block.lists) {}
+    explicit Scanner(const BandLimits& block, size_t cell_bytes = 0)
+        : buffer(block.lists, block.edges),
+          cones(block.lists),
+          cell_room(block.edges * cell_bytes) {}
 
     Block load(const ChunkLoop& loop, Position from, Position to, ChunkLoop::Checked checked) {
         lists = buffer.load(loop.graph(), from, to);
@@ -18,10 +20,17 @@ struct Scanner {
                 find_cones(lists, {loop.chunk().first, loop.chunk().end}, cones.data())};
     }
 
+    void load_notes(const Needs& needs) {
+        if (needs.note == Note::kId) ids.load(*needs.ids, lists.first, lists.end);
+        cells = load_cells(needs.columns, lists.first_edge, lists.targets.size(), cell_room.data());
+    }
+
     ListsBuffer buffer;
     Lists lists;
     Buffer<Cone> cones;
     IdTable ids;
+    Buffer<char> cell_room;
+    Cells cells;
 };
 
 }  // namespace trilith

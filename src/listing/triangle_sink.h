@@ -1,6 +1,7 @@
 // What consumes the triangles of the chunk loop. The default one needs only their number.
 #pragma once
 
+#include "graph/edge_columns.h"
 #include "kernel/kernel.h"
 
 namespace trilith {
@@ -13,15 +14,19 @@ struct Needs {
     Note note = Note::kNothing;
     /// With Note::kId: the ids that cones carry, and that a chunk holds for its pivots.
     const Ids* ids = nullptr;
-    /// Asks for counters beside the edges of blocks and, with kAllEdges, of chunks.
+    /// Asks for counters beside the edges of blocks.
     bool counters = false;
     unsigned most_threads = UINT32_MAX;
+    /// Those whose cells are wanted beside the edges of blocks and chunks.
+    EdgeColumns columns = {};
+    bool chunk_counters = false;
 };
 
 /// The pivot edges in memory.
 struct Chunk : Lists {
     IdTable ids;
     std::span<uint32_t> counters;
+    Cells cells = {};
 };
 
 /// A block, with the notes of its cones.
@@ -32,7 +37,17 @@ struct NotedBlock : Block {
     /// their note at their place among the targets.
     const Lists* band = nullptr;
     const IdTable* band_ids = nullptr;
+    const Cells* band_cells = nullptr;
     size_t id_width = 0;
+
+    /// They begin with the cone's first edge. Those of a dealt cone come after its list.
+    Cells cells_of(const Cone& cone, size_t value_bytes) const {
+        if (band != nullptr)
+            return {band_cells->arcs + cone.begin, band_cells->values + cone.begin * value_bytes};
+        const auto* values = reinterpret_cast<const char*>(targets.data() + cone.end);
+        return {reinterpret_cast<const uint8_t*>(values + (cone.end - cone.begin) * value_bytes),
+                values};
+    }
 
     Rank rank_of(const Cone& cone) const {
         return band != nullptr ? band->first + cone.place : targets[cone.place];

@@ -3,7 +3,8 @@
 #include <cmath>
 
 #include "listing/list_plan.h"
-#include "output/raw_rows.h"
+#include "measure/census.h"
+#include "output/table.h"
 #include "scratch/sums.h"
 
 namespace trilith {
@@ -53,7 +54,7 @@ private:
 };
 
 // The counter of (u, x) holds the triangles at x whose cone is u.
-class VertexSink final : public TallySink<uint64_t> {
+class VertexSink : public TallySink<uint64_t> {
 public:
     VertexSink(Workspace& workspace, const OrientedGraph& graph, size_t bytes)
         : TallySink(workspace, graph, graph.vertices(), bytes) {}
@@ -74,6 +75,68 @@ public:
     }
 };
 
+// It takes the census on the way.
+class CensusVertexSink final : public VertexSink {
+public:
+    CensusVertexSink(Workspace& workspace, const PreparedGraph& graph, size_t bytes)
+        : VertexSink(workspace, graph.lists, bytes), census_(graph.columns, workspace.threads()) {}
+
+    const CensusSink& census() const { return census_; }
+
+    Needs needs() const override {
+        Needs needs = VertexSink::needs();
+        needs.detail = census_.needs().detail;
+        needs.columns = census_.needs().columns;
+        return needs;
+    }
+
+    void take(unsigned thread, const Chunk& chunk, const NotedBlock& block,
+              const Matches& matches) override {
+        VertexSink::take(thread, chunk, block, matches);
+        census_.take(thread, chunk, block, matches);
+    }
+
+private:
+    CensusSink census_;
+};
+
+// Counts, at each vertex, the triangles whose far edge goes both ways.
+class MutualSink final : public TallySink<uint64_t> {
+public:
+    MutualSink(Workspace& workspace, const PreparedGraph& graph, size_t bytes)
+        : TallySink(workspace, graph.lists, graph.lists.vertices(), bytes),
+          columns_(graph.columns.without_values()) {}
+
+    Needs needs() const override {
+        return {.detail = Detail::kAllEdges, .note = Note::kRank, .columns = columns_};
+    }
+
+    void take(unsigned thread, const Chunk& chunk, const NotedBlock& block,
+              const Matches& matches) override {
+        auto& adder = sums().adder(thread);
+        uint32_t next = 0;
+        for (const Fan fan : matches.fans()) {
+            const Cone& cone = block.cones[fan.cone];
+            const uint8_t* arcs = block.cells_of(cone, 0).arcs;
+            const bool credits_closers = arcs[fan.pivot_at - cone.begin] == kBothWays;
+            uint64_t at_cone = 0;
+            uint64_t at_pivot = 0;
+            for (; next < fan.end; ++next) {
+                const uint32_t at = matches.in_block()[next];
+                at_cone +=
+                    static_cast<uint64_t>(chunk.cells.arcs[matches.in_chunk()[next]] == kBothWays);
+                at_pivot += static_cast<uint64_t>(arcs[at - cone.begin] == kBothWays);
+                if (credits_closers) adder.add(block.targets[at], 1);
+            }
+            adder.add(block.rank_of(cone), at_cone);
+            adder.add(block.targets[fan.pivot_at], at_pivot);
+        }
+    }
+
+private:
+    EdgeColumns columns_;
+};
+
 // It also credits (v, w), in the chunk's counters.
 class SupportSink final : public TallySink<uint32_t> {
 public:
@@ -82,7 +145,12 @@ public:
         sums().settle();
     }
 
-    Needs needs() const override { return {Detail::kAllEdges, Note::kFirstEdge, nullptr, true}; }
+    Needs needs() const override {
+        return {.detail = Detail::kAllEdges,
+                .note = Note::kFirstEdge,
+                .counters = true,
+                .chunk_counters = true};
+    }
 
     void take(unsigned thread, const Chunk& chunk, const NotedBlock& block,
               const Matches& matches) override {
@@ -224,13 +292,27 @@ EdgeTally tally_edges(const OrientedGraph& graph, Lister& lister, size_t bytes) 
     return {triangles, sink.finish()};
 }
 
-VertexTally tally_vertices(const OrientedGraph& graph, Lister& lister, size_t bytes) {
+VertexTally tally_vertices(const PreparedGraph& prepared, Directed wanted, Lister& lister,
+                           size_t bytes) {
     Workspace& workspace = lister.workspace();
+    const OrientedGraph& graph = prepared.lists;
     VertexTally tally;
-    {
-        VertexSink sink(workspace, graph, bytes);
+    const auto run = [&](auto& sink) {
         tally.total_triangles = lister.run(graph, sink.bytes_left(), sink);
-        tally.triangles = sink.finish();
+        return sink.finish();
+    };
+    if (prepared.columns.is_directed && wanted == Directed::kCensus) {
+        CensusVertexSink sink(workspace, prepared, bytes);
+        tally.triangles = run(sink);
+        tally.census =
+            complete_census(sink.census().triads(), prepared.columns, workspace.threads());
+    } else {
+        VertexSink sink(workspace, graph, bytes);
+        tally.triangles = run(sink);
+    }
+    if (prepared.columns.is_directed && wanted == Directed::kClustering) {
+        MutualSink sink(workspace, prepared, bytes);
+        tally.mutual = run(sink);
     }
     workspace.monitor().begin("tally", graph.edges());
     tally.degrees = count_degrees(graph, workspace, bytes);
@@ -256,7 +338,8 @@ Stats summarise(const Totals& totals, const VertexTally& tally, Threads threads)
     Stats stats{.totals = totals,
                 .triangles = tally.total_triangles,
                 .max_degree = all.max_degree,
-                .wedges = static_cast<uint64_t>(all.wedges)};
+                .wedges = static_cast<uint64_t>(all.wedges),
+                .census = tally.census};
     const long double sum = std::ldexp(static_cast<long double>(all.clustering), -kFractionBits);
     stats.transitivity = ratio(3.0L * static_cast<long double>(stats.triangles), stats.wedges);
     stats.average_clustering = ratio(sum, totals.vertices);

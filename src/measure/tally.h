@@ -2,6 +2,7 @@
 // of each block and chunk, so nothing is ever stored for a single triangle.
 #pragma once
 
+#include "graph/prepared_graph.h"
 #include "listing/listing.h"
 
 namespace trilith {
@@ -18,8 +19,14 @@ struct VertexTally {
     uint64_t total_triangles;
     Column<uint32_t> degrees;
     Column<uint64_t> triangles;
+    /// Those whose far edge goes both ways.
+    std::optional<Column<uint64_t>> mutual;
+    std::optional<Census> census;
 };
-VertexTally tally_vertices(const OrientedGraph& graph, Lister& lister, size_t bytes);
+/// What more is wanted if the graph is directed.
+enum class Directed { kCensus, kClustering };
+VertexTally tally_vertices(const PreparedGraph& prepared, Directed wanted, Lister& lister,
+                           size_t bytes);
 
 Stats summarise(const Totals& totals, const VertexTally& tally, Threads threads);
 

@@ -9,7 +9,9 @@ namespace trilith {
 
 void write_vertex_rows(const PreparedGraph& graph, const VertexTally& tally, Workspace& workspace,
                        Rows& rows);
-void write_edge_rows(const PreparedGraph& graph, const EdgeTally& tally, Workspace& workspace,
-                     Rows& rows, size_t bytes);
+/// `counts` has an entry for each edge of the graph, or is null if the table of `rows` has no
+/// count. Directions and values are written if that table has them.
+void write_edge_rows(const PreparedGraph& graph, const Column<uint32_t>* counts,
+                     Workspace& workspace, Rows& rows, size_t bytes);
 
 }  // namespace trilith

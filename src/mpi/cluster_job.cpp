@@ -6,6 +6,7 @@
 #include "cli/console.h"
 #include "cli/process.h"
 #include "cli/summaries.h"
+#include "graph/triads.h"
 #include "mpi/part_directory.h"
 #include "mpi/share_out.h"
 #include "output/compressor.h"
@@ -90,7 +91,10 @@ private:
             Graph::read(job_.inputs, job_.settings, job_.input).save(file);
             file.commit();
         }
-        if (leads_) graph_ = Graph::open(path, job_.settings);
+        // Reading a prepared graph checks that it has the directions and values that are asked for.
+        if (leads_)
+            graph_ = prepared_ ? Graph::open(path, job_.settings)
+                               : Graph::read({path}, job_.settings, job_.input);
         std::string fingerprint = leads_ ? std::to_string(*graph_->fingerprint()) : "";
         world_.broadcast(path);
         world_.broadcast(fingerprint);
@@ -110,7 +114,8 @@ private:
         const OutputCodec* codec = codec_for(job_.output);
         return {*graph_->fingerprint(),
                 std::string(choose_format(job_.output_format, job_.output).name),
-                std::string(codec != nullptr ? codec->extension : ""), job_.selection.sort};
+                std::string(codec != nullptr ? codec->extension : ""), job_.selection.sort,
+                triads_named(job_.selection.types)};
     }
 
     void open_parts(uint64_t shards) {
@@ -124,7 +129,8 @@ private:
     }
 
     ShardResult work_on(uint64_t shard) {
-        const Selection selection{.sort = job_.selection.sort, .shard = {shard, shards_}};
+        Selection selection = job_.selection;
+        selection.shard = {shard, shards_};
         if (!lists_) return {graph_->count(selection)};
         const std::string path = part_path(job_.output, part_kind(), shard);
         // A part that was finished but not recorded lacks only its count.

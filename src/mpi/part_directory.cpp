@@ -71,11 +71,15 @@ PartDirectory::PartDirectory(std::string directory, PartKind kind, uint64_t shar
 }
 
 PartDirectory::Json PartDirectory::identity() const {
-    return {{"graph", fmt::format("{:016x}", kind_.graph)},
-            {"format", kind_.format},
-            {"codec", kind_.codec},
-            {"sorted", kind_.sorted},
-            {"shards", shards_}};
+    Json job = {{"graph", fmt::format("{:016x}", kind_.graph)},
+                {"format", kind_.format},
+                {"codec", kind_.codec},
+                {"sorted", kind_.sorted},
+                {"shards", shards_}};
+    for (size_t type = 0; kind_.types != kAllTriads && type < kTriadNames.size(); ++type) {
+        if ((kind_.types >> type & 1) != 0) job["types"].push_back(kTriadNames[type]);
+    }
+    return job;
 }
 
 PartDirectory::Json PartDirectory::entry(uint64_t shard) const {

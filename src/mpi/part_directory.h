@@ -8,6 +8,7 @@
 #include <nlohmann/json.hpp>
 
 #include "base/file.h"
+#include "graph/triads.h"
 #include "mpi/share_out.h"
 
 namespace trilith::mpi {
@@ -18,6 +19,7 @@ struct PartKind {
     std::string format;
     std::string codec;  ///< Its extension, or "".
     bool sorted;
+    TriadSet types;
 };
 
 std::string part_path(const std::string& directory, const PartKind& kind, uint64_t shard);

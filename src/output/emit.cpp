@@ -61,7 +61,7 @@ uint64_t emit_sorted(Workspace& workspace, size_t bytes, const Emission& emissio
     {
         const Destination to_sorter{
             &kRaw, [&](unsigned thread, std::string_view raw) { sorter.add(thread, raw); }};
-        Rows rows(workspace, to_sorter, emission.table, std::nullopt,
+        Rows rows(workspace, to_sorter, emission.table.with_type_shown(), std::nullopt,
                   buffer_bytes_for(bytes, threads));
         unsorted = rows.fill([&, memory = query_bytes] { query(rows, memory); });
     }
@@ -79,13 +79,16 @@ uint64_t emit(Workspace& workspace, size_t bytes, const Emission& emission, cons
         return rows.fill(
             [&] { query(rows, left_beside_rows(bytes, emission.destination, threads)); });
     }
+    if (emission.are_names)
+        return emit_sorted<StringRowSorter<Name>>(workspace, bytes, emission, query);
+    if (emission.table.ids + emission.table.kept_figures() > kRowFields)
+        return emit_sorted<StringRowSorter<Id>>(workspace, bytes, emission, query);
     // The top bit of a key stays clear, since the all-ones key is reserved.
     const auto fields = field_bits(emission);
     const unsigned bits = std::accumulate(fields.begin(), fields.end(), 0U);
-    const auto emit_through = emission.are_names ? emit_sorted<NamedRowSorter>
-                              : bits < 64        ? emit_sorted<NumericRowSorter<uint64_t>>
-                              : bits < 128       ? emit_sorted<NumericRowSorter<uint128_t>>
-                                                 : emit_sorted<NumericRowSorter<WideKey>>;
+    const auto emit_through = bits < 64    ? emit_sorted<NumericRowSorter<uint64_t>>
+                              : bits < 128 ? emit_sorted<NumericRowSorter<uint128_t>>
+                                           : emit_sorted<NumericRowSorter<WideKey>>;
     return emit_through(workspace, bytes, emission, query);
 }
 

@@ -2,6 +2,7 @@
 
 #include <array>
 #include <charconv>
+#include <cmath>
 
 #include "base/errors.h"
 #include "base/text.h"
@@ -42,7 +43,23 @@ const Format& choose_format(std::string_view name, std::string_view path) {
     return kTsv;
 }
 
-char* spell_real(char* to, double value) { return std::to_chars(to, to + kLongestReal, value).ptr; }
+char* spell_real(char* to, double value) {
+    // Most values were typed with a few decimals. Fifteen digits that read back are the fewest,
+    // once the last zeros are dropped.
+    constexpr int64_t kScale = 100'000'000;
+    if (const double size = std::abs(value); size >= 1e-3 && size < 1e7) {
+        const auto scaled = static_cast<int64_t>(std::rint(size * kScale));
+        if (scaled % kScale != 0 && static_cast<double>(scaled) / kScale == size) {
+            *to = '-';
+            to = store(
+                spell_short_decimal(to + (value < 0 ? 1 : 0), narrow<uint64_t>(scaled / kScale)),
+                '.');
+            const uint64_t digits = eight_digits(narrow<uint64_t>(scaled % kScale));
+            return store(to, digits | kEightZeros) - std::countl_zero(digits) / 8;
+        }
+    }
+    return std::to_chars(to, to + kLongestReal, value).ptr;
+}
 
 Punctuation bare_punctuation(std::span<const std::string_view> columns) {
     return {"", std::vector<std::string>(columns.size()), ""};

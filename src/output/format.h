@@ -24,6 +24,13 @@ struct Punctuation {
     std::string end;                  ///< Of a row.
 };
 
+/// How the types of triangles and the values of arcs are written.
+struct FigureStyle {
+    std::string_view quote = {};   ///< Around a type.
+    std::string_view absent = {};  ///< For an arc that is not there.
+    bool are_raw = false;          ///< Each is its eight bytes.
+};
+
 /// Each speller writes at `to` and returns the end. It is null where the format has no such thing.
 struct Format {
     std::string_view name;
@@ -34,6 +41,7 @@ struct Format {
     char* (*count)(char* to, uint64_t value);
     char* (*real)(char* to, double value);
     Id greatest_id = UINT64_MAX;
+    FigureStyle figures = {};
 };
 
 extern const Format kTsv, kCsv, kExcel, kJsonLines, kBin32, kBin64;

@@ -33,8 +33,10 @@ char* json_text(char* to, Name id) {
 
 }  // namespace
 
-const Format kJsonLines = {
-    "jsonl",   ".jsonl .ndjson", json_punctuation, NumberSpeller::of_decimal<json_number, '"'>(),
-    json_text, spell_decimal,    spell_real};
+const Format kJsonLines = {"jsonl",          ".jsonl .ndjson",
+                           json_punctuation, NumberSpeller::of_decimal<json_number, '"'>(),
+                           json_text,        spell_decimal,
+                           spell_real,       UINT64_MAX,
+                           {"\"", "null"}};
 
 }  // namespace trilith

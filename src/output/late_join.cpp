@@ -10,6 +10,7 @@ LateJoin::LateJoin(Workspace& workspace, const Ids& ids, const Format& format, c
       known_bytes_(size.known_bytes),
       known_varies_(size.known_varies),
       are_narrow_(size.are_narrow),
+      extra_bytes_(size.extra_bytes),
       spellers_(workspace.threads()) {
     const RankRange all{0, narrow(ids.size())};
     const uint64_t all_bytes = LabelTable::bytes_for(ids, format, all);
@@ -42,7 +43,8 @@ void LateJoin::make_buckets(const Size& size) {
     constexpr uint64_t kLeastFullBytes = 64 * kMiB;
     Pages& pages = workspace_.pages();
     const uint64_t all_bytes = table_bytes({0, narrow(ids_.size())});
-    const size_t longest = 2 * sizeof(uint16_t) + known_bytes_ + kMostRanksInRecord * sizeof(Rank);
+    const size_t longest =
+        2 * sizeof(uint16_t) + known_bytes_ + kMostRanksInRecord * extra_stride();
     // A larger step can afford segments that suit a disk.
     const size_t writers_bytes = size.bytes / (size.bytes < 64 * kMiB ? 8 : 5);
     // A range that its memory cannot hold is taken in several passes. That is worse than small
@@ -82,6 +84,7 @@ std::string_view LateJoin::read_label(unsigned thread, Rank rank, char* to) {
 void LateJoin::read_records(unsigned thread, std::span<const char> records, Loaded loaded,
                             const LabelTable& labels, const Finish& take) const {
     constexpr size_t kAtOnce = kMostWaiting;
+    const size_t stride = extra_stride();
     std::array<Waiting, kAtOnce + 1> waiting;
     std::array<uint32_t, kAtOnce + kMostRanksInRecord + kBufferSlack / sizeof(uint32_t)> slots{};
     const char* end = records.data() + records.size();
@@ -93,7 +96,9 @@ void LateJoin::read_records(unsigned thread, std::span<const char> records, Load
             if (known_varies_) known = load<uint16_t>(std::exchange(at, at + sizeof(uint16_t)));
             waiting[count].known = {std::exchange(at, at + known), known};
             const uint32_t first_slot = slot_count;
-            for (uint32_t rank = 0; (rank & kLastRank) == 0; at += sizeof rank) {
+            for (uint32_t rank = 0; (rank & kLastRank) == 0; at += stride) {
+                // The ranks ascend, so those that are loaded stand together.
+                if (slot_count == first_slot) waiting[count].extras = at + sizeof rank;
                 rank = load<uint32_t>(at);
                 const uint32_t slot = (rank & ~kLastRank) - loaded.first;
                 slots[slot_count] = slot;

@@ -3,7 +3,8 @@
 // when the labels of the range are loaded.
 //
 // A waiting record is what is known of the row so far, and then the ranks that each finish a row
-// with it. They count from the first of their range, and the last has its top bit set.
+// with it. They count from the first of their range, and the last has its top bit set. Each
+// may be followed by extra bytes of its row.
 #pragma once
 
 #include <optional>
@@ -21,6 +22,8 @@ public:
     struct Waiting {
         std::string_view known;
         uint32_t end;
+        /// Those of the first slot. The next are `extra_stride()` further on.
+        const char* extras;
     };
     /// No call has more.
     static constexpr size_t kMostWaiting = 512;
@@ -39,11 +42,13 @@ public:
         uint64_t edges;  ///< Of the graph; what may wait is in proportion to them.
         /// Whether rows are triangles of 32-bit ids, which are joined as numbers and not as labels.
         bool are_narrow = false;
+        size_t extra_bytes = 0;
     };
     LateJoin(Workspace& workspace, const Ids& ids, const Format& format, const Size& size);
 
     /// What it keeps of the step's memory.
     size_t held_bytes() const { return held_bytes_; }
+    size_t extra_stride() const { return sizeof(Rank) + extra_bytes_; }
     /// Those that may put rows off.
     Threads threads() const { return threads_; }
     const LabelTable& resident() const { return *resident_; }
@@ -58,23 +63,25 @@ public:
 
     /// What is known is `first` and then `second`. The ranks ascend, and none is resident.
     void put_off(unsigned thread, std::string_view first, std::string_view second,
-                 std::span<const Rank> ranks) {
+                 std::span<const Rank> ranks, const char* extras = nullptr) {
         const size_t known = first.size() + second.size();
         const size_t head = known + (known_varies_ ? 2 * sizeof(uint16_t) : 0);
-        write_records(writers_[thread], range_bits_, ranks, head, [&](char* to) {
-            if (known_varies_) {
-                to = store(to, narrow<uint16_t>(known + sizeof(uint16_t)));
-                to = store(to, narrow<uint16_t>(first.size()));
-            }
-            copy_loosely(copy_loosely(to, first), second);
-        });
+        write_records(writers_[thread], range_bits_, ranks, head,
+                      {extras, extras == nullptr ? 0 : extra_bytes_}, [&](char* to) {
+                          if (known_varies_) {
+                              to = store(to, narrow<uint16_t>(known + sizeof(uint16_t)));
+                              to = store(to, narrow<uint16_t>(first.size()));
+                          }
+                          copy_loosely(copy_loosely(to, first), second);
+                      });
     }
     /// The same for narrow triangles and any ranks, as a function that keeps its state in
     /// registers.
     auto narrow_put_off(unsigned thread) {
         return [&writer = writers_[thread], bits = range_bits_](Pair known,
                                                                 std::span<const Rank> ranks) {
-            write_records(writer, bits, ranks, sizeof known, [&](char* to) { store(to, known); });
+            write_records(writer, bits, ranks, sizeof known, {},
+                          [&](char* to) { store(to, known); });
         };
     }
     /// Parts `known` again. `first_bytes` is the length of the first part, unless lengths vary.
@@ -95,18 +102,30 @@ private:
     static constexpr uint32_t kLastRank = 1U << 31;
     static constexpr size_t kMostRanksInRecord = 64;
 
+    struct Extras {
+        const char* next = nullptr;
+        size_t bytes = 0;
+    };
+
     template <class PutHead>
     [[gnu::always_inline]] static void write_records(Buckets::Writer& writer, unsigned range_bits,
                                                      std::span<const Rank> ranks, size_t head,
-                                                     const PutHead& put_head) {
+                                                     Extras extras, const PutHead& put_head) {
         const uint32_t mask = (1U << range_bits) - 1;
         const auto write = [&](std::span<const Rank> some) __attribute__((always_inline)) {
             const Rank last = some.back();
-            char* to = writer.claim(last >> range_bits, head + some.size_bytes());
+            char* to = writer.claim(last >> range_bits,
+                                    head + some.size() * (sizeof(Rank) + extras.bytes));
             put_head(to);
             to += head;
-            for (const Rank rank : some.first(some.size() - 1)) to = store(to, rank & mask);
-            store(to, (last & mask) | kLastRank);
+            const auto put = [&](uint32_t word) __attribute__((always_inline)) {
+                to = store(to, word);
+                if (extras.bytes == 0) return;
+                to = copy_loosely(
+                    to, {std::exchange(extras.next, extras.next + extras.bytes), extras.bytes});
+            };
+            for (const Rank rank : some.first(some.size() - 1)) put(rank & mask);
+            put((last & mask) | kLastRank);
         };
         if (ranks.size() == 1) return write(ranks.first(1));
         while (!ranks.empty()) {
@@ -146,6 +165,7 @@ private:
     size_t known_bytes_;
     bool known_varies_;
     bool are_narrow_;
+    size_t extra_bytes_;
     size_t held_bytes_ = 0;
     std::optional<LabelTable> resident_;
     unsigned range_bits_ = 0;

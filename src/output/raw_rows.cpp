@@ -12,18 +12,15 @@ char* raw_text(char* to, Name id) {
     return store(std::copy(id.begin(), id.end(), to), '\0');
 }
 
-constexpr auto kTriangleColumns = std::to_array<std::string_view>({"a", "b", "c"});
-constexpr auto kVertexColumns =
-    std::to_array<std::string_view>({"id", "degree", "triangles", "clustering"});
-constexpr auto kEdgeColumns = std::to_array<std::string_view>({"source", "target", "triangles"});
-
 }  // namespace
 
-const Format kRaw = {
-    "raw",           "",           bare_punctuation, NumberSpeller::of<store<Id>>(), raw_text,
-    store<uint64_t>, store<double>};
-const Table kTriangleTable = {kTriangleColumns, 3, 0};
-const Table kVertexTable = {kVertexColumns, 1, 2};
-const Table kEdgeTable = {kEdgeColumns, 2, 1};
-
+const Format kRaw = {"raw",
+                     "",
+                     bare_punctuation,
+                     NumberSpeller::of<store<Id>>(),
+                     raw_text,
+                     store<uint64_t>,
+                     store<double>,
+                     UINT64_MAX,
+                     {.are_raw = true}};
 }  // namespace trilith

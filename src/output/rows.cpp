@@ -20,6 +20,29 @@ void Rows::Writer::add_triangles(std::span<const NarrowTriangle> triangles) {
              granted.size());
 }
 
+char* Rows::Writer::put_figures(char* to, std::span<const uint64_t> figures) const {
+    const Table& table = rows_->table_;
+    const Format& format = rows_->format();
+    const FigureSpeller& speller = rows_->figures_;
+    unsigned arcs = UINT32_MAX;  // The lowest bit says whether the next value is there.
+    for (size_t i = 0; i < figures.size(); ++i) {
+        to = put(table.ids + i, to);
+        if (table.figures[i] == Figure::kCount) {
+            to = format.count(to, figures[i]);
+        } else if (table.figures[i] == Figure::kReal) {
+            to = format.real(to, std::bit_cast<double>(figures[i]));
+        } else if (table.figures[i] == Figure::kType) {
+            to = speller.type(figures[i]).put(to);
+            arcs = kArcsOfType[figures[i]];
+        } else {
+            to = (arcs & 1) != 0 ? speller.value(to, figures[i]) : speller.absent().put(to);
+            arcs >>= 1;
+        }
+    }
+    if (!table.derives_clustering) return to;
+    return format.real(put(table.ids + figures.size(), to), clustering_of(figures[0], figures[1]));
+}
+
 void Rows::Writer::encode() {
     if (next_ == buffer_.data()) return;
     const std::string_view rows(buffer_.data(), std::exchange(next_, buffer_.data()));
@@ -43,6 +66,7 @@ Rows::Rows(Workspace& workspace, Destination destination, const Table& table,
     : monitor_(workspace.monitor()),
       destination_(std::move(destination)),
       table_(table),
+      figures_(format(), table),
       punctuation_(format().punctuation(table.columns)),
       limit_(limit) {
     for (unsigned thread = 0; thread < workspace.threads(); ++thread)

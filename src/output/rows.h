@@ -5,6 +5,7 @@
 #include <functional>
 #include <optional>
 
+#include "output/figures.h"
 #include "output/raw_rows.h"
 #include "scratch/workspace.h"
 
@@ -25,7 +26,7 @@ struct Destination {
 struct LimitReached {};
 
 /// No row of numbers is longer, and no row of names has more beside them.
-inline constexpr size_t kLongestNumericRow = 256;
+inline constexpr size_t kLongestNumericRow = 512;
 
 class Rows {
 public:
@@ -62,17 +63,28 @@ public:
 
         /// Writes one row of the table. `spell(to, column)` writes an id and returns its end.
         template <class Spell>
-        void add_row(const Spell& spell, std::span<const uint64_t> counts) {
+        void add_row(const Spell& spell, std::span<const uint64_t> figures) {
             if (rows_->claim(1) == 0) throw LimitReached();
-            const Format& format = rows_->format();
             char* to = next_;
-            size_t column = 0;
-            for (; column < rows_->table_.ids; ++column) to = spell(put(column, to), column);
-            for (const uint64_t count : counts) to = format.count(put(column++, to), count);
-            if (counts.size() == 2 && rows_->table_.has_clustering())
-                to = format.real(put(column, to), clustering_of(counts[0], counts[1]));
-            end_rows(row_end_.put(to), 1);
+            for (size_t column = 0; column < rows_->table_.ids; ++column)
+                to = spell(put(column, to), column);
+            end_rows(row_end_.put(figures.empty() ? to : put_figures(to, figures)), 1);
         }
+
+        /// Writes `count` rows. `spell(to, i)` writes one, with `put` before each column, and
+        /// returns its end.
+        template <class Spell>
+        [[gnu::always_inline]] void add_rows(size_t count, const Spell& spell) {
+            const size_t granted = rows_->claim(count);
+            char* to = next_;
+            for (size_t i = 0; i < granted; ++i) {
+                to = row_end_.put(spell(to, i));
+                if (to >= full_) [[unlikely]]
+                    to = pass_on(to);
+            }
+            end_rows(to, granted);
+        }
+        char* put(size_t column, char* to) const { return before_[column].put(to); }
 
         /// Whether a row of that length would stay in the buffer.
         bool has_room(size_t bytes) const { return std::cmp_less(bytes, full_ - next_); }
@@ -83,9 +95,10 @@ public:
     private:
         friend Rows;
         static constexpr size_t kLongestRow = 3 * kMaxLabelBytes + kLongestNumericRow;
-        static_assert(kMostNarrowTriangles * kLongestNumericRow <= kLongestRow);
+        static_assert(kMostNarrowTriangles * (sizeof(TriangleMarks) + 3 * kLongestDecimal) <=
+                      kLongestRow);
 
-        char* put(size_t column, char* to) const { return before_[column].put(to); }
+        char* put_figures(char* to, std::span<const uint64_t> figures) const;
         char* pass_on(char* end);
         void end_rows(char* end, size_t count) {
             next_ = end >= full_ ? pass_on(end) : end;
@@ -96,7 +109,7 @@ public:
 
         Rows* rows_;
         unsigned thread_;
-        std::array<Mark, 4> before_;
+        std::array<Mark, Table::kMostColumns> before_;
         Mark row_end_;
         Buffer<char> prefix_;
         Buffer<char> buffer_;
@@ -113,6 +126,8 @@ public:
     Rows& operator=(const Rows&) = delete;
 
     const Format& format() const { return *destination_.format; }
+    const Table& table() const { return table_; }
+    const FigureSpeller& figures() const { return figures_; }
     Writer& writer(unsigned thread) { return writers_[thread]; }
 
     // These need all other threads to be idle.
@@ -132,6 +147,7 @@ private:
     const Monitor& monitor_;
     Destination destination_;
     Table table_;
+    FigureSpeller figures_;
     Punctuation punctuation_;
     std::optional<uint64_t> limit_;
     std::vector<Writer> writers_;

@@ -97,6 +97,18 @@ Ids order_names(const UnorderedIds& unordered, const Ids& names, Workspace& work
 
 }  // namespace
 
+uint64_t ordinal_of_rank(const UnorderedIds& unordered, Rank rank) {
+    uint64_t ordinal = 0;
+    RankOrder(unordered.order)
+        .rank_column(unordered.degrees, kColumnBlock, [&](unsigned, const DegreePiece& piece) {
+            piece.replace_degrees_by_ranks();
+            if (const auto found = std::ranges::find(piece.degrees, rank);
+                found != piece.degrees.end())
+                ordinal = piece.first_ordinal + narrow<uint64_t>(found - piece.degrees.begin());
+        });
+    return ordinal;
+}
+
 Ids order_ids(const UnorderedIds& unordered, uint64_t vertices, Workspace& workspace) {
     const uint64_t ordinals = unordered.degrees.size();
     workspace.monitor().begin("ids", ordinals, "ids");

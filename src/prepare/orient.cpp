@@ -3,8 +3,8 @@
 #include <atomic>
 
 #include "extsort/key_sorter.h"
+#include "prepare/arc_keys.h"
 #include "prepare/degree_counter.h"
-#include "prepare/edge_keys.h"
 
 namespace trilith {
 namespace {
@@ -301,7 +301,10 @@ private:
 }  // namespace
 
 Orientation orient(NumberedRows rows, Workspace& workspace) {
-    return Orienter<PlainKeys>(rows, workspace).run();
+    if (!rows.attributes.any()) return Orienter<PlainKeys>(rows, workspace).run();
+    if (rows.attributes.tail_bytes() < sizeof(RowTail))
+        return Orienter<ArcKeys<uint64_t>>(rows, workspace).run();
+    return Orienter<ArcKeys<uint128_t>>(rows, workspace).run();
 }
 
 }  // namespace trilith

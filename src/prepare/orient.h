@@ -24,6 +24,8 @@ struct Orientation {
 
 Orientation orient(NumberedRows rows, Workspace& workspace);
 
+/// It takes a pass over the degrees.
+uint64_t ordinal_of_rank(const UnorderedIds& unordered, Rank rank);
 Ids order_ids(const UnorderedIds& unordered, uint64_t vertices, Workspace& workspace);
 
 }  // namespace trilith

@@ -37,6 +37,7 @@ public:
     std::span<char> in_place(uint64_t offset, size_t bytes) const;
     /// Whether some transfers go to the disk itself, and so are worth starting early.
     bool bypasses_cache() const;
+    bool has_outgrown_cache() const { return pages_.has_outgrown_cache(); }
 
     /// Says that bytes will not be read again. A page is freed once all of it has been released.
     void release(uint64_t offset, size_t bytes);

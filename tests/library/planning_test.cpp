@@ -86,7 +86,7 @@ Passes plan_and_check_listing(const Scale& scale, unsigned threads, const Needs&
                            plan.chunk.bytes),
                  divide_up(graph.edges, plan.chunk.edges));
     const DealPlan deal = plan_dealing(plan, graph, needs, chunks, true);
-    EXPECT_LE(deal.threads * (deal.band.edges * Dealer::kBytesPerEdge +
+    EXPECT_LE(deal.threads * (deal.band.edges * Dealer::bytes_per_edge(needs) +
                               Buckets::segments_for(deal.chunks_at_once) * deal.segment_bytes),
               plan.chunk.bytes);
     return {chunks, divide_up(chunks, deal.chunks_at_once)};
@@ -94,8 +94,10 @@ Passes plan_and_check_listing(const Scale& scale, unsigned threads, const Needs&
 
 TEST(Planning, ThreadsNeverMoreThanDoubleThePassesOfListing) {
     for (const Scale& scale : large_scales()) {
-        for (const Needs& needs :
-             {Needs{}, Needs{Detail::kAllEdges, Note::kFirstEdge, nullptr, true}}) {
+        for (const Needs& needs : {Needs{}, Needs{.detail = Detail::kAllEdges,
+                                            .note = Note::kFirstEdge,
+                                            .counters = true,
+                                            .chunk_counters = true}}) {
             const Passes of_two = plan_and_check_listing(scale, 2, needs);
             for (const unsigned threads : kThreadCounts) {
                 SCOPED_TRACE(fmt::format("{} edges, lists of {}, {} bytes, {} threads",

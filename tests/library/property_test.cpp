@@ -158,8 +158,9 @@ TEST_F(Property, ListsInPartOfALargeBudgetOnlyWhereEdgesLeadFar) {
         EXPECT_EQ(graph.report().peak_scratch_bytes, 0U);
         return graph.report().chunks;
     };
-    EXPECT_GT(chunks_of(band_graph(50000)), 1U);
-    EXPECT_EQ(chunks_of(band_graph(50000, 1)), 1U);
+    // The opening is a chunk of its own.
+    EXPECT_GT(chunks_of(band_graph(50000)), 2U);
+    EXPECT_EQ(chunks_of(band_graph(50000, 1)), 2U);
 }
 
 TEST_F(Property, TalliesTheEdgesOfSparseAndDenseDealtConesAlike) {

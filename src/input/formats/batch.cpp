@@ -5,6 +5,7 @@
 #include "base/errors.h"
 #include "base/text.h"
 #include "input/bytes/encoding.h"
+#include "input/value_syntax.h"
 
 namespace trilith {
 namespace {
@@ -28,10 +29,20 @@ Batch::Batch(EdgeSink& sink, unsigned thread)
 void Batch::begin(IdRules& rules, Account& account) {
     rules_ = &rules;
     account_ = &account;
+    has_tails_ = rules.have_tails;
+    tail_ = {rules.arcs};
+}
+
+void Batch::set_value(std::string_view field) {
+    const auto value = parse_value(field);
+    if (!value) throw RowFault{value_fault(field)};
+    const uint8_t arcs = tail_.flags & kBothWays;
+    tail_ = *value;
+    set_arcs(arcs);
 }
 
 template <class Ends>
-void Batch::pass_on(std::span<const Ends> edges) {
+void Batch::pass_on(std::span<const Ends> edges, const RowTail* tails) {
     if (edges.empty()) return;
     auto& first_edges = account_->first_edges;
     for (size_t i = 0; i < edges.size() && first_edges.size() < Account::kFirstEdges; ++i) {
@@ -44,14 +55,15 @@ void Batch::pass_on(std::span<const Ends> edges) {
         }
     }
     account_->rows.edges += edges.size();
-    sink_->add(thread_, edges, nullptr);
+    sink_->add(thread_, edges, tails);
 }
-template void Batch::pass_on(std::span<const Pair>);
-template void Batch::pass_on(std::span<const Edge>);
+template void Batch::pass_on(std::span<const Pair>, const RowTail*);
+template void Batch::pass_on(std::span<const Edge>, const RowTail*);
 
 void Batch::flush() {
-    pass_on<Edge>(numbered_.first(std::exchange(numbered_count_, 0)));
-    pass_on<NamedEdge>(named_);
+    pass_on<Edge>(numbered_.first(std::exchange(numbered_count_, 0)),
+                  has_tails_ ? numbered_tails_.data() : nullptr);
+    pass_on<NamedEdge>(named_, has_tails_ ? named_tails_.data() : nullptr);
     named_.clear();
     used_ = 0;
     if (lone_vertices_ == 0) return;

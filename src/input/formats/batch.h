@@ -21,6 +21,9 @@ struct IdRules {
     /// The user has asked for numbers, so 007 is 7.
     bool are_numbers_by_option = false;
     bool is_windows_1252 = false;
+    /// Whether rows have values, or go another way than forward.
+    bool have_tails = false;
+    uint8_t arcs = kForward;
     std::atomic<bool> saw_windows_1252 = false;
     std::atomic<bool> saw_utf8 = false;
     /// Whether accounts are to get sketches of the two ends.
@@ -35,7 +38,17 @@ public:
     void begin(IdRules& rules, Account& account);
     void flush();
 
+    /// These two hold for the edges that follow, if the rules have tails. A field that is no value
+    /// is a RowFault.
+    void set_value(std::string_view field);
+    void set_arcs(uint8_t arcs) {
+        tail_.flags = static_cast<uint8_t>((tail_.flags & ~kBothWays) | arcs);
+    }
+    RowTail tail() const { return tail_; }
+    void set_tail(RowTail tail) { tail_ = tail; }
+
     void add(Id a, Id b) {
+        if (has_tails_) numbered_tails_[numbered_count_] = tail_;
         numbered_[numbered_count_++] = {a, b};
         if (numbered_count_ == numbered_.size()) flush();
     }
@@ -43,14 +56,17 @@ public:
     void add(std::string_view a, std::string_view b);
     /// For names known to be printable ASCII of a fit length. They must last until `flush`.
     void add_plain_names(Name a, Name b) {
+        if (has_tails_) named_tails_[named_.size()] = tail_;
         named_.push_back({a, b});
         if (named_.size() == kNamedEdges || used_ > kNamesBytes) flush();
     }
     /// A vertex that may have no edge.
     void add_vertex(std::string_view id);
 
-    void add_all(std::span<const Pair> edges) { pass_on(edges); }
-    void add_all(std::span<const Edge> edges) { pass_on(edges); }
+    void add_all(std::span<const Pair> edges) { pass_on(edges, nullptr); }
+    void add_all(std::span<const Edge> edges, const RowTail* tails = nullptr) {
+        pass_on(edges, tails);
+    }
 
 private:
     static constexpr size_t kNumberedEdges = 8192;
@@ -58,7 +74,7 @@ private:
     static constexpr size_t kNamesBytes = 48 * kKiB;
 
     template <class Ends>
-    void pass_on(std::span<const Ends> edges);
+    void pass_on(std::span<const Ends> edges, const RowTail* tails);
     Id number_of(std::string_view field) const;
     Name in_utf8(Name name);
     Name keep(std::string_view field);
@@ -67,6 +83,10 @@ private:
     unsigned thread_;
     IdRules* rules_ = nullptr;
     Account* account_ = nullptr;
+    bool has_tails_ = false;
+    RowTail tail_;
+    Buffer<RowTail> numbered_tails_{kNumberedEdges};
+    Buffer<RowTail> named_tails_{kNamedEdges};
     Buffer<Edge> numbered_;
     size_t numbered_count_ = 0;
     std::vector<NamedEdge> named_;

@@ -62,6 +62,7 @@ public:
     DimacsReader(Input& input, Layout& layout, Reading& reading)
         : TextReader(input, layout, reading), problem_(read_problem(input)) {
         declare_vertices(1, problem_.vertices);
+        declare_symmetric();
     }
 
 private:
@@ -74,6 +75,8 @@ private:
                 const Id b = next_vertex(words, problem_.vertices);
                 if (may_be_cut(block, words, b, problem_.vertices))
                     account.open_end.note(account.lines, std::to_string(b));
+                batch.set_arcs(kind == "a" ? kForward : kBothWays);
+                if (wants_values()) batch.set_value(words.next());
                 batch.add(a, b);
             } else if (is_preamble(kind)) {
                 ++account.rows.comments;
@@ -105,6 +108,7 @@ private:
 
 }  // namespace
 
-const InputFormat kDimacs = {"dimacs", true, is_dimacs, nullptr, open_reader<DimacsReader>};
+const InputFormat kDimacs = {"dimacs",      true, is_dimacs, nullptr, open_reader<DimacsReader>,
+                             Values::kThird};
 
 }  // namespace trilith

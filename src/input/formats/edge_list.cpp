@@ -14,6 +14,8 @@ public:
     EdgeListReader(Input& input, Layout& layout, Reading& reading)
         : TextReader(input, layout, reading), splitter_(layout.dialect) {
         id_rules().are_sketched = layout.open.ends_may_be_unrelated;
+        if (layout.is_symmetric) declare_symmetric();
+        id_rules().have_tails |= layout.has_arrows && reading.options.directed;
     }
 
 private:
@@ -61,10 +63,11 @@ private:
 
     void tell_of_sightings() {
         if (const Sighting& seen = account().bad_rows; seen.count > 0) {
-            doubt(seen.line,
-                  fmt::format("skipped {} with a missing or unreadable endpoint; this is "
-                              "the first: {}",
-                              rows_of(seen.count), excerpt(seen.text)));
+            doubt(seen.line, fmt::format("skipped {} with a missing or unreadable {}; this is "
+                                         "the first: {}",
+                                         rows_of(seen.count),
+                                         wants_values() ? "endpoint or value" : "endpoint",
+                                         excerpt(seen.text)));
         }
         if (const Sighting& seen = account().placeholders; seen.count > 0) {
             doubt(seen.line,
@@ -139,7 +142,7 @@ private:
 
 }  // namespace
 
-const InputFormat kEdgeList = {"edges", true, nullptr, decide_table_layout,
-                               open_reader<EdgeListReader>};
+const InputFormat kEdgeList = {
+    "edges", true, nullptr, decide_table_layout, open_reader<EdgeListReader>, Values::kInAnyColumn};
 
 }  // namespace trilith

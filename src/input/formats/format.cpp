@@ -39,12 +39,24 @@ const InputFormat& choose_format(Input& input, const InputOptions& options, Layo
     return kEdgeList;
 }
 
+void check_value_column(const Input& input, const InputFormat& format, const std::string& column) {
+    if (column.empty() || format.values == Values::kInAnyColumn) return;
+    if (format.values == Values::kNowhere)
+        input.fail(fmt::format(
+            "the format {} has no values; leave out --value, or give another --input-format",
+            format.name));
+    if (column != "3")
+        input.fail(
+            fmt::format("the format {} has one weight to an entry; give --value 3", format.name));
+}
+
 }  // namespace
 
 std::span<const InputFormat* const> input_formats() { return kFormats; }
 
 const InputFormat& decide_reading(Input& input, const Precedent& precedent, Layout& layout) {
     const InputFormat& format = choose_format(input, precedent.options, layout);
+    check_value_column(input, format, precedent.options.value);
     layout.format = format.name;
     layout.ids = precedent.ids == IdKind::kAuto ? IdKind::kNumber : precedent.ids;
     if (format.decide_layout == nullptr) return format;

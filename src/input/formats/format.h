@@ -8,6 +8,9 @@
 
 namespace trilith {
 
+/// Where a format has the values of its edges.
+enum class Values { kNowhere, kThird, kInAnyColumn };
+
 struct InputFormat {
     std::string_view name;
     bool is_text;
@@ -16,6 +19,7 @@ struct InputFormat {
     /// Null if there is nothing to decide, and its ids are numbers.
     void (*decide_layout)(Input& input, const Precedent& precedent, Layout& layout);
     std::unique_ptr<Reader> (*open)(Input& input, Layout& layout, Reading& reading);
+    Values values = Values::kNowhere;
 };
 
 template <class FormatReader>

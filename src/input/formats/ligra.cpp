@@ -1,6 +1,7 @@
 // The text format of Ligra, GBBS and PBBS: a word, the numbers of vertices and arcs, where each
 // vertex's arcs begin, the arcs' targets, and perhaps their weights.
 #include "input/formats/format.h"
+#include "input/value_syntax.h"
 #include "input/words.h"
 #include "scratch/spool.h"
 
@@ -14,13 +15,14 @@ constexpr std::string_view kSpaces = " \t\r\n";
 class LigraReader final : public SerialReader {
 public:
     LigraReader(Input& input, Layout& layout, Reading& reading)
-        : SerialReader(input, layout, reading), offsets_(reading.pages) {
+        : SerialReader(input, layout, reading), offsets_(reading.pages), unweighed_(reading.pages) {
         skip_comments(input);
         line_ = input.line;
         const std::string_view kind = next_word();
         if (kind != kPlainWord && kind != kWeightedWord)
             fail("expected Ligra's first word, AdjacencyGraph; give another --input-format");
         has_weights_ = kind == kWeightedWord;
+        require_weights(has_weights_, "this Ligra graph is not weighted");
         vertices_ = next_number(UINT64_MAX);
         arcs_ = next_number(vertices_ == 0 ? 0 : UINT64_MAX);
         declare_vertices(0, vertices_);
@@ -87,7 +89,21 @@ private:
         return some_offsets_[begun_ % kOffsetsAtOnce];
     }
 
-    std::optional<size_t> decode(std::span<Edge> room) override {
+    // The weights come after all arcs, which wait for them in scratch space.
+    size_t weigh(std::span<Edge> room, RowTail* tails) {
+        const auto arcs = room.first(std::min(room.size(), arcs_ - weighed_));
+        unweighed_.consume(weighed_ * sizeof(Edge), arcs.data(), arcs.size_bytes());
+        for (RowTail& tail : std::span(tails, arcs.size())) {
+            const std::string_view word = expect_word();
+            const auto value = parse_value(word);
+            if (!value) fail(value_fault(word));
+            tail = *value;
+        }
+        weighed_ += arcs.size();
+        return arcs.size();
+    }
+
+    std::optional<size_t> decode(std::span<Edge> room, RowTail* tails) override {
         if (stored_ < vertices_) {
             store_some_offsets();
             if (stored_ < vertices_) return 0;
@@ -102,9 +118,14 @@ private:
             last_target_ = next_number(vertices_ - 1);
             room[count++] = {begun_ - 1, last_target_};
         }
-        if (count > 0) return count;
+        if (count > 0 && !wants_values()) return count;
+        if (count > 0) {
+            unweighed_.append(room.first(count));
+            return 0;
+        }
+        if (wants_values() && weighed_ < arcs_) return weigh(room, tails);
         lacks_line_end_ = position_ == window_.size();
-        for (uint64_t weight = 0; has_weights_ && weight < arcs_; ++weight) expect_word();
+        for (; has_weights_ && weighed_ < arcs_; ++weighed_) expect_word();
         if (!next_word().empty())
             fail("the file goes on after the arcs that its header declares; repair it");
         return std::nullopt;
@@ -125,6 +146,8 @@ private:
     uint64_t arcs_ = 0;
 
     Spool offsets_;
+    Spool unweighed_;
+    uint64_t weighed_ = 0;
     std::vector<uint64_t> some_offsets_;
     uint64_t stored_ = 0;
     uint64_t last_offset_ = 0;
@@ -144,6 +167,7 @@ bool is_ligra(const Sample& sample) {
 
 }  // namespace
 
-const InputFormat kLigra = {"ligra", true, is_ligra, nullptr, open_reader<LigraReader>};
+const InputFormat kLigra = {"ligra",       true, is_ligra, nullptr, open_reader<LigraReader>,
+                            Values::kThird};
 
 }  // namespace trilith

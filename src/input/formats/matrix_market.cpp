@@ -18,12 +18,17 @@ bool is_zero(std::string_view value) {
            (other == std::string_view::npos || contains("eEdD", value.substr(other, 1)));
 }
 
-// Returns the number of values in an entry.
-size_t read_banner(Input& input) {
+struct Banner {
+    size_t values = 1;  // In an entry.
+    bool is_mirrored = false;
+    bool is_skew = false;
+};
+
+Banner read_banner(Input& input) {
     std::string_view text = sample_of(input).text;
     std::string_view line;
     while (!text.empty() && trimmed(line).empty()) line = take_line(text);
-    if (!is_banner(line)) return 1;
+    if (!is_banner(line)) return {};
     const std::string banner = lowercase(line);
     if (contains(banner, " array")) {
         input.fail(
@@ -35,7 +40,11 @@ size_t read_banner(Input& input) {
             fmt::format("{} is not the banner of a coordinate matrix; save it as a sparse matrix",
                         excerpt(line)));
     }
-    return contains(banner, "pattern") ? 0 : contains(banner, "complex") ? 2 : 1;
+    return {contains(banner, "pattern")   ? 0U
+            : contains(banner, "complex") ? 2U
+                                          : 1U,
+            contains(banner, "symmetric") || contains(banner, "hermitian"),
+            contains(banner, "skew")};
 }
 
 bool is_matrix_market(const Sample& sample) {
@@ -78,12 +87,14 @@ bool ends_out_of_order(std::string_view text) {
 class MatrixReader final : public TextReader {
 public:
     MatrixReader(Input& input, Layout& layout, Reading& reading)
-        : TextReader(input, layout, reading), values_(read_banner(input)) {
+        : TextReader(input, layout, reading), banner_(read_banner(input)) {
+        require_weights(banner_.values == 1, "the matrix is a pattern, or complex");
+        if (banner_.is_mirrored) declare_symmetric();
         read_sizes();
         declare_vertices(1, vertices_);
         // Some files lack the values that their banner announces.
         const auto first = first_lines(whole_lines({sample_of(input).text, false, ""}), 1);
-        words_per_entry_ = std::min(2 + values_, first.empty() ? 2 : split(first[0]).size());
+        words_per_entry_ = std::min(2 + banner_.values, first.empty() ? 2 : split(first[0]).size());
     }
 
 private:
@@ -128,15 +139,33 @@ private:
                 find_line_end(start, block.bytes.end()) + 1 == block.bytes.end())
                 check_last_entry({start, block.bytes.end() - 1},
                                  may_be_cut(block, words, column, vertices_), block);
-            const bool zero =
-                values_ > 0 && is_zero(words.next()) && (values_ == 1 || is_zero(words.next()));
+            const std::string_view value = banner_.values > 0 ? words.next() : "";
+            const bool zero = is_zero(value) && (banner_.values == 1 || is_zero(words.next()));
             if (zero) account.stored_zeros.note(account.lines, "");
             if (zero && reading().options.skip_zeros) {
                 ++account.rows.other;
+            } else if (wants_values()) {
+                add_with_value(row, column, value, account, batch);
             } else {
                 batch.add(row, column);
             }
         });
+    }
+
+    // The entry that a skew-symmetric matrix leaves out has the other sign, so it is a row of its
+    // own.
+    void add_with_value(Id row, Id column, std::string_view value, Account& account,
+                        Batch& batch) const {
+        const bool adds_mirror = banner_.is_skew && reading().options.directed && row != column;
+        if (banner_.is_skew) batch.set_arcs(kForward);
+        batch.set_value(value);
+        batch.add(row, column);
+        if (!adds_mirror) return;
+        const bool has_sign = value[0] == '-' || value[0] == '+';
+        batch.set_value(
+            fmt::format("{}{}", value[0] == '-' ? "" : "-", value.substr(has_sign ? 1 : 0)));
+        batch.add(column, row);
+        --account.rows.edges;
     }
 
     void check_last_entry(std::string_view entry, bool column_may_be_cut, InputBlock& block) const {
@@ -161,7 +190,7 @@ private:
             doubt("stored zeros were read as edges; --skip-zeros drops them");
     }
 
-    size_t values_;
+    Banner banner_;
     size_t words_per_entry_ = 2;
     uint64_t vertices_ = 0;
     uint64_t entries_ = 0;
@@ -169,7 +198,7 @@ private:
 
 }  // namespace
 
-const InputFormat kMatrixMarket = {"mtx", true, is_matrix_market, nullptr,
-                                   open_reader<MatrixReader>};
+const InputFormat kMatrixMarket = {
+    "mtx", true, is_matrix_market, nullptr, open_reader<MatrixReader>, Values::kThird};
 
 }  // namespace trilith

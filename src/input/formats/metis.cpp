@@ -53,12 +53,15 @@ Evidence examine(const Sample& sample) {
         Words words(padded.assign(line).append(sizeof(uint64_t), '\n').data());
         if (++rows > header->vertices && !words.at_end()) return evidence;
         try {
-            read_metis_row(words, 0, false, *header, [&](Id neighbour) {
-                ++entries;
-                if (std::max(neighbour, rows) > sure || neighbour == rows) return;
-                evidence.has_inner_edges = true;
-                balance += imbalance(rows, neighbour);
-            });
+            read_metis_row(
+                words, 0, false, *header,
+                [&](Id neighbour) {
+                    ++entries;
+                    if (std::max(neighbour, rows) > sure || neighbour == rows) return;
+                    evidence.has_inner_edges = true;
+                    balance += imbalance(rows, neighbour);
+                },
+                [](std::string_view /*weight*/) {});
         } catch (const RowFault&) {
             return evidence;
         }
@@ -101,17 +104,21 @@ public:
     MetisReader(Input& input, Layout& layout, Reading& reading)
         : TextReader(input, layout, reading), header_(read_header(input)) {
         declare_vertices(1, header_.vertices);
+        declare_symmetric();
+        require_weights(header_.has_edge_weights, "the METIS header announces no weights of edges");
     }
 
     bool take(InputBlock& block) override {
         if (!TextReader::take(block)) return false;
         block.rows_before = rows_;
         block.words_before = std::exchange(words_, 0);
+        block.neighbour_before = last_word_;
         if (!block.is_cut) {
             rows_ += count_rows(block.bytes);
         } else if (!is_comment(block.bytes)) {
             words_ = block.words_before;
-            for (Words words(block.bytes.data()); !words.next().empty();) ++words_;
+            for (Words words(block.bytes.data()); !words.at_end(); ++words_)
+                last_word_ = parse_id(words.next(), Zeros::kIgnored).value_or(0);
         }
         return true;
     }
@@ -122,6 +129,7 @@ private:
         uint64_t downward = 0;
         uint64_t loops = 0;
         uint64_t balance = 0;
+        uint64_t weight_balance = 0;
     };
 
     Cut cut_long_row(std::string_view row) override {
@@ -138,6 +146,25 @@ private:
         Id vertex = block.rows_before;
         uint64_t words_before = block.words_before;
         Entries entries;
+        Id neighbour = block.neighbour_before;
+        const auto add_edge = [&] {
+            if (neighbour >= vertex || takes_all) batch.add(vertex, neighbour);
+        };
+        const auto take_neighbour = [&](Id next) {
+            neighbour = next;
+            entries.upward += neighbour > vertex ? 1 : 0;
+            entries.downward += neighbour < vertex ? 1 : 0;
+            entries.loops += neighbour == vertex ? 1 : 0;
+            entries.balance += imbalance(vertex, neighbour);
+            if (!wants_values()) add_edge();
+        };
+        const auto take_weight = [&](std::string_view weight) {
+            if (!wants_values()) return;
+            batch.set_value(weight);
+            entries.weight_balance +=
+                imbalance(vertex, neighbour) * (scramble(batch.tail().value) | 1);
+            add_edge();
+        };
         for (const char* at = block.bytes.begin(); at != end; ++block.account.lines) {
             Words words(at);
             if (words.peek() == '%' || words.peek() == '#') {
@@ -150,20 +177,14 @@ private:
             } else {
                 block.account.rows.blank += words.at_end() ? 1 : 0;
                 read_metis_row(words, std::exchange(words_before, 0), block.is_cut, header_,
-                               [&](Id neighbour) {
-                                   entries.upward += neighbour > vertex ? 1 : 0;
-                                   entries.downward += neighbour < vertex ? 1 : 0;
-                                   entries.loops += neighbour == vertex ? 1 : 0;
-                                   entries.balance += imbalance(vertex, neighbour);
-                                   if (neighbour >= vertex || takes_all)
-                                       batch.add(vertex, neighbour);
-                               });
+                               take_neighbour, take_weight);
             }
             at = after_line_end(find_line_end(words.position(), end), end);
         }
         const std::lock_guard lock(mutex_);
         entries_ = {entries_.upward + entries.upward, entries_.downward + entries.downward,
-                    entries_.loops + entries.loops, entries_.balance + entries.balance};
+                    entries_.loops + entries.loops, entries_.balance + entries.balance,
+                    entries_.weight_balance + entries.weight_balance};
     }
 
     // Editors drop the blank rows of the last vertices, so only the entries are checked.
@@ -172,6 +193,10 @@ private:
         const auto is_declared = [&](uint64_t edges) {
             return edges <= header_.edges && edges + entries_.loops >= header_.edges;
         };
+        if (entries_.balance == 0 && entries_.weight_balance != 0)
+            input().fail(
+                "an edge has different weights at its two ends, which METIS forbids; repair the "
+                "file");
         if (entries_.balance == 0 && is_declared(entries / 2)) return;
         if (entries_.balance != 0 && is_declared(entries) &&
             (layout().lists_edges_once || entries_.downward == 0))
@@ -193,12 +218,14 @@ private:
     // What has been taken: whole rows, and the words of one that was cut.
     uint64_t rows_ = 0;
     uint64_t words_ = 0;
+    Id last_word_ = 0;
     std::mutex mutex_;
     Entries entries_;
 };
 
 }  // namespace
 
-const InputFormat kMetis = {"metis", true, is_metis, decide_metis_layout, open_reader<MetisReader>};
+const InputFormat kMetis = {
+    "metis", true, is_metis, decide_metis_layout, open_reader<MetisReader>, Values::kThird};
 
 }  // namespace trilith

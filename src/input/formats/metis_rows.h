@@ -38,15 +38,16 @@ inline std::optional<MetisHeader> parse_metis_header(std::string_view line) {
     return metis_header_of(numbers);
 }
 
-/// Calls `take(neighbour)` for the rest of a row, of which `word` words have gone before.
-template <class Take>
+/// Calls `take(neighbour)` and `take_weight(word)` for the rest of a row, of which `word` words
+/// have gone before.
+template <class Take, class TakeWeight>
 void read_metis_row(Words& words, uint64_t word, bool goes_on, const MetisHeader& header,
-                    const Take& take) {
+                    const Take& take, const TakeWeight& take_weight) {
     for (; !words.at_end(); ++word) {
         if (header.is_neighbour(word)) {
             take(next_vertex(words, header.vertices));
-        } else {
-            words.next();
+        } else if (const std::string_view weight = words.next(); word >= header.leading) {
+            take_weight(weight);
         }
     }
     if (word > 0 && !goes_on && !header.is_neighbour(word))

@@ -7,6 +7,17 @@ Reader::Reader(Input& input, Layout& layout, Reading& reading)
     id_rules_.are_names = layout.ids == IdKind::kText;
     id_rules_.are_numbers_by_option = reading.options.ids == IdKind::kNumber;
     id_rules_.is_windows_1252 = layout.is_windows_1252;
+    id_rules_.have_tails = wants_values();
+}
+
+void Reader::declare_symmetric() {
+    id_rules_.arcs = kBothWays;
+    id_rules_.have_tails |= reading_.options.directed;
+}
+
+void Reader::require_weights(bool has_them, std::string_view otherwise) const {
+    if (wants_values() && !has_them)
+        input_.fail(fmt::format("{}, so there is no value to keep; leave out --value", otherwise));
 }
 
 void Reader::parse(InputBlock& block, Batch& batch) {
@@ -49,16 +60,25 @@ void Reader::declare_vertices(Id first, uint64_t count) {
     reading_.sink.declare(first, count);
 }
 
+// They lie after the room for edges.
+RowTail* SerialReader::tails_of(const InputBlock& block) const {
+    return wants_values() ? reinterpret_cast<RowTail*>(
+                                &block.buffer[round_up(reading().block_bytes, sizeof(Edge))])
+                          : nullptr;
+}
+
 bool SerialReader::take(InputBlock& block) {
     const auto edges = decode({reinterpret_cast<Edge*>(block.buffer.data()),
-                               divide_up(reading().block_bytes, sizeof(Edge))});
+                               divide_up(reading().block_bytes, sizeof(Edge))},
+                              tails_of(block));
     block.bytes = {block.buffer.data(), edges.value_or(0) * sizeof(Edge)};
     return edges.has_value();
 }
 
 void SerialReader::parse_rows(InputBlock& block, Batch& batch) {
     batch.add_all(
-        {reinterpret_cast<const Edge*>(block.bytes.data()), block.bytes.size() / sizeof(Edge)});
+        {reinterpret_cast<const Edge*>(block.bytes.data()), block.bytes.size() / sizeof(Edge)},
+        tails_of(block));
 }
 
 }  // namespace trilith

@@ -29,6 +29,8 @@ struct InputBlock {
     /// For formats in which a number's place gives its meaning.
     uint64_t rows_before = 0;
     uint64_t words_before = 0;
+    /// The neighbour whose weight the block begins with, if a row was cut between the two.
+    Id neighbour_before = 0;
     Account account;
 };
 
@@ -61,6 +63,11 @@ protected:
     const Layout& layout() const { return layout_; }
     Reading& reading() const { return reading_; }
     IdRules& id_rules() { return id_rules_; }
+    bool wants_values() const { return !reading_.options.value.empty(); }
+    /// For an input whose every edge goes both ways.
+    void declare_symmetric();
+    /// Fails if values are wanted, and the input has none.
+    void require_weights(bool has_them, std::string_view otherwise) const;
 
     void note(std::string text) { layout_.notes.push_back(std::move(text)); }
     void doubt(std::string text) { layout_.doubts.push_back({0, std::move(text)}); }
@@ -85,10 +92,12 @@ public:
     bool take(InputBlock& block) final;
 
 protected:
-    /// Returns how many edges it has put at the start of `room`; nothing at the end.
-    virtual std::optional<size_t> decode(std::span<Edge> room) = 0;
+    /// Returns how many edges it has put at the start of `room`; nothing at the end. If values
+    /// are wanted, they go into `tails`.
+    virtual std::optional<size_t> decode(std::span<Edge> room, RowTail* tails) = 0;
 
 private:
+    RowTail* tails_of(const InputBlock& block) const;
     void parse_rows(InputBlock& block, Batch& batch) final;
 };
 

@@ -2,12 +2,18 @@
 
 #include "input/layout/dialect.h"
 #include "input/lines.h"
+#include "input/value_syntax.h"
 
 namespace trilith {
 namespace {
 
 bool is_missing_value(std::string_view id) {
     return id.size() <= kLongestPlaceholder && !is_digit(id.back()) && is_placeholder(id);
+}
+
+uint8_t arcs_of_arrow(std::string_view arrow) {
+    const bool forward = arrow.ends_with('>');
+    return forward == arrow.starts_with('<') ? kBothWays : forward ? kForward : kBackward;
 }
 
 class RowParser {
@@ -27,7 +33,10 @@ public:
     void parse(const char* at) {
         const bool is_plain = layout_.columns == Columns{0, 1};
         while (at != end_) {
-            if (is_plain) at = are_numbers() ? parse_plain_numbers(at) : parse_plain_names(at);
+            if (is_plain && !layout_.value_column)
+                at = are_numbers() ? parse_plain_numbers(at) : parse_plain_names(at);
+            if (is_plain && layout_.value_column && are_numbers())
+                at = parse_valued_numbers(at, *layout_.value_column);
             if (at != end_) at = parse_any_row(at);
         }
     }
@@ -62,7 +71,7 @@ private:
         return at;
     }
 
-    // Both return the first row that they cannot take.
+    // These three return the first row that they cannot take.
     const char* parse_plain_numbers(const char* row) {
         const char* end = end_;
         uint64_t lines = account_.lines;
@@ -84,6 +93,30 @@ private:
             ++lines;
         }
         account_.lines = lines;
+        return row;
+    }
+
+    const char* parse_valued_numbers(const char* row, size_t value_column) {
+        const char quote = layout_.dialect.quote;
+        const auto arcs = static_cast<uint8_t>(batch_.tail().flags & kBothWays);
+        for (; row != end_; ++account_.lines) {
+            const char* at = row;
+            Id a = 0;
+            Id b = 0;
+            if (!parse_plain_id(at, a) || !is_delimiter(*at++) || !parse_plain_id(at, b)) break;
+            std::optional<RowTail> value;
+            for (size_t column = 2; is_delimiter(*at); ++column) {
+                const char* start = ++at;
+                while (static_cast<uint8_t>(*at) > ' ' && *at != delimiter_ && *at != quote) ++at;
+                if (column == value_column) value = parse_value({start, at});
+                if (at == start && column < value_column) break;
+            }
+            if (!value || !is_line_end(*at)) break;
+            batch_.set_tail(*value);
+            batch_.set_arcs(arcs);
+            batch_.add(a, b);
+            row = after_line_end(at, end_);
+        }
         return row;
     }
 
@@ -184,6 +217,8 @@ private:
         }
         if (!are_numbers() && (options_.ids != IdKind::kText || options_.skip_bad_rows))
             check_for_placeholder(a, b);
+        if (layout_.value_column) batch_.set_value(field(*layout_.value_column));
+        if (layout_.has_arrows && !layout_.is_symmetric) batch_.set_arcs(arcs_of_arrow(field(1)));
         batch_.add(a, b);
         if (std::ranges::all_of(fields, all_digits)) note_length(fields.size(), account_.lines);
     }

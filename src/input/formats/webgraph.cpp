@@ -119,7 +119,7 @@ public:
     }
 
 private:
-    std::optional<size_t> decode(std::span<Edge> room) override {
+    std::optional<size_t> decode(std::span<Edge> room, RowTail* /*tails*/) override {
         size_t count = 0;
         while (count < room.size() && !(rest_.empty() && decoded_ == properties_.nodes)) {
             if (rest_.empty()) rest_ = decoder_.successors(decoded_++);

@@ -21,6 +21,18 @@ constexpr auto kRoles = std::to_array<WordPair>({
     {"follower", "followee"}, {"follower", "followed"},  {"left", "right"},
     {"subject", "object"},    {"caller", "callee"},      {"bait", "prey"},
 });
+constexpr auto kMoreRoles = std::to_array<WordPair>({
+    {"payer", "payee"},
+    {"buyer", "seller"},
+    {"orig", "dest"},
+    {"out", "in"},
+    {"first", "second"},
+    {"one", "two"},
+    {"winner", "loser"},
+    {"home", "away"},
+    {"exporter", "importer"},
+});
+
 // These need a noun, since "a b" and "1 2" are edges.
 constexpr auto kCounters = std::to_array<WordPair>(
     {{"1", "2"}, {"a", "b"}, {"0", "1"}, {"i", "j"}, {"u", "v"}, {"x", "y"}});
@@ -90,15 +102,6 @@ bool is_one_of(const Pairs& pairs, std::string_view one, std::string_view other)
 
 std::vector<NamedPair> find_twin_names(std::span<const std::string> header) {
     constexpr size_t kMostColumns = 64;
-    constexpr auto kMoreRoles = std::to_array<WordPair>({{"payer", "payee"},
-                                                         {"buyer", "seller"},
-                                                         {"orig", "dest"},
-                                                         {"in", "out"},
-                                                         {"first", "second"},
-                                                         {"one", "two"},
-                                                         {"winner", "loser"},
-                                                         {"home", "away"},
-                                                         {"importer", "exporter"}});
     std::vector<std::vector<std::string>> names;
     for (const std::string& name : header.first(std::min(header.size(), kMostColumns)))
         names.push_back(words_in(name));
@@ -151,22 +154,28 @@ std::optional<Columns> find_endpoint_names(std::span<const std::string> header) 
     return std::nullopt;
 }
 
+bool names_run_backward(std::string_view first, std::string_view second) {
+    const auto words = std::array{words_in(first), words_in(second)};
+    const auto is_turned = [&](const WordPair& roles) {
+        return std::ranges::count(words[0], roles[1]) > 0 &&
+               std::ranges::count(words[1], roles[0]) > 0;
+    };
+    return std::ranges::any_of(kRoles, is_turned) || std::ranges::any_of(kMoreRoles, is_turned);
+}
+
+std::optional<size_t> find_column(std::span<const std::string> header, const std::string& chosen) {
+    if (const auto number = to_number(chosen)) return *number - 1;
+    auto found = std::ranges::find(header, chosen);
+    if (found == header.end()) found = std::ranges::find(header, lowercase(chosen), lowercase);
+    return found == header.end() ? std::nullopt
+                                 : std::optional(narrow<size_t>(found - header.begin()));
+}
+
 std::optional<Columns> find_chosen(std::span<const std::string> header,
                                    std::span<const std::string> chosen) {
-    Columns columns{};
-    for (size_t i = 0; i < columns.size(); ++i) {
-        auto found = std::ranges::find(header, chosen[i]);
-        if (found == header.end())
-            found = std::ranges::find(header, lowercase(chosen[i]), lowercase);
-        if (const auto number = to_number(chosen[i])) {
-            columns[i] = *number - 1;
-        } else if (found != header.end()) {
-            columns[i] = static_cast<size_t>(found - header.begin());
-        } else {
-            return std::nullopt;
-        }
-    }
-    return columns;
+    const auto first = find_column(header, chosen[0]);
+    const auto second = find_column(header, chosen[1]);
+    return first && second ? std::optional(Columns{*first, *second}) : std::nullopt;
 }
 
 }  // namespace trilith

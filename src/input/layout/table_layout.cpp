@@ -4,6 +4,7 @@
 
 #include "input/bytes/members.h"
 #include "input/id_syntax.h"
+#include "input/layout/attributes.h"
 #include "input/layout/column_names.h"
 #include "input/layout/dialect.h"
 #include "input/layout/endpoints.h"
@@ -54,7 +55,8 @@ public:
           precedent_(precedent),
           options_(precedent.options),
           layout_(layout),
-          is_guessed_(options_.columns.empty() && options_.format == "auto") {}
+          is_guessed_(options_.columns.empty() && options_.value.empty() &&
+                      options_.format == "auto") {}
 
     void decide() {
         decide_dialect();
@@ -65,9 +67,11 @@ public:
         if (rows_.empty()) return keep_what_came_before();
 
         const Mentions mentions(text_, layout_.dialect, input_.line);
-        const Top top = find_top(
+        Top top = find_top(
             {rows_, mentions, is_header_file(input_.member.empty() ? input_.path : input_.member)},
             options_);
+        if (top.header == nullptr && top.data < rows_.size() && names_value(rows_[top.data]))
+            top.header = &rows_[top.data++];
         data_ = RowSpan(rows_).subspan(top.data, std::min(kRowsForIdKind, rows_.size() - top.data));
         layout_.width = data_.empty() ? rows_.back().fields.size() : usual_width(data_);
         take_header(top);
@@ -77,7 +81,10 @@ public:
                                   layout_.dialect, layout_.header, layout_.width);
         if (is_guessed_ && layout_.header.empty() && !data_.empty())
             refuse_other_tables(input_, data_, table);
+        const std::vector<std::string> names = layout_.names;
         decide_columns(table);
+        layout_.has_arrows = has_arrows() && layout_.columns == Columns{0, 2};
+        decide_attributes(input_, options_, comments_above_, names, usual_columns(), layout_);
         decide_id_kind(sampled_ids(), precedent_, layout_);
         doubt_comments_above();
         leave_questions(top, table);
@@ -88,6 +95,11 @@ private:
     void note(std::string_view text) { layout_.notes.emplace_back(text); }
     void doubt(uint64_t line, std::string text) {
         layout_.doubts.push_back({line, std::move(text)});
+    }
+
+    bool names_value(const Row& row) const {
+        return !options_.value.empty() && !to_number(options_.value) && options_.header != false &&
+               find_column(row.fields, options_.value);
     }
 
     void decide_dialect() {

@@ -1,0 +1,50 @@
+// The kinds of row. Each is some ids, and then some figures of 64 bits.
+#pragma once
+
+#include <string_view>
+#include <vector>
+
+#include "graph/edge_columns.h"
+
+namespace trilith {
+
+enum class Figure : uint8_t {
+    kCount,
+    kReal,   ///< The bits of a double.
+    kType,   ///< A TriadType. The values after it are those of its six arcs, present or not.
+    kValue,  ///< A code.
+};
+
+struct Table {
+    static constexpr size_t kMostColumns = 10;
+
+    std::vector<std::string_view> columns;
+    size_t ids = 0;
+    std::vector<Figure> figures = {};
+    ValueKind value_kind = ValueKind::kNone;
+    /// The order of a row's ids has a meaning.
+    bool is_directed = false;
+    /// The last figure is the clustering of the two before, and need not be given or kept.
+    bool derives_clustering = false;
+
+    size_t kept_figures() const { return figures.size() - (derives_clustering ? 1 : 0); }
+    /// A type may have no column, and is then only there to sort by.
+    bool hides_type() const { return columns.size() < ids + figures.size(); }
+    Table with_type_shown() const;
+};
+
+Table triangle_table(const EdgeColumns& columns);
+/// Only the ids, in the order of their type if they have one.
+Table bare_triangle_table(const EdgeColumns& columns);
+Table vertex_table(const EdgeColumns& columns);
+/// `count` names what is counted for each edge, and is empty if nothing is.
+Table edge_table(std::string_view count, const EdgeColumns& columns = {});
+
+/// The pairs of a vertex's neighbours.
+constexpr uint64_t wedges_at(uint64_t degree) { return degree * (degree - 1) / 2; }
+
+inline double clustering_of(uint64_t degree, uint64_t triangles) {
+    return degree < 2 ? 0 : static_cast<double>(triangles) / static_cast<double>(wedges_at(degree));
+}
+
+}  // namespace trilith

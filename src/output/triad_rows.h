@@ -1,0 +1,14 @@
+// Writes the triangles of a graph with directions or values.
+#pragma once
+
+#include "graph/prepared_graph.h"
+#include "listing/listing.h"
+#include "output/rows.h"
+
+namespace trilith {
+
+/// It writes what the table of `rows` has.
+void write_triad_rows(const PreparedGraph& graph, Lister& lister, Shard shard, TriadSet types,
+                      Rows& rows, size_t bytes);
+
+}  // namespace trilith

@@ -1,0 +1,295 @@
+#include "truss/peeler.h"
+
+#include "graph/lists.h"
+#include "truss/borrowed_supports.h"
+#include "truss/peel_kernel.h"
+
+namespace trilith {
+namespace {
+
+constexpr size_t most_for_supports(size_t bytes) { return bytes / 10 * 7; }
+
+template <class Index>
+struct PeelPlan {
+    PeelPlan(const GraphShape& graph, uint64_t support_bytes, size_t bytes, Threads all_threads)
+        : holds_supports(support_bytes <= most_for_supports(bytes)) {
+        using Lists = Neighbourhoods<Index>;
+        // Later ranks are too seldom common neighbours to be worth a place in the processor's
+        // cache.
+        constexpr size_t kMostMarked = 256 * kKiB;
+        constexpr size_t kMostBatchEdges = 4 * kMiB;
+        size_t left = bytes - (holds_supports ? support_bytes : 0);
+        const auto take = [&](size_t part) { left = less(left, part); };
+
+        const size_t offset_bytes = (graph.vertices + 1) * sizeof(Index);
+        lists.holds_offsets = offset_bytes <= left / 2;
+        take(lists.holds_offsets ? offset_bytes : 0);
+
+        band_edges =
+            std::max(plan_batch(left, all_threads) / 4 / sizeof(Rank), graph.longest_list + 1);
+        const size_t per_thread = 3 * band_edges * sizeof(Rank) + PeelKernel<Index>::kOwnBytes;
+        threads = all_threads.at_most(
+            std::max<size_t>(left / 4 / per_thread, bytes < kMiB ? SIZE_MAX : 1));
+        marked_ranks =
+            std::min({left / 8 / threads / sizeof(uint32_t), kMostMarked, graph.vertices});
+        take(threads * (per_thread + marked_ranks * sizeof(uint32_t)));
+
+        const size_t per_edge = sizeof(uint128_t) + Lists::kBytesPerEdgeOfBatch;
+        lists.batch_edges =
+            std::clamp<size_t>(std::min(left / 4 / per_edge, graph.edges), 4, kMostBatchEdges);
+        take(lists.batch_edges * per_edge);
+
+        // Borrowed supports are numbered in the fetched lists, so all lists must then be those.
+        const size_t entries = left / (Lists::kBytesPerEntry +
+                                       (holds_supports ? 0 : BorrowedSupports::kBytesPerEntry));
+        const size_t fetched = holds_supports && lists.holds_offsets ? entries / 2 : entries;
+        lists.fetched_entries =
+            std::clamp<size_t>(std::min(fetched, 2 * graph.edges), 8,
+                               holds_supports ? INT32_MAX : BorrowedSupports::kMostEntries);
+        lists.held_entries = !holds_supports              ? 0
+                             : entries >= 2 * graph.edges ? entries
+                                                          : less(entries, fetched);
+    }
+
+    bool holds_supports;
+    Threads threads;
+    size_t band_edges;
+    size_t marked_ranks;
+    typename Neighbourhoods<Index>::Plan lists{};
+};
+
+template <class Index>
+class BatchPeeler final : public Peeler {
+public:
+    BatchPeeler(const OrientedGraph& graph, Adjacency adjacency, Supports& supports,
+                const PeelPlan<Index>& plan, Workspace& workspace)
+        : graph_(graph),
+          supports_(supports),
+          workspace_(workspace),
+          threads_(plan.threads),
+          band_edges_(plan.band_edges),
+          lists_(std::move(adjacency), plan.lists, threads_),
+          batch_(plan.lists.batch_edges),
+          workers_(one_per_thread<Worker>(threads_, plan)) {
+        supports.open(plan.holds_supports);
+        if (!plan.holds_supports) borrowed_.emplace(supports.stored(), lists_.room(), threads_);
+    }
+
+    uint64_t peel(uint32_t level) override {
+        level_ = level;
+        queue_.emplace(workspace_.pages());
+        queue_due_edges();
+        uint64_t taken = 0;
+        while (const size_t count = std::min(queued() - taken, batch_.size())) {
+            const auto edges = batch_.first(count);
+            queue_->consume(taken * sizeof(uint128_t), edges.data(), edges.size_bytes());
+            taken += count;
+            sort_keys(edges);
+            peel_sorted(edges);
+        }
+        queue_.reset();
+        return taken;
+    }
+
+private:
+    using Batch = std::span<const uint128_t>;
+
+    struct alignas(kCacheLine) Worker {
+        static constexpr size_t kMostDue = PeelKernel<Index>::kStep;
+
+        explicit Worker(const PeelPlan<Index>& plan)
+            : kernel(plan.marked_ranks),
+              band(plan.band_edges, plan.band_edges),
+              words(plan.band_edges) {}
+
+        PeelKernel<Index> kernel;
+        ListsBuffer band;
+        Buffer<uint32_t> words;
+        Buffer<uint128_t> due{kMostDue};
+        size_t due_count = 0;
+    };
+
+    void flush(Worker& worker) {
+        queue_->append(worker.due.first(std::exchange(worker.due_count, 0)));
+    }
+
+    void enqueue(Worker& worker, Rank one, Rank other, uint64_t edge) {
+        worker.due[worker.due_count++] = edge_key(std::min(one, other), std::max(one, other), edge);
+        if (worker.due_count == Worker::kMostDue) flush(worker);
+    }
+
+    uint64_t queued() {
+        for (Worker& worker : workers_) flush(worker);
+        return queue_->size() / sizeof(uint128_t);
+    }
+
+    void queue_due_edges() {
+        BandCutter(graph_, graph_.ranks(), {band_edges_, band_edges_})
+            .run(threads_, nullptr, [&](unsigned thread, Position from, Position to) {
+                Worker& worker = workers_[thread];
+                const auto words = worker.words.first(to.edge - from.edge);
+                supports_.read(from.edge, words);
+                const uint32_t level = level_;
+                uint32_t least = UINT32_MAX;
+                for (const uint32_t word : words) least = std::min(least, word);
+                if (least > level) return;
+                const Lists band = worker.band.load(graph_, from, to);
+                Rank cone = band.first;
+                for (uint32_t at = 0; at < words.size(); ++at) {
+                    if (words[at] > level) continue;
+                    while (band.end_of(cone) <= at) ++cone;
+                    enqueue(worker, cone, band.targets[at], from.edge + at);
+                }
+            });
+    }
+
+    // Takes as many edges at a time as have room for their lists.
+    void peel_sorted(Batch edges) {
+        while (!edges.empty()) {
+            const Batch some = edges.first(std::min(edges.size(), likely_to_fit_));
+            const uint64_t entries = lists_.locate(some);
+            const bool fits = entries <= lists_.room();
+            if (!fits || some.size() == likely_to_fit_) {
+                const double ratio =
+                    static_cast<double>(lists_.room()) / static_cast<double>(entries + 1);
+                likely_to_fit_ = static_cast<size_t>(static_cast<double>(some.size()) *
+                                                     std::min(ratio * (fits ? 0.95 : 0.8), 4.0)) +
+                                 (fits ? 1 : 0);
+                likely_to_fit_ =
+                    lists_.holds_all() ? batch_.size() : std::max<size_t>(likely_to_fit_, 1);
+            }
+            if (!fits && some.size() > 1) continue;
+            fits ? peel_located(some, Step::kLast) : peel_in_steps(some);
+            workspace_.monitor().advance(some.size());
+            edges = edges.subspan(some.size());
+        }
+    }
+
+    // For an edge whose own lists exceed the room. Each step meets a part of each, and passes the
+    // part that ends first, so no two parts meet twice.
+    void peel_in_steps(Batch edge) {
+        const std::span<Extent> parts = lists_.located();
+        std::vector<Extent> rests(parts.begin(), parts.end());
+        const auto is_used_up = [](Extent rest) { return rest.size() == 0; };
+        while (std::ranges::none_of(rests, is_used_up)) {
+            for (size_t i = 0; i < parts.size(); ++i)
+                parts[i] = {rests[i].first,
+                            std::min(rests[i].end, rests[i].first + lists_.room() / 2)};
+            peel_located(edge, Step::kMore);
+            const auto last_of = [&](size_t i) {
+                return lists_.fetched(i).ranks[parts[i].size() - 1];
+            };
+            const size_t passed = parts.size() == 2 && last_of(1) < last_of(0) ? 1 : 0;
+            rests[passed].first = parts[passed].end;
+        }
+        const uint32_t word = kPeeled | level_;
+        const uint64_t number = number_of_edge(edge[0]);
+        borrowed_ ? supports_.stored().overwrite(number * sizeof word, &word, sizeof word)
+                  : supports_.held().set(number, word);
+    }
+
+    enum class Step { kMore, kLast };
+
+    void peel_located(Batch edges, Step step) {
+        lists_.fetch();
+        if (borrowed_) borrowed_->borrow(lists_.fetched_edges());
+        const HeldSupports supports = borrowed_ ? borrowed_->held() : supports_.held();
+        // An edge on its own shares no triangle with its batch, and needs no flag.
+        const auto flag_all = [&](uint32_t flag) {
+            if (step == Step::kMore) return;
+            for_each_piece(threads_, edges.size(), 4096,
+                           [&](unsigned, uint64_t first, size_t count) {
+                               for (const uint128_t edge : edges.subspan(first, count))
+                                   supports.set(number_in_batch(edge), flag | level_);
+                           });
+        };
+        flag_all(kInBatch);
+        const size_t task = std::clamp<size_t>(edges.size() / threads_ / 16, 8, 1024);
+        for_each_piece(threads_, edges.size(), task,
+                       [&](unsigned thread, uint64_t first, size_t count) {
+                           peel_some(workers_[thread], edges.subspan(first, count), supports);
+                       });
+        flag_all(kPeeled);
+        if (borrowed_) borrowed_->give_back();
+    }
+
+    uint64_t number_in_batch(uint128_t edge) const {
+        return borrowed_ ? borrowed_->number_of(number_of_edge(edge)) : number_of_edge(edge);
+    }
+
+    void peel_some(Worker& worker, Batch edges, HeldSupports supports) {
+        constexpr size_t kAhead = 4;
+        std::array<NeighbourList<Index>, 1024> of_cones;
+        for (size_t i = 0; i < edges.size(); ++i) {
+            lists_.prefetch_place_of(cone_of(edges[std::min(i + 4 * kAhead, edges.size() - 1)]));
+            of_cones[i] = lists_.of(cone_of(edges[i]));
+        }
+        const auto fetch = [](NeighbourList<Index> list) {
+            for (size_t at = 0; at < std::min(list.size, 64U); at += kCacheLine / sizeof(Rank)) {
+                prefetch(list.ranks + at);
+                prefetch(list.edges + at);
+            }
+        };
+        const auto due = [&](Rank one, Rank other, uint64_t edge) {
+            enqueue(worker, one, other, borrowed_ ? borrowed_->edge_of(edge) : edge);
+        };
+        for (size_t first = 0, end = 0; first < edges.size(); first = end) {
+            const Rank hub = target_of(edges[first]);
+            size_t probes = 0;
+            for (; end < edges.size() && target_of(edges[end]) == hub; ++end)
+                probes += of_cones[end].size;
+            if (lists_.holds_all())
+                fetch(lists_.of(target_of(edges[std::min(end + kAhead, edges.size() - 1)])));
+            worker.kernel.begin_hub(hub, lists_.of(hub), probes);
+            for (size_t i = first; i < end; ++i) {
+                fetch(of_cones[std::min(i + kAhead, edges.size() - 1)]);
+                worker.kernel.peel(cone_of(edges[i]), of_cones[i], number_in_batch(edges[i]),
+                                   supports, level_, due);
+            }
+            worker.kernel.end_hub();
+        }
+    }
+
+    const OrientedGraph& graph_;
+    Supports& supports_;
+    Workspace& workspace_;
+    Threads threads_;
+    size_t band_edges_;
+    Neighbourhoods<Index> lists_;
+    std::optional<BorrowedSupports> borrowed_;
+    Buffer<uint128_t> batch_;
+    size_t likely_to_fit_ = batch_.size();
+    std::vector<Worker> workers_;
+    std::optional<Spool> queue_;
+    uint32_t level_ = 0;
+};
+
+template <class Index>
+std::unique_ptr<Peeler> make_peeler_with(const OrientedGraph& graph, Supports& supports,
+                                         Workspace& workspace, size_t bytes) {
+    const PeelPlan<Index> plan(graph.shape(), supports.measure(), bytes, workspace.threads());
+    return std::make_unique<BatchPeeler<Index>>(
+        graph, make_adjacency<Index>(graph, workspace, bytes), supports, plan, workspace);
+}
+
+}  // namespace
+
+uint64_t bytes_to_peel(const GraphShape& graph) {
+    // Two entries and a support for each edge, and a third as much again for batches.
+    return 25 * graph.edges + 8 * graph.vertices;
+}
+
+Footing footing_for(const GraphShape& graph, size_t bytes) {
+    if (bytes >= bytes_to_peel(graph)) return Footing::kAllInMemory;
+    return graph.edges * sizeof(uint16_t) <= most_for_supports(bytes) ? Footing::kListsStored
+                                                                      : Footing::kAllStored;
+}
+
+std::unique_ptr<Peeler> make_peeler(const OrientedGraph& graph, Supports& supports,
+                                    Workspace& workspace, size_t bytes) {
+    const bool is_narrow = 2 * graph.edges() <= workspace.tuning().most_narrow_places;
+    return (is_narrow ? make_peeler_with<uint32_t> : make_peeler_with<uint64_t>)(graph, supports,
+                                                                                 workspace, bytes);
+}
+
+}  // namespace trilith
