@@ -91,7 +91,10 @@ Id HeldGraph::greatest_id() const {
 }
 
 const PreparedGraph& HeldGraph::with_ids(Workspace& workspace) {
-    if (unordered) graph.ids = order_ids(*unordered, graph.totals.vertices, workspace);
+    if (!unordered) return graph;
+    // An id takes about as long as a few rows.
+    const Workspace::FewerThreads fewer(workspace, 4 * unordered->degrees.size());
+    graph.ids = order_ids(*unordered, graph.totals.vertices, workspace);
     unordered.reset();
     return graph;
 }
@@ -102,6 +105,7 @@ void Graph::State::prepare(const ReadPlan& plan, const Attributes& attributes,
                                        attributes);
     feed(*collector);
     if (held.graph.fingerprint) return;
+    const Workspace::FewerThreads fewer(workspace, collector->rows());
     NumberedRows rows = collector->finish();
     collector.reset();
     auto [graph, ids] = orient(std::move(rows), workspace);

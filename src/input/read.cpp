@@ -228,7 +228,12 @@ ReadPlan plan_reading(Workspace& workspace, const InputFiles& files) {
     const size_t bytes = workspace.memory();
     const size_t codec = files.may_need_decoding ? CodecMemory::share_of(bytes) : 0;
     if (workspace.tuning().usable_bytes) return {workspace.threads(), codec, bytes};
-    const Threads parsers = workspace.threads().at_most(bytes / kParsersDivisor / kParserBytes);
+    // Only a file that is read as it lies tells how much there is to parse.
+    constexpr uint64_t kBytesPerRow = 16;
+    const bool knows_size = files.bytes > 0 && !files.may_need_decoding;
+    const Threads useful =
+        knows_size ? workspace.threads_for(files.bytes / kBytesPerRow) : workspace.threads();
+    const Threads parsers = useful.at_most(bytes / kParsersDivisor / kParserBytes);
     return {parsers, codec, less(bytes, codec + (parsers + 1) * kParserBytes)};
 }
 

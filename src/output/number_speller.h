@@ -15,7 +15,9 @@ struct Mark {
     std::array<char, 16> text{};
     size_t size = 0;
 
-    void append(std::string_view more) { size += more.copy(&text[size], text.size() - size); }
+    void append(std::string_view more) {
+        for (const char c : more) text.at(size++) = c;
+    }
     /// It writes all of `text`, and returns the end of the mark.
     char* put(char* to) const { return store(to, text) - text.size() + size; }
 };

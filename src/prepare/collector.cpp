@@ -59,7 +59,8 @@ Dictionary<Id>& Collector::sparse() {
     return *sparse_;
 }
 
-void Collector::note_values(size_t count, const RowTail* tails) {
+void Collector::note_rows(size_t count, const RowTail* tails) {
+    rows_ += count;
     if (!attributes_.reads_values || tails == nullptr) return;
     uint8_t flags = 0;
     for (const RowTail& tail : std::span(tails, count)) flags |= tail.flags;
@@ -67,14 +68,14 @@ void Collector::note_values(size_t count, const RowTail* tails) {
 }
 
 void Collector::add(unsigned thread, std::span<const Pair> edges, const RowTail* tails) {
-    note_values(edges.size(), tails);
+    note_rows(edges.size(), tails);
     if (names_) return add_spelt(*names_, thread, edges, tails);
     if (is_sparse_) return add_converted<Edge>(sparse(), thread, edges, tails);
     narrow_->add(thread, edges, tails);
 }
 
 void Collector::add(unsigned thread, std::span<const Edge> edges, const RowTail* tails) {
-    note_values(edges.size(), tails);
+    note_rows(edges.size(), tails);
     if (names_) return add_spelt(*names_, thread, edges, tails);
     const auto are_wide = [&] {
         Id bits = 0;
@@ -86,7 +87,7 @@ void Collector::add(unsigned thread, std::span<const Edge> edges, const RowTail*
 }
 
 void Collector::add(unsigned thread, std::span<const NamedEdge> edges, const RowTail* tails) {
-    note_values(edges.size(), tails);
+    note_rows(edges.size(), tails);
     names_.value().add(thread, edges, tails);
 }
 

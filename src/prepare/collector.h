@@ -21,10 +21,11 @@ public:
     void declare(Id first, uint64_t count) override;
     void count_declarations(uint64_t loops) override { declarations_ += loops; }
 
+    uint64_t rows() const { return rows_; }
     NumberedRows finish();
 
 private:
-    void note_values(size_t count, const RowTail* tails);
+    void note_rows(size_t count, const RowTail* tails);
     Dictionary<Id>& sparse();
     void add_declared();
     NumberedRows number();
@@ -40,6 +41,7 @@ private:
     std::optional<Dictionary<Id>> sparse_;
     std::optional<Dictionary<Name>> names_;
     std::vector<std::pair<Id, uint64_t>> declared_;
+    std::atomic<uint64_t> rows_ = 0;
     std::atomic<uint64_t> declarations_ = 0;
     std::atomic<uint8_t> value_flags_ = 0;
 };

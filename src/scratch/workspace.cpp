@@ -38,6 +38,12 @@ void Workspace::rest() noexcept {
     pages_.rest();
 }
 
+Threads Workspace::threads_for(uint64_t items) {
+    constexpr uint64_t kItemsPerThread = 2 * kMiB;
+    // Tests want many threads on few items.
+    return tuning_.usable_bytes ? threads() : threads().at_most(items / kItemsPerThread + 4);
+}
+
 size_t Workspace::memory(uint64_t wants) {
     if (pages_.has_spilled() || wants > plan_.usable_bytes - pages_.pool_bytes()) {
         pages_.close_pool();

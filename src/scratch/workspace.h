@@ -14,7 +14,23 @@ public:
     explicit Workspace(const Settings& settings);
     ~Workspace();
 
-    Threads threads() { return Threads(team_); }
+    /// While it lives, no more threads run than that many rows or ids can keep busy. Each would
+    /// otherwise take longer to touch its buffers than to do its share.
+    class FewerThreads {
+    public:
+        FewerThreads(Workspace& workspace, uint64_t items) : workspace_(workspace) {
+            workspace.most_threads_ = workspace.threads_for(items);
+        }
+        FewerThreads(const FewerThreads&) = delete;
+        FewerThreads& operator=(const FewerThreads&) = delete;
+        ~FewerThreads() { workspace_.most_threads_ = UINT32_MAX; }
+
+    private:
+        Workspace& workspace_;
+    };
+
+    Threads threads() { return Threads(team_).at_most(most_threads_); }
+    Threads threads_for(uint64_t items);
     const Tuning& tuning() const { return tuning_; }
     Monitor& monitor() { return monitor_; }
     Pages& pages() { return pages_; }
@@ -36,6 +52,7 @@ private:
     Monitor monitor_;
     Team team_;
     Pages pages_;
+    unsigned most_threads_ = UINT32_MAX;
 };
 
 }  // namespace trilith

@@ -4,7 +4,7 @@
 
 #include "base/simd.h"
 #include "scratch/sparse_access.h"
-#include "truss/adjacency.h"
+#include "truss/undirected_lists.h"
 
 namespace trilith {
 
@@ -30,7 +30,7 @@ public:
         size_t batch_edges;
     };
 
-    Neighbourhoods(Adjacency stored, const Plan& plan, Threads threads)
+    Neighbourhoods(UndirectedLists stored, const Plan& plan, Threads threads)
         : stored_(std::move(stored)),
           threads_(threads),
           offsets_(plan.holds_offsets ? stored_.vertices + 1 : 0, Paid::kFull) {
@@ -158,7 +158,7 @@ private:
             [&](size_t i, uint64_t done, auto entries) { held_.put(i * kStep + done, entries); });
     }
 
-    Adjacency stored_;
+    UndirectedLists stored_;
     Threads threads_;
     Buffer<Index> offsets_;
     uint64_t held_end_ = 0;

@@ -7,8 +7,8 @@
 #pragma once
 
 #include "kernel/vector_ops.h"
+#include "truss/losses.h"
 #include "truss/neighbourhoods.h"
-#include "truss/supports.h"
 
 namespace trilith {
 
@@ -18,9 +18,12 @@ public:
     using List = NeighbourList<Index>;
     /// A list is met this many entries at a time.
     static constexpr uint32_t kStep = 1024;
-    static constexpr size_t kOwnBytes = 4 * kStep * sizeof(uint64_t);
+    /// What the first edges of a hub lose is added up for all its cones.
+    static constexpr uint32_t kSummed = 8 * kKiB;
+    static constexpr size_t kOwnBytes = 2 * (2 * kStep + kSummed) * sizeof(uint32_t);
 
-    explicit PeelKernel(size_t marked_ranks) : marks_(marked_ranks) {}
+    PeelKernel(size_t marked_ranks, PeelRound& round, unsigned thread)
+        : round_(&round), losses_(round, thread), marks_(marked_ranks) {}
 
     /// About `probes` entries of other lists are going to meet it.
     void begin_hub(Rank hub, List list, size_t probes) {
@@ -37,17 +40,23 @@ public:
     void end_hub() {
         uint32_t* marks = marks_.data();
         for (const Rank rank : std::span(hub_list_.ranks, marked_)) marks[rank] = 0;
+        losses_.add(
+            std::exchange(summed_count_, 0),
+            [list = hub_list_, hub = hub_, sums = sums_.data(), places = summed_.data()](size_t i) {
+                const uint32_t at = places[i];
+                return Loss{list.edges[at], std::exchange(sums[at], 0), {hub, list.ranks[at]}};
+            });
     }
 
-    /// Peels the edge from `cone` to the hub. It calls `due(end, other end, edge)`.
-    template <class Due>
-    void peel(Rank cone, List list, uint64_t edge, HeldSupports supports, uint32_t level,
-              const Due& due) {
+    /// Afterwards the supports have all that the edges have lost.
+    void flush() { losses_.flush(); }
+
+    /// Peels the edge from `cone` to the hub.
+    void peel(Rank cone, List list, uint64_t edge) {
         const uint32_t probed =
             marked_ == 0 ? 0 : position_of(list, 0, hub_list_.ranks[marked_ - 1] + 1);
         for (uint32_t at = 0; at < probed; at += kStep)
-            settle(cone, list, edge, probe({list.ranks, at, std::min(at + kStep, probed)}),
-                   supports, level, due);
+            settle(cone, list, edge, probe({list.ranks, at, std::min(at + kStep, probed)}));
         for (uint32_t at = probed, next = marked_; at < list.size;) {
             const uint32_t end = at + std::min(kStep, list.size - at);
             const uint32_t hub_end =
@@ -56,11 +65,13 @@ public:
                 find_common({list.ranks, std::exchange(at, end), end},
                             {hub_list_.ranks, std::exchange(next, hub_end), hub_end},
                             in_list_.data(), in_hub_.data());
-            settle(cone, list, edge, found, supports, level, due);
+            settle(cone, list, edge, found);
         }
     }
 
 private:
+    using Loss = typename Losses<Index>::Loss;
+
     static uint32_t position_of(List list, uint32_t from, Rank rank) {
         if (from == list.size || list.ranks[from] >= rank) return from;
         return narrow(std::lower_bound(list.ranks + from, list.ranks + list.size, rank) -
@@ -82,17 +93,23 @@ private:
     }
 
     // Deciding has no branch, so that the words of many triangles are fetched at once.
-    template <class Due>
-    void settle(Rank cone, List list, uint64_t edge, uint32_t found, HeldSupports supports,
-                uint32_t level, const Due& due) const {
-        uint32_t* in_list = in_list_.data();
-        uint32_t* in_hub = in_hub_.data();
+    void settle(Rank cone, List list, uint64_t edge, uint32_t found) {
+        const HeldSupports supports = round_->supports;
+        const uint32_t level = round_->level;
+        const uint32_t* found_in_list = in_list_.data();
+        const uint32_t* found_in_hub = in_hub_.data();
+        uint32_t* in_list = losing_.data();
+        uint32_t* in_hub = in_list + kStep;
         const Index* hub_edges = hub_list_.edges;
+        for (uint32_t i = 0; i < found; ++i) {
+            supports.fetch(list.edges[found_in_list[i]]);
+            supports.fetch(hub_edges[found_in_hub[i]]);
+        }
         size_t at_cone = 0;
         size_t at_hub = 0;
         for (uint32_t i = 0; i < found; ++i) {
-            const Index first = list.edges[in_list[at_cone] = in_list[i]];
-            const Index second = hub_edges[in_hub[at_hub] = in_hub[i]];
+            const Index first = list.edges[in_list[at_cone] = found_in_list[i]];
+            const Index second = hub_edges[in_hub[at_hub] = found_in_hub[i]];
             const uint32_t first_word = supports.word(first);
             const uint32_t second_word = supports.word(second);
             const uint32_t vetoes = (first_word & (kPeeled | (first < edge ? kInBatch : 0))) |
@@ -103,17 +120,33 @@ private:
             at_cone += loses(first_word);
             at_hub += loses(second_word);
         }
-        for (const uint32_t at : std::span(in_list, at_cone)) {
-            if (supports.lower(list.edges[at], level)) due(cone, list.ranks[at], list.edges[at]);
+        const auto each_of = [](List of, Rank end, const uint32_t* places) {
+            return [=](size_t i) {
+                return Loss{of.edges[places[i]], 1, {end, of.ranks[places[i]]}};
+            };
+        };
+        losses_.add(at_cone, each_of(list, cone, in_list));
+        uint32_t* sums = sums_.data();
+        uint32_t* summed = summed_.data();
+        size_t count = summed_count_;
+        size_t next = 0;
+        for (; next < at_hub && in_hub[next] < kSummed; ++next) {
+            summed[count] = in_hub[next];
+            count += static_cast<size_t>(sums[in_hub[next]]++ == 0);
         }
-        for (const uint32_t at : std::span(in_hub, at_hub)) {
-            if (supports.lower(hub_edges[at], level)) due(hub_, hub_list_.ranks[at], hub_edges[at]);
-        }
+        summed_count_ = count;
+        losses_.add(at_hub - next, each_of(hub_list_, hub_, in_hub + next));
     }
 
+    PeelRound* round_;
+    Losses<Index> losses_;
+    Buffer<uint32_t> sums_{kSummed};
+    Buffer<uint32_t> summed_{kSummed + 1};  // The positions that have a sum.
+    size_t summed_count_ = 0;
     Buffer<uint32_t> marks_;  // One more than a rank's position in the hub's list.
     Buffer<uint32_t> in_list_{kStep};
     Buffer<uint32_t> in_hub_{kStep};
+    Buffer<uint32_t> losing_{2 * kStep};  // Those of them whose edges lose the triangle.
     Rank hub_ = 0;
     List hub_list_{};
     uint32_t marked_ = 0;

@@ -7,6 +7,9 @@
 namespace trilith {
 namespace {
 
+// A thread queues this many due edges at a time.
+constexpr size_t kMostDue = 1024;
+
 constexpr size_t most_for_supports(size_t bytes) { return bytes / 10 * 7; }
 
 template <class Index>
@@ -27,7 +30,9 @@ struct PeelPlan {
 
         band_edges =
             std::max(plan_batch(left, all_threads) / 4 / sizeof(Rank), graph.longest_list + 1);
-        const size_t per_thread = 3 * band_edges * sizeof(Rank) + PeelKernel<Index>::kOwnBytes;
+        const size_t per_thread = 3 * band_edges * sizeof(Rank) + PeelKernel<Index>::kOwnBytes +
+                                  Losses<Index>::bytes_for(all_threads) +
+                                  kMostDue * sizeof(uint128_t);
         threads = all_threads.at_most(
             std::max<size_t>(left / 4 / per_thread, bytes < kMiB ? SIZE_MAX : 1));
         marked_ranks =
@@ -61,22 +66,27 @@ struct PeelPlan {
 template <class Index>
 class BatchPeeler final : public Peeler {
 public:
-    BatchPeeler(const OrientedGraph& graph, Adjacency adjacency, Supports& supports,
+    BatchPeeler(const OrientedGraph& graph, UndirectedLists stored, Supports& supports,
                 const PeelPlan<Index>& plan, Workspace& workspace)
         : graph_(graph),
           supports_(supports),
           workspace_(workspace),
           threads_(plan.threads),
           band_edges_(plan.band_edges),
-          lists_(std::move(adjacency), plan.lists, threads_),
+          lists_(std::move(stored), plan.lists, threads_),
           batch_(plan.lists.batch_edges),
-          workers_(one_per_thread<Worker>(threads_, plan)) {
+          round_(threads_) {
+        for (unsigned thread = 0; thread < threads_; ++thread)
+            workers_.emplace_back(plan, round_, thread);
+        round_.on_due = [this](unsigned thread, Rank one, Rank other, uint64_t edge) {
+            enqueue(workers_[thread], one, other, borrowed_ ? borrowed_->edge_of(edge) : edge);
+        };
         supports.open(plan.holds_supports);
         if (!plan.holds_supports) borrowed_.emplace(supports.stored(), lists_.room(), threads_);
     }
 
     uint64_t peel(uint32_t level) override {
-        level_ = level;
+        round_.level = level;
         queue_.emplace(workspace_.pages());
         queue_due_edges();
         uint64_t taken = 0;
@@ -95,10 +105,8 @@ private:
     using Batch = std::span<const uint128_t>;
 
     struct alignas(kCacheLine) Worker {
-        static constexpr size_t kMostDue = PeelKernel<Index>::kStep;
-
-        explicit Worker(const PeelPlan<Index>& plan)
-            : kernel(plan.marked_ranks),
+        Worker(const PeelPlan<Index>& plan, PeelRound& round, unsigned thread)
+            : kernel(plan.marked_ranks, round, thread),
               band(plan.band_edges, plan.band_edges),
               words(plan.band_edges) {}
 
@@ -115,7 +123,7 @@ private:
 
     void enqueue(Worker& worker, Rank one, Rank other, uint64_t edge) {
         worker.due[worker.due_count++] = edge_key(std::min(one, other), std::max(one, other), edge);
-        if (worker.due_count == Worker::kMostDue) flush(worker);
+        if (worker.due_count == kMostDue) flush(worker);
     }
 
     uint64_t queued() {
@@ -129,7 +137,7 @@ private:
                 Worker& worker = workers_[thread];
                 const auto words = worker.words.first(to.edge - from.edge);
                 supports_.read(from.edge, words);
-                const uint32_t level = level_;
+                const uint32_t level = round_.level;
                 uint32_t least = UINT32_MAX;
                 for (const uint32_t word : words) least = std::min(least, word);
                 if (least > level) return;
@@ -182,7 +190,7 @@ private:
             const size_t passed = parts.size() == 2 && last_of(1) < last_of(0) ? 1 : 0;
             rests[passed].first = parts[passed].end;
         }
-        const uint32_t word = kPeeled | level_;
+        const uint32_t word = kPeeled | round_.level;
         const uint64_t number = number_of_edge(edge[0]);
         borrowed_ ? supports_.stored().overwrite(number * sizeof word, &word, sizeof word)
                   : supports_.held().set(number, word);
@@ -193,22 +201,24 @@ private:
     void peel_located(Batch edges, Step step) {
         lists_.fetch();
         if (borrowed_) borrowed_->borrow(lists_.fetched_edges());
-        const HeldSupports supports = borrowed_ ? borrowed_->held() : supports_.held();
+        const HeldSupports supports = round_.supports =
+            borrowed_ ? borrowed_->held() : supports_.held();
         // An edge on its own shares no triangle with its batch, and needs no flag.
         const auto flag_all = [&](uint32_t flag) {
             if (step == Step::kMore) return;
             for_each_piece(threads_, edges.size(), 4096,
                            [&](unsigned, uint64_t first, size_t count) {
                                for (const uint128_t edge : edges.subspan(first, count))
-                                   supports.set(number_in_batch(edge), flag | level_);
+                                   supports.set(number_in_batch(edge), flag | round_.level);
                            });
         };
         flag_all(kInBatch);
         const size_t task = std::clamp<size_t>(edges.size() / threads_ / 16, 8, 1024);
         for_each_piece(threads_, edges.size(), task,
                        [&](unsigned thread, uint64_t first, size_t count) {
-                           peel_some(workers_[thread], edges.subspan(first, count), supports);
+                           peel_some(workers_[thread], edges.subspan(first, count));
                        });
+        for (Worker& worker : workers_) worker.kernel.flush();
         flag_all(kPeeled);
         if (borrowed_) borrowed_->give_back();
     }
@@ -217,7 +227,7 @@ private:
         return borrowed_ ? borrowed_->number_of(number_of_edge(edge)) : number_of_edge(edge);
     }
 
-    void peel_some(Worker& worker, Batch edges, HeldSupports supports) {
+    void peel_some(Worker& worker, Batch edges) {
         constexpr size_t kAhead = 4;
         std::array<NeighbourList<Index>, 1024> of_cones;
         for (size_t i = 0; i < edges.size(); ++i) {
@@ -230,9 +240,6 @@ private:
                 prefetch(list.edges + at);
             }
         };
-        const auto due = [&](Rank one, Rank other, uint64_t edge) {
-            enqueue(worker, one, other, borrowed_ ? borrowed_->edge_of(edge) : edge);
-        };
         for (size_t first = 0, end = 0; first < edges.size(); first = end) {
             const Rank hub = target_of(edges[first]);
             size_t probes = 0;
@@ -243,8 +250,7 @@ private:
             worker.kernel.begin_hub(hub, lists_.of(hub), probes);
             for (size_t i = first; i < end; ++i) {
                 fetch(of_cones[std::min(i + kAhead, edges.size() - 1)]);
-                worker.kernel.peel(cone_of(edges[i]), of_cones[i], number_in_batch(edges[i]),
-                                   supports, level_, due);
+                worker.kernel.peel(cone_of(edges[i]), of_cones[i], number_in_batch(edges[i]));
             }
             worker.kernel.end_hub();
         }
@@ -259,9 +265,9 @@ private:
     std::optional<BorrowedSupports> borrowed_;
     Buffer<uint128_t> batch_;
     size_t likely_to_fit_ = batch_.size();
+    PeelRound round_;
     std::vector<Worker> workers_;
     std::optional<Spool> queue_;
-    uint32_t level_ = 0;
 };
 
 template <class Index>
@@ -269,7 +275,7 @@ std::unique_ptr<Peeler> make_peeler_with(const OrientedGraph& graph, Supports& s
                                          Workspace& workspace, size_t bytes) {
     const PeelPlan<Index> plan(graph.shape(), supports.measure(), bytes, workspace.threads());
     return std::make_unique<BatchPeeler<Index>>(
-        graph, make_adjacency<Index>(graph, workspace, bytes), supports, plan, workspace);
+        graph, make_undirected_lists<Index>(graph, workspace, bytes), supports, plan, workspace);
 }
 
 }  // namespace

@@ -31,7 +31,11 @@ public:
         return edge < wide_.size() ? std::atomic_ref(wide_[edge]).load(kRelaxed)
                                    : unpacked(std::atomic_ref(half(edge)).load(kRelaxed));
     }
-    void fetch(uint64_t edge) const { prefetch(&half(std::max<uint64_t>(edge, wide_.size()))); }
+    void fetch(uint64_t edge) const {
+        prefetch(edge < wide_.size() || narrow_ == nullptr
+                     ? static_cast<const void*>(wide_.data() + edge)
+                     : narrow_ + (edge - wide_.size()));
+    }
 
     /// No other thread may be using the edge.
     void set(uint64_t edge, uint32_t word) const {
@@ -42,9 +46,11 @@ public:
         }
     }
 
-    /// Takes a triangle from an edge that has no flag. Returns whether that brought it to `level`.
-    bool lower(uint64_t edge, uint32_t level) const {
-        return edge < wide_.size() ? lower_word(wide_[edge], level) : lower_word(half(edge), level);
+    /// Takes triangles from an edge that has no flag, and that no other thread is lowering. Returns
+    /// whether that brought it to `level`.
+    bool lower(uint64_t edge, uint32_t triangles, uint32_t level) const {
+        return edge < wide_.size() ? lower_word(wide_[edge], triangles, level)
+                                   : lower_word(half(edge), triangles, level);
     }
 
 private:
@@ -53,13 +59,11 @@ private:
     uint16_t& half(uint64_t edge) const { return narrow_[edge - wide_.size()]; }
 
     template <class Word>
-    static bool lower_word(Word& word, uint32_t level) {
+    static bool lower_word(Word& word, uint32_t triangles, uint32_t level) {
         const std::atomic_ref shared(word);
-        for (Word support = shared.load(kRelaxed); support > level;) {
-            if (shared.compare_exchange_weak(support, static_cast<Word>(support - 1), kRelaxed))
-                return support - 1U == level;
-        }
-        return false;
+        const uint32_t slack = shared.load(kRelaxed) - level;
+        shared.store(static_cast<Word>(level + slack - std::min(slack, triangles)), kRelaxed);
+        return slack - 1 < triangles;
     }
 
     std::span<uint32_t> wide_;

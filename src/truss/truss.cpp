@@ -21,9 +21,9 @@ constexpr Rates kMakingLists = {40, 0};
 // By Footing.
 constexpr std::array<Rates, 3> kPeeling = {{{80, 15}, {400, 25}, {1200, 60}}};
 
-class Decomposition {
+class Peeling {
 public:
-    Decomposition(const OrientedGraph& graph, Lister& lister)
+    Peeling(const OrientedGraph& graph, Lister& lister)
         : lister_(lister),
           workspace_(lister.workspace()),
           all_edges_(graph.edges()),
@@ -126,17 +126,17 @@ private:
 }  // namespace
 
 Trusses decompose_into_trusses(const OrientedGraph& graph, Lister& lister) {
-    Decomposition decomposition(graph, lister);
-    decomposition.peel(0, kSupportBits);
-    return decomposition.finish();
+    Peeling peeling(graph, lister);
+    peeling.peel(0, kSupportBits);
+    return peeling.finish();
 }
 
 Truss find_truss(const OrientedGraph& graph, uint64_t k, Lister& lister) {
     if (k <= 2) return {std::nullopt, graph};
     const uint32_t level = narrow(std::min<uint64_t>(k - 3, kSupportBits - 1));
-    Decomposition decomposition(graph, lister);
-    decomposition.peel(level, level);
-    return {decomposition.triangles(), decomposition.graph()};
+    Peeling peeling(graph, lister);
+    peeling.peel(level, level);
+    return {peeling.triangles(), peeling.graph()};
 }
 
 }  // namespace trilith

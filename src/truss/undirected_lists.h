@@ -13,7 +13,7 @@ struct [[gnu::packed]] Neighbour {
     Index edge;
 };
 
-struct Adjacency {
+struct UndirectedLists {
     uint64_t vertices;
     std::shared_ptr<Spool> offsets;  ///< An Index for each vertex, and one for the end.
     std::shared_ptr<Spool> neighbours;
@@ -21,7 +21,8 @@ struct Adjacency {
 
 /// Sorts the edges by their targets, and puts each vertex's after its out-list.
 template <class Index>
-Adjacency make_adjacency(const OrientedGraph& graph, Workspace& workspace, size_t bytes);
+UndirectedLists make_undirected_lists(const OrientedGraph& graph, Workspace& workspace,
+                                      size_t bytes);
 
 /// An edge as a key that orders by its target, which is the end of higher degree.
 constexpr uint128_t edge_key(Rank target, Rank cone, uint64_t edge) {

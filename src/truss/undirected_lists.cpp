@@ -1,4 +1,4 @@
-#include "truss/adjacency.h"
+#include "truss/undirected_lists.h"
 
 #include "extsort/key_sorter.h"
 #include "graph/lists.h"
@@ -37,7 +37,7 @@ struct ListsPlace {
 
 // Writes `in_edges`, and begins the list of each vertex before `end`.
 template <class Index>
-void write_lists(const OrientedGraph& graph, const Adjacency& to, ListsPlace from,
+void write_lists(const OrientedGraph& graph, const UndirectedLists& to, ListsPlace from,
                  std::span<const uint128_t> in_edges, uint64_t end) {
     ColumnReader<uint64_t> out_offsets(graph.offsets);
     ColumnReader<Rank> targets(graph.targets);
@@ -66,7 +66,8 @@ void write_lists(const OrientedGraph& graph, const Adjacency& to, ListsPlace fro
 }  // namespace
 
 template <class Index>
-Adjacency make_adjacency(const OrientedGraph& graph, Workspace& workspace, size_t bytes) {
+UndirectedLists make_undirected_lists(const OrientedGraph& graph, Workspace& workspace,
+                                      size_t bytes) {
     const Threads threads = workspace.threads();
     const size_t band_bytes = plan_batch(bytes, threads);
     const Threads readers =
@@ -80,8 +81,8 @@ Adjacency make_adjacency(const OrientedGraph& graph, Workspace& workspace, size_
         }
     });
 
-    Adjacency lists{graph.vertices(), std::make_shared<Spool>(workspace.pages()),
-                    std::make_shared<Spool>(workspace.pages())};
+    UndirectedLists lists{graph.vertices(), std::make_shared<Spool>(workspace.pages()),
+                          std::make_shared<Spool>(workspace.pages())};
     lists.offsets->reserve((graph.vertices() + 1) * sizeof(Index));
     const auto entries = narrow<Index>(2 * graph.edges());
     lists.offsets->overwrite(graph.vertices() * sizeof(Index), &entries, sizeof entries);
@@ -112,7 +113,7 @@ Adjacency make_adjacency(const OrientedGraph& graph, Workspace& workspace, size_
     return lists;
 }
 
-template Adjacency make_adjacency<uint32_t>(const OrientedGraph&, Workspace&, size_t);
-template Adjacency make_adjacency<uint64_t>(const OrientedGraph&, Workspace&, size_t);
+template UndirectedLists make_undirected_lists<uint32_t>(const OrientedGraph&, Workspace&, size_t);
+template UndirectedLists make_undirected_lists<uint64_t>(const OrientedGraph&, Workspace&, size_t);
 
 }  // namespace trilith
