@@ -28,8 +28,10 @@ def main() -> None:
     parser.add_argument("--shrink", type=int, default=0, help="subtract this from every scale")
     parser.add_argument("--rapids", type=Path, help="RapidsAtHKUST/TriangleCounting's tc")
     parser.add_argument("--crawl", type=Path, help="the edge list of the web crawl cnr-2000")
-    parser.add_argument("--truss-peer", type=Path,
-                        help="RapidsAtHKUST/AccTrussDecomposition's pkt-inter-shrink")
+    parser.add_argument("--truss-peer", type=Path, nargs=2, metavar=("PROGRAM", "CONVERTER"),
+                        help="RapidsAtHKUST/AccTrussDecomposition's pkt-inter-shrink, and a "
+                             "program that turns bin32 rows on its input into that peer's files, "
+                             "in the directory that it is given")
     parser.add_argument("--gap", type=Path, help="the GAP Benchmark Suite's tc")
     parser.add_argument("--plot", type=Path, help="the SVG file that the budget suite draws")
     options = parser.parse_args()

@@ -5,7 +5,7 @@ set -euo pipefail
 declare -A groups=(
     [build]="g++ make cmake libstxxl-dev libboost-program-options-dev libhwy-dev libfmt-dev
              nlohmann-json3-dev libxxhash-dev libisal-dev libzstd-dev libbz2-dev liblzma-dev
-             libarchive-dev"
+             libarchive-dev libutf8proc-dev"
     [test]="libgtest-dev libgmock-dev libbenchmark-dev libopenmpi-dev openmpi-bin time gzip zstd
             bzip2 xz-utils sqlite3 parallel python3-networkx python3-numpy dpkg-dev file zip acl"
     [lint]="clang-format clang-tidy shellcheck flake8 mypy git"

@@ -40,7 +40,7 @@ void parse(benchmark::State& state, const char* prefix) {
     for (const auto& [a, b] : skewed_edges()) text += fmt::format("{0}{1} {0}{2}\n", prefix, a, b);
     Workspace workspace(one_thread());
     const InputOptions options;
-    const InputFiles no_more({}, options);
+    const InputFiles no_more({}, options, workspace.monitor());
     CodecMemory memory(0, workspace.monitor());
     InputQueue queue(no_more, options, memory);
     for ([[maybe_unused]] const auto run : state) {
@@ -101,7 +101,7 @@ void format(benchmark::State& state, const char* name) {
         benchmark::DoNotOptimize(rows.data());
     };
     Workspace workspace(one_thread());
-    Rows rows(workspace, {&spelling, discard}, kTriangleTable, std::nullopt, 256 * kKiB);
+    Rows rows(workspace, {&spelling, discard}, triangle_table({}), std::nullopt, 256 * kKiB);
     for ([[maybe_unused]] const auto run : state) {
         rows.writer(0).add_fan(labels[30], labels[31], kFan, [&](size_t i) { return labels[i]; });
     }

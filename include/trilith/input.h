@@ -39,12 +39,15 @@ struct InputOptions {
     /// A row is an arc from its first endpoint to its second.
     bool directed = false;
     /// Empty, or the column whose number is kept for each edge or arc, by name or by number from 1.
-    std::string value;
+    std::string value = {};
     /// The value of an edge or arc that is given several times: same, sum, min, max or count.
     std::string repeats = "same";
+    /// Empty, to follow what headers declare; {"same"}; or what each endpoint column numbers, which
+    /// makes its ids the text SPACE:id.
+    std::vector<std::string> id_spaces = {};
 };
 
-/// The same three choices, for edges that the host hands over.
+/// `directed`, `value` and `repeats`, for edges that the host hands over.
 struct EdgeOptions {
     bool directed = false;
     bool values = false;

@@ -30,6 +30,7 @@ struct Progress {
     double seconds = 0;       ///< Since the phase began.
 };
 
+struct InputReport;
 struct Tuning;
 
 struct Settings {
@@ -58,6 +59,9 @@ struct Settings {
     std::function<void(const std::string&)> on_note;
     /// Once a stop is requested, the graph's calls throw Cancelled within about a second.
     std::stop_token stop;
+    /// Told how each input is read, once its first edges are known. It is called as `on_warning`
+    /// is.
+    std::function<void(const InputReport&)> on_input = nullptr;
 };
 
 }  // namespace trilith

@@ -133,35 +133,51 @@ HeldGraph& Graph::State::plain() {
 void Graph::State::read(const std::vector<std::string>& paths, const InputOptions& options,
                         bool only_prepared) {
     const Call call(*this);
-    Monitor& monitor = workspace.monitor();
-    const InputFiles files(paths, options);
-    monitor.begin("read", files.bytes, "B");
-    const ReadPlan plan = plan_reading(workspace, files);
+    const InputFiles files(paths, options, workspace.monitor());
     // A prepared graph has its values already.
     const bool has_values = !options.value.empty() || (paths.size() == 1 && is_prepared(paths[0]));
-    prepare(plan, attributes_of({options.directed, has_values, options.repeats}),
-            [&](Collector& collector) {
-                CodecMemory memory(plan.codec_bytes, monitor);
-                InputQueue queue(files, options, memory);
-                std::optional<Input> first = queue.next();
-                if (!first) return;
-                if (holds_prepared_graph(*first)) {
-                    if (files.entries.size() > 1) fail_beside_prepared_graph(*first);
-                    inputs = {report_of_prepared_graph(*first)};
-                    held.graph = open_prepared(
-                        first->file ? bytes_of_file(std::move(*first->file), monitor)
-                                    : copy_to_scratch(first->stream, workspace.pages()));
-                    check_has_what_is_asked(held.graph.columns, options, *first);
-                    first.reset();
-                    if (const auto another = queue.next()) fail_beside_prepared_graph(*another);
-                    return;
-                }
-                if (only_prepared)
-                    first->fail("this is not a prepared graph; make one with `trilith prepare`");
-                Reading reading{options, collector, memory, workspace.pages(),
-                                workspace.tuning().text_block_bytes};
-                inputs = read_inputs(std::move(*first), queue, reading, plan.threads);
-            });
+    const Attributes attributes = attributes_of({options.directed, has_values, options.repeats});
+    try {
+        read_once(files, options, attributes, only_prepared, false);
+    } catch (const SpacesDiffer&) {
+        if (!files.can_be_read_again) throw;
+        read_once(files, options, attributes, only_prepared, true);
+    }
+}
+
+void Graph::State::read_once(const InputFiles& files, const InputOptions& options,
+                             const Attributes& attributes, bool only_prepared,
+                             bool names_all_spaces) {
+    Monitor& monitor = workspace.monitor();
+    monitor.begin("read", files.bytes, "B");
+    const ReadPlan plan = plan_reading(workspace, files);
+    prepare(plan, attributes, [&](Collector& collector) {
+        CodecMemory memory(plan.codec_bytes, monitor);
+        InputQueue queue(files, options, memory);
+        std::optional<Input> first = queue.next();
+        if (!first) return;
+        if (holds_prepared_graph(*first)) {
+            if (files.entries.size() > 1) fail_beside_prepared_graph(*first);
+            inputs = {report_of_prepared_graph(*first)};
+            monitor.show_input(inputs[0]);
+            held.graph =
+                open_prepared(first->file ? bytes_of_file(std::move(*first->file), monitor)
+                                          : copy_to_scratch(first->stream, workspace.pages()));
+            check_has_what_is_asked(held.graph.columns, options, *first);
+            first.reset();
+            if (const auto another = queue.next()) fail_beside_prepared_graph(*another);
+            return;
+        }
+        if (only_prepared)
+            first->fail("this is not a prepared graph; make one with `trilith prepare`");
+        Reading reading{options,
+                        collector,
+                        memory,
+                        workspace.pages(),
+                        workspace.tuning().text_block_bytes,
+                        names_all_spaces};
+        inputs = read_inputs(std::move(*first), queue, reading, plan.threads);
+    });
 }
 
 Graph::Graph(std::unique_ptr<State> state) : state_(std::move(state)) {}
@@ -181,7 +197,7 @@ std::vector<InputReport> Graph::inspect(const std::vector<std::string>& paths,
     State state(settings);
     const State::Call call(state);
     return in_terms_of_caller(options, [&] {
-        const InputFiles files(paths, options);
+        const InputFiles files(paths, options, state.workspace.monitor());
         CodecMemory memory(plan_reading(state.workspace, files).codec_bytes,
                            state.workspace.monitor());
         InputQueue queue(files, options, memory);

@@ -49,6 +49,9 @@ struct Graph::State {
     void read(const std::vector<std::string>& paths, const InputOptions& options,
               bool only_prepared);
 
+    void read_once(const InputFiles& files, const InputOptions& options,
+                   const Attributes& attributes, bool only_prepared, bool names_all_spaces);
+
     /// The graph without modules. A compressed one is expanded beside itself, once.
     HeldGraph& plain();
     /// For a query on `lists`.

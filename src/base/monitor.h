@@ -18,6 +18,7 @@ public:
     explicit Monitor(const Settings& settings)
         : on_warning_(settings.on_warning),
           on_note_(settings.on_note),
+          on_input_(settings.on_input),
           on_progress_(settings.on_progress),
           stop_(settings.stop),
           host_bytes_(settings.host_memory) {}
@@ -32,6 +33,11 @@ public:
     void advance(uint64_t amount);
     void warn(const std::string& message) { tell(on_warning_, message); }
     void note(const std::string& message) { tell(on_note_, message); }
+    bool wants_inputs() const { return on_input_ != nullptr; }
+    void show_input(const InputReport& input) {
+        const std::lock_guard lock(host_mutex_);
+        if (on_input_) on_input_(input);
+    }
     void count_read(uint64_t bytes) { read_ += bytes; }
     void count_written(uint64_t bytes) { written_ += bytes; }
 
@@ -53,6 +59,7 @@ private:
 
     Listener on_warning_;
     Listener on_note_;
+    std::function<void(const InputReport&)> on_input_;
     std::function<void(const Progress&)> on_progress_;
     std::stop_token stop_;
     uint64_t host_bytes_;

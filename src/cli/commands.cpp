@@ -61,6 +61,14 @@ void inspect(const Job& job, Output& output, Console& console) {
 void run_job(Job job) {
     Console console(job.quiet, job.progress);
     console.attach(job.settings);
+    if (!job.quiet && isatty(STDERR_FILENO) != 0) {
+        job.settings.on_input = [&console, shown = 0](const InputReport& input) mutable {
+            constexpr int kMostShown = 5;
+            if (shown > kMostShown) return;
+            console.note(shown++ < kMostShown ? input_line(input)
+                                              : "further inputs are not shown; --report has them");
+        };
+    }
     Output output(job.output, job.output_format);
     if (job.command == "inspect") return inspect(job, output, console);
     std::optional<Output> report;

@@ -34,6 +34,15 @@ std::string for_shell(const std::string& word) {
     return quoted + "'";
 }
 
+std::string endpoints_of(const InputReport& input) {
+    std::vector<std::string> words;
+    words.reserve(input.columns.size());
+    for (const auto& [number, name] : input.columns)
+        words.push_back(name.empty() ? std::to_string(number)
+                                     : fmt::format("{} ({})", number, name));
+    return fmt::format("{}", fmt::join(words, " and "));
+}
+
 std::string input_text(const InputReport& input) {
     std::string text = printable(input.path == "-" ? "stdin" : input.path) + '\n';
     const auto line = [&](std::string_view name, const std::string& value) {
@@ -48,18 +57,14 @@ std::string input_text(const InputReport& input) {
     if (!input.columns.empty())
         line("header",
              input.header.empty() ? "none" : fmt::format("{}", fmt::join(input.header, ", ")));
-    std::vector<std::string> words;
-    for (const auto& [number, name] : input.columns)
-        words.push_back(name.empty() ? std::to_string(number)
-                                     : fmt::format("{} ({})", number, name));
-    line("endpoints", fmt::format("{}", fmt::join(words, " and ")));
+    line("endpoints", endpoints_of(input));
     line("ids", ids_of(input));
     for (const std::string& note : input.notes) line("note", note);
     for (const std::string& doubt : input.doubts) line("doubt", doubt);
     std::string_view name = "first edges";
     for (const auto& [a, b] : input.first_edges)
         line(std::exchange(name, ""), fmt::format("{} -- {}", a, b));
-    words.clear();
+    std::vector<std::string> words;
     std::ranges::transform(input.flags, std::back_inserter(words), for_shell);
     line("flags", fmt::format("{}", fmt::join(words, " ")));
     return text;
@@ -94,6 +99,18 @@ Json inputs_json(std::span<const InputReport> inputs) {
                        {"rows", input.rows ? rows_json(*input.rows) : Json()}});
     }
     return all;
+}
+
+std::string input_line(const InputReport& input) {
+    std::string line = input.path == "-" ? "stdin" : input.path;
+    if (!input.member.empty()) line += fmt::format("({})", input.member);
+    line += ": " + input.format;
+    if (!input.columns.empty()) line += ", columns " + endpoints_of(input);
+    line = printable(line);
+    if (!input.first_edges.empty())
+        line += fmt::format(", first edge {} -- {}", excerpt(input.first_edges[0][0]),
+                            excerpt(input.first_edges[0][1]));
+    return line;
 }
 
 std::string inputs_text(std::span<const InputReport> inputs) {

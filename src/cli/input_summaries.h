@@ -15,6 +15,8 @@ using Json = nlohmann::ordered_json;
 std::string text_of(const Json& json);
 
 Json inputs_json(std::span<const InputReport> inputs);
+/// One line: how an input is read, and its first edge.
+std::string input_line(const InputReport& input);
 std::string inputs_text(std::span<const InputReport> inputs);
 
 }  // namespace trilith::cli

@@ -77,6 +77,7 @@ InputOptions read_input_options(const Options& options) {
     input.ids = options.is("ids", "text")     ? IdKind::kText
                 : options.is("ids", "number") ? IdKind::kNumber
                                               : IdKind::kAuto;
+    options.read("id-spaces", parse_list, input.id_spaces);
     options.read("directed", parse_switch, input.directed);
     options.read_text("value", input.value);
     options.read_text("repeats", input.repeats);

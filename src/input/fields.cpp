@@ -35,8 +35,12 @@ RowSplitter::Kind RowSplitter::take_row(std::string_view& text) {
     if (text.starts_with("\xef\xbb\xbf")) at += 3;
     const char* first = std::find_if_not(at, end, is_blank);
     Kind kind = Kind::kData;
+    const auto stands_alone = [&] {
+        return first + 1 == end || is_blank(first[1]) || is_line_end(first[1]);
+    };
     // DOS ends a file with 0x1a.
     if (first != end && (comments_.find(*first) != std::string::npos ||
+                         (spaced_comments_.find(*first) != std::string::npos && stands_alone()) ||
                          (*first == '\x1a' && find_line_end(first, end) == first + 1))) {
         kind = Kind::kComment;
         at = find_line_end(first, end);

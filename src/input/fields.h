@@ -25,6 +25,8 @@ struct Dialect {
     char delimiter = kBlanks;
     char quote = '"';  ///< 0 for none.
     std::string comments = "#%";
+    /// These begin ids too, and a comment only if a blank follows.
+    std::string spaced_comments = {};
 };
 
 class RowSplitter {
@@ -38,7 +40,10 @@ public:
     };
 
     explicit RowSplitter(const Dialect& dialect)
-        : delimiter_(dialect.delimiter), quote_(dialect.quote), comments_(dialect.comments) {}
+        : delimiter_(dialect.delimiter),
+          quote_(dialect.quote),
+          comments_(dialect.comments),
+          spaced_comments_(dialect.spaced_comments) {}
 
     /// Takes the row at the front of `text`, with its line end.
     Kind take_row(std::string_view& text);
@@ -66,6 +71,7 @@ private:
     char delimiter_;
     char quote_;
     std::string comments_;
+    std::string spaced_comments_;
     std::vector<std::string_view> fields_;
     std::string unquoted_;
     uint64_t lines_ = 0;

@@ -57,6 +57,15 @@ std::optional<Id> parse_id(std::string_view field, Zeros zeros) {
     return id;
 }
 
+std::string_view without_zero_fraction(std::string_view field) {
+    std::string_view rest = field;
+    take_one_of(rest, "-");
+    if (take_digits(rest).empty() || !rest.starts_with('.') ||
+        rest.find_first_not_of('0', 1) != std::string_view::npos)
+        return field;
+    return field.substr(0, field.size() - rest.size());
+}
+
 bool is_placeholder(std::string_view field) {
     static constexpr auto kPlaceholders = std::to_array<std::string_view>(
         {"NA",  "N/A", "n/a", "<NA>", "#N/A", "NULL",  "null",   "Null",  "(null)", "\\N",

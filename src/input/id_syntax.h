@@ -1,6 +1,7 @@
 // Which fields are numeric ids.
 #pragma once
 
+#include <algorithm>
 #include <array>
 #include <optional>
 #include <string_view>
@@ -20,9 +21,18 @@ std::optional<Id> parse_id(std::string_view field, Zeros zeros = Zeros::kMakeTex
 /// Any decimal number: signed, fractional or huge.
 bool looks_numeric(std::string_view field);
 
+/// -4.0 becomes -4. Anything but a whole number stays as it is.
+std::string_view without_zero_fraction(std::string_view field);
+
 /// What programs write where a value is missing, such as NA and \N.
 bool is_placeholder(std::string_view field);
 inline constexpr size_t kLongestPlaceholder = 6;
+
+/// That many capitals, as airports and countries have.
+inline bool is_code(std::string_view field, size_t length) {
+    return field.size() == length &&
+           std::ranges::all_of(field, [](char c) { return c >= 'A' && c <= 'Z'; });
+}
 
 /// The digits among eight bytes of text, up to the first that is none.
 struct DigitGroup {

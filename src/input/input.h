@@ -21,6 +21,8 @@ struct Input {
 
     /// The same bytes, if they are a whole regular file as it lies.
     std::optional<File> file = {};
+    /// The archive or directory of which it was taken to be a part, with no pattern to say so.
+    std::string container = {};
 
     /// A message that begins with the input's name and, unless it is 0, the line.
     std::string located(uint64_t at_line, std::string_view message) const {

@@ -34,10 +34,66 @@ std::vector<std::string> flags_of(const Input& input, const Layout& layout,
     }
     if (layout.format == kMatrixMarket.name && options.skip_zeros)
         flags.emplace_back("--skip-zeros");
+    if (!options.id_spaces.empty())
+        add("--id-spaces", options.id_spaces[0] +
+                               (options.id_spaces.size() > 1 ? ',' + options.id_spaces[1] : ""));
     if (options.directed) flags.emplace_back("--directed");
     if (!options.value.empty()) add("--value", std::to_string(layout.value_column.value_or(2) + 1));
     if (layout.ids != IdKind::kAuto) add("--ids", layout.ids == IdKind::kText ? "text" : "number");
     return flags;
+}
+
+// Ids stay bare as long as all inputs declare the same space, or none.
+void settle_spaces(const Input& input, History& history, const InputOptions& options,
+                   Layout& layout) {
+    auto& [first, second] = layout.spaces;
+    const bool is_declared = !first.empty() || !second.empty();
+    const bool is_another = first != second || (is_declared && !history.bare_space.empty() &&
+                                                first != history.bare_space);
+    if (is_another && !history.names_spaces && history.has_bare_ids) {
+        throw SpacesDiffer(input.located(
+            0,
+            "its header declares other id spaces than the inputs before, which cannot be read "
+            "again; give files, or give first an input that has two spaces, or --id-spaces same"));
+    }
+    history.names_spaces |= is_another || (!history.has_bare_ids && options.id_spaces.size() == 2);
+    if (!history.names_spaces) {
+        history.has_bare_ids |= layout.has_data || layout.format != kEdgeList.name;
+        if (is_declared) history.bare_space = first;
+        layout.spaces = {};
+        return;
+    }
+    if (options.ids == IdKind::kNumber)
+        input.fail(
+            "ids of several spaces are text; leave out --ids number, or give --id-spaces same");
+    layout.ids = IdKind::kText;
+    if (!is_declared) {
+        layout.doubts.push_back(
+            {0,
+             "it declares no id spaces, as other inputs do, so its ids are none of theirs; give it "
+             "such a header, or give --id-spaces same"});
+    } else if (options.id_spaces.empty() && first != second) {
+        layout.notes.push_back(
+            fmt::format("the header declares two id spaces, so ids are written as {} and {} "
+                        "(--id-spaces same overrides)",
+                        excerpt(first + ":7"), excerpt(second + ":7")));
+    }
+}
+
+// Numbered files that each count their own vertices and edges are a collection of graphs.
+void check_is_a_part(const Input& input, const InputFormat& format, const Layout& layout,
+                     History& history) {
+    const bool is_whole =
+        format.values == Values::kThird || &format == &kWebGraph || layout.open.declared_edges;
+    if (input.container.empty() || !is_whole) return;
+    const std::string container = input.container + '/';
+    if (history.whole_part.starts_with(container)) {
+        input.fail(
+            fmt::format("it has its own header of counts, and so has {}, so they are separate "
+                        "graphs and no parts of one; choose with --member PATTERN",
+                        printable(history.whole_part.substr(container.size()))));
+    }
+    history.whole_part = container + input.stream.name();
 }
 
 }  // namespace
@@ -47,8 +103,10 @@ void OpenInput::decide(History& history, Reading& reading) {
     const Precedent precedent{reading.options, history.ids,
                               history.last_table ? &*history.last_table : nullptr};
     const InputFormat& format = decide_reading(input, precedent, layout);
+    check_is_a_part(input, format, layout, history);
+    settle_spaces(input, history, reading.options, layout);
     // The sink hears of names before any edge, since only an input without rows leaves this open.
-    if (history.ids == IdKind::kAuto && layout.ids == IdKind::kText) reading.sink.use_names();
+    if (history.ids != IdKind::kText && layout.ids == IdKind::kText) reading.sink.use_names();
     history.ids = layout.ids;
     if (&format == &kEdgeList) history.last_table = layout;
     reader = format.open(input, layout, reading);

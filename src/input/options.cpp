@@ -26,6 +26,15 @@ Attributes attributes_of(const EdgeOptions& options) {
 
 void check_options(const InputOptions& options) {
     find_named(fold_names(), options.repeats, "rule for repeats");
+    const auto& spaces = options.id_spaces;
+    const auto is_space = [](const std::string& space) {
+        return !space.empty() && space.size() <= 256 && is_utf8(space) &&
+               space.find_first_of(std::string_view(":\0", 2)) == std::string::npos;
+    };
+    if (!spaces.empty() && spaces != std::vector<std::string>{"same"} &&
+        (spaces.size() != 2 || !std::ranges::all_of(spaces, is_space)))
+        throw UsageError(
+            "--id-spaces takes two short names without a colon, as in user,film, or the word same");
     if (to_number(options.value) == 0U)
         throw UsageError("--value takes a name, or a number from 1");
     if (options.format != "auto") find_named(input_formats(), options.format, "input format");
@@ -65,6 +74,7 @@ std::string for_caller(std::string message, const InputOptions& options) {
         {"--quote", "quote"},
         {"--skip-bad-rows", "skip_bad_rows"},
         {"--member", "members"},
+        {"--id-spaces", "id_spaces"},
         {"--directed", "directed"},
         {"--value", "value"},
         {"--repeats", "repeats"},

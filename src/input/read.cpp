@@ -28,6 +28,7 @@ struct Underway : OpenInput {
     uint64_t absorbed = 0;
     std::map<uint64_t, Outcome> waiting;
     std::exception_ptr error;
+    bool is_shown = false;
     size_t notes_told = 0;
     size_t doubts_told = 0;
 };
@@ -49,7 +50,7 @@ public:
         : first_(std::move(first)),
           queue_(queue),
           reading_(reading),
-          history_{reading.options.ids} {}
+          history_{reading.options.ids, reading.names_all_spaces} {}
 
     std::vector<InputReport> run(Threads threads) {
         if (history_.ids == IdKind::kText) reading_.sink.use_names();
@@ -150,6 +151,10 @@ private:
                 if (outcome.fault)
                     open.input.fail_at(open.input.line + open.reader->account().lines,
                                        outcome.fault->message);
+                if (monitor().wants_inputs() &&
+                    (is_complete(open) || !outcome.account.first_edges.empty()) &&
+                    !std::exchange(open.is_shown, true))
+                    monitor().show_input(open.report(reading_.options));
                 if (is_complete(open)) open.reader->finish();
             }
         });

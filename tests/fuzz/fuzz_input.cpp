@@ -73,7 +73,7 @@ std::string outcome_of(std::string_view bytes, const std::string& path, size_t b
         if (options.format == "webgraph") {
             read_webgraph(bytes, reading);
         } else {
-            const InputFiles files({path}, options);
+            const InputFiles files({path}, options, workspace.monitor());
             InputQueue queue(files, options, memory);
             if (auto first = queue.next()) {
                 for (const InputReport& input : read_inputs(std::move(*first), queue, reading, {}))

@@ -68,6 +68,79 @@ TEST_F(Archives, UnlikeFilesNeedAChoice) {
     }
 }
 
+TEST_F(Archives, LinksJoinsAndReplacementsAreNamed) {
+    write("p/part-0", "1 2\n2 3\n");
+    write("elsewhere", "3 1\n");
+    output_of(
+        "ln -s ../elsewhere p/part-1; tar cf soft.tar p; zip -qry soft.zip p; rm p/part-1; ln "
+        "p/part-0 p/part-1; tar cf hard.tar p; rm p/part-1");
+    for (const char* name : {"soft.tar", "soft.zip", "hard.tar"})
+        EXPECT_THAT(parsed(read(name)), HasSubstr("is a link")) << name;
+    expect_error(output_of("tar c p; cp elsewhere p/part-1; tar c p/part-1"),
+                 "another tar archive follows");
+    expect_error(output_of("tar cf r.tar p; tar rf r.tar p/part-1; cat r.tar"),
+                 "'p/part-1' is there twice");
+}
+
+TEST_F(Archives, NumberedGraphsWithTheirOwnCountsAreNoParts) {
+    write("pace/exact_001.gr", "p td 3 2\n1 2\n2 3\n");
+    write("pace/exact_003.gr", "p td 3 1\n1 3\n");
+    output_of("tar cf pace.tar pace");
+    for (const char* name : {"pace", "pace.tar"}) {
+        EXPECT_THAT(counted(name), HasSubstr("separate graphs"));
+        EXPECT_EQ(counted(name, {"*.gr"}), "1");
+    }
+}
+
+TEST_F(Archives, TablesBesideTheEdgesArePassedOverWithANote) {
+    const std::string matrix =
+        "%%MatrixMarket matrix coordinate pattern general\n3 3 3\n1 2\n2 3\n3 1\n";
+    write("gephi/edges.csv", "1,2\n2,3\n3,1\n");
+    write("TU/TU_A.txt", "1, 2\n2, 3\n3, 1\n");
+    write("m/m.mtx", matrix);
+    for (const std::string other : {"gephi/nodes.csv", "gephi/rel.csv", "TU/TU_graph_indicator.txt",
+                                    "TU/TU_edge_labels.txt", "m/m_b.mtx", "g/citation.txt"}) {
+        write(other, "7 8\n");
+        const std::string folder = other.substr(0, other.find('/'));
+        output_of("tar cf all.tar " + folder);
+        for (const std::string& name : {folder, std::string("all.tar")}) {
+            std::string notes;
+            EXPECT_EQ(Graph::read({path(name)},
+                                  {.on_note = [&](const std::string& note) { notes += note; }})
+                          .totals()
+                          .edges,
+                      3U);
+            EXPECT_THAT(notes, HasSubstr(other.substr(folder.size() + 1)));
+        }
+    }
+    write("only/citation.txt", "1 2\n2 3\n3 1\n");
+    EXPECT_EQ(counted("only"), "1");
+}
+
+TEST_F(Archives, AnUnfinishedJobDrawsAWarning) {
+    write("job/part-0", "1 2\n");
+    output_of("mkdir job/_temporary");
+    std::string warnings;
+    Graph::read({path("job")}, {.on_warning = [&](const std::string& said) { warnings += said; }});
+    EXPECT_THAT(warnings, HasSubstr("unfinished"));
+    EXPECT_THAT(parsed(output_of("tar c job")), HasSubstr("unfinished"));
+    EXPECT_EQ(parsed(output_of("touch job/_SUCCESS; tar c job")), "2: 1 2");
+}
+
+TEST_F(Archives, APatternLeavesOutTheAttributesOfMacOs) {
+    write("mac/edges.txt", "1 2\n2 3\n3 1\n");
+    write("__MACOSX/mac/._edges.txt", std::string("\0\5\26\7", 4));
+    output_of("zip -qr mac.zip mac __MACOSX");
+    EXPECT_EQ(counted("mac.zip", {"*/*.txt"}), "1");
+}
+
+TEST_F(Archives, ZipsThatAreNotReadSayWhy) {
+    expect_error(output_of("zip -qP secret locked g/edges.txt; cat locked.zip"), "is encrypted");
+    std::string zip = output_of("zip -q0 stored g/edges.txt; cat stored.zip");
+    zip[8] = zip[zip.find("PK\1\2") + 10] = 9;
+    expect_error(zip, "uses Deflate64");
+}
+
 TEST_F(Archives, DamageIsAnError) {
     for (const char* pack :
          {"tar -c -b1 g/edges.txt g/README", "tar cz g", "zip -qr z g; cat z.zip"}) {

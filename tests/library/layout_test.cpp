@@ -14,7 +14,22 @@ using NamePairs = std::set<std::pair<std::string, std::string>>;
 
 class RandomTable {
 public:
-    explicit RandomTable(uint64_t seed) : random_(seed) {
+    /// Ways to write a table that make it easy to misread.
+    enum Quirk {
+        kNone,
+        kRowMark,
+        kKeys,
+        kFacts,
+        kClosingLine,
+        kColumnNumbers,
+        kRowNames,
+        kTwoSpaces,
+        kLists,
+        kVertexTable,
+        kQuirks
+    };
+
+    RandomTable(uint64_t seed, Quirk quirk) : random_(seed), quirk_(quirk) {
         const uint64_t vertices = one_of(random_, {12U, 60U, 500U, 5000U});
         const uint64_t rows = std::min<uint64_t>(vertices * (2 + below(random_, 3)), 6000);
         std::vector<Edge> edges;
@@ -24,17 +39,18 @@ public:
             if (edge[0] != edge[1]) edges.push_back(edge);
         }
         if (chance(3)) std::ranges::sort(edges);
-        choose_columns();
-        write_top();
+        quirk_ == kNone ? choose_columns() : choose_for_quirk(vertices);
+        if (quirk_ == kNone) write_top();
         for (const Edge& edge : edges) write_row(edge);
+        if (quirk_ == kClosingLine) text_ += fmt::format("{} rows selected.\n", rows);
     }
 
     const std::string& text() const { return text_; }
     const NamePairs& edges() const { return edges_; }
     /// Two columns of ids, perhaps with a weight after them.
     bool is_ordinary() const {
-        return ids_ < kOrdinaryIds && !has_unusual_header_ && columns_[0] == kSource &&
-               columns_[1] == kTarget &&
+        return quirk_ == kNone && ids_ < kOrdinaryIds && !has_unusual_header_ &&
+               columns_[0] == kSource && columns_[1] == kTarget &&
                (columns_.size() == 2 ||
                 (columns_.size() == 3 && (columns_[2] == kWeight || columns_[2] == kCount)));
     }
@@ -53,6 +69,30 @@ private:
         for (const Column column : others) {
             const auto place = chance(2) ? columns_.size() : below(random_, columns_.size() + 1);
             columns_.insert(columns_.begin() + static_cast<std::ptrdiff_t>(place), column);
+        }
+    }
+
+    void choose_for_quirk(uint64_t vertices) {
+        has_asides_ = false;
+        ids_ = quirk_ == kTwoSpaces || quirk_ == kVertexTable ? 0 : one_of(random_, {2U, 3U, 7U});
+        if (quirk_ == kColumnNumbers) text_ = "0" + delimiter_ + "1\n";
+        if (quirk_ == kTwoSpaces) text_ = "userId" + delimiter_ + "movieId\n";
+        if (quirk_ == kRowNames) {
+            text_ = "from" + delimiter_ + "to\n";
+            columns_.insert(columns_.begin(), kRowNumber);
+        }
+        for (Id id = 0; quirk_ == kVertexTable && id < vertices; ++id)
+            text_ += fmt::format("{}{}name{}\n", id, delimiter_, id);
+    }
+
+    void apply_quirk(std::vector<std::string>& fields, const Edge& edge) {
+        if (quirk_ == kRowMark) fields[1] += delimiter_ == ";" ? "." : ";";
+        if (quirk_ == kKeys) fields = {"src=" + fields[0], "dst=" + fields[1]};
+        if (quirk_ == kFacts) fields = {"edge(" + fields[0], fields[1] + ")."};
+        if (quirk_ == kRowNames) fields[0] = std::to_string(row_ * 7919 % 10007);
+        if (quirk_ == kLists && edge[1] + 1 != edge[0] && chance(2)) {
+            fields[1] += (delimiter_ == "," ? ";" : ",") + id_of(edge[1] + 1);
+            edges_.insert(std::minmax(id_of(edge[0]), id_of(edge[1] + 1)));
         }
     }
 
@@ -133,13 +173,16 @@ private:
         std::vector<std::string> fields;
         fields.reserve(columns_.size());
         for (const Column column : columns_) fields.push_back(field_of(column, edge));
+        apply_quirk(fields, edge);
         text_ += fmt::format("{}\n{}", fmt::join(fields, delimiter_),
                              has_asides_ && chance(30) ? "\n# more\n" : "");
-        edges_.insert(std::minmax(id_of(edge[0]), id_of(edge[1])));
+        edges_.insert(
+            std::minmax(id_of(edge[0]), (quirk_ == kTwoSpaces ? "movie:" : "") + id_of(edge[1])));
         ++row_;
     }
 
     Random random_;
+    Quirk quirk_;
     std::string delimiter_ = one_of(random_, {" ", "\t", ",", ";", "|"});
     uint64_t ids_ = below(random_, 9);
     bool has_unusual_header_ = false;
@@ -153,8 +196,11 @@ private:
 
 TEST_F(Layouts, ATableIsReadExactlyOrDrawsAWarning) {
     std::map<std::string, int> outcomes;
-    for (uint64_t seed = 0; seed < seeds(600); ++seed) {
-        const RandomTable table(seed);
+    for (uint64_t seed = 0; seed < seeds(900); ++seed) {
+        const RandomTable table(
+            seed, seed < seeds(600)
+                      ? RandomTable::kNone
+                      : static_cast<RandomTable::Quirk>(1 + seed % (RandomTable::kQuirks - 1)));
         std::string warnings;
         std::string notes;
         NamePairs edges;

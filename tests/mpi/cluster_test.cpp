@@ -10,12 +10,15 @@ namespace {
 class Cluster : public Sandbox {
 protected:
     static std::string mpirun(int ranks, const std::string& wrapper = "") {
-        // Open MPI keeps a socket in its own temp dir, whose path must be short.
+        // Open MPI keeps a socket in its own temp dir, whose path must be short. Versions 4 and 5
+        // have other names for that and for the interface to use, and each ignores the other's.
         return fmt::format(
-            "mpirun --allow-run-as-root --oversubscribe --host localhost:3 --mca orte_tmpdir_base "
-            "/tmp "
-            "--mca pml ob1 --mca btl self,vader --mca oob_tcp_if_include lo -n {} {} trilith-mpi "
-            "-t 1 -m 48M ",
+            "OMPI_MCA_orte_tmpdir_base=/tmp PRTE_MCA_prte_tmpdir_base=/tmp "
+            "OMPI_MCA_oob_tcp_if_include=lo "
+            "PRTE_MCA_prte_if_include=lo PMIX_MCA_ptl_base_if_include=lo OMPI_MCA_pml=ob1 "
+            "OMPI_MCA_btl=^tcp,ofi,openib,uct,usnic "
+            "mpirun --allow-run-as-root --oversubscribe --host localhost:3 -n {} {} trilith-mpi -t "
+            "1 -m 48M ",
             ranks, wrapper);
     }
 
@@ -41,6 +44,15 @@ TEST_F(Cluster, CountsAndListsOnOneToThreeRanks) {
         expect_exact_parts("out-" + graph, graph);
     }
     EXPECT_EQ(output_of("ls -A \"$TMPDIR\""), "");
+}
+
+TEST_F(Cluster, KeepsDirectionsValuesAndTypes) {
+    const std::string flags = " --directed --value 3 --repeats max ";
+    output_of("makegraph kron 9 | awk '{ print $0, NR }' >raw");
+    for (const std::string types : {"--type 030T", "--type cyclic"}) {
+        run(mpirun(2) + "list --sort -o out raw" + flags + types);
+        expect_exact_parts("out", "raw" + flags + types);
+    }
 }
 
 TEST_F(Cluster, ASecondRunFinishesAKilledOne) {
@@ -101,7 +113,7 @@ TEST_F(Cluster, AnErrorEndsTheJob) {
     for (const auto& [arguments, words] :
          {std::pair("count missing", "missing"), std::pair("list g", "-o DIR"),
           std::pair("list -o out g", "damaged")}) {
-        const Outcome outcome = run("timeout 60 " + mpirun(3) + arguments);
+        const Outcome outcome = run("timeout 60 env " + mpirun(3) + arguments);
         EXPECT_TRUE((outcome.status == 1 || outcome.status == 2) && outcome.out.empty()) << outcome;
         EXPECT_THAT(outcome.err, HasSubstr(words));
     }

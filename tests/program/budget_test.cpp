@@ -39,6 +39,18 @@ TEST_F(Budget, HoldsForEveryCommandOnASkewedGraph) {
               "82804204\n");
 }
 
+TEST_F(Budget, HoldsWithDirectionsAndValues) {
+    EXPECT_EQ(within_32m("list -m 32M -t 16 --directed --value 3 | wc -l",
+                         "makegraph mesh 21 | awk '{ print $0, NR / 8 }' | "),
+              output_of("makegraph mesh 21 | trilith count"));
+}
+
+TEST_F(Budget, HoldsForTrusses) {
+    output_of("makegraph kron 17 | trilith prepare -o g");
+    EXPECT_EQ(within_32m("truss -m 32M -t 16 --histogram g"),
+              output_of("trilith truss -m 1G --histogram g"));
+}
+
 TEST_F(Budget, HoldsWithTextIds) {
     output_of(
         "makegraph mesh 20 | awk '{ print \"user-\" $1 \"@example\", \"user-\" $2 \"@example\" }' "
@@ -54,6 +66,25 @@ TEST_F(Budget, HoldsWithArchivesAndCompressedOutput) {
     within_32m("list -m 32M -t 4 --limit 300000 m.txt -o t.xz");
     within_32m("list -m 32M -t 4 --limit 300000 m.txt -o t.bz2");
     EXPECT_EQ(output_of("xz -dc t.xz | wc -l; bzip2 -dc t.bz2 | wc -l"), "300000\n300000\n");
+}
+
+TEST_F(Budget, HoldsWithZipsOfManyMembersOrLargeDictionaries) {
+    write("zips.py", R"(import zipfile
+with zipfile.ZipFile("many.zip", "w") as many:
+    for i in range(300000):
+        many.writestr(f"part-{i}" if i < 3 else f"images/{i}.png", f"{i} {(i + 1) % 3}\n")
+with zipfile.ZipFile("lzma.zip", "w", zipfile.ZIP_LZMA) as packed:
+    packed.writestr("edges.txt", "1 2\n" * 5000000)
+data = bytearray(open("lzma.zip", "rb").read())
+data[44:48] = (64 << 20).to_bytes(4, "little")
+open("lzma.zip", "wb").write(data)
+)");
+    output_of("/usr/bin/python3 zips.py");
+    EXPECT_EQ(within_32m("count -m 32M many.zip"), "1\n");
+    for (const char* count :
+         {"trilith count -m 32M lzma.zip", "trilith count -m 32M <(cat lzma.zip)"})
+        expect_failure(count, 1, "LZMA dictionary");
+    EXPECT_EQ(output_of("trilith count -m 256M lzma.zip"), "0\n");
 }
 
 TEST_F(Budget, ARefusalNamesOneThatWouldDo) {
@@ -87,7 +118,7 @@ TEST_F(Budget, OpenMpBindingDoesNotTakeCpusAway) {
         EXPECT_THAT(
             output_of("cpu=$(grep -Po 'Cpus_allowed_list:\\s*\\K\\d+' /proc/self/status); " +
                       binding + "taskset -c $cpu " + threads),
-            HasSubstr("threads = 1 "));
+            HasSubstr("threads = 1\n"));
     }
 }
 

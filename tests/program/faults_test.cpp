@@ -77,6 +77,20 @@ TEST_F(Faults, SweepThroughDealingAndTheLateJoin) {
         sweep("list --strategy deal --output-format bin32 g", kind, cause, "-t 1 -T a -T b");
 }
 
+TEST_F(Faults, SweepThroughTrussesAndValues) {
+    output_of(
+        "makegraph kron 13 | trilith prepare -o g; makegraph uniform 15 | awk '{ print $0, NR }' "
+        ">valued");
+    for (const char* arguments :
+         {"truss --sort g", "list --sort --directed --value 3 --repeats sum valued"}) {
+        for (const auto& [kind, cause] :
+             {std::pair("write", "No space left on device"),
+              std::pair("read", "Input/output error"), std::pair("map", "memory"),
+              std::pair("malloc", "memory")})
+            sweep(arguments, kind, cause);
+    }
+}
+
 TEST_F(Faults, SweepThroughTheIoThreads) {
     // With -t 1, all threads but the first are STXXL's.
     output_of("makegraph uniform 18 1 bin32 >g");

@@ -26,15 +26,20 @@ protected:
 };
 
 TEST_F(Misreads, SmallCasesAreReadRightlyOrSayWhy) {
-    const auto cases = nlohmann::json::parse(read("misreads/cases.json"));
+    auto cases = nlohmann::json::parse(read("misreads/cases.json"));
     ASSERT_FALSE(cases.empty());
+    if (const auto layouts = environment("TRILITH_TEST_LAYOUTS")) {
+        for (const auto& one : nlohmann::json::parse(read_file(*layouts + "/cases.json")))
+            cases.push_back(one);
+    }
     for (const auto& one : cases) {
         const std::string file = write(one["file"], one["input"]);
         const Outcome outcome =
             run(fmt::format("trilith stats --json '{}' {}", file,
                             fmt::join(one.value("args", std::vector<std::string>()), " ")));
         const bool is_right = counts_of(outcome) == one.value("right", nlohmann::json()) &&
-                              (outcome.err.empty() || !one.value("silent", false));
+                              (outcome.err.empty() || !one.value("silent", false)) &&
+                              !(contains(outcome.err, "warning") && one.value("no_warning", false));
         const bool says_why =
             one.contains("or_says") && contains(outcome.err, one["or_says"].get<std::string>());
         EXPECT_TRUE(is_right || says_why) << one["name"] << '\n' << outcome;

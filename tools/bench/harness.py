@@ -114,9 +114,12 @@ class Bench:
         return (f"makegraph {family} {int(scale) - self.options.shrink} "
                 f"{seed[0] if seed else 1} {form}")
 
+    def available(self, graphs: list[str]) -> list[str]:
+        return [graph for graph in graphs if self.options.crawl or not graph.startswith("crawl")]
+
     def file(self, graph: str, extension: str) -> str:
-        """The graph as bin32 (bin), text (el), names, METIS (graph), a directory of four gzip
-        files (parts), or prepared (tri, and names.tri)."""
+        """The graph as bin32 (bin), text (el, wide, names, and valued with a third column), METIS
+        (graph), a directory of four gzip files (parts), or prepared (tri, and names.tri)."""
         name = f"{graph.replace(' ', '')}.{extension}"
         if (self.directory / name).exists():
             return name
@@ -128,6 +131,7 @@ class Bench:
             "el": text,
             "wide": self.generator(graph, "wide"),
             "names": named,
+            "valued": text + " | awk '{ print $1, $2, 1000 + NR % 9000 }'",
             "graph": text + f" | /usr/bin/python3 -c {shlex.quote(METIS)}",
             "tri": self.generator(graph, "bin32") + prepare + " --input-format bin32",
             "names.tri": named + prepare,

@@ -7,13 +7,14 @@ from bench.cliffs import cliffs, sorted_rows
 from bench.harness import BESIDE_RELEASED, Bench, Command, Result, header, row, size_of, times
 from bench.out_of_core import disk, large, listing, scaling, strategies
 from bench.plot import draw_budgets
+from bench.questions import attributes, one_truss, truss, truss_from_disk
 
 GRAPHS = ["kron 22", "uniform 22", "hosts 22", "mesh 24", "crawl 25"]
 
 
 def count(bench: Bench) -> None:
     header(["Graph", "Input", "-m", "Trilith", "Peer", "Ratio", "Trilith's phases (s)"])
-    for graph in GRAPHS:
+    for graph in bench.available(GRAPHS):
         for form, budgets, name, peer in [
             ("bin", ["2G", "64M"], "Rapids", bench.options.rapids and bench.rapids(graph)),
             ("el", ["2G"], "GAP", bench.options.gap and bench.gap(graph)),
@@ -39,7 +40,7 @@ def budget(bench: Bench) -> None:
     curves: dict[str, list[tuple[int, float]]] = {}
     peers: dict[str, dict[str, Result]] = {}
     header(["Graph"] + budgets)
-    for graph in GRAPHS:
+    for graph in bench.available(GRAPHS):
         ours = [bench.trilith(f"count {bench.file(graph, 'bin')}", m) for m in budgets]
         others = {"Rapids": bench.rapids(graph)} if bench.options.rapids else {}
         others |= {"GAP (text)": bench.gap(graph)} if bench.options.gap else {}
@@ -176,6 +177,8 @@ def threads(bench: Bench) -> None:
 ALL: dict[str, Callable[[Bench], None]] = {
     suite.__name__: suite
     for suite in [count, baseline, hubs, cores, threads, budget, output, queries, kernels, modules,
-                  shards, mpi, listing, scaling, strategies, disk, large, cliffs, sorted_rows]
+                  shards, mpi, listing, scaling, strategies, disk, large, cliffs, sorted_rows,
+                  attributes, truss, one_truss, truss_from_disk]
 }
-SLOW = ["scaling", "strategies", "disk", "large", "cliffs"]
+SLOW = ["scaling", "strategies", "disk", "large", "cliffs", "sorted_rows", "attributes", "truss",
+        "one_truss", "truss_from_disk"]

@@ -36,7 +36,7 @@ set(CPACK_DEBIAN_MAIN_DESCRIPTION "The trilith command, and the C++ library behi
 # The library is static, so a program built on it links these too. libarchive is loaded at run time.
 set(CPACK_DEBIAN_MAIN_PACKAGE_DEPENDS
     "libarchive13, libbz2-dev, libfmt-dev, libhwy-dev, libisal-dev, liblzma-dev, libstxxl-dev, \
-libxxhash-dev, libzstd-dev")
+libutf8proc-dev, libxxhash-dev, libzstd-dev")
 set(CPACK_DEBIAN_MPI_PACKAGE_NAME trilith-mpi)
 set(CPACK_DEBIAN_MPI_DESCRIPTION "The trilith-mpi command, which spreads one graph over a cluster.")
 set(CPACK_DEBIAN_MPI_PACKAGE_DEPENDS "trilith, openmpi-bin")

@@ -11,6 +11,7 @@ namespace trilith {
 namespace {
 
 constexpr size_t kTarBlockBytes = 512;
+constexpr size_t kTarMagicAt = 257;
 
 // The checksum of a tar header takes its own field for blanks.
 bool is_tar_header(std::string_view head) {
@@ -22,6 +23,18 @@ bool is_tar_header(std::string_view head) {
         sum += i - kChecksumAt < kChecksumBytes ? 0 : static_cast<uint8_t>(head[i]);
     return head.substr(kChecksumAt, kChecksumBytes).find(fmt::format("{:06o}", sum) + '\0') !=
            std::string_view::npos;
+}
+
+// libarchive holds a central directory whole, at about 200 bytes for each member.
+bool has_few_members(const File& zip) {
+    constexpr size_t kMostMembers = 4096;
+    constexpr size_t kCountAt = 10;
+    const auto size = narrow<uint64_t>(zip.status().st_size);
+    std::string tail(std::min(size, 65 * kKiB), '\0');
+    zip.read_at(size - tail.size(), tail.data(), tail.size());
+    const size_t end = tail.rfind("PK\x05\x06");
+    return end == std::string::npos || end + kCountAt + 2 > tail.size() ||
+           load<uint16_t>(&tail[end + kCountAt]) <= kMostMembers;
 }
 
 // libarchive gives a name in the thread's locale, and none at all if that cannot spell it.
@@ -45,8 +58,8 @@ private:
 
 std::optional<ArchiveKind> archive_kind_of(std::string_view head) {
     using namespace std::string_view_literals;
-    constexpr size_t kMagicAt = 257;
-    const std::string_view magic = head.substr(std::min(kMagicAt, head.size()));
+
+    const std::string_view magic = head.substr(std::min(kTarMagicAt, head.size()));
     if (magic.starts_with("ustar\0"sv) || magic.starts_with("ustar  \0"sv) || is_tar_header(head))
         return ArchiveKind::kTar;
     if (head.starts_with("PK\x03\x04")) return ArchiveKind::kZip;
@@ -55,11 +68,13 @@ std::optional<ArchiveKind> archive_kind_of(std::string_view head) {
 
 class Archive::State {
 public:
-    State(ArchiveKind kind, Stream stream, std::optional<File> file, Monitor& monitor)
+    State(ArchiveKind kind, Stream stream, std::optional<File> file, CodecMemory& memory)
         : kind_(kind),
           stream_(std::move(stream)),
-          file_(kind == ArchiveKind::kZip ? std::move(file) : std::nullopt),
-          monitor_(monitor),
+          file_(kind == ArchiveKind::kZip && file && has_few_members(*file) ? std::move(file)
+                                                                            : std::nullopt),
+          monitor_(memory.monitor()),
+          lease_(memory),
           archive_(library_.read_new(), library_.read_free) {
         if (!archive_) throw std::bad_alloc();
         const auto support = kind == ArchiveKind::kTar ? library_.read_support_format_tar
@@ -76,26 +91,32 @@ public:
     const std::string& name() const { return stream_.name(); }
     bool file_is_small() const { return size_ <= 16 * kMiB; }
 
-    std::optional<std::string> next_file() {
+    std::optional<Entry> next_entry() {
         const Utf8Locale locale;
-        while (true) {
-            archive_entry* entry = nullptr;
-            const int status = library_.read_next_header(archive_.get(), &entry);
-            if (status == ARCHIVE_EOF) break;
-            // A warning here is about a name or an attribute.
-            if (status != ARCHIVE_WARN) check(status);
-            size_ = library_.entry_size_is_set(entry) != 0
-                        ? static_cast<uint64_t>(library_.entry_size(entry))
-                        : UINT64_MAX;
-            if (library_.entry_filetype(entry) != AE_IFREG || size_ == 0) continue;
-            const char* path = library_.entry_pathname(entry);
-            return path != nullptr ? path : "?";
+        archive_entry* entry = nullptr;
+        const int status = library_.read_next_header(archive_.get(), &entry);
+        if (status == ARCHIVE_EOF) {
+            if (!file_) check_end();
+            return std::nullopt;
         }
-        if (!file_) check_end();
-        return std::nullopt;
+        // A warning here is about a name or an attribute.
+        if (status != ARCHIVE_WARN) check(status);
+        size_ = library_.entry_size_is_set(entry) != 0
+                    ? static_cast<uint64_t>(library_.entry_size(entry))
+                    : UINT64_MAX;
+        const auto type = library_.entry_filetype(entry);
+        const bool is_link =
+            type == AE_IFLNK || (size_ == 0 && library_.entry_hardlink(entry) != nullptr);
+        const char* path = library_.entry_pathname(entry);
+        is_begun_ = false;
+        return Entry{path != nullptr ? path : "?", is_link ? Entry::Kind::kLink
+                                                   : type == AE_IFREG && size_ > 0
+                                                       ? Entry::Kind::kFile
+                                                       : Entry::Kind::kEmpty};
     }
 
     size_t read(char* to, size_t room) {
+        if (!std::exchange(is_begun_, true)) hold_dictionary();
         const la_ssize_t got = library_.read_data(archive_.get(), to, room);
         if (got < 0) check(ARCHIVE_FAILED);
         return static_cast<size_t>(got);
@@ -103,6 +124,30 @@ public:
 
 private:
     static constexpr size_t kSupplyBytes = 64 * kKiB;
+
+    // libarchive takes whatever dictionary an LZMA member asks for, in its first bytes.
+    void hold_dictionary() {
+        constexpr size_t kSizeAt = 5;
+        const char* format = library_.format_name(archive_.get());
+        if (format == nullptr || !contains(format, "(lzma)")) return;
+        const auto start = narrow<uint64_t>(library_.filter_bytes(archive_.get(), 0));
+        std::string head(kSizeAt + sizeof(uint32_t), '\xff');
+        if (file_) {
+            file_->read_at(
+                start, head.data(),
+                std::min(head.size(), less(narrow<uint64_t>(file_->status().st_size), start)));
+        } else {
+            head = tail_.substr(less(tail_.size(), position_ - start), head.size())
+                       .append(stream_.peek(head.size()))
+                       .append(head);
+        }
+        dictionary_ =
+            std::max(dictionary_, std::min<uint64_t>(load<uint32_t>(&head[kSizeAt]), size_));
+        if (!lease_.try_to_hold(dictionary_))
+            lease_.fail(
+                fmt::format("the LZMA dictionary of {} in {}", readable_size(dictionary_), name()),
+                dictionary_);
+    }
 
     // No exception may pass through libarchive, so it is kept until the call has returned.
     template <class Action>
@@ -148,8 +193,12 @@ private:
         } else {
             count = stream_.read(buffer_.data(), kSupplyBytes);
         }
-        position_ += count;
         const std::string_view bytes(buffer_.data(), count);
+        for (size_t at = 0; kind_ == ArchiveKind::kTar && at < count; at += kTarBlockBytes) {
+            if (bytes.substr(at).substr(std::min(kTarMagicAt, count - at)).starts_with("ustar"))
+                last_tar_header_ = position_ + at;
+        }
+        position_ += count;
         if (kind_ == ArchiveKind::kZip && !file_) {
             tail_.erase(0, less(tail_.size(), kSupplyBytes + kKiB));
             tail_ += bytes;
@@ -170,12 +219,31 @@ private:
                 ? position_ >= last_header + kTarBlockBytes
                 : zip_end != std::string::npos && zip_end + kZipEndBytes <= tail_.size();
         if (!has_end) fail("its end is missing");
+        if (last_tar_header_ > last_header)
+            throw InputError(
+                fmt::format("{}: another tar archive follows the end of the first, as `cat` joins "
+                            "them; give each as an input of its own, or unpack them with `tar -xi`",
+                            name()));
     }
 
     void check(int status) {
         if (failure_) std::rethrow_exception(failure_);
         if (status == ARCHIVE_OK) return;
         const char* cause = library_.error_string(archive_.get());
+        const std::string said = lowercase(cause != nullptr ? cause : "");
+        if (contains(said, "encrypt") || contains(said, "passphrase"))
+            throw InputError(
+                fmt::format("{}: the zip archive is encrypted; unpack it with its password, as "
+                            "`unzip -p` does into a pipe",
+                            name()));
+        if (contains(said, "unsupported zip compression")) {
+            throw InputError(fmt::format(
+                "{}: the zip archive uses {}, which is not read; unpack it, as `unzip -p` or `7z x "
+                "-so` does into a pipe",
+                name(),
+                contains(said, "(9") || contains(said, "64") ? "Deflate64"
+                                                             : "a method of compression"));
+        }
         // A damaged stream often gives nonsense before its checksum fails.
         if (!file_) stream_.discard(8 * kMiB);
         const auto lines = split(cause != nullptr ? cause : "", "\n");
@@ -194,6 +262,10 @@ private:
     Stream stream_;
     std::optional<File> file_;
     Monitor& monitor_;
+    CodecMemory::Lease lease_;
+    uint64_t dictionary_ = 0;
+    bool is_begun_ = false;
+    uint64_t last_tar_header_ = 0;
     Buffer<char> buffer_{kSupplyBytes};
     uint64_t position_ = 0;
     std::string tail_;  // Of a zip that is streamed, far enough back to hold its last record.
@@ -202,12 +274,12 @@ private:
     std::unique_ptr<archive, int (*)(archive*)> archive_;
 };
 
-Archive::Archive(ArchiveKind kind, Stream stream, std::optional<File> file, Monitor& monitor)
-    : state_(std::make_unique<State>(kind, std::move(stream), std::move(file), monitor)) {}
+Archive::Archive(ArchiveKind kind, Stream stream, std::optional<File> file, CodecMemory& memory)
+    : state_(std::make_unique<State>(kind, std::move(stream), std::move(file), memory)) {}
 Archive::~Archive() = default;
 
 bool Archive::can_skip() const { return state_->can_skip(); }
-std::optional<std::string> Archive::next_file() { return state_->next_file(); }
+std::optional<Archive::Entry> Archive::next_entry() { return state_->next_entry(); }
 
 Stream Archive::open_file(const std::string& name) {
     class MemberSource final : public Source {

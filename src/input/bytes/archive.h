@@ -3,6 +3,7 @@
 
 #include <optional>
 
+#include "input/bytes/codec_memory.h"
 #include "input/bytes/source.h"
 
 namespace trilith {
@@ -17,16 +18,21 @@ std::optional<ArchiveKind> archive_kind_of(std::string_view head);
 class Archive {
 public:
     /// `file`, if there is one, is a regular file with the bytes of `stream`. A zip is then read by
-    /// its central directory.
-    Archive(ArchiveKind kind, Stream stream, std::optional<File> file, Monitor& monitor);
+    /// its central directory, unless that is too large to hold.
+    Archive(ArchiveKind kind, Stream stream, std::optional<File> file, CodecMemory& memory);
     ~Archive();
 
     /// Whether going on to the next file takes no reading of the rest of this one.
     bool can_skip() const;
 
-    /// Moves to the next regular file that is not empty, and gives its name. At the end it checks
-    /// that the archive is whole.
-    std::optional<std::string> next_file();
+    struct Entry {
+        enum class Kind { kFile, kLink, kEmpty };
+
+        std::string name;
+        Kind kind;
+    };
+    /// Moves to the next. At the end it checks that the archive is whole.
+    std::optional<Entry> next_entry();
     /// The bytes of that file. It must be dropped before the next is moved to.
     Stream open_file(const std::string& name);
     /// Has a small file's checksum tested, though it is not wanted.

@@ -27,7 +27,8 @@ void add_codec(std::string& codecs, std::string_view name) {
 
 }  // namespace
 
-InputFiles::InputFiles(const std::vector<std::string>& given, const InputOptions& options) {
+InputFiles::InputFiles(const std::vector<std::string>& given, const InputOptions& options,
+                       Monitor& monitor) {
     if (std::ranges::count(given, "-") > 1)
         throw UsageError("standard input can be read only once");
     for (const std::string& path : given) {
@@ -35,13 +36,14 @@ InputFiles::InputFiles(const std::vector<std::string>& given, const InputOptions
             entries.push_back({path});
             continue;
         }
-        for (std::string& file : edge_files_in(path, options.members))
-            entries.push_back({std::move(file)});
+        for (std::string& file : edge_files_in(path, options.members, monitor))
+            entries.push_back({std::move(file), nullptr, options.members.empty() ? path : ""});
     }
     bool size_is_known = true;
     for (Entry& entry : entries) {
         const struct stat status = status_of(entry.path);
         size_is_known &= S_ISREG(status.st_mode);
+        can_be_read_again &= S_ISREG(status.st_mode) && entry.path != "-";
         bytes += static_cast<uint64_t>(status.st_size);
         if (!S_ISREG(status.st_mode) || entry.path == "-" || status.st_size == 0) {
             may_need_decoding = true;
@@ -77,16 +79,28 @@ void InputQueue::enter_archive(ArchiveKind kind, Input input, std::optional<File
     archive_codec_ = input.codec;
     add_codec(archive_codec_, kind == ArchiveKind::kTar ? "tar" : "zip");
     members_.emplace(input.stream.name(), options_.members);
-    archive_.emplace(kind, std::move(input.stream), std::move(file), memory_.monitor());
+    archive_.emplace(kind, std::move(input.stream), std::move(file), memory_);
 }
 
 std::optional<Input> InputQueue::next_member() {
-    while (const auto name = archive_->next_file()) {
-        if (members_->wants(*name))
-            return decoded({archive_->open_file(*name), archive_path_, *name, archive_codec_});
-        if (!members_->has_unlike_files()) archive_->pass_over_file();
+    while (const auto entry = archive_->next_entry()) {
+        const auto& [name, kind] = *entry;
+        if (kind == Archive::Entry::Kind::kEmpty) {
+            members_->see(name);
+        } else if (kind == Archive::Entry::Kind::kLink) {
+            members_->see_link(name, memory_.monitor());
+        } else if (members_->wants(name)) {
+            return decoded({.stream = archive_->open_file(name),
+                            .path = archive_path_,
+                            .member = name,
+                            .codec = archive_codec_,
+                            .container = options_.members.empty() ? archive_path_ : ""});
+        } else if (!members_->has_unlike_files()) {
+            archive_->pass_over_file();
+        }
     }
     members_->check();
+    members_->tell(memory_.monitor());
     archive_.reset();
     return std::nullopt;
 }
@@ -97,7 +111,8 @@ std::optional<Input> InputQueue::next() {
             if (auto member = next_member()) return member;
         }
         if (next_ == files_.entries.size()) return std::nullopt;
-        const std::string& path = files_.entries[next_++].path;
+        const InputFiles::Entry& entry = files_.entries[next_++];
+        const std::string& path = entry.path;
         File file = open_input(path);
         std::optional<File> in_place;
         if (S_ISREG(file.status().st_mode) && lseek(file.descriptor(), 0, SEEK_CUR) == 0)
@@ -112,6 +127,7 @@ std::optional<Input> InputQueue::next() {
             kind.reset();
         if (!kind) {
             input.file = std::move(in_place);
+            input.container = entry.container;
             return input;
         }
         enter_archive(*kind, std::move(input), std::move(in_place));
@@ -135,7 +151,9 @@ bool InputQueue::leave_streamed_archive() {
 void InputQueue::check_rest_of_archive() {
     if (!archive_) return;
     try {
-        while (const auto name = archive_->next_file()) members_->wants(*name);
+        while (const auto entry = archive_->next_entry()) {
+            if (entry->kind == Archive::Entry::Kind::kFile) members_->wants(entry->name);
+        }
     } catch (const InputError&) {
         // The first failure stands, unless the names so far say more.
     }

@@ -12,18 +12,22 @@ namespace trilith {
 /// The files behind some paths.
 struct InputFiles {
     /// Checks that they can be read, without opening pipes.
-    InputFiles(const std::vector<std::string>& given, const InputOptions& options);
+    InputFiles(const std::vector<std::string>& given, const InputOptions& options,
+               Monitor& monitor);
 
     struct Entry {
         std::string path;
         /// Of a regular file, which is looked at in advance.
         const InputCodec* codec = nullptr;
+        /// The directory in which it was chosen without a pattern.
+        std::string container = {};
     };
     std::vector<Entry> entries;
     /// 0 if it is unknown.
     uint64_t bytes = 0;
     /// False if none of them can turn out to need memory for decoding.
     bool may_need_decoding = false;
+    bool can_be_read_again = true;
 };
 
 class InputQueue {

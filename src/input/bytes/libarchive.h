@@ -16,7 +16,7 @@ namespace trilith {
     X(read_support_format_zip_streamable) X(read_set_read_callback) X(read_set_seek_callback)      \
     X(read_set_callback_data) X(read_open1) X(read_next_header) X(read_header_position)            \
     X(read_data) X(error_string) X(entry_pathname) X(entry_filetype) X(entry_size)                 \
-    X(entry_size_is_set)
+    X(entry_size_is_set) X(entry_hardlink) X(format_name) X(filter_bytes)
 // clang-format on
 
 class Libarchive {

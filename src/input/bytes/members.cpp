@@ -44,6 +44,28 @@ bool is_about_the_data(std::string_view name) {
            (words.size() > 1 && is_among(words.back(), kExtensions));
 }
 
+// Some words for papers also name tables, of citations or of relations.
+bool may_be_data_all_the_same(std::string_view name) {
+    const auto words = split(name, ".");
+    return words.size() > 1 &&
+           ((is_among(words[0], "citation changes authors meta metadata ent rel manifest") &&
+             is_among(words.back(), "txt csv tsv tab dat el edges")) ||
+            words.back() == "log");
+}
+
+// A table about the vertices or the edges, as Gephi's, LDBC's and the TU data sets have.
+bool is_side_table(std::string_view name) {
+    const auto words = split(name, "._- ");
+    const auto has = [&](std::string_view choices) {
+        return std::ranges::any_of(words, [&](auto word) { return is_among(word, choices); });
+    };
+    const bool describes = has("labels attributes indicator") && has("graph node edge");
+    const bool has_vertices =
+        has("nodes vertices nodelist") || name.ends_with(".v") ||
+        (!words.empty() && is_among(words[0], "node vertex") && words.size() <= 2);
+    return describes || (has_vertices && !has("edges edge edgelist links pairs"));
+}
+
 // The numbered parts of one file have the same family.
 std::string family_of(std::string_view path) {
     std::string family;
@@ -90,32 +112,98 @@ bool is_header_file(std::string_view path) {
 }
 
 // SuiteSparse puts NAME/NAME_coord.mtx and the like beside NAME/NAME.mtx.
-bool MemberChoice::is_passed_over(const std::string& path) {
-    const std::string lower = lowercase(path);
+MemberChoice::Likely MemberChoice::likely_content(const std::string& path) {
+    const std::string lower = lowercase(folder_ + '/' + path);
     const std::string_view name = without_codec_extension(base_name(lower));
-    if (is_hidden(path) || is_about_the_data(name)) return true;
+    if (is_hidden(path)) return Likely::kNoData;
+    if (is_about_the_data(name))
+        return may_be_data_all_the_same(name) ? Likely::kOtherData : Likely::kNoData;
+    if (is_side_table(name)) return Likely::kOtherData;
     const auto parts = split(lower, "/");
-    if (parts.size() < 2) return false;
-    const std::string folder(parts[parts.size() - 2]);
-    if (name == folder + ".mtx") main_matrix_ = folder;
-    if (!name.starts_with(folder + '_')) return false;
-    const std::string_view rest = name.substr(folder.size() + 1);
-    return main_matrix_ == folder ||
-           is_among(rest, "coord.mtx b.mtx x.mtx nodename.txt nodevalue.mtx nodeid.mtx");
+    const std::string folder(parts.size() < 2 ? "" : parts[parts.size() - 2]);
+    const auto follows = [&](const std::string& stem) {
+        return !stem.empty() && name.starts_with(stem + '_');
+    };
+    const bool has_known_end =
+        is_among(name.substr(name.rfind('_') + 1),
+                 "coord.mtx b.mtx x.mtx nodename.txt nodevalue.mtx nodeid.mtx");
+    if ((follows(folder) && (main_matrix_ == folder || has_known_end)) ||
+        (follows(main_matrix_) && has_known_end))
+        return Likely::kOtherData;
+    if (name.ends_with(".mtx")) main_matrix_ = name.substr(0, name.rfind('.'));
+    return Likely::kEdges;
 }
 
-bool MemberChoice::wants(const std::string& path) {
-    const auto matches = [&](const std::string& pattern) {
+bool MemberChoice::matches_a_pattern(const std::string& path) const {
+    return std::ranges::any_of(*patterns_, [&](const std::string& pattern) {
+        // macOS keeps a file's attributes in another whose name begins so.
+        if (base_name(path).starts_with("._") && !base_name(pattern).starts_with('.')) return false;
         const std::string_view name = !contains(pattern, "/") ? base_name(path)
                                       : pattern.starts_with("./") || !path.starts_with("./")
                                           ? std::string_view(path)
                                           : std::string_view(path).substr(2);
         return fnmatch(pattern.c_str(), name.data(), FNM_PERIOD) == 0;
-    };
-    if (patterns_->empty() ? is_passed_over(path) : std::ranges::none_of(*patterns_, matches)) {
+    });
+}
+
+void MemberChoice::see(const std::string& path) {
+    for (const std::string_view part : split(path, "/")) {
+        has_temporary_ |= part == "_temporary";
+        has_success_ |= part == "_SUCCESS";
+    }
+}
+
+void MemberChoice::see_link(const std::string& path, Monitor& monitor) {
+    const bool is_wanted =
+        patterns_->empty() ? likely_content(path) == Likely::kEdges : matches_a_pattern(path);
+    if (!is_wanted || std::exchange(has_link_, true)) return;
+    monitor.warn(
+        fmt::format("{}: {} is a link, and links are not read; pack what it leads to, as `tar -h "
+                    "--hard-dereference` does",
+                    container_, excerpt(path)));
+}
+
+void MemberChoice::refuse_if_seen_before(const std::string& path) {
+    constexpr size_t kMostUnsorted = 1024;
+    const size_t hash = std::hash<std::string_view>()(
+        std::string_view(path).substr(path.starts_with("./") ? 2 : 0));
+    const auto unsorted = wanted_.end() - narrow<std::ptrdiff_t>(wanted_.size() % kMostUnsorted);
+    if (std::binary_search(wanted_.begin(), unsorted, hash) ||
+        std::find(unsorted, wanted_.end(), hash) != wanted_.end()) {
+        throw InputError(
+            fmt::format("{}: {} is there twice, as `tar -r` leaves a file that it replaces; unpack "
+                        "the archive, which keeps the last",
+                        container_, excerpt(path)));
+    }
+    wanted_.push_back(hash);
+    if (wanted_.size() % kMostUnsorted != 0) return;
+    std::sort(wanted_.end() - kMostUnsorted, wanted_.end());
+    std::inplace_merge(wanted_.begin(), wanted_.end() - kMostUnsorted, wanted_.end());
+}
+
+void MemberChoice::tell(Monitor& monitor) const {
+    if (has_temporary_ && !has_success_)
+        monitor.warn(
+            fmt::format("{}: it has _temporary and no _SUCCESS, so the job that writes it is "
+                        "unfinished, and parts may be missing",
+                        container_));
+    if (!other_data_.empty())
+        monitor.note(fmt::format("{}: {} was read, and not {} (--member overrides)", container_,
+                                 candidates_.at(0), fmt::join(other_data_, ", ")));
+}
+
+bool MemberChoice::wants(const std::string& path) {
+    see(path);
+    const Likely likely = patterns_->empty()        ? likely_content(path)
+                          : matches_a_pattern(path) ? Likely::kEdges
+                                                    : Likely::kNoData;
+    if (likely != Likely::kEdges) {
         remember(others_, path);
+        if (likely == Likely::kOtherData) remember(other_data_, path);
         return false;
     }
+    refuse_if_seen_before(path);
+
     const std::string family = family_of(without_codec_extension(lowercase(path)));
     if (candidates_.empty() || std::ranges::find(families_, family) == families_.end()) {
         if (families_.size() <= kMostNamesShown) families_.push_back(family);
@@ -142,8 +230,11 @@ void MemberChoice::check() const {
 }
 
 std::vector<std::string> edge_files_in(const std::string& directory,
-                                       const std::vector<std::string>& patterns) {
+                                       const std::vector<std::string>& patterns, Monitor& monitor) {
     namespace fs = std::filesystem;
+    std::error_code unknown;
+    MemberChoice choice(printable(directory), patterns,
+                        fs::weakly_canonical(fs::path(directory) / ".", unknown).filename());
     std::vector<std::string> names;
     std::error_code error;
     for (fs::recursive_directory_iterator
@@ -151,8 +242,8 @@ std::vector<std::string> edge_files_in(const std::string& directory,
          end;
          !error && entry != end; entry.increment(error)) {
         const std::string name = entry->path().lexically_relative(directory);
+        choice.see(name);
         // A file that cannot be examined stays, so that opening it says why.
-        std::error_code unknown;
         if (!entry->is_directory(unknown)) {
             if (entry->file_size(unknown) != 0) names.push_back(name);
         } else if (patterns.empty() && is_hidden(name)) {
@@ -164,12 +255,20 @@ std::vector<std::string> edge_files_in(const std::string& directory,
         return std::pair(!is_header_file(name), std::string_view(name));
     });
 
-    MemberChoice choice(printable(directory), patterns);
     std::vector<std::string> paths;
     for (const std::string& name : names) {
         if (choice.wants(name)) paths.push_back(fs::path(directory) / name);
     }
+    // A table is the graph if there is nothing else, whatever its name.
+    const auto is_data = [](const std::string& name) {
+        const std::string lower = lowercase(name);
+        const std::string_view base = without_codec_extension(base_name(lower));
+        return !is_hidden(name) && (!is_about_the_data(base) || may_be_data_all_the_same(base));
+    };
+    if (paths.empty() && patterns.empty() && std::ranges::count_if(names, is_data) == 1)
+        return {fs::path(directory) / *std::ranges::find_if(names, is_data)};
     choice.check();
+    choice.tell(monitor);
     return paths;
 }
 

@@ -43,8 +43,8 @@ void Account::append(const Account& next) {
                              &RowCounts::above_data, &RowCounts::bad, &RowCounts::other})
         rows.*count += next.rows.*count;
     for (const auto kind : {&Account::bad_rows, &Account::placeholders, &Account::fitting_comments,
-                            &Account::swallowed_rows, &Account::stored_zeros, &Account::literals,
-                            &Account::open_end}) {
+                            &Account::swallowed_rows, &Account::odd_rows, &Account::stored_zeros,
+                            &Account::literals, &Account::open_end}) {
         const Sighting& seen = next.*kind;
         (this->*kind).note(lines + seen.line, seen.text, seen.count);
     }

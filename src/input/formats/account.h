@@ -57,6 +57,7 @@ struct Account {
     Sighting placeholders;
     Sighting fitting_comments;
     Sighting swallowed_rows;
+    Sighting odd_rows;
     Sighting stored_zeros;
     Sighting literals;
     /// A last id that no line end follows, and that more digits would leave valid.

@@ -11,6 +11,7 @@ namespace trilith {
 namespace {
 
 constexpr size_t kSampledLines = 100;
+constexpr std::string_view kUsualRelations = "pp pd pr rc cr gl pm mp";
 
 std::string_view without_colon(std::string_view vertex) {
     return vertex.size() > 1 && vertex.ends_with(':') ? vertex.substr(0, vertex.size() - 1)
@@ -66,6 +67,21 @@ std::string separators_of(std::span<const std::string_view> lines) {
     return " \t";
 }
 
+// Tabs part the fields of SIF only if no row has its relation between blanks.
+std::string_view sif_separators(std::span<const std::string_view> lines) {
+    std::set<std::string_view> relations;
+    for (const std::string_view line : lines) {
+        if (const auto fields = split(line, "\t"); fields.size() > 1)
+            relations.insert(trimmed(fields[1]));
+    }
+    const auto has_blank_relation = [&](std::string_view line) {
+        const auto words = split(line);
+        return split(line, "\t").size() == 1 && words.size() > 2 &&
+               (relations.contains(words[1]) || is_among(words[1], kUsualRelations));
+    };
+    return relations.empty() || std::ranges::any_of(lines, has_blank_relation) ? " \t" : "\t";
+}
+
 std::vector<SampledIds> sample_ids(const Sample& sample, const Layout& layout, uint64_t line) {
     constexpr size_t kSampledBytesOfRow = 2 * kKiB;
     std::vector<SampledIds> rows;
@@ -97,12 +113,22 @@ void decide_adjacency_layout(Input& input, const Precedent& precedent, Layout& l
         layout.separators =
             *options.delimiter == kBlanks ? " \t" : std::string(1, *options.delimiter);
     } else if (layout.format == kSif.name) {
-        layout.separators = contains(sample.text, "\t") ? "\t" : " \t";
+        const auto lines = first_lines(sample.text, 100 * kSampledLines);
+        layout.separators = sif_separators(lines);
+        const auto has_blank_name = [](std::string_view line) {
+            return contains(trimmed(line), "\t") && split(line, "\t").size() != split(line).size();
+        };
+        if (layout.separators != "\t" && std::ranges::any_of(lines, has_blank_name))
+            input.fail(
+                "some rows are parted by tabs and others by blanks, and names hold blanks; repair "
+                "it, or give the --delimiter");
     } else {
         layout.separators = separators_of(first_lines(sample.text, kSampledLines));
     }
     layout.dialect.delimiter = layout.separators[0];
-    decide_id_kind(sample_ids(sample, layout, input.line), precedent, layout);
+    const auto rows = sample_ids(sample, layout, input.line);
+    decide_id_kind(rows, precedent, layout);
+    note_lookalikes(rows, layout);
 }
 
 class AdjacencyReader final : public TextReader {
@@ -177,14 +203,14 @@ bool is_adjacency_list(const Sample& sample) {
 
 bool is_sif(const Sample& sample) {
     const auto lines = first_lines(whole_lines(sample), kSampledLines);
-    const std::string_view separators = contains(sample.text, "\t") ? "\t" : " ";
+    const std::string_view separators = sif_separators(lines);
     size_t related = 0;
     bool are_usual = true;
     for (const std::string_view line : lines) {
         const auto words = split(line, separators);
         if (words.size() == 2) return false;
         related += words.size() > 2 ? 1 : 0;
-        are_usual &= words.size() < 2 || is_among(words[1], "pp pd pr rc cr gl pm mp");
+        are_usual &= words.size() < 2 || is_among(words[1], kUsualRelations);
     }
     if (related == 0) return false;
     // Tables with a header are also named so.

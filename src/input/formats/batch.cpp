@@ -91,7 +91,8 @@ Name Batch::in_utf8(Name name) {
     return recoded_;
 }
 
-Name Batch::keep(std::string_view field) {
+Name Batch::keep(std::string_view field, std::string_view prefix) {
+    if (rules_->drops_fractions) field = without_zero_fraction(field);
     // One pass finds both a zero byte and anything beyond ASCII.
     unsigned unusual = 0;
     for (const char c : field) unusual |= static_cast<uint8_t>(c - 1) | static_cast<uint8_t>(c);
@@ -100,29 +101,31 @@ Name Batch::keep(std::string_view field) {
             throw RowFault{"an id holds a zero byte, so the file may be damaged; repair the line"};
         if (!is_ascii(field)) field = in_utf8(field.substr(0, kMaxNameBytes + 4));
     }
-    if (field.size() > kMaxNameBytes) {
+    if (prefix.size() + field.size() > kMaxNameBytes) {
         throw RowFault{
             fmt::format("the id {} is longer than 4 KiB; check the --delimiter", excerpt(field))};
     }
     char* to = names_.data() + used_;
-    used_ += field.copy(to, field.size());
-    return {to, field.size()};
+    used_ += prefix.copy(to, prefix.size()) + field.copy(to + prefix.size(), field.size());
+    return {to, prefix.size() + field.size()};
 }
 
-void Batch::add(std::string_view a, std::string_view b) {
+void Batch::add(std::string_view a, std::string_view b) { add_fields(a, b, 1); }
+
+void Batch::add_fields(std::string_view a, std::string_view b, size_t second_end) {
     if (!rules_->are_names) {
         const Id first = number_of(a);
         return add(first, number_of(b));
     }
     // A row that was dropped may have left its first name behind.
     if (used_ > kNamesBytes) flush();
-    const Name first = keep(a);
-    add_plain_names(first, keep(b));
+    const Name first = keep(a, rules_->prefixes[0]);
+    add_plain_names(first, keep(b, rules_->prefixes[second_end]));
 }
 
 void Batch::add_vertex(std::string_view id) {
     ++lone_vertices_;
-    add(id, id);
+    add_fields(id, id, 0);
 }
 
 }  // namespace trilith

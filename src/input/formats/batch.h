@@ -24,6 +24,10 @@ struct IdRules {
     /// Whether rows have values, or go another way than forward.
     bool have_tails = false;
     uint8_t arcs = kForward;
+    /// What stands before the ids of each end, with its colon.
+    std::array<std::string, 2> prefixes;
+    /// Names that are whole numbers are spelt without a fraction.
+    bool drops_fractions = false;
     std::atomic<bool> saw_windows_1252 = false;
     std::atomic<bool> saw_utf8 = false;
     /// Whether accounts are to get sketches of the two ends.
@@ -77,7 +81,8 @@ private:
     void pass_on(std::span<const Ends> edges, const RowTail* tails);
     Id number_of(std::string_view field) const;
     Name in_utf8(Name name);
-    Name keep(std::string_view field);
+    Name keep(std::string_view field, std::string_view prefix);
+    void add_fields(std::string_view a, std::string_view b, size_t second_end);
 
     EdgeSink* sink_;
     unsigned thread_;

@@ -13,7 +13,8 @@ class EdgeListReader final : public TextReader {
 public:
     EdgeListReader(Input& input, Layout& layout, Reading& reading)
         : TextReader(input, layout, reading), splitter_(layout.dialect) {
-        id_rules().are_sketched = layout.open.ends_may_be_unrelated;
+        id_rules().are_sketched =
+            layout.open.ends_may_be_unrelated && layout.spaces[0] == layout.spaces[1];
         if (layout.is_symmetric) declare_symmetric();
         id_rules().have_tails |= layout.has_arrows && reading.options.directed;
     }
@@ -75,6 +76,8 @@ private:
                               "--skip-bad-rows if it is, or --ids text if not",
                               seen.text, rows_of(seen.count)));
         }
+        if (const Sighting& seen = account().odd_rows; seen.count > 0 && seen.count <= 2)
+            doubt(seen.line, odd_row_doubt(seen.text));
         if (const Sighting& seen = account().fitting_comments; seen.count > 0)
             doubt(seen.line, comment_doubt(seen.text, seen.count));
         if (const Sighting& seen = account().swallowed_rows; seen.count > 0) {

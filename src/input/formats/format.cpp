@@ -57,6 +57,12 @@ std::span<const InputFormat* const> input_formats() { return kFormats; }
 const InputFormat& decide_reading(Input& input, const Precedent& precedent, Layout& layout) {
     const InputFormat& format = choose_format(input, precedent.options, layout);
     check_value_column(input, format, precedent.options.value);
+    if (const auto& spaces = precedent.options.id_spaces; spaces.size() == 2) {
+        if (&format != &kEdgeList && &format != &kAdjacencyList)
+            input.fail(fmt::format("the format {} has one space of ids; leave out --id-spaces",
+                                   format.name));
+        layout.spaces = {spaces[0], spaces[1]};
+    }
     layout.format = format.name;
     layout.ids = precedent.ids == IdKind::kAuto ? IdKind::kNumber : precedent.ids;
     if (format.decide_layout == nullptr) return format;

@@ -99,9 +99,20 @@ public:
 
 private:
     void read_sizes() {
-        skip_comments(input());
+        const std::string comment = skip_comments(input());
         const uint64_t line = input().line;
-        const std::string text = read_line(input()).value_or("").substr(0, 256);
+        // Some tools make a comment of the size line.
+        const auto is_size_line = [](std::string_view text) {
+            const auto words = split(text.substr(0, 256), " \t%#");
+            return words.size() == 3 && words[0] == words[1] &&
+                   std::ranges::all_of(words, all_digits);
+        };
+        std::string_view next = input().stream.peek(256);
+        const bool is_in_comment = is_size_line(comment) && !is_size_line(take_line(next));
+        const std::string text =
+            (is_in_comment ? comment.substr(comment.find_first_of("0123456789"))
+                           : read_line(input()).value_or(""))
+                .substr(0, 256);
         const auto sizes = split(text);
         const auto size = [&](size_t i) {
             return sizes.size() == 3 ? to_number(sizes[i]) : std::nullopt;
@@ -118,7 +129,8 @@ private:
             input().fail_at(
                 line,
                 fmt::format("the matrix is not square ({} by {}), so it is no adjacency matrix; a "
-                            "rectangular one is a bipartite graph, which has no triangles",
+                            "rectangular one is a bipartite graph, which has no triangles, and "
+                            "otherwise the size line is missing",
                             *rows, *columns));
         }
         vertices_ = *rows;

@@ -1,5 +1,7 @@
 // RDF's N-Triples and N-Quads. A statement is an edge from its subject to its object, unless that
-// is a literal. Ids are kept as typed, brackets and all.
+// is a literal. Ids keep their brackets, and lose their escapes.
+#include <utf8proc.h>
+
 #include "input/formats/format.h"
 #include "input/formats/text_reader.h"
 
@@ -18,6 +20,39 @@ std::string_view take_node(std::string_view& text) {
     const std::string_view node = text.substr(0, length);
     text.remove_prefix(length);
     return node;
+}
+
+// \uXXXX and \UXXXXXXXX become UTF-8. The result may lie in `room`.
+std::string_view unescaped(std::string_view iri, std::string& room) {
+    if (iri.find('\\') == std::string_view::npos) return iri;
+    room.clear();
+    while (!iri.empty()) {
+        const size_t length = iri.starts_with("\\u") ? 6 : iri.starts_with("\\U") ? 10 : 0;
+        int32_t point = 0;
+        const bool is_escape =
+            length > 0 && length <= iri.size() &&
+            std::from_chars(iri.data() + 2, iri.data() + length, point, 16).ptr ==
+                iri.data() + length &&
+            point > 0;
+        // Java writes a character beyond 16 bits as two halves.
+        int32_t low = 0;
+        const bool is_pair =
+            is_escape && point >> 10 == 0x36 && iri.size() >= length + 6 &&
+            iri.substr(length).starts_with("\\u") &&
+            std::from_chars(iri.data() + length + 2, iri.data() + length + 6, low, 16).ec ==
+                std::errc() &&
+            low >> 10 == 0x37;
+        if (is_pair) point = 0x10000 + ((point & 0x3ff) << 10 | (low & 0x3ff));
+        std::array<utf8proc_uint8_t, 4> bytes{};
+        const bool is_character = is_escape && utf8proc_codepoint_valid(point);
+        if (is_character) {
+            room.append(bytes.data(), bytes.data() + utf8proc_encode_char(point, bytes.data()));
+        } else {
+            room += iri[0];
+        }
+        iri.remove_prefix(is_character ? length + (is_pair ? 6 : 0) : 1);
+    }
+    return room;
 }
 
 struct Statement {
@@ -41,8 +76,17 @@ public:
     using TextReader::TextReader;
 
 private:
+    // The rest of a long literal is passed over as a comment.
+    Cut cut_long_row(std::string_view row) override {
+        const auto statement = parse_statement(row);
+        if (trimmed(row).starts_with('#') || (statement && statement->object.empty()))
+            return {row.size() - 1, "#"};
+        return TextReader::cut_long_row(row);
+    }
+
     void parse_rows(InputBlock& block, Batch& batch) override {
         Account& account = block.account;
+        std::array<std::string, 2> room;
         for (std::string_view text = block.bytes; !text.empty(); ++account.lines) {
             const std::string_view line = trimmed(take_line(text));
             if (line.empty() || line[0] == '#') {
@@ -55,7 +99,8 @@ private:
                 ++account.rows.other;
                 account.literals.note(account.lines, "");
             } else {
-                batch.add(statement->subject, statement->object);
+                batch.add(unescaped(statement->subject, room[0]),
+                          unescaped(statement->object, room[1]));
             }
         }
     }
@@ -70,7 +115,8 @@ private:
 };
 
 bool is_n_triples(const Sample& sample) {
-    const auto lines = first_lines(whole_lines(sample), 8);
+    const auto lines =
+        first_lines(whole_lines(sample).empty() ? sample.text : whole_lines(sample), 8);
     return !lines.empty() &&
            std::ranges::all_of(lines, [](auto line) { return parse_statement(line).has_value(); });
 }

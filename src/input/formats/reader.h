@@ -16,6 +16,8 @@ struct Reading {
     CodecMemory& codec_memory;
     Pages& pages;
     size_t block_bytes;
+    /// The inputs are known to declare several spaces of ids.
+    bool names_all_spaces = false;
 };
 
 /// A piece of an input in the hands of one thread.

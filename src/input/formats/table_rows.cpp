@@ -26,12 +26,14 @@ public:
           batch_(batch),
           delimiter_(layout.dialect.delimiter),
           splitter_(layout.dialect) {
-        for (const char mark : layout.dialect.comments + layout.dialect.quote)
+        for (const char mark :
+             layout.dialect.comments + layout.dialect.spaced_comments + layout.dialect.quote)
             has_meaning_[static_cast<uint8_t>(mark)] = true;
     }
 
     void parse(const char* at) {
-        const bool is_plain = layout_.columns == Columns{0, 1};
+        const bool is_plain = layout_.columns == Columns{0, 1} && !layout_.drops_fractions &&
+                              layout_.spaces[0].empty() && layout_.spaces[1].empty();
         while (at != end_) {
             if (is_plain && !layout_.value_column)
                 at = are_numbers() ? parse_plain_numbers(at) : parse_plain_names(at);
@@ -206,7 +208,14 @@ private:
         if (are_numbers() && columns == Columns{0, 1} && !options_.delimiter) {
             if (const auto words = split_at_any_delimiter(field(0), field(1)); !words.empty())
                 return add_edge(words);
+            // A row that is only indented has all its fields.
+            if (delimiter_ == '\t' && fields[0].empty() && fields.size() == layout_.width + 1)
+                return add_edge({fields.begin() + 1, fields.end()});
         }
+        if (layout_.open.wider_rows_are_odd && fields.size() > layout_.width &&
+            !fields.back().empty() && !looks_numeric(fields.back()))
+            account_.odd_rows.note(account_.lines,
+                                   fmt::format("{} {} {}", field(0), field(1), field(2)));
         const std::string_view a = field(columns[0]);
         const std::string_view b = field(columns[1]);
         if (a.empty() || b.empty()) {
@@ -224,9 +233,12 @@ private:
     }
 
     void check_for_placeholder(std::string_view a, std::string_view b) {
-        if (!is_missing_value(a) && !is_missing_value(b)) return;
+        const auto is_missing = [&](std::string_view id) {
+            return is_missing_value(id) && !is_code(id, layout_.code_length);
+        };
+        if (!is_missing(a) && !is_missing(b)) return;
         if (options_.skip_bad_rows) throw RowFault{};
-        account_.placeholders.note(account_.lines, is_missing_value(a) ? a : b);
+        account_.placeholders.note(account_.lines, is_missing(a) ? a : b);
     }
 
     const char* end_;

@@ -94,6 +94,7 @@ public:
             // A filter may have taken rows out since they were numbered.
             column.counts_rows = integers_ >= 3 && rises_ + 1 == integers_ &&
                                  (2 * steps_of_one_ >= integers_ || integers_ >= 8);
+            column.ascends = falls_ == 0 && rises_ >= 3 && rises_ + 1 < integers_;
             const auto lies_in = [&](double first, double last) {
                 return column.least >= first && column.greatest <= last;
             };
@@ -109,6 +110,7 @@ public:
 private:
     void add_integer(double value) {
         const bool is_first = integers_++ == 0;
+        falls_ += !is_first && value < last_ ? 1 : 0;
         rises_ += !is_first && value > last_ ? 1 : 0;
         steps_of_one_ += !is_first && value == last_ + 1 ? 1 : 0;
         column_.least = is_first ? value : std::min(column_.least, value);
@@ -121,6 +123,7 @@ private:
     size_t reals_ = 0;
     size_t dates_ = 0;
     size_t rises_ = 0;
+    size_t falls_ = 0;
     size_t steps_of_one_ = 0;
     size_t runs_ = 0;
     double last_ = 0;
@@ -182,7 +185,9 @@ PairEvidence TableEvidence::pair(Columns columns) const {
             part(shared, std::min(a.distinct.size(), b.distinct.size())),
             part(equal, rows_),
             part(pairs, rows_),
-            are_alike(a, b)};
+            are_alike(a, b),
+            pairs >= 4 && pairs == a.distinct.size() && pairs == b.distinct.size() &&
+                4 * pairs <= 3 * rows_};
 }
 
 double TableEvidence::share_of_ids_from(size_t first, Columns ids) const {

@@ -16,6 +16,8 @@ struct ColumnEvidence {
     double greatest = 0;
     bool counts_rows = false;
     bool is_time = false;
+    /// It never falls, and has repeats, as the times of a log do.
+    bool ascends = false;
     /// Equal values stand together, as they do in the column that a file is sorted by.
     bool is_grouped = false;
     /// Of text: how most values begin and what they are made of, and their average length.
@@ -35,6 +37,8 @@ struct PairEvidence {
     double new_pairs;
     /// Whether both hold the same sort of value: integers of like size, or text of like shape.
     bool are_alike;
+    /// Each determines the other, as two names of one thing do.
+    bool are_one_to_one;
 };
 
 class TableEvidence {

@@ -29,6 +29,8 @@ constexpr auto kMoreRoles = std::to_array<WordPair>({
     {"first", "second"},
     {"one", "two"},
     {"winner", "loser"},
+    {"departure", "arrival"},
+    {"pre", "post"},
     {"home", "away"},
     {"exporter", "importer"},
 });
@@ -71,7 +73,15 @@ std::optional<Columns> find_with_noun(const std::vector<std::string>& names, Wor
     return std::nullopt;
 }
 
-// Words part at punctuation, at digits, and where a capital follows a small letter.
+template <class Pairs>
+bool is_one_of(const Pairs& pairs, std::string_view one, std::string_view other) {
+    return std::ranges::any_of(pairs, [&](const WordPair& pair) {
+        return pair == WordPair{one, other} || pair == WordPair{other, one};
+    });
+}
+
+}  // namespace
+
 std::vector<std::string> words_in(std::string_view name) {
     const auto class_of = [](char c) {
         return is_digit(c)                                 ? 1
@@ -90,15 +100,6 @@ std::vector<std::string> words_in(std::string_view name) {
     }
     return words;
 }
-
-template <class Pairs>
-bool is_one_of(const Pairs& pairs, std::string_view one, std::string_view other) {
-    return std::ranges::any_of(pairs, [&](const WordPair& pair) {
-        return pair == WordPair{one, other} || pair == WordPair{other, one};
-    });
-}
-
-}  // namespace
 
 std::vector<NamedPair> find_twin_names(std::span<const std::string> header) {
     constexpr size_t kMostColumns = 64;

@@ -13,6 +13,9 @@ namespace trilith {
 /// Finds a pair such as source and target, in any letter case.
 std::optional<Columns> find_endpoint_names(std::span<const std::string> header);
 
+/// In lower case. They part at punctuation, at digits, and where a capital follows a small letter.
+std::vector<std::string> words_in(std::string_view name);
+
 struct NamedPair {
     Columns columns;
     /// Whether the names say "from" and "to" in some way, and do not just count, as 1 and 2 do.

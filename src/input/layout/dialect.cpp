@@ -144,9 +144,9 @@ bool fits_table(std::string_view comment, const Dialect& dialect, size_t width) 
            splitter.fields().size() == width && !splitter.field(1).empty();
 }
 
-std::string detect_comments(std::string_view text, std::optional<char> delimiter) {
-    std::string comments(kUsualComments);
-    if (text.find_first_of(comments) == std::string_view::npos) return comments;
+void detect_comments(std::string_view text, std::optional<char> delimiter, Dialect& decided) {
+    std::string& comments = decided.comments = kUsualComments;
+    if (text.find_first_of(comments) == std::string_view::npos) return;
     Dialect dialect{.comments = ""};
     dialect.delimiter = delimiter ? *delimiter : detect_delimiter(text, dialect);
     const size_t width = usual_width(sample_rows(text, dialect, 1));
@@ -156,6 +156,7 @@ std::string detect_comments(std::string_view text, std::optional<char> delimiter
         size_t plain = 0;
         size_t fitting = 0;
         size_t true_comments = 0;
+        bool are_spaced = true;
         std::string_view rest = text;
         RowSplitter splitter(dialect);
         for (size_t rows = 0; !rest.empty() && rows < kMostEvidenceRows; ++rows) {
@@ -163,6 +164,7 @@ std::string detect_comments(std::string_view text, std::optional<char> delimiter
             const bool marked = trimmed(line).starts_with(mark);
             if (marked && !fits_table(line, dialect, width)) {
                 true_comments += plain + first_ids.size() > 0 ? 1 : 0;
+                are_spaced &= trimmed(line).size() == 1 || is_blank(trimmed(line)[1]);
                 continue;
             }
             if (splitter.take_row(line) != RowSplitter::Kind::kData) continue;
@@ -178,20 +180,27 @@ std::string detect_comments(std::string_view text, std::optional<char> delimiter
             std::ranges::any_of(first_ids, [&](auto& id) { return later_ids.contains(id); });
         // Below a header and nothing else, they are all that there is to read.
         const bool are_the_data = plain == 1 && fitting >= 2;
-        return true_comments == 0 && (recurs || are_the_data);
+        if (true_comments > 0 && recurs && are_spaced) decided.spaced_comments += mark;
+        return true_comments == 0 ? recurs || are_the_data : recurs && are_spaced;
     });
-    return comments;
 }
 
 Swallowed lines_swallowed_by(std::string_view row, const Dialect& dialect, size_t width) {
     RowSplitter splitter({dialect.delimiter, 0, ""});
     Swallowed swallowed;
+    // Prose has a blank after its commas, which the table's own rows may lack.
+    const std::string padded = {dialect.delimiter, ' '};
+    const bool is_padded =
+        dialect.delimiter == kBlanks || contains(row.substr(0, row.find(dialect.quote)), padded);
     splitter.take_row(row);
     // A stray quote leaves its own line a whole row.
     const bool is_whole = splitter.fields().size() >=
                           std::min<size_t>(width, dialect.delimiter == kBlanks ? 3 : width);
     const bool numeric = parse_id(splitter.field(0)) && parse_id(splitter.field(1));
     while (!row.empty()) {
+        std::string_view rest = row;
+        const bool is_prose =
+            !is_padded && dialect.delimiter != '\t' && contains(take_line(rest), padded);
         if (splitter.take_row(row) != RowSplitter::Kind::kData) continue;
         ++swallowed.lines;
         const size_t fields = splitter.fields().size();
@@ -200,7 +209,7 @@ Swallowed lines_swallowed_by(std::string_view row, const Dialect& dialect, size_
         // Blanks also part the words of free text.
         const bool is_wide =
             dialect.delimiter == kBlanks ? fields >= std::min<size_t>(width, 3) : fields == width;
-        swallowed.fitting += is_whole && fields >= 2 && has_ids && is_wide ? 1 : 0;
+        swallowed.fitting += is_whole && fields >= 2 && has_ids && is_wide && !is_prose ? 1 : 0;
     }
     return swallowed;
 }

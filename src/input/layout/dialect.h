@@ -12,8 +12,8 @@ char detect_delimiter(std::string_view text, Dialect dialect);
 /// Whether a row that was taken for a comment has the fields of a row of the table.
 bool fits_table(std::string_view comment, const Dialect& dialect, size_t width);
 
-/// The usual comment characters, without those whose rows are plainly edges.
-std::string detect_comments(std::string_view text, std::optional<char> delimiter);
+/// Takes the usual comment characters, without those whose rows are plainly edges.
+void detect_comments(std::string_view text, std::optional<char> delimiter, Dialect& decided);
 
 /// Of the lines that a quoted field runs over: how many there are, and how many fit the table.
 struct Swallowed {

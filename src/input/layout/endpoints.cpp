@@ -28,7 +28,7 @@ public:
         : table_(table), names_(names), usual_(table.pair(usual)) {}
 
     EndpointChoice choose(NamesFrom origin) {
-        if (const auto named = by_names(origin)) return {*named};
+        if (const auto named = by_names(origin)) return {*named, Ground::kNames};
         rank_rivals();
         if (rivals_.empty()) return {usual_.columns};
         return by_data(rivals_[0].pair);
@@ -56,7 +56,7 @@ private:
     bool could_be_endpoints(const PairEvidence& pair) const {
         constexpr size_t kLeastRowsToBeSparse = 20;
         const size_t rows = table_.rows();
-        if (has_no_ids(pair) || pair.equal_rows > 0.5 ||
+        if (has_no_ids(pair) || pair.equal_rows > 0.5 || pair.are_one_to_one ||
             either(pair, [&](auto& c) { return 10 * c.filled < 8 * rows; }))
             return false;
         if (share_ids(pair)) return true;
@@ -70,9 +70,10 @@ private:
         const double variety =
             std::sqrt(pair.new_pairs * std::log2(static_cast<double>(pair.values) + 1));
         const double lateness = std::pow(0.97, pair.columns[0] + pair.columns[1]);
+        const bool has_gaps = either(pair, [&](auto& c) { return c.filled < table_.rows(); });
         const bool counts = either(pair, [](auto& c) { return c.counts_rows; });
         return (pair.overlap + (pair.are_alike ? 0.2 : 0)) * variety * lateness *
-               (are_times(pair) ? 0.3 : 1) * (counts ? 0.3 : 1);
+               (are_times(pair) ? 0.3 : 1) * (counts ? 0.3 : 1) * (has_gaps ? 0.5 : 1);
     }
 
     void rank_rivals() {
@@ -89,8 +90,8 @@ private:
     }
 
     bool usual_is_sound() const {
-        return share_ids(usual_) && !has_no_ids(usual_) && !are_times(usual_) &&
-               !either(usual_, [](auto& c) { return c.counts_rows; });
+        return share_ids(usual_) && !usual_.are_one_to_one && !has_no_ids(usual_) &&
+               !are_times(usual_) && !either(usual_, [](auto& c) { return c.counts_rows; });
     }
 
     std::optional<Columns> by_names(NamesFrom origin) const {
@@ -104,7 +105,9 @@ private:
         for (const auto [columns, has_roles] : find_twin_names(names_)) {
             if (!is_seen(columns)) continue;
             const PairEvidence pair = table_.pair(columns);
-            if (!could_be_endpoints(pair) && !(has_roles && pair.are_alike && !has_no_ids(pair)))
+            if (!could_be_endpoints(pair) &&
+                !((has_roles || usual_.are_one_to_one) && (pair.are_alike || pair.shared > 0) &&
+                  !has_no_ids(pair)))
                 continue;
             const bool keeps_a_column =
                 has(usual_.columns, columns[0]) || has(usual_.columns, columns[1]);
@@ -117,11 +120,13 @@ private:
         }
         if (known && stands(table_.pair(*known), origin, twins)) return known;
         // Twins that the data does not bear out are left to compete with the other pairs.
-        if (!twins || origin == NamesFrom::kComment || are_times(*twins)) return std::nullopt;
+        if (!twins || are_times(*twins) ||
+            (origin == NamesFrom::kComment && (usual_is_sound() || !share_ids(*twins))))
+            return std::nullopt;
         if (are_same(twins->columns, usual_.columns) && are_unrelated(usual_)) return std::nullopt;
-        const bool usual_may_be_two_sides = !has_no_ids(usual_) && !share_ids(usual_) &&
-                                            twins->new_pairs < usual_.new_pairs / 2 &&
-                                            !has_attribute();
+        const bool usual_may_be_two_sides =
+            !has_no_ids(usual_) && !share_ids(usual_) && !usual_.are_one_to_one &&
+            twins->new_pairs < usual_.new_pairs / 2 && !has_attribute();
         return usual_may_be_two_sides ? std::nullopt : std::optional(twins->columns);
     }
 
@@ -129,7 +134,10 @@ private:
     bool stands(const PairEvidence& named, NamesFrom origin,
                 const std::optional<PairEvidence>& twins) const {
         if (origin == NamesFrom::kComment)
-            return !has_no_ids(named) && !are_times(named) && score_of(named) >= score_of(usual_);
+            return !has_no_ids(named) && !are_times(named) &&
+                   (score_of(named) >= score_of(usual_) ||
+                    (share_ids(named) && named.are_alike &&
+                     is_among(lowercase(names_[named.columns[0]]), "source src")));
         const bool has_other =
             usual_is_sound() || (twins && !are_same(twins->columns, named.columns) &&
                                  share_ids(*twins) && !are_times(*twins));
@@ -191,6 +199,14 @@ private:
         const EndpointChoice keep_in_doubt{usual_.columns, Ground::kDoubtful, best.columns};
         const EndpointChoice keep{usual_.columns};
 
+        if (usual_.are_one_to_one) return take(false);
+        // A log of contacts begins with their times, which only by chance are ids too.
+        const size_t first = usual_.columns[0];
+        if (table_[first].ascends && best.columns == Columns{first + 1, first + 2} &&
+            best.are_alike && best.overlap >= kMuchOverlap && usual_.overlap < kSomeOverlap &&
+            usual_.containment < 0.5 && best.values >= 6 &&
+            (table_.is_whole() || !table_[first + 1].is_grouped))
+            return {best.columns, Ground::kData, usual_.columns};
         if (are_unrelated(usual_)) {
             const bool flawed = no_attribute_ids || has_no_ids(usual_) ||
                                 leaves_out(best, is_relation) ||

@@ -9,6 +9,7 @@ namespace trilith {
 
 enum class Ground {
     kPlain,     ///< The default or the header, beyond doubt.
+    kNames,     ///< Two names that belong together, which the data bears out.
     kData,      ///< Other columns, which the data shows to be the endpoints.
     kDoubtful,  ///< The likelier of two readings.
 };

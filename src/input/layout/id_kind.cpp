@@ -1,5 +1,9 @@
 #include "input/layout/id_kind.h"
 
+#include <utf8proc.h>
+
+#include <unordered_map>
+
 #include <algorithm>
 
 #include "base/text.h"
@@ -21,31 +25,49 @@ bool has_thousands_separators(std::string_view field) {
 bool is_text(std::string_view field) { return !field.empty() && !parse_id(field); }
 bool has_text(const SampledIds& row) { return std::ranges::any_of(row.ids, is_text); }
 
-// As text, 7 and 7.0 are two vertices, and so are 7 and 007.
-void doubt_two_spellings(const std::vector<SampledIds>& rows, Layout& layout) {
-    const auto plainly = [](std::string_view id) {
-        const size_t point = id.find('.');
-        const bool whole = point != std::string_view::npos && looks_numeric(id) &&
-                           id.find_first_not_of('0', point + 1) == std::string_view::npos;
-        return whole ? id.substr(0, point) : id;
-    };
-    const auto is_plain_number = [&](std::string_view id) {
-        return all_digits(id.substr(id.starts_with('-') ? 1 : 0));
-    };
-    if (std::ranges::none_of(
-            rows, [&](auto& row) { return std::ranges::any_of(row.ids, is_plain_number); }))
-        return;
+bool is_integer(std::string_view id) { return all_digits(id.substr(id.starts_with('-') ? 1 : 0)); }
+
+// As text, 7 and 7.0 are two vertices. That is mended if a sign is all that makes the ids text.
+void settle_two_spellings(const std::vector<SampledIds>& rows, Layout& layout) {
+    bool has_plain = false;
+    bool are_whole = true;
+    std::optional<std::pair<uint64_t, std::string_view>> with_fraction;
     for (const SampledIds& row : rows) {
         for (const std::string_view id : row.ids) {
-            if (plainly(id) == id) continue;
-            layout.doubts.push_back(
-                {row.line,
-                 fmt::format("the ids are text, so {} and {} are different vertices; spell "
-                             "each id one way, or give --ids text if that is meant",
-                             excerpt(id), excerpt(plainly(id)))});
-            return;
+            has_plain |= is_integer(id);
+            are_whole &= is_integer(without_zero_fraction(id));
+            if (!with_fraction && without_zero_fraction(id) != id) with_fraction = {row.line, id};
         }
     }
+    if (!has_plain || !with_fraction) return;
+    const auto [line, id] = *with_fraction;
+    layout.drops_fractions = are_whole;
+    if (are_whole) return;
+    layout.doubts.push_back(
+        {line, fmt::format("the ids are text, so {} and {} are different vertices; spell each id "
+                           "one way, or give --ids text if that is meant",
+                           excerpt(id), excerpt(without_zero_fraction(id)))});
+}
+
+size_t code_length_of(const std::vector<SampledIds>& rows) {
+    constexpr size_t kLeastRows = 5;
+    const size_t length = rows[0].ids[0].size();
+    const auto are_codes = [&](const SampledIds& row) {
+        return std::ranges::all_of(row.ids, [&](auto id) { return is_code(id, length); });
+    };
+    return rows.size() >= kLeastRows && std::ranges::all_of(rows, are_codes) ? length : 0;
+}
+
+std::string folded(std::string_view id) {
+    if (is_ascii(id)) return lowercase(id);
+    utf8proc_uint8_t* text = nullptr;
+    const utf8proc_ssize_t size =
+        utf8proc_map(as_bytes(id.data()), std::ssize(id), &text,
+                     static_cast<utf8proc_option_t>(UTF8PROC_COMPOSE | UTF8PROC_CASEFOLD));
+    const std::unique_ptr<utf8proc_uint8_t, void (*)(void*)> owner(text, std::free);
+    return std::string(
+        size < 0 ? id
+                 : std::string_view(reinterpret_cast<const char*>(text), narrow<size_t>(size)));
 }
 
 }  // namespace
@@ -83,7 +105,25 @@ void decide_id_kind(std::vector<SampledIds> rows, const Precedent& precedent, La
                                      : "most are numbers")});
         }
     }
-    doubt_two_spellings(rows, layout);
+    settle_two_spellings(rows, layout);
+    layout.code_length = code_length_of(rows);
+}
+
+void note_lookalikes(const std::vector<SampledIds>& rows, Layout& layout) {
+    if (layout.ids != IdKind::kText) return;
+    std::unordered_map<size_t, std::string_view> spellings;
+    for (const SampledIds& row : rows) {
+        for (const std::string_view id : row.ids) {
+            const std::string_view other =
+                spellings.try_emplace(std::hash<std::string>()(folded(id)), id).first->second;
+            if (other == id) continue;
+            layout.notes.push_back(
+                fmt::format("{} and {} differ only in letter case or Unicode form, and are two "
+                            "vertices, since ids stay as typed",
+                            excerpt(other), excerpt(id)));
+            return;
+        }
+    }
 }
 
 }  // namespace trilith

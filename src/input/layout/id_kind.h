@@ -15,4 +15,6 @@ inline constexpr size_t kRowsForIdKind = 100;
 
 void decide_id_kind(std::vector<SampledIds> rows, const Precedent& precedent, Layout& layout);
 
+void note_lookalikes(const std::vector<SampledIds>& rows, Layout& layout);
+
 }  // namespace trilith

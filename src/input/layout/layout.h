@@ -18,6 +18,8 @@ struct OpenQuestions {
     bool may_be_adjacency = false;
     bool comments_may_be_edges = false;
     bool quotes_may_be_stray = false;
+    /// Rows of names with more fields than the sample's may be prose.
+    bool wider_rows_are_odd = false;
     /// The endpoint columns share no id in the sample, though there are other columns.
     bool ends_may_be_unrelated = false;
     /// A first row that is read as an edge, and may be the numbers of vertices and edges.
@@ -33,6 +35,11 @@ struct Layout {
     bool is_windows_1252 = false;
     IdKind ids = IdKind::kAuto;
 
+    /// What the ids of each end number, if they are to be named by that.
+    std::array<std::string, 2> spaces;
+    bool drops_fractions = false;
+    /// Not 0 if all ids are codes of that many capitals, as NA and NAN may be.
+    size_t code_length = 0;
     Dialect dialect;
     /// Of the formats that are split into words.
     std::string separators = " \t";
@@ -74,6 +81,8 @@ struct Precedent {
 
 /// What is said of `count` comments that fit the table, of which `row` is the first.
 std::string comment_doubt(std::string_view row, uint64_t count);
+
+std::string odd_row_doubt(std::string_view row);
 
 /// Decides the layout of an edge list, and leaves the input at its first row of data.
 void decide_table_layout(Input& input, const Precedent& precedent, Layout& layout);

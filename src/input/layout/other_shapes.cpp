@@ -1,6 +1,7 @@
 // The refusals of text that is split into rows and fields, and is no list of edges all the same.
 #include <set>
 
+#include "input/bytes/members.h"
 #include "input/id_syntax.h"
 #include "input/layout/refusals.h"
 #include "input/lines.h"
@@ -161,6 +162,25 @@ bool is_weighted_matrix(Lines lines, bool are_all) {
     return is_symmetric || has_no_loops;
 }
 
+// Its third line begins with the type of the matrix, and its fourth has Fortran's formats.
+bool is_harwell_boeing(Lines lines) {
+    const auto has_type = [&](size_t at) {
+        const std::string type = at + 1 < lines.size() ? lowercase(lines[at].substr(0, 4)) : "";
+        return type.size() == 4 && contains("rcpiq", type.substr(0, 1)) &&
+               contains("suhzr", type.substr(1, 1)) && is_among(trimmed(type.substr(2)), "a e") &&
+               trimmed(lines[at + 1]).starts_with('(');
+    };
+    return has_type(1) || has_type(2);
+}
+
+bool is_one_long_row(Lines lines) {
+    constexpr size_t kLeastWords = 10;
+    const auto words = split(lines[0], " \t,;|-()[]");
+    const size_t distinct = std::set(words.begin(), words.end()).size();
+    return lines.size() == 1 && words.size() >= kLeastWords &&
+           (4 * distinct <= 3 * words.size() || words.size() > 20 * kLeastWords);
+}
+
 // As PyTorch Geometric holds edges: one row of sources, and one of targets.
 bool is_transposed(Lines lines) {
     constexpr size_t kLeastEdges = 5;
@@ -197,6 +217,11 @@ void refuse_other_notations(const Input& input, const Sample& sample) {
     }
     if (is_trivial_graph_format(text)) refuse(kNotations[0].name);
     if (is_gfa(lines)) refuse(kNotations[1].name);
+    if (is_harwell_boeing(lines)) refuse("A Harwell-Boeing or Rutherford-Boeing matrix");
+    if (is_one_long_row(lines) && !is_header_file(sample.name))
+        input.fail(
+            "all its ids are on one line; put each edge on a line of its own, or give "
+            "--input-format edges to read only the first");
     if (has_tagged_rows(lines)) {
         input.fail(
             "each row begins with a tag, such as v for a vertex; keep the rows of the edges, "
@@ -252,7 +277,8 @@ void refuse_other_tables(const Input& input, RowSpan data, const TableEvidence& 
         table.share_of_ids_from(2, {0, 1}) > 0.5) {
         input.fail(
             "rows of many lengths, with ids in their later fields, look like adjacency rows; "
-            "give --input-format adjlist, or --input-format edges to read the first two columns");
+            "give --input-format adjlist, or --input-format sif if the second field is a relation, "
+            "or --input-format edges to read the first two columns");
     }
 }
 

@@ -2,13 +2,17 @@
 // and its kind of ids, each from the evidence that the steps before have made readable.
 #include <fmt/format.h>
 
+#include <set>
 #include "input/bytes/members.h"
+
 #include "input/id_syntax.h"
 #include "input/layout/attributes.h"
+#include "input/layout/checks.h"
 #include "input/layout/column_names.h"
 #include "input/layout/dialect.h"
 #include "input/layout/endpoints.h"
 #include "input/layout/id_kind.h"
+#include "input/layout/id_spaces.h"
 #include "input/layout/refusals.h"
 #include "input/layout/titles.h"
 #include "input/lines.h"
@@ -16,18 +20,23 @@
 namespace trilith {
 namespace {
 
-// R leaves the column of row names out of the header.
+// R leaves the column of row names out of the header. They need not be in order.
 bool has_unlisted_index(const Row& header, RowSpan data) {
-    if (data.empty()) return false;
-    const auto start = parse_id(data[0][0]);
+    const auto start = data.empty() ? std::nullopt : parse_id(data[0][0]);
+    std::array<std::set<std::string_view>, 3> values;
+    bool is_plain = !data.empty();
     for (size_t i = 0; i < data.size(); ++i) {
-        const bool counts_up = start && *start <= 1 && parse_id(data[i][0]) == *start + i;
-        const bool quoted_name = data[i].text.starts_with('"') && header.text.starts_with('"');
-        if (data[i].fields.size() != header.fields.size() + 1 || data[i].fields.back().empty() ||
-            !(counts_up || quoted_name))
+        if (data[i].fields.size() != header.fields.size() + 1 || data[i].fields.back().empty())
             return false;
+        const bool counts_up = start && *start <= 1 && parse_id(data[i][0]) == *start + i;
+        is_plain &= counts_up || (data[i].text.starts_with('"') && header.text.starts_with('"'));
+        for (size_t column = 0; column < values.size(); ++column)
+            values[column].insert(data[i][column]);
     }
-    return true;
+    const auto shared = narrow<size_t>(
+        std::ranges::count_if(values[2], [&](auto id) { return values[1].contains(id); }));
+    return is_plain || (data.size() >= 8 && values[0].size() == data.size() &&
+                        3 * shared >= values[1].size() && shared >= 4);
 }
 
 // Excel's first line "sep=;".
@@ -77,8 +86,8 @@ public:
         take_header(top);
         const size_t data_offset =
             top.data == 0 ? 0 : rows_[top.data - 1].offset + rows_[top.data - 1].text.size();
-        const TableEvidence table({sample.text.substr(data_offset), sample.whole, ""},
-                                  layout_.dialect, layout_.header, layout_.width);
+        const Sample data{sample.text.substr(data_offset), sample.whole, ""};
+        const TableEvidence table(data, layout_.dialect, layout_.header, layout_.width);
         if (is_guessed_ && layout_.header.empty() && !data_.empty())
             refuse_other_tables(input_, data_, table);
         const std::vector<std::string> names = layout_.names;
@@ -87,6 +96,19 @@ public:
         decide_attributes(input_, options_, comments_above_, names, usual_columns(), layout_);
         decide_id_kind(sampled_ids(), precedent_, layout_);
         doubt_comments_above();
+        if (layout_.ids == IdKind::kText) {
+            const SampledEdges edges = sample_edges(
+                data, input_.line + count_lines(text_.substr(0, data_offset)), layout_);
+            if (options_.columns.empty() && options_.format == "auto" &&
+                options_.ids == IdKind::kAuto)
+                check_reading(input_, edges, layout_);
+            note_lookalikes(edges.rows, layout_);
+        }
+        const bool is_seen = std::max(layout_.columns[0], layout_.columns[1]) < table.width();
+        decide_id_spaces(
+            options_,
+            layout_.ids == IdKind::kNumber || (is_seen && table.pair(layout_.columns).shared > 0),
+            layout_);
         leave_questions(top, table);
         skip_top(top, data_offset);
     }
@@ -110,9 +132,11 @@ private:
             takes_every_row ? std::nullopt : take_separator_line(input_);
         if (options_.delimiter) delimiter = options_.delimiter;
         dialect.quote = options_.quote.value_or('"');
-        dialect.comments = options_.comment
-                               ? *options_.comment
-                               : detect_comments(whole_lines(sample_of(input_)), delimiter);
+        if (options_.comment) {
+            dialect.comments = *options_.comment;
+        } else {
+            detect_comments(whole_lines(sample_of(input_)), delimiter, dialect);
+        }
         for (const char mark : kUsualComments) {
             if (options_.comment || dialect.comments.find(mark) != std::string::npos) continue;
             note(fmt::format("rows that begin with {} are edges here (--comment overrides)", mark));
@@ -123,10 +147,11 @@ private:
         last_comment_ = skip_comments(input_, dialect.comments);
         const std::string_view text = whole_lines(sample_of(input_));
         dialect.delimiter =
-            delimiter ? *delimiter
-                      : detect_delimiter(text.empty() ? comments_above_ : text,
-                                         {.quote = dialect.quote,
-                                          .comments = text.empty() ? "" : dialect.comments});
+            delimiter
+                ? *delimiter
+                : detect_delimiter(text.empty() ? comments_above_ : text,
+                                   {kBlanks, dialect.quote, text.empty() ? "" : dialect.comments,
+                                    dialect.spaced_comments});
         if (options_.quote) return;
         // Stray quotes can hide the tabs of the rows that they swallow.
         const Dialect by_tabs{'\t', dialect.quote, dialect.comments};
@@ -233,6 +258,7 @@ private:
     }
 
     void decide_columns(const TableEvidence& table) {
+        layout_.has_data = !data_.empty();
         if (!options_.columns.empty()) {
             const auto chosen = find_chosen(layout_.names, options_.columns);
             if (!chosen) {
@@ -243,13 +269,18 @@ private:
             layout_.columns = *chosen;
             return;
         }
+        if (const auto declared = find_declared_ends(layout_.names)) {
+            layout_.columns = *declared;
+            return;
+        }
         const Layout* before = precedent_.before;
         const Columns usual = usual_columns();
         const NamesFrom origin = layout_.header.empty() ? NamesFrom::kComment : NamesFrom::kHeader;
         EndpointChoice choice = has_arrows()
                                     ? EndpointChoice{{0, 2}, Ground::kData, usual}
                                     : choose_endpoints(table, layout_.names, origin, usual);
-        if (origin == NamesFrom::kComment && find_endpoint_names(layout_.names) != choice.columns)
+        if (origin == NamesFrom::kComment && choice.ground != Ground::kNames &&
+            find_endpoint_names(layout_.names) != choice.columns)
             layout_.names.clear();
 
         // A small part may lack the evidence that the part before it had.
@@ -262,7 +293,7 @@ private:
             choice = {before->columns, Ground::kData, usual};
         }
         layout_.columns = choice.columns;
-        layout_.has_data = !data_.empty();
+
         if (choice.ground == Ground::kData) {
             note(fmt::format(
                 "the endpoints are columns {} and {}, as the data shows (--columns overrides)",

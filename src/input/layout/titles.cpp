@@ -4,6 +4,7 @@
 
 #include "input/id_syntax.h"
 #include "input/layout/column_names.h"
+#include "input/layout/id_spaces.h"
 #include "input/lines.h"
 
 namespace trilith {
@@ -30,7 +31,7 @@ public:
         const bool numbered = row[0].empty() && row[1] == "0" && row[2] == "1";
         const bool alone = is_header_file_ && rows_.size() == 1 && !looks_numeric(row[1]);
         if (options_.header == true || numbered || alone || names_a_numeric_column(first) ||
-            has_twin_names(first))
+            find_declared_ends(row.fields) || has_another_shape(first) || has_twin_names(first))
             return {first + 1, &row};
         return {.data = first, .may_have_header = stands_apart(first)};
     }
@@ -166,6 +167,32 @@ private:
         return false;
     }
 
+    // Column numbers, single letters, or plain words, above ids that are all of another shape.
+    bool has_another_shape(size_t at) const {
+        constexpr size_t kLeastRows = 6;
+        const Row& row = rows_[at];
+        if (below(at).size() < kLeastRows || row.filled() < 2 || recurs(at, 0) || recurs(at, 1))
+            return false;
+        const auto all_below = [&](const auto& test) {
+            return std::ranges::all_of(below(at), [&](const Row& other) {
+                return other.fields == row.fields || (test(other[0]) && test(other[1]));
+            });
+        };
+        size_t numbered = 0;
+        while (row[numbered] == std::to_string(numbered)) ++numbered;
+        if (numbered == row.fields.size())
+            return all_below([](auto id) { return !all_digits(id); });
+        const auto is_letter = [](std::string_view id) {
+            return !id.empty() && std::isalpha(static_cast<unsigned char>(id[0])) != 0;
+        };
+        if (!is_letter(row[0]) || !is_letter(row[1])) return false;
+        return (row[0].size() == 1 && row[1].size() == 1 &&
+                all_below([](auto id) { return id.size() > 1; })) ||
+               all_below([](std::string_view id) {
+                   return !id.empty() && std::ispunct(static_cast<unsigned char>(id[0])) != 0;
+               });
+    }
+
     // It is the only row none of whose ids comes back, or the only one without digits.
     bool stands_apart(size_t at) const {
         constexpr size_t kLeastRows = 6;
@@ -199,6 +226,8 @@ private:
         const size_t width = rest[rest.size() / 2].fields.size();
         const bool numeric_data = has_numeric_ids(rest.subspan(rest.size() / 2));
         if (row.filled() < 2) {
+            if (numeric_data && split_at_any_delimiter(row[0], row[1]).size() == width)
+                return false;
             // A lone id is a row with one endpoint.
             const size_t column = row[0].empty() ? 1 : 0;
             return !looks_numeric(row[column]) && !recurs(at, column) &&

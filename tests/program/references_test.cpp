@@ -1,0 +1,78 @@
+// Other programs' answers for public graphs, in the directory that TRILITH_TEST_REFERENCES names.
+#include <fmt/core.h>
+
+#include "base/system.h"
+#include "base/text.h"
+#include "support/sandbox.h"
+
+namespace trilith::test {
+namespace {
+
+class References : public Sandbox {
+protected:
+    void SetUp() override {
+        if (!environment("TRILITH_TEST_GRAPHS") || !environment("TRILITH_TEST_REFERENCES"))
+            GTEST_SKIP() << "TRILITH_TEST_GRAPHS or TRILITH_TEST_REFERENCES is not set";
+        output_of(
+            "ln -s \"$TRILITH_TEST_GRAPHS\" graphs; ln -s \"$TRILITH_TEST_REFERENCES\" references");
+    }
+
+    // Each row of the table is a file, and then what `command FILE after` must print.
+    void expect_rows(const std::string& table, const std::string& command,
+                     const std::string& after) const {
+        const std::string text = read("references/" + table);
+        const auto rows = split(text, "\n");
+        ASSERT_GT(rows.size(), 1U);
+        for (const std::string_view row : std::span(rows).subspan(1)) {
+            const std::string_view file = row.substr(0, row.find('\t'));
+            EXPECT_EQ(fmt::format("{}{}", file,
+                                  output_of(fmt::format("{} graphs/{} {}", command, file, after))),
+                      row);
+        }
+    }
+};
+
+TEST_F(References, TheCensusEqualsIgraphs) {
+    expect_rows("triads.tsv", "trilith stats -q --directed -m 32M",
+                R"(| awk '/^(arcs|triads)/ { printf "\t%s", $NF }')");
+}
+
+TEST_F(References, TrussesEqualThePeers) {
+    expect_rows(
+        "truss.tsv", "trilith truss -q -m 32M",
+        R"(| awk '{ sum += $3; ++n[$3]; if ($3 > k) k = $3 } END { printf "\t%d\t%d\t%d\t%d", NR, k, n[k], sum }')");
+}
+
+TEST_F(References, DirectedClusteringEqualsLdbcs) {
+    EXPECT_EQ(
+        output_of(
+            R"(trilith vertices --directed --sort references/example-directed.e | awk '{ printf "%s %.12f\n", $1, $4 }')"),
+        output_of(R"(awk '{ printf "%s %.12f\n", $1, $2 }' references/example-directed-LCC)"));
+}
+
+using TrussCommand = Sandbox;
+
+TEST_F(TrussCommand, EqualsNetworkX) {
+    write("truss.py", R"(import sys, networkx
+graph = networkx.read_edgelist(sys.argv[1], nodetype=int)
+graph.remove_edges_from(list(networkx.selfloop_edges(graph)))
+trusses, k = {}, 2
+while graph.number_of_edges():
+    trusses.update((tuple(sorted(edge)), k) for edge in graph.edges)
+    graph = networkx.k_truss(graph, k := k + 1)
+for (a, b), k in sorted(trusses.items()):
+    print(a, b, k, sep="\t")
+)");
+    for (const char* graph : {"kron 9", "hosts 9", "mesh 10"}) {
+        output_of(fmt::format("makegraph {} >g", graph));
+EXPECT_EQ(output_of("trilith truss --sort g | tee all | cksum"),
+                  output_of("/usr/bin/python3 truss.py g | cksum"));
+        EXPECT_EQ(output_of("trilith truss -k 5 g | trilith truss --sort"),
+                  output_of("awk '$3 >= 5' all"));
+    }
+    expect_failure("trilith truss -k 1 g", 2, "-k");
+    expect_failure("trilith truss -k 3 --histogram g", 2, "not both");
+}
+
+}  // namespace
+}  // namespace trilith::test
