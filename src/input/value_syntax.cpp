@@ -15,8 +15,11 @@ std::optional<RowTail> parse_value(std::string_view field) {
     auto real = to_number<double>(field);
     // Fortran writes the exponent of a double after a D.
     if (const size_t at = real ? field.npos : field.find_first_of("dD");
-        at != field.npos && contains(field.substr(0, at), "."))
-        real = to_number<double>(std::string(field).replace(at, 1, "e"));
+        at != field.npos && contains(field.substr(0, at), ".")) {
+        std::string spelt(field);
+        spelt[at] = 'e';
+        real = to_number<double>(spelt);
+    }
     if (!real || !std::isfinite(*real)) return std::nullopt;
     return tail_of(*real);
 }

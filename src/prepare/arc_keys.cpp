@@ -9,7 +9,7 @@ __extension__ using int128_t = __int128;
 
 Pair ends_of(uint64_t edge) {
     // The root is off by one at most.
-    auto cone = static_cast<uint64_t>(std::sqrt(static_cast<double>(edge)) + 0.5);
+    auto cone = static_cast<uint64_t>(std::llround(std::sqrt(static_cast<double>(edge))));
     cone -= static_cast<uint64_t>(cone * (cone - 1) > edge);
     cone += static_cast<uint64_t>(cone * (cone + 1) <= edge);
     return {narrow(cone), narrow((edge - cone * (cone - 1)) / 2)};

@@ -1,6 +1,7 @@
 // A hash table that numbers ids from 0 as it meets them. Its Key is an Id or a Name.
 #pragma once
 
+#include <algorithm>
 #include <type_traits>
 
 #include "base/buffer.h"

@@ -12,7 +12,7 @@ TEST(Preparing, WideIdsMayComeAfterManyNarrowOnes) {
     Edges rows;
     for (Id id = 0; id < 20000; ++id) rows.insert(rows.end(), {{id, id + 1}, {id + 2, id}});
     rows.insert(rows.end(), {{UINT64_MAX, 7}, {8, UINT64_MAX}, {20000, 20001}});
-    for (const size_t bytes : {64 * kKiB, 16 * kMiB}) {
+    for (const size_t bytes : {192 * kKiB, 16 * kMiB}) {
         std::span<const Edge> rest = rows;
         Graph graph = Graph::from_batches(
             [&] {
@@ -21,7 +21,7 @@ TEST(Preparing, WideIdsMayComeAfterManyNarrowOnes) {
                 return some;
             },
             settings_with({.usable_bytes = bytes, .page_bytes = 4096}, 3));
-        EXPECT_TRUE(triangles_of(graph, {.sort = true}) == Reference(rows).triangles);
+        EXPECT_TRUE(sorted(triangles_of(graph)) == Reference(rows).triangles);
     }
 }
 

@@ -47,11 +47,12 @@ TEST_F(Cluster, CountsAndListsOnOneToThreeRanks) {
 }
 
 TEST_F(Cluster, KeepsDirectionsValuesAndTypes) {
-    const std::string flags = " --directed --value 3 --repeats max ";
+    const std::string raw = "raw --directed --value 3 --repeats max ";
     output_of("makegraph kron 9 | awk '{ print $0, NR }' >raw");
     for (const std::string types : {"--type 030T", "--type cyclic"}) {
-        run(mpirun(2) + "list --sort -o out raw" + flags + types);
-        expect_exact_parts("out", "raw" + flags + types);
+        const std::string graph = raw + types;
+        run(mpirun(2) + "list --sort -o out " + graph);
+        expect_exact_parts("out", graph);
     }
 }
 

@@ -112,13 +112,12 @@ TEST_F(Budget, HubsReserveNoMoreAddressSpaceThanOtherVertices) {
 
 TEST_F(Budget, OpenMpBindingDoesNotTakeCpusAway) {
     const std::string threads = "trilith config | grep ^threads";
+    const std::string on_one_cpu =
+        R"(taskset -c $(grep -Po 'Cpus_allowed_list:\s*\K\d+' /proc/self/status) )" + threads;
     for (const std::string binding :
          {"OMP_PROC_BIND=true ", "OMP_PLACES=cores ", "GOMP_CPU_AFFINITY=0 "}) {
         EXPECT_EQ(output_of(binding + threads), output_of(threads)) << binding;
-        EXPECT_THAT(
-            output_of("cpu=$(grep -Po 'Cpus_allowed_list:\\s*\\K\\d+' /proc/self/status); " +
-                      binding + "taskset -c $cpu " + threads),
-            HasSubstr("threads = 1\n"));
+        EXPECT_THAT(output_of(binding + on_one_cpu), HasSubstr("threads = 1\n"));
     }
 }
 

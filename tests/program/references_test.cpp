@@ -65,7 +65,7 @@ for (a, b), k in sorted(trusses.items()):
 )");
     for (const char* graph : {"kron 9", "hosts 9", "mesh 10"}) {
         output_of(fmt::format("makegraph {} >g", graph));
-EXPECT_EQ(output_of("trilith truss --sort g | tee all | cksum"),
+        EXPECT_EQ(output_of("trilith truss --sort g | tee all | cksum"),
                   output_of("/usr/bin/python3 truss.py g | cksum"));
         EXPECT_EQ(output_of("trilith truss -k 5 g | trilith truss --sort"),
                   output_of("awk '$3 >= 5' all"));

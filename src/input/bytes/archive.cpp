@@ -40,17 +40,18 @@ bool has_few_members(const File& zip) {
 // libarchive gives a name in the thread's locale, and none at all if that cannot spell it.
 class Utf8Locale {
 public:
-    Utf8Locale()
-        : locale_(newlocale(LC_CTYPE_MASK, "C.UTF-8", nullptr)), before_(uselocale(locale_)) {}
+    Utf8Locale() : before_(uselocale(loaded())) {}
     Utf8Locale(const Utf8Locale&) = delete;
     Utf8Locale& operator=(const Utf8Locale&) = delete;
-    ~Utf8Locale() {
-        uselocale(before_);
-        if (locale_ != nullptr) freelocale(locale_);
-    }
+    ~Utf8Locale() { uselocale(before_); }
 
 private:
-    locale_t locale_;
+    // Loading it takes far longer than reading a member's header.
+    static locale_t loaded() {
+        static auto* const locale = newlocale(LC_CTYPE_MASK, "C.UTF-8", nullptr);
+        return locale;
+    }
+
     locale_t before_;
 };
 

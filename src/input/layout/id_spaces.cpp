@@ -37,14 +37,14 @@ std::string kind_in(std::string_view name) {
     if (is_among(noun, kPeople)) return "person";
     if (is_among(noun, kThings)) return std::string(noun);
     // Other words may be roles, as friend and cited are.
-    constexpr std::string_view kRoles =
+    constexpr std::string_view kRoleNouns =
         "friend contact parent child source target src dst dest from to other peer link ref "
         "reference reply root next prev previous node vertex boss spouse opponent recipient match "
         "mention neighbour sibling original duplicate similar";
     const auto endings = split("ed ee er or ing");
-    const bool is_role = is_among(noun, kRoles) || std::ranges::any_of(endings, [&](auto ending) {
-                             return noun.ends_with(ending);
-                         });
+    const bool is_role =
+        is_among(noun, kRoleNouns) ||
+        std::ranges::any_of(endings, [&](auto ending) { return noun.ends_with(ending); });
     return is_id && !is_role && noun.size() > 2 ? '?' + std::string(noun) : "";
 }
 
