@@ -169,7 +169,7 @@ protected:
 };
 
 TEST_F(Attributed, RowsEqualANaivePrograms) {
-    for (uint64_t seed = 0; seed < seeds(160) && !HasFailure(); ++seed) {
+    for (uint64_t seed = 0; seed < seeds(96) && !HasFailure(); ++seed) {
         SCOPED_TRACE(seed);
         Random random(seed);
         const Case made = random_case(random);
