@@ -21,10 +21,12 @@ target_precompile_headers(trilith PRIVATE <algorithm> <atomic> <chrono> <conditi
                           <functional> <map> <memory> <mutex> <optional> <span> <stop_token>
                           <string> <vector> <fmt/core.h>)
 # Vectorised, their probes become gathers, which measure slower than plain loads.
-set_source_files_properties(kernel/hub_kernel.cpp kernel/vector_ops.cpp
+set_source_files_properties(kernel/count_group.cpp kernel/direct_visits.cpp kernel/find_cones.cpp
+                            kernel/hub_groups.cpp kernel/hub_kernel.cpp
                             PROPERTIES COMPILE_OPTIONS -fno-tree-vectorize SKIP_PRECOMPILE_HEADERS ON)
 # Their macros would leak into the other files of a unity build.
-set_source_files_properties(kernel/vector_ops.cpp output/number_speller.cpp prepare/numbering.cpp
+set_source_files_properties(kernel/count_group.cpp kernel/direct_visits.cpp kernel/find_cones.cpp
+                            output/number_speller.cpp prepare/numbering.cpp
                             PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
 set_source_files_properties(api/queries.cpp PROPERTIES
                             COMPILE_DEFINITIONS TRILITH_VERSION="${PROJECT_VERSION}")

@@ -10,6 +10,7 @@ namespace trilith {
 /// A row of bits is a whole number of cache lines.
 inline constexpr uint32_t kRanksPerLine = 8 * kCacheLine;
 inline constexpr uint32_t kMostRowLines = 32;
+inline constexpr size_t kLongestRowBytes = kMostRowLines * kCacheLine;
 /// Ranks below this are kept in 16 bits. The value itself pads a list, and is never marked.
 inline constexpr Rank kShortRanks = UINT16_MAX;
 inline constexpr uint32_t kProbeStep = 8;

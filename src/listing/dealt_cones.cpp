@@ -1,6 +1,6 @@
 #include "listing/dealt_cones.h"
 
-#include "kernel/vector_ops.h"
+#include "kernel/find_cones.h"
 
 namespace trilith {
 namespace {

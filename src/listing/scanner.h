@@ -1,7 +1,7 @@
 // Reads a band of G* as a block: the cones in it that reach the loaded chunk.
 #pragma once
 
-#include "kernel/vector_ops.h"
+#include "kernel/find_cones.h"
 #include "listing/chunk_loop.h"
 
 namespace trilith {

@@ -6,7 +6,7 @@
 // first of them. Each of its other edges loses it, and is due itself if it falls to the level.
 #pragma once
 
-#include "kernel/vector_ops.h"
+#include "kernel/direct_visits.h"
 #include "truss/losses.h"
 #include "truss/neighbourhoods.h"
 

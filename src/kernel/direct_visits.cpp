@@ -1,10 +1,10 @@
-#include "kernel/vector_ops.h"
+#include "kernel/direct_visits.h"
 
 #include "base/simd.h"
 
 // Highway compiles this file once for each instruction set.
 #undef HWY_TARGET_INCLUDE
-#define HWY_TARGET_INCLUDE "kernel/vector_ops.cpp"
+#define HWY_TARGET_INCLUDE "kernel/direct_visits.cpp"
 #include <hwy/foreach_target.h>
 #include <hwy/highway.h>
 
@@ -16,55 +16,6 @@ namespace hn = hwy::HWY_NAMESPACE;
 using WideTag = hn::CappedTag<Rank, 16>;
 // Half as many lanes touch fewer cache lines, and take one step less to search.
 using NarrowTag = hn::CappedTag<Rank, 8>;
-
-size_t find_cones(const Lists& lists, RankRange pivots, Cone* cones) {
-    const WideTag tag;
-    const auto lanes = static_cast<uint32_t>(hn::Lanes(tag));
-    const auto firsts = hn::Set(tag, pivots.first);
-    const auto ends = hn::Set(tag, pivots.end);
-    const Rank* targets = lists.targets.data();
-    const uint32_t* offsets = lists.offsets;
-    size_t count = 0;
-    for (uint32_t list = 0, last = lists.end - lists.first; list < last; ++list, ++offsets) {
-        const uint32_t begin = offsets[0];
-        const uint32_t list_end = offsets[1];
-        uint32_t low = begin;
-        uint32_t high = begin;
-        uint32_t at = begin;
-        do {
-            const auto ranks = hn::LoadU(tag, targets + at);
-            const auto inside = hn::FirstN(tag, std::min(list_end - at, lanes));
-            low +=
-                static_cast<uint32_t>(hn::CountTrue(tag, hn::And(inside, hn::Lt(ranks, firsts))));
-            high += static_cast<uint32_t>(hn::CountTrue(tag, hn::And(inside, hn::Lt(ranks, ends))));
-            at += lanes;
-        } while (at < list_end && high == at);
-        low = std::max(low, begin + 1);
-        cones[count] = {list, begin, low, high};
-        count += static_cast<size_t>(low < high);
-    }
-    return count;
-}
-
-size_t find_runs(std::span<const uint32_t> values, uint32_t* begins, uint32_t* ends) {
-    const WideTag tag;
-    size_t begun = 0;
-    size_t ended = 0;
-    for (size_t at = 0; at < values.size(); at += hn::Lanes(tag)) {
-        const uint32_t* next = values.data() + at;
-        const auto value = hn::LoadU(tag, next);
-        const auto counts = hn::And(hn::Ne(value, hn::Zero(tag)),
-                                    hn::FirstN(tag, std::min(values.size() - at, hn::Lanes(tag))));
-        const auto begin = hn::And(counts, hn::Ne(value, hn::LoadU(tag, next - 1)));
-        const auto end = hn::And(counts, hn::Ne(value, hn::LoadU(tag, next + 1)));
-        const auto positions = hn::Add(hn::Iota(tag, 0), hn::Set(tag, narrow(at)));
-        hn::StoreU(hn::Compress(positions, begin), tag, begins + begun);
-        hn::StoreU(hn::Compress(hn::Add(positions, hn::Set(tag, 1)), end), tag, ends + ended);
-        begun += hn::CountTrue(tag, begin);
-        ended += hn::CountTrue(tag, end);
-    }
-    return ended;
-}
 
 // The first vector of a list, padded with ranks that no list holds.
 template <class Tag>
@@ -349,42 +300,6 @@ void intersect_visits(const Lists& chunk, const Block& block, std::span<const Vi
     }
 }
 
-#if HWY_TARGET != HWY_SCALAR
-// The bits that two cache lines have in common, counted in each byte of a vector.
-template <class Tag>
-HWY_INLINE hn::Vec<Tag> common_bits(Tag tag, const uint8_t* one, const uint8_t* other) {
-    auto counts = hn::Zero(tag);
-    for (size_t at = 0; at < kCacheLine; at += hn::Lanes(tag)) {
-        const auto common = hn::And(hn::LoadU(tag, one + at), hn::LoadU(tag, other + at));
-        counts = hn::Add(counts, hn::PopulationCount(common));
-    }
-    return counts;
-}
-
-uint64_t count_group(const HubGroup& given) {
-    const HubGroup group = given;
-    const hn::CappedTag<uint8_t, kCacheLine> bytes;
-    const hn::Repartition<uint64_t, decltype(bytes)> words;
-    const uint32_t lines = std::min(group.row_lines, group.pivot / kRanksPerLine + 1);
-    const auto* pivot_row = reinterpret_cast<const uint8_t*>(group.row);
-    auto in_rows = hn::Zero(words);
-    uint64_t count = 0;
-    for (const HubVisit& visit : group.visits) {
-        const char* rows = group.packed - group.row_lines * kCacheLine;
-        const auto* row = reinterpret_cast<const uint8_t*>(rows + visit.header_at);
-        const char* coming = rows + (&visit)[kVisitsAhead].header_at;
-        for (size_t at = 0; at < lines * kCacheLine; at += kCacheLine) {
-            __builtin_prefetch(coming + at);
-            in_rows = hn::Add(in_rows, hn::SumsOf8(common_bits(bytes, row + at, pivot_row + at)));
-        }
-        count += count_marked(group, &visit);
-    }
-    return count + hn::GetLane(hn::SumOfLanes(words, in_rows));
-}
-#else
-uint64_t count_group(const HubGroup& /*group*/) { std::abort(); }  // See simd_enabled.
-#endif
-
 }  // namespace trilith::HWY_NAMESPACE
 HWY_AFTER_NAMESPACE();
 
@@ -392,45 +307,10 @@ HWY_AFTER_NAMESPACE();
 namespace trilith {
 namespace {
 
-HWY_EXPORT(find_cones);
-HWY_EXPORT(find_runs);
 HWY_EXPORT(intersect_visits);
 HWY_EXPORT(find_common);
-HWY_EXPORT(count_group);
-
-size_t find_cones_portably(const Lists& lists, RankRange pivots, Cone* cones) {
-    size_t count = 0;
-    for (Rank rank = lists.first; rank < lists.end; ++rank) {
-        const auto list = lists.of(rank);
-        const auto position_of = [&](Rank bound) {
-            return narrow(std::ranges::lower_bound(list, bound) - list.begin());
-        };
-        const uint32_t begin = lists.begin_of(rank);
-        const uint32_t low = begin + std::max(position_of(pivots.first), 1U);
-        const uint32_t high = begin + position_of(pivots.end);
-        if (low < high) cones[count++] = {rank - lists.first, begin, low, high};
-    }
-    return count;
-}
 
 }  // namespace
-
-std::span<const Cone> find_cones(const Lists& lists, RankRange pivots, Cone* cones) {
-    return {cones, simd_enabled() ? HWY_DYNAMIC_DISPATCH(find_cones)(lists, pivots, cones)
-                                  : find_cones_portably(lists, pivots, cones)};
-}
-
-size_t find_runs(std::span<const uint32_t> values, uint32_t* begins, uint32_t* ends) {
-    if (simd_enabled()) return HWY_DYNAMIC_DISPATCH(find_runs)(values, begins, ends);
-    size_t count = 0;
-    for (uint32_t at = 0; at < values.size(); ++at) {
-        const uint32_t* value = &values[at];
-        if (*value == 0) continue;
-        if (*value != value[-1]) begins[count] = at;
-        if (*value != value[1]) ends[count++] = at + 1;
-    }
-    return count;
-}
 
 void intersect_visits(const Lists& chunk, const Block& block, std::span<const Visit> visits,
                       Matches& matches) {
@@ -451,13 +331,6 @@ uint32_t find_common(Side list, Side other, uint32_t* in_list, uint32_t* in_othe
     if (is_far_longer(other.size(), list.size()) || !simd_enabled())
         return bisect_for_each(list, other, in_list, in_other);
     return HWY_DYNAMIC_DISPATCH(find_common)(list, other, in_list, in_other);
-}
-
-uint64_t count_group(const HubGroup& group) {
-    if (group.row_lines > 0) return HWY_DYNAMIC_DISPATCH(count_group)(group);
-    uint64_t count = 0;
-    for (const HubVisit& visit : group.visits) count += count_marked(group, &visit);
-    return count;
 }
 
 }  // namespace trilith

@@ -1,0 +1,83 @@
+// Marks N+(v) of one hub at a time in a byte array, which the cones of its group then probe.
+// Probing by gathers measures no faster than plain loads.
+#pragma once
+
+#include "kernel/hub_lists.h"
+
+namespace trilith {
+
+class MarkedHub {
+public:
+    explicit MarkedHub(size_t hubs)
+        : marks_(hubs == 0 ? 0 : mark_of(std::max(narrow(hubs), kShortRanks))), marked_at_(hubs) {}
+
+    const uint64_t* row() const { return row_.data(); }
+    const uint8_t* marks() const { return marks_.data(); }
+
+    /// Returns the part after the row, which got marks.
+    Side mark(Side list, Rank hub, uint32_t row_lines) {
+        // The chunk is read in order, but with gaps that hide this from the processor.
+        constexpr size_t kRanksAhead = 1024;
+        for (size_t at = list.begin; at < list.end; at += kCacheLine / sizeof(Rank))
+            __builtin_prefetch(list.targets + at + kRanksAhead);
+        std::memset(row_.data(), 0, row_lines * kCacheLine);
+        list.begin = fill_row(list, row_lines, row_.data());
+        set_marks(list, hub, 1);
+        return list;
+    }
+
+    void unmark(Side marked, Rank hub) const { set_marks(marked, hub, 0); }
+
+    /// Writes where the triangles of a group lie. There must be no rows.
+    void list_group(const HubGroup& group, Side pivot, Matches& matches) const {
+        const uint8_t* marks = group.marks;
+        uint32_t* marked_at = marked_at_.data();
+        const bool locates_pivot_edges = matches.detail() == Detail::kAllEdges;
+        if (locates_pivot_edges) {
+            for (uint32_t i = pivot.begin; i < pivot.end; ++i) marked_at[pivot.targets[i]] = i;
+        }
+        for (const HubVisit& visit : group.visits) {
+            const PackedCone cone = header_of(group.packed, visit);
+            uint32_t* in_block = matches.next_in_block();
+            size_t found = 0;
+            const auto probe = [&](int64_t i, size_t mark) {
+                const uint8_t marked = marks[mark];
+                in_block[found] = cone.shorts_begin + static_cast<uint32_t>(i);
+                found += marked;
+            };
+            for_each_probe(group, &visit, probe, [&](int64_t i) {
+                matches.fetch_for_consumer(cone.shorts_begin + static_cast<uint32_t>(i));
+            });
+            if (locates_pivot_edges) {
+                const char* shorts = group.packed + visit.header_at + sizeof cone;
+                const char* longs = shorts + cone.shorts_bytes();
+                uint32_t* in_chunk = matches.next_in_chunk();
+                for (size_t match = 0; match < found; ++match) {
+                    const size_t i = in_block[match] - cone.shorts_begin;
+                    in_chunk[match] =
+                        marked_at[i < cone.shorts
+                                      ? load<uint16_t>(shorts + i * sizeof(uint16_t))
+                                      : load<Rank>(longs + (i - cone.shorts) * sizeof(Rank))];
+                }
+            }
+            matches.close_fan(plain_visit(group.packed, visit), narrow(found));
+        }
+    }
+
+private:
+    void set_marks(Side list, Rank hub, uint8_t mark) const {
+        uint8_t* marks = marks_.data();
+        if (hub > kShortRanks) {
+            for (; list.end > list.begin && list.targets[list.end - 1] >= kShortRanks; --list.end)
+                marks[mark_of(list.targets[list.end - 1])] = mark;
+        }
+#pragma GCC unroll 4
+        for (size_t i = list.begin; i < list.end; ++i) marks[list.targets[i]] = mark;
+    }
+
+    alignas(kCacheLine) std::array<uint64_t, kLongestRowBytes / sizeof(uint64_t)> row_{};
+    Buffer<uint8_t> marks_;
+    Buffer<uint32_t> marked_at_;  // A marked rank's position in the chunk.
+};
+
+}  // namespace trilith
