@@ -4,7 +4,8 @@
 #include "decomposition/compress.h"
 #include "decomposition/module_triangles.h"
 #include "measure/census.h"
-#include "measure/tally_rows.h"
+#include "measure/vertex_rows.h"
+#include "output/edge_rows.h"
 #include "output/triad_rows.h"
 #include "output/triangle_rows.h"
 
@@ -53,15 +54,9 @@ uint64_t Graph::State::emit_triangles(const MakeDestination& destination,
     check_shard(selection.shard);
     const TriadSet types = types_of(selection, held.graph);
     const PreparedGraph& graph = held.with_ids(workspace);
-    // Filling a large budget would take longer than finding a few rows.
-    constexpr uint64_t kFewRows = 1'000'000;
-    constexpr size_t kBytesForFewRows = 512 * kMiB;
-    const bool wants_few =
-        !selection.sort && !graph.modules && selection.limit.value_or(UINT64_MAX) <= kFewRows;
     const Table table =
         shown == Shown::kAll ? triangle_table(graph.columns) : bare_triangle_table(graph.columns);
     triangles = emit_rows(graph, table, destination, selection, [&](Rows& rows, size_t bytes) {
-        if (wants_few) bytes = std::min(bytes, kBytesForFewRows);
         if (!table.figures.empty())
             return write_triad_rows(graph, lister, selection.shard, types, rows, bytes);
         (graph.modules ? write_module_triangles : write_triangle_rows)(

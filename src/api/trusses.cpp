@@ -1,6 +1,6 @@
 // A Graph's questions about trusses.
 #include "api/state.h"
-#include "measure/tally_rows.h"
+#include "output/edge_rows.h"
 #include "truss/truss.h"
 
 namespace trilith {

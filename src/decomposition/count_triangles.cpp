@@ -11,8 +11,66 @@ struct alignas(kCacheLine) Total {
     uint64_t triangles = 0;
 };
 
-// Sums the product of the three members' sizes over the quotients' triangles. A member's label is
-// the four bytes of its size.
+// Sums the product of the three members' sizes over the quotients' triangles, with all sizes in
+// memory. Where twins abound, the closers of a fan mostly stand side by side in the cone's list,
+// and running sums along that list then weigh a fan in one step.
+class WeighingSink final : public TriangleSink {
+public:
+    WeighingSink(const Column<uint32_t>& sizes, std::span<Total> totals, Threads threads)
+        : sizes_(sizes.size(), Paid::kFull), totals_(totals) {
+        for_each_piece(threads, sizes.size(), 16 * kColumnBlock,
+                       [&](unsigned /*thread*/, uint64_t first, size_t count) {
+                           sizes.read(first, sizes_.slice(first, count));
+                       });
+    }
+
+    Needs needs() const override {
+        return {.detail = Detail::kConeEdges, .note = Note::kRank, .counters = true};
+    }
+
+    void take(unsigned thread, const Chunk& /*chunk*/, const NotedBlock& block,
+              const Matches& matches) override {
+        const uint32_t* sizes = sizes_.data();
+        const Rank* targets = block.targets.data();
+        const uint32_t* closers = matches.in_block().data();
+        uint32_t* before = block.counters.data();
+        uint64_t total = 0;
+        uint32_t begin = 0;
+        for (const Fan& fan : matches.fans()) {
+            const Cone cone = block.cones[fan.cone];
+            // The sums start from 1, since 0 says that they are still to be made.
+            if (before[cone.begin] == 0) {
+                for (uint32_t at = cone.begin, sum = 1; at < cone.end; ++at) {
+                    prefetch(sizes + targets[at + kAhead]);
+                    before[at] = std::exchange(sum, sum + sizes[targets[at]]);
+                }
+            }
+            const uint32_t first = closers[begin];
+            const uint32_t end = closers[fan.end - 1] + 1;
+            uint32_t leaves = before[end] - before[first];
+            if (end - first != fan.end - begin) {
+                leaves = 0;
+                for (uint32_t i = begin; i < fan.end; ++i)
+                    leaves += before[closers[i] + 1] - before[closers[i]];
+            }
+            total += uint64_t{leaves} * sizes[block.rank_of(cone)] * sizes[targets[fan.pivot_at]];
+            begin = fan.end;
+        }
+        totals_[thread].triangles += total;
+    }
+
+    void end_block(unsigned /*thread*/, const NotedBlock& block) override {
+        std::ranges::fill(block.counters, 0);
+    }
+
+private:
+    static constexpr size_t kAhead = 48;  // Within the slack of a Buffer.
+
+    Buffer<uint32_t> sizes_;
+    std::span<Total> totals_;
+};
+
+// The same sum for any graph and budget. A member's label is the four bytes of its size.
 struct WeightedCount {
     std::span<Total> totals;
 
@@ -23,7 +81,7 @@ struct WeightedCount {
         for (size_t i = 0; i < count; ++i) closers += load<uint32_t>(w(i).data());
         totals[thread].triangles += closers * load<uint32_t>(u.data()) * load<uint32_t>(v.data());
     }
-    void add_triangles(unsigned thread, std::span<const NarrowTriangle> triangles) const {
+    void add_narrow(unsigned thread, std::span<const NarrowRow> triangles) const {
         for (const auto& [u, v, w] : triangles) totals[thread].triangles += uint64_t{u} * v * w;
     }
     void flush() const {}
@@ -69,10 +127,17 @@ uint64_t count_module_triangles(const PreparedGraph& graph, Lister& lister, Shar
     Workspace& workspace = lister.workspace();
     workspace.monitor().begin("list");
     uint64_t triangles = count_from_tree(graph, shard, workspace.threads());
-    const Ids sizes{false, UINT32_MAX, widened(graph.modules->members.size), {}};
+    const Column<uint32_t>& sizes = graph.modules->members.size;
     std::vector<Total> totals(workspace.threads());
-    LabellingSink sink(workspace, graph.lists, sizes, kBin32, bytes, WeightedCount{totals});
-    lister.run(graph.lists, sink.bytes_left(), sink, shard);
+    const uint64_t held = graph.lists.vertices() * sizeof(uint32_t);
+    const bool twins_abound = graph.lists.edges() <= graph.totals.edges / 4 * 3;
+    if (twins_abound && held <= bytes / 5 * 2) {
+        WeighingSink sink(sizes.first(graph.lists.vertices()), totals, workspace.threads());
+        lister.run(graph.lists, bytes - held, sink, shard);
+    } else {
+        const Ids labels{false, UINT32_MAX, widened(sizes), {}};
+        run_labelled({graph.lists, labels, shard}, lister, bytes, kBin32, WeightedCount{totals});
+    }
     for (const Total& total : totals) triangles += total.triangles;
     return triangles;
 }

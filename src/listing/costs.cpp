@@ -215,21 +215,6 @@ private:
 
 }  // namespace
 
-bool most_edges_lead_far(const OrientedGraph& graph, uint64_t near) {
-    if (graph.vertices() <= 2 * near) return false;
-    std::array<Rank, 256> buffer{};
-    size_t seen = 0;
-    size_t far = 0;
-    for (const auto [cone, edge] : sample_edges(graph, {})) {
-        const auto targets = std::span(buffer).first(std::min(buffer.size(), graph.edges() - edge));
-        graph.targets.read(edge, targets);
-        seen += targets.size();
-        for (const Rank target : targets)
-            far += static_cast<size_t>(target >= near && target + near <= cone);
-    }
-    return far > seen / 2;
-}
-
 Forecast forecast(const ChunkLoop& loop) {
     if (loop.chunks().size() == 1) return {};
     const Estimates estimates(loop);

@@ -5,9 +5,6 @@
 
 namespace trilith {
 
-/// Far is neither among the first `near` ranks nor within as many of the edge's cone.
-bool most_edges_lead_far(const OrientedGraph& graph, uint64_t near);
-
 struct Forecast {
     bool deal_wins = false;
     /// Small chunks stay in the processor's cache, but a cone is dealt to more of them.

@@ -2,7 +2,7 @@
 
 #include <cmath>
 
-#include "listing/list_plan.h"
+#include "listing/query_plan.h"
 #include "measure/census.h"
 #include "output/table.h"
 #include "scratch/sums.h"
@@ -16,9 +16,7 @@ template <class T>
 class TallySink : public TriangleSink {
 public:
     TallySink(Workspace& workspace, const OrientedGraph& graph, uint64_t counters, size_t bytes)
-        : sums_(workspace, counters,
-                std::clamp(less(bytes, bytes_for_one_chunk(graph.shape())), bytes / 3, bytes / 2),
-                bytes / 6, bytes / 3),
+        : sums_(workspace, counters, resident_bytes_for_sums(graph, bytes), bytes / 6, bytes / 3),
           bytes_left_(less(bytes, sums_.resident_bytes())),
           // Settling costs a pass over the sums and a chunk's loading, which must be small beside
           // it.

@@ -24,6 +24,7 @@ uint64_t write_sorted(Workspace& workspace, size_t bytes, const Emission& emissi
                       Sorter& sorter) {
     using Slice = std::span<const typename Sorter::Record>;
     constexpr size_t kRoomForSlice = 4 * kMiB;
+    constexpr size_t kAtOnce = 128;
     const Threads threads = workspace.threads();
     const std::optional<uint64_t> limit = emission.selection.limit;
     const size_t buffer_bytes =
@@ -34,16 +35,19 @@ uint64_t write_sorted(Workspace& workspace, size_t bytes, const Emission& emissi
         Rows::Writer& writer = rows.writer(thread);
         size_t count = 0;
         // Under a limit, only its turn tells whether a row is wanted.
-        for (; !limit && count < slice.size() && writer.has_room(Sorter::longest_row(slice[count]));
-             ++count)
-            sorter.write(slice[count], writer);
+        while (!limit && count < slice.size()) {
+            const Slice some = slice.subspan(count, std::min(kAtOnce, slice.size() - count));
+            if (!writer.has_room(Sorter::longest_rows(some))) break;
+            sorter.write(some, writer);
+            count += some.size();
+        }
         writer.encode();
         spelt[thread] = count;
     };
     const auto write = [&](unsigned thread, Slice slice) {
         Rows::Writer& writer = rows.writer(thread);
         writer.flush();
-        for (const auto& record : slice.subspan(spelt[thread])) sorter.write(record, writer);
+        sorter.write(slice.subspan(spelt[thread]), writer);
         writer.flush();
         workspace.monitor().advance(slice.size());
     };

@@ -2,7 +2,7 @@
 // that of v with the chunk, and w is joined late.
 #pragma once
 
-#include "listing/list_plan.h"
+#include "listing/query_plan.h"
 #include "output/late_join.h"
 
 namespace trilith {
@@ -10,30 +10,27 @@ namespace trilith {
 /// A Consumer has these members:
 ///
 ///     void add_fan(thread, u, v, count, w)   The triangles (u, v, w(i)) for each i below count.
-///     void add_triangles(thread, triangles)  Some whose ids are numbers of 32 bits, unspelt.
+///     void add_narrow(thread, triangles)     Some whose ids are numbers of 32 bits, unspelt.
 ///     void flush()                           With no other thread running.
 ///     bool is_waited_for()                   Whether rows should come soon, at some cost.
 template <class Consumer>
 class LabellingSink final : public TriangleSink {
 public:
-    /// It takes its part of `bytes`, and leaves the rest to the chunk loop.
-    LabellingSink(Workspace& workspace, const OrientedGraph& graph, const Ids& ids,
-                  const Format& format, size_t bytes, Consumer consumer)
-        : ids_(ids),
+    LabellingSink(Workspace& workspace, const QueryPart& part, const Format& format,
+                  Consumer consumer)
+        : ids_(part.ids),
           format_(format),
           consumer_(std::move(consumer)),
-          join_(workspace, ids, format,
-                {.bytes = bytes,
-                 .resident_bytes = std::clamp(less(bytes, bytes_for_one_chunk(graph.shape())),
-                                              bytes / 5 * 2, bytes / 4 * 3),
-                 .known_bytes = 2 * ids.longest_bytes(),
-                 .known_varies = ids.are_names,
-                 .edges = graph.edges(),
-                 .are_narrow = ids.are_narrow()}),
-          bytes_left_(less(bytes, join_.held_bytes())),
+          join_(workspace, ids_, format,
+                {.bytes = part.share.bytes,
+                 .resident_bytes = part.share.resident_bytes,
+                 .known_bytes = 2 * ids_.longest_bytes(),
+                 .known_varies = ids_.are_names,
+                 .edges = part.lists.edges(),
+                 .are_narrow = ids_.are_narrow()}),
           spares_(one_per_thread<Buffer<char>>(workspace.threads(), 3 * kMaxLabelBytes)) {}
 
-    size_t bytes_left() const { return bytes_left_; }
+    size_t held_bytes() const { return join_.held_bytes(); }
 
     Needs needs() const override {
         if (join_.has_all()) return {Detail::kConeEdges, Note::kRank};
@@ -60,8 +57,8 @@ public:
 
     void catch_up(size_t bytes) override {
         if (ids_.are_narrow()) {
-            join_.finish_narrow(bytes, [&](unsigned thread, std::span<const NarrowTriangle> rows) {
-                consumer_.add_triangles(thread, rows);
+            join_.finish_narrow(bytes, [&](unsigned thread, std::span<const NarrowRow> rows) {
+                consumer_.add_narrow(thread, rows);
             });
         } else {
             join_.finish(bytes, [&](unsigned thread, std::span<const LateJoin::Waiting> waiting,
@@ -225,8 +222,16 @@ private:
     const Format& format_;
     Consumer consumer_;
     LateJoin join_;
-    size_t bytes_left_;
     std::vector<Buffer<char>> spares_;  // For the labels of one row.
 };
+
+/// Gives `consumer` the triangles of a query, with the labels that `format` makes of its ids.
+template <class Consumer>
+void run_labelled(const LabelledQuery& query, Lister& lister, size_t bytes, const Format& format,
+                  const Consumer& consumer) {
+    run_query(query, lister, bytes, [&](const QueryPart& part) {
+        return LabellingSink(lister.workspace(), part, format, consumer);
+    });
+}
 
 }  // namespace trilith

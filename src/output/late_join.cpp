@@ -179,7 +179,7 @@ void LateJoin::finish_narrow(size_t bytes, const FinishNarrow& take) {
         return end;
     };
     const auto join_records = [&](unsigned thread, std::span<const char> records, Loaded loaded) {
-        std::array<NarrowTriangle, kMostNarrowTriangles> rows;
+        std::array<NarrowRow, kMostNarrowRows> rows;
         const uint32_t* table = numbers.data();
         const char* end = records.data() + records.size();
         for (const char* at = records.data(); at != end;) {
@@ -196,7 +196,7 @@ void LateJoin::finish_narrow(size_t bytes, const FinishNarrow& take) {
                 }
             }
             const auto joined = std::span(rows).first(count);
-            for (NarrowTriangle& row : joined) row[2] = table[row[2]];
+            for (NarrowRow& row : joined) row[2] = table[row[2]];
             take(thread, joined);
         }
     };

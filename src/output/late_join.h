@@ -30,7 +30,8 @@ public:
     using Finish = std::function<void(unsigned thread, std::span<const Waiting> waiting,
                                       std::span<const uint32_t> slots, const LabelTable& labels)>;
 
-    using FinishNarrow = std::function<void(unsigned thread, std::span<const NarrowTriangle> rows)>;
+    /// Each row is the two numbers that were known, and then the joined id.
+    using FinishNarrow = std::function<void(unsigned thread, std::span<NarrowRow> rows)>;
 
     struct Size {
         /// The memory of the step. All labels stay in it if they take at most `resident_bytes`.
@@ -40,7 +41,7 @@ public:
         size_t known_bytes;
         bool known_varies;
         uint64_t edges;  ///< Of the graph; what may wait is in proportion to them.
-        /// Whether rows are triangles of 32-bit ids, which are joined as numbers and not as labels.
+        /// Whether rows are NarrowRows, which are joined as numbers and not as labels.
         bool are_narrow = false;
         size_t extra_bytes = 0;
     };
@@ -75,7 +76,7 @@ public:
                           copy_loosely(copy_loosely(to, first), second);
                       });
     }
-    /// The same for narrow triangles and any ranks, as a function that keeps its state in
+    /// The same for narrow rows and any ranks, as a function that keeps its state in
     /// registers.
     auto narrow_put_off(unsigned thread) {
         return [&writer = writers_[thread], bits = range_bits_](Pair known,

@@ -88,7 +88,8 @@ void spell_slots(std::span<const uint32_t> /*numbers*/, uint64_t* /*slots*/) { s
 #if HWY_TARGET == HWY_AVX3_DL
 // Each number gets two words: the mark before it and its digits, with zero bytes where nothing is
 // to be written. One instruction then drops those.
-char* spell_compressed(char* to, std::span<const uint32_t> numbers, const ShortMarks& marks) {
+char* spell_compressed(char* to, std::span<const uint32_t> numbers, const ShortMarks& marks,
+                       size_t columns) {
     const Words words;
     const hn::Repartition<uint8_t, Words> bytes;
     // Interleaving takes the even lanes, and then the odd ones.
@@ -97,7 +98,7 @@ char* spell_compressed(char* to, std::span<const uint32_t> numbers, const ShortM
     const auto marks_from = [&](size_t column) HWY_ATTR {
         std::array<uint64_t, kNumbersAtOnce> lanes;
         for (size_t i = 0; i < lanes.size(); ++i)
-            lanes[i] = marks[(column + kOrder[i]) % marks.size()];
+            lanes[i] = marks[columns == 2 ? kOrder[i] % 2 : (column + kOrder[i]) % 3];
         return hn::LoadU(words, lanes.data());
     };
     auto now = marks_from(0);
@@ -133,7 +134,7 @@ char* spell_compressed(char* to, std::span<const uint32_t> numbers, const ShortM
 }
 #else
 char* spell_compressed(char* /*to*/, std::span<const uint32_t> /*numbers*/,
-                       const ShortMarks& /*marks*/) {
+                       const ShortMarks& /*marks*/, size_t /*columns*/) {
     return nullptr;
 }
 #endif
@@ -152,9 +153,23 @@ using Slot = std::array<uint64_t, 2>;
 using HWY_NAMESPACE::kNumbersAtOnce;
 using HWY_NAMESPACE::ShortMarks;
 
-std::optional<ShortMarks> as_short(const TriangleMarks& marks) {
+// What stands before each column, and then what follows the last.
+using QuotedMarks = std::array<Mark, 4>;
+
+QuotedMarks with_quotes(const NarrowShape& shape, std::string_view quote) {
+    QuotedMarks marks;
+    for (size_t i = 0; i <= shape.columns(); ++i) {
+        const Mark& mark = i < shape.columns() ? shape.before[i] : shape.end;
+        if (i > 0 && i <= shape.ids) marks[i].append(quote);
+        marks[i].append({mark.text.data(), mark.size});
+        if (i < shape.ids) marks[i].append(quote);
+    }
+    return marks;
+}
+
+std::optional<ShortMarks> as_short(const QuotedMarks& marks, size_t columns) {
     constexpr size_t kMostBytes = 6;
-    Mark between_rows = marks.back();
+    Mark between_rows = marks[columns];
     between_rows.append({marks[0].text.data(), marks[0].size});
     if (std::max({between_rows.size, marks[1].size, marks[2].size}) > kMostBytes)
         return std::nullopt;
@@ -170,33 +185,37 @@ char* put_slot(char* to, const Slot& slot) {
 
 }  // namespace
 
-char* spell_decimal_rows(char* to, std::span<const NarrowTriangle> rows, const TriangleMarks& marks,
+char* spell_decimal_rows(char* to, std::span<const NarrowRow> rows, const NarrowShape& shape,
                          std::string_view quote) {
     if (rows.empty()) return to;
-    TriangleMarks quoted;
-    for (size_t i = 0; i < marks.size(); ++i) {
-        if (i > 0) quoted[i].append(quote);
-        quoted[i].append({marks[i].text.data(), marks[i].size});
-        if (i + 1 < marks.size()) quoted[i].append(quote);
-    }
-    constexpr size_t kRoom = 3 * kMostNarrowTriangles + kNumbersAtOnce;
+    constexpr size_t kRoom = 3 * kMostNarrowRows + kNumbersAtOnce;
     std::array<uint32_t, kRoom> numbers;
     std::array<Slot, kRoom> slots;
-    const size_t count = 3 * rows.size();
-    std::memcpy(numbers.data(), rows.data(), rows.size_bytes());
+    const size_t columns = shape.columns();
+    const size_t count = columns * rows.size();
+    if (columns == 3) {
+        std::memcpy(numbers.data(), rows.data(), rows.size_bytes());
+    } else {
+        for (size_t i = 0; i < rows.size(); ++i) std::copy_n(rows[i].data(), 2, &numbers[2 * i]);
+    }
     std::fill_n(&numbers[count], kNumbersAtOnce, 0);
-    const auto [first, second, third, end] = quoted;
-    if (const auto short_marks = as_short(quoted)) {
+    const QuotedMarks marks = with_quotes(shape, quote);
+    const Mark first = marks[0];
+    const Mark second = marks[1];
+    const Mark third = marks[2];
+    const Mark end = marks[columns];
+    if (const auto short_marks = as_short(marks, columns)) {
         // It is null on processors that cannot compress bytes.
         if (char* last = HWY_DYNAMIC_DISPATCH(spell_compressed)(
-                first.put(to), std::span(numbers).first(count), *short_marks))
+                first.put(to), std::span(numbers).first(count), *short_marks, columns))
             return end.put(last);
     }
     HWY_DYNAMIC_DISPATCH(spell_slots)(std::span(numbers).first(count + 1), slots[0].data());
-    for (size_t i = 0; i < count; i += 3) {
+    for (size_t i = 0; i < count; i += columns) {
         to = put_slot(first.put(to), slots[i]);
         to = put_slot(second.put(to), slots[i + 1]);
-        to = end.put(put_slot(third.put(to), slots[i + 2]));
+        if (columns == 3) to = put_slot(third.put(to), slots[i + 2]);
+        to = end.put(to);
     }
     return to;
 }

@@ -14,10 +14,15 @@ Rows::Writer::Writer(Rows& rows, unsigned thread, size_t buffer_bytes)
     row_end_.append(rows.punctuation_.end);
 }
 
-void Rows::Writer::add_triangles(std::span<const NarrowTriangle> triangles) {
-    const auto granted = triangles.first(rows_->claim(triangles.size()));
-    end_rows(rows_->format().number(next_, granted, {before_[0], before_[1], before_[2], row_end_}),
-             granted.size());
+void Rows::Writer::add_narrow(std::span<const NarrowRow> rows) {
+    const Table& table = rows_->table_;
+    const Format& format = rows_->format();
+    const NarrowShape shape{table.ids,
+                            table.figures.empty() ? nullptr : format.count,
+                            {before_[0], before_[1], before_[2]},
+                            row_end_};
+    const auto granted = rows.first(rows_->claim(rows.size()));
+    end_rows(format.number(next_, granted, shape), granted.size());
 }
 
 char* Rows::Writer::put_figures(char* to, std::span<const uint64_t> figures) const {
@@ -88,7 +93,7 @@ uint64_t Rows::written() const {
 bool Rows::are_waited_for() const {
     // More than `head` prints or a pager shows. A chunk or two usually fill a small limit.
     constexpr uint64_t kFirstRows = 100;
-    return written() < kFirstRows || limit_.value_or(UINT64_MAX) <= kMiB;
+    return written() < kFirstRows || most_rows() <= kMiB;
 }
 
 uint64_t Rows::fill(const std::function<void()>& produce) {

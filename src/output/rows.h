@@ -58,8 +58,8 @@ public:
             end_rows(to, granted);
         }
 
-        /// There are at most kMostNarrowTriangles.
-        void add_triangles(std::span<const NarrowTriangle> triangles);
+        /// For a table that `can_be_narrow`. There are at most kMostNarrowRows.
+        void add_narrow(std::span<const NarrowRow> rows);
 
         /// Writes one row of the table. `spell(to, column)` writes an id and returns its end.
         template <class Spell>
@@ -95,8 +95,7 @@ public:
     private:
         friend Rows;
         static constexpr size_t kLongestRow = 3 * kMaxLabelBytes + kLongestNumericRow;
-        static_assert(kMostNarrowTriangles * (sizeof(TriangleMarks) + 3 * kLongestDecimal) <=
-                      kLongestRow);
+        static_assert(kMostNarrowRows * (4 * sizeof(Mark) + 3 * kLongestDecimal) <= kLongestRow);
 
         char* put_figures(char* to, std::span<const uint64_t> figures) const;
         char* pass_on(char* end);
@@ -128,6 +127,7 @@ public:
     const Format& format() const { return *destination_.format; }
     const Table& table() const { return table_; }
     const FigureSpeller& figures() const { return figures_; }
+    uint64_t most_rows() const { return limit_.value_or(UINT64_MAX); }
     Writer& writer(unsigned thread) { return writers_[thread]; }
 
     // These need all other threads to be idle.
@@ -152,6 +152,24 @@ private:
     std::optional<uint64_t> limit_;
     std::vector<Writer> writers_;
     std::atomic<uint64_t> claimed_ = 0;
+};
+
+/// Gathers one thread's narrow rows, which are spelt many at a time.
+class alignas(kCacheLine) NarrowBatch {
+public:
+    explicit NarrowBatch(Rows::Writer& writer) : writer_(&writer) {}
+
+    void add(NarrowRow row) {
+        rows_[size_++] = row;
+        if (size_ == kMostNarrowRows) [[unlikely]]
+            flush();
+    }
+    void flush() { writer_->add_narrow(std::span(rows_).first(std::exchange(size_, 0))); }
+
+private:
+    Rows::Writer* writer_;
+    size_t size_ = 0;
+    std::array<NarrowRow, kMostNarrowRows> rows_;
 };
 
 }  // namespace trilith

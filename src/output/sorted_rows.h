@@ -36,6 +36,7 @@ public:
         : sorter_(workspace, bytes, UINT64_MAX),
           table_(emission.table),
           format_(*emission.destination.format),
+          are_narrow_(table_.can_be_narrow() && emission.greatest_id <= UINT32_MAX),
           bits_(field_bits(emission)) {
         for (size_t i = 0; i < kRowFields; ++i)
             masks_[i] = bits_[i] == 0 ? 0 : UINT64_MAX >> (64 - bits_[i]);
@@ -52,16 +53,31 @@ public:
     }
 
     void drain(size_t bytes, const SortedSink<Key>& sink) { sorter_.drain(bytes, sink); }
-    static size_t longest_row(const Key& /*key*/) { return kLongestNumericRow; }
+    static size_t longest_rows(std::span<const Key> keys) {
+        return kLongestNumericRow * keys.size();
+    }
 
-    void write(const Key& key, Rows::Writer& writer) const {
-        const Fields fields = fields_of(key);
-        writer.add_row([&](char* to, size_t column) { return format_.number(to, fields[column]); },
-                       std::span(fields).subspan(table_.ids, table_.kept_figures()));
+    void write(std::span<const Key> keys, Rows::Writer& writer) const {
+        if (are_narrow_) return write_narrow(keys, writer);
+        for (const Key& key : keys) {
+            const Fields fields = fields_of(key);
+            writer.add_row(
+                [&](char* to, size_t column) { return format_.number(to, fields[column]); },
+                std::span(fields).subspan(table_.ids, table_.kept_figures()));
+        }
     }
 
 private:
     using Fields = std::array<uint64_t, kRowFields>;
+
+    void write_narrow(std::span<const Key> keys, Rows::Writer& writer) const {
+        NarrowBatch batch(writer);
+        for (const Key& key : keys) {
+            const Fields fields = fields_of(key);
+            batch.add({low_half(fields[0]), low_half(fields[1]), low_half(fields[2])});
+        }
+        batch.flush();
+    }
 
     Key key_of(Fields fields) const {
         uint64_t excess = 0;
@@ -92,6 +108,7 @@ private:
     KeySorter<Key> sorter_;
     Table table_;
     const Format& format_;
+    bool are_narrow_;
     std::array<unsigned, kRowFields> bits_;
     Fields masks_{};
 };
@@ -127,17 +144,22 @@ public:
     }
 
     void drain(size_t bytes, const SortedSink<StringRecord>& sink) { sorter_.drain(bytes, sink); }
-    static size_t longest_row(StringRecord record) {
-        return kLongestNumericRow + kMostBytesPerNameByte * record.key().size();
+    static size_t longest_rows(std::span<const StringRecord> records) {
+        size_t bytes = 0;
+        for (const StringRecord record : records)
+            bytes += kLongestNumericRow + kMostBytesPerNameByte * record.key().size();
+        return bytes;
     }
 
-    void write(StringRecord record, Rows::Writer& writer) const {
-        std::string_view ids = record.key();
-        Figures figures;
-        std::memcpy(figures.data(), record.value().data(), record.value().size());
-        writer.add_row(
-            [&](char* to, size_t /*column*/) { return spell_id(to, take_vertex<Vertex>(ids)); },
-            std::span(figures).first(table_.kept_figures()));
+    void write(std::span<const StringRecord> records, Rows::Writer& writer) const {
+        for (const StringRecord record : records) {
+            std::string_view ids = record.key();
+            Figures figures;
+            std::memcpy(figures.data(), record.value().data(), record.value().size());
+            writer.add_row(
+                [&](char* to, size_t /*column*/) { return spell_id(to, take_vertex<Vertex>(ids)); },
+                std::span(figures).first(table_.kept_figures()));
+        }
     }
 
 private:

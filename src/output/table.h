@@ -31,6 +31,11 @@ struct Table {
     /// A type may have no column, and is then only there to sort by.
     bool hides_type() const { return columns.size() < ids + figures.size(); }
     Table with_type_shown() const;
+    /// Whether its rows are NarrowRows, given ids of 32 bits. No count on an edge is wider.
+    bool can_be_narrow() const {
+        return ids >= 2 &&
+               (figures.empty() || (ids == 2 && figures == std::vector{Figure::kCount}));
+    }
 };
 
 Table triangle_table(const EdgeColumns& columns);

@@ -1,6 +1,6 @@
 #include "output/triad_rows.h"
 
-#include "listing/opening.h"
+#include "listing/query_plan.h"
 #include "output/late_join.h"
 
 namespace trilith {
@@ -87,26 +87,22 @@ struct TriadShape {
 template <class Shape>
 class TriadSink final : public TriangleSink {
 public:
-    TriadSink(Workspace& workspace, const OrientedGraph& lists, const Ids& ids, EdgeColumns columns,
-              TriadSet types, Rows& rows, size_t bytes)
-        : ids_(ids),
+    TriadSink(Workspace& workspace, const QueryPart& part, EdgeColumns columns, TriadSet types,
+              Rows& rows)
+        : ids_(part.ids),
           columns_(std::move(columns)),
           types_(types),
           rows_(rows),
-          join_(workspace, ids, rows.format(),
-                {.bytes = bytes,
-                 .resident_bytes =
-                     std::clamp(less(bytes, bytes_for_one_chunk(lists.shape()) +
-                                                2 * lists.edges() * columns_.cell_bytes()),
-                                bytes / 5 * 2, bytes / 4 * 3),
-                 .known_bytes = Shape::kSharedBytes + 2 * ids.longest_bytes(),
-                 .known_varies = ids.are_names,
-                 .edges = lists.edges(),
+          join_(workspace, ids_, rows.format(),
+                {.bytes = part.share.bytes,
+                 .resident_bytes = part.share.resident_bytes,
+                 .known_bytes = Shape::kSharedBytes + 2 * ids_.longest_bytes(),
+                 .known_varies = ids_.are_names,
+                 .edges = part.lists.edges(),
                  .extra_bytes = Shape::kClosingBytes}),
-          bytes_left_(less(bytes, join_.held_bytes())),
           spares_(one_per_thread<Buffer<char>>(workspace.threads(), 3 * kMaxLabelBytes)) {}
 
-    size_t bytes_left() const { return bytes_left_; }
+    size_t held_bytes() const { return join_.held_bytes(); }
 
     Needs needs() const override {
         if (join_.has_all())
@@ -238,7 +234,6 @@ private:
     TriadSet types_;
     Rows& rows_;
     LateJoin join_;
-    size_t bytes_left_;
     std::vector<Buffer<char>> spares_;  // For the labels of one row.
 };
 
@@ -248,11 +243,10 @@ void write_as(const PreparedGraph& graph, Lister& lister, Shard shard, TriadSet 
     Workspace& workspace = lister.workspace();
     const EdgeColumns columns =
         Shape::kValuesPerEdge > 0 ? graph.columns : graph.columns.without_values();
-    list_with_opening(graph.lists, graph.ids, shard, workspace.tuning(), bytes,
-                      [&](const OrientedGraph& lists, const Ids& ids, const Scope& scope) {
-                          TriadSink<Shape> sink(workspace, lists, ids, columns, types, rows, bytes);
-                          lister.run(lists, sink.bytes_left(), sink, scope);
-                      });
+    run_query({graph.lists, graph.ids, shard, rows.most_rows(), columns.cell_bytes()}, lister,
+              bytes, [&](const QueryPart& part) {
+                  return TriadSink<Shape>(workspace, part, columns, types, rows);
+              });
 }
 
 }  // namespace

@@ -16,8 +16,8 @@ struct FanRows {
                  const Third& w) const {
         rows->writer(thread).add_fan(u, v, count, w);
     }
-    void add_triangles(unsigned thread, std::span<const NarrowTriangle> triangles) const {
-        rows->writer(thread).add_triangles(triangles);
+    void add_narrow(unsigned thread, std::span<const NarrowRow> triangles) const {
+        rows->writer(thread).add_narrow(triangles);
     }
     void flush() const { rows->flush(); }
     bool is_waited_for() const { return rows->are_waited_for(); }

@@ -96,6 +96,27 @@ TEST_F(Modules, ListTheNaiveSetUnderTinyBudgets) {
     EXPECT_EQ(completions.size(), 2U);
 }
 
+TEST_F(Modules, NarrowIdsListTheNaiveSetWhereverTheyEnd) {
+    // Members get the numbers above the greatest id, of which there may be too few, or none.
+    for (uint64_t seed = 0; seed < seeds(48) && !HasFailure(); ++seed) {
+        SCOPED_TRACE("seed " + std::to_string(seed));
+        Random random(seed);
+        constexpr Id kVertices = 64;
+        Edges edges = substitution_graph(random, kVertices);
+        const Id first = seed % 2 == 0 ? 0 : UINT32_MAX - kVertices - below(random, 300) + 2;
+        // Ids that are 1024 apart share a slot among the recent labels.
+        const Id step = seed % 4 == 0 ? 1024 : 1;
+        for (Edge& edge : edges) edge = {first + step * edge[0], first + step * edge[1]};
+        const Reference expected(edges);
+        Graph graph = Graph::from_edges(edges, {.memory = kLeastMemory, .threads = 3});
+        graph.compress();
+        EXPECT_EQ(graph.count(), expected.triangles.size());
+        EXPECT_EQ(sorted(triangles_of(graph)), expected.triangles);
+        EXPECT_EQ(triangles_of(graph, {.limit = 300}).size(),
+                  std::min<size_t>(expected.triangles.size(), 300));
+    }
+}
+
 TEST_F(Modules, CollidingFingerprintsMergeNoFalseTwins) {
     for (uint64_t seed = 0; seed < seeds(100) && !HasFailure(); ++seed) {
         Random random(seed);

@@ -150,17 +150,13 @@ TEST_F(Property, DealsToChunksThatFitTheProcessorsCache) {
     EXPECT_GT(chunks_with(64 * kKiB), 2 * chunks_with(4 * kMiB));
 }
 
-TEST_F(Property, ListsInPartOfALargeBudgetOnlyWhereEdgesLeadFar) {
-    const auto chunks_of = [](const Edges& edges) {
-        Graph graph = Graph::from_edges(
-            edges, settings_with({.usable_bytes = 64 * kMiB, .processor_cache_bytes = 8 * kKiB}));
-        EXPECT_EQ(sorted(triangles_of(graph)), Reference(edges).triangles);
-        EXPECT_EQ(graph.report().peak_scratch_bytes, 0U);
-        return graph.report().chunks;
-    };
-    // The opening is a chunk of its own.
-    EXPECT_GT(chunks_of(band_graph(50000)), 2U);
-    EXPECT_EQ(chunks_of(band_graph(50000, 1)), 2U);
+TEST_F(Property, ALargeBudgetOpensWithAChunkOfItsOwn) {
+    const Edges edges = band_graph(50000);
+    Graph graph = Graph::from_edges(
+        edges, settings_with({.usable_bytes = 64 * kMiB, .processor_cache_bytes = 8 * kKiB}));
+    EXPECT_EQ(sorted(triangles_of(graph)), Reference(edges).triangles);
+    EXPECT_EQ(graph.report().peak_scratch_bytes, 0U);
+    EXPECT_EQ(graph.report().chunks, 2U);
 }
 
 TEST_F(Property, TalliesTheEdgesOfSparseAndDenseDealtConesAlike) {
@@ -208,19 +204,24 @@ TEST_F(Property, RowsOfNumbersAreSpeltLikeSingleOnes) {
         use_target_of(seed);
         choose_simd();
         const Format& format = *output_formats()[seed / 8 % output_formats().size()];
-        TriangleMarks marks;
-        for (size_t i = 0; i < marks.size(); ++i) marks[i].append(std::string(i, ';'));
-        std::vector<NarrowTriangle> rows(below(random, kMostNarrowTriangles + 1));
+        const size_t columns = 2 + below(random, 2);
+        const bool has_count = columns == 3 && format.count != nullptr && below(random, 2) == 0;
+        NarrowShape shape{has_count ? 2 : columns, has_count ? format.count : nullptr, {}, {}};
+        for (size_t i = 0; i < columns; ++i) shape.before.at(i).append(std::string(i, ';'));
+        shape.end.append(std::string(columns, ';'));
+        std::vector<NarrowRow> rows(below(random, kMostNarrowRows + 1));
         std::string expected;
-        std::string text(kMostNarrowTriangles * 64, '\0');
-        for (NarrowTriangle& row : rows) {
-            for (size_t i = 0; i < row.size(); ++i) {
+        std::string text(kMostNarrowRows * 64, '\0');
+        for (NarrowRow& row : rows) {
+            for (size_t i = 0; i < columns; ++i) {
                 row[i] = below(random, 2) == 0 ? ids[below(random, ids.size())]
                                                : low_half(random()) >> below(random, 32);
-                expected.append(text.data(), format.number(text.data(), row[i])).append(i + 1, ';');
+                char* end = i < shape.ids ? format.number(text.data(), row[i])
+                                          : format.count(text.data(), row[i]);
+                expected.append(text.data(), end).append(i + 1, ';');
             }
         }
-        EXPECT_EQ(std::string(text.data(), format.number(text.data(), rows, marks)), expected)
+        EXPECT_EQ(std::string(text.data(), format.number(text.data(), rows, shape)), expected)
             << format.name;
     }
 }

@@ -1,0 +1,31 @@
+#include "measure/vertex_rows.h"
+
+#include "output/labels.h"
+
+namespace trilith {
+
+void write_vertex_rows(const PreparedGraph& graph, const VertexTally& tally, Workspace& workspace,
+                       Rows& rows) {
+    constexpr size_t kRowsPerTask = 8 * kColumnBlock;
+    workspace.monitor().begin("output", graph.totals.vertices, "rows");
+    const auto write_some = [&](unsigned thread, uint64_t first, size_t count) {
+        Speller speller(graph.ids, rows.format(), 0);
+        ColumnReader<uint32_t> degrees(tally.degrees);
+        ColumnReader<uint64_t> triangles(tally.triangles);
+        ColumnReader<uint64_t> mutual(tally.mutual.value_or(Column<uint64_t>()));
+        for (uint64_t rank = first; rank < first + count; ++rank) {
+            std::array<uint64_t, 3> figures = {degrees[rank], triangles[rank]};
+            // The arcs among its neighbours, over twice their pairs.
+            if (tally.mutual)
+                figures[2] = std::bit_cast<uint64_t>(
+                    clustering_of(figures[0], figures[1] + mutual[rank]) / 2);
+            rows.writer(thread).add_row(
+                [&](char* to, size_t /*column*/) { return to + speller.spell(rank, to).size(); },
+                std::span(figures).first(rows.table().kept_figures()));
+        }
+        workspace.monitor().advance(count);
+    };
+    for_each_piece(workspace.threads(), graph.totals.vertices, kRowsPerTask, write_some);
+}
+
+}  // namespace trilith

@@ -1,0 +1,13 @@
+// Writes a row for each vertex of a graph without modules.
+#pragma once
+
+#include "graph/prepared_graph.h"
+#include "measure/tally.h"
+#include "output/rows.h"
+
+namespace trilith {
+
+void write_vertex_rows(const PreparedGraph& graph, const VertexTally& tally, Workspace& workspace,
+                       Rows& rows);
+
+}  // namespace trilith
