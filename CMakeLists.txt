@@ -17,6 +17,8 @@ option(TRILITH_FUZZ "Build the libFuzzer targets; needs clang" OFF)
 set(TRILITH_SANITIZE "" CACHE STRING "For example address,undefined or thread")
 
 add_compile_options(-Wall -Wextra -Wpedantic -Wshadow -Wconversion -Wno-missing-field-initializers)
+# The vector code is written for vectors of a known size, so on ARM it uses NEON and not SVE.
+add_compile_definitions("HWY_DISABLED_TARGETS=(HWY_SVE|HWY_SVE2|HWY_SVE_256|HWY_SVE2_128)")
 if(TRILITH_SANITIZE)
   add_compile_options(-fsanitize=${TRILITH_SANITIZE} -fno-sanitize-recover=all -D_GLIBCXX_ASSERTIONS)
   add_link_options(-fsanitize=${TRILITH_SANITIZE})

@@ -1,5 +1,6 @@
 #!/bin/bash
-# Installs the missing Debian packages of the named groups: build, test, lint, fuzz, bench.
+# Installs the missing Debian packages of the named groups: build, test, lint, fuzz, bench, aarch64.
+# After --list, it only prints their packages.
 set -euo pipefail
 
 declare -A groups=(
@@ -11,7 +12,13 @@ declare -A groups=(
     [lint]="clang-format clang-tidy shellcheck flake8 mypy git"
     [fuzz]="clang libclang-rt-dev gzip zstd bzip2 xz-utils zip"
     [bench]="time python3-igraph python3-matplotlib"
+    [aarch64]="g++-aarch64-linux-gnu qemu-user mmdebstrap"
 )
+
+if [[ ${1:-} == --list ]]; then
+    for group in "${@:2}"; do xargs -n 1 <<<"${groups[$group]}"; done
+    exit 0
+fi
 
 missing=()
 for group in "$@"; do

@@ -100,11 +100,12 @@ TEST_F(Property, HubsAreCountedAlikeOnAnyNumberOfThreads) {
 }
 
 // A band of this many vertices has three triangles at each, and its ids fit no tiny budget.
-Edges band_graph(Id vertices, Id spacing = 7919) {
+Edges band_graph(Id vertices) {
+    constexpr Id kSpacing = 7919;
     Edges edges;
     for (Id v = 0; v < vertices; ++v) {
         for (const Id step : {1U, 2U, 3U})
-            edges.push_back({v * spacing % vertices, (v + step) * spacing % vertices});
+            edges.push_back({v * kSpacing % vertices, (v + step) * kSpacing % vertices});
     }
     return edges;
 }
