@@ -16,7 +16,8 @@ struct Tuning {
     std::optional<size_t> usable_bytes;
     /// Of scratch space. A multiple of 4 KiB.
     size_t page_bytes = kMiB;
-    /// A table of this size is looked up at random within the processor's cache.
+    /// A table of this size is looked up at random within the processor's cache. A larger one
+    /// measures several times as slow, so ranges are this size wherever their buckets fit.
     size_t processor_cache_bytes = 4 * kMiB;
     /// The text that a parser thread takes at a time.
     size_t text_block_bytes = 256 * kKiB;

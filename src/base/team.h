@@ -1,4 +1,8 @@
 // The threads of one graph's work. They start when first needed, and sleep between loops.
+//
+// oneTBB does not replace them: its scheduler belongs to the whole process, its stacks are large
+// for a 32 MiB budget, and it aborts when the system refuses a thread, where this goes on with
+// fewer.
 #pragma once
 
 #include <pthread.h>

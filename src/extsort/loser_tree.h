@@ -1,6 +1,7 @@
-// STXXL's loser tree, fed by cursors of our own. Its runs_merger is not used around the tree: that
-// starts the process-wide block manager, which prints and writes log files, and merges on only one
-// thread.
+// STXXL's loser tree, fed by cursors of our own. Its sorter, runs_merger and block_prefetcher are
+// not used around the tree. They start the process-wide block manager, which prints and writes log
+// files; keep over 100 bytes in memory for each block of each run; merge on only one thread; and
+// can hide a read error or end in std::terminate.
 #pragma once
 
 #include <cassert>

@@ -1,6 +1,7 @@
 // AOT (Yu, Qin, Zhang, Zhang and Lin): for each edge, mark the longer list and probe the shorter.
 // When the cone's is longer, that happens as the cone streams past. The other edges wait and are
-// grouped by pivot, so that a pivot's list is marked once for all the block's cones.
+// grouped by pivot, so that a pivot's list is marked once for all the block's cones. The paper,
+// which can read any list at any time, marks it once in all.
 #include "base/simd.h"
 #include "kernel/intersect.h"
 

@@ -1,5 +1,5 @@
 // DODG: for each pair w < v of a cone's out-neighbours, look for the closing edge (v, w). The
-// chunk's sorted lists are searched by bisection.
+// chunk's sorted lists are searched by bisection, so only pairs whose v is a pivot are tested.
 #include "kernel/intersect.h"
 
 namespace trilith {

@@ -1,4 +1,5 @@
-// The plain ways to intersect the two lists of one visit, shared by the kernels.
+// The plain ways to intersect the two lists of one visit, shared by the kernels. The papers
+// mark in an array over all vertices, which need not fit, so marks here are a hash table.
 #pragma once
 
 #include "kernel/kernel.h"

@@ -1,5 +1,8 @@
 // Latapy's new-listing: a cone above a degree threshold marks its list once, and each of its
 // pivots' lists is probed. Below the threshold, lists are merged.
+//
+// The paper's threshold is on the degree and grows as sqrt(m), to bound a time that orientation
+// already bounds here. So this one is fixed, and on the out-list.
 #include "kernel/intersect.h"
 
 namespace trilith {

@@ -22,7 +22,8 @@ public:
     virtual uint64_t peel(uint32_t level) = 0;
 };
 
-/// Where a peeler would keep what it works on.
+/// Where a peeler would keep what it works on. Everything takes about 25 bytes for each edge, and
+/// the supports alone about 3. Of stored lists, the hubs' stay in memory and others are fetched.
 enum class Footing { kAllInMemory, kListsStored, kAllStored };
 Footing footing_for(const GraphShape& graph, size_t bytes);
 

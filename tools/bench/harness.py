@@ -115,7 +115,8 @@ class Bench:
                 f"{seed[0] if seed else 1} {form}")
 
     def available(self, graphs: list[str]) -> list[str]:
-        return [graph for graph in graphs if self.options.crawl or not graph.startswith("crawl")]
+        return [graph for graph in graphs
+                if self.options.crawl or not graph.startswith(("crawl", "product"))]
 
     def file(self, graph: str, extension: str) -> str:
         """The graph as bin32 (bin), text (el, wide, names, and valued with a third column), METIS

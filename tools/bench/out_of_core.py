@@ -33,7 +33,9 @@ def scaling(bench: Bench) -> None:
 
 def strategies(bench: Bench) -> None:
     header(["`-m 256M`, prepared", "From", "`scan`", "`deal`", "`auto` takes", "Over the best"])
-    files = {graph: bench.file(graph, "tri") for graph in ["mesh 27", "hosts 25", "uniform 25"]}
+    # The rates of `auto` are fitted to the first three.
+    graphs = bench.available(["mesh 27", "hosts 25", "uniform 25", "crawl 100", "product 8"])
+    files = {graph: bench.file(graph, "tri") for graph in graphs}
     for source in ["cache", "disk"]:
         with squeezed() if source == "disk" else nullcontext():
             for graph, command in product(files, ["count", "list"]):

@@ -10,6 +10,8 @@ from bench.plot import draw_budgets
 from bench.questions import attributes, one_truss, truss, truss_from_disk
 
 GRAPHS = ["kron 22", "uniform 22", "hosts 22", "mesh 24", "crawl 25"]
+# Shared memory only. Open MPI 4 and 5 name it differently, so the networks are named instead.
+MPIRUN = "mpirun --allow-run-as-root --mca pml ob1 --mca btl ^tcp,ofi,openib,uct,usnic"
 
 
 def count(bench: Bench) -> None:
@@ -91,13 +93,13 @@ def kernels(bench: Bench) -> None:
 
 
 def modules(bench: Bench) -> None:
-    header(["`-m 64M`, plain / compressed", "Edges kept", "File (MB)", "`prepare` (s)",
+    header(["`-m 256M`, plain / compressed", "Edges kept", "File (MB)", "`prepare` (s)",
             "`count` (s)", "`list` (s)"])
-    for graph in ["hosts 22", "mesh 24"]:
+    for graph in bench.available(["hosts 22", "crawl 25", "mesh 24"]):
         raw = bench.file(graph, "bin")
-        made = bench.measure([bench.trilith(f"prepare {raw} --compress {how} -o {how}", "64M")
+        made = bench.measure([bench.trilith(f"prepare {raw} --compress {how} -o {how}", "256M")
                               for how in ("none", "modules")])
-        asked = bench.measure([bench.trilith(f"{query} {how}", "64M", after=" >/dev/null")
+        asked = bench.measure([bench.trilith(f"{query} {how}", "256M", after=" >/dev/null")
                                for query in ("count", "list") for how in ("none", "modules")])
         sizes = [(bench.directory / how).stat().st_size / 1e6 for how in ("none", "modules")]
         seconds = [result.seconds for result in made + asked]
@@ -128,8 +130,8 @@ def mpi(bench: Bench) -> None:
         return
     file = bench.file("kron 22", "tri")
     one, two, alone = bench.measure(
-        [Command(f"mpirun --allow-run-as-root --mca pml ob1 --mca btl self,vader -n {ranks} "
-                 f"{{time}} trilith-mpi count -t 1 -m 256M {file}", r"(\d+)") for ranks in (1, 2)]
+        [Command(f"{MPIRUN} -n {ranks} {{time}} trilith-mpi count -t 1 -m 256M {file}", r"(\d+)")
+         for ranks in (1, 2)]
         + [bench.trilith(f"count {file}", "256M", threads=1)])
     header(["Prepared kron 22, one thread a rank", "`trilith`", "1 rank", "2 ranks", "1 over 2"])
     row("`count -m 256M`", *(f"{r.seconds:.2f} s" for r in (alone, one, two)), times(one, two))

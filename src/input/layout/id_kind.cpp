@@ -61,9 +61,9 @@ size_t code_length_of(const std::vector<SampledIds>& rows) {
 std::string folded(std::string_view id) {
     if (is_ascii(id)) return lowercase(id);
     utf8proc_uint8_t* text = nullptr;
-    const utf8proc_ssize_t size =
-        utf8proc_map(as_bytes(id.data()), std::ssize(id), &text,
-                     static_cast<utf8proc_option_t>(UTF8PROC_COMPOSE | UTF8PROC_COMPAT | UTF8PROC_CASEFOLD));
+    const utf8proc_ssize_t size = utf8proc_map(
+        as_bytes(id.data()), std::ssize(id), &text,
+        static_cast<utf8proc_option_t>(UTF8PROC_COMPOSE | UTF8PROC_COMPAT | UTF8PROC_CASEFOLD));
     const std::unique_ptr<utf8proc_uint8_t, void (*)(void*)> owner(text, std::free);
     return std::string(
         size < 0 ? id
