@@ -1,5 +1,7 @@
 #include "cli/input_summaries.h"
 
+#include <algorithm>
+
 #include <fmt/format.h>
 #include <fmt/ranges.h>
 

@@ -1,5 +1,7 @@
 #include "decomposition/compress.h"
 
+#include <algorithm>
+
 #include "decomposition/crown.h"
 #include "decomposition/decompose.h"
 #include "decomposition/gathered_bands.h"

@@ -1,5 +1,6 @@
 #include "decomposition/decompose.h"
 
+#include <algorithm>
 #include <numeric>
 
 #include "base/simd.h"

@@ -1,6 +1,8 @@
 // Writes the triangles among ranges of leaves. Ids are streamed, so a range may be of any size.
 #pragma once
 
+#include <algorithm>
+
 #include "decomposition/tree_reader.h"
 #include "output/labels.h"
 #include "output/rows.h"

@@ -1,5 +1,7 @@
 #include "extsort/key_sorter.h"
 
+#include <algorithm>
+
 #include "base/simd.h"
 #include "extsort/key_runs.h"
 #include "extsort/merge.h"

@@ -1,6 +1,7 @@
 // Runs of string records, as a Kind of the merge.
 #pragma once
 
+#include <algorithm>
 #include <vector>
 
 #include "extsort/loser_tree.h"

@@ -1,5 +1,7 @@
 #include "extsort/string_sorter.h"
 
+#include <algorithm>
+
 #include "base/simd.h"
 #include "extsort/merge.h"
 #include "extsort/string_runs.h"

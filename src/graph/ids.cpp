@@ -1,5 +1,7 @@
 #include "graph/ids.h"
 
+#include <algorithm>
+
 namespace trilith {
 namespace {
 

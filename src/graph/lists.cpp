@@ -1,5 +1,7 @@
 #include "graph/lists.h"
 
+#include <algorithm>
+
 #include "base/spin.h"
 
 namespace trilith {

@@ -1,5 +1,7 @@
 #include "graph/oriented_graph.h"
 
+#include <algorithm>
+
 #include "base/parallel.h"
 
 namespace trilith {

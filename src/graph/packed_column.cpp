@@ -1,5 +1,7 @@
 #include "graph/packed_column.h"
 
+#include <algorithm>
+
 #include <xxhash.h>
 #if defined(__x86_64__) && __has_include(<xxh_x86dispatch.h>)
 #include <xxh_x86dispatch.h>

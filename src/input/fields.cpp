@@ -1,5 +1,7 @@
 #include "input/fields.h"
 
+#include <algorithm>
+
 #include "input/id_syntax.h"
 #include "input/lines.h"
 

@@ -1,5 +1,7 @@
 #include "input/open_input.h"
 
+#include <algorithm>
+
 #include "graph/prepared_file.h"
 
 namespace trilith {

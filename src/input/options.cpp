@@ -1,5 +1,7 @@
 #include "input/options.h"
 
+#include <algorithm>
+
 #include "base/text.h"
 #include "input/bytes/encoding.h"
 #include "input/formats/format.h"

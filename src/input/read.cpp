@@ -2,6 +2,7 @@
 // absorbed in order. One input is open at a time, unless several can be decompressed side by side.
 #include "input/read.h"
 
+#include <algorithm>
 #include <condition_variable>
 #include <deque>
 #include <map>

@@ -1,5 +1,7 @@
 #include "kernel/find_cones.h"
 
+#include <algorithm>
+
 #include "base/simd.h"
 
 // Highway compiles this file once for each instruction set.

@@ -1,5 +1,7 @@
 #include "kernel/hub_groups.h"
 
+#include <algorithm>
+
 #include "base/simd.h"
 
 namespace trilith {

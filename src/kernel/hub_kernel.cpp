@@ -2,6 +2,8 @@
 // Their visits are grouped by pivot, as in AOT, so that N+(v) is marked once for all of a block's
 // cones. Other visits, and those where marking or probing would do the longer side's work, are
 // intersected directly.
+#include <algorithm>
+
 #include "kernel/count_group.h"
 #include "kernel/hub_groups.h"
 #include "kernel/marked_hub.h"

@@ -1,5 +1,7 @@
 #include "listing/chunk_loop.h"
 
+#include <algorithm>
+
 namespace trilith {
 namespace {
 

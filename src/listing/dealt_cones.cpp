@@ -1,5 +1,7 @@
 #include "listing/dealt_cones.h"
 
+#include <algorithm>
+
 #include "kernel/find_cones.h"
 
 namespace trilith {

@@ -1,5 +1,7 @@
 #include "listing/shards.h"
 
+#include <algorithm>
+
 #include "base/simd.h"
 
 namespace trilith {

@@ -1,5 +1,6 @@
 #include "measure/tally.h"
 
+#include <algorithm>
 #include <cmath>
 
 #include "listing/query_plan.h"

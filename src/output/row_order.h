@@ -1,6 +1,8 @@
 // The order of the ids within a sorted row: the least that keeps its meaning.
 #pragma once
 
+#include <algorithm>
+
 #include "graph/triads.h"
 #include "output/table.h"
 

@@ -1,5 +1,7 @@
 #include "output/rows.h"
 
+#include <algorithm>
+
 namespace trilith {
 
 Rows::Writer::Writer(Rows& rows, unsigned thread, size_t buffer_bytes)

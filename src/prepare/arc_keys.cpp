@@ -1,5 +1,6 @@
 #include "prepare/arc_keys.h"
 
+#include <algorithm>
 #include <cmath>
 
 namespace trilith {

@@ -1,6 +1,7 @@
 // Counts how often each ordinal of one range occurs, on many threads.
 #pragma once
 
+#include <algorithm>
 #include <atomic>
 
 #include "base/buffer.h"

@@ -1,4 +1,5 @@
 // Puts the ids in the order of their ranks.
+#include <algorithm>
 #include <numeric>
 
 #include "extsort/string_sorter.h"

@@ -1,5 +1,7 @@
 #include "scratch/column.h"
 
+#include <algorithm>
+
 #include "scratch/differences.h"
 
 namespace trilith {

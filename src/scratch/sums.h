@@ -1,6 +1,7 @@
 // An array of counters that many threads add to, and that need not fit in memory.
 #pragma once
 
+#include <algorithm>
 #include <atomic>
 
 #include "scratch/updated_array.h"

@@ -2,6 +2,7 @@
 // scratch space, and updates wait in buckets until they are applied a range at a time.
 #pragma once
 
+#include <algorithm>
 #include <optional>
 
 #include "scratch/buckets.h"

@@ -2,6 +2,8 @@
 // fit, and the others are fetched for each batch.
 #pragma once
 
+#include <algorithm>
+
 #include "base/simd.h"
 #include "scratch/sparse_access.h"
 #include "truss/undirected_lists.h"

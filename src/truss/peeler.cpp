@@ -1,5 +1,7 @@
 #include "truss/peeler.h"
 
+#include <algorithm>
+
 #include "graph/lists.h"
 #include "truss/borrowed_supports.h"
 #include "truss/peel_kernel.h"

@@ -1,5 +1,7 @@
 #include "truss/shrink.h"
 
+#include <algorithm>
+
 #include "graph/lists.h"
 
 namespace trilith {

@@ -1,5 +1,6 @@
 // A vertex and then its neighbours, a row to a vertex. NetworkX writes them so, and a colon may
 // follow the vertex. Cytoscape's SIF has the kind of relation between the two.
+#include <algorithm>
 #include <set>
 
 #include "input/formats/format.h"

@@ -1,4 +1,6 @@
 // Delimited text with an edge to a row. The end of the input settles what its layout left open.
+#include <algorithm>
+
 #include "input/formats/format.h"
 #include "input/formats/metis_rows.h"
 #include "input/formats/table_rows.h"

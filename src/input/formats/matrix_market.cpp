@@ -1,4 +1,6 @@
 // Matrix Market: a banner, comments, "rows columns entries", then "row column [value]" lines.
+#include <algorithm>
+
 #include "input/formats/format.h"
 #include "input/formats/text_reader.h"
 

@@ -1,4 +1,6 @@
 // Recognises and reads METIS, whose syntax is in metis_rows.h.
+#include <algorithm>
+
 #include "input/formats/format.h"
 #include "input/formats/metis_rows.h"
 

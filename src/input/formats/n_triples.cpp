@@ -2,6 +2,8 @@
 // is a literal. Ids keep their brackets, and lose their escapes.
 #include <utf8proc.h>
 
+#include <algorithm>
+
 #include "input/formats/format.h"
 #include "input/formats/text_reader.h"
 

@@ -1,5 +1,7 @@
 #include "input/formats/table_rows.h"
 
+#include <algorithm>
+
 #include "input/layout/dialect.h"
 #include "input/lines.h"
 #include "input/value_syntax.h"

@@ -19,8 +19,6 @@ bool declares_symmetry(std::string_view text) {
     return false;
 }
 
-bool has(Columns columns, size_t column) { return columns[0] == column || columns[1] == column; }
-
 void decide_value(const Input& input, const InputOptions& options,
                   std::span<const std::string> names, Columns usual, Layout& layout) {
     const auto column = layout.value_column = find_column(names, options.value);

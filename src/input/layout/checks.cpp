@@ -1,5 +1,6 @@
 #include "input/layout/checks.h"
 
+#include <algorithm>
 #include <set>
 #include <unordered_map>
 

@@ -1,5 +1,6 @@
 #include "input/layout/column_evidence.h"
 
+#include <algorithm>
 #include <map>
 #include <set>
 

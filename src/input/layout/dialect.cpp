@@ -1,5 +1,6 @@
 #include "input/layout/dialect.h"
 
+#include <algorithm>
 #include <map>
 #include <set>
 

@@ -19,7 +19,6 @@ bool share_ids(const PairEvidence& pair) { return pair.overlap >= kSomeOverlap; 
 bool are_unrelated(const PairEvidence& pair) {
     return pair.containment < 0.2 && pair.overlap < kSomeOverlap / 2;
 }
-bool has(Columns columns, size_t column) { return columns[0] == column || columns[1] == column; }
 bool are_same(Columns one, Columns other) { return has(one, other[0]) && has(one, other[1]); }
 
 class EndpointChooser {

@@ -1,5 +1,7 @@
 #include "input/layout/id_spaces.h"
 
+#include <algorithm>
+
 #include "base/text.h"
 #include "input/layout/column_names.h"
 

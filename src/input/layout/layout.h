@@ -11,6 +11,9 @@
 namespace trilith {
 
 using Columns = std::array<size_t, 2>;
+inline bool has(Columns columns, size_t column) {
+    return columns[0] == column || columns[1] == column;
+}
 
 /// What the end of the input must confirm, since a sample cannot.
 struct OpenQuestions {

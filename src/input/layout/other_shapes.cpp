@@ -1,4 +1,5 @@
 // The refusals of text that is split into rows and fields, and is no list of edges all the same.
+#include <algorithm>
 #include <set>
 
 #include "input/bytes/members.h"

@@ -2,6 +2,7 @@
 // and its kind of ids, each from the evidence that the steps before have made readable.
 #include <fmt/format.h>
 
+#include <algorithm>
 #include <set>
 #include "input/bytes/members.h"
 

@@ -2,6 +2,8 @@
 // back, and it has the names of columns, or words where the rows below have numbers.
 #include "input/layout/titles.h"
 
+#include <algorithm>
+
 #include "input/id_syntax.h"
 #include "input/layout/column_names.h"
 #include "input/layout/id_spaces.h"
