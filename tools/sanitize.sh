@@ -5,9 +5,13 @@ cd "$(dirname "$0")/.."
 
 build=build-${1%%,*}
 tools/install-packages.sh build test
-cmake -S . -B "$build" -DTRILITH_SANITIZE="$1" -DTRILITH_MPI=OFF \
-    -DCMAKE_BUILD_TYPE=None -DCMAKE_UNITY_BUILD=ON \
+cmake -S . -B "$build" -DTRILITH_SANITIZE="$1" -DTRILITH_MPI=OFF -DCMAKE_BUILD_TYPE=None \
+    -DCMAKE_UNITY_BUILD=ON -DCMAKE_UNITY_BUILD_BATCH_SIZE=32 \
     -DCMAKE_CXX_FLAGS='-O1 -g1 -Wno-subobject-linkage'
 cmake --build "$build" -j "$(nproc)" --target library_tests
+
+# These sweep through inputs and plans. They take minutes here, and do nothing new with threads.
+skipped=()
+[[ $1 != thread ]] || skipped=(-E 'AChangedByte|ACutFile|ATableIsReadExactly|\.Planning\.')
 export TSAN_OPTIONS="suppressions='$PWD/tests/support/tsan.supp'"
-ctest --test-dir "$build" -j "$(nproc)" --output-on-failure
+ctest --test-dir "$build" -j "$(nproc)" --output-on-failure "${skipped[@]}"
