@@ -5,18 +5,9 @@
 #include <algorithm>
 
 #include "base/simd.h"
-#include "scratch/sparse_access.h"
-#include "truss/undirected_lists.h"
+#include "truss/held_lists.h"
 
 namespace trilith {
-
-/// Both arrays lie in Buffers.
-template <class Index>
-struct NeighbourList {
-    const Rank* ranks;
-    const Index* edges;
-    uint32_t size;
-};
 
 template <class Index>
 class Neighbourhoods {
@@ -26,39 +17,31 @@ public:
         2 * (sizeof(Rank) + sizeof(Extent) + sizeof(uint32_t));
 
     struct Plan {
+        bool holds_all;
         bool holds_offsets;
         size_t held_entries;  ///< Only with the offsets.
         size_t fetched_entries;
         size_t batch_edges;
     };
 
-    Neighbourhoods(UndirectedLists stored, const Plan& plan, Threads threads)
-        : stored_(std::move(stored)),
-          threads_(threads),
-          offsets_(plan.holds_offsets ? stored_.vertices + 1 : 0, Paid::kFull) {
-        for_each_piece(threads_, offsets_.size(), kMiB,
-                       [&](unsigned, uint64_t first, size_t count) {
-                           stored_.offsets->read(first * sizeof(Index), &offsets_[first],
-                                                 count * sizeof(Index));
-                       });
-        held_end_ =
-            less(first_failing(0, offsets_.size(),
-                               [&](uint64_t rank) { return offsets_[rank] <= plan.held_entries; }),
-                 1);
-        held_ = Entries(plan.holds_offsets ? offsets_[held_end_] : 0, Paid::kFull);
-        load(held_.ranks.size());
-        if (holds_all()) {
-            stored_.offsets.reset();
-            stored_.neighbours.reset();
+    /// It takes up to `bytes` while it is made.
+    Neighbourhoods(const OrientedGraph& graph, const Plan& plan, Workspace& workspace,
+                   Threads threads, size_t bytes)
+        : threads_(threads) {
+        if (plan.holds_all) {
+            held_ = make_all_lists<Index>(graph, workspace.threads(), bytes);
             return;
         }
-        fetched_ = Entries(plan.fetched_entries, Paid::kWhole);
+        stored_ = make_undirected_lists<Index>(graph, workspace, bytes);
+        if (plan.holds_offsets)
+            held_ = load_first_lists<Index>(stored_, plan.held_entries, threads);
+        fetched_ = {plan.fetched_entries, Paid::kWhole};
         vertices_ = Buffer<Rank>(2 * plan.batch_edges);
         extents_ = Buffer<Extent>(2 * plan.batch_edges);
         starts_ = Buffer<uint32_t>(2 * plan.batch_edges + 1);
     }
 
-    bool holds_all() const { return held_end_ == stored_.vertices; }
+    bool holds_all() const { return stored_.neighbours == nullptr; }
     size_t room() const { return fetched_.ranks.size(); }
 
     /// Finds the lists of the edges' ends that are not held, and returns how long they are
@@ -69,13 +52,13 @@ public:
         for (const uint128_t edge : edges) {
             for (const Rank end : {target_of(edge), cone_of(edge)}) {
                 vertices_[count_] = end;
-                count_ += static_cast<size_t>(end >= held_end_);
+                count_ += static_cast<size_t>(end >= held_.end);
             }
         }
         const auto vertices = vertices_.first(count_);
         sort_keys(vertices);
         count_ = narrow<size_t>(std::unique(vertices.begin(), vertices.end()) - vertices.begin());
-        if (offsets_.size() > 0) {
+        if (held_.offsets.size() > 0) {
             for (size_t i = 0; i < count_; ++i) extents_[i] = held_extent(vertices[i]);
         } else {
             visit_extents<Index>(
@@ -117,61 +100,29 @@ public:
     }
 
     NeighbourList<Index> of(Rank vertex) const {
-        if (vertex < held_end_) return held_.list(held_extent(vertex));
+        if (vertex < held_.end) return held_.entries.list(held_extent(vertex));
         return fetched(narrow<size_t>(std::ranges::lower_bound(vertices_.first(count_), vertex) -
                                       vertices_.first(0).begin()));
     }
     void prefetch_place_of(Rank vertex) const {
-        prefetch(offsets_.data() + std::min<uint64_t>(vertex, held_end_));
+        prefetch(held_.offsets.data() + std::min<uint64_t>(vertex, held_.end));
     }
 
 private:
-    struct Entries {
-        Entries() = default;
-        Entries(size_t size, Paid paid) : ranks(size, paid), edges(size, paid) {}
-
-        void put(uint64_t first, std::span<const Neighbour<Index>> entries) const {
-            Rank* __restrict to_ranks = &ranks[first];
-            Index* __restrict to_edges = &edges[first];
-            for (size_t i = 0; i < entries.size(); ++i) {
-                to_ranks[i] = entries[i].rank;
-                to_edges[i] = entries[i].edge;
-            }
-        }
-        NeighbourList<Index> list(Extent extent) const {
-            return {&ranks[extent.first], &edges[extent.first], narrow(extent.size())};
-        }
-
-        Buffer<Rank> ranks;
-        Buffer<Index> edges;
-    };
-
     Extent held_extent(Rank vertex) const {
-        return {offsets_[vertex], offsets_[vertex + size_t{1}]};
+        return {held_.offsets[vertex], held_.offsets[vertex + size_t{1}]};
     }
 
-    void load(size_t count) {
-        constexpr size_t kStep = 8 * kKiB;
-        visit_extents<Neighbour<Index>>(
-            *stored_.neighbours, Direction::kRead, threads_, divide_up(count, kStep),
-            [&](size_t i) {
-                return Extent{i * kStep, std::min((i + 1) * kStep, count)};
-            },
-            [&](size_t i, uint64_t done, auto entries) { held_.put(i * kStep + done, entries); });
-    }
-
-    UndirectedLists stored_;
+    UndirectedLists stored_{};
     Threads threads_;
-    Buffer<Index> offsets_;
-    uint64_t held_end_ = 0;
-    Entries held_;
+    HeldLists<Index> held_;
 
     // Of the batch: its other vertices, where their lists are stored, and where they now begin.
     size_t count_ = 0;
     Buffer<Rank> vertices_;
     Buffer<Extent> extents_;
     Buffer<uint32_t> starts_;
-    Entries fetched_;
+    ListEntries<Index> fetched_;
 };
 
 }  // namespace trilith

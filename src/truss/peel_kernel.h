@@ -1,6 +1,6 @@
 // Takes away the triangles of a batch of edges (after PKT, by Kabir and Madduri). The edges that
 // share their end of higher degree, the hub, come together, and its list is marked once for them.
-// Ranks beyond the marks are intersected directly.
+// What cannot be marked is intersected directly.
 //
 // A triangle with a peeled edge is gone already. One with several edges in the batch belongs to the
 // first of them. Each of its other edges loses it, and is due itself if it falls to the level.
@@ -23,23 +23,38 @@ public:
     static constexpr size_t kOwnBytes = 2 * (2 * kStep + kSummed) * sizeof(uint32_t);
 
     PeelKernel(size_t marked_ranks, PeelRound& round, unsigned thread)
-        : round_(&round), losses_(round, thread), marks_(marked_ranks) {}
+        : round_(&round),
+          losses_(round, thread),
+          marks_(std::bit_floor(std::max<size_t>(marked_ranks, 2))) {}
 
     /// About `probes` entries of other lists are going to meet it.
     void begin_hub(Rank hub, List list, size_t probes) {
         // A bisection takes about as long as marking this many entries, and clearing them.
         constexpr size_t kMarksPerBisection = 16;
+        constexpr size_t kLeastProbes = 32;
         hub_ = hub;
         hub_list_ = list;
-        marked_ = position_of(list, 0, narrow(marks_.size()));
-        if (marked_ > kMarksPerBisection * probes) marked_ = 0;
+        const uint32_t mask = slot_mask();
+        uint32_t end = std::min(list.size, mask);
+        if (end > kMarksPerBisection * probes) end = 0;
+        // Vectors compare a few short lists faster than marks are fetched for them.
+        if (probes < kLeastProbes) end = std::min(end, position_of(list, 0, mask));
         uint32_t* marks = marks_.data();
-        for (uint32_t at = 0, end = marked_; at < end; ++at) marks[list.ranks[at]] = at + 1;
+        uint32_t at = 0;
+        // Peeled edges are left out where each mark is going to be met several times.
+        const bool skips_peeled = probes >= 2 * size_t{end};
+        const HeldSupports supports = round_->supports;
+        for (; at < end && marks[list.ranks[at] & mask] == 0; ++at) {
+            const bool is_peeled = skips_peeled && supports.word(list.edges[at]) >= kPeeled;
+            marks[list.ranks[at] & mask] = is_peeled ? 0 : (list.ranks[at] & ~mask) | (at + 1);
+        }
+        marked_ = at;
     }
 
     void end_hub() {
         uint32_t* marks = marks_.data();
-        for (const Rank rank : std::span(hub_list_.ranks, marked_)) marks[rank] = 0;
+        const uint32_t mask = slot_mask();
+        for (const Rank rank : std::span(hub_list_.ranks, marked_)) marks[rank & mask] = 0;
         losses_.add(
             std::exchange(summed_count_, 0),
             [list = hub_list_, hub = hub_, sums = sums_.data(), places = summed_.data()](size_t i) {
@@ -78,16 +93,20 @@ private:
                       list.ranks);
     }
 
+    uint32_t slot_mask() const { return static_cast<uint32_t>(marks_.size() - 1); }
+
     uint32_t probe(Side side) const {
         const uint32_t* marks = marks_.data();
         uint32_t* in_list = in_list_.data();
         uint32_t* in_hub = in_hub_.data();
+        const uint32_t mask = slot_mask();
         uint32_t found = 0;
         for (uint32_t at = side.begin; at < side.end; ++at) {
-            const uint32_t mark = marks[side.targets[at]];
+            const Rank rank = side.targets[at];
+            const uint32_t position = (marks[rank & mask] ^ (rank & ~mask)) - 1;
             in_list[found] = at;
-            in_hub[found] = mark - 1;
-            found += static_cast<uint32_t>(mark != 0);
+            in_hub[found] = position;
+            found += static_cast<uint32_t>(position < mask);
         }
         return found;
     }
@@ -143,7 +162,9 @@ private:
     Buffer<uint32_t> sums_{kSummed};
     Buffer<uint32_t> summed_{kSummed + 1};  // The positions that have a sum.
     size_t summed_count_ = 0;
-    Buffer<uint32_t> marks_;  // One more than a rank's position in the hub's list.
+    // A rank's low bits choose its slot. That has its high bits, above one more than its position
+    // in the hub's list. The list is marked up to the first rank whose slot is taken.
+    Buffer<uint32_t> marks_;
     Buffer<uint32_t> in_list_{kStep};
     Buffer<uint32_t> in_hub_{kStep};
     Buffer<uint32_t> losing_{2 * kStep};  // Those of them whose edges lose the triangle.

@@ -1,6 +1,7 @@
 #include "truss/peeler.h"
 
 #include <algorithm>
+#include <numeric>
 
 #include "graph/lists.h"
 #include "truss/borrowed_supports.h"
@@ -41,7 +42,7 @@ struct PeelPlan {
             std::min({left / 8 / threads / sizeof(uint32_t), kMostMarked, graph.vertices});
         take(threads * (per_thread + marked_ranks * sizeof(uint32_t)));
 
-        const size_t per_edge = sizeof(uint128_t) + Lists::kBytesPerEdgeOfBatch;
+        const size_t per_edge = 2 * sizeof(uint128_t) + Lists::kBytesPerEdgeOfBatch;
         lists.batch_edges =
             std::clamp<size_t>(std::min(left / 4 / per_edge, graph.edges), 4, kMostBatchEdges);
         take(lists.batch_edges * per_edge);
@@ -53,9 +54,9 @@ struct PeelPlan {
         lists.fetched_entries =
             std::clamp<size_t>(std::min(fetched, 2 * graph.edges), 8,
                                holds_supports ? INT32_MAX : BorrowedSupports::kMostEntries);
-        lists.held_entries = !holds_supports              ? 0
-                             : entries >= 2 * graph.edges ? entries
-                                                          : less(entries, fetched);
+        lists.held_entries = holds_supports ? less(entries, fetched) : 0;
+        lists.holds_all = holds_supports && lists.holds_offsets && entries >= 2 * graph.edges &&
+                          bytes >= bytes_to_make_all_lists<Index>(graph);
     }
 
     bool holds_supports;
@@ -65,18 +66,44 @@ struct PeelPlan {
     typename Neighbourhoods<Index>::Plan lists{};
 };
 
+// A radix sort, which takes a fraction of the time of comparing such wide keys. The result lies in
+// one of the two spans.
+std::span<uint128_t> sort_by_target(std::span<uint128_t> edges, std::span<uint128_t> spare,
+                                    uint64_t vertices) {
+    constexpr unsigned kDigitBits = 9;
+    constexpr Rank kDigits = 1U << kDigitBits;
+    if (edges.size() < kDigits / 4) {
+        sort_keys(edges);
+        return edges;
+    }
+    for (unsigned shift = 0; vertices >> shift != 0; shift += kDigitBits) {
+        const auto digit = [shift](uint128_t edge) { return (target_of(edge) >> shift) % kDigits; };
+        std::array<uint32_t, kDigits> places{};
+        for (const uint128_t edge : edges) ++places[digit(edge)];
+        std::exclusive_scan(places.begin(), places.end(), places.begin(), 0U);
+        for (const uint128_t edge : edges) {
+            uint128_t* place = &spare[places[digit(edge)]++];
+            prefetch(place + kCacheLine / sizeof edge);
+            *place = edge;
+        }
+        std::swap(edges, spare);
+    }
+    return edges;
+}
+
 template <class Index>
 class BatchPeeler final : public Peeler {
 public:
-    BatchPeeler(const OrientedGraph& graph, UndirectedLists stored, Supports& supports,
-                const PeelPlan<Index>& plan, Workspace& workspace)
+    BatchPeeler(const OrientedGraph& graph, Supports& supports, const PeelPlan<Index>& plan,
+                Workspace& workspace, size_t bytes)
         : graph_(graph),
           supports_(supports),
           workspace_(workspace),
           threads_(plan.threads),
           band_edges_(plan.band_edges),
-          lists_(std::move(stored), plan.lists, threads_),
+          lists_(graph, plan.lists, workspace, threads_, bytes),
           batch_(plan.lists.batch_edges),
+          spare_batch_(batch_.size()),
           round_(threads_) {
         for (unsigned thread = 0; thread < threads_; ++thread)
             workers_.emplace_back(plan, round_, thread);
@@ -96,8 +123,7 @@ public:
             const auto edges = batch_.first(count);
             queue_->consume(taken * sizeof(uint128_t), edges.data(), edges.size_bytes());
             taken += count;
-            sort_keys(edges);
-            peel_sorted(edges);
+            peel_sorted(sort_by_target(edges, spare_batch_.first(count), graph_.vertices()));
         }
         queue_.reset();
         return taken;
@@ -138,8 +164,9 @@ private:
             .run(threads_, nullptr, [&](unsigned thread, Position from, Position to) {
                 Worker& worker = workers_[thread];
                 const auto words = worker.words.first(to.edge - from.edge);
-                supports_.read(from.edge, words);
                 const uint32_t level = round_.level;
+                if (!supports_.may_have_due(from.edge, words.size(), level)) return;
+                supports_.read(from.edge, words);
                 uint32_t least = UINT32_MAX;
                 for (const uint32_t word : words) least = std::min(least, word);
                 if (least > level) return;
@@ -251,7 +278,10 @@ private:
                 fetch(lists_.of(target_of(edges[std::min(end + kAhead, edges.size() - 1)])));
             worker.kernel.begin_hub(hub, lists_.of(hub), probes);
             for (size_t i = first; i < end; ++i) {
-                fetch(of_cones[std::min(i + kAhead, edges.size() - 1)]);
+                const size_t later = std::min(i + kAhead, edges.size() - 1);
+                fetch(of_cones[later]);
+                // The words of a cone's other out-edges lie around this one.
+                if (!borrowed_) round_.supports.fetch(number_of_edge(edges[later]));
                 worker.kernel.peel(cone_of(edges[i]), of_cones[i], number_in_batch(edges[i]));
             }
             worker.kernel.end_hub();
@@ -266,6 +296,7 @@ private:
     Neighbourhoods<Index> lists_;
     std::optional<BorrowedSupports> borrowed_;
     Buffer<uint128_t> batch_;
+    Buffer<uint128_t> spare_batch_;
     size_t likely_to_fit_ = batch_.size();
     PeelRound round_;
     std::vector<Worker> workers_;
@@ -276,8 +307,7 @@ template <class Index>
 std::unique_ptr<Peeler> make_peeler_with(const OrientedGraph& graph, Supports& supports,
                                          Workspace& workspace, size_t bytes) {
     const PeelPlan<Index> plan(graph.shape(), supports.measure(), bytes, workspace.threads());
-    return std::make_unique<BatchPeeler<Index>>(
-        graph, make_undirected_lists<Index>(graph, workspace, bytes), supports, plan, workspace);
+    return std::make_unique<BatchPeeler<Index>>(graph, supports, plan, workspace, bytes);
 }
 
 }  // namespace

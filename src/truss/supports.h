@@ -97,10 +97,17 @@ public:
 
     /// Any thread may call this, while none changes them.
     void read(uint64_t first, std::span<uint32_t> words) const;
+    /// If it is false, none of these edges has a support of at most `level`.
+    bool may_have_due(uint64_t first, size_t count, uint32_t level) const;
     /// Supports below `least_level` count as that.
     Survey survey(uint32_t least_level) const;
 
 private:
+    bool are_narrow_from(uint64_t edge) const { return is_in_memory_ && edge >= wide_edges_; }
+    std::span<const uint16_t> narrow_words(uint64_t first, size_t count) const {
+        return narrow_.slice(first - wide_edges_, count);
+    }
+    std::span<const uint32_t> read_run(uint64_t first, std::span<uint32_t> room) const;
     template <class Take>
     void for_each_run(const Take& take) const;
 
