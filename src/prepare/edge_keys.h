@@ -2,6 +2,7 @@
 #pragma once
 
 #include "extsort/key_sorter.h"
+#include "prepare/edge_bins.h"
 #include "prepare/orient.h"
 
 namespace trilith {
@@ -32,6 +33,8 @@ struct PlainKeys {
     }
 
     static PreparedGraph write_lists(KeySorter<Key>& sorter, size_t bytes, const Ranking& ranking,
+                                     Workspace& workspace);
+    static PreparedGraph write_lists(EdgeBins& bins, size_t bytes, const Ranking& ranking,
                                      Workspace& workspace);
 };
 

@@ -64,20 +64,18 @@ public:
         UnorderedIds ids{Column<uint32_t>(degrees), order_, numbered_.ids};
 
         monitor.begin("sort", row_count_);
+        if constexpr (std::is_same_v<Keys, PlainKeys>) {
+            if (auto plan = EdgeBins::plan(order_, row_count_, are_undealt() ? working_bytes_ : 0,
+                                           workspace_)) {
+                EdgeBins bins(std::move(*plan), threads_);
+                rank_undealt(rows, bins);
+                return {write_graph(bins, {row_count_, vertices, ids}), std::move(ids)};
+            }
+        }
         Sorter sorter(workspace_, Keys::sorting_bytes(working_bytes_),
                       Keys::kMostPerRow * row_count_, keys_.equal_keys());
         are_undealt() ? rank_undealt(rows, sorter) : rank_in_ranges(rows, *degrees, sorter);
-        table_ = {};
-        readers_.memory.clear();
-        numbered_.rows.reset();
-
-        monitor.begin("merge", row_count_ - loops_);
-        PreparedGraph graph = keys_.write_lists(sorter, Keys::sorting_bytes(bytes_),
-                                                {row_count_, vertices, ids}, workspace_);
-        const uint64_t edges = graph.lists.edges();
-        graph.totals = {vertices, edges, loops_ - numbered_.declarations,
-                        row_count_ - loops_ - edges};
-        return {graph, std::move(ids)};
+        return {write_graph(sorter, {row_count_, vertices, ids}), std::move(ids)};
     }
 
 private:
@@ -99,6 +97,20 @@ private:
         Buckets buckets;
         std::vector<Buckets::Writer> writers;
     };
+
+    template <class AnySorter>
+    PreparedGraph write_graph(AnySorter& sorter, const Ranking& ranking) {
+        table_ = {};
+        readers_.memory.clear();
+        numbered_.rows.reset();
+        workspace_.monitor().begin("merge", row_count_ - loops_);
+        PreparedGraph graph =
+            keys_.write_lists(sorter, Keys::sorting_bytes(bytes_), ranking, workspace_);
+        const uint64_t edges = graph.lists.edges();
+        graph.totals = {ranking.vertices, edges, loops_ - numbered_.declarations,
+                        row_count_ - loops_ - edges};
+        return graph;
+    }
 
     bool are_undealt() const { return range_bits_ == DealtRows::kAllOrdinalBits; }
 
@@ -187,7 +199,8 @@ private:
         });
     }
 
-    void rank_undealt(EdgeRows::ByRange& dealt, Sorter& sorter) {
+    template <class AnySorter>
+    void rank_undealt(EdgeRows::ByRange& dealt, AnySorter& sorter) {
         order_.replace(table_of(0));
         dealt.buckets.for_each<char>(
             0, readers_, Afterwards::kFree, [&](unsigned thread, auto some) {
@@ -249,9 +262,9 @@ private:
     }
 
     // Sorts the rows for whose other end `find_other(rows, row, rank)` has a rank.
-    template <class FindOther>
-    void rank_rows(std::span<const char> some, const DealtRows& given,
-                   typename Sorter::Writer& writer, const FindOther& given_finder) {
+    template <class Writer, class FindOther>
+    void rank_rows(std::span<const char> some, const DealtRows& given, Writer& writer,
+                   const FindOther& given_finder) {
         std::array<typename Keys::Key, Keys::kMostPerRow * kRowsAtOnce> keys;
         uint64_t ranked = 0;
         uint64_t loops = 0;

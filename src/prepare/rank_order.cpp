@@ -24,6 +24,16 @@ void RankOrder::close() {
     small_[0] = ranks;
 }
 
+uint32_t RankOrder::degree_of(Rank rank) const {
+    const auto has_begun = [&](Rank first) { return first <= rank; };
+    if (has_begun(small_.back()))
+        return narrow(first_failing(1, small_.size(),
+                                    [&](size_t degree) { return !has_begun(small_[degree]); }));
+    return std::prev(std::ranges::find_if_not(large_, has_begun,
+                                              [](const auto& large) { return large.second; }))
+        ->first;
+}
+
 void RankOrder::replace(std::span<uint32_t> degrees) {
     walk(degrees,
          [](unsigned /*thread*/, const DegreePiece& piece) { piece.replace_degrees_by_ranks(); });

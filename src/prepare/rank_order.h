@@ -42,7 +42,8 @@ public:
     void count(std::span<uint32_t> degrees);
     void close();
 
-    // These two hold from `close` until ranks are given out.
+    // These three hold from `close` until ranks are given out.
+    uint32_t degree_of(Rank rank) const;
     Rank ranks() const { return small_[0]; }
     /// How many have a rare degree. They are the first ranks.
     Rank rare_ranks() const { return small_[DegreePiece::kCommonDegrees - 1]; }

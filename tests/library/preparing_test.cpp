@@ -1,12 +1,61 @@
 // The steps of preparation whose rarer paths no small graph takes.
 #include "graph/oriented_graph.h"
 #include "prepare/dealt_rows.h"
+#include "prepare/edge_bins.h"
 #include "scratch/workspace.h"
 #include "support/reference.h"
 #include "support/sandbox.h"
 
 namespace trilith::test {
 namespace {
+
+// Rows with repeats, whose degrees run from 0 to beyond any table of degrees.
+std::vector<Pair> skewed_rows(uint32_t ordinals) {
+    Random random(1);
+    std::vector<Pair> rows;
+    while (rows.size() < 100000) {
+        const auto hub = narrow(below(random, 2) == 0 ? below(random, 2) : below(random, 60));
+        const Pair row = {below(random, 3) == 0 ? narrow(below(random, ordinals)) : hub,
+                          narrow(below(random, 1 + below(random, ordinals)))};
+        if (row[0] != row[1]) rows.insert(rows.end(), 1 + below(random, 2), row);
+    }
+    return rows;
+}
+
+TEST(Preparing, BinsGiveEachEdgeOnceAndInOrder) {
+    constexpr uint32_t kOrdinals = 70000;
+    const std::vector<Pair> rows = skewed_rows(kOrdinals);
+    for (const unsigned threads : {1U, 3U, 16U}) {
+        Workspace workspace(
+            settings_with({.usable_bytes = 0, .processor_cache_bytes = 16 * kKiB}, threads));
+        std::vector<uint32_t> table(kOrdinals);
+        for (const Pair& row : rows) {
+            for (const uint32_t end : row) ++table[end];
+        }
+        ASSERT_GT(std::ranges::max(table), 16384U);
+        RankOrder order(workspace.threads());
+        order.count(table);
+        order.close();
+        EXPECT_FALSE(EdgeBins::plan(order, rows.size(), rows.size(), workspace));
+        EdgeBins::Plan plan =
+            EdgeBins::plan(order, rows.size(), 256 * kMiB, workspace).value_or(EdgeBins::Plan{});
+        ASSERT_GT(plan.bounds.size(), 200U);
+        EdgeBins bins(std::move(plan), workspace.threads());
+
+        order.replace(table);
+        std::set<uint64_t> expected;
+        for (size_t i = 0; i < rows.size(); ++i) {
+            const auto [target, cone] = std::minmax(table[rows[i][0]], table[rows[i][1]]);
+            const uint64_t& edge = *expected.insert(join(cone, target)).first;
+            bins.writer(narrow(i % workspace.threads())).add_all({&edge, 1});
+        }
+        std::vector<uint64_t> edges;
+        bins.drain({.take = [&](unsigned /*thread*/, std::span<const uint64_t> some) {
+            edges.insert(edges.end(), some.begin(), some.end());
+        }});
+        EXPECT_TRUE(std::ranges::equal(edges, expected)) << threads;
+    }
+}
 
 TEST(Preparing, WideIdsMayComeAfterManyNarrowOnes) {
     Edges rows;
