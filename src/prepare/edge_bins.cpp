@@ -38,6 +38,8 @@ EdgeBins::Plan cut_into_bins(const RankOrder& order, uint64_t degree_sum) {
         }
         plan.bin_of_cell.push_back(narrow<uint16_t>(plan.bounds.size() - 1));
         plan.most_edges = std::max(plan.most_edges, sum += degrees);
+        plan.most_arena_edges.resize(divide_up(plan.bounds.size(), kBinsPerArena));
+        plan.most_arena_edges.back() += degrees;
         first += width;
     }
     plan.bounds.push_back(order.ranks());
@@ -124,24 +126,27 @@ std::optional<EdgeBins::Plan> EdgeBins::plan(const RankOrder& order, uint64_t ro
         std::clamp(std::bit_floor(rows / 2 / bins / threads), kLeastBlockBytes, kMostBlockBytes) +
         kCacheLine;
 
-    const uint64_t blocks = block_bytes_for(plan, rows, bins, threads);
-    const uint64_t rounding = std::min(divide_up(bins, kBinsPerArena) * kHugePage, 4 * blocks);
+    // About half of this is never touched, but a limit on address space counts it all.
+    uint64_t reserved = 0;
+    for (uint64_t& edges : plan.most_arena_edges) {
+        edges = std::min(edges, rows);
+        const uint64_t blocks = block_bytes_for(plan, edges, kBinsPerArena, threads);
+        reserved += blocks + std::min<uint64_t>(kHugePage, blocks);
+    }
     const uint64_t per_thread =
         plan.most_edges * kBytesPerOrderedEdge + bins * sizeof(Writer::Chain);
-    if (blocks + rounding + threads * per_thread > bytes) return std::nullopt;
+    if (reserved + threads * per_thread > bytes) return std::nullopt;
     return plan;
 }
 
 EdgeBins::EdgeBins(Plan plan, Threads threads)
     : plan_(std::move(plan)),
       threads_(threads),
-      arenas_(divide_up(plan_.bounds.size() - 1, kBinsPerArena)),
+      arenas_(plan_.most_arena_edges.size()),
       writers_(one_per_thread<Writer>(threads, *this)) {
     for (size_t i = 0; i < arenas_.size(); ++i) {
-        const size_t end = std::min((i + 1) * kBinsPerArena, plan_.bounds.size() - 1);
-        const size_t bins = end - i * kBinsPerArena;
         arenas_[i].memory =
-            Buffer<char>(block_bytes_for(plan_, bins * plan_.most_edges, bins, threads));
+            Buffer<char>(block_bytes_for(plan_, plan_.most_arena_edges[i], kBinsPerArena, threads));
     }
 }
 

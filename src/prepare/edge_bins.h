@@ -22,6 +22,7 @@ public:
         std::vector<Rank> bounds;
         std::vector<uint16_t> bin_of_cell;
         size_t most_edges;  ///< Of a bin.
+        std::vector<uint64_t> most_arena_edges;
         unsigned target_bits;
         size_t record_bytes;
         size_t block_bytes;
