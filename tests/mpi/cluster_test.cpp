@@ -1,5 +1,10 @@
 // Real mpirun jobs, on this machine alone.
 #include <fmt/core.h>
+#include <net/if.h>
+#include <sched.h>
+#include <sys/ioctl.h>
+#include <sys/socket.h>
+#include <unistd.h>
 #include <nlohmann/json.hpp>
 
 #include "support/sandbox.h"
@@ -9,16 +14,26 @@ namespace {
 
 class Cluster : public Sandbox {
 protected:
+    /// Open MPI 5's mpirun will not start on the loopback interface while it sees another, so the
+    /// tests get a network with no other. Without the right to make one, mpirun listens on the
+    /// machine's, but has no other node to talk to.
+    static void SetUpTestSuite() {
+        if (unshare(CLONE_NEWNET) != 0) return;
+        ifreq loopback{.ifr_ifrn = {"lo"}, .ifr_ifru = {.ifru_flags = IFF_UP}};
+        const int control = socket(AF_INET, SOCK_DGRAM, 0);
+        EXPECT_EQ(ioctl(control, SIOCSIFFLAGS, &loopback), 0);
+        close(control);
+    }
+
     static std::string mpirun(int ranks, const std::string& wrapper = "") {
         // Open MPI keeps a socket in its own temp dir, whose path must be short. Versions 4 and 5
-        // have other names for that and for the interface to use, and each ignores the other's.
+        // have other names for that, and each ignores the other's.
         return fmt::format(
             "OMPI_MCA_orte_tmpdir_base=/tmp PRTE_MCA_prte_tmpdir_base=/tmp "
-            "OMPI_MCA_oob_tcp_if_include=lo "
-            "PRTE_MCA_prte_if_include=lo PMIX_MCA_ptl_base_if_include=lo OMPI_MCA_pml=ob1 "
+            "OMPI_MCA_oob_tcp_if_include=lo OMPI_MCA_pml=ob1 "
             "OMPI_MCA_btl=^tcp,ofi,openib,uct,usnic "
-            "mpirun --allow-run-as-root --oversubscribe --host localhost:3 -n {} {} trilith-mpi -t "
-            "1 -m 48M ",
+            "mpirun --allow-run-as-root --oversubscribe --host localhost:3 "
+            "-n {} {} trilith-mpi -t 1 -m 48M ",
             ranks, wrapper);
     }
 
