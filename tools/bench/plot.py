@@ -21,6 +21,6 @@ def draw_budgets(curves: dict[str, list[tuple[int, float]]], peers: dict[str, di
         axes.set(title=graph, xlabel="memory (MiB)", ylim=(0, None))
         axes.grid(alpha=0.3)
     figure.axes[0].set_ylabel("seconds to count")
-    figure.axes[0].legend(loc="upper left", fontsize="small")
+    figure.axes[0].legend(loc="center left", fontsize="small")
     with rc_context({"svg.fonttype": "none"}):
         figure.savefig(path, metadata={"Date": None, "Creator": None})
