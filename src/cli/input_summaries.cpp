@@ -36,6 +36,8 @@ std::string for_shell(const std::string& word) {
     return quoted + "'";
 }
 
+std::string path_of(const InputReport& input) { return input.path == "-" ? "stdin" : input.path; }
+
 std::string endpoints_of(const InputReport& input) {
     std::vector<std::string> words;
     words.reserve(input.columns.size());
@@ -46,7 +48,7 @@ std::string endpoints_of(const InputReport& input) {
 }
 
 std::string input_text(const InputReport& input) {
-    std::string text = printable(input.path == "-" ? "stdin" : input.path) + '\n';
+    std::string text = printable(path_of(input)) + '\n';
     const auto line = [&](std::string_view name, const std::string& value) {
         if (!value.empty()) text += fmt::format("  {:<15}{}\n", name, printable(value));
     };
@@ -104,7 +106,7 @@ Json inputs_json(std::span<const InputReport> inputs) {
 }
 
 std::string input_line(const InputReport& input) {
-    std::string line = input.path == "-" ? "stdin" : input.path;
+    std::string line = path_of(input);
     if (!input.member.empty()) line += fmt::format("({})", input.member);
     line += ": " + input.format;
     if (!input.columns.empty()) line += ", columns " + endpoints_of(input);

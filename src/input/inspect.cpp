@@ -60,8 +60,8 @@ std::vector<InputReport> inspect_inputs(InputQueue& queue, const InputOptions& o
         if (holds_prepared_graph(open->input)) {
             reports.push_back(report_of_prepared_graph(open->input));
         } else {
-            history.has_bare_ids =
-                false;  // Nothing has been kept that would have to be read again.
+            // Nothing has been kept that would have to be read again.
+            history.has_bare_ids = false;
             open->decide(history, reading);
             is_whole = read_sample(*open, block, batch);
             reports.push_back(open->report(options));

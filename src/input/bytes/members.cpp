@@ -53,6 +53,12 @@ bool may_be_data_all_the_same(std::string_view name) {
             words.back() == "log");
 }
 
+bool may_hold_data(const std::string& path) {
+    const std::string lower = lowercase(path);
+    const std::string_view name = without_codec_extension(base_name(lower));
+    return !is_hidden(path) && (!is_about_the_data(name) || may_be_data_all_the_same(name));
+}
+
 // A table about the vertices or the edges, as Gephi's, LDBC's and the TU data sets have.
 bool is_side_table(std::string_view name) {
     const auto words = split(name, "._- ");
@@ -115,10 +121,8 @@ bool is_header_file(std::string_view path) {
 MemberChoice::Likely MemberChoice::likely_content(const std::string& path) {
     const std::string lower = lowercase(folder_ + '/' + path);
     const std::string_view name = without_codec_extension(base_name(lower));
-    if (is_hidden(path)) return Likely::kNoData;
-    if (is_about_the_data(name))
-        return may_be_data_all_the_same(name) ? Likely::kOtherData : Likely::kNoData;
-    if (is_side_table(name)) return Likely::kOtherData;
+    if (!may_hold_data(path)) return Likely::kNoData;
+    if (is_about_the_data(name) || is_side_table(name)) return Likely::kOtherData;
     const auto parts = split(lower, "/");
     const std::string folder(parts.size() < 2 ? "" : parts[parts.size() - 2]);
     const auto follows = [&](const std::string& stem) {
@@ -260,13 +264,8 @@ std::vector<std::string> edge_files_in(const std::string& directory,
         if (choice.wants(name)) paths.push_back(fs::path(directory) / name);
     }
     // A table is the graph if there is nothing else, whatever its name.
-    const auto is_data = [](const std::string& name) {
-        const std::string lower = lowercase(name);
-        const std::string_view base = without_codec_extension(base_name(lower));
-        return !is_hidden(name) && (!is_about_the_data(base) || may_be_data_all_the_same(base));
-    };
-    if (paths.empty() && patterns.empty() && std::ranges::count_if(names, is_data) == 1)
-        return {fs::path(directory) / *std::ranges::find_if(names, is_data)};
+    if (paths.empty() && patterns.empty() && std::ranges::count_if(names, may_hold_data) == 1)
+        return {fs::path(directory) / *std::ranges::find_if(names, may_hold_data)};
     choice.check();
     choice.tell(monitor);
     return paths;

@@ -36,9 +36,7 @@ void Batch::begin(IdRules& rules, Account& account) {
 void Batch::set_value(std::string_view field) {
     const auto value = parse_value(field);
     if (!value) throw RowFault{value_fault(field)};
-    const uint8_t arcs = tail_.flags & kBothWays;
-    tail_ = *value;
-    set_arcs(arcs);
+    set_value(*value);
 }
 
 template <class Ends>

@@ -42,14 +42,14 @@ public:
     void begin(IdRules& rules, Account& account);
     void flush();
 
-    /// These two hold for the edges that follow, if the rules have tails. A field that is no value
+    /// These hold for the edges that follow, if the rules have tails. A field that is no value
     /// is a RowFault.
     void set_value(std::string_view field);
+    void set_value(RowTail value) { set_arcs(std::exchange(tail_, value).flags & kBothWays); }
     void set_arcs(uint8_t arcs) {
         tail_.flags = static_cast<uint8_t>((tail_.flags & ~kBothWays) | arcs);
     }
     RowTail tail() const { return tail_; }
-    void set_tail(RowTail tail) { tail_ = tail; }
 
     void add(Id a, Id b) {
         if (has_tails_) numbered_tails_[numbered_count_] = tail_;

@@ -102,7 +102,6 @@ private:
 
     const char* parse_valued_numbers(const char* row, size_t value_column) {
         const char quote = layout_.dialect.quote;
-        const auto arcs = static_cast<uint8_t>(batch_.tail().flags & kBothWays);
         for (; row != end_; ++account_.lines) {
             const char* at = row;
             Id a = 0;
@@ -116,8 +115,7 @@ private:
                 if (at == start && column < value_column) break;
             }
             if (!value || !is_line_end(*at)) break;
-            batch_.set_tail(*value);
-            batch_.set_arcs(arcs);
+            batch_.set_value(*value);
             batch_.add(a, b);
             row = after_line_end(at, end_);
         }
