@@ -18,7 +18,6 @@ public:
     /// Replaces the groups by those of as many cones as fit, and returns the next cone. Their
     /// visits to other pivots go to `others`, unless that is null.
     uint32_t group_from(const KernelWork& work, uint32_t cone, DirectVisits* others);
-    void forget();
 
     /// Visits to ranks below this are grouped in the block.
     Rank hubs_end() const { return hubs_end_; }
@@ -33,6 +32,7 @@ public:
     }
 
 private:
+    void forget();
     uint32_t pack_cones(const KernelWork& work, uint32_t cone, DirectVisits* others);
     void pack(uint32_t cone, Side list);
     void sort_visits(const KernelWork& work);

@@ -17,8 +17,11 @@ struct PeelRound {
         std::mutex mutex;
     };
 
-    explicit PeelRound(unsigned threads)
-        : locks(std::min<size_t>(std::bit_ceil(2 * threads), 64)) {}
+    static size_t stripes_for(unsigned threads) {
+        return std::min<size_t>(std::bit_ceil(2 * threads), 64);
+    }
+
+    explicit PeelRound(unsigned threads) : locks(stripes_for(threads)) {}
 
     std::vector<Lock> locks;
     HeldSupports supports{{}, nullptr};
@@ -37,7 +40,7 @@ public:
     };
     static constexpr size_t kHeld = 256;
     static size_t bytes_for(unsigned threads) {
-        return PeelRound(threads).locks.size() * kHeld * sizeof(Loss);
+        return PeelRound::stripes_for(threads) * kHeld * sizeof(Loss);
     }
 
     Losses(PeelRound& round, unsigned thread)

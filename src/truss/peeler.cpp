@@ -12,6 +12,7 @@ namespace {
 
 // A thread queues this many due edges at a time.
 constexpr size_t kMostDue = 1024;
+constexpr size_t kMostEdgesInTask = 1024;
 
 constexpr size_t most_for_supports(size_t bytes) { return bytes / 10 * 7; }
 
@@ -242,7 +243,7 @@ private:
                            });
         };
         flag_all(kInBatch);
-        const size_t task = std::clamp<size_t>(edges.size() / threads_ / 16, 8, 1024);
+        const size_t task = std::clamp<size_t>(edges.size() / threads_ / 16, 8, kMostEdgesInTask);
         for_each_piece(threads_, edges.size(), task,
                        [&](unsigned thread, uint64_t first, size_t count) {
                            peel_some(workers_[thread], edges.subspan(first, count));
@@ -258,7 +259,7 @@ private:
 
     void peel_some(Worker& worker, Batch edges) {
         constexpr size_t kAhead = 4;
-        std::array<NeighbourList<Index>, 1024> of_cones;
+        std::array<NeighbourList<Index>, kMostEdgesInTask> of_cones;
         for (size_t i = 0; i < edges.size(); ++i) {
             lists_.prefetch_place_of(cone_of(edges[std::min(i + 4 * kAhead, edges.size() - 1)]));
             of_cones[i] = lists_.of(cone_of(edges[i]));

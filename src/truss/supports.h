@@ -91,7 +91,6 @@ public:
     /// Brings them into memory, or else into scratch space of their own.
     void open(bool in_memory);
 
-    bool are_held() const { return stored_ == nullptr; }
     HeldSupports held() const { return {wide_, narrow_.data()}; }
     Spool& stored() const { return *stored_; }
 
