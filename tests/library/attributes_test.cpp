@@ -196,9 +196,7 @@ TEST_F(Attributed, RowsEqualANaivePrograms) {
         std::set<ArcTuple> rows;
         graph.named_arcs(
             [&](auto some) {
-                const auto id = [&](Name name) {
-                    return graph.has_names() ? id_of(name) : to_number(name).value_or(0);
-                };
+                const auto id = [&](Name name) { return id_in_row(name, graph); };
                 for (const auto& [ends, count, value] : some) {
                     EXPECT_TRUE(rows.emplace(Edge{id(ends[0]), id(ends[1])}, count, value).second);
                     if (!directed) rows.emplace(Edge{id(ends[1]), id(ends[0])}, count, value);
@@ -246,7 +244,7 @@ TEST_F(Attributed, CensusAndClusteringEqualANaivePrograms) {
         graph.named_vertices(
             [&](auto rows) {
                 for (const auto& row : rows) {
-                    const Id id = graph.has_names() ? id_of(row.id) : to_number(row.id).value_or(0);
+                    const Id id = id_in_row(row.id, graph);
                     EXPECT_DOUBLE_EQ(row.clustering,
                                      row.degree < 2
                                          ? 0

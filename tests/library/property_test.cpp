@@ -55,10 +55,6 @@ private:
     std::vector<int64_t> targets_ = vector_targets();
 };
 
-Id id_in_row(Name name, const Graph& graph) {
-    return graph.has_names() ? id_of(name) : std::stoull(std::string(name));
-}
-
 TEST_F(Property, ListsExactlyTheTriangles) {
     for_seeds(400, [](Random& /*random*/, Graph& graph, const Reference& expected,
                       const Edges& /*edges*/) {

@@ -38,10 +38,9 @@ EdgeTrusses naive_trusses(const Reference& reference) {
 }
 
 Edge edge_of(const Graph& graph, NamedEdge ends) {
-    const auto id = [&](Name name) {
-        return graph.has_names() ? id_of(name) : to_number(name).value_or(0);
-    };
-    return {std::min(id(ends[0]), id(ends[1])), std::max(id(ends[0]), id(ends[1]))};
+    const Id a = id_in_row(ends[0], graph);
+    const Id b = id_in_row(ends[1], graph);
+    return {std::min(a, b), std::max(a, b)};
 }
 
 EdgeTrusses trusses_of(Graph& graph) {

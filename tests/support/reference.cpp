@@ -166,6 +166,10 @@ Id id_of(Name name) {
     return id;
 }
 
+Id id_in_row(Name name, const Graph& graph) {
+    return graph.has_names() ? id_of(name) : std::stoull(std::string(name));
+}
+
 Graph named_graph(const Edges& edges, const Settings& settings) {
     size_t next = 0;
     std::array<std::string, 2> names;

@@ -60,6 +60,8 @@ std::vector<Triangle> sorted(std::vector<Triangle> triangles);
 /// The id `n` becomes a name of awkward length and content; `id_of` undoes that.
 std::string name_of(Id id);
 Id id_of(Name name);
+/// For the named rows of a graph with either kind of id.
+Id id_in_row(Name name, const Graph& graph);
 Graph named_graph(const Edges& edges, const Settings& settings);
 
 }  // namespace trilith::test
