@@ -31,6 +31,9 @@ struct Tuning {
     size_t table_bytes = SIZE_MAX;
     /// The most places in the lists of a truss that are numbered in 32 bits.
     uint64_t most_narrow_places = UINT32_MAX;
+    /// The rows or ids that keep one more thread busy. With `usable_bytes` it is 1 unless given,
+    /// since tests want many threads on few items.
+    std::optional<uint64_t> items_per_thread;
 };
 
 struct ProcessPlan {

@@ -33,7 +33,8 @@ Column<Number> order_numbers(const UnorderedIds& unordered, uint64_t vertices,
         workspace.threads(), std::min(piece_size, unordered.degrees.size()));
 
     order.rank_column(
-        unordered.degrees, piece_size, [&](unsigned thread, const DegreePiece& piece) {
+        unordered.degrees, piece_size, workspace.threads(),
+        [&](unsigned thread, const DegreePiece& piece) {
             IdReader ids(unordered.ids.value_or(Ids{}));
             Number* grouped = buffers[thread].data();
             std::array<uint32_t, kCommonDegrees> ends{};
@@ -74,7 +75,7 @@ Ids order_names(const UnorderedIds& unordered, const Ids& names, Workspace& work
     StringSorter sorter(workspace, sort_bytes, workspace.threads());
     RankOrder(unordered.order)
         .rank_column(unordered.degrees, piece_size_for(piece_bytes, 0, workspace),
-                     [&](unsigned thread, const DegreePiece& piece) {
+                     workspace.threads(), [&](unsigned thread, const DegreePiece& piece) {
                          piece.replace_degrees_by_ranks();
                          IdReader ids(names);
                          uint64_t ordinal = piece.first_ordinal;
@@ -101,7 +102,7 @@ Ids order_names(const UnorderedIds& unordered, const Ids& names, Workspace& work
 uint64_t ordinal_of_rank(const UnorderedIds& unordered, Rank rank) {
     uint64_t ordinal = 0;
     RankOrder(unordered.order)
-        .rank_column(unordered.degrees, kColumnBlock, [&](unsigned, const DegreePiece& piece) {
+        .rank_column(unordered.degrees, kColumnBlock, {}, [&](unsigned, const DegreePiece& piece) {
             piece.replace_degrees_by_ranks();
             if (const auto found = std::ranges::find(piece.degrees, rank);
                 found != piece.degrees.end())

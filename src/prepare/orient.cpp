@@ -32,7 +32,6 @@ public:
           ranges_(std::max<size_t>(1, divide_up(numbered.ordinals, uint64_t{1} << range_bits_))),
           range_size_(std::min(numbered.ordinals, uint64_t{1} << range_bits_)),
           readers_{threads_, Buckets::batch_bytes_for(bytes_, threads_)},
-          order_(threads_),
           keys_(numbered) {
         if (ranges_ > Buckets::kMostBuckets) {
             workspace.monitor().fail_budget(
@@ -150,7 +149,7 @@ private:
                     counter.count(thread, ends, larger_ends.rows.row_bytes());
                 });
             counter.finish_range();
-            order_.count(table_of(range));
+            order_.count(table_of(range), threads_);
             move_table(Direction::kWrite, range, degrees);
             if (ranges_ > 1) counter.clear();
         }
@@ -201,7 +200,7 @@ private:
 
     template <class AnySorter>
     void rank_undealt(EdgeRows::ByRange& dealt, AnySorter& sorter) {
-        order_.replace(table_of(0));
+        order_.replace(table_of(0), threads_);
         dealt.buckets.for_each<char>(
             0, readers_, Afterwards::kFree, [&](unsigned thread, auto some) {
                 rank_rows(
@@ -221,7 +220,7 @@ private:
             move_table(Direction::kRead, range, degrees);
             degrees.read_ahead((range + 1) * range_size_ * sizeof(Rank),
                                range_size_ * sizeof(Rank));
-            order_.replace(table_of(range));
+            order_.replace(table_of(range), threads_);
             dealt.buckets.for_each<char>(
                 range, readers_, Afterwards::kFree, [&](unsigned thread, auto some) {
                     rank_smaller_ends(some, dealt.rows, range, half_ranked, sorter, thread);

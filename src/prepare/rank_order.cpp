@@ -12,8 +12,8 @@ void DegreePiece::replace_degrees_by_ranks() const {
     for (const auto [position, rank] : rare) degrees[position] = rank;
 }
 
-void RankOrder::count(std::span<uint32_t> degrees) {
-    walk(degrees, [](unsigned /*thread*/, const DegreePiece& /*piece*/) {});
+void RankOrder::count(std::span<uint32_t> degrees, Threads threads) {
+    walk(degrees, threads, [](unsigned /*thread*/, const DegreePiece& /*piece*/) {});
 }
 
 void RankOrder::close() {
@@ -34,34 +34,34 @@ uint32_t RankOrder::degree_of(Rank rank) const {
         ->first;
 }
 
-void RankOrder::replace(std::span<uint32_t> degrees) {
-    walk(degrees,
+void RankOrder::replace(std::span<uint32_t> degrees, Threads threads) {
+    walk(degrees, threads,
          [](unsigned /*thread*/, const DegreePiece& piece) { piece.replace_degrees_by_ranks(); });
 }
 
-void RankOrder::rank_column(const Column<uint32_t>& degrees, size_t piece_size,
+void RankOrder::rank_column(const Column<uint32_t>& degrees, size_t piece_size, Threads threads,
                             const TakePiece& take) {
     const auto buffers =
-        one_per_thread<Buffer<uint32_t>>(threads_, std::min(piece_size, degrees.size()));
+        one_per_thread<Buffer<uint32_t>>(threads, std::min(piece_size, degrees.size()));
     const auto read = [&](unsigned thread, uint64_t first, size_t size) {
-        degrees.read_ahead(first + threads_ * piece_size, piece_size);
+        degrees.read_ahead(first + threads * piece_size, piece_size);
         degrees.read(first, buffers[thread].first(size));
         return buffers[thread].first(size);
     };
-    walk(degrees.size(), piece_size, read, take);
+    walk(degrees.size(), piece_size, read, threads, take);
 }
 
-void RankOrder::walk(std::span<uint32_t> degrees, const TakePiece& take) {
+void RankOrder::walk(std::span<uint32_t> degrees, Threads threads, const TakePiece& take) {
     constexpr size_t kPieceDegrees = 16 * kKiB;
     const auto part = [&](unsigned /*thread*/, uint64_t first, size_t size) {
         return degrees.subspan(first, size);
     };
-    walk(degrees.size(), kPieceDegrees, part, take);
+    walk(degrees.size(), kPieceDegrees, part, threads, take);
 }
 
 void RankOrder::walk(uint64_t count, size_t piece_size, const DegreesAt& degrees_at,
-                     const TakePiece& take) {
-    const Threads threads = threads_.at_most(count / piece_size);
+                     Threads threads, const TakePiece& take) {
+    threads = threads.at_most(count / piece_size);
     std::vector<DegreePiece> pieces(threads);
     uint64_t next = 0;
     const auto begin = [&](unsigned thread) {

@@ -34,12 +34,11 @@ struct alignas(kCacheLine) DegreePiece {
     void replace_degrees_by_ranks() const;
 };
 
+/// It outlives the phase that makes it, so each call is given the threads of its own phase.
 class RankOrder {
 public:
-    explicit RankOrder(Threads threads) : threads_(threads) {}
-
     /// First it must see every degree.
-    void count(std::span<uint32_t> degrees);
+    void count(std::span<uint32_t> degrees, Threads threads);
     void close();
 
     // These three hold from `close` until ranks are given out.
@@ -49,21 +48,21 @@ public:
     Rank rare_ranks() const { return small_[DegreePiece::kCommonDegrees - 1]; }
 
     // Then it gives out the ranks, to degrees that come in the order of their ordinals.
-    void replace(std::span<uint32_t> degrees);
+    void replace(std::span<uint32_t> degrees, Threads threads);
     using TakePiece = std::function<void(unsigned thread, const DegreePiece& piece)>;
-    void rank_column(const Column<uint32_t>& degrees, size_t piece_size, const TakePiece& take);
+    void rank_column(const Column<uint32_t>& degrees, size_t piece_size, Threads threads,
+                     const TakePiece& take);
 
 private:
     /// `degrees_at(thread, first, size)` gives those of one piece.
     using DegreesAt = std::function<std::span<uint32_t>(unsigned, uint64_t, size_t)>;
-    void walk(uint64_t count, size_t piece_size, const DegreesAt& degrees_at,
+    void walk(uint64_t count, size_t piece_size, const DegreesAt& degrees_at, Threads threads,
               const TakePiece& take);
-    void walk(std::span<uint32_t> degrees, const TakePiece& take);
+    void walk(std::span<uint32_t> degrees, Threads threads, const TakePiece& take);
     uint32_t& next_of(uint32_t degree) {
         return degree < small_.size() ? small_[degree] : large_[degree];
     }
 
-    Threads threads_;
     // For each degree, how many have it; and after `close`, the next rank for it.
     std::vector<uint32_t> small_ = std::vector<uint32_t>(16384);
     // These are few, since k different degrees add up to at least k^2 / 2.

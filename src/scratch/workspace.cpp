@@ -39,9 +39,8 @@ void Workspace::rest() noexcept {
 }
 
 Threads Workspace::threads_for(uint64_t items) {
-    constexpr uint64_t kItemsPerThread = 2 * kMiB;
-    // Tests want many threads on few items.
-    return tuning_.usable_bytes ? threads() : threads().at_most(items / kItemsPerThread + 4);
+    const uint64_t each = tuning_.items_per_thread.value_or(tuning_.usable_bytes ? 1 : 2 * kMiB);
+    return threads().at_most(items / each + 4);
 }
 
 size_t Workspace::memory(uint64_t wants) {

@@ -33,8 +33,8 @@ TEST(Preparing, BinsGiveEachEdgeOnceAndInOrder) {
             for (const uint32_t end : row) ++table[end];
         }
         ASSERT_GT(std::ranges::max(table), 16384U);
-        RankOrder order(workspace.threads());
-        order.count(table);
+        RankOrder order;
+        order.count(table, workspace.threads());
         order.close();
         EXPECT_FALSE(EdgeBins::plan(order, rows.size(), rows.size(), workspace));
         EdgeBins::Plan plan =
@@ -42,7 +42,7 @@ TEST(Preparing, BinsGiveEachEdgeOnceAndInOrder) {
         ASSERT_GT(plan.bounds.size(), 200U);
         EdgeBins bins(std::move(plan), workspace.threads());
 
-        order.replace(table);
+        order.replace(table, workspace.threads());
         std::set<uint64_t> expected;
         for (size_t i = 0; i < rows.size(); ++i) {
             const auto [target, cone] = std::minmax(table[rows[i][0]], table[rows[i][1]]);
@@ -71,6 +71,27 @@ TEST(Preparing, WideIdsMayComeAfterManyNarrowOnes) {
             },
             settings_with({.usable_bytes = bytes, .page_bytes = 4096}, 3));
         EXPECT_TRUE(sorted(triangles_of(graph)) == Reference(rows).triangles);
+    }
+}
+
+// Threads follow the rows while they are oriented, and the ids while those are put in order.
+TEST(Preparing, PhasesMayRunOnDifferentNumbersOfThreads) {
+    constexpr Id kVertices = 6000;
+    for (const auto& [repeats, spacing] : {Edge{20, 1}, Edge{20, Id{1} << 40}, Edge{1, 1}}) {
+        Edges rows;
+        for (Id i = 0; i < repeats * kVertices; ++i) {
+            const Id id = i % kVertices;
+            rows.push_back({id * spacing, (id + 1) * spacing});
+            if (id % 2 == 0) rows.push_back({id * spacing, (id + 2) * spacing});
+        }
+        const Settings settings = settings_with(
+            {.usable_bytes = 256 * kKiB, .page_bytes = 4096, .items_per_thread = 2 * kVertices},
+            16);
+        const Reference expected(rows);
+        Graph numbered = Graph::from_edges(rows, settings);
+        EXPECT_TRUE(sorted(triangles_of(numbered)) == expected.triangles);
+        Graph named = named_graph(rows, settings);
+        EXPECT_TRUE(sorted(triangles_of(named)) == expected.triangles);
     }
 }
 
