@@ -21,8 +21,6 @@ add_compile_options(-Wall -Wextra -Wpedantic -Wshadow -Wconversion -Wno-missing-
 add_compile_definitions("HWY_DISABLED_TARGETS=(HWY_SVE|HWY_SVE2|HWY_SVE_256|HWY_SVE2_128)")
 if(TRILITH_SANITIZE)
   add_compile_options(-fsanitize=${TRILITH_SANITIZE} -fno-sanitize-recover=all -D_GLIBCXX_ASSERTIONS)
-  # These are slow to compile, and most of what they find crashes or is found by `address`.
-  add_compile_options(-fno-sanitize=null,object-size,vptr)
   add_link_options(-fsanitize=${TRILITH_SANITIZE})
 endif()
 if(TRILITH_FUZZ)

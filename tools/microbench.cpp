@@ -3,12 +3,14 @@
 #include <random>
 
 #include <benchmark/benchmark.h>
+#include <stxxl/sorter>
 
 #include "extsort/key_sorter.h"
 #include "input/read.h"
 #include "listing/listing.h"
 #include "output/rows.h"
 #include "prepare/collector.h"
+#include "prepare/edge_bins.h"
 #include "prepare/orient.h"
 #include "trilith/graph.h"
 
@@ -44,9 +46,8 @@ void parse(benchmark::State& state, const char* prefix) {
     CodecMemory memory(0, workspace.monitor());
     InputQueue queue(no_more, options, memory);
     for ([[maybe_unused]] const auto run : state) {
-        Collector collector(workspace, 1, workspace.memory(), {});
-        Reading reading{options, collector, memory, workspace.pages(),
-                        workspace.tuning().text_block_bytes};
+        Collector collector(workspace.begin_phase(), 1, {});
+        Reading reading{options, collector, memory, workspace.pages(), Tuning().text_block_bytes};
         read_inputs({stream_of(text, "edges"), "edges"}, queue, reading, {});
     }
     state.SetBytesProcessed(state.iterations() * std::ssize(text));
@@ -54,33 +55,87 @@ void parse(benchmark::State& state, const char* prefix) {
 BENCHMARK_CAPTURE(parse, numbers, "");
 BENCHMARK_CAPTURE(parse, names, "user-");
 
-// The argument is the sorter's memory in MiB, for 32 MiB of keys.
-void sort(benchmark::State& state) {
-    Workspace workspace(one_thread());
-    std::mt19937_64 random(1);
-    for ([[maybe_unused]] const auto run : state) {
-        KeySorter<uint64_t> sorter(workspace, static_cast<size_t>(state.range(0)) * kMiB,
-                                   4 * kEdges);
-        for (size_t i = 0; i < 4 * kEdges; ++i) sorter.writer(0).add(random() / 2);
-        sorter.drain({.take = [](unsigned /*thread*/, std::span<const uint64_t> keys) {
-            benchmark::DoNotOptimize(keys.data());
-        }});
-    }
-    set_items(state, 4 * kEdges);
+// The same edges of a uniform graph go through each sorter, in the MiB that the argument says.
+constexpr uint32_t kSortedVertices = 1U << 21;
+constexpr uint32_t kSortedEdges = 16 * kSortedVertices;
+
+uint64_t sorted_edge(uint64_t i) {
+    const uint64_t bits = scramble(i + 1);
+    const Pair ends = {low_half(bits) % kSortedVertices, high_half(bits) % kSortedVertices};
+    return std::max(join(ends[0], ends[1]), join(ends[1], ends[0]));
 }
-BENCHMARK(sort)->Arg(2)->Arg(8)->Arg(64);
+
+template <class Sorter>
+void sort_edges_with(Sorter& sorter) {
+    std::array<uint64_t, 1024> some{};
+    for (uint64_t first = 0; first < kSortedEdges; first += some.size()) {
+        for (size_t i = 0; i < some.size(); ++i) some[i] = sorted_edge(first + i);
+        sorter.writer(0).add_all(some);
+    }
+    sorter.drain({.take = [](unsigned /*thread*/, std::span<const uint64_t> keys) {
+        benchmark::DoNotOptimize(keys.data());
+    }});
+}
+
+void sort(benchmark::State& state, bool in_bins) {
+    Workspace workspace(one_thread());
+    const WorkPhase phase =
+        workspace.begin_phase(UINT64_MAX).part(static_cast<size_t>(state.range(0)) * kMiB);
+    std::vector<uint32_t> degrees(kSortedVertices, 2 * kSortedEdges / kSortedVertices);
+    RankOrder order;
+    order.count(degrees, {});
+    order.close();
+    for ([[maybe_unused]] const auto run : state) {
+        if (in_bins) {
+            EdgeBins bins(EdgeBins::plan(order, kSortedEdges, phase, phase.bytes()).value(), phase);
+            sort_edges_with(bins);
+        } else {
+            KeySorter<uint64_t> sorter(phase, phase.bytes(), kSortedEdges);
+            sort_edges_with(sorter);
+        }
+    }
+    set_items(state, kSortedEdges);
+}
+BENCHMARK_CAPTURE(sort, bins, true)->Arg(32)->UseRealTime();
+BENCHMARK_CAPTURE(sort, keys, false)->Arg(32)->UseRealTime();
+
+struct KeyOrder : std::less<uint64_t> {
+    static uint64_t min_value() { return 0; }
+    static uint64_t max_value() { return UINT64_MAX; }
+};
+
+void sort_by_stxxl_sorter(benchmark::State& state) {
+    // Its file goes through the page cache, as ours do here. It would leave its logs in the
+    // working directory.
+    setenv("STXXLLOGFILE", "/dev/null", 1);
+    setenv("STXXLERRLOGFILE", "/dev/null", 1);
+    static std::once_flag has_disk;
+    std::call_once(has_disk, [] {
+        stxxl::config::get_instance()->add_disk({default_temp_dir() + "/trilith-microbench-stxxl",
+                                                 0, "syscall unlink autogrow direct=off"});
+    });
+    constexpr unsigned kBlockBytes = 256 * kKiB;
+    for ([[maybe_unused]] const auto run : state) {
+        stxxl::sorter<uint64_t, KeyOrder, kBlockBytes> sorter(
+            {}, static_cast<size_t>(state.range(0)) * kMiB);
+        for (uint64_t i = 0; i < kSortedEdges; ++i) sorter.push(sorted_edge(i));
+        for (sorter.sort(); !sorter.empty(); ++sorter) benchmark::DoNotOptimize(*sorter);
+    }
+    set_items(state, kSortedEdges);
+}
+BENCHMARK(sort_by_stxxl_sorter)->Arg(32)->UseRealTime();
 
 void kernel(benchmark::State& state, const char* name) {
     Settings settings = one_thread();
     settings.kernel = name;
     Workspace workspace(settings);
-    Collector collector(workspace, 1, workspace.memory(), {});
+    Collector collector(workspace.begin_phase(), 1, {});
     collector.add(0, skewed_edges(), nullptr);
-    const OrientedGraph graph = orient(collector.finish(), workspace).graph.lists;
-    Lister lister(workspace, settings);
+    const OrientedGraph graph = orient(collector.finish(workspace), workspace).graph.lists;
+    Lister lister(settings);
     TriangleSink only_count;
     for ([[maybe_unused]] const auto run : state) {
-        benchmark::DoNotOptimize(lister.run(graph, workspace.memory(), only_count));
+        benchmark::DoNotOptimize(lister.run(graph, workspace.begin_phase(), only_count));
     }
     set_items(state, graph.edges());
 }
@@ -93,7 +148,7 @@ BENCHMARK_CAPTURE(kernel, dodg, "dodg");
 void format(benchmark::State& state, const char* name) {
     constexpr size_t kFan = 32;
     const Format& spelling = find_format(name);
-    const Buffer<char> text(32 * kFan);
+    const SmallBuffer<char, 32 * kFan> text;
     std::vector<std::string_view> labels;
     for (size_t i = 0; i < kFan; ++i)
         labels.emplace_back(&text[32 * i], spelling.number(&text[32 * i], 40000 * i));
@@ -101,7 +156,8 @@ void format(benchmark::State& state, const char* name) {
         benchmark::DoNotOptimize(rows.data());
     };
     Workspace workspace(one_thread());
-    Rows rows(workspace, {&spelling, discard}, triangle_table({}), std::nullopt, 256 * kKiB);
+    Rows rows(workspace.begin_phase(), {&spelling, discard}, triangle_table({}), std::nullopt,
+              256 * kKiB);
     for ([[maybe_unused]] const auto run : state) {
         rows.writer(0).add_fan(labels[30], labels[31], kFan, [&](size_t i) { return labels[i]; });
     }

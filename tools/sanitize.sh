@@ -1,5 +1,5 @@
 #!/bin/bash
-# Runs the library's tests under sanitizers: `address,undefined` or `thread`.
+# Runs the tests of the library and of the command under sanitizers: `address,undefined` or `thread`.
 set -euo pipefail
 cd "$(dirname "$0")/.."
 
@@ -8,10 +8,9 @@ tools/install-packages.sh build test
 cmake -S . -B "$build" -DTRILITH_SANITIZE="$1" -DTRILITH_MPI=OFF -DCMAKE_BUILD_TYPE=None \
     -DCMAKE_UNITY_BUILD=ON -DCMAKE_UNITY_BUILD_BATCH_SIZE=32 \
     -DCMAKE_CXX_FLAGS='-O1 -g1 -Wno-subobject-linkage'
-cmake --build "$build" -j "$(nproc)" --target library_tests
+cmake --build "$build" -j "$(nproc)" --target library_tests program_tests
 
-# These sweep through inputs and plans. They take minutes here, and do nothing new with threads.
-skipped=()
-[[ $1 != thread ]] || skipped=(-E 'AChangedByte|ACutFile|ATableIsReadExactly|\.Planning\.')
+# These measure or limit the process's memory, take over its allocator, or link it to other code.
+skipped=(-E '^program\.(Commands/)?(Budget|BudgetSweep|Faults|Project)\.|DefaultsHonourLimits')
 export TSAN_OPTIONS="suppressions='$PWD/tests/support/tsan.supp'"
 ctest --test-dir "$build" -j "$(nproc)" --output-on-failure "${skipped[@]}"

@@ -88,7 +88,7 @@ public:
                    Calls::kOneAtATime, held) {}
 
     auto to_destination() {
-        return [this](size_t /*bytes*/) -> Destination {
+        return [this](const WorkPhase& /*phase*/) -> Destination {
             return {kIsNamed<Row> && !has_names_ ? &kRawDigits : &kRaw,
                     [this](unsigned thread, std::string_view raw) { deliver(thread, raw); }};
         };

@@ -6,11 +6,10 @@
 namespace trilith {
 namespace {
 
-Destination destination_of(OutputFile& file, const Format& format, Workspace& workspace,
-                           size_t bytes) {
-    Monitor& monitor = workspace.monitor();
+Destination destination_of(OutputFile& file, const Format& format, const WorkPhase& phase) {
+    Monitor& monitor = phase.monitor();
     const auto compressor =
-        std::make_shared<Compressor>(file.codec(), workspace.threads(), bytes / 4);
+        std::make_shared<Compressor>(file.codec(), phase.threads(), phase.budget());
     return {.format = &format,
             .write =
                 [&file, &monitor](unsigned /*thread*/, std::string_view encoded) {
@@ -20,12 +19,11 @@ Destination destination_of(OutputFile& file, const Format& format, Workspace& wo
             .encode = [compressor](
                           unsigned thread,
                           std::string_view rows) { return compressor->compress(thread, rows); },
-            .copies = file.codec() == nullptr ? 0U : 1U,
-            .own_bytes = compressor->bytes()};
+            .copies = file.codec() == nullptr ? 0U : 1U};
 }
 
-auto maker_of_destination(OutputFile& file, const Format& format, Workspace& workspace) {
-    return [&](size_t bytes) { return destination_of(file, format, workspace, bytes); };
+auto maker_of_destination(OutputFile& file, const Format& format) {
+    return [&](const WorkPhase& phase) { return destination_of(file, format, phase); };
 }
 
 }  // namespace
@@ -50,38 +48,33 @@ uint64_t Graph::write_triangles(Output& output, const Selection& selection) {
                                      greatest, format.name));
     }
     return state_->emit_triangles(
-        maker_of_destination(*output.file_, format, state_->workspace), selection,
+        maker_of_destination(*output.file_, format), selection,
         format.count == nullptr ? State::Shown::kPlain : State::Shown::kAll);
 }
 
 uint64_t Graph::write_vertices(Output& output, const Selection& selection) {
-    return state_->emit_vertices(
-        maker_of_destination(*output.file_, text_format(output.format()), state_->workspace),
-        selection);
+    return state_->emit_vertices(maker_of_destination(*output.file_, text_format(output.format())),
+                                 selection);
 }
 
 uint64_t Graph::write_edges(Output& output, const Selection& selection) {
-    return state_->emit_edges(
-        maker_of_destination(*output.file_, text_format(output.format()), state_->workspace),
-        selection, State::Shown::kAll);
+    return state_->emit_edges(maker_of_destination(*output.file_, text_format(output.format())),
+                              selection, State::Shown::kAll);
 }
 
 uint64_t Graph::write_trusses(Output& output, const Selection& selection) {
-    return state_->emit_trusses(
-        maker_of_destination(*output.file_, text_format(output.format()), state_->workspace),
-        selection);
+    return state_->emit_trusses(maker_of_destination(*output.file_, text_format(output.format())),
+                                selection);
 }
 
 uint64_t Graph::write_truss_edges(uint64_t k, Output& output, const Selection& selection) {
     return state_->emit_truss_edges(
-        k, maker_of_destination(*output.file_, text_format(output.format()), state_->workspace),
-        selection);
+        k, maker_of_destination(*output.file_, text_format(output.format())), selection);
 }
 
 uint64_t Graph::write_truss_histogram(Output& output, const Selection& selection) {
     return state_->emit_truss_histogram(
-        maker_of_destination(*output.file_, text_format(output.format()), state_->workspace),
-        selection);
+        maker_of_destination(*output.file_, text_format(output.format())), selection);
 }
 
 void Graph::save(Output& output) {
@@ -89,12 +82,12 @@ void Graph::save(Output& output) {
     Workspace& workspace = state_->workspace;
     const PreparedGraph& graph = state_->held.with_ids(workspace);
     workspace.monitor().begin("save", 0, "B");
-    const Destination file = destination_of(*output.file_, kRaw, workspace, workspace.memory());
-    write_prepared(graph, workspace.pages(), workspace.threads(),
-                   {file.encode, [&](std::string_view encoded) {
-                        file.write(0, encoded);
-                        workspace.monitor().advance(encoded.size());
-                    }});
+    const WorkPhase phase = workspace.begin_phase();
+    const Destination file = destination_of(*output.file_, kRaw, phase);
+    write_prepared(graph, phase, {file.encode, [&](std::string_view encoded) {
+                                      file.write(0, encoded);
+                                      workspace.monitor().advance(encoded.size());
+                                  }});
 }
 
 }  // namespace trilith

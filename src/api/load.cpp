@@ -31,7 +31,7 @@ auto in_terms_of_caller(const InputOptions& options, const Action& action) {
 // Listing reads a graph many times, so one from a pipe or a codec is kept in scratch space.
 PreparedBytes copy_to_scratch(Stream& stream, Pages& pages) {
     const auto spool = std::make_shared<Spool>(pages);
-    const Buffer<char> buffer(256 * kKiB);
+    const SmallBuffer<char, kSmallBufferBytes> buffer;
     while (const size_t size = stream.read(buffer.data(), buffer.size()))
         spool->append(buffer.first(size));
     return {spool, stream.name()};
@@ -94,22 +94,14 @@ Id HeldGraph::greatest_id() const {
 const PreparedGraph& HeldGraph::with_ids(Workspace& workspace) {
     if (!unordered) return graph;
     // An id takes about as long as a few rows.
-    const Workspace::FewerThreads fewer(workspace, 4 * unordered->degrees.size());
-    graph.ids = order_ids(*unordered, graph.totals.vertices, workspace);
+    graph.ids =
+        order_ids(*unordered, workspace.begin_phase().for_items(4 * unordered->degrees.size()));
     unordered.reset();
     return graph;
 }
 
-void Graph::State::prepare(const ReadPlan& plan, const Attributes& attributes,
-                           const std::function<void(Collector&)>& feed) {
-    std::optional<Collector> collector(std::in_place, workspace, plan.threads, plan.sink_bytes,
-                                       attributes);
-    feed(*collector);
-    if (held.graph.fingerprint) return;
-    const Workspace::FewerThreads fewer(workspace, collector->rows());
-    NumberedRows rows = collector->finish();
-    collector.reset();
-    auto [graph, ids] = orient(std::move(rows), workspace);
+void Graph::State::prepare(Collector& collector) {
+    auto [graph, ids] = orient(collector.finish(workspace), workspace);
     held = {std::move(graph), std::move(ids)};
 }
 
@@ -117,14 +109,16 @@ void Graph::State::produce(const Attributes& attributes,
                            const std::function<void(Collector&)>& feed) {
     const Call call(*this);
     workspace.monitor().begin("read");
-    prepare({.threads = {}, .sink_bytes = workspace.memory()}, attributes, feed);
+    Collector collector(workspace.begin_phase(), 1, attributes);
+    feed(collector);
+    prepare(collector);
 }
 
 HeldGraph& Graph::State::plain() {
     const PreparedGraph& compressed = held.graph;
     if (!compressed.modules) return held;
     if (expanded) return *expanded;
-    auto [graph, ids] = orient(expand_edges(compressed, workspace), workspace);
+    auto [graph, ids] = orient(expand_edges(compressed, workspace.begin_phase()), workspace);
     if (graph.totals.edges != compressed.totals.edges)
         fail_damaged(compressed.lists.source, "its modules disagree with its totals");
     graph.totals = compressed.totals;
@@ -151,9 +145,11 @@ void Graph::State::read_once(const InputFiles& files, const InputOptions& option
                              bool names_all_spaces) {
     Monitor& monitor = workspace.monitor();
     monitor.begin("read", files.bytes, "B");
-    const ReadPlan plan = plan_reading(workspace, files);
-    prepare(plan, attributes, [&](Collector& collector) {
-        CodecMemory memory(plan.codec_bytes, monitor);
+    const WorkPhase phase = workspace.begin_phase();
+    std::optional<ReadPlan> plan = plan_reading(phase, files);
+    Collector collector(phase, plan->threads, attributes);
+    const auto collect = [&] {
+        CodecMemory memory(plan->codecs.bytes(), monitor);
         InputQueue queue(files, options, memory);
         std::optional<Input> first = queue.next();
         if (!first) return;
@@ -171,14 +167,14 @@ void Graph::State::read_once(const InputFiles& files, const InputOptions& option
         }
         if (only_prepared)
             first->fail("this is not a prepared graph; make one with `trilith prepare`");
-        Reading reading{options,
-                        collector,
-                        memory,
-                        workspace.pages(),
-                        workspace.tuning().text_block_bytes,
-                        names_all_spaces};
-        inputs = read_inputs(std::move(*first), queue, reading, plan.threads);
-    });
+        Reading reading{
+            options,         collector, memory, workspace.pages(), phase.tuning().text_block_bytes,
+            names_all_spaces};
+        inputs = read_inputs(std::move(*first), queue, reading, plan->threads);
+    };
+    collect();
+    plan.reset();
+    if (!held.graph.fingerprint) prepare(collector);
 }
 
 Graph::Graph(std::unique_ptr<State> state) : state_(std::move(state)) {}
@@ -199,8 +195,8 @@ std::vector<InputReport> Graph::inspect(const std::vector<std::string>& paths,
     const State::Call call(state);
     return in_terms_of_caller(options, [&] {
         const InputFiles files(paths, options, state.workspace.monitor());
-        CodecMemory memory(plan_reading(state.workspace, files).codec_bytes,
-                           state.workspace.monitor());
+        const ReadPlan plan = plan_reading(state.workspace.begin_phase(), files);
+        CodecMemory memory(plan.codecs.bytes(), state.workspace.monitor());
         InputQueue queue(files, options, memory);
         return inspect_inputs(queue, options, memory, state.workspace.pages());
     });

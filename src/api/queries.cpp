@@ -39,13 +39,13 @@ std::string_view version() { return TRILITH_VERSION; }
 
 uint64_t Graph::State::emit_rows(const PreparedGraph& graph, const Table& table,
                                  const MakeDestination& destination, const Selection& selection,
-                                 const Query& query) {
-    const size_t bytes = memory_for(graph.lists);
+                                 const std::function<void(Rows&, const WorkPhase&)>& query) {
+    const WorkPhase phase = phase_for(graph.lists);
     // No vertex and no edge has more neighbours or triangles than the graph has edges.
-    return emit(workspace, bytes,
-                {destination(bytes), table, selection, graph.ids.are_names, graph.ids.greatest,
+    return emit(phase,
+                {destination(phase), table, selection, graph.ids.are_names, graph.ids.greatest,
                  graph.totals.edges},
-                query);
+                [&](Rows& rows) { query(rows, phase); });
 }
 
 uint64_t Graph::State::emit_triangles(const MakeDestination& destination,
@@ -56,12 +56,13 @@ uint64_t Graph::State::emit_triangles(const MakeDestination& destination,
     const PreparedGraph& graph = held.with_ids(workspace);
     const Table table =
         shown == Shown::kAll ? triangle_table(graph.columns) : bare_triangle_table(graph.columns);
-    triangles = emit_rows(graph, table, destination, selection, [&](Rows& rows, size_t bytes) {
-        if (!table.figures.empty())
-            return write_triad_rows(graph, lister, selection.shard, types, rows, bytes);
-        (graph.modules ? write_module_triangles : write_triangle_rows)(
-            graph, lister, selection.shard, rows, bytes);
-    });
+    triangles =
+        emit_rows(graph, table, destination, selection, [&](Rows& rows, const WorkPhase& phase) {
+            if (!table.figures.empty())
+                return write_triad_rows(graph, lister, selection.shard, types, rows, phase);
+            (graph.modules ? write_module_triangles : write_triangle_rows)(
+                graph, lister, selection.shard, rows, phase);
+        });
     return *triangles;
 }
 
@@ -71,11 +72,11 @@ uint64_t Graph::State::emit_vertices(const MakeDestination& destination,
     refuse_choice_of_triangles(selection);
     const PreparedGraph& graph = plain().with_ids(workspace);
     const VertexTally tally =
-        tally_vertices(graph, Directed::kClustering, lister, memory_for(graph.lists));
+        tally_vertices(graph, Directed::kClustering, lister, phase_for(graph.lists));
     triangles = tally.total_triangles;
     return emit_rows(
         graph, vertex_table(graph.columns), destination, selection,
-        [&](Rows& rows, size_t /*bytes*/) { write_vertex_rows(graph, tally, workspace, rows); });
+        [&](Rows& rows, const WorkPhase& phase) { write_vertex_rows(graph, tally, phase, rows); });
 }
 
 uint64_t Graph::State::emit_edges(const MakeDestination& destination, const Selection& selection,
@@ -83,12 +84,12 @@ uint64_t Graph::State::emit_edges(const MakeDestination& destination, const Sele
     const Call call(*this);
     refuse_choice_of_triangles(selection);
     const PreparedGraph& graph = plain().with_ids(workspace);
-    const EdgeTally tally = tally_edges(graph.lists, lister, memory_for(graph.lists));
+    const EdgeTally tally = tally_edges(graph.lists, lister, phase_for(graph.lists));
     triangles = tally.total_triangles;
     return emit_rows(graph,
                      edge_table("triangles", shown == Shown::kAll ? graph.columns : EdgeColumns()),
-                     destination, selection, [&](Rows& rows, size_t bytes) {
-                         write_edge_rows(graph, &tally.triangles, workspace, rows, bytes);
+                     destination, selection, [&](Rows& rows, const WorkPhase& phase) {
+                         write_edge_rows(graph, &tally.triangles, phase, rows);
                      });
 }
 
@@ -121,18 +122,18 @@ uint64_t Graph::count(const Selection& selection) {
     const State::Call call(*state_);
     check_shard(selection.shard);
     const PreparedGraph& graph = state_->held.graph;
-    const size_t bytes = state_->memory_for(graph.lists);
+    const WorkPhase phase = state_->phase_for(graph.lists);
     const uint64_t limit = selection.limit.value_or(UINT64_MAX);
     uint64_t found = 0;
     if (const TriadSet types = types_of(selection, graph); types != kAllTriads) {
         CensusSink census(graph.columns, state_->workspace.threads());
-        state_->lister.run(graph.lists, bytes, census, selection.shard);
+        state_->lister.run(graph.lists, phase, census, selection.shard);
         found = census.count_of(types);
     } else if (graph.modules) {
-        found = count_module_triangles(graph, state_->lister, selection.shard, bytes);
+        found = count_module_triangles(graph, state_->lister, selection.shard, phase);
     } else {
         TriangleSink only_count;
-        found = state_->lister.run(graph.lists, bytes, only_count, selection.shard, limit);
+        found = state_->lister.run(graph.lists, phase, only_count, selection.shard, limit);
     }
     state_->triangles = std::min(found, limit);
     return *state_->triangles;
@@ -141,10 +142,9 @@ uint64_t Graph::count(const Selection& selection) {
 Stats Graph::stats() {
     const State::Call call(*state_);
     const PreparedGraph& graph = state_->plain().graph;
+    const WorkPhase phase = state_->phase_for(graph.lists);
     const Stats stats = summarise(
-        totals(),
-        tally_vertices(graph, Directed::kCensus, state_->lister, state_->memory_for(graph.lists)),
-        state_->workspace.threads());
+        totals(), tally_vertices(graph, Directed::kCensus, state_->lister, phase), phase.threads());
     state_->triangles = stats.triangles;
     return stats;
 }

@@ -7,6 +7,7 @@
 #include "output/emit.h"
 #include "prepare/collector.h"
 #include "prepare/orient.h"
+#include "scratch/workspace.h"
 #include "trilith/graph.h"
 
 namespace trilith {
@@ -27,7 +28,7 @@ struct HeldGraph {
 void refuse_choice_of_triangles(const Selection& selection);
 
 struct Graph::State {
-    explicit State(const Settings& settings) : workspace(settings), lister(workspace, settings) {}
+    explicit State(const Settings& settings) : workspace(settings), lister(settings) {}
 
     /// While it lives, a call of the host is under way. No thread of ours outlives it.
     class Call {
@@ -41,10 +42,9 @@ struct Graph::State {
         Workspace& workspace_;
     };
 
-    /// Lets `feed` hand edges to a collector, and orients them.
-    void prepare(const ReadPlan& plan, const Attributes& attributes,
-                 const std::function<void(Collector&)>& feed);
-    /// The same for edges that the host hands over.
+    /// Orients the edges that were collected.
+    void prepare(Collector& collector);
+    /// Lets `feed` hand the host's edges to a collector, and orients them.
     void produce(const Attributes& attributes, const std::function<void(Collector&)>& feed);
     void read(const std::vector<std::string>& paths, const InputOptions& options,
               bool only_prepared);
@@ -55,12 +55,12 @@ struct Graph::State {
     /// The graph without modules. A compressed one is expanded beside itself, once.
     HeldGraph& plain();
     /// For a query on `lists`.
-    size_t memory_for(const OrientedGraph& lists) {
-        return workspace.memory(bytes_for_one_chunk(lists.shape()));
+    WorkPhase phase_for(const OrientedGraph& lists) {
+        return workspace.begin_phase(bytes_for_one_chunk(lists.shape()));
     }
 
     /// A destination is made when the memory of the query is known.
-    using MakeDestination = std::function<Destination(size_t bytes)>;
+    using MakeDestination = std::function<Destination(const WorkPhase& phase)>;
     /// Whether rows have the types and values that the graph has, or are those of a plain graph.
     enum class Shown { kPlain, kAll };
     uint64_t emit_triangles(const MakeDestination& destination, const Selection& selection,
@@ -74,7 +74,7 @@ struct Graph::State {
     uint64_t emit_truss_histogram(const MakeDestination& destination, const Selection& selection);
     uint64_t emit_rows(const PreparedGraph& graph, const Table& table,
                        const MakeDestination& destination, const Selection& selection,
-                       const Query& query);
+                       const std::function<void(Rows&, const WorkPhase&)>& query);
 
     Workspace workspace;
     Lister lister;

@@ -44,7 +44,7 @@ char* map_with_boundary_at(size_t offset, size_t bytes) {
 
 }  // namespace
 
-void* allocate_zeroed(size_t bytes, Paid paid) {
+void* allocate_zeroed(size_t bytes, Use use) {
     if (bytes < least_mapped_bytes()) {
         if (void* memory = std::calloc(bytes, 1)) return memory;
         fail_to_allocate(bytes);
@@ -58,10 +58,10 @@ void* allocate_zeroed(size_t bytes, Paid paid) {
     }
     if (bytes < kHugePage) return map(bytes);
     // Small pages at the start keep a barely used buffer small.
-    const size_t head = paid == Paid::kFull ? 0 : 256 * kKiB;
+    const size_t head = use == Use::kAll ? 0 : 256 * kKiB;
     char* memory = map_with_boundary_at(head, bytes);
     // The planner keeps back a 32nd of the budget, which covers one huge page of a large buffer.
-    const bool huge = paid != Paid::kAsFilled || bytes >= 128 * kHugePage;
+    const bool huge = use != Use::kPart || bytes >= 128 * kHugePage;
     // Both calls are only hints.
     madvise(memory, head, MADV_NOHUGEPAGE);
     madvise(memory + head, bytes - head, huge ? MADV_HUGEPAGE : MADV_NOHUGEPAGE);

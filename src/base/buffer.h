@@ -3,9 +3,11 @@
 #pragma once
 
 #include <span>
+#include <stdexcept>
 #include <type_traits>
 #include <utility>
 
+#include "base/budget.h"
 #include "base/types.h"
 
 namespace trilith {
@@ -17,12 +19,17 @@ inline constexpr size_t kBufferSlack = 256;
 /// pages of many ARM servers, none are asked for, since one could take most of a budget.
 inline constexpr size_t kHugePage = 2 * kMiB;
 
-/// What the budget has paid for: all of a buffer, or only the part that gets filled. The second
-/// kind must not be rounded up to huge pages. A full buffer is paid for and will all be used, so it
-/// has huge pages from its first byte.
-enum class Paid { kWhole, kAsFilled, kFull };
+/// The most that is allocated without a budget. Each thread has an allowance for such buffers.
+inline constexpr size_t kSmallBufferBytes = 128 * kKiB;
 
-void* allocate_zeroed(size_t bytes, Paid paid);
+/// How much of a buffer gets used, which decides where it has huge pages.
+enum class Use {
+    kAny,
+    kPart,  ///< Only what is filled may become resident, so it has small pages.
+    kAll,   ///< It has huge pages from its first byte.
+};
+
+void* allocate_zeroed(size_t bytes, Use use);
 void deallocate(void* memory, size_t bytes) noexcept;
 /// Frees the huge pages that lie wholly in this part of a Buffer; they become zeros. The next to
 /// need memory then gets the same, which is much cheaper than fresh memory in a virtual machine.
@@ -35,12 +42,23 @@ class Buffer {
 
 public:
     Buffer() = default;
-    explicit Buffer(size_t size, Paid paid = Paid::kWhole)
-        : data_(static_cast<T*>(allocate_zeroed(size * sizeof(T) + kBufferSlack, paid))),
-          size_(size) {}
-    Buffer(Buffer&& other) noexcept
-        : data_(std::exchange(other.data_, nullptr)), size_(std::exchange(other.size_, 0)) {}
+    /// A few entries more than a plan has counted are no overdraft, as the slack is none.
+    Buffer(const Budget& budget, size_t size, Use use = Use::kAny)
+        : Buffer(size, use, budget.spend(less(size * sizeof(T), kBufferSlack))) {}
+
+    /// For one whose size does not follow the budget or the graph.
+    static Buffer small(size_t size) {
+        if (size * sizeof(T) > kSmallBufferBytes) throw std::logic_error("a buffer lacks a budget");
+        return {size, Use::kAny, {}};
+    }
+
+    /// For an owner that holds a Budget for as much as it fills of several buffers.
+    static Buffer prepaid(size_t size) { return {size, Use::kPart, {}}; }
+
+    Buffer(Buffer&& other) noexcept { *this = std::move(other); }
+
     Buffer& operator=(Buffer&& other) noexcept {
+        std::swap(paid_, other.paid_);
         std::swap(data_, other.data_);
         std::swap(size_, other.size_);
         return *this;
@@ -56,8 +74,21 @@ public:
     std::span<T> slice(size_t from, size_t count) const { return {data_ + from, count}; }
 
 private:
+    Buffer(size_t size, Use use, Budget spent)
+        : paid_(std::move(spent)),
+          data_(static_cast<T*>(allocate_zeroed(size * sizeof(T) + kBufferSlack, use))),
+          size_(size) {}
+
+    Budget paid_;
     T* data_ = nullptr;
     size_t size_ = 0;
+};
+
+/// A small Buffer as a member, or one for each thread.
+template <class T, size_t kSize>
+struct SmallBuffer : Buffer<T> {
+    static_assert(kSize * sizeof(T) <= kSmallBufferBytes);
+    SmallBuffer() : Buffer<T>(Buffer<T>::small(kSize)) {}
 };
 
 inline void prefetch(const void* address) {

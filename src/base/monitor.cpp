@@ -15,9 +15,16 @@ void Monitor::begin(std::string_view phase, uint64_t total, std::string_view uni
     phase_ = found != phases_.end() ? &*found : &phases_.emplace_back(Phase{std::string(phase)});
     progress_ = {.phase = phase, .unit = unit, .total = total};
     done_ = 0;
+    work_ = 0;
+    seconds_before_ = 0;
     began_ = Clock::now();
     cpu_seconds_before_ = process_cpu_seconds();
     if (on_progress_) on_progress_(progress_);
+}
+
+void Monitor::resume(std::string_view phase, uint64_t total) {
+    begin(phase, total);
+    seconds_before_ = phase_->seconds;
 }
 
 void Monitor::end() noexcept {
@@ -36,9 +43,12 @@ void Monitor::advance(uint64_t amount) {
     if (!on_progress_) return;
     done_ += amount;
     const std::unique_lock lock(host_mutex_, std::try_to_lock);
-    if (!lock || seconds() < progress_.seconds + kSecondsBetweenCalls) return;
-    progress_.seconds = seconds();
-    progress_.done = done_;
+    if (!lock || seconds_before_ + seconds() < progress_.seconds + kSecondsBetweenCalls) return;
+    progress_.seconds = seconds_before_ + seconds();
+    // An estimate of the work may fall short.
+    progress_.done = work_ == 0 ? done_.load()
+                                : static_cast<uint64_t>(uint128_t{std::min(done_.load(), work_)} *
+                                                        progress_.total / work_);
     on_progress_(progress_);
 }
 

@@ -25,6 +25,12 @@ public:
 
     /// Ends the phase before. Phases of one name are added together. Both texts must be literals.
     void begin(std::string_view phase, uint64_t total = 0, std::string_view unit = "edges");
+    /// Like `begin`, but progress is shown with the time that the phase has had before.
+    void resume(std::string_view phase, uint64_t total);
+    /// For a phase whose items differ in cost: it advances by work, of which this much more is to
+    /// come.
+    void expect_work(uint64_t work) { work_ += work; }
+    void reach(uint64_t done) { done_ = done; }
     void end() noexcept;
     const std::vector<Phase>& phases() const { return phases_; }
     void set_stop_token(std::stop_token stop) { stop_ = std::move(stop); }
@@ -33,6 +39,7 @@ public:
     void advance(uint64_t amount);
     void warn(const std::string& message) { tell(on_warning_, message); }
     void note(const std::string& message) { tell(on_note_, message); }
+    bool wants_progress() const { return on_progress_ != nullptr; }
     bool wants_inputs() const { return on_input_ != nullptr; }
     void show_input(const InputReport& input) {
         const std::lock_guard lock(host_mutex_);
@@ -67,6 +74,8 @@ private:
     std::vector<Phase> phases_;
     Phase* phase_ = nullptr;
     Progress progress_;
+    uint64_t work_ = 0;
+    double seconds_before_ = 0;
     Clock::time_point began_;
     double cpu_seconds_before_ = 0;
     std::atomic<uint64_t> done_ = 0;

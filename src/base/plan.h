@@ -1,11 +1,12 @@
-// The planner. It sets aside what the process needs to exist, and divides the rest among the needs
-// that a stage states. What those needs are is written beside each stage's own structs.
+// The plan of the whole process. It sets aside what the process needs to exist, and the rest is the
+// Budget that the stages divide.
 #pragma once
 
 #include <array>
 #include <optional>
 #include <span>
 
+#include "base/budget.h"
 #include "base/types.h"
 #include "trilith/settings.h"
 
@@ -13,7 +14,11 @@ namespace trilith {
 
 /// Tests shrink these, so that small graphs take the paths of huge ones.
 struct Tuning {
-    std::optional<size_t> usable_bytes;
+    /// The stages get no more than this.
+    size_t usable_bytes = SIZE_MAX;
+    /// For each thread: what its buffers may exceed their shares by, where those are less than a
+    /// block or a list.
+    size_t reserve_bytes = 256 * kKiB;
     /// Of scratch space. A multiple of 4 KiB.
     size_t page_bytes = kMiB;
     /// A table of this size is looked up at random within the processor's cache. A larger one
@@ -27,20 +32,21 @@ struct Tuning {
     std::optional<uint64_t> free_scratch_bytes;
     /// Stands in for the memory that the system has for its page cache.
     std::optional<uint64_t> cache_bytes;
-    /// With `usable_bytes`: what the tables of scratch space may take.
+    /// The tables of scratch space get no more than this.
     size_t table_bytes = SIZE_MAX;
     /// The most places in the lists of a truss that are numbered in 32 bits.
     uint64_t most_narrow_places = UINT32_MAX;
-    /// The rows or ids that keep one more thread busy. With `usable_bytes` it is 1 unless given,
-    /// since tests want many threads on few items.
-    std::optional<uint64_t> items_per_thread;
+    /// The rows or ids that keep one more thread busy.
+    uint64_t items_per_thread = 2 * kMiB;
+    /// Reading runs a parser for each of these in its budget.
+    size_t bytes_per_parser = 8 * kMiB;
 };
 
 struct ProcessPlan {
     unsigned threads;
-    size_t usable_bytes;
-    size_t pool_bytes;   ///< The part of `usable_bytes` that stands in for the scratch disk.
-    size_t table_bytes;  ///< Beside `usable_bytes`, for the tables of scratch pages.
+    Budget::Limits limits;
+    size_t pool_bytes;   ///< The part of the usable bytes that stands in for the scratch disk.
+    size_t table_bytes;  ///< Beside the usable bytes, for the tables of scratch pages.
 };
 ProcessPlan plan_process(const Settings& settings, const Tuning& tuning);
 
@@ -48,24 +54,6 @@ ProcessPlan plan_process(const Settings& settings, const Tuning& tuning);
 uint64_t budget_that_gives(uint64_t step_bytes, uint64_t host_bytes);
 
 uint64_t budget_with_tables_of(uint64_t bytes);
-
-/// What one part of a step can use.
-struct Need {
-    unsigned weight = 1;  ///< Its claim on the memory, beside the other parts'.
-    size_t least = 0;
-    size_t most = SIZE_MAX;
-};
-
-void divide_into(size_t bytes, std::span<const Need> needs, std::span<size_t> shares);
-
-/// Shares by weight, each between its least and its most. They add up to more than `bytes` only if
-/// the least amounts do.
-template <class... Needs>
-std::array<size_t, sizeof...(Needs)> divide(size_t bytes, const Needs&... needs) {
-    std::array<size_t, sizeof...(Needs)> shares{};
-    divide_into(bytes, std::array<Need, sizeof...(Needs)>{needs...}, shares);
-    return shares;
-}
 
 /// Larger reads would leave the processor's cache.
 inline constexpr size_t kCachedBatchBytes = 256 * kKiB;

@@ -28,20 +28,18 @@ struct Level {
 };
 
 void sort_paths(const Ids& ids, const std::vector<Round>& rounds, const Crown& crown,
-                StringSorter& sorter, Workspace& workspace, size_t bytes) {
-    Pages& pages = workspace.pages();
+                StringSorter& sorter, const WorkPhase& phase) {
     std::vector<Level> levels;
     for (const Round& round : rounds) {
-        const auto index = levels.empty()
-                               ? round.class_of
-                               : compose(levels.back().index, round.class_of, pages, bytes);
-        levels.push_back({index, compose(index, round.kinds, pages, bytes)});
+        const auto index =
+            levels.empty() ? round.class_of : compose(levels.back().index, round.class_of, phase);
+        levels.push_back({index, compose(index, round.kinds, phase)});
     }
     const auto turns =
-        levels.empty() ? crown.turns() : compose(levels.back().index, crown.turns(), pages, bytes);
+        levels.empty() ? crown.turns() : compose(levels.back().index, crown.turns(), phase);
     if (!levels.empty()) levels.back().index = turns;
 
-    for_each_piece(workspace.threads(), ids.size(), 16 * kColumnBlock,
+    for_each_piece(phase.threads(), ids.size(), 16 * kColumnBlock,
                    [&](unsigned thread, uint64_t first, size_t count) {
                        IdReader id_reader(ids);
                        ColumnReader<uint32_t> own_turn(turns);
@@ -62,8 +60,8 @@ void sort_paths(const Ids& ids, const std::vector<Round>& rounds, const Crown& c
                    });
 }
 
-Ids write_leaves(StringSorter& paths, size_t rounds, Crown& crown, TreeWriter& tree, IdsWriter& ids,
-                 size_t bytes) {
+Ids write_leaves(StringSorter& paths, size_t rounds, Crown& crown, TreeWriter& tree,
+                 IdsWriter& ids) {
     std::string last;
     size_t open = 0;
     const auto close_to = [&](size_t depth) {
@@ -81,20 +79,20 @@ Ids write_leaves(StringSorter& paths, size_t rounds, Crown& crown, TreeWriter& t
         ids.append(record.value());
         last = path;
     };
-    paths.drain(bytes, {.take = [&](unsigned /*thread*/, std::span<const StringRecord> records) {
-                    std::ranges::for_each(records, add_leaf);
-                }});
+    paths.drain({.take = [&](unsigned /*thread*/, std::span<const StringRecord> records) {
+        std::ranges::for_each(records, add_leaf);
+    }});
     close_to(0);
     return ids.finish();
 }
 
 // `members.neighbours` comes holding 1 for the members that need the figure.
 Column<uint32_t> count_neighbours(const OrientedGraph& quotients,
-                                  const ModuleTree::Members& members, Workspace& workspace) {
-    const size_t bytes = workspace.memory();
-    Sums<uint32_t> sums(workspace, quotients.vertices(), bytes / 4, bytes / 4, bytes / 2);
+                                  const ModuleTree::Members& members, const WorkPhase& phase) {
+    const size_t bytes = phase.bytes();
+    Sums<uint32_t> sums(phase, quotients.vertices(), bytes / 4, bytes / 4, bytes / 2);
     for_each_gathered_band(
-        quotients, {members.size}, workspace.threads(), bytes / 4 * 3,
+        quotients, {members.size}, phase,
         [&](unsigned thread, const Lists& lists, std::span<const Gathered> sizes) {
             for (Rank cone = lists.first; cone < lists.end; ++cone) {
                 const uint32_t size = sizes[0].of_cones[cone - lists.first];
@@ -108,7 +106,7 @@ Column<uint32_t> count_neighbours(const OrientedGraph& quotients,
             }
         });
     ColumnReader<uint32_t> wanted(members.neighbours);
-    ColumnWriter<uint32_t> neighbours(workspace.pages());
+    ColumnWriter<uint32_t> neighbours(phase.pages());
     ColumnReader<uint32_t> figures(sums.finish());
     for (uint64_t rank = 0; rank < quotients.vertices(); ++rank)
         neighbours.push(figures[rank] * wanted[rank]);
@@ -123,24 +121,30 @@ Compression compress(PreparedGraph& graph, Workspace& workspace) {
     std::vector<Round> rounds;
     const auto fits = [&] {
         const uint64_t needed = bytes_to_decompose(rest.shape());
-        return needed <= workspace.memory(needed);
+        return needed <= workspace.begin_phase(needed).bytes();
     };
     while (rounds.size() < kMostRounds && (rounds.empty() || !fits())) {
-        auto round = merge_twins(
-            rest, 1 + (rounds.empty() ? 0 : rest.vertices() / kLeastGainDivisor), workspace);
+        auto round =
+            merge_twins(rest, 1 + (rounds.empty() ? 0 : rest.vertices() / kLeastGainDivisor),
+                        workspace.begin_phase());
         if (!round) break;
         rest = std::exchange(round->quotient, {});
         rounds.push_back(*round);
         workspace.monitor().advance(1);
     }
-
     workspace.monitor().begin("modules");
     Pages& pages = workspace.pages();
     const bool complete = fits();
+    const WorkPhase phase = workspace.begin_phase();
+    // The decomposition relies on lists that are in order.
+    for_each_band(rest, {}, phase.budget(), plan_batch(phase.bytes(), 1),
+                  [](unsigned, const Lists&) {});
+    Budget of_crown = phase.budget().split(complete ? bytes_to_decompose(rest.shape()) : 0);
     auto crown = complete && rest.vertices() > 0 ? make_decomposed_crown(rest, pages)
                                                  : make_flat_crown(rest, graph.totals.edges, pages);
     // A decomposed crown keeps up to half of the memory that it was made in.
-    const size_t bytes = workspace.memory() / (complete ? 4 : 2);
+    const size_t kept = std::exchange(of_crown, {}).bytes() / 2;
+    of_crown = phase.budget().split(kept);
     TreeWriter tree(pages);
     Ids leaves = graph.ids;
     if (rounds.empty() && !complete) {
@@ -150,18 +154,19 @@ Compression compress(PreparedGraph& graph, Workspace& workspace) {
             tree.add_leaf();
         }
     } else {
-        StringSorter paths(workspace, bytes, workspace.threads());
-        sort_paths(graph.ids, rounds, *crown, paths, workspace, bytes);
+        StringSorter paths(phase, phase.bytes() / 2, phase.threads());
+        sort_paths(graph.ids, rounds, *crown, paths, phase);
         IdsWriter ids(pages, leaves.are_names);
-        leaves = write_leaves(paths, rounds.size(), *crown, tree, ids, bytes);
+        leaves = write_leaves(paths, rounds.size(), *crown, tree, ids);
     }
     crown->advance(tree);
     PreparedGraph compressed{graph.totals, crown->quotients(), leaves, tree.finish(), std::nullopt};
     crown.reset();
+    of_crown = {};
     auto& members = compressed.modules->members;
     // Only a series or a nested prime module has edges inside.
     if (tree.counts().series_modules > 0 || tree.counts().prime_modules > 1)
-        members.neighbours = count_neighbours(compressed.lists, members, workspace);
+        members.neighbours = count_neighbours(compressed.lists, members, phase);
     graph = compressed;
 
     Compression found = tree.counts();

@@ -3,6 +3,7 @@
 
 #include "graph/prepared_graph.h"
 #include "prepare/collector.h"
+#include "scratch/workspace.h"
 
 namespace trilith {
 
@@ -10,6 +11,6 @@ namespace trilith {
 Compression compress(PreparedGraph& graph, Workspace& workspace);
 
 /// All the edges of a graph with modules, ready to be oriented again.
-NumberedRows expand_edges(const PreparedGraph& graph, Workspace& workspace);
+NumberedRows expand_edges(const PreparedGraph& graph, const WorkPhase& phase);
 
 }  // namespace trilith

@@ -17,9 +17,9 @@ struct alignas(kCacheLine) Total {
 // and running sums along that list then weigh a fan in one step.
 class WeighingSink final : public TriangleSink {
 public:
-    WeighingSink(const Column<uint32_t>& sizes, std::span<Total> totals, Threads threads)
-        : sizes_(sizes.size(), Paid::kFull), totals_(totals) {
-        for_each_piece(threads, sizes.size(), 16 * kColumnBlock,
+    WeighingSink(const Column<uint32_t>& sizes, std::span<Total> totals, const WorkPhase& phase)
+        : sizes_(phase.budget(), sizes.size(), Use::kAll), totals_(totals) {
+        for_each_piece(phase.threads(), sizes.size(), 16 * kColumnBlock,
                        [&](unsigned /*thread*/, uint64_t first, size_t count) {
                            sizes.read(first, sizes_.slice(first, count));
                        });
@@ -29,16 +29,15 @@ public:
         return {.detail = Detail::kConeEdges, .note = Note::kRank, .counters = true};
     }
 
-    void take(unsigned thread, const Chunk& /*chunk*/, const NotedBlock& block,
-              const Matches& matches) override {
+    void take(unsigned thread, const Fans& fans) override {
+        const NotedBlock& block = fans.block;
         const uint32_t* sizes = sizes_.data();
         const Rank* targets = block.targets.data();
-        const uint32_t* closers = matches.in_block().data();
+
         uint32_t* before = block.counters.data();
         uint64_t total = 0;
-        uint32_t begin = 0;
-        for (const Fan& fan : matches.fans()) {
-            const Cone cone = block.cones[fan.cone];
+        fans.for_each([&](const FanView fan) {
+            const Cone cone = fan.cone;
             // The sums start from 1, since 0 says that they are still to be made.
             if (before[cone.begin] == 0) {
                 for (uint32_t at = cone.begin, sum = 1; at < cone.end; ++at) {
@@ -46,17 +45,16 @@ public:
                     before[at] = std::exchange(sum, sum + sizes[targets[at]]);
                 }
             }
-            const uint32_t first = closers[begin];
-            const uint32_t end = closers[fan.end - 1] + 1;
+            const uint32_t first = fan.uw(0);
+            const uint32_t end = fan.uw(fan.size() - 1) + 1;
             uint32_t leaves = before[end] - before[first];
-            if (end - first != fan.end - begin) {
+            if (end - first != fan.size()) {
                 leaves = 0;
-                for (uint32_t i = begin; i < fan.end; ++i)
-                    leaves += before[closers[i] + 1] - before[closers[i]];
+                for (size_t i = 0; i < fan.size(); ++i)
+                    leaves += before[fan.uw(i) + 1] - before[fan.uw(i)];
             }
-            total += uint64_t{leaves} * sizes[block.rank_of(cone)] * sizes[targets[fan.pivot_at]];
-            begin = fan.end;
-        }
+            total += uint64_t{leaves} * sizes[block.rank_of(cone)] * sizes[fan.pivot];
+        });
         totals_[thread].triangles += total;
     }
 
@@ -77,7 +75,7 @@ struct WeightedCount {
 
     template <class Third>
     void add_fan(unsigned thread, std::string_view u, std::string_view v, size_t count,
-                 const Third& w) const {
+                 const Third& w, Payload /*none*/) const {
         uint64_t closers = 0;
         for (size_t i = 0; i < count; ++i) closers += load<uint32_t>(w(i).data());
         totals[thread].triangles += closers * load<uint32_t>(u.data()) * load<uint32_t>(v.data());
@@ -85,6 +83,7 @@ struct WeightedCount {
     void add_narrow(unsigned thread, std::span<const NarrowRow> triangles) const {
         for (const auto& [u, v, w] : triangles) totals[thread].triangles += uint64_t{u} * v * w;
     }
+    static RowShape shape() { return {}; }
     void flush() const {}
     static bool is_waited_for() { return false; }
 };
@@ -124,20 +123,19 @@ uint64_t count_from_tree(const PreparedGraph& graph, Shard shard, Threads thread
 }  // namespace
 
 uint64_t count_module_triangles(const PreparedGraph& graph, Lister& lister, Shard shard,
-                                size_t bytes) {
-    Workspace& workspace = lister.workspace();
-    workspace.monitor().begin("list");
-    uint64_t triangles = count_from_tree(graph, shard, workspace.threads());
+                                const WorkPhase& phase) {
+    phase.monitor().begin("list");
+    uint64_t triangles = count_from_tree(graph, shard, phase.threads());
     const Column<uint32_t>& sizes = graph.modules->members.size;
-    std::vector<Total> totals(workspace.threads());
+    std::vector<Total> totals(phase.threads());
     const uint64_t held = graph.lists.vertices() * sizeof(uint32_t);
     const bool twins_abound = graph.lists.edges() <= graph.totals.edges / 4 * 3;
-    if (twins_abound && held <= bytes / 5 * 2) {
-        WeighingSink sink(sizes.first(graph.lists.vertices()), totals, workspace.threads());
-        lister.run(graph.lists, bytes - held, sink, shard);
+    if (twins_abound && held <= phase.bytes() / 5 * 2) {
+        WeighingSink sink(sizes.first(graph.lists.vertices()), totals, phase);
+        lister.run(graph.lists, phase, sink, shard);
     } else {
         const Ids labels{false, UINT32_MAX, widened(sizes), {}};
-        run_labelled({graph.lists, labels, shard}, lister, bytes, kBin32, WeightedCount{totals});
+        run_labelled({graph.lists, labels, shard}, lister, phase, kBin32, WeightedCount{totals});
     }
     for (const Total& total : totals) triangles += total.triangles;
     return triangles;

@@ -81,13 +81,13 @@ private:
 };
 
 Adjacency adjacency_of(const OrientedGraph& graph, const Monitor& monitor) {
-    const Buffer<uint64_t> edges(graph.edges());
-    size_t count = 0;
-    for_each_band(graph, {}, 64 * kKiB, [&](unsigned /*thread*/, const Lists& lists) {
-        for (Rank cone = lists.first; cone < lists.end; ++cone) {
-            for (const Rank target : lists.of(cone)) edges[count++] = join(cone, target);
-        }
-    });
+    const Buffer<uint64_t> edges = Buffer<uint64_t>::prepaid(graph.edges());
+    ColumnReader<uint64_t> offsets(graph.offsets);
+    ColumnReader<Rank> targets(graph.targets);
+    for (uint64_t cone = 0, edge = 0; cone < graph.vertices(); ++cone) {
+        for (const uint64_t end = offsets[cone + 1]; edge < end; ++edge)
+            edges[edge] = join(cone, targets[edge]);
+    }
     return {graph.vertices(), edges, monitor};
 }
 
@@ -98,7 +98,7 @@ public:
           graph_(adjacency_of(graph, monitor)),
           partition_(graph_, monitor),
           part_at_(graph_.size()) {
-        tree_.prime_edges = Buffer<uint64_t>(graph.edges());
+        tree_.prime_edges = Buffer<uint64_t>::prepaid(graph.edges());
         tree_.nodes.reserve(2 * graph.vertices());
     }
 

@@ -8,7 +8,7 @@ namespace {
 
 class alignas(kCacheLine) PairWriter {
 public:
-    PairWriter(EdgeRows& rows, unsigned thread) : rows_(&rows), thread_(thread), pairs_(8192) {}
+    PairWriter(EdgeRows& rows, unsigned thread) : rows_(&rows), thread_(thread) {}
 
     void join(Leaves a, Leaves b) {
         for (uint64_t x = a.start; x < a.end(); ++x) {
@@ -23,24 +23,23 @@ public:
 private:
     EdgeRows* rows_;
     unsigned thread_;
-    Buffer<Pair> pairs_;
+    SmallBuffer<Pair, 8192> pairs_;
     size_t count_ = 0;
 };
 
 }  // namespace
 
-NumberedRows expand_edges(const PreparedGraph& graph, Workspace& workspace) {
-    workspace.monitor().begin("expand", graph.lists.edges());
+NumberedRows expand_edges(const PreparedGraph& graph, const WorkPhase& phase) {
+    phase.monitor().begin("expand", graph.lists.edges());
     const uint64_t vertices = graph.totals.vertices;
-    const Threads threads = workspace.threads();
-    const auto [row_bytes, band_bytes] = divide(workspace.memory(), Need{1}, Need{3});
-    auto rows = std::make_unique<EdgeRows>(workspace, threads, row_bytes, 0);
+    const Threads threads = phase.threads();
+    auto rows = std::make_unique<EdgeRows>(phase, threads, phase.bytes() / 4, 0);
     std::vector<PairWriter> writers;
     for (unsigned thread = 0; thread < threads; ++thread) writers.emplace_back(*rows, thread);
 
     const auto& members = graph.modules->members;
     for_each_gathered_band(
-        graph.lists, {members.start, members.size}, threads, band_bytes,
+        graph.lists, {members.start, members.size}, phase,
         [&](unsigned thread, const Lists& lists, std::span<const Gathered> gathered) {
             const auto [starts, sizes] = std::pair(gathered[0], gathered[1]);
             for (Rank cone = lists.first; cone < lists.end; ++cone) {
@@ -53,7 +52,7 @@ NumberedRows expand_edges(const PreparedGraph& graph, Workspace& workspace) {
                     writers[thread].join(own, other);
                 }
             }
-            workspace.monitor().advance(lists.targets.size());
+            phase.monitor().advance(lists.targets.size());
         });
 
     TreeReader tree(graph, 0);

@@ -19,8 +19,7 @@ public:
              size_t cache_bytes)
         : tree_(graph, cache_bytes / 2),
           speller_(graph.ids, format, cache_bytes / 2),
-          writer_(&writer),
-          text_(kTileBytes + 3 * kMaxLabelBytes) {}
+          writer_(&writer) {}
 
     TreeReader& tree() { return tree_; }
     /// Room for the caller to gather labels in.
@@ -84,8 +83,8 @@ private:
     TreeReader tree_;
     Speller speller_;
     Rows::Writer* writer_;
-    Buffer<char> text_;
-    Buffer<Recent> recent_{kRecentLabels};
+    SmallBuffer<char, kTileBytes + 3 * kMaxLabelBytes> text_;
+    SmallBuffer<Recent, kRecentLabels> recent_;
     std::vector<std::string_view> tile_;
     std::vector<std::string_view> closers_;
 };

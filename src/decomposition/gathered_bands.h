@@ -2,6 +2,7 @@
 #pragma once
 
 #include "graph/lists.h"
+#include "scratch/work_phase.h"
 
 namespace trilith {
 
@@ -14,7 +15,7 @@ struct Gathered {
 using TakeGathered = std::function<void(unsigned thread, const Lists&, std::span<const Gathered>)>;
 
 void for_each_gathered_band(const OrientedGraph& graph,
-                            const std::vector<Column<uint32_t>>& columns, Threads threads,
-                            size_t bytes, const TakeGathered& take);
+                            const std::vector<Column<uint32_t>>& columns, const WorkPhase& phase,
+                            const TakeGathered& take);
 
 }  // namespace trilith

@@ -21,8 +21,7 @@ public:
         : graph_(&graph),
           shared_(&shared),
           tree_(graph, cache_bytes / 2),
-          ids_(graph.ids.numbers, cache_bytes / 2),
-          tokens_(kSliceRanks) {}
+          ids_(graph.ids.numbers, cache_bytes / 2) {}
 
     void take_slice(uint64_t first) {
         first_ = first;
@@ -72,27 +71,26 @@ private:
     Shared* shared_;
     TreeReader tree_;
     ColumnReader<uint64_t> ids_;
-    Buffer<uint32_t> tokens_;
+    SmallBuffer<uint32_t, kSliceRanks> tokens_;
     uint64_t first_ = 0;
     size_t count_ = 0;
 };
 
-std::optional<MemberTokens> MemberTokens::make(const PreparedGraph& graph, Workspace& workspace,
-                                               size_t bytes) {
+std::optional<MemberTokens> MemberTokens::make(const PreparedGraph& graph, const WorkPhase& phase) {
+    const size_t bytes = phase.bytes();
     if (!graph.ids.are_narrow()) return std::nullopt;
     MemberTokens made;
     made.greatest_id_ = low_half(graph.ids.greatest);
-    made.table_ = Buffer<uint32_t>(
-        std::min<size_t>(bytes / 3 / sizeof(uint32_t), UINT32_MAX - made.greatest_id_),
-        Paid::kAsFilled);
+    made.table_ = Buffer<uint32_t>::prepaid(
+        std::min<size_t>(bytes / 3 / sizeof(uint32_t), UINT32_MAX - made.greatest_id_));
 
     // Leaves need not lie in the order of the ranks, so a few threads with large caches do best.
     const size_t cache_bytes = bytes / 2;
-    const Threads threads = workspace.threads().at_most(
+    const Threads threads = phase.threads().at_most(
         std::max<uint64_t>(cache_bytes / (2 * sizeof(Id) * graph.ids.size() + kMiB), 2));
     Maker::Shared shared{made.table_};
     auto makers = one_per_thread<Maker>(threads, graph, shared, cache_bytes / threads);
-    ColumnWriter<uint32_t> tokens(workspace.pages());
+    ColumnWriter<uint32_t> tokens(phase.pages());
     uint64_t next = 0;
     run_ordered(threads,
                 {[&](unsigned thread) {
@@ -103,7 +101,7 @@ std::optional<MemberTokens> MemberTokens::make(const PreparedGraph& graph, Works
                  [&](unsigned thread) { makers[thread].make_tokens(); },
                  [&](unsigned thread) { tokens.append(makers[thread].tokens()); }});
     if (shared.has_overflowed()) return std::nullopt;
-    made.used_words_ = shared.used_words;
+    made.budget_ = phase.budget().split(shared.used_words * sizeof(uint32_t));
     made.any_has_edges_ = shared.any_has_edges;
     made.tokens_ = tokens.finish();
     return made;

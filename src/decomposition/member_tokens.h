@@ -3,19 +3,18 @@
 #pragma once
 
 #include "graph/prepared_graph.h"
-#include "scratch/workspace.h"
+#include "scratch/work_phase.h"
 
 namespace trilith {
 
 class MemberTokens {
 public:
-    /// Empty unless the ids are narrow and the table fits a third of `bytes`.
-    static std::optional<MemberTokens> make(const PreparedGraph& graph, Workspace& workspace,
-                                            size_t bytes);
+    /// Empty unless the ids are narrow and the table fits a third of the phase's memory.
+    static std::optional<MemberTokens> make(const PreparedGraph& graph, const WorkPhase& phase);
 
     /// By rank.
     const Column<uint32_t>& tokens() const { return tokens_; }
-    size_t held_bytes() const { return used_words_ * sizeof(uint32_t); }
+
     bool any_has_edges() const { return any_has_edges_; }
 
     bool is_leaf(uint32_t token) const { return token <= greatest_id_; }
@@ -46,7 +45,7 @@ private:
 
     uint32_t greatest_id_ = 0;
     Buffer<uint32_t> table_;
-    size_t used_words_ = 0;
+    Budget budget_;  // For as much of the table as is filled.
     bool any_has_edges_ = false;
     Column<uint32_t> tokens_;
 };

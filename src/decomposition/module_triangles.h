@@ -16,9 +16,9 @@ namespace trilith {
 
 /// Multiplies sizes and inner edge counts, and expands nothing.
 uint64_t count_module_triangles(const PreparedGraph& graph, Lister& lister, Shard shard,
-                                size_t bytes);
+                                const WorkPhase& phase);
 
 void write_module_triangles(const PreparedGraph& graph, Lister& lister, Shard shard, Rows& rows,
-                            size_t bytes);
+                            const WorkPhase& phase);
 
 }  // namespace trilith

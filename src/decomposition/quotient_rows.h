@@ -12,7 +12,7 @@ struct QuotientQuery {
     Lister& lister;
     Shard shard;
     Rows& rows;
-    size_t bytes;
+    const WorkPhase& phase;
 };
 
 /// Each member is one 32-bit token, which is joined like the id of a plain graph. It is false, and

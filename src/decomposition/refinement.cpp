@@ -21,7 +21,7 @@ void sort_watchfully(std::span<uint64_t> keys, const Monitor& monitor) {
 }
 
 Adjacency::Adjacency(size_t vertices, std::span<const uint64_t> edges, const Monitor& monitor)
-    : offsets(vertices + 2), neighbours(2 * edges.size()) {
+    : offsets(vertices + 2), neighbours(Buffer<uint32_t>::prepaid(2 * edges.size())) {
     for (const uint64_t edge : edges) {
         monitor.check_stop();
         ++offsets[high_half(edge) + 2];
@@ -42,7 +42,7 @@ Partition::Partition(const Adjacency& graph, const Monitor& monitor)
       order_(graph.size()),
       part_numbers_(graph.size()),
       parts_{{{0, graph.size()}}},
-      crossing_(graph.neighbours.size() / 2) {
+      crossing_(Buffer<uint64_t>::prepaid(graph.neighbours.size() / 2)) {
     std::iota(order_.begin(), order_.end(), 0);
     positions_ = order_;
 }

@@ -23,13 +23,14 @@ std::string_view name_member(Expander& expander, Rank rank, char* to) {
     return {to, end};
 }
 
-Ids name_members(uint64_t members, Workspace& workspace, std::vector<Expander>& expanders) {
+Ids name_members(uint64_t members, const WorkPhase& phase, std::vector<Expander>& expanders) {
     constexpr uint64_t kAtOnce = kColumnBlock;
     // Once a slice has this much, its further members are streamed.
     constexpr size_t kMostSliceBytes = 384 * kKiB;
-    const Threads threads = workspace.threads();
-    IdsWriter names(workspace.pages(), true, threads);
-    const auto spares = one_per_thread<Buffer<char>>(threads, kMaxNameBytes + 2 * kMaxLabelBytes);
+    const Threads threads = phase.threads();
+    IdsWriter names(phase.pages(), true, threads);
+    const Budget of_slices = phase.budget().set_aside(threads * 2 * kMostSliceBytes);
+    const std::vector<SmallBuffer<char, kMaxNameBytes + 2 * kMaxLabelBytes>> spares(threads);
     std::vector<uint64_t> firsts(threads);
     uint64_t next = 0;
     run_ordered(threads,
@@ -68,7 +69,7 @@ struct QuotientRows : FanRows {
 
     template <class Third>
     void add_fan(unsigned thread, std::string_view u, std::string_view v, size_t count,
-                 const Third& third) const {
+                 const Third& third, Payload /*none*/) const {
         constexpr size_t kMostClosers = 256;
         const auto is_streamed = [](std::string_view name) { return name.size() == sizeof(Rank); };
         const auto member = [&](std::string_view name) {
@@ -95,10 +96,10 @@ struct QuotientRows : FanRows {
     }
 };
 
-void write_from_quotient_edges(const PreparedGraph& graph, Shard shard, Threads threads,
-                               std::vector<Expander>& expanders, size_t bytes) {
+void write_from_quotient_edges(const PreparedGraph& graph, Shard shard, const WorkPhase& phase,
+                               std::vector<Expander>& expanders) {
     for_each_gathered_band(
-        graph.lists, {graph.modules->members.neighbours}, threads, bytes,
+        graph.lists, {graph.modules->members.neighbours}, phase,
         [&](unsigned thread, const Lists& lists, std::span<const Gathered> neighbours) {
             Expander& expander = expanders[thread];
             const auto write = [&](Rank with_edges, Rank other) {
@@ -119,10 +120,10 @@ void write_from_quotient_edges(const PreparedGraph& graph, Shard shard, Threads 
 }  // namespace
 
 void write_by_names(const QuotientQuery& query, std::vector<Expander>& expanders) {
-    const auto& [graph, lister, shard, rows, bytes] = query;
-    write_from_quotient_edges(graph, shard, lister.workspace().threads(), expanders, bytes);
-    const Ids names = name_members(graph.lists.vertices(), lister.workspace(), expanders);
-    run_labelled({graph.lists, names, shard, rows.most_rows()}, lister, bytes, kAsItIs,
+    const auto& [graph, lister, shard, rows, phase] = query;
+    write_from_quotient_edges(graph, shard, phase, expanders);
+    const Ids names = name_members(graph.lists.vertices(), phase, expanders);
+    run_labelled({graph.lists, names, shard, rows.most_rows()}, lister, phase, kAsItIs,
                  QuotientRows{{&rows}, expanders});
 }
 

@@ -32,8 +32,6 @@ public:
     }
     void flush() { batch_.flush(); }
 
-    static constexpr size_t bytes() { return sizeof(NarrowBatch) + kRecentLabels * sizeof(Label); }
-
 private:
     struct Label {
         uint32_t id;
@@ -69,7 +67,7 @@ private:
     Rows::Writer* writer_;
     const Format* format_;
     NarrowBatch batch_;
-    Buffer<Label> recent_{kRecentLabels + 1};
+    SmallBuffer<Label, kRecentLabels + 1> recent_;
 };
 
 // Writes a row for each choice of leaves from the members of a quotient's triangle.
@@ -80,7 +78,7 @@ struct TokenRows {
 
     template <class Third>
     void add_fan(unsigned thread, std::string_view u, std::string_view v, size_t count,
-                 const Third& w) const {
+                 const Third& w, Payload /*none*/) const {
         const Pair tokens = {load<uint32_t>(u.data()), load<uint32_t>(v.data())};
         const SomeIds as = members->ids_of(tokens[0]);
         const SomeIds bs = members->ids_of(tokens[1]);
@@ -108,6 +106,8 @@ struct TokenRows {
         for (const auto& [u, v, w] : triangles)
             products[thread].add(members->ids_of(u), members->ids_of(v), members->ids_of(w));
     }
+    static RowShape shape() { return {}; }
+
     void flush() const {
         for (ProductWriter& writer : products) writer.flush();
         rows->flush();
@@ -115,10 +115,10 @@ struct TokenRows {
     bool is_waited_for() const { return rows->are_waited_for(); }
 };
 
-void write_inner_edges(const QuotientQuery& query, const TokenRows& rows, size_t bytes) {
+void write_inner_edges(const QuotientQuery& query, const TokenRows& rows) {
     const MemberTokens& members = *rows.members;
     for_each_gathered_band(
-        query.graph.lists, {members.tokens()}, query.lister.workspace().threads(), bytes,
+        query.graph.lists, {members.tokens()}, query.phase,
         [&](unsigned thread, const Lists& lists, std::span<const Gathered> gathered) {
             const auto write = [&](Rank rank, uint32_t token, const uint32_t& neighbour) {
                 if (!members.has_edges(token) || !is_in(query.shard, rank)) return;
@@ -142,20 +142,17 @@ void write_inner_edges(const QuotientQuery& query, const TokenRows& rows, size_t
 }  // namespace
 
 bool write_by_tokens(const QuotientQuery& query) {
-    Workspace& workspace = query.lister.workspace();
-    const auto members = MemberTokens::make(query.graph, workspace, query.bytes);
+    const WorkPhase& phase = query.phase;
+    const auto members = MemberTokens::make(query.graph, phase);
     if (!members) return false;
     std::vector<ProductWriter> products;
-    for (unsigned thread = 0; thread < workspace.threads(); ++thread)
+    for (unsigned thread = 0; thread < phase.threads(); ++thread)
         products.emplace_back(query.rows.writer(thread), query.rows.format());
     const TokenRows rows{&*members, &query.rows, products};
-    const size_t bytes = std::max(
-        less(query.bytes, members->held_bytes() + products.size() * ProductWriter::bytes()),
-        query.bytes / 2);
-    if (members->any_has_edges()) write_inner_edges(query, rows, bytes);
+    if (members->any_has_edges()) write_inner_edges(query, rows);
     const Ids tokens{false, UINT32_MAX, widened(members->tokens()), {}};
     run_labelled({query.graph.lists, tokens, query.shard, query.rows.most_rows()}, query.lister,
-                 bytes, kBin32, rows);
+                 phase, kBin32, rows);
     return true;
 }
 

@@ -21,23 +21,23 @@ struct Classes {
 
 class TwinFinder {
 public:
-    TwinFinder(const OrientedGraph& graph, Workspace& workspace, uint64_t attempt)
+    TwinFinder(const OrientedGraph& graph, const WorkPhase& phase, uint64_t attempt)
         : graph_(graph),
-          workspace_(workspace),
-          threads_(workspace.threads()),
-          bytes_(workspace.memory()),
+          phase_(phase),
+          threads_(phase.threads()),
+          bytes_(phase.bytes()),
           seed_(scramble(attempt + 1)),
-          mask_(attempt == 0 ? workspace.tuning().fingerprint_mask : UINT64_MAX) {}
+          mask_(attempt == 0 ? phase.tuning().fingerprint_mask : UINT64_MAX) {}
 
     // False if fewer than `least_gain` vertices would go.
     bool propose(uint64_t least_gain) {
         const Column<uint64_t> fingerprints = sum_fingerprints();
-        KeySorter<uint128_t> sorter(workspace_, bytes_ / 2, 2 * graph_.vertices());
+        KeySorter<uint128_t> sorter(phase_, bytes_ / 3, 2 * graph_.vertices());
         sort_by_fingerprint(fingerprints, sorter);
 
         // A group's first vertex leads it. Each vertex adds up the claims that groups have on it.
-        Sums<uint64_t> claims(workspace_, graph_.vertices(), bytes_ / 4, bytes_ / 8, bytes_ / 2);
-        Sums<uint32_t> followers(workspace_, graph_.vertices(), bytes_ / 4, bytes_ / 8, bytes_ / 2);
+        Sums<uint64_t> claims(phase_, graph_.vertices(), bytes_ / 4, bytes_ / 8, bytes_ / 2);
+        Sums<uint32_t> followers(phase_, graph_.vertices(), bytes_ / 4, bytes_ / 8, bytes_ / 2);
         uint64_t gain = 0;
         uint128_t leader = ~uint128_t{0};
         bool alone = true;
@@ -84,19 +84,20 @@ private:
     // Of each vertex's open neighbourhood.
     Column<uint64_t> sum_fingerprints() {
         const size_t band_bytes = plan_batch(bytes_, threads_);
-        Sums<uint64_t> sums(workspace_, graph_.vertices(), bytes_ - 2 * band_bytes * threads_);
-        for_each_band(graph_, threads_, band_bytes, [&](unsigned thread, const Lists& lists) {
-            auto& adder = sums.adder(thread);
-            for (Rank cone = lists.first; cone < lists.end; ++cone) {
-                const uint64_t own = hash(cone);
-                uint64_t sum = 0;
-                for (const Rank target : lists.of(cone)) {
-                    adder.add(target, own);
-                    sum += hash(target);
-                }
-                adder.add(cone, sum);
-            }
-        });
+        Sums<uint64_t> sums(phase_, graph_.vertices(), bytes_ - 2 * band_bytes * threads_);
+        for_each_band(graph_, threads_, phase_.budget(), band_bytes,
+                      [&](unsigned thread, const Lists& lists) {
+                          auto& adder = sums.adder(thread);
+                          for (Rank cone = lists.first; cone < lists.end; ++cone) {
+                              const uint64_t own = hash(cone);
+                              uint64_t sum = 0;
+                              for (const Rank target : lists.of(cone)) {
+                                  adder.add(target, own);
+                                  sum += hash(target);
+                              }
+                              adder.add(cone, sum);
+                          }
+                      });
         return sums.finish();
     }
 
@@ -118,7 +119,7 @@ private:
     }
 
     std::optional<Classes> number_classes() {
-        Pages& pages = workspace_.pages();
+        Pages& pages = phase_.pages();
         ColumnReader<uint64_t> claims(claims_);
         ColumnReader<uint32_t> followers(followers_);
         ColumnWriter<uint32_t> leader_of(pages);
@@ -143,7 +144,7 @@ private:
         }
         return Classes{kinds.size(),
                        series_pairs,
-                       compose(leader_of.finish(), number_if_leader.finish(), pages, bytes_),
+                       compose(leader_of.finish(), number_if_leader.finish(), phase_),
                        kind_of_vertex.finish(),
                        kinds.finish(),
                        sizes.finish()};
@@ -151,10 +152,10 @@ private:
 
     // Gives nothing if a parallel class has an edge inside.
     std::optional<OrientedGraph> contract(const Classes& classes) {
-        KeySorter<uint64_t> sorter(workspace_, bytes_ / 2, graph_.edges());
+        KeySorter<uint64_t> sorter(phase_, bytes_ / 2, graph_.edges());
         std::atomic<bool> wrong = false;
         for_each_gathered_band(
-            graph_, {classes.class_of}, threads_, bytes_ / 2,
+            graph_, {classes.class_of}, phase_,
             [&](unsigned thread, const Lists& lists, std::span<const Gathered> gathered) {
                 ColumnReader<uint8_t> kinds(classes.kind_of_vertex);
                 // Twins lie close together, so most repeats are caught before the sort.
@@ -175,7 +176,7 @@ private:
                 }
             });
         if (wrong) return std::nullopt;
-        OrientedGraphWriter writer(workspace_.pages(), graph_.edges());
+        OrientedGraphWriter writer(phase_.pages(), graph_.edges());
         sorter.drain(writer.sink(threads_));
         return writer.finish(classes.count);
     }
@@ -183,7 +184,7 @@ private:
     uint64_t pairs_across(const OrientedGraph& quotient, const Classes& classes) const {
         std::atomic<uint64_t> pairs = 0;
         for_each_gathered_band(
-            quotient, {classes.sizes}, threads_, bytes_,
+            quotient, {classes.sizes}, phase_,
             [&](unsigned /*thread*/, const Lists& lists, std::span<const Gathered> sizes) {
                 uint64_t sum = 0;
                 for (Rank cone = lists.first; cone < lists.end; ++cone) {
@@ -198,7 +199,7 @@ private:
     }
 
     const OrientedGraph& graph_;
-    Workspace& workspace_;
+    WorkPhase phase_;
     Threads threads_;
     size_t bytes_;
     uint64_t seed_;
@@ -210,11 +211,11 @@ private:
 }  // namespace
 
 std::optional<Round> merge_twins(const OrientedGraph& graph, uint64_t least_gain,
-                                 Workspace& workspace) {
+                                 const WorkPhase& phase) {
     // Fingerprints that collide under every seed only cost compression.
     constexpr uint64_t kMostAttempts = 4;
     for (uint64_t attempt = 0; attempt < kMostAttempts; ++attempt) {
-        TwinFinder finder(graph, workspace, attempt);
+        TwinFinder finder(graph, phase, attempt);
         if (!finder.propose(least_gain)) break;
         if (auto round = finder.merge()) return round;
     }

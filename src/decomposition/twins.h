@@ -9,7 +9,7 @@
 #include <optional>
 
 #include "graph/prepared_graph.h"
-#include "scratch/workspace.h"
+#include "scratch/work_phase.h"
 
 namespace trilith {
 
@@ -22,6 +22,6 @@ struct Round {
 
 /// Gives nothing if fewer than `least_gain` vertices would go.
 std::optional<Round> merge_twins(const OrientedGraph& graph, uint64_t least_gain,
-                                 Workspace& workspace);
+                                 const WorkPhase& phase);
 
 }  // namespace trilith

@@ -24,18 +24,19 @@ void write_from_series_nodes(const PreparedGraph& graph, Shard shard, Threads th
 }  // namespace
 
 void write_module_triangles(const PreparedGraph& graph, Lister& lister, Shard shard, Rows& rows,
-                            size_t bytes) {
+                            const WorkPhase& phase) {
     constexpr size_t kMostCacheBytes = 16 * kMiB;
-    Workspace& workspace = lister.workspace();
-    const Threads threads = workspace.threads();
-    workspace.monitor().begin("list");
-    const size_t cache_bytes = std::min(bytes / 32 / threads, kMostCacheBytes);
-    bytes -= std::min(bytes / 2, (Expander::kBytes + cache_bytes) * threads);
+
+    const Threads threads = phase.threads();
+    phase.monitor().begin("list");
+    const size_t cache_bytes = std::min(phase.bytes() / 32 / threads, kMostCacheBytes);
+    const Budget of_expanders =
+        phase.budget().set_aside((Expander::kBytes + cache_bytes) * threads);
     std::vector<Expander> expanders;
     for (unsigned thread = 0; thread < threads; ++thread)
         expanders.emplace_back(graph, rows.writer(thread), rows.format(), cache_bytes);
     write_from_series_nodes(graph, shard, threads, expanders);
-    const QuotientQuery query{graph, lister, shard, rows, bytes};
+    const QuotientQuery query{graph, lister, shard, rows, phase};
     if (!write_by_tokens(query)) write_by_names(query, expanders);
 }
 

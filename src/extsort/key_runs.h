@@ -56,7 +56,8 @@ struct KeyRuns {
 
     class Orderer {
     public:
-        explicit Orderer(size_t capacity) : merged_(capacity / sizeof(Key), Paid::kAsFilled) {}
+        Orderer(const Budget& budget, size_t capacity)
+            : merged_(budget, capacity / sizeof(Key), Use::kPart) {}
 
         /// The pieces lie one after another from `room` on, or none of them lies there.
         std::span<const Key> order(std::span<const std::string_view> pieces, char* room) {

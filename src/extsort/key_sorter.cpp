@@ -31,7 +31,7 @@ template <class Key>
 KeySorter<Key>::Writer::Writer(KeySorter& sorter, size_t bytes)
     : sorter_(&sorter),
 
-      buffer_(whole_blocks(bytes)),
+      buffer_(sorter.budget_.split(bytes, whole_blocks(bytes)), whole_blocks(bytes)),
       keys_(reinterpret_cast<Key*>(buffer_.data()), buffer_.size() / sizeof(Key)),
       part_keys_(round_up(buffer_.size() / kParts, kBlockAlignment) / sizeof(Key)),
       free_end_(keys_.size()) {}
@@ -78,15 +78,15 @@ void KeySorter<Key>::Writer::spill() {
 }
 
 template <class Key>
-KeySorter<Key>::KeySorter(Workspace& workspace, size_t bytes, uint64_t most_keys,
+KeySorter<Key>::KeySorter(const WorkPhase& phase, size_t bytes, uint64_t most_keys,
                           EqualKeys equal_keys)
-    : workspace_(workspace),
-      bytes_(bytes),
+    : phase_(phase),
+      budget_(phase.budget().split(bytes)),
       equal_keys_(equal_keys),
-      stored_(workspace.pages()),
+      stored_(phase.pages()),
       writers_(one_per_thread<Writer>(
-          workspace.threads(), *this,
-          std::min(run_bytes_of(bytes) / workspace.threads(),
+          phase.threads(), *this,
+          std::min(run_bytes_of(bytes) / phase.threads(),
                    std::min(most_keys, bytes) * sizeof(Key) + kBlockAlignment))) {}
 
 template <class Key>
@@ -97,22 +97,23 @@ void KeySorter<Key>::make_room_together(uint64_t keys) {
         return writer.used_ + std::min(share, writer.keys_.size() / 3) > writer.keys_.size();
     });
     if (!is_due) return;
-    for_each_task(workspace_.threads(), writers_.size(),
+    for_each_task(phase_.threads(), writers_.size(),
                   [&](unsigned /*thread*/, uint64_t i) { writers_[i].spill(); });
 }
 
 template <class Key>
 template <EqualKeys kEqualKeys>
-void KeySorter<Key>::drain_as(size_t bytes, const SortedSink<Key>& sink) {
+void KeySorter<Key>::drain_as(const SortedSink<Key>& sink) {
     using KeyMerge = Merge<KeyRuns<Key, kEqualKeys>>;
-    const Threads threads = workspace_.threads();
+    const Threads threads = phase_.threads();
     if (!stored_.empty()) {
         for_each_task(threads, writers_.size(), [&](unsigned /*thread*/, uint64_t i) {
             writers_[i].spill();
             for (Transfer& write : writers_[i].writes_) write.wait();
         });
         writers_.clear();
-        return KeyMerge::of_stored(stored_, threads, std::max(bytes, bytes_), sink);
+        budget_ = {};
+        return KeyMerge::of_stored(stored_, threads, phase_.budget(), sink);
     }
 
     std::vector<std::span<Key>> unsorted;
@@ -126,14 +127,15 @@ void KeySorter<Key>::drain_as(size_t bytes, const SortedSink<Key>& sink) {
         const std::span<const Key> run = make_run(unsorted[i]);
         runs[i] = {reinterpret_cast<const char*>(run.data()), run.size_bytes()};
     });
-    KeyMerge::of_held(runs, threads, bytes_, sink);
+    KeyMerge::of_held(runs, threads, budget_, sink);
     writers_.clear();
+    budget_ = {};
 }
 
 template <class Key>
-void KeySorter<Key>::drain(size_t bytes, const SortedSink<Key>& sink) {
-    equal_keys_ == EqualKeys::kDrop ? drain_as<EqualKeys::kDrop>(bytes, sink)
-                                    : drain_as<EqualKeys::kKeep>(bytes, sink);
+void KeySorter<Key>::drain(const SortedSink<Key>& sink) {
+    equal_keys_ == EqualKeys::kDrop ? drain_as<EqualKeys::kDrop>(sink)
+                                    : drain_as<EqualKeys::kKeep>(sink);
 }
 
 template class KeySorter<uint64_t>;

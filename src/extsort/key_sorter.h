@@ -1,12 +1,12 @@
-// An external sort of integer keys. Each thread forms runs with vqsort, and STXXL writes,
-// prefetches and merges them.
+// An external sort of integer keys. Each thread forms runs with vqsort, which STXXL transfers and
+// whose merge its loser tree steers.
 #pragma once
 
 #include <array>
 
 #include "extsort/runs.h"
 #include "extsort/sorted_sink.h"
-#include "scratch/workspace.h"
+#include "scratch/work_phase.h"
 
 namespace trilith {
 
@@ -46,8 +46,8 @@ public:
         size_t free_end_;
     };
 
-    /// At most `most_keys` will be added.
-    KeySorter(Workspace& workspace, size_t bytes, uint64_t most_keys,
+    /// It takes `bytes` of the phase. At most `most_keys` will be added.
+    KeySorter(const WorkPhase& phase, size_t bytes, uint64_t most_keys,
               EqualKeys equal_keys = EqualKeys::kDrop);
     KeySorter(const KeySorter&) = delete;
     KeySorter& operator=(const KeySorter&) = delete;
@@ -57,18 +57,16 @@ public:
     /// run. If about `keys` more would fill the writers, they all sort theirs now.
     void make_room_together(uint64_t keys);
 
-    /// Hands over the keys in rising order. Stored runs are merged in `bytes`, if that is more than
-    /// the sorter has had.
-    void drain(size_t bytes, const SortedSink<Key>& sink);
-    void drain(const SortedSink<Key>& sink) { drain(0, sink); }
+    /// Hands over the keys in rising order. Stored runs are merged in all that the phase has left.
+    void drain(const SortedSink<Key>& sink);
 
 private:
     std::span<Key> make_run(std::span<Key> keys) const;
     template <EqualKeys kEqualKeys>
-    void drain_as(size_t bytes, const SortedSink<Key>& sink);
+    void drain_as(const SortedSink<Key>& sink);
 
-    Workspace& workspace_;
-    size_t bytes_;
+    WorkPhase phase_;
+    Budget budget_;
     EqualKeys equal_keys_;
     StoredRuns stored_;
     std::vector<Writer> writers_;
@@ -77,9 +75,5 @@ private:
 extern template class KeySorter<uint64_t>;
 extern template class KeySorter<uint128_t>;
 extern template class KeySorter<WideKey>;
-
-/// The most bytes in a run of keys, which is then sorted in well under a second, so that a request
-/// to stop is not kept waiting.
-inline constexpr size_t kMostRunBytes = 256 * kMiB;
 
 }  // namespace trilith

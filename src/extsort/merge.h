@@ -25,7 +25,7 @@ namespace trilith {
 ///     kSliceDivisor            Its records fill this part of a slice's memory.
 ///     last_within(bytes, n)    Where the last record begins that ends within n bytes.
 ///     length_up_to(bytes, key) Of the first records, which do not come after `key`.
-///     Orderer(capacity)        Its `order(pieces, room)` gives the records of sorted pieces.
+///     Orderer(budget, bytes)   Its `order(pieces, room)` gives the records of sorted pieces.
 ///     bytes_of(records, put)   Passes their bytes to `put`.
 template <class Kind>
 class Merge {
@@ -35,27 +35,30 @@ public:
     /// What a stored run takes beside its blocks.
     static constexpr size_t kBytesPerRun = Kind::kLongest + kKiB;
 
-    /// The runs lie in Buffers, and are used up. No more than `bytes` holds them.
-    static void of_held(std::span<const std::string_view> held, Threads threads, size_t bytes,
-                        const Sink& sink) {
-        Merge merge(plan_held_merge(bytes, threads, held.size()), held.size());
+    /// The runs lie in Buffers, and are used up.
+    static void of_held(std::span<const std::string_view> held, Threads threads,
+                        const Budget& budget, const Sink& sink) {
+        Merge merge(plan_held_merge(budget.bytes(), threads, held.size()), budget, held.size());
         for (const std::string_view run : held)
             merge.runs_.push_back({.rest = run, .unfreed = run.data()});
         merge.run(threads, sink);
     }
 
-    /// Takes as many passes as `bytes` needs.
-    static void of_stored(StoredRuns& stored, Threads threads, size_t bytes, const Sink& sink) {
+    /// Takes as many passes as the budget needs.
+    static void of_stored(StoredRuns& stored, Threads threads, const Budget& budget,
+                          const Sink& sink) {
         Spool& spool = stored.spool();
+        const size_t bytes = budget.bytes();
         const auto open = [&](std::span<const StoredRun> runs) {
-            Merge merge(plan_stored_merge(bytes, threads, runs.size(), kBytesPerRun), runs.size());
+            Merge merge(plan_stored_merge(bytes, threads, runs.size(), kBytesPerRun), budget,
+                        runs.size());
             for (const StoredRun run : runs)
-                merge.runs_.push_back({RunPrefetcher(spool, run, merge.plan_.block_bytes)});
+                merge.runs_.push_back({RunPrefetcher(spool, run, budget, merge.plan_.block_bytes)});
             return merge;
         };
         const auto merge_into_one = [&](std::span<const StoredRun> runs) {
             Merge merge = open(runs);
-            RunWriter merged(spool, spool.size(), merge.plan_.slice_bytes);
+            RunWriter merged(spool, spool.size(), budget, merge.plan_.slice_bytes);
             merge.run(threads, {.take = [&](unsigned /*thread*/, auto records) {
                           Kind::bytes_of(records,
                                          [&](std::string_view some) { merged.append(some); });
@@ -106,7 +109,8 @@ private:
     };
 
     struct alignas(kCacheLine) Slice {
-        explicit Slice(size_t capacity) : copies(capacity, Paid::kAsFilled), orderer(capacity) {}
+        Slice(const Budget& budget, size_t capacity)
+            : copies(budget, capacity, Use::kPart), orderer(budget, capacity) {}
 
         Buffer<char> copies;
         size_t bytes = 0;
@@ -133,8 +137,9 @@ private:
     };
 
     // Whole stretches fill one half of a slice, and a part of one from each run the other.
-    Merge(const MergePlan& plan, size_t runs)
+    Merge(const MergePlan& plan, Budget budget, size_t runs)
         : plan_(plan),
+          budget_(std::move(budget)),
           half_bytes_(plan.slice_bytes / 2 / Kind::kSliceDivisor + 1),
           stretch_bytes_(std::max(half_bytes_ / (runs + 1), Kind::kHeadBytes)) {
         runs_.reserve(runs);
@@ -150,8 +155,10 @@ private:
         LoserTree<Cursor> tree(cursors);
 
         threads = threads.at_most(plan_.threads);
+        const size_t capacity = half_bytes_ + (runs_.size() + 1) * stretch_bytes_ + Kind::kLongest;
         auto slices = one_per_thread<Slice>(
-            threads, half_bytes_ + (runs_.size() + 1) * stretch_bytes_ + Kind::kLongest);
+            threads, budget_.split(2 * plan_.slice_bytes * threads, 2 * capacity * threads),
+            capacity);
         const auto pass = [&](const typename Sink::Step& step, unsigned thread) {
             if (step) step(thread, slices[thread].records);
         };
@@ -220,6 +227,7 @@ private:
     }
 
     MergePlan plan_;
+    Budget budget_;
     size_t half_bytes_;
     size_t stretch_bytes_;
     std::vector<Run> runs_;

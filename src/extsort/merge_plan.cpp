@@ -27,14 +27,13 @@ MergePlan plan_slices(size_t bytes, unsigned threads, size_t runs) {
 }  // namespace
 
 MergePlan plan_held_merge(size_t bytes, unsigned threads, size_t runs) {
-    return plan_slices(bytes - run_bytes_of(bytes), threads, runs);
+    return plan_slices(bytes, threads, runs);
 }
 
 MergePlan plan_stored_merge(size_t bytes, unsigned threads, size_t runs, size_t per_run) {
     MergePlan plan = plan_slices(bytes - bytes_for_blocks(bytes), threads, runs);
     const size_t share = bytes_for_blocks(bytes) / std::max<size_t>(runs, 1);
-    plan.block_bytes =
-        whole_blocks(std::min(less(share, per_run + kBlockAlignment) / 2, kMostBlockBytes));
+    plan.block_bytes = std::min(less(share, per_run + kBlockAlignment) / 2, kMostBlockBytes);
     return plan;
 }
 

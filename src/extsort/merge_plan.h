@@ -15,7 +15,7 @@ struct MergePlan {
     size_t block_bytes;  ///< A stored run has two of these.
 };
 
-/// For runs that lie in the sorter's own memory, of `bytes`.
+/// For runs that lie in memory, beside which there are `bytes`.
 MergePlan plan_held_merge(size_t bytes, unsigned threads, size_t runs);
 /// `per_run` bytes are kept beside the blocks of each run.
 MergePlan plan_stored_merge(size_t bytes, unsigned threads, size_t runs, size_t per_run);

@@ -8,11 +8,11 @@ size_t whole_blocks(size_t bytes) {
     return std::max(bytes - bytes % kBlockAlignment, kBlockAlignment);
 }
 
-RunWriter::RunWriter(Spool& spool, uint64_t offset, size_t block_bytes)
+RunWriter::RunWriter(Spool& spool, uint64_t offset, const Budget& budget, size_t block_bytes)
     : spool_(spool),
       run_{offset},
       block_bytes_(whole_blocks(block_bytes)),
-      blocks_(2 * block_bytes_) {}
+      blocks_(budget.split(2 * block_bytes, 2 * block_bytes_), 2 * block_bytes_) {}
 
 void RunWriter::send() {
     const uint64_t offset = run_.offset + run_.bytes;
@@ -37,11 +37,12 @@ StoredRun RunWriter::finish() {
     return run_;
 }
 
-RunPrefetcher::RunPrefetcher(Spool& spool, StoredRun run, size_t block_bytes)
+RunPrefetcher::RunPrefetcher(Spool& spool, StoredRun run, const Budget& budget, size_t block_bytes)
     : spool_(&spool),
       run_(run),
-      block_bytes_(std::min(block_bytes, round_up(run.bytes, kBlockAlignment))),
-      blocks_(2 * block_bytes_) {
+      block_bytes_(std::min(whole_blocks(block_bytes), round_up(run.bytes, kBlockAlignment))),
+      blocks_(budget.split(2 * std::min(block_bytes, block_bytes_), 2 * block_bytes_),
+              2 * block_bytes_) {
     fetch(0);
 }
 

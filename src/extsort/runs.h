@@ -1,5 +1,5 @@
 // Sorted runs in scratch space: how they are written and prefetched, and the extra merge passes
-// needed when they are too many. All their I/O is STXXL's, in blocks.
+// needed when they are too many. Their blocks are moved by STXXL's requests and I/O threads.
 #pragma once
 
 #include <array>
@@ -11,6 +11,10 @@
 #include "scratch/spool.h"
 
 namespace trilith {
+
+/// The most bytes in a run of keys, which is then sorted in well under a second, so that a request
+/// to stop is not kept waiting.
+inline constexpr size_t kMostRunBytes = 256 * kMiB;
 
 /// Rounds down to what can be transferred directly, but not to nothing.
 size_t whole_blocks(size_t bytes);
@@ -24,7 +28,7 @@ struct StoredRun {
 /// Writes a run from two blocks in turn, into space that is reserved or at the end of the spool.
 class RunWriter {
 public:
-    RunWriter(Spool& spool, uint64_t offset, size_t block_bytes);
+    RunWriter(Spool& spool, uint64_t offset, const Budget& budget, size_t block_bytes);
 
     void append(std::string_view bytes) {
         if (bytes.size() >= block_bytes_ - used_) return append_across_blocks(bytes);
@@ -50,7 +54,7 @@ private:
 /// Reads a run a block at a time, while the next arrives. Its scratch space is freed as it goes.
 class RunPrefetcher {
 public:
-    RunPrefetcher(Spool& spool, StoredRun run, size_t block_bytes);
+    RunPrefetcher(Spool& spool, StoredRun run, const Budget& budget, size_t block_bytes);
 
     /// Valid until the next call, and empty at the end.
     std::string_view next_block();

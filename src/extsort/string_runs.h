@@ -42,7 +42,7 @@ struct StringRuns {
 
     class Orderer {
     public:
-        explicit Orderer(size_t /*capacity*/) {}
+        Orderer(const Budget& /*budget*/, size_t /*capacity*/) {}
 
         std::span<const StringRecord> order(std::span<const std::string_view> pieces,
                                             char* /*room*/) {

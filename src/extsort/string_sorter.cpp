@@ -50,10 +50,12 @@ private:
 
 StringSorter::Writer::Writer(StringSorter& sorter, size_t bytes)
     : sorter_(&sorter),
+      budget_(sorter.phase_.budget().split(bytes)),
       block_bytes_(std::min(bytes / 32, 256 * kKiB)),
       // The places of its records have 32 bits.
       allowance_(std::min<size_t>(bytes - 2 * block_bytes_, size_t{1} << 31)),
-      arena_(allowance_ + StringRecord::kMaxBytes, Paid::kAsFilled) {}
+      arena_(budget_.split(allowance_, allowance_ + StringRecord::kMaxBytes),
+             allowance_ + StringRecord::kMaxBytes, Use::kPart) {}
 
 void StringSorter::Writer::add(std::string_view key, std::string_view value) {
     if (count_ == kMostRecords ||
@@ -70,41 +72,40 @@ void StringSorter::Writer::add(std::string_view key, std::string_view value) {
 
 void StringSorter::Writer::end_run() {
     if (count_ == 0) return;
-    const Buffer<uint128_t> entries(count_);
+    const std::span entries(
+        reinterpret_cast<uint128_t*>(&arena_[round_up(used_, sizeof(uint128_t))]), count_);
     uint32_t place = 0;
     for (uint128_t& entry : entries) {
         entry = place;
         place += narrow(StringRecord{&arena_[place]}.bytes());
     }
-    const EntrySorter order(arena_.data(), sorter_->workspace_.monitor());
+    const EntrySorter order(arena_.data(), sorter_->phase_.monitor());
     order.sort(entries, 0);
 
     Spool& spool = sorter_->stored_.spool();
-    RunWriter run(spool, spool.reserve(round_up(used_, kBlockAlignment)), block_bytes_);
+    RunWriter run(spool, spool.reserve(round_up(used_, kBlockAlignment)), budget_, block_bytes_);
     for (size_t i = 0; i < count_; ++i) {
         __builtin_prefetch(order.record(entries[std::min(i + 16, count_ - 1)]).start);
         run.append(order.record(entries[i]).whole());
     }
     sorter_->stored_.add(run.finish());
     used_ = count_ = 0;
-    // The next run may have shorter records, and then needs the memory for its entries.
-    arena_ = Buffer<char>(std::exchange(arena_, {}).size(), Paid::kAsFilled);
 }
 
-StringSorter::StringSorter(Workspace& workspace, size_t bytes, unsigned writers)
-    : workspace_(workspace),
-      stored_(workspace.pages()),
+StringSorter::StringSorter(const WorkPhase& phase, size_t bytes, unsigned writers)
+    : phase_(phase),
+      stored_(phase.pages()),
       writers_(one_per_thread<Writer>(writers, *this, bytes / writers)) {}
 
 void StringSorter::end_writing() {
-    for_each_task(workspace_.threads(), writers_.size(),
+    for_each_task(phase_.threads(), writers_.size(),
                   [&](unsigned /*thread*/, uint64_t i) { writers_[i].end_run(); });
     writers_.clear();
 }
 
-void StringSorter::drain(size_t bytes, const SortedSink<StringRecord>& sink) {
+void StringSorter::drain(const SortedSink<StringRecord>& sink) {
     end_writing();
-    Merge<StringRuns>::of_stored(stored_, workspace_.threads(), bytes, sink);
+    Merge<StringRuns>::of_stored(stored_, phase_.threads(), phase_.budget(), sink);
 }
 
 }  // namespace trilith

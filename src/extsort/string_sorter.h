@@ -8,7 +8,7 @@
 #include "extsort/runs.h"
 #include "extsort/sorted_sink.h"
 #include "extsort/string_record.h"
-#include "scratch/workspace.h"
+#include "scratch/work_phase.h"
 
 namespace trilith {
 
@@ -31,14 +31,15 @@ public:
         void end_run();
 
         StringSorter* sorter_;
+        Budget budget_;
         size_t block_bytes_;  // Of the two from which a run is written.
         size_t allowance_;
-        Buffer<char> arena_;
+        Buffer<char> arena_;  // The records, and their entries after them.
         size_t used_ = 0;
         size_t count_ = 0;
     };
 
-    StringSorter(Workspace& workspace, size_t bytes, unsigned writers);
+    StringSorter(const WorkPhase& phase, size_t bytes, unsigned writers);
     StringSorter(const StringSorter&) = delete;
     StringSorter& operator=(const StringSorter&) = delete;
 
@@ -46,11 +47,11 @@ public:
 
     /// Stores what the writers hold, and frees their memory.
     void end_writing();
-    /// Hands over the records in order, using `bytes` for the merge.
-    void drain(size_t bytes, const SortedSink<StringRecord>& sink);
+    /// Hands over the records in order. They are merged in all that the phase has left.
+    void drain(const SortedSink<StringRecord>& sink);
 
 private:
-    Workspace& workspace_;
+    WorkPhase phase_;
     StoredRuns stored_;
     std::vector<Writer> writers_;
 };

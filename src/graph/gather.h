@@ -4,12 +4,13 @@
 #include "base/plan.h"
 #include "base/simd.h"
 #include "scratch/column.h"
+#include "scratch/work_phase.h"
 
 namespace trilith {
 
 /// join(rank, position) for each of `ranks`, ascending, so that a column can be read in one pass.
-inline Buffer<uint64_t> in_rank_order(std::span<const Rank> ranks) {
-    Buffer<uint64_t> keys(ranks.size());
+inline Buffer<uint64_t> in_rank_order(std::span<const Rank> ranks, const Budget& budget) {
+    Buffer<uint64_t> keys(budget, ranks.size());
     for (size_t i = 0; i < ranks.size(); ++i) keys[i] = join(ranks[i], i);
     sort_keys(keys);
     return keys;
@@ -18,23 +19,24 @@ inline Buffer<uint64_t> in_rank_order(std::span<const Rank> ranks) {
 class Gather {
 public:
     /// Loads the column if it is a fair part of `bytes`.
-    Gather(Column<uint32_t> column, size_t bytes)
+    Gather(Column<uint32_t> column, const Budget& budget, size_t bytes)
         : column_(std::move(column)),
           is_resident_(column_.size() * sizeof(uint32_t) <= bytes / 5 * 3),
-          values_(is_resident_ ? column_.size() : 0) {
+          values_(budget, is_resident_ ? column_.size() : 0) {
         column_.read(0, values_);
     }
 
     bool is_resident() const { return is_resident_; }
 
     /// Sets values[i] to column[ranks[i]]; the two may be the same array. Any thread may call this.
-    void look_up(std::span<const Rank> ranks, uint32_t* values) const {
+    /// Unless the column is resident, it takes 8 bytes for each rank.
+    void look_up(std::span<const Rank> ranks, uint32_t* values, const Budget& budget) const {
         if (is_resident_) {
             for (size_t i = 0; i < ranks.size(); ++i) values[i] = values_[ranks[i]];
             return;
         }
         ColumnReader<uint32_t> reader(column_);
-        for (const uint64_t key : in_rank_order(ranks))
+        for (const uint64_t key : in_rank_order(ranks, budget))
             values[low_half(key)] = reader[high_half(key)];
     }
 
@@ -46,15 +48,17 @@ private:
 
 /// The column of table[indices[i]].
 inline Column<uint32_t> compose(const Column<uint32_t>& indices, const Column<uint32_t>& table,
-                                Pages& pages, size_t bytes) {
-    const Gather gather(table, bytes);
+                                const WorkPhase& phase) {
+    const size_t bytes = phase.bytes();
+    const Gather gather(table, phase.budget(), bytes);
     const size_t batch_bytes = gather.is_resident() ? plan_batch(bytes, 1) : bytes / 3;
-    const Buffer<uint32_t> batch(std::min(batch_bytes / sizeof(uint32_t), indices.size()) + 1);
-    ColumnWriter<uint32_t> composed(pages);
+    const Buffer<uint32_t> batch(phase.budget(),
+                                 std::min(batch_bytes / sizeof(uint32_t), indices.size()) + 1);
+    ColumnWriter<uint32_t> composed(phase.pages());
     for (uint64_t first = 0; first < indices.size(); first += batch.size()) {
         const auto values = batch.first(std::min(batch.size(), indices.size() - first));
         indices.read(first, values);
-        gather.look_up(values, values.data());
+        gather.look_up(values, values.data(), phase.budget());
         composed.append(values);
     }
     return composed.finish();

@@ -23,10 +23,11 @@ size_t IdTable::bytes_for(const Ids& ids, uint64_t first, uint64_t end) {
     return (end - first + 1) * sizeof(uint64_t) + text;
 }
 
-void IdTable::load(const Ids& ids, uint64_t first, uint64_t end) {
+void IdTable::load(const Ids& ids, uint64_t first, uint64_t end, const Budget& budget) {
     if (const size_t bytes = bytes_for(ids, first, end); bytes > own_.size()) {
         own_ = {};
-        own_ = Buffer<char>(bytes);
+        own_ = Buffer<char>(budget.split(less(bytes, ids.longest_bytes() + kBufferSlack), bytes),
+                            bytes);
     }
     load(ids, first, end, own_.data(), {});
 }

@@ -52,8 +52,8 @@ public:
     /// The room that those ids take.
     static size_t bytes_for(const Ids& ids, uint64_t first, uint64_t end);
 
-    /// Replaces what it held, in memory of its own.
-    void load(const Ids& ids, uint64_t first, uint64_t end);
+    /// Replaces what it held, in memory of its own. A single id is always allowed.
+    void load(const Ids& ids, uint64_t first, uint64_t end, const Budget& budget);
     /// The same in `room`, which is aligned for 64-bit words and lies in a Buffer.
     void load(const Ids& ids, uint64_t first, uint64_t end, char* room, Threads threads);
 

@@ -128,12 +128,15 @@ size_t band_of(const Bands& bands, uint64_t cone) {
     return static_cast<size_t>(after - bands.begin()) - 1;
 }
 
-void for_each_band(const OrientedGraph& graph, Threads threads, size_t bytes,
+void for_each_band(const OrientedGraph& graph, Threads threads, const Budget& budget, size_t bytes,
                    const std::function<void(unsigned, const Lists&)>& take) {
     const size_t share = bytes / 2 / sizeof(Rank);
     const size_t lists = std::max<size_t>(1, std::min(share, graph.vertices()));
     const size_t edges = std::max(graph.longest_list, std::min(share, graph.edges()));
-    auto buffers = one_per_thread<ListsBuffer>(threads, lists, edges);
+    const size_t each = (lists + edges) * sizeof(Rank);
+    threads = threads.at_most(budget.bytes() / each);
+    auto buffers = one_per_thread<ListsBuffer>(
+        threads, budget.split(std::min(threads * each, budget.bytes()), each), lists, edges);
     BandCutter(graph, graph.ranks(), {lists, edges})
         .run(threads, nullptr, [&](unsigned thread, Position from, Position to) {
             const Lists loaded = buffers[thread].load(graph, from, to);

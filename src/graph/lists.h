@@ -32,7 +32,8 @@ Lists load_lists(const OrientedGraph& graph, Position from, Position to, std::sp
 
 class alignas(kCacheLine) ListsBuffer {
 public:
-    ListsBuffer(size_t lists, size_t edges) : words_(lists + 1 + edges) {}
+    ListsBuffer(const Budget& budget, size_t lists, size_t edges)
+        : words_(budget, lists + 1 + edges) {}
 
     /// Valid until the next call.
     Lists load(const OrientedGraph& graph, Position from, Position to) {
@@ -96,7 +97,7 @@ Bands cut_into_bands(const OrientedGraph& graph, RankRange ranks, const BandLimi
 size_t band_of(const Bands& bands, uint64_t cone);
 
 /// Passes all of G* to `take(thread, lists)`, in bands of about `bytes`; in order on one thread.
-void for_each_band(const OrientedGraph& graph, Threads threads, size_t bytes,
+void for_each_band(const OrientedGraph& graph, Threads threads, const Budget& budget, size_t bytes,
                    const std::function<void(unsigned, const Lists&)>& take);
 
 }  // namespace trilith

@@ -59,8 +59,12 @@ BlockEntry pack(std::span<const T> values, char* __restrict to) {
 // The blocks that one thread packs at a time.
 template <class T>
 struct alignas(kCacheLine) PackedPiece {
-    Buffer<T> values{PackedWriter::kPieceBytes / sizeof(T)};
-    Buffer<char> packed{PackedWriter::kPieceBytes};
+    explicit PackedPiece(const Budget& budget)
+        : values(budget, PackedWriter::kPieceBytes / sizeof(T)),
+          packed(budget, PackedWriter::kPieceBytes) {}
+
+    Buffer<T> values;
+    Buffer<char> packed;
     uint64_t first = 0;
     std::vector<BlockEntry> entries;
     size_t bytes = 0;
@@ -197,9 +201,11 @@ template <class T>
 ColumnPlace PackedWriter::write(const Column<T>& column, uint64_t column_number) {
     constexpr size_t kPieceValues = kPieceBytes / sizeof(T);
     constexpr size_t kPiecesAhead = 32;
-    const Threads threads = threads_.at_most(column.size() / kPieceValues);
-    std::vector<PackedPiece<T>> pieces(threads);
-    ColumnWriter<BlockEntry> directory(pages_);
+    const Threads threads = phase_.threads().at_most(column.size() / kPieceValues);
+    // An encoder holds a third copy.
+    auto pieces = one_per_thread<PackedPiece<T>>(
+        threads, phase_.budget().set_aside(3 * kPieceBytes * threads));
+    ColumnWriter<BlockEntry> directory(phase_.pages());
     uint64_t next = 0;
     const auto take = [&](unsigned thread) {
         pieces[thread].first = std::exchange(next, next + kPieceValues);

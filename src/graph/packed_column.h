@@ -6,6 +6,7 @@
 
 #include "base/parallel.h"
 #include "scratch/column.h"
+#include "scratch/work_phase.h"
 
 namespace trilith {
 
@@ -36,8 +37,8 @@ struct OrderedOutput {
 
 class PackedWriter {
 public:
-    PackedWriter(Pages& pages, Threads threads, const OrderedOutput& output)
-        : pages_(pages), threads_(threads), output_(output) {}
+    PackedWriter(WorkPhase phase, const OrderedOutput& output)
+        : phase_(std::move(phase)), output_(output) {}
 
     /// What each thread holds of a column, and as much again of its packed form.
     static constexpr size_t kPieceBytes = 256 * kKiB;
@@ -51,8 +52,7 @@ public:
     uint64_t fingerprint() const { return fingerprint_; }
 
 private:
-    Pages& pages_;
-    Threads threads_;
+    WorkPhase phase_;
     const OrderedOutput& output_;
     uint64_t offset_ = 0;
     uint64_t fingerprint_ = 0;

@@ -85,9 +85,9 @@ private:
 
 }  // namespace
 
-void write_prepared(const PreparedGraph& graph, Pages& pages, Threads threads,
+void write_prepared(const PreparedGraph& graph, const WorkPhase& phase,
                     const OrderedOutput& output) {
-    PackedWriter writer(pages, threads, output);
+    PackedWriter writer(phase, output);
     const uint32_t version = graph.columns.any() ? kFormatVersion : kPlainVersion;
     writer.write(std::string(kPreparedMagic).append(bytes_of(version)));
     Footer footer{};

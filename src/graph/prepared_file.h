@@ -10,7 +10,7 @@ namespace trilith {
 
 inline constexpr std::string_view kPreparedMagic = "\x89TRILITH\r\n\x1a\n";
 
-void write_prepared(const PreparedGraph& graph, Pages& pages, Threads threads,
+void write_prepared(const PreparedGraph& graph, const WorkPhase& phase,
                     const OrderedOutput& output);
 
 /// Reads only the header and the footer; the columns are read as they are used.

@@ -227,20 +227,19 @@ private:
 
 }  // namespace
 
-ReadPlan plan_reading(Workspace& workspace, const InputFiles& files) {
+ReadPlan plan_reading(const WorkPhase& phase, const InputFiles& files) {
     // A block may have to hold the longest line. The sample and its evidence take as much again.
     constexpr size_t kParserBytes = 1536 * kKiB;
-    constexpr size_t kParsersDivisor = 6;
-    const size_t bytes = workspace.memory();
-    const size_t codec = files.may_need_decoding ? CodecMemory::share_of(bytes) : 0;
-    if (workspace.tuning().usable_bytes) return {workspace.threads(), codec, bytes};
     // Only a file that is read as it lies tells how much there is to parse.
     constexpr uint64_t kBytesPerRow = 16;
+    const size_t bytes = phase.bytes();
     const bool knows_size = files.bytes > 0 && !files.may_need_decoding;
-    const Threads useful =
-        knows_size ? workspace.threads_for(files.bytes / kBytesPerRow) : workspace.threads();
-    const Threads parsers = useful.at_most(bytes / kParsersDivisor / kParserBytes);
-    return {parsers, codec, less(bytes, codec + (parsers + 1) * kParserBytes)};
+    const Threads threads = phase.for_items(knows_size ? files.bytes / kBytesPerRow : UINT64_MAX)
+                                .threads()
+                                .at_most(bytes / phase.tuning().bytes_per_parser);
+    Budget codecs =
+        phase.budget().set_aside(files.may_need_decoding ? CodecMemory::share_of(bytes) : 0);
+    return {threads, phase.budget().set_aside((threads + 1) * kParserBytes), std::move(codecs)};
 }
 
 std::vector<InputReport> read_inputs(Input first, InputQueue& queue, Reading& reading,

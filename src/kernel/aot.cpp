@@ -11,8 +11,10 @@ namespace {
 class Aot final : public Kernel {
 public:
     /// Room for every visit of a block, so that each pivot is marked once for it.
-    explicit Aot(const KernelSize& size)
-        : marks_(size.longest_list), waiting_(size.block_edges), by_pivot_(size.block_edges) {}
+    Aot(const KernelSize& size, const Budget& budget)
+        : marks_(budget, size.longest_list),
+          waiting_(budget, size.block_edges),
+          by_pivot_(budget, size.block_edges) {}
 
     void run(const Lists& chunk, const Block& block, Matches& matches) override {
         for (uint32_t cone = 0; cone < block.cones.size(); ++cone) {

@@ -6,7 +6,7 @@ namespace {
 
 class CompactForward final : public Kernel {
 public:
-    explicit CompactForward(const KernelSize& /*size*/) {}
+    CompactForward(const KernelSize& /*size*/, const Budget& /*budget*/) {}
 
     void run(const Lists& chunk, const Block& block, Matches& matches) override {
         for (uint32_t cone = 0; cone < block.cones.size(); ++cone) {

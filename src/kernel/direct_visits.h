@@ -26,9 +26,6 @@ struct KernelWork {
 /// Gathers visits, so that many are intersected together.
 class DirectVisits {
 public:
-    explicit DirectVisits(size_t block_edges)
-        : visits_(std::min(block_edges + 1, kMostDirectVisits)) {}
-
     void add(const KernelWork& work, Visit visit) {
         visits_[count_++] = visit;
         if (count_ == visits_.size()) flush(work);
@@ -62,7 +59,7 @@ public:
     }
 
 private:
-    Buffer<Visit> visits_;
+    SmallBuffer<Visit, kMostDirectVisits> visits_;
     size_t count_ = 0;
 };
 

@@ -7,7 +7,7 @@ namespace {
 
 class Dodg final : public Kernel {
 public:
-    explicit Dodg(const KernelSize& /*size*/) {}
+    Dodg(const KernelSize& /*size*/, const Budget& /*budget*/) {}
 
     void run(const Lists& chunk, const Block& block, Matches& matches) override {
         for (uint32_t cone = 0; cone < block.cones.size(); ++cone) {

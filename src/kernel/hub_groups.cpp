@@ -10,7 +10,7 @@ namespace {
 // Counters and groups are fetched this many targets ahead, or twice as many.
 constexpr size_t kAhead = 12;
 
-// Grouping sweeps a counter for every hub in the chunk, which a light block does not repay.
+// A block that is light beside the number of hubs visits each too seldom to repay marking it.
 Rank hubs_worth_grouping(const Lists& chunk, const Block& block, Rank hubs) {
     constexpr uint64_t kPairsPerHub = 8;
     const Rank end = std::min(chunk.end, hubs);
@@ -51,25 +51,25 @@ uint32_t lines_worth_a_row(const Block& block) {
     return best;
 }
 
-size_t end_of(size_t header_at, const PackedCone& cone) {
-    return header_at + sizeof cone + cone.shorts_bytes() + cone.longs * sizeof(Rank);
-}
-
 }  // namespace
 
-HubGroups::HubGroups(const KernelSize& size)
-    : most_hubs_(narrow(size.hubs)),
-      group_ends_(size.hubs),
-      grouped_(size.hubs == 0 ? 0 : size.block_edges),
-      packed_(size.hubs == 0 ? 0 : size.block_edges * kPackedBytesPerEdge + 2 * kLongestRowBytes) {}
+HubGroups::HubGroups(const KernelSize& size, const Budget& budget) : most_hubs_(narrow(size.hubs)) {
+    // A kernel that only helps with the blocks of others groups nothing.
+    if (size.hubs == 0 || size.block_edges == 0) return;
+    const size_t words = divide_up(size.hubs, kHubsPerWord);
+    visited_ = Buffer<Visited>(budget.split(0, words * sizeof(Visited)), words);
+    group_ends_ = Buffer<uint32_t>(budget, size.hubs);
+    grouped_ = Buffer<HubVisit>(budget, size.block_edges);
+    const size_t bytes = size.block_edges * kPackedBytesPerEdge;
+    const size_t with_one_row = bytes + 2 * kLongestRowBytes;
+    packed_ = Buffer<char>(budget.split(bytes, with_one_row), with_one_row);
+}
 
-bool HubGroups::begin(const KernelWork& work) {
+bool HubGroups::begin(const KernelWork& work, bool may_have_rows) {
     forget();
     hubs_end_ = hubs_worth_grouping(work.chunk, work.block, most_hubs_);
     if (hubs_end_ == 0) return false;
-    // Bits tell how many triangles there are, but not where their edges lie.
-    const bool uses_rows = work.matches.detail() == Detail::kCount && simd_enabled();
-    row_lines_ = uses_rows ? lines_worth_a_row(work.block) : 0;
+    row_lines_ = may_have_rows && simd_enabled() ? lines_worth_a_row(work.block) : 0;
     return true;
 }
 
@@ -81,9 +81,11 @@ uint32_t HubGroups::group_from(const KernelWork& work, uint32_t cone, DirectVisi
 }
 
 void HubGroups::forget() {
-    std::ranges::fill(
-        group_ends_.slice(grouped_hubs_.first, grouped_hubs_.end - grouped_hubs_.first), 0);
-    grouped_hubs_ = {};
+    for (Rank word = grouped_words_.first; word < grouped_words_.end; ++word) {
+        for_each_hub_in(word, [&](Rank hub) { group_ends_[hub] = 0; });
+        visited_[word].hubs = 0;
+    }
+    grouped_words_ = {};
 }
 
 // It also counts the visits to each hub.
@@ -92,6 +94,7 @@ uint32_t HubGroups::pack_cones(const KernelWork& work, uint32_t cone, DirectVisi
     const Rank* targets = block.targets.data();
     const Rank hubs_end = hubs_end_;
     uint32_t* group_sizes = group_ends_.data();
+    Visited* visited = visited_.data();
     packed_bytes_ = 0;
     for (; cone < block.cones.size(); ++cone) {
         const Cone at = block.cones[cone];
@@ -100,7 +103,9 @@ uint32_t HubGroups::pack_cones(const KernelWork& work, uint32_t cone, DirectVisi
         uint32_t end = at.pivots_begin;
         for (; end < at.end && targets[end] < hubs_end; ++end) {
             __builtin_prefetch(group_sizes + targets[end + 2 * kAhead], 1);
-            ++group_sizes[targets[end]];
+            const Rank hub = targets[end];
+            ++group_sizes[hub];
+            visited[hub / kHubsPerWord].hubs |= uint64_t{1} << hub % kHubsPerWord;
         }
         if (end > at.pivots_begin) pack(cone, {targets, at.begin, end});
         if (others != nullptr) others->add_from(work, cone, end);
@@ -124,7 +129,7 @@ void HubGroups::pack(uint32_t cone, Side list) {
     for (; at < list.end && list.targets[at] < kShortRanks; ++at)
         to = store(to, narrow<uint16_t>(list.targets[at]));
     std::memset(to, 0xff, kProbeStep * sizeof(uint16_t));
-    const PackedCone header{cone, list.begin, at - list.begin, list.end - at};
+    const PackedCone header{cone, list.begin, at - list.begin, list.end - at, 0};
     copy_loosely<32>(
         ranks + header.shorts_bytes(),
         {reinterpret_cast<const char*>(list.targets + at), header.longs * sizeof(Rank)});
@@ -139,12 +144,12 @@ void HubGroups::sort_visits(const KernelWork& work) {
     HubVisit* grouped = grouped_.data();
     const Rank hubs_end = hubs_end_;
     uint32_t total = 0;
-    grouped_hubs_ = {work.chunk.first, hubs_end};
-    for (Rank hub = work.chunk.first; hub < hubs_end; ++hub)
-        total += std::exchange(ends[hub], total);
-    for (size_t done = 0; done < packed_bytes_;) {
-        const uint32_t header_at = narrow(header_after(done));
-        const PackedCone header = header_of(packed_.data(), {header_at, 0});
+    grouped_words_ = {work.chunk.first / kHubsPerWord, narrow(divide_up(hubs_end, kHubsPerWord))};
+    for (Rank word = grouped_words_.first; word < grouped_words_.end; ++word) {
+        visited_[word].first_visit = total;
+        for_each_hub_in(word, [&](Rank hub) { total += std::exchange(ends[hub], total); });
+    }
+    for_each_packed([&](uint32_t header_at, PackedCone header) {
         const Cone cone = work.block.cones[header.cone];
         for (uint32_t at = cone.pivots_begin; at < cone.end && targets[at] < hubs_end; ++at) {
             __builtin_prefetch(ends + targets[at + 2 * kAhead], 1);
@@ -152,8 +157,7 @@ void HubGroups::sort_visits(const KernelWork& work) {
             grouped[ends[targets[at]]++] = {header_at,
                                             static_cast<int32_t>(at - header.shorts_begin)};
         }
-        done = end_of(header_at, header);
-    }
+    });
 }
 
 }  // namespace trilith

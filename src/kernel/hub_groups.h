@@ -11,27 +11,65 @@ public:
     /// Most ranks take less, which leaves room for rows, headers and padding.
     static constexpr size_t kPackedBytesPerEdge = sizeof(Rank);
 
-    explicit HubGroups(const KernelSize& size);
+    HubGroups(const KernelSize& size, const Budget& budget);
 
-    /// Begins a block. It is false if grouping would not pay.
-    bool begin(const KernelWork& work);
+    /// Begins a block. It is false if grouping would not pay. Rows of bits tell how many triangles
+    /// there are at each vertex, but not where their edges lie.
+    bool begin(const KernelWork& work, bool may_have_rows);
     /// Replaces the groups by those of as many cones as fit, and returns the next cone. Their
     /// visits to other pivots go to `others`, unless that is null.
     uint32_t group_from(const KernelWork& work, uint32_t cone, DirectVisits* others);
 
     /// Visits to ranks below this are grouped in the block.
     Rank hubs_end() const { return hubs_end_; }
-    /// Those whose groups wait.
-    RankRange hubs() const { return grouped_hubs_; }
-    const char* packed() const { return packed_.data(); }
+    char* packed() const { return packed_.data(); }
     uint32_t row_lines() const { return row_lines_; }
 
-    std::span<const HubVisit> visits_to(Rank hub) const {
-        const uint32_t begin = hub == grouped_hubs_.first ? 0 : group_ends_[hub - 1];
-        return grouped_.slice(begin, group_ends_[hub] - begin);
+    /// A block may visit only a few of the hubs, so they are taken by words that have a bit for
+    /// each.
+    RankRange words() const { return grouped_words_; }
+
+    /// Calls `take(hub, visits)` for the groups that wait in those words, by rising hub.
+    template <class Take>
+    void for_each_group(RankRange words, const Take& take) const {
+        for (Rank word = words.first; word < words.end; ++word) {
+            uint32_t begin = visited_[word].first_visit;
+            for_each_hub_in(word, [&](Rank hub) {
+                take(hub, grouped_.slice(begin, group_ends_[hub] - begin));
+                begin = group_ends_[hub];
+            });
+        }
+    }
+
+    /// Calls `take(header_at, header)` for each packed cone.
+    template <class Take>
+    void for_each_packed(const Take& take) const {
+        for (size_t done = 0; done < packed_bytes_;) {
+            const uint32_t header_at = narrow(header_after(done));
+            const PackedCone header = header_of(packed_.data(), {header_at, 0});
+            take(header_at, header);
+            done = end_of(header_at, header);
+        }
     }
 
 private:
+    static constexpr Rank kHubsPerWord = 64;
+
+    struct Visited {
+        uint64_t hubs;
+        uint32_t first_visit;
+    };
+
+    template <class Take>
+    void for_each_hub_in(Rank word, const Take& take) const {
+        for (uint64_t rest = visited_[word].hubs; rest != 0; rest &= rest - 1)
+            take(word * kHubsPerWord + static_cast<Rank>(std::countr_zero(rest)));
+    }
+
+    static size_t end_of(size_t header_at, const PackedCone& cone) {
+        return header_at + sizeof cone + cone.shorts_bytes() + cone.longs * sizeof(Rank);
+    }
+
     void forget();
     uint32_t pack_cones(const KernelWork& work, uint32_t cone, DirectVisits* others);
     void pack(uint32_t cone, Side list);
@@ -40,7 +78,8 @@ private:
 
     Rank most_hubs_;
     Rank hubs_end_ = 0;
-    RankRange grouped_hubs_{};
+    RankRange grouped_words_{};
+    Buffer<Visited> visited_;
     Buffer<uint32_t> group_ends_;
     Buffer<HubVisit> grouped_;
     Buffer<char> packed_;

@@ -4,6 +4,7 @@
 // intersected directly.
 #include <algorithm>
 
+#include "base/simd.h"
 #include "kernel/count_group.h"
 #include "kernel/hub_groups.h"
 #include "kernel/marked_hub.h"
@@ -12,32 +13,40 @@ namespace trilith {
 namespace {
 
 // Adds up what would be probed at a hub, only until that is worth marking its list for.
-size_t probed_length(const HubGroups& groups, Rank hub, Side pivot) {
+size_t probed_length(std::span<const HubVisit> visits, uint32_t row_lines, Side pivot) {
     size_t length = 0;
-    for (const HubVisit visit : groups.visits_to(hub)) {
+    for (const HubVisit visit : visits) {
         if (pivot.size() == 0 || (length > 0 && !is_far_longer(pivot.size(), length))) break;
         // A row stands for at least one rank to a line. Their number would take a miss to
         // learn.
-        length += static_cast<size_t>(std::max(visit.after_row, 0)) + 1 + groups.row_lines();
+        length += static_cast<size_t>(std::max(visit.after_row, 0)) + 1 + row_lines;
     }
     return length;
 }
 
 class HubKernel final : public Kernel {
 public:
-    explicit HubKernel(const KernelSize& size)
-        : marked_(size.hubs),
-          groups_(size),
-          direct_(size.block_edges),
+    HubKernel(const KernelSize& size, const Budget& budget)
+        : marked_(size, budget),
+          groups_(size, budget),
+
           longest_list_(size.longest_list) {}
 
     void run(const Lists& chunk, const Block& block, Matches& matches) override {
         const KernelWork work{chunk, block, matches};
-        if (!groups_.begin(work)) return direct_.run_all(work);
+        // The triangles at a packed cone are counted in 32 bits.
+        summed_ =
+            simd_enabled() && longest_list_ <= UINT16_MAX ? matches.sums().summed : Summed::kNot;
+        if (summed_ == Summed::kByVertex && !row_sums_) row_sums_ = std::make_unique<RowSums>();
+        if (!groups_.begin(work,
+                           matches.detail() == Detail::kCount || summed_ == Summed::kByVertex))
+            return direct_.run_all(work);
         for (uint32_t cone = 0; cone < block.cones.size();) {
             cone = groups_.group_from(work, cone, &direct_);
-            run_groups(work, groups_, groups_.hubs());
+            run_groups(work, groups_, groups_.words());
+            if (summed_ == Summed::kByVertex) give_sums_at_cones(matches.sums());
         }
+        if (summed_ == Summed::kByVertex) give_sums_at_closers(matches.sums());
     }
 
     // The last of the block's groups are left waiting. The tasks are ranges of their hubs, and then
@@ -45,9 +54,9 @@ public:
     size_t begin_shared(const Lists& chunk, const Block& block, Matches& matches) override {
         const KernelWork work{chunk, block, matches};
         shared_block_ = block;
-        const bool is_grouped = groups_.begin(work);
+        const bool is_grouped = groups_.begin(work, true);
         for (uint32_t cone = 0; is_grouped && cone < block.cones.size();) {
-            run_groups(work, groups_, groups_.hubs());
+            run_groups(work, groups_, groups_.words());
             cone = groups_.group_from(work, cone, nullptr);
         }
         return hub_tasks() + divide_up(block.cones.size(), cones_per_task());
@@ -59,10 +68,10 @@ public:
         const Block& block = owner.shared_block_;
         const KernelWork work{chunk, block, matches};
         if (task < owner.hub_tasks()) {
-            const RankRange hubs = owner.groups_.hubs();
-            const Rank first = narrow(hubs.first + task * kHubsPerTask);
+            const RankRange words = owner.groups_.words();
+            const Rank first = narrow(words.first + task * kWordsPerTask);
             return run_groups(work, owner.groups_,
-                              {first, std::min(first + kHubsPerTask, hubs.end)});
+                              {first, std::min(first + kWordsPerTask, words.end)});
         }
         const size_t first = (task - owner.hub_tasks()) * owner.cones_per_task();
         const size_t end = std::min(first + owner.cones_per_task(), block.cones.size());
@@ -77,30 +86,46 @@ public:
     }
 
 private:
-    static constexpr Rank kHubsPerTask = 128;
+    static constexpr Rank kWordsPerTask = 2;
 
     size_t hub_tasks() const {
-        return divide_up(groups_.hubs().end - groups_.hubs().first, kHubsPerTask);
+        return divide_up(groups_.words().end - groups_.words().first, kWordsPerTask);
     }
     size_t cones_per_task() const {
         constexpr size_t kMostPairs = size_t{1} << 28;
         return std::clamp<size_t>(kMostPairs / (longest_list_ * longest_list_ + 1), 1, 2048);
     }
 
-    void run_groups(const KernelWork& work, const HubGroups& groups, RankRange hubs) {
-        for (Rank hub = hubs.first; hub < hubs.end; ++hub) {
+    void give_sums_at_cones(const TakeSums& sums) {
+        groups_.for_each_packed([&](uint32_t /*header_at*/, PackedCone header) {
+            if (header.triangles > 0) sums.at_cone(header.cone, header.triangles);
+        });
+        // The next groups begin with short rows again.
+        row_sums_->move_into(marked_.words(), groups_.row_lines() * kCacheLine);
+    }
+
+    void give_sums_at_closers(const TakeSums& sums) {
+        for (Rank rank = 0; rank < groups_.hubs_end(); ++rank) {
+            if (const uint32_t triangles = std::exchange(marked_.words()[mark_of(rank)], 0);
+                triangles > 0)
+                sums.at_rank(rank, triangles);
+        }
+    }
+
+    void run_groups(const KernelWork& work, const HubGroups& groups, RankRange words) {
+        groups.for_each_group(words, [&](Rank hub, std::span<const HubVisit> visits) {
             const Side list = pivot_side(work.chunk, hub);
-            const size_t cones_length = probed_length(groups, hub, list);
-            if (cones_length == 0) continue;
+            const size_t cones_length = probed_length(visits, groups.row_lines(), list);
+            if (cones_length == 0) return;
             const bool marks_nothing = is_far_longer(list.size(), cones_length);
             const Side marked =
                 marks_nothing ? Side{} : marked_.mark(list, hub, groups.row_lines());
-            run_visits(work,
-                       {groups.packed(), groups.row_lines(), hub, marked_.row(), marked_.marks(),
-                        groups.visits_to(hub)},
-                       list, marks_nothing);
+            run_visits(
+                work,
+                {groups.packed(), groups.row_lines(), hub, marked_.row(), marked_.marks(), visits},
+                list, marks_nothing);
             marked_.unmark(marked, hub);
-        }
+        });
         direct_.flush(work);
     }
 
@@ -119,6 +144,12 @@ private:
                 direct_.add(work, plain_visit(group.packed, rest[0]));
             } else if (work.matches.detail() == Detail::kCount) {
                 work.matches.add_count(count_group(group));
+            } else if (summed_ == Summed::kByVertex) {
+                const uint64_t triangles = sum_group_by_vertex(group, *row_sums_, marked_.words());
+                work.matches.add_count(triangles);
+                work.matches.sums().at_rank(group.pivot, triangles);
+            } else if (summed_ == Summed::kByEdge) {
+                marked_.sum_by_edge(group, pivot, work.matches);
             } else {
                 marked_.list_group(group, pivot, work.matches);
             }
@@ -131,6 +162,8 @@ private:
     DirectVisits direct_;
     size_t longest_list_;
     Block shared_block_;
+    Summed summed_ = Summed::kNot;
+    std::unique_ptr<RowSums> row_sums_;
 };
 
 }  // namespace

@@ -23,6 +23,7 @@ struct PackedCone {
     uint32_t shorts_begin;  ///< The position in the block of the first rank after the row.
     uint32_t shorts;
     uint32_t longs;
+    uint32_t triangles;  ///< Found at the cone so far, where they are summed by vertex.
 
     size_t shorts_bytes() const { return round_up(shorts, kProbeStep) * sizeof(uint16_t); }
 };
@@ -35,7 +36,7 @@ struct HubVisit {
 
 /// One pivot's list, and its visits.
 struct HubGroup {
-    const char* packed;
+    char* packed;
     uint32_t row_lines;  ///< Of a packed cone.
     Rank pivot;
     const uint64_t* row;   ///< The part of N+(v) that rows cover.
@@ -104,6 +105,24 @@ template <class Probe, class EndStep>
         probe(i, size_t{load<Rank>(ranks + at)} + 1);
         end_step(i);
     }
+}
+
+/// Like `count_marked`, for a visit that has found `in_row`. It adds the triangles to their cone,
+/// and those that it finds to their closers.
+inline uint32_t sum_marked(const HubGroup& group, const HubVisit* visit, uint32_t in_row,
+                           uint32_t* of_closers) {
+    uint32_t found = in_row;
+    for_each_probe(
+        group, visit,
+        [&, marks = group.marks](int64_t /*i*/, size_t mark) {
+            const uint32_t marked = marks[mark];
+            of_closers[mark] += marked;
+            found += marked;
+        },
+        [](int64_t /*i*/) {});
+    char* at_cone = group.packed + visit->header_at + offsetof(PackedCone, triangles);
+    store(at_cone, load<uint32_t>(at_cone) + found);
+    return found;
 }
 
 inline uint64_t count_marked(const HubGroup& group, const HubVisit* visit) {

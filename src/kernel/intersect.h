@@ -93,7 +93,10 @@ public:
     /// The table is a power of two, and at most half full.
     static constexpr size_t kBytesPerEntry = 4 * sizeof(uint64_t);
 
-    explicit Marks(size_t longest_list) : slots_(slots_for(longest_list)) {}
+    Marks(const Budget& budget, size_t longest_list)
+        : slots_(budget.split(longest_list * kBytesPerEntry,
+                              slots_for(longest_list) * sizeof(uint64_t)),
+                 slots_for(longest_list)) {}
 
     /// Replaces the marks before.
     void mark(Side list) {

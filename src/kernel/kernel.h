@@ -52,23 +52,24 @@ struct KernelSize {
     size_t block_edges;  ///< Never less than the longest list.
     size_t longest_list;
     size_t hubs;  ///< Ranks below this may have entries in arrays of the kernel's own.
+    bool only_counts = false;
 };
 
 struct KernelType {
     std::string_view name;
-    std::unique_ptr<Kernel> (*make)(const KernelSize& size);
+    std::unique_ptr<Kernel> (*make)(const KernelSize& size, const Budget& budget);
     /// The bytes that it keeps for each thing that a KernelSize counts.
     size_t per_block_edge = 0;
     size_t per_list_entry = 0;
     size_t per_hub = 0;
-    /// The parts of `per_hub` that counting takes in `begin_shared` and in `run_shared`.
+    /// The parts of `per_hub` that counting touches in `begin_shared` and in `run_shared`.
     size_t per_owned_hub = 0;
     size_t per_helped_hub = 0;
 };
 
 template <class SomeKernel>
-std::unique_ptr<Kernel> make_kernel(const KernelSize& size) {
-    return std::make_unique<SomeKernel>(size);
+std::unique_ptr<Kernel> make_kernel(const KernelSize& size, const Budget& budget) {
+    return std::make_unique<SomeKernel>(size, budget);
 }
 
 extern const KernelType kHubKernel, kAot, kCompactForward, kNewListing, kDodg;

@@ -2,17 +2,24 @@
 // Probing by gathers measures no faster than plain loads.
 #pragma once
 
+#include "kernel/count_group.h"
 #include "kernel/hub_lists.h"
 
 namespace trilith {
 
 class MarkedHub {
 public:
-    explicit MarkedHub(size_t hubs)
-        : marks_(hubs == 0 ? 0 : mark_of(std::max(narrow(hubs), kShortRanks))), marked_at_(hubs) {}
+    /// The mark that pads the lists lies beyond the hubs', and what is between is never touched.
+    MarkedHub(const KernelSize& size, const Budget& budget)
+        : budget_(budget.split(size.hubs * (size.only_counts ? 1 : 1 + sizeof(uint32_t)))),
+          marks_(Buffer<uint8_t>::prepaid(
+              size.hubs == 0 ? 0 : mark_of(std::max(narrow(size.hubs), kShortRanks)))),
+          words_(Buffer<uint32_t>::prepaid(size.only_counts ? 0 : marks_.size())) {}
 
     const uint64_t* row() const { return row_.data(); }
     const uint8_t* marks() const { return marks_.data(); }
+    /// One for each mark. They start as zeros.
+    uint32_t* words() const { return words_.data(); }
 
     /// Returns the part after the row, which got marks.
     Side mark(Side list, Rank hub, uint32_t row_lines) {
@@ -31,7 +38,7 @@ public:
     /// Writes where the triangles of a group lie. There must be no rows.
     void list_group(const HubGroup& group, Side pivot, Matches& matches) const {
         const uint8_t* marks = group.marks;
-        uint32_t* marked_at = marked_at_.data();
+        uint32_t* marked_at = words_.data();
         const bool locates_pivot_edges = matches.detail() == Detail::kAllEdges;
         if (locates_pivot_edges) {
             for (uint32_t i = pivot.begin; i < pivot.end; ++i) marked_at[pivot.targets[i]] = i;
@@ -64,6 +71,17 @@ public:
         }
     }
 
+    /// Adds a group's triangles up by edge. There must be no rows.
+    void sum_by_edge(const HubGroup& group, Side pivot, Matches& matches) const {
+        const uint64_t triangles = sum_group_by_edge(group, matches.counters(), words_.data());
+        if (triangles == 0) return;
+        uint32_t* sums = matches.next_in_chunk();
+        for (uint32_t i = pivot.begin; i < pivot.end; ++i)
+            sums[i - pivot.begin] = std::exchange(words_[mark_of(pivot.targets[i])], 0);
+        matches.add_count(triangles);
+        matches.sums().on_list(group.pivot, {sums, pivot.size()});
+    }
+
 private:
     void set_marks(Side list, Rank hub, uint8_t mark) const {
         uint8_t* marks = marks_.data();
@@ -76,8 +94,9 @@ private:
     }
 
     alignas(kCacheLine) std::array<uint64_t, kLongestRowBytes / sizeof(uint64_t)> row_{};
+    Budget budget_;
     Buffer<uint8_t> marks_;
-    Buffer<uint32_t> marked_at_;  // A marked rank's position in the chunk.
+    Buffer<uint32_t> words_;
 };
 
 }  // namespace trilith

@@ -25,23 +25,41 @@ enum class Detail {
     kAllEdges,   ///< Also where (v, w) lies in the chunk.
 };
 
+/// What a consumer adds the triangles up by, if that is all it does with them. A kernel may then
+/// give it sums in the place of some triangles.
+enum class Summed { kNot, kByVertex, kByEdge };
+
+struct TakeSums {
+    Summed summed = Summed::kNot;
+    /// By vertex. A cone is given by its number in the block.
+    std::function<void(Rank rank, uint64_t triangles)> at_rank = nullptr;
+    std::function<void(uint32_t cone, uint64_t triangles)> at_cone = nullptr;
+    /// By edge: one for each edge of the pivot's list. The kernel adds those of the cones' edges to
+    /// the counters beside the block.
+    std::function<void(Rank pivot, std::span<const uint32_t> triangles)> on_list = nullptr;
+};
+
 class Matches {
 public:
     static constexpr size_t kBytesPerMatch = sizeof(Fan) + 2 * sizeof(uint32_t);
     static constexpr size_t kBytesPerListEntry = 2 * sizeof(uint32_t);
 
-    Matches(Detail detail, size_t batch, size_t longest_list, std::function<void()> take)
+    Matches(const Budget& budget, Detail detail, size_t batch, size_t longest_list,
+            std::function<void()> take, TakeSums sums)
         : detail_(detail),
           batch_(batch),
-          fans_(batch + 1),
-          in_block_(batch + longest_list),
-          in_chunk_(batch + longest_list),
-          take_(std::move(take)) {}
+          fans_(budget, batch + 1),
+          in_block_(budget, batch + longest_list),
+          in_chunk_(budget, batch + longest_list),
+          take_(std::move(take)),
+          sums_(std::move(sums)) {}
 
     Detail detail() const { return detail_; }
+    const TakeSums& sums() const { return sums_; }
 
     // For kernels. There is always room for one more fan.
     void add_count(uint64_t triangles) { total_ += triangles; }
+    uint32_t* counters() const { return counters_; }
     uint32_t* next_in_block() const { return in_block_.data() + size_; }
     uint32_t* next_in_chunk() const { return in_chunk_.data() + size_; }
     /// Starts fetching what the consumer will touch for a triangle at this position of the block.
@@ -85,6 +103,7 @@ public:
     // For consumers.
     /// Names the array that the consumer indexes by positions in the block.
     void will_touch(const uint32_t* beside_block) { touched_ = beside_block; }
+    void will_count_in(uint32_t* counters) { touched_ = counters_ = counters; }
     std::span<const Fan> fans() const { return fans_.first(fan_count_); }
     /// The consumer may write over these.
     std::span<uint32_t> in_block() const { return in_block_.first(size_); }
@@ -99,7 +118,9 @@ private:
     Buffer<uint32_t> in_block_;
     Buffer<uint32_t> in_chunk_;
     std::function<void()> take_;
+    TakeSums sums_;
     const uint32_t* touched_ = nullptr;
+    uint32_t* counters_ = nullptr;
     size_t fan_count_ = 0;
     uint32_t size_ = 0;
     uint64_t total_ = 0;

@@ -10,7 +10,7 @@ namespace {
 
 class NewListing final : public Kernel {
 public:
-    explicit NewListing(const KernelSize& size) : marks_(size.longest_list) {}
+    NewListing(const KernelSize& size, const Budget& budget) : marks_(budget, size.longest_list) {}
 
     void run(const Lists& chunk, const Block& block, Matches& matches) override {
         constexpr uint32_t kThreshold = 8;

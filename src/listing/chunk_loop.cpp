@@ -10,26 +10,43 @@ constexpr uint64_t kMostPairs = uint64_t{1} << 31;
 
 }  // namespace
 
-ChunkLoop::ChunkLoop(const OrientedGraph& graph, const Scope& scope, Workspace& workspace,
-                     size_t bytes, const KernelType& kernel, TriangleSink& sink)
+ChunkLoop::ChunkLoop(const OrientedGraph& graph, const Scope& scope, const WorkPhase& phase,
+                     const KernelType& kernel, TriangleSink& sink)
     : graph_(graph),
-      workspace_(workspace),
       kernel_type_(kernel),
       sink_(sink),
       needs_(sink.needs()),
-      plan_(plan_listing(workspace, bytes, graph.shape(), kernel, needs_)),
+      plan_(plan_listing(phase, phase.bytes(), graph.shape(), kernel, needs_)),
+      phase_(phase.with(phase.budget().at_least(plan_.bytes))),
+      tables_(phase_.budget().split(plan_.table_bytes)),
       chunk_bytes_(plan_.chunk.bytes),
       chunks_(cut_into_bands(graph, scope.pivots, plan_.chunk)),
       scope_(scope) {
     // The graph is read again, and about as much may be dealt or put off beside it.
-    if (chunks_.size() > 2) workspace.pages().expect(2 * graph.edges() * sizeof(Rank));
+    if (chunks_.size() > 2) phase.pages().expect(2 * graph.edges() * sizeof(Rank));
     for (unsigned thread = 0; thread < plan_.threads; ++thread) {
-        workers_.push_back({kernel.make(plan_.kernel),
-                            Matches(needs_.detail, plan_.matches, graph.longest_list,
-                                    [this, thread] { hand_on(thread); }),
+        workers_.push_back({nullptr,
+                            Matches(
+                                phase_.budget(), needs_.detail, plan_.matches, graph.longest_list,
+                                [this, thread] { hand_on(thread); }, sums_for(thread)),
                             {},
                             {}});
     }
+}
+
+TakeSums ChunkLoop::sums_for(unsigned thread) {
+    const auto at_rank = [this, thread](Rank rank, uint64_t triangles) {
+        sink_.take_sum(thread, rank, triangles);
+    };
+    const auto at_cone = [this, thread](uint32_t cone, uint64_t triangles) {
+        const NotedBlock& block = workers_[thread].block;
+        sink_.take_sum(thread, block.rank_of(block.cones[cone]), triangles);
+    };
+    const auto on_list = [this, thread](Rank pivot, std::span<const uint32_t> triangles) {
+        workers_[thread].has_triangles = true;
+        sink_.take_sums(thread, chunk_, pivot, triangles);
+    };
+    return {needs_.summed, at_rank, at_cone, on_list};
 }
 
 void ChunkLoop::shrink_chunks(size_t bytes) {
@@ -47,7 +64,7 @@ void ChunkLoop::read_ahead(Position from, Position to) const {
 }
 
 void ChunkLoop::load_chunk(Position from, Position to) {
-    const Threads threads = workspace_.threads();
+    const Threads threads = phase_.threads();
     const size_t edges = to.edge - from.edge;
     // Vector code reads past the last list, and must not meet counters that others are writing.
     constexpr size_t kGapWords = kCacheLine / sizeof(uint32_t);
@@ -63,7 +80,12 @@ void ChunkLoop::load_chunk(Position from, Position to) {
         // Later chunks may be larger, up to what the plan allows.
         const size_t planned =
             chunks_.size() > 2 ? chunk_bytes_ / sizeof(uint32_t) + 2 * kGapWords : 0;
-        chunk_memory_ = Buffer<uint32_t>(std::max(words, planned), Paid::kFull);
+        const size_t size = std::max(words, planned);
+        // One list and one id are always allowed.
+        chunk_memory_ =
+            Buffer<uint32_t>(phase_.budget().split(std::min(size * sizeof(uint32_t), chunk_bytes_),
+                                                   size * sizeof(uint32_t)),
+                             size, Use::kAll);
     }
     chunk_ = {load_lists(graph_, from, to, chunk_memory_.first(cells_at), threads),
               {},
@@ -83,7 +105,7 @@ void ChunkLoop::run_chunk(Position from, Position to, Checked checked,
                           const std::function<bool()>& meet) {
     for (bool is_done = false; !is_done && !has_enough();) {
         load_chunk(from, to);
-        if (checked == Checked::kNotYet) check_lists(graph_, chunk_, workspace_.threads());
+        if (checked == Checked::kNotYet) check_lists(graph_, chunk_, phase_.threads());
         is_done = meet();
         sink_.end_chunk(chunk_);
         if (sink_.is_full() || sink_.is_impatient()) catch_up();
@@ -101,31 +123,39 @@ void ChunkLoop::count_with(unsigned thread, const std::function<void(Matches&)>&
 void ChunkLoop::process(unsigned thread, const NotedBlock& block,
                         const std::function<void()>& load_notes) {
     Worker& worker = workers_[thread];
+    if (!worker.kernel) worker.kernel = kernel_type_.make(plan_.kernel, phase_.budget());
     worker.block = block;
+    worker.matches.will_touch(block.targets.data());
     if (needs_.counters) {
         if (worker.counters.size() < block.targets.size()) {
             worker.counters = {};
-            worker.counters = Buffer<uint32_t>(std::max(block.targets.size(), plan_.block.edges));
+            // A dealt block of one segment may be larger than was planned.
+            const size_t size = std::max(block.targets.size(), plan_.block.edges);
+            worker.counters =
+                Buffer<uint32_t>(phase_.budget().split(plan_.block.edges * sizeof(uint32_t),
+                                                       size * sizeof(uint32_t)),
+                                 size);
         }
         worker.block.counters = worker.counters.first(block.targets.size());
+        worker.matches.will_count_in(worker.counters.data());
     }
-    worker.matches.will_touch(needs_.counters ? worker.counters.data() : block.targets.data());
     worker.load_notes = &load_notes;
     worker.has_triangles = false;
 
     // Long lists make a block take long, so it is cut where the host may want to stop.
     const bool may_take_long = block.targets.size() * graph_.longest_list > kMostPairs &&
-                               workspace_.monitor().can_be_stopped();
+                               phase_.monitor().can_be_stopped();
     for (std::span<const Cone> rest = block.cones; !rest.empty();) {
         size_t count = may_take_long ? 0 : rest.size();
         for (uint64_t pairs = 0; count < rest.size() && pairs < kMostPairs / 8; ++count) {
             const Cone& cone = rest[count];
             pairs += uint64_t{cone.end - cone.begin} * (cone.end - cone.pivots_begin);
         }
-        workspace_.monitor().check_stop();
+        phase_.monitor().check_stop();
         worker.block.cones = rest.first(count);
         worker.kernel->run(chunk_, worker.block, worker.matches);
         worker.matches.flush();
+        advance_past(worker.block);
         rest = rest.subspan(count);
     }
     worker.block.cones = block.cones;
@@ -136,7 +166,8 @@ void ChunkLoop::process(unsigned thread, const NotedBlock& block,
 void ChunkLoop::hand_on(unsigned thread) {
     Worker& worker = workers_[thread];
     if (!std::exchange(worker.has_triangles, true) && *worker.load_notes) (*worker.load_notes)();
-    sink_.take(thread, chunk_, worker.block, worker.matches);
+    sink_.take(thread, {chunk_, worker.block, worker.matches});
+    phase_.monitor().advance(rates_.triangle * worker.matches.in_block().size());
 }
 
 }  // namespace trilith

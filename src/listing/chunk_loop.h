@@ -5,6 +5,7 @@
 #include <atomic>
 
 #include "listing/list_plan.h"
+#include "listing/progress.h"
 
 namespace trilith {
 
@@ -19,11 +20,12 @@ struct Scope {
 
 class ChunkLoop {
 public:
-    ChunkLoop(const OrientedGraph& graph, const Scope& scope, Workspace& workspace, size_t bytes,
+    ChunkLoop(const OrientedGraph& graph, const Scope& scope, const WorkPhase& phase,
               const KernelType& kernel, TriangleSink& sink);
 
     const OrientedGraph& graph() const { return graph_; }
-    Workspace& workspace() const { return workspace_; }
+    /// Its budget has what the loop has not taken yet.
+    const WorkPhase& phase() const { return phase_; }
     const ListPlan& plan() const { return plan_; }
     const Needs& needs() const { return needs_; }
     const KernelType& kernel_type() const { return kernel_type_; }
@@ -54,18 +56,21 @@ public:
 
     /// For a caller that counts with kernels of its own. It does nothing once there are enough.
     void count_with(unsigned thread, const std::function<void(Matches&)>& count);
+    void advance_past(const Block& block) const {
+        if (phase_.monitor().wants_progress()) phase_.monitor().advance(rates_.of_block(block));
+    }
 
     /// Frees the memory of the chunks for other work, until the next is run.
     void drop_chunk() { chunk_memory_ = {}; }
     /// Lets the sink finish what it has put off.
     void catch_up() {
         drop_chunk();
-        sink_.catch_up(plan_.chunk.bytes - spare_bytes());
+        sink_.catch_up(phase_.budget());
     }
 
 private:
     struct alignas(kCacheLine) Worker {
-        std::unique_ptr<Kernel> kernel;
+        std::unique_ptr<Kernel> kernel;  // It is made for the first block.
         Matches matches;
         Buffer<uint32_t> counters;
         NotedBlock block;
@@ -74,13 +79,17 @@ private:
     };
     void load_chunk(Position from, Position to);
     void hand_on(unsigned thread);
+    TakeSums sums_for(unsigned thread);
 
     const OrientedGraph& graph_;
-    Workspace& workspace_;
+
     const KernelType& kernel_type_;
     TriangleSink& sink_;
     Needs needs_;
+    WorkRates rates_{needs_};
     ListPlan plan_;
+    WorkPhase phase_;
+    Budget tables_;  // Of bands.
     size_t chunk_bytes_;
     Bands chunks_;
     Scope scope_;

@@ -70,7 +70,7 @@ Dealt sample_dealing(const ChunkLoop& loop, const Bands& chunks, const DealPlan&
     const OrientedGraph& graph = loop.graph();
     // With more chunks than a finder can number, dealing wins whatever the sample says.
     const ChunkFinder finder({chunks.data(), std::min(chunks.size(), Buckets::kMostBuckets)});
-    Dealer dealer(graph, loop.needs(), plan.band);
+    Dealer dealer(graph, loop.needs(), plan.band, loop.phase().budget().at_least(plan.least_bytes));
     Dealt dealt;
     for (const Position sample : sample_edges(graph, chunks[0])) {
         const uint64_t first = sample.vertex;
@@ -100,8 +100,8 @@ public:
         : loop_(loop),
           graph_(loop.graph()),
           edges_(real(graph_.edges() - loop.chunks()[0].edge)),
-          cache_(real(loop.workspace().pages().cache_bytes())),
-          cached_chunk_bytes_(loop.workspace().tuning().processor_cache_bytes),
+          cache_(real(loop.phase().pages().cache_bytes())),
+          cached_chunk_bytes_(loop.phase().tuning().processor_cache_bytes),
           large_bytes_(loop.plan().chunk.bytes) {
         const size_t small_bytes = small_chunk_bytes();
         if (small_bytes <= large_bytes_ / 2) {
@@ -137,7 +137,7 @@ private:
     // Large enough to keep all threads busy, and for one pass to deal to all in efficient segments.
     size_t small_chunk_bytes() const {
         const unsigned threads = loop_.plan().threads;
-        const size_t segment = loop_.workspace().pages().has_outgrown_cache()
+        const size_t segment = loop_.phase().pages().has_outgrown_cache()
                                    ? Buckets::kMostSegmentBytes / 2
                                    : Buckets::kEfficientSegmentBytes;
         const size_t buckets = large_bytes_ / threads / segment / 5 * 4 + 1;

@@ -9,21 +9,24 @@ namespace {
 // The first rounds are short, so that rows flow early. Each is this many times the one before.
 constexpr uint64_t kRoundGrowth = 32;
 
+// Of an edge; see WorkRates.
+constexpr uint64_t kWorkOfDealing = 4;
+
 class Dealing {
 public:
     explicit Dealing(ChunkLoop& loop)
         : loop_(loop),
           graph_(loop.graph()),
           plan_(plan_dealing(loop, loop.chunks().size() - 1)),
-          cones_(one_per_thread<Buffer<Cone>>(loop.plan().threads, loop.plan().block.lists)) {}
+          cones_(one_per_thread<Buffer<Cone>>(loop.plan().threads, loop.phase().budget(),
+                                              loop.plan().block.lists)) {}
 
     void run() {
         const Bands& chunks = loop_.chunks();
-        uint64_t edges_to_deal = 0;
+        // Dealing an edge counts as half of its work, and meeting it as the other half.
         for (size_t first = 0; first + 1 < chunks.size(); first += plan_.chunks_at_once)
-            edges_to_deal += graph_.edges() - chunks[first].edge;
-        // Dealing an edge counts as half of its progress, and meeting it as the other half.
-        loop_.workspace().monitor().begin("list", edges_to_deal);
+            loop_.phase().monitor().expect_work(2 * kWorkOfDealing *
+                                                (graph_.edges() - chunks[first].edge));
 
         for (size_t first = 0; first + 1 < chunks.size(); first += plan_.chunks_at_once) {
             const size_t end = std::min(first + plan_.chunks_at_once, chunks.size() - 1);
@@ -53,22 +56,25 @@ private:
     // It deals about `most_edges`, or until it has filled `bytes`.
     void run_round(std::span<const Position> chunks, BandCutter& bands, uint64_t most_edges,
                    uint64_t bytes) {
-        Buckets buckets(loop_.workspace().pages(), chunks.size() - 1, plan_.segment_bytes);
+        Buckets buckets(loop_.phase().pages(), chunks.size() - 1, plan_.writer_bytes,
+                        plan_.longest_record);
+        const size_t segment_bytes = buckets.segment_bytes();
         const uint64_t first_edge = bands.position().edge;
         deal(ChunkFinder(chunks), buckets, bands, first_edge + most_edges, bytes);
         const Position dealt = bands.position();
 
         const auto edges = static_cast<double>(dealt.edge - first_edge);
         const double progress_per_byte =
-            edges / 2 / static_cast<double>(buckets.stored_bytes() + 1);
+            edges * kWorkOfDealing / static_cast<double>(buckets.stored_bytes() + 1);
+        const size_t planned_bytes = loop_.plan().block.edges * sizeof(Rank);
         const size_t block_bytes =
-            std::max<size_t>(loop_.plan().block.edges * sizeof(Rank) / plan_.segment_bytes, 1) *
-            plan_.segment_bytes;
+            std::max<size_t>(planned_bytes / segment_bytes, 1) * segment_bytes;
         // A thread holds two batches.
         const size_t batch_bytes =
             std::min(loop_.spare_bytes() / 2 / loop_.plan().threads, Buckets::kMostBatchBytes);
-        Buckets::Readers readers{loop_.plan().threads, std::max(block_bytes, batch_bytes),
-                                 [&] { return loop_.pauses(); }};
+        Buckets::Readers readers(loop_.phase().budget(), loop_.plan().threads,
+                                 std::max(planned_bytes, batch_bytes));
+        readers.pauses = [&] { return loop_.pauses(); };
         for (size_t bucket = 0; bucket < buckets.size(); ++bucket) {
             if (buckets.is_empty(bucket)) continue;
             // A pivot comes before its cones, so those after the last dealt cone are not needed,
@@ -84,7 +90,7 @@ private:
                          batch.subspan(at, std::min(block_bytes, batch.size() - at)),
                          narrow(chunks[bucket].vertex));
                 }
-                loop_.workspace().monitor().advance(
+                loop_.phase().monitor().advance(
                     static_cast<uint64_t>(progress_per_byte * static_cast<double>(batch.size())));
             };
             loop_.run_chunk(chunks[bucket], to, ChunkLoop::Checked::kAlready, [&] {
@@ -98,14 +104,15 @@ private:
               uint64_t bytes) {
         const Threads threads = plan_.threads;
         loop_.drop_chunk();
-        auto dealers = one_per_thread<Dealer>(threads, graph_, loop_.needs(), plan_.band);
-        auto writers = one_per_thread<Buckets::Writer>(threads, buckets);
+        const Budget budget = loop_.phase().budget().at_least(plan_.least_bytes);
+        auto dealers = one_per_thread<Dealer>(threads, graph_, loop_.needs(), plan_.band, budget);
+        auto writers = one_per_thread<Buckets::Writer>(threads, buckets, budget);
         bands.run(
             threads,
             [&](Position next) { return next.edge > end_edge || buckets.stored_bytes() >= bytes; },
             [&](unsigned thread, Position from, Position to) {
                 dealers[thread].deal(from, to, chunks, writers[thread]);
-                loop_.workspace().monitor().advance((to.edge - from.edge) / 2);
+                loop_.phase().monitor().advance((to.edge - from.edge) * kWorkOfDealing);
             });
         flush_all(writers, threads);
     }
@@ -146,12 +153,12 @@ private:
 
 DealPlan plan_dealing(const ChunkLoop& loop, size_t chunks) {
     return plan_dealing(loop.plan(), loop.graph().shape(), loop.needs(), chunks,
-                        loop.workspace().pages().has_outgrown_cache());
+                        loop.phase().pages().has_outgrown_cache());
 }
 
 uint64_t round_bytes(const ChunkLoop& loop, const DealPlan& plan) {
     constexpr uint64_t kLeastBytes = 128 * kMiB;
-    const Pages& pages = loop.workspace().pages();
+    const Pages& pages = loop.phase().pages();
     const OrientedGraph& graph = loop.graph();
     if (graph.longest_list > kLongestDealtList) return 0;
     // Half of the room is left to the sink. Each thread finishes its band.

@@ -49,9 +49,12 @@ DealPlan plan_dealing(const ListPlan& listing, const GraphShape& graph, const Ne
     const size_t most_segment =
         std::min(listing.block.edges * sizeof(Rank),
                  goes_to_disk ? SIZE_MAX : 2 * Buckets::kEfficientSegmentBytes);
-    plan.segment_bytes = Buckets::segment_bytes_for(
-        plan.chunks_at_once,
-        std::min(writer, Buckets::segments_for(plan.chunks_at_once) * most_segment), longest);
+    plan.writer_bytes = std::min(writer, Buckets::segments_for(plan.chunks_at_once) * most_segment);
+    plan.segment_bytes =
+        Buckets::segment_bytes_for(plan.chunks_at_once, plan.writer_bytes, longest);
+    plan.longest_record = longest;
+    plan.least_bytes = for_dealer.least + for_writer.least + plan.band.bytes +
+                       plan.band.lists * (sizeof(uint32_t) + sizeof(Id));
     return plan;
 }
 

@@ -10,7 +10,11 @@ struct DealPlan {
     Threads threads;
     BandLimits band;
     size_t chunks_at_once;
+    size_t writer_bytes;
     size_t segment_bytes;
+    size_t longest_record;
+    /// What a thread cannot do without.
+    size_t least_bytes;
 };
 
 DealPlan plan_dealing(const ListPlan& listing, const GraphShape& graph, const Needs& needs,

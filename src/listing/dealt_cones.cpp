@@ -84,15 +84,17 @@ void ChunkFinder::find(std::span<const Rank> ranks, uint32_t* chunks) const {
     for (uint32_t& chunk : std::span(chunks, ranks.size())) chunk = chunk == beyond ? kNone : chunk;
 }
 
-Dealer::Dealer(const OrientedGraph& graph, const Needs& needs, const BandLimits& limits)
+Dealer::Dealer(const OrientedGraph& graph, const Needs& needs, const BandLimits& limits,
+               const Budget& budget)
     : graph_(&graph),
       needs_(&needs),
-      buffer_(limits.lists, limits.edges),
-      cell_room_(limits.edges * needs.columns.cell_bytes()),
-      begins_(limits.edges),
-      ends_(limits.edges),
-      list_at_(limits.edges),
-      chunk_at_(limits.edges + 2) {}
+      budget_(budget),
+      buffer_(budget, limits.lists, limits.edges),
+      cell_room_(budget, limits.edges * needs.columns.cell_bytes()),
+      begins_(budget, limits.edges),
+      ends_(budget, limits.edges),
+      list_at_(budget, limits.edges),
+      chunk_at_(budget, limits.edges + 2) {}
 
 // Lists are short and their ends come in no pattern, so hardly a branch here depends on the data.
 size_t Dealer::find_reaches(Position from, Position to, const ChunkFinder& chunks) {
@@ -158,7 +160,7 @@ void Dealer::deal(Position from, Position to, const ChunkFinder& chunks, Buckets
     if (count == 0) return;
     const size_t bytes = note_words(*needs_) * sizeof(Rank);
     const Rank first = band_.first;
-    if (needs_->note == Note::kId) ids_.load(*needs_->ids, first, band_.end);
+    if (needs_->note == Note::kId) ids_.load(*needs_->ids, first, band_.end, budget_);
     if (carries_names(*needs_)) {
         write(count, buckets, [&](uint32_t list) { return NameNote(ids_[first + list]); });
     } else if (needs_->note == Note::kId) {

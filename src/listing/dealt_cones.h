@@ -53,7 +53,8 @@ public:
         return sizeof(Reach) + sizeof(Rank) + needs.columns.cell_bytes();
     }
 
-    Dealer(const OrientedGraph& graph, const Needs& needs, const BandLimits& limits);
+    Dealer(const OrientedGraph& graph, const Needs& needs, const BandLimits& limits,
+           const Budget& budget);
 
     /// Loads a band, and returns how often its cones reach the chunks.
     size_t find_reaches(Position from, Position to, const ChunkFinder& chunks);
@@ -84,6 +85,7 @@ private:
 
     const OrientedGraph* graph_;
     const Needs* needs_;
+    Budget budget_;
     ListsBuffer buffer_;
     Lists band_;
     IdTable ids_;

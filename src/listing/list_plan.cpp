@@ -86,6 +86,7 @@ ListPlan plan_on(Threads threads, size_t bytes, const GraphShape& graph, const K
 
     ListPlan plan{};
     plan.threads = threads;
+    plan.bytes = bytes;
     plan.kernel = {
         edges, graph.longest_list,
         std::min(hub_bytes / std::max<size_t>(kernel.per_hub, 1), most_hubs(graph, edges))};
@@ -96,9 +97,10 @@ ListPlan plan_on(Threads threads, size_t bytes, const GraphShape& graph, const K
                   .ids = needs.ids};
     const size_t workers =
         (edge_bytes + cone_bytes + hub_bytes + match_bytes + costs.for_lists) * threads;
+    plan.table_bytes = table_bytes(graph, plan.block);
     plan.chunk = {.lists = graph.vertices,
                   .edges = INT32_MAX,  // Its offsets have 32 bits.
-                  .bytes = less(bytes, workers + table_bytes(graph, plan.block)),
+                  .bytes = less(bytes, workers + plan.table_bytes),
                   .per_list = sizeof(uint32_t) + bytes_per_id(needs),
                   .per_edge = sizeof(Rank) + needs.columns.cell_bytes() +
                               (needs.chunk_counters ? sizeof(uint32_t) : 0),
@@ -108,41 +110,41 @@ ListPlan plan_on(Threads threads, size_t bytes, const GraphShape& graph, const K
 
 }  // namespace
 
-ListPlan plan_listing(Workspace& workspace, size_t bytes, const GraphShape& graph,
+ListPlan plan_listing(const WorkPhase& phase, size_t bytes, const GraphShape& graph,
                       const KernelType& kernel, const Needs& needs) {
+    // Up to this much can come from the reserve.
+    constexpr size_t kMostLentBytes = 256 * kKiB;
+    const auto refuse = [&](const std::string& what, uint64_t enough) {
+        if (bytes >= kMostLentBytes) phase.monitor().fail_budget(what, enough);
+        return plan_listing(phase, bytes + bytes / 4 + kCacheLine, graph, kernel, needs);
+    };
     const size_t least_chunk = least_chunk_bytes(bytes) / 2;
-    const Threads allowed = workspace.threads().at_most(needs.most_threads);
-    // Only tests have so little that nothing is worth refusing.
-    if (bytes < kMiB) {
-        ListPlan plan = plan_on(allowed, bytes, graph, kernel, needs, least_chunk_bytes(bytes));
-        plan.chunk.bytes = std::max(plan.chunk.bytes, least_chunk);
-        return plan;
-    }
+    const Threads allowed = phase.threads().at_most(needs.most_threads);
     const size_t least_worker = BlockCosts(graph, kernel, needs).least_worker();
     const size_t for_workers = bytes - least_chunk_bytes(bytes);
-    if (least_worker > for_workers) {
-        workspace.monitor().fail_budget(fmt::format("out-lists of {} edges", graph.longest_list),
-                                        8 * least_worker);
-    }
+    if (least_worker > for_workers)
+        return refuse(fmt::format("out-lists of {} edges", graph.longest_list), 8 * least_worker);
     // Fewer threads have larger blocks, and so a shorter table of them.
     const auto plan_with = [&](Threads threads, size_t wanted_chunk) {
         const size_t kept = std::max(least_chunk_bytes(bytes), wanted_chunk / 10 * 11);
         for (;; threads = threads.at_most(threads * 3 / 4)) {
             ListPlan plan = plan_on(threads, bytes, graph, kernel, needs, kept);
-            const size_t table = table_bytes(graph, plan.block);
-            if (plan.chunk.bytes >= std::max(least_chunk, wanted_chunk) &&
-                (table <= bytes / 4 || threads == 1))
+            if (threads == 1 || (plan.chunk.bytes >= std::max(least_chunk, wanted_chunk) &&
+                                 plan.table_bytes <= bytes / 4))
                 return plan;
-            if (threads == 1)
-                workspace.monitor().fail_budget("a graph of this size", 8 * (table + least_worker));
         }
     };
     const Threads threads = allowed.at_most(for_workers / least_worker);
     ListPlan plan = plan_with(threads.at_most(2), 0);
     const size_t of_two = plan.chunk.bytes;
+    if (of_two <= least_chunk)
+        return refuse("a graph of this size", 8 * (plan.table_bytes + least_worker));
     // More threads must not double the number of chunks.
     const uint64_t whole = graph.vertices * plan.chunk.per_list + graph.edges * plan.chunk.per_edge;
-    if (threads > 2) plan = plan_with(threads, std::min(of_two, whole) / 20 * 11);
+    if (threads > 2) {
+        const ListPlan of_more = plan_with(threads, std::min(of_two, whole) / 20 * 11);
+        if (of_more.threads > 2) plan = of_more;
+    }
     plan.chunk_bytes_on_two_threads = of_two;
     return plan;
 }
@@ -163,8 +165,8 @@ std::optional<SharedBlocks> plan_shared_blocks(const ListPlan& plan, const Graph
                                  most_hubs(graph, edges));
     return SharedBlocks{narrow<unsigned>(plan.threads / pooled),
                         {.lists = plan.block.lists * pooled, .edges = edges},
-                        {edges, graph.longest_list, hubs},
-                        {graph.longest_list + 1, graph.longest_list, hubs}};
+                        {edges, graph.longest_list, hubs, true},
+                        {0, graph.longest_list, hubs, true}};
 }
 
 uint64_t bytes_for_one_chunk(const GraphShape& graph) {

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "listing/triangle_sink.h"
-#include "scratch/workspace.h"
+#include "scratch/work_phase.h"
 
 namespace trilith {
 
@@ -15,6 +15,9 @@ struct ListPlan {
     BandLimits chunk;
     /// The measure of what further threads cost in passes over the graph.
     size_t chunk_bytes_on_two_threads;
+    size_t table_bytes;  ///< Of its blocks.
+    /// All that it takes. It is more than it was given only if that was next to nothing.
+    size_t bytes;
 };
 
 /// The bands of a huge graph grow where they can, so that there are about this many.
@@ -23,7 +26,7 @@ inline constexpr size_t kUsualBands = 8192;
 /// Of the `bytes` that a plan is given, this much is kept for its chunks and its table.
 constexpr size_t least_chunk_bytes(size_t bytes) { return bytes / 4; }
 
-ListPlan plan_listing(Workspace& workspace, size_t bytes, const GraphShape& graph,
+ListPlan plan_listing(const WorkPhase& phase, size_t bytes, const GraphShape& graph,
                       const KernelType& kernel, const Needs& needs);
 
 /// Larger blocks, each in the memory of several threads' own.

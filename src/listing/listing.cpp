@@ -27,20 +27,20 @@ std::span<const Strategy> strategies() {
     return kStrategies;
 }
 
-Lister::Lister(Workspace& workspace, const Settings& settings)
-    : workspace_(workspace),
-      kernel_(find_named(kernel_types(), settings.kernel, "kernel")),
+Lister::Lister(const Settings& settings)
+    : kernel_(find_named(kernel_types(), settings.kernel, "kernel")),
       wanted_(find_named(strategies(), settings.strategy, "strategy")) {}
 
-uint64_t Lister::run(const OrientedGraph& graph, size_t bytes, TriangleSink& sink, Shard shard,
-                     uint64_t enough) {
-    return run(graph, bytes, sink, Scope{pivots_of_shard(graph, shard), 0, enough});
+uint64_t Lister::run(const OrientedGraph& graph, const WorkPhase& phase, TriangleSink& sink,
+                     Shard shard, uint64_t enough) {
+    const RankRange pivots = pivots_of_shard(graph, shard);
+    begin_listing(graph, pivots, sink.needs(), phase.monitor());
+    return run(graph, phase, sink, Scope{pivots, 0, enough});
 }
 
-uint64_t Lister::run(const OrientedGraph& graph, size_t bytes, TriangleSink& sink,
+uint64_t Lister::run(const OrientedGraph& graph, const WorkPhase& phase, TriangleSink& sink,
                      const Scope& scope) {
-    workspace_.monitor().begin("list");
-    ChunkLoop loop(graph, scope, workspace_, bytes, kernel_, sink);
+    ChunkLoop loop(graph, scope, phase, kernel_, sink);
     const Course course = wanted_.choose(loop);
     used_ = course.name;
     if (loop.chunks().size() == 1) return 0;

@@ -3,7 +3,7 @@
 
 #include "listing/chunk_loop.h"
 #include "listing/triangle_sink.h"
-#include "scratch/workspace.h"
+#include "scratch/work_phase.h"
 
 namespace trilith {
 
@@ -26,21 +26,20 @@ std::span<const Strategy> strategies();
 class Lister {
 public:
     /// Checks the names of the kernel and the strategy.
-    Lister(Workspace& workspace, const Settings& settings);
-
-    Workspace& workspace() const { return workspace_; }
+    explicit Lister(const Settings& settings);
     /// Of all runs so far.
     uint64_t chunks() const { return chunks_; }
     /// The one used last.
     std::string_view strategy() const { return used_; }
 
     /// Returns the number of triangles. It may stop early once it has found `enough`.
-    uint64_t run(const OrientedGraph& graph, size_t bytes, TriangleSink& sink,
+    uint64_t run(const OrientedGraph& graph, const WorkPhase& phase, TriangleSink& sink,
                  Shard shard = Shard(), uint64_t enough = UINT64_MAX);
-    uint64_t run(const OrientedGraph& graph, size_t bytes, TriangleSink& sink, const Scope& scope);
+    /// For one part of a listing that the caller has begun.
+    uint64_t run(const OrientedGraph& graph, const WorkPhase& phase, TriangleSink& sink,
+                 const Scope& scope);
 
 private:
-    Workspace& workspace_;
     const KernelType& kernel_;
     const Strategy& wanted_;
     std::string_view used_;

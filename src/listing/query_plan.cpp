@@ -19,25 +19,29 @@ Rank end_of_opening(const OrientedGraph& graph, const Tuning& tuning, size_t byt
 }
 
 // The sink's table gets what one chunk would leave over, within bounds that starve neither.
-SinkShare share_for_labels(const OrientedGraph& lists, size_t cell_bytes, size_t bytes) {
+size_t share_for_labels(const OrientedGraph& lists, size_t cell_bytes, size_t bytes) {
     const uint64_t for_loop = bytes_for_one_chunk(lists.shape()) + 2 * lists.edges() * cell_bytes;
-    return {bytes, std::clamp(less(bytes, for_loop), bytes / 5 * 2, bytes / 4 * 3)};
+    return std::clamp(less(bytes, for_loop), bytes / 5 * 2, bytes / 4 * 3);
 }
 
 }  // namespace
 
-std::vector<QueryPart> plan_query(const LabelledQuery& query, Workspace& workspace, size_t bytes) {
-    // Filling a large budget would take longer than finding a few rows.
+size_t bytes_worth_using(const LabelledQuery& query, size_t bytes) {
     constexpr uint64_t kFewRows = 1'000'000;
     constexpr size_t kBytesForFewRows = 512 * kMiB;
-    const bool has_reader = query.most_rows > 0;
-    if (has_reader && query.most_rows <= kFewRows) bytes = std::min(bytes, kBytesForFewRows);
+    return query.most_rows > 0 && query.most_rows <= kFewRows ? std::min(bytes, kBytesForFewRows)
+                                                              : bytes;
+}
 
-    const Rank opening = has_reader ? end_of_opening(query.lists, workspace.tuning(), bytes) : 0;
+std::vector<QueryPart> plan_query(const LabelledQuery& query, const WorkPhase& phase) {
+    const size_t bytes = phase.bytes();
+    const Rank opening =
+        query.most_rows > 0 ? end_of_opening(query.lists, phase.tuning(), bytes) : 0;
     const auto part_of = [&](const OrientedGraph& lists, const Ids& ids, Scope scope) {
         return QueryPart{lists, ids, scope, share_for_labels(lists, query.cell_bytes, bytes)};
     };
     const RankRange pivots = pivots_of_shard(query.lists, query.shard);
+    begin_listing(query.lists, pivots, {.detail = Detail::kConeEdges}, phase.monitor());
     if (pivots.first >= std::min(opening, pivots.end))
         return {part_of(query.lists, query.ids, {pivots})};
     return {part_of(query.lists.before(opening), query.ids.before(opening),

@@ -6,12 +6,6 @@
 
 namespace trilith {
 
-/// What a sink may take. Its labels all stay in memory if they fit `resident_bytes`.
-struct SinkShare {
-    size_t bytes;
-    size_t resident_bytes;
-};
-
 /// A query whose sink needs the ids of each triangle.
 struct LabelledQuery {
     const OrientedGraph& lists;
@@ -27,21 +21,15 @@ struct QueryPart {
     OrientedGraph lists;
     Ids ids;
     Scope scope;
-    SinkShare share;
+    /// The sink's labels all stay in memory if they fit this.
+    size_t resident_bytes;
 };
 
-/// The parts together have each triangle of the shard once.
-std::vector<QueryPart> plan_query(const LabelledQuery& query, Workspace& workspace, size_t bytes);
+/// The parts together have each triangle of the shard once. It begins the listing.
+std::vector<QueryPart> plan_query(const LabelledQuery& query, const WorkPhase& phase);
 
-/// `make_sink(part)` gives a TriangleSink with `held_bytes()`. The chunk loop gets the rest.
-template <class MakeSink>
-void run_query(const LabelledQuery& query, Lister& lister, size_t bytes,
-               const MakeSink& make_sink) {
-    for (const QueryPart& part : plan_query(query, lister.workspace(), bytes)) {
-        auto sink = make_sink(part);
-        lister.run(part.lists, less(part.share.bytes, sink.held_bytes()), sink, part.scope);
-    }
-}
+/// Filling a large budget would take longer than finding a few rows.
+size_t bytes_worth_using(const LabelledQuery& query, size_t bytes);
 
 /// What a sink that adds up triangles by vertex or by edge may keep resident.
 size_t resident_bytes_for_sums(const OrientedGraph& lists, size_t bytes);

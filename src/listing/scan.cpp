@@ -39,6 +39,8 @@ Bands cut_into_blocks(const OrientedGraph& graph, RankRange cones, const ListPla
 }  // namespace
 
 void run_scan(ChunkLoop& loop) {
+    for (const Position from : std::span(loop.chunks()).first(loop.chunks().size() - 1))
+        loop.phase().monitor().expect_work(loop.graph().edges() - from.edge);
     scan_chunks(loop, count_in_shared_blocks(loop), loop.chunks().size() - 1, loop.first_cone());
 }
 
@@ -48,19 +50,15 @@ void scan_chunks(ChunkLoop& loop, size_t first_chunk, size_t end_chunk, Rank fir
     const Threads threads = loop.plan().threads;
     const Bands& chunks = loop.chunks();
     const Needs& needs = loop.needs();
-    Monitor& monitor = loop.workspace().monitor();
 
     first_cone = std::max(first_cone, narrow(chunks[first_chunk].vertex));
     const Bands bands = cut_into_blocks(graph, {first_cone, graph.ranks().end}, loop.plan());
     const auto first_band_of = [&](size_t chunk) {
         return band_of(bands, std::max<uint64_t>(chunks[chunk].vertex, first_cone));
     };
-    uint64_t edges_to_scan = 0;
-    for (size_t chunk = first_chunk; chunk < end_chunk; ++chunk)
-        edges_to_scan += graph.edges() - bands[first_band_of(chunk)].edge;
-    monitor.begin("list", edges_to_scan);
 
-    auto scanners = one_per_thread<Scanner>(threads, loop.plan().block, needs.columns.cell_bytes());
+    auto scanners = one_per_thread<Scanner>(threads, loop.phase().budget(), loop.plan().block,
+                                            needs.columns.cell_bytes());
     // The disk is asked for this many bands at a time, well before their turn.
     constexpr size_t kReadAheadBytes = 8 * kMiB;
     const size_t step = divide_up(kReadAheadBytes, loop.plan().block.edges * sizeof(Rank));
@@ -76,7 +74,7 @@ void scan_chunks(ChunkLoop& loop, size_t first_chunk, size_t end_chunk, Rank fir
             Scanner& scanner = scanners[thread];
             const Block block = scanner.load(loop, bands[band], bands[band + 1], checked);
             loop.process(thread, {block, {}, &scanner.lists, &scanner.ids, &scanner.cells},
-                         [&] { scanner.load_notes(needs); });
+                         [&] { scanner.load_notes(loop); });
         };
         uint64_t next = first_band_of(chunk);
         const uint64_t end = bands.size() - 1;

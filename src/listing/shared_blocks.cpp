@@ -14,13 +14,13 @@ size_t count_in_shared_blocks(ChunkLoop& loop) {
     const Threads threads = loop.plan().threads;
     const Bands bands =
         cut_into_bands(graph, {narrow(chunks[0].vertex), graph.ranks().end}, plan->block);
-    loop.workspace().monitor().begin("list", end_chunk * (graph.edges() - chunks[0].edge));
 
-    auto scanners = one_per_thread<Scanner>(plan->blocks, plan->block);
+    const Budget& budget = loop.phase().budget();
+    auto scanners = one_per_thread<Scanner>(plan->blocks, budget, plan->block);
     std::vector<std::unique_ptr<Kernel>> owners(plan->blocks);
     std::vector<std::unique_ptr<Kernel>> helpers(threads);
-    for (auto& owner : owners) owner = loop.kernel_type().make(plan->owner);
-    for (auto& helper : helpers) helper = loop.kernel_type().make(plan->helper);
+    for (auto& owner : owners) owner = loop.kernel_type().make(plan->owner, budget);
+    for (auto& helper : helpers) helper = loop.kernel_type().make(plan->helper, budget);
     for (size_t chunk = 0; chunk < end_chunk; ++chunk) {
         const size_t first_band = band_of(bands, chunks[chunk].vertex);
         const auto begin = [&](unsigned thread, unsigned slot, uint64_t job) {
@@ -30,6 +30,7 @@ size_t count_in_shared_blocks(ChunkLoop& loop) {
                     loop, bands[first_band + job], bands[first_band + job + 1],
                     chunk == 0 ? ChunkLoop::Checked::kNotYet : ChunkLoop::Checked::kAlready);
                 tasks = owners[slot]->begin_shared(loop.chunk(), block, matches);
+                loop.advance_past(block);
             });
             return tasks;
         };

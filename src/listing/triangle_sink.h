@@ -1,8 +1,7 @@
 // What consumes the triangles of the chunk loop. The default one needs only their number.
 #pragma once
 
-#include "graph/edge_columns.h"
-#include "kernel/kernel.h"
+#include "listing/fans.h"
 
 namespace trilith {
 
@@ -20,53 +19,7 @@ struct Needs {
     /// Those whose cells are wanted beside the edges of blocks and chunks.
     EdgeColumns columns = {};
     bool chunk_counters = false;
-};
-
-/// The pivot edges in memory.
-struct Chunk : Lists {
-    IdTable ids;
-    std::span<uint32_t> counters;
-    Cells cells = {};
-};
-
-/// A block, with the notes of its cones.
-struct NotedBlock : Block {
-    /// They start as zeros, and the sink leaves them so.
-    std::span<uint32_t> counters;
-    /// The lists of a block that was scanned. Null for one that was dealt, whose cones each have
-    /// their note at their place among the targets.
-    const Lists* band = nullptr;
-    const IdTable* band_ids = nullptr;
-    const Cells* band_cells = nullptr;
-    size_t id_width = 0;
-
-    /// They begin with the cone's first edge. Those of a dealt cone come after its list.
-    Cells cells_of(const Cone& cone, size_t value_bytes) const {
-        if (band != nullptr)
-            return {band_cells->arcs + cone.begin, band_cells->values + cone.begin * value_bytes};
-        const auto* values = reinterpret_cast<const char*>(targets.data() + cone.end);
-        return {reinterpret_cast<const uint8_t*>(values + (cone.end - cone.begin) * value_bytes),
-                values};
-    }
-
-    Rank rank_of(const Cone& cone) const {
-        return band != nullptr ? band->first + cone.place : targets[cone.place];
-    }
-    uint64_t first_edge_of(const Cone& cone) const {
-        return band != nullptr ? band->first_edge + cone.begin
-                               : load<uint64_t>(&targets[cone.place]);
-    }
-    uint32_t narrow_id_of(const Cone& cone) const {
-        return band != nullptr ? band_ids->narrow_ids()[band->first + cone.place]
-                               : targets[cone.place];
-    }
-    /// A dealt name comes after its length.
-    std::string_view id_of(const Cone& cone) const {
-        if (band != nullptr) return (*band_ids)[band->first + cone.place];
-        const Rank* note = &targets[cone.place];
-        if (id_width != 0) return {reinterpret_cast<const char*>(note), id_width};
-        return {reinterpret_cast<const char*>(note + 1), *note};
-    }
+    Summed summed = Summed::kNot;
 };
 
 class TriangleSink {
@@ -79,8 +32,11 @@ public:
     virtual Needs needs() const { return {}; }
 
     // On all threads. A block without triangles is not mentioned.
-    virtual void take(unsigned /*thread*/, const Chunk& /*chunk*/, const NotedBlock& /*block*/,
-                      const Matches& /*matches*/) {}
+    virtual void take(unsigned /*thread*/, const Fans& /*fans*/) {}
+    /// These two are for a sink that has said what it sums by; see TakeSums.
+    virtual void take_sum(unsigned /*thread*/, Rank /*vertex*/, uint64_t /*triangles*/) {}
+    virtual void take_sums(unsigned /*thread*/, const Chunk& /*chunk*/, Rank /*pivot*/,
+                           std::span<const uint32_t> /*triangles*/) {}
     virtual void end_block(unsigned /*thread*/, const NotedBlock& /*block*/) {}
     /// A sink may put work off, in scratch space. Once it is full, no further block is begun until
     /// it has caught up.
@@ -91,7 +47,7 @@ public:
     /// Whether to catch up between two chunks, though it is not full.
     virtual bool is_impatient() const { return false; }
     /// No chunk is loaded, and it may use that memory.
-    virtual void catch_up(size_t /*bytes*/) {}
+    virtual void catch_up(const Budget& /*budget*/) {}
 };
 
 }  // namespace trilith

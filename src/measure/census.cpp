@@ -4,21 +4,16 @@
 
 namespace trilith {
 
-void CensusSink::take(unsigned thread, const Chunk& chunk, const NotedBlock& block,
-                      const Matches& matches) {
+void CensusSink::take(unsigned thread, const Fans& fans) {
     auto& counts = counts_[thread].by_arcs;
-    const uint32_t* in_block = matches.in_block().data();
-    const uint32_t* in_chunk = matches.in_chunk().data();
-    const uint8_t* of_chunk = chunk.cells.arcs;
-    uint32_t next = 0;
-    for (const Fan fan : matches.fans()) {
-        const Cone cone = block.cones[fan.cone];
-        const uint8_t* of_cone = block.cells_of(cone, 0).arcs;
-        const unsigned uv = of_cone[fan.pivot_at - cone.begin];
-        for (; next < fan.end; ++next)
-            ++counts[next % 2][arcs_of_triangle(uv, of_chunk[in_chunk[next]],
-                                                of_cone[in_block[next] - cone.begin])];
-    }
+    const uint8_t* of_chunk = fans.chunk.cells.arcs;
+    fans.for_each([&](const FanView fan) {
+        const uint8_t* of_cone = fans.block.cells_of(fan.cone, 0).arcs;
+        const uint32_t first = fan.cone.begin;
+        const unsigned uv = of_cone[fan.uv - first];
+        for (size_t i = 0; i < fan.size(); ++i)
+            ++counts[i % 2][arcs_of_triangle(uv, of_chunk[fan.vw(i)], of_cone[fan.uw(i) - first])];
+    });
 }
 
 std::array<uint64_t, 7> CensusSink::triads() const {

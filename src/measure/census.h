@@ -12,8 +12,7 @@ public:
         : columns_(columns.without_values()), counts_(threads) {}
 
     Needs needs() const override { return {.detail = Detail::kAllEdges, .columns = columns_}; }
-    void take(unsigned thread, const Chunk& chunk, const NotedBlock& block,
-              const Matches& matches) override;
+    void take(unsigned thread, const Fans& fans) override;
 
     /// By TriadType.
     std::array<uint64_t, 7> triads() const;

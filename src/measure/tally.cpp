@@ -16,29 +16,25 @@ namespace {
 template <class T>
 class TallySink : public TriangleSink {
 public:
-    TallySink(Workspace& workspace, const OrientedGraph& graph, uint64_t counters, size_t bytes)
-        : sums_(workspace, counters, resident_bytes_for_sums(graph, bytes), bytes / 6, bytes / 3),
-          bytes_left_(less(bytes, sums_.resident_bytes())),
+    TallySink(const WorkPhase& phase, const OrientedGraph& graph, uint64_t counters)
+        : sums_(phase, counters, resident_bytes_for_sums(graph, phase.bytes()), phase.bytes() / 6,
+                phase.bytes() / 6),
           // Settling costs a pass over the sums and a chunk's loading, which must be small beside
           // it.
           full_bytes_(std::min(std::max(kLeastFullBytes, 2 * graph.edges() * sizeof(Rank)),
-                               less(workspace.pages().room(), counters * sizeof(T)) / 4)) {}
+                               less(phase.pages().room(), counters * sizeof(T)) / 4)) {}
 
-    size_t bytes_left() const { return bytes_left_; }
     Column<T> finish() { return sums_.finish(); }
 
-    void take(unsigned /*thread*/, const Chunk& /*chunk*/, const NotedBlock& block,
-              const Matches& matches) override {
-        uint32_t* counters = block.counters.data();
-        for (const uint32_t at : matches.in_block()) ++counters[at];
-        uint32_t begin = 0;
-        for (const Fan& fan : matches.fans())
-            counters[fan.pivot_at] += fan.end - std::exchange(begin, fan.end);
+    void take(unsigned /*thread*/, const Fans& fans) override {
+        uint32_t* counters = fans.block.counters.data();
+        for (const uint32_t uw : fans.matches.in_block()) ++counters[uw];
+        fans.for_each([&](const FanView& fan) { counters[fan.uv] += fan.size(); });
     }
     bool is_full() const override { return sums_.waiting_bytes() > full_bytes_; }
     // What is left at the end is settled by `finish`.
-    void catch_up(size_t /*bytes*/) override {
-        if (is_full()) sums_.settle();
+    void catch_up(const Budget& budget) override {
+        if (is_full()) sums_.settle(budget);
     }
 
 protected:
@@ -48,27 +44,35 @@ private:
     static constexpr uint64_t kLeastFullBytes = 64 * kMiB;
 
     Sums<T> sums_;
-    size_t bytes_left_;
+
     uint64_t full_bytes_;
 };
 
 // The counter of (u, x) holds the triangles at x whose cone is u.
 class VertexSink : public TallySink<uint64_t> {
 public:
-    VertexSink(Workspace& workspace, const OrientedGraph& graph, size_t bytes)
-        : TallySink(workspace, graph, graph.vertices(), bytes) {}
+    VertexSink(const WorkPhase& phase, const OrientedGraph& graph)
+        : TallySink(phase, graph, graph.vertices()) {}
 
-    Needs needs() const override { return {Detail::kConeEdges, Note::kRank, nullptr, true}; }
+    Needs needs() const override {
+        return {.detail = Detail::kConeEdges,
+                .note = Note::kRank,
+                .counters = true,
+                .summed = Summed::kByVertex};
+    }
+
+    void take_sum(unsigned thread, Rank vertex, uint64_t triangles) override {
+        sums().adder(thread).add(vertex, triangles);
+    }
 
     void end_block(unsigned thread, const NotedBlock& block) override {
         auto& adder = sums().adder(thread);
         for (const Cone& cone : block.cones) {
             uint64_t twice = 0;
-            for (uint32_t at = cone.begin; at < cone.end; ++at) {
-                const uint32_t triangles = std::exchange(block.counters[at], 0);
-                adder.add(block.targets[at], triangles);
-                twice += triangles;
-            }
+            for (uint32_t at = cone.begin; at < cone.end; ++at) twice += block.counters[at];
+            if (twice == 0) continue;
+            for (uint32_t at = cone.begin; at < cone.end; ++at)
+                adder.add(block.targets[at], std::exchange(block.counters[at], 0));
             adder.add(block.rank_of(cone), twice / 2);
         }
     }
@@ -77,8 +81,8 @@ public:
 // It takes the census on the way.
 class CensusVertexSink final : public VertexSink {
 public:
-    CensusVertexSink(Workspace& workspace, const PreparedGraph& graph, size_t bytes)
-        : VertexSink(workspace, graph.lists, bytes), census_(graph.columns, workspace.threads()) {}
+    CensusVertexSink(const WorkPhase& phase, const PreparedGraph& graph)
+        : VertexSink(phase, graph.lists), census_(graph.columns, phase.threads()) {}
 
     const CensusSink& census() const { return census_; }
 
@@ -86,13 +90,13 @@ public:
         Needs needs = VertexSink::needs();
         needs.detail = census_.needs().detail;
         needs.columns = census_.needs().columns;
+        needs.summed = Summed::kNot;
         return needs;
     }
 
-    void take(unsigned thread, const Chunk& chunk, const NotedBlock& block,
-              const Matches& matches) override {
-        VertexSink::take(thread, chunk, block, matches);
-        census_.take(thread, chunk, block, matches);
+    void take(unsigned thread, const Fans& fans) override {
+        VertexSink::take(thread, fans);
+        census_.take(thread, fans);
     }
 
 private:
@@ -102,34 +106,29 @@ private:
 // Counts, at each vertex, the triangles whose far edge goes both ways.
 class MutualSink final : public TallySink<uint64_t> {
 public:
-    MutualSink(Workspace& workspace, const PreparedGraph& graph, size_t bytes)
-        : TallySink(workspace, graph.lists, graph.lists.vertices(), bytes),
+    MutualSink(const WorkPhase& phase, const PreparedGraph& graph)
+        : TallySink(phase, graph.lists, graph.lists.vertices()),
           columns_(graph.columns.without_values()) {}
 
     Needs needs() const override {
         return {.detail = Detail::kAllEdges, .note = Note::kRank, .columns = columns_};
     }
 
-    void take(unsigned thread, const Chunk& chunk, const NotedBlock& block,
-              const Matches& matches) override {
+    void take(unsigned thread, const Fans& fans) override {
         auto& adder = sums().adder(thread);
-        uint32_t next = 0;
-        for (const Fan fan : matches.fans()) {
-            const Cone& cone = block.cones[fan.cone];
-            const uint8_t* arcs = block.cells_of(cone, 0).arcs;
-            const bool credits_closers = arcs[fan.pivot_at - cone.begin] == kBothWays;
+        fans.for_each([&](const FanView& fan) {
+            const uint8_t* arcs = fans.block.cells_of(fan.cone, 0).arcs;
+            const bool credits_closers = arcs[fan.uv - fan.cone.begin] == kBothWays;
             uint64_t at_cone = 0;
             uint64_t at_pivot = 0;
-            for (; next < fan.end; ++next) {
-                const uint32_t at = matches.in_block()[next];
-                at_cone +=
-                    static_cast<uint64_t>(chunk.cells.arcs[matches.in_chunk()[next]] == kBothWays);
-                at_pivot += static_cast<uint64_t>(arcs[at - cone.begin] == kBothWays);
-                if (credits_closers) adder.add(block.targets[at], 1);
+            for (size_t i = 0; i < fan.size(); ++i) {
+                at_cone += static_cast<uint64_t>(fans.chunk.cells.arcs[fan.vw(i)] == kBothWays);
+                at_pivot += static_cast<uint64_t>(arcs[fan.uw(i) - fan.cone.begin] == kBothWays);
+                if (credits_closers) adder.add(fans.block.targets[fan.uw(i)], 1);
             }
-            adder.add(block.rank_of(cone), at_cone);
-            adder.add(block.targets[fan.pivot_at], at_pivot);
-        }
+            adder.add(fans.block.rank_of(fan.cone), at_cone);
+            adder.add(fan.pivot, at_pivot);
+        });
     }
 
 private:
@@ -139,28 +138,41 @@ private:
 // It also credits (v, w), in the chunk's counters.
 class SupportSink final : public TallySink<uint32_t> {
 public:
-    SupportSink(Workspace& workspace, const OrientedGraph& graph, size_t bytes)
-        : TallySink(workspace, graph, graph.edges(), bytes), threads_(workspace.threads()) {
-        sums().settle();
+    SupportSink(const WorkPhase& phase, const OrientedGraph& graph)
+        : TallySink(phase, graph, graph.edges()), threads_(phase.threads()) {
+        sums().settle(phase.budget());
     }
 
     Needs needs() const override {
         return {.detail = Detail::kAllEdges,
                 .note = Note::kFirstEdge,
                 .counters = true,
-                .chunk_counters = true};
+                .chunk_counters = true,
+                .summed = Summed::kByEdge};
     }
 
-    void take(unsigned thread, const Chunk& chunk, const NotedBlock& block,
-              const Matches& matches) override {
+    void take_sums(unsigned thread, const Chunk& chunk, Rank pivot,
+                   std::span<const uint32_t> triangles) override {
+        workers_[thread].has_counted = true;
+        uint32_t* counters = &chunk.counters[chunk.begin_of(pivot)];
+        if (triangles.size() <= kLongestUnlocked) {
+            for (const uint32_t more : triangles)
+                std::atomic_ref(*counters++).fetch_add(more, std::memory_order_relaxed);
+            return;
+        }
+        const std::lock_guard lock(lock_of(pivot));
+        std::transform(triangles.begin(), triangles.end(), counters, counters, std::plus());
+    }
+
+    void take(unsigned thread, const Fans& fans) override {
         // Dealt cones with hardly more triangles than visits are not worth a sweep of counters.
-        if (block.band == nullptr && matches.in_block().size() <= 2 * matches.fans().size()) {
-            credit_cone_edges_at_once(thread, block, matches);
+        if (fans.block.band == nullptr && fans.triangles() <= 2 * fans.size()) {
+            credit_cone_edges_at_once(thread, fans);
         } else {
-            TallySink::take(thread, chunk, block, matches);
+            TallySink::take(thread, fans);
             workers_[thread].has_counted = true;
         }
-        credit_pivot_edges(chunk, block, matches);
+        credit_pivot_edges(fans);
     }
 
     void end_block(unsigned thread, const NotedBlock& block) override {
@@ -195,42 +207,37 @@ private:
         bool has_counted = false;  // In the counters of its block.
     };
 
-    void credit_cone_edges_at_once(unsigned thread, const NotedBlock& block,
-                                   const Matches& matches) {
-        const auto closers = matches.in_block();
-        uint32_t begin = 0;
-        for (const Fan fan : matches.fans()) {
-            const Cone& cone = block.cones[fan.cone];
-            const uint64_t shift = block.first_edge_of(cone) - cone.begin;
-            sums().add_alone(thread, shift + fan.pivot_at, fan.end - begin);
-            for (; begin < fan.end; ++begin) sums().add_alone(thread, shift + closers[begin], 1);
-        }
-    }
-
     // Threads share the chunk's counters. Those of a short list are added to atomically. For the
     // others, a lock for a few pivots costs less than that would for each of their triangles.
-    void credit_pivot_edges(const Chunk& chunk, const NotedBlock& block, const Matches& matches) {
-        constexpr size_t kLongestUnlocked = 8;
-        uint32_t* counters = chunk.counters.data();
-        const uint32_t* places = matches.in_chunk().data();
+    static constexpr size_t kLongestUnlocked = 8;
+
+    std::mutex& lock_of(Rank pivot) { return locks_[pivot / 4 % locks_.size()].mutex; }
+
+    void credit_cone_edges_at_once(unsigned thread, const Fans& fans) {
+        fans.for_each([&](const FanView& fan) {
+            const uint64_t shift = fans.block.first_edge_of(fan.cone) - fan.cone.begin;
+            sums().add_alone(thread, shift + fan.uv, fan.size());
+            for (size_t i = 0; i < fan.size(); ++i) sums().add_alone(thread, shift + fan.uw(i), 1);
+        });
+    }
+
+    void credit_pivot_edges(const Fans& fans) {
+        constexpr size_t kAhead = 24;  // Within the slack of a Buffer.
+        uint32_t* counters = fans.chunk.counters.data();
         std::unique_lock<std::mutex> held;
-        uint32_t next = 0;
-        for (const Fan fan : matches.fans()) {
-            // This looks ahead into the slack of a Buffer.
-            prefetch(counters + places[fan.end + 24]);
-            const Rank pivot = block.targets[fan.pivot_at];
-            if (chunk.of(pivot).size() <= kLongestUnlocked) {
-                for (; next < fan.end; ++next)
-                    std::atomic_ref(counters[places[next]]).fetch_add(1, std::memory_order_relaxed);
-                continue;
+        fans.for_each([&](const FanView fan) {
+            prefetch(counters + fan.vw(fan.size() + kAhead));
+            if (fans.chunk.of(fan.pivot).size() <= kLongestUnlocked) {
+                for (size_t i = 0; i < fan.size(); ++i)
+                    std::atomic_ref(counters[fan.vw(i)]).fetch_add(1, std::memory_order_relaxed);
+                return;
             }
-            if (std::mutex& wanted = locks_[pivot / 4 % locks_.size()].mutex;
-                held.mutex() != &wanted) {
+            if (std::mutex& wanted = lock_of(fan.pivot); held.mutex() != &wanted) {
                 held = {};
                 held = std::unique_lock(wanted);
             }
-            for (; next < fan.end; ++next) ++counters[places[next]];
-        }
+            for (size_t i = 0; i < fan.size(); ++i) ++counters[fan.vw(i)];
+        });
     }
 
     Threads threads_;
@@ -238,19 +245,38 @@ private:
     std::vector<Lock> locks_ = std::vector<Lock>(1024);
 };
 
-Column<uint32_t> count_degrees(const OrientedGraph& graph, Workspace& workspace, size_t bytes) {
-    const Threads threads = workspace.threads();
-    const size_t band_bytes = plan_batch(bytes, threads);
-    const size_t longest_bytes = graph.longest_list * sizeof(Rank);
-    Sums<uint32_t> degrees(
-        workspace, graph.vertices(),
-        std::max(less(bytes, (band_bytes + longest_bytes) * threads), bytes / 2));
-    for_each_band(graph, threads, band_bytes, [&](unsigned thread, const Lists& lists) {
-        auto& adder = degrees.adder(thread);
-        for (const Rank target : lists.targets) adder.add(target, 1);
-        for (Rank cone = lists.first; cone < lists.end; ++cone)
-            adder.add(cone, narrow(lists.of(cone).size()));
-        workspace.monitor().advance(lists.targets.size());
+Column<uint32_t> count_degrees(const OrientedGraph& graph, const WorkPhase& phase) {
+    // Most edges lead to the first ranks, for which each thread has counters of its own.
+    constexpr size_t kMostOwnCounters = 4 * kMiB;
+    const Threads threads = phase.threads();
+    const size_t band_bytes = plan_batch(phase.bytes(), threads);
+    const auto [own_bytes, for_bands, for_sums] = divide(phase.bytes(), Need{1}, Need{1}, Need{2});
+    const size_t own = std::min({own_bytes / threads / sizeof(uint32_t), kMostOwnCounters,
+                                 graph.vertices(), graph.edges() / threads / 4});
+    const auto counters = one_per_thread<Buffer<uint32_t>>(threads, phase.budget(), own);
+    Sums<uint32_t> degrees(phase, graph.vertices(), for_sums);
+    for_each_band(graph, threads, phase.budget(), band_bytes,
+                  [&](unsigned thread, const Lists& lists) {
+                      constexpr size_t kAhead = 32;  // Within the slack of a Buffer.
+                      auto& adder = degrees.adder(thread);
+                      uint32_t* counts = counters[thread].data();
+                      const auto add = [&, end = own](Rank rank, uint32_t edges) {
+                          rank < end ? void(counts[rank] += edges) : adder.add(rank, edges);
+                      };
+                      for (const Rank& target : lists.targets) {
+                          prefetch(counts + (&target)[kAhead]);
+                          add(target, 1);
+                      }
+                      for (Rank cone = lists.first; cone < lists.end; ++cone)
+                          add(cone, narrow(lists.of(cone).size()));
+                      phase.monitor().advance(lists.targets.size());
+                  });
+    for_each_piece(threads, own, kColumnBlock, [&](unsigned thread, uint64_t first, size_t count) {
+        for (uint64_t rank = first; rank < first + count; ++rank) {
+            uint32_t edges = 0;
+            for (const Buffer<uint32_t>& counts : counters) edges += counts[rank];
+            degrees.add_alone(thread, rank, edges);
+        }
     });
     return degrees.finish();
 }
@@ -284,37 +310,35 @@ struct alignas(kCacheLine) VertexSums {
 
 }  // namespace
 
-EdgeTally tally_edges(const OrientedGraph& graph, Lister& lister, size_t bytes) {
-    lister.workspace().monitor().begin("list");
-    SupportSink sink(lister.workspace(), graph, bytes);
-    const uint64_t triangles = lister.run(graph, sink.bytes_left(), sink);
+EdgeTally tally_edges(const OrientedGraph& graph, Lister& lister, const WorkPhase& phase) {
+    phase.monitor().begin("list");
+    SupportSink sink(phase, graph);
+    const uint64_t triangles = lister.run(graph, phase, sink);
     return {triangles, sink.finish()};
 }
 
 VertexTally tally_vertices(const PreparedGraph& prepared, Directed wanted, Lister& lister,
-                           size_t bytes) {
-    Workspace& workspace = lister.workspace();
+                           const WorkPhase& phase) {
     const OrientedGraph& graph = prepared.lists;
     VertexTally tally;
     const auto run = [&](auto& sink) {
-        tally.total_triangles = lister.run(graph, sink.bytes_left(), sink);
+        tally.total_triangles = lister.run(graph, phase, sink);
         return sink.finish();
     };
     if (prepared.columns.is_directed && wanted == Directed::kCensus) {
-        CensusVertexSink sink(workspace, prepared, bytes);
+        CensusVertexSink sink(phase, prepared);
         tally.triangles = run(sink);
-        tally.census =
-            complete_census(sink.census().triads(), prepared.columns, workspace.threads());
+        tally.census = complete_census(sink.census().triads(), prepared.columns, phase.threads());
     } else {
-        VertexSink sink(workspace, graph, bytes);
+        VertexSink sink(phase, graph);
         tally.triangles = run(sink);
     }
     if (prepared.columns.is_directed && wanted == Directed::kClustering) {
-        MutualSink sink(workspace, prepared, bytes);
+        MutualSink sink(phase, prepared);
         tally.mutual = run(sink);
     }
-    workspace.monitor().begin("tally", graph.edges());
-    tally.degrees = count_degrees(graph, workspace, bytes);
+    phase.monitor().begin("tally", graph.edges());
+    tally.degrees = count_degrees(graph, phase);
     return tally;
 }
 

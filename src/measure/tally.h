@@ -12,7 +12,7 @@ struct EdgeTally {
     uint64_t total_triangles;
     Column<uint32_t> triangles;
 };
-EdgeTally tally_edges(const OrientedGraph& graph, Lister& lister, size_t bytes);
+EdgeTally tally_edges(const OrientedGraph& graph, Lister& lister, const WorkPhase& phase);
 
 /// By rank.
 struct VertexTally {
@@ -26,7 +26,7 @@ struct VertexTally {
 /// What more is wanted if the graph is directed.
 enum class Directed { kCensus, kClustering };
 VertexTally tally_vertices(const PreparedGraph& prepared, Directed wanted, Lister& lister,
-                           size_t bytes);
+                           const WorkPhase& phase);
 
 Stats summarise(const Totals& totals, const VertexTally& tally, Threads threads);
 

@@ -4,10 +4,10 @@
 
 namespace trilith {
 
-void write_vertex_rows(const PreparedGraph& graph, const VertexTally& tally, Workspace& workspace,
+void write_vertex_rows(const PreparedGraph& graph, const VertexTally& tally, const WorkPhase& phase,
                        Rows& rows) {
     constexpr size_t kRowsPerTask = 8 * kColumnBlock;
-    workspace.monitor().begin("output", graph.totals.vertices, "rows");
+    phase.monitor().begin("output", graph.totals.vertices, "rows");
     const auto write_some = [&](unsigned thread, uint64_t first, size_t count) {
         Speller speller(graph.ids, rows.format(), 0);
         ColumnReader<uint32_t> degrees(tally.degrees);
@@ -23,9 +23,9 @@ void write_vertex_rows(const PreparedGraph& graph, const VertexTally& tally, Wor
                 [&](char* to, size_t /*column*/) { return to + speller.spell(rank, to).size(); },
                 std::span(figures).first(rows.table().kept_figures()));
         }
-        workspace.monitor().advance(count);
+        phase.monitor().advance(count);
     };
-    for_each_piece(workspace.threads(), graph.totals.vertices, kRowsPerTask, write_some);
+    for_each_piece(phase.threads(), graph.totals.vertices, kRowsPerTask, write_some);
 }
 
 }  // namespace trilith

@@ -17,7 +17,8 @@ template <class Cause>
 }
 
 size_t gzip(std::string_view piece, std::span<char> to, std::shared_ptr<void>& state) {
-    if (!state) state = std::make_shared<Buffer<uint8_t>>(ISAL_DEF_LVL1_DEFAULT);
+    if (!state)
+        state = std::make_shared<Buffer<uint8_t>>(Buffer<uint8_t>::prepaid(ISAL_DEF_LVL1_DEFAULT));
     const auto& tables = *static_cast<Buffer<uint8_t>*>(state.get());
     isal_zstream stream;
     isal_deflate_stateless_init(&stream);
@@ -87,16 +88,18 @@ const OutputCodec* codec_for(std::string_view path) {
     return nullptr;
 }
 
-Compressor::Compressor(const OutputCodec* codec, unsigned threads, size_t bytes)
+Compressor::Compressor(const OutputCodec* codec, unsigned threads, const Budget& budget)
     : codec_(codec),
-      states_(codec == nullptr ? 0 : std::clamp<size_t>(bytes / codec->bytes, 1, threads)),
+      states_(codec == nullptr ? 0
+                               : std::clamp<size_t>(budget.bytes() / 4 / codec->bytes, 1, threads)),
+      budget_(budget.set_aside(codec == nullptr ? 0 : states_.size() * codec->bytes)),
       packed_(threads) {}
 
 std::string_view Compressor::compress(unsigned thread, std::string_view piece) {
     if (codec_ == nullptr) return piece;
     Buffer<char>& packed = packed_[thread];
     const size_t bound = piece.size() + piece.size() / 8 + kKiB;
-    if (packed.size() < bound) packed = Buffer<char>(bound + bound / 4, Paid::kAsFilled);
+    if (packed.size() < bound) packed = Buffer<char>::prepaid(bound + bound / 4);
     State& state = states_[thread % states_.size()];
     const std::lock_guard lock(state.mutex);
     return {packed.data(), codec_->compress(piece, packed, state.codec)};

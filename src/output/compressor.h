@@ -25,11 +25,10 @@ const OutputCodec* codec_for(std::string_view path);
 
 class Compressor {
 public:
-    /// Threads take turns if `bytes` does not let them all work at once.
-    Compressor(const OutputCodec* codec, unsigned threads, size_t bytes);
-
-    /// Beside this, each thread holds what it compressed last.
-    size_t bytes() const { return codec_ == nullptr ? 0 : states_.size() * codec_->bytes; }
+    /// Threads take turns if a quarter of the budget does not let them all work at once. Each also
+    /// holds
+    /// what it compressed last, which its caller pays for.
+    Compressor(const OutputCodec* codec, unsigned threads, const Budget& budget);
 
     /// Valid until the thread's next call.
     std::string_view compress(unsigned thread, std::string_view piece);
@@ -42,6 +41,7 @@ private:
 
     const OutputCodec* codec_;
     std::vector<State> states_;
+    Budget budget_;
     std::vector<Buffer<char>> packed_;
 };
 

@@ -6,156 +6,109 @@
 namespace trilith {
 namespace {
 
-// How far ahead a target's label is fetched. That looks into the slack of a Buffer.
-constexpr size_t kTargetsAhead = 16;
+// The payload of an edge. Only as much of it is there as the rows show.
+struct [[gnu::packed]] EdgeFigures {
+    uint32_t count;
+    uint8_t arcs;
+    uint64_t forward;
+    uint64_t backward;
 
-struct EdgeSource {
-    const PreparedGraph& graph;
-    const Column<uint32_t>* counts;
-    EdgeColumns columns;
-
-    // A count, and then the arcs and values if there are any.
-    size_t figure_bytes() const {
+    static size_t bytes_for(const EdgeColumns& columns) {
         return sizeof(uint32_t) + (columns.any() ? 1 + columns.value_bytes() : 0);
     }
 };
 
 // One thread's band of G*, with all that its rows show but the targets' ids.
 struct EdgeBand {
-    EdgeBand(const BandLimits& band, size_t cell_bytes)
-        : buffer(band.lists, band.edges), counts(band.edges), cell_room(band.edges * cell_bytes) {}
+    EdgeBand(const Budget& budget, const BandLimits& band, const EdgeColumns& columns)
+        : buffer(budget, band.lists, band.edges),
+          counts(budget, band.edges),
+          cell_room(budget, band.edges * columns.cell_bytes()),
+          figures(budget, columns.any() ? band.edges * EdgeFigures::bytes_for(columns) : 0) {}
 
-    void load(const EdgeSource& source, Position from, Position to) {
-        lists = buffer.load(source.graph.lists, from, to);
-        check_lists(source.graph.lists, lists);
-        if (source.counts != nullptr)
-            source.counts->read(lists.first_edge, counts.first(lists.targets.size()));
-        cells =
-            load_cells(source.columns, lists.first_edge, lists.targets.size(), cell_room.data());
-        ids.load(source.graph.ids, lists.first, lists.end);
+    static size_t bytes_per_edge(const EdgeColumns& columns) {
+        return sizeof(Rank) + sizeof(uint32_t) +
+               (columns.any() ? columns.cell_bytes() + EdgeFigures::bytes_for(columns) : 0);
+    }
+
+    Payload load_payload(const Column<uint32_t>* counted, const EdgeColumns& columns) const {
+        const size_t edges = lists.targets.size();
+        if (counted != nullptr) counted->read(lists.first_edge, counts.first(edges));
+        const size_t stride = EdgeFigures::bytes_for(columns);
+        if (!columns.any()) return {nullptr, reinterpret_cast<const char*>(counts.data()), stride};
+        const Cells cells = load_cells(columns, lists.first_edge, edges, cell_room.data());
+        for (size_t at = 0; at < edges; ++at) {
+            char* to = store(store(&figures[at * stride], counts[at]),
+                             columns.is_directed ? cells.arcs[at] : kForward);
+            copy_loosely(to, {cells.values + at * columns.value_bytes(), columns.value_bytes()});
+        }
+        return {nullptr, figures.data(), stride};
     }
 
     ListsBuffer buffer;
     Lists lists;
     Buffer<uint32_t> counts;
     Buffer<char> cell_room;
-    Cells cells;
+    Buffer<char> figures;
     IdTable ids;
-    Buffer<char> spare{2 * kMaxLabelBytes};
 };
 
 // Rows of two 32-bit ids and perhaps a count. They stay numbers until a batch of them is spelt.
 class NarrowEdgeRows {
 public:
-    NarrowEdgeRows(const EdgeSource& /*source*/, LateJoin& join, Rows& rows)
-        : join_(join), rows_(rows) {}
-
-    static const Format& format_of_labels(const Rows& /*rows*/) { return kBin32; }
-    static constexpr bool kAreNarrow = true;
-
-    void write(unsigned thread, const EdgeBand& band) {
-        const Lists lists = band.lists;
-        const Rank resident_end = join_.resident().ranks().end;
-        const bool has_room = join_.has_room();
-        NarrowBatch batch(rows_.writer(thread));
-        join_.resident().with_labels([&](const auto labels) {
-            for (Rank cone = lists.first; cone < lists.end; ++cone) {
-                const uint32_t id = band.ids.narrow_ids()[cone];
-                for (uint32_t at = lists.begin_of(cone); at < lists.end_of(cone); ++at) {
-                    const Rank target = lists.targets[at];
-                    if (target >= resident_end && has_room) {
-                        join_.narrow_put_off(thread)({id, band.counts[at]}, {&target, 1});
-                        continue;
-                    }
-                    prefetch(labels.address_of(lists.targets.data()[at + kTargetsAhead]));
-                    const std::string_view other =
-                        target < resident_end ? labels[target]
-                                              : join_.read_label(thread, target, band.spare.data());
-                    batch.add({id, load<uint32_t>(other.data()), band.counts[at]});
-                }
-            }
-        });
-        batch.flush();
+    NarrowEdgeRows(const EdgeColumns& /*columns*/, Rows& rows, unsigned threads) {
+        for (unsigned thread = 0; thread < threads; ++thread)
+            batches_.emplace_back(rows.writer(thread));
     }
 
-    void catch_up(size_t bytes) {
-        join_.finish_narrow(bytes, [&](unsigned thread, std::span<NarrowRow> joined) {
-            for (NarrowRow& row : joined) std::swap(row[1], row[2]);
-            rows_.writer(thread).add_narrow(joined);
-        });
+    static const Format& format_of_labels() { return kBin32; }
+    static RowShape shape() { return {.known_ids = 1, .each_bytes = sizeof(uint32_t)}; }
+
+    template <class Target>
+    void add_fan(unsigned thread, std::string_view cone, std::string_view /*none*/, size_t count,
+                 const Target& target, Payload payload) {
+        NarrowBatch& batch = batches_[thread];
+        const auto id = load<uint32_t>(cone.data());
+        for (size_t i = 0; i < count; ++i)
+            batch.add({id, load<uint32_t>(target(i).data()), load<uint32_t>(payload.of(i))});
+    }
+
+    void flush() {
+        for (NarrowBatch& batch : batches_) batch.flush();
     }
 
 private:
-    LateJoin& join_;
-    Rows& rows_;
+    std::vector<NarrowBatch> batches_;
 };
 
 // Rows with any ids, and a row for each arc of a directed edge.
 class LabelledEdgeRows {
 public:
-    LabelledEdgeRows(const EdgeSource& source, LateJoin& join, Rows& rows)
-        : are_names_(source.graph.ids.are_names),
-          columns_(source.columns),
-          figure_bytes_(source.figure_bytes()),
-          join_(join),
-          rows_(rows) {}
+    LabelledEdgeRows(const EdgeColumns& columns, Rows& rows, unsigned /*threads*/)
+        : columns_(columns), rows_(rows) {}
 
-    static const Format& format_of_labels(const Rows& rows) { return rows.format(); }
-    static constexpr bool kAreNarrow = false;
-
-    void write(unsigned thread, const EdgeBand& band) {
-        const Lists lists = band.lists;
-        const Rank resident_end = join_.resident().ranks().end;
-        const bool has_room = join_.has_room();
-        join_.resident().with_labels([&](const auto labels) {
-            for (Rank cone = lists.first; cone < lists.end; ++cone) {
-                std::string_view label;
-                for (uint32_t at = lists.begin_of(cone); at < lists.end_of(cone); ++at) {
-                    const Rank target = lists.targets[at];
-                    // It is copied in whole steps, so it has room to spare.
-                    const std::array<Figures, 2> figures = {figures_at(band, at)};
-                    if (target >= resident_end && has_room) {
-                        join_.put_off(thread, bytes_of(figures).substr(0, figure_bytes_),
-                                      band.ids[cone], {&target, 1});
-                        continue;
-                    }
-                    prefetch(labels.address_of(lists.targets.data()[at + kTargetsAhead]));
-                    if (label.empty()) label = label_of(band.ids[cone], band.spare.data());
-                    add_rows(thread, label,
-                             target < resident_end
-                                 ? labels[target]
-                                 : join_.read_label(thread, target, &band.spare[kMaxLabelBytes]),
-                             figures[0]);
-                }
-            }
-        });
+    const Format& format_of_labels() const { return rows_.format(); }
+    RowShape shape() const {
+        return {.known_ids = 1, .each_bytes = EdgeFigures::bytes_for(columns_)};
     }
 
-    void catch_up(size_t bytes) {
-        join_.finish(bytes, [&](unsigned thread, std::span<const LateJoin::Waiting> waiting,
-                                std::span<const uint32_t> slots, const LabelTable& table) {
-            std::array<char, kMaxLabelBytes> spare;
-            table.with_labels([&](const auto labels) {
-                const LabelFetcher fetcher(labels, slots);
-                for (const LateJoin::Waiting& edge : waiting) {
-                    fetcher.reach(edge.end - 1);
-                    const auto [figures, cone] = join_.parts_of(edge.known, figure_bytes_);
-                    add_rows(thread, label_of(cone, spare.data()), labels[slots[edge.end - 1]],
-                             load<Figures>(figures.data()));
-                }
-            });
-        });
+    template <class Target>
+    void add_fan(unsigned thread, std::string_view cone, std::string_view /*none*/, size_t count,
+                 const Target& target, Payload payload) {
+        for (size_t i = 0; i < count; ++i) {
+            const auto figures = load<EdgeFigures>(payload.of(i));
+            const unsigned arcs = columns_.is_directed ? figures.arcs : kForward;
+            const std::string_view other = target(i);
+            if ((arcs & kForward) != 0)
+                add_row(thread, cone, other, figures.count, figures.forward);
+            if ((arcs & kBackward) != 0)
+                add_row(thread, other, cone, figures.count, figures.backward);
+        }
     }
+
+    static void flush() {}
 
 private:
-    // The first `figure_bytes_` of it wait with a row.
-    struct [[gnu::packed]] Figures {
-        uint32_t count;
-        uint8_t arcs;
-        uint64_t forward;
-        uint64_t backward;
-    };
-
     void add_row(unsigned thread, std::string_view from, std::string_view to, uint64_t count,
                  uint64_t value) {
         const std::array<uint64_t, 2> figures = {count, value};
@@ -164,64 +117,52 @@ private:
             std::span(figures).first(rows_.table().figures.size()));
     }
 
-    void add_rows(unsigned thread, std::string_view cone, std::string_view target,
-                  const Figures& figures) {
-        const unsigned arcs = columns_.is_directed ? figures.arcs : kForward;
-        if ((arcs & kForward) != 0) add_row(thread, cone, target, figures.count, figures.forward);
-        if ((arcs & kBackward) != 0) add_row(thread, target, cone, figures.count, figures.backward);
-    }
-
-    Figures figures_at(const EdgeBand& band, size_t at) const {
-        Figures figures{band.counts[at], columns_.is_directed ? band.cells.arcs[at] : kForward, 0,
-                        0};
-        if (!columns_.has_values()) return figures;
-        const char* values = band.cells.values + at * columns_.value_bytes();
-        figures.forward = load<uint64_t>(values);
-        figures.backward = load<uint64_t>(values + sizeof(uint64_t));
-        return figures;
-    }
-
-    std::string_view label_of(std::string_view id, char* to) const {
-        return spell(rows_.format(), are_names_, id, to);
-    }
-
-    bool are_names_;
-    EdgeColumns columns_;
-    size_t figure_bytes_;
-    LateJoin& join_;
+    const EdgeColumns& columns_;
     Rows& rows_;
 };
 
 template <class EdgeRows>
-void scan_edges(const EdgeSource& source, Workspace& workspace, Rows& rows, size_t bytes) {
-    const PreparedGraph& graph = source.graph;
-    LateJoin join(workspace, graph.ids, EdgeRows::format_of_labels(rows),
-                  {.bytes = bytes,
-                   .resident_bytes = bytes / 4 * 3,
-                   .known_bytes = source.figure_bytes() + graph.ids.longest_bytes(),
-                   .known_varies = graph.ids.are_names,
-                   .edges = graph.lists.edges(),
-                   .are_narrow = EdgeRows::kAreNarrow});
-    EdgeRows edge_rows(source, join, rows);
-    const size_t left = less(bytes, join.held_bytes());
+void scan_edges(const PreparedGraph& graph, const Column<uint32_t>* counts,
+                const EdgeColumns& columns, const WorkPhase& phase, Rows& rows) {
+    // How far ahead a target's label is fetched. That looks into the slack of a Buffer.
+    constexpr size_t kTargetsAhead = 16;
+    EdgeRows edge_rows(columns, rows, phase.threads());
+    LateJoin join(phase, graph.ids, edge_rows.format_of_labels(), phase.bytes() / 4 * 3,
+                  graph.lists.edges(), edge_rows);
     const size_t list = graph.lists.longest_list + 1;
-    const size_t per_edge = sizeof(Rank) + source.figure_bytes();
-    const Threads threads = join.threads().at_most(left / 2 / (list * per_edge));
-    const size_t share = plan_batch(left, threads);
+    const size_t per_edge = EdgeBand::bytes_per_edge(columns);
+    const Threads threads = join.waiting().threads().at_most(phase.bytes() / 2 / (list * per_edge));
+    const size_t share = plan_batch(phase.bytes(), threads);
     const BandLimits limits{
         .lists = share / (sizeof(uint32_t) + IdTable::bytes_per_id(graph.ids)) + 1,
         .edges = std::max(2 * share / per_edge, list),
         .bytes = share,
         .ids = &graph.ids};
+    const auto write_band = [&](unsigned thread, const EdgeBand& band, const auto labels) {
+        const Lists lists = band.lists;
+        const Payload payload = band.load_payload(counts, columns);
+        for (Rank cone = lists.first; cone < lists.end; ++cone) {
+            const auto targets = lists.of(cone);
+            for (const Rank& target : targets)
+                prefetch(labels.address_of((&target)[kTargetsAhead]));
+            if (!targets.empty())
+                join.add(thread, labels, band.ids[cone], {}, targets,
+                         payload.from(lists.begin_of(cone)));
+        }
+    };
     for (BandCutter cutter(graph.lists, graph.lists.ranks(), limits); !cutter.is_done();
-         edge_rows.catch_up(left)) {
-        auto bands = one_per_thread<EdgeBand>(threads, limits, source.columns.cell_bytes());
+         join.catch_up(phase.budget())) {
+        const Budget budget = phase.budget().at_least(2 * list * per_edge);
+        auto bands = one_per_thread<EdgeBand>(threads, budget, limits, columns);
         cutter.run(
-            threads, [&](Position /*next*/) { return join.is_full(); },
+            threads, [&](Position /*next*/) { return join.waiting().is_full(); },
             [&](unsigned thread, Position from, Position to) {
-                bands[thread].load(source, from, to);
-                edge_rows.write(thread, bands[thread]);
-                workspace.monitor().advance(to.edge - from.edge);
+                EdgeBand& band = bands[thread];
+                band.lists = band.buffer.load(graph.lists, from, to);
+                check_lists(graph.lists, band.lists);
+                band.ids.load(graph.ids, from.vertex, to.vertex, budget);
+                join.with_labels([&](const auto labels) { write_band(thread, band, labels); });
+                phase.monitor().advance(to.edge - from.edge);
             });
     }
 }
@@ -234,13 +175,12 @@ EdgeColumns columns_for(const Table& table, const EdgeColumns& all) {
 }  // namespace
 
 void write_edge_rows(const PreparedGraph& graph, const Column<uint32_t>* counts,
-                     Workspace& workspace, Rows& rows, size_t bytes) {
-    workspace.monitor().begin("output", graph.lists.edges(), "rows");
-    const EdgeSource source{graph, counts, columns_for(rows.table(), graph.columns)};
-    const auto scan = graph.ids.are_narrow() && !source.columns.any()
-                          ? scan_edges<NarrowEdgeRows>
-                          : scan_edges<LabelledEdgeRows>;
-    scan(source, workspace, rows, bytes);
+                     const WorkPhase& phase, Rows& rows) {
+    phase.monitor().begin("output", graph.lists.edges(), "rows");
+    const EdgeColumns columns = columns_for(rows.table(), graph.columns);
+    const auto scan = graph.ids.are_narrow() && !columns.any() ? scan_edges<NarrowEdgeRows>
+                                                               : scan_edges<LabelledEdgeRows>;
+    scan(graph, counts, columns, phase, rows);
 }
 
 }  // namespace trilith

@@ -2,12 +2,12 @@
 #pragma once
 
 #include "output/rows.h"
-#include "scratch/workspace.h"
+#include "scratch/work_phase.h"
 
 namespace trilith {
 
-/// Writes its rows, in any order, with `bytes` of memory.
-using Query = std::function<void(Rows& rows, size_t bytes)>;
+/// Writes its rows, in any order, with what the phase has left.
+using Query = std::function<void(Rows& rows)>;
 
 struct Emission {
     Destination destination;
@@ -20,6 +20,6 @@ struct Emission {
 };
 
 /// Returns the number of rows written.
-uint64_t emit(Workspace& workspace, size_t bytes, const Emission& emission, const Query& query);
+uint64_t emit(const WorkPhase& phase, const Emission& emission, const Query& query);
 
 }  // namespace trilith

@@ -26,8 +26,8 @@ uint64_t LabelTable::bytes_for(const Ids& ids, const Format& format, RankRange r
     return text + text / 32 + count * kAddedToName;
 }
 
-LabelTable::LabelTable(const Ids& ids, const Format& format, size_t bytes)
-    : ids_(ids), format_(format), stride_(stride_of(ids, format)), memory_(bytes) {}
+LabelTable::LabelTable(const Ids& ids, const Format& format, const Budget& budget, size_t bytes)
+    : ids_(ids), format_(format), stride_(stride_of(ids, format)), memory_(budget, bytes) {}
 
 void LabelTable::load(RankRange ranks, Threads threads) {
     const auto fits = [&](uint64_t end) {

@@ -34,7 +34,7 @@ public:
     /// About what the labels of those ranks take.
     static uint64_t bytes_for(const Ids& ids, const Format& format, RankRange ranks);
 
-    LabelTable(const Ids& ids, const Format& format, size_t bytes);
+    LabelTable(const Ids& ids, const Format& format, const Budget& budget, size_t bytes);
 
     /// Loads the labels of as many of those ranks as fit, from the first on.
     void load(RankRange ranks, Threads threads);

@@ -1,180 +1,157 @@
-// Joins ranks to their labels with no random read. The labels of the first ranks, the hubs, stay in
-// memory. A row that needs a later one waits in the bucket for that rank's range, and is finished
-// when the labels of the range are loaded.
-//
-// A waiting record is what is known of the row so far, and then the ranks that each finish a row
-// with it. They count from the first of their range, and the last has its top bit set. Each
-// may be followed by extra bytes of its row.
+// Gives rows the label of their last vertex with no random read. The labels of the first ranks, the
+// hubs, stay in memory. A row that needs a later one waits in the bucket for that rank's range, and
+// is finished when the labels of the range are loaded.
 #pragma once
 
-#include <optional>
-
-#include "output/labels.h"
-#include "scratch/buckets.h"
-#include "scratch/workspace.h"
+#include "output/waiting_rows.h"
 
 namespace trilith {
 
+/// What the rows of a fan have beside their labels: some bytes that they share, and some for each.
+struct Payload {
+    const char* shared = nullptr;
+    const char* each = nullptr;
+    size_t stride = 0;
+
+    const char* of(size_t i) const { return each + i * stride; }
+    Payload from(size_t i) const { return {shared, of(i), stride}; }
+};
+
+/// A Consumer has these members:
+///
+///     RowShape shape()
+///     void add_fan(thread, u, v, count, w, payload)   The rows (u, v, w(i)) for i below count.
+///     void flush()                                    With no other thread running.
+///
+/// One of plain triangles also has `add_narrow(thread, rows)`, for ids of 32 bits that it spells.
+template <class Consumer>
 class LateJoin {
 public:
-    /// Rows that begin with the same `known` bytes. Their slots end at `end`, and begin where those
-    /// of the one before end.
-    struct Waiting {
-        std::string_view known;
-        uint32_t end;
-        /// Those of the first slot. The next are `extra_stride()` further on.
-        const char* extras;
+    static constexpr bool kTakesNarrow = requires(Consumer consumer) {
+        consumer.add_narrow(0U, std::span<const NarrowRow>());
     };
-    /// No call has more.
-    static constexpr size_t kMostWaiting = 512;
-    using Finish = std::function<void(unsigned thread, std::span<const Waiting> waiting,
-                                      std::span<const uint32_t> slots, const LabelTable& labels)>;
 
-    /// Each row is the two numbers that were known, and then the joined id.
-    using FinishNarrow = std::function<void(unsigned thread, std::span<NarrowRow> rows)>;
+    /// All labels stay in memory if they take at most `resident_bytes`. The graph has `edges`.
+    LateJoin(const WorkPhase& phase, const Ids& ids, const Format& format, size_t resident_bytes,
+             uint64_t edges, Consumer& consumer)
+        : ids_(ids),
+          format_(format),
+          consumer_(consumer),
+          shape_(consumer.shape()),
+          waiting_(phase, ids, format, {resident_bytes, edges, shape_, are_narrow()}),
+          spares_(phase.threads()) {}
 
-    struct Size {
-        /// The memory of the step. All labels stay in it if they take at most `resident_bytes`.
-        size_t bytes;
-        size_t resident_bytes;
-        /// What is known of a row is this long, or of varying length up to the longest.
-        size_t known_bytes;
-        bool known_varies;
-        uint64_t edges;  ///< Of the graph; what may wait is in proportion to them.
-        /// Whether rows are NarrowRows, which are joined as numbers and not as labels.
-        bool are_narrow = false;
-        size_t extra_bytes = 0;
-    };
-    LateJoin(Workspace& workspace, const Ids& ids, const Format& format, const Size& size);
+    bool are_narrow() const { return kTakesNarrow && ids_.are_narrow(); }
+    const WaitingRows& waiting() const { return waiting_; }
+    Rank resident_end() const { return waiting_.resident().ranks().end; }
 
-    /// What it keeps of the step's memory.
-    size_t held_bytes() const { return held_bytes_; }
-    size_t extra_stride() const { return sizeof(Rank) + extra_bytes_; }
-    /// Those that may put rows off.
-    Threads threads() const { return threads_; }
-    const LabelTable& resident() const { return *resident_; }
-    bool has_all() const { return resident_->ranks().end == ids_.size(); }
-
-    // Any thread may call these.
-    /// Whether it is time to `finish` what waits.
-    bool is_full() const { return buckets_ && buckets_->stored_bytes() >= full_bytes_; }
-    /// False when scratch space is short. The label must then be read on its own.
-    bool has_room() const { return buckets_ && buckets_->stored_bytes() < 2 * full_bytes_; }
-    std::string_view read_label(unsigned thread, Rank rank, char* to);
-
-    /// What is known is `first` and then `second`. The ranks ascend, and none is resident.
-    void put_off(unsigned thread, std::string_view first, std::string_view second,
-                 std::span<const Rank> ranks, const char* extras = nullptr) {
-        const size_t known = first.size() + second.size();
-        const size_t head = known + (known_varies_ ? 2 * sizeof(uint16_t) : 0);
-        write_records(writers_[thread], range_bits_, ranks, head,
-                      {extras, extras == nullptr ? 0 : extra_bytes_}, [&](char* to) {
-                          if (known_varies_) {
-                              to = store(to, narrow<uint16_t>(known + sizeof(uint16_t)));
-                              to = store(to, narrow<uint16_t>(first.size()));
-                          }
-                          copy_loosely(copy_loosely(to, first), second);
-                      });
+    /// Calls `use` with the resident labels, which `add` is to be given.
+    template <class Use>
+    void with_labels(const Use& use) const {
+        waiting_.resident().with_labels(use);
     }
-    /// The same for narrow rows and any ranks, as a function that keeps its state in
-    /// registers.
-    auto narrow_put_off(unsigned thread) {
-        return [&writer = writers_[thread], bits = range_bits_](Pair known,
-                                                                std::span<const Rank> ranks) {
-            write_records(writer, bits, ranks, sizeof known, {},
-                          [&](char* to) { store(to, known); });
+
+    /// Takes the rows that begin with the ids `u` and `v`, and end with each of the ascending
+    /// ranks.
+    template <class Labels>
+    void add(unsigned thread, const Labels labels, std::string_view u, std::string_view v,
+             std::span<const Rank> ranks, Payload payload) {
+        if (ranks[0] < resident_end()) {
+            const size_t hubs = add_hubs(thread, labels, u, v, ranks, payload);
+            if ((ranks = ranks.subspan(hubs)).empty()) return;
+            payload = payload.from(hubs);
+        }
+        if (waiting_.has_room())
+            return waiting_.put_off(thread, payload.shared, u, v, ranks, payload.each);
+        u = label_of(u, thread, 0);
+        v = label_of(v, thread, 1);
+        for (size_t i = 0; i < ranks.size(); ++i) {
+            const std::string_view w = waiting_.read_label(thread, ranks[i], spare(thread, 2));
+            consumer_.add_fan(
+                thread, u, v, 1, [w](size_t /*i*/) { return w; }, payload.from(i));
+        }
+    }
+
+    /// `add` for narrow ids, while there is room, as a function that keeps its state in registers.
+    /// Without `tells_hubs` their rows wait too, which is faster where they are few.
+    template <class Labels>
+    auto narrow_adder(unsigned thread, const Labels labels, bool tells_hubs) {
+        return [=, this, put_off = waiting_.narrow_put_off(thread),
+                end = tells_hubs ? resident_end() : 0](Pair known, std::span<const Rank> ranks) {
+            if (ranks[0] < end) {
+                const Pair spelt = known;
+                ranks = ranks.subspan(
+                    add_hubs(thread, labels, bytes_of(spelt[0]), bytes_of(spelt[1]), ranks, {}));
+            }
+            put_off(known, ranks);
         };
     }
-    /// Parts `known` again. `first_bytes` is the length of the first part, unless lengths vary.
-    std::array<std::string_view, 2> parts_of(std::string_view known, size_t first_bytes) const {
-        if (known_varies_) {
-            first_bytes = load<uint16_t>(known.data());
-            known.remove_prefix(sizeof(uint16_t));
-        }
-        return {{{known.data(), first_bytes},
-                 {known.data() + first_bytes, known.size() - first_bytes}}};
-    }
 
-    // These pass on all that waits, using `bytes`. No other thread may be running.
-    void finish(size_t bytes, const Finish& take);
-    void finish_narrow(size_t bytes, const FinishNarrow& take);
+    /// Finishes the rows that wait. No other thread may be running.
+    void catch_up(const Budget& budget) {
+        if constexpr (kTakesNarrow) {
+            if (are_narrow())
+                waiting_.finish_narrow(budget, [&](unsigned thread, auto rows) {
+                    consumer_.add_narrow(thread, rows);
+                });
+        }
+        if (!are_narrow()) {
+            waiting_.finish(
+                budget, [&](unsigned thread, auto fans, auto slots, const LabelTable& table) {
+                    table.with_labels(
+                        [&](const auto labels) { finish_fans(thread, fans, slots, labels); });
+                });
+        }
+        consumer_.flush();
+    }
 
 private:
-    static constexpr uint32_t kLastRank = 1U << 31;
-    static constexpr size_t kMostRanksInRecord = 64;
+    char* spare(unsigned thread, size_t column) const {
+        return &spares_[thread][column * kMaxLabelBytes];
+    }
 
-    struct Extras {
-        const char* next = nullptr;
-        size_t bytes = 0;
-    };
+    std::string_view label_of(std::string_view id, unsigned thread, size_t column) const {
+        return column < shape_.known_ids ? spell(format_, ids_.are_names, id, spare(thread, column))
+                                         : id;
+    }
 
-    template <class PutHead>
-    [[gnu::always_inline]] static void write_records(Buckets::Writer& writer, unsigned range_bits,
-                                                     std::span<const Rank> ranks, size_t head,
-                                                     Extras extras, const PutHead& put_head) {
-        const uint32_t mask = (1U << range_bits) - 1;
-        const auto write = [&](std::span<const Rank> some) __attribute__((always_inline)) {
-            const Rank last = some.back();
-            char* to = writer.claim(last >> range_bits,
-                                    head + some.size() * (sizeof(Rank) + extras.bytes));
-            put_head(to);
-            to += head;
-            const auto put = [&](uint32_t word) __attribute__((always_inline)) {
-                to = store(to, word);
-                if (extras.bytes == 0) return;
-                to = copy_loosely(
-                    to, {std::exchange(extras.next, extras.next + extras.bytes), extras.bytes});
-            };
-            for (const Rank rank : some.first(some.size() - 1)) put(rank & mask);
-            put((last & mask) | kLastRank);
-        };
-        if (ranks.size() == 1) return write(ranks.first(1));
-        while (!ranks.empty()) {
-            const size_t most = std::min(kMostRanksInRecord, ranks.size());
-            size_t count = 1;
-            while (count != most && ranks[count] <= (ranks[0] | mask)) ++count;
-            write(ranks.first(count));
-            ranks = ranks.subspan(count);
+    // Returns how many of the ranks are resident.
+    template <class Labels>
+    [[gnu::noinline]] size_t add_hubs(unsigned thread, const Labels labels, std::string_view u,
+                                      std::string_view v, std::span<const Rank> ranks,
+                                      Payload payload) {
+        size_t count = ranks.size();
+        while (ranks[count - 1] >= resident_end()) --count;
+        consumer_.add_fan(
+            thread, label_of(u, thread, 0), label_of(v, thread, 1), count,
+            [labels, ranks](size_t i) { return labels[ranks[i]]; }, payload);
+        return count;
+    }
+
+    template <class Labels>
+    void finish_fans(unsigned thread, std::span<const WaitingRows::Fan> fans,
+                     std::span<const uint32_t> slots, const Labels labels) {
+        const LabelFetcher fetcher(labels, slots);
+        uint32_t begin = 0;
+        for (const WaitingRows::Fan& fan : fans) {
+            const auto [shared, u, v] = waiting_.parts_of(fan.known);
+            consumer_.add_fan(thread, label_of(u, thread, 0), label_of(v, thread, 1),
+                              fan.end - begin,
+                              [fetcher, labels, slots, begin](size_t i) {
+                                  fetcher.reach(begin + i);
+                                  return labels[slots[begin + i]];
+                              },
+                              {shared.data(), fan.extras, waiting_.extra_stride()});
+            begin = fan.end;
         }
     }
 
-    void make_buckets(const Size& size);
-    RankRange range_of(size_t bucket) const;
-    /// What the ids or the labels of those ranks take while rows are finished.
-    uint64_t table_bytes(RankRange ranks) const;
-    /// The memory for such a table, or 0 if nothing waits.
-    size_t begin_finishing(size_t bytes);
-    size_t batch_bytes(size_t bytes) const;
-
-    /// The slots [first, first + count) of a range.
-    struct Loaded {
-        uint32_t first;
-        uint32_t count;
-    };
-    /// `load_some` loads a table of as many ranks as fit, and returns their end. `take` then gets
-    /// all records of their range.
-    void for_each_table(
-        size_t bytes, const std::function<Rank(RankRange)>& load_some,
-        const std::function<void(unsigned thread, std::span<const char> records, Loaded)>& take);
-    void read_records(unsigned thread, std::span<const char> records, Loaded loaded,
-                      const LabelTable& labels, const Finish& take) const;
-
-    Workspace& workspace_;
-    Threads threads_;
     const Ids& ids_;
     const Format& format_;
-    size_t known_bytes_;
-    bool known_varies_;
-    bool are_narrow_;
-    size_t extra_bytes_;
-    size_t held_bytes_ = 0;
-    std::optional<LabelTable> resident_;
-    unsigned range_bits_ = 0;
-    uint64_t full_bytes_ = 0;
-    std::optional<Buckets> buckets_;
-    std::vector<Buckets::Writer> writers_;
-    size_t cache_bytes_ = 0;
-    std::vector<std::optional<Speller>> spellers_;
+    Consumer& consumer_;
+    RowShape shape_;
+    WaitingRows waiting_;
+    std::vector<SmallBuffer<char, 3 * kMaxLabelBytes>> spares_;  // For the labels of one row.
 };
 
 }  // namespace trilith

@@ -69,7 +69,8 @@ void OutputFile::create_beside(const std::string& path, bool replaces) {
 
 void OutputFile::write_text(std::string_view text) {
     constexpr size_t kPieceBytes = kMiB;
-    Compressor compressor(codec_, 1, 0);
+    // No phase is under way, so all of the least budget is free.
+    Compressor compressor(codec_, 1, Budget({kLeastMemory, 0, kLeastMemory}));
     do {
         write(compressor.compress(0, text.substr(0, kPieceBytes)));
         text.remove_prefix(std::min(text.size(), kPieceBytes));

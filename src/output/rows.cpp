@@ -4,11 +4,10 @@
 
 namespace trilith {
 
-Rows::Writer::Writer(Rows& rows, unsigned thread, size_t buffer_bytes)
+Rows::Writer::Writer(Rows& rows, unsigned thread, const Budget& budget, size_t buffer_bytes)
     : rows_(&rows),
       thread_(thread),
-      prefix_(kLongestRow),
-      buffer_(buffer_bytes + kLongestRow),
+      buffer_(budget.split(buffer_bytes, buffer_bytes + kLongestRow), buffer_bytes + kLongestRow),
       next_(buffer_.data()),
       full_(next_ + buffer_bytes) {
     for (size_t column = 0; column < rows.punctuation_.before.size(); ++column)
@@ -68,16 +67,17 @@ char* Rows::Writer::pass_on(char* end) {
     return next_;
 }
 
-Rows::Rows(Workspace& workspace, Destination destination, const Table& table,
+Rows::Rows(const WorkPhase& phase, Destination destination, const Table& table,
            std::optional<uint64_t> limit, size_t buffer_bytes)
-    : monitor_(workspace.monitor()),
+    : monitor_(phase.monitor()),
       destination_(std::move(destination)),
       table_(table),
       figures_(format(), table),
       punctuation_(format().punctuation(table.columns)),
-      limit_(limit) {
-    for (unsigned thread = 0; thread < workspace.threads(); ++thread)
-        writers_.emplace_back(*this, thread, buffer_bytes);
+      limit_(limit),
+      copies_(phase.budget().split(destination_.copies * buffer_bytes * phase.threads())) {
+    for (unsigned thread = 0; thread < phase.threads(); ++thread)
+        writers_.emplace_back(*this, thread, phase.budget(), buffer_bytes);
     Writer& first = writers_[0];
     first.pass_on(std::ranges::copy(punctuation_.header, first.next_).out);
 }

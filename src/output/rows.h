@@ -7,7 +7,7 @@
 
 #include "output/figures.h"
 #include "output/raw_rows.h"
-#include "scratch/workspace.h"
+#include "scratch/work_phase.h"
 
 namespace trilith {
 
@@ -17,9 +17,8 @@ struct Destination {
     std::function<void(unsigned thread, std::string_view rows)> write;
     /// Optional: turns rows into what is written, valid until the thread's next call.
     std::function<std::string_view(unsigned thread, std::string_view rows)> encode = nullptr;
-    /// The memory that it takes: so many copies of each thread's rows, and this much in all.
+    /// It holds so many copies of each thread's rows.
     size_t copies = 0;
-    size_t own_bytes = 0;
 };
 
 /// Thrown to end a query whose last wanted row has been written.
@@ -33,9 +32,7 @@ public:
     /// The labels given to a Writer must lie in Buffers.
     class alignas(kCacheLine) Writer {
     public:
-        static size_t bytes_for(size_t buffer_bytes) { return buffer_bytes + 2 * kLongestRow; }
-
-        Writer(Rows& rows, unsigned thread, size_t buffer_bytes);
+        Writer(Rows& rows, unsigned thread, const Budget& budget, size_t buffer_bytes);
 
         /// Writes the triangles (a, b, third(i)) for each i below `count`.
         template <class Third>
@@ -110,7 +107,7 @@ public:
         unsigned thread_;
         std::array<Mark, Table::kMostColumns> before_;
         Mark row_end_;
-        Buffer<char> prefix_;
+        SmallBuffer<char, kLongestRow> prefix_;
         Buffer<char> buffer_;
         char* next_;
         char* full_;
@@ -119,7 +116,7 @@ public:
     };
 
     /// Writes the header.
-    Rows(Workspace& workspace, Destination destination, const Table& table,
+    Rows(const WorkPhase& phase, Destination destination, const Table& table,
          std::optional<uint64_t> limit, size_t buffer_bytes);
     Rows(const Rows&) = delete;
     Rows& operator=(const Rows&) = delete;
@@ -150,6 +147,7 @@ private:
     FigureSpeller figures_;
     Punctuation punctuation_;
     std::optional<uint64_t> limit_;
+    Budget copies_;
     std::vector<Writer> writers_;
     std::atomic<uint64_t> claimed_ = 0;
 };

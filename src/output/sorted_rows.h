@@ -32,8 +32,8 @@ class NumericRowSorter {
 public:
     using Record = Key;
 
-    NumericRowSorter(Workspace& workspace, size_t bytes, const Emission& emission)
-        : sorter_(workspace, bytes, UINT64_MAX),
+    NumericRowSorter(const WorkPhase& phase, size_t bytes, const Emission& emission)
+        : sorter_(phase, bytes, UINT64_MAX),
           table_(emission.table),
           format_(*emission.destination.format),
           are_narrow_(table_.can_be_narrow() && emission.greatest_id <= UINT32_MAX),
@@ -52,7 +52,7 @@ public:
         }
     }
 
-    void drain(size_t bytes, const SortedSink<Key>& sink) { sorter_.drain(bytes, sink); }
+    void drain(const SortedSink<Key>& sink) { sorter_.drain(sink); }
     static size_t longest_rows(std::span<const Key> keys) {
         return kLongestNumericRow * keys.size();
     }
@@ -120,8 +120,8 @@ class StringRowSorter {
 public:
     using Record = StringRecord;
 
-    StringRowSorter(Workspace& workspace, size_t bytes, const Emission& emission)
-        : sorter_(workspace, bytes, workspace.threads()),
+    StringRowSorter(const WorkPhase& phase, size_t bytes, const Emission& emission)
+        : sorter_(phase, bytes, phase.threads()),
           table_(emission.table),
           format_(*emission.destination.format) {}
 
@@ -143,7 +143,7 @@ public:
         }
     }
 
-    void drain(size_t bytes, const SortedSink<StringRecord>& sink) { sorter_.drain(bytes, sink); }
+    void drain(const SortedSink<StringRecord>& sink) { sorter_.drain(sink); }
     static size_t longest_rows(std::span<const StringRecord> records) {
         size_t bytes = 0;
         for (const StringRecord record : records)

@@ -9,6 +9,6 @@ namespace trilith {
 
 /// It writes what the table of `rows` has.
 void write_triad_rows(const PreparedGraph& graph, Lister& lister, Shard shard, TriadSet types,
-                      Rows& rows, size_t bytes);
+                      Rows& rows, const WorkPhase& phase);
 
 }  // namespace trilith

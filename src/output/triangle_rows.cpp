@@ -5,9 +5,9 @@
 namespace trilith {
 
 void write_triangle_rows(const PreparedGraph& graph, Lister& lister, Shard shard, Rows& rows,
-                         size_t bytes) {
-    lister.workspace().monitor().begin("list");
-    run_labelled({graph.lists, graph.ids, shard, rows.most_rows()}, lister, bytes, rows.format(),
+                         const WorkPhase& phase) {
+    phase.monitor().begin("list");
+    run_labelled({graph.lists, graph.ids, shard, rows.most_rows()}, lister, phase, rows.format(),
                  FanRows{&rows});
 }
 

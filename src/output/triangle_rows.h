@@ -3,6 +3,7 @@
 
 #include "graph/prepared_graph.h"
 #include "listing/listing.h"
+#include "output/late_join.h"
 #include "output/rows.h"
 
 namespace trilith {
@@ -11,9 +12,11 @@ namespace trilith {
 struct FanRows {
     Rows* rows;
 
+    static RowShape shape() { return {}; }
+
     template <class Third>
     void add_fan(unsigned thread, std::string_view u, std::string_view v, size_t count,
-                 const Third& w) const {
+                 const Third& w, Payload /*none*/ = {}) const {
         rows->writer(thread).add_fan(u, v, count, w);
     }
     void add_narrow(unsigned thread, std::span<const NarrowRow> triangles) const {
@@ -24,6 +27,6 @@ struct FanRows {
 };
 
 void write_triangle_rows(const PreparedGraph& graph, Lister& lister, Shard shard, Rows& rows,
-                         size_t bytes);
+                         const WorkPhase& phase);
 
 }  // namespace trilith

@@ -27,13 +27,13 @@ struct Unfoldable {
 struct alignas(kCacheLine) FoldedEdges {
     static constexpr size_t kSpare = 2;
 
-    void clear(size_t most, const EdgeColumns& columns) {
+    void clear(size_t most, const EdgeColumns& columns, const Budget& budget) {
         if (most + kSpare > edges.size()) {
             *this = {};
             const size_t size = most + most / 8 + kSpare;
-            edges = Buffer<uint64_t>(size, Paid::kAsFilled);
-            arcs = Buffer<uint8_t>(size, Paid::kAsFilled);
-            values = Buffer<uint64_t>(size * columns.values_per_edge(), Paid::kAsFilled);
+            edges = Buffer<uint64_t>(budget, size, Use::kPart);
+            arcs = Buffer<uint8_t>(budget, size, Use::kPart);
+            values = Buffer<uint64_t>(budget, size * columns.values_per_edge(), Use::kPart);
         }
         first = end = kSpare;
     }
@@ -124,16 +124,17 @@ private:
 template <class Key>
 class FoldingWriter {
 public:
-    FoldingWriter(Fold fold, EdgeColumns columns, uint64_t rows, Workspace& workspace)
-        : monitor_(workspace.monitor()),
+    FoldingWriter(Fold fold, EdgeColumns columns, uint64_t rows, const WorkPhase& phase)
+        : monitor_(phase.monitor()),
+          budget_(phase.budget().split(phase.bytes() / 2, kLeastBytes)),
           columns_(std::move(columns)),
-          writer_(workspace.pages(), rows),
-          lists_(writer_.sink(workspace.threads())),
-          arcs_(std::make_shared<Spool>(workspace.pages())),
-          values_(std::make_shared<Spool>(workspace.pages())),
-          folded_(workspace.threads()),
+          writer_(phase.pages(), rows),
+          lists_(writer_.sink(phase.threads())),
+          arcs_(std::make_shared<Spool>(phase.pages())),
+          values_(std::make_shared<Spool>(phase.pages())),
+          folded_(phase.threads()),
           open_(fold, columns_),
-          last_(workspace.threads(), open_) {}
+          last_(phase.threads(), open_) {}
 
     SortedSink<Key> sink() {
         return {[this](unsigned thread, auto keys) { fold_inner(thread, keys); },
@@ -146,7 +147,7 @@ public:
 
     PreparedGraph finish(uint64_t vertices) {
         if (!open_.is_empty()) {
-            folded_[0].clear(0, columns_);
+            folded_[0].clear(0, columns_, budget_);
             open_.close_into(folded_[0], --folded_[0].first);
             place(0);
             write(0);
@@ -170,7 +171,7 @@ private:
 
     void fold_inner(unsigned thread, std::span<const Key> keys) {
         FoldedEdges& folded = folded_[thread];
-        folded.clear(keys.size(), columns_);
+        folded.clear(keys.size(), columns_, budget_);
         EdgeFold<Key> fold = last_[thread];
         for (const Key key : keys.subspan(keys_of_first_edge(keys))) {
             if (!fold.is_empty() && fold.edge() != fold.edge_of(key))
@@ -212,7 +213,11 @@ private:
                            edges.size() * columns_.value_bytes());
     }
 
+    // A slice has a key from each run, however little memory there is.
+    static constexpr size_t kLeastBytes = 64 * kKiB;
+
     Monitor& monitor_;
+    Budget budget_;
     EdgeColumns columns_;
     OrientedGraphWriter writer_;
     SortedSink<uint64_t> lists_;
@@ -255,15 +260,14 @@ private:
 }  // namespace
 
 template <class Key>
-PreparedGraph ArcKeys<Key>::write_lists(KeySorter<Key>& sorter, size_t bytes,
-                                        const Ranking& ranking, Workspace& workspace) const {
+PreparedGraph ArcKeys<Key>::write_lists(KeySorter<Key>& sorter, uint64_t rows,
+                                        const UnorderedIds& ranks, const WorkPhase& phase) const {
     try {
-        FoldingWriter<Key> writer(attributes_.fold, {attributes_.is_directed, kind_}, ranking.rows,
-                                  workspace);
-        sorter.drain(bytes, writer.sink());
-        return writer.finish(ranking.vertices);
+        FoldingWriter<Key> writer(attributes_.fold, {attributes_.is_directed, kind_}, rows, phase);
+        sorter.drain(writer.sink());
+        return writer.finish(ranks.order.ranks());
     } catch (const Unfoldable& fault) {
-        fail_to_fold(fault, attributes_, kind_, ranking.ids);
+        fail_to_fold(fault, attributes_, kind_, ranks);
     }
 }
 

@@ -48,8 +48,8 @@ public:
         return to;
     }
 
-    PreparedGraph write_lists(KeySorter<Key>& sorter, size_t bytes, const Ranking& ranking,
-                              Workspace& workspace) const;
+    PreparedGraph write_lists(KeySorter<Key>& sorter, uint64_t rows, const UnorderedIds& ranks,
+                              const WorkPhase& phase) const;
 
 private:
     Attributes attributes_;

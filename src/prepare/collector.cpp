@@ -39,22 +39,23 @@ void add_converted(Sink& sink, unsigned thread, std::span<const From> edges, con
 }  // namespace
 
 // Names come before any numeric row, but a wide id may come after many.
-Collector::Collector(Workspace& workspace, unsigned threads, size_t bytes,
-                     const Attributes& attributes)
-    : workspace_(workspace),
+Collector::Collector(const WorkPhase& phase, unsigned threads, const Attributes& attributes)
+    : phase_(phase),
       threads_(threads),
-      bytes_(bytes),
+      bytes_(phase.bytes()),
       attributes_(attributes),
-      narrow_(
-          std::make_unique<EdgeRows>(workspace, threads, bytes / 3 * 2, attributes.tail_bytes())) {}
+      narrow_(std::make_unique<EdgeRows>(phase, threads, bytes_ / 3 * 2, attributes.tail_bytes())) {
+}
 
 void Collector::use_names() {
-    if (!names_) names_.emplace(workspace_, bytes_, threads_, attributes_.tail_bytes());
+    if (names_) return;
+    narrow_->close();
+    names_.emplace(phase_, bytes_, threads_, attributes_.tail_bytes());
 }
 
 Dictionary<Id>& Collector::sparse() {
     const std::lock_guard lock(mutex_);
-    if (!sparse_) sparse_.emplace(workspace_, bytes_ / 3, threads_, attributes_.tail_bytes());
+    if (!sparse_) sparse_.emplace(phase_, bytes_ / 3, threads_, attributes_.tail_bytes());
     is_sparse_ = true;
     return *sparse_;
 }
@@ -101,38 +102,40 @@ void Collector::add_declared() {
             loops.clear();
             for (Id id = base + first; id < base + first + size; ++id) loops.push_back({id, id});
             add(0, std::span<const Edge>(loops), nullptr);
-            workspace_.monitor().check_stop();
+            phase_.monitor().check_stop();
         });
         declarations_ += count;
     }
 }
 
-NumberedRows Collector::number() {
+NumberedRows Collector::number(Workspace& workspace) {
     if (!names_ && !sparse_ && are_dense(narrow_->greatest(), narrow_->size())) {
         const uint64_t ordinals = narrow_->greatest() + uint64_t{1};
         return {std::move(narrow_), ordinals};
     }
-    workspace_.monitor().begin("dictionary");
-    if (names_) return names_->finish();
-
+    phase_.monitor().begin("dictionary");
+    if (names_) return names_->finish(workspace, rows_);
     // A dictionary that was begun while reading has a table for each reader only.
-    const Threads threads = sparse_ ? workspace_.threads().at_most(threads_) : workspace_.threads();
-    const size_t bytes = sparse_ ? bytes_ : workspace_.memory();
-    const size_t batch = Buckets::batch_bytes_for(bytes, threads);
+    const WorkPhase numbering =
+        workspace.begin_phase().for_items(rows_).on_at_most(sparse_ ? threads_ : UINT32_MAX);
+    Buckets::Readers readers(numbering);
     if (!sparse_)
-        sparse_.emplace(workspace_, less(bytes, 3 * batch * threads), threads,
+        sparse_.emplace(numbering, numbering.bytes(), numbering.threads(),
                         attributes_.tail_bytes());
-    narrow_->drain({threads, batch},
+    narrow_->drain(std::move(readers),
                    [&](unsigned thread, std::span<const Pair> edges, const RowTail* tails) {
                        add_converted<Edge>(*sparse_, thread, edges, tails);
                    });
-    return sparse_->finish();
+    return sparse_->finish(workspace, rows_);
 }
 
-NumberedRows Collector::finish() {
+NumberedRows Collector::finish(Workspace& workspace) {
     add_declared();
     narrow_->close();
-    NumberedRows numbered = number();
+    NumberedRows numbered = number(workspace);
+    narrow_.reset();
+    sparse_.reset();
+    names_.reset();
     numbered.declarations = declarations_;
     numbered.attributes = attributes_;
     numbered.value_flags = value_flags_;

@@ -6,13 +6,14 @@
 
 #include "input/edge_sink.h"
 #include "prepare/dictionary.h"
+#include "scratch/workspace.h"
 
 namespace trilith {
 
 class Collector final : public EdgeSink {
 public:
-    /// Up to `threads` add edges, and it takes `bytes` until `finish`.
-    Collector(Workspace& workspace, unsigned threads, size_t bytes, const Attributes& attributes);
+    /// Up to `threads` add edges, and it takes what the phase has left until `finish`.
+    Collector(const WorkPhase& phase, unsigned threads, const Attributes& attributes);
 
     void use_names() override;
     void add(unsigned thread, std::span<const Pair> edges, const RowTail* tails) override;
@@ -21,16 +22,15 @@ public:
     void declare(Id first, uint64_t count) override;
     void count_declarations(uint64_t loops) override { declarations_ += loops; }
 
-    uint64_t rows() const { return rows_; }
-    NumberedRows finish();
+    NumberedRows finish(Workspace& workspace);
 
 private:
     void note_rows(size_t count, const RowTail* tails);
     Dictionary<Id>& sparse();
     void add_declared();
-    NumberedRows number();
+    NumberedRows number(Workspace& workspace);
 
-    Workspace& workspace_;
+    WorkPhase phase_;
     unsigned threads_;
     size_t bytes_;
     Attributes attributes_;

@@ -6,6 +6,7 @@
 
 #include "base/buffer.h"
 #include "base/parallel.h"
+#include "scratch/work_phase.h"
 
 namespace trilith {
 
@@ -15,15 +16,18 @@ class DegreeCounter {
 public:
     /// An ordinal's counter is at its last `range_bits` bits. About `rows` are counted for each
     /// range.
-    DegreeCounter(std::span<uint32_t> degrees, unsigned range_bits, Threads threads, size_t bytes,
+    DegreeCounter(std::span<uint32_t> degrees, unsigned range_bits, const WorkPhase& phase,
                   uint64_t rows)
-        : degrees_(degrees), mask_(low_half((uint64_t{1} << range_bits) - 1)), threads_(threads) {
+        : degrees_(degrees),
+          mask_(low_half((uint64_t{1} << range_bits) - 1)),
+          threads_(phase.threads()) {
         // Each tally has to be cleared and added up, so their number follows the work and not the
         // threads.
         const size_t size = std::max<size_t>(degrees.size(), 1);
-        const size_t tallies = std::min<size_t>({threads, bytes / size, 2 + 2 * rows / size});
-        tallies_ =
-            one_per_thread<Buffer<uint8_t>>(narrow<unsigned>(tallies), degrees.size(), Paid::kFull);
+        const size_t tallies =
+            std::min<size_t>({threads_, phase.bytes() / size, 2 + 2 * rows / size});
+        tallies_ = one_per_thread<Buffer<uint8_t>>(narrow<unsigned>(tallies), phase.budget(),
+                                                   degrees.size(), Use::kAll);
     }
 
     /// The threads worth using if counting is all that they do. One without a tally takes several

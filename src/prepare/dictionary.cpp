@@ -77,14 +77,16 @@ size_t number_mentions(Buckets& buckets, size_t bucket, Buckets::Readers& reader
 }  // namespace
 
 template <class Key>
-Dictionary<Key>::Dictionary(Workspace& workspace, size_t bytes, unsigned threads, size_t tail_bytes)
-    : workspace_(workspace),
+Dictionary<Key>::Dictionary(const WorkPhase& phase, size_t bytes, unsigned threads,
+                            size_t tail_bytes)
+    : adding_(phase),
+      budget_(phase.budget().split(bytes)),
 
       tail_bytes_(tail_bytes),
       table_bytes_(std::min(bytes / threads / 5 * 2, kMostTableBytes)),
       writer_bytes_(less(bytes / threads, table_bytes_ / 4 * 5 + Epochs::kPendingBytes)),
-      rows_(workspace, threads, 2 * sizeof(LocalNumber) + tail_bytes),
-      adders_(one_per_thread<Adder>(threads, table_bytes_, kMostIdsInEpoch)) {}
+      rows_(phase, threads, 2 * sizeof(LocalNumber) + tail_bytes),
+      adders_(one_per_thread<Adder>(threads, budget_, table_bytes_, kMostIdsInEpoch)) {}
 
 template <class Key>
 void Dictionary<Key>::add(unsigned thread, std::span<const std::array<Key, 2>> edges,
@@ -98,7 +100,7 @@ void Dictionary<Key>::add(unsigned thread, std::span<const std::array<Key, 2>> e
         for (size_t i = 0; i < 2 * count; ++i) ids[i] = edges[first + i / 2][i % 2];
         if (!table.has_room({ids.data(), 2 * count})) {
             // Each bucket takes a page, and a graph that fits should not be pushed out of the pool.
-            const Pages& pages = workspace_.pages();
+            const Pages& pages = adding_.pages();
             make_buckets(
                 std::clamp<size_t>(pages.pool_bytes() / pages.page_bytes() / 4, 128, 1024));
             end_epoch(thread);
@@ -124,8 +126,7 @@ void Dictionary<Key>::make_buckets(size_t count) {
         count, std::max(kLeastBuckets, Buckets::count_for(writer_bytes_, kLongestMention<Key>)));
     // Only a disk needs large segments, and small ones stay in the processor's cache.
     const size_t bytes = std::min(writer_bytes_, Buckets::most_writer_bytes(count) / 4);
-    buckets_.emplace(workspace_.pages(), count,
-                     Buckets::segment_bytes_for(count, bytes, kLongestMention<Key>));
+    buckets_.emplace(adding_.pages(), count, bytes, kLongestMention<Key>);
 }
 
 template <class Key>
@@ -136,7 +137,7 @@ void Dictionary<Key>::end_epoch(unsigned thread) {
     if (first_tag + table.size() > kMostTags)
         throw InputError(
             "the graph mentions its ids more than 2^40 times, which is Trilith's limit");
-    if (!buckets) buckets.emplace(*buckets_);
+    if (!buckets) buckets.emplace(*buckets_, budget_);
     const uint64_t count = buckets_->size();
     for (uint32_t number = 0; number < table.size(); ++number) {
         // Scrambled again, so that the ids of a bucket still spread over a table.
@@ -149,55 +150,54 @@ void Dictionary<Key>::end_epoch(unsigned thread) {
 template <class Key>
 void Dictionary<Key>::end_adding() {
     make_buckets(1);
-    for_each_task(workspace_.threads(), adders_.size(), [&](unsigned /*thread*/, uint64_t i) {
+    for_each_task(adding_.threads(), adders_.size(), [&](unsigned /*thread*/, uint64_t i) {
         end_epoch(narrow(i));
         if (adders_[i].buckets) adders_[i].buckets->flush();
     });
     adders_.clear();
+    budget_ = {};
 }
 
-// The buckets are much alike, so the first tells how many threads can each hold a table. It returns
-// their number.
+// The buckets are much alike, so the first tells how many threads can each hold a table.
 template <class Key>
 template <class Sorter>
-unsigned Dictionary<Key>::drop_repeats(Epochs& links, Sorter& sorter, size_t bytes) {
-    const size_t batch_bytes =
-        std::max(Buckets::batch_bytes_for(bytes, workspace_.threads()), buckets_->segment_bytes());
+void Dictionary<Key>::drop_repeats(Epochs& links, Sorter& sorter, const WorkPhase& phase) {
+    const size_t bytes = phase.bytes();
+    const size_t batch_bytes = Buckets::batch_bytes_for(bytes, phase.threads());
     const size_t own_bytes = 2 * batch_bytes + Epochs::kPendingBytes;
-    size_t needed = 0;
-    {
-        Buckets::Readers reader{{}, batch_bytes};
-        Numbering<Key> table(less(bytes, own_bytes) / 9 * 8, kBelowTag);
-        needed = number_mentions(*buckets_, 0, reader, table, 0, links, sorter);
-    }
+    // Numbers the buckets [first, end), and returns what the last has needed.
+    const auto number_buckets = [&](Threads threads, size_t first, size_t end) {
+        auto readers =
+            one_per_thread<Buckets::Readers>(threads, phase.budget(), Threads(), batch_bytes);
+        auto tables = one_per_thread<Numbering<Key>>(
+            threads, phase.budget(), less(bytes / threads, own_bytes) / 9 * 8, kBelowTag);
+        std::atomic<size_t> needed = 0;
+        for_each_task(threads, end - first, [&](unsigned thread, uint64_t i) {
+            needed = number_mentions(*buckets_, first + i, readers[thread], tables[thread], thread,
+                                     links, sorter);
+        });
+        return needed.load();
+    };
+    const size_t needed = number_buckets({}, 0, 1);
     // One thread alone would be slower than two that send some ids twice.
-    const Threads threads =
-        workspace_.threads().at_most(std::max<size_t>(bytes / (needed / 4 * 5 + own_bytes), 2));
-    auto tables = one_per_thread<Numbering<Key>>(threads, less(bytes / threads, own_bytes) / 9 * 8,
-                                                 kBelowTag);
-    std::vector<Buckets::Readers> readers;
-    while (readers.size() < threads) readers.push_back({{}, batch_bytes});
-    for_each_task(threads, buckets_->size() - 1, [&](unsigned thread, uint64_t i) {
-        number_mentions(*buckets_, i + 1, readers[thread], tables[thread], thread, links, sorter);
-    });
+    number_buckets(
+        phase.threads().at_most(std::max<size_t>(bytes / (needed / 4 * 5 + own_bytes), 2)), 1,
+        buckets_->size());
     buckets_.reset();
-    return threads;
 }
 
 template <class Key>
-Column<uint32_t> Dictionary<Key>::ordinals_of_tags(Ids& ids) {
-    const size_t bytes = workspace_.memory();
-    Epochs links(workspace_, workspace_.threads(), sizeof(uint64_t));
+Column<uint32_t> Dictionary<Key>::ordinals_of_tags(Ids& ids, const WorkPhase& phase) {
+    const size_t bytes = phase.bytes();
+    Epochs links(phase, phase.threads(), sizeof(uint64_t));
     Column<uint32_t> ordinals;
-    Threads threads;
     {
-        IdSorter<Key> sorter(workspace_, bytes / 2, rows_.tags());
-        threads = workspace_.threads().at_most(drop_repeats(links, sorter, bytes / 2));
-        ordinals = give_ordinals(sorter, links.tags(), workspace_, bytes, ids);
+        IdSorter<Key> sorter(phase, bytes / 2, rows_.tags());
+        drop_repeats(links, sorter, phase);
+        ordinals = give_ordinals(sorter, links.tags(), phase, ids);
     }
-
-    Scatter<uint32_t> of_tags(workspace_, rows_.tags(), bytes / 2, bytes);
-    links.replay(ordinals, threads, plan_batch(bytes, threads),
+    Scatter<uint32_t> of_tags(phase, rows_.tags(), bytes / 2, bytes);
+    links.replay(ordinals, phase,
                  [&](unsigned thread, const uint32_t* ordinal_of, std::span<const char> words) {
                      for (size_t at = 0; at < words.size(); at += sizeof(uint64_t)) {
                          const auto link = load<uint64_t>(&words[at]);
@@ -208,14 +208,13 @@ Column<uint32_t> Dictionary<Key>::ordinals_of_tags(Ids& ids) {
 }
 
 template <class Key>
-std::unique_ptr<EdgeRows> Dictionary<Key>::translate(const Column<uint32_t>& ordinals) {
+std::unique_ptr<EdgeRows> Dictionary<Key>::translate(const Column<uint32_t>& ordinals,
+                                                     const WorkPhase& phase) {
     constexpr size_t kAtOnce = 4096;
-    const Threads threads = workspace_.threads();
-    const size_t bytes = workspace_.memory();
     const size_t row_bytes = 2 * sizeof(LocalNumber) + tail_bytes_;
-    auto rows = std::make_unique<EdgeRows>(workspace_, threads, bytes / 2, tail_bytes_);
-    const auto tails = one_per_thread<Buffer<RowTail>>(threads, kAtOnce);
-    rows_.replay(ordinals, threads, plan_batch(bytes, threads),
+    auto rows = std::make_unique<EdgeRows>(phase, phase.threads(), phase.bytes() / 2, tail_bytes_);
+    const std::vector<SmallBuffer<RowTail, kAtOnce>> tails(phase.threads());
+    rows_.replay(ordinals, phase,
                  [&](unsigned thread, const uint32_t* ordinal_of, std::span<const char> stored) {
                      std::array<Pair, kAtOnce> pairs;
                      while (!stored.empty()) {
@@ -236,11 +235,12 @@ std::unique_ptr<EdgeRows> Dictionary<Key>::translate(const Column<uint32_t>& ord
 }
 
 template <class Key>
-NumberedRows Dictionary<Key>::finish() {
+NumberedRows Dictionary<Key>::finish(Workspace& workspace, uint64_t rows) {
     end_adding();
     Ids ids;
-    auto rows = translate(ordinals_of_tags(ids));
-    return {std::move(rows), ids.size(), ids};
+    const Column<uint32_t> ordinals =
+        ordinals_of_tags(ids, workspace.begin_phase().for_items(rows));
+    return {translate(ordinals, workspace.begin_phase().for_items(rows)), ids.size(), ids};
 }
 
 template class Dictionary<Id>;

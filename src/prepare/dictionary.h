@@ -15,6 +15,7 @@
 #include "prepare/epochs.h"
 #include "prepare/numbered_rows.h"
 #include "prepare/numbering.h"
+#include "scratch/workspace.h"
 
 namespace trilith {
 
@@ -22,14 +23,15 @@ template <class Key>
 class Dictionary {
 public:
     /// It takes `bytes` until `finish`.
-    Dictionary(Workspace& workspace, size_t bytes, unsigned threads, size_t tail_bytes);
+    Dictionary(const WorkPhase& phase, size_t bytes, unsigned threads, size_t tail_bytes);
 
     void add(unsigned thread, std::span<const std::array<Key, 2>> edges, const RowTail* tails);
-    NumberedRows finish();
+    NumberedRows finish(Workspace& workspace, uint64_t rows);
 
 private:
     struct alignas(kCacheLine) Adder {
-        Adder(size_t bytes, size_t most_ids) : table(bytes, most_ids) {}
+        Adder(const Budget& budget, size_t bytes, size_t most_ids)
+            : table(budget, bytes, most_ids) {}
 
         Numbering<Key> table;
         std::optional<Buckets::Writer> buckets;
@@ -39,11 +41,12 @@ private:
     void end_epoch(unsigned thread);
     void end_adding();
     template <class Sorter>
-    unsigned drop_repeats(Epochs& links, Sorter& sorter, size_t bytes);
-    Column<uint32_t> ordinals_of_tags(Ids& ids);
-    std::unique_ptr<EdgeRows> translate(const Column<uint32_t>& ordinals);
+    void drop_repeats(Epochs& links, Sorter& sorter, const WorkPhase& phase);
+    Column<uint32_t> ordinals_of_tags(Ids& ids, const WorkPhase& phase);
+    std::unique_ptr<EdgeRows> translate(const Column<uint32_t>& ordinals, const WorkPhase& phase);
 
-    Workspace& workspace_;
+    WorkPhase adding_;
+    Budget budget_;
 
     size_t tail_bytes_;
     size_t table_bytes_;

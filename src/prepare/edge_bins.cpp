@@ -1,15 +1,15 @@
 #include "prepare/edge_bins.h"
 
-#include <algorithm>
-#include <numeric>
+#include <limits>
+
+#include "extsort/bin_merge.h"
+#include "extsort/merge_plan.h"
 
 namespace trilith {
 namespace {
 
-constexpr size_t kBinsPerArena = 64;
-constexpr size_t kLinkBytes = sizeof(char*);
-// A record is written as a whole word, which must stay inside its block.
-constexpr size_t kBlockOverhead = kLinkBytes + sizeof(uint64_t);
+// As a BinMemory has them. A bin has no more cones than the sum of their degrees.
+constexpr size_t kBytesPerOrderedEdge = sizeof(uint64_t) + 2 * sizeof(uint32_t);
 
 // Bins are made of cells of ranks. A cell is at most a 1024th as wide as the ranks before it, whose
 // degrees are no smaller, so it has no more than that share of the degrees, or a single vertex.
@@ -38,200 +38,198 @@ EdgeBins::Plan cut_into_bins(const RankOrder& order, uint64_t degree_sum) {
         }
         plan.bin_of_cell.push_back(narrow<uint16_t>(plan.bounds.size() - 1));
         plan.most_edges = std::max(plan.most_edges, sum += degrees);
-        plan.most_arena_edges.resize(divide_up(plan.bounds.size(), kBinsPerArena));
-        plan.most_arena_edges.back() += degrees;
+
         first += width;
     }
     plan.bounds.push_back(order.ranks());
     return plan;
 }
 
-size_t records_per_block(const EdgeBins::Plan& plan) {
-    return (plan.block_bytes - kBlockOverhead) / plan.record_bytes;
+// A record is written as a whole word, which must stay inside its block.
+uint32_t filled_bytes_of_block(const EdgeBins::Plan& plan) {
+    return narrow((plan.block_bytes - sizeof(uint64_t)) / plan.record.bytes * plan.record.bytes);
 }
 
-// Each thread may leave a block of each bin nearly empty.
-uint64_t block_bytes_for(const EdgeBins::Plan& plan, uint64_t edges, size_t bins,
-                         unsigned threads) {
-    return (edges / records_per_block(plan) + bins * threads) * plan.block_bytes;
-}
-
-// A radix sort of values below 2^bits. They end in their own place or in `spare`.
-std::span<uint64_t> order_by_counting(std::span<uint64_t> values, uint64_t* spare, unsigned bits) {
-    constexpr unsigned kMostDigitBits = 12;
-    const auto widest =
-        std::clamp<unsigned>(narrow<unsigned>(std::bit_width(values.size())), 4, kMostDigitBits);
-    const auto digit_bits = narrow<unsigned>(divide_up(bits, divide_up(bits, widest)));
-    const size_t mask = (size_t{1} << digit_bits) - 1;
-    std::array<uint32_t, size_t{1} << kMostDigitBits> counts;
-    std::array<uint32_t, size_t{1} << kMostDigitBits> places;
-    std::fill_n(counts.begin(), mask + 1, 0);
-    for (size_t i = 0; i < values.size(); ++i) {
-        ++counts[values[i] & mask];
-        __builtin_prefetch(spare + i, 1);  // The first pass would miss it at random.
-    }
-    for (unsigned shift = 0; shift < bits; shift += digit_bits) {
-        std::exclusive_scan(counts.data(), counts.data() + mask + 1, places.begin(), 0U);
-        std::fill_n(counts.begin(), mask + 1, 0);
-        if (shift + digit_bits >= bits) {
-            for (const uint64_t value : values) spare[places[value >> shift]++] = value;
-        } else {
-            for (const uint64_t value : values) {
-                const uint64_t digits = value >> shift;
-                spare[places[digits & mask]++] = value;
-                ++counts[digits >> digit_bits & mask];
-            }
-        }
-        values = {std::exchange(spare, values.data()), values.size()};
-    }
-    return values;
-}
-
-std::span<const uint64_t> distinct_edges(std::span<uint64_t> ordered, Rank first_cone,
-                                         unsigned target_bits) {
-    const uint64_t target_mask = (uint64_t{1} << target_bits) - 1;
-    size_t count = 0;
-    uint64_t previous = UINT64_MAX;
-    for (const uint64_t record : ordered) {
-        ordered[count] = join(first_cone + (record >> target_bits), record & target_mask);
-        count += static_cast<size_t>(record != std::exchange(previous, record));
-    }
-    return ordered.first(count);
+// Of the two blocks from which a run is written.
+size_t run_block_bytes(const EdgeBins::Plan& plan) {
+    return std::min(plan.writer_bytes / 32, 256 * kKiB);
 }
 
 }  // namespace
 
-std::optional<EdgeBins::Plan> EdgeBins::plan(const RankOrder& order, uint64_t rows, size_t bytes,
-                                             Workspace& workspace) {
-    // With more bins, each write to one would have to look up its page.
-    constexpr size_t kUsualBins = 1024;
-    constexpr size_t kLeastBlockBytes = 256;
-    constexpr size_t kMostBlockBytes = 16 * kKiB;
-    constexpr size_t kBytesPerOrderedEdge = 2 * sizeof(uint64_t);
-    const unsigned threads = workspace.threads();
-    const size_t cached_edges = workspace.tuning().processor_cache_bytes / 2 / kBytesPerOrderedEdge;
-    const uint64_t degree_sum = std::max(std::min(cached_edges, rows), 2 * rows / kUsualBins) + 1;
+std::optional<EdgeBins::Plan> EdgeBins::plan(const RankOrder& order, uint64_t rows,
+                                             const WorkPhase& phase, size_t merging_bytes) {
+    // With more bins, the ends of a writer's chains leave the processor's cache.
+    constexpr size_t kUsualBins = 2048;
+    constexpr size_t kMostBins = 16384;
+    constexpr size_t kLeastBlockBytes = 128;
+    constexpr size_t kMostBlockBytes = 4 * kKiB;
+    // Part of the last block of each chain stays empty.
+    constexpr size_t kBlocksPerBin = 4;
+    // Longer runs only save merging, which is cheap as long as it takes one pass.
+    constexpr size_t kUsefulWriterBytes = 16 * kMiB;
+    constexpr size_t kUsualRuns = 64;
 
+    const size_t writer_bytes = std::min(
+        {phase.bytes() / phase.threads(), kMostRunBytes, rows * sizeof(uint64_t) + 4 * kKiB,
+         std::max(kUsefulWriterBytes, rows * sizeof(uint64_t) / kUsualRuns)});
+    const size_t most_bins =
+        std::min(writer_bytes / kBlocksPerBin / (kLeastBlockBytes + kCacheLine), kMostBins);
+    // Half of the merge's memory holds the bins of at least two threads.
+    const size_t fitting =
+        merging_bytes / 2 / std::min(2U, +phase.threads()) / kBytesPerOrderedEdge;
+    if (rows == 0 || most_bins == 0) return std::nullopt;
+    const size_t cached = phase.tuning().processor_cache_bytes / 8 / kBytesPerOrderedEdge;
+    const uint64_t degree_sum = std::max(std::min(std::max(cached, 2 * rows / kUsualBins), fitting),
+                                         2 * rows / most_bins + 1);
     Plan plan = cut_into_bins(order, degree_sum);
-    // A degree as large as this may be only a lower bound.
-    if (rows == 0 || plan.most_edges > INT32_MAX) return std::nullopt;
-    const size_t bins = plan.bounds.size() - 1;
-    Rank widest = 1;
-    for (size_t bin = 0; bin < bins; ++bin)
-        widest = std::max(widest, plan.bounds[bin + 1] - plan.bounds[bin]);
-    plan.target_bits = narrow<unsigned>(std::bit_width(plan.bounds.back()));
-    plan.record_bytes = divide_up(plan.target_bits + std::bit_width(widest - 1), 8);
-    // An odd number of cache lines keeps the ends of the chains from competing for one set.
-    plan.block_bytes =
-        std::clamp(std::bit_floor(rows / 2 / bins / threads), kLeastBlockBytes, kMostBlockBytes) +
-        kCacheLine;
+    // A degree as large as 2^31 may be only a lower bound.
+    if (plan.most_edges > std::min<size_t>(fitting, INT32_MAX) || plan.bins() > 2 * most_bins)
+        return std::nullopt;
 
-    // About half of this is never touched, but a limit on address space counts it all.
-    uint64_t reserved = 0;
-    for (uint64_t& edges : plan.most_arena_edges) {
-        edges = std::min(edges, rows);
-        const uint64_t blocks = block_bytes_for(plan, edges, kBinsPerArena, threads);
-        reserved += blocks + std::min<uint64_t>(kHugePage, blocks);
-    }
-    const uint64_t per_thread =
-        plan.most_edges * kBytesPerOrderedEdge + bins * sizeof(Writer::Chain);
-    if (reserved + threads * per_thread > bytes) return std::nullopt;
+    for (size_t bin = 0; bin < plan.bins(); ++bin)
+        plan.most_cones = std::max(plan.most_cones, plan.bounds[bin + 1] - plan.bounds[bin]);
+    const auto target_bits = narrow<unsigned>(std::bit_width(plan.bounds.back()));
+    plan.record = {target_bits, divide_up(target_bits + std::bit_width(plan.most_cones - 1), 8)};
+    plan.writer_bytes = writer_bytes;
+    // An odd number of cache lines keeps the ends of the chains from competing for one set.
+    plan.block_bytes = std::clamp(std::bit_floor(writer_bytes / kBlocksPerBin / plan.bins()),
+                                  kLeastBlockBytes, kMostBlockBytes) +
+                       kCacheLine;
     return plan;
 }
 
-EdgeBins::EdgeBins(Plan plan, Threads threads)
-    : plan_(std::move(plan)),
-      threads_(threads),
-      arenas_(plan_.most_arena_edges.size()),
-      writers_(one_per_thread<Writer>(threads, *this)) {
-    for (size_t i = 0; i < arenas_.size(); ++i) {
-        arenas_[i].memory =
-            Buffer<char>(block_bytes_for(plan_, plan_.most_arena_edges[i], kBinsPerArena, threads));
-    }
-}
+EdgeBins::Writer::Writer(EdgeBins& bins)
+    : bins_(&bins),
+      budget_(bins.phase_.budget().split(bins.plan_.writer_bytes)),
+      rooms_(budget_, bins.plan_.bins()),
+      chains_(budget_, bins.plan_.bins()),
+      next_block_(budget_, (budget_.bytes() - 2 * run_block_bytes(bins.plan_)) /
+                               (bins.plan_.block_bytes + sizeof(uint32_t))),
+      blocks_(budget_, next_block_.size() * bins.plan_.block_bytes) {}
 
-void EdgeBins::add_block(size_t bin, Writer::Chain& chain) {
-    Arena& arena = arenas_[bin / kBinsPerArena];
-    char* records = store(&arena.memory[arena.used.fetch_add(plan_.block_bytes)], chain.end);
-    chain = {records, records + records_per_block(plan_) * plan_.record_bytes};
+void EdgeBins::Writer::add_block(size_t bin) {
+    if (used_blocks_ == next_block_.size()) spill();
+    const Plan& plan = bins_->plan_;
+    Chain& chain = chains_[bin];
+    const uint32_t block = used_blocks_++;
+    (chain.blocks++ == 0 ? chain.first_block : next_block_[rooms_[bin].end / plan.block_bytes]) =
+        block;
+    const uint32_t start = narrow(block * plan.block_bytes);
+    rooms_[bin] = {start, start + filled_bytes_of_block(plan)};
 }
 
 void EdgeBins::Writer::add_all(std::span<const uint64_t> edges) {
     const uint16_t* bin_of_cell = bins_->plan_.bin_of_cell.data();
-    const unsigned target_bits = bins_->plan_.target_bits;
-    const size_t record_bytes = bins_->plan_.record_bytes;
-    Chain* chains = chains_.data();
+    const unsigned target_bits = bins_->plan_.record.target_bits;
+    const uint32_t record_bytes = narrow(bins_->plan_.record.bytes);
+    Room* rooms = rooms_.data();
+    char* blocks = blocks_.data();
     for (const uint64_t edge : edges) {
         const size_t bin = bin_of_cell[cell_of(high_half(edge))];
-        Chain& chain = chains[bin];
-        if (chain.next == chain.end) [[unlikely]]
-            bins_->add_block(bin, chain);
-        char* to = std::exchange(chain.next, chain.next + record_bytes);
+        Room& room = rooms[bin];
+        if (room.next == room.end) [[unlikely]]
+            add_block(bin);
+        char* to = blocks + std::exchange(room.next, room.next + record_bytes);
         __builtin_prefetch(to + kCacheLine, 1);
         store(to, uint64_t{high_half(edge)} << target_bits | low_half(edge));
     }
 }
 
-// The cones of the records then count from the first of the bin.
-std::span<uint64_t> EdgeBins::gather(size_t bin, uint64_t* records) const {
-    const size_t record_bytes = plan_.record_bytes;
-    const size_t full_bytes = records_per_block(plan_) * record_bytes;
-    const uint64_t mask = UINT64_MAX >> (64 - 8 * record_bytes);
-    const uint64_t least = uint64_t{plan_.bounds[bin]} << plan_.target_bits;
-    // The chains take turns, so that the next block of each is fetched while the others are read.
-    std::vector<Writer::Chain> blocks;
-    const auto queue = [&](Writer::Chain block) {
-        constexpr size_t kFetchedBytes = 8 * kCacheLine;
-        if (block.end == nullptr) return;
-        for (size_t at = 0; at < std::min(full_bytes + kLinkBytes, kFetchedBytes); at += kCacheLine)
-            prefetch(block.end - full_bytes - kLinkBytes + at);
-        blocks.push_back(block);
+void EdgeBins::Writer::spill() {
+    if (std::exchange(used_blocks_, 0) == 0) return;
+    const Plan& plan = bins_->plan_;
+    const uint32_t full = filled_bytes_of_block(plan);
+    const auto bytes_in = [&](size_t bin) {
+        return chains_[bin].blocks * full - (rooms_[bin].end - rooms_[bin].next);
     };
-    for (const Writer& writer : writers_) queue(writer.chains_[bin]);
-    uint64_t* to = records;
-    for (size_t next = 0; next < blocks.size(); ++next) {
-        const Writer::Chain block = blocks[next];
-        const char* first = block.end - full_bytes;
-        char* older = load<char*>(first - kLinkBytes);
-        queue({older, older});
-        for (const char* at = first; at != block.next; at += record_bytes)
-            *to++ = (load<uint64_t>(at) - least) & mask;
+    size_t total = 0;
+    for (size_t bin = 0; bin < plan.bins(); ++bin)
+        total += chains_[bin].blocks == 0 ? 0 : sizeof(SegmentHead) + bytes_in(bin);
+    Spool& spool = bins_->stored_.spool();
+    RunWriter run(spool, spool.reserve(round_up(total, kBlockAlignment)), budget_,
+                  run_block_bytes(plan));
+    for (size_t bin = 0; bin < plan.bins(); ++bin) {
+        if (chains_[bin].blocks == 0) continue;
+        const SegmentHead head{narrow(bin), bytes_in(bin)};
+        run.append(bytes_of(head));
+        bins_->bytes_of_bin_[bin] += head.bytes;
+        for (uint32_t done = 0, block = chains_[bin].first_block; done < head.bytes; done += full) {
+            const char* records = &blocks_[block * plan.block_bytes];
+            block = next_block_[block];
+            prefetch(&blocks_[block * plan.block_bytes]);
+            run.append({records, std::min(full, head.bytes - done)});
+        }
+        chains_[bin] = {};
+        rooms_[bin] = {};
     }
-    return {records, to};
+    bins_->stored_.add(run.finish());
 }
+
+EdgeBins::EdgeBins(Plan plan, WorkPhase phase)
+    : plan_(std::move(plan)),
+      phase_(std::move(phase)),
+      stored_(phase_.pages()),
+      bytes_of_bin_(plan_.bins()),
+      writers_(one_per_thread<Writer>(phase_.threads(), *this)) {}
 
 void EdgeBins::drain(const SortedSink<uint64_t>& sink) {
     struct alignas(kCacheLine) Worker {
-        explicit Worker(size_t most_edges) : memory(2 * most_edges, Paid::kFull) {}
-        Buffer<uint64_t> memory;
+        Worker(const Budget& budget, size_t most_edges, size_t most_cones)
+            : room(budget, most_edges), targets(budget, most_edges), ends(budget, most_cones) {}
+
+        Buffer<uint64_t> room;
+        Buffer<uint32_t> targets;
+        Buffer<uint32_t> ends;
         size_t bin = 0;
         std::span<const uint64_t> edges;
     };
-    auto workers = one_per_thread<Worker>(threads_, plan_.most_edges);
+    for_each_task(phase_.threads(), writers_.size(),
+                  [&](unsigned /*thread*/, uint64_t i) { writers_[i].spill(); });
+    writers_.clear();
+    const size_t most_edges = std::ranges::max_element(bytes_of_bin_)->load() / plan_.record.bytes;
+    const Threads threads = phase_.threads().at_most(
+        phase_.bytes() / 2 /
+        (std::max<size_t>(most_edges, plan_.most_cones) * kBytesPerOrderedEdge));
+    auto workers = one_per_thread<Worker>(threads, phase_.budget(), most_edges, plan_.most_cones);
+
+    Spool& spool = stored_.spool();
+    const auto merge_into_one = [&](std::span<const StoredRun> runs) {
+        RunWriter merged(spool, spool.size(), phase_.budget(), plan_batch(phase_.bytes(), 1));
+        for (BinMerge merge(spool, runs, phase_.budget()); !merge.is_done();)
+            merge.take_segment(true, [&](std::string_view piece) { merged.append(piece); });
+        return merged.finish();
+    };
+    BinMerge merge(spool, stored_.reduce(fan_in_for(phase_.bytes(), 0), merge_into_one),
+                   phase_.budget());
+
     size_t next = 0;
     const auto take = [&](unsigned thread) {
-        return (workers[thread].bin = next++) + 1 < plan_.bounds.size();
+        while (next < plan_.bins() && bytes_of_bin_[next] == 0) ++next;
+        if (next == plan_.bins()) return false;
+        Worker& worker = workers[thread];
+        worker.bin = next++;
+        char* to = reinterpret_cast<char*>(worker.room.data());
+        const char* end = to + bytes_of_bin_[worker.bin];
+        const std::function put = [&](std::string_view piece) {
+            to += piece.copy(to, piece.size());
+        };
+        while (to != end) merge.take_segment(false, put);
+        return true;
     };
     const auto order = [&](unsigned thread) {
         Worker& worker = workers[thread];
-        const Rank first = plan_.bounds[worker.bin];
-        const auto cone_bits =
-            narrow<unsigned>(std::bit_width(plan_.bounds[worker.bin + 1] - first - 1));
-        const auto records = gather(worker.bin, worker.memory.data());
-        worker.edges = distinct_edges(order_by_counting(records, records.data() + records.size(),
-                                                        plan_.target_bits + cone_bits),
-                                      first, plan_.target_bits);
+        worker.edges =
+            order_bin({plan_.bounds[worker.bin], plan_.bounds[worker.bin + 1]}, plan_.record,
+                      {worker.room.first(bytes_of_bin_[worker.bin] / plan_.record.bytes),
+                       worker.targets.data(), worker.ends.data()});
         if (sink.prepare) sink.prepare(thread, worker.edges);
     };
-    const auto give = [&](unsigned thread) {
-        const size_t bin = workers[thread].bin;
-        if ((bin + 1) % kBinsPerArena == 0) arenas_[bin / kBinsPerArena].memory = {};
-        sink.take(thread, workers[thread].edges);
-    };
+    const auto give = [&](unsigned thread) { sink.take(thread, workers[thread].edges); };
     const auto follow = [&](unsigned thread) {
         if (sink.follow) sink.follow(thread, workers[thread].edges);
     };
-    run_ordered(threads_, {take, order, give, follow});
+    run_ordered(threads, {take, order, give, follow});
 }
 
 }  // namespace trilith

@@ -1,74 +1,86 @@
-// Puts the edges of a graph that fits in memory in order, in about half the time of a sort. The
-// degrees tell beforehand how many edges a range of cones can have. So the edges are dealt into
-// bins that each fit the processor's cache, where they are ordered by counting.
+// The external sort of plain edges, which orders each edge only once. The degrees tell beforehand
+// how many edges a range of cones can have, so the cones are cut into bins that suit the
+// processor's cache. A run is a thread's edges grouped by bin. STXXL's loser tree merges the runs
+// by bin, and each bin is then put in order.
 //
-// It stands beside the general sort because of processors without AVX-512, where that takes a
-// quarter longer to count a crawl, a mesh or a uniform graph.
+// Where a bin might not fit in memory, as with a few huge hubs, KeySorter takes its place.
 #pragma once
 
 #include <optional>
 
+#include "extsort/runs.h"
 #include "extsort/sorted_sink.h"
+#include "prepare/order_bin.h"
 #include "prepare/rank_order.h"
-#include "scratch/workspace.h"
+#include "scratch/work_phase.h"
 
 namespace trilith {
 
 class EdgeBins {
 public:
-    /// Each thread has a chain of blocks for each bin. A block has a link to the one before, and
-    /// then records: the last bytes of a number that has the cone above the target.
     struct Plan {
         std::vector<Rank> bounds;
         std::vector<uint16_t> bin_of_cell;
         size_t most_edges;  ///< Of a bin.
-        std::vector<uint64_t> most_arena_edges;
-        unsigned target_bits;
-        size_t record_bytes;
+        Rank most_cones;
+        RecordShape record;
+        size_t writer_bytes;
         size_t block_bytes;
-    };
-    /// Empty if they would not fit `bytes`.
-    static std::optional<Plan> plan(const RankOrder& order, uint64_t rows, size_t bytes,
-                                    Workspace& workspace);
 
-    /// Takes edges as join(cone, target), like the writer of a KeySorter.
+        size_t bins() const { return bounds.size() - 1; }
+    };
+
+    /// Runs are formed in what the phase has left, and merged in `merging_bytes`.
+    static std::optional<Plan> plan(const RankOrder& order, uint64_t rows, const WorkPhase& phase,
+                                    size_t merging_bytes);
+
+    /// Takes edges as join(cone, target). It keeps a chain of blocks for each bin.
     class alignas(kCacheLine) Writer {
     public:
-        explicit Writer(EdgeBins& bins) : bins_(&bins), chains_(bins.plan_.bounds.size() - 1) {}
-
+        explicit Writer(EdgeBins& bins);
         void add_all(std::span<const uint64_t> edges);
 
     private:
         friend EdgeBins;
+
+        /// Offsets in `blocks_`: the room that its newest block has.
+        struct Room {
+            uint32_t next;
+            uint32_t end;
+        };
         struct Chain {
-            char* next = nullptr;
-            char* end = nullptr;  // Of its newest block, which leads to the older ones.
+            uint32_t first_block;
+            uint32_t blocks;
         };
 
+        void add_block(size_t bin);
+        void spill();
+
         EdgeBins* bins_;
-        std::vector<Chain> chains_;
+        Budget budget_;
+        Buffer<Room> rooms_;
+        Buffer<Chain> chains_;
+        Buffer<uint32_t> next_block_;
+        Buffer<char> blocks_;
+        uint32_t used_blocks_ = 0;
     };
 
-    EdgeBins(Plan plan, Threads threads);
+    EdgeBins(Plan plan, WorkPhase phase);
     EdgeBins(const EdgeBins&) = delete;
     EdgeBins& operator=(const EdgeBins&) = delete;
 
     Writer& writer(unsigned thread) { return writers_[thread]; }
-    /// Hands over the distinct edges in rising order.
+    /// Storing a run is too quick to keep other threads waiting.
+    void make_room_together(uint64_t /*edges*/) {}
+
+    /// Hands over the distinct edges in rising order, in all that the phase has left.
     void drain(const SortedSink<uint64_t>& sink);
 
 private:
-    // Neighbouring bins share the memory for their blocks, which is freed after the last of them.
-    struct Arena {
-        Buffer<char> memory;
-        std::atomic<size_t> used = 0;
-    };
-    void add_block(size_t bin, Writer::Chain& chain);
-    std::span<uint64_t> gather(size_t bin, uint64_t* records) const;
-
     Plan plan_;
-    Threads threads_;
-    std::vector<Arena> arenas_;
+    WorkPhase phase_;
+    StoredRuns stored_;
+    std::vector<std::atomic<uint64_t>> bytes_of_bin_;
     std::vector<Writer> writers_;
 };
 

@@ -2,17 +2,10 @@
 #pragma once
 
 #include "extsort/key_sorter.h"
-#include "prepare/edge_bins.h"
-#include "prepare/orient.h"
+#include "graph/prepared_graph.h"
+#include "prepare/rank_vertices.h"
 
 namespace trilith {
-
-/// What is known of a graph before its edges are sorted.
-struct Ranking {
-    uint64_t rows;
-    uint64_t vertices;
-    const UnorderedIds& ids;
-};
 
 /// For rows that carry nothing. A key is join(cone, target), and the sort drops repeats.
 struct PlainKeys {
@@ -32,10 +25,17 @@ struct PlainKeys {
         return to + static_cast<size_t>(a != b);
     }
 
-    static PreparedGraph write_lists(KeySorter<Key>& sorter, size_t bytes, const Ranking& ranking,
-                                     Workspace& workspace);
-    static PreparedGraph write_lists(EdgeBins& bins, size_t bytes, const Ranking& ranking,
-                                     Workspace& workspace);
+    template <class Sorter>
+    static PreparedGraph write_lists(Sorter& sorter, uint64_t rows, const UnorderedIds& ranks,
+                                     const WorkPhase& phase) {
+        OrientedGraphWriter writer(phase.pages(), rows);
+        SortedSink<uint64_t> sink = writer.sink(phase.threads());
+        sink.prepare = [&](unsigned /*thread*/, auto edges) {
+            phase.monitor().advance(edges.size());
+        };
+        sorter.drain(sink);
+        return {.lists = writer.finish(ranks.order.ranks())};
+    }
 };
 
 }  // namespace trilith

@@ -58,10 +58,10 @@ unsigned most_range_bits(uint64_t ordinals, size_t bytes) {
 
 // A table that stays in the processor's cache is looked up several times as fast. So ranges are
 // that small, as long as their buckets can have segments that suit a disk.
-unsigned best_range_bits(uint64_t ordinals, size_t bytes, Workspace& workspace) {
-    const unsigned threads = workspace.threads();
+unsigned best_range_bits(uint64_t ordinals, size_t bytes, const WorkPhase& phase) {
+    const unsigned threads = phase.threads();
     const auto cached_bits =
-        narrow<unsigned>(std::countr_zero(workspace.tuning().processor_cache_bytes / sizeof(Rank)));
+        narrow<unsigned>(std::countr_zero(phase.tuning().processor_cache_bytes / sizeof(Rank)));
     const unsigned most = most_range_bits(ordinals, bytes);
     if (most == kAllOrdinalBits) return most;
     const size_t ranges = std::clamp<size_t>(bytes / 2 / threads / Buckets::kMostSegmentBytes, 1,
@@ -78,41 +78,40 @@ bool are_dense(uint64_t greatest, uint64_t rows) {
 
 EdgeRows::ByRange::ByRange(Pages& pages, unsigned range_bits, size_t ranges, size_t writer_bytes,
                            size_t tail_bytes)
-    : buckets(pages, ranges,
-              Buckets::segment_bytes_for(ranges, writer_bytes, sizeof(Pair) + tail_bytes)),
+    : buckets(pages, ranges, writer_bytes, sizeof(Pair) + tail_bytes),
       rows(range_bits, uint64_t{ranges} << range_bits, tail_bytes) {}
 
-EdgeRows::EdgeRows(Workspace& workspace, unsigned threads, size_t bytes, size_t tail_bytes)
-    : workspace_(workspace),
+EdgeRows::EdgeRows(const WorkPhase& phase, unsigned threads, size_t bytes, size_t tail_bytes)
+    : phase_(phase),
+      budget_(phase.budget().split(bytes)),
       tail_bytes_(tail_bytes),
       writer_bytes_(bytes / threads / 4 * 3),
-      undealt_(workspace.pages(), kAllOrdinalBits, 1, bytes / threads / 4, tail_bytes),
-      adders_(one_per_thread<Adder>(threads, undealt_.buckets)) {}
+      undealt_(phase.pages(), kAllOrdinalBits, 1, bytes / threads / 4, tail_bytes),
+      adders_(one_per_thread<Adder>(threads, undealt_.buckets, budget_)) {}
 
 void EdgeRows::begin_dealing(uint32_t greatest) {
-    const size_t bytes = workspace_.all_memory();
+    const size_t bytes = budget_.usable_bytes();
     const uint64_t ordinals = std::bit_ceil(greatest + uint64_t{1});
     // Sorted input gets large ranges, and buckets to spare.
     constexpr size_t kLeastSpareBuckets = 64;
     const bool still_grow = are_still_growing();
     const unsigned bits =
         still_grow ? bits_that_fit(bytes)
-                   : std::min(best_range_bits(ordinals, bytes, workspace_), bits_that_fit(bytes));
+                   : std::min(best_range_bits(ordinals, bytes, phase_), bits_that_fit(bytes));
     const size_t wanted = (still_grow ? 2 : 1) * divide_up(ordinals, uint64_t{1} << bits);
     const size_t ranges =
         std::min({std::max(wanted, kLeastSpareBuckets), (size_t{UINT32_MAX} >> bits) + 1,
                   Buckets::count_for(writer_bytes_, sizeof(Pair))});
-    dealt_ =
-        std::make_unique<ByRange>(workspace_.pages(), bits, ranges, writer_bytes_, tail_bytes_);
+    dealt_ = std::make_unique<ByRange>(phase_.pages(), bits, ranges, writer_bytes_, tail_bytes_);
 }
 
 // False while dealing is not known to be needed, and once the ordinals have outgrown the buckets.
 bool EdgeRows::should_deal() {
     const uint32_t greatest = greatest_;
-    if (size_ * sizeof(Pair) <= workspace_.pages().pool_bytes()) return false;
+    if (size_ * sizeof(Pair) <= phase_.pages().pool_bytes()) return false;
     const uint64_t expected = are_still_growing() ? uint64_t{8} * greatest : greatest;
     const std::lock_guard lock(mutex_);
-    if (!dealt_ && expected > most_entries(workspace_.all_memory()) && are_dense(greatest, size_))
+    if (!dealt_ && expected > most_entries(budget_.usable_bytes()) && are_dense(greatest, size_))
         begin_dealing(greatest);
     return dealt_ && dealt_->has_range_of(greatest);
 }
@@ -126,7 +125,7 @@ void EdgeRows::add(unsigned thread, std::span<const Pair> rows, const RowTail* t
     size_ += rows.size();
     Adder& adder = adders_[thread];
     if (should_deal()) {
-        if (!adder.dealing) adder.dealing.emplace(dealt_->buckets);
+        if (!adder.dealing) adder.dealing.emplace(dealt_->buckets, budget_);
         deal(rows, tails, dealt_->rows, *adder.dealing);
     } else if (tail_bytes_ > 0) {
         deal(rows, tails, undealt_.rows, adder.plain);
@@ -136,11 +135,12 @@ void EdgeRows::add(unsigned thread, std::span<const Pair> rows, const RowTail* t
 }
 
 void EdgeRows::close() {
-    for_each_task(workspace_.threads(), adders_.size(), [&](unsigned /*thread*/, uint64_t i) {
+    for_each_task(phase_.threads(), adders_.size(), [&](unsigned /*thread*/, uint64_t i) {
         adders_[i].plain.flush();
         if (adders_[i].dealing) adders_[i].dealing->flush();
     });
     adders_.clear();
+    budget_ = {};
 }
 
 void EdgeRows::drain(Buckets::Readers readers, const TakeRows& take) {
@@ -153,22 +153,25 @@ bool EdgeRows::can_keep_dealt(uint64_t ordinals, size_t bytes) const {
     return dealt_ && dealt_->rows.range_bits() <= most && dealt_->has_range_of(ordinals - 1);
 }
 
-unsigned EdgeRows::range_bits(uint64_t ordinals, size_t bytes) const {
-    return can_keep_dealt(ordinals, bytes) ? dealt_->rows.range_bits()
-                                           : best_range_bits(ordinals, bytes, workspace_);
-}
-
-EdgeRows::ByRange& EdgeRows::by_range(uint64_t ordinals, size_t bytes) {
-    const unsigned bits = range_bits(ordinals, bytes);
+EdgeRows::ByRange& EdgeRows::by_range(uint64_t ordinals, const WorkPhase& phase) {
+    const size_t bytes = phase.bytes();
+    const bool keeps = can_keep_dealt(ordinals, bytes);
+    const unsigned bits =
+        keeps ? dealt_->rows.range_bits() : best_range_bits(ordinals, bytes, phase);
     if (bits == kAllOrdinalBits && !dealt_) return undealt_;
-    const Threads threads = workspace_.threads();
-    auto all = can_keep_dealt(ordinals, bytes)
-                   ? std::move(dealt_)
-                   : std::make_unique<ByRange>(workspace_.pages(), bits,
-                                               divide_up(ordinals, uint64_t{1} << bits),
-                                               bytes / 2 / threads, tail_bytes_);
-    auto writers = one_per_thread<Buckets::Writer>(threads, all->buckets);
-    drain({threads, Buckets::batch_bytes_for(bytes, threads)},
+    const size_t ranges = divide_up(ordinals, uint64_t{1} << bits);
+    if (ranges > Buckets::kMostBuckets)
+        phase.monitor().fail_budget("a graph of this size",
+                                    4 * sizeof(Rank) * ordinals / Buckets::kMostBuckets);
+    const Threads threads = phase.threads();
+    auto all = keeps ? std::move(dealt_)
+                     : std::make_unique<ByRange>(phase.pages(), bits, ranges, bytes / 2 / threads,
+                                                 tail_bytes_);
+    Buckets::Readers readers(phase);
+    // Kept buckets have the segments that suited the readers, who may have been fewer.
+    readers.threads = threads.at_most(phase.bytes() / (keeps ? writer_bytes_ + 1 : 1));
+    auto writers = one_per_thread<Buckets::Writer>(readers.threads, all->buckets, phase.budget());
+    drain(std::move(readers),
           [&](unsigned thread, std::span<const Pair> rows, const RowTail* tails) {
               deal(rows, tails, all->rows, writers[thread]);
           });

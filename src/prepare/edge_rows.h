@@ -9,7 +9,7 @@
 #include <optional>
 
 #include "prepare/dealt_rows.h"
-#include "scratch/workspace.h"
+#include "scratch/work_phase.h"
 
 namespace trilith {
 
@@ -19,7 +19,7 @@ bool are_dense(uint64_t greatest, uint64_t rows);
 class EdgeRows {
 public:
     /// It takes `bytes` until `close`.
-    EdgeRows(Workspace& workspace, unsigned threads, size_t bytes, size_t tail_bytes);
+    EdgeRows(const WorkPhase& phase, unsigned threads, size_t bytes, size_t tail_bytes);
 
     /// Each thread passes its own number.
     void add(unsigned thread, std::span<const Pair> rows, const RowTail* tails);
@@ -34,9 +34,7 @@ public:
     /// Passes on all rows, in no order, and frees them.
     using TakeRows = std::function<void(unsigned thread, std::span<const Pair>, const RowTail*)>;
     void drain(Buckets::Readers readers, const TakeRows& take);
-    /// A range of ordinals is 2^bits of them, in a step that has `bytes`. All are one range if they
-    /// fit.
-    unsigned range_bits(uint64_t ordinals, size_t bytes) const;
+
     /// Bucket i holds the rows whose smaller end lies in range i. With only one range the ends
     /// stay as they came.
     struct ByRange {
@@ -49,11 +47,12 @@ public:
         Buckets buckets;
         DealtRows rows;
     };
-    ByRange& by_range(uint64_t ordinals, size_t bytes);
+    /// All ordinals are one range if they fit the phase.
+    ByRange& by_range(uint64_t ordinals, const WorkPhase& phase);
 
 private:
     struct Adder {
-        explicit Adder(Buckets& undealt) : plain(undealt) {}
+        Adder(Buckets& undealt, const Budget& budget) : plain(undealt, budget) {}
         Buckets::Writer plain;
         std::optional<Buckets::Writer> dealing;
     };
@@ -63,7 +62,8 @@ private:
     bool should_deal();
     void begin_dealing(uint32_t greatest);
 
-    Workspace& workspace_;
+    WorkPhase phase_;
+    Budget budget_;
     size_t tail_bytes_;
     size_t writer_bytes_;
     ByRange undealt_;

@@ -6,7 +6,7 @@
 #include <functional>
 
 #include "scratch/column.h"
-#include "scratch/workspace.h"
+#include "scratch/work_phase.h"
 
 namespace trilith {
 
@@ -15,7 +15,7 @@ public:
     /// A thread's items are kept this long before they are written.
     static constexpr size_t kPendingBytes = 64 * kKiB;
 
-    Epochs(Workspace& workspace, unsigned threads, size_t item_bytes);
+    Epochs(const WorkPhase& phase, unsigned threads, size_t item_bytes);
 
     /// The place of a few more items, with a Buffer's slack after it.
     char* claim(unsigned thread, size_t items) {
@@ -28,11 +28,11 @@ public:
     uint64_t end(unsigned thread, uint32_t ids);
     uint64_t tags() const { return tags_; }
 
-    /// Passes on all items, and frees them. `meanings` has an entry for each tag.
+    /// Passes on all items, and frees them. `meanings` has an entry for each tag. No more threads
+    /// run than the phase has memory for the meanings of an epoch.
     using Take = std::function<void(unsigned thread, const uint32_t* meaning_of_number,
                                     std::span<const char> items)>;
-    void replay(const Column<uint32_t>& meanings, Threads threads, size_t batch_bytes,
-                const Take& take);
+    void replay(const Column<uint32_t>& meanings, const WorkPhase& phase, const Take& take);
 
 private:
     struct Epoch {
@@ -47,7 +47,7 @@ private:
         void flush() { items->append(pending.first(std::exchange(used, 0))); }
 
         std::unique_ptr<Spool> items;
-        Buffer<char> pending{kPendingBytes};
+        SmallBuffer<char, kPendingBytes> pending;
         size_t used = 0;
         uint64_t begin = 0;
     };
@@ -56,6 +56,7 @@ private:
     std::vector<Writer> writers_;
     Spool table_;  // It grows with the rows, so it is not kept in memory.
     std::atomic<uint64_t> tags_ = 0;
+    std::atomic<uint32_t> most_ids_ = 0;
 };
 
 }  // namespace trilith

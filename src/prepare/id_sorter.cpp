@@ -10,8 +10,8 @@ void fail_too_many_vertices() {
 }
 
 template <class Key>
-Column<uint32_t> give_ordinals(IdSorter<Key>& sorter, uint64_t tags, Workspace& workspace,
-                               size_t bytes, Ids& ids) {
+Column<uint32_t> give_ordinals(IdSorter<Key>& sorter, uint64_t tags, const WorkPhase& phase,
+                               Ids& ids) {
     using Sorter = IdSorter<Key>;
     using Records = std::span<const typename Sorter::Record>;
     struct alignas(kCacheLine) Slice {
@@ -19,9 +19,12 @@ Column<uint32_t> give_ordinals(IdSorter<Key>& sorter, uint64_t tags, Workspace& 
         uint64_t distinct = 0;
         uint64_t first_ordinal = 0;
     };
-    std::vector<Slice> slices(workspace.threads());
-    Scatter<uint32_t> ordinals(workspace, tags, bytes / 3, bytes);
-    IdsWriter writer(workspace.pages(), std::is_same_v<Key, Name>, workspace.threads());
+    std::vector<Slice> slices(phase.threads());
+    const auto [setting, slice_bytes] = divide(phase.bytes(), Need{2}, Need{1});
+    Scatter<uint32_t> ordinals(phase, tags, setting, 2 * (setting + slice_bytes));
+    // The writer holds the ids of each thread's slice.
+    Budget of_writer = phase.budget().split(slice_bytes);
+    IdsWriter writer(phase.pages(), std::is_same_v<Key, Name>, phase.threads());
     std::string last;
     uint64_t distinct = 0;
 
@@ -55,12 +58,13 @@ Column<uint32_t> give_ordinals(IdSorter<Key>& sorter, uint64_t tags, Workspace& 
             ordinals.set(thread, Sorter::tag_of(records[i]), narrow(ordinal));
         }
     };
-    sorter.drain(bytes / 2, {find_distinct, place, write});
+    sorter.drain({find_distinct, place, write});
     ids = writer.finish();
+    of_writer = {};
     return ordinals.finish();
 }
 
-template Column<uint32_t> give_ordinals(IdSorter<Id>&, uint64_t, Workspace&, size_t, Ids&);
-template Column<uint32_t> give_ordinals(IdSorter<Name>&, uint64_t, Workspace&, size_t, Ids&);
+template Column<uint32_t> give_ordinals(IdSorter<Id>&, uint64_t, const WorkPhase&, Ids&);
+template Column<uint32_t> give_ordinals(IdSorter<Name>&, uint64_t, const WorkPhase&, Ids&);
 
 }  // namespace trilith

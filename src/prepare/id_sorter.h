@@ -15,13 +15,13 @@ class IdSorter<Id> {
 public:
     using Record = uint128_t;
 
-    IdSorter(Workspace& workspace, size_t bytes, uint64_t most_ids)
-        : sorter_(workspace, bytes, most_ids) {}
+    IdSorter(const WorkPhase& phase, size_t bytes, uint64_t most_ids)
+        : sorter_(phase, bytes, most_ids) {}
 
     void add(unsigned thread, Id id, uint64_t tag) {
         sorter_.writer(thread).add(uint128_t{id} << 64 | tag);
     }
-    void drain(size_t bytes, const SortedSink<Record>& sink) { sorter_.drain(bytes, sink); }
+    void drain(const SortedSink<Record>& sink) { sorter_.drain(sink); }
 
     /// As IdsWriter takes it. It lies in the record.
     static std::string_view id_of(const Record& record) {
@@ -38,13 +38,13 @@ class IdSorter<Name> {
 public:
     using Record = StringRecord;
 
-    IdSorter(Workspace& workspace, size_t bytes, uint64_t /*most_ids*/)
-        : sorter_(workspace, bytes, workspace.threads()) {}
+    IdSorter(const WorkPhase& phase, size_t bytes, uint64_t /*most_ids*/)
+        : sorter_(phase, bytes, phase.threads()) {}
 
     void add(unsigned thread, Name id, uint64_t tag) {
         sorter_.writer(thread).add(id, bytes_of(tag));
     }
-    void drain(size_t bytes, const SortedSink<Record>& sink) { sorter_.drain(bytes, sink); }
+    void drain(const SortedSink<Record>& sink) { sorter_.drain(sink); }
 
     static std::string_view id_of(Record record) { return record.key(); }
     static uint64_t tag_of(Record record) { return load<uint64_t>(record.value().data()); }
@@ -53,10 +53,10 @@ private:
     StringSorter sorter_;
 };
 
-/// Drains the sorter in half of `bytes`, and returns the ordinal of each of that many tags.
+/// Drains the sorter, and returns the ordinal of each of that many tags.
 template <class Key>
-Column<uint32_t> give_ordinals(IdSorter<Key>& sorter, uint64_t tags, Workspace& workspace,
-                               size_t bytes, Ids& ids);
+Column<uint32_t> give_ordinals(IdSorter<Key>& sorter, uint64_t tags, const WorkPhase& phase,
+                               Ids& ids);
 
 [[noreturn]] void fail_too_many_vertices();
 

@@ -26,11 +26,14 @@ public:
         }
     }
 
-    Numbering(size_t bytes, size_t most_ids)
-        : bytes_(std::min<size_t>(bytes, INT32_MAX)),
-          most_ids_(std::min(most_ids, bytes_ / kBytesPerId)),
-          entries_(most_ids_ + kStep + 1, Paid::kAsFilled),
-          text_(kAreNames ? bytes_ + kStep * kMaxNameBytes : 0, Paid::kAsFilled) {}
+    /// It fills up to `bytes` each time. Its entries and its text may together touch an eighth
+    /// more.
+    Numbering(const Budget& budget, size_t bytes, size_t most_ids)
+        : budget_(budget.split(bytes / 8 * 9)),
+          bytes_(std::min<size_t>(bytes, INT32_MAX)),
+          most_ids_(std::min(most_ids, bytes_ / kBytesPerId)) {
+        begin_afresh();
+    }
 
     uint32_t size() const { return size_; }
     size_t bytes() const { return size_ * kBytesPerId + text_size(); }
@@ -83,10 +86,8 @@ public:
         // What one filling has touched of the entries, and the next of the text, would add up.
         most_text_ = std::max(most_text_, text_size());
         most_size_ = std::max(most_size_, size_);
-        if (kAreNames && most_text_ + most_size_ * kBytesPerId > bytes_ / 8 * 9 + kMaxNameBytes) {
-            *this = Numbering(bytes_, most_ids_);
-            return;
-        }
+        if (kAreNames && most_text_ + most_size_ * kBytesPerId > bytes_ / 8 * 9 + kMaxNameBytes)
+            return begin_afresh();
         std::ranges::fill(slots_, 0);
         size_ = 0;
     }
@@ -95,6 +96,14 @@ private:
     // A table this empty is seldom probed twice, which would cost a mispredicted branch.
     static constexpr size_t kSlotsPerId = 4;
     static constexpr size_t kBytesPerId = 2 * kSlotsPerId * sizeof(uint32_t) + sizeof(uint64_t);
+
+    void begin_afresh() {
+        slots_ = {};
+        entries_ = Buffer<uint64_t>::prepaid(most_ids_ + kStep + 1);
+        text_ = Buffer<char>::prepaid(kAreNames ? bytes_ + kStep * kMaxNameBytes : 0);
+        size_ = most_size_ = 0;
+        most_text_ = 0;
+    }
 
     size_t text_size() const { return kAreNames ? low_half(entries_[size_]) : 0; }
 
@@ -113,7 +122,8 @@ private:
 
     void grow() {
         const size_t count = std::max<size_t>(2 * std::exchange(slots_, {}).size(), kStep);
-        slots_ = Buffer<uint32_t>(count);
+        slots_ = Buffer<uint32_t>(budget_.at_least(2 * kSlotsPerId * kStep * 2 * sizeof(uint32_t)),
+                                  count);
         for (uint32_t number = 0; number < size_; ++number) {
             size_t slot = hash(number) & (count - 1);
             while (slots_[slot] != 0) slot = (slot + 1) & (count - 1);
@@ -121,6 +131,7 @@ private:
         }
     }
 
+    Budget budget_;
     size_t bytes_;
     size_t most_ids_;
     Buffer<uint32_t> slots_;  // The place of an entry, or 0.

@@ -1,21 +1,13 @@
-// Turns edge rows into G* with one external sort.
+// Turns edge rows into G* with one external sort. Each stage leaves a value for the next:
 //
-// A vertex's degree is taken over the rows as they came, repeats included. Any order is exact, and
-// this one bounds an out-list by sqrt(2 * rows); true degrees would cost a second sort.
+//     numbered rows -> rows by range -> ranks -> runs -> G*
 #pragma once
 
 #include "graph/prepared_graph.h"
-#include "prepare/numbered_rows.h"
-#include "prepare/rank_order.h"
+#include "prepare/rank_vertices.h"
+#include "scratch/workspace.h"
 
 namespace trilith {
-
-/// The ids before they are put in rank order, which counting does not need.
-struct UnorderedIds {
-    Column<uint32_t> degrees;  ///< By ordinal.
-    RankOrder order;           ///< It has given out no rank.
-    std::optional<Ids> ids;
-};
 
 struct Orientation {
     PreparedGraph graph;  ///< Without its ids.
@@ -23,9 +15,5 @@ struct Orientation {
 };
 
 Orientation orient(NumberedRows rows, Workspace& workspace);
-
-/// It takes a pass over the degrees.
-uint64_t ordinal_of_rank(const UnorderedIds& unordered, Rank rank);
-Ids order_ids(const UnorderedIds& unordered, uint64_t vertices, Workspace& workspace);
 
 }  // namespace trilith

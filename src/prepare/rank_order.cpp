@@ -39,10 +39,14 @@ void RankOrder::replace(std::span<uint32_t> degrees, Threads threads) {
          [](unsigned /*thread*/, const DegreePiece& piece) { piece.replace_degrees_by_ranks(); });
 }
 
-void RankOrder::rank_column(const Column<uint32_t>& degrees, size_t piece_size, Threads threads,
-                            const TakePiece& take) {
-    const auto buffers =
-        one_per_thread<Buffer<uint32_t>>(threads, std::min(piece_size, degrees.size()));
+void RankOrder::rank_column(const Column<uint32_t>& degrees, size_t piece_size,
+                            const WorkPhase& phase, const TakePiece& take) {
+    const Threads threads = phase.threads();
+    const size_t size_of_piece = std::min(piece_size, degrees.size());
+    const size_t per_ordinal = threads * DegreePiece::kBytesPerOrdinal;
+    const Budget budget =
+        phase.budget().split((size_of_piece > 1 ? size_of_piece : 0) * per_ordinal, per_ordinal);
+    const auto buffers = one_per_thread<Buffer<uint32_t>>(threads, budget, size_of_piece);
     const auto read = [&](unsigned thread, uint64_t first, size_t size) {
         degrees.read_ahead(first + threads * piece_size, piece_size);
         degrees.read(first, buffers[thread].first(size));

@@ -8,6 +8,7 @@
 
 #include "base/parallel.h"
 #include "scratch/column.h"
+#include "scratch/work_phase.h"
 
 namespace trilith {
 
@@ -50,7 +51,7 @@ public:
     // Then it gives out the ranks, to degrees that come in the order of their ordinals.
     void replace(std::span<uint32_t> degrees, Threads threads);
     using TakePiece = std::function<void(unsigned thread, const DegreePiece& piece)>;
-    void rank_column(const Column<uint32_t>& degrees, size_t piece_size, Threads threads,
+    void rank_column(const Column<uint32_t>& degrees, size_t piece_size, const WorkPhase& phase,
                      const TakePiece& take);
 
 private:

@@ -21,7 +21,11 @@ enum class Direction { kRead, kWrite };
 class BlockBuffer {
 public:
     BlockBuffer() = default;
-    explicit BlockBuffer(size_t bytes) : memory_(bytes + kBlockAlignment), size_(bytes) {}
+    /// What aligns it is never touched, and is not charged.
+    BlockBuffer(const Budget& budget, size_t bytes)
+        : memory_(budget.split(less(bytes, kBufferSlack), bytes + kBlockAlignment),
+                  bytes + kBlockAlignment),
+          size_(bytes) {}
 
     size_t size() const { return size_; }
     char* data() const {

@@ -12,12 +12,14 @@ size_t least_segment_bytes(size_t longest_record) {
 
 }  // namespace
 
-Buckets::Writer::Writer(Buckets& buckets)
+Buckets::Writer::Writer(Buckets& buckets, const Budget& budget)
     : buckets_(&buckets),
-      memory_(buckets.writer_bytes()),
-      open_(buckets.size() + kCacheLine / sizeof(Open)),
-      held_(buckets.size()),
-      spares_(segments_for(buckets.size()) - buckets.size()) {}
+      open_(Buffer<Open>::prepaid(buckets.size() + kCacheLine / sizeof(Open))),
+      held_(Buffer<Held>::small(buckets.size())),
+      spares_(segments_for(buckets.size()) - buckets.size()) {
+    const size_t bytes = segments_for(buckets.size()) * buckets.segment_bytes_;
+    memory_ = BlockBuffer(budget.split(std::min(bytes, buckets.writer_bytes_), bytes), bytes);
+}
 
 // The segment becomes a spare until its transfer is done, and the oldest spare takes its place.
 void Buckets::Writer::send(size_t bucket) {
@@ -96,8 +98,11 @@ size_t Buckets::count_for(size_t writer_bytes, size_t longest_record) {
            1;
 }
 
-Buckets::Buckets(Pages& pages, size_t count, size_t segment_bytes)
-    : pages_(pages), segment_bytes_(segment_bytes), spools_(count) {
+Buckets::Buckets(Pages& pages, size_t count, size_t writer_bytes, size_t longest_record)
+    : pages_(pages),
+      writer_bytes_(writer_bytes),
+      segment_bytes_(segment_bytes_for(count, writer_bytes, longest_record)),
+      spools_(count) {
     for (size_t bucket = 0; bucket < count; ++bucket) clear(bucket);
 }
 
@@ -137,7 +142,7 @@ std::optional<uint64_t> Buckets::read(size_t bucket, Readers& readers, Afterward
         if (!batch.bytes.empty()) return;
         if (batch.buffer.size() < std::min(step, size)) {
             batch.buffer = {};
-            batch.buffer = BlockBuffer(step);
+            batch.buffer = BlockBuffer(readers.budget.split(readers.batch_bytes, step), step);
         }
         batch.bytes = {batch.buffer.data(), std::min(step, size - batch.offset)};
         spool.start(Direction::kRead, batch.offset, batch.bytes, batch.transfer);

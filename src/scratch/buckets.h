@@ -11,6 +11,7 @@
 
 #include "base/parallel.h"
 #include "scratch/spool.h"
+#include "scratch/work_phase.h"
 
 namespace trilith {
 
@@ -31,7 +32,7 @@ public:
     /// One thread's buffers.
     class alignas(kCacheLine) Writer {
     public:
-        explicit Writer(Buckets& buckets);
+        Writer(Buckets& buckets, const Budget& budget);
 
         /// The place of the bucket's next record.
         char* claim(size_t bucket, size_t bytes) {
@@ -106,11 +107,12 @@ public:
     /// How many buckets a Writer of that size serves with efficient segments. At least one.
     static size_t count_for(size_t writer_bytes, size_t longest_record);
 
-    Buckets(Pages& pages, size_t count, size_t segment_bytes);
+    /// A Writer takes `writer_bytes`, or more if the segments could not hold the longest record.
+    Buckets(Pages& pages, size_t count, size_t writer_bytes, size_t longest_record);
 
     size_t size() const { return spools_.size(); }
     size_t segment_bytes() const { return segment_bytes_; }
-    size_t writer_bytes() const { return segments_for(size()) * segment_bytes_; }
+
     uint64_t bytes_of(size_t bucket) const { return spools_[bucket]->size(); }
     bool is_empty(size_t bucket) const { return bytes_of(bucket) == 0; }
     /// The scratch space of all buckets. Any thread may ask.
@@ -119,12 +121,21 @@ public:
     /// The threads that read buckets, and their memory. Each holds a batch of whole segments; where
     /// the bucket is on the disk itself it holds a second, which is on its way.
     struct Readers {
+        /// A batch is rounded down to whole segments, but to at least one.
+        Readers(const Budget& from, Threads reading_threads, size_t bytes_of_batch)
+            : threads(reading_threads),
+              batch_bytes(bytes_of_batch),
+              budget(from.split(2 * batch_bytes * threads)) {}
+        explicit Readers(const WorkPhase& phase)
+            : Readers(phase.budget(), phase.threads(),
+                      batch_bytes_for(phase.bytes(), phase.threads())) {}
+
         Threads threads;
-        /// It is rounded down to whole segments, but to at least one.
         size_t batch_bytes;
+        Budget budget;
         /// Optional: no further batch is begun while this holds.
-        std::function<bool()> pauses = nullptr;
-        std::vector<std::array<BlockBuffer, 2>> memory = {};
+        std::function<bool()> pauses;
+        std::vector<std::array<BlockBuffer, 2>> memory;
     };
     /// The most that a batch should take, in a step that has `bytes`.
     static size_t batch_bytes_for(size_t bytes, unsigned threads) {
@@ -155,6 +166,7 @@ public:
 
 private:
     Pages& pages_;
+    size_t writer_bytes_;
     size_t segment_bytes_;
     std::vector<std::unique_ptr<Spool>> spools_;
     std::atomic<uint64_t> stored_bytes_ = 0;

@@ -67,7 +67,8 @@ template <class T>
 class ColumnWriter {
 public:
     explicit ColumnWriter(Pages& pages)
-        : spool_(std::make_shared<Spool>(pages)), buffer_(64 * kKiB / sizeof(T)) {}
+        : spool_(std::make_shared<Spool>(pages)),
+          buffer_(Buffer<T>::small(64 * kKiB / sizeof(T))) {}
 
     uint64_t size() const { return flushed_ + used_; }
 
@@ -107,11 +108,12 @@ private:
 template <class T>
 class ColumnReader {
 public:
+    /// More than a few blocks are part of a Budget that its owner holds.
     explicit ColumnReader(Column<T> column, size_t bytes = 0)
         : column_(std::move(column)),
           held_(std::bit_floor(std::max<size_t>(
               1, std::min(bytes / sizeof(T), 2 * column_.size() + kColumnBlock) / kColumnBlock))),
-          values_(held_.size() * kColumnBlock) {}
+          values_(Buffer<T>::prepaid(held_.size() * kColumnBlock)) {}
 
     T operator[](uint64_t index) { return from(index)[0]; }
 

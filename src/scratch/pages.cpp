@@ -7,16 +7,16 @@
 
 namespace trilith {
 
-Pages::Pages(const Settings& settings, const ProcessPlan& plan, const Tuning& tuning,
-             Monitor& monitor)
+Pages::Pages(const Settings& settings, const ProcessPlan& plan, const Budget& budget,
+             const Tuning& tuning, Monitor& monitor)
     : page_bytes_(tuning.page_bytes),
       free_bytes_for_tests_(tuning.free_scratch_bytes),
       cache_bytes_(tuning.cache_bytes ? *tuning.cache_bytes
-                                      : less(memory_for_cache(), plan.usable_bytes) / 8 * 7),
+                                      : less(memory_for_cache(), budget.bytes()) / 8 * 7),
       most_entries_(plan.table_bytes / kTableBytesPerPage),
       monitor_(monitor),
       files_(settings.temp_dirs, plan.threads, monitor),
-      pool_(plan.pool_bytes / page_bytes_ * page_bytes_) {}
+      pool_(budget, plan.pool_bytes / page_bytes_ * page_bytes_) {}
 
 uint64_t Pages::room() const {
     const uint64_t used = in_use_ * page_bytes_;

@@ -28,8 +28,8 @@ struct Page {
 
 class Pages {
 public:
-    Pages(const Settings& settings, const ProcessPlan& plan, const Tuning& tuning,
-          Monitor& monitor);
+    Pages(const Settings& settings, const ProcessPlan& plan, const Budget& budget,
+          const Tuning& tuning, Monitor& monitor);
 
     /// What a page takes in its spool's table and in ours, with room for their growth.
     static constexpr size_t kTableBytesPerPage = 12;

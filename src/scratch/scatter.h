@@ -8,9 +8,9 @@ namespace trilith {
 template <class T>
 class Scatter {
 public:
-    /// It takes `setting_bytes` until `finish`, which takes `finishing_bytes` in all.
-    Scatter(Workspace& workspace, uint64_t size, size_t setting_bytes, size_t finishing_bytes)
-        : array_(workspace, size, setting_bytes, std::min(setting_bytes, finishing_bytes / 2),
+    /// It takes `setting_bytes` until `finish`, which needs `finishing_bytes` of the phase.
+    Scatter(const WorkPhase& phase, uint64_t size, size_t setting_bytes, size_t finishing_bytes)
+        : array_(phase, size, setting_bytes, std::min(setting_bytes, finishing_bytes / 2),
                  finishing_bytes / 2) {}
 
     void set(unsigned thread, uint64_t index, T value) {

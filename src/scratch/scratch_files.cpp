@@ -53,9 +53,8 @@ bool takes_direct_blocks(const File& file) {
     }
 #endif
     // Neither its address nor its offset is aligned any further.
-    const BlockBuffer buffer(2 * kBlockAlignment);
-    const char* block =
-        buffer.data() + (~reinterpret_cast<uintptr_t>(buffer.data()) & kBlockAlignment);
+    alignas(2 * kBlockAlignment) static constexpr std::array<char, 2 * kBlockAlignment> kZeros{};
+    const char* block = &kZeros[kBlockAlignment];
     return file_size_limit() >= 2 * kBlockAlignment &&
            pwrite(file.descriptor(), block, kBlockAlignment, kBlockAlignment) == kBlockAlignment;
 }

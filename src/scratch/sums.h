@@ -19,8 +19,11 @@ public:
     /// One thread's way in. A small cache merges the additions to the counters that are hit most.
     class alignas(kCacheLine) Adder {
     public:
-        Adder(UpdatedArray<T>& array, unsigned thread, size_t cached)
-            : array_(&array), thread_(thread), cache_(cached), evicted_(cached / 32 + 1) {}
+        Adder(UpdatedArray<T>& array, unsigned thread, const Budget& budget, size_t cached)
+            : array_(&array),
+              thread_(thread),
+              cache_(budget, cached),
+              evicted_(budget, cached / 32 + 1) {}
 
         void add(uint64_t index, T amount) {
             Addition& cached = cache_[index & (cache_.size() - 1)];
@@ -65,25 +68,25 @@ public:
     };
 
     /// The counters stay in memory if they fit `holding_bytes`. Otherwise it takes at most
-    /// `adding_bytes` all along, and `settling_bytes` more in `settle` and `finish`.
-    Sums(Workspace& workspace, uint64_t size, size_t holding_bytes, size_t adding_bytes,
+    /// `adding_bytes`, and `settle` and `finish` need `settling_bytes` more.
+    Sums(const WorkPhase& phase, uint64_t size, size_t holding_bytes, size_t adding_bytes,
          size_t settling_bytes)
-        : threads_(workspace.threads()),
+        : threads_(phase.threads()),
           cached_(std::bit_floor(std::clamp<size_t>(
               std::min(adding_bytes / 4 / threads_ / sizeof(Addition), size), 1, kMostCached))),
-          array_(workspace, size, less(holding_bytes, cache_bytes()),
-                 less(adding_bytes, cache_bytes()), settling_bytes) {
+          array_(phase, size, less(holding_bytes, cache_bytes()), less(adding_bytes, cache_bytes()),
+                 settling_bytes) {
         for (unsigned thread = 0; thread < threads_; ++thread)
-            adders_.emplace_back(array_, thread, cached_);
+            adders_.emplace_back(array_, thread, phase.budget(), cached_);
     }
     /// For a step that has `bytes` for the counters alone.
-    Sums(Workspace& workspace, uint64_t size, size_t bytes)
-        : Sums(workspace, size, bytes, bytes / 3, bytes / 3 * 2) {}
+    Sums(const WorkPhase& phase, uint64_t size, size_t bytes)
+        : Sums(phase, size, bytes, bytes / 3, bytes / 3 * 2) {}
     Sums(const Sums&) = delete;
     Sums& operator=(const Sums&) = delete;
 
     Adder& adder(unsigned thread) { return adders_[thread]; }
-    size_t resident_bytes() const { return array_.resident_bytes() + cache_bytes(); }
+
     /// The scratch space that `settle` would free.
     uint64_t waiting_bytes() const { return array_.waiting_bytes(); }
 
@@ -115,7 +118,7 @@ public:
     }
 
     // These two need all other threads to be idle.
-    void settle() { array_.apply(add_to); }
+    void settle(const Budget& budget) { array_.apply(budget, add_to); }
     Column<T> finish() {
         for_each_task(threads_, adders_.size(),
                       [&](unsigned /*thread*/, uint64_t i) { adders_[i].flush(); });

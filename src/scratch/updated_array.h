@@ -7,7 +7,7 @@
 
 #include "scratch/buckets.h"
 #include "scratch/column.h"
-#include "scratch/workspace.h"
+#include "scratch/work_phase.h"
 
 namespace trilith {
 
@@ -15,29 +15,24 @@ template <class T>
 class UpdatedArray {
 public:
     /// The array is held in memory if it fits `holding_bytes`. Otherwise it takes at most
-    /// `posting_bytes` all along, and `applying_bytes` more while updates are applied.
-    UpdatedArray(Workspace& workspace, uint64_t size, size_t holding_bytes, size_t posting_bytes,
+    /// `posting_bytes`, and applying the updates needs `applying_bytes` more.
+    UpdatedArray(const WorkPhase& phase, uint64_t size, size_t holding_bytes, size_t posting_bytes,
                  size_t applying_bytes)
-        : threads_(workspace.threads()),
-          size_(size),
-          stored_(std::make_shared<Spool>(workspace.pages())) {
+        : phase_(phase), size_(size), stored_(std::make_shared<Spool>(phase.pages())) {
         if (size * sizeof(T) <= holding_bytes) {
-            held_ = Buffer<T>(size);
+            held_ = Buffer<T>(phase.budget(), size);
             return;
         }
-        plan_ranges(posting_bytes / threads_, applying_bytes, workspace);
-        const size_t ranges = divide_up(size, uint64_t{1} << range_bits_);
-        buckets_.emplace(
-            workspace.pages(), ranges,
-            Buckets::segment_bytes_for(ranges, posting_bytes / threads_, sizeof(Update)));
-        writers_ = one_per_thread<Buckets::Writer>(threads_, *buckets_);
+        const size_t writer_bytes = posting_bytes / phase.threads();
+        plan_ranges(writer_bytes, applying_bytes);
+        buckets_.emplace(phase.pages(), divide_up(size, uint64_t{1} << range_bits_), writer_bytes,
+                         sizeof(Update));
+        writers_ = one_per_thread<Buckets::Writer>(phase.threads(), *buckets_, phase.budget());
     }
 
     /// Null unless the array is in memory.
     T* held() const { return held_.data(); }
-    size_t resident_bytes() const {
-        return buckets_ ? buckets_->writer_bytes() * threads_ : size_ * sizeof(T);
-    }
+
     uint64_t waiting_bytes() const { return buckets_ ? buckets_->stored_bytes() : 0; }
 
     // The next three are for an array that is not in memory.
@@ -50,16 +45,17 @@ public:
 
     /// Calls `combine(entry, value)` for all waiting updates. No other thread may be running.
     template <class Combine>
-    void apply(const Combine& combine) {
+    void apply(const Budget& given, const Combine& combine) {
         if (!buckets_) return;
-        flush_all(writers_, threads_);
+        flush_all(writers_, phase_.threads());
         const bool is_new = stored_->size() == 0;
         if (is_new) stored_->reserve(size_ * sizeof(T));
-        const Threads appliers = threads_.at_most(appliers_);
         const size_t range_size = std::min(size_, uint64_t{1} << range_bits_);
-        const auto buffers = one_per_thread<Buffer<T>>(appliers, range_size);
-        std::vector<Buckets::Readers> readers;
-        while (readers.size() < appliers) readers.push_back({{}, batch_bytes_});
+        const size_t each = range_size * sizeof(T) + 2 * batch_bytes_;
+        const Budget budget = given.at_least(each);
+        const Threads appliers = phase_.threads().at_most(budget.bytes() / each);
+        const auto buffers = one_per_thread<Buffer<T>>(appliers, budget, range_size);
+        auto readers = one_per_thread<Buckets::Readers>(appliers, budget, Threads(), batch_bytes_);
         for_each_task(appliers, buckets_->size(), [&](unsigned thread, uint64_t range) {
             if (!is_new && buckets_->is_empty(range)) return;
             const uint64_t first = range << range_bits_;
@@ -78,18 +74,20 @@ public:
         });
     }
 
-    /// Applies what waits, and frees all memory.
+    /// Applies what waits in the memory that the phase has left, and frees its own.
     template <class Combine>
     Column<T> finish(const Combine& combine) {
-        apply(combine);
+        flush_all(writers_, phase_.threads());
+        writers_.clear();
+        apply(phase_.budget(), combine);
         if (!buckets_) {
             stored_->reserve(size_ * sizeof(T));
-            for_each_piece(threads_, size_, kMiB, [&](unsigned, uint64_t first, size_t count) {
-                stored_->overwrite(first * sizeof(T), &held_[first], count * sizeof(T));
-            });
+            for_each_piece(
+                phase_.threads(), size_, kMiB, [&](unsigned, uint64_t first, size_t count) {
+                    stored_->overwrite(first * sizeof(T), &held_[first], count * sizeof(T));
+                });
         }
         held_ = {};
-        writers_.clear();
         buckets_.reset();
         return Column<T>(stored_);
     }
@@ -102,32 +100,31 @@ private:
 
     // Small ranges stay in the processor's cache and let every thread have one. They grow as far as
     // memory allows when there would otherwise be too many buckets.
-    void plan_ranges(size_t writer_bytes, size_t applying_bytes, Workspace& workspace) {
+    void plan_ranges(size_t writer_bytes, size_t applying_bytes) {
         const uint64_t bytes = size_ * sizeof(T);
         const size_t batches = std::min(2 * Buckets::kMostSegmentBytes, applying_bytes / 4);
         batch_bytes_ = batches / 2;
         const size_t largest = std::bit_floor(std::max(applying_bytes - batches, sizeof(T)));
-        const size_t shared = std::bit_floor(less(applying_bytes / threads_, batches) + sizeof(T));
+        const size_t shared =
+            std::bit_floor(less(applying_bytes / phase_.threads(), batches) + sizeof(T));
         const auto range_for = [&](size_t buckets) {
             return std::bit_ceil(divide_up(bytes, buckets));
         };
         // More threads at work are worth smaller segments, up to a point.
         const size_t efficient = Buckets::count_for(writer_bytes / 2, sizeof(Update));
-        const size_t wanted = std::min(
-            std::max(workspace.tuning().processor_cache_bytes, range_for(efficient)), shared);
+        const size_t wanted =
+            std::min(std::max(phase_.tuning().processor_cache_bytes, range_for(efficient)), shared);
         const size_t range =
             std::min({std::max(wanted, range_for(8 * efficient)), largest, size_t{UINT32_MAX} + 1});
         if (bytes / range >= Buckets::kMostBuckets)
-            workspace.monitor().fail_budget("a graph of this size",
-                                            16 * (bytes / Buckets::kMostBuckets));
+            phase_.monitor().fail_budget("a graph of this size",
+                                         16 * (bytes / Buckets::kMostBuckets));
         range_bits_ = narrow<unsigned>(std::countr_zero(range / sizeof(T)));
-        appliers_ = applying_bytes / (range + batches);
     }
 
-    Threads threads_;
+    WorkPhase phase_;
     uint64_t size_;
     unsigned range_bits_ = 0;
-    size_t appliers_ = 1;
     size_t batch_bytes_ = 0;
     Buffer<T> held_;
     std::shared_ptr<Spool> stored_;

@@ -23,7 +23,8 @@ Workspace::Workspace(const Settings& settings)
       plan_(plan_process(checked(settings), tuning_)),
       monitor_(settings),
       team_(plan_.threads, monitor_),
-      pages_(settings, plan_, tuning_, monitor_) {
+      budget_(plan_.limits),
+      pages_(settings, plan_, budget_, tuning_, monitor_) {
     choose_simd();
 }
 
@@ -38,16 +39,9 @@ void Workspace::rest() noexcept {
     pages_.rest();
 }
 
-Threads Workspace::threads_for(uint64_t items) {
-    const uint64_t each = tuning_.items_per_thread.value_or(tuning_.usable_bytes ? 1 : 2 * kMiB);
-    return threads().at_most(items / each + 4);
-}
-
-size_t Workspace::memory(uint64_t wants) {
-    if (pages_.has_spilled() || wants > plan_.usable_bytes - pages_.pool_bytes()) {
-        pages_.close_pool();
-    }
-    return plan_.usable_bytes - pages_.pool_bytes();
+WorkPhase Workspace::begin_phase(uint64_t wants) {
+    if (pages_.has_spilled() || wants > budget_.bytes()) pages_.close_pool();
+    return {Threads(team_), budget_, pages_, tuning_};
 }
 
 }  // namespace trilith

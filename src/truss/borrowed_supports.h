@@ -14,13 +14,13 @@ public:
     static constexpr unsigned kPlaceBits = 24;
     static constexpr size_t kMostEntries = size_t{1} << kPlaceBits;
 
-    BorrowedSupports(Spool& stored, size_t entries, Threads threads)
+    BorrowedSupports(Spool& stored, const Budget& budget, size_t entries, Threads threads)
         : stored_(stored),
           threads_(threads),
-          keys_(entries),
-          edges_(entries),
-          words_(entries),
-          before_(entries) {}
+          keys_(budget, entries),
+          edges_(budget, entries),
+          words_(budget, entries),
+          before_(budget, entries) {}
 
     /// Reads the words of these edges, and gives the edges their new numbers.
     template <class Index>

@@ -29,8 +29,8 @@ uint64_t bytes_of_share(const GraphShape& graph) {
 template <class Index>
 class ShareOfCones {
 public:
-    ShareOfCones(const OrientedGraph& graph, RankRange cones)
-        : graph_(&graph), cones_(cones), places_(cones.end, Paid::kFull) {}
+    ShareOfCones(const OrientedGraph& graph, RankRange cones, const Budget& budget)
+        : graph_(&graph), cones_(cones), budget_(budget), places_(budget, cones.end, Use::kAll) {}
 
     void count(Index* out_degrees) const {
         for_each_band([&, places = places_.data()](const Lists& band) {
@@ -74,7 +74,7 @@ private:
     template <class Take>
     void for_each_band(const Take& take) const {
         const size_t size = edges_of_band(graph_->shape());
-        ListsBuffer buffer(size, size);
+        ListsBuffer buffer(budget_, size, size);
         for (BandCutter bands(*graph_, cones_, {size, size}); !bands.is_done();) {
             const Position from = bands.position();
             take(buffer.load(*graph_, from, bands.cut()));
@@ -83,11 +83,13 @@ private:
 
     const OrientedGraph* graph_;
     RankRange cones_;
+    Budget budget_;
     Buffer<Index> places_;
 };
 
 template <class Index>
-std::vector<ShareOfCones<Index>> share_cones(const OrientedGraph& graph, size_t count) {
+std::vector<ShareOfCones<Index>> share_cones(const OrientedGraph& graph, const Budget& budget,
+                                             size_t count) {
     std::vector<ShareOfCones<Index>> shares;
     ColumnReader<uint64_t> offsets(graph.offsets);
     uint64_t first = 0;
@@ -95,7 +97,7 @@ std::vector<ShareOfCones<Index>> share_cones(const OrientedGraph& graph, size_t 
         const uint64_t end = first_failing(first, graph.vertices(), [&](uint64_t cone) {
             return i == count || offsets[cone] < graph.edges() / count * i;
         });
-        shares.emplace_back(graph, RankRange{narrow(first), narrow(end)});
+        shares.emplace_back(graph, RankRange{narrow(first), narrow(end)}, budget);
         first = end;
     }
     return shares;
@@ -105,15 +107,15 @@ std::vector<ShareOfCones<Index>> share_cones(const OrientedGraph& graph, size_t 
 
 template <class Index>
 HeldLists<Index> load_first_lists(const UndirectedLists& stored, size_t most_entries,
-                                  Threads threads) {
-    HeldLists<Index> held{.offsets = Buffer<Index>(stored.vertices + 1, Paid::kFull)};
+                                  const Budget& budget, Threads threads) {
+    HeldLists<Index> held{.offsets = Buffer<Index>(budget, stored.vertices + 1, Use::kAll)};
     for_each_piece(threads, held.offsets.size(), kMiB, [&](unsigned, uint64_t first, size_t count) {
         stored.offsets->read(first * sizeof(Index), &held.offsets[first], count * sizeof(Index));
     });
     held.end = first_failing(0, stored.vertices,
                              [&](uint64_t rank) { return held.offsets[rank + 1] <= most_entries; });
     const size_t count = held.offsets[held.end];
-    held.entries = {count, Paid::kFull};
+    held.entries = {budget, count, Use::kAll};
     constexpr size_t kStep = 8 * kKiB;
     visit_extents<Neighbour<Index>>(
         *stored.neighbours, Direction::kRead, threads, divide_up(count, kStep),
@@ -130,20 +132,23 @@ uint64_t bytes_to_make_all_lists(const GraphShape& graph) {
 }
 
 template <class Index>
-HeldLists<Index> make_all_lists(const OrientedGraph& graph, Threads threads, size_t bytes) {
+HeldLists<Index> make_all_lists(const OrientedGraph& graph, const WorkPhase& phase) {
+    const Threads threads = phase.threads();
+    const Budget& budget = phase.budget();
     const GraphShape shape = graph.shape();
     // Each share has a counter for each vertex, which must not outweigh its edges by much.
     const auto shares = share_cones<Index>(
-        graph, threads.at_most(std::min(
-                   less(bytes, bytes_of_lists<Index>(shape)) / bytes_of_share<Index>(shape),
-                   2 + 2 * shape.edges / (shape.vertices + 1))));
+        graph, budget,
+        threads.at_most(std::min(
+            less(phase.bytes(), bytes_of_lists<Index>(shape)) / bytes_of_share<Index>(shape),
+            2 + 2 * shape.edges / (shape.vertices + 1))));
     const auto for_each_share = [&](const auto& take) {
         for_each_piece(threads.at_most(shares.size()), shares.size(), 1,
                        [&](unsigned, uint64_t i, size_t) { take(shares[i]); });
     };
     HeldLists<Index> held{shape.vertices,
-                          Buffer<Index>(shape.vertices + 1, Paid::kFull),
-                          {2 * shape.edges, Paid::kFull}};
+                          Buffer<Index>(budget, shape.vertices + 1, Use::kAll),
+                          {budget, 2 * shape.edges, Use::kAll}};
     for_each_share([&](const auto& share) { share.count(held.offsets.data()); });
     Index next = 0;
     for (uint64_t vertex = 0; vertex <= shape.vertices; ++vertex) {
@@ -155,11 +160,13 @@ HeldLists<Index> make_all_lists(const OrientedGraph& graph, Threads threads, siz
     return held;
 }
 
-template HeldLists<uint32_t> load_first_lists(const UndirectedLists&, size_t, Threads);
-template HeldLists<uint64_t> load_first_lists(const UndirectedLists&, size_t, Threads);
+template HeldLists<uint32_t> load_first_lists(const UndirectedLists&, size_t, const Budget&,
+                                              Threads);
+template HeldLists<uint64_t> load_first_lists(const UndirectedLists&, size_t, const Budget&,
+                                              Threads);
 template uint64_t bytes_to_make_all_lists<uint32_t>(const GraphShape&);
 template uint64_t bytes_to_make_all_lists<uint64_t>(const GraphShape&);
-template HeldLists<uint32_t> make_all_lists(const OrientedGraph&, Threads, size_t);
-template HeldLists<uint64_t> make_all_lists(const OrientedGraph&, Threads, size_t);
+template HeldLists<uint32_t> make_all_lists(const OrientedGraph&, const WorkPhase&);
+template HeldLists<uint64_t> make_all_lists(const OrientedGraph&, const WorkPhase&);
 
 }  // namespace trilith

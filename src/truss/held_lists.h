@@ -20,7 +20,8 @@ struct NeighbourList {
 template <class Index>
 struct ListEntries {
     ListEntries() = default;
-    ListEntries(size_t size, Paid paid) : ranks(size, paid), edges(size, paid) {}
+    ListEntries(const Budget& budget, size_t size, Use use)
+        : ranks(budget, size, use), edges(budget, size, use) {}
 
     void put(uint64_t first, std::span<const Neighbour<Index>> entries) const {
         Rank* __restrict to_ranks = &ranks[first];
@@ -49,13 +50,13 @@ struct HeldLists {
 /// As many lists as have at most `most_entries` together.
 template <class Index>
 HeldLists<Index> load_first_lists(const UndirectedLists& stored, size_t most_entries,
-                                  Threads threads);
+                                  const Budget& budget, Threads threads);
 
 /// The least memory in which all lists can be made.
 template <class Index>
 uint64_t bytes_to_make_all_lists(const GraphShape& graph);
 
 template <class Index>
-HeldLists<Index> make_all_lists(const OrientedGraph& graph, Threads threads, size_t bytes);
+HeldLists<Index> make_all_lists(const OrientedGraph& graph, const WorkPhase& phase);
 
 }  // namespace trilith

@@ -39,6 +39,7 @@ public:
         Pair ends;
     };
     static constexpr size_t kHeld = 256;
+    /// Its owner pays for this.
     static size_t bytes_for(unsigned threads) {
         return PeelRound::stripes_for(threads) * kHeld * sizeof(Loss);
     }
@@ -46,9 +47,9 @@ public:
     Losses(PeelRound& round, unsigned thread)
         : round_(&round),
           thread_(thread),
-          counts_(round.locks.size() + kCacheLine),
+          counts_(Buffer<uint16_t>::small(round.locks.size() + kCacheLine)),
           mask_(round.locks.size() - 1),
-          held_(round.locks.size() * kHeld) {}
+          held_(Buffer<Loss>::prepaid(round.locks.size() * kHeld)) {}
 
     /// `loss_of(i)` gives each.
     template <class LossOf>

@@ -24,22 +24,26 @@ public:
         size_t batch_edges;
     };
 
-    /// It takes up to `bytes` while it is made.
-    Neighbourhoods(const OrientedGraph& graph, const Plan& plan, Workspace& workspace,
-                   Threads threads, size_t bytes)
+    /// It takes all that the phase has left while it is made.
+    Neighbourhoods(const OrientedGraph& graph, const Plan& plan, const WorkPhase& phase,
+                   Threads threads)
         : threads_(threads) {
         if (plan.holds_all) {
-            held_ = make_all_lists<Index>(graph, workspace.threads(), bytes);
+            held_ = make_all_lists<Index>(graph, phase);
             return;
         }
-        stored_ = make_undirected_lists<Index>(graph, workspace, bytes);
+        stored_ = make_undirected_lists<Index>(graph, phase);
+        const Budget& budget = phase.budget();
         if (plan.holds_offsets)
-            held_ = load_first_lists<Index>(stored_, plan.held_entries, threads);
-        fetched_ = {plan.fetched_entries, Paid::kWhole};
-        vertices_ = Buffer<Rank>(2 * plan.batch_edges);
-        extents_ = Buffer<Extent>(2 * plan.batch_edges);
-        starts_ = Buffer<uint32_t>(2 * plan.batch_edges + 1);
+            held_ = load_first_lists<Index>(stored_, plan.held_entries, budget, threads);
+        fetched_ = {budget, plan.fetched_entries, Use::kAny};
+        vertices_ = Buffer<Rank>(budget, 2 * plan.batch_edges);
+        extents_ = Buffer<Extent>(budget, 2 * plan.batch_edges);
+        starts_ = Buffer<uint32_t>(budget, 2 * plan.batch_edges + 1);
     }
+
+    const UndirectedLists& stored() const { return stored_; }
+    const HeldLists<Index>& held() const { return held_; }
 
     bool holds_all() const { return stored_.neighbours == nullptr; }
     size_t room() const { return fetched_.ranks.size(); }
@@ -71,12 +75,9 @@ public:
                 });
         }
         uint64_t entries = 0;
-        for (const Extent extent : located()) entries += extent.size();
+        for (const Extent extent : extents_.first(count_)) entries += extent.size();
         return entries;
     }
-
-    /// They may be narrowed before they are fetched.
-    std::span<Extent> located() const { return extents_.first(count_); }
 
     /// What was located must fit the room.
     void fetch() {

@@ -22,10 +22,10 @@ public:
     static constexpr uint32_t kSummed = 8 * kKiB;
     static constexpr size_t kOwnBytes = 2 * (2 * kStep + kSummed) * sizeof(uint32_t);
 
-    PeelKernel(size_t marked_ranks, PeelRound& round, unsigned thread)
+    PeelKernel(const Budget& budget, size_t marked_ranks, PeelRound& round, unsigned thread)
         : round_(&round),
           losses_(round, thread),
-          marks_(std::bit_floor(std::max<size_t>(marked_ranks, 2))) {}
+          marks_(budget, std::bit_floor(std::max<size_t>(marked_ranks, 2))) {}
 
     /// About `probes` entries of other lists are going to meet it.
     void begin_hub(Rank hub, List list, size_t probes) {
@@ -159,15 +159,15 @@ private:
 
     PeelRound* round_;
     Losses<Index> losses_;
-    Buffer<uint32_t> sums_{kSummed};
-    Buffer<uint32_t> summed_{kSummed + 1};  // The positions that have a sum.
+    SmallBuffer<uint32_t, kSummed> sums_;
+    SmallBuffer<uint32_t, kSummed + 1> summed_;  // The positions that have a sum.
     size_t summed_count_ = 0;
     // A rank's low bits choose its slot. That has its high bits, above one more than its position
     // in the hub's list. The list is marked up to the first rank whose slot is taken.
     Buffer<uint32_t> marks_;
-    Buffer<uint32_t> in_list_{kStep};
-    Buffer<uint32_t> in_hub_{kStep};
-    Buffer<uint32_t> losing_{2 * kStep};  // Those of them whose edges lose the triangle.
+    SmallBuffer<uint32_t, kStep> in_list_;
+    SmallBuffer<uint32_t, kStep> in_hub_;
+    SmallBuffer<uint32_t, 2 * kStep> losing_;  // Those of them whose edges lose the triangle.
     Rank hub_ = 0;
     List hub_list_{};
     uint32_t marked_ = 0;

@@ -5,6 +5,7 @@
 
 #include "graph/lists.h"
 #include "truss/borrowed_supports.h"
+#include "truss/lone_peeler.h"
 #include "truss/peel_kernel.h"
 
 namespace trilith {
@@ -18,13 +19,16 @@ constexpr size_t most_for_supports(size_t bytes) { return bytes / 10 * 7; }
 
 template <class Index>
 struct PeelPlan {
-    PeelPlan(const GraphShape& graph, uint64_t support_bytes, size_t bytes, Threads all_threads)
-        : holds_supports(support_bytes <= most_for_supports(bytes)) {
+    PeelPlan(const GraphShape& graph, uint64_t support_bytes, const WorkPhase& phase)
+        : holds_supports(support_bytes <= most_for_supports(phase.bytes())) {
+        const size_t bytes = phase.bytes();
+        const Threads all_threads = phase.threads();
         using Lists = Neighbourhoods<Index>;
         // Later ranks are too seldom common neighbours to be worth a place in the processor's
         // cache.
         constexpr size_t kMostMarked = 256 * kKiB;
         constexpr size_t kMostBatchEdges = 4 * kMiB;
+        constexpr size_t kMostCacheBytes = 16 * kMiB;
         size_t left = bytes - (holds_supports ? support_bytes : 0);
         const auto take = [&](size_t part) { left = less(left, part); };
 
@@ -34,14 +38,18 @@ struct PeelPlan {
 
         band_edges =
             std::max(plan_batch(left, all_threads) / 4 / sizeof(Rank), graph.longest_list + 1);
-        const size_t per_thread = 3 * band_edges * sizeof(Rank) + PeelKernel<Index>::kOwnBytes +
-                                  Losses<Index>::bytes_for(all_threads) +
-                                  kMostDue * sizeof(uint128_t);
-        threads = all_threads.at_most(
-            std::max<size_t>(left / 4 / per_thread, bytes < kMiB ? SIZE_MAX : 1));
+        const size_t band_bytes = 3 * band_edges * sizeof(Rank);
+        const size_t small_bytes = PeelKernel<Index>::kOwnBytes +
+                                   Losses<Index>::bytes_for(all_threads) +
+                                   kMostDue * sizeof(uint128_t);
+        // A thread's reserve covers some of its small buffers.
+        const size_t per_thread = band_bytes + less(small_bytes, phase.tuning().reserve_bytes / 4);
+        threads = all_threads.at_most(left / 4 / per_thread);
         marked_ranks =
             std::min({left / 8 / threads / sizeof(uint32_t), kMostMarked, graph.vertices});
-        take(threads * (per_thread + marked_ranks * sizeof(uint32_t)));
+        worker_bytes = per_thread + marked_ranks * sizeof(uint32_t);
+        worker_share = std::min(worker_bytes, left / 2);
+        take(threads * worker_share);
 
         const size_t per_edge = 2 * sizeof(uint128_t) + Lists::kBytesPerEdgeOfBatch;
         lists.batch_edges =
@@ -49,21 +57,27 @@ struct PeelPlan {
         take(lists.batch_edges * per_edge);
 
         // Borrowed supports are numbered in the fetched lists, so all lists must then be those.
-        const size_t entries = left / (Lists::kBytesPerEntry +
-                                       (holds_supports ? 0 : BorrowedSupports::kBytesPerEntry));
+        const size_t per_entry =
+            Lists::kBytesPerEntry + (holds_supports ? 0 : BorrowedSupports::kBytesPerEntry);
+        lists.holds_all = holds_supports && lists.holds_offsets &&
+                          left / per_entry >= 2 * graph.edges &&
+                          bytes >= bytes_to_make_all_lists<Index>(graph);
+        cache_bytes = std::min(left / 8, kMostCacheBytes);
+        const size_t entries = (left - cache_bytes) / per_entry;
         const size_t fetched = holds_supports && lists.holds_offsets ? entries / 2 : entries;
         lists.fetched_entries =
             std::clamp<size_t>(std::min(fetched, 2 * graph.edges), 8,
                                holds_supports ? INT32_MAX : BorrowedSupports::kMostEntries);
         lists.held_entries = holds_supports ? less(entries, fetched) : 0;
-        lists.holds_all = holds_supports && lists.holds_offsets && entries >= 2 * graph.edges &&
-                          bytes >= bytes_to_make_all_lists<Index>(graph);
     }
 
     bool holds_supports;
     Threads threads;
     size_t band_edges;
     size_t marked_ranks;
+    size_t worker_bytes;
+    size_t worker_share;  // It is less only where a list is longer than the memory.
+    size_t cache_bytes;
     typename Neighbourhoods<Index>::Plan lists{};
 };
 
@@ -96,36 +110,46 @@ template <class Index>
 class BatchPeeler final : public Peeler {
 public:
     BatchPeeler(const OrientedGraph& graph, Supports& supports, const PeelPlan<Index>& plan,
-                Workspace& workspace, size_t bytes)
+                const WorkPhase& phase)
         : graph_(graph),
           supports_(supports),
-          workspace_(workspace),
+          phase_(phase),
           threads_(plan.threads),
           band_edges_(plan.band_edges),
-          lists_(graph, plan.lists, workspace, threads_, bytes),
-          batch_(plan.lists.batch_edges),
-          spare_batch_(batch_.size()),
+          lists_(graph, plan.lists, phase, threads_),
+          batch_(phase.budget(), plan.lists.batch_edges),
+          spare_batch_(phase.budget(), batch_.size()),
           round_(threads_) {
         for (unsigned thread = 0; thread < threads_; ++thread)
-            workers_.emplace_back(plan, round_, thread);
+            workers_.emplace_back(phase.budget().split(plan.worker_share, plan.worker_bytes), plan,
+                                  round_, thread);
         round_.on_due = [this](unsigned thread, Rank one, Rank other, uint64_t edge) {
-            enqueue(workers_[thread], one, other, borrowed_ ? borrowed_->edge_of(edge) : edge);
+            enqueue(workers_[thread], one, other, is_borrowing_ ? borrowed_->edge_of(edge) : edge);
         };
         supports.open(plan.holds_supports);
-        if (!plan.holds_supports) borrowed_.emplace(supports.stored(), lists_.room(), threads_);
+        round_.supports = supports.held();
+        if (!plan.holds_supports)
+            borrowed_.emplace(supports.stored(), phase.budget(), lists_.room(), threads_);
+        if (!lists_.holds_all())
+            lone_.emplace(lists_.stored(), lists_.held(), borrowed_ ? &supports.stored() : nullptr,
+                          round_, phase.budget(), plan.cache_bytes);
     }
 
-    uint64_t peel(uint32_t level) override {
+    uint64_t peel(uint32_t level, uint64_t progress_per_edge) override {
         round_.level = level;
-        queue_.emplace(workspace_.pages());
+        queue_.emplace(phase_.pages());
+        dequeued_ = 0;
         queue_due_edges();
         uint64_t taken = 0;
-        while (const size_t count = std::min(queued() - taken, batch_.size())) {
-            const auto edges = batch_.first(count);
-            queue_->consume(taken * sizeof(uint128_t), edges.data(), edges.size_bytes());
+        while (const size_t count = take_batch()) {
+            const auto edges =
+                sort_by_target(batch_.first(count), spare_batch_.first(count), graph_.vertices());
+            const auto others = lone_ ? lone_->peel_cheaper_ones(edges) : edges;
+            phase_.monitor().advance((count - others.size()) * progress_per_edge);
+            peel_sorted(others, progress_per_edge);
             taken += count;
-            peel_sorted(sort_by_target(edges, spare_batch_.first(count), graph_.vertices()));
         }
+        if (lone_) lone_->flush();
         queue_.reset();
         return taken;
     }
@@ -134,30 +158,34 @@ private:
     using Batch = std::span<const uint128_t>;
 
     struct alignas(kCacheLine) Worker {
-        Worker(const PeelPlan<Index>& plan, PeelRound& round, unsigned thread)
-            : kernel(plan.marked_ranks, round, thread),
-              band(plan.band_edges, plan.band_edges),
-              words(plan.band_edges) {}
+        Worker(const Budget& budget, const PeelPlan<Index>& plan, PeelRound& round, unsigned thread)
+            : kernel(budget, plan.marked_ranks, round, thread),
+              band(budget, plan.band_edges, plan.band_edges),
+              words(budget, plan.band_edges) {}
 
         PeelKernel<Index> kernel;
         ListsBuffer band;
         Buffer<uint32_t> words;
-        Buffer<uint128_t> due{kMostDue};
+        SmallBuffer<uint128_t, kMostDue> due;
         size_t due_count = 0;
     };
 
-    void flush(Worker& worker) {
-        queue_->append(worker.due.first(std::exchange(worker.due_count, 0)));
-    }
-
     void enqueue(Worker& worker, Rank one, Rank other, uint64_t edge) {
         worker.due[worker.due_count++] = edge_key(std::min(one, other), std::max(one, other), edge);
-        if (worker.due_count == kMostDue) flush(worker);
+        if (worker.due_count == kMostDue)
+            queue_->append(worker.due.first(std::exchange(worker.due_count, 0)));
     }
 
-    uint64_t queued() {
-        for (Worker& worker : workers_) flush(worker);
-        return queue_->size() / sizeof(uint128_t);
+    // A short round never meets the queue in scratch space.
+    size_t take_batch() {
+        size_t count = std::min(queue_->size() / sizeof(uint128_t) - dequeued_, batch_.size());
+        queue_->consume(dequeued_ * sizeof(uint128_t), batch_.data(), count * sizeof(uint128_t));
+        dequeued_ += count;
+        for (Worker& worker : workers_) {
+            while (worker.due_count > 0 && count < batch_.size())
+                batch_[count++] = worker.due[--worker.due_count];
+        }
+        return count;
     }
 
     void queue_due_edges() {
@@ -182,7 +210,7 @@ private:
     }
 
     // Takes as many edges at a time as have room for their lists.
-    void peel_sorted(Batch edges) {
+    void peel_sorted(Batch edges, uint64_t progress_per_edge) {
         while (!edges.empty()) {
             const Batch some = edges.first(std::min(edges.size(), likely_to_fit_));
             const uint64_t entries = lists_.locate(some);
@@ -197,45 +225,22 @@ private:
                     lists_.holds_all() ? batch_.size() : std::max<size_t>(likely_to_fit_, 1);
             }
             if (!fits && some.size() > 1) continue;
-            fits ? peel_located(some, Step::kLast) : peel_in_steps(some);
-            workspace_.monitor().advance(some.size());
+            fits ? peel_located(some) : lone_->peel(some[0]);
+            phase_.monitor().advance(some.size() * progress_per_edge);
             edges = edges.subspan(some.size());
         }
     }
 
-    // For an edge whose own lists exceed the room. Each step meets a part of each, and passes the
-    // part that ends first, so no two parts meet twice.
-    void peel_in_steps(Batch edge) {
-        const std::span<Extent> parts = lists_.located();
-        std::vector<Extent> rests(parts.begin(), parts.end());
-        const auto is_used_up = [](Extent rest) { return rest.size() == 0; };
-        while (std::ranges::none_of(rests, is_used_up)) {
-            for (size_t i = 0; i < parts.size(); ++i)
-                parts[i] = {rests[i].first,
-                            std::min(rests[i].end, rests[i].first + lists_.room() / 2)};
-            peel_located(edge, Step::kMore);
-            const auto last_of = [&](size_t i) {
-                return lists_.fetched(i).ranks[parts[i].size() - 1];
-            };
-            const size_t passed = parts.size() == 2 && last_of(1) < last_of(0) ? 1 : 0;
-            rests[passed].first = parts[passed].end;
-        }
-        const uint32_t word = kPeeled | round_.level;
-        const uint64_t number = number_of_edge(edge[0]);
-        borrowed_ ? supports_.stored().overwrite(number * sizeof word, &word, sizeof word)
-                  : supports_.held().set(number, word);
-    }
-
-    enum class Step { kMore, kLast };
-
-    void peel_located(Batch edges, Step step) {
+    void peel_located(Batch edges) {
         lists_.fetch();
-        if (borrowed_) borrowed_->borrow(lists_.fetched_edges());
-        const HeldSupports supports = round_.supports =
-            borrowed_ ? borrowed_->held() : supports_.held();
-        // An edge on its own shares no triangle with its batch, and needs no flag.
+        if (borrowed_) {
+            lone_->flush();
+            borrowed_->borrow(lists_.fetched_edges());
+            round_.supports = borrowed_->held();
+            is_borrowing_ = true;
+        }
+        const HeldSupports supports = round_.supports;
         const auto flag_all = [&](uint32_t flag) {
-            if (step == Step::kMore) return;
             for_each_piece(threads_, edges.size(), 4096,
                            [&](unsigned, uint64_t first, size_t count) {
                                for (const uint128_t edge : edges.subspan(first, count))
@@ -250,7 +255,7 @@ private:
                        });
         for (Worker& worker : workers_) worker.kernel.flush();
         flag_all(kPeeled);
-        if (borrowed_) borrowed_->give_back();
+        if (std::exchange(is_borrowing_, false)) borrowed_->give_back();
     }
 
     uint64_t number_in_batch(uint128_t edge) const {
@@ -291,24 +296,27 @@ private:
 
     const OrientedGraph& graph_;
     Supports& supports_;
-    Workspace& workspace_;
+    WorkPhase phase_;
     Threads threads_;
     size_t band_edges_;
     Neighbourhoods<Index> lists_;
     std::optional<BorrowedSupports> borrowed_;
+    bool is_borrowing_ = false;  // The kernels then know edges by their borrowed numbers.
     Buffer<uint128_t> batch_;
     Buffer<uint128_t> spare_batch_;
     size_t likely_to_fit_ = batch_.size();
     PeelRound round_;
     std::vector<Worker> workers_;
+    std::optional<LonePeeler<Index>> lone_;
     std::optional<Spool> queue_;
+    uint64_t dequeued_ = 0;
 };
 
 template <class Index>
 std::unique_ptr<Peeler> make_peeler_with(const OrientedGraph& graph, Supports& supports,
-                                         Workspace& workspace, size_t bytes) {
-    const PeelPlan<Index> plan(graph.shape(), supports.measure(), bytes, workspace.threads());
-    return std::make_unique<BatchPeeler<Index>>(graph, supports, plan, workspace, bytes);
+                                         const WorkPhase& phase) {
+    const PeelPlan<Index> plan(graph.shape(), supports.measure(), phase);
+    return std::make_unique<BatchPeeler<Index>>(graph, supports, plan, phase);
 }
 
 }  // namespace
@@ -325,10 +333,10 @@ Footing footing_for(const GraphShape& graph, size_t bytes) {
 }
 
 std::unique_ptr<Peeler> make_peeler(const OrientedGraph& graph, Supports& supports,
-                                    Workspace& workspace, size_t bytes) {
-    const bool is_narrow = 2 * graph.edges() <= workspace.tuning().most_narrow_places;
+                                    const WorkPhase& phase) {
+    const bool is_narrow = 2 * graph.edges() <= phase.tuning().most_narrow_places;
     return (is_narrow ? make_peeler_with<uint32_t> : make_peeler_with<uint64_t>)(graph, supports,
-                                                                                 workspace, bytes);
+                                                                                 phase);
 }
 
 }  // namespace trilith

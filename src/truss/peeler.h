@@ -19,7 +19,7 @@ public:
 
     /// Peels the edges whose support is at most `level`, and all that then fall to it. Returns how
     /// many they were.
-    virtual uint64_t peel(uint32_t level) = 0;
+    virtual uint64_t peel(uint32_t level, uint64_t progress_per_edge) = 0;
 };
 
 /// Where a peeler would keep what it works on. Everything takes about 25 bytes for each edge, and
@@ -30,8 +30,8 @@ Footing footing_for(const GraphShape& graph, size_t bytes);
 /// With this much memory nothing is stored.
 uint64_t bytes_to_peel(const GraphShape& graph);
 
-/// It opens the supports, and takes `bytes` with them.
+/// It opens the supports, and takes what the phase has left with them.
 std::unique_ptr<Peeler> make_peeler(const OrientedGraph& graph, Supports& supports,
-                                    Workspace& workspace, size_t bytes);
+                                    const WorkPhase& phase);
 
 }  // namespace trilith

@@ -10,8 +10,11 @@ namespace {
 struct alignas(kCacheLine) BandFilter {
     static constexpr size_t kBytesPerEdge = 4 * sizeof(uint32_t) + sizeof(uint64_t);
 
-    explicit BandFilter(size_t size)
-        : lists(size, size), words(size), edges(size), supports(size) {}
+    BandFilter(const Budget& budget, size_t size)
+        : lists(budget, size, size),
+          words(budget, size),
+          edges(budget, size),
+          supports(budget, size) {}
 
     // The words become trusses.
     void filter(const OrientedGraph& graph, const Supports& all, uint32_t least_support) {
@@ -46,18 +49,19 @@ struct alignas(kCacheLine) BandFilter {
 }  // namespace
 
 Shrunk shrink(const OrientedGraph& graph, const Supports& supports, uint32_t least_support,
-              Workspace& workspace, size_t bytes) {
+              const WorkPhase& phase) {
+    const size_t bytes = phase.bytes();
     const size_t size =
-        std::max(plan_batch(bytes, workspace.threads(), kMiB) / BandFilter::kBytesPerEdge,
+        std::max(plan_batch(bytes, phase.threads(), kMiB) / BandFilter::kBytesPerEdge,
                  graph.longest_list + 1);
-    const Threads threads =
-        workspace.threads().at_most(bytes / 4 / (size * BandFilter::kBytesPerEdge));
-    auto filters = one_per_thread<BandFilter>(threads, size);
+    const Threads threads = phase.threads().at_most(bytes / 4 / (size * BandFilter::kBytesPerEdge));
+    auto filters = one_per_thread<BandFilter>(
+        threads, phase.budget().at_least(size * BandFilter::kBytesPerEdge), size);
     BandCutter bands(graph, graph.ranks(), {size, size});
-    OrientedGraphWriter writer(workspace.pages(), graph.edges());
+    OrientedGraphWriter writer(phase.pages(), graph.edges());
     const SortedSink<uint64_t> lists = writer.sink(threads);
-    const auto kept = std::make_shared<Spool>(workspace.pages());
-    const auto trusses = std::make_shared<Spool>(workspace.pages());
+    const auto kept = std::make_shared<Spool>(phase.pages());
+    const auto trusses = std::make_shared<Spool>(phase.pages());
     trusses->reserve(graph.edges() * sizeof(uint32_t));
     uint64_t vertices = 0;
 
@@ -101,13 +105,13 @@ Column<uint32_t> TrussStack::finish() {
 }
 
 void TrussStack::merge_last_two() {
-    constexpr size_t kAtOnce = 16 * kColumnBlock;
+    constexpr size_t kAtOnce = 8 * kColumnBlock;
     const Column<uint32_t> later = columns_.back();
     columns_.pop_back();
     const Column<uint32_t> earlier = columns_.back();
     const auto merged = std::make_shared<Spool>(pages_);
-    const Buffer<uint32_t> room(kAtOnce);
-    const Buffer<uint32_t> missing(kAtOnce);
+    const SmallBuffer<uint32_t, kAtOnce> room;
+    const SmallBuffer<uint32_t, kAtOnce> missing;
     uint64_t taken = 0;
     for (uint64_t first = 0; first < earlier.size(); first += kAtOnce) {
         const auto trusses = room.first(std::min(kAtOnce, earlier.size() - first));

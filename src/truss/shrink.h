@@ -16,7 +16,7 @@ struct Shrunk {
 /// Edges whose support is below `least_support` go too, at the level before that. They leave the
 /// others' supports too high, unless they had none.
 Shrunk shrink(const OrientedGraph& graph, const Supports& supports, uint32_t least_support,
-              Workspace& workspace, size_t bytes);
+              const WorkPhase& phase);
 
 /// The trusses of a graph that has shrunk several times.
 class TrussStack {

@@ -69,7 +69,7 @@ std::span<const uint32_t> Supports::read_run(uint64_t first, std::span<uint32_t>
 
 template <class Take>
 void Supports::for_each_run(const Take& take) const {
-    for_each_piece(workspace_.threads(), size_, kWordsAtOnce,
+    for_each_piece(phase_.threads(), size_, kWordsAtOnce,
                    [&](unsigned /*thread*/, uint64_t first, size_t count) {
                        std::array<uint32_t, kWordsAtOnce> room;
                        take(first, read_run(first, {room.data(), count}));
@@ -89,10 +89,10 @@ uint64_t Supports::measure() {
 
 void Supports::open(bool in_memory) {
     if (in_memory) {
-        wide_ = Buffer<uint32_t>(wide_edges_, Paid::kFull);
-        narrow_ = Buffer<uint16_t>(size_ - wide_edges_, Paid::kFull);
+        wide_ = Buffer<uint32_t>(phase_.budget(), wide_edges_, Use::kAll);
+        narrow_ = Buffer<uint16_t>(phase_.budget(), size_ - wide_edges_, Use::kAll);
     } else {
-        stored_ = std::make_shared<Spool>(workspace_.pages());
+        stored_ = std::make_shared<Spool>(phase_.pages());
         stored_->reserve(size_ * sizeof(uint32_t));
     }
     for_each_run([&](uint64_t first, std::span<const uint32_t> words) {
@@ -123,10 +123,9 @@ bool Supports::may_have_due(uint64_t first, size_t count, uint32_t level) const 
 }
 
 Survey Supports::survey(uint32_t least_level) const {
-    std::vector<Survey> parts(workspace_.threads());
+    std::vector<Survey> parts(phase_.threads());
     for_each_piece(
-        workspace_.threads(), size_, kWordsAtOnce,
-        [&](unsigned thread, uint64_t first, size_t count) {
+        phase_.threads(), size_, kWordsAtOnce, [&](unsigned thread, uint64_t first, size_t count) {
             Survey& part = parts[thread];
             std::array<uint32_t, kWordsAtOnce> room;
             add_survey(part, are_narrow_from(first)

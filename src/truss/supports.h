@@ -5,7 +5,7 @@
 #include <atomic>
 
 #include "scratch/column.h"
-#include "scratch/workspace.h"
+#include "scratch/work_phase.h"
 
 namespace trilith {
 
@@ -83,8 +83,8 @@ struct Survey {
 class Supports {
 public:
     /// They can only be read until they are opened.
-    Supports(Column<uint32_t> counted, Workspace& workspace)
-        : workspace_(workspace), column_(std::move(counted)) {}
+    Supports(Column<uint32_t> counted, const WorkPhase& phase)
+        : phase_(phase), column_(std::move(counted)) {}
 
     /// The memory that they would take.
     uint64_t measure();
@@ -110,7 +110,7 @@ private:
     template <class Take>
     void for_each_run(const Take& take) const;
 
-    Workspace& workspace_;
+    WorkPhase phase_;
     Column<uint32_t> column_;
     uint64_t size_ = column_.size();
     uint64_t wide_edges_ = 0;

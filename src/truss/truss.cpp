@@ -21,14 +21,19 @@ constexpr Rates kMakingLists = {40, 0};
 // By Footing.
 constexpr std::array<Rates, 3> kPeeling = {{{80, 15}, {400, 25}, {1200, 60}}};
 
+// For the progress bar. An edge is about as much work as this many of the triangles on one.
+constexpr uint64_t work_of(uint64_t edges, uint64_t support_sum) {
+    return 16 * edges + support_sum;
+}
+
 class Peeling {
 public:
-    Peeling(const OrientedGraph& graph, Lister& lister)
+    Peeling(const OrientedGraph& graph, Lister& lister, Workspace& workspace)
         : lister_(lister),
-          workspace_(lister.workspace()),
+          workspace_(workspace),
           all_edges_(graph.edges()),
           graph_(graph),
-          trusses_(workspace_.pages()) {
+          trusses_(workspace.pages()) {
         triangles_ = count_supports();
     }
 
@@ -45,10 +50,10 @@ public:
     Trusses finish() { return {triangles_, trusses_.finish(), std::move(histogram_)}; }
 
 private:
-    size_t memory() { return workspace_.memory(bytes_to_peel(graph_.shape())); }
+    WorkPhase begin_phase() { return workspace_.begin_phase(bytes_to_peel(graph_.shape())); }
 
     uint64_t count_supports() {
-        EdgeTally tally = tally_edges(graph_, lister_, memory());
+        EdgeTally tally = tally_edges(graph_, lister_, begin_phase());
         supports_ = std::move(tally.triangles);
         return tally.total_triangles;
     }
@@ -74,10 +79,12 @@ private:
     // Returns whether there is more to do.
     bool peel_and_shrink() {
         Monitor& monitor = workspace_.monitor();
-        monitor.begin("peel", all_edges_);
-        monitor.advance(all_edges_ - graph_.edges());
-        bytes_ = memory();
-        std::optional<Supports> supports(std::in_place, std::exchange(supports_, {}), workspace_);
+        const uint64_t all_work = work_of(all_edges_, 3 * triangles_);
+        monitor.resume("peel", all_edges_);
+        monitor.expect_work(all_work);
+        const WorkPhase phase = begin_phase();
+        bytes_ = phase.bytes();
+        std::optional<Supports> supports(std::in_place, std::exchange(supports_, {}), phase);
         std::unique_ptr<Peeler> peeler;
         Survey survey = supports->survey(level_);
         if (survey.edges < graph_.edges())
@@ -88,16 +95,17 @@ private:
         for (; survey.edges > graph_.edges() / 2 && survey.level <= last_level_;
              survey = supports->survey(level_)) {
             level_ = survey.level;
+            monitor.reach(less(all_work, work_of(survey.edges, survey.support_sum)));
             drops_due = is_counting_faster(survey, peeler != nullptr);
             if (drops_due) break;
-            if (!peeler) peeler = make_peeler(graph_, *supports, workspace_, bytes_);
-            note_peeled(peeler->peel(level_));
+            if (!peeler) peeler = make_peeler(graph_, *supports, phase);
+            note_peeled(peeler->peel(level_, work_of(1, 3 * uint64_t{level_})));
         }
         peeler.reset();
         if (drops_due) note_peeled(survey.due);
         if (!drops_due && survey.edges == graph_.edges()) return false;
 
-        Shrunk shrunk = shrink(graph_, *supports, drops_due ? level_ + 1 : 0, workspace_, bytes_);
+        Shrunk shrunk = shrink(graph_, *supports, drops_due ? level_ + 1 : 0, phase);
         supports.reset();
         graph_ = std::move(shrunk.graph);
         if (last_level_ == kSupportBits) trusses_.push(std::move(shrunk.trusses));
@@ -125,16 +133,16 @@ private:
 
 }  // namespace
 
-Trusses decompose_into_trusses(const OrientedGraph& graph, Lister& lister) {
-    Peeling peeling(graph, lister);
+Trusses decompose_into_trusses(const OrientedGraph& graph, Lister& lister, Workspace& workspace) {
+    Peeling peeling(graph, lister, workspace);
     peeling.peel(0, kSupportBits);
     return peeling.finish();
 }
 
-Truss find_truss(const OrientedGraph& graph, uint64_t k, Lister& lister) {
+Truss find_truss(const OrientedGraph& graph, uint64_t k, Lister& lister, Workspace& workspace) {
     if (k <= 2) return {std::nullopt, graph};
     const uint32_t level = narrow(std::min<uint64_t>(k - 3, kSupportBits - 1));
-    Peeling peeling(graph, lister);
+    Peeling peeling(graph, lister, workspace);
     peeling.peel(level, level);
     return {peeling.triangles(), peeling.graph()};
 }

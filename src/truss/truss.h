@@ -7,6 +7,7 @@
 #pragma once
 
 #include "listing/listing.h"
+#include "scratch/workspace.h"
 
 namespace trilith {
 
@@ -17,7 +18,7 @@ struct Trusses {
     std::vector<TrussLevel> histogram;
 };
 
-Trusses decompose_into_trusses(const OrientedGraph& graph, Lister& lister);
+Trusses decompose_into_trusses(const OrientedGraph& graph, Lister& lister, Workspace& workspace);
 
 struct Truss {
     std::optional<uint64_t> triangles;  ///< Of the whole graph.
@@ -25,6 +26,6 @@ struct Truss {
     OrientedGraph lists;
 };
 
-Truss find_truss(const OrientedGraph& graph, uint64_t k, Lister& lister);
+Truss find_truss(const OrientedGraph& graph, uint64_t k, Lister& lister, Workspace& workspace);
 
 }  // namespace trilith

@@ -66,23 +66,24 @@ void write_lists(const OrientedGraph& graph, const UndirectedLists& to, ListsPla
 }  // namespace
 
 template <class Index>
-UndirectedLists make_undirected_lists(const OrientedGraph& graph, Workspace& workspace,
-                                      size_t bytes) {
-    const Threads threads = workspace.threads();
+UndirectedLists make_undirected_lists(const OrientedGraph& graph, const WorkPhase& phase) {
+    const size_t bytes = phase.bytes();
+    const Threads threads = phase.threads();
     const size_t band_bytes = plan_batch(bytes, threads);
-    const Threads readers =
-        threads.at_most(bytes / 4 / (band_bytes + graph.longest_list * sizeof(Rank) + 1));
-    KeySorter<uint128_t> sorter(workspace, bytes / 4 * 3, graph.edges(), EqualKeys::kKeep);
-    for_each_band(graph, readers, band_bytes, [&](unsigned thread, const Lists& lists) {
-        auto& writer = sorter.writer(thread);
-        uint64_t edge = lists.first_edge;
-        for (Rank cone = lists.first; cone < lists.end; ++cone) {
-            for (const Rank target : lists.of(cone)) writer.add(edge_key(target, cone, edge++));
-        }
-    });
 
-    UndirectedLists lists{graph.vertices(), std::make_shared<Spool>(workspace.pages()),
-                          std::make_shared<Spool>(workspace.pages())};
+    KeySorter<uint128_t> sorter(phase, bytes / 4 * 3, graph.edges(), EqualKeys::kKeep);
+    for_each_band(graph, threads, phase.budget(), band_bytes,
+                  [&](unsigned thread, const Lists& lists) {
+                      auto& writer = sorter.writer(thread);
+                      uint64_t edge = lists.first_edge;
+                      for (Rank cone = lists.first; cone < lists.end; ++cone) {
+                          for (const Rank target : lists.of(cone))
+                              writer.add(edge_key(target, cone, edge++));
+                      }
+                  });
+
+    UndirectedLists lists{graph.vertices(), std::make_shared<Spool>(phase.pages()),
+                          std::make_shared<Spool>(phase.pages())};
     lists.offsets->reserve((graph.vertices() + 1) * sizeof(Index));
     const auto entries = narrow<Index>(2 * graph.edges());
     lists.offsets->overwrite(graph.vertices() * sizeof(Index), &entries, sizeof entries);
@@ -113,7 +114,7 @@ UndirectedLists make_undirected_lists(const OrientedGraph& graph, Workspace& wor
     return lists;
 }
 
-template UndirectedLists make_undirected_lists<uint32_t>(const OrientedGraph&, Workspace&, size_t);
-template UndirectedLists make_undirected_lists<uint64_t>(const OrientedGraph&, Workspace&, size_t);
+template UndirectedLists make_undirected_lists<uint32_t>(const OrientedGraph&, const WorkPhase&);
+template UndirectedLists make_undirected_lists<uint64_t>(const OrientedGraph&, const WorkPhase&);
 
 }  // namespace trilith

@@ -3,7 +3,7 @@
 #pragma once
 
 #include "graph/oriented_graph.h"
-#include "scratch/workspace.h"
+#include "scratch/work_phase.h"
 
 namespace trilith {
 
@@ -21,8 +21,7 @@ struct UndirectedLists {
 
 /// Sorts the edges by their targets, and puts each vertex's after its out-list.
 template <class Index>
-UndirectedLists make_undirected_lists(const OrientedGraph& graph, Workspace& workspace,
-                                      size_t bytes);
+UndirectedLists make_undirected_lists(const OrientedGraph& graph, const WorkPhase& phase);
 
 /// An edge as a key that orders by its target, which is the end of higher degree.
 constexpr uint128_t edge_key(Rank target, Rank cone, uint64_t edge) {

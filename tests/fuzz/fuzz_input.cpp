@@ -13,18 +13,18 @@ namespace {
 class DigestSink final : public EdgeSink {
 public:
     void use_names() override {}
-    void add(unsigned /*thread*/, std::span<const Pair> edges, const RowTail* /*tails*/) override {
-        add_numbers(edges);
+    void add(unsigned /*thread*/, std::span<const Pair> edges, const RowTail* tails) override {
+        add_numbers(edges, tails);
     }
-    void add(unsigned /*thread*/, std::span<const Edge> edges, const RowTail* /*tails*/) override {
-        add_numbers(edges);
+    void add(unsigned /*thread*/, std::span<const Edge> edges, const RowTail* tails) override {
+        add_numbers(edges, tails);
     }
-    void add(unsigned /*thread*/, std::span<const NamedEdge> edges,
-             const RowTail* /*tails*/) override {
-        for (const auto& [a, b] : edges) {
+    void add(unsigned /*thread*/, std::span<const NamedEdge> edges, const RowTail* tails) override {
+        for (size_t i = 0; i < edges.size(); ++i) {
+            const auto [a, b] = edges[i];
             if (a.empty() || b.empty() || std::max(a.size(), b.size()) > kMaxNameBytes)
                 std::abort();
-            digest_ += checksum(a, checksum(b, 0));
+            digest_ += checksum(a, checksum(b, digest_of(tails, i)));
         }
     }
     void declare(Id first, uint64_t count) override { digest_ += first + count; }
@@ -33,9 +33,14 @@ public:
     uint64_t digest() const { return digest_; }
 
 private:
+    static uint64_t digest_of(const RowTail* tails, size_t i) {
+        return checksum(bytes_of(tail_at(tails, i)), 0);
+    }
+
     template <class Ends>
-    void add_numbers(std::span<const Ends> edges) {
-        for (const Ends& edge : edges) digest_ += checksum(bytes_of(edge), 0);
+    void add_numbers(std::span<const Ends> edges, const RowTail* tails) {
+        for (size_t i = 0; i < edges.size(); ++i)
+            digest_ += checksum(bytes_of(edges[i]), digest_of(tails, i));
     }
 
     uint64_t digest_ = 0;
@@ -54,8 +59,13 @@ void read_webgraph(std::string_view bytes, Reading& reading) {
 }
 
 InputOptions options_for(size_t choices) {
-    if (std::string_view(FORMAT) != "layout") return {.format = FORMAT};
-    InputOptions options{.skip_bad_rows = choices % 2 == 1};
+    const bool is_layout = std::string_view(FORMAT) == "layout";
+    InputOptions options{.format = is_layout ? "auto" : FORMAT,
+                         .directed = choices % 13 < 6,
+                         .value = choices % 17 < 5 ? "3" : ""};
+    if (!is_layout) return options;
+    options.skip_bad_rows = choices % 2 == 1;
+    if (choices % 17 == 5) options.value = "weight";
     if (choices % 3 == 1) options.header = choices % 4 < 2;
     if (choices % 5 == 1) options.comment = "";
     if (choices % 7 == 1) options.quote = 0;

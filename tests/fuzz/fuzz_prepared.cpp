@@ -14,7 +14,8 @@ extern "C" int LLVMFuzzerTestOneInput(const uint8_t* data, size_t size) {
         if (graph.totals().vertices > 200) return 0;
         graph.count({.shard = {1, 2}});
         graph.named_triangles(ignore, {.limit = 2000});
-        graph.named_edges(ignore);
+        graph.named_triads(ignore, {.limit = 2000});
+        graph.named_arcs(ignore);
         graph.stats();
         graph.compress();
     } catch (const Error&) {

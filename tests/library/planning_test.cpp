@@ -4,6 +4,7 @@
 #include "listing/deal_plan.h"
 #include "listing/dealt_cones.h"
 #include "listing/list_plan.h"
+#include "scratch/workspace.h"
 #include "support/sandbox.h"
 
 namespace trilith::test {
@@ -12,9 +13,10 @@ namespace {
 TEST(Planning, LongListsGetFewerThreads) {
     Workspace workspace(Settings{.memory = kLeastMemory, .threads = 4});
     // About what sorted or compressed output leaves to the chunk loop.
-    const size_t bytes = workspace.all_memory() / 2;
+    const WorkPhase phase = workspace.begin_phase(UINT64_MAX);
+    const size_t bytes = phase.bytes() / 2;
     const auto threads_for = [&](size_t longest_list) -> unsigned {
-        return plan_listing(workspace, bytes, {100'000, 2'000'000'000, longest_list}, kHubKernel,
+        return plan_listing(phase, bytes, {100'000, 2'000'000'000, longest_list}, kHubKernel,
                             {Detail::kConeEdges, Note::kRank})
             .threads;
     };
@@ -26,9 +28,10 @@ TEST(Planning, LongListsGetFewerThreads) {
 
 TEST(Planning, TheLeastBudgetServesBillionsOfEdges) {
     Workspace workspace(Settings{.memory = kLeastMemory, .threads = 4});
-    const size_t bytes = workspace.all_memory() / 2;
+    const WorkPhase phase = workspace.begin_phase(UINT64_MAX);
+    const size_t bytes = phase.bytes() / 2;
     const ListPlan plan =
-        plan_listing(workspace, bytes, {700'000'000, 2'000'000'000, 6}, kHubKernel, {});
+        plan_listing(phase, bytes, {700'000'000, 2'000'000'000, 6}, kHubKernel, {});
     EXPECT_GE(plan.chunk.bytes, bytes / 8);
 }
 
@@ -56,13 +59,16 @@ constexpr std::array kThreadCounts = {2U, 3U, 8U, 16U, 64U, 128U, 256U};
 // The pool is closed for graphs of this size, and is not worth mapping.
 Settings settings_at(uint64_t budget, unsigned threads) {
     const ProcessPlan plan = plan_process({.memory = budget, .threads = threads}, {});
-    EXPECT_LE(plan.usable_bytes + plan.table_bytes + plan.threads * Team::kResidentStackBytes,
-              budget);
-    return settings_with({.usable_bytes = 0}, plan.threads);
+    EXPECT_LE(
+        plan.limits.usable_bytes + plan.table_bytes + plan.threads * Team::kResidentStackBytes,
+        budget);
+    Settings settings = settings_with({.usable_bytes = 0}, plan.threads);
+    settings.memory = budget;
+    return settings;
 }
 
 size_t usable_at(uint64_t budget, unsigned threads) {
-    return plan_process({.memory = budget, .threads = threads}, {}).usable_bytes;
+    return plan_process({.memory = budget, .threads = threads}, {}).limits.usable_bytes;
 }
 
 struct Passes {
@@ -74,7 +80,7 @@ Passes plan_and_check_listing(const Scale& scale, unsigned threads, const Needs&
     const GraphShape& graph = scale.graph;
     Workspace workspace(settings_at(scale.budget, threads));
     const size_t bytes = usable_at(scale.budget, threads) / 4 * 3;
-    const ListPlan plan = plan_listing(workspace, bytes, graph, kHubKernel, needs);
+    const ListPlan plan = plan_listing(workspace.begin_phase(), bytes, graph, kHubKernel, needs);
     const uint64_t blocks = graph.edges / plan.block.edges + graph.vertices / plan.block.lists + 1;
     const uint64_t worker = plan.block.edges * (sizeof(Rank) + kHubKernel.per_block_edge) +
                             plan.block.lists * (sizeof(Cone) + sizeof(uint32_t)) +
@@ -138,14 +144,41 @@ TEST(Planning, ThreadsNeverMoreThanDoubleThePassesOfTheSort) {
     }
 }
 
-TEST(Planning, TheTablesOfScratchPagesFitTheirShare) {
-    // Rows, the runs of two levels of merging, and G*.
-    constexpr uint64_t kBytesPerEdge = 8 + 2 * 8 + 4;
-    for (const Scale& scale : large_scales()) {
-        const uint64_t pages = scale.graph.edges * kBytesPerEdge / Tuning().page_bytes;
-        EXPECT_LE(pages * Pages::kTableBytesPerPage,
-                  plan_process({.memory = scale.budget}, {}).table_bytes);
+// The manual's largest graph for each budget rests on 28 bytes of scratch space for each row.
+TEST(Planning, TheTablesOfScratchPagesServeTheRowsThatTheManualSays) {
+    constexpr size_t kPageBytes = 4096;
+    Random random(1);
+    Edges rows(400'000);
+    for (Edge& row : rows) row = {below(random, rows.size() / 2), below(random, rows.size() / 2)};
+    const auto prepare_with = [&](size_t bytes_per_row) {
+        const size_t table_bytes =
+            rows.size() * bytes_per_row / kPageBytes * Pages::kTableBytesPerPage;
+        Graph::from_edges(rows, settings_with({.usable_bytes = kMiB,
+                                               .page_bytes = kPageBytes,
+                                               .table_bytes = table_bytes}));
+    };
+    EXPECT_NO_THROW(prepare_with(28));
+    EXPECT_THROW(prepare_with(4), ResourceError);
+    EXPECT_GE(plan_process({.memory = kLeastMemory}, {}).table_bytes / Pages::kTableBytesPerPage *
+                  Tuning().page_bytes / 28,
+              3'000'000'000U);
+}
+
+TEST(Planning, AnOverdraftOfAnySizeIsAnError) {
+    for (const size_t bytes : {kKiB, kGiB}) {
+        const Budget whole({bytes, kKiB, 4 * kGiB});
+        {
+            const Budget part = whole.split(bytes / 2);
+            const Buffer<char> buffer(part, bytes / 2);
+            EXPECT_THROW(Buffer<char>(part, 3 * kBufferSlack), std::logic_error);
+            EXPECT_THROW(whole.split(bytes / 2 + 1), std::logic_error);
+            EXPECT_EQ(whole.split(0, kKiB).bytes(), kKiB);
+            EXPECT_THROW(whole.split(0, kKiB + 1), std::logic_error);
+        }
+        EXPECT_EQ(whole.bytes(), bytes);
     }
+    EXPECT_THROW(Buffer<char>::small(kSmallBufferBytes + 1), std::logic_error);
+    EXPECT_THROW(Buffer<char>(Budget({kMiB, 0, kKiB}), 2 * kKiB), ResourceError);
 }
 
 TEST(Planning, ScratchDataBeyondItsTablesIsRefused) {

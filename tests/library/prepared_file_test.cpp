@@ -10,13 +10,29 @@ protected:
         return SOURCE_DIR "/tests/fixtures/" + name;
     }
 
+    static std::string spelt(std::monostate /*none*/) { return "-"; }
+    static std::string spelt(auto number) { return std::to_string(number); }
+
     // Everything that a graph holds.
     std::string contents(const std::string& file) const {
         Graph graph = Graph::read({file}, {.memory = kLeastMemory, .threads = 1});
         std::string text = std::to_string(graph.count()) + std::string(bytes_of(graph.totals()));
-        graph.named_triangles(
+        graph.named_triads(
             [&](auto rows) {
-                for (const auto& row : rows) text.append(row[0]).append(row[1]).append(row[2]);
+                for (const auto& [ids, type, values] : rows) {
+                    text.append(ids[0]).append(ids[1]).append(ids[2]).append(
+                        type ? kTriadNames.at(static_cast<size_t>(*type)) : "");
+                    for (const Value& value : values)
+                        std::visit([&](auto number) { text += spelt(number); }, value);
+                }
+            },
+            {.sort = true});
+        graph.named_arcs(
+            [&](auto rows) {
+                for (const auto& row : rows) {
+                    text.append(row.ends[0]).append(row.ends[1]);
+                    std::visit([&](auto number) { text += spelt(number); }, row.value);
+                }
             },
             {.sort = true});
         graph.named_vertices(
@@ -53,7 +69,8 @@ TEST_F(PreparedFile, ShardsOfAReleasedFileNeverChange) {
 }
 
 TEST_F(PreparedFile, AChangedByteGivesAnErrorOrTheRightAnswer) {
-    for (const char* name : {"v1-numeric.tri", "v1-modules.tri"}) {
+    for (const char* name :
+         {"v1-numeric.tri", "v1-modules.tri", "v2-directed.tri", "v2-whole.tri", "v2-both.tri"}) {
         const std::string bytes = read_file(fixture(name));
         const std::string right = contents(fixture(name));
         size_t refused = 0;

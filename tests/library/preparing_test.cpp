@@ -1,4 +1,6 @@
 // The steps of preparation whose rarer paths no small graph takes.
+#include <stxxl/stats>
+
 #include "graph/oriented_graph.h"
 #include "prepare/dealt_rows.h"
 #include "prepare/edge_bins.h"
@@ -25,24 +27,27 @@ std::vector<Pair> skewed_rows(uint32_t ordinals) {
 TEST(Preparing, BinsGiveEachEdgeOnceAndInOrder) {
     constexpr uint32_t kOrdinals = 70000;
     const std::vector<Pair> rows = skewed_rows(kOrdinals);
-    for (const unsigned threads : {1U, 3U, 16U}) {
-        Workspace workspace(
-            settings_with({.usable_bytes = 0, .processor_cache_bytes = 16 * kKiB}, threads));
+    // The first has so little memory that its runs are merged in several passes.
+    for (const auto& [threads, bytes] : {std::pair(1U, 64 * kKiB), {3U, kMiB}, {16U, 16 * kMiB}}) {
+        Workspace workspace(settings_with({.processor_cache_bytes = 16 * kKiB}, threads));
+        const WorkPhase phase = workspace.begin_phase(UINT64_MAX).part(2 * kMiB + bytes);
+        Budget kept_for_merging = phase.budget().split(2 * kMiB);
+        const uint64_t read_before = stxxl::stats::get_instance()->get_reads();
         std::vector<uint32_t> table(kOrdinals);
         for (const Pair& row : rows) {
             for (const uint32_t end : row) ++table[end];
         }
         ASSERT_GT(std::ranges::max(table), 16384U);
         RankOrder order;
-        order.count(table, workspace.threads());
+        order.count(table, phase.threads());
         order.close();
-        EXPECT_FALSE(EdgeBins::plan(order, rows.size(), rows.size(), workspace));
+        EXPECT_FALSE(EdgeBins::plan(order, rows.size(), phase, rows.size()));
         EdgeBins::Plan plan =
-            EdgeBins::plan(order, rows.size(), 256 * kMiB, workspace).value_or(EdgeBins::Plan{});
-        ASSERT_GT(plan.bounds.size(), 200U);
-        EdgeBins bins(std::move(plan), workspace.threads());
+            EdgeBins::plan(order, rows.size(), phase, 2 * kMiB).value_or(EdgeBins::Plan{});
+        ASSERT_GT(plan.bounds.size(), 50U);
+        EdgeBins bins(std::move(plan), phase);
 
-        order.replace(table, workspace.threads());
+        order.replace(table, phase.threads());
         std::set<uint64_t> expected;
         for (size_t i = 0; i < rows.size(); ++i) {
             const auto [target, cone] = std::minmax(table[rows[i][0]], table[rows[i][1]]);
@@ -50,10 +55,13 @@ TEST(Preparing, BinsGiveEachEdgeOnceAndInOrder) {
             bins.writer(narrow(i % workspace.threads())).add_all({&edge, 1});
         }
         std::vector<uint64_t> edges;
+        kept_for_merging = {};
+        if (threads == 1) kept_for_merging = phase.budget().split(1400 * kKiB);
         bins.drain({.take = [&](unsigned /*thread*/, std::span<const uint64_t> some) {
             edges.insert(edges.end(), some.begin(), some.end());
         }});
         EXPECT_TRUE(std::ranges::equal(edges, expected)) << threads;
+        EXPECT_GT(stxxl::stats::get_instance()->get_reads(), read_before);
     }
 }
 
@@ -96,18 +104,19 @@ TEST(Preparing, PhasesMayRunOnDifferentNumbersOfThreads) {
 }
 
 TEST(Preparing, DealtRowsKeepAllTheirBits) {
-    Workspace workspace(settings_with({.usable_bytes = 0}));
+    Workspace workspace(settings_with({}));
     for (const unsigned range_bits : {1U, 8U, 13U, 24U, 31U, 32U}) {
         for (const uint32_t other : {0U, 255U, 256U, 1U << 27, UINT32_MAX}) {
             const DealtRows rows(range_bits, other + uint64_t{1});
             const uint32_t offset = UINT32_MAX >> (32 - range_bits);
             const std::vector<Pair> given = {{offset, 0}, {0, other}, {offset, other}};
-            Buckets buckets(workspace.pages(), 1, 4096);
-            Buckets::Writer writer(buckets);
+            const WorkPhase phase = workspace.begin_phase();
+            Buckets buckets(workspace.pages(), 1, 32 * kKiB, rows.row_bytes());
+            Buckets::Writer writer(buckets, phase.budget());
             for (const Pair& row : given) rows.add(writer, row[0], row[1]);
             writer.flush();
             std::vector<Pair> read;
-            Buckets::Readers readers{{}, 4096};
+            Buckets::Readers readers(phase);
             buckets.for_each<char>(0, readers, Afterwards::kFree, [&](unsigned, auto bytes) {
                 for (size_t at = 0; at < bytes.size(); at += rows.row_bytes())
                     read.push_back({rows.offset_of(&bytes[at]), rows.other_of(&bytes[at])});
@@ -127,7 +136,7 @@ TEST(Preparing, OffsetsAreAlikeInEitherWidth) {
         for (uint32_t target = 0; target < length; ++target) edges.push_back(join(cone, target));
         expected.push_back(edges.size());
     }
-    Workspace workspace(settings_with({.usable_bytes = 0}));
+    Workspace workspace(settings_with({}));
     for (const uint64_t most_edges : {uint64_t{edges.size()}, uint64_t{1} << 40}) {
         OrientedGraphWriter writer(workspace.pages(), most_edges);
         const SortedSink<uint64_t> sink = writer.sink(1);

@@ -1,6 +1,7 @@
 // Seeded comparisons with the naive lister, across shapes, kernels, strategies, thread counts,
 // vector targets and budgets.
 #include <hwy/targets.h>
+#include <thread>
 
 #include "output/format.h"
 #include "support/reference.h"
@@ -66,12 +67,12 @@ TEST_F(Property, ListsExactlyTheTriangles) {
 }
 
 TEST_F(Property, TinyBudgetsMakeManyChunks) {
-    const Edges edges = clique(120);
+    const Edges edges = clique(400);
     for (const char* strategy : {"scan", "deal", "grid"}) {
         Settings settings = settings_with({.usable_bytes = 512, .page_bytes = 4096});
         settings.strategy = strategy;
         Graph graph = Graph::from_edges(edges, settings);
-        EXPECT_EQ(graph.count(), 120 * 119 * 118 / 6);
+        EXPECT_EQ(graph.count(), 400 * 399 * 398 / 6);
         EXPECT_GT(graph.report().chunks, 50U);
     }
 }
@@ -93,6 +94,57 @@ TEST_F(Property, HubsAreCountedAlikeOnAnyNumberOfThreads) {
             EXPECT_EQ(graph.stats().triangles, expected) << threads;
         }
     }
+}
+
+// The kernel adds up the triangles of hubs by itself, in rows of bits and in counters.
+TEST_F(Property, HubsAreTalliedLikeListedTriangles) {
+    Random random(2);
+    const auto vertex = [&] {
+        return below(random, 1 + below(random, 1 + below(random, 80000))) /
+               (1 + 40 * below(random, 2));
+    };
+    Edges edges(100000 + seeds(200000));
+    for (Edge& edge : edges) edge = {vertex(), vertex()};
+    const auto tallies = [](Graph graph) {
+        std::vector<uint64_t> counts;
+        const auto keep = [&](auto rows) {
+            for (const auto& row : rows) counts.push_back(row.triangles);
+        };
+        graph.vertices(keep, {.sort = true});
+        graph.edges(keep, {.sort = true});
+        return counts;
+    };
+    const auto expected = tallies(Graph::from_edges(edges, {.kernel = "compact-forward"}));
+    for (uint64_t seed = 0; seed < 4; ++seed) {
+        use_target_of(seed);
+        Settings settings = settings_with({.usable_bytes = (seed < 2 ? 64 : 2) * kMiB}, 3);
+        settings.strategy = seed == 3 ? "deal" : "scan";
+        EXPECT_TRUE(tallies(Graph::from_edges(edges, settings)) == expected) << seed;
+    }
+}
+
+TEST_F(Property, ProgressFollowsTheWork) {
+    // The clique's lists come first. They have a tenth of the edges, and nearly all triangles.
+    Edges edges = clique(300);
+    for (Id id = 1000; id < 400'000; ++id) edges.push_back({id, id + 1});
+    constexpr uint64_t kTriangles = 300 * 299 * 298 / 6;
+    uint64_t listed = 0;
+    std::vector<std::array<double, 2>> shares;
+    Settings settings{.threads = 1};
+    settings.on_progress = [&](const Progress& progress) {
+        if (progress.phase == "list" && progress.done > 0)
+            shares.push_back(
+                {static_cast<double>(progress.done) / static_cast<double>(progress.total),
+                 static_cast<double>(listed) / kTriangles});
+    };
+    Graph::from_edges(edges, settings).triangles([&](auto rows) {
+        // Progress is told ten times a second.
+        if (listed / (kTriangles / 5) != (listed + rows.size()) / (kTriangles / 5))
+            std::this_thread::sleep_for(std::chrono::milliseconds(110));
+        listed += rows.size();
+    });
+    ASSERT_GE(shares.size(), 4U);
+    for (const auto [shown, real] : shares) EXPECT_NEAR(shown, real, 0.25);
 }
 
 // A band of this many vertices has three triangles at each, and its ids fit no tiny budget.
@@ -123,7 +175,7 @@ TEST_F(Property, ListsInManyRoundsWithinTheScratchSpaceThatIsFree) {
     const uint64_t wanted = list_with(1024 * kMiB);
     EXPECT_GT(list_with(wanted / 2), 0U);
     // With no room at all, each id is read on its own, which is slow.
-    if (seeds(2) > 0) list_with(0);
+    EXPECT_EQ(list_with(0), 0U);
 }
 
 TEST_F(Property, DealsToChunksThatFitTheProcessorsCache) {

@@ -8,6 +8,11 @@
 namespace trilith::test {
 namespace {
 
+// Without the pool, all runs go to the disk.
+WorkPhase phase_of(Workspace& workspace, size_t bytes) {
+    return workspace.begin_phase(UINT64_MAX).part(bytes);
+}
+
 uint64_t bytes_written(Workspace& workspace) {
     workspace.monitor().end();
     return workspace.monitor().phases().at(0).bytes_written;
@@ -15,11 +20,11 @@ uint64_t bytes_written(Workspace& workspace) {
 
 TEST(Sorters, KeysMergeInSeveralLevels) {
     for (const unsigned threads : {1U, 3U}) {
-        Workspace workspace(settings_with({.usable_bytes = 0, .page_bytes = 4096}, threads));
+        Workspace workspace(settings_with({.page_bytes = 4096}, threads));
         workspace.monitor().begin("sort");
         Random random(threads);
         std::set<uint64_t> expected = {0, UINT64_MAX - 1};
-        KeySorter<uint64_t> sorter(workspace, 4096, 30000);
+        KeySorter<uint64_t> sorter(phase_of(workspace, 4096), 4096, 30000);
         for (const uint64_t key : expected) sorter.writer(0).add(key);
         for (size_t i = 0; i < 20000; ++i) {
             const uint64_t key = below(random, i % 2 == 0 ? 50 : UINT64_MAX);
@@ -39,15 +44,15 @@ TEST(Sorters, KeysMergeInSeveralLevels) {
 TEST(Sorters, SlicesStayLargeWhereRunsDoNotOverlap) {
     constexpr uint64_t kKeys = 400'000;
     for (const uint64_t step : {uint64_t{1}, 0x9e3779b97f4a7c15U}) {
-        Workspace workspace(settings_with({.usable_bytes = 0}));
-        KeySorter<uint64_t> sorter(workspace, 64 * kKiB, kKeys);
+        Workspace workspace(settings_with({}));
+        KeySorter<uint64_t> sorter(phase_of(workspace, 16 * kMiB), 64 * kKiB, kKeys);
         for (uint64_t i = 0; i < kKeys; ++i) sorter.writer(0).add(i * step);
         std::vector<uint64_t> keys;
         size_t slices = 0;
-        sorter.drain(16 * kMiB, {.take = [&](unsigned /*thread*/, std::span<const uint64_t> some) {
-                         keys.insert(keys.end(), some.begin(), some.end());
-                         ++slices;
-                     }});
+        sorter.drain({.take = [&](unsigned /*thread*/, std::span<const uint64_t> some) {
+            keys.insert(keys.end(), some.begin(), some.end());
+            ++slices;
+        }});
         EXPECT_EQ(keys.size(), kKeys);
         EXPECT_TRUE(std::ranges::is_sorted(keys));
         EXPECT_LT(slices, 20U);
@@ -55,8 +60,9 @@ TEST(Sorters, SlicesStayLargeWhereRunsDoNotOverlap) {
 }
 
 TEST(Sorters, EqualKeysMayFillManySlices) {
-    Workspace workspace(settings_with({.usable_bytes = 0, .page_bytes = 4096}));
-    KeySorter<uint128_t> sorter(workspace, 16 * kKiB, UINT64_MAX, EqualKeys::kKeep);
+    Workspace workspace(settings_with({.page_bytes = 4096}));
+    KeySorter<uint128_t> sorter(phase_of(workspace, 16 * kKiB), 16 * kKiB, UINT64_MAX,
+                                EqualKeys::kKeep);
     std::vector<uint128_t> expected;
     for (unsigned i = 0; i < 20000; ++i)
         sorter.writer(i % 2).add(expected.emplace_back(i % 7 == 0 ? i : 500));
@@ -71,8 +77,8 @@ TEST(Sorters, EqualKeysMayFillManySlices) {
 TEST(Sorters, ManyRunsInMemoryAreFreedOnlyOnceMerged) {
     constexpr unsigned kRuns = 5;
     constexpr uint64_t kKeys = 2 * kHugePage / sizeof(uint64_t) + 1000;
-    Workspace workspace(settings_with({.usable_bytes = 0}, kRuns));
-    KeySorter<uint64_t> sorter(workspace, 64 * kMiB, kKeys);
+    Workspace workspace(settings_with({}, kRuns));
+    KeySorter<uint64_t> sorter(phase_of(workspace, 64 * kMiB), 64 * kMiB, kKeys);
     // Each key is in two runs, but for the first and the last.
     for (unsigned run = 0; run < kRuns; ++run) {
         for (uint64_t i = 0; i < kKeys; ++i) sorter.writer(run).add(i / 2 * kRuns + run + i % 2);
@@ -91,8 +97,8 @@ TEST(Sorters, RunsGoThroughStxxl) {
     const stxxl::stats& counters = *stxxl::stats::get_instance();
     const auto written_before = counters.get_written_volume();
     const auto read_before = counters.get_read_volume();
-    Workspace workspace(settings_with({.usable_bytes = 0}));
-    KeySorter<uint64_t> sorter(workspace, 256 * kKiB, kKeys);
+    Workspace workspace(settings_with({}));
+    KeySorter<uint64_t> sorter(phase_of(workspace, 256 * kKiB), 256 * kKiB, kKeys);
     for (uint64_t i = 0; i < kKeys; ++i) sorter.writer(0).add(scramble(i) / 2);
     size_t keys = 0;
     sorter.drain({.take = [&](unsigned /*thread*/, std::span<const uint64_t> some) {
@@ -105,10 +111,10 @@ TEST(Sorters, RunsGoThroughStxxl) {
 
 TEST(Sorters, StringsOrderByBytesWithSharedPrefixesAndZeros) {
     for (const size_t bytes : {size_t{2048}, 16 * kMiB}) {
-        Workspace workspace(settings_with({.usable_bytes = 0}));
+        Workspace workspace(settings_with({}));
         Random random(bytes);
         std::multiset<std::pair<std::string, std::string>> expected;
-        StringSorter sorter(workspace, bytes, 2);
+        StringSorter sorter(phase_of(workspace, bytes), bytes, 2);
         for (uint32_t i = 0; i < 3000; ++i) {
             std::string key(one_of<size_t>(random, {0, 11, 12, 16, 700}), 'p');
             for (uint64_t more = below(random, 4); more > 0; --more)
@@ -117,10 +123,10 @@ TEST(Sorters, StringsOrderByBytesWithSharedPrefixesAndZeros) {
             sorter.writer(i % 2).add(key, std::to_string(i));
         }
         std::vector<std::pair<std::string, std::string>> records;
-        sorter.drain(bytes, {.take = [&](unsigned /*thread*/, std::span<const StringRecord> some) {
-                         for (const StringRecord record : some)
-                             records.emplace_back(record.key(), record.value());
-                     }});
+        sorter.drain({.take = [&](unsigned /*thread*/, std::span<const StringRecord> some) {
+            for (const StringRecord record : some)
+                records.emplace_back(record.key(), record.value());
+        }});
         EXPECT_TRUE(std::is_sorted(records.begin(), records.end(),
                                    [](const auto& a, const auto& b) { return a.first < b.first; }));
         EXPECT_TRUE(decltype(expected)(records.begin(), records.end()) == expected);

@@ -120,6 +120,23 @@ TEST(Trusses, AHubsEdgeLosesAllItsTriangles) {
     EXPECT_EQ(trusses.at({1, kPages}), 3U);
 }
 
+// Paths that lie between the same hubs fall from their ends, a few edges in each round.
+TEST(Trusses, CascadesAlongHubsEqualTheirDefinition) {
+    for (uint64_t seed = 0; seed < seeds(12); ++seed) {
+        Random random(seed);
+        const Id hubs = 2 + below(random, 3);
+        Edges edges = layered_graph(random);
+        for (Id id = 1000; id < 1600; ++id) {
+            for (Id hub = 0; hub < hubs; ++hub) edges.push_back({hub, id});
+            if (below(random, seed % 2 == 0 ? 300 : 8) != 0) edges.push_back({id, id + 1});
+        }
+        Graph graph = Graph::from_edges(
+            edges, settings_with({.usable_bytes = one_of(random, {4 * kKiB, 16 * kKiB, 48 * kKiB}),
+                                  .page_bytes = 4096}));
+        EXPECT_TRUE(trusses_of(graph) == naive_trusses(Reference(edges))) << seed;
+    }
+}
+
 TEST(Trusses, CanBeCancelledWhilePeeling) {
     std::stop_source source;
     Settings settings{.memory = kLeastMemory, .threads = 2, .stop = source.get_token()};

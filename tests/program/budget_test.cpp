@@ -1,4 +1,6 @@
 // The whole process's peak resident memory, as the kernel reports it to GNU time.
+#include <fmt/format.h>
+#include <nlohmann/json.hpp>
 #include <regex>
 
 #include "support/sandbox.h"
@@ -40,15 +42,68 @@ TEST_F(Budget, HoldsForEveryCommandOnASkewedGraph) {
 }
 
 TEST_F(Budget, HoldsWithDirectionsAndValues) {
-    EXPECT_EQ(within_32m("list -m 32M -t 16 --directed --value 3 | wc -l",
-                         "makegraph mesh 21 | awk '{ print $0, NR / 8 }' | "),
-              output_of("makegraph mesh 21 | trilith count"));
+    // Each arc goes to the larger id and has their sum as its value, so every row can be checked.
+    const std::string arcs =
+        "makegraph mesh 20 | awk '{ print ($1 < $2 ? $1 \" \" $2 : $2 \" \" $1), $1 + $2 + 0.5 }' "
+        "CONVFMT=%.1f OFMT=%.1f | ";
+    EXPECT_EQ(
+        within_32m("list -m 32M -t 16 --directed --columns 1,2 --value 3 | awk -F '\\t' '$4 == "
+                   "\"030T\" && $1 < $2 && $2 < $3 && "
+                   "$5 == $1 + $2 + 0.5 && $7 == $2 + $3 + 0.5 && $9 == $1 + $3 + 0.5' | wc -l",
+                   arcs),
+        "2093058\n");
 }
 
 TEST_F(Budget, HoldsForTrusses) {
     output_of("makegraph kron 17 | trilith prepare -o g");
     EXPECT_EQ(within_32m("truss -m 32M -t 16 --histogram g"),
               output_of("trilith truss -m 1G --histogram g"));
+}
+
+// One sweep for each command, so that they can run side by side.
+class BudgetSweep : public Budget, public testing::WithParamInterface<const char*> {};
+
+TEST_P(BudgetSweep, HoldsFromRawAndPreparedInput) {
+    // The text ids and the edges of this graph fit none of the budgets, and it has a few hubs.
+    output_of(R"(awk -v n=1500000 'BEGIN { v = n / 4; s = 1; for (i = 0; i < n; ++i) {
+        s = s * 16807 % 2147483647; a = s % v; s = s * 16807 % 2147483647
+        print "vertex" a, "vertex" (i % 16 ? (a + s % (4 + int(a % 1024 / 64))) % v : s % 8) } }' >raw
+        trilith prepare raw -o prepared)");
+    std::set<std::string> results;
+    for (const auto& [mebibytes, threads, input] : {std::tuple(32, 1, "raw"),
+                                                    {32, 16, "prepared"},
+                                                    {36, 1, "prepared"},
+                                                    {40, 16, "raw"},
+                                                    {48, 2, "prepared"},
+                                                    {64, 16, "raw"}}) {
+        const std::string command =
+            fmt::format("{} -q -m {}M -t {} {} -o out", GetParam(), mebibytes, threads, input);
+        results.insert(
+            output_of("/usr/bin/time -f %M -o rss trilith " + command + " && wc -l <out"));
+        EXPECT_LE(std::stoi(read("rss")), mebibytes * 1024) << command;
+    }
+    EXPECT_EQ(results.size(), 1U);
+}
+
+INSTANTIATE_TEST_SUITE_P(Commands, BudgetSweep,
+                         testing::Values("count", "list", "list --sort", "prepare", "stats",
+                                         "vertices", "edges --sort", "truss", "truss -k 4"),
+                         [](const auto& test) {
+                             std::string name = test.param;
+                             std::erase_if(name, [](char c) { return c == ' ' || c == '-'; });
+                             return name;
+                         });
+
+// Each round peels a few edges of the two hubs, whose lists do not fit.
+TEST_F(Budget, ACascadeAlongHubsReadsWhatItPeels) {
+    constexpr uint64_t kPath = 1'000'000;
+    EXPECT_EQ(within_32m("truss --histogram -m 32M --report report",
+                         fmt::format("awk -v k={} 'BEGIN {{ for (i = 2; i < k + 2; ++i) {{ print "
+                                     "0, i; print 1, i; if (i <= k) print i, i + 1 }} }}' | ",
+                                     kPath)),
+              fmt::format("3\t{}\n", 3 * kPath - 1));
+    for (const auto& phase : nlohmann::json::parse(read("report"))["phases"])
+        EXPECT_LT(phase["bytes_read"], 1000 * kPath) << phase["name"];
 }
 
 TEST_F(Budget, HoldsWithTextIds) {
@@ -85,6 +140,40 @@ open("lzma.zip", "wb").write(data)
          {"trilith count -m 32M lzma.zip", "trilith count -m 32M <(cat lzma.zip)"})
         expect_failure(count, 1, "LZMA dictionary");
     EXPECT_EQ(output_of("trilith count -m 256M lzma.zip"), "0\n");
+}
+
+TEST_F(Budget, TheWindowsOfZipMembersCount) {
+    // It stores a stream as it is, under the number of its method.
+    write("wrap.py", R"(import struct, sys, zlib
+text, packed = (open(name, "rb").read() for name in ("edges.txt", "packed"))
+sizes = struct.pack("<HHHIIIIHH", 63, 0, int(sys.argv[1]), 0, zlib.crc32(text), len(packed), len(text), 9, 0)
+local = b"PK\3\4" + sizes + b"edges.txt" + packed
+central = b"PK\1\2\x3f\0" + sizes + bytes(14) + b"edges.txt"
+end = b"PK\5\6" + struct.pack("<IHHIIH", 0, 1, 1, len(central), len(local), 0)
+sys.stdout.buffer.write(local + central + end)
+)");
+    output_of("yes '1 2' | head -c 48000000 >edges.txt || true");
+    const auto pack = [&](const std::string& codec, int method) {
+        output_of(fmt::format("cat edges.txt | {} >packed; /usr/bin/python3 wrap.py {} >g.zip",
+                              codec, method));
+    };
+    for (const auto& [small, large, method, words] :
+         {std::tuple("xz -T1 -0", "xz -T1 --lzma2=preset=0,dict=64MiB", 95, "xz dictionary"),
+          {"zstd", "zstd --long=26", 93, "zstd window"}}) {
+        pack(small, method);
+        EXPECT_EQ(within_32m("count -m 32M g.zip"), "0\n");
+        pack(large, method);
+        for (const char* input : {"g.zip", "<(cat g.zip)"}) {
+            expect_failure(
+                std::string("/usr/bin/time -q -f %M -o rss trilith count -m 32M ") + input, 1,
+                words);
+            EXPECT_LE(std::stoi(read("rss")), 32 * 1024);
+        }
+        EXPECT_EQ(output_of("trilith count -m 400M g.zip"), "0\n");
+    }
+    // The first two bytes ask for a model of 256 MiB.
+    pack(R"({ cat >/dev/null; printf '\367\17\0\0\0\0'; })", 98);
+    expect_failure("trilith count -m 32M g.zip", 1, "PPMd model");
 }
 
 TEST_F(Budget, ARefusalNamesOneThatWouldDo) {

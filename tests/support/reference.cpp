@@ -88,8 +88,12 @@ Edges random_graph(Random& random) {
     return edges;
 }
 
-Settings settings_with(const Tuning& tuning, unsigned threads) {
-    return {.memory = kLeastMemory, .threads = threads, .tuning = std::make_shared<Tuning>(tuning)};
+Settings settings_with(Tuning tuning, unsigned threads) {
+    // Many threads are to work on few items. Their least buffers then come from the reserve.
+    tuning.reserve_bytes = 4 * kMiB;
+    tuning.bytes_per_parser = 1;
+    if (tuning.items_per_thread == Tuning().items_per_thread) tuning.items_per_thread = 1;
+    return {.memory = 512 * kMiB, .threads = threads, .tuning = std::make_shared<Tuning>(tuning)};
 }
 
 Settings tiny_settings(Random& random) {

@@ -14,12 +14,12 @@ namespace trilith::test {
 using Random = std::mt19937_64;
 using Edges = std::vector<Edge>;
 
-/// How many of `count` seeds to run. Sanitizers are slow, and look for other faults.
+/// How many of `count` seeds to run; never none. Sanitizers are slow, and look for other faults.
 constexpr uint64_t seeds(uint64_t count) {
 #ifdef __SANITIZE_THREAD__
-    return count / 16;
+    return divide_up(count, 16);
 #elif defined(__SANITIZE_ADDRESS__)
-    return count / 5;
+    return divide_up(count, 5);
 #else
     return count;
 #endif
@@ -41,7 +41,7 @@ Edges clique(uint64_t vertices);
 
 /// So little memory that a few hundred edges make many chunks, ranges and merge passes.
 Settings tiny_settings(Random& random);
-Settings settings_with(const Tuning& tuning, unsigned threads = 2);
+Settings settings_with(Tuning tuning, unsigned threads = 2);
 
 struct Reference {
     explicit Reference(const Edges& rows);

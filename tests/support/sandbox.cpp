@@ -14,6 +14,9 @@ namespace trilith::test {
 
 namespace fs = std::filesystem;
 
+// In every test, and in every program that one starts, an overdraft of any budget is an error.
+[[gnu::constructor]] static void check_budgets() { setenv("TRILITH_CHECK_BUDGET", "1", 1); }
+
 std::ostream& operator<<(std::ostream& stream, const Outcome& outcome) {
     return stream << "status " << outcome.status << "\nout: " << outcome.out.substr(0, 500)
                   << "\nerr: " << outcome.err;

@@ -6,6 +6,7 @@
 #include "base/errors.h"
 #include "base/text.h"
 #include "input/bytes/libarchive.h"
+#include "input/bytes/windows.h"
 
 namespace trilith {
 namespace {
@@ -117,22 +118,24 @@ public:
     }
 
     size_t read(char* to, size_t room) {
-        if (!std::exchange(is_begun_, true)) hold_dictionary();
+        if (!std::exchange(is_begun_, true)) look_up_window();
+        hold_window(room);
         const la_ssize_t got = library_.read_data(archive_.get(), to, room);
         if (got < 0) check(ARCHIVE_FAILED);
+        given_ += static_cast<uint64_t>(got);
         return static_cast<size_t>(got);
     }
 
 private:
     static constexpr size_t kSupplyBytes = 64 * kKiB;
 
-    // libarchive takes whatever dictionary an LZMA member asks for, in its first bytes.
-    void hold_dictionary() {
-        constexpr size_t kSizeAt = 5;
+    void look_up_window() {
         const char* format = library_.format_name(archive_.get());
-        if (format == nullptr || !contains(format, "(lzma)")) return;
+        method_ = zip_method_in(format != nullptr ? format : "");
+        given_ = 0;
+        if (method_ == nullptr) return;
         const auto start = narrow<uint64_t>(library_.filter_bytes(archive_.get(), 0));
-        std::string head(kSizeAt + sizeof(uint32_t), '\xff');
+        std::string head(kWindowHeadBytes, '\xff');
         if (file_) {
             file_->read_at(
                 start, head.data(),
@@ -142,12 +145,20 @@ private:
                        .append(stream_.peek(head.size()))
                        .append(head);
         }
-        dictionary_ =
-            std::max(dictionary_, std::min<uint64_t>(load<uint32_t>(&head[kSizeAt]), size_));
-        if (!lease_.try_to_hold(dictionary_))
+        window_ = method_->bytes_for(head);
+    }
+
+    // A window is resident as far as it is filled, whatever size the member declares.
+    void hold_window(size_t more) {
+        // libarchive decodes this much ahead.
+        constexpr size_t kAheadBytes = 256 * kKiB;
+        if (method_ == nullptr) return;
+        const uint64_t filled = std::max(given_ + 1, std::min(given_ + more + kAheadBytes, size_));
+        held_ = std::max(held_, std::min(window_, filled * method_->filled_per_byte));
+        if (!lease_.try_to_hold(held_))
             lease_.fail(
-                fmt::format("the LZMA dictionary of {} in {}", readable_size(dictionary_), name()),
-                dictionary_);
+                fmt::format("the {} of {} in {}", method_->memory, readable_size(window_), name()),
+                window_);
     }
 
     // No exception may pass through libarchive, so it is kept until the call has returned.
@@ -264,10 +275,13 @@ private:
     std::optional<File> file_;
     Monitor& monitor_;
     CodecMemory::Lease lease_;
-    uint64_t dictionary_ = 0;
+    const ZipMethod* method_ = nullptr;
+    uint64_t window_ = 0;
+    uint64_t given_ = 0;  // Of the member's content.
+    uint64_t held_ = 0;
     bool is_begun_ = false;
     uint64_t last_tar_header_ = 0;
-    Buffer<char> buffer_{kSupplyBytes};
+    SmallBuffer<char, kSupplyBytes> buffer_;
     uint64_t position_ = 0;
     std::string tail_;  // Of a zip that is streamed, far enough back to hold its last record.
     uint64_t size_ = 0;

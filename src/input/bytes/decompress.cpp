@@ -11,6 +11,7 @@
 #include <span>
 
 #include "base/errors.h"
+#include "input/bytes/windows.h"
 
 namespace trilith {
 namespace {
@@ -153,23 +154,11 @@ public:
     using Decoder::Decoder;
 
 private:
-    // The window of a frame, as RFC 8878 codes it. Content that is smaller needs only its own size.
-    static uint64_t window_of(std::string_view head) {
-        constexpr uint8_t kSingleSegment = 0x20;
-        if (head.size() < 6 || !head.starts_with("\x28\xb5\x2f\xfd")) return 0;
-        const uint64_t content = ZSTD_getFrameContentSize(head.data(), head.size());
-        if (content == ZSTD_CONTENTSIZE_ERROR) return 0;
-        if ((head[4] & kSingleSegment) != 0) return content;
-        const auto code = static_cast<uint8_t>(head[5]);
-        const uint64_t base = uint64_t{1} << (10 + code / 8);
-        return std::min(content, base + base / 8 * (code % 8));
-    }
-
     void begin_member(Stream& input) override {
         constexpr int kLargestWindowBits = 31;
         constexpr size_t kBesideWindow = 768 * kKiB;
         if (!context_) throw std::bad_alloc();
-        const uint64_t window = window_of(input.peek(32));
+        const uint64_t window = zstd_window(input.peek(32));
         if (window > uint64_t{1} << kLargestWindowBits) fail_corrupt();
         window_ = std::max(window_, window);
         hold(window_ + kBesideWindow);

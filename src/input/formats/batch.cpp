@@ -20,12 +20,6 @@ void raise_flag(std::atomic<bool>& flag) {
 
 }  // namespace
 
-Batch::Batch(EdgeSink& sink, unsigned thread)
-    : sink_(&sink),
-      thread_(thread),
-      numbered_(kNumberedEdges),
-      names_(kNamesBytes + 2 * kMaxNameBytes) {}
-
 void Batch::begin(IdRules& rules, Account& account) {
     rules_ = &rules;
     account_ = &account;

@@ -36,7 +36,7 @@ struct IdRules {
 
 class Batch {
 public:
-    Batch(EdgeSink& sink, unsigned thread);
+    Batch(EdgeSink& sink, unsigned thread) : sink_(&sink), thread_(thread) {}
 
     /// The edges from here to the next `flush` follow these rules and go into this account.
     void begin(IdRules& rules, Account& account);
@@ -90,12 +90,12 @@ private:
     Account* account_ = nullptr;
     bool has_tails_ = false;
     RowTail tail_;
-    Buffer<RowTail> numbered_tails_{kNumberedEdges};
-    Buffer<RowTail> named_tails_{kNamedEdges};
-    Buffer<Edge> numbered_;
+    SmallBuffer<RowTail, kNumberedEdges> numbered_tails_;
+    SmallBuffer<RowTail, kNamedEdges> named_tails_;
+    SmallBuffer<Edge, kNumberedEdges> numbered_;
     size_t numbered_count_ = 0;
     std::vector<NamedEdge> named_;
-    Buffer<char> names_;
+    SmallBuffer<char, kNamesBytes + 2 * kMaxNameBytes> names_;
     size_t used_ = 0;
     std::string recoded_;
     uint64_t lone_vertices_ = 0;

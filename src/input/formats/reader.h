@@ -22,7 +22,7 @@ struct Reading {
 
 /// A piece of an input in the hands of one thread.
 struct InputBlock {
-    Buffer<char> buffer{kSampleBytes + 1};
+    Buffer<char> buffer = Buffer<char>::prepaid(kSampleBytes + 1);  // See ReadPlan.
     /// In the buffer. If it is text, it ends with a line end.
     std::string_view bytes;
     /// That line end was added: at the end of the input, or inside a row that is too long.

@@ -1,60 +1,59 @@
-#include "output/late_join.h"
+#include "output/waiting_rows.h"
 
 namespace trilith {
 
-LateJoin::LateJoin(Workspace& workspace, const Ids& ids, const Format& format, const Size& size)
-    : workspace_(workspace),
-      threads_(workspace.threads()),
+WaitingRows::WaitingRows(const WorkPhase& phase, const Ids& ids, const Format& format,
+                         const Size& size)
+    : phase_(phase),
+      threads_(phase.threads()),
       ids_(ids),
       format_(format),
-      known_bytes_(size.known_bytes),
-      known_varies_(size.known_varies),
+      shape_(size.shape),
       are_narrow_(size.are_narrow),
-      extra_bytes_(size.extra_bytes),
-      spellers_(workspace.threads()) {
+      spellers_(phase.threads()) {
+    const size_t step_bytes = phase.bytes();
     const RankRange all{0, narrow(ids.size())};
     const uint64_t all_bytes = LabelTable::bytes_for(ids, format, all);
     // Hubs close most triangles, so a small part of the memory serves them.
-    const size_t hub_bytes = size.bytes / 24;
+    const size_t hub_bytes = step_bytes / 24;
     for (const size_t bytes :
          {all_bytes <= size.resident_bytes ? all_bytes : hub_bytes, hub_bytes}) {
-        held_bytes_ = bytes;
-        resident_.emplace(ids, format, bytes);
-        resident_->load(all, workspace.threads());
+        resident_.emplace(ids, format, phase.budget(), bytes);
+        resident_->load(all, phase.threads());
         if (has_all()) return;
         if (bytes == hub_bytes) break;
     }
-    make_buckets(size);
+    make_buckets(step_bytes, size.edges);
 }
 
-RankRange LateJoin::range_of(size_t bucket) const {
+RankRange WaitingRows::range_of(size_t bucket) const {
     return {narrow(bucket << range_bits_),
             narrow(std::min((bucket + 1) << range_bits_, ids_.size()))};
 }
 
-uint64_t LateJoin::table_bytes(RankRange ranks) const {
+uint64_t WaitingRows::table_bytes(RankRange ranks) const {
     return are_narrow_ ? IdTable::bytes_for(ids_, ranks.first, ranks.end)
                        : LabelTable::bytes_for(ids_, format_, ranks);
 }
 
-void LateJoin::make_buckets(const Size& size) {
+void WaitingRows::make_buckets(size_t bytes, uint64_t edges) {
     // A range is rounded up to a power of two, and should then still be mostly in the cache.
-    const size_t cached_bytes = workspace_.tuning().processor_cache_bytes / 4 * 3;
+    const size_t cached_bytes = phase_.tuning().processor_cache_bytes / 4 * 3;
     constexpr uint64_t kLeastFullBytes = 64 * kMiB;
-    Pages& pages = workspace_.pages();
+    Pages& pages = phase_.pages();
     const uint64_t all_bytes = table_bytes({0, narrow(ids_.size())});
     const size_t longest =
         2 * sizeof(uint16_t) + known_bytes_ + kMostRanksInRecord * extra_stride();
     // A larger step can afford segments that suit a disk.
-    const size_t writers_bytes = size.bytes / (size.bytes < 64 * kMiB ? 8 : 5);
+    const size_t writers_bytes = bytes / (bytes < 64 * kMiB ? 8 : 5);
     // A range that its memory cannot hold is taken in several passes. That is worse than small
     // segments until those are very small, and then worse than fewer threads.
-    const size_t needed = all_bytes / (size.bytes / 5 + 1) + 1;
+    const size_t needed = all_bytes / (bytes / 5 + 1) + 1;
     const size_t least_segment = Buckets::segment_bytes_for(1, 0, std::max(longest, kKiB));
     const Threads threads = threads_ =
         threads_.at_most(std::max<size_t>(writers_bytes / least_segment / needed, 4));
     const size_t writer_bytes = writers_bytes / threads;
-    const size_t efficient = Buckets::count_for(writer_bytes, known_varies_ ? 0 : longest);
+    const size_t efficient = Buckets::count_for(writer_bytes, ids_.are_names ? 0 : longest);
     const size_t most = std::clamp<size_t>(writer_bytes / least_segment, 1, Buckets::kMostBuckets);
     const size_t wanted = std::min(all_bytes / cached_bytes + 1, efficient);
     const size_t ranges = std::min(std::max(wanted, needed), most);
@@ -63,29 +62,28 @@ void LateJoin::make_buckets(const Size& size) {
     const size_t segment = Buckets::segment_bytes_for(count, writer_bytes, longest);
 
     // Catching up costs a pass over the ids and a chunk's loading, which must be small beside it.
-    const uint64_t ample = std::max(kLeastFullBytes, (size.edges * sizeof(Rank) + all_bytes) / 2);
+    const uint64_t ample = std::max(kLeastFullBytes, (edges * sizeof(Rank) + all_bytes) / 2);
     const uint64_t padding = Buckets::padding_bytes(pages, count, segment, threads);
     full_bytes_ = std::min(ample, less(pages.room() / 2, padding) / 2);
     if (full_bytes_ < count * segment) {
-        cache_bytes_ = writer_bytes;
-        held_bytes_ += cache_bytes_ * threads;
+        caches_ = phase_.budget().split(writer_bytes * threads);
         return;
     }
-    buckets_.emplace(pages, count, segment);
-    writers_ = one_per_thread<Buckets::Writer>(threads, *buckets_);
-    held_bytes_ += buckets_->writer_bytes() * threads;
+    buckets_.emplace(pages, count, writer_bytes, longest);
+    writers_ = one_per_thread<Buckets::Writer>(threads, *buckets_, phase_.budget());
 }
 
-std::string_view LateJoin::read_label(unsigned thread, Rank rank, char* to) {
-    if (!spellers_[thread]) spellers_[thread].emplace(ids_, format_, cache_bytes_);
+std::string_view WaitingRows::read_label(unsigned thread, Rank rank, char* to) {
+    if (!spellers_[thread])
+        spellers_[thread].emplace(ids_, format_, buckets_ ? 0 : caches_.bytes() / threads_);
     return spellers_[thread]->spell(rank, to);
 }
 
-void LateJoin::read_records(unsigned thread, std::span<const char> records, Loaded loaded,
-                            const LabelTable& labels, const Finish& take) const {
+void WaitingRows::read_records(unsigned thread, std::span<const char> records, Loaded loaded,
+                               const LabelTable& labels, const Finish& take) const {
     constexpr size_t kAtOnce = kMostWaiting;
     const size_t stride = extra_stride();
-    std::array<Waiting, kAtOnce + 1> waiting;
+    std::array<Fan, kAtOnce + 1> waiting;
     std::array<uint32_t, kAtOnce + kMostRanksInRecord + kBufferSlack / sizeof(uint32_t)> slots{};
     const char* end = records.data() + records.size();
     for (const char* at = records.data(); at != end;) {
@@ -93,7 +91,7 @@ void LateJoin::read_records(unsigned thread, std::span<const char> records, Load
         uint32_t slot_count = 0;
         while (at != end && slot_count < kAtOnce) {
             size_t known = known_bytes_;
-            if (known_varies_) known = load<uint16_t>(std::exchange(at, at + sizeof(uint16_t)));
+            if (ids_.are_names) known = load<uint16_t>(std::exchange(at, at + sizeof(uint16_t)));
             waiting[count].known = {std::exchange(at, at + known), known};
             const uint32_t first_slot = slot_count;
             for (uint32_t rank = 0; (rank & kLastRank) == 0; at += stride) {
@@ -111,31 +109,24 @@ void LateJoin::read_records(unsigned thread, std::span<const char> records, Load
     }
 }
 
-size_t LateJoin::batch_bytes(size_t bytes) const {
-    return std::max(Buckets::batch_bytes_for(bytes, workspace_.threads()),
-                    buckets_->segment_bytes());
-}
-
-size_t LateJoin::begin_finishing(size_t bytes) {
-    if (!buckets_) return 0;
-    flush_all(writers_, workspace_.threads());
+std::optional<Budget> WaitingRows::begin_finishing(const Budget& budget) {
+    if (!buckets_) return std::nullopt;
+    flush_all(writers_, phase_.threads());
     uint64_t largest = 0;
     for (size_t bucket = 0; bucket < buckets_->size(); ++bucket) {
         if (!buckets_->is_empty(bucket)) largest = std::max(largest, table_bytes(range_of(bucket)));
     }
-    if (largest == 0) return 0;
+    if (largest == 0) return std::nullopt;
     // There is always room for one label, and names may grow more than is expected.
     const size_t one_label =
         sizeof(uint64_t) + (ids_.are_names ? kMaxLabelBytes : kLongestDecimal * 2);
     const size_t wanted = ids_.are_names ? 2 * largest : largest;
-    const size_t batches = 2 * batch_bytes(bytes) * workspace_.threads();
-    return std::max(std::min(wanted, less(bytes, batches)), one_label);
+    return budget.split(std::min(wanted, budget.bytes()), one_label);
 }
 
-void LateJoin::for_each_table(
-    size_t bytes, const std::function<Rank(RankRange)>& load_some,
+void WaitingRows::for_each_table(
+    Buckets::Readers& readers, const std::function<Rank(RankRange)>& load_some,
     const std::function<void(unsigned thread, std::span<const char> records, Loaded)>& take) {
-    Buckets::Readers readers{workspace_.threads(), batch_bytes(bytes)};
     for (size_t bucket = 0; bucket < buckets_->size(); ++bucket) {
         const RankRange range = range_of(bucket);
         for (Rank first = std::max(range.first, are_narrow_ ? 0 : resident_->ranks().end);
@@ -153,14 +144,15 @@ void LateJoin::for_each_table(
     }
 }
 
-void LateJoin::finish(size_t bytes, const Finish& take) {
-    const size_t room = begin_finishing(bytes);
-    if (room == 0) return;
-    LabelTable labels(ids_, format_, room);
+void WaitingRows::finish(const Budget& budget, const Finish& take) {
+    Buckets::Readers readers(phase_.with(budget));
+    const std::optional<Budget> room = begin_finishing(budget);
+    if (!room) return;
+    LabelTable labels(ids_, format_, *room, room->bytes());
     for_each_table(
-        bytes,
+        readers,
         [&](RankRange ranks) {
-            labels.load(ranks, workspace_.threads());
+            labels.load(ranks, phase_.threads());
             return labels.ranks().end;
         },
         [&](unsigned thread, std::span<const char> records, Loaded loaded) {
@@ -168,14 +160,15 @@ void LateJoin::finish(size_t bytes, const Finish& take) {
         });
 }
 
-void LateJoin::finish_narrow(size_t bytes, const FinishNarrow& take) {
-    const size_t room = begin_finishing(bytes);
-    if (room == 0) return;
-    const Buffer<uint32_t> numbers(room / sizeof(uint32_t), Paid::kFull);
+void WaitingRows::finish_narrow(const Budget& budget, const FinishNarrow& take) {
+    Buckets::Readers readers(phase_.with(budget));
+    const std::optional<Budget> room = begin_finishing(budget);
+    if (!room) return;
+    const Buffer<uint32_t> numbers(*room, room->bytes() / sizeof(uint32_t), Use::kAll);
     const auto load_some = [&](RankRange ranks) {
         const Rank end = narrow(std::min<uint64_t>(ranks.first + numbers.size(), ranks.end));
         IdTable().load(ids_, ranks.first, end, reinterpret_cast<char*>(numbers.data()),
-                       workspace_.threads());
+                       phase_.threads());
         return end;
     };
     const auto join_records = [&](unsigned thread, std::span<const char> records, Loaded loaded) {
@@ -200,7 +193,7 @@ void LateJoin::finish_narrow(size_t bytes, const FinishNarrow& take) {
             take(thread, joined);
         }
     };
-    for_each_table(bytes, load_some, join_records);
+    for_each_table(readers, load_some, join_records);
 }
 
 }  // namespace trilith

@@ -1,0 +1,70 @@
+// A row is counted at the range of its smaller end, and its other end is sent on to be counted. One
+// whose ends lie in one range need not be, which spares most rows of a graph with locality.
+#include "prepare/rank_vertices.h"
+
+#include "prepare/degree_counter.h"
+#include "prepare/range_walk.h"
+
+namespace trilith {
+namespace {
+
+void count_larger_ends(std::span<const char> some, RangeWalk& walk, size_t range,
+                       DegreeCounter& counter, unsigned thread) {
+    const uint64_t near = walk.near_range(some, range);
+    Buckets::Writer& sender = walk.sender(thread);
+    std::array<uint32_t, RangeWalk::kRowsAtOnce + kBufferSlack / sizeof(uint32_t)> kept{};
+    RangeWalk::for_each_step(some, walk.rows(), [&](const char* row, const char* end) {
+        // Copies stay in registers.
+        const DealtRows rows = walk.rows();
+        const DealtRows ends = walk.sent_rows();
+        size_t count = 0;
+        for (; row != end; row += rows.row_bytes()) {
+            const uint32_t other = rows.other_of(row);
+            if (rows.range_of(other) == near) {
+                kept[count++] = other;
+            } else {
+                ends.add(sender, other, 0);
+            }
+        }
+        counter.count(thread,
+                      {reinterpret_cast<const char*>(kept.data()), count * sizeof(uint32_t)},
+                      sizeof(uint32_t));
+    });
+}
+
+}  // namespace
+
+UnorderedIds rank_vertices(const NumberedRows& numbered, EdgeRows::ByRange& dealt,
+                           const WorkPhase& phase) {
+    RangeWalk walk(dealt, numbered.ordinals, 1, 0, phase);
+    const size_t row_bytes = walk.rows().row_bytes();
+    const auto degrees = std::make_shared<Spool>(phase.pages());
+    degrees->reserve(numbered.ordinals * sizeof(Rank));
+    DegreeCounter counter(walk.table_of(0), walk.rows().range_bits(), phase,
+                          numbered.rows->size() / walk.ranges());
+    if (walk.ranges() == 1) walk.read_on(counter.useful_threads());
+    RankOrder order;
+    for (size_t range = 0; range < walk.ranges(); ++range) {
+        if (range > 0) counter.clear();
+        walk.for_own_rows(range, Afterwards::kKeep, [&](unsigned thread, auto some) {
+            counter.count(thread, some, row_bytes);
+            if (walk.are_undealt()) {
+                counter.count(thread, some.subspan(sizeof(uint32_t)), row_bytes);
+            } else {
+                count_larger_ends(some, walk, range, counter, thread);
+            }
+            phase.monitor().advance(some.size() / row_bytes);
+        });
+        walk.close(range);
+        walk.for_sent_rows(range, [&](unsigned thread, auto ends) {
+            counter.count(thread, ends, walk.sent_rows().row_bytes());
+        });
+        counter.finish_range();
+        order.count(walk.table_of(range), phase.threads());
+        walk.store_table(range, *degrees);
+    }
+    order.close();
+    return {Column<uint32_t>(degrees), std::move(order), numbered.ids};
+}
+
+}  // namespace trilith

@@ -1,0 +1,27 @@
+// The first walk over the rows: it counts the degrees, from which the ranks follow.
+//
+// A vertex's degree is taken over the rows as they came, repeats included. Any order is exact, and
+// this one bounds an out-list by sqrt(2 * rows); true degrees would cost a second sort.
+#pragma once
+
+#include "prepare/numbered_rows.h"
+#include "prepare/rank_order.h"
+
+namespace trilith {
+
+/// The ids before they are put in rank order, which counting does not need.
+struct UnorderedIds {
+    Column<uint32_t> degrees;  ///< By ordinal.
+    RankOrder order;           ///< It has given out no rank.
+    std::optional<Ids> ids;
+};
+
+UnorderedIds rank_vertices(const NumberedRows& numbered, EdgeRows::ByRange& dealt,
+                           const WorkPhase& phase);
+
+/// It takes a pass over the degrees.
+uint64_t ordinal_of_rank(const UnorderedIds& unordered, Rank rank);
+
+Ids order_ids(const UnorderedIds& unordered, const WorkPhase& phase);
+
+}  // namespace trilith
