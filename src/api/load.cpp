@@ -46,7 +46,7 @@ void check_name(Name name) {
 }
 
 void check_has_what_is_asked(const EdgeColumns& columns, const InputOptions& options,
-                             const Input& input) {
+                             const Input& input, Monitor& monitor) {
     if (options.directed && !columns.is_directed)
         input.fail(
             "this graph was prepared without directions; prepare its edges again with --directed");
@@ -54,6 +54,26 @@ void check_has_what_is_asked(const EdgeColumns& columns, const InputOptions& opt
         input.fail(
             "this graph was prepared without values; prepare its edges again with --value or "
             "--repeats count");
+    for (const auto& [is_given, flag] : {std::pair(!options.value.empty(), "--value"),
+                                         {options.repeats != "same", "--repeats"},
+                                         {!options.id_spaces.empty(), "--id-spaces"}}) {
+        if (is_given)
+            monitor.warn(for_caller(
+                input.located(
+                    0, fmt::format(
+                           "a prepared graph is as it was prepared, and {} changes nothing in it",
+                           flag)),
+                options));
+    }
+}
+
+void refuse_only_bad_rows(const std::vector<InputReport>& inputs) {
+    for (const InputReport& input : inputs) {
+        if (input.rows && input.rows->bad > 0)
+            throw InputError(fmt::format(
+                "{}: every row is bad, so --skip-bad-rows leaves no graph; leave it out to see why",
+                printable(input.path)));
+    }
 }
 
 RowTail tail_of_value(const Value& value) {
@@ -160,13 +180,17 @@ void Graph::State::read_once(const InputFiles& files, const InputOptions& option
             held.graph =
                 open_prepared(first->file ? bytes_of_file(std::move(*first->file), monitor)
                                           : copy_to_scratch(first->stream, workspace.pages()));
-            check_has_what_is_asked(held.graph.columns, options, *first);
+            check_has_what_is_asked(held.graph.columns, options, *first, monitor);
             first.reset();
             if (const auto another = queue.next()) fail_beside_prepared_graph(*another);
             return;
         }
         if (only_prepared)
             first->fail("this is not a prepared graph; make one with `trilith prepare`");
+        if (without_codec_extension(first->path).ends_with(".tri") && first->stream.peek(1).empty())
+            monitor.warn(first->located(0,
+                                        "the file is empty, as no prepared graph is, and was read "
+                                        "as a graph without edges; prepare it again"));
         Reading reading{
             options,         collector, memory, workspace.pages(), phase.tuning().text_block_bytes,
             names_all_spaces};
@@ -174,6 +198,7 @@ void Graph::State::read_once(const InputFiles& files, const InputOptions& option
     };
     collect();
     plan.reset();
+    if (collector.is_empty()) refuse_only_bad_rows(inputs);
     if (!held.graph.fingerprint) prepare(collector);
 }
 

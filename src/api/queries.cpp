@@ -18,6 +18,18 @@ void check_shard(Shard shard) {
                                  shard.index, shard.count));
 }
 
+void warn_unless_edges_read_back(const Ids& ids, const Format& format, Monitor& monitor) {
+    if (!ids.are_names || format.reads_back == nullptr) return;
+    IdReader reader(ids);
+    for (uint64_t rank = 0; rank < ids.size(); ++rank) {
+        if (const Name id = reader.name(rank); !format.reads_back(id))
+            return monitor.warn(
+                fmt::format("ids such as {} do not read back from {} as they are; give "
+                            "--output-format csv to read these edges again",
+                            excerpt(id), format.name));
+    }
+}
+
 TriadSet types_of(const Selection& selection, const PreparedGraph& graph) {
     const TriadSet types = triads_named(selection.types);
     if (!selection.types.empty() && !graph.columns.is_directed)
@@ -41,10 +53,12 @@ uint64_t Graph::State::emit_rows(const PreparedGraph& graph, const Table& table,
                                  const MakeDestination& destination, const Selection& selection,
                                  const std::function<void(Rows&, const WorkPhase&)>& query) {
     const WorkPhase phase = phase_for(graph.lists);
-    // No vertex and no edge has more neighbours or triangles than the graph has edges.
+    Destination made = destination(phase);
+    if (table.ids == 2) warn_unless_edges_read_back(graph.ids, *made.format, phase.monitor());
+    // No degree and no count of triangles is above the number of edges. The least truss is 2.
     return emit(phase,
-                {destination(phase), table, selection, graph.ids.are_names, graph.ids.greatest,
-                 graph.totals.edges},
+                {std::move(made), table, selection, graph.ids.are_names, graph.ids.greatest,
+                 graph.totals.edges + 2},
                 [&](Rows& rows) { query(rows, phase); });
 }
 

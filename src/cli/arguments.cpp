@@ -71,8 +71,12 @@ void set_option(SettingMap& settings, std::string name, std::string value,
     }
     Setting& setting = settings[name];
     const OptionSpec& option = *find_option(name);
-    if (!option.repeats) setting.values.clear();
     if (is_among(lowercase(value), option.choices)) value = lowercase(value);
+    if (!option.repeats && !setting.values.empty()) {
+        if (!option.argument.empty() && setting.values[0] != value)
+            setting.replaced = setting.values[0];
+        setting.values.clear();
+    }
     setting.values.push_back(std::move(value));
     setting.origin = origin;
 }

@@ -12,6 +12,8 @@ struct Setting {
         values;          ///< Several, if the option repeats. A switch has true or false.
     std::string origin;  ///< For example "--memory" or "trilith.conf:3".
 
+    std::string replaced = {};  ///< Another value that was given before, in the same place.
+
     bool is_from_flag() const { return origin.starts_with("--"); }
 };
 

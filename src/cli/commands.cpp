@@ -61,6 +61,7 @@ void inspect(const Job& job, Output& output, Console& console) {
 void run_job(Job job) {
     Console console(job.quiet, job.progress);
     console.attach(job.settings);
+    for (const std::string& warning : job.warnings) job.settings.on_warning(warning);
     if (!job.quiet && isatty(STDERR_FILENO) != 0) {
         job.settings.on_input = [&console, shown = 0](const InputReport& input) mutable {
             constexpr int kMostShown = 5;

@@ -12,6 +12,7 @@
 #include "cli/values.h"
 #include "graph/triads.h"
 #include "input/options.h"
+#include "output/compressor.h"
 #include "output/format.h"
 
 namespace trilith::cli {
@@ -152,6 +153,35 @@ void check_outputs(const Job& job) {
         text_format(format.name);
 }
 
+std::vector<std::string> doubts_about(const Job& job, const Arguments& arguments) {
+    std::vector<std::string> doubts;
+    for (const auto& [name, setting] : arguments.settings) {
+        if (setting.replaced.empty()) continue;
+        doubts.push_back(
+            fmt::format("{} takes one value, so {} replaces {}",
+                        setting.is_from_flag() ? setting.origin : setting.origin + ": " + name,
+                        excerpt(setting.values[0]), excerpt(setting.replaced)));
+    }
+    if (job.command == "vertices" && (!job.input.value.empty() || job.input.repeats == "count"))
+        doubts.emplace_back(
+            "the clustering of `vertices` is unweighted, and takes no account of --value");
+    std::filesystem::path name = lowercase(job.output);
+    if (codec_for(job.output) != nullptr) name = name.stem();
+    const std::string extension = name.extension();
+    if (job.output_format.empty() && job.command != "prepare" &&
+        !(job.json && extension == ".json") && !extension.empty() &&
+        !(job.command == "count" && extension == ".json") &&
+        is_among(extension.substr(1),
+                 "json xlsx xls ods parquet arrow feather orc avro npy npz h5 pkl db sqlite duckdb "
+                 "xml html graphml gexf gml dot mtx zip tar bin")) {
+        doubts.push_back(
+            fmt::format("{} gets plain text, since Trilith does not write {}; give another name, "
+                        "or an --output-format ({})",
+                        printable(job.output), extension, names_of(output_formats())));
+    }
+    return doubts;
+}
+
 }  // namespace
 
 Job make_job(const Arguments& arguments) {
@@ -194,6 +224,7 @@ Job make_job(const Arguments& arguments) {
     if (job.command == "truss") choose_truss_rows(job, arguments);
     check_attributes(job, arguments);
     check_outputs(job);
+    job.warnings = doubts_about(job, arguments);
     return job;
 }
 

@@ -23,6 +23,8 @@ struct Job {
     bool compress = false;
     bool quiet = false;
     bool progress = false;
+    /// About options that will not do what they may seem to.
+    std::vector<std::string> warnings;
 };
 
 /// Throws a UsageError for anything that can be seen to be wrong without reading the inputs.

@@ -76,6 +76,43 @@ bool is_placeholder(std::string_view field) {
            std::ranges::find(kPlaceholders, field) != kPlaceholders.end();
 }
 
+bool looks_like_amount(std::string_view field) {
+    // Addresses such as 10.0.0.1 are ids.
+    if (std::ranges::count(field, '.') > 2) return false;
+    take_one_of(field, "+-");
+    for (const std::string_view sign : {"$", "€", "£", "¥", "%"}) {
+        if (field.starts_with(sign) && sign != "%")
+            return looks_numeric(trimmed(field.substr(sign.size())));
+        if (field.ends_with(sign))
+            return looks_numeric(trimmed(field.substr(0, field.size() - sign.size())));
+    }
+    return looks_numeric(field);
+}
+
+bool looks_like_date(std::string_view field) {
+    const auto parts = split(field.substr(0, 32), "-/.:, T");
+    if (parts.size() < 2 || std::ranges::none_of(parts, all_digits)) return false;
+    const auto is_short = [](std::string_view part) {
+        return part.size() <= 2 && all_digits(part);
+    };
+    const auto is_year = [](std::string_view part) { return part.size() == 4 && all_digits(part); };
+    const auto is_month = [](std::string_view part) {
+        return is_among(lowercase(part.substr(0, 3)),
+                        "jan feb mar apr may jun jul aug sep oct nov dec");
+    };
+    if (is_short(parts[0]) && field[parts[0].size()] == ':')
+        return parts.size() <= 4 && parts[1].size() == 2 && is_short(parts[1]);
+    if (parts.size() < 3) return false;
+    if (is_month(parts[0])) return is_short(parts[1]) && all_digits(parts[2]);
+    if (is_month(parts[1])) return all_digits(parts[0]) && all_digits(parts[2]);
+    const char mark = *parts[0].end();
+    if (!contains("-/.", {&mark, 1}) || *parts[1].end() != mark || !is_short(parts[1]))
+        return false;
+    return is_year(parts[0])
+               ? is_short(parts[2])
+               : is_short(parts[0]) && (is_year(parts[2]) || (mark == '/' && is_short(parts[2])));
+}
+
 bool looks_numeric(std::string_view field) {
     take_one_of(field, "+-");
     size_t digits = take_digits(field).size();
@@ -85,6 +122,15 @@ bool looks_numeric(std::string_view field) {
         if (take_digits(field).empty()) return false;
     }
     return digits > 0 && field.empty();
+}
+
+bool has_thousands_separators(std::string_view field) {
+    const auto groups = split(field, ",.' \xc2\xa0\xe2\x80\xaf");
+    const auto is_group = [](std::string_view group) {
+        return group.size() == 3 && all_digits(group);
+    };
+    return groups.size() > 1 && groups[0].size() <= 3 && all_digits(groups[0]) &&
+           std::all_of(groups.begin() + 1, groups.end(), is_group);
 }
 
 }  // namespace trilith

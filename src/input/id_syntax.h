@@ -21,6 +21,12 @@ std::optional<Id> parse_id(std::string_view field, Zeros zeros = Zeros::kMakeTex
 /// Any decimal number: signed, fractional or huge.
 bool looks_numeric(std::string_view field);
 
+/// A number, perhaps with the sign of a currency or of per cent.
+bool looks_like_amount(std::string_view field);
+
+/// Such as 2010-03-13, 13/03/2010, 13.03.2010, 13 Mar 2010 or 07:37:10, and whatever follows those.
+bool looks_like_date(std::string_view field);
+
 /// -4.0 becomes -4. Anything but a whole number stays as it is.
 std::string_view without_zero_fraction(std::string_view field);
 
@@ -79,5 +85,8 @@ inline bool parse_plain_id(const char*& at, Id& id) {
     id = value;
     return true;
 }
+
+/// As in 1,234 or 1.234.567, or with a space of any width or an apostrophe.
+bool has_thousands_separators(std::string_view field);
 
 }  // namespace trilith

@@ -40,7 +40,11 @@ std::vector<std::string> flags_of(const Input& input, const Layout& layout,
         add("--id-spaces", options.id_spaces[0] +
                                (options.id_spaces.size() > 1 ? ',' + options.id_spaces[1] : ""));
     if (options.directed) flags.emplace_back("--directed");
-    if (!options.value.empty()) add("--value", std::to_string(layout.value_column.value_or(2) + 1));
+    const Meanings& meanings = layout.meanings;
+    if (!options.value.empty())
+        add("--value", meanings.value_key.empty()
+                           ? std::to_string(meanings.value_column.value_or(2) + 1)
+                           : meanings.value_key);
     if (layout.ids != IdKind::kAuto) add("--ids", layout.ids == IdKind::kText ? "text" : "number");
     return flags;
 }
@@ -85,8 +89,8 @@ void settle_spaces(const Input& input, History& history, const InputOptions& opt
 // Numbered files that each count their own vertices and edges are a collection of graphs.
 void check_is_a_part(const Input& input, const InputFormat& format, const Layout& layout,
                      History& history) {
-    const bool is_whole =
-        format.values == Values::kThird || &format == &kWebGraph || layout.open.declared_edges;
+    const bool is_whole = format.values == Values::kThird || format.values == Values::kFromThird ||
+                          &format == &kWebGraph || layout.open.declared_edges;
     if (input.container.empty() || !is_whole) return;
     const std::string container = input.container + '/';
     if (history.whole_part.starts_with(container)) {

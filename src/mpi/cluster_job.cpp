@@ -58,6 +58,7 @@ public:
 
 private:
     void open_outputs() {
+        for (const std::string& warning : job_.warnings) job_.settings.on_warning(warning);
         if (job_.report) report_.emplace(*job_.report);
         if (!lists_) {
             output_.emplace(job_.output);

@@ -42,6 +42,12 @@ char* tsv_text(char* to, Name id) {
     return to;
 }
 
+// Readers undo no escape, drop blanks around a field, and take its quotes for their own.
+bool tsv_reads_back(Name id) {
+    return !is_blank(id.front()) && !is_blank(id.back()) && id[0] != '"' &&
+           (!holds_control_or(id, '\\', '\\') || id.find_first_of("\t\n\r\\") == Name::npos);
+}
+
 char* csv_field(char* to, Name id, bool guarded) {
     // Many readers, ours among them, drop blanks, comments and byte-order marks unless they are
     // quoted.
@@ -86,7 +92,8 @@ char* excel_number(char* to, Id id) {
 
 const Format kTsv = {
     "tsv",    ".tsv",        tsv_punctuation, NumberSpeller::of_decimal<spell_decimal>(),
-    tsv_text, spell_decimal, spell_real};
+    tsv_text, spell_decimal, spell_real,      UINT64_MAX,
+    {},       tsv_reads_back};
 const Format kCsv = {
     "csv",    ".csv",        csv_punctuation, NumberSpeller::of_decimal<spell_decimal>(),
     csv_text, spell_decimal, spell_real};

@@ -42,6 +42,8 @@ struct Format {
     char* (*real)(char* to, double value);
     Id greatest_id = UINT64_MAX;
     FigureStyle figures = {};
+    /// Null if all names read back as they were.
+    bool (*reads_back)(Name id) = nullptr;
 };
 
 extern const Format kTsv, kCsv, kExcel, kJsonLines, kBin32, kBin64;

@@ -22,6 +22,8 @@ public:
     void declare(Id first, uint64_t count) override;
     void count_declarations(uint64_t loops) override { declarations_ += loops; }
 
+    bool is_empty() const { return rows_ == 0; }
+
     NumberedRows finish(Workspace& workspace);
 
 private:

@@ -47,7 +47,7 @@ TEST_F(EdgeList, ReadsNumbersAsPeopleWriteThem) {
              "Unnamed: 0,x,y\n0,1,2\n1,2,3\n2,3,1\n",
              "\"\",\"V1\",\"V2\"\n\"7\",1,2\n\"8\",2,3\n\"9\",3,1\n",
              "\"V1\" \"V2\"\n\"7\" 1 2\n\"8\" 2 3\n\"9\" 3 1\n",
-             "from to\n1 2 5\n2 3 5\n3 1 5\n1 3 5\n",
+
              "1 2\n2 3\n3 1\n\x1a",
          }) {
         EXPECT_EQ(parsed(text), kNumbered) << text;

@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 #include <fmt/ranges.h>
 
+#include "base/text.h"
 #include "support/reference.h"
 #include "support/sandbox.h"
 
@@ -11,6 +12,8 @@ namespace {
 
 using Layouts = Sandbox;
 using NamePairs = std::set<std::pair<std::string, std::string>>;
+
+using Arcs = std::map<std::pair<std::string, std::string>, double>;
 
 class RandomTable {
 public:
@@ -39,7 +42,7 @@ public:
             if (edge[0] != edge[1]) edges.push_back(edge);
         }
         if (chance(3)) std::ranges::sort(edges);
-        quirk_ == kNone ? choose_columns() : choose_for_quirk(vertices);
+        quirk_ == kNone ? choose_columns(vertices) : choose_for_quirk(vertices);
         if (quirk_ == kNone) write_top();
         for (const Edge& edge : edges) write_row(edge);
         if (quirk_ == kClosingLine) text_ += fmt::format("{} rows selected.\n", rows);
@@ -47,6 +50,16 @@ public:
 
     const std::string& text() const { return text_; }
     const NamePairs& edges() const { return edges_; }
+    /// With the greatest weight of each, or 0.
+    const Arcs& arcs() const { return arcs_; }
+    /// Those that a user who wants the arcs and their weights would give.
+    InputOptions options_for_arcs() const {
+        const auto weight = std::ranges::find(columns_, kWeight);
+        if (weight == columns_.end()) return {.directed = true};
+        return {.directed = true,
+                .value = has_header_ ? "weight" : std::to_string(weight - columns_.begin() + 1),
+                .repeats = "max"};
+    }
     /// Two columns of ids, perhaps with a weight after them.
     bool is_ordinary() const {
         return quirk_ == kNone && ids_ < kOrdinaryIds && !has_unusual_header_ &&
@@ -56,12 +69,25 @@ public:
     }
 
 private:
-    enum Column { kSource, kTarget, kRowNumber, kTime, kDate, kWeight, kCount, kRelation, kRemark };
+    enum Column {
+        kSource,
+        kTarget,
+        kRowNumber,
+        kTime,
+        kDate,
+        kWeight,
+        kCount,
+        kRelation,
+        kRemark,
+        kStart,
+        kEnd,
+        kFeature
+    };
     static constexpr uint64_t kOrdinaryIds = 4;
 
     bool chance(uint64_t one_in) { return below(random_, one_in) == 0; }
 
-    void choose_columns() {
+    void choose_columns(uint64_t vertices) {
         std::vector<Column> others = {kRowNumber, kTime,     kDate,  kWeight,
                                       kCount,     kRelation, kRemark};
         std::ranges::shuffle(others, random_);
@@ -70,6 +96,11 @@ private:
             const auto place = chance(2) ? columns_.size() : below(random_, columns_.size() + 1);
             columns_.insert(columns_.begin() + static_cast<std::ptrdiff_t>(place), column);
         }
+        // With no header, nothing tells a small count between the ids from an id.
+        needs_header_ = vertices < 20 && columns_[1] == kCount;
+        if (chance(6))
+            columns_.insert(chance(2) ? columns_.begin() : columns_.end(), {kStart, kEnd});
+        if (chance(25)) columns_.insert(columns_.end(), 100 + below(random_, 300), kFeature);
     }
 
     void choose_for_quirk(uint64_t vertices) {
@@ -100,19 +131,27 @@ private:
         if (chance(4))
             text_ += one_of(random_, {"# Directed graph\n# Nodes: many\n", "% sym unweighted\n",
                                       "# from 2001 to 2004\n", "#made by hand\n"});
-        if (chance(2)) return;
+        is_symmetric_ = text_.starts_with("% sym");
+        if (chance(2) && !needs_header_) return;
+        has_header_ = true;
         if (chance(8)) text_ += "Export of all links\n\n";
         const auto ends = one_of<std::array<const char*, 2>>(random_, {{"source", "target"},
                                                                        {"from_id", "to_id"},
                                                                        {"hero1", "hero2"},
                                                                        {"user", "friend"},
                                                                        {"V1", "V2"},
-                                                                       {"caller", "callee"}});
-        has_unusual_header_ = ends[0] == std::string("user") || ends[0] == std::string("caller");
+                                                                       {"caller", "callee"},
+                                                                       {"tail", "head"},
+                                                                       {"seller", "buyer"},
+                                                                       {"target", "source"}});
+        runs_backward_ = ends[0] == std::string("target");
+        has_unusual_header_ = is_among(ends[0], "user caller seller");
         std::vector<std::string> names;
-        for (const Column column : columns_)
+        for (const Column column : columns_) {
             names.emplace_back(std::array{ends[0], ends[1], "id", "time", "date", "weight", "n",
-                                          "type", "text"}[column]);
+                                          "type", "text", "start", "end", "x"}[column]);
+            if (column == kFeature) names.back() += std::to_string(names.size());
+        }
         text_ += fmt::format("{}\n", fmt::join(names, delimiter_));
     }
 
@@ -153,7 +192,14 @@ private:
                 return fmt::format("2020-{:02}-{:02}", 1 + below(random_, 12),
                                    1 + below(random_, 28));
             case kWeight:
-                return fmt::format("0.{:03}", below(random_, 1000));
+                return fmt::format("0{}{:03}", delimiter_ == ";" ? ',' : '.',
+                                   thousandths_ = below(random_, 1000));
+            case kStart:
+                return std::to_string(start_ = 100000 + below(random_, 50000));
+            case kEnd:
+                return std::to_string(start_ + below(random_, 300));
+            case kFeature:
+                return std::to_string(below(random_, 2));
             case kCount:
                 return std::to_string(1 + below(random_, 5));
             case kRelation:
@@ -178,6 +224,12 @@ private:
                              has_asides_ && chance(30) ? "\n# more\n" : "");
         edges_.insert(
             std::minmax(id_of(edge[0]), (quirk_ == kTwoSpaces ? "movie:" : "") + id_of(edge[1])));
+        const auto add_arc = [&](Id from, Id to) {
+            double& weight = arcs_[{id_of(from), id_of(to)}];
+            weight = std::max(weight, static_cast<double>(thousandths_) / 1000);
+        };
+        if (is_symmetric_ || !runs_backward_) add_arc(edge[0], edge[1]);
+        if (is_symmetric_ || runs_backward_) add_arc(edge[1], edge[0]);
         ++row_;
     }
 
@@ -185,7 +237,14 @@ private:
     Quirk quirk_;
     std::string delimiter_ = one_of(random_, {" ", "\t", ",", ";", "|"});
     uint64_t ids_ = below(random_, 9);
+    bool needs_header_ = false;
+    bool has_header_ = false;
     bool has_unusual_header_ = false;
+    bool is_symmetric_ = false;
+    bool runs_backward_ = false;
+    uint64_t thousandths_ = 0;
+    uint64_t start_ = 0;
+    Arcs arcs_;
     bool has_asides_ = chance(6);
     uint64_t row_ = below(random_, 2);
     uint64_t time_ = 1700000000;
@@ -228,6 +287,36 @@ TEST_F(Layouts, ATableIsReadExactlyOrDrawsAWarning) {
             << table.text().substr(0, 300);
     }
     for (const auto& [outcome, count] : outcomes) std::cout << outcome << ": " << count << '\n';
+}
+
+TEST_F(Layouts, ArcsAndValuesAreReadExactlyOrDrawAWarning) {
+    for (uint64_t seed = 0; seed < seeds(500); ++seed) {
+        const RandomTable table(seed, RandomTable::kNone);
+        std::string warnings;
+        Arcs arcs;
+        const Settings settings{.memory = kLeastMemory,
+                                .threads = 1,
+                                .on_warning = [&](const std::string& said) { warnings += said; }};
+        const auto as_real = []<class Number>(Number number) {
+            if constexpr (std::is_arithmetic_v<Number>) return static_cast<double>(number);
+            return 0.0;
+        };
+        try {
+            Graph::read({write("in", table.text())}, settings, table.options_for_arcs())
+                .named_arcs([&](auto rows) {
+                    for (const auto& row : rows)
+                        arcs.emplace(std::pair(row.ends[0], row.ends[1]),
+                                     std::visit(as_real, row.value));
+                });
+        } catch (const InputError& error) {
+            warnings = error.what();
+        }
+        const bool is_exact = arcs == table.arcs();
+        EXPECT_TRUE(table.is_ordinary() ? is_exact && warnings.empty()
+                                        : is_exact || !warnings.empty())
+            << "seed " << seed << ": " << warnings << '\n'
+            << table.text().substr(0, 300);
+    }
 }
 
 }  // namespace

@@ -46,6 +46,23 @@ TEST_F(Misreads, SmallCasesAreReadRightlyOrSayWhy) {
     }
 }
 
+TEST_F(Misreads, DirectionsColumnsAndValuesAreReadRightlyOrSayWhy) {
+    const auto meanings = environment("TRILITH_TEST_MEANINGS");
+    if (!meanings) GTEST_SKIP() << "TRILITH_TEST_MEANINGS is not set";
+    const auto cases = nlohmann::json::parse(read_file(*meanings + "/cases.json"));
+    ASSERT_FALSE(cases.empty());
+    for (const auto& one : cases) {
+        write(one["file"], one["input"]);
+        const Outcome outcome = run(fmt::format("trilith {} {}", one["command"].get<std::string>(),
+                                                one["file"].get<std::string>()));
+        const bool is_right =
+            outcome.status == 0 && outcome.out == one.value("stdout", nlohmann::json());
+        const bool says_why =
+            one.contains("or_says") && contains(outcome.err, one["or_says"].get<std::string>());
+        EXPECT_TRUE(is_right || says_why) << one["name"] << '\n' << outcome;
+    }
+}
+
 TEST_F(Misreads, RealFilesNeedNoFlag) {
     const std::string table = read("misreads/expected.tsv");
     const auto rows = split(table, "\n");

@@ -1,5 +1,6 @@
 #include "input/bytes/archive.h"
 
+#include <climits>
 #include <clocale>
 
 #include "base/buffer.h"
@@ -18,7 +19,10 @@ constexpr size_t kTarMagicAt = 257;
 bool is_tar_header(std::string_view head) {
     constexpr size_t kChecksumAt = 148;
     constexpr size_t kChecksumBytes = 8;
-    if (head.size() < kTarBlockBytes) return false;
+    if (head.size() < kTarBlockBytes ||
+        !contains(head.substr(kChecksumAt, kChecksumBytes), std::string_view("\0", 1)) ||
+        !is_digit(head[kChecksumAt + 5]))
+        return false;
     unsigned sum = ' ' * kChecksumBytes;
     for (size_t i = 0; i < kTarBlockBytes; ++i)
         sum += i - kChecksumAt < kChecksumBytes ? 0 : static_cast<uint8_t>(head[i]);
@@ -26,16 +30,40 @@ bool is_tar_header(std::string_view head) {
            std::string_view::npos;
 }
 
+constexpr std::string_view kZipEnd = "PK\x05\x06";
+constexpr size_t kZipEndBytes = 22;
+
+std::string tail_of_zip(const File& zip) {
+    const auto size = narrow<uint64_t>(zip.status().st_size);
+    std::string tail(std::min(size, 65 * kKiB), '\0');
+    zip.read_at(size - tail.size(), tail.data(), tail.size());
+    return tail;
+}
+
 // libarchive holds a central directory whole, at about 200 bytes for each member.
 bool has_few_members(const File& zip) {
     constexpr size_t kMostMembers = 4096;
     constexpr size_t kCountAt = 10;
-    const auto size = narrow<uint64_t>(zip.status().st_size);
-    std::string tail(std::min(size, 65 * kKiB), '\0');
-    zip.read_at(size - tail.size(), tail.data(), tail.size());
-    const size_t end = tail.rfind("PK\x05\x06");
+    const std::string tail = tail_of_zip(zip);
+    const size_t end = tail.rfind(kZipEnd);
     return end == std::string::npos || end + kCountAt + 2 > tail.size() ||
            load<uint16_t>(&tail[end + kCountAt]) <= kMostMembers;
+}
+
+// The last record of a zip says where it lies, counted from that zip's own start.
+bool follows_another_zip(std::string_view tail, uint64_t size) {
+    constexpr size_t kLocatorBytes = 20;
+    constexpr size_t kWideEndBytes = 56;
+    const size_t end = tail.rfind(kZipEnd);
+    if (end == tail.npos || end + kZipEndBytes > tail.size()) return false;
+    const uint64_t at = size - tail.size() + end;
+    const size_t wide_end = less(end, kLocatorBytes + kWideEndBytes);
+    if (tail.substr(wide_end).starts_with("PK\x06\x06") &&
+        wide_end + kLocatorBytes + kWideEndBytes == end)
+        return load<uint64_t>(&tail[end - kLocatorBytes + 8]) + kLocatorBytes + kWideEndBytes < at;
+    const uint64_t directory_end =
+        uint64_t{load<uint32_t>(&tail[end + 12])} + load<uint32_t>(&tail[end + 16]);
+    return directory_end + kZipEndBytes < at && at <= UINT32_MAX;
 }
 
 // libarchive gives a name in the thread's locale, and none at all if that cannot spell it.
@@ -79,6 +107,8 @@ public:
           lease_(memory),
           archive_(library_.read_new(), library_.read_free) {
         if (!archive_) throw std::bad_alloc();
+        if (file_)
+            refuse_joined_zips(tail_of_zip(*file_), narrow<uint64_t>(file_->status().st_size));
         const auto support = kind == ArchiveKind::kTar ? library_.read_support_format_tar
                              : file_                   ? library_.read_support_format_zip_seekable
                                      : library_.read_support_format_zip_streamable;
@@ -111,10 +141,19 @@ public:
             type == AE_IFLNK || (size_ == 0 && library_.entry_hardlink(entry) != nullptr);
         const char* path = library_.entry_pathname(entry);
         is_begun_ = false;
+        entry_hash_ = std::hash<std::string_view>()(path != nullptr ? path : "");
         return Entry{path != nullptr ? path : "?", is_link ? Entry::Kind::kLink
                                                    : type == AE_IFREG && size_ > 0
                                                        ? Entry::Kind::kFile
                                                        : Entry::Kind::kEmpty};
+    }
+
+    /// Only the end of a zip tells which of its members were links. Those are short.
+    void note_use() {
+        constexpr size_t kMostNoted = 32 * kKiB;
+        if (kind_ == ArchiveKind::kZip && !file_ && (size_ <= PATH_MAX || size_ == UINT64_MAX) &&
+            used_.size() < kMostNoted)
+            used_.push_back(entry_hash_);
     }
 
     size_t read(char* to, size_t room) {
@@ -207,7 +246,7 @@ private:
         }
         const std::string_view bytes(buffer_.data(), count);
         for (size_t at = 0; kind_ == ArchiveKind::kTar && at < count; at += kTarBlockBytes) {
-            if (bytes.substr(at).substr(std::min(kTarMagicAt, count - at)).starts_with("ustar"))
+            if (archive_kind_of(bytes.substr(at, kTarBlockBytes)) == ArchiveKind::kTar)
                 last_tar_header_ = position_ + at;
         }
         position_ += count;
@@ -221,21 +260,58 @@ private:
     // libarchive stops at the first sign of the end, and takes the end of the bytes for one too.
     // Reading on also lets a codec around the archive test its checksum.
     void check_end() {
-        constexpr size_t kZipEndBytes = 22;
+        if (kind_ == ArchiveKind::kZip) refuse_used_links();
         while (!next_bytes().empty()) {
         }
         const auto last_header = narrow<uint64_t>(library_.read_header_position(archive_.get()));
-        const size_t zip_end = tail_.rfind("PK\x05\x06");
+        const size_t zip_end = tail_.rfind(kZipEnd);
         const bool has_end =
             kind_ == ArchiveKind::kTar
                 ? position_ >= last_header + kTarBlockBytes
                 : zip_end != std::string::npos && zip_end + kZipEndBytes <= tail_.size();
         if (!has_end) fail("its end is missing");
+        if (kind_ == ArchiveKind::kZip) refuse_joined_zips(tail_, position_);
         if (last_tar_header_ > last_header)
             throw InputError(
                 fmt::format("{}: another tar archive follows the end of the first, as `cat` joins "
                             "them; give each as an input of its own, or unpack them with `tar -xi`",
                             name()));
+    }
+
+    void refuse_joined_zips(std::string_view tail, uint64_t size) const {
+        if (follows_another_zip(tail, size))
+            throw InputError(
+                fmt::format("{}: another zip archive follows the end of the first, as `cat` joins "
+                            "them; give each as an input of its own",
+                            name()));
+    }
+
+    // Walks the central directory of a zip that is streamed, where libarchive has stopped.
+    void refuse_used_links() {
+        constexpr size_t kRecordBytes = 46;
+        constexpr char kMadeOnUnix = 3;
+        const auto start = narrow<uint64_t>(library_.filter_bytes(archive_.get(), 0));
+        std::string rest = tail_.substr(less(tail_.size(), position_ - start));
+        const auto has = [&](size_t bytes) {
+            for (size_t before = SIZE_MAX;
+                 rest.size() < bytes && std::exchange(before, rest.size()) != rest.size();)
+                rest += next_bytes();
+            return rest.size() >= bytes;
+        };
+        std::ranges::sort(used_);
+        while (has(kRecordBytes) && rest.starts_with("PK\x01\x02")) {
+            const auto lengths = load<std::array<uint16_t, 3>>(&rest[28]);
+            const size_t bytes = kRecordBytes + lengths[0] + lengths[1] + lengths[2];
+            if (!has(bytes)) return;
+            const auto member = std::string_view(rest).substr(kRecordBytes, lengths[0]);
+            if (rest[5] == kMadeOnUnix && S_ISLNK(load<uint16_t>(&rest[40])) &&
+                std::ranges::binary_search(used_, std::hash<std::string_view>()(member)))
+                throw InputError(
+                    fmt::format("{}: {} is a link, which a zip from a pipe shows only at its end; "
+                                "give the zip as a file, or choose with --member",
+                                name(), excerpt(member)));
+            rest.erase(0, bytes);
+        }
     }
 
     void check(int status) {
@@ -285,6 +361,8 @@ private:
     uint64_t position_ = 0;
     std::string tail_;  // Of a zip that is streamed, far enough back to hold its last record.
     uint64_t size_ = 0;
+    size_t entry_hash_ = 0;
+    std::vector<size_t> used_;
     std::exception_ptr failure_;
     std::unique_ptr<archive, int (*)(archive*)> archive_;
 };
@@ -305,6 +383,7 @@ Stream Archive::open_file(const std::string& name) {
     private:
         State& state_;
     };
+    if (!name.empty()) state_->note_use();
     return {std::make_unique<MemberSource>(*state_),
             fmt::format("{}({})", state_->name(), printable(name))};
 }

@@ -42,9 +42,10 @@ void Account::append(const Account& next) {
     for (const auto count : {&RowCounts::edges, &RowCounts::comments, &RowCounts::blank,
                              &RowCounts::above_data, &RowCounts::bad, &RowCounts::other})
         rows.*count += next.rows.*count;
-    for (const auto kind : {&Account::bad_rows, &Account::placeholders, &Account::fitting_comments,
-                            &Account::swallowed_rows, &Account::odd_rows, &Account::stored_zeros,
-                            &Account::literals, &Account::open_end}) {
+    for (const auto kind :
+         {&Account::bad_rows, &Account::placeholders, &Account::fitting_comments,
+          &Account::swallowed_rows, &Account::odd_rows, &Account::wider_rows, &Account::removals,
+          &Account::stored_zeros, &Account::literals, &Account::open_end}) {
         const Sighting& seen = next.*kind;
         (this->*kind).note(lines + seen.line, seen.text, seen.count);
     }

@@ -58,6 +58,8 @@ struct Account {
     Sighting fitting_comments;
     Sighting swallowed_rows;
     Sighting odd_rows;
+    Sighting wider_rows;  ///< Than their header.
+    Sighting removals;
     Sighting stored_zeros;
     Sighting literals;
     /// A last id that no line end follows, and that more digits would leave valid.

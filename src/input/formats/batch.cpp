@@ -27,8 +27,8 @@ void Batch::begin(IdRules& rules, Account& account) {
     tail_ = {rules.arcs};
 }
 
-void Batch::set_value(std::string_view field) {
-    const auto value = parse_value(field);
+void Batch::set_value(std::string_view field, const ValueStyle& style) {
+    const auto value = parse_value(field, style);
     if (!value) throw RowFault{value_fault(field)};
     set_value(*value);
 }

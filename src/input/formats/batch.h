@@ -7,6 +7,7 @@
 #include "input/edge_sink.h"
 #include "input/formats/account.h"
 #include "input/id_syntax.h"
+#include "input/value_syntax.h"
 
 namespace trilith {
 
@@ -44,7 +45,7 @@ public:
 
     /// These hold for the edges that follow, if the rules have tails. A field that is no value
     /// is a RowFault.
-    void set_value(std::string_view field);
+    void set_value(std::string_view field, const ValueStyle& style = {});
     void set_value(RowTail value) { set_arcs(std::exchange(tail_, value).flags & kBothWays); }
     void set_arcs(uint8_t arcs) {
         tail_.flags = static_cast<uint8_t>((tail_.flags & ~kBothWays) | arcs);

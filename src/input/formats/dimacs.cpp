@@ -10,6 +10,7 @@ struct Problem {
     uint64_t vertices;
     uint64_t edges;
     bool is_graph;
+    bool is_flow_with_costs;
 };
 
 bool is_preamble(std::string_view line) {
@@ -23,7 +24,8 @@ std::optional<Problem> parse_problem(std::string_view line) {
     const auto vertices = to_number(words[2]);
     const auto edges = to_number(words[3]);
     if (!vertices || !edges) return std::nullopt;
-    return Problem{*vertices, *edges, !is_among(words[1], "cnf wcnf sat hs htd ocr")};
+    return Problem{*vertices, *edges, !is_among(words[1], "cnf wcnf sat hs htd ocr"),
+                   words[1] == "min"};
 }
 
 bool is_dimacs(const Sample& sample) {
@@ -63,6 +65,9 @@ public:
         : TextReader(input, layout, reading), problem_(read_problem(input)) {
         declare_vertices(1, problem_.vertices);
         declare_symmetric();
+        if (problem_.is_flow_with_costs && layout.meanings.value_column == 2U)
+            doubt(
+                "--value 3 is the lower bound of an arc's flow; 4 is its capacity, and 5 its cost");
     }
 
 private:
@@ -76,7 +81,7 @@ private:
                 if (may_be_cut(block, words, b, problem_.vertices))
                     account.open_end.note(account.lines, std::to_string(b));
                 batch.set_arcs(kind == "a" ? kForward : kBothWays);
-                if (wants_values()) batch.set_value(words.next());
+                if (wants_values()) take_value(words, block, batch);
                 batch.add(a, b);
             } else if (is_preamble(kind)) {
                 ++account.rows.comments;
@@ -88,6 +93,16 @@ private:
                                 excerpt(kind))};
             }
         });
+    }
+
+    void take_value(Words& words, InputBlock& block, Batch& batch) const {
+        for (size_t column = 2; column < layout().meanings.value_column && !words.at_end();
+             ++column)
+            words.next();
+        const std::string_view value = words.next();
+        batch.set_value(value);
+        if (block.lacked_line_end && value.end() + 1 == block.bytes.end())
+            block.account.open_end.note(block.account.lines, value);
     }
 
     void check_whole() override {
@@ -108,7 +123,7 @@ private:
 
 }  // namespace
 
-const InputFormat kDimacs = {"dimacs",      true, is_dimacs, nullptr, open_reader<DimacsReader>,
-                             Values::kThird};
+const InputFormat kDimacs = {"dimacs",          true, is_dimacs, nullptr, open_reader<DimacsReader>,
+                             Values::kFromThird};
 
 }  // namespace trilith

@@ -17,8 +17,10 @@ public:
         : TextReader(input, layout, reading), splitter_(layout.dialect) {
         id_rules().are_sketched =
             layout.open.ends_may_be_unrelated && layout.spaces[0] == layout.spaces[1];
-        if (layout.is_symmetric) declare_symmetric();
-        id_rules().have_tails |= layout.has_arrows && reading.options.directed;
+        const Meanings& meanings = layout.meanings;
+        if (meanings.declared.is_symmetric) declare_symmetric();
+        id_rules().have_tails |=
+            (meanings.has_arrows || meanings.type_column) && reading.options.directed;
     }
 
 private:
@@ -40,6 +42,12 @@ private:
     }
 
     void check_so_far() override {
+        if (const Sighting& seen = account().removals; seen.count > 0)
+            input().fail_at(
+                input().line + seen.line,
+                "this row removes an edge, as the file's `dynamic` declares; keep the edges whose "
+                "third "
+                "column adds up to more than 0, or drop that word to read every row as an edge");
         if (id_rules().are_sketched && account().ends[0].meets(account().ends[1]))
             id_rules().are_sketched = false;
         const auto& lengths = account().lengths;
@@ -66,8 +74,8 @@ private:
 
     void tell_of_sightings() {
         if (const Sighting& seen = account().bad_rows; seen.count > 0) {
-            doubt(seen.line, fmt::format("skipped {} with a missing or unreadable {}; this is "
-                                         "the first: {}",
+            doubt(seen.line, fmt::format("skipped {} with a missing or unreadable {}, or too many "
+                                         "fields; this is the first: {}",
                                          rows_of(seen.count),
                                          wants_values() ? "endpoint or value" : "endpoint",
                                          excerpt(seen.text)));
@@ -77,6 +85,12 @@ private:
                   fmt::format("{} was read as a vertex, and may be a missing value ({}); give "
                               "--skip-bad-rows if it is, or --ids text if not",
                               seen.text, rows_of(seen.count)));
+        }
+        if (const Sighting& seen = account().wider_rows; seen.count > 0) {
+            doubt(seen.line,
+                  fmt::format("this row has more fields than the header ({} such); quote the field "
+                              "if it holds the delimiter, as 1,500 may, or give --skip-bad-rows",
+                              rows_of(seen.count)));
         }
         if (const Sighting& seen = account().odd_rows; seen.count > 0 && seen.count <= 2)
             doubt(seen.line, odd_row_doubt(seen.text));

@@ -39,13 +39,21 @@ const InputFormat& choose_format(Input& input, const InputOptions& options, Layo
     return kEdgeList;
 }
 
-void check_value_column(const Input& input, const InputFormat& format, const std::string& column) {
+void check_value_column(const Input& input, const InputFormat& format, const std::string& column,
+                        Layout& layout) {
     if (column.empty() || format.values == Values::kInAnyColumn) return;
     if (format.values == Values::kNowhere)
         input.fail(fmt::format(
             "the format {} has no values; leave out --value, or give another --input-format",
             format.name));
-    if (column != "3")
+    if (format.values == Values::kFromThird) {
+        if (to_number(column) < 3U)
+            input.fail(
+                fmt::format("the format {} has its numbers after the two endpoints; give --value "
+                            "3, or 4 for the next",
+                            format.name));
+        layout.meanings.value_column = to_number(column).value_or(3) - 1;
+    } else if (column != "3")
         input.fail(
             fmt::format("the format {} has one weight to an entry; give --value 3", format.name));
 }
@@ -56,7 +64,7 @@ std::span<const InputFormat* const> input_formats() { return kFormats; }
 
 const InputFormat& decide_reading(Input& input, const Precedent& precedent, Layout& layout) {
     const InputFormat& format = choose_format(input, precedent.options, layout);
-    check_value_column(input, format, precedent.options.value);
+    check_value_column(input, format, precedent.options.value, layout);
     if (const auto& spaces = precedent.options.id_spaces; spaces.size() == 2) {
         if (&format != &kEdgeList && &format != &kAdjacencyList)
             input.fail(fmt::format("the format {} has one space of ids; leave out --id-spaces",

@@ -9,7 +9,7 @@
 namespace trilith {
 
 /// Where a format has the values of its edges.
-enum class Values { kNowhere, kThird, kInAnyColumn };
+enum class Values { kNowhere, kThird, kFromThird, kInAnyColumn };
 
 struct InputFormat {
     std::string_view name;

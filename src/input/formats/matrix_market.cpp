@@ -189,7 +189,8 @@ private:
             (column_may_be_cut && ends_out_of_order(block.bytes)))
             throw RowFault{
                 "the file is cut short inside its last entry; download or copy it again"};
-        if (column_may_be_cut) block.account.open_end.note(block.account.lines, words.back());
+        if (column_may_be_cut || wants_values())
+            block.account.open_end.note(block.account.lines, words.back());
     }
 
     void check_whole() override {

@@ -106,7 +106,7 @@ public:
     MetisReader(Input& input, Layout& layout, Reading& reading)
         : TextReader(input, layout, reading), header_(read_header(input)) {
         declare_vertices(1, header_.vertices);
-        declare_symmetric();
+        if (!layout.lists_edges_once) declare_symmetric();
         require_weights(header_.has_edge_weights, "the METIS header announces no weights of edges");
     }
 
@@ -201,7 +201,7 @@ private:
                 "file");
         if (entries_.balance == 0 && is_declared(entries / 2)) return;
         if (entries_.balance != 0 && is_declared(entries) &&
-            (layout().lists_edges_once || entries_.downward == 0))
+            (layout().lists_edges_once || (entries_.downward == 0 && !reading().options.directed)))
             return doubt(
                 "METIS lists each edge from both ends; this file lists it once, as its header "
                 "counts them");

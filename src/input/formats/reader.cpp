@@ -44,9 +44,10 @@ void Reader::absorb(const Account& account) {
 void Reader::finish() {
     check_whole();
     if (const Sighting& end = account_.open_end; end.count > 0) {
-        doubt(end.line, fmt::format("no line end follows the last id, {}, so the file may be cut "
-                                    "short; add one if it is whole",
-                                    end.text));
+        doubt(end.line,
+              fmt::format("no line end follows the last number, {}, so the file may be cut "
+                          "short; add one if it is whole",
+                          end.text));
     }
     if (!id_rules_.saw_windows_1252) return;
     if (id_rules_.saw_utf8)

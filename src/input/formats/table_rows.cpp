@@ -27,6 +27,8 @@ public:
           options_(options),
           batch_(batch),
           delimiter_(layout.dialect.delimiter),
+          meanings_(layout.meanings),
+          most_fields_(layout.header.empty() ? SIZE_MAX : layout.names.size()),
           splitter_(layout.dialect) {
         for (const char mark :
              layout.dialect.comments + layout.dialect.spaced_comments + layout.dialect.quote)
@@ -35,12 +37,13 @@ public:
 
     void parse(const char* at) {
         const bool is_plain = layout_.columns == Columns{0, 1} && !layout_.drops_fractions &&
-                              layout_.spaces[0].empty() && layout_.spaces[1].empty();
+                              layout_.spaces[0].empty() && layout_.spaces[1].empty() &&
+                              meanings_.are_plain();
         while (at != end_) {
-            if (is_plain && !layout_.value_column)
+            if (is_plain && !meanings_.value_column)
                 at = are_numbers() ? parse_plain_numbers(at) : parse_plain_names(at);
-            if (is_plain && layout_.value_column && are_numbers())
-                at = parse_valued_numbers(at, *layout_.value_column);
+            if (is_plain && meanings_.value_column && are_numbers())
+                at = parse_valued_numbers(at, *meanings_.value_column);
             if (at != end_) at = parse_any_row(at);
         }
     }
@@ -60,6 +63,7 @@ private:
     // Steps over further columns. Returns null if they need the splitter.
     const char* skip_columns(const char* at, uint64_t line) {
         size_t fields = 2;
+        size_t most_fields = 2;
         bool integers = true;
         char previous = '0';
         for (const char quote = layout_.dialect.quote; !is_line_end(*at); previous = *at++) {
@@ -69,8 +73,10 @@ private:
                 return nullptr;
             } else {
                 integers &= is_blank(*at) || (is_delimiter(*at) && is_digit(previous));
+                most_fields += static_cast<size_t>(is_delimiter(*at));
             }
         }
+        if (most_fields > most_fields_) return nullptr;
         if (integers && (is_digit(previous) || is_blank(previous))) note_length(fields, line);
         return at;
     }
@@ -108,7 +114,7 @@ private:
             Id b = 0;
             if (!parse_plain_id(at, a) || !is_delimiter(*at++) || !parse_plain_id(at, b)) break;
             std::optional<RowTail> value;
-            for (size_t column = 2; is_delimiter(*at); ++column) {
+            for (size_t column = 2; is_delimiter(*at) && column < most_fields_; ++column) {
                 const char* start = ++at;
                 while (static_cast<uint8_t>(*at) > ' ' && *at != delimiter_ && *at != quote) ++at;
                 if (column == value_column) value = parse_value({start, at});
@@ -183,7 +189,7 @@ private:
             account_.swallowed_rows.note(account_.lines, "", swallowed.fitting);
         }
         try {
-            add_edge(splitter_.fields());
+            add_edge(splitter_.fields(), row);
         } catch (RowFault& fault) {
             if (options_.skip_bad_rows) return drop(row);
             fault.message += "; --skip-bad-rows drops such rows";
@@ -196,7 +202,7 @@ private:
         account_.bad_rows.note(account_.lines, take_line(row));
     }
 
-    void add_edge(const std::vector<std::string_view>& fields) {
+    void add_edge(const std::vector<std::string_view>& fields, std::string_view row) {
         if (std::ranges::equal(fields, layout_.header)) {
             ++account_.rows.above_data;
             return;
@@ -207,10 +213,10 @@ private:
         const Columns columns = layout_.columns;
         if (are_numbers() && columns == Columns{0, 1} && !options_.delimiter) {
             if (const auto words = split_at_any_delimiter(field(0), field(1)); !words.empty())
-                return add_edge(words);
+                return add_edge(words, row);
             // A row that is only indented has all its fields.
             if (delimiter_ == '\t' && fields[0].empty() && fields.size() == layout_.width + 1)
-                return add_edge({fields.begin() + 1, fields.end()});
+                return add_edge({fields.begin() + 1, fields.end()}, row);
         }
         if (layout_.open.wider_rows_are_odd && fields.size() > layout_.width &&
             !fields.back().empty() && !looks_numeric(fields.back()))
@@ -226,8 +232,25 @@ private:
         }
         if (!are_numbers() && (options_.ids != IdKind::kText || options_.skip_bad_rows))
             check_for_placeholder(a, b);
-        if (layout_.value_column) batch_.set_value(field(*layout_.value_column));
-        if (layout_.has_arrows && !layout_.is_symmetric) batch_.set_arcs(arcs_of_arrow(field(1)));
+        if (fields.size() > most_fields_ &&
+            !std::ranges::all_of(std::span(fields).subspan(most_fields_),
+                                 &std::string_view::empty)) {
+            if (options_.skip_bad_rows) throw RowFault{};
+            account_.wider_rows.note(account_.lines, "");
+        }
+        if (meanings_.declared.has_removals && field(2).starts_with('-'))
+            account_.removals.note(account_.lines, "");
+        if (meanings_.value_column) {
+            batch_.set_value(meanings_.value_key.empty()
+                                 ? field(*meanings_.value_column)
+                                 : entry_in_dictionary(row, meanings_.value_key),
+                             meanings_.style);
+        }
+        if (meanings_.type_column)
+            batch_.set_arcs(is_undirected_type(field(*meanings_.type_column)) ? kBothWays
+                                                                              : kForward);
+        if (meanings_.has_arrows && !meanings_.declared.is_symmetric)
+            batch_.set_arcs(arcs_of_arrow(field(1)));
         batch_.add(a, b);
         if (std::ranges::all_of(fields, all_digits)) note_length(fields.size(), account_.lines);
     }
@@ -247,6 +270,8 @@ private:
     const InputOptions& options_;
     Batch& batch_;
     char delimiter_;
+    const Meanings& meanings_;
+    size_t most_fields_;
     RowSplitter splitter_;
     std::array<bool, 256> has_meaning_{};
     size_t last_length_ = 0;

@@ -1,6 +1,7 @@
 #include "input/layout/column_evidence.h"
 
 #include <algorithm>
+#include <cmath>
 #include <map>
 #include <set>
 
@@ -17,15 +18,6 @@ constexpr size_t kMostFieldsSeen = 32 * kKiB;
 
 double part(size_t count, size_t all) {
     return all == 0 ? 0 : static_cast<double>(count) / static_cast<double>(all);
-}
-
-// Such as 2010-03-13, 13/03/2010 or 07:37:10, and whatever follows those.
-bool looks_like_date(std::string_view field) {
-    const std::string_view start = field.substr(0, field.find_first_not_of("0123456789-/:"));
-    const auto groups = split(start, "-/:");
-    const bool has_year = groups.size() == 3 && (groups[0].size() == 4 || groups[2].size() == 4);
-    const bool is_clock = groups.size() >= 2 && contains(start, ":") && start == field;
-    return (has_year || is_clock) && groups[0].size() <= 4 && groups[1].size() <= 2;
 }
 
 // A value that ends in digits keeps what comes before them, since that tells u1 from m1. Other
@@ -61,10 +53,11 @@ public:
         column_.length += static_cast<double>(field.size());
         if (number) {
             add_integer(static_cast<double>(*number) * (negative ? -1 : 1));
-        } else if (looks_numeric(field)) {
-            ++reals_;
+            column_.numbers.push_back(last_);
         } else if (looks_like_date(field)) {
             ++dates_;
+        } else if (looks_like_amount(field)) {
+            ++reals_;
         } else if (shapes_.size() < 64 || shapes_.contains(shape_of(field))) {
             ++shapes_[shape_of(field)];
         }
@@ -179,6 +172,11 @@ PairEvidence TableEvidence::pair(Columns columns) const {
     }
     std::ranges::sort(keys);
     const auto pairs = narrow<size_t>(std::unique(keys.begin(), keys.end()) - keys.begin());
+    const auto lies_within = [&](double span) {
+        return a.numbers.size() == rows_ &&
+               std::ranges::equal(a.numbers, b.numbers,
+                                  [&](double x, double y) { return x <= y && y - x <= span; });
+    };
     return {columns,
             shared,
             values,
@@ -188,7 +186,9 @@ PairEvidence TableEvidence::pair(Columns columns) const {
             part(pairs, rows_),
             are_alike(a, b),
             pairs >= 4 && pairs == a.distinct.size() && pairs == b.distinct.size() &&
-                4 * pairs <= 3 * rows_};
+                4 * pairs <= 3 * rows_,
+            lies_within(HUGE_VAL),
+            rows_ >= 20 && lies_within((a.greatest - a.least) / 10)};
 }
 
 double TableEvidence::share_of_ids_from(size_t first, Columns ids) const {

@@ -12,6 +12,7 @@ struct ColumnEvidence {
     std::vector<uint64_t> distinct;  ///< Ascending.
     size_t filled = 0;
     /// Of integers.
+    std::vector<double> numbers;
     double least = 0;
     double greatest = 0;
     bool counts_rows = false;
@@ -39,6 +40,10 @@ struct PairEvidence {
     bool are_alike;
     /// Each determines the other, as two names of one thing do.
     bool are_one_to_one;
+    /// The first is never above the second, as with the start and the end of something.
+    bool is_interval;
+    /// It is also never far below.
+    bool is_short_interval;
 };
 
 class TableEvidence {

@@ -8,42 +8,45 @@
 namespace trilith {
 namespace {
 
-using WordPair = std::array<std::string_view, 2>;
-
-// What tells the two ends apart, on its own or beside a noun.
-constexpr auto kRoles = std::to_array<WordPair>({
-    {"source", "target"},     {"source", "destination"}, {"source", "dest"},
-    {"src", "dst"},           {"src", "dest"},           {"src", "tgt"},
-    {"src", "trg"},           {"src", "target"},         {"from", "to"},
-    {"start", "end"},         {"head", "tail"},          {"origin", "destination"},
-    {"origin", "dest"},       {"sender", "receiver"},    {"sender", "recipient"},
-    {"parent", "child"},      {"ego", "alter"},          {"citing", "cited"},
-    {"follower", "followee"}, {"follower", "followed"},  {"left", "right"},
-    {"subject", "object"},    {"caller", "callee"},      {"bait", "prey"},
-});
-constexpr auto kMoreRoles = std::to_array<WordPair>({
-    {"payer", "payee"},
-    {"buyer", "seller"},
-    {"orig", "dest"},
-    {"out", "in"},
-    {"first", "second"},
-    {"one", "two"},
-    {"winner", "loser"},
-    {"departure", "arrival"},
-    {"pre", "post"},
-    {"home", "away"},
-    {"exporter", "importer"},
+// What tells the two ends apart, on its own or beside any noun. The plainest come first.
+struct Roles {
+    std::string_view first;
+    std::string_view seconds;
+    bool give_direction;
+    /// The others are common words, which the data must bear out.
+    bool name_ends_alone;
+};
+constexpr auto kRoles = std::to_array<Roles>({
+    {"source", "target destination dest", true, true},
+    {"src", "dst dest tgt trg target", true, true},
+    {"from", "to", true, true},
+    {"start", "end", true, true},
+    {"head", "tail", false, true},
+    {"origin", "destination dest", true, true},
+    {"sender", "receiver recipient", true, true},
+    {"parent", "child", false, true},
+    {"ego", "alter", false, true},
+    {"citing", "cited", true, true},
+    {"follower", "followee followed", true, true},
+    {"left", "right", false, true},
+    {"subject", "object", false, true},
+    {"caller", "callee", true, true},
+    {"bait", "prey", false, true},
+    {"payer", "payee", true, false},
+    {"orig", "dest", true, false},
+    {"buyer", "seller", false, false},
+    {"out", "in", false, false},
+    {"first", "second", false, false},
+    {"one", "two", false, false},
+    {"winner", "loser", false, false},
+    {"departure", "arrival", false, false},
+    {"exporter", "importer", false, false},
+    {"pre", "post", false, false},
+    {"home", "away", false, false},
 });
 
 // These need a noun, since "a b" and "1 2" are edges.
-constexpr auto kCounters = std::to_array<WordPair>(
-    {{"1", "2"}, {"a", "b"}, {"0", "1"}, {"i", "j"}, {"u", "v"}, {"x", "y"}});
-constexpr auto kNouns = std::to_array<std::string_view>({
-    "ip",        "node",     "nodeid",  "nodename", "vertex",     "vertexid", "id",
-    "name",      "label",    "protein", "gene",     "user",       "userid",   "person",
-    "author",    "actor",    "item",    "entity",   "interactor", "page",     "character",
-    "numericid", "endpoint", "account", "airport",  "symbol",     "word",
-});
+constexpr std::string_view kCounters = "12 ab 01 ij uv xy";
 
 // "From Node Id", "from_node_id" and ":FROM_NODE_ID" are one name.
 std::string simplified(std::string_view name) {
@@ -52,32 +55,36 @@ std::string simplified(std::string_view name) {
     return simple;
 }
 
-std::optional<Columns> find_pair(const std::vector<std::string>& names, const std::string& first,
-                                 const std::string& second) {
-    const auto a = std::ranges::find(names, first);
-    const auto b = std::ranges::find(names, second);
-    if (a == names.end() || b == names.end()) return std::nullopt;
-    return Columns{static_cast<size_t>(a - names.begin()), static_cast<size_t>(b - names.begin())};
-}
-
-std::optional<Columns> find_with_noun(const std::vector<std::string>& names, WordPair words,
-                                      bool either_side) {
-    const std::string first(words[0]);
-    const std::string second(words[1]);
-    for (const std::string_view view : kNouns) {
-        const std::string noun(view);
-        if (const auto found = find_pair(names, noun + first, noun + second)) return found;
-        if (!either_side) continue;
-        if (const auto found = find_pair(names, first + noun, second + noun)) return found;
+// The pairs of names that are the two words with the same noun before or after them, or with none.
+std::vector<Columns> find_pairs(const std::vector<std::string>& names, std::string_view first,
+                                std::string_view second) {
+    std::vector<Columns> found;
+    for (size_t a = 0; a < names.size(); ++a) {
+        std::string twin = names[a];
+        if (!twin.starts_with(first) && !twin.ends_with(first)) continue;
+        twin.replace(twin.starts_with(first) ? 0 : twin.size() - first.size(), first.size(),
+                     second);
+        const auto b = narrow<size_t>(std::ranges::find(names, twin) - names.begin());
+        if (b < names.size() && twin == second) return {{a, b}};
+        if (b < names.size()) found.push_back({a, b});
     }
-    return std::nullopt;
+    return found;
 }
 
-template <class Pairs>
-bool is_one_of(const Pairs& pairs, std::string_view one, std::string_view other) {
-    return std::ranges::any_of(pairs, [&](const WordPair& pair) {
-        return pair == WordPair{one, other} || pair == WordPair{other, one};
+const Roles* roles_of(std::string_view one, std::string_view other) {
+    const auto* found = std::ranges::find_if(kRoles, [&](const Roles& roles) {
+        return roles.first == one && is_among(other, roles.seconds);
     });
+    return found == kRoles.end() ? nullptr : found;
+}
+
+const Roles* roles_in(std::string_view first, std::string_view second) {
+    for (const std::string& one : words_in(first)) {
+        for (const std::string& other : words_in(second)) {
+            if (const Roles* roles = roles_of(one, other)) return roles;
+        }
+    }
+    return nullptr;
 }
 
 }  // namespace
@@ -118,12 +125,12 @@ std::vector<NamedPair> find_twin_names(std::span<const std::string> header) {
                 continue;
             }
             if (!std::equal(one + 1, names[a].end(), other + 1)) continue;
-            if (is_one_of(kRoles, *one, *other)) {
-                pairs.push_back({{a, b}, true});
-            } else if (is_one_of(kMoreRoles, *one, *other) ||
-                       (names[a].size() > 1 && is_one_of(kCounters, *one, *other))) {
-                pairs.push_back({{a, b}, false});
-            }
+            const Roles* roles =
+                roles_of(*one, *other) != nullptr ? roles_of(*one, *other) : roles_of(*other, *one);
+            if (roles != nullptr ||
+                (names[a].size() > 1 &&
+                 is_among(std::min(*one, *other) + std::max(*one, *other), kCounters)))
+                pairs.push_back({{a, b}, roles != nullptr && roles->name_ends_alone});
         }
     }
     return pairs;
@@ -139,29 +146,35 @@ std::optional<Columns> find_endpoint_names(std::span<const std::string> header) 
     std::vector<std::string> names;
     for (const std::string& name : header) names.push_back(simplified(name));
     if (std::ranges::all_of(names, all_digits)) return std::nullopt;
-    // The plainest names win: in "source,target,start,end" the last two are times. Weaker ones
-    // count only in the first columns, after any index.
-    constexpr size_t kStrongRoles = 9;
-    for (size_t i = 0; i < kRoles.size(); ++i) {
-        auto found = find_pair(names, std::string(kRoles[i][0]), std::string(kRoles[i][1]));
-        if (!found) found = find_with_noun(names, kRoles[i], true);
-        const bool times = kRoles[i][0] == "start" || kRoles[i][0] == "left";
-        if (found && (!times || std::min((*found)[0], (*found)[1]) <= 1)) return found;
-        if (i + 1 != kStrongRoles) continue;
-        for (const WordPair words : kCounters) {
-            if (const auto counted = find_with_noun(names, words, false)) return counted;
+    // Where several pairs have the same roles, as ports and addresses do, the data must choose.
+    for (const Roles& roles : kRoles) {
+        for (const std::string_view second : split(roles.name_ends_alone ? roles.seconds : "")) {
+            const auto found = find_pairs(names, roles.first, second);
+            if (found.size() > 1) return std::nullopt;
+            const bool is_common = roles.first == "start" || roles.first == "left";
+            if (!found.empty() && (!is_common || std::min(found[0][0], found[0][1]) <= 1))
+                return found[0];
+        }
+        for (const std::string_view counters : split(roles.first == "from" ? kCounters : "")) {
+            for (const Columns found :
+                 find_pairs(names, counters.substr(0, 1), counters.substr(1))) {
+                if (std::string_view noun = names[found[0]];
+                    is_among(noun.substr(0, noun.size() - 1),
+                             "id node nodeid vertex name protein gene user"))
+                    return found;
+            }
         }
     }
     return std::nullopt;
 }
 
 bool names_run_backward(std::string_view first, std::string_view second) {
-    const auto words = std::array{words_in(first), words_in(second)};
-    const auto is_turned = [&](const WordPair& roles) {
-        return std::ranges::count(words[0], roles[1]) > 0 &&
-               std::ranges::count(words[1], roles[0]) > 0;
-    };
-    return std::ranges::any_of(kRoles, is_turned) || std::ranges::any_of(kMoreRoles, is_turned);
+    const Roles* roles = roles_in(second, first);
+    return roles != nullptr && roles->give_direction && roles_in(first, second) == nullptr;
+}
+
+bool names_have_roles(std::string_view first, std::string_view second) {
+    return roles_in(first, second) != nullptr || roles_in(second, first) != nullptr;
 }
 
 std::optional<size_t> find_column(std::span<const std::string> header, const std::string& chosen) {

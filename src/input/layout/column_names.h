@@ -28,8 +28,11 @@ std::vector<NamedPair> find_twin_names(std::span<const std::string> header);
 /// Whether it names something about an edge, such as its number, time or kind, and no vertex.
 bool names_an_attribute(std::string_view name);
 
-/// Whether the names of the two say that an edge goes from the second to the first.
+/// Whether the names can only mean that an edge goes from the second to the first.
 bool names_run_backward(std::string_view first, std::string_view second);
+
+/// Whether they name the two ends in some way, as seller and buyer do.
+bool names_have_roles(std::string_view first, std::string_view second);
 
 /// Finds a column that a flag gives, by name or by number.
 std::optional<size_t> find_column(std::span<const std::string> header, const std::string& chosen);

@@ -27,8 +27,14 @@ public:
         : table_(table), names_(names), usual_(table.pair(usual)) {}
 
     EndpointChoice choose(NamesFrom origin) {
-        if (const auto named = by_names(origin)) return {*named, Ground::kNames};
         rank_rivals();
+        const auto known = find_endpoint_names(names_);
+        if (const auto named = by_names(known, origin)) return {*named, Ground::kNames};
+        // Names this plain are not overruled in silence.
+        if (known && says_source(*known) && origin == NamesFrom::kHeader &&
+            gives_way(table_.pair(*known)))
+            return {usual_is_sound() || rivals_.empty() ? usual_.columns : rivals_[0].pair.columns,
+                    Ground::kDoubtful, *known};
         if (rivals_.empty()) return {usual_.columns};
         return by_data(rivals_[0].pair);
     }
@@ -56,7 +62,8 @@ private:
         constexpr size_t kLeastRowsToBeSparse = 20;
         const size_t rows = table_.rows();
         if (has_no_ids(pair) || pair.equal_rows > 0.5 || pair.are_one_to_one ||
-            either(pair, [&](auto& c) { return 10 * c.filled < 8 * rows; }))
+            either(pair,
+                   [&](auto& c) { return 10 * c.filled < (has_no_ids(usual_) ? 2 : 8) * rows; }))
             return false;
         if (share_ids(pair)) return true;
         return pair.are_alike && rows >= kLeastRowsToBeSparse &&
@@ -86,6 +93,35 @@ private:
             }
         }
         std::ranges::stable_sort(rivals_, std::greater(), &Rival::score);
+        auto kept = rivals_;
+        std::erase_if(kept, [&](const Rival& rival) { return gives_way(rival.pair); });
+        rivals_ = std::move(kept);
+    }
+
+    bool says_source(Columns columns) const {
+        return columns[0] < names_.size() && contains(lowercase(names_[columns[0]]), "source");
+    }
+
+    // Times, dates or amounts. The rows of a sorted edge list rise too, but those share their ids.
+    bool are_measures(const PairEvidence& pair) const {
+        const auto [a, b] = pair.columns;
+        return has_no_ids(pair) || (are_times(pair) && (pair.is_interval || !share_ids(pair))) ||
+               (pair.is_short_interval && !share_ids(pair)) ||
+               (pair.is_interval && b < names_.size() && names_have_roles(names_[a], names_[b]) &&
+                (contains(lowercase(names_[a]), "start") || lowercase(names_[a]) == "from" ||
+                 names_an_attribute(words_in(names_[a]).back())));
+    }
+
+    // Whether they are measures, and two other columns share their ids.
+    bool gives_way(const PairEvidence& pair) const {
+        const auto replaces = [&](const PairEvidence& other) {
+            return !has(pair.columns, other.columns[0]) && !has(pair.columns, other.columns[1]) &&
+                   share_ids(other) && !are_measures(other) && !other.are_one_to_one &&
+                   !either(other, [](auto& c) { return c.counts_rows; }) &&
+                   (has_no_ids(pair) || 2 * other.new_pairs >= pair.new_pairs);
+        };
+        return are_measures(pair) &&
+               (replaces(usual_) || std::ranges::any_of(rivals_, replaces, &Rival::pair));
     }
 
     bool usual_is_sound() const {
@@ -93,17 +129,18 @@ private:
                !are_times(usual_) && !either(usual_, [](auto& c) { return c.counts_rows; });
     }
 
-    std::optional<Columns> by_names(NamesFrom origin) const {
-        const auto known = find_endpoint_names(names_);
+    std::optional<Columns> by_names(std::optional<Columns> known, NamesFrom origin) const {
         const auto is_seen = [&](Columns columns) {
             return std::max(columns[0], columns[1]) < table_.width();
         };
+        if (known && is_seen(*known) && gives_way(table_.pair(*known))) known.reset();
         if (known && (are_same(*known, usual_.columns) || !is_seen(*known))) return known;
 
         std::optional<PairEvidence> twins;
         for (const auto [columns, has_roles] : find_twin_names(names_)) {
             if (!is_seen(columns)) continue;
             const PairEvidence pair = table_.pair(columns);
+            if (gives_way(pair)) continue;
             if (!could_be_endpoints(pair) &&
                 !((has_roles || usual_.are_one_to_one) && (pair.are_alike || pair.shared > 0) &&
                   !has_no_ids(pair)))
@@ -140,11 +177,9 @@ private:
         const bool has_other =
             usual_is_sound() || (twins && !are_same(twins->columns, named.columns) &&
                                  share_ids(*twins) && !are_times(*twins));
-        const bool could_be_times = !contains(lowercase(names_[named.columns[0]]), "source");
         const bool are_dates = either(named, [](auto& c) { return c.kind == Kind::kDate; });
-        if (are_dates && could_be_times && table_.width() > 3) return false;
-        return !has_other || !(has_no_ids(named) || (are_times(named) && could_be_times) ||
-                               (named.shared == 0 && !named.are_alike));
+        if (are_dates && !says_source(named.columns) && table_.width() > 3) return false;
+        return !has_other || !(has_no_ids(named) || (named.shared == 0 && !named.are_alike));
     }
 
     bool is_attribute(size_t column) const {
@@ -184,11 +219,13 @@ private:
         const bool all_integers = !unlike_kinds && table_[usual_.columns[0]].kind == Kind::kInteger;
         const bool no_attribute_ids = leaves_out(best, [&](size_t c) { return is_attribute(c); });
         // A few small numbers overlap by chance, as weights do with ids.
-        const bool is_telling =
-            table_[best.columns[0]].kind == Kind::kText || best.values >= 6 ||
-            leaves_out(best, [&](size_t c) {
-                return table_[c].distinct.size() == 1 || table_[c].kind == Kind::kDate;
-            });
+        const bool is_telling = table_[best.columns[0]].kind == Kind::kText || best.values >= 6 ||
+                                leaves_out(best, [&](size_t c) {
+                                    return table_[c].distinct.size() == 1 ||
+                                           table_[c].kind == Kind::kDate ||
+                                           (table_[c].counts_rows && usual_.shared == 0 &&
+                                            best.overlap >= kMuchOverlap);
+                                });
         const bool has_runner_up = rivals_.size() > 1 && rivals_[1].score > 0.75 * rivals_[0].score;
         const auto take = [&](bool is_sure) {
             return EndpointChoice{
@@ -199,6 +236,8 @@ private:
         const EndpointChoice keep{usual_.columns};
 
         if (usual_.are_one_to_one) return take(false);
+        if (gives_way(usual_) && share_ids(best)) return take(true);
+        if (usual_.is_short_interval && !share_ids(usual_)) return keep_in_doubt;
         // A log of contacts begins with their times, which only by chance are ids too.
         const size_t first = usual_.columns[0];
         if (table_[first].ascends && best.columns == Columns{first + 1, first + 2} &&

@@ -12,16 +12,6 @@
 namespace trilith {
 namespace {
 
-// As in 1,234 or 1.234.567, or with a space of any width or an apostrophe.
-bool has_thousands_separators(std::string_view field) {
-    const auto groups = split(field, ",.' \xc2\xa0\xe2\x80\xaf");
-    const auto is_group = [](std::string_view group) {
-        return group.size() == 3 && all_digits(group);
-    };
-    return groups.size() > 1 && groups[0].size() <= 3 && all_digits(groups[0]) &&
-           std::all_of(groups.begin() + 1, groups.end(), is_group);
-}
-
 bool is_text(std::string_view field) { return !field.empty() && !parse_id(field); }
 bool has_text(const SampledIds& row) { return std::ranges::any_of(row.ids, is_text); }
 
@@ -39,10 +29,11 @@ void settle_two_spellings(const std::vector<SampledIds>& rows, Layout& layout) {
             if (!with_fraction && without_zero_fraction(id) != id) with_fraction = {row.line, id};
         }
     }
-    if (!has_plain || !with_fraction) return;
+    // Numbers become text in an id space.
+    if (!with_fraction || !(has_plain || layout.ids == IdKind::kNumber)) return;
     const auto [line, id] = *with_fraction;
     layout.drops_fractions = are_whole;
-    if (are_whole) return;
+    if (are_whole || layout.ids == IdKind::kNumber) return;
     layout.doubts.push_back(
         {line, fmt::format("the ids are text, so {} and {} are different vertices; spell each id "
                            "one way, or give --ids text if that is meant",
@@ -86,6 +77,7 @@ void decide_id_kind(std::vector<SampledIds> rows, const Precedent& precedent, La
         const bool text = forcing > 0 && !(few && precedent.options.skip_bad_rows);
         layout.ids = text ? IdKind::kText : IdKind::kNumber;
     }
+    settle_two_spellings(rows, layout);
     if (layout.ids != IdKind::kText) return;
 
     const bool grouped = std::ranges::all_of(rows, [&](const SampledIds& row) {
@@ -105,7 +97,6 @@ void decide_id_kind(std::vector<SampledIds> rows, const Precedent& precedent, La
                                      : "most are numbers")});
         }
     }
-    settle_two_spellings(rows, layout);
     layout.code_length = code_length_of(rows);
 }
 

@@ -68,9 +68,8 @@ void decide_id_spaces(const InputOptions& options, bool may_overlap, Layout& lay
         std::max(layout.columns[0], layout.columns[1]) >= layout.names.size())
         return;
     const std::array names = {layout.names[layout.columns[0]], layout.names[layout.columns[1]]};
-    const bool have_roles =
-        !contains(names[0], "(") && !contains(names[1], "(") &&
-        (names_run_backward(names[0], names[1]) || names_run_backward(names[1], names[0]));
+    const bool have_roles = !contains(names[0], "(") && !contains(names[1], "(") &&
+                            names_have_roles(names[0], names[1]);
     if (have_roles) return;
     if (find_declared_ends(names)) {
         layout.spaces = {std::string(declared_space(names[0])),

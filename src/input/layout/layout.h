@@ -7,6 +7,7 @@
 
 #include "input/fields.h"
 #include "input/input.h"
+#include "input/meanings.h"
 
 namespace trilith {
 
@@ -57,10 +58,7 @@ struct Layout {
     std::vector<std::string> names;
     size_t width = 0;  ///< The fields of most rows.
     Columns columns = {0, 1};
-    std::optional<size_t> value_column;
-    /// The column between the endpoints holds arrows, which may point either way.
-    bool has_arrows = false;
-    bool is_symmetric = false;
+    Meanings meanings;
     bool has_data = false;
     OpenQuestions open;
 

@@ -41,7 +41,12 @@ std::vector<Row> sample_rows(std::string_view text, const Dialect& dialect, uint
         const auto kind = splitter.take_row(text);
         if (kind == RowSplitter::Kind::kBlank && !rows.empty()) rows.back().before_blank = true;
         if (kind == RowSplitter::Kind::kBlank || kind == RowSplitter::Kind::kComment) continue;
-        rows.push_back({{}, {row, text.data()}, line, static_cast<size_t>(row - start), false});
+        rows.push_back({{},
+                        {row, text.data()},
+                        line,
+                        static_cast<size_t>(row - start),
+                        false,
+                        splitter.fields().size()});
         for (const std::string_view field : splitter.fields()) {
             if (room == 0 && rows.size() > kWideRows &&
                 rows.back().fields.size() == kFieldsOfLaterRows)
@@ -57,8 +62,7 @@ size_t usual_width(RowSpan rows) {
     std::map<size_t, size_t> widths;
     size_t usual = 0;
     for (const Row& row : rows) {
-        if (const size_t count = ++widths[row.fields.size()]; count >= widths[usual])
-            usual = row.fields.size();
+        if (const size_t count = ++widths[row.width]; count >= widths[usual]) usual = row.width;
     }
     return usual;
 }

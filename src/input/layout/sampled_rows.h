@@ -15,6 +15,7 @@ struct Row {
     uint64_t line;
     size_t offset;      ///< In the sample.
     bool before_blank;  ///< A blank row follows.
+    size_t width;       ///< Of all its fields.
 
     /// Empty if there is no such column.
     std::string_view operator[](size_t column) const {

@@ -6,8 +6,8 @@
 #include <set>
 #include "input/bytes/members.h"
 
+#include "input/chosen_columns.h"
 #include "input/id_syntax.h"
-#include "input/layout/attributes.h"
 #include "input/layout/checks.h"
 #include "input/layout/column_names.h"
 #include "input/layout/dialect.h"
@@ -27,8 +27,7 @@ bool has_unlisted_index(const Row& header, RowSpan data) {
     std::array<std::set<std::string_view>, 3> values;
     bool is_plain = !data.empty();
     for (size_t i = 0; i < data.size(); ++i) {
-        if (data[i].fields.size() != header.fields.size() + 1 || data[i].fields.back().empty())
-            return false;
+        if (data[i].width != header.width + 1 || data[i].fields.back().empty()) return false;
         const bool counts_up = start && *start <= 1 && parse_id(data[i][0]) == *start + i;
         is_plain &= counts_up || (data[i].text.starts_with('"') && header.text.starts_with('"'));
         for (size_t column = 0; column < values.size(); ++column)
@@ -74,6 +73,11 @@ public:
         const Sample sample = sample_of(input_);
         text_ = whole_lines(sample);
         rows_ = sample_rows(text_, layout_.dialect, input_.line);
+        const bool follows = precedent_.before != nullptr && !is_comment(comments_above_) &&
+                             (rows_.empty() || precedent_.before->width == 0 ||
+                              precedent_.before->width == usual_width(rows_));
+        layout_.meanings.declared =
+            follows ? precedent_.before->meanings.declared : declared_in(comments_above_);
         if (rows_.empty()) return keep_what_came_before();
 
         const Mentions mentions(text_, layout_.dialect, input_.line);
@@ -83,7 +87,7 @@ public:
         if (top.header == nullptr && top.data < rows_.size() && names_value(rows_[top.data]))
             top.header = &rows_[top.data++];
         data_ = RowSpan(rows_).subspan(top.data, std::min(kRowsForIdKind, rows_.size() - top.data));
-        layout_.width = data_.empty() ? rows_.back().fields.size() : usual_width(data_);
+        layout_.width = data_.empty() ? rows_.back().width : usual_width(data_);
         take_header(top);
         const size_t data_offset =
             top.data == 0 ? 0 : rows_[top.data - 1].offset + rows_[top.data - 1].text.size();
@@ -93,8 +97,8 @@ public:
             refuse_other_tables(input_, data_, table);
         const std::vector<std::string> names = layout_.names;
         decide_columns(table);
-        layout_.has_arrows = has_arrows() && layout_.columns == Columns{0, 2};
-        decide_attributes(input_, options_, comments_above_, names, usual_columns(), layout_);
+        layout_.meanings.has_arrows = has_arrows() && layout_.columns == Columns{0, 2};
+        decide_attributes(input_, options_, {data, names, usual_columns()}, layout_);
         decide_id_kind(sampled_ids(), precedent_, layout_);
         doubt_comments_above();
         if (layout_.ids == IdKind::kText) {
@@ -226,7 +230,7 @@ private:
         const auto is_prose = [](const std::string& name) {
             return name.ends_with(':') || looks_numeric(name);
         };
-        if (rows.empty() || rows[0].fields.size() != data_[0].fields.size() ||
+        if (rows.empty() || rows[0].width != data_[0].width ||
             std::ranges::any_of(rows[0].fields, is_prose))
             return {};
         return rows[0].fields;
@@ -362,7 +366,7 @@ private:
                               "--header or --no-header",
                               excerpt(data_[0][ends[0]]), excerpt(data_[0][ends[1]])));
         }
-        if (top.data > 0 || data_[0].fields.size() < 2 || data_[0].fields.size() > 4 ||
+        if (top.data > 0 || data_[0].width < 2 || data_[0].width > 4 ||
             !std::ranges::all_of(data_[0].fields, all_digits))
             return;
         for (const std::string& field : data_[0].fields)

@@ -45,9 +45,13 @@ private:
     }
 
     static bool holds_numbers(RowSpan rows, size_t column) {
-        const auto numeric = [&](const Row& row) { return looks_numeric(row[column]); };
-        return !rows.empty() &&
-               10 * static_cast<size_t>(std::ranges::count_if(rows, numeric)) >= 9 * rows.size();
+        return mostly(rows, column, looks_numeric);
+    }
+
+    static bool mostly(RowSpan rows, size_t column, bool (*holds)(std::string_view)) {
+        const auto count =
+            std::ranges::count_if(rows, [&](const Row& row) { return holds(row[column]); });
+        return !rows.empty() && 10 * static_cast<size_t>(count) >= 9 * rows.size();
     }
     static bool has_numeric_ids(RowSpan rows) {
         return holds_numbers(rows, 0) && holds_numbers(rows, 1);
@@ -104,9 +108,8 @@ private:
     bool has_known_names(size_t row, bool follows_table) const {
         const auto columns = find_endpoint_names(rows_[row].fields);
         // Prose may mention "from" and "to" as well.
-        if (!columns ||
-            (row + 1 < rows_.size() && std::max((*columns)[0], (*columns)[1]) >=
-                                           below(row)[below(row).size() / 2].fields.size()))
+        if (!columns || (row + 1 < rows_.size() && std::max((*columns)[0], (*columns)[1]) >=
+                                                       below(row)[below(row).size() / 2].width))
             return false;
         if (follows_table && !holds_numbers(below(row), (*columns)[0]) &&
             !(are_plain_names(rows_[row], *columns) && are_unlike_the_ids(row, *columns)))
@@ -121,7 +124,7 @@ private:
         const auto pairs = find_twin_names(names.fields);
         return std::ranges::any_of(pairs, [&](const NamedPair& pair) {
             // A few ids cannot show that names like p1 and p2 are not theirs.
-            return (pair.has_roles || below(row).size() >= 3 || names.fields.size() > 2) &&
+            return (pair.has_roles || below(row).size() >= 3 || names.width > 2) &&
                    are_unlike_the_ids(row, pair.columns);
         });
     }
@@ -137,8 +140,8 @@ private:
             if (by_name ? find_chosen(row.fields, options_.columns).has_value()
                         : has_known_names(i, follows_table))
                 return Top{i + 1, &row};
-            const bool fits = row.filled() >= 2 && !row.before_blank &&
-                              row.fields.size() == rows_.back().fields.size();
+            const bool fits =
+                row.filled() >= 2 && !row.before_blank && row.width == rows_.back().width;
             const bool has_ids =
                 (looks_numeric(row[0]) && looks_numeric(row[1])) || recurs(i, 0) || recurs(i, 1);
             if (!by_name && fits && (has_ids || i >= kMostUnexplainedRows)) break;
@@ -159,11 +162,18 @@ private:
         const size_t first = row[0].empty() ? 1 : 0;
         if (others.empty() || !is_word(first) || !is_word(first + 1)) return false;
         if (recurs(at, first) || recurs(at, first + 1)) return false;
-        if (first == 1 && others[0].fields.size() == row.fields.size()) return true;
+        if (first == 1 && others[0].width == row.width) return true;
         if (has_numeric_ids(others)) return true;
-        for (size_t column = 0; column < row.fields.size(); ++column) {
-            if (others.size() >= (column < 2 ? 5 : 2) && is_word(column) &&
-                holds_numbers(others, column))
+        for (size_t column = 0; column < row.width; ++column) {
+            const auto is_truth = [](std::string_view field) {
+                return is_among(lowercase(field), "true false");
+            };
+            const auto stands_above = [&](bool (*holds)(std::string_view)) {
+                return !holds(row[column]) && mostly(others, column, holds);
+            };
+            if (others.size() >= 2 && is_word(column) &&
+                (stands_above(looks_like_date) || stands_above(is_truth) ||
+                 (others.size() >= (column < 2 ? 5 : 2) && stands_above(looks_like_amount))))
                 return true;
         }
         return false;
@@ -182,8 +192,7 @@ private:
         };
         size_t numbered = 0;
         while (row[numbered] == std::to_string(numbered)) ++numbered;
-        if (numbered == row.fields.size())
-            return all_below([](auto id) { return !all_digits(id); });
+        if (numbered == row.width) return all_below([](auto id) { return !all_digits(id); });
         const auto is_letter = [](std::string_view id) {
             return !id.empty() && std::isalpha(static_cast<unsigned char>(id[0])) != 0;
         };
@@ -225,7 +234,7 @@ private:
         const Row& row = rows_[at];
         const RowSpan rest = below(at);
         if (rest.empty()) return false;
-        const size_t width = rest[rest.size() / 2].fields.size();
+        const size_t width = rest[rest.size() / 2].width;
         const bool numeric_data = has_numeric_ids(rest.subspan(rest.size() / 2));
         if (row.filled() < 2) {
             if (numeric_data && split_at_any_delimiter(row[0], row[1]).size() == width)
@@ -242,14 +251,14 @@ private:
         // Where ids begin as comments do, the true comments above them are titles.
         if (row[0] == "#" || row[0] == "%" || row.text.starts_with("# "))
             return options_.header != false;
-        const bool wordy = row.fields.size() > width && !looks_numeric(row.fields.back());
+        const bool wordy = row.width > width && !looks_numeric(row.fields.back());
         if (numeric_data) return row.before_blank || row[0].ends_with(':') || wordy;
         // Under --no-header, what could be an edge is one.
         if (options_.header == false) return false;
         const bool regular = rest.size() > 2 && std::ranges::all_of(rest, [&](const Row& other) {
-                                 return other.fields.size() == width;
+                                 return other.width == width;
                              });
-        return (row.before_blank && row.fields.size() != width) ||
+        return (row.before_blank && row.width != width) ||
                (wordy && regular && width == 2 && contains(row.text, " "));
     }
 

@@ -1,0 +1,43 @@
+// What the rows of an edge list say beside their endpoints, and what its first comments declare.
+#pragma once
+
+#include <optional>
+#include <string>
+
+#include "input/value_syntax.h"
+
+namespace trilith {
+
+/// As KONECT, SNAP and Matrix Market say it. It holds for all parts of the file.
+struct Declared {
+    bool is_symmetric = false;
+    bool is_skew = false;
+    /// A negative third column takes an edge away.
+    bool has_removals = false;
+};
+
+/// `text` begins with the input's comments, if it has any.
+Declared declared_in(std::string_view text);
+
+/// Of Gephi's column Type.
+bool is_undirected_type(std::string_view field);
+
+struct Meanings {
+    Declared declared;
+    std::optional<size_t> value_column;
+    /// Not empty if the value is that entry of a dictionary.
+    std::string value_key;
+    ValueStyle style;
+    /// It says of each row whether it is directed.
+    std::optional<size_t> type_column;
+    /// The column between the endpoints holds arrows, which may point either way.
+    bool has_arrows = false;
+
+    /// Whether a row is only its endpoints, and perhaps a number as programs write it.
+    bool are_plain() const {
+        return !declared.has_removals && value_key.empty() && !type_column &&
+               style.decimal_mark != ',';
+    }
+};
+
+}  // namespace trilith
