@@ -1,4 +1,4 @@
-foreach(tool makegraph grow respell)
+foreach(tool makegraph grow respell events)
   add_executable(${tool} ${tool}.cpp)
 endforeach()
 

@@ -7,7 +7,7 @@ cd "$(dirname "$0")/.."
 seconds=$1
 shift
 (($# > 0)) || set -- auto layout edges adjlist sif ntriples mtx metis dimacs ligra webgraph bin32 \
-    prepared config
+    prepared config time condition
 tools/install-packages.sh build fuzz
 CXX=clang++ cmake -S . -B build-fuzz -DTRILITH_FUZZ=ON -DTRILITH_SANITIZE=address,undefined \
     -DTRILITH_MPI=OFF -DCMAKE_BUILD_TYPE=None -DCMAKE_CXX_FLAGS='-O1 -g1' -DCMAKE_UNITY_BUILD=ON
@@ -29,6 +29,8 @@ printf 'a pp b c\nb\tpd\tc\nd\n' >seeds/sif
 printf '<a> <p> _:b .\n_:b <p> "x"@en .\n<a> <p> <c> <g> .\n' >seeds/ntriples
 printf 'WeightedAdjacencyGraph\n3\n2\n0\n1\n2\n1\n2\n5\n5\n' >seeds/ligra
 printf 'p tw 3 2\n1 2\n2 3\n' >seeds/pace
+printf '2025-03-04T10:00:00.5+01:00\n' >seeds/time
+printf 'amount >= 1.5e3\n1500\n2025-01-01\n' >seeds/condition
 tar -cb1 -f seeds/tar -C seeds numeric.txt
 zip -qj - seeds/numeric.txt >seeds/zip
 for codec in gzip zstd bzip2 xz; do "$codec" <seeds/numeric.txt >"seeds/$codec"; done

@@ -9,6 +9,7 @@
 
 #include "trilith/input.h"
 #include "trilith/output.h"
+#include "trilith/rows.h"
 #include "trilith/settings.h"
 #include "trilith/values.h"
 
@@ -27,8 +28,8 @@ using ParallelConsumer = std::function<void(unsigned thread, std::span<const Row
 template <class Row>
 using Producer = std::function<std::span<const Row>()>;
 
-/// A simple undirected graph, whose edges may carry directions and values. Use one Graph from one
-/// thread at a time; separate Graphs are independent, and each has a budget of its own.
+/// A simple undirected graph, whose edges may carry directions, values and events. Use one Graph
+/// from one thread at a time; separate Graphs are independent, and each has a budget of its own.
 class Graph {
 public:
     /// Reads files ("-" is standard input) as one graph, or opens one prepared graph.
@@ -44,6 +45,13 @@ public:
     static Graph from_named_valued_batches(const Producer<ValuedEdge<Name>>& next,
                                            const EdgeOptions& options,
                                            const Settings& settings = {});
+
+    /// Each edge is an event.
+    static Graph from_timed_batches(const Producer<TimedEdge<Id>>& next, const EdgeOptions& options,
+                                    const Settings& settings = {});
+    static Graph from_named_timed_batches(const Producer<TimedEdge<Name>>& next,
+                                          const EdgeOptions& options,
+                                          const Settings& settings = {});
 
     /// Says how `read` would take each input, from a sample of it.
     static std::vector<InputReport> inspect(const std::vector<std::string>& paths,
@@ -61,6 +69,7 @@ public:
     bool has_names() const;
     bool is_directed() const;
     bool has_values() const;
+    bool has_times() const;
     /// A checksum of the prepared file that this graph was opened from, if any.
     std::optional<std::uint64_t> fingerprint() const;
     Report report() const;
@@ -70,7 +79,15 @@ public:
     void set_stop_token(std::stop_token stop);
 
     std::uint64_t count(const Selection& selection = {});
+    /// The triangles of each of kTriadNames, or with `within` of kTimedTypeNames.
+    std::vector<std::uint64_t> type_histogram(const Selection& selection = {});
     Stats stats();
+
+    /// The columns of a question's rows.
+    std::vector<Field> fields(const Question& question) const;
+    /// These two answer any question, and return the number of rows. The others are short forms.
+    std::uint64_t stream(const Question& question, const BatchConsumer& take);
+    std::uint64_t write(const Question& question, Output& output);
 
     /// The forms that give `Id`s need numeric ids. Those that give `Name`s take any graph.
     void triangles(const Consumer<Triangle>& take, const Selection& selection = {});
@@ -110,8 +127,11 @@ public:
                                     const Selection& selection = {});
     std::uint64_t write_truss_histogram(Output& output, const Selection& selection = {});
 
-    /// Keeps the graph by its modular decomposition from now on. It must have no directions or
-    /// values.
+    /// For counts from `type_histogram`, or their sums over shards.
+    std::uint64_t write_type_histogram(std::span<const std::uint64_t> counts, Output& output);
+
+    /// Keeps the graph by its modular decomposition from now on. It must have no directions, values
+    /// or times.
     Compression compress();
     /// Undoes `compress`.
     void expand();

@@ -45,13 +45,23 @@ struct InputOptions {
     /// Empty, to follow what headers declare; {"same"}; or what each endpoint column numbers, which
     /// makes its ids the text SPACE:id.
     std::vector<std::string> id_spaces = {};
+    /// Empty, or the column that makes each row an event at that time.
+    std::string time = {};
+    /// Empty, or what numeric times count: s, ms, us or ns.
+    std::string time_unit = {};
+    /// Empty, or the form of the dates, as for strptime.
+    std::string time_format = {};
+    /// Only the rows for which all of these hold are kept. Each is as in "amount >= 100".
+    std::vector<std::string> where = {};
 };
 
-/// `directed`, `value` and `repeats`, for edges that the host hands over.
+/// `directed`, `value`, `repeats` and `time_unit`, for edges that the host hands over.
 struct EdgeOptions {
     bool directed = false;
     bool values = false;
     std::string repeats = "same";
+
+    std::string time_unit = {};
 };
 
 /// What became of the rows of an input.
@@ -64,6 +74,8 @@ struct RowCounts {
     std::uint64_t bad = 0;
     /// Rows that the format gives another meaning: a lone vertex, a weight, a literal.
     std::uint64_t other = 0;
+    /// Rows for which a condition does not hold.
+    std::uint64_t filtered = 0;
 };
 
 struct EndpointColumn {

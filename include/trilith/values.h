@@ -61,6 +61,13 @@ struct ValuedEdge {
     Value value;
 };
 
+template <class Vertex>
+struct TimedEdge {
+    std::array<Vertex, 2> ends;
+    std::int64_t time;
+    Value value = {};
+};
+
 /// An arc of a directed graph, or else an edge.
 template <class Vertex>
 struct ArcRow {
@@ -73,6 +80,10 @@ struct ArcRow {
 enum class TriadType : std::uint8_t { k030T, k030C, k120D, k120U, k120C, k210, k300 };
 inline constexpr std::array<std::string_view, 7> kTriadNames = {"030T", "030C", "120D", "120U",
                                                                 "120C", "210",  "300"};
+
+/// The types of timed triangles. Each spells the three events in order of time.
+inline constexpr std::array<std::string_view, 8> kTimedTypeNames = {
+    "ab-bc-ca", "ab-ca-bc", "ab-bc-ac", "ab-cb-ca", "ab-cb-ac", "ab-ca-cb", "ab-ac-bc", "ab-ac-cb"};
 
 /// A triangle a, b, c with all that its edges carry.
 template <class Vertex>
@@ -90,6 +101,13 @@ struct Shard {
     std::uint64_t count = 1;
 };
 
+/// Vertices by their ids, numbers in decimal.
+struct VertexList {
+    std::vector<std::string> ids = {};
+    /// Empty, or a file that has further ids, one to a line.
+    std::string file = {};
+};
+
 /// Which rows are wanted, and in what order.
 struct Selection {
     /// Ids ascending in a row and rows ascending. Otherwise the order is unspecified.
@@ -98,8 +116,14 @@ struct Selection {
     std::optional<std::uint64_t> limit;
     /// For triangles only.
     Shard shard;
-    /// For the triangles of a directed graph: empty, or names from kTriadNames and "cyclic".
+    /// For the triangles of a directed graph: empty, or names from kTriadNames and "cyclic". With
+    /// `within` they are from kTimedTypeNames.
     std::vector<std::string> types = {};
+    /// Takes timed triangles: three events whose last is at most this long after the first, as in
+    /// "3600", "1h" or "all".
+    std::optional<std::string> within = std::nullopt;
+    /// Takes the triangles that have one of these vertices, or the rows of these vertices.
+    std::optional<VertexList> touching = std::nullopt;
 };
 
 struct Totals {
@@ -162,6 +186,8 @@ struct Report {
     std::string simd;
     std::vector<Phase> phases;
     std::vector<InputReport> inputs;
+    /// Those that InputOptions::where has left out.
+    std::uint64_t rows_filtered = 0;
 };
 
 }  // namespace trilith

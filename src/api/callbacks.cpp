@@ -1,99 +1,161 @@
-// Hands a Graph's rows to callbacks.
+// Hands a Graph's rows to callbacks: as batches of columns, and as the structs of those rows.
 #include "api/delivery.h"
-#include "base/text.h"
+#include "api/state.h"
 
 namespace trilith {
 namespace {
 
-char* raw_digits(char* to, Id id) { return store(spell_decimal(to, id), '\0'); }
+using Kind = Question::Kind;
+
+template <class Row>
+constexpr bool kIsNamed = false;
+template <size_t kIds>
+constexpr bool kIsNamed<std::array<Name, kIds>> = true;
+template <template <class> class Row>
+constexpr bool kIsNamed<Row<Name>> = true;
+
+Value value_in(const RowBatch& batch, size_t column, size_t row) {
+    if (column >= batch.fields.size() || batch.is_empty(column, row)) return {};
+    if (batch.fields[column].type == Field::Type::kReal) return batch.column<double>(column)[row];
+    if (batch.fields[column].type == Field::Type::kSigned)
+        return batch.column<int64_t>(column)[row];
+    return batch.column<uint64_t>(column)[row];
+}
+
+template <class Vertex>
+void fill_row(const RowBatch& batch, size_t at, ArcRow<Vertex>& row) {
+    row = {{batch.column<Vertex>(0)[at], batch.column<Vertex>(1)[at]},
+           batch.column<uint64_t>(2)[at],
+           value_in(batch, 3, at)};
+}
+
+template <class Vertex>
+void fill_row(const RowBatch& batch, size_t at, TriadRow<Vertex>& row) {
+    for (size_t i = 0; i < 3; ++i) row.vertices[i] = batch.column<Vertex>(i)[at];
+    const bool is_directed = batch.fields.size() > 3 && batch.fields[3].type == Field::Type::kText;
+    if (is_directed)
+        row.type = static_cast<TriadType>(
+            std::ranges::find(kTriadNames, batch.column<Name>(3)[at]) - kTriadNames.begin());
+    for (size_t arc = 0; arc < row.values.size(); ++arc)
+        row.values[arc] = value_in(batch, is_directed ? 4 + arc : 3 + arc / 2, at);
+}
+
+/// The cells of other rows already lie as in their structs.
+template <class Row>
+constexpr bool kIsFilled = requires(RowBatch batch, Row row) {
+    fill_row(batch, 0, row);
+};
+
+template <class Row>
+void stream_rows(Graph& graph, Question question, const ParallelConsumer<Row>& take) {
+    const Selection& selection = question.selection;
+    if (graph.has_names() && !kIsNamed<Row>)
+        throw UsageError("this graph's ids are text; ask for named rows");
+    if (question.kind == Kind::kVertices ? selection.within || !selection.types.empty()
+                                         : selection.within && kIsFilled<Row>)
+        throw UsageError(
+            "the rows of this selection have other columns; take them from Graph::stream");
+    question.is_plain = !kIsFilled<Row>;
+    question.ids_as_text = kIsNamed<Row>;
+    graph.stream(question, [&](unsigned thread, const RowBatch& batch) {
+        if constexpr (kIsFilled<Row>) {
+            std::array<Row, 32 * kKiB / sizeof(Row)> rows;
+            for (size_t first = 0; first < batch.size; first += rows.size()) {
+                const size_t count = std::min(rows.size(), batch.size - first);
+                for (size_t i = 0; i < count; ++i) fill_row(batch, first + i, rows[i]);
+                take(thread, std::span(rows).first(count));
+            }
+        } else {
+            assert(batch.stride == sizeof(Row));
+            take(thread, {reinterpret_cast<const Row*>(batch.cells), batch.size});
+        }
+    });
+}
+
+template <class Row>
+void stream_rows(Graph& graph, const Question& question, const Consumer<Row>& take) {
+    stream_rows<Row>(
+        graph, question,
+        ParallelConsumer<Row>([&](unsigned /*thread*/, std::span<const Row> rows) { take(rows); }));
+}
 
 }  // namespace
 
-const Format kRawDigits = {"raw",
-                           "",
-                           bare_punctuation,
-                           NumberSpeller::of<raw_digits>(),
-                           nullptr,
-                           store<uint64_t>,
-                           store<double>,
-                           UINT64_MAX,
-                           {.are_raw = true}};
+std::vector<Field> Graph::fields(const Question& question) const {
+    return fields_of(state_->table_of(question), question.ids_as_text || has_names());
+}
+
+uint64_t Graph::stream(const Question& question, const BatchConsumer& take) {
+    Delivery delivery(take, question, state_->table_of(question), has_names());
+    return state_->answer(question,
+                          [&](const WorkPhase& /*phase*/) { return delivery.destination(); });
+}
 
 void Graph::triangles(const Consumer<Triangle>& take, const Selection& selection) {
-    state_->emit_triangles(Delivery(take, state_->held).to_destination(), selection,
-                           State::Shown::kPlain);
+    stream_rows(*this, {Kind::kTriangles, selection}, take);
 }
 
 void Graph::named_triangles(const Consumer<NamedTriangle>& take, const Selection& selection) {
-    state_->emit_triangles(Delivery(take, state_->held).to_destination(), selection,
-                           State::Shown::kPlain);
+    stream_rows(*this, {Kind::kTriangles, selection}, take);
+}
+
+void Graph::triads(const Consumer<TriadRow<Id>>& take, const Selection& selection) {
+    stream_rows(*this, {Kind::kTriangles, selection}, take);
+}
+
+void Graph::named_triads(const Consumer<TriadRow<Name>>& take, const Selection& selection) {
+    stream_rows(*this, {Kind::kTriangles, selection}, take);
+}
+
+void Graph::vertices(const Consumer<VertexRow<Id>>& take, const Selection& selection) {
+    stream_rows(*this, {Kind::kVertices, selection}, take);
+}
+
+void Graph::named_vertices(const Consumer<VertexRow<Name>>& take, const Selection& selection) {
+    stream_rows(*this, {Kind::kVertices, selection}, take);
+}
+
+void Graph::edges(const Consumer<EdgeRow<Id>>& take, const Selection& selection) {
+    stream_rows(*this, {Kind::kEdges, selection}, take);
+}
+
+void Graph::named_edges(const Consumer<EdgeRow<Name>>& take, const Selection& selection) {
+    stream_rows(*this, {Kind::kEdges, selection}, take);
+}
+
+void Graph::arcs(const Consumer<ArcRow<Id>>& take, const Selection& selection) {
+    stream_rows(*this, {Kind::kEdges, selection}, take);
+}
+
+void Graph::named_arcs(const Consumer<ArcRow<Name>>& take, const Selection& selection) {
+    stream_rows(*this, {Kind::kEdges, selection}, take);
+}
+
+void Graph::trusses(const Consumer<TrussRow<Id>>& take, const Selection& selection) {
+    stream_rows(*this, {Kind::kTrusses, selection}, take);
+}
+
+void Graph::named_trusses(const Consumer<TrussRow<Name>>& take, const Selection& selection) {
+    stream_rows(*this, {Kind::kTrusses, selection}, take);
 }
 
 void Graph::triangles_in_parallel(const ParallelConsumer<Triangle>& take,
                                   const Selection& selection) {
-    state_->emit_triangles(Delivery(take, Calls::kAtOnce, state_->held).to_destination(), selection,
-                           State::Shown::kPlain);
+    stream_rows(*this, {.selection = selection, .in_parallel = true}, take);
 }
 
 void Graph::named_triangles_in_parallel(const ParallelConsumer<NamedTriangle>& take,
                                         const Selection& selection) {
-    state_->emit_triangles(Delivery(take, Calls::kAtOnce, state_->held).to_destination(), selection,
-                           State::Shown::kPlain);
-}
-
-void Graph::triads(const Consumer<TriadRow<Id>>& take, const Selection& selection) {
-    state_->emit_triangles(Delivery(take, state_->held).to_destination(), selection,
-                           State::Shown::kAll);
-}
-
-void Graph::named_triads(const Consumer<TriadRow<Name>>& take, const Selection& selection) {
-    state_->emit_triangles(Delivery(take, state_->held).to_destination(), selection,
-                           State::Shown::kAll);
-}
-
-void Graph::vertices(const Consumer<VertexRow<Id>>& take, const Selection& selection) {
-    state_->emit_vertices(Delivery(take, state_->held).to_destination(), selection);
-}
-
-void Graph::named_vertices(const Consumer<VertexRow<Name>>& take, const Selection& selection) {
-    state_->emit_vertices(Delivery(take, state_->held).to_destination(), selection);
-}
-
-void Graph::edges(const Consumer<EdgeRow<Id>>& take, const Selection& selection) {
-    state_->emit_edges(Delivery(take, state_->held).to_destination(), selection,
-                       State::Shown::kPlain);
-}
-
-void Graph::named_edges(const Consumer<EdgeRow<Name>>& take, const Selection& selection) {
-    state_->emit_edges(Delivery(take, state_->held).to_destination(), selection,
-                       State::Shown::kPlain);
-}
-
-void Graph::arcs(const Consumer<ArcRow<Id>>& take, const Selection& selection) {
-    state_->emit_edges(Delivery(take, state_->held).to_destination(), selection,
-                       State::Shown::kAll);
-}
-
-void Graph::named_arcs(const Consumer<ArcRow<Name>>& take, const Selection& selection) {
-    state_->emit_edges(Delivery(take, state_->held).to_destination(), selection,
-                       State::Shown::kAll);
-}
-
-void Graph::trusses(const Consumer<TrussRow<Id>>& take, const Selection& selection) {
-    state_->emit_trusses(Delivery(take, state_->held).to_destination(), selection);
-}
-
-void Graph::named_trusses(const Consumer<TrussRow<Name>>& take, const Selection& selection) {
-    state_->emit_trusses(Delivery(take, state_->held).to_destination(), selection);
+    stream_rows(*this, {.selection = selection, .in_parallel = true}, take);
 }
 
 void Graph::truss_edges(uint64_t k, const Consumer<Edge>& take, const Selection& selection) {
-    state_->emit_truss_edges(k, Delivery(take, state_->held).to_destination(), selection);
+    stream_rows(*this, {Kind::kTrussEdges, selection, k}, take);
 }
 
 void Graph::named_truss_edges(uint64_t k, const Consumer<NamedEdge>& take,
                               const Selection& selection) {
-    state_->emit_truss_edges(k, Delivery(take, state_->held).to_destination(), selection);
+    stream_rows(*this, {Kind::kTrussEdges, selection, k}, take);
 }
 
 }  // namespace trilith

@@ -37,8 +37,9 @@ Output::~Output() = default;
 void Output::write(std::string_view text) { file_->write_text(text); }
 void Output::commit() { file_->commit(); }
 
-uint64_t Graph::write_triangles(Output& output, const Selection& selection) {
-    const Format& format = find_format(output.format());
+uint64_t Graph::write(const Question& question, Output& output) {
+    const bool lists = question.kind == Question::Kind::kTriangles;
+    const Format& format = lists ? find_format(output.format()) : text_format(output.format());
     if (has_names() && format.text == nullptr) {
         throw InputError(fmt::format(
             "the ids are text, which does not fit {}; choose a text output format", format.name));
@@ -47,40 +48,49 @@ uint64_t Graph::write_triangles(Output& output, const Selection& selection) {
         throw InputError(fmt::format("the id {} does not fit {}; choose the output format bin64",
                                      greatest, format.name));
     }
-    return state_->emit_triangles(
-        maker_of_destination(*output.file_, format), selection,
-        format.count == nullptr ? State::Shown::kPlain : State::Shown::kAll);
+    Question fitting = question;
+    fitting.is_plain |= format.count == nullptr;
+    return state_->answer(fitting, maker_of_destination(*output.file_, format));
+}
+
+uint64_t Graph::write_type_histogram(std::span<const uint64_t> counts, Output& output) {
+    if (counts.size() != kTriadNames.size() && counts.size() != kTimedTypeNames.size())
+        throw UsageError("a histogram has a count for each type");
+    const State::Call call(*state_);
+    return state_->emit_types({{},
+                               type_table(counts.size() == kTimedTypeNames.size()),
+                               maker_of_destination(*output.file_, text_format(output.format()))},
+                              counts);
+}
+
+uint64_t Graph::write_triangles(Output& output, const Selection& selection) {
+    return write({Question::Kind::kTriangles, selection}, output);
 }
 
 uint64_t Graph::write_vertices(Output& output, const Selection& selection) {
-    return state_->emit_vertices(maker_of_destination(*output.file_, text_format(output.format())),
-                                 selection);
+    return write({Question::Kind::kVertices, selection}, output);
 }
 
 uint64_t Graph::write_edges(Output& output, const Selection& selection) {
-    return state_->emit_edges(maker_of_destination(*output.file_, text_format(output.format())),
-                              selection, State::Shown::kAll);
+    return write({Question::Kind::kEdges, selection}, output);
 }
 
 uint64_t Graph::write_trusses(Output& output, const Selection& selection) {
-    return state_->emit_trusses(maker_of_destination(*output.file_, text_format(output.format())),
-                                selection);
+    return write({Question::Kind::kTrusses, selection}, output);
 }
 
 uint64_t Graph::write_truss_edges(uint64_t k, Output& output, const Selection& selection) {
-    return state_->emit_truss_edges(
-        k, maker_of_destination(*output.file_, text_format(output.format())), selection);
+    return write({Question::Kind::kTrussEdges, selection, k}, output);
 }
 
 uint64_t Graph::write_truss_histogram(Output& output, const Selection& selection) {
-    return state_->emit_truss_histogram(
-        maker_of_destination(*output.file_, text_format(output.format())), selection);
+    return write({Question::Kind::kTrussHistogram, selection}, output);
 }
 
 void Graph::save(Output& output) {
     const State::Call call(*state_);
     Workspace& workspace = state_->workspace;
-    const PreparedGraph& graph = state_->held.with_ids(workspace);
+    const PreparedGraph& graph = state_->listed().with_ids(workspace);
     workspace.monitor().begin("save", 0, "B");
     const WorkPhase phase = workspace.begin_phase();
     const Destination file = destination_of(*output.file_, kRaw, phase);

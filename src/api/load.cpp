@@ -7,10 +7,12 @@
 
 #include "api/state.h"
 #include "base/text.h"
+#include "choice/rows_where.h"
 #include "decomposition/compress.h"
 #include "graph/prepared_file.h"
 #include "input/open_input.h"
 #include "input/options.h"
+#include "prepare/event_keys.h"
 
 namespace trilith {
 namespace {
@@ -45,17 +47,22 @@ void check_name(Name name) {
     }
 }
 
-void check_has_what_is_asked(const EdgeColumns& columns, const InputOptions& options,
+void check_has_what_is_asked(const PreparedGraph& graph, const InputOptions& options,
                              const Input& input, Monitor& monitor) {
+    const EdgeColumns& columns = graph.columns;
+    if (!options.time.empty() && !graph.events)
+        input.fail("this graph was prepared without times; prepare its edges again with --time");
     if (options.directed && !columns.is_directed)
         input.fail(
             "this graph was prepared without directions; prepare its edges again with --directed");
-    if ((!options.value.empty() || options.repeats != "same") && !columns.has_values())
+    if ((!options.value.empty() || options.repeats != "same") &&
+        !(graph.events ? graph.events->has_values() : columns.has_values()))
         input.fail(
             "this graph was prepared without values; prepare its edges again with --value or "
             "--repeats count");
     for (const auto& [is_given, flag] : {std::pair(!options.value.empty(), "--value"),
                                          {options.repeats != "same", "--repeats"},
+                                         {!options.time_format.empty(), "--time-format"},
                                          {!options.id_spaces.empty(), "--id-spaces"}}) {
         if (is_given)
             monitor.warn(for_caller(
@@ -77,15 +84,13 @@ void refuse_only_bad_rows(const std::vector<InputReport>& inputs) {
 }
 
 RowTail tail_of_value(const Value& value) {
-    if (const auto* whole = std::get_if<int64_t>(&value)) return tail_of(*whole);
-    if (const auto* huge = std::get_if<uint64_t>(&value)) return tail_of(*huge);
-    if (const auto* real = std::get_if<double>(&value); real != nullptr && std::isfinite(*real))
-        return tail_of(*real);
+    if (const auto tail = tail_of(value)) return *tail;
     throw InputError("the value of an edge is missing, or is not a finite number");
 }
 
-template <class Vertex>
-void add_valued(const Producer<ValuedEdge<Vertex>>& next, bool has_values, Collector& collector) {
+template <template <class> class Row, class Vertex>
+void add_valued(const Producer<Row<Vertex>>& next, bool has_values, Collector& collector) {
+    if (std::is_same_v<Vertex, Name>) collector.use_names();
     constexpr size_t kAtOnce = 1024;
     std::array<std::array<Vertex, 2>, kAtOnce> ends;
     std::array<RowTail, kAtOnce> tails;
@@ -97,6 +102,8 @@ void add_valued(const Producer<ValuedEdge<Vertex>>& next, bool has_values, Colle
                 if constexpr (std::is_same_v<Vertex, Name>)
                     std::ranges::for_each(ends[i], check_name);
                 if (has_values) tails[i] = tail_of_value(edges[first + i].value);
+                if constexpr (std::is_same_v<Row<Vertex>, TimedEdge<Vertex>>)
+                    tails[i].time = edges[first + i].time;
             }
             collector.add(0, std::span<const std::array<Vertex, 2>>(ends.data(), count),
                           tails.data());
@@ -120,9 +127,10 @@ const PreparedGraph& HeldGraph::with_ids(Workspace& workspace) {
     return graph;
 }
 
-void Graph::State::prepare(Collector& collector) {
-    auto [graph, ids] = orient(collector.finish(workspace), workspace);
-    held = {std::move(graph), std::move(ids)};
+void Graph::State::prepare(NumberedRows rows) {
+    const bool has_times = rows.attributes.has_times;
+    auto [graph, ids] = orient(std::move(rows), workspace);
+    held = {std::move(graph), std::move(ids), has_times};
 }
 
 void Graph::State::produce(const Attributes& attributes,
@@ -131,11 +139,27 @@ void Graph::State::produce(const Attributes& attributes,
     workspace.monitor().begin("read");
     Collector collector(workspace.begin_phase(), 1, attributes);
     feed(collector);
-    prepare(collector);
+    prepare(collector.finish(workspace));
+}
+
+void Graph::State::adjust(const InputOptions& options) {
+    std::optional<Events>& events = held.graph.events;
+    if (events && !events->scale.are_dates && !options.time_unit.empty())
+        events->scale.unit = time_unit_named(options.time_unit);
+    if (options.where.empty()) return;
+    auto [rows, left_out] = rows_where(options.where, held.graph, workspace.begin_phase());
+    rows_filtered = left_out;
+    prepare(std::move(rows));
+}
+
+HeldGraph& Graph::State::listed() {
+    if (held.lacks_lists) add_lists_of_events(held.graph, workspace.begin_phase());
+    held.lacks_lists = false;
+    return held;
 }
 
 HeldGraph& Graph::State::plain() {
-    const PreparedGraph& compressed = held.graph;
+    const PreparedGraph& compressed = listed().graph;
     if (!compressed.modules) return held;
     if (expanded) return *expanded;
     auto [graph, ids] = orient(expand_edges(compressed, workspace.begin_phase()), workspace);
@@ -151,13 +175,15 @@ void Graph::State::read(const std::vector<std::string>& paths, const InputOption
     const InputFiles files(paths, options, workspace.monitor());
     // A prepared graph has its values already.
     const bool has_values = !options.value.empty() || (paths.size() == 1 && is_prepared(paths[0]));
-    const Attributes attributes = attributes_of({options.directed, has_values, options.repeats});
+    const Attributes attributes = attributes_of(
+        {options.directed, has_values, options.repeats, options.time_unit}, !options.time.empty());
     try {
         read_once(files, options, attributes, only_prepared, false);
     } catch (const SpacesDiffer&) {
         if (!files.can_be_read_again) throw;
         read_once(files, options, attributes, only_prepared, true);
     }
+    if (held.graph.fingerprint) adjust(options);
 }
 
 void Graph::State::read_once(const InputFiles& files, const InputOptions& options,
@@ -180,7 +206,7 @@ void Graph::State::read_once(const InputFiles& files, const InputOptions& option
             held.graph =
                 open_prepared(first->file ? bytes_of_file(std::move(*first->file), monitor)
                                           : copy_to_scratch(first->stream, workspace.pages()));
-            check_has_what_is_asked(held.graph.columns, options, *first, monitor);
+            check_has_what_is_asked(held.graph, options, *first, monitor);
             first.reset();
             if (const auto another = queue.next()) fail_beside_prepared_graph(*another);
             return;
@@ -195,11 +221,12 @@ void Graph::State::read_once(const InputFiles& files, const InputOptions& option
             options,         collector, memory, workspace.pages(), phase.tuning().text_block_bytes,
             names_all_spaces};
         inputs = read_inputs(std::move(*first), queue, reading, plan->threads);
+        rows_filtered = reading.rows_filtered;
     };
     collect();
     plan.reset();
-    if (collector.is_empty()) refuse_only_bad_rows(inputs);
-    if (!held.graph.fingerprint) prepare(collector);
+    if (collector.is_empty() && rows_filtered == 0) refuse_only_bad_rows(inputs);
+    if (!held.graph.fingerprint) prepare(collector.finish(workspace));
 }
 
 Graph::Graph(std::unique_ptr<State> state) : state_(std::move(state)) {}
@@ -278,10 +305,24 @@ Graph Graph::from_valued_batches(const Producer<ValuedEdge<Id>>& next, const Edg
 Graph Graph::from_named_valued_batches(const Producer<ValuedEdge<Name>>& next,
                                        const EdgeOptions& options, const Settings& settings) {
     auto state = std::make_unique<State>(settings);
-    state->produce(attributes_of(options), [&](Collector& collector) {
-        collector.use_names();
-        add_valued(next, options.values, collector);
-    });
+    state->produce(attributes_of(options),
+                   [&](Collector& collector) { add_valued(next, options.values, collector); });
+    return Graph(std::move(state));
+}
+
+Graph Graph::from_timed_batches(const Producer<TimedEdge<Id>>& next, const EdgeOptions& options,
+                                const Settings& settings) {
+    auto state = std::make_unique<State>(settings);
+    state->produce(attributes_of(options, true),
+                   [&](Collector& collector) { add_valued(next, options.values, collector); });
+    return Graph(std::move(state));
+}
+
+Graph Graph::from_named_timed_batches(const Producer<TimedEdge<Name>>& next,
+                                      const EdgeOptions& options, const Settings& settings) {
+    auto state = std::make_unique<State>(settings);
+    state->produce(attributes_of(options, true),
+                   [&](Collector& collector) { add_valued(next, options.values, collector); });
     return Graph(std::move(state));
 }
 

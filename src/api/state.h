@@ -8,6 +8,7 @@
 #include "prepare/collector.h"
 #include "prepare/orient.h"
 #include "scratch/workspace.h"
+#include "timed/timed_query.h"
 #include "trilith/graph.h"
 
 namespace trilith {
@@ -16,6 +17,8 @@ namespace trilith {
 struct HeldGraph {
     PreparedGraph graph;
     std::optional<UnorderedIds> unordered;
+    /// It has only its events so far, which is all that timed triangles need.
+    bool lacks_lists = false;
 
     bool has_names() const {
         return unordered ? unordered->ids && unordered->ids->are_names : graph.ids.are_names;
@@ -24,8 +27,8 @@ struct HeldGraph {
     const PreparedGraph& with_ids(Workspace& workspace);
 };
 
-/// For the rows of vertices and edges.
-void refuse_choice_of_triangles(const Selection& selection);
+/// Throws a UsageError unless the selection suits the question and the graph.
+void check_selection(const Selection& selection, Question::Kind kind, const PreparedGraph& graph);
 
 struct Graph::State {
     explicit State(const Settings& settings) : workspace(settings), lister(settings) {}
@@ -43,7 +46,7 @@ struct Graph::State {
     };
 
     /// Orients the edges that were collected.
-    void prepare(Collector& collector);
+    void prepare(NumberedRows rows);
     /// Lets `feed` hand the host's edges to a collector, and orients them.
     void produce(const Attributes& attributes, const std::function<void(Collector&)>& feed);
     void read(const std::vector<std::string>& paths, const InputOptions& options,
@@ -52,29 +55,60 @@ struct Graph::State {
     void read_once(const InputFiles& files, const InputOptions& options,
                    const Attributes& attributes, bool only_prepared, bool names_all_spaces);
 
-    /// The graph without modules. A compressed one is expanded beside itself, once.
+    /// Applies the options to a prepared graph that has been opened.
+    void adjust(const InputOptions& options);
+
+    /// The graph with its lists.
+    HeldGraph& listed();
+    /// The same without modules. A compressed one is expanded beside itself, once.
     HeldGraph& plain();
     /// For a query on `lists`.
     WorkPhase phase_for(const OrientedGraph& lists) {
         return workspace.begin_phase(bytes_for_one_chunk(lists.shape()));
     }
 
+    WorkPhase phase_for(const Selection& selection, const PreparedGraph& graph) {
+        return selection.within || held.lacks_lists ? workspace.begin_phase()
+                                                    : phase_for(graph.lists);
+    }
+
+    /// What is left of the graph for a selection.
+    struct Chosen {
+        PreparedGraph graph;
+        TriadSet types;
+        std::optional<uint64_t> window = std::nullopt;
+        std::shared_ptr<const VertexSet> touching = nullptr;
+
+        TimedQuery timed(Shard shard) const {
+            return {graph, window.value_or(0), types, shard, touching.get()};
+        }
+    };
+    enum class Wanted { kCount, kTriangleRows, kVertexRows };
+    Chosen choose(const Selection& selection, Wanted wanted);
+    std::vector<uint64_t> count_types(const Selection& selection);
+
     /// A destination is made when the memory of the query is known.
     using MakeDestination = std::function<Destination(const WorkPhase& phase)>;
-    /// Whether rows have the types and values that the graph has, or are those of a plain graph.
-    enum class Shown { kPlain, kAll };
-    uint64_t emit_triangles(const MakeDestination& destination, const Selection& selection,
-                            Shown shown);
-    uint64_t emit_vertices(const MakeDestination& destination, const Selection& selection);
-    uint64_t emit_edges(const MakeDestination& destination, const Selection& selection,
-                        Shown shown);
-    uint64_t emit_trusses(const MakeDestination& destination, const Selection& selection);
-    uint64_t emit_truss_edges(uint64_t k, const MakeDestination& destination,
-                              const Selection& selection);
-    uint64_t emit_truss_histogram(const MakeDestination& destination, const Selection& selection);
-    uint64_t emit_rows(const PreparedGraph& graph, const Table& table,
-                       const MakeDestination& destination, const Selection& selection,
-                       const std::function<void(Rows&, const WorkPhase&)>& query);
+    struct Request {
+        Selection selection;
+        Table table;
+        MakeDestination destination;
+    };
+    using WriteRows = std::function<void(Rows&, const WorkPhase&)>;
+
+    /// It checks the question.
+    Table table_of(const Question& question) const;
+    // These return the number of rows.
+    uint64_t answer(const Question& question, const MakeDestination& destination);
+    uint64_t emit_triangles(const Request& request);
+    uint64_t emit_types(const Request& request, std::span<const uint64_t> counts);
+    uint64_t emit_vertices(const Request& request);
+    uint64_t emit_edges(const Request& request);
+    uint64_t emit_trusses(const Request& request);
+    uint64_t emit_truss_edges(const Request& request, uint64_t k);
+    uint64_t emit_truss_histogram(const Request& request);
+    uint64_t emit_histogram(Request request, std::span<const std::array<uint64_t, 2>> bars);
+    uint64_t emit_rows(const Request& request, const PreparedGraph& graph, const WriteRows& write);
 
     Workspace workspace;
     Lister lister;
@@ -82,6 +116,7 @@ struct Graph::State {
     std::optional<HeldGraph> expanded;
     std::optional<uint64_t> triangles;
     std::vector<InputReport> inputs;
+    uint64_t rows_filtered = 0;
 };
 
 }  // namespace trilith

@@ -5,47 +5,33 @@
 
 namespace trilith {
 
-uint64_t Graph::State::emit_trusses(const MakeDestination& destination,
-                                    const Selection& selection) {
-    const Call call(*this);
-    refuse_choice_of_triangles(selection);
+uint64_t Graph::State::emit_trusses(const Request& request) {
     const PreparedGraph& graph = plain().with_ids(workspace);
     const Trusses found = decompose_into_trusses(graph.lists, lister, workspace);
     triangles = found.triangles;
-    return emit_rows(graph, edge_table("truss"), destination, selection,
-                     [&](Rows& rows, const WorkPhase& phase) {
-                         write_edge_rows(graph, &found.of_edges, phase, rows);
-                     });
+    return emit_rows(request, graph, [&](Rows& rows, const WorkPhase& phase) {
+        write_edge_rows(graph, &found.of_edges, phase, rows);
+    });
 }
 
-uint64_t Graph::State::emit_truss_edges(uint64_t k, const MakeDestination& destination,
-                                        const Selection& selection) {
-    const Call call(*this);
-    refuse_choice_of_triangles(selection);
+uint64_t Graph::State::emit_truss_edges(const Request& request, uint64_t k) {
     if (k < 2) throw UsageError("the least truss is 2");
     PreparedGraph graph = plain().with_ids(workspace);
     const Truss found = find_truss(graph.lists, k, lister, workspace);
     triangles = found.triangles;
     graph.lists = found.lists;
     graph.ids = graph.ids.before(graph.lists.ranks().end);
-    return emit_rows(
-        graph, edge_table(""), destination, selection,
-        [&](Rows& rows, const WorkPhase& phase) { write_edge_rows(graph, nullptr, phase, rows); });
+    return emit_rows(request, graph, [&](Rows& rows, const WorkPhase& phase) {
+        write_edge_rows(graph, nullptr, phase, rows);
+    });
 }
 
-uint64_t Graph::State::emit_truss_histogram(const MakeDestination& destination,
-                                            const Selection& selection) {
-    const Call call(*this);
-    refuse_choice_of_triangles(selection);
+uint64_t Graph::State::emit_truss_histogram(const Request& request) {
     const Trusses found = decompose_into_trusses(plain().graph.lists, lister, workspace);
     triangles = found.triangles;
-    const Table table{{"truss", "edges"}, 0, {Figure::kCount, Figure::kCount}};
-    return emit_rows(held.graph, table, destination, {.limit = selection.limit},
-                     [&](Rows& rows, const WorkPhase& /*phase*/) {
-                         for (const auto [truss, edges] : found.histogram)
-                             rows.writer(0).add_row([](char* to, size_t /*column*/) { return to; },
-                                                    std::array{truss, edges});
-                     });
+    std::vector<std::array<uint64_t, 2>> bars;
+    for (const auto [truss, edges] : found.histogram) bars.push_back({truss, edges});
+    return emit_histogram(request, bars);
 }
 
 std::vector<TrussLevel> Graph::truss_histogram() {

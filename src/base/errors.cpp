@@ -60,6 +60,12 @@ void fail_budget(std::string_view what, uint64_t enough) {
         fmt::format("the memory budget is too small for {}; a budget of {} would do", what, size));
 }
 
+void fail_count_overflow() {
+    throw InputError(
+        "there are more than 2^64 - 1 such triangles, which is Trilith's limit; give a shorter "
+        "--within");
+}
+
 void fail_damaged(std::string_view name, std::string_view fault) {
     throw InputError(fmt::format("{}: the prepared graph is damaged ({}); copy or prepare it again",
                                  printable(name), fault));

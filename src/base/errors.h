@@ -23,6 +23,8 @@ std::string readable_size(uint64_t bytes);
 [[noreturn]] void fail_system(std::string_view action, std::string_view what, int code = errno);
 /// `enough` is a whole budget that would do.
 [[noreturn]] void fail_budget(std::string_view what, uint64_t enough);
+[[noreturn]] void fail_count_overflow();
+
 [[noreturn]] void fail_damaged(std::string_view name, std::string_view fault);
 
 /// A table's rows may be values or pointers.

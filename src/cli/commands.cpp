@@ -23,6 +23,16 @@ std::optional<Compression> prepare(const Job& job, Graph& graph, Output& output)
     return compression;
 }
 
+Question::Kind kind_of_rows(const Job& job) {
+    using enum Question::Kind;
+    if (job.command == "truss")
+        return job.histogram ? kTrussHistogram : job.k ? kTrussEdges : kTrusses;
+    return job.command == "count"      ? kTypeHistogram
+           : job.command == "vertices" ? kVertices
+           : job.command == "edges"    ? kEdges
+                                       : kTriangles;
+}
+
 // Returns the count, or the number of rows.
 uint64_t answer(const Job& job, Graph& graph, Output& output, Console& console) {
     const auto print = [&](const std::string& text) {
@@ -33,20 +43,13 @@ uint64_t answer(const Job& job, Graph& graph, Output& output, Console& console) 
         print(job.json ? stats_json(graph.stats()) : stats_text(graph.stats()));
         return 0;
     }
-    if (job.command == "count") {
+    if (job.command == "count" && !job.histogram) {
         const uint64_t count = graph.count(job.selection);
         print(fmt::format("{}\n", count));
         return count;
     }
     if (job.output == "-" && isatty(STDOUT_FILENO) != 0) console.end_progress();
-    if (job.command == "vertices") return graph.write_vertices(output, job.selection);
-    if (job.command == "edges") return graph.write_edges(output, job.selection);
-    if (job.command == "truss") {
-        if (job.histogram) return graph.write_truss_histogram(output, job.selection);
-        return job.k ? graph.write_truss_edges(*job.k, output, job.selection)
-                     : graph.write_trusses(output, job.selection);
-    }
-    return graph.write_triangles(output, job.selection);
+    return graph.write({kind_of_rows(job), job.selection, job.k.value_or(0)}, output);
 }
 
 void inspect(const Job& job, Output& output, Console& console) {
@@ -62,14 +65,13 @@ void run_job(Job job) {
     Console console(job.quiet, job.progress);
     console.attach(job.settings);
     for (const std::string& warning : job.warnings) job.settings.on_warning(warning);
-    if (!job.quiet && isatty(STDERR_FILENO) != 0) {
-        job.settings.on_input = [&console, shown = 0](const InputReport& input) mutable {
-            constexpr int kMostShown = 5;
-            if (shown > kMostShown) return;
-            console.note(shown++ < kMostShown ? input_line(input)
-                                              : "further inputs are not shown; --report has them");
-        };
-    }
+    job.settings.on_input = [&, shown = 0](const InputReport& input) mutable {
+        constexpr int kMostShown = 5;
+        check_window(job, input);
+        if (job.quiet || shown > kMostShown || isatty(STDERR_FILENO) == 0) return;
+        console.note(shown++ < kMostShown ? input_line(input)
+                                          : "further inputs are not shown; --report has them");
+    };
     Output output(job.output, job.output_format);
     if (job.command == "inspect") return inspect(job, output, console);
     std::optional<Output> report;
@@ -93,7 +95,8 @@ void run_job(Job job) {
 
     // Everything is written before anything gets its name, and the result gets its name last.
     if (report) {
-        report->write(report_json(graph.totals(), graph.report(), compression));
+        const Totals totals = graph.totals();
+        report->write(report_json(totals, graph.report(), compression));
         report->commit();
     }
     output.commit();

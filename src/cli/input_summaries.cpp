@@ -23,7 +23,8 @@ std::string ids_of(const InputReport& input) {
 
 Json rows_json(const RowCounts& rows) {
     return {{"edges", rows.edges},           {"comments", rows.comments}, {"blank", rows.blank},
-            {"above_data", rows.above_data}, {"bad", rows.bad},           {"other", rows.other}};
+            {"above_data", rows.above_data}, {"bad", rows.bad},           {"other", rows.other},
+            {"filtered", rows.filtered}};
 }
 
 std::string for_shell(const std::string& word) {

@@ -10,10 +10,13 @@
 #include "base/text.h"
 #include "cli/option_table.h"
 #include "cli/values.h"
+#include "graph/timed_triads.h"
 #include "graph/triads.h"
+#include "input/bytes/source.h"
 #include "input/options.h"
 #include "output/compressor.h"
 #include "output/format.h"
+#include "timed/window.h"
 
 namespace trilith::cli {
 namespace {
@@ -82,13 +85,17 @@ InputOptions read_input_options(const Options& options) {
     options.read("directed", parse_switch, input.directed);
     options.read_text("value", input.value);
     options.read_text("repeats", input.repeats);
+    options.read_text("time", input.time);
+    options.read_text("time-unit", input.time_unit);
+    options.read_text("time-format", input.time_format);
+    options.read("where", all_values, input.where);
     check_options(input);
     return input;
 }
 
 void choose_truss_rows(Job& job, const Arguments& arguments) {
     job.input.directed = false;
-    job.input.value.clear();
+    if (job.input.where.empty()) job.input.value.clear();
     job.input.repeats = "same";
     if (!job.k || !job.histogram) return;
     // A flag wins over a file.
@@ -102,14 +109,38 @@ void check_attributes(Job& job, const Arguments& arguments) {
     InputOptions& input = job.input;
     // A file's rule serves the runs that have values.
     if (const Setting* rule = arguments.find("repeats");
-        rule != nullptr && !rule->is_from_flag() && input.value.empty() && input.repeats != "count")
+        rule != nullptr && !rule->is_from_flag() &&
+        (!input.time.empty() || (input.value.empty() && input.repeats != "count")))
         input.repeats = "same";
-    if (job.compress && (input.directed || !input.value.empty() || input.repeats == "count"))
+    if (const Setting* rule = arguments.find("repeats");
+        rule != nullptr && rule->is_from_flag() && !input.time.empty())
+        throw UsageError("with --time, repeated rows stay separate events; leave out --repeats");
+    if (job.compress &&
+        (input.directed || !input.value.empty() || !input.time.empty() || input.repeats == "count"))
         throw UsageError(
-            "--compress modules keeps no directions or values; leave out one or the other");
-    triads_named(job.selection.types);
-    if (arguments.find("type") != nullptr && job.selection.types.empty())
+            "--compress modules keeps no directions, values or times; leave out one or the other");
+}
+
+void check_choice_of_triangles(Job& job, const Arguments& arguments) {
+    Selection& selection = job.selection;
+    (selection.within ? timed_types_named : triads_named)(selection.types);
+    if (arguments.find("type") != nullptr && selection.types.empty())
         throw UsageError("--type needs a name, as in 030C");
+    if (selection.within) Duration{*selection.within};
+    if (selection.touching && selection.touching->file == "-" &&
+        std::ranges::count(job.inputs, "-") > 0)
+        throw UsageError("standard input cannot be both the graph and the list of --touching");
+    // A bad path fails before the long work. Opening a named pipe would disturb its writer.
+    if (selection.touching && selection.touching->file != "-" &&
+        access(selection.touching->file.c_str(), R_OK) != 0)
+        open_input(selection.touching->file);
+    // A file's `histogram` may be meant for truss, and its `type` for list.
+    const auto is_from_file = [&](const char* name) {
+        const Setting* setting = arguments.find(name);
+        return setting != nullptr && !setting->is_from_flag() && !selection.within;
+    };
+    if (job.command == "count" && is_from_file("histogram")) job.histogram = false;
+    if (job.command == "vertices" && is_from_file("type")) selection.types.clear();
 }
 
 // "-" is `descriptor`.
@@ -131,6 +162,7 @@ void refuse_overwriting(const std::string& output, const std::vector<std::string
 
 void check_outputs(const Job& job) {
     refuse_overwriting(job.output, job.inputs);
+    if (job.selection.touching) refuse_overwriting(job.output, {job.selection.touching->file});
     if (job.report) {
         refuse_overwriting(*job.report, job.inputs);
         std::error_code error;
@@ -149,7 +181,8 @@ void check_outputs(const Job& job) {
         throw UsageError(
             "binary output is not written to a terminal; redirect it, or give -o FILE");
     }
-    if (job.command == "vertices" || job.command == "edges" || job.command == "truss")
+    if (job.command == "vertices" || job.command == "edges" || job.command == "truss" ||
+        job.histogram)
         text_format(format.name);
 }
 
@@ -162,7 +195,8 @@ std::vector<std::string> doubts_about(const Job& job, const Arguments& arguments
                         setting.is_from_flag() ? setting.origin : setting.origin + ": " + name,
                         excerpt(setting.values[0]), excerpt(setting.replaced)));
     }
-    if (job.command == "vertices" && (!job.input.value.empty() || job.input.repeats == "count"))
+    if (job.command == "vertices" && !job.selection.within && job.selection.types.empty() &&
+        job.input.where.empty() && (!job.input.value.empty() || job.input.repeats == "count"))
         doubts.emplace_back(
             "the clustering of `vertices` is unweighted, and takes no account of --value");
     std::filesystem::path name = lowercase(job.output);
@@ -183,6 +217,16 @@ std::vector<std::string> doubts_about(const Job& job, const Arguments& arguments
 }
 
 }  // namespace
+
+void check_window(const Job& job, const InputReport& input) {
+    if (input.format == "prepared" || !is_among(job.command, "list count vertices")) return;
+    if (job.selection.within && job.input.time.empty())
+        throw UsageError("--within needs the times of events; give --time COLUMN");
+    if (!job.selection.within && !job.input.time.empty())
+        throw UsageError(
+            "--time needs a window; give --within DURATION, such as 1h or all, or leave out --time "
+            "for plain triangles");
+}
 
 Job make_job(const Arguments& arguments) {
     for (const auto& [name, setting] : arguments.settings) {
@@ -207,6 +251,10 @@ Job make_job(const Arguments& arguments) {
         job.limit_origin = limit->origin;
     options.read("shard", parse_shard, job.selection.shard);
     options.read("type", parse_list, job.selection.types);
+    options.read_text("within", job.selection.within);
+    options.read(
+        "touching", [](const Setting& setting) { return VertexList{.file = setting.values[0]}; },
+        job.selection.touching);
     options.read(
         "k", [](const Setting& setting) { return parse_count(setting, 2, UINT64_MAX); }, job.k);
     options.read("histogram", parse_switch, job.histogram);
@@ -223,6 +271,7 @@ Job make_job(const Arguments& arguments) {
     }
     if (job.command == "truss") choose_truss_rows(job, arguments);
     check_attributes(job, arguments);
+    check_choice_of_triangles(job, arguments);
     check_outputs(job);
     job.warnings = doubts_about(job, arguments);
     return job;

@@ -27,6 +27,10 @@ struct Job {
     std::vector<std::string> warnings;
 };
 
+/// Throws a UsageError if raw input has events and the job says nothing of a window, or the
+/// reverse.
+void check_window(const Job& job, const InputReport& input);
+
 /// Throws a UsageError for anything that can be seen to be wrong without reading the inputs.
 Job make_job(const Arguments& arguments);
 

@@ -69,6 +69,7 @@ std::string stats_json(const Stats& stats) {
 std::string report_json(const Totals& totals, const Report& report,
                         const std::optional<Compression>& compression) {
     Json json = totals_json(totals, report.triangles);
+    json["rows_filtered"] = report.rows_filtered;
     json["chunks"] = report.chunks;
     json["peak_rss_bytes"] = peak_resident_bytes();
     json["peak_scratch_bytes"] = report.peak_scratch_bytes;

@@ -9,6 +9,7 @@
 #include <functional>
 
 #include "extsort/sorted_sink.h"
+#include "graph/vertex_set.h"
 #include "scratch/column.h"
 
 namespace trilith {
@@ -38,6 +39,9 @@ struct OrientedGraph {
     size_t longest_list = 0;
     /// Set for lists from a file, which are checked before a kernel relies on them.
     std::string source;
+    /// Set if only some triangles are wanted.
+    struct Choice;
+    std::shared_ptr<const Choice> choice = nullptr;
 
     uint64_t vertices() const { return offsets.size() - 1; }
     uint64_t edges() const { return targets.size(); }
@@ -46,8 +50,15 @@ struct OrientedGraph {
     /// The subgraph of the ranks before `end`.
     OrientedGraph before(Rank end) const {
         return {offsets.first(end + uint64_t{1}), targets.first(offsets.at(end)), longest_list,
-                source};
+                source, choice};
     }
+};
+
+struct OrientedGraph::Choice {
+    /// What the lists were filtered from. Shards follow from it.
+    OrientedGraph whole;
+    /// A triangle is wanted if it has one of these.
+    std::shared_ptr<const VertexSet> touching;
 };
 
 class OrientedGraphWriter {

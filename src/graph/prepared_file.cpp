@@ -3,14 +3,18 @@
 namespace trilith {
 namespace {
 
-constexpr uint32_t kFormatVersion = 2;
-// A graph without directions and values is written in this one, which more programs read.
+// A graph is written in the first version that holds it, which more programs read.
 constexpr uint32_t kPlainVersion = 1;
+constexpr uint32_t kColumnsVersion = 2;
+constexpr uint32_t kFormatVersion = 3;
 constexpr size_t kHeaderBytes = kPreparedMagic.size() + sizeof kFormatVersion;
 constexpr uint64_t kHasNames = 1;
 constexpr uint64_t kHasModules = 2;
 constexpr uint64_t kIsDirected = 4;
 constexpr unsigned kValueKindShift = 3;
+constexpr uint64_t kHasDates = 32;
+constexpr unsigned kThousandthsShift = 6;
+constexpr unsigned kTimeUnitShift = 8;
 constexpr size_t kColumns = 15;
 
 struct Footer {
@@ -35,7 +39,9 @@ void for_each_column(Graph& graph, const Visit& visit) {
     size_t number = 0;
     const auto each = [&](auto&... columns) { (visit(columns, number++), ...); };
     each(graph.lists.offsets, graph.lists.targets, graph.ids.numbers, graph.ids.names);
-    if (graph.columns.any()) each(graph.columns.arcs, graph.columns.values);
+    if (graph.columns.any() || graph.events) each(graph.columns.arcs, graph.columns.values);
+    if (auto& events = graph.events)
+        each(events->times, events->sources, events->targets, events->values);
     if (!graph.modules) return;
     auto& [nodes, members] = *graph.modules;
     each(nodes.kind, nodes.start, nodes.size, nodes.descendants, nodes.inner_edges,
@@ -43,7 +49,29 @@ void for_each_column(Graph& graph, const Visit& visit) {
     each(members.start, members.size, members.nodes_end, members.neighbours);
 }
 
+uint64_t flags_of_events(const Events& events) {
+    return static_cast<uint64_t>(events.value_kind) << kValueKindShift |
+           (events.scale.are_dates ? kHasDates : 0) |
+           events.scale.decimals / 3 << kThousandthsShift |
+           static_cast<uint64_t>(events.scale.unit) << kTimeUnitShift;
+}
+
+Events events_of_flags(uint64_t flags) {
+    return {{narrow<unsigned>(3 * (flags >> kThousandthsShift & 3)), (flags & kHasDates) != 0,
+             static_cast<TimeUnit>(flags >> kTimeUnitShift & 7)},
+            static_cast<ValueKind>(flags >> kValueKindShift & 3)};
+}
+
+bool is_consistent(const Events& events) {
+    const uint64_t size = events.size();
+    return events.sources.size() == size && events.targets.size() == size &&
+           events.values.size() == (events.has_values() ? size : 0) &&
+           events.scale.unit <= TimeUnit::kNanoseconds &&
+           (size == 0 || events.times.at(size - 1) - events.times.at(0) <= INT64_MAX);
+}
+
 bool is_consistent(const PreparedGraph& graph) {
+    if (graph.events && !is_consistent(*graph.events)) return false;
     const OrientedGraph& lists = graph.lists;
     const uint64_t vertices = graph.totals.vertices;
     if (vertices > kMaxVertices || lists.offsets.size() == 0 || lists.vertices() > 2 * vertices ||
@@ -88,7 +116,9 @@ private:
 void write_prepared(const PreparedGraph& graph, const WorkPhase& phase,
                     const OrderedOutput& output) {
     PackedWriter writer(phase, output);
-    const uint32_t version = graph.columns.any() ? kFormatVersion : kPlainVersion;
+    const uint32_t version = graph.events          ? kFormatVersion
+                             : graph.columns.any() ? kColumnsVersion
+                                                   : kPlainVersion;
     writer.write(std::string(kPreparedMagic).append(bytes_of(version)));
     Footer footer{};
     for_each_column(graph, [&](const auto& column, size_t number) {
@@ -97,6 +127,7 @@ void write_prepared(const PreparedGraph& graph, const WorkPhase& phase,
     footer.flags = (graph.ids.are_names ? kHasNames : 0) | (graph.modules ? kHasModules : 0) |
                    (graph.columns.is_directed ? kIsDirected : 0) |
                    static_cast<uint64_t>(graph.columns.value_kind) << kValueKindShift;
+    if (graph.events) footer.flags |= flags_of_events(*graph.events);
     footer.totals = graph.totals;
     footer.longest_list = graph.lists.longest_list;
     footer.greatest_id = graph.ids.greatest;
@@ -135,7 +166,12 @@ PreparedGraph open_prepared(const PreparedBytes& file) {
     if ((footer.flags & kHasModules) != 0) graph.modules.emplace();
     if (version > kPlainVersion) {
         graph.columns.is_directed = (footer.flags & kIsDirected) != 0;
-        graph.columns.value_kind = static_cast<ValueKind>(footer.flags >> kValueKindShift & 3);
+        const Events events = events_of_flags(footer.flags);
+        if (version == kColumnsVersion) {
+            graph.columns.value_kind = events.value_kind;
+        } else {
+            graph.events = events;
+        }
         if (graph.modules) fail_damaged(file.name, "its flags disagree");
     }
     for_each_column(graph, [&]<class T>(Column<T>& column, size_t number) {

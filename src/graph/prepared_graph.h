@@ -4,6 +4,7 @@
 #include <optional>
 
 #include "graph/edge_columns.h"
+#include "graph/events.h"
 #include "graph/ids.h"
 #include "graph/oriented_graph.h"
 
@@ -45,6 +46,8 @@ struct PreparedGraph {
     std::optional<uint64_t> fingerprint;
     /// A graph with `modules` has none.
     EdgeColumns columns = {};
+    /// Those of a timed graph, whose edges have no values of their own.
+    std::optional<Events> events = std::nullopt;
 };
 
 }  // namespace trilith

@@ -1,4 +1,5 @@
-// What an edge row carries beside its ends, from a reader to the sort: its direction and its value.
+// What an edge row carries beside its ends, from a reader to the sort: its direction, its value and
+// its time.
 #pragma once
 
 #include "base/types.h"
@@ -21,9 +22,14 @@ struct [[gnu::packed]] RowTail {
     static constexpr uint8_t kNegative = 4;
     static constexpr uint8_t kHuge = 8;
     static constexpr uint8_t kReal = 16;
+    // Two bits say how often the unit of the time is divided by a thousand.
+    static constexpr uint8_t kThousandths = 32;
+    static constexpr uint8_t kDate = 128;
+    static constexpr uint8_t kOfTime = 3 * kThousandths | kDate;
 
     uint8_t flags = kForward;
     uint64_t value = 0;  ///< The bits of an integer or a double.
+    int64_t time = 0;
 };
 
 /// A null array of tails stands for arcs that go forward, with no value.
@@ -37,17 +43,23 @@ inline const RowTail* tails_from(const RowTail* tails, size_t i) {
 /// How the values of an edge that is given several times become one.
 enum class Fold { kSame, kSum, kMin, kMax, kCount };
 
+/// What numeric times count. The numbers are part of the prepared format.
+enum class TimeUnit : uint8_t { kUnknown, kSeconds, kMilliseconds, kMicroseconds, kNanoseconds };
+
 /// What is kept of the rows of one graph.
 struct Attributes {
     bool is_directed = false;
     bool reads_values = false;
     Fold fold = Fold::kSame;
+    bool has_times = false;
+    TimeUnit time_unit = TimeUnit::kUnknown;
 
     bool has_values() const { return reads_values || fold == Fold::kCount; }
     bool any() const { return is_directed || has_values(); }
     /// Only this much of a tail is stored.
     size_t tail_bytes() const {
-        return reads_values && fold != Fold::kCount ? sizeof(RowTail) : is_directed ? 1 : 0;
+        if (has_times) return sizeof(RowTail);
+        return reads_values && fold != Fold::kCount ? offsetof(RowTail, time) : is_directed ? 1 : 0;
     }
 };
 

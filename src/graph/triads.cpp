@@ -17,22 +17,27 @@ constexpr unsigned cycles_in(size_t type) {
 
 }  // namespace
 
-TriadSet triads_named(std::span<const std::string> names) {
-    TriadSet all = names.empty() ? kAllTriads : 0;
+TriadSet types_named(std::span<const std::string> names, std::span<const std::string_view> all,
+                     TriadSet cyclic) {
+    TriadSet types = names.empty() ? (1U << all.size()) - 1 : 0;
     for (const std::string& given : names) {
         const std::string name = lowercase(given);
-        TriadSet named = 0;
-        for (size_t type = 0; type < kTriadNames.size(); ++type) {
-            if (name == lowercase(kTriadNames[type]) || (name == "cyclic" && cycles_in(type) > 0))
-                named |= 1U << type;
+        const auto found = std::ranges::find(all, name, lowercase);
+        if (found == all.end() && name != "cyclic") {
+            throw UsageError(fmt::format(
+                "unknown type of triangle {}; {} --within, choose from {}, cyclic", excerpt(given),
+                all.size() == kTriadNames.size() ? "without" : "with", fmt::join(all, ", ")));
         }
-        if (named == 0) {
-            throw UsageError(fmt::format("unknown type of triangle {}; choose from {}, cyclic",
-                                         excerpt(given), fmt::join(kTriadNames, ", ")));
-        }
-        all |= named;
+        types |= found == all.end() ? cyclic : 1U << (found - all.begin());
     }
-    return all;
+    return types;
+}
+
+TriadSet triads_named(std::span<const std::string> names) {
+    TriadSet cyclic = 0;
+    for (size_t type = 0; type < kTriadNames.size(); ++type)
+        cyclic |= cycles_in(type) > 0 ? 1U << type : 0;
+    return types_named(names, kTriadNames, cyclic);
 }
 
 uint64_t cycles_among(const std::array<uint64_t, 7>& triads) {

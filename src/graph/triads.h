@@ -76,6 +76,10 @@ constexpr unsigned arcs_of_triangle(unsigned uv, unsigned vw, unsigned uw) {
 using TriadSet = unsigned;
 inline constexpr TriadSet kAllTriads = (1U << kTriadNames.size()) - 1;
 
+/// The bits of `names` among `all`, where "cyclic" stands for those of `cyclic`.
+TriadSet types_named(std::span<const std::string> names, std::span<const std::string_view> all,
+                     TriadSet cyclic);
+
 /// No name stands for all. Throws a UsageError for an unknown one.
 TriadSet triads_named(std::span<const std::string> names);
 uint64_t cycles_among(const std::array<uint64_t, 7>& triads);

@@ -1,6 +1,8 @@
 // Values as they are sorted and stored: 64-bit codes that order as the values do.
 #pragma once
 
+#include <cmath>
+
 #include "graph/row_tail.h"
 #include "trilith/values.h"
 
@@ -60,6 +62,14 @@ inline RowTail tail_of(double value) {
         value == static_cast<double>(static_cast<int64_t>(value)))
         return tail_of(static_cast<int64_t>(value));
     return {kForward | RowTail::kReal, std::bit_cast<uint64_t>(value)};
+}
+
+/// Nothing unless it is a finite number.
+inline std::optional<RowTail> tail_of(const Value& value) {
+    if (const auto* whole = std::get_if<int64_t>(&value)) return tail_of(*whole);
+    if (const auto* huge = std::get_if<uint64_t>(&value)) return tail_of(*huge);
+    const auto* real = std::get_if<double>(&value);
+    return real != nullptr && std::isfinite(*real) ? std::optional(tail_of(*real)) : std::nullopt;
 }
 
 }  // namespace trilith

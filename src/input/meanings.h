@@ -4,6 +4,7 @@
 #include <optional>
 #include <string>
 
+#include "input/conditions.h"
 #include "input/value_syntax.h"
 
 namespace trilith {
@@ -28,15 +29,19 @@ struct Meanings {
     /// Not empty if the value is that entry of a dictionary.
     std::string value_key;
     ValueStyle style;
+    std::optional<size_t> time_column;
+    /// Whether its first time is a date, as all must then be.
+    bool has_dates = false;
+    std::vector<std::pair<size_t, Condition>> conditions;  ///< With their columns.
     /// It says of each row whether it is directed.
     std::optional<size_t> type_column;
     /// The column between the endpoints holds arrows, which may point either way.
     bool has_arrows = false;
 
-    /// Whether a row is only its endpoints, and perhaps a number as programs write it.
+    /// Whether a row is only its endpoints, and perhaps numbers as programs write them.
     bool are_plain() const {
-        return !declared.has_removals && value_key.empty() && !type_column &&
-               style.decimal_mark != ',';
+        return !declared.has_removals && !has_dates && conditions.empty() && value_key.empty() &&
+               !type_column && style.decimal_mark != ',';
     }
 };
 

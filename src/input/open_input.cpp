@@ -45,6 +45,9 @@ std::vector<std::string> flags_of(const Input& input, const Layout& layout,
         add("--value", meanings.value_key.empty()
                            ? std::to_string(meanings.value_column.value_or(2) + 1)
                            : meanings.value_key);
+    if (meanings.time_column) add("--time", std::to_string(*meanings.time_column + 1));
+    if (!options.time_format.empty()) add("--time-format", options.time_format);
+    for (const std::string& condition : options.where) add("--where", condition);
     if (layout.ids != IdKind::kAuto) add("--ids", layout.ids == IdKind::kText ? "text" : "number");
     return flags;
 }

@@ -4,6 +4,7 @@
 
 #include "base/text.h"
 #include "input/bytes/encoding.h"
+#include "input/conditions.h"
 #include "input/formats/format.h"
 
 namespace trilith {
@@ -17,9 +18,12 @@ std::span<const FoldName> fold_names() {
     return kFolds;
 }
 
-Attributes attributes_of(const EdgeOptions& options) {
+Attributes attributes_of(const EdgeOptions& options, bool has_times) {
     const Attributes attributes{options.directed, options.values,
-                                find_named(fold_names(), options.repeats, "rule for repeats").fold};
+                                find_named(fold_names(), options.repeats, "rule for repeats").fold,
+                                has_times, time_unit_named(options.time_unit)};
+    if (has_times && attributes.fold != Fold::kSame)
+        throw UsageError("with --time, repeated rows stay separate events; leave out --repeats");
     if (attributes.fold != Fold::kSame && !attributes.has_values())
         throw UsageError(
             fmt::format("--repeats {} needs values; give --value COLUMN", options.repeats));
@@ -39,6 +43,9 @@ void check_options(const InputOptions& options) {
             "--id-spaces takes two short names without a colon, as in user,film, or the word same");
     if (to_number(options.value) == 0U)
         throw UsageError("--value takes a name, or a number from 1");
+    if (to_number(options.time) == 0U) throw UsageError("--time takes a name, or a number from 1");
+    time_unit_named(options.time_unit);
+    for (const std::string& condition : options.where) Condition{condition};
     if (options.format != "auto") find_named(input_formats(), options.format, "input format");
     if (!options.encoding.empty()) check_encoding(options.encoding);
     const auto& columns = options.columns;
@@ -80,12 +87,16 @@ std::string for_caller(std::string message, const InputOptions& options) {
         {"--directed", "directed"},
         {"--value", "value"},
         {"--repeats", "repeats"},
+        {"--time ", "time"},
+        {"--time-unit", "time_unit"},
+        {"--time-format", "time_format"},
+        {"--where", "where"},
     });
     std::string fields;
     for (const auto& [flag, field] : kFields) {
         if (!options.come_from_flags && contains(message, flag))
-            fields +=
-                fmt::format("{}{} is InputOptions::{}", fields.empty() ? "" : ", ", flag, field);
+            fields += fmt::format("{}{} is InputOptions::{}", fields.empty() ? "" : ", ",
+                                  trimmed(flag), field);
     }
     return fields.empty() ? std::move(message) : fmt::format("{} ({})", message, fields);
 }

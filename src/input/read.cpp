@@ -165,6 +165,7 @@ private:
              open_.pop_front()) {
             Underway& done = open_.front();
             tell(done);
+            reading_.rows_filtered += done.rows().filtered;
             if (reports_.size() == kMostReports) continue;
             reports_.push_back(done.report(reading_.options));
             reports_.back().rows = done.rows();

@@ -108,6 +108,25 @@ public:
     /// The consumer may write over these.
     std::span<uint32_t> in_block() const { return in_block_.first(size_); }
     std::span<const uint32_t> in_chunk() const { return in_chunk_.first(size_); }
+    /// Drops the triangles of the batch for which `keeps(fan, in_block)` is false.
+    template <class Keeps>
+    void keep_if(const Keeps& keeps) {
+        uint32_t size = 0;
+        size_t fan_count = 0;
+        uint32_t next = 0;
+        for (const Fan fan : fans()) {
+            const uint32_t before = size;
+            for (; next < fan.end; ++next) {
+                in_chunk_[size] = in_chunk_[next];
+                in_block_[size] = in_block_[next];
+                size += static_cast<uint32_t>(keeps(fan, in_block_[size]));
+            }
+            if (size > before) fans_[fan_count++] = {fan, size};
+        }
+        total_ -= std::exchange(size_, size) - size;
+        fan_count_ = fan_count;
+    }
+
     /// The triangles since the last call.
     uint64_t take_total() { return std::exchange(total_, 0); }
 

@@ -10,12 +10,20 @@ constexpr uint64_t kMostPairs = uint64_t{1} << 31;
 
 }  // namespace
 
+Needs ChunkLoop::needs_of(const TriangleSink& sink, const OrientedGraph& graph) {
+    Needs needs = sink.needs();
+    if (!graph.choice) return needs;
+    needs.detail = std::max(needs.detail, Detail::kConeEdges);
+    if (needs.note == Note::kNothing) needs.note = Note::kRank;
+    return needs;
+}
+
 ChunkLoop::ChunkLoop(const OrientedGraph& graph, const Scope& scope, const WorkPhase& phase,
                      const KernelType& kernel, TriangleSink& sink)
     : graph_(graph),
       kernel_type_(kernel),
       sink_(sink),
-      needs_(sink.needs()),
+      needs_(needs_of(sink, graph)),
       plan_(plan_listing(phase, phase.bytes(), graph.shape(), kernel, needs_)),
       phase_(phase.with(phase.budget().at_least(plan_.bytes))),
       tables_(phase_.budget().split(plan_.table_bytes)),
@@ -165,6 +173,16 @@ void ChunkLoop::process(unsigned thread, const NotedBlock& block,
 
 void ChunkLoop::hand_on(unsigned thread) {
     Worker& worker = workers_[thread];
+    if (graph_.choice) {
+        const VertexSet& touching = *graph_.choice->touching;
+        const NotedBlock& block = worker.block;
+        worker.matches.keep_if([&](const Fan& fan, uint32_t closer) {
+            return touching.contains(block.rank_of(block.cones[fan.cone])) ||
+                   touching.contains(block.targets[fan.pivot_at]) ||
+                   touching.contains(block.targets[closer]);
+        });
+        if (worker.matches.fans().empty()) return;
+    }
     if (!std::exchange(worker.has_triangles, true) && *worker.load_notes) (*worker.load_notes)();
     sink_.take(thread, {chunk_, worker.block, worker.matches});
     phase_.monitor().advance(rates_.triangle * worker.matches.in_block().size());

@@ -77,6 +77,7 @@ private:
         const std::function<void()>* load_notes = nullptr;
         bool has_triangles = false;
     };
+    static Needs needs_of(const TriangleSink& sink, const OrientedGraph& graph);
     void load_chunk(Position from, Position to);
     void hand_on(unsigned thread);
     TakeSums sums_for(unsigned thread);

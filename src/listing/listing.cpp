@@ -41,7 +41,9 @@ uint64_t Lister::run(const OrientedGraph& graph, const WorkPhase& phase, Triangl
 uint64_t Lister::run(const OrientedGraph& graph, const WorkPhase& phase, TriangleSink& sink,
                      const Scope& scope) {
     ChunkLoop loop(graph, scope, phase, kernel_, sink);
-    const Course course = wanted_.choose(loop);
+    // A choice needs the rank of each cone, and a dealt cone has room for one note.
+    const Course course =
+        graph.choice && loop.needs().note != Note::kRank ? scanning(loop) : wanted_.choose(loop);
     used_ = course.name;
     if (loop.chunks().size() == 1) return 0;
     loop.shrink_chunks(course.chunk_bytes);

@@ -44,6 +44,7 @@ std::vector<SampledEdge> sample_edges(const OrientedGraph& graph) {
 }  // namespace
 
 RankRange pivots_of_shard(const OrientedGraph& graph, Shard shard) {
+    if (graph.choice) return pivots_of_shard(graph.choice->whole, shard);
     const Rank vertices = narrow(graph.vertices());
     if (shard.count == 1) return {0, vertices};
 

@@ -25,13 +25,6 @@ std::array<uint64_t, 7> CensusSink::triads() const {
     return triads;
 }
 
-uint64_t CensusSink::count_of(TriadSet types) const {
-    const auto all = triads();
-    uint64_t count = 0;
-    for (size_t type = 0; type < all.size(); ++type) count += (types >> type & 1) * all[type];
-    return count;
-}
-
 Census complete_census(const std::array<uint64_t, 7>& triads, const EdgeColumns& columns,
                        Threads threads) {
     constexpr size_t kAtOnce = 16 * kColumnBlock;

@@ -16,7 +16,6 @@ public:
 
     /// By TriadType.
     std::array<uint64_t, 7> triads() const;
-    uint64_t count_of(TriadSet types) const;
 
 private:
     struct alignas(kCacheLine) Counts {

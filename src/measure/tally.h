@@ -3,6 +3,7 @@
 #pragma once
 
 #include "graph/prepared_graph.h"
+#include "graph/triads.h"
 #include "listing/listing.h"
 
 namespace trilith {
@@ -27,6 +28,10 @@ struct VertexTally {
 enum class Directed { kCensus, kClustering };
 VertexTally tally_vertices(const PreparedGraph& prepared, Directed wanted, Lister& lister,
                            const WorkPhase& phase);
+
+/// Only its triangles, and only those of these types.
+VertexTally tally_vertices_of_types(const PreparedGraph& graph, TriadSet types, Lister& lister,
+                                    const WorkPhase& phase);
 
 Stats summarise(const Totals& totals, const VertexTally& tally, Threads threads);
 

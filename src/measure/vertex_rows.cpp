@@ -4,8 +4,8 @@
 
 namespace trilith {
 
-void write_vertex_rows(const PreparedGraph& graph, const VertexTally& tally, const WorkPhase& phase,
-                       Rows& rows) {
+void write_vertex_rows(const PreparedGraph& graph, const VertexTally& tally, const VertexSet* only,
+                       const WorkPhase& phase, Rows& rows) {
     constexpr size_t kRowsPerTask = 8 * kColumnBlock;
     phase.monitor().begin("output", graph.totals.vertices, "rows");
     const auto write_some = [&](unsigned thread, uint64_t first, size_t count) {
@@ -14,7 +14,9 @@ void write_vertex_rows(const PreparedGraph& graph, const VertexTally& tally, con
         ColumnReader<uint64_t> triangles(tally.triangles);
         ColumnReader<uint64_t> mutual(tally.mutual.value_or(Column<uint64_t>()));
         for (uint64_t rank = first; rank < first + count; ++rank) {
-            std::array<uint64_t, 3> figures = {degrees[rank], triangles[rank]};
+            if (only != nullptr && !only->contains(rank)) continue;
+            std::array<uint64_t, 3> figures = {triangles[rank]};
+            if (tally.degrees.size() > 0) figures = {degrees[rank], figures[0]};
             // The arcs among its neighbours, over twice their pairs.
             if (tally.mutual)
                 figures[2] = std::bit_cast<uint64_t>(

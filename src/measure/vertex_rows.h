@@ -7,7 +7,7 @@
 
 namespace trilith {
 
-void write_vertex_rows(const PreparedGraph& graph, const VertexTally& tally, const WorkPhase& phase,
-                       Rows& rows);
+void write_vertex_rows(const PreparedGraph& graph, const VertexTally& tally, const VertexSet* only,
+                       const WorkPhase& phase, Rows& rows);
 
 }  // namespace trilith

@@ -3,10 +3,14 @@
 #include <filesystem>
 
 #include "base/errors.h"
+#include "base/text.h"
 #include "cli/console.h"
 #include "cli/process.h"
 #include "cli/summaries.h"
+#include "graph/packed_column.h"
+#include "graph/timed_triads.h"
 #include "graph/triads.h"
+#include "input/bytes/source.h"
 #include "mpi/part_directory.h"
 #include "mpi/share_out.h"
 #include "output/compressor.h"
@@ -18,6 +22,33 @@ namespace {
 
 namespace fs = std::filesystem;
 
+std::vector<std::string> chosen_types(const Selection& selection) {
+    const auto all =
+        selection.within ? std::span<const std::string_view>(kTimedTypeNames) : kTriadNames;
+    const TriadSet types = (selection.within ? timed_types_named : triads_named)(selection.types);
+    std::vector<std::string> names;
+    for (size_t type = 0; type < all.size(); ++type) {
+        if ((types >> type & 1) != 0) names.emplace_back(all[type]);
+    }
+    return names.size() == all.size() ? std::vector<std::string>() : names;
+}
+
+std::string checksum_of_list(const std::string& path) {
+    if (std::error_code error; !fs::is_regular_file(path, error))
+        throw UsageError(
+            "each shard reads the list of --touching, so it must be a file that all ranks see");
+    const File file = open_input(path);
+    const auto size = narrow<uint64_t>(file.status().st_size);
+    std::string piece;
+    uint64_t sum = 0;
+    for (uint64_t at = 0; at < size; at += piece.size()) {
+        piece.resize(std::min(size - at, 64 * kKiB));
+        file.read_at(at, piece.data(), piece.size());
+        sum = checksum(piece, sum);
+    }
+    return fmt::format("{:016x}", sum);
+}
+
 class Run {
 public:
     Run(const World& world, ClusterJob job)
@@ -27,6 +58,15 @@ public:
           leads_(world.rank() == 0),
           console_(job_.quiet, false) {
         console_.attach(job_.settings);
+        job_.settings.on_input = [this](const InputReport& input) {
+            cli::check_window(job_, input);
+        };
+        // Every shard has the same to say.
+        if (job_.settings.on_note) {
+            job_.settings.on_note = [this, say = job_.settings.on_note](const std::string& note) {
+                if (leads_ && std::exchange(last_note_, note) != note) say(note);
+            };
+        }
     }
 
     [[noreturn]] void fail() const {
@@ -38,6 +78,7 @@ public:
     void run() {
         if (leads_) open_outputs();
         if (lists_) check_shared_directory();
+        if (job_.selection.touching) check_shared_list(job_.selection.touching->file);
         open_graph();
         const uint64_t wanted =
             job_.shards.value_or(std::max<uint64_t>(16, 4 * static_cast<uint64_t>(world_.size())));
@@ -61,7 +102,7 @@ private:
         for (const std::string& warning : job_.warnings) job_.settings.on_warning(warning);
         if (job_.report) report_.emplace(*job_.report);
         if (!lists_) {
-            output_.emplace(job_.output);
+            output_.emplace(job_.output, job_.output_format);
         } else if (std::error_code error; !fs::create_directories(job_.output, error) && error) {
             fail_system("create the directory", job_.output, error.value());
         }
@@ -82,14 +123,27 @@ private:
         world_.barrier();
     }
 
+    void check_shared_list(const std::string& path) {
+        if (leads_) list_checksum_ = checksum_of_list(path);
+        world_.broadcast(list_checksum_);
+        if (!leads_ && checksum_of_list(path) != list_checksum_)
+            throw ResourceError(
+                fmt::format("rank {} does not see the list that rank 0 has at {}; put it on a "
+                            "shared file system",
+                            world_.rank(), printable(path)));
+    }
+
     // Rank 0 goes first, so that a bad input gives one message.
     void open_graph() {
         std::string path = job_.inputs[0];
-        if (leads_ && (job_.inputs.size() > 1 || !Graph::is_prepared(path))) {
+        if (leads_ &&
+            (job_.inputs.size() > 1 || !Graph::is_prepared(path) || !job_.input.where.empty())) {
             prepared_.emplace(fs::absolute(lists_ ? job_.output : job_.settings.temp_dirs[0]));
             path = prepared_->path();
             Output file(path);
-            Graph::read(job_.inputs, job_.settings, job_.input).save(file);
+            Graph graph = Graph::read(job_.inputs, job_.settings, job_.input);
+            graph.save(file);
+            rows_filtered_ = graph.report().rows_filtered;
             file.commit();
         }
         // Reading a prepared graph checks that it has the directions and values that are asked for.
@@ -99,7 +153,8 @@ private:
         std::string fingerprint = leads_ ? std::to_string(*graph_->fingerprint()) : "";
         world_.broadcast(path);
         world_.broadcast(fingerprint);
-        if (!leads_ && Graph::is_prepared(path)) graph_ = Graph::open(path, job_.settings);
+        if (!leads_ && Graph::is_prepared(path))
+            graph_ = Graph::read({path}, job_.settings, {.time_unit = job_.input.time_unit});
         if (!graph_ || std::to_string(*graph_->fingerprint()) != fingerprint) {
             throw ResourceError(fmt::format(
                 "rank {} does not see the graph that rank 0 has at {}; prepare it on a shared file "
@@ -115,8 +170,13 @@ private:
         const OutputCodec* codec = codec_for(job_.output);
         return {*graph_->fingerprint(),
                 std::string(choose_format(job_.output_format, job_.output).name),
-                std::string(codec != nullptr ? codec->extension : ""), job_.selection.sort,
-                triads_named(job_.selection.types)};
+                std::string(codec != nullptr ? codec->extension : ""),
+                job_.selection.sort,
+                chosen_types(job_.selection),
+                job_.selection.within
+                    ? std::string(trimmed(*job_.selection.within + " " + job_.input.time_unit))
+                    : "",
+                list_checksum_};
     }
 
     void open_parts(uint64_t shards) {
@@ -132,6 +192,12 @@ private:
     ShardResult work_on(uint64_t shard) {
         Selection selection = job_.selection;
         selection.shard = {shard, shards_};
+        if (job_.histogram) {
+            ShardResult result;
+            std::ranges::copy(graph_->type_histogram(selection), result.by_type.begin());
+            result.triangles = graph_->report().triangles.value_or(0);
+            return result;
+        }
         if (!lists_) return {graph_->count(selection)};
         const std::string path = part_path(job_.output, part_kind(), shard);
         // A part that was finished but not recorded lacks only its count.
@@ -143,7 +209,8 @@ private:
     }
 
     void note_done(uint64_t shard, ShardResult result) {
-        total_ += result.triangles;
+        if (__builtin_add_overflow(total_, result.triangles, &total_)) fail_count_overflow();
+        std::ranges::transform(by_type_, result.by_type, by_type_.begin(), std::plus());
         if (parts_) parts_->record(shard, result);
         ++done_;
         if (job_.progress)
@@ -156,11 +223,19 @@ private:
         if (report_) {
             Report report = graph_->report();
             report.triangles = total_;
+            report.rows_filtered = rows_filtered_;
             report_->write(cli::report_json(graph_->totals(), report));
             report_->commit();
         }
         if (parts_) return parts_->write_manifest();
-        output_->write(fmt::format("{}\n", total_));
+        if (job_.histogram) {
+            graph_->write_type_histogram(
+                std::span(by_type_).first(job_.selection.within ? kTimedTypeNames.size()
+                                                                : kTriadNames.size()),
+                *output_);
+        } else {
+            output_->write(fmt::format("{}\n", total_));
+        }
         output_->commit();
     }
 
@@ -177,6 +252,10 @@ private:
     uint64_t shards_ = 0;
     uint64_t done_ = 0;
     uint64_t total_ = 0;
+    std::array<uint64_t, kTimedTypeNames.size()> by_type_{};
+    uint64_t rows_filtered_ = 0;
+    std::string list_checksum_;
+    std::string last_note_;
 };
 
 }  // namespace

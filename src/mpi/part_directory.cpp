@@ -76,9 +76,9 @@ PartDirectory::Json PartDirectory::identity() const {
                 {"codec", kind_.codec},
                 {"sorted", kind_.sorted},
                 {"shards", shards_}};
-    for (size_t type = 0; kind_.types != kAllTriads && type < kTriadNames.size(); ++type) {
-        if ((kind_.types >> type & 1) != 0) job["types"].push_back(kTriadNames[type]);
-    }
+    if (!kind_.types.empty()) job["types"] = kind_.types;
+    if (!kind_.within.empty()) job["within"] = kind_.within;
+    if (!kind_.touching.empty()) job["touching"] = kind_.touching;
     return job;
 }
 

@@ -19,7 +19,9 @@ struct PartKind {
     std::string format;
     std::string codec;  ///< Its extension, or "".
     bool sorted;
-    TriadSet types;
+    std::vector<std::string> types;  ///< Empty for all.
+    std::string within;
+    std::string touching;  ///< A checksum of the list, or "".
 };
 
 std::string part_path(const std::string& directory, const PartKind& kind, uint64_t shard);

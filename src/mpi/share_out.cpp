@@ -1,5 +1,6 @@
 #include "mpi/share_out.h"
 
+#include <bit>
 #include <future>
 #include <mutex>
 
@@ -8,12 +9,18 @@ namespace {
 
 constexpr std::uint64_t kNoShard = UINT64_MAX;
 
+// What a rank sends.
+struct Done {
+    std::uint64_t shard;
+    ShardResult result;
+};
+
 // `exchange` reports a shard and its result, and gives the next shard.
 void work_through(const Sharing& sharing,
                   const std::function<std::uint64_t(const Message&)>& exchange) {
     for (std::uint64_t shard = exchange({kNoShard, 0}); shard != kNoShard;) {
         const ShardResult result = sharing.work(shard);
-        shard = exchange({shard, result.triangles, result.bytes});
+        shard = exchange(std::bit_cast<Message>(Done{shard, result}));
     }
 }
 
@@ -22,7 +29,7 @@ void lead(const World& world, const Sharing& sharing, const std::function<void()
     size_t given = 0;
     const auto exchange = [&](const Message& done) {
         const std::lock_guard lock(mutex);
-        if (done[0] != kNoShard) sharing.on_done(done[0], {done[1], done[2]});
+        if (done[0] != kNoShard) sharing.on_done(done[0], std::bit_cast<Done>(done).result);
         return given < sharing.shards.size() ? sharing.shards[given++] : kNoShard;
     };
     auto own = std::async(std::launch::async, [&] { work_through(sharing, exchange); });

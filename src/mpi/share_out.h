@@ -13,6 +13,8 @@ struct ShardResult {
     std::uint64_t triangles = 0;
     /// Of its part file. The rank that wrote it says, since another node may not see the file yet.
     std::uint64_t bytes = 0;
+    /// For a histogram.
+    std::array<std::uint64_t, 8> by_type = {};
 };
 
 struct Sharing {

@@ -8,7 +8,7 @@
 
 namespace trilith::mpi {
 
-using Message = std::array<std::uint64_t, 3>;
+using Message = std::array<std::uint64_t, 11>;
 
 /// Only the thread that made it may use it.
 class World {

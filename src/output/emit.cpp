@@ -56,7 +56,7 @@ uint64_t emit_sorted(const WorkPhase& phase, const Emission& emission, const Que
     {
         const Destination to_sorter{
             &kRaw, [&](unsigned thread, std::string_view raw) { sorter.add(thread, raw); }};
-        Rows rows(phase, to_sorter, emission.table.with_type_shown(), std::nullopt,
+        Rows rows(phase, to_sorter, emission.table.with_figures_shown(), std::nullopt,
                   buffer_bytes_for(phase));
         unsorted = rows.fill([&] { query(rows); });
     }

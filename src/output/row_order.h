@@ -3,6 +3,7 @@
 
 #include <algorithm>
 
+#include "graph/timed_triads.h"
 #include "graph/triads.h"
 #include "output/table.h"
 
@@ -45,6 +46,24 @@ void order_triad(const Table& table, std::span<T> ids, uint64_t* figures) {
     std::copy_n(figures, values.size() / step, values.begin());
     for (size_t arc = 0; arc < values.size(); arc += step)
         figures[arc / step] = values[best->arcs[arc] / step];
+}
+
+/// Events at the same time may be taken in several orders that give the same type.
+template <class T>
+void order_timed_triad(const Table& table, std::span<T> ids, uint64_t* figures) {
+    const uint64_t type = table.is_directed ? *figures++ : 0;
+    const std::array times = {figures[0], figures[1], figures[2]};
+    if (times[0] < times[1] && times[1] < times[2]) return;
+    const std::array<T, 3> given = {ids[0], ids[1], ids[2]};
+    const std::array values = {figures[3], figures[4], figures[5]};
+    for_each_timed_triad(
+        steps_of_type(type), times, table.is_directed, [&](const TimedTriad& triad) {
+            const std::array<T, 3> moved = {given[triad.vertices[0]], given[triad.vertices[1]],
+                                            given[triad.vertices[2]]};
+            if (triad.type != type || !std::ranges::lexicographical_compare(moved, ids)) return;
+            std::ranges::copy(moved, ids.begin());
+            for (size_t i = 0; i < 3; ++i) figures[3 + i] = values[triad.events[i]];
+        });
 }
 
 template <class T>

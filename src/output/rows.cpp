@@ -29,6 +29,7 @@ void Rows::Writer::add_narrow(std::span<const NarrowRow> rows) {
 char* Rows::Writer::put_figures(char* to, std::span<const uint64_t> figures) const {
     const Table& table = rows_->table_;
     const Format& format = rows_->format();
+    if (table.hides_figures()) return to;
     const FigureSpeller& speller = rows_->figures_;
     unsigned arcs = UINT32_MAX;  // The lowest bit says whether the next value is there.
     for (size_t i = 0; i < figures.size(); ++i) {
@@ -40,6 +41,10 @@ char* Rows::Writer::put_figures(char* to, std::span<const uint64_t> figures) con
         } else if (table.figures[i] == Figure::kType) {
             to = speller.type(figures[i]).put(to);
             arcs = kArcsOfType[figures[i]];
+        } else if (table.figures[i] == Figure::kTimedType) {
+            to = speller.type(figures[i]).put(to);
+        } else if (table.figures[i] == Figure::kTime) {
+            to = speller.time(to, figures[i]);
         } else {
             to = (arcs & 1) != 0 ? speller.value(to, figures[i]) : speller.absent().put(to);
             arcs >>= 1;

@@ -113,8 +113,7 @@ private:
     Fields masks_{};
 };
 
-/// A key is a row's ids: names each with a zero byte, or numbers with their high bytes first. The
-/// value is its figures.
+/// A key is a whole row: names each with a zero byte, and numbers with their high bytes first.
 template <class Vertex>
 class StringRowSorter {
 public:
@@ -134,12 +133,12 @@ public:
             Figures figures{};
             for (size_t i = 0; i < table_.figures.size(); ++i)
                 figures[i] = take_value<uint64_t>(raw_rows);
-            order_row(table_, ids, figures.data());
+            (table_.is_timed ? order_timed_triad<Vertex> : order_row<Vertex>)(table_, ids,
+                                                                              figures.data());
             char* end = key.data();
             for (const Vertex id : ids) end = put_id(end, id);
-            sorter_.writer(thread).add(
-                {key.data(), end},
-                bytes_of(figures).substr(0, table_.kept_figures() * sizeof(uint64_t)));
+            for (size_t i = 0; i < table_.kept_figures(); ++i) end = put_id(end, figures[i]);
+            sorter_.writer(thread).add({key.data(), end}, "");
         }
     }
 
@@ -155,7 +154,9 @@ public:
         for (const StringRecord record : records) {
             std::string_view ids = record.key();
             Figures figures;
-            std::memcpy(figures.data(), record.value().data(), record.value().size());
+            for (size_t i = 0, count = table_.kept_figures(); i < count; ++i)
+                figures[i] =
+                    __builtin_bswap64(load<uint64_t>(ids.end() - (count - i) * sizeof(uint64_t)));
             writer.add_row(
                 [&](char* to, size_t /*column*/) { return spell_id(to, take_vertex<Vertex>(ids)); },
                 std::span(figures).first(table_.kept_figures()));

@@ -2,10 +2,35 @@
 
 namespace trilith {
 
-Table Table::with_type_shown() const {
+Table Table::with_figures_shown() const {
     Table shown = *this;
-    if (hides_type()) shown.columns.emplace_back("type");
+    shown.columns.resize(ids + figures.size(), "type");
     return shown;
+}
+
+Table Table::with_figures_hidden() const {
+    Table bare = *this;
+    bare.columns.resize(ids);
+    return bare;
+}
+
+Table timed_table(const EdgeColumns& columns, const Events& events) {
+    Table table{{"a", "b", "c"}, 3, {}, events.value_kind, columns.is_directed};
+    const auto add = [&](std::initializer_list<std::string_view> names, Figure figure) {
+        table.columns.insert(table.columns.end(), names);
+        table.figures.insert(table.figures.end(), names.size(), figure);
+    };
+    if (columns.is_directed) add({"type"}, Figure::kTimedType);
+    add({"time1", "time2", "time3"}, Figure::kTime);
+    if (events.has_values()) add({"value1", "value2", "value3"}, Figure::kValue);
+    table.is_timed = true;
+    table.time_scale = events.scale;
+    return table;
+}
+
+Table type_table(bool is_timed) {
+    return {
+        {"type", "triangles"}, 0, {is_timed ? Figure::kTimedType : Figure::kType, Figure::kCount}};
 }
 
 Table bare_triangle_table(const EdgeColumns& columns) {
@@ -16,7 +41,7 @@ Table bare_triangle_table(const EdgeColumns& columns) {
 
 Table triangle_table(const EdgeColumns& columns) {
     constexpr auto kArcs = std::to_array<std::string_view>({"ab", "ba", "bc", "cb", "ac", "ca"});
-    Table table = bare_triangle_table(columns).with_type_shown();
+    Table table = bare_triangle_table(columns).with_figures_shown();
     table.value_kind = columns.value_kind;
     for (size_t arc = 0; columns.has_values() && arc < kArcs.size();
          arc += columns.is_directed ? 1 : 2) {

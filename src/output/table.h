@@ -5,14 +5,17 @@
 #include <vector>
 
 #include "graph/edge_columns.h"
+#include "graph/events.h"
 
 namespace trilith {
 
 enum class Figure : uint8_t {
     kCount,
-    kReal,   ///< The bits of a double.
-    kType,   ///< A TriadType. The values after it are those of its six arcs, present or not.
-    kValue,  ///< A code.
+    kReal,       ///< The bits of a double.
+    kType,       ///< A TriadType. The values after it are those of its six arcs, present or not.
+    kValue,      ///< A code.
+    kTimedType,  ///< Among kTimedTypeNames.
+    kTime,       ///< The code of signed ticks.
 };
 
 struct Table {
@@ -27,10 +30,15 @@ struct Table {
     /// The last figure is the clustering of the two before, and need not be given or kept.
     bool derives_clustering = false;
 
+    /// Its rows are timed triangles, of which several may be equal.
+    bool is_timed = false;
+    TimeScale time_scale = {};
+
     size_t kept_figures() const { return figures.size() - (derives_clustering ? 1 : 0); }
-    /// A type may have no column, and is then only there to sort by.
-    bool hides_type() const { return columns.size() < ids + figures.size(); }
-    Table with_type_shown() const;
+    /// Figures may have no columns, and are then only there to sort by.
+    bool hides_figures() const { return columns.size() < ids + figures.size(); }
+    Table with_figures_shown() const;
+    Table with_figures_hidden() const;
     /// Whether its rows are NarrowRows, given ids of 32 bits. No count on an edge is wider.
     bool can_be_narrow() const {
         return ids >= 2 &&
@@ -41,6 +49,8 @@ struct Table {
 Table triangle_table(const EdgeColumns& columns);
 /// Only the ids, in the order of their type if they have one.
 Table bare_triangle_table(const EdgeColumns& columns);
+Table timed_table(const EdgeColumns& columns, const Events& events);
+Table type_table(bool is_timed);
 Table vertex_table(const EdgeColumns& columns);
 /// `count` names what is counted for each edge, and is empty if nothing is.
 Table edge_table(std::string_view count, const EdgeColumns& columns = {});

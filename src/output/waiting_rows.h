@@ -90,7 +90,9 @@ public:
     }
     /// Parts what is known into the shared bytes, u and v.
     std::array<std::string_view, 3> parts_of(std::string_view known) const {
-        const size_t u_bytes = ids_.are_names ? take_value<uint16_t>(known) : id_bytes_;
+        const size_t u_bytes = ids_.are_names          ? take_value<uint16_t>(known)
+                               : shape_.known_ids == 0 ? 0
+                                                       : id_bytes_;
         const char* u = known.data() + shape_.shared_bytes;
         return {{{known.data(), u}, {u, u_bytes}, {u + u_bytes, known.end()}}};
     }

@@ -6,8 +6,6 @@
 namespace trilith {
 namespace {
 
-__extension__ using int128_t = __int128;
-
 Pair ends_of(uint64_t edge) {
     // The root is off by one at most.
     auto cone = static_cast<uint64_t>(std::llround(std::sqrt(static_cast<double>(edge))));
@@ -15,13 +13,6 @@ Pair ends_of(uint64_t edge) {
     cone += static_cast<uint64_t>(cone * (cone + 1) <= edge);
     return {narrow(cone), narrow((edge - cone * (cone - 1)) / 2)};
 }
-
-// The values of an arc that do not fold into one.
-struct Unfoldable {
-    Pair ranks;
-    uint64_t least;
-    uint64_t greatest;
-};
 
 // Edges of G* with their cells. The first places are left for those that began in an earlier slice.
 struct alignas(kCacheLine) FoldedEdges {
@@ -108,7 +99,7 @@ private:
             const int128_t code = arc.whole_sum + (kind_ == ValueKind::kSigned ? kTopBit : 0);
             if (kind_ != ValueKind::kReal && code >> 64 == 0) return static_cast<uint64_t>(code);
         }
-        throw Unfoldable{ranks, arc.least, arc.greatest};
+        throw Unfoldable{ranks, arc.least, arc.greatest, kind_};
     }
 
     Fold fold_;
@@ -229,8 +220,10 @@ private:
     std::vector<EdgeFold<Key>> last_;  // Of each thread's slice.
 };
 
-[[noreturn]] void fail_to_fold(const Unfoldable& fault, const Attributes& attributes,
-                               ValueKind kind, const UnorderedIds& ids) {
+}  // namespace
+
+void fail_to_fold(const Unfoldable& fault, const Attributes& attributes, const UnorderedIds& ids) {
+    const ValueKind kind = fault.kind;
     const auto spell = [&](uint64_t code) {
         return kind == ValueKind::kReal     ? fmt::format("{}", real_of_code(code))
                : kind == ValueKind::kSigned ? std::to_string(signed_of_code(code))
@@ -257,18 +250,12 @@ private:
         attributes.is_directed ? "" : ", or --directed if each way has its own"));
 }
 
-}  // namespace
-
 template <class Key>
-PreparedGraph ArcKeys<Key>::write_lists(KeySorter<Key>& sorter, uint64_t rows,
-                                        const UnorderedIds& ranks, const WorkPhase& phase) const {
-    try {
-        FoldingWriter<Key> writer(attributes_.fold, {attributes_.is_directed, kind_}, rows, phase);
-        sorter.drain(writer.sink());
-        return writer.finish(ranks.order.ranks());
-    } catch (const Unfoldable& fault) {
-        fail_to_fold(fault, attributes_, kind_, ranks);
-    }
+PreparedGraph ArcKeys<Key>::write_lists(KeySorter<Key>& sorter, uint64_t rows, uint64_t vertices,
+                                        const WorkPhase& phase) const {
+    FoldingWriter<Key> writer(attributes_.fold, {attributes_.is_directed, kind_}, rows, phase);
+    sorter.drain(writer.sink());
+    return writer.finish(vertices);
 }
 
 template class ArcKeys<uint64_t>;

@@ -48,13 +48,26 @@ public:
         return to;
     }
 
-    PreparedGraph write_lists(KeySorter<Key>& sorter, uint64_t rows, const UnorderedIds& ranks,
+    /// It may throw an Unfoldable.
+    PreparedGraph write_lists(KeySorter<Key>& sorter, uint64_t rows, uint64_t vertices,
                               const WorkPhase& phase) const;
 
 private:
     Attributes attributes_;
     ValueKind kind_;
 };
+
+/// The values of an arc that do not fold into one.
+struct Unfoldable {
+    Pair ranks;
+    uint64_t least;
+    uint64_t greatest;
+    ValueKind kind;
+};
+
+/// Says so in the user's terms.
+[[noreturn]] void fail_to_fold(const Unfoldable& fault, const Attributes& attributes,
+                               const UnorderedIds& ids);
 
 extern template class ArcKeys<uint64_t>;
 extern template class ArcKeys<uint128_t>;

@@ -62,6 +62,7 @@ Dictionary<Id>& Collector::sparse() {
 
 void Collector::note_rows(size_t count, const RowTail* tails) {
     rows_ += count;
+    if (attributes_.has_times && tails != nullptr) times_.add({tails, count});
     if (!attributes_.reads_values || tails == nullptr) return;
     uint8_t flags = 0;
     for (const RowTail& tail : std::span(tails, count)) flags |= tail.flags;
@@ -139,6 +140,7 @@ NumberedRows Collector::finish(Workspace& workspace) {
     numbered.declarations = declarations_;
     numbered.attributes = attributes_;
     numbered.value_flags = value_flags_;
+    numbered.time_scale = times_.scale(attributes_.time_unit);
     return numbered;
 }
 

@@ -6,6 +6,7 @@
 
 #include "input/edge_sink.h"
 #include "prepare/dictionary.h"
+#include "prepare/time_range.h"
 #include "scratch/workspace.h"
 
 namespace trilith {
@@ -46,6 +47,7 @@ private:
     std::atomic<uint64_t> rows_ = 0;
     std::atomic<uint64_t> declarations_ = 0;
     std::atomic<uint8_t> value_flags_ = 0;
+    TimeRange times_;
 };
 
 }  // namespace trilith

@@ -26,7 +26,7 @@ struct PlainKeys {
     }
 
     template <class Sorter>
-    static PreparedGraph write_lists(Sorter& sorter, uint64_t rows, const UnorderedIds& ranks,
+    static PreparedGraph write_lists(Sorter& sorter, uint64_t rows, uint64_t vertices,
                                      const WorkPhase& phase) {
         OrientedGraphWriter writer(phase.pages(), rows);
         SortedSink<uint64_t> sink = writer.sink(phase.threads());
@@ -34,7 +34,7 @@ struct PlainKeys {
             phase.monitor().advance(edges.size());
         };
         sorter.drain(sink);
-        return {.lists = writer.finish(ranks.order.ranks())};
+        return {.lists = writer.finish(vertices)};
     }
 };
 

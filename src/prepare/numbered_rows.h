@@ -5,6 +5,7 @@
 #include <optional>
 
 #include "graph/ids.h"
+#include "graph/times.h"
 #include "prepare/edge_rows.h"
 
 namespace trilith {
@@ -19,6 +20,7 @@ struct NumberedRows {
     Attributes attributes = {};
     /// Those of all tails together.
     uint8_t value_flags = 0;
+    TimeScale time_scale = {};
 };
 
 }  // namespace trilith

@@ -66,6 +66,16 @@ public:
         }
     }
 
+    /// The table must not be empty.
+    std::optional<uint32_t> find(Key id) const {
+        const uint32_t hash = hash_of(id);
+        for (size_t slot = hash;; ++slot) {
+            const uint32_t entry = slots_[slot & (slots_.size() - 1)];
+            if (entry == 0) return std::nullopt;
+            if (holds(entry, id, hash)) return entry - 1;
+        }
+    }
+
     /// A name lies in a Buffer.
     Key id(uint32_t number) const {
         if constexpr (kAreNames) {

@@ -2,6 +2,7 @@
 
 #include "prepare/arc_keys.h"
 #include "prepare/edge_bins.h"
+#include "prepare/event_keys.h"
 #include "prepare/rank_rows.h"
 
 namespace trilith {
@@ -21,7 +22,7 @@ PreparedGraph sort_edges(NumberedRows numbered, EdgeRows::ByRange& dealt, const 
         walk.reset();
         numbered.rows.reset();
         phase.monitor().begin("merge", rows - loops);
-        PreparedGraph graph = keys.write_lists(sorter, rows, ranks, phase);
+        PreparedGraph graph = keys.write_lists(sorter, rows, ranks.order.ranks(), phase);
         const uint64_t edges = graph.lists.edges();
         graph.totals = {ranks.order.ranks(), edges, loops - numbered.declarations,
                         rows - loops - edges};
@@ -46,12 +47,19 @@ Orientation orient(NumberedRows rows, Workspace& workspace) {
     phase.monitor().begin("rank", rows.rows->size());
     EdgeRows::ByRange& dealt = rows.rows->by_range(rows.ordinals, phase);
     UnorderedIds ranks = rank_vertices(rows, dealt, phase);
-    const auto sort = !rows.attributes.any() ? sort_edges<PlainKeys>
-                      : rows.attributes.tail_bytes() < sizeof(RowTail)
-                          ? sort_edges<ArcKeys<uint64_t>>
-                          : sort_edges<ArcKeys<uint128_t>>;
-    PreparedGraph graph = sort(std::move(rows), dealt, ranks, phase);
-    return {std::move(graph), std::move(ranks)};
+    const Attributes attributes = rows.attributes;
+    const auto sort = attributes.has_times
+                          ? (attributes.reads_values ? sort_edges<EventKeys<WideKey>>
+                                                     : sort_edges<EventKeys<uint128_t>>)
+                      : !attributes.any()            ? sort_edges<PlainKeys>
+                      : attributes.tail_bytes() <= 1 ? sort_edges<ArcKeys<uint64_t>>
+                                                     : sort_edges<ArcKeys<uint128_t>>;
+    try {
+        PreparedGraph graph = sort(std::move(rows), dealt, ranks, phase);
+        return {std::move(graph), std::move(ranks)};
+    } catch (const Unfoldable& fault) {
+        fail_to_fold(fault, attributes, ranks);
+    }
 }
 
 }  // namespace trilith

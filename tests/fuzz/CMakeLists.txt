@@ -10,3 +10,5 @@ foreach(format auto layout edges adjlist sif ntriples mtx metis dimacs ligra web
 endforeach()
 add_fuzzer(prepared fuzz_prepared.cpp)
 add_fuzzer(config fuzz_config.cpp)
+add_fuzzer(time fuzz_time.cpp)
+add_fuzzer(condition fuzz_condition.cpp)

@@ -1,3 +1,5 @@
+#include <fmt/format.h>
+
 #include "support/reference.h"
 #include "support/sandbox.h"
 
@@ -27,6 +29,12 @@ protected:
                 }
             },
             {.sort = true});
+        if (graph.has_times()) {
+            Output output(path("timed"));
+            graph.write_triangles(output, {.sort = true, .within = "all"});
+            output.commit();
+            text += read("timed");
+        }
         graph.named_arcs(
             [&](auto rows) {
                 for (const auto& row : rows) {
@@ -58,6 +66,25 @@ TEST_F(PreparedFile, FilesOfEveryReleasedVersionOpenWhole) {
     EXPECT_EQ(Graph::open(fixture("v1-modules.tri")).count(), 14U);
 }
 
+TEST_F(PreparedFile, FilesWithEventsOpenWhole) {
+    const auto answers = [&](const std::string& input) {
+        return output_of(fmt::format(
+            "for c in 'list --within all' 'list --within 2h' edges; do trilith $c --sort {}; done",
+            input));
+    };
+    EXPECT_EQ(answers(fixture("v3-dates.tri")),
+              answers("--directed --time date --value amount " + fixture("events.csv")));
+    EXPECT_EQ(answers(fixture("v3-numbers.tri")),
+              answers("--time millis --time-unit ms " + fixture("events.csv")));
+    Graph graph = Graph::open(fixture("v3-dates.tri"));
+    const auto counts = [&](const char* window) {
+        return std::array{graph.count({.shard = {0, 2}, .within = window}),
+                          graph.count({.shard = {1, 2}, .within = window})};
+    };
+    EXPECT_THAT(counts("2h"), testing::ElementsAre(0, 3));
+    EXPECT_THAT(counts("all"), testing::ElementsAre(12, 0));
+}
+
 TEST_F(PreparedFile, ShardsOfAReleasedFileNeverChange) {
     const auto counts = [](const std::string& name) {
         Graph graph = Graph::open(fixture(name));
@@ -69,8 +96,8 @@ TEST_F(PreparedFile, ShardsOfAReleasedFileNeverChange) {
 }
 
 TEST_F(PreparedFile, AChangedByteGivesAnErrorOrTheRightAnswer) {
-    for (const char* name :
-         {"v1-numeric.tri", "v1-modules.tri", "v2-directed.tri", "v2-whole.tri", "v2-both.tri"}) {
+    for (const char* name : {"v1-numeric.tri", "v1-modules.tri", "v2-directed.tri", "v2-whole.tri",
+                             "v2-both.tri", "v3-dates.tri"}) {
         const std::string bytes = read_file(fixture(name));
         const std::string right = contents(fixture(name));
         size_t refused = 0;

@@ -71,6 +71,20 @@ TEST_F(Cluster, KeepsDirectionsValuesAndTypes) {
     }
 }
 
+TEST_F(Cluster, TakesWindowsConditionsAndLists) {
+    output_of(
+        "makegraph kron 7 1 bin32 | events >raw; trilith prepare --directed --time 3 --value 4 raw "
+        "-o g; seq 0 3 127 >some");
+    for (const std::string choice :
+         {"g --within 1e6", "g --within 2e8 --where 'value > 50' --touching some -q",
+          "raw --directed --time 3 --within 2e6 --type cyclic"}) {
+        run(mpirun(2) + "list --sort -o out " + choice);
+        expect_exact_parts("out", choice);
+        EXPECT_EQ(output_of(mpirun(3) + "count --histogram " + choice),
+                  output_of("trilith count --histogram " + choice));
+    }
+}
+
 TEST_F(Cluster, ASecondRunFinishesAKilledOne) {
     output_of("makegraph kron 13 | trilith prepare -o g");
     // Each rank notes its process id, and all are killed once a few parts are there.

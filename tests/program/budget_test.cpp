@@ -54,6 +54,35 @@ TEST_F(Budget, HoldsWithDirectionsAndValues) {
         "2093058\n");
 }
 
+TEST_F(Budget, HoldsForEvents) {
+    within_32m("prepare -m 32M -t 16 --directed --time 3 --value 4 -o g",
+               "makegraph kron 14 1 bin32 | events | ");
+    for (const char* question : {"count --histogram --within all", "vertices --sort --within 1e7",
+                                 "list --sort --within 1e6 --where 'value > 10'"}) {
+        EXPECT_EQ(within_32m(fmt::format("{} -m 32M -t 16 g | cksum", question)),
+                  output_of(fmt::format("trilith {} -m 1G g | cksum", question)));
+    }
+}
+
+// Neither the labels nor the list fit, and each row has three ids that are no hubs.
+TEST_F(Budget, HoldsForTimedRowsAndListsOfManyVertices) {
+    output_of(
+        R"(awk 'BEGIN { for (i = 0; i < 1500000; ++i) print "vertex" i, "vertex" (i % 3 == 2 ? i - 2 : i + 1), i }' |
+                 trilith prepare --columns 1,2 --time 3 -o g; seq -f vertex%.0f 0 749999 >half)");
+    EXPECT_EQ(within_32m("list -m 32M --within 2 g | awk '$1 == \"vertex\" $4 && $2 == \"vertex\" "
+                         "$5 && $3 == \"vertex\" $6' | wc -l"),
+              "500000\n");
+    EXPECT_EQ(within_32m("count -m 32M --touching half g"), "250000\n");
+}
+
+TEST_F(Budget, HoldsForABusyPairInManyTriangles) {
+    EXPECT_EQ(
+        within_32m(
+            "count -m 32M --columns 1,2 --time 3 --within all",
+            R"(awk 'BEGIN { for (i = 0; i < 1000000; ++i) { print 0, 1, i; if (i % 10 == 0) print 0, i + 2, i "\n" 1, i + 2, i } }' | )"),
+        "100000000000\n");
+}
+
 TEST_F(Budget, HoldsForTrusses) {
     output_of("makegraph kron 17 | trilith prepare -o g");
     EXPECT_EQ(within_32m("truss -m 32M -t 16 --histogram g"),

@@ -91,6 +91,21 @@ TEST_F(Faults, SweepThroughTrussesAndValues) {
     }
 }
 
+TEST_F(Faults, SweepThroughEventsAndChoices) {
+    output_of(
+        "makegraph kron 13 1 bin32 | events >ledger; trilith prepare --time 3 --value 4 ledger -o "
+        "g; seq 0 9 9999 >some");
+    for (const char* arguments :
+         {"list --sort --directed --time 3 --within 300000 ledger",
+          "vertices --sort --within all --where 'value > 12' g", "list --sort --touching some g"}) {
+        for (const auto& [kind, cause] :
+             {std::pair("write", "No space left on device"),
+              std::pair("read", "Input/output error"), std::pair("map", "memory"),
+              std::pair("malloc", "memory")})
+            sweep(arguments, kind, cause);
+    }
+}
+
 TEST_F(Faults, SweepThroughTheIoThreads) {
     // With -t 1, all threads but the first are STXXL's.
     output_of("makegraph uniform 18 1 bin32 >g");

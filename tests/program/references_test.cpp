@@ -1,8 +1,10 @@
 // Other programs' answers for public graphs, in the directory that TRILITH_TEST_REFERENCES names.
 #include <fmt/core.h>
+#include <fmt/ranges.h>
 
 #include "base/system.h"
 #include "base/text.h"
+#include "support/reference.h"
 #include "support/sandbox.h"
 
 namespace trilith::test {
@@ -48,6 +50,23 @@ TEST_F(References, DirectedClusteringEqualsLdbcs) {
         output_of(
             R"(trilith vertices --directed --sort references/example-directed.e | awk '{ printf "%s %.12f\n", $1, $4 }')"),
         output_of(R"(awk '{ printf "%s %.12f\n", $1, $2 }' references/example-directed-LCC)"));
+}
+
+TEST_F(References, TimedTrianglesEqualThePeersAndABruteForceScripts) {
+    const std::string text = read("references/timed.tsv");
+    const auto rows = split(text, "\n");
+    ASSERT_GT(rows.size(), 1U);
+    for (const std::string_view row : std::span(rows).subspan(1)) {
+        const auto fields = split(row, "\t");
+        const std::string input = fields[0] == "ledger 16" ? "<(makegraph kron 16 1 bin32 | events)"
+                                                           : std::string(fields[0]);
+        // Sanitizers make the long window too slow, and look for other faults.
+        if (seeds(2) < 2 && fields[0] == "ledger 16") continue;
+        EXPECT_EQ(output_of(fmt::format(
+                      "trilith count --histogram -q -m 64M {} --within {} {} | cut -f 2", fields[1],
+                      fields[2], input)),
+                  fmt::format("{}\n", fmt::join(std::span(fields).subspan(3), "\n")));
+    }
 }
 
 using TrussCommand = Sandbox;

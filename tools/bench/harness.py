@@ -120,7 +120,8 @@ class Bench:
 
     def file(self, graph: str, extension: str) -> str:
         """The graph as bin32 (bin), text (el, wide, names, and valued with a third column), METIS
-        (graph), a directory of four gzip files (parts), or prepared (tri, and names.tri)."""
+        (graph), timed events (ledger), a directory of four gzip files (parts), or prepared (tri,
+        and names.tri)."""
         name = f"{graph.replace(' ', '')}.{extension}"
         if (self.directory / name).exists():
             return name
@@ -133,6 +134,7 @@ class Bench:
             "wide": self.generator(graph, "wide"),
             "names": named,
             "valued": text + " | awk '{ print $1, $2, 1000 + NR % 9000 }'",
+            "ledger": self.generator(graph, "bin32") + " | events",
             "graph": text + f" | /usr/bin/python3 -c {shlex.quote(METIS)}",
             "tri": self.generator(graph, "bin32") + prepare + " --input-format bin32",
             "names.tri": named + prepare,

@@ -7,6 +7,7 @@ from bench.cliffs import cliffs, sorted_rows
 from bench.harness import BESIDE_RELEASED, Bench, Command, Result, header, row, size_of, times
 from bench.out_of_core import disk, large, listing, scaling, strategies
 from bench.plot import draw_budgets
+from bench.choices import timed, touching
 from bench.questions import attributes, one_truss, truss, truss_from_disk
 
 GRAPHS = ["kron 22", "uniform 22", "hosts 22", "mesh 24", "crawl 25"]

@@ -39,8 +39,9 @@ void Account::note_length(RowLength length) {
 }
 
 void Account::append(const Account& next) {
-    for (const auto count : {&RowCounts::edges, &RowCounts::comments, &RowCounts::blank,
-                             &RowCounts::above_data, &RowCounts::bad, &RowCounts::other})
+    for (const auto count :
+         {&RowCounts::edges, &RowCounts::comments, &RowCounts::blank, &RowCounts::above_data,
+          &RowCounts::bad, &RowCounts::other, &RowCounts::filtered})
         rows.*count += next.rows.*count;
     for (const auto kind :
          {&Account::bad_rows, &Account::placeholders, &Account::fitting_comments,

@@ -5,6 +5,7 @@
 #include "base/errors.h"
 #include "base/text.h"
 #include "input/bytes/encoding.h"
+#include "input/time_syntax.h"
 #include "input/value_syntax.h"
 
 namespace trilith {
@@ -31,6 +32,17 @@ void Batch::set_value(std::string_view field, const ValueStyle& style) {
     const auto value = parse_value(field, style);
     if (!value) throw RowFault{value_fault(field)};
     set_value(*value);
+}
+
+void Batch::set_time(std::string_view field, bool is_date, const std::string& format) {
+    const auto time = parse_time(field, format);
+    if (!time) throw RowFault{time_fault(field, format)};
+    if (time->is_date != is_date)
+        throw RowFault{fmt::format("the time {} is no {} like the others; repair the line",
+                                   excerpt(field), is_date ? "date" : "number")};
+    if (!trilith::set_time(tail_, *time))
+        throw RowFault{
+            fmt::format("the time {} has more digits than 63 bits hold; round it", excerpt(field))};
 }
 
 template <class Ends>

@@ -46,7 +46,13 @@ public:
     /// These hold for the edges that follow, if the rules have tails. A field that is no value
     /// is a RowFault.
     void set_value(std::string_view field, const ValueStyle& style = {});
+    /// It clears the time.
     void set_value(RowTail value) { set_arcs(std::exchange(tail_, value).flags & kBothWays); }
+    void set_time(std::string_view field, bool is_date, const std::string& format);
+    void set_whole_time(int64_t time) {
+        tail_.flags &= static_cast<uint8_t>(~RowTail::kOfTime);
+        tail_.time = time;
+    }
     void set_arcs(uint8_t arcs) {
         tail_.flags = static_cast<uint8_t>((tail_.flags & ~kBothWays) | arcs);
     }
@@ -74,7 +80,7 @@ public:
     }
 
 private:
-    static constexpr size_t kNumberedEdges = 8192;
+    static constexpr size_t kNumberedEdges = kSmallBufferBytes / sizeof(RowTail);
     static constexpr size_t kNamedEdges = 1024;
     static constexpr size_t kNamesBytes = 48 * kKiB;
 

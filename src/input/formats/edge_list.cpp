@@ -64,7 +64,7 @@ private:
     void check_whole() override {
         tell_of_sightings();
         check_counts();
-        if (!id_rules().are_sketched) return;
+        if (!id_rules().are_sketched || account().rows.filtered > 0) return;
         const Columns columns = layout().columns;
         doubt(
             fmt::format("columns {0} and {1} seem to share no id, which leaves no triangle; give "
@@ -74,11 +74,15 @@ private:
 
     void tell_of_sightings() {
         if (const Sighting& seen = account().bad_rows; seen.count > 0) {
-            doubt(seen.line, fmt::format("skipped {} with a missing or unreadable {}, or too many "
-                                         "fields; this is the first: {}",
-                                         rows_of(seen.count),
-                                         wants_values() ? "endpoint or value" : "endpoint",
-                                         excerpt(seen.text)));
+            doubt(seen.line,
+                  fmt::format("skipped {} with a missing or unreadable {}, or too many "
+                              "fields; this is the first: {}",
+                              rows_of(seen.count),
+                              !reading().options.time.empty() || !reading().options.where.empty()
+                                  ? "field"
+                              : wants_values() ? "endpoint or value"
+                                               : "endpoint",
+                              excerpt(seen.text)));
         }
         if (const Sighting& seen = account().placeholders; seen.count > 0) {
             doubt(seen.line,
@@ -106,7 +110,7 @@ private:
 
     void check_counts() {
         const OpenQuestions& open = layout().open;
-        const uint64_t rows = account().rows.edges + account().rows.bad;
+        const uint64_t rows = account().rows.edges + account().rows.bad + account().rows.filtered;
         if (const auto edges = open.declared_edges; edges && rows != *edges && rows != 2 * *edges) {
             doubt(
                 fmt::format("a line above the data seems to declare {} edges, and there are {}; "

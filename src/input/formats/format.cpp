@@ -65,6 +65,15 @@ std::span<const InputFormat* const> input_formats() { return kFormats; }
 const InputFormat& decide_reading(Input& input, const Precedent& precedent, Layout& layout) {
     const InputFormat& format = choose_format(input, precedent.options, layout);
     check_value_column(input, format, precedent.options.value, layout);
+    if (format.values != Values::kInAnyColumn && !precedent.options.time.empty())
+        input.fail(fmt::format(
+            "the format {} has no times; leave out --time, or give --input-format edges",
+            format.name));
+    if (format.values != Values::kInAnyColumn && !precedent.options.where.empty())
+        Condition(precedent.options.where[0])
+            .fail(fmt::format("the format {} has no columns; prepare it with --value, and filter "
+                              "that graph by `value`",
+                              format.name));
     if (const auto& spaces = precedent.options.id_spaces; spaces.size() == 2) {
         if (&format != &kEdgeList && &format != &kAdjacencyList)
             input.fail(fmt::format("the format {} has one space of ids; leave out --id-spaces",

@@ -7,7 +7,7 @@ Reader::Reader(Input& input, Layout& layout, Reading& reading)
     id_rules_.are_names = layout.ids == IdKind::kText;
     id_rules_.are_numbers_by_option = reading.options.ids == IdKind::kNumber;
     id_rules_.is_windows_1252 = layout.is_windows_1252;
-    id_rules_.have_tails = wants_values();
+    id_rules_.have_tails = wants_values() || !reading.options.time.empty();
     id_rules_.drops_fractions = layout.drops_fractions;
     for (const size_t end : {0U, 1U}) {
         if (!layout.spaces[end].empty()) id_rules_.prefixes[end] = layout.spaces[end] + ':';

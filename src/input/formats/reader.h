@@ -18,6 +18,8 @@ struct Reading {
     size_t block_bytes;
     /// The inputs are known to declare several spaces of ids.
     bool names_all_spaces = false;
+    /// Of the inputs that are finished.
+    uint64_t rows_filtered = 0;
 };
 
 /// A piece of an input in the hands of one thread.

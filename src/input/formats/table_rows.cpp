@@ -40,10 +40,10 @@ public:
                               layout_.spaces[0].empty() && layout_.spaces[1].empty() &&
                               meanings_.are_plain();
         while (at != end_) {
-            if (is_plain && !meanings_.value_column)
+            const bool has_figures = meanings_.value_column || meanings_.time_column;
+            if (is_plain && !has_figures)
                 at = are_numbers() ? parse_plain_numbers(at) : parse_plain_names(at);
-            if (is_plain && meanings_.value_column && are_numbers())
-                at = parse_valued_numbers(at, *meanings_.value_column);
+            if (is_plain && has_figures && are_numbers()) at = parse_numbers_with_figures(at);
             if (at != end_) at = parse_any_row(at);
         }
     }
@@ -106,7 +106,9 @@ private:
         return row;
     }
 
-    const char* parse_valued_numbers(const char* row, size_t value_column) {
+    const char* parse_numbers_with_figures(const char* row) {
+        const size_t value_column = meanings_.value_column.value_or(0);
+        const size_t time_column = meanings_.time_column.value_or(0);
         const char quote = layout_.dialect.quote;
         for (; row != end_; ++account_.lines) {
             const char* at = row;
@@ -114,14 +116,19 @@ private:
             Id b = 0;
             if (!parse_plain_id(at, a) || !is_delimiter(*at++) || !parse_plain_id(at, b)) break;
             std::optional<RowTail> value;
+            uint64_t time = time_column == 0 ? 0 : UINT64_MAX;
             for (size_t column = 2; is_delimiter(*at) && column < most_fields_; ++column) {
                 const char* start = ++at;
+                if (column == time_column &&
+                    (!parse_plain_id(at, time) || !(is_delimiter(*at) || is_line_end(*at))))
+                    return row;
                 while (static_cast<uint8_t>(*at) > ' ' && *at != delimiter_ && *at != quote) ++at;
                 if (column == value_column) value = parse_value({start, at});
-                if (at == start && column < value_column) break;
+                if (at == start && column < std::max(value_column, time_column)) break;
             }
-            if (!value || !is_line_end(*at)) break;
-            batch_.set_value(*value);
+            if ((!value && value_column != 0) || time > INT64_MAX || !is_line_end(*at)) break;
+            if (value) batch_.set_value(*value);
+            batch_.set_whole_time(static_cast<int64_t>(time));
             batch_.add(a, b);
             row = after_line_end(at, end_);
         }
@@ -218,6 +225,16 @@ private:
             if (delimiter_ == '\t' && fields[0].empty() && fields.size() == layout_.width + 1)
                 return add_edge({fields.begin() + 1, fields.end()}, row);
         }
+        if (fields.size() > most_fields_ &&
+            !std::ranges::all_of(std::span(fields).subspan(most_fields_),
+                                 &std::string_view::empty)) {
+            if (options_.skip_bad_rows) throw RowFault{};
+            account_.wider_rows.note(account_.lines, "");
+        }
+        if (!meets_conditions(fields)) {
+            ++account_.rows.filtered;
+            return;
+        }
         if (layout_.open.wider_rows_are_odd && fields.size() > layout_.width &&
             !fields.back().empty() && !looks_numeric(fields.back()))
             account_.odd_rows.note(account_.lines,
@@ -232,12 +249,6 @@ private:
         }
         if (!are_numbers() && (options_.ids != IdKind::kText || options_.skip_bad_rows))
             check_for_placeholder(a, b);
-        if (fields.size() > most_fields_ &&
-            !std::ranges::all_of(std::span(fields).subspan(most_fields_),
-                                 &std::string_view::empty)) {
-            if (options_.skip_bad_rows) throw RowFault{};
-            account_.wider_rows.note(account_.lines, "");
-        }
         if (meanings_.declared.has_removals && field(2).starts_with('-'))
             account_.removals.note(account_.lines, "");
         if (meanings_.value_column) {
@@ -246,6 +257,9 @@ private:
                                  : entry_in_dictionary(row, meanings_.value_key),
                              meanings_.style);
         }
+        if (meanings_.time_column)
+            batch_.set_time(field(*meanings_.time_column), meanings_.has_dates,
+                            options_.time_format);
         if (meanings_.type_column)
             batch_.set_arcs(is_undirected_type(field(*meanings_.type_column)) ? kBothWays
                                                                               : kForward);
@@ -253,6 +267,19 @@ private:
             batch_.set_arcs(arcs_of_arrow(field(1)));
         batch_.add(a, b);
         if (std::ranges::all_of(fields, all_digits)) note_length(fields.size(), account_.lines);
+    }
+
+    // A cell may be unreadable in a row that another condition leaves out.
+    bool meets_conditions(const std::vector<std::string_view>& fields) const {
+        const std::pair<size_t, Condition>* unread = nullptr;
+        for (const auto& one : meanings_.conditions) {
+            const auto holds =
+                one.second.holds_for_cell(one.first < fields.size() ? fields[one.first] : "");
+            if (holds == false) return false;
+            if (!holds) unread = &one;
+        }
+        if (unread != nullptr) throw RowFault{unread->second.fault_of(fields[unread->first])};
+        return true;
     }
 
     void check_for_placeholder(std::string_view a, std::string_view b) {

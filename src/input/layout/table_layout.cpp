@@ -64,7 +64,7 @@ public:
           precedent_(precedent),
           options_(precedent.options),
           layout_(layout),
-          is_guessed_(options_.columns.empty() && options_.value.empty() &&
+          is_guessed_(options_.columns.empty() && options_.value.empty() && options_.time.empty() &&
                       options_.format == "auto") {}
 
     void decide() {
@@ -84,7 +84,8 @@ public:
         Top top = find_top(
             {rows_, mentions, is_header_file(input_.member.empty() ? input_.path : input_.member)},
             options_);
-        if (top.header == nullptr && top.data < rows_.size() && names_value(rows_[top.data]))
+        if (top.header == nullptr && top.data < rows_.size() &&
+            names_chosen_column(rows_[top.data].fields, options_))
             top.header = &rows_[top.data++];
         data_ = RowSpan(rows_).subspan(top.data, std::min(kRowsForIdKind, rows_.size() - top.data));
         layout_.width = data_.empty() ? rows_.back().width : usual_width(data_);
@@ -122,11 +123,6 @@ private:
     void note(std::string_view text) { layout_.notes.emplace_back(text); }
     void doubt(uint64_t line, std::string text) {
         layout_.doubts.push_back({line, std::move(text)});
-    }
-
-    bool names_value(const Row& row) const {
-        return !options_.value.empty() && !to_number(options_.value) && options_.header != false &&
-               find_column(row.fields, options_.value);
     }
 
     void decide_dialect() {

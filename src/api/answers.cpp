@@ -1,0 +1,141 @@
+// The questions whose answers are rows. None of them changes the graph.
+#include "api/state.h"
+#include "decomposition/module_triangles.h"
+#include "measure/vertex_rows.h"
+#include "output/edge_rows.h"
+#include "output/triad_rows.h"
+#include "output/triangle_rows.h"
+#include "timed/timed_answers.h"
+
+namespace trilith {
+namespace {
+
+void warn_unless_edges_read_back(const Ids& ids, const Format& format, Monitor& monitor) {
+    if (!ids.are_names || format.reads_back == nullptr) return;
+    IdReader reader(ids);
+    for (uint64_t rank = 0; rank < ids.size(); ++rank) {
+        if (const Name id = reader.name(rank); !format.reads_back(id))
+            return monitor.warn(
+                fmt::format("ids such as {} do not read back from {} as they are; give "
+                            "--output-format csv to read these edges again",
+                            excerpt(id), format.name));
+    }
+}
+
+}  // namespace
+
+Table Graph::State::table_of(const Question& question) const {
+    using enum Question::Kind;
+    const PreparedGraph& graph = held.graph;
+    const Selection& selection = question.selection;
+    check_selection(selection, question.kind, graph);
+    switch (question.kind) {
+        case kTriangles: {
+            Table table = selection.within ? timed_table(graph.columns, *graph.events)
+                                           : triangle_table(graph.columns);
+            if (question.is_plain)
+                table = selection.within ? table.with_figures_hidden()
+                                         : bare_triangle_table(graph.columns);
+            return table;
+        }
+        case kTypeHistogram:
+            return type_table(selection.within.has_value());
+        case kVertices:
+            return selection.within || !selection.types.empty()
+                       ? Table{{"id", "triangles"}, 1, {Figure::kCount}}
+                       : vertex_table(graph.columns);
+        case kEdges:
+            return edge_table("triangles", question.is_plain ? EdgeColumns() : graph.columns);
+        case kTrusses:
+            return edge_table("truss");
+        case kTrussEdges:
+            return edge_table("");
+        case kTrussHistogram:
+            return {{"truss", "edges"}, 0, {Figure::kCount, Figure::kCount}};
+    }
+    throw UsageError("there is no such kind of question");
+}
+
+uint64_t Graph::State::answer(const Question& question, const MakeDestination& destination) {
+    using enum Question::Kind;
+    const Call call(*this);
+    const Request request{question.selection, table_of(question), destination};
+    if (question.kind == kTriangles) return emit_triangles(request);
+    if (question.kind == kTypeHistogram)
+        return emit_types(request, count_types(question.selection));
+    if (question.kind == kVertices) return emit_vertices(request);
+    if (question.kind == kEdges) return emit_edges(request);
+    if (question.kind == kTrusses) return emit_trusses(request);
+    return question.kind == kTrussEdges ? emit_truss_edges(request, question.k)
+                                        : emit_truss_histogram(request);
+}
+
+uint64_t Graph::State::emit_rows(const Request& request, const PreparedGraph& graph,
+                                 const WriteRows& write) {
+    const WorkPhase phase = phase_for(request.selection, graph);
+    Destination made = request.destination(phase);
+    if (request.table.ids == 2)
+        warn_unless_edges_read_back(graph.ids, *made.format, phase.monitor());
+    // No degree and no count of plain triangles is above the number of edges. The least truss is 2.
+    const uint64_t greatest_count = request.selection.within ? UINT64_MAX : graph.totals.edges + 2;
+    return emit(phase,
+                {std::move(made), request.table, request.selection, graph.ids.are_names,
+                 graph.ids.greatest, greatest_count},
+                [&](Rows& rows) { write(rows, phase); });
+}
+
+uint64_t Graph::State::emit_histogram(Request request,
+                                      std::span<const std::array<uint64_t, 2>> bars) {
+    request.selection = {.limit = request.selection.limit};
+    return emit_rows(request, held.graph, [&](Rows& rows, const WorkPhase& /*phase*/) {
+        for (const auto& bar : bars)
+            rows.writer(0).add_row([](char* to, size_t /*column*/) { return to; }, bar);
+    });
+}
+
+uint64_t Graph::State::emit_types(const Request& request, std::span<const uint64_t> counts) {
+    std::vector<std::array<uint64_t, 2>> bars;
+    for (const uint64_t count : counts) bars.push_back({bars.size(), count});
+    return emit_histogram(request, bars);
+}
+
+uint64_t Graph::State::emit_triangles(const Request& request) {
+    const Chosen chosen = choose(request.selection, Wanted::kTriangleRows);
+    const PreparedGraph& graph = chosen.graph;
+    const Shard shard = request.selection.shard;
+    triangles = emit_rows(request, graph, [&](Rows& rows, const WorkPhase& phase) {
+        if (chosen.window) return write_timed_rows(chosen.timed(shard), rows, phase);
+        if (!request.table.figures.empty())
+            return write_triad_rows(graph, lister, shard, chosen.types, rows, phase);
+        (graph.modules ? write_module_triangles : write_triangle_rows)(graph, lister, shard, rows,
+                                                                       phase);
+    });
+    return *triangles;
+}
+
+uint64_t Graph::State::emit_vertices(const Request& request) {
+    const Chosen chosen = choose(request.selection, Wanted::kVertexRows);
+    const PreparedGraph& graph = chosen.graph;
+    const VertexTally tally = [&] {
+        const WorkPhase phase = phase_for(request.selection, graph);
+        if (chosen.window) return tally_timed_vertices(chosen.timed({}), phase);
+        if (!request.selection.types.empty())
+            return tally_vertices_of_types(graph, chosen.types, lister, phase);
+        return tally_vertices(graph, Directed::kClustering, lister, phase);
+    }();
+    triangles = chosen.touching ? std::nullopt : std::optional(tally.total_triangles);
+    return emit_rows(request, graph, [&](Rows& rows, const WorkPhase& phase) {
+        write_vertex_rows(graph, tally, chosen.touching.get(), phase, rows);
+    });
+}
+
+uint64_t Graph::State::emit_edges(const Request& request) {
+    const PreparedGraph& graph = plain().with_ids(workspace);
+    const EdgeTally tally = tally_edges(graph.lists, lister, phase_for(graph.lists));
+    triangles = tally.total_triangles;
+    return emit_rows(request, graph, [&](Rows& rows, const WorkPhase& phase) {
+        write_edge_rows(graph, &tally.triangles, phase, rows);
+    });
+}
+
+}  // namespace trilith

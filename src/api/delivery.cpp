@@ -1,0 +1,126 @@
+#include "api/delivery.h"
+
+#include "output/raw_rows.h"
+
+namespace trilith {
+namespace {
+
+char* raw_digits(char* to, Id id) { return store(spell_decimal(to, id), '\0'); }
+
+// The format in which numeric ids become names.
+const Format kRawDigits = {"raw",
+                           "",
+                           bare_punctuation,
+                           NumberSpeller::of<raw_digits>(),
+                           nullptr,
+                           store<uint64_t>,
+                           store<double>,
+                           UINT64_MAX,
+                           {.are_raw = true}};
+
+Field::Type type_of(Figure figure, const Table& table) {
+    using Type = Field::Type;
+    switch (figure) {
+        case Figure::kCount:
+            return Type::kUnsigned;
+        case Figure::kReal:
+            return Type::kReal;
+        case Figure::kType:
+        case Figure::kTimedType:
+            return Type::kText;
+        case Figure::kTime:
+            return table.time_scale.are_dates ? Type::kDate : Type::kTime;
+        case Figure::kValue:
+            break;
+    }
+    return table.value_kind == ValueKind::kReal     ? Type::kReal
+           : table.value_kind == ValueKind::kSigned ? Type::kSigned
+                                                    : Type::kUnsigned;
+}
+
+size_t end_of(const Field& field) {
+    return field.offset + (field.type == Field::Type::kText ? sizeof(Name) : sizeof(uint64_t));
+}
+
+}  // namespace
+
+std::vector<Field> fields_of(const Table& table, bool ids_are_text) {
+    std::vector<Field> fields;
+    for (size_t i = 0; i < table.columns.size(); ++i) {
+        const bool is_id = i < table.ids;
+        fields.push_back({table.columns[i],
+                          !is_id         ? type_of(table.figures[i - table.ids], table)
+                          : ids_are_text ? Field::Type::kText
+                                         : Field::Type::kUnsigned,
+                          !is_id && table.figures[i - table.ids] == Figure::kTime
+                              ? table.time_scale.decimals
+                              : 0,
+                          i == 0 ? 0 : end_of(fields.back())});
+    }
+    return fields;
+}
+
+Delivery::Delivery(const BatchConsumer& take, const Question& question, Table table, bool has_names)
+    : take_(take),
+      in_parallel_(question.in_parallel),
+      spells_ids_(question.ids_as_text && !has_names),
+      table_(std::move(table)),
+      fields_(fields_of(table_, question.ids_as_text || has_names)),
+      stride_(end_of(fields_.back())) {}
+
+Destination Delivery::destination() {
+    return {spells_ids_ ? &kRawDigits : &kRaw,
+            [this](unsigned thread, std::string_view raw) { deliver(thread, raw); }};
+}
+
+uint32_t Delivery::decode(std::string_view& raw, char* to) const {
+    for (size_t i = 0; i < table_.ids; ++i)
+        to = fields_[i].type == Field::Type::kText ? store(to, take_name(raw))
+                                                   : store(to, take_value<Id>(raw));
+    uint32_t empty = 0;
+    for (size_t i = table_.ids; i < fields_.size(); ++i) {
+        const Figure figure = table_.figures[i - table_.ids];
+        const auto word = take_value<uint64_t>(raw);
+        const Field::Type type = fields_[i].type;
+        if (figure == Figure::kType) empty = (kArcsOfType[word] ^ kArcsOfType.back()) << (i + 1);
+        to = figure == Figure::kType        ? store(to, kTriadNames[word])
+             : figure == Figure::kTimedType ? store(to, kTimedTypeNames[word])
+             : figure == Figure::kReal || type == Field::Type::kUnsigned ? store(to, word)
+             : type == Field::Type::kReal ? store(to, real_of_code(word))
+                                          : store(to, signed_of_code(word));
+    }
+    return table_.value_kind == ValueKind::kNone ? 0 : empty;
+}
+
+void Delivery::deliver(unsigned thread, std::string_view raw) {
+    const auto lies_as_it_is = [&](const Field& field) {
+        return field.type == Field::Type::kUnsigned || field.type == Field::Type::kReal;
+    };
+    if (table_.value_kind == ValueKind::kNone && std::ranges::all_of(fields_, lies_as_it_is))
+        return call(thread, {fields_, raw.size() / stride_, raw.data(), stride_});
+    alignas(Name) std::array<char, 64 * kKiB> cells;
+    std::array<uint32_t, 2 * kKiB> empty;
+    const size_t most = std::min(cells.size() / stride_, empty.size());
+    while (!raw.empty()) {
+        size_t count = 0;
+        for (; !raw.empty() && count < most; ++count)
+            empty[count] = decode(raw, &cells[count * stride_]);
+        call(thread, {fields_, count, cells.data(), stride_, empty.data()});
+    }
+}
+
+void Delivery::call(unsigned thread, const RowBatch& batch) {
+    std::unique_lock lock(mutex_);
+    // A callback that has thrown is not called again by the threads that are still running.
+    if (failure_) std::rethrow_exception(failure_);
+    if (in_parallel_) lock.unlock();
+    try {
+        take_(thread, batch);
+    } catch (...) {
+        if (!lock) lock.lock();
+        if (!failure_) failure_ = std::current_exception();
+        throw;
+    }
+}
+
+}  // namespace trilith

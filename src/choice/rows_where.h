@@ -1,0 +1,20 @@
+// --where in a prepared graph. The rows that pass are oriented anew, so that the graph is the same
+// as if they alone had been read.
+#pragma once
+
+#include "graph/prepared_graph.h"
+#include "prepare/numbered_rows.h"
+
+namespace trilith {
+
+struct FilteredRows {
+    NumberedRows rows;
+    uint64_t left_out;
+};
+
+/// The rows are the graph's events, or else its arcs or edges. Throws a UsageError for a condition
+/// on anything but a `value` or a `time` that they have.
+FilteredRows rows_where(std::span<const std::string> conditions, const PreparedGraph& graph,
+                        const WorkPhase& phase);
+
+}  // namespace trilith

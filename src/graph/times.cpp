@@ -1,0 +1,79 @@
+#include "graph/times.h"
+
+#include <chrono>
+
+#include "base/errors.h"
+#include "base/text.h"
+
+namespace trilith {
+namespace {
+
+char* spell_digits(char* to, uint64_t number, unsigned digits) {
+    for (unsigned i = digits; i-- > 0; number /= 10) to[i] = static_cast<char>('0' + number % 10);
+    return to + digits;
+}
+
+char* spell_fraction(char* to, uint64_t fraction, unsigned decimals) {
+    if (fraction == 0) return to;
+    to = spell_digits(store(to, '.'), fraction, decimals);
+    while (to[-1] == '0') --to;
+    return to;
+}
+
+int64_t divide_down(int64_t a, int64_t b) { return a / b - (a % b < 0 ? 1 : 0); }
+
+}  // namespace
+
+TimeUnit time_unit_named(std::string_view name) {
+    struct Unit {
+        std::string_view name;
+        TimeUnit unit;
+    };
+    static constexpr auto kUnits = std::to_array<Unit>({{"s", TimeUnit::kSeconds},
+                                                        {"ms", TimeUnit::kMilliseconds},
+                                                        {"us", TimeUnit::kMicroseconds},
+                                                        {"ns", TimeUnit::kNanoseconds}});
+    return name.empty() ? TimeUnit::kUnknown : find_named(kUnits, name, "unit of time").unit;
+}
+
+bool set_time(RowTail& tail, Moment moment) {
+    const auto fraction = static_cast<int64_t>(moment.billionths % kBillion);
+    unsigned decimals = 0;
+    while (fraction % power_of_ten(kMostDecimals - decimals) != 0) decimals += 3;
+    const int128_t ticks = moment.billionths / power_of_ten(kMostDecimals - decimals);
+    tail.time = static_cast<int64_t>(ticks);
+    tail.flags = static_cast<uint8_t>((tail.flags & ~RowTail::kOfTime) |
+                                      decimals / 3 * RowTail::kThousandths |
+                                      (moment.is_date ? RowTail::kDate : 0U));
+    return tail.time == ticks;
+}
+
+char* spell_time(char* to, int64_t ticks, const TimeScale& scale) {
+    const int64_t per_unit = power_of_ten(scale.decimals);
+    if (!scale.are_dates) {
+        if (ticks < 0) *to++ = '-';
+        const uint64_t size =
+            ticks < 0 ? 0 - static_cast<uint64_t>(ticks) : narrow<uint64_t>(ticks);
+        if (scale.decimals == 0) return spell_decimal(to, size);
+        const auto divisor = narrow<uint64_t>(per_unit);
+        return spell_fraction(spell_decimal(to, size / divisor), size % divisor, scale.decimals);
+    }
+    constexpr int64_t kDay = 86'400;
+    // No date outside these is read, but a file may be damaged.
+    constexpr int64_t kFirstDay = -719'528;
+    constexpr int64_t kLastDay = 2'932'896;
+    const int64_t seconds = divide_down(ticks, per_unit);
+    const int64_t days = std::clamp(divide_down(seconds, kDay), kFirstDay, kLastDay);
+    const std::chrono::year_month_day date{std::chrono::sys_days(std::chrono::days(days))};
+    const auto second = narrow<uint64_t>((seconds % kDay + kDay) % kDay);
+    to = store(spell_digits(to, narrow<uint64_t>(static_cast<int>(date.year())), 4), '-');
+    to = store(spell_digits(to, static_cast<unsigned>(date.month()), 2), '-');
+    to = store(spell_digits(to, static_cast<unsigned>(date.day()), 2), 'T');
+    to = store(spell_digits(to, second / 3600, 2), ':');
+    to = spell_digits(store(spell_digits(to, second / 60 % 60, 2), ':'), second % 60, 2);
+    return store(spell_fraction(to, narrow<uint64_t>((ticks % per_unit + per_unit) % per_unit),
+                                scale.decimals),
+                 'Z');
+}
+
+}  // namespace trilith

@@ -1,0 +1,73 @@
+#include "timed/window.h"
+
+#include <fmt/format.h>
+
+#include "base/text.h"
+#include "input/time_syntax.h"
+
+namespace trilith {
+namespace {
+
+struct DurationUnit {
+    std::string_view name;
+    int64_t nanoseconds;
+};
+
+constexpr auto kDurationUnits = std::to_array<DurationUnit>({{"s", kBillion},
+                                                             {"ms", 1'000'000},
+                                                             {"us", 1'000},
+                                                             {"ns", 1},
+                                                             {"min", 60 * kBillion},
+                                                             {"h", 3600 * kBillion},
+                                                             {"d", 86'400 * kBillion},
+                                                             {"w", 604'800 * kBillion}});
+
+// Smaller numbers can only be seconds: in any other unit they would all lie before 1974.
+int64_t nanoseconds_in_unit_of(const Events& events, std::string_view duration) {
+    constexpr int128_t kDoubtfulFrom = int128_t{100'000'000'000} * kBillion;
+    const TimeScale& scale = events.scale;
+    if (scale.unit != TimeUnit::kUnknown)
+        return kDurationUnits[static_cast<size_t>(scale.unit) - 1].nanoseconds;
+    if (events.size() == 0) return kBillion;
+    for (const uint64_t index : {events.size() - 1, uint64_t{0}}) {
+        const int64_t ticks = signed_of_code(events.times.at(index));
+        const int128_t time = scale.moment_of(ticks).billionths;
+        if (std::max(time, -time) < kDoubtfulFrom) continue;
+        std::array<char, 40> spelt{};
+        throw UsageError(
+            fmt::format("--within {} needs the unit of times such as {}; give --time-unit s, "
+                        "--time-unit ms, --time-unit us or --time-unit ns",
+                        printable(duration),
+                        std::string_view(spelt.data(), spell_time(spelt.data(), ticks, scale))));
+    }
+    return kBillion;
+}
+
+}  // namespace
+
+Duration::Duration(std::string_view text) : text_(text) {
+    if (text == "all") return;
+    const size_t digits = text.find_last_of("0123456789.") + 1;
+    const std::string_view name = trimmed(text.substr(digits));
+    const auto* unit = std::ranges::find(kDurationUnits, name, &DurationUnit::name);
+    billionths_ = parse_billionths(text.substr(0, digits));
+    if (!billionths_ || *billionths_ < 0 || (unit == kDurationUnits.end() && !name.empty())) {
+        throw UsageError(fmt::format(
+            "--within takes all, or a number from 0 with no unit or one of {}; {} is neither",
+            names_of(kDurationUnits), excerpt(text)));
+    }
+    if (!name.empty()) unit_nanoseconds_ = unit->nanoseconds;
+}
+
+uint64_t Duration::ticks_of(const Events& events) const {
+    if (!billionths_) return INT64_MAX;
+    int128_t own = *billionths_;
+    if (unit_nanoseconds_ != 0) {
+        if (__builtin_mul_overflow(own, unit_nanoseconds_, &own)) return INT64_MAX;
+        own /= nanoseconds_in_unit_of(events, text_);
+    }
+    return static_cast<uint64_t>(
+        std::min<int128_t>(own / events.scale.moment_of(1).billionths, INT64_MAX));
+}
+
+}  // namespace trilith
