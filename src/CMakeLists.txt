@@ -1,5 +1,5 @@
 # A stage may include only the stages before it in this list. A test holds them to that.
-set(stages base scratch extsort graph input prepare kernel listing output measure choice timed truss decomposition api)
+set(stages base scratch parquet extsort graph input prepare kernel listing output measure choice timed truss community decomposition api)
 list(TRANSFORM stages APPEND /*.cpp OUTPUT_VARIABLE patterns)
 file(GLOB_RECURSE library_sources CONFIGURE_DEPENDS ${patterns})
 

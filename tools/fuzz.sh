@@ -7,7 +7,7 @@ cd "$(dirname "$0")/.."
 seconds=$1
 shift
 (($# > 0)) || set -- auto layout edges adjlist sif ntriples mtx metis dimacs ligra webgraph bin32 \
-    prepared config time condition
+    prepared config time condition parquet
 tools/install-packages.sh build fuzz
 CXX=clang++ cmake -S . -B build-fuzz -DTRILITH_FUZZ=ON -DTRILITH_SANITIZE=address,undefined \
     -DTRILITH_MPI=OFF -DCMAKE_BUILD_TYPE=None -DCMAKE_CXX_FLAGS='-O1 -g1' -DCMAKE_UNITY_BUILD=ON
@@ -15,7 +15,7 @@ cmake --build build-fuzz -j "$(nproc)" --target "${@/#/fuzz_}"
 
 cd build-fuzz
 mkdir -p seeds
-cp ../tests/fixtures/*.{txt,csv,tri} ../config/trilith.conf seeds
+cp ../tests/fixtures/*.{txt,csv,tri,parquet} ../config/trilith.conf seeds
 printf 'Title\n\n,from;to;w\r\n0,"1";2.0e+0;0,5\r\n' >seeds/csv
 printf '\xff\xfea\0,\0b\0\n\0' >seeds/utf16
 printf '%%%%MatrixMarket matrix coordinate real general\n3 3 2\n1 2 0.0\n2 3 1\n' >seeds/mtx

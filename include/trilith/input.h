@@ -12,7 +12,8 @@ namespace trilith {
 enum class IdKind { kAuto, kNumber, kText };
 
 struct InputOptions {
-    /// auto, edges, adjlist, mtx, metis, dimacs, ligra, sif, ntriples, webgraph, bin32 or bin64.
+    /// auto, edges, adjlist, mtx, metis, dimacs, ligra, sif, ntriples, webgraph, parquet, bin32 or
+    /// bin64.
     std::string format = "auto";
     /// A space stands for any run of spaces and tabs.
     std::optional<char> delimiter;

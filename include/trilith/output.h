@@ -12,7 +12,8 @@ class OutputFile;
 class Output {
 public:
     /// `path` "-" is standard output; names that end in .gz, .zst, .xz or .bz2 are compressed.
-    /// `format` is tsv, csv, excel, jsonl, bin32 or bin64; when empty it is guessed from the name.
+    /// `format` is tsv, csv, excel, jsonl, parquet, bin32 or bin64; when empty it is guessed from
+    /// the name.
     explicit Output(const std::string& path, const std::string& format = "");
     Output(Output&& other) noexcept;
     Output& operator=(Output&& other) noexcept;

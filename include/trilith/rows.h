@@ -12,16 +12,21 @@
 
 namespace trilith {
 
+/// What two triangles must share to be in one community.
+enum class JoinedBy { kEdge, kVertex };
+
 /// The rows of each are those of the command in the comment.
 struct Question {
     enum class Kind {
-        kTriangles,       ///< list
-        kTypeHistogram,   ///< count --histogram
-        kVertices,        ///< vertices
-        kEdges,           ///< edges
-        kTrusses,         ///< truss
-        kTrussEdges,      ///< truss -k
-        kTrussHistogram,  ///< truss --histogram
+        kTriangles,         ///< list
+        kTypeHistogram,     ///< count --histogram
+        kVertices,          ///< vertices
+        kEdges,             ///< edges
+        kTrusses,           ///< truss
+        kTrussEdges,        ///< truss -k
+        kTrussHistogram,    ///< truss --histogram
+        kCommunities,       ///< communities
+        kCommunitySummary,  ///< communities --summary
     };
     Kind kind = Kind::kTriangles;
     Selection selection = {};
@@ -32,6 +37,9 @@ struct Question {
     bool ids_as_text = false;
     /// Lets all threads hand over batches at once, unless the rows are sorted.
     bool in_parallel = false;
+    JoinedBy joined_by = JoinedBy::kEdge;
+    /// Further columns for vertices: truss, onnela, barrat or fagiolo.
+    std::vector<std::string> features = {};
 };
 
 /// What a column holds.

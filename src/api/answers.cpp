@@ -1,5 +1,6 @@
 // The questions whose answers are rows. None of them changes the graph.
 #include "api/state.h"
+#include "community/features.h"
 #include "decomposition/module_triangles.h"
 #include "measure/vertex_rows.h"
 #include "output/edge_rows.h"
@@ -22,6 +23,22 @@ void warn_unless_edges_read_back(const Ids& ids, const Format& format, Monitor& 
     }
 }
 
+Table table_of_vertices(const Question& question, const EdgeColumns& columns) {
+    if (question.selection.within || !question.selection.types.empty()) {
+        if (!question.features.empty())
+            throw UsageError(
+                "--with describes the whole graph, and does not go with --type or --within");
+        return {{"id", "triangles"}, 1, {Figure::kCount}};
+    }
+    Table table = vertex_table(columns);
+    for (const Feature* feature : features_named(question.features, &columns)) {
+        table.columns.push_back(feature->name);
+        table.figures.push_back(feature->figure);
+        table.derives_clustering = false;
+    }
+    return table;
+}
+
 }  // namespace
 
 Table Graph::State::table_of(const Question& question) const {
@@ -41,9 +58,12 @@ Table Graph::State::table_of(const Question& question) const {
         case kTypeHistogram:
             return type_table(selection.within.has_value());
         case kVertices:
-            return selection.within || !selection.types.empty()
-                       ? Table{{"id", "triangles"}, 1, {Figure::kCount}}
-                       : vertex_table(graph.columns);
+            return table_of_vertices(question, graph.columns);
+        case kCommunities:
+            return edge_table("community");
+        case kCommunitySummary:
+            return {
+                {"community", "vertices", "edges", "triangles"}, 0, std::vector(4, Figure::kCount)};
         case kEdges:
             return edge_table("triangles", question.is_plain ? EdgeColumns() : graph.columns);
         case kTrusses:
@@ -63,7 +83,9 @@ uint64_t Graph::State::answer(const Question& question, const MakeDestination& d
     if (question.kind == kTriangles) return emit_triangles(request);
     if (question.kind == kTypeHistogram)
         return emit_types(request, count_types(question.selection));
-    if (question.kind == kVertices) return emit_vertices(request);
+    if (question.kind == kVertices) return emit_vertices(request, question.features);
+    if (question.kind == kCommunities || question.kind == kCommunitySummary)
+        return emit_communities(request, question);
     if (question.kind == kEdges) return emit_edges(request);
     if (question.kind == kTrusses) return emit_trusses(request);
     return question.kind == kTrussEdges ? emit_truss_edges(request, question.k)
@@ -113,16 +135,21 @@ uint64_t Graph::State::emit_triangles(const Request& request) {
     return *triangles;
 }
 
-uint64_t Graph::State::emit_vertices(const Request& request) {
+uint64_t Graph::State::emit_vertices(const Request& request,
+                                     std::span<const std::string> features) {
+    std::vector<Column<uint64_t>> columns;
+    for (const Feature* feature : features_named(features, nullptr))
+        columns.push_back(feature->compute(plain().graph, lister, workspace));
     const Chosen chosen = choose(request.selection, Wanted::kVertexRows);
     const PreparedGraph& graph = chosen.graph;
-    const VertexTally tally = [&] {
+    VertexTally tally = [&] {
         const WorkPhase phase = phase_for(request.selection, graph);
         if (chosen.window) return tally_timed_vertices(chosen.timed({}), phase);
         if (!request.selection.types.empty())
             return tally_vertices_of_types(graph, chosen.types, lister, phase);
         return tally_vertices(graph, Directed::kClustering, lister, phase);
     }();
+    tally.features = std::move(columns);
     triangles = chosen.touching ? std::nullopt : std::optional(tally.total_triangles);
     return emit_rows(request, graph, [&](Rows& rows, const WorkPhase& phase) {
         write_vertex_rows(graph, tally, chosen.touching.get(), phase, rows);

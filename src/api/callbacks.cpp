@@ -82,7 +82,7 @@ void stream_rows(Graph& graph, const Question& question, const Consumer<Row>& ta
 }  // namespace
 
 std::vector<Field> Graph::fields(const Question& question) const {
-    return fields_of(state_->table_of(question), question.ids_as_text || has_names());
+    return BatchDecoder(state_->table_of(question), question.ids_as_text || has_names()).fields();
 }
 
 uint64_t Graph::stream(const Question& question, const BatchConsumer& take) {

@@ -38,42 +38,34 @@ Field::Type type_of(Figure figure, const Table& table) {
                                                     : Type::kUnsigned;
 }
 
-size_t end_of(const Field& field) {
-    return field.offset + (field.type == Field::Type::kText ? sizeof(Name) : sizeof(uint64_t));
-}
-
 }  // namespace
 
-std::vector<Field> fields_of(const Table& table, bool ids_are_text) {
-    std::vector<Field> fields;
-    for (size_t i = 0; i < table.columns.size(); ++i) {
-        const bool is_id = i < table.ids;
-        fields.push_back({table.columns[i],
-                          !is_id         ? type_of(table.figures[i - table.ids], table)
-                          : ids_are_text ? Field::Type::kText
-                                         : Field::Type::kUnsigned,
-                          !is_id && table.figures[i - table.ids] == Figure::kTime
-                              ? table.time_scale.decimals
-                              : 0,
-                          i == 0 ? 0 : end_of(fields.back())});
+BatchDecoder::BatchDecoder(Table table, bool ids_are_text) : table_(std::move(table)) {
+    for (const std::string_view name : table_.columns) {
+        Field field{name, ids_are_text ? Field::Type::kText : Field::Type::kUnsigned, 0, stride_};
+        if (fields_.size() >= table_.ids) {
+            const Figure figure = table_.figures[fields_.size() - table_.ids];
+            field.type = type_of(figure, table_);
+            field.decimals = figure == Figure::kTime ? table_.time_scale.decimals : 0;
+        }
+        stride_ += field.type == Field::Type::kText ? sizeof(Name) : sizeof(uint64_t);
+        fields_.push_back(field);
     }
-    return fields;
 }
 
 Delivery::Delivery(const BatchConsumer& take, const Question& question, Table table, bool has_names)
     : take_(take),
       in_parallel_(question.in_parallel),
       spells_ids_(question.ids_as_text && !has_names),
-      table_(std::move(table)),
-      fields_(fields_of(table_, question.ids_as_text || has_names)),
-      stride_(end_of(fields_.back())) {}
+      decoder_(std::move(table), question.ids_as_text || has_names) {}
 
 Destination Delivery::destination() {
-    return {spells_ids_ ? &kRawDigits : &kRaw,
-            [this](unsigned thread, std::string_view raw) { deliver(thread, raw); }};
+    return {spells_ids_ ? &kRawDigits : &kRaw, [this](unsigned thread, std::string_view raw) {
+                decoder_.for_each_batch(raw, [&](const RowBatch& batch) { call(thread, batch); });
+            }};
 }
 
-uint32_t Delivery::decode(std::string_view& raw, char* to) const {
+uint32_t BatchDecoder::decode(std::string_view& raw, char* to) const {
     for (size_t i = 0; i < table_.ids; ++i)
         to = fields_[i].type == Field::Type::kText ? store(to, take_name(raw))
                                                    : store(to, take_value<Id>(raw));
@@ -92,12 +84,13 @@ uint32_t Delivery::decode(std::string_view& raw, char* to) const {
     return table_.value_kind == ValueKind::kNone ? 0 : empty;
 }
 
-void Delivery::deliver(unsigned thread, std::string_view raw) {
+void BatchDecoder::for_each_batch(std::string_view raw,
+                                  const std::function<void(const RowBatch&)>& take) const {
     const auto lies_as_it_is = [&](const Field& field) {
         return field.type == Field::Type::kUnsigned || field.type == Field::Type::kReal;
     };
     if (table_.value_kind == ValueKind::kNone && std::ranges::all_of(fields_, lies_as_it_is))
-        return call(thread, {fields_, raw.size() / stride_, raw.data(), stride_});
+        return take({fields_, raw.size() / stride_, raw.data(), stride_});
     alignas(Name) std::array<char, 64 * kKiB> cells;
     std::array<uint32_t, 2 * kKiB> empty;
     const size_t most = std::min(cells.size() / stride_, empty.size());
@@ -105,7 +98,7 @@ void Delivery::deliver(unsigned thread, std::string_view raw) {
         size_t count = 0;
         for (; !raw.empty() && count < most; ++count)
             empty[count] = decode(raw, &cells[count * stride_]);
-        call(thread, {fields_, count, cells.data(), stride_, empty.data()});
+        take({fields_, count, cells.data(), stride_, empty.data()});
     }
 }
 

@@ -8,8 +8,23 @@
 
 namespace trilith {
 
-/// Their cells lie side by side, in the order of the columns.
-std::vector<Field> fields_of(const Table& table, bool ids_are_text);
+class BatchDecoder {
+public:
+    BatchDecoder(Table table, bool ids_are_text);
+
+    /// Their cells lie side by side, in the order of the columns.
+    const std::vector<Field>& fields() const { return fields_; }
+    void for_each_batch(std::string_view raw,
+                        const std::function<void(const RowBatch&)>& take) const;
+
+private:
+    /// Returns the row's empty cells.
+    uint32_t decode(std::string_view& raw, char* to) const;
+
+    Table table_;
+    std::vector<Field> fields_;
+    size_t stride_ = 0;
+};
 
 class Delivery {
 public:
@@ -18,17 +33,12 @@ public:
     Destination destination();
 
 private:
-    void deliver(unsigned thread, std::string_view raw);
-    /// Returns the row's empty cells.
-    uint32_t decode(std::string_view& raw, char* to) const;
     void call(unsigned thread, const RowBatch& batch);
 
     const BatchConsumer& take_;
     bool in_parallel_;
     bool spells_ids_;
-    Table table_;
-    std::vector<Field> fields_;
-    size_t stride_;
+    BatchDecoder decoder_;
     std::mutex mutex_;
     std::exception_ptr failure_;
 };

@@ -1,4 +1,5 @@
 // Writes a Graph's rows, and the graph itself, to an Output.
+#include "api/parquet_output.h"
 #include "api/state.h"
 #include "graph/prepared_file.h"
 #include "output/output_file.h"
@@ -22,14 +23,23 @@ Destination destination_of(OutputFile& file, const Format& format, const WorkPha
             .copies = file.codec() == nullptr ? 0U : 1U};
 }
 
-auto maker_of_destination(OutputFile& file, const Format& format) {
-    return [&](const WorkPhase& phase) { return destination_of(file, format, phase); };
-}
-
 }  // namespace
 
 Output::Output(const std::string& path, const std::string& format)
     : format_(choose_format(format, path).name), file_(std::make_unique<OutputFile>(path)) {}
+uint64_t Graph::State::write(const Table& table, OutputFile& file, const Format& format,
+                             const std::function<uint64_t(const MakeDestination&)>& emit) {
+    if (&format != &kParquetRows)
+        return emit([&](const WorkPhase& phase) { return destination_of(file, format, phase); });
+    if (!file.is_empty())
+        throw UsageError("a Parquet file holds one table; give each its own Output");
+    const Call call(*this);
+    ParquetOutput output(file, table, held.has_names(), held.greatest_id());
+    const uint64_t rows = emit([&](const WorkPhase& phase) { return output.destination(phase); });
+    output.finish();
+    return rows;
+}
+
 Output::Output(Output&& other) noexcept = default;
 Output& Output::operator=(Output&& other) noexcept = default;
 Output::~Output() = default;
@@ -50,17 +60,20 @@ uint64_t Graph::write(const Question& question, Output& output) {
     }
     Question fitting = question;
     fitting.is_plain |= format.count == nullptr;
-    return state_->answer(fitting, maker_of_destination(*output.file_, format));
+    return state_->write(
+        state_->table_of(fitting), *output.file_, format,
+        [&](const auto& destination) { return state_->answer(fitting, destination); });
 }
 
 uint64_t Graph::write_type_histogram(std::span<const uint64_t> counts, Output& output) {
     if (counts.size() != kTriadNames.size() && counts.size() != kTimedTypeNames.size())
         throw UsageError("a histogram has a count for each type");
     const State::Call call(*state_);
-    return state_->emit_types({{},
-                               type_table(counts.size() == kTimedTypeNames.size()),
-                               maker_of_destination(*output.file_, text_format(output.format()))},
-                              counts);
+    const Table table = type_table(counts.size() == kTimedTypeNames.size());
+    return state_->write(table, *output.file_, text_format(output.format()),
+                         [&](const auto& destination) {
+                             return state_->emit_types({{}, table, destination}, counts);
+                         });
 }
 
 uint64_t Graph::write_triangles(Output& output, const Selection& selection) {

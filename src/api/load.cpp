@@ -30,15 +30,6 @@ auto in_terms_of_caller(const InputOptions& options, const Action& action) {
     }
 }
 
-// Listing reads a graph many times, so one from a pipe or a codec is kept in scratch space.
-PreparedBytes copy_to_scratch(Stream& stream, Pages& pages) {
-    const auto spool = std::make_shared<Spool>(pages);
-    const SmallBuffer<char, kSmallBufferBytes> buffer;
-    while (const size_t size = stream.read(buffer.data(), buffer.size()))
-        spool->append(buffer.first(size));
-    return {spool, stream.name()};
-}
-
 void check_name(Name name) {
     if (name.empty() || name.size() > kMaxNameBytes || name.find('\0') != Name::npos ||
         !is_utf8(name)) {
@@ -182,6 +173,11 @@ void Graph::State::read(const std::vector<std::string>& paths, const InputOption
     } catch (const SpacesDiffer&) {
         if (!files.can_be_read_again) throw;
         read_once(files, options, attributes, only_prepared, true);
+    } catch (const IdsDiffer&) {
+        if (!files.can_be_read_again) throw;
+        InputOptions with_text = options;
+        with_text.ids = IdKind::kText;
+        return read(paths, with_text, only_prepared);
     }
     if (held.graph.fingerprint) adjust(options);
 }
@@ -203,9 +199,7 @@ void Graph::State::read_once(const InputFiles& files, const InputOptions& option
             if (files.entries.size() > 1) fail_beside_prepared_graph(*first);
             inputs = {report_of_prepared_graph(*first)};
             monitor.show_input(inputs[0]);
-            held.graph =
-                open_prepared(first->file ? bytes_of_file(std::move(*first->file), monitor)
-                                          : copy_to_scratch(first->stream, workspace.pages()));
+            held.graph = open_prepared(bytes_at_any_offset(*first, workspace.pages()));
             check_has_what_is_asked(held.graph, options, *first, monitor);
             first.reset();
             if (const auto another = queue.next()) fail_beside_prepared_graph(*another);

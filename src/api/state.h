@@ -85,6 +85,8 @@ struct Graph::State {
     };
     enum class Wanted { kCount, kTriangleRows, kVertexRows };
     Chosen choose(const Selection& selection, Wanted wanted);
+    /// It has the ranks of the graph, as far as they are needed, and no columns.
+    PreparedGraph truss(uint64_t k);
     std::vector<uint64_t> count_types(const Selection& selection);
 
     /// A destination is made when the memory of the query is known.
@@ -100,12 +102,16 @@ struct Graph::State {
     Table table_of(const Question& question) const;
     // These return the number of rows.
     uint64_t answer(const Question& question, const MakeDestination& destination);
+    /// Calls `emit` with the way to the file, in that format.
+    uint64_t write(const Table& table, OutputFile& file, const Format& format,
+                   const std::function<uint64_t(const MakeDestination&)>& emit);
     uint64_t emit_triangles(const Request& request);
     uint64_t emit_types(const Request& request, std::span<const uint64_t> counts);
-    uint64_t emit_vertices(const Request& request);
+    uint64_t emit_vertices(const Request& request, std::span<const std::string> features);
     uint64_t emit_edges(const Request& request);
     uint64_t emit_trusses(const Request& request);
     uint64_t emit_truss_edges(const Request& request, uint64_t k);
+    uint64_t emit_communities(Request request, const Question& question);
     uint64_t emit_truss_histogram(const Request& request);
     uint64_t emit_histogram(Request request, std::span<const std::array<uint64_t, 2>> bars);
     uint64_t emit_rows(const Request& request, const PreparedGraph& graph, const WriteRows& write);

@@ -1,5 +1,6 @@
-// A Graph's questions about trusses.
+// A Graph's questions about trusses and their communities.
 #include "api/state.h"
+#include "community/communities.h"
 #include "output/edge_rows.h"
 #include "truss/truss.h"
 
@@ -14,13 +15,43 @@ uint64_t Graph::State::emit_trusses(const Request& request) {
     });
 }
 
-uint64_t Graph::State::emit_truss_edges(const Request& request, uint64_t k) {
+PreparedGraph Graph::State::truss(uint64_t k) {
     if (k < 2) throw UsageError("the least truss is 2");
     PreparedGraph graph = plain().with_ids(workspace);
     const Truss found = find_truss(graph.lists, k, lister, workspace);
     triangles = found.triangles;
     graph.lists = found.lists;
     graph.ids = graph.ids.before(graph.lists.ranks().end);
+    graph.columns = {};
+    return graph;
+}
+
+uint64_t Graph::State::emit_communities(Request request, const Question& question) {
+    if (question.k < 3)
+        throw UsageError("communities are joined by triangles, so -k must be at least 3");
+    const PreparedGraph graph = truss(question.k);
+    if (question.kind == Question::Kind::kCommunities) {
+        const Column<uint32_t> numbers =
+            number_communities(graph, question.joined_by, lister, workspace);
+        return emit_rows(request, graph, [&](Rows& rows, const WorkPhase& phase) {
+            write_edge_rows(graph, &numbers, phase, rows);
+        });
+    }
+    const Column<CommunitySizes> sizes =
+        summarise_communities(graph, question.joined_by, lister, workspace);
+    request.selection.sort = false;
+    return emit_rows(request, graph, [&](Rows& rows, const WorkPhase& /*phase*/) {
+        ColumnReader reader(sizes);
+        for (uint64_t number = 0; number < sizes.size(); ++number) {
+            const auto [vertices, edges, within] = reader[number];
+            rows.writer(0).add_row([](char* to, size_t /*column*/) { return to; },
+                                   std::array{number, vertices, edges, within});
+        }
+    });
+}
+
+uint64_t Graph::State::emit_truss_edges(const Request& request, uint64_t k) {
+    const PreparedGraph graph = truss(k);
     return emit_rows(request, graph, [&](Rows& rows, const WorkPhase& phase) {
         write_edge_rows(graph, nullptr, phase, rows);
     });

@@ -6,6 +6,7 @@
 
 #include "cli/console.h"
 #include "cli/input_summaries.h"
+#include "cli/parquet_record.h"
 #include "cli/process.h"
 #include "cli/summaries.h"
 
@@ -25,6 +26,7 @@ std::optional<Compression> prepare(const Job& job, Graph& graph, Output& output)
 
 Question::Kind kind_of_rows(const Job& job) {
     using enum Question::Kind;
+    if (job.command == "communities") return job.summary ? kCommunitySummary : kCommunities;
     if (job.command == "truss")
         return job.histogram ? kTrussHistogram : job.k ? kTrussEdges : kTrusses;
     return job.command == "count"      ? kTypeHistogram
@@ -40,16 +42,24 @@ uint64_t answer(const Job& job, Graph& graph, Output& output, Console& console) 
         output.write(text);
     };
     if (job.command == "stats") {
-        print(job.json ? stats_json(graph.stats()) : stats_text(graph.stats()));
+        const Stats stats = graph.stats();
+        print(output.format() == "parquet" ? parquet_record(stats_json(stats))
+              : job.json                   ? stats_json(stats)
+                                           : stats_text(stats));
         return 0;
     }
     if (job.command == "count" && !job.histogram) {
         const uint64_t count = graph.count(job.selection);
-        print(fmt::format("{}\n", count));
+        print(count_in(output.format(), count));
         return count;
     }
     if (job.output == "-" && isatty(STDOUT_FILENO) != 0) console.end_progress();
-    return graph.write({kind_of_rows(job), job.selection, job.k.value_or(0)}, output);
+    return graph.write({.kind = kind_of_rows(job),
+                        .selection = job.selection,
+                        .k = job.k.value_or(3),
+                        .joined_by = job.joined_by,
+                        .features = job.features},
+                       output);
 }
 
 void inspect(const Job& job, Output& output, Console& console) {

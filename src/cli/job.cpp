@@ -10,6 +10,7 @@
 #include "base/text.h"
 #include "cli/option_table.h"
 #include "cli/values.h"
+#include "community/features.h"
 #include "graph/timed_triads.h"
 #include "graph/triads.h"
 #include "input/bytes/source.h"
@@ -175,14 +176,16 @@ void check_outputs(const Job& job) {
         }
     }
     const Format& format = choose_format(job.output_format, job.output);
-    const bool binary =
-        job.command == "prepare" || (job.command == "list" && format.count == nullptr);
+    const bool binary = job.command == "prepare" ||
+                        (job.command == "list" && format.count == nullptr) ||
+                        &format == &kParquetRows;
+    if (job.command == "inspect" && &format == &kParquetRows)
+        throw UsageError("`inspect` writes text, or JSON with --json");
     if (binary && job.output == "-" && isatty(STDOUT_FILENO) != 0) {
         throw UsageError(
             "binary output is not written to a terminal; redirect it, or give -o FILE");
     }
-    if (job.command == "vertices" || job.command == "edges" || job.command == "truss" ||
-        job.histogram)
+    if (is_among(job.command, "vertices edges truss communities") || job.histogram)
         text_format(format.name);
 }
 
@@ -195,10 +198,18 @@ std::vector<std::string> doubts_about(const Job& job, const Arguments& arguments
                         setting.is_from_flag() ? setting.origin : setting.origin + ": " + name,
                         excerpt(setting.values[0]), excerpt(setting.replaced)));
     }
-    if (job.command == "vertices" && !job.selection.within && job.selection.types.empty() &&
-        job.input.where.empty() && (!job.input.value.empty() || job.input.repeats == "count"))
+    if (job.command == "vertices" && job.features.empty() && !job.selection.within &&
+        job.selection.types.empty() && job.input.where.empty() &&
+        (!job.input.value.empty() || job.input.repeats == "count"))
         doubts.emplace_back(
-            "the clustering of `vertices` is unweighted, and takes no account of --value");
+            "the clustering of `vertices` is unweighted, and takes no account of --value; --with "
+            "onnela or barrat does");
+    for (const char* option : {"time-unit", "time-format"}) {
+        const Setting* setting = arguments.find(option);
+        if (setting != nullptr && setting->is_from_flag() && job.input.time.empty() &&
+            !job.selection.within && job.command != "prepare")
+            doubts.push_back(fmt::format("--{} has no effect without --time", option));
+    }
     std::filesystem::path name = lowercase(job.output);
     if (codec_for(job.output) != nullptr) name = name.stem();
     const std::string extension = name.extension();
@@ -206,7 +217,7 @@ std::vector<std::string> doubts_about(const Job& job, const Arguments& arguments
         !(job.json && extension == ".json") && !extension.empty() &&
         !(job.command == "count" && extension == ".json") &&
         is_among(extension.substr(1),
-                 "json xlsx xls ods parquet arrow feather orc avro npy npz h5 pkl db sqlite duckdb "
+                 "json xlsx xls ods arrow feather orc avro npy npz h5 pkl db sqlite duckdb "
                  "xml html graphml gexf gml dot mtx zip tar bin")) {
         doubts.push_back(
             fmt::format("{} gets plain text, since Trilith does not write {}; give another name, "
@@ -258,6 +269,10 @@ Job make_job(const Arguments& arguments) {
     options.read(
         "k", [](const Setting& setting) { return parse_count(setting, 2, UINT64_MAX); }, job.k);
     options.read("histogram", parse_switch, job.histogram);
+    options.read("summary", parse_switch, job.summary);
+    options.read("with", parse_list, job.features);
+    features_named(job.features, nullptr);
+    if (options.is("joined-by", "vertex")) job.joined_by = JoinedBy::kVertex;
     options.read("json", parse_switch, job.json);
     options.read("quiet", parse_switch, job.quiet);
     job.compress = options.is("compress", "modules");
@@ -269,7 +284,9 @@ Job make_job(const Arguments& arguments) {
     if (job.command == "prepare" && arguments.find("output") == nullptr) {
         throw UsageError("prepare needs a file to write to, as in `-o graph.tri`");
     }
-    if (job.command == "truss") choose_truss_rows(job, arguments);
+    if (job.command == "communities" && job.k == 2U)
+        throw UsageError("communities are joined by triangles, so -k must be at least 3");
+    if (job.command == "truss" || job.command == "communities") choose_truss_rows(job, arguments);
     check_attributes(job, arguments);
     check_choice_of_triangles(job, arguments);
     check_outputs(job);

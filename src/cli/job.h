@@ -18,6 +18,9 @@ struct Job {
     std::string output_format;
     std::optional<std::string> report;
     std::optional<uint64_t> k;
+    JoinedBy joined_by = JoinedBy::kEdge;
+    std::vector<std::string> features;
+    bool summary = false;
     bool histogram = false;
     bool json = false;
     bool compress = false;

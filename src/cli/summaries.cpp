@@ -4,6 +4,7 @@
 
 #include "base/system.h"
 #include "cli/input_summaries.h"
+#include "cli/parquet_record.h"
 
 namespace trilith::cli {
 namespace {
@@ -22,6 +23,11 @@ Json totals_json(const Totals& totals, const std::optional<uint64_t>& triangles)
 }
 
 }  // namespace
+
+std::string count_in(const std::string& format, uint64_t count) {
+    return format == "parquet" ? parquet_record(Json{{"triangles", count}}.dump())
+                               : fmt::format("{}\n", count);
+}
 
 std::string stats_text(const Stats& stats) {
     std::string text;

@@ -59,10 +59,9 @@ char* spell_time(char* to, int64_t ticks, const TimeScale& scale) {
         return spell_fraction(spell_decimal(to, size / divisor), size % divisor, scale.decimals);
     }
     constexpr int64_t kDay = 86'400;
-    // No date outside these is read, but a file may be damaged.
-    constexpr int64_t kFirstDay = -719'528;
-    constexpr int64_t kLastDay = 2'932'896;
+
     const int64_t seconds = divide_down(ticks, per_unit);
+    // No other date is read, but a file may be damaged.
     const int64_t days = std::clamp(divide_down(seconds, kDay), kFirstDay, kLastDay);
     const std::chrono::year_month_day date{std::chrono::sys_days(std::chrono::days(days))};
     const auto second = narrow<uint64_t>((seconds % kDay + kDay) % kDay);

@@ -14,6 +14,10 @@ TimeUnit time_unit_named(std::string_view name);
 inline constexpr unsigned kMostDecimals = 9;
 inline constexpr int64_t kBillion = 1'000'000'000;
 
+/// Dates lie in the years 0 to 9999. These count days from 1970.
+inline constexpr int64_t kFirstDay = -719'528;
+inline constexpr int64_t kLastDay = 2'932'896;
+
 constexpr int64_t power_of_ten(unsigned exponent) {
     int64_t power = 1;
     while (exponent-- > 0) power *= 10;

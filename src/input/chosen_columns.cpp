@@ -1,5 +1,6 @@
 #include "input/chosen_columns.h"
 
+#include "base/text.h"
 #include "input/layout/column_names.h"
 #include "input/layout/sampled_rows.h"
 #include "input/lines.h"
@@ -7,12 +8,16 @@
 namespace trilith {
 namespace {
 
-std::vector<std::string> sample_column(const Sample& data, const Dialect& dialect, size_t column) {
+// Each is `count` fields, joined by blanks.
+std::vector<std::string> sample_column(const Sample& data, const Dialect& dialect, size_t column,
+                                       size_t count = 1) {
     std::vector<std::string> fields;
-    for_each_sampled_row(whole_lines(data), dialect, 1, kMostEvidenceRows,
-                         [&](const RowSplitter& row, uint64_t) {
-                             fields.emplace_back(row.field(column).substr(0, 64));
-                         });
+    for_each_sampled_row(
+        whole_lines(data), dialect, 1, kMostEvidenceRows, [&](const RowSplitter& row, uint64_t) {
+            std::string& text = fields.emplace_back(row.field(column).substr(0, 64));
+            for (size_t i = 1; i < count; ++i)
+                text.append(1, ' ').append(row.field(column + i).substr(0, 64));
+        });
     return fields;
 }
 
@@ -38,11 +43,55 @@ ValueStyle style_of_column(const AttributeEvidence& evidence, const Dialect& dia
                            dialect.delimiter);
 }
 
+// Logs often begin with their times.
+void move_endpoints_off(size_t time_column, Layout& layout) {
+    std::vector<size_t> others;
+    for (size_t column = 0; column < layout.width; ++column) {
+        if (column != time_column && column != layout.meanings.value_column &&
+            (column < time_column || column >= time_column + layout.meanings.time_fields))
+            others.push_back(column);
+    }
+    if (others.size() < 2) return;
+    layout.columns = {others[0], others[1]};
+    std::string said = fmt::format(
+        "the endpoints are columns {} and {}, the first beside the time (--columns overrides)",
+        others[0] + 1, others[1] + 1);
+    others.size() == 2 ? layout.notes.push_back(std::move(said))
+                       : layout.doubts.push_back({0, std::move(said)});
+}
+
+size_t fields_of_time(size_t column, const std::string& format, const AttributeEvidence& evidence,
+                      const Layout& layout) {
+    for (size_t count = 3; count > 1 && layout.dialect.delimiter == kBlanks; --count) {
+        const auto joined = sample_column(evidence.data, layout.dialect, column, count);
+        const auto is_date = [&](const std::string& text) {
+            return !text.ends_with(' ') && (parse_time(text, format) ||
+                                            (format.empty() && !readings_of_date(text).empty()));
+        };
+        // A third field that is a signed number is more likely a value than a zone.
+        if (!joined.empty() && is_date(joined[0]) &&
+            (count == 2 || !format.empty() ||
+             joined[0].size() - joined[0].rfind(' ') > 3 + (is_digit(joined[0].back()) ? 1U : 0U)))
+            return count;
+    }
+    return 1;
+}
+
 void decide_time(const Input& input, const InputOptions& options, const AttributeEvidence& evidence,
                  Layout& layout) {
+    if (const auto named = find_column(evidence.names, options.time)) {
+        layout.meanings.time_fields = fields_of_time(*named, options.time_format, evidence, layout);
+        const auto is_time = [&](size_t column) {
+            return column - *named < layout.meanings.time_fields;
+        };
+        if (options.columns.empty() && std::ranges::any_of(layout.columns, is_time) &&
+            std::ranges::any_of(evidence.usual, is_time))
+            move_endpoints_off(*named, layout);
+    }
     const size_t column = column_of("--time", options.time, input, options, evidence, layout);
     layout.meanings.time_column = column;
-    const auto fields = sample_column(evidence.data, layout.dialect, column);
+    const auto fields =
+        sample_column(evidence.data, layout.dialect, column, layout.meanings.time_fields);
     size_t dates = 0;
     size_t numbers = 0;
     for (const std::string& field : fields) {

@@ -89,21 +89,34 @@ bool Condition::accepts(std::partial_ordering order) const {
                              : operator_[0] == (std::is_lt(order) ? '<' : '>');
 }
 
-std::optional<bool> Condition::holds_for_cell(std::string_view cell) const {
-    if (cell.empty()) return false;
+std::partial_ordering Condition::order_of(std::string_view cell) const {
     if (number_) {
         const auto value = parse_value(cell, style_);
-        if (!value) return std::nullopt;
+        if (!value) return std::partial_ordering::unordered;
         const long double number = exactly(*value);
         // Times have more digits than a double.
-        if (const auto fine = number == *number_ && moment_ ? parse_billionths(cell) : std::nullopt)
-            return accepts(*fine <=> moment_->billionths);
-        return accepts(number <=> *number_);
+        if (const auto fine = number == *number_ ? parse_billionths(cell) : std::nullopt;
+            fine && moment_)
+            return *fine <=> moment_->billionths;
+        return number <=> *number_;
     }
-    if (!moment_) return accepts(cell <=> literal_);
+    if (!moment_) return cell <=> literal_;
     const auto time = parse_time(cell, time_format_);
-    if (!time || !time->is_date) return std::nullopt;
-    return accepts(time->billionths <=> moment_->billionths);
+    if (!time || !time->is_date) return std::partial_ordering::unordered;
+    return time->billionths <=> moment_->billionths;
+}
+
+std::optional<bool> Condition::holds_for_cell(std::string_view cell) const {
+    if (cell.empty()) return false;
+    const std::partial_ordering order = order_of(cell);
+    return order == std::partial_ordering::unordered ? std::nullopt : std::optional(accepts(order));
+}
+
+bool Condition::fails_between(std::string_view least, std::string_view greatest) const {
+    const std::partial_ordering low = order_of(least);
+    const std::partial_ordering high = order_of(greatest);
+    return low != std::partial_ordering::unordered && high != std::partial_ordering::unordered &&
+           !accepts(low) && !accepts(high) && !(std::is_lt(low) && std::is_gt(high));
 }
 
 std::string Condition::fault_of(std::string_view cell) const {

@@ -24,6 +24,9 @@ public:
 
     /// Nothing if the cell cannot be read as the literal is.
     std::optional<bool> holds_for_cell(std::string_view cell) const;
+    bool compares_text() const { return !number_ && !moment_; }
+    /// True only if it holds for no cell from the one to the other.
+    bool fails_between(std::string_view least, std::string_view greatest) const;
     std::string fault_of(std::string_view cell) const;
 
     // For what a prepared graph holds. Each throws a UsageError for a literal of another kind.
@@ -33,6 +36,7 @@ public:
     [[noreturn]] void fail(std::string_view fault) const;
 
 private:
+    std::partial_ordering order_of(std::string_view cell) const;
     bool accepts(std::partial_ordering order) const;
     void read_literal(bool is_quoted);
 

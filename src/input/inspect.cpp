@@ -47,7 +47,7 @@ bool read_sample(OpenInput& open, InputBlock& block, Batch& batch) {
 std::vector<InputReport> inspect_inputs(InputQueue& queue, const InputOptions& options,
                                         CodecMemory& memory, Pages& pages) {
     DiscardingSink sink;
-    Reading reading{options, sink, memory, pages, kBlockBytes};
+    Reading reading{options, sink, memory, pages, kBlockBytes, false, kBlockBytes / 4};
     History history{options.ids};
     InputBlock block;
     Batch batch(sink, 0);

@@ -1,5 +1,6 @@
 #include "input/meanings.h"
 
+#include "input/formats/batch.h"
 #include "input/lines.h"
 
 namespace trilith {
@@ -22,6 +23,17 @@ Declared declared_in(std::string_view text) {
         declared.has_removals |= is_among(words[0], "sym asym") && says("dynamic");
     }
     return declared;
+}
+
+bool Meanings::meet_conditions(const std::function<std::string_view(size_t)>& cell) const {
+    const std::pair<size_t, Condition>* unread = nullptr;
+    for (const auto& one : conditions) {
+        const auto holds = one.second.holds_for_cell(cell(one.first));
+        if (holds == false) return false;
+        if (!holds) unread = &one;
+    }
+    if (unread != nullptr) throw RowFault{unread->second.fault_of(cell(unread->first))};
+    return true;
 }
 
 bool is_undirected_type(std::string_view field) {

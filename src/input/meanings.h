@@ -1,6 +1,7 @@
 // What the rows of an edge list say beside their endpoints, and what its first comments declare.
 #pragma once
 
+#include <functional>
 #include <optional>
 #include <string>
 
@@ -30,6 +31,8 @@ struct Meanings {
     std::string value_key;
     ValueStyle style;
     std::optional<size_t> time_column;
+    /// Where blanks part the fields, a date, its time of day and its zone are several.
+    size_t time_fields = 1;
     /// Whether its first time is a date, as all must then be.
     bool has_dates = false;
     std::vector<std::pair<size_t, Condition>> conditions;  ///< With their columns.
@@ -37,6 +40,10 @@ struct Meanings {
     std::optional<size_t> type_column;
     /// The column between the endpoints holds arrows, which may point either way.
     bool has_arrows = false;
+
+    /// Throws a RowFault for a cell that cannot be read, unless another condition leaves the row
+    /// out.
+    bool meet_conditions(const std::function<std::string_view(size_t column)>& cell) const;
 
     /// Whether a row is only its endpoints, and perhaps numbers as programs write them.
     bool are_plain() const {

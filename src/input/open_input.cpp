@@ -34,6 +34,9 @@ std::vector<std::string> flags_of(const Input& input, const Layout& layout,
         add("--columns", fmt::format("{},{}", layout.columns[0] + 1, layout.columns[1] + 1));
         if (options.skip_bad_rows) flags.emplace_back("--skip-bad-rows");
     }
+    if (layout.parquet)
+        add("--columns", fmt::format("{},{}", layout.columns[0] + 1, layout.columns[1] + 1));
+    if (layout.parquet && options.skip_bad_rows) flags.emplace_back("--skip-bad-rows");
     if (layout.format == kMatrixMarket.name && options.skip_zeros)
         flags.emplace_back("--skip-zeros");
     if (!options.id_spaces.empty())
@@ -67,7 +70,8 @@ void settle_spaces(const Input& input, History& history, const InputOptions& opt
     }
     history.names_spaces |= is_another || (!history.has_bare_ids && options.id_spaces.size() == 2);
     if (!history.names_spaces) {
-        history.has_bare_ids |= layout.has_data || layout.format != kEdgeList.name;
+        history.has_bare_ids |=
+            layout.has_data || (layout.format != kEdgeList.name && !layout.parquet);
         if (is_declared) history.bare_space = first;
         layout.spaces = {};
         return;
@@ -110,14 +114,15 @@ void check_is_a_part(const Input& input, const InputFormat& format, const Layout
 void OpenInput::decide(History& history, Reading& reading) {
     if (holds_prepared_graph(input)) fail_beside_prepared_graph(input);
     const Precedent precedent{reading.options, history.ids,
-                              history.last_table ? &*history.last_table : nullptr};
+                              history.last_table ? &*history.last_table : nullptr,
+                              &reading.codec_memory, &reading.pages};
     const InputFormat& format = decide_reading(input, precedent, layout);
     check_is_a_part(input, format, layout, history);
     settle_spaces(input, history, reading.options, layout);
     // The sink hears of names before any edge, since only an input without rows leaves this open.
     if (history.ids != IdKind::kText && layout.ids == IdKind::kText) reading.sink.use_names();
     history.ids = layout.ids;
-    if (&format == &kEdgeList) history.last_table = layout;
+    if (format.values == Values::kInAnyColumn) history.last_table.emplace(layout).parquet.reset();
     reader = format.open(input, layout, reading);
 }
 
@@ -136,7 +141,7 @@ InputReport OpenInput::report(const InputOptions& options) const {
     if (std::ranges::find(report.flags, "--delimiter") != report.flags.end())
         report.delimiter = layout.dialect.delimiter;
     for (const size_t column : layout.columns) {
-        if (layout.format == kEdgeList.name)
+        if (layout.format == kEdgeList.name || layout.parquet)
             report.columns.push_back(
                 {column + 1, column < layout.names.size() ? layout.names[column] : ""});
     }
@@ -149,6 +154,15 @@ RowCounts OpenInput::rows() const {
     Account all{.rows = input.passed};
     all.append(reader->account());
     return all.rows;
+}
+
+PreparedBytes bytes_at_any_offset(Input& input, Pages& pages) {
+    if (input.file) return bytes_of_file(std::move(*input.file), pages.monitor());
+    const auto spool = std::make_shared<Spool>(pages);
+    const SmallBuffer<char, kSmallBufferBytes> buffer;
+    while (const size_t size = input.stream.read(buffer.data(), buffer.size()))
+        spool->append(buffer.first(size));
+    return {spool, input.stream.name()};
 }
 
 bool holds_prepared_graph(Input& input) {

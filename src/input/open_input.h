@@ -1,6 +1,7 @@
 // An input whose layout has been decided, with its reader, and the report of both.
 #pragma once
 
+#include "graph/packed_column.h"
 #include "input/formats/format.h"
 
 namespace trilith {
@@ -23,6 +24,16 @@ class SpacesDiffer : public InputError {
 public:
     using InputError::InputError;
 };
+
+/// An input has shown that the ids of those before it should have been text.
+class IdsDiffer : public InputError {
+public:
+    using InputError::InputError;
+};
+
+/// For an input that is not read front to back. One from a pipe or a codec is copied to scratch
+/// space.
+PreparedBytes bytes_at_any_offset(Input& input, Pages& pages);
 
 struct OpenInput {
     explicit OpenInput(Input opened) : input(std::move(opened)) {}

@@ -64,15 +64,14 @@ private:
 std::optional<Moment> moment_at(const std::tm& time, int128_t fraction) {
     namespace chrono = std::chrono;
     constexpr int64_t kDay = 86'400;
-    constexpr int64_t kStartOfYear0 = -62'167'219'200;
-    constexpr int64_t kEndOfYear9999 = 253'402'300'799;
+
     if (time.tm_year < -1900 || time.tm_year > 9999 - 1900) return std::nullopt;
     const auto date = chrono::year(time.tm_year + 1900) / (time.tm_mon + 1) / time.tm_mday;
     const int64_t of_day = time.tm_hour * 3600L + time.tm_min * 60L + time.tm_sec;
     if (!date.ok() || time.tm_min > 59 || time.tm_sec > 60 || of_day > kDay) return std::nullopt;
     const int64_t seconds =
         chrono::sys_days(date).time_since_epoch().count() * kDay + of_day - time.tm_gmtoff;
-    if (seconds < kStartOfYear0 || seconds > kEndOfYear9999) return std::nullopt;
+    if (seconds < kFirstDay * kDay || seconds >= (kLastDay + 1) * kDay) return std::nullopt;
     return Moment{int128_t{seconds} * kBillion + fraction, true};
 }
 

@@ -23,6 +23,8 @@ struct VertexTally {
     /// Those whose far edge goes both ways.
     std::optional<Column<uint64_t>> mutual;
     std::optional<Census> census;
+    /// Further figures for its rows.
+    std::vector<Column<uint64_t>> features = {};
 };
 /// What more is wanted if the graph is directed.
 enum class Directed { kCensus, kClustering };
@@ -32,6 +34,12 @@ VertexTally tally_vertices(const PreparedGraph& prepared, Directed wanted, Liste
 /// Only its triangles, and only those of these types.
 VertexTally tally_vertices_of_types(const PreparedGraph& graph, TriadSet types, Lister& lister,
                                     const WorkPhase& phase);
+
+/// By rank: the sum over its triangles of the product of their edges' `weights`, which are the bits
+/// of doubles. Each product is first taken times `unit` and cut to a signed integer, so the order
+/// of adding does not matter.
+Column<uint64_t> tally_products(const OrientedGraph& graph, const Column<uint64_t>& weights,
+                                double unit, Lister& lister, const WorkPhase& phase);
 
 Stats summarise(const Totals& totals, const VertexTally& tally, Threads threads);
 

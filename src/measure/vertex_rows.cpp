@@ -13,10 +13,14 @@ void write_vertex_rows(const PreparedGraph& graph, const VertexTally& tally, con
         ColumnReader<uint32_t> degrees(tally.degrees);
         ColumnReader<uint64_t> triangles(tally.triangles);
         ColumnReader<uint64_t> mutual(tally.mutual.value_or(Column<uint64_t>()));
+        std::vector<ColumnReader<uint64_t>> features(tally.features.begin(), tally.features.end());
         for (uint64_t rank = first; rank < first + count; ++rank) {
             if (only != nullptr && !only->contains(rank)) continue;
-            std::array<uint64_t, 3> figures = {triangles[rank]};
+            std::array<uint64_t, Table::kMostColumns> figures = {triangles[rank]};
             if (tally.degrees.size() > 0) figures = {degrees[rank], figures[0]};
+            if (!features.empty())
+                figures[2] = std::bit_cast<uint64_t>(clustering_of(figures[0], figures[1]));
+            for (size_t i = 0; i < features.size(); ++i) figures[3 + i] = features[i][rank];
             // The arcs among its neighbours, over twice their pairs.
             if (tally.mutual)
                 figures[2] = std::bit_cast<uint64_t>(

@@ -234,7 +234,7 @@ private:
                                                                 : kTriadNames.size()),
                 *output_);
         } else {
-            output_->write(fmt::format("{}\n", total_));
+            output_->write(cli::count_in(output_->format(), total_));
         }
         output_->commit();
     }

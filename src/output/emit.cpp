@@ -8,8 +8,9 @@ namespace trilith {
 namespace {
 
 // For each thread. A larger one is no faster, and leaves the processor's cache.
-size_t buffer_bytes_for(const WorkPhase& phase) {
-    return std::min(phase.bytes() / 32 / phase.threads(), 256 * kKiB);
+size_t buffer_bytes_for(const WorkPhase& phase, size_t copies = 0) {
+    return std::min(phase.bytes() / std::max<size_t>(32, 8 * (1 + copies)) / phase.threads(),
+                    256 * kKiB);
 }
 
 // A thread spells its slice while it waits for its turn to write, as far as its buffer goes.
@@ -69,7 +70,7 @@ uint64_t emit_sorted(const WorkPhase& phase, const Emission& emission, const Que
 uint64_t emit(const WorkPhase& phase, const Emission& emission, const Query& query) {
     if (!emission.selection.sort) {
         Rows rows(phase, emission.destination, emission.table, emission.selection.limit,
-                  buffer_bytes_for(phase));
+                  buffer_bytes_for(phase, emission.destination.copies));
         return rows.fill([&] { query(rows); });
     }
     if (emission.are_names) return emit_sorted<StringRowSorter<Name>>(phase, emission, query);

@@ -16,7 +16,8 @@ constexpr size_t kLongestReal = 32;
 }  // namespace
 
 std::span<const Format* const> output_formats() {
-    static constexpr std::array kFormats = {&kTsv, &kCsv, &kExcel, &kJsonLines, &kBin32, &kBin64};
+    static constexpr std::array kFormats = {&kTsv,         &kCsv,   &kExcel, &kJsonLines,
+                                            &kParquetRows, &kBin32, &kBin64};
     return kFormats;
 }
 
@@ -31,13 +32,16 @@ const Format& text_format(std::string_view name) {
 }
 
 const Format& choose_format(std::string_view name, std::string_view path) {
+    if (name == kParquetRows.name && codec_for(path) != nullptr)
+        throw UsageError(
+            "Parquet compresses its own pages; leave the codec out of the output's name");
     if (!name.empty()) return find_format(name);
     const std::string lower = lowercase(path);
     std::string_view file = lower;
     if (const OutputCodec* codec = codec_for(file)) file.remove_suffix(codec->extension.size());
     for (const Format* format : output_formats()) {
         for (const auto extension : split(format->extensions)) {
-            if (file.ends_with(extension)) return *format;
+            if (file.ends_with(extension)) return choose_format(format->name, path);
         }
     }
     return kTsv;

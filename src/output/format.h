@@ -46,7 +46,7 @@ struct Format {
     bool (*reads_back)(Name id) = nullptr;
 };
 
-extern const Format kTsv, kCsv, kExcel, kJsonLines, kBin32, kBin64;
+extern const Format kTsv, kCsv, kExcel, kJsonLines, kParquetRows, kBin32, kBin64;
 
 /// The one table of output formats. The first is the default.
 std::span<const Format* const> output_formats();

@@ -17,6 +17,7 @@ public:
     explicit OutputFile(const std::string& path);
 
     const OutputCodec* codec() const { return codec_; }
+    bool is_empty() const { return written_ == 0; }
 
     /// Any thread may call this. The bytes must have been through the codec, if there is one. With
     /// a `monitor`, a wait for the reader of a pipe ends when the host asks for a stop.

@@ -23,4 +23,9 @@ const Format kRaw = {"raw",
                      store<double>,
                      UINT64_MAX,
                      {.are_raw = true}};
+
+// Its pages are made of raw rows.
+const Format kParquetRows = {
+    "parquet", ".parquet",      bare_punctuation, NumberSpeller::of<store<Id>>(),
+    raw_text,  store<uint64_t>, store<double>};
 }  // namespace trilith

@@ -5,7 +5,7 @@ function(add_fuzzer name source)
   target_link_options(fuzz_${name} PRIVATE -fsanitize=fuzzer)
 endfunction()
 
-foreach(format auto layout edges adjlist sif ntriples mtx metis dimacs ligra webgraph bin32)
+foreach(format auto layout edges adjlist sif ntriples mtx metis dimacs ligra webgraph parquet bin32)
   add_fuzzer(${format} fuzz_input.cpp)
 endforeach()
 add_fuzzer(prepared fuzz_prepared.cpp)

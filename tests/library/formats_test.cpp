@@ -224,7 +224,7 @@ TEST_F(Formats, RefusesWhatIsNoEdgeList) {
         {"[1, 2]\n[2, 3]\n", "JSON"},
         {"\n<!DOCTYPE html>\n<html lang=\"en\">\n", "HTML"},
         {"version https://git-lfs.github.com/spec/v1\noid sha256:00\nsize 1\n", "Git LFS"},
-        {"PAR1\x15\x04\x15", "Parquet"},
+        {"PAR1\x15\x04\x15", "no footer"},
         {"PK\x03\x04 edges.txt", "zip"},
         {"PK\x03\x04 [Content_Types].xml", "xlsx"},
         {"edges.txt" + std::string(248, '\0') + "ustar\0"s + "00", "tar"},

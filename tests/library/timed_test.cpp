@@ -307,9 +307,10 @@ TEST_F(Timed, ConditionsOnAPreparedGraphEqualThoseOnItsRows) {
         const bool timed = seed % 2 == 0;
         std::string text = "from,to,time,value\n";
         for (const auto& [ends, time, value] : random_payments(random))
-            text += fmt::format(
-                "{},{},{}.5,{}\n", ends[0], ends[1], time % 40,
-                timed ? std::get<int64_t>(value) : narrow<int64_t>((ends[0] ^ ends[1]) % 5));
+            if (ends[0] != ends[1])
+                text += fmt::format(
+                    "{},{},{}.5,{}\n", ends[0], ends[1], time % 40,
+                    timed ? std::get<int64_t>(value) : narrow<int64_t>((ends[0] ^ ends[1]) % 5));
         InputOptions options{
             .directed = seed % 3 > 0, .value = "value", .time = timed ? "time" : ""};
         Output file(path("g"));

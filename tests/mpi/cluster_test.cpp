@@ -85,6 +85,14 @@ TEST_F(Cluster, TakesWindowsConditionsAndLists) {
     }
 }
 
+TEST_F(Cluster, WritesPartsAsParquet) {
+    output_of("makegraph kron 9 | trilith edges -o g.parquet; " + mpirun(2) +
+              "list --sort g.parquet -o out --output-format parquet");
+    EXPECT_EQ(
+        output_of("trilith edges --sort --columns a,c out | cksum"),
+        output_of("trilith list --sort g.parquet | trilith edges --sort --columns 1,3 | cksum"));
+}
+
 TEST_F(Cluster, ASecondRunFinishesAKilledOne) {
     output_of("makegraph kron 13 | trilith prepare -o g");
     // Each rank notes its process id, and all are killed once a few parts are there.

@@ -83,6 +83,24 @@ TEST_F(Budget, HoldsForABusyPairInManyTriangles) {
         "100000000000\n");
 }
 
+TEST_F(Budget, HoldsForParquet) {
+    within_32m("list -m 32M -t 16 -o t.parquet", "makegraph kron 16 | ");
+    within_32m("edges -m 32M -t 16 --sort -o e.parquet",
+               "makegraph mesh 20 | sed 's/[0-9][0-9]*/vertex&/g' | ");
+    EXPECT_EQ(within_32m("count -m 32M -t 16 e.parquet"), "2093058\n");
+    within_32m("count -m 32M -t 16 --columns a,b t.parquet");
+}
+
+TEST_F(Budget, HoldsForOneLongCommunityAndForManySmallOnes) {
+    EXPECT_EQ(within_32m("communities --summary -m 32M -t 16",
+                         "seq 0 1999999 | awk '{ print $1 * 7919 % 2000003, ($1 + 1) * 7919 % "
+                         "2000003; print $1 * 7919 % 2000003, ($1 + 2) * 7919 % 2000003 }' | "),
+              "0\t2000001\t3999999\t1999999\n");
+    EXPECT_EQ(within_32m("communities -m 32M | awk '$3 == int($1 / 3)' | wc -l",
+                         "seq 0 2999999 | awk '{ print $1, ($1 % 3 == 2 ? $1 - 2 : $1 + 1) }' | "),
+              "3000000\n");
+}
+
 TEST_F(Budget, HoldsForTrusses) {
     output_of("makegraph kron 17 | trilith prepare -o g");
     EXPECT_EQ(within_32m("truss -m 32M -t 16 --histogram g"),
@@ -116,7 +134,9 @@ TEST_P(BudgetSweep, HoldsFromRawAndPreparedInput) {
 
 INSTANTIATE_TEST_SUITE_P(Commands, BudgetSweep,
                          testing::Values("count", "list", "list --sort", "prepare", "stats",
-                                         "vertices", "edges --sort", "truss", "truss -k 4"),
+                                         "vertices", "edges --sort", "truss", "truss -k 4",
+                                         "communities", "communities --summary",
+                                         "vertices --repeats count --with onnela"),
                          [](const auto& test) {
                              std::string name = test.param;
                              std::erase_if(name, [](char c) { return c == ' ' || c == '-'; });

@@ -82,7 +82,9 @@ TEST_F(Faults, SweepThroughTrussesAndValues) {
         "makegraph kron 13 | trilith prepare -o g; makegraph uniform 15 | awk '{ print $0, NR }' "
         ">valued");
     for (const char* arguments :
-         {"truss --sort g", "list --sort --directed --value 3 --repeats sum valued"}) {
+         {"truss --sort g", "communities --sort g", "communities --summary --joined-by vertex g",
+          "vertices --sort --with onnela,barrat --value 3 --repeats sum valued",
+          "list --sort --directed --value 3 --repeats sum valued"}) {
         for (const auto& [kind, cause] :
              {std::pair("write", "No space left on device"),
               std::pair("read", "Input/output error"), std::pair("map", "memory"),

@@ -69,6 +69,42 @@ TEST_F(References, TimedTrianglesEqualThePeersAndABruteForceScripts) {
     }
 }
 
+TEST_F(References, EnronHasItsCommunities) {
+    EXPECT_EQ(output_of("for by in edge vertex; do trilith communities -q -k 4 --summary "
+                        "--joined-by $by graphs/snap/email-Enron.txt.gz | wc -l; done"),
+              "1216\n367\n");
+}
+
+using FeatureColumns = Sandbox;
+
+TEST_F(FeatureColumns, EqualNetworkXsAndIgraphs) {
+    write("check.py", R"(import sys, igraph, networkx
+rows = [line.split() for line in open("g")]
+directed = sys.argv[1] == "fagiolo"
+graph = networkx.DiGraph() if directed else networkx.Graph()
+graph.add_weighted_edges_from((a, b, float(value)) for a, b, value in rows)
+if sys.argv[1] == "barrat":
+    same = igraph.Graph.from_networkx(graph)
+    right = dict(zip(graph, same.transitivity_local_undirected(weights="weight", mode="zero")))
+else:
+    right = networkx.clustering(graph, weight=None if directed else "weight")
+found = {line.split()[0]: float(line.split()[4]) for line in sys.stdin}
+print(found.keys() == right.keys() and max(abs(found[v] - right[v]) for v in right) < 1e-9)
+)");
+    output_of("makegraph kron 8 | awk '$1 != $2 { print $0, 1.5 ^ (($1 * $2) % 23) / 7 }' >g");
+    for (const auto& [feature, flags] :
+         {std::pair("onnela", "--value 3"), {"barrat", "--value 3"}, {"fagiolo", "--directed"}})
+        EXPECT_EQ(
+            output_of(fmt::format(
+                "trilith vertices --with {0} --columns 1,2 {1} g | /usr/bin/python3 check.py {0}",
+                feature, flags)),
+            "True\n")
+            << feature;
+    expect_failure("trilith vertices --with onnela g", 2, "--value");
+    expect_failure("trilith vertices --with fagiolo g", 2, "--directed");
+    expect_failure("echo 1 2 0 | trilith vertices --with barrat --value 3", 2, "--value");
+}
+
 using TrussCommand = Sandbox;
 
 TEST_F(TrussCommand, EqualsNetworkX) {

@@ -33,6 +33,16 @@ TEST_F(Times, DatesAreExactAndWrittenInUtc) {
               "a\tb\tc\t0001-01-01T00:00:00Z\t1969-12-31T23:59:59Z\t9999-12-31T23:59:00Z\n");
 }
 
+TEST_F(Times, ATimeMayComeFirstAndSpanSeveralFields) {
+    write("in", "2025-01-01 10:00 x y\n2025-01-01 11:00 y z\n2025-01-01 23:00 z x\n");
+    EXPECT_EQ(count("-q --time 1 --within 13h") + count("-q --time 1 --within 12h"), "1\n0\n");
+    write("in",
+          "x y 2025-01-01 10:00 +0000\ny z 2025-01-01 11:00 +0100\nz x 2025-01-01 23:00 +1200\n");
+    EXPECT_EQ(count("-q --time 3 --within 1h"), "1\n");
+    write("in", "t,a,b\n1,1,2\n2,2,3\n3,3,1\n");
+    EXPECT_EQ(output_of("trilith list -q --time t --within 2 in"), "1\t2\t3\t1\t2\t3\n");
+}
+
 TEST_F(Times, NumbersAreExactAndWrittenAsNumbers) {
     write_cycle("-0.5", "1.7e9", "1700000000.100000001");
     EXPECT_EQ(output_of("trilith list --time t --within all in"),

@@ -181,7 +181,7 @@ ALL: dict[str, Callable[[Bench], None]] = {
     suite.__name__: suite
     for suite in [count, baseline, hubs, cores, threads, budget, output, queries, kernels, modules,
                   shards, mpi, listing, scaling, strategies, disk, large, cliffs, sorted_rows,
-                  attributes, truss, one_truss, truss_from_disk]
+                  attributes, truss, one_truss, truss_from_disk, timed, touching]
 }
 SLOW = ["scaling", "strategies", "disk", "large", "cliffs", "sorted_rows", "attributes", "truss",
-        "one_truss", "truss_from_disk"]
+        "one_truss", "truss_from_disk", "timed", "touching"]

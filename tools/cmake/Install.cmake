@@ -35,7 +35,8 @@ set(CPACK_DEBIAN_MAIN_PACKAGE_NAME trilith)
 set(CPACK_DEBIAN_MAIN_DESCRIPTION "The trilith command, and the C++ library behind it.")
 # The library is static, so a program built on it links these too. libarchive is loaded at run time.
 set(CPACK_DEBIAN_MAIN_PACKAGE_DEPENDS
-    "libarchive13, libbz2-dev, libfmt-dev, libhwy-dev, libisal-dev, liblzma-dev, libstxxl-dev, \
+    "libarchive13, libbrotli-dev, libbz2-dev, libfmt-dev, libhwy-dev, libisal-dev, liblz4-dev, \
+liblzma-dev, libsnappy-dev, libstxxl-dev, \
 libutf8proc-dev, libxxhash-dev, libzstd-dev")
 set(CPACK_DEBIAN_MPI_PACKAGE_NAME trilith-mpi)
 set(CPACK_DEBIAN_MPI_DESCRIPTION "The trilith-mpi command, which spreads one graph over a cluster.")

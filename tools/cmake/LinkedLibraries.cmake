@@ -1,7 +1,7 @@
 # What the library links. The installed package includes this file too.
 if(NOT TARGET trilith::linked)
   add_library(trilith::linked INTERFACE IMPORTED)
-  foreach(name stxxl hwy_contrib hwy fmt xxhash isal zstd bz2 lzma utf8proc)
+  foreach(name stxxl hwy_contrib hwy fmt xxhash isal zstd bz2 lzma snappy lz4 brotlidec utf8proc)
     find_library(TRILITH_LIBRARY_${name} ${name} REQUIRED)
     mark_as_advanced(TRILITH_LIBRARY_${name})
     target_link_libraries(trilith::linked INTERFACE ${TRILITH_LIBRARY_${name}})

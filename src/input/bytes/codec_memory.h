@@ -2,6 +2,7 @@
 #pragma once
 
 #include <algorithm>
+#include <condition_variable>
 #include <mutex>
 
 #include "base/monitor.h"
@@ -33,7 +34,28 @@ public:
         explicit Lease(CodecMemory& memory) : memory_(memory) {}
         Lease(const Lease&) = delete;
         Lease& operator=(const Lease&) = delete;
-        ~Lease() { try_to_hold(0); }
+        ~Lease() {
+            try_to_hold(0);
+            if (!is_brief_) return;
+            const std::lock_guard lock(memory_.mutex_);
+            --memory_.brief_leases_;
+            memory_.freed_.notify_all();
+        }
+
+        /// For a lease that is soon over. It waits for others of its kind, and is false if it does
+        /// not fit even without them.
+        bool hold_in_turn(uint64_t bytes) {
+            std::unique_lock lock(memory_.mutex_);
+            if (is_brief_) return true;
+            const auto fits = [&] { return bytes <= memory_.bytes_ - memory_.held_; };
+            if (bytes > memory_.bytes_) return false;
+            memory_.freed_.wait(lock, [&] { return fits() || memory_.brief_leases_ == 0; });
+            others_ = memory_.held_;
+            if (!fits()) return false;
+            memory_.held_ += bytes_ = bytes;
+            ++memory_.brief_leases_;
+            return is_brief_ = true;
+        }
 
         /// Changes what it holds, if that fits.
         bool try_to_hold(uint64_t bytes) {
@@ -54,6 +76,7 @@ public:
         CodecMemory& memory_;
         uint64_t bytes_ = 0;
         uint64_t others_ = 0;
+        bool is_brief_ = false;
     };
 
 private:
@@ -62,6 +85,8 @@ private:
     std::mutex mutex_;
     uint64_t held_ = 0;
     uint64_t largest_ = 0;
+    std::condition_variable freed_;
+    unsigned brief_leases_ = 0;
 };
 
 }  // namespace trilith

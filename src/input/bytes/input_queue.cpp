@@ -7,6 +7,7 @@
 #include <filesystem>
 
 #include "base/text.h"
+#include "parquet/format.h"
 
 namespace trilith {
 namespace {
@@ -56,7 +57,8 @@ InputFiles::InputFiles(const std::vector<std::string>& given, const InputOptions
         const bool may_be_webgraph =
             access(std::filesystem::path(entry.path).replace_extension("properties").c_str(),
                    F_OK) == 0;
-        may_need_decoding |= entry.codec != nullptr || archive_kind_of(head) || may_be_webgraph;
+        may_need_decoding |= entry.codec != nullptr || archive_kind_of(head) || may_be_webgraph ||
+                             head.starts_with(parquet::kMagic) || options.format == "parquet";
     }
     if (!size_is_known) bytes = 0;
 }

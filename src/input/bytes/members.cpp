@@ -72,13 +72,19 @@ bool is_side_table(std::string_view name) {
     return describes || (has_vertices && !has("edges edge edgelist links pairs"));
 }
 
+bool has_random_id(std::string_view name) {
+    return std::ranges::any_of(split(name, "._ghijklmnopqrstuvwxyz"),
+                               [](auto run) { return run.size() >= 24; });
+}
+
 // The numbered parts of one file have the same family.
 std::string family_of(std::string_view path) {
     std::string family;
     for (std::string_view part : split(path, "/")) {
         const bool is_last = part.end() == path.end();
         // Spark puts ids of its own into the names of its parts, and values into those of folders.
-        if (is_last && (part.starts_with("part-") || part.starts_with("part_")))
+        if (is_last && (part.starts_with("part-") || part.starts_with("part_") ||
+                        (part.ends_with(".parquet") && has_random_id(part))))
             return family + "part";
         if (!is_last) part = part.substr(0, part.find('='));
         std::string name;

@@ -40,7 +40,7 @@ void Batch::set_time(std::string_view field, bool is_date, const std::string& fo
     if (time->is_date != is_date)
         throw RowFault{fmt::format("the time {} is no {} like the others; repair the line",
                                    excerpt(field), is_date ? "date" : "number")};
-    if (!trilith::set_time(tail_, *time))
+    if (!set_time(*time))
         throw RowFault{
             fmt::format("the time {} has more digits than 63 bits hold; round it", excerpt(field))};
 }

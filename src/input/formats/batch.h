@@ -4,6 +4,7 @@
 #include <atomic>
 
 #include "base/buffer.h"
+#include "graph/times.h"
 #include "input/edge_sink.h"
 #include "input/formats/account.h"
 #include "input/id_syntax.h"
@@ -49,6 +50,8 @@ public:
     /// It clears the time.
     void set_value(RowTail value) { set_arcs(std::exchange(tail_, value).flags & kBothWays); }
     void set_time(std::string_view field, bool is_date, const std::string& format);
+    /// False if it overflows.
+    bool set_time(Moment time) { return trilith::set_time(tail_, time); }
     void set_whole_time(int64_t time) {
         tail_.flags &= static_cast<uint8_t>(~RowTail::kOfTime);
         tail_.time = time;

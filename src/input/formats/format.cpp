@@ -4,6 +4,7 @@
 #include "input/bytes/encoding.h"
 #include "input/layout/refusals.h"
 #include "input/lines.h"
+#include "parquet/format.h"
 
 namespace trilith {
 namespace {
@@ -11,12 +12,21 @@ namespace {
 // Text is offered to them in this order, and is an edge list if none takes it.
 constexpr std::array kFormats = {&kEdgeList, &kMatrixMarket, &kDimacs,        &kLigra,
                                  &kNTriples, &kSif,          &kAdjacencyList, &kMetis,
-                                 &kWebGraph, &kRawPairs32,   &kRawPairs64};
+                                 &kWebGraph, &kParquet,      &kRawPairs32,    &kRawPairs64};
+
+// Text may begin with the same four letters, but has no control character soon after.
+bool is_parquet(std::string_view head) {
+    return (head.starts_with(parquet::kMagic) || head.starts_with(parquet::kEncryptedMagic)) &&
+           std::ranges::any_of(head, [](char c) {
+               return static_cast<uint8_t>(c) < ' ' && !is_blank(c) && !is_line_end(c);
+           });
+}
 
 const InputFormat& choose_format(Input& input, const InputOptions& options, Layout& layout) {
     const InputFormat* wanted =
         options.format == "auto" ? nullptr : &find_named(kFormats, options.format, "input format");
     if (wanted != nullptr && !wanted->is_text) return *wanted;
+    if (is_parquet(input.stream.peek(16))) return kParquet;
     if (wanted == nullptr && input.member.empty() && is_webgraph(input.path)) return kWebGraph;
 
     refuse_container(input);
@@ -75,7 +85,7 @@ const InputFormat& decide_reading(Input& input, const Precedent& precedent, Layo
                               "that graph by `value`",
                               format.name));
     if (const auto& spaces = precedent.options.id_spaces; spaces.size() == 2) {
-        if (&format != &kEdgeList && &format != &kAdjacencyList)
+        if (format.values != Values::kInAnyColumn && &format != &kAdjacencyList)
             input.fail(fmt::format("the format {} has one space of ids; leave out --id-spaces",
                                    format.name));
         layout.spaces = {spaces[0], spaces[1]};
@@ -84,7 +94,8 @@ const InputFormat& decide_reading(Input& input, const Precedent& precedent, Layo
     layout.ids = precedent.ids == IdKind::kAuto ? IdKind::kNumber : precedent.ids;
     if (format.decide_layout == nullptr) return format;
     format.decide_layout(input, precedent, layout);
-    layout.is_windows_1252 = layout.ids == IdKind::kText && !is_utf8(whole_lines(sample_of(input)));
+    layout.is_windows_1252 =
+        format.is_text && layout.ids == IdKind::kText && !is_utf8(whole_lines(sample_of(input)));
     return format;
 }
 

@@ -28,7 +28,7 @@ std::unique_ptr<Reader> open_reader(Input& input, Layout& layout, Reading& readi
 }
 
 extern const InputFormat kEdgeList, kAdjacencyList, kSif, kMatrixMarket, kMetis, kDimacs, kLigra,
-    kNTriples, kWebGraph, kRawPairs32, kRawPairs64;
+    kNTriples, kWebGraph, kParquet, kRawPairs32, kRawPairs64;
 
 std::span<const InputFormat* const> input_formats();
 

@@ -18,6 +18,8 @@ struct Reading {
     size_t block_bytes;
     /// The inputs are known to declare several spaces of ids.
     bool names_all_spaces = false;
+    /// For a format whose blocks may have any size, when only a sample is wanted.
+    uint64_t most_rows_of_block = UINT64_MAX;
     /// Of the inputs that are finished.
     uint64_t rows_filtered = 0;
 };
@@ -30,7 +32,8 @@ struct InputBlock {
     /// That line end was added: at the end of the input, or inside a row that is too long.
     bool lacked_line_end = false;
     bool is_cut = false;
-    /// For formats in which a number's place gives its meaning.
+    /// For formats in which a number's place gives its meaning. Parquet keeps the place of a row
+    /// group here.
     uint64_t rows_before = 0;
     uint64_t words_before = 0;
     /// The neighbour whose weight the block begins with, if a row was cut between the two.

@@ -214,8 +214,14 @@ private:
             ++account_.rows.above_data;
             return;
         }
-        const auto field = [&](size_t column) {
-            return column < fields.size() ? fields[column] : "";
+        const auto field = [&](size_t column) -> std::string_view {
+            if (column >= fields.size()) return "";
+            if (meanings_.time_fields == 1 || column != meanings_.time_column)
+                return fields[column];
+            time_ = fields[column];
+            for (size_t i = 1; i < meanings_.time_fields && column + i < fields.size(); ++i)
+                time_.append(1, ' ').append(fields[column + i]);
+            return time_;
         };
         const Columns columns = layout_.columns;
         if (are_numbers() && columns == Columns{0, 1} && !options_.delimiter) {
@@ -231,7 +237,7 @@ private:
             if (options_.skip_bad_rows) throw RowFault{};
             account_.wider_rows.note(account_.lines, "");
         }
-        if (!meets_conditions(fields)) {
+        if (!meanings_.conditions.empty() && !meanings_.meet_conditions(field)) {
             ++account_.rows.filtered;
             return;
         }
@@ -269,19 +275,6 @@ private:
         if (std::ranges::all_of(fields, all_digits)) note_length(fields.size(), account_.lines);
     }
 
-    // A cell may be unreadable in a row that another condition leaves out.
-    bool meets_conditions(const std::vector<std::string_view>& fields) const {
-        const std::pair<size_t, Condition>* unread = nullptr;
-        for (const auto& one : meanings_.conditions) {
-            const auto holds =
-                one.second.holds_for_cell(one.first < fields.size() ? fields[one.first] : "");
-            if (holds == false) return false;
-            if (!holds) unread = &one;
-        }
-        if (unread != nullptr) throw RowFault{unread->second.fault_of(fields[unread->first])};
-        return true;
-    }
-
     void check_for_placeholder(std::string_view a, std::string_view b) {
         const auto is_missing = [&](std::string_view id) {
             return is_missing_value(id) && !is_code(id, layout_.code_length);
@@ -302,6 +295,7 @@ private:
     RowSplitter splitter_;
     std::array<bool, 256> has_meaning_{};
     size_t last_length_ = 0;
+    std::string time_;  // Of several fields.
 };
 
 }  // namespace

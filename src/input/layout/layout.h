@@ -5,9 +5,11 @@
 #include <array>
 #include <span>
 
+#include "input/bytes/codec_memory.h"
 #include "input/fields.h"
 #include "input/input.h"
 #include "input/meanings.h"
+#include "scratch/pages.h"
 
 namespace trilith {
 
@@ -32,6 +34,8 @@ struct OpenQuestions {
     /// The number of edges that a line above the data declares.
     std::optional<uint64_t> declared_edges;
 };
+
+class ParquetTable;
 
 struct Layout {
     std::string_view format;
@@ -60,6 +64,7 @@ struct Layout {
     Columns columns = {0, 1};
     Meanings meanings;
     bool has_data = false;
+    std::shared_ptr<const ParquetTable> parquet;
     OpenQuestions open;
 
     /// What was worked out and is not plain to see, and what stays in doubt, with its line or 0.
@@ -78,6 +83,8 @@ struct Precedent {
     IdKind ids;
     /// The layout of the edge list before, if there is one.
     const Layout* before = nullptr;
+    CodecMemory* memory = nullptr;
+    Pages* pages = nullptr;
 };
 
 /// What is said of `count` comments that fit the table, of which `row` is the first.

@@ -14,14 +14,10 @@ struct Signature {
     std::string_view refusal;
 };
 
-constexpr std::string_view kParquetRefusal =
-    "Parquet is not read; export the two columns as CSV, for example with DuckDB, and pipe that in";
-
 constexpr auto kContainers = std::to_array<Signature>({
     {"PK\x03\x04", "this is a zip archive inside another; unpack it first"},
     {"PK\x05\x06", "this is an empty zip archive; download it again"},
-    {"PAR1\x15", kParquetRefusal},
-    {"PAR1\0"sv, kParquetRefusal},
+
     {"Rar!\x1a\x07", "this is a RAR archive; unpack the edge file from it"},
     {"\x89HDF\r\n", "HDF5 is not read; export the two columns as CSV"},
     {"ARROW1\0"sv, "Arrow and Feather are not read; export the two columns as CSV"},
@@ -123,8 +119,8 @@ void refuse_container(Input& input) {
 
 void refuse_foreign(const Input& input, const Sample& sample) {
     if (is_binary(sample.text.substr(0, 4 * kKiB))) {
-        if (sample.text.starts_with("PAR1") || sample.name.ends_with(".parquet"))
-            input.fail(kParquetRefusal);
+        if (sample.name.ends_with(".parquet"))
+            input.fail("this does not begin as Parquet does; copy it again");
         input.fail(
             sample.name.ends_with(".graph")
                 ? "this is binary data; a WebGraph needs its .properties file beside it"

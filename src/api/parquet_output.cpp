@@ -1,0 +1,43 @@
+#include "api/parquet_output.h"
+
+#include "output/raw_rows.h"
+
+namespace trilith {
+
+ParquetOutput::ParquetOutput(OutputFile& file, const Table& table, bool has_names, Id greatest_id)
+    : file_(file), decoder_(table, has_names) {
+    for (const Field& field : decoder_.fields()) {
+        const bool is_id = columns_.size() < table.ids;
+        const bool is_value =
+            !is_id && table.figures[columns_.size() - table.ids] == Figure::kValue;
+        columns_.push_back(
+            {field, is_value && table.figures[0] == Figure::kType,
+             field.type == Field::Type::kUnsigned && (is_id ? greatest_id > INT64_MAX : is_value)});
+    }
+}
+
+Destination ParquetOutput::destination(const WorkPhase& phase) {
+    // Readers hold a row group at a time, and take each on one thread.
+    constexpr size_t kMostGroupBytes = 16 * kMiB;
+    Monitor& monitor = phase.monitor();
+    const auto write = [this, &monitor](std::string_view bytes) {
+        file_.write(bytes, &monitor);
+        monitor.count_written(bytes.size());
+    };
+    writer_.emplace(columns_, write,
+                    Buffer<char>(phase.budget(), std::min(phase.bytes() / 10, kMostGroupBytes)),
+                    &phase.pages());
+    makers_ = one_per_thread<parquet::PageMaker>(phase.threads(), columns_);
+    return {.format = &kRaw,
+            .write = [this](unsigned /*thread*/,
+                            std::string_view pages) { writer_.value().add_pages(pages); },
+            .encode =
+                [this](unsigned thread, std::string_view raw) {
+                    decoder_.for_each_batch(
+                        raw, [&](const RowBatch& batch) { makers_[thread].add(batch); });
+                    return makers_[thread].make_pages();
+                },
+            .copies = parquet::PageMaker::kCopies};
+}
+
+}  // namespace trilith

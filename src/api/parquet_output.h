@@ -1,0 +1,25 @@
+// Writes the rows of a question as Parquet.
+#pragma once
+
+#include "api/delivery.h"
+#include "output/output_file.h"
+#include "parquet/writer.h"
+
+namespace trilith {
+
+class ParquetOutput {
+public:
+    ParquetOutput(OutputFile& file, const Table& table, bool has_names, Id greatest_id);
+
+    Destination destination(const WorkPhase& phase);
+    void finish() { writer_.value().finish(); }
+
+private:
+    OutputFile& file_;
+    BatchDecoder decoder_;
+    std::vector<parquet::WrittenColumn> columns_;
+    std::optional<parquet::Writer> writer_;
+    std::vector<parquet::PageMaker> makers_;
+};
+
+}  // namespace trilith
