@@ -38,6 +38,9 @@ target_include_directories(trilith_cli PUBLIC .)
 target_link_libraries(trilith_cli PUBLIC trilith nlohmann_json::nlohmann_json
                       PRIVATE Boost::program_options)
 
+# These take over the process, and must not be linked into the Python module with the others.
+set_source_files_properties(cli/commands.cpp cli/process.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
+
 add_executable(trilith_program cli/main.cpp)
 set_target_properties(trilith_program PROPERTIES OUTPUT_NAME trilith)
 target_link_libraries(trilith_program PRIVATE trilith_cli)
@@ -54,4 +57,9 @@ if(MPI_CXX_FOUND)
   file(GLOB mpi_sources CONFIGURE_DEPENDS mpi/*.cpp)
   add_executable(trilith-mpi ${mpi_sources})
   target_link_libraries(trilith-mpi PRIVATE trilith_cli MPI::MPI_CXX)
+endif()
+
+if(pybind11_FOUND)
+  set_target_properties(trilith_cli PROPERTIES POSITION_INDEPENDENT_CODE ON)
+  add_subdirectory(python)
 endif()

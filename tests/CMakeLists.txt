@@ -42,3 +42,12 @@ if(TARGET trilith-mpi)
   add_suites(mpi nlohmann_json::nlohmann_json)
   add_dependencies(mpi_tests trilith_program trilith-mpi makegraph fault_injector)
 endif()
+
+if(TARGET trilith_python)
+  add_test(NAME python.module COMMAND Python::Interpreter -B -m unittest test_module)
+  set_tests_properties(python.module PROPERTIES TIMEOUT 900 ENVIRONMENT_MODIFICATION
+    "PATH=path_list_prepend:${PROJECT_BINARY_DIR};PYTHONPATH=set:${PROJECT_BINARY_DIR}/python:${CMAKE_CURRENT_SOURCE_DIR}/python")
+  add_test(NAME python.peers COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/python/with_peers.sh ${PROJECT_BINARY_DIR})
+  # pip asks the build whether it is up to date.
+  set_tests_properties(python.peers PROPERTIES TIMEOUT 900 SKIP_RETURN_CODE 77 RUN_SERIAL ON)
+endif()

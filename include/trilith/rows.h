@@ -57,6 +57,8 @@ struct Field {
     unsigned decimals = 0;
     /// Of its cell within a row.
     std::size_t offset = 0;
+    /// Whether an unsigned id or value may be 2^63 or more.
+    bool needs_top_bit = false;
 };
 
 /// The cells of one column, which lie `stride` bytes apart.

@@ -82,11 +82,14 @@ void stream_rows(Graph& graph, const Question& question, const Consumer<Row>& ta
 }  // namespace
 
 std::vector<Field> Graph::fields(const Question& question) const {
-    return BatchDecoder(state_->table_of(question), question.ids_as_text || has_names()).fields();
+    return BatchDecoder(state_->table_of(question), question.ids_as_text || has_names(),
+                        state_->held.greatest_id())
+        .fields();
 }
 
 uint64_t Graph::stream(const Question& question, const BatchConsumer& take) {
-    Delivery delivery(take, question, state_->table_of(question), has_names());
+    Delivery delivery(take, question, state_->table_of(question), has_names(),
+                      state_->held.greatest_id());
     return state_->answer(question,
                           [&](const WorkPhase& /*phase*/) { return delivery.destination(); });
 }

@@ -40,12 +40,15 @@ Field::Type type_of(Figure figure, const Table& table) {
 
 }  // namespace
 
-BatchDecoder::BatchDecoder(Table table, bool ids_are_text) : table_(std::move(table)) {
+BatchDecoder::BatchDecoder(Table table, bool ids_are_text, Id greatest_id)
+    : table_(std::move(table)) {
     for (const std::string_view name : table_.columns) {
-        Field field{name, ids_are_text ? Field::Type::kText : Field::Type::kUnsigned, 0, stride_};
+        Field field{name, ids_are_text ? Field::Type::kText : Field::Type::kUnsigned, 0, stride_,
+                    !ids_are_text && greatest_id > INT64_MAX};
         if (fields_.size() >= table_.ids) {
             const Figure figure = table_.figures[fields_.size() - table_.ids];
             field.type = type_of(figure, table_);
+            field.needs_top_bit = figure == Figure::kValue && field.type == Field::Type::kUnsigned;
             field.decimals = figure == Figure::kTime ? table_.time_scale.decimals : 0;
         }
         stride_ += field.type == Field::Type::kText ? sizeof(Name) : sizeof(uint64_t);
@@ -53,11 +56,12 @@ BatchDecoder::BatchDecoder(Table table, bool ids_are_text) : table_(std::move(ta
     }
 }
 
-Delivery::Delivery(const BatchConsumer& take, const Question& question, Table table, bool has_names)
+Delivery::Delivery(const BatchConsumer& take, const Question& question, Table table, bool has_names,
+                   Id greatest_id)
     : take_(take),
       in_parallel_(question.in_parallel),
       spells_ids_(question.ids_as_text && !has_names),
-      decoder_(std::move(table), question.ids_as_text || has_names) {}
+      decoder_(std::move(table), question.ids_as_text || has_names, greatest_id) {}
 
 Destination Delivery::destination() {
     return {spells_ids_ ? &kRawDigits : &kRaw, [this](unsigned thread, std::string_view raw) {
@@ -74,7 +78,8 @@ uint32_t BatchDecoder::decode(std::string_view& raw, char* to) const {
         const Figure figure = table_.figures[i - table_.ids];
         const auto word = take_value<uint64_t>(raw);
         const Field::Type type = fields_[i].type;
-        if (figure == Figure::kType) empty = (kArcsOfType[word] ^ kArcsOfType.back()) << (i + 1);
+        if (figure == Figure::kType)
+            empty = narrow(kArcsOfType[word] ^ kArcsOfType.back()) << (i + 1);
         to = figure == Figure::kType        ? store(to, kTriadNames[word])
              : figure == Figure::kTimedType ? store(to, kTimedTypeNames[word])
              : figure == Figure::kReal || type == Field::Type::kUnsigned ? store(to, word)

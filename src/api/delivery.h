@@ -10,7 +10,7 @@ namespace trilith {
 
 class BatchDecoder {
 public:
-    BatchDecoder(Table table, bool ids_are_text);
+    BatchDecoder(Table table, bool ids_are_text, Id greatest_id);
 
     /// Their cells lie side by side, in the order of the columns.
     const std::vector<Field>& fields() const { return fields_; }
@@ -28,7 +28,8 @@ private:
 
 class Delivery {
 public:
-    Delivery(const BatchConsumer& take, const Question& question, Table table, bool has_names);
+    Delivery(const BatchConsumer& take, const Question& question, Table table, bool has_names,
+             Id greatest_id);
 
     Destination destination();
 

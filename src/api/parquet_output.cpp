@@ -5,14 +5,12 @@
 namespace trilith {
 
 ParquetOutput::ParquetOutput(OutputFile& file, const Table& table, bool has_names, Id greatest_id)
-    : file_(file), decoder_(table, has_names) {
+    : file_(file), decoder_(table, has_names, greatest_id) {
     for (const Field& field : decoder_.fields()) {
         const bool is_id = columns_.size() < table.ids;
         const bool is_value =
             !is_id && table.figures[columns_.size() - table.ids] == Figure::kValue;
-        columns_.push_back(
-            {field, is_value && table.figures[0] == Figure::kType,
-             field.type == Field::Type::kUnsigned && (is_id ? greatest_id > INT64_MAX : is_value)});
+        columns_.push_back({field, is_value && table.figures[0] == Figure::kType});
     }
 }
 

@@ -24,17 +24,6 @@ std::optional<Compression> prepare(const Job& job, Graph& graph, Output& output)
     return compression;
 }
 
-Question::Kind kind_of_rows(const Job& job) {
-    using enum Question::Kind;
-    if (job.command == "communities") return job.summary ? kCommunitySummary : kCommunities;
-    if (job.command == "truss")
-        return job.histogram ? kTrussHistogram : job.k ? kTrussEdges : kTrusses;
-    return job.command == "count"      ? kTypeHistogram
-           : job.command == "vertices" ? kVertices
-           : job.command == "edges"    ? kEdges
-                                       : kTriangles;
-}
-
 // Returns the count, or the number of rows.
 uint64_t answer(const Job& job, Graph& graph, Output& output, Console& console) {
     const auto print = [&](const std::string& text) {
@@ -54,12 +43,7 @@ uint64_t answer(const Job& job, Graph& graph, Output& output, Console& console) 
         return count;
     }
     if (job.output == "-" && isatty(STDOUT_FILENO) != 0) console.end_progress();
-    return graph.write({.kind = kind_of_rows(job),
-                        .selection = job.selection,
-                        .k = job.k.value_or(3),
-                        .joined_by = job.joined_by,
-                        .features = job.features},
-                       output);
+    return graph.write(question_of(job), output);
 }
 
 void inspect(const Job& job, Output& output, Console& console) {

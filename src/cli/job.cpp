@@ -229,6 +229,22 @@ std::vector<std::string> doubts_about(const Job& job, const Arguments& arguments
 
 }  // namespace
 
+Question question_of(const Job& job) {
+    using enum Question::Kind;
+    Question question{.selection = job.selection,
+                      .k = job.k.value_or(3),
+                      .joined_by = job.joined_by,
+                      .features = job.features};
+    if (job.command == "count") question.kind = kTypeHistogram;
+    if (job.command == "vertices") question.kind = kVertices;
+    if (job.command == "edges") question.kind = kEdges;
+    if (job.command == "truss")
+        question.kind = job.histogram ? kTrussHistogram : job.k ? kTrussEdges : kTrusses;
+    if (job.command == "communities")
+        question.kind = job.summary ? kCommunitySummary : kCommunities;
+    return question;
+}
+
 void check_window(const Job& job, const InputReport& input) {
     if (input.format == "prepared" || !is_among(job.command, "list count vertices")) return;
     if (job.selection.within && job.input.time.empty())

@@ -30,6 +30,9 @@ struct Job {
     std::vector<std::string> warnings;
 };
 
+/// For a command that writes rows.
+Question question_of(const Job& job);
+
 /// Throws a UsageError if raw input has events and the job says nothing of a window, or the
 /// reverse.
 void check_window(const Job& job, const InputReport& input);

@@ -23,7 +23,8 @@ std::string parquet_record(const std::string& json) {
         cells.push_back(is_count           ? number.get<uint64_t>()
                         : number.is_null() ? 0
                                            : std::bit_cast<uint64_t>(number.get<double>()));
-        columns.push_back({fields.back(), !is_count, is_count && cells.back() > INT64_MAX});
+        fields.back().needs_top_bit = is_count && cells.back() > INT64_MAX;
+        columns.push_back({fields.back(), !is_count});
     }
     std::string file;
     parquet::Writer writer(

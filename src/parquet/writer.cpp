@@ -43,7 +43,7 @@ void describe_column(const WrittenColumn& column, ThriftWriter& thrift) {
     if (physical == Physical::kFixedBytes) thrift.i32(2, kDecimalBytes);
     thrift.i32(3, column.is_optional).text(4, field.name);
     if (field.type == Type::kText) thrift.i32(6, 0).begin(10).begin(1).end().end();
-    if (column.needs_top_bit)
+    if (field.needs_top_bit)
         thrift.i32(6, 14).begin(10).begin(10).i8(1, 64).flag(2, false).end().end();
     if (physical == Physical::kFixedBytes) {
         constexpr int kDigits = 19;
@@ -80,7 +80,7 @@ void PageMaker::gather(const RowBatch& batch, size_t number) {
         uint64_t* next = &to.words[rows_];
         uint64_t bits = 0;
         for (size_t row = 0; row < batch.size; ++row) bits |= next[row] = words[row] * factor;
-        if (field.type == Type::kUnsigned && !column.needs_top_bit && bits > INT64_MAX)
+        if (field.type == Type::kUnsigned && !field.needs_top_bit && bits > INT64_MAX)
             throw InputError(
                 "a count does not fit Parquet's signed 64 bits; choose the output format csv");
         return;

@@ -12,10 +12,9 @@
 namespace trilith::parquet {
 
 struct WrittenColumn {
+    /// Unsigned cells that need no top bit are written as signed, which more programs take.
     Field field;
     bool is_optional = false;
-    /// Unsigned cells are otherwise written as signed, which more programs take.
-    bool needs_top_bit = false;
 };
 
 /// One thread's rows on their way to being a page of each column.

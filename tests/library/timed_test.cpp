@@ -1,8 +1,6 @@
 // Timed triangles and choices of triangles, beside a program that tries every triple.
 #include <fmt/format.h>
 
-#include <ranges>
-
 #include "support/reference.h"
 #include "support/sandbox.h"
 
@@ -15,7 +13,9 @@ struct TimedRow {
     std::array<int64_t, 3> times;
     std::array<int64_t, 3> values;
 
-    auto operator<=>(const TimedRow&) const = default;
+    auto tied() const { return std::tie(ids, type, times, values); }
+    bool operator==(const TimedRow&) const = default;
+    bool operator<(const TimedRow& other) const { return tied() < other.tied(); }
 };
 
 using Payments = std::vector<TimedEdge<Id>>;
@@ -70,7 +70,7 @@ std::vector<TimedRow> every_timed_triangle(const Payments& events, int64_t windo
             }
         }
     }
-    std::ranges::sort(rows);
+    std::sort(rows.begin(), rows.end());
     return rows;
 }
 
@@ -211,7 +211,9 @@ TEST_F(Timed, RowsAndCountsEqualThoseOfEveryTriple) {
         std::map<Id, uint64_t> at_vertex;
         for (const TimedRow& row : right) {
             ++by_type[row.type];
-            for (const Id id : row.ids | std::views::filter(is_chosen)) ++at_vertex[id];
+            for (const Id id : row.ids) {
+                if (is_chosen(id)) ++at_vertex[id];
+            }
         }
         ASSERT_EQ(graph.count(selection), right.size());
         if (options.directed) {
@@ -292,7 +294,9 @@ TEST_F(Timed, ChoicesOfTypesAndVerticesCombine) {
                       [&](const auto& row) { return std::ranges::none_of(row.first, is_chosen); });
         std::map<Id, uint64_t> at_vertex;
         for (const auto& row : right) {
-            for (const Id id : row.first | std::views::filter(is_chosen)) ++at_vertex[id];
+            for (const Id id : row.first) {
+                if (is_chosen(id)) ++at_vertex[id];
+            }
         }
         ASSERT_TRUE(triads(selection) == right);
         ASSERT_EQ(graph.count(selection), right.size());

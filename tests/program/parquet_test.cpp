@@ -1,5 +1,5 @@
 // Parquet, in and out. TRILITH_TEST_PARQUET names a directory of real files, and
-// TRILITH_TEST_PARQUET_PYTHON a Python that has pyarrow, DuckDB and Polars.
+// TRILITH_TEST_PYTHON a Python that has pyarrow, DuckDB and Polars.
 #include <fmt/format.h>
 
 #include "base/system.h"
@@ -79,12 +79,11 @@ TEST_F(Parquet, ACutOrChangedFileGivesAnErrorOrTheRightEdges) {
 class ParquetPeers : public Sandbox, public testing::WithParamInterface<const char*> {};
 
 TEST_P(ParquetPeers, Agree) {
-    if (!environment("TRILITH_TEST_PARQUET_PYTHON"))
-        GTEST_SKIP() << "TRILITH_TEST_PARQUET_PYTHON is not set, so pyarrow, DuckDB and Polars are "
+    if (!environment("TRILITH_TEST_PYTHON"))
+        GTEST_SKIP() << "TRILITH_TEST_PYTHON is not set, so pyarrow, DuckDB and Polars are "
                         "not tried";
-    const Outcome outcome = run(fmt::format("\"$TRILITH_TEST_PARQUET_PYTHON\" '" SOURCE_DIR
-                                            "/tests/program/parquet_peers.py' {}",
-                                            GetParam()));
+    const Outcome outcome = run(fmt::format(
+        "\"$TRILITH_TEST_PYTHON\" '" SOURCE_DIR "/tests/program/parquet_peers.py' {}", GetParam()));
     EXPECT_EQ(outcome.status, 0) << outcome;
 }
 

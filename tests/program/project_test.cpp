@@ -15,7 +15,8 @@ TEST_F(Project, RecipesPrintWhatTheManualShows) {
     output_of("cp '" SOURCE_DIR "/docs/examples/friends.txt' .");
     int blocks = 0;
     for (const char* page : {"/README.md", "/docs/formats.md", "/docs/recipes.md",
-                             "/docs/commands.md", "/docs/cluster.md", "/docs/compression.md"}) {
+                             "/docs/commands.md", "/docs/cluster.md", "/docs/compression.md",
+                             "/docs/time.md", "/docs/parquet.md", "/docs/communities.md"}) {
         std::istringstream text(read_file(SOURCE_DIR + std::string(page)));
         for (std::string line; std::getline(text, line);) {
             if (line != "```console") continue;
@@ -59,7 +60,7 @@ TEST_F(Project, IncludesPointOneWay) {
     std::smatch listed;
     const std::string build = read_file(SOURCE_DIR "/src/CMakeLists.txt");
     ASSERT_TRUE(std::regex_search(build, listed, std::regex(R"(set\(stages ([a-z ]+)\))")));
-    const std::string order = "trilith " + listed.str(1) + " cli mpi";
+    const std::string order = "trilith " + listed.str(1) + " cli mpi python";
     const auto stages = split(order);
     for (const auto& file : std::filesystem::recursive_directory_iterator(SOURCE_DIR "/src")) {
         if (file.path().extension() != ".h" && file.path().extension() != ".cpp") continue;

@@ -71,3 +71,36 @@ def truss_from_disk(bench: Bench) -> None:
     with squeezed():
         [stored] = decompose(bench, "crawl 100", ["256M"])
     row("crawl 100", cached, stored, times(stored, cached))
+
+
+def communities(bench: Bench) -> None:
+    header(["`-k 4 -m 256M`", "`truss`", "`communities`", "Ratio"])
+    for graph in bench.available(["crawl 25", "kron 22"]):
+        edges, joined = bench.measure(
+            [bench.trilith(f"{command} -k 4 {bench.file(graph, 'tri')}", "256M", after=" | wc -l")
+             for command in ["truss", "communities"]])
+        row(graph, edges, joined, times(joined, edges))
+    if not bench.options.nucleus:
+        return
+    # That peer reads a clean matrix, and finds the communities of every k at once.
+    graph = bench.file("kron 16", "tri")
+    bench.shell(f"trilith truss -k 2 {graph} >pairs; "
+                "awk '{ v = $1 > v ? $1 : v; v = $2 > v ? $2 : v } END { print v + 1, NR }' pairs"
+                " | cat - pairs >peer.mtx")
+    peer, ours = bench.measure([
+        Command(f"{{time}} {shlex.quote(str(bench.options.nucleus.resolve()))} peer.mtx 23 YES"),
+        bench.trilith(f"communities -k 4 {graph}", "256M", after=" | wc -l")])
+    row("kron 16, beside nucleus", peer, ours, times(peer, ours))
+
+
+def features(bench: Bench) -> None:
+    header(["`vertices -m 256M`, prepared", "Feature", "Plain", "With it", "Ratio"])
+    for graph in bench.available(["crawl 25", "kron 22"]):
+        for flags, names in [("--value 3 --repeats min", ["onnela", "barrat"]),
+                             ("--directed", ["fagiolo"])]:
+            bench.shell(f"trilith prepare -m 2G {flags} {bench.file(graph, 'valued')} -o with.tri")
+            plain, *results = bench.measure(
+                [bench.trilith(f"vertices {option} with.tri", "256M", after=" | wc -l")
+                 for option in ["", *(f"--with {name}" for name in names)]])
+            for name, result in zip(names, results):
+                row(graph, name, plain, result, times(result, plain))

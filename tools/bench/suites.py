@@ -8,7 +8,8 @@ from bench.harness import BESIDE_RELEASED, Bench, Command, Result, header, row, 
 from bench.out_of_core import disk, large, listing, scaling, strategies
 from bench.plot import draw_budgets
 from bench.choices import timed, touching
-from bench.questions import attributes, one_truss, truss, truss_from_disk
+from bench.questions import attributes, communities, features, one_truss, truss, truss_from_disk
+from bench.tables import parquet, python
 
 GRAPHS = ["kron 22", "uniform 22", "hosts 22", "mesh 24", "crawl 25"]
 # Shared memory only. Open MPI 4 and 5 name it differently, so the networks are named instead.
@@ -181,7 +182,9 @@ ALL: dict[str, Callable[[Bench], None]] = {
     suite.__name__: suite
     for suite in [count, baseline, hubs, cores, threads, budget, output, queries, kernels, modules,
                   shards, mpi, listing, scaling, strategies, disk, large, cliffs, sorted_rows,
-                  attributes, truss, one_truss, truss_from_disk, timed, touching]
+                  attributes, truss, one_truss, truss_from_disk, timed, touching, communities,
+                  features, parquet, python]
 }
 SLOW = ["scaling", "strategies", "disk", "large", "cliffs", "sorted_rows", "attributes", "truss",
-        "one_truss", "truss_from_disk", "timed", "touching"]
+        "one_truss", "truss_from_disk", "timed", "touching", "communities", "features", "parquet",
+        "python"]

@@ -1,0 +1,179 @@
+#include "python/session.h"
+
+#include "base/parallel.h"
+#include "cli/console.h"
+
+namespace trilith::python {
+namespace {
+
+void append_column(const RowBatch& batch, size_t number, size_t before, Columns::Column& to) {
+    const Field& field = batch.fields[number];
+    if (field.type == Field::Type::kText) {
+        const auto names = batch.column<Name>(number);
+        if (before == 0) to.words.push_back(0);
+        for (size_t row = 0; row < batch.size; ++row)
+            to.words.push_back(to.text.append(names[row]).size());
+        return;
+    }
+    to.words.resize(before + batch.size);
+    const ColumnView<uint64_t> words{batch.cells + field.offset, batch.stride};
+    uint64_t* next = &to.words[before];
+    uint64_t bits = 0;
+    for (size_t row = 0; row < batch.size; ++row) bits |= next[row] = words[row];
+    if (field.type == Field::Type::kUnsigned && !field.needs_top_bit && bits > INT64_MAX)
+        throw InputError("a count does not fit int64; write these rows to a text file");
+    double per_unit = 1;
+    for (unsigned i = 0; i < field.decimals; ++i) per_unit *= 10;
+    for (size_t row = 0; field.type == Field::Type::kTime && field.decimals > 0 && row < batch.size;
+         ++row)
+        next[row] = std::bit_cast<uint64_t>(static_cast<double>(
+            static_cast<long double>(static_cast<int64_t>(next[row])) / per_unit));
+    if (!to.present.empty()) to.present.resize(divide_up(to.words.size(), 8), UINT8_MAX);
+    for (size_t row = 0; batch.empty_cells != nullptr && row < batch.size; ++row) {
+        if (!batch.is_empty(number, row)) continue;
+        to.present.resize(divide_up(to.words.size(), 8), UINT8_MAX);
+        to.present[(before + row) / 8] &= static_cast<uint8_t>(~(1U << (before + row) % 8));
+    }
+}
+
+}  // namespace
+
+Session::Session(Settings settings, bool shows_progress) : settings_(std::move(settings)) {
+    settings_.on_warning = [this](const std::string& text) { tell("warning", text); };
+    settings_.on_note = [this](const std::string& text) { tell("note", text); };
+    if (shows_progress)
+        settings_.on_progress = [this](const Progress& progress) {
+            tell("progress", cli::progress_line(progress, 79));
+        };
+}
+
+void Session::tell(const char* kind, std::string text) {
+    const std::lock_guard lock(mutex_);
+    if (!messages_.empty() && messages_.back().kind == "progress") messages_.pop_back();
+    messages_.push_back({kind, std::move(text)});
+}
+
+void Session::stop() {
+    worker_ = {};
+    ready_.clear();
+    failure_ = nullptr;
+    ++ticket_;
+}
+
+void Session::start(std::function<void(std::stop_token)> work) {
+    stop();
+    is_done_ = false;
+    worker_ = std::jthread([this, work = std::move(work)](const std::stop_token& token) {
+        std::exception_ptr failure;
+        try {
+            if (graph_) graph_->set_stop_token(token);
+            work(token);
+        } catch (...) {
+            failure = std::current_exception();
+        }
+        const std::lock_guard lock(mutex_);
+        failure_ = failure;
+        is_done_ = true;
+        changed_.notify_all();
+    });
+}
+
+std::shared_ptr<const Columns> Session::wait(const Watch& watch) {
+    constexpr std::chrono::milliseconds kStep(100);
+    try {
+        while (true) {
+            std::unique_lock lock(mutex_);
+            const bool is_over =
+                changed_.wait_for(lock, kStep, [&] { return is_done_ || !ready_.empty(); });
+            const auto messages = std::exchange(messages_, {});
+            const auto columns = ready_.empty() ? nullptr : ready_.front();
+            if (columns) ready_.pop_front();
+            lock.unlock();
+            changed_.notify_all();
+            if (!columns || !messages.empty()) watch(messages);
+            if (columns) return columns;
+            if (!is_over) continue;
+            if (worker_.joinable()) worker_.join();
+            if (failure_) std::rethrow_exception(failure_);
+            return nullptr;
+        }
+    } catch (...) {
+        stop();
+        throw;
+    }
+}
+
+void Session::open(const std::function<Graph(const Settings&)>& make, const Watch& watch) {
+    start([&](std::stop_token token) {
+        settings_.stop = std::move(token);
+        graph_ = make(settings_);
+    });
+    wait(watch);
+}
+
+void Session::run(const std::function<void(Graph&)>& work, const Watch& watch) {
+    const std::lock_guard lock(callers_);
+    start([&](const std::stop_token& /*token*/) { work(graph_.value()); });
+    wait(watch);
+}
+
+void Session::stream(const Question& question, const std::stop_token& token) {
+    // Each thread fills one, two wait, and the caller has one.
+    const size_t most_bytes =
+        std::clamp<size_t>(settings_.memory / 32 / (graph().threads() + 3), 64 * kKiB, kMiB);
+    struct alignas(kCacheLine) Filling {
+        std::shared_ptr<Columns> columns;
+    };
+    std::vector<Filling> fillings(graph().threads());
+    const auto hand_over = [&](Filling& filling) {
+        std::unique_lock lock(mutex_);
+        if (!changed_.wait(lock, token, [&] { return ready_.size() < 2; }))
+            throw Cancelled("the rows are no longer wanted");
+        ready_.push_back(std::move(filling.columns));
+        changed_.notify_all();
+    };
+    graph_.value().stream(question, [&](unsigned thread, const RowBatch& batch) {
+        Filling& filling = fillings[question.selection.sort ? 0 : thread];
+        if (!filling.columns) {
+            filling.columns = std::make_shared<Columns>(
+                Columns{0, std::vector<Columns::Column>(batch.fields.size())});
+            for (auto& column : filling.columns->columns)
+                column.words.reserve(most_bytes / batch.stride + batch.size + 1);
+        }
+        Columns& to = *filling.columns;
+        size_t bytes = (to.rows + 2 * batch.size) * batch.stride;
+        for (size_t number = 0; number < batch.fields.size(); ++number) {
+            append_column(batch, number, to.rows, to.columns[number]);
+            bytes += to.columns[number].text.capacity();
+        }
+        to.rows += batch.size;
+        if (bytes > most_bytes) hand_over(filling);
+    });
+    for (Filling& filling : fillings) {
+        if (filling.columns) hand_over(filling);
+    }
+}
+
+uint64_t Session::begin(const Question& question) {
+    const std::lock_guard lock(callers_);
+    start([this, question](const std::stop_token& token) { stream(question, token); });
+    return ticket_;
+}
+
+std::shared_ptr<const Columns> Session::next(uint64_t ticket, const Watch& watch) {
+    const std::lock_guard lock(callers_);
+    if (ticket != ticket_)
+        throw UsageError(
+            "a graph answers one question at a time, and a later one has ended these rows; read "
+            "them to their end first, or store them");
+    return wait(watch);
+}
+
+void Session::end(uint64_t ticket) {
+    // The caller may hold a lock that the watch of later work is waiting for.
+    if (ticket != ticket_) return;
+    const std::lock_guard lock(callers_);
+    if (ticket == ticket_) stop();
+}
+
+}  // namespace trilith::python

@@ -1,0 +1,77 @@
+// A graph whose work runs on a thread of its own, so that the caller can wait for it in short
+// steps, and between them hear of signals, warnings and progress. It knows nothing of Python.
+#pragma once
+
+#include <atomic>
+#include <condition_variable>
+#include <deque>
+#include <mutex>
+#include <optional>
+#include <thread>
+
+#include "trilith/trilith.h"
+
+namespace trilith::python {
+
+/// Rows as contiguous columns, in the forms of Arrow.
+struct Columns {
+    struct Column {
+        std::vector<uint64_t> words;  ///< The cells; for text, where each begins and the last ends.
+        std::string text;
+        std::vector<uint8_t> present;  ///< A bit for each row, or empty if no cell is.
+    };
+    size_t rows = 0;
+    std::vector<Column> columns;
+};
+
+struct Message {
+    std::string kind;  ///< warning, note or progress.
+    std::string text;
+};
+
+class Session {
+public:
+    /// It is called between the steps of a wait. What it throws stops the work.
+    using Watch = std::function<void(const std::vector<Message>&)>;
+
+    Session(Settings settings, bool shows_progress);
+    Session(const Session&) = delete;
+    Session& operator=(const Session&) = delete;
+    ~Session() { stop(); }
+
+    void open(const std::function<Graph(const Settings&)>& make, const Watch& watch);
+    /// Runs `work` to its end. Any stream before it is ended.
+    void run(const std::function<void(Graph&)>& work, const Watch& watch);
+
+    /// Begins a stream of rows, and returns its ticket.
+    uint64_t begin(const Question& question);
+    /// Null at the end. Throws a UsageError if other work has ended that stream.
+    std::shared_ptr<const Columns> next(uint64_t ticket, const Watch& watch);
+    void end(uint64_t ticket);
+
+    /// For what no work changes.
+    const Graph& graph() const { return graph_.value(); }
+
+private:
+    void start(std::function<void(std::stop_token)> work);
+    void stop();
+    std::shared_ptr<const Columns> wait(const Watch& watch);
+    void stream(const Question& question, const std::stop_token& token);
+    void tell(const char* kind, std::string text);
+
+    Settings settings_;
+    std::optional<Graph> graph_;
+    // Held by whoever waits or starts work. What it is told may end a stream.
+    std::recursive_mutex callers_;
+    std::atomic<uint64_t> ticket_ = 0;
+
+    std::mutex mutex_;
+    std::condition_variable_any changed_;
+    std::deque<std::shared_ptr<const Columns>> ready_;
+    std::vector<Message> messages_;
+    bool is_done_ = true;
+    std::exception_ptr failure_;
+    std::jthread worker_;
+};
+
+}  // namespace trilith::python

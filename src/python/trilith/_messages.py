@@ -1,0 +1,65 @@
+"""Passes on what the library says, in the terms of Python."""
+
+import logging
+import re
+import sys
+import warnings
+from contextlib import contextmanager
+from typing import Iterator
+
+from trilith import _core
+
+BAR_WIDTH = 79
+SWITCHES = ["directed", "header", "histogram", "skip-bad-rows", "skip-zeros", "sort", "summary"]
+FLAG = re.compile(r"(?<![\w'-])--([a-z][a-z-]*[a-z])(?: (\d+,\d+|'[^']*'))?")
+
+shows_bar = False
+
+
+class InputWarning(UserWarning):
+    """The way in which an input was read is in doubt."""
+
+
+def as_keyword(flag: re.Match[str]) -> str:
+    name, value = flag.groups()
+    if name == "no-header":
+        return "header=False"
+    keyword = "features" if name == "with" else name.replace("-", "_")
+    if name in SWITCHES:
+        return f"{keyword}=True" + (f" {value}" if value else "")
+    return f"{keyword}=" + (f"({value})" if value and "'" not in value else value or "")
+
+
+def in_keywords(message: str) -> str:
+    return FLAG.sub(as_keyword, re.sub(r"/dev/fd/\d+", "table", message))
+
+
+def erase_bar() -> None:
+    global shows_bar
+    if shows_bar:
+        print("\r" + " " * BAR_WIDTH, end="\r", file=sys.stderr, flush=True)
+    shows_bar = False
+
+
+def listen(kind: str, text: str) -> None:
+    global shows_bar
+    if kind == "progress":
+        shows_bar = True
+        print("\r" + text.ljust(BAR_WIDTH), end="", file=sys.stderr, flush=True)
+        return
+    erase_bar()
+    if kind == "warning":
+        warnings.warn(in_keywords(text), InputWarning, stacklevel=3)
+    else:
+        logging.getLogger("trilith").info("%s", in_keywords(text))
+
+
+@contextmanager
+def working() -> Iterator[None]:
+    """Surrounds a call of the library."""
+    try:
+        yield
+    except _core.Error as error:
+        raise type(error)(in_keywords(str(error))) from None
+    finally:
+        erase_bar()

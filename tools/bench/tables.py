@@ -1,0 +1,76 @@
+"""What Parquet and the Python module cost. These need --python, with pyarrow and NetworkX."""
+
+import shlex
+
+from bench.harness import Bench, Command, header, row, times
+
+TO_PARQUET = """
+import sys, pyarrow.csv, pyarrow.parquet
+names = pyarrow.csv.ReadOptions(column_names=["source", "target"])
+table = pyarrow.csv.read_csv(sys.argv[1], names, pyarrow.csv.ParseOptions(delimiter=" "))
+pyarrow.parquet.write_table(table, sys.argv[2])
+"""
+
+LOOP = """
+import sys, trilith
+graph = trilith.Graph.read(sys.argv[1], memory="64M", threads=int(sys.argv[2]))
+print(sum(len(batch["a"]) for batch in graph.triangles()))
+"""
+
+# Each prints the triangles, and the seconds from the frame to the count at each vertex.
+FROM_FRAME = """
+import sys, time, numpy, pandas, {module}
+frame = pandas.DataFrame(numpy.fromfile(sys.argv[1], "<u4").reshape(-1, 2).astype("int64"),
+                         columns=["source", "target"])
+began = time.perf_counter()
+{work}
+print(round(sum(counts) / 3), time.perf_counter() - began)
+"""
+AT_VERTICES = {
+    "trilith": "counts = trilith.Graph.from_table(frame).vertices().to_pandas().triangles",
+    "igraph": "graph = igraph.Graph(frame.to_numpy()).simplify()\n"
+              "counts = [c * d * (d - 1) / 2 for c, d in zip("
+              "graph.transitivity_local_undirected(mode='zero'), graph.degree())]",
+    "networkx": "counts = networkx.triangles(networkx.from_pandas_edgelist(frame)).values()",
+}
+
+
+def script(bench: Bench, text: str, arguments: str, python: str = "") -> str:
+    if not bench.options.python:
+        raise SystemExit("this suite needs --python")
+    module = shlex.quote(str(bench.options.build.resolve() / "python"))
+    return (f"env PYTHONPATH={module} {python or shlex.quote(str(bench.options.python))} "
+            f"-c {shlex.quote(text)} {arguments}")
+
+
+def parquet(bench: Bench) -> None:
+    header(["Run", "Text", "Parquet", "Ratio"])
+    for kind in ["el", "names"]:
+        text = bench.file("hosts 22", kind)
+        bench.shell(script(bench, TO_PARQUET, f"{text} {text}.parquet"))
+        plain, typed = bench.measure([bench.trilith(f"count {name}", "64M")
+                                      for name in [text, f"{text}.parquet"]])
+        row(f"`count -m 64M`, hosts 22, {kind}", plain, typed, times(plain, typed))
+    plain, typed = bench.measure(
+        [bench.trilith(f"list {bench.file('kron 20', 'tri')} -o {name}", "32M")
+         for name in ["out.tsv", "out.parquet"]])
+    row("`list -m 32M` into a file, kron 20", plain, typed, times(plain, typed))
+    bench.shell("rm out.tsv out.parquet")
+
+
+def python(bench: Bench) -> None:
+    header(["Run", "Time", "Ratio"])
+    graph = bench.file("kron 20", "tri")
+    command, loop = bench.measure([
+        bench.trilith(f"list {graph} --output-format bin64", "64M", after=" >/dev/null"),
+        Command("{time} " + script(bench, LOOP, f"{graph} {bench.options.threads}"), r"(\d+)")])
+    row("`list --output-format bin64`, kron 20", command, "")
+    row("A loop over its batches", loop, times(loop, command))
+    results = bench.measure([
+        Command("{time} " + script(bench, FROM_FRAME.format(module=module, work=work),
+                                   bench.file("kron 18", "bin"),
+                                   "/usr/bin/python3" if module == "igraph" else ""), r"^(\d+) ")
+        for module, work in AT_VERTICES.items()])
+    seconds = [float(result.output.split()[1]) for result in results]
+    for module, own in zip(AT_VERTICES, seconds):
+        row(f"{module}, kron 18 from a frame", f"{own:.2f} s", f"{own / seconds[0]:.1f}x")
