@@ -219,8 +219,9 @@ void Writer::write_row_group(std::string_view pages) {
     thrift.i64(2, plain_bytes).i64(3, chunk.rows).end();
     rows_ += chunk.rows;
     ++row_groups_;
-    if (spooled_ && described_.size() > 16 * kKiB)
-        spooled_->append(std::span<const char>(std::exchange(described_, {})));
+    if (!spooled_ || described_.size() < 16 * kKiB) return;
+    spooled_->append(described_.data(), described_.size());
+    described_.clear();
 }
 
 void Writer::finish() {
