@@ -17,7 +17,7 @@ std::optional<RowTail> parse_large_whole(std::string_view field) {
     const bool is_negative = field[0] == '-';
     std::string digits(field.substr(is_negative ? 1 : 0));
     if (const size_t at = digits.find_first_of("eE"); at != digits.npos && !contains(digits, "."))
-        digits.insert(at, ".");
+        digits = fmt::format("{}.{}", digits.substr(0, at), digits.substr(at));
     const auto size = parse_id(digits[0] == '.' ? '0' + digits : digits, Zeros::kIgnored);
     if (!size || (is_negative && *size > kTopBit)) return std::nullopt;
     return is_negative ? tail_of(static_cast<int64_t>(0 - *size)) : tail_of(*size);
@@ -74,7 +74,7 @@ std::optional<RowTail> parse_value(std::string_view field) {
     // Fortran writes the exponent of a double after a D.
     if (const size_t at = real ? field.npos : field.find_first_of("dD");
         at != field.npos && contains(field.substr(0, at), "."))
-        return parse_value(std::string(field).replace(at, 1, "e"));
+        return parse_value(fmt::format("{}e{}", field.substr(0, at), field.substr(at + 1)));
     if (!real || !std::isfinite(*real)) return std::nullopt;
     if (std::abs(*real) >= kExactBelow) {
         if (const auto whole = parse_large_whole(field)) return whole;

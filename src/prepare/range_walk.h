@@ -8,8 +8,12 @@ namespace trilith {
 
 class RangeWalk {
 public:
-    /// The table's entry for a row is fetched this many rows early.
-    static constexpr size_t kRowsAhead = 28;
+    /// The table's entry for a row is fetched this many bytes of rows early, within the slack of a
+    /// Buffer.
+    static size_t bytes_ahead(const DealtRows& rows) {
+        return std::min<size_t>(28, (kBufferSlack - sizeof(uint64_t)) / rows.row_bytes()) *
+               rows.row_bytes();
+    }
     static constexpr size_t kRowsAtOnce = 1024;
 
     /// What is sent on to later ranges has a number below `others`, and a tail of that length. It

@@ -36,18 +36,16 @@ public:
     }
 
 private:
-    static constexpr size_t kRowsAhead = RangeWalk::kRowsAhead;
-
     const uint32_t* table() const { return walk_.table_of(0).data(); }
 
     void rank_both_ends(std::span<const char> some, unsigned thread) {
-        rank_rows(
-            some, walk_.rows(), thread,
-            [table = table()](const DealtRows& rows, const char* row, Rank& other) {
-                __builtin_prefetch(table + rows.other_of(row + kRowsAhead * rows.row_bytes()));
-                other = table[rows.other_of(row)];
-                return true;
-            });
+        rank_rows(some, walk_.rows(), thread,
+                  [table = table(), ahead = RangeWalk::bytes_ahead(walk_.rows())](
+                      const DealtRows& rows, const char* row, Rank& other) {
+                      __builtin_prefetch(table + rows.other_of(row + ahead));
+                      other = table[rows.other_of(row)];
+                      return true;
+                  });
     }
 
     void rank_smaller_ends(std::span<const char> some, size_t range, unsigned thread) {
@@ -84,11 +82,12 @@ private:
             const FindOther find_other = given_finder;
             const Keys maker = keys_;
             const uint32_t* ranks = table();
+            const size_t ahead = RangeWalk::bytes_ahead(rows);
             auto* to = keys.data();
             size_t finished = 0;
             size_t equal = 0;
             for (; row != end; row += rows.row_bytes()) {
-                __builtin_prefetch(ranks + rows.offset_of(row + kRowsAhead * rows.row_bytes()));
+                __builtin_prefetch(ranks + rows.offset_of(row + ahead));
                 Rank other = 0;
                 if (!find_other(rows, row, other)) continue;
                 const Rank rank = ranks[rows.offset_of(row)];
