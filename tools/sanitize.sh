@@ -12,5 +12,7 @@ cmake --build "$build" -j "$(nproc)" --target library_tests program_tests
 
 # These measure or limit the process's memory, take over its allocator, or link it to other code.
 skipped=(-E '^program\.(Commands/)?(Budget|BudgetSweep|Faults|Project)\.|DefaultsHonourLimits')
+# The tests of public graphs sort 21 million triangles, which here would outlast a test's time limit.
+[[ $1 != thread ]] || unset TRILITH_TEST_GRAPHS
 export TSAN_OPTIONS="suppressions='$PWD/tests/support/tsan.supp'"
 ctest --test-dir "$build" -j "$(nproc)" --output-on-failure "${skipped[@]}"
