@@ -2,6 +2,8 @@
 #include <pybind11/pybind11.h>
 #include <pybind11/stl.h>
 
+#include <utility>
+
 #include "base/types.h"
 #include "cli/job.h"
 #include "cli/option_table.h"

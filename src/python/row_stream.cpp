@@ -1,6 +1,7 @@
 #include "python/row_stream.h"
 
 #include <cerrno>
+#include <utility>
 
 namespace trilith::python {
 namespace {

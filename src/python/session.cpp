@@ -1,5 +1,7 @@
 #include "python/session.h"
 
+#include <utility>
+
 #include "base/parallel.h"
 #include "cli/console.h"
 

@@ -7,6 +7,8 @@
 #include <cmath>
 #include <thread>
 
+#include <utility>
+
 #include "base/errors.h"
 #include "base/file.h"
 #include "base/text.h"
