@@ -88,7 +88,7 @@ std::shared_ptr<const Columns> Session::wait(const Watch& watch) {
             const bool is_over =
                 changed_.wait_for(lock, kStep, [&] { return is_done_ || !ready_.empty(); });
             const auto messages = std::exchange(messages_, {});
-            const auto columns = ready_.empty() ? nullptr : ready_.front();
+            auto columns = ready_.empty() ? nullptr : ready_.front();
             if (columns) ready_.pop_front();
             lock.unlock();
             changed_.notify_all();
