@@ -12,7 +12,8 @@ cmake --build "$build" -j "$(nproc)" --target library_tests program_tests
 
 # These measure or limit the process's memory, take over its allocator, or link it to other code.
 skipped=(-E '^program\.(Commands/)?(Budget|BudgetSweep|Faults|Project)\.|DefaultsHonourLimits')
-# The tests of public graphs sort 21 million triangles, which here would outlast a test's time limit.
-[[ $1 != thread ]] || unset TRILITH_TEST_GRAPHS
+# With these, some tests would outlast their time limit: they sort 21 million triangles, or start the
+# command hundreds of times. The address sanitizer runs them.
+[[ $1 != thread ]] || unset TRILITH_TEST_GRAPHS TRILITH_TEST_PYTHON
 export TSAN_OPTIONS="suppressions='$PWD/tests/support/tsan.supp'"
 ctest --test-dir "$build" -j "$(nproc)" --output-on-failure "${skipped[@]}"

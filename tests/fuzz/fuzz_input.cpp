@@ -6,6 +6,7 @@
 #include "input/formats/format.h"
 #include "input/read.h"
 #include "memory_file.h"
+#include "scratch/workspace.h"
 
 namespace trilith {
 namespace {
@@ -60,10 +61,10 @@ void read_webgraph(std::string_view bytes, Reading& reading) {
 
 InputOptions options_for(size_t choices) {
     const bool is_layout = std::string_view(FORMAT) == "layout";
-    InputOptions options{.format = is_layout ? "auto" : FORMAT,
-                         .directed = choices % 13 < 6,
-                         .value = choices % 17 < 5 ? "3" : ""};
+    InputOptions options{
+        .format = FORMAT, .directed = choices % 13 < 6, .value = choices % 17 < 5 ? "3" : ""};
     if (!is_layout) return options;
+    options.format = "auto";
     options.skip_bad_rows = choices % 2 == 1;
     if (choices % 17 == 5) options.value = "weight";
     if (choices % 3 == 1) options.header = choices % 4 < 2;
