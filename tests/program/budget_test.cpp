@@ -116,6 +116,8 @@ TEST_P(BudgetSweep, HoldsFromRawAndPreparedInput) {
         s = s * 16807 % 2147483647; a = s % v; s = s * 16807 % 2147483647
         print "vertex" a, "vertex" (i % 16 ? (a + s % (4 + int(a % 1024 / 64))) % v : s % 8) } }' >raw
         trilith prepare raw -o prepared)");
+    if (std::string_view(GetParam()).ends_with("onnela"))
+        output_of("trilith prepare raw --repeats count -o prepared");
     std::set<std::string> results;
     for (const auto& [mebibytes, threads, input] : {std::tuple(32, 1, "raw"),
                                                     {32, 16, "prepared"},
