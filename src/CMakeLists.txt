@@ -1,5 +1,5 @@
 # A stage may include only the stages before it in this list. A test holds them to that.
-set(stages base scratch parquet extsort graph input prepare kernel listing output measure choice timed truss community decomposition api)
+set(stages base scratch cluster parquet extsort graph input prepare checkpoint kernel listing output staged measure choice timed truss community decomposition estimate api)
 list(TRANSFORM stages APPEND /*.cpp OUTPUT_VARIABLE patterns)
 file(GLOB_RECURSE library_sources CONFIGURE_DEPENDS ${patterns})
 
@@ -15,7 +15,8 @@ target_include_directories(trilith
          $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>
   PRIVATE .)
 target_include_directories(trilith SYSTEM PRIVATE ${STXXL_INCLUDE_DIR} ${ARCHIVE_INCLUDE_DIR})
-target_link_libraries(trilith PRIVATE trilith::linked)
+target_link_libraries(trilith PRIVATE trilith::linked
+                      $<BUILD_INTERFACE:nlohmann_json::nlohmann_json>)
 # Parsing these again for each file would take half of the build.
 target_precompile_headers(trilith PRIVATE <algorithm> <atomic> <chrono> <condition_variable>
                           <functional> <map> <memory> <mutex> <optional> <span> <stop_token>

@@ -11,7 +11,7 @@
 #include "output/rows.h"
 #include "prepare/collector.h"
 #include "prepare/edge_bins.h"
-#include "prepare/orient.h"
+#include "staged/orient.h"
 #include "trilith/graph.h"
 
 namespace trilith {
@@ -48,7 +48,9 @@ void parse(benchmark::State& state, const char* prefix) {
     for ([[maybe_unused]] const auto run : state) {
         Collector collector(workspace.begin_phase(), 1, {});
         Reading reading{options, collector, memory, workspace.pages(), Tuning().text_block_bytes};
-        read_inputs({stream_of(text, "edges"), "edges"}, queue, reading, {});
+        ReadingState place;
+        InputWalk(queue, Input{stream_of(text, "edges"), "edges"}, reading, {}, place, nullptr)
+            .read_until();
     }
     state.SetBytesProcessed(state.iterations() * std::ssize(text));
 }

@@ -7,6 +7,7 @@
 #include <string>
 #include <vector>
 
+#include "trilith/estimate.h"
 #include "trilith/input.h"
 #include "trilith/output.h"
 #include "trilith/rows.h"
@@ -57,6 +58,10 @@ public:
     static std::vector<InputReport> inspect(const std::vector<std::string>& paths,
                                             const Settings& settings = {},
                                             const InputOptions& options = {});
+
+    /// Says what `read` and the questions would take, from one pass and with no scratch space.
+    static Estimate estimate(const std::vector<std::string>& paths, const Settings& settings = {},
+                             const InputOptions& options = {}, const EstimateOptions& wanted = {});
 
     /// True if `path` is a regular file that holds a prepared graph, uncompressed.
     static bool is_prepared(const std::string& path);
@@ -127,6 +132,11 @@ public:
                                     const Selection& selection = {});
     std::uint64_t write_truss_histogram(Output& output, const Selection& selection = {});
 
+    /// Writes the triangles as a file for each shard, and then manifest.json. Parts that an earlier
+    /// call or `trilith-mpi` has finished are kept. Returns the number of triangles in all.
+    std::uint64_t write_parts(const std::string& directory, const Selection& selection = {},
+                              const PartOptions& options = {});
+
     /// For counts from `type_histogram`, or their sums over shards.
     std::uint64_t write_type_histogram(std::span<const std::uint64_t> counts, Output& output);
 
@@ -137,8 +147,11 @@ public:
     void expand();
     /// Writes the prepared graph. The caller commits.
     void save(Output& output);
+    /// Empties InputOptions::checkpoint and unlocks it, once what it was kept for is safe.
+    void clear_checkpoint();
 
 private:
+    friend class ClusterGraph;
     struct State;
     explicit Graph(std::unique_ptr<State> state);
     std::unique_ptr<State> state_;

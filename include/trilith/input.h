@@ -54,6 +54,9 @@ struct InputOptions {
     std::string time_format = {};
     /// Only the rows for which all of these hold are kept. Each is as in "amount >= 100".
     std::vector<std::string> where = {};
+    /// Empty, or a directory in which preparing keeps its finished work, until
+    /// `Graph::clear_checkpoint`. Reading the same inputs with the same options goes on from there.
+    std::string checkpoint = {};
 };
 
 /// `directed`, `value`, `repeats` and `time_unit`, for edges that the host hands over.
@@ -84,6 +87,27 @@ struct EndpointColumn {
     std::string name;          ///< Empty if no header names it.
 };
 
+struct StoredColumn {
+    std::string name;
+    std::uint64_t values = 0;
+    std::uint64_t bytes = 0;
+};
+
+/// What a prepared graph holds.
+struct PreparedReport {
+    unsigned version = 0;  ///< Of its format.
+    std::uint64_t bytes = 0;
+    std::uint64_t vertices = 0;
+    std::uint64_t edges = 0;
+    std::uint64_t events = 0;
+    bool directed = false;
+    bool values = false;
+    bool times = false;
+    bool modules = false;
+    /// Those that are not empty.
+    std::vector<StoredColumn> columns = {};
+};
+
 /// How one file, or one member of an archive, is read. A text that does not apply is empty.
 struct InputReport {
     std::string path;
@@ -107,6 +131,8 @@ struct InputReport {
     std::vector<std::string> flags;
     /// Empty if only a sample was read.
     std::optional<RowCounts> rows;
+    /// From `Graph::inspect`, for a prepared graph that is sound.
+    std::optional<PreparedReport> prepared = std::nullopt;
 };
 
 }  // namespace trilith

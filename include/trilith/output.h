@@ -1,13 +1,23 @@
 // A destination for results. Open it before the long work, so that a bad path fails early.
 #pragma once
 
+#include <cstdint>
 #include <memory>
+#include <optional>
 #include <string>
 #include <string_view>
 
 namespace trilith {
 
 class OutputFile;
+
+/// For a result that is a directory of parts.
+struct PartOptions {
+    /// As an Output's. When it is empty it is guessed from the directory's name, as the codec is.
+    std::string format = {};
+    /// By default those of the run that began the directory, or else 16.
+    std::optional<std::uint64_t> shards = std::nullopt;
+};
 
 class Output {
 public:
@@ -28,6 +38,7 @@ public:
 
 private:
     friend class Graph;
+    friend class ClusterGraph;
     std::string format_;
     std::unique_ptr<OutputFile> file_;
 };

@@ -96,7 +96,7 @@ uint64_t Graph::State::emit_rows(const Request& request, const PreparedGraph& gr
                                  const WriteRows& write) {
     const WorkPhase phase = phase_for(request.selection, graph);
     Destination made = request.destination(phase);
-    if (request.table.ids == 2)
+    if (request.table.ids == 2 && cluster->leads())
         warn_unless_edges_read_back(graph.ids, *made.format, phase.monitor());
     // No degree and no count of plain triangles is above the number of edges. The least truss is 2.
     const uint64_t greatest_count = request.selection.within ? UINT64_MAX : graph.totals.edges + 2;
@@ -142,13 +142,15 @@ uint64_t Graph::State::emit_vertices(const Request& request,
         columns.push_back(feature->compute(plain().graph, lister, workspace));
     const Chosen chosen = choose(request.selection, Wanted::kVertexRows);
     const PreparedGraph& graph = chosen.graph;
+    const Shard shard = cluster->own_shard();
     VertexTally tally = [&] {
         const WorkPhase phase = phase_for(request.selection, graph);
-        if (chosen.window) return tally_timed_vertices(chosen.timed({}), phase);
+        if (chosen.window) return tally_timed_vertices(chosen.timed(shard), phase);
         if (!request.selection.types.empty())
-            return tally_vertices_of_types(graph, chosen.types, lister, phase);
-        return tally_vertices(graph, Directed::kClustering, lister, phase);
+            return tally_vertices_of_types(graph, chosen.types, lister, phase, shard);
+        return tally_vertices(graph, Directed::kClustering, lister, phase, shard);
     }();
+    add_up(tally, *cluster, workspace.begin_phase());
     tally.features = std::move(columns);
     triangles = chosen.touching ? std::nullopt : std::optional(tally.total_triangles);
     return emit_rows(request, graph, [&](Rows& rows, const WorkPhase& phase) {
@@ -158,10 +160,12 @@ uint64_t Graph::State::emit_vertices(const Request& request,
 
 uint64_t Graph::State::emit_edges(const Request& request) {
     const PreparedGraph& graph = plain().with_ids(workspace);
-    const EdgeTally tally = tally_edges(graph.lists, lister, phase_for(graph.lists));
+    const Shard shard = cluster->own_shard();
+    EdgeTally tally = tally_edges(graph.lists, lister, phase_for(graph.lists), shard);
+    add_up(tally, graph.lists, *cluster, workspace.begin_phase());
     triangles = tally.total_triangles;
     return emit_rows(request, graph, [&](Rows& rows, const WorkPhase& phase) {
-        write_edge_rows(graph, &tally.triangles, phase, rows);
+        write_edge_rows(graph, &tally.triangles, phase, rows, shard);
     });
 }
 

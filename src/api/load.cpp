@@ -12,23 +12,10 @@
 #include "graph/prepared_file.h"
 #include "input/open_input.h"
 #include "input/options.h"
-#include "prepare/event_keys.h"
+#include "staged/read_share.h"
 
 namespace trilith {
 namespace {
-
-// Runs `action`, and words the errors of reading for whoever gave the options.
-template <class Action>
-auto in_terms_of_caller(const InputOptions& options, const Action& action) {
-    try {
-        check_options(options);
-        return action();
-    } catch (const InputError& error) {
-        throw InputError(for_caller(error.what(), options));
-    } catch (const UsageError& error) {
-        throw UsageError(for_caller(error.what(), options));
-    }
-}
 
 void check_name(Name name) {
     if (name.empty() || name.size() > kMaxNameBytes || name.find('\0') != Name::npos ||
@@ -118,10 +105,10 @@ const PreparedGraph& HeldGraph::with_ids(Workspace& workspace) {
     return graph;
 }
 
-void Graph::State::prepare(NumberedRows rows) {
-    const bool has_times = rows.attributes.has_times;
-    auto [graph, ids] = orient(std::move(rows), workspace);
-    held = {std::move(graph), std::move(ids), has_times};
+void Graph::State::hold(Orientation made) {
+    const bool lacks_lists = made.graph.events && made.ids;
+    own_rows = made.own_rows;
+    held = {std::move(made.graph), std::move(made.ids), lacks_lists};
 }
 
 void Graph::State::produce(const Attributes& attributes,
@@ -130,7 +117,7 @@ void Graph::State::produce(const Attributes& attributes,
     workspace.monitor().begin("read");
     Collector collector(workspace.begin_phase(), 1, attributes);
     feed(collector);
-    prepare(collector.finish(workspace));
+    hold(orient(collector.finish(workspace), workspace));
 }
 
 void Graph::State::adjust(const InputOptions& options) {
@@ -140,11 +127,11 @@ void Graph::State::adjust(const InputOptions& options) {
     if (options.where.empty()) return;
     auto [rows, left_out] = rows_where(options.where, held.graph, workspace.begin_phase());
     rows_filtered = left_out;
-    prepare(std::move(rows));
+    hold(orient(std::move(rows), workspace));
 }
 
 HeldGraph& Graph::State::listed() {
-    if (held.lacks_lists) add_lists_of_events(held.graph, workspace.begin_phase());
+    if (held.lacks_lists) add_lists_of_events(held.graph, workspace);
     held.lacks_lists = false;
     return held;
 }
@@ -153,7 +140,7 @@ HeldGraph& Graph::State::plain() {
     const PreparedGraph& compressed = listed().graph;
     if (!compressed.modules) return held;
     if (expanded) return *expanded;
-    auto [graph, ids] = orient(expand_edges(compressed, workspace.begin_phase()), workspace);
+    auto [graph, ids, rows] = orient(expand_edges(compressed, workspace.begin_phase()), workspace);
     if (graph.totals.edges != compressed.totals.edges)
         fail_damaged(compressed.lists.source, "its modules disagree with its totals");
     graph.totals = compressed.totals;
@@ -162,65 +149,68 @@ HeldGraph& Graph::State::plain() {
 
 void Graph::State::read(const std::vector<std::string>& paths, const InputOptions& options,
                         bool only_prepared) {
+    // A disk that spoils all that it is given must not keep the run going for ever.
+    constexpr int kMostTries = 4;
     const Call call(*this);
-    const InputFiles files(paths, options, workspace.monitor());
+    Monitor& monitor = workspace.monitor();
+    const SharedFiles files(paths, options, *cluster, monitor);
     // A prepared graph has its values already.
-    const bool has_values = !options.value.empty() || (paths.size() == 1 && is_prepared(paths[0]));
+    const bool has_values =
+        cluster->value_of(0, !options.value.empty() ||
+                                 (paths.size() == 1 && cluster->leads() && is_prepared(paths[0])));
     const Attributes attributes = attributes_of(
         {options.directed, has_values, options.repeats, options.time_unit}, !options.time.empty());
-    try {
-        read_once(files, options, attributes, only_prepared, false);
-    } catch (const SpacesDiffer&) {
-        if (!files.can_be_read_again) throw;
-        read_once(files, options, attributes, only_prepared, true);
-    } catch (const IdsDiffer&) {
-        if (!files.can_be_read_again) throw;
-        InputOptions with_text = options;
-        with_text.ids = IdKind::kText;
-        return read(paths, with_text, only_prepared);
+    checkpoint = open_checkpoint(files, options, *cluster, monitor);
+    for (int tries = 1;; ++tries) {
+        try {
+            read_once(files, options, attributes, only_prepared);
+            break;
+        } catch (const CheckpointDamaged& damage) {
+            if (!cluster->is_alone() || tries == kMostTries) throw;
+            monitor.warn(damage.what());
+        }
     }
+    if (checkpoint) checkpoint->wait_for_disk();
+    time_unit = options.time_unit;
     if (held.graph.fingerprint) adjust(options);
 }
 
-void Graph::State::read_once(const InputFiles& files, const InputOptions& options,
-                             const Attributes& attributes, bool only_prepared,
-                             bool names_all_spaces) {
+void Graph::State::read_once(const SharedFiles& files, const InputOptions& options,
+                             const Attributes& attributes, bool only_prepared) {
     Monitor& monitor = workspace.monitor();
-    monitor.begin("read", files.bytes, "B");
-    const WorkPhase phase = workspace.begin_phase();
-    std::optional<ReadPlan> plan = plan_reading(phase, files);
-    Collector collector(phase, plan->threads, attributes);
-    const auto collect = [&] {
-        CodecMemory memory(plan->codecs.bytes(), monitor);
-        InputQueue queue(files, options, memory);
-        std::optional<Input> first = queue.next();
-        if (!first) return;
-        if (holds_prepared_graph(*first)) {
-            if (files.entries.size() > 1) fail_beside_prepared_graph(*first);
-            inputs = {report_of_prepared_graph(*first)};
+    const ShareReading::TakeWhole open_if_prepared = [&](Input& first, InputQueue& rest) {
+        if (holds_prepared_graph(first)) {
+            if (files.own.entries.size() > 1) fail_beside_prepared_graph(first);
+            inputs = {report_of_prepared_graph(first)};
             monitor.show_input(inputs[0]);
-            held.graph = open_prepared(bytes_at_any_offset(*first, workspace.pages()));
-            check_has_what_is_asked(held.graph, options, *first, monitor);
-            first.reset();
-            if (const auto another = queue.next()) fail_beside_prepared_graph(*another);
-            return;
+            held.graph = open_prepared(bytes_at_any_offset(first, workspace.pages()));
+            check_has_what_is_asked(held.graph, options, first, monitor);
+            first = {Stream(nullptr, "")};
+            if (const auto another = rest.next()) fail_beside_prepared_graph(*another);
+            return true;
         }
         if (only_prepared)
-            first->fail("this is not a prepared graph; make one with `trilith prepare`");
-        if (without_codec_extension(first->path).ends_with(".tri") && first->stream.peek(1).empty())
-            monitor.warn(first->located(0,
-                                        "the file is empty, as no prepared graph is, and was read "
-                                        "as a graph without edges; prepare it again"));
-        Reading reading{
-            options,         collector, memory, workspace.pages(), phase.tuning().text_block_bytes,
-            names_all_spaces};
-        inputs = read_inputs(std::move(*first), queue, reading, plan->threads);
-        rows_filtered = reading.rows_filtered;
+            first.fail("this is not a prepared graph; make one with `trilith prepare`");
+        if (without_codec_extension(first.path).ends_with(".tri") && first.stream.peek(1).empty())
+            monitor.warn(first.located(0,
+                                       "the file is empty, as no prepared graph is, and was read "
+                                       "as a graph without edges; prepare it again"));
+        return false;
     };
-    collect();
-    plan.reset();
-    if (collector.is_empty() && rows_filtered == 0) refuse_only_bad_rows(inputs);
-    if (!held.graph.fingerprint) prepare(collector.finish(workspace));
+    const Preparation preparation{workspace, *cluster, checkpoint.get()};
+    std::optional<ShareReading> reading(std::in_place, files, options, attributes, preparation,
+                                        open_if_prepared);
+    is_parted = !reading->is_taken_whole() && !cluster->is_alone();
+    if (reading->is_taken_whole()) return;
+    inputs = reading->findings().inputs;
+    rows_filtered = reading->findings().rows_filtered;
+    if (!reading->has_rows() && rows_filtered == 0) refuse_only_bad_rows(inputs);
+    const auto give_rows = [&](bool are_wanted) {
+        NumberedRows rows = are_wanted ? reading->finish() : NumberedRows();
+        reading.reset();
+        return rows;
+    };
+    hold(orient(give_rows, attributes, preparation));
 }
 
 Graph::Graph(std::unique_ptr<State> state) : state_(std::move(state)) {}
@@ -262,6 +252,10 @@ bool Graph::is_prepared(const std::string& path) {
         return false;
     File::open(path, O_RDONLY).read_at(0, head.data(), head.size());
     return head == kPreparedMagic;
+}
+
+void Graph::clear_checkpoint() {
+    if (const auto checkpoint = std::move(state_->checkpoint)) checkpoint->clear();
 }
 
 Graph Graph::from_edges(std::span<const Edge> edges, const Settings& settings) {

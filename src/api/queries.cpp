@@ -92,9 +92,11 @@ Stats Graph::stats() {
     const State::Call call(*state_);
     const PreparedGraph& graph = state_->plain().graph;
     const WorkPhase phase = state_->phase_for(graph.lists);
-    const Stats stats =
-        summarise(graph.totals, tally_vertices(graph, Directed::kCensus, state_->lister, phase),
-                  phase.threads());
+    Cluster& cluster = *state_->cluster;
+    VertexTally tally =
+        tally_vertices(graph, Directed::kCensus, state_->lister, phase, cluster.own_shard());
+    add_up(tally, cluster, phase);
+    const Stats stats = summarise(graph.totals, tally, phase.threads(), cluster);
     state_->triangles = stats.triangles;
     return stats;
 }

@@ -5,9 +5,10 @@
 #include "listing/list_plan.h"
 #include "listing/listing.h"
 #include "output/emit.h"
+#include "output/part_directory.h"
 #include "prepare/collector.h"
-#include "prepare/orient.h"
-#include "scratch/workspace.h"
+#include "staged/orient.h"
+#include "staged/shared_files.h"
 #include "timed/timed_query.h"
 #include "trilith/graph.h"
 
@@ -45,19 +46,21 @@ struct Graph::State {
         Workspace& workspace_;
     };
 
-    /// Orients the edges that were collected.
-    void prepare(NumberedRows rows);
+    void hold(Orientation made);
     /// Lets `feed` hand the host's edges to a collector, and orients them.
     void produce(const Attributes& attributes, const std::function<void(Collector&)>& feed);
     void read(const std::vector<std::string>& paths, const InputOptions& options,
               bool only_prepared);
 
-    void read_once(const InputFiles& files, const InputOptions& options,
-                   const Attributes& attributes, bool only_prepared, bool names_all_spaces);
+    void read_once(const SharedFiles& files, const InputOptions& options,
+                   const Attributes& attributes, bool only_prepared);
 
     /// Applies the options to a prepared graph that has been opened.
     void adjust(const InputOptions& options);
 
+    /// It has the fingerprint of the prepared file, whether or not there is one.
+    PartKind part_kind(const std::string& directory, const std::string& format,
+                       const Selection& selection);
     /// The graph with its lists.
     HeldGraph& listed();
     /// The same without modules. A compressed one is expanded beside itself, once.
@@ -123,6 +126,14 @@ struct Graph::State {
     std::optional<uint64_t> triangles;
     std::vector<InputReport> inputs;
     uint64_t rows_filtered = 0;
+    std::unique_ptr<Checkpoint> checkpoint;
+    /// Its peers read together, and share the tallies of vertices and edges.
+    Cluster* cluster = &Cluster::alone();
+    /// Whether `held` has only this peer's part of each column.
+    bool is_parted = false;
+    uint64_t own_rows = 0;
+    /// As the options gave it.
+    std::string time_unit;
 };
 
 }  // namespace trilith

@@ -7,6 +7,8 @@
 
 #include <climits>
 
+#include <filesystem>
+
 #include "base/errors.h"
 
 namespace trilith {
@@ -48,6 +50,20 @@ void File::retry_or_fail(std::string_view action, short event) const {
     } else if (errno != EINTR) {
         fail_system(action, name_);
     }
+}
+
+void File::sync() const {
+    if (fsync(descriptor_) != 0) fail_system("write", name_);
+}
+
+uint64_t File::position() const {
+    const off_t position = lseek(descriptor_, 0, SEEK_CUR);
+    if (position < 0) fail_system("read", name_);
+    return static_cast<uint64_t>(position);
+}
+
+void File::move_to(uint64_t position) const {
+    if (lseek(descriptor_, static_cast<off_t>(position), SEEK_SET) < 0) fail_system("read", name_);
 }
 
 size_t File::read_some(char* to, size_t bytes) const {
@@ -125,6 +141,32 @@ std::optional<File> create_unnamed(const std::string& directory, const std::stri
     if (descriptor >= 0) return File(descriptor, name);
     if (errno == EOPNOTSUPP || errno == EISDIR) return std::nullopt;
     fail_system("create", name);
+}
+
+void create_directory(const std::string& path) {
+    if (std::error_code error; !std::filesystem::create_directories(path, error) && error)
+        fail_system("create the directory", path, error.value());
+}
+
+void remove_file(const std::string& path) {
+    if (unlink(path.c_str()) != 0 && errno != ENOENT) fail_system("remove", path);
+}
+
+std::vector<std::string> names_in(const std::string& directory) {
+    std::vector<std::string> names;
+    std::error_code error;
+    for (std::filesystem::directory_iterator file(directory, error), end; !error && file != end;
+         file.increment(error))
+        names.push_back(file->path().filename());
+    if (error) fail_system("read", directory, error.value());
+    return names;
+}
+
+void sync_directory(const std::string& path) noexcept {
+    const int descriptor = open(path.c_str(), O_RDONLY | O_CLOEXEC);
+    if (descriptor < 0) return;
+    fsync(descriptor);
+    close(descriptor);
 }
 
 }  // namespace trilith

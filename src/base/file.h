@@ -7,6 +7,7 @@
 #include <optional>
 #include <string>
 #include <utility>
+#include <vector>
 
 #include "base/types.h"
 
@@ -29,11 +30,15 @@ public:
     const std::string& name() const { return name_; }
     struct stat status() const;
 
+    uint64_t position() const;
+    void move_to(uint64_t position) const;
+
     /// Returns 0 only at the end.
     size_t read_some(char* to, size_t bytes) const;
     void read_at(uint64_t offset, void* to, size_t bytes) const;
     void write(const void* from, size_t bytes) const;
     void write_at(uint64_t offset, const void* from, size_t bytes) const;
+    void sync() const;
     /// These two call `watch`, which may throw, several times a second while they wait for the
     /// other end of a pipe.
     void wait_for_input(const std::function<void()>& watch) const;
@@ -53,5 +58,12 @@ private:
 
 /// A file in `directory` that has no name, or nothing where the file system cannot do that.
 std::optional<File> create_unnamed(const std::string& directory, const std::string& name);
+
+// It is no fault if these two have been done already.
+void create_directory(const std::string& path);
+void remove_file(const std::string& path);
+std::vector<std::string> names_in(const std::string& directory);
+/// Makes its names last. Not every file system can, and the files are whole either way.
+void sync_directory(const std::string& path) noexcept;
 
 }  // namespace trilith

@@ -40,6 +40,8 @@ struct Tuning {
     uint64_t items_per_thread = 2 * kMiB;
     /// Reading runs a parser for each of these in its budget.
     size_t bytes_per_parser = 8 * kMiB;
+    /// A checkpoint is not brought up to date for fewer bytes of input, or of sorted keys.
+    uint64_t least_checkpoint_bytes = kMiB;
 };
 
 struct ProcessPlan {

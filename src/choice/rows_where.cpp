@@ -11,13 +11,11 @@ namespace {
 class RowFilter {
 public:
     RowFilter(std::span<const std::string> conditions, const PreparedGraph& graph,
-              const WorkPhase& phase)
+              const WorkPhase& phase, const EdgeRows::TakeRows& take)
         : kind_(graph.events ? graph.events->value_kind : graph.columns.value_kind),
           scale_(graph.events ? graph.events->scale : TimeScale()),
-          attributes_{graph.columns.is_directed, kind_ != ValueKind::kNone, Fold::kSame,
-                      graph.events.has_value(), scale_.unit},
-          rows_(std::make_unique<EdgeRows>(phase, phase.threads(), phase.bytes() / 2,
-                                           attributes_.tail_bytes())),
+          attributes_(attributes_of(graph)),
+          take_(take),
           batches_(phase.threads()) {
         for (const std::string& text : conditions) {
             const Condition condition(text);
@@ -62,8 +60,6 @@ public:
             result.left_out += batches_[thread].left_out;
             result.rows.value_flags |= batches_[thread].value_flags;
         }
-        rows_->close();
-        result.rows.rows = std::move(rows_);
         return result;
     }
 
@@ -78,13 +74,13 @@ private:
 
     void flush(unsigned thread) {
         Pending& batch = batches_[thread];
-        rows_->add(thread, batch.ends.first(std::exchange(batch.size, 0)), batch.tails.data());
+        take_(thread, batch.ends.first(std::exchange(batch.size, 0)), batch.tails.data());
     }
 
     ValueKind kind_;
     TimeScale scale_;
     Attributes attributes_;
-    std::unique_ptr<EdgeRows> rows_;
+    const EdgeRows::TakeRows& take_;
     std::vector<Pending> batches_;
     std::vector<Condition> of_value_;
     std::vector<Condition> of_time_;
@@ -115,10 +111,27 @@ void offer_arcs(const PreparedGraph& graph, RowFilter& filter, const WorkPhase& 
 
 }  // namespace
 
+Attributes attributes_of(const PreparedGraph& graph) {
+    const auto& events = graph.events;
+    return {graph.columns.is_directed, events ? events->has_values() : graph.columns.has_values(),
+            Fold::kSame, events.has_value(), events ? events->scale.unit : TimeUnit::kUnknown};
+}
+
 FilteredRows rows_where(std::span<const std::string> conditions, const PreparedGraph& graph,
                         const WorkPhase& phase) {
+    auto rows = std::make_unique<EdgeRows>(phase, phase.threads(), phase.bytes() / 2,
+                                           attributes_of(graph).tail_bytes());
+    FilteredRows filtered =
+        rows_where(conditions, graph, phase, std::bind_front(&EdgeRows::add, rows.get()));
+    rows->close();
+    filtered.rows.rows = std::move(rows);
+    return filtered;
+}
+
+FilteredRows rows_where(std::span<const std::string> conditions, const PreparedGraph& graph,
+                        const WorkPhase& phase, const EdgeRows::TakeRows& take) {
     phase.monitor().begin("choose", graph.events ? graph.events->size() : graph.lists.edges());
-    RowFilter filter(conditions, graph, phase);
+    RowFilter filter(conditions, graph, phase, take);
     if (!graph.events) {
         offer_arcs(graph, filter, phase);
         return filter.finish(graph.ids);

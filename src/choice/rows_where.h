@@ -16,5 +16,11 @@ struct FilteredRows {
 /// on anything but a `value` or a `time` that they have.
 FilteredRows rows_where(std::span<const std::string> conditions, const PreparedGraph& graph,
                         const WorkPhase& phase);
+/// The same, but the rows themselves go to `take`.
+FilteredRows rows_where(std::span<const std::string> conditions, const PreparedGraph& graph,
+                        const WorkPhase& phase, const EdgeRows::TakeRows& take);
+
+/// What its rows carry.
+Attributes attributes_of(const PreparedGraph& graph);
 
 }  // namespace trilith

@@ -4,6 +4,7 @@
 
 #include <fmt/core.h>
 
+#include "base/text.h"
 #include "cli/console.h"
 #include "cli/input_summaries.h"
 #include "cli/parquet_record.h"
@@ -13,17 +14,6 @@
 namespace trilith::cli {
 namespace {
 
-std::optional<Compression> prepare(const Job& job, Graph& graph, Output& output) {
-    std::optional<Compression> compression;
-    if (job.compress) {
-        compression = graph.compress();
-    } else {
-        graph.expand();
-    }
-    graph.save(output);
-    return compression;
-}
-
 // Returns the count, or the number of rows.
 uint64_t answer(const Job& job, Graph& graph, Output& output, Console& console) {
     const auto print = [&](const std::string& text) {
@@ -31,10 +21,7 @@ uint64_t answer(const Job& job, Graph& graph, Output& output, Console& console) 
         output.write(text);
     };
     if (job.command == "stats") {
-        const Stats stats = graph.stats();
-        print(output.format() == "parquet" ? parquet_record(stats_json(stats))
-              : job.json                   ? stats_json(stats)
-                                           : stats_text(stats));
+        print(stats_in(output.format(), job, graph.stats()));
         return 0;
     }
     if (job.command == "count" && !job.histogram) {
@@ -53,7 +40,48 @@ void inspect(const Job& job, Output& output, Console& console) {
     output.commit();
 }
 
+void estimate(const Job& job, Output& output, Console& console) {
+    const Estimate estimate =
+        Graph::estimate(job.inputs, job.settings, job.input,
+                        {job.seed, job.output_format.empty() ? "tsv" : job.output_format});
+    console.end_progress();
+    output.write(job.json ? estimate_json(estimate) : estimate_text(estimate));
+    output.commit();
+}
+
+void write_report(Output& report, Graph& graph, const std::optional<Compression>& compression) {
+    const Totals totals = graph.totals();
+    report.write(text_of(report_json(totals, graph.report(), compression)));
+    report.commit();
+}
+
+void write_parts(const Job& job, std::optional<Output>& report) {
+    if (job.selection.limit || job.selection.shard.count != 1)
+        throw UsageError("--limit and --shard do not go with -o DIR/, which has all triangles");
+    create_directory(job.output);
+    Graph graph = Graph::read(job.inputs, job.settings, job.input);
+    graph.write_parts(job.output, job.selection, {job.output_format, job.shards});
+    if (report) write_report(*report, graph, std::nullopt);
+    graph.clear_checkpoint();
+}
+
 }  // namespace
+
+std::optional<Compression> prepare(const Job& job, Graph& graph, Output& output) {
+    std::optional<Compression> compression;
+    if (job.compress) {
+        compression = graph.compress();
+    } else {
+        graph.expand();
+    }
+    graph.save(output);
+    return compression;
+}
+
+std::string stats_in(const std::string& format, const Job& job, const Stats& stats) {
+    if (format == "parquet") return parquet_record(stats_json(stats));
+    return job.json ? stats_json(stats) : stats_text(stats);
+}
 
 void run_job(Job job) {
     Console console(job.quiet, job.progress);
@@ -66,10 +94,12 @@ void run_job(Job job) {
         console.note(shown++ < kMostShown ? input_line(input)
                                           : "further inputs are not shown; --report has them");
     };
+    std::optional<Output> report;
+    if (job.report && !is_among(job.command, "inspect estimate")) report.emplace(*job.report);
+    if (job.writes_parts()) return write_parts(job, report);
     Output output(job.output, job.output_format);
     if (job.command == "inspect") return inspect(job, output, console);
-    std::optional<Output> report;
-    if (job.report) report.emplace(*job.report);
+    if (job.command == "estimate") return estimate(job, output, console);
     std::optional<PipeWatch> watch;
     if (job.output == "-") watch.emplace();
 
@@ -88,12 +118,9 @@ void run_job(Job job) {
     const std::string note = compression ? compression_text(graph.totals(), *compression) : "";
 
     // Everything is written before anything gets its name, and the result gets its name last.
-    if (report) {
-        const Totals totals = graph.totals();
-        report->write(report_json(totals, graph.report(), compression));
-        report->commit();
-    }
+    if (report) write_report(*report, graph, compression);
     output.commit();
+    graph.clear_checkpoint();
     if (compression) console.note(note);
 }
 

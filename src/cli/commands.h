@@ -5,6 +5,12 @@
 
 namespace trilith::cli {
 
+/// Writes the prepared graph, in the form that the job asks for.
+std::optional<Compression> prepare(const Job& job, Graph& graph, Output& output);
+
+/// What `stats` writes to an output of that format.
+std::string stats_in(const std::string& format, const Job& job, const Stats& stats);
+
 void run_job(Job job);
 
 }  // namespace trilith::cli

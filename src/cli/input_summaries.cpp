@@ -27,6 +27,37 @@ Json rows_json(const RowCounts& rows) {
             {"filtered", rows.filtered}};
 }
 
+Json prepared_json(const PreparedReport& graph) {
+    Json columns = Json::array();
+    for (const auto& [name, values, bytes] : graph.columns)
+        columns.push_back({{"name", name}, {"values", values}, {"bytes", bytes}});
+    return {{"version", graph.version}, {"bytes", graph.bytes},   {"vertices", graph.vertices},
+            {"edges", graph.edges},     {"events", graph.events}, {"directed", graph.directed},
+            {"values", graph.values},   {"times", graph.times},   {"modules", graph.modules},
+            {"columns", columns}};
+}
+
+template <class Line>
+void describe(const PreparedReport& graph, const Line& line) {
+    line("version", std::to_string(graph.version));
+    line("bytes", std::to_string(graph.bytes));
+    line("vertices", std::to_string(graph.vertices));
+    line("edges", std::to_string(graph.edges));
+    if (graph.times) line("events", std::to_string(graph.events));
+    std::vector<std::string_view> kept;
+    for (const auto& [has, name] : {std::pair(graph.directed, "directions"),
+                                    {graph.values, "values"},
+                                    {graph.times, "times"},
+                                    {graph.modules, "modules"}}) {
+        if (has) kept.emplace_back(name);
+    }
+    line("keeps", fmt::format("{}", fmt::join(kept, ", ")));
+    std::string_view title = "columns";
+    for (const auto& [name, values, bytes] : graph.columns)
+        line(std::exchange(title, ""),
+             fmt::format("{}: {} in {}", name, values, readable_size(bytes)));
+}
+
 std::string for_shell(const std::string& word) {
     const auto is_safe = [](unsigned char c) {
         return std::isalnum(c) != 0 || c == '-' || c == '_' || c == ',' || c == '.' || c == '/';
@@ -64,6 +95,7 @@ std::string input_text(const InputReport& input) {
              input.header.empty() ? "none" : fmt::format("{}", fmt::join(input.header, ", ")));
     line("endpoints", endpoints_of(input));
     line("ids", ids_of(input));
+    if (input.prepared) describe(*input.prepared, line);
     for (const std::string& note : input.notes) line("note", note);
     for (const std::string& doubt : input.doubts) line("doubt", doubt);
     std::string_view name = "first edges";
@@ -102,6 +134,7 @@ Json inputs_json(std::span<const InputReport> inputs) {
                        {"first_edges", input.first_edges},
                        {"flags", input.flags},
                        {"rows", input.rows ? rows_json(*input.rows) : Json()}});
+        if (input.prepared) all.back()["prepared"] = prepared_json(*input.prepared);
     }
     return all;
 }

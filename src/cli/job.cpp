@@ -90,6 +90,7 @@ InputOptions read_input_options(const Options& options) {
     options.read_text("time-unit", input.time_unit);
     options.read_text("time-format", input.time_format);
     options.read("where", all_values, input.where);
+    options.read_text("checkpoint", input.checkpoint);
     check_options(input);
     return input;
 }
@@ -175,6 +176,8 @@ void check_outputs(const Job& job) {
             throw UsageError("--report and the output must go to different files");
         }
     }
+    // The format of `estimate` is that of the triangles whose size it gives.
+    if (job.command == "estimate") return;
     const Format& format = choose_format(job.output_format, job.output);
     const bool binary = job.command == "prepare" ||
                         (job.command == "list" && format.count == nullptr) ||
@@ -284,6 +287,12 @@ Job make_job(const Arguments& arguments) {
         job.selection.touching);
     options.read(
         "k", [](const Setting& setting) { return parse_count(setting, 2, UINT64_MAX); }, job.k);
+    options.read(
+        "shards", [](const Setting& setting) { return parse_count(setting, 1, 1'000'000); },
+        job.shards);
+    options.read(
+        "seed", [](const Setting& setting) { return parse_count(setting, 0, UINT64_MAX); },
+        job.seed);
     options.read("histogram", parse_switch, job.histogram);
     options.read("summary", parse_switch, job.summary);
     options.read("with", parse_list, job.features);

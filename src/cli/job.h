@@ -18,6 +18,8 @@ struct Job {
     std::string output_format;
     std::optional<std::string> report;
     std::optional<uint64_t> k;
+    std::optional<uint64_t> shards;
+    uint64_t seed = 0;
     JoinedBy joined_by = JoinedBy::kEdge;
     std::vector<std::string> features;
     bool summary = false;
@@ -28,6 +30,8 @@ struct Job {
     bool progress = false;
     /// About options that will not do what they may seem to.
     std::vector<std::string> warnings;
+
+    bool writes_parts() const { return command == "list" && output.ends_with('/'); }
 };
 
 /// For a command that writes rows.

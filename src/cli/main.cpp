@@ -39,6 +39,9 @@ void run(int argc, const char* const* argv) {
     }
     add_defaults(arguments);
     const Job job = make_job(arguments);
+    if (job.shards && !job.writes_parts() && arguments.find("shards")->is_from_flag())
+        throw UsageError(
+            "--shards is the number of parts in a directory; give -o DIR/, with the slash");
     if (arguments.inputs.empty() && isatty(STDIN_FILENO) != 0)
         fail_with_usage("name an input file, or pipe edges in");
     run_job(job);

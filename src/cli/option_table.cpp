@@ -22,6 +22,7 @@ constexpr auto kCommands = std::to_array<CommandSpec>({
     {"truss", "the two ids of each edge, and the greatest k-truss that it lies in"},
     {"communities", "the two ids of each edge of a k-truss, and its community of joined triangles"},
     {"stats", "totals, transitivity and average clustering"},
+    {"estimate", "the graph's size, and the space and time that it would take, from one pass"},
     {"inspect", "how each input would be read, from a sample of it"},
     {"config", "the settings in force, and where each came from"},
 });
@@ -38,6 +39,9 @@ std::vector<OptionSpec> make_options() { return {
     {.name = "temp-dir", .letter = 'T', .argument = "DIR", .group = "Resources",
      .help = "scratch space; repeat it to stripe over disks (default: TMPDIR, else /var/tmp)",
      .variable = "TRILITH_TEMP_DIR", .configurable = true, .repeats = true},
+    {.name = "checkpoint", .letter = 0, .argument = "DIR", .group = "Resources",
+     .help = "keep the finished work of preparing in DIR, from where the same command goes on after a stop",
+     .commands = "list count prepare vertices edges truss communities stats", .configurable = true},
     {.name = "config", .letter = 0, .argument = "FILE", .group = "Resources",
      .help = "read settings from FILE, in lines such as \"memory = 8G\""},
 
@@ -101,7 +105,8 @@ std::vector<OptionSpec> make_options() { return {
      .commands = "list count vertices", .configurable = true},
 
     {.name = "output", .letter = 'o', .argument = "FILE", .group = "Output",
-     .help = "write to FILE, which appears only when complete; .gz, .zst, .xz and .bz2 compress",
+     .help = "write to FILE, which appears only when complete; .gz, .zst, .xz and .bz2 compress; "
+             "list writes DIR/ as parts",
      .configurable = true},
     {.name = "output-format", .letter = 0, .argument = "FORMAT", .group = "Output",
      .help = "by default guessed from the output's name, else tsv",
@@ -123,7 +128,7 @@ std::vector<OptionSpec> make_options() { return {
     {.name = "histogram", .letter = 0, .argument = "", .group = "Output",
      .help = "the number of triangles of each type, or of edges of each truss", .commands = "count truss", .configurable = true},
     {.name = "json", .letter = 0, .argument = "", .group = "Output",
-     .help = "print JSON", .commands = "stats inspect", .configurable = true},
+     .help = "print JSON", .commands = "stats estimate inspect", .configurable = true},
 
     {.name = "kernel", .letter = 0, .argument = "NAME", .group = "Method",
      .help = "how lists are intersected", .choices = names_of(kernel_types(), " "),
@@ -138,8 +143,10 @@ std::vector<OptionSpec> make_options() { return {
      .help = "list or count part I of N, from 0, of a prepared graph", .commands = "list count",
      .configurable = true},
     {.name = "shards", .letter = 0, .argument = "N", .group = "Method",
-     .help = "with trilith-mpi, the number of shards (default: 4 for each rank, at least 16)",
-     .commands = "trilith-mpi"},
+     .help = "the number of parts of list -o DIR/ (default: 16, or with trilith-mpi 4 for each rank)",
+     .commands = "list", .configurable = true},
+    {.name = "seed", .letter = 0, .argument = "N", .group = "Method",
+     .help = "which sample estimate takes", .commands = "estimate", .initial = "0", .configurable = true},
 
     {.name = "report", .letter = 0, .argument = "FILE", .group = "Messages",
      .help = "write totals, how each input was read, peak memory and the time of each phase as JSON",

@@ -2,8 +2,8 @@
 
 #include <fmt/core.h>
 
+#include "base/errors.h"
 #include "base/system.h"
-#include "cli/input_summaries.h"
 #include "cli/parquet_record.h"
 
 namespace trilith::cli {
@@ -20,6 +20,12 @@ Json totals_json(const Totals& totals, const std::optional<uint64_t>& triangles)
             {"triangles", or_null(triangles)},
             {"self_loops", totals.self_loops},
             {"repeated_edges", totals.repeated_edges}};
+}
+
+std::string readable_time(double seconds) {
+    if (seconds < 120) return fmt::format("{:.{}f} s", seconds, seconds < 10 ? 1 : 0);
+    if (seconds < 7200) return fmt::format("{:.0f} min", seconds / 60);
+    return fmt::format("{:.1f} h", seconds / 3600);
 }
 
 }  // namespace
@@ -72,8 +78,62 @@ std::string stats_json(const Stats& stats) {
     return json.dump() + '\n';
 }
 
-std::string report_json(const Totals& totals, const Report& report,
-                        const std::optional<Compression>& compression) {
+std::string estimate_text(const Estimate& estimate) {
+    std::string text;
+    const auto line = [&](std::string_view name, const auto& value) {
+        text += fmt::format("{:<16}{}\n", name, value);
+    };
+    const auto about = [&](uint64_t count) {
+        return fmt::format("{}{}", estimate.exact ? "" : "about ", count);
+    };
+    line("rows", estimate.rows);
+    line("vertices", about(estimate.vertices));
+    line("edges", about(estimate.edges));
+    line("triangles", about(estimate.triangles) +
+                          (estimate.exact ? " (exact)"
+                                          : fmt::format(" (95%: {} to {})", estimate.triangles_low,
+                                                        estimate.triangles_high)));
+    line("prepared file", readable_size(estimate.prepared_bytes));
+    line("scratch space", readable_size(estimate.scratch_bytes));
+    line("output of list", readable_size(estimate.output_bytes));
+    line("prepare", readable_time(estimate.prepare_seconds));
+    line("count", readable_time(estimate.count_seconds));
+    line("list", readable_time(estimate.list_seconds));
+    return text;
+}
+
+std::string estimate_json(const Estimate& estimate) {
+    return Json{{"rows", estimate.rows},
+                {"vertices", estimate.vertices},
+                {"edges", estimate.edges},
+                {"triangles", estimate.triangles},
+                {"triangles_low", estimate.triangles_low},
+                {"triangles_high", estimate.triangles_high},
+                {"exact", estimate.exact},
+                {"prepared_bytes", estimate.prepared_bytes},
+                {"scratch_bytes", estimate.scratch_bytes},
+                {"output_bytes", estimate.output_bytes},
+                {"prepare_seconds", estimate.prepare_seconds},
+                {"count_seconds", estimate.count_seconds},
+                {"list_seconds", estimate.list_seconds}}
+               .dump() +
+           '\n';
+}
+
+Json phases_json(std::span<const Phase> phases) {
+    Json json = Json::array();
+    for (const Phase& phase : phases) {
+        json.push_back({{"name", phase.name},
+                        {"seconds", phase.seconds},
+                        {"cpu_seconds", phase.cpu_seconds},
+                        {"bytes_read", phase.bytes_read},
+                        {"bytes_written", phase.bytes_written}});
+    }
+    return json;
+}
+
+Json report_json(const Totals& totals, const Report& report,
+                 const std::optional<Compression>& compression) {
     Json json = totals_json(totals, report.triangles);
     json["rows_filtered"] = report.rows_filtered;
     json["chunks"] = report.chunks;
@@ -89,16 +149,9 @@ std::string report_json(const Totals& totals, const Report& report,
                            {"edges_kept", compression->edges_kept},
                            {"complete", compression->complete}};
     }
-    json["phases"] = Json::array();
-    for (const Phase& phase : report.phases) {
-        json["phases"].push_back({{"name", phase.name},
-                                  {"seconds", phase.seconds},
-                                  {"cpu_seconds", phase.cpu_seconds},
-                                  {"bytes_read", phase.bytes_read},
-                                  {"bytes_written", phase.bytes_written}});
-    }
+    json["phases"] = phases_json(report.phases);
     json["inputs"] = inputs_json(report.inputs);
-    return text_of(json);
+    return json;
 }
 
 std::string compression_text(const Totals& totals, const Compression& compression) {

@@ -12,5 +12,8 @@ Compression compress(PreparedGraph& graph, Workspace& workspace);
 
 /// All the edges of a graph with modules, ready to be oriented again.
 NumberedRows expand_edges(const PreparedGraph& graph, const WorkPhase& phase);
+/// The same rows, with a loop for each vertex.
+void expand_edges(const PreparedGraph& graph, const WorkPhase& phase,
+                  const EdgeRows::TakeRows& take);
 
 }  // namespace trilith

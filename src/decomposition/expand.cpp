@@ -8,7 +8,7 @@ namespace {
 
 class alignas(kCacheLine) PairWriter {
 public:
-    PairWriter(EdgeRows& rows, unsigned thread) : rows_(&rows), thread_(thread) {}
+    PairWriter(const EdgeRows::TakeRows& take, unsigned thread) : take_(&take), thread_(thread) {}
 
     void join(Leaves a, Leaves b) {
         for (uint64_t x = a.start; x < a.end(); ++x) {
@@ -18,10 +18,10 @@ public:
             }
         }
     }
-    void flush() { rows_->add(thread_, pairs_.first(std::exchange(count_, 0)), nullptr); }
+    void flush() { (*take_)(thread_, pairs_.first(std::exchange(count_, 0)), nullptr); }
 
 private:
-    EdgeRows* rows_;
+    const EdgeRows::TakeRows* take_;
     unsigned thread_;
     SmallBuffer<Pair, 8192> pairs_;
     size_t count_ = 0;
@@ -29,13 +29,13 @@ private:
 
 }  // namespace
 
-NumberedRows expand_edges(const PreparedGraph& graph, const WorkPhase& phase) {
+void expand_edges(const PreparedGraph& graph, const WorkPhase& phase,
+                  const EdgeRows::TakeRows& take) {
     phase.monitor().begin("expand", graph.lists.edges());
     const uint64_t vertices = graph.totals.vertices;
     const Threads threads = phase.threads();
-    auto rows = std::make_unique<EdgeRows>(phase, threads, phase.bytes() / 4, 0);
     std::vector<PairWriter> writers;
-    for (unsigned thread = 0; thread < threads; ++thread) writers.emplace_back(*rows, thread);
+    for (unsigned thread = 0; thread < threads; ++thread) writers.emplace_back(take, thread);
 
     const auto& members = graph.modules->members;
     for_each_gathered_band(
@@ -62,6 +62,12 @@ NumberedRows expand_edges(const PreparedGraph& graph, const WorkPhase& phase) {
     }
     for (uint64_t leaf = 0; leaf < vertices; ++leaf) writers[0].join({leaf, 1}, {leaf, 1});
     for (PairWriter& writer : writers) writer.flush();
+}
+
+NumberedRows expand_edges(const PreparedGraph& graph, const WorkPhase& phase) {
+    const uint64_t vertices = graph.totals.vertices;
+    auto rows = std::make_unique<EdgeRows>(phase, phase.threads(), phase.bytes() / 4, 0);
+    expand_edges(graph, phase, std::bind_front(&EdgeRows::add, rows.get()));
     rows->close();
     return {std::move(rows), vertices, graph.ids, vertices};
 }

@@ -14,4 +14,8 @@ struct SortedSink {
     Step follow = nullptr;   ///< Optional; on all threads at once.
 };
 
+/// Hands sorted records to a sink.
+template <class Record>
+using Drain = std::function<void(const SortedSink<Record>&)>;
+
 }  // namespace trilith

@@ -129,20 +129,30 @@ size_t band_of(const Bands& bands, uint64_t cone) {
 }
 
 void for_each_band(const OrientedGraph& graph, Threads threads, const Budget& budget, size_t bytes,
-                   const std::function<void(unsigned, const Lists&)>& take) {
-    const size_t share = bytes / 2 / sizeof(Rank);
-    const size_t lists = std::max<size_t>(1, std::min(share, graph.vertices()));
-    const size_t edges = std::max(graph.longest_list, std::min(share, graph.edges()));
+                   const std::function<void(unsigned, const Lists&)>& take, Shard share) {
+    const size_t words = bytes / 2 / sizeof(Rank);
+    const size_t lists = std::max<size_t>(1, std::min(words, graph.vertices()));
+    const size_t edges = std::max(graph.longest_list, std::min(words, graph.edges()));
     const size_t each = (lists + edges) * sizeof(Rank);
     threads = threads.at_most(budget.bytes() / each);
     auto buffers = one_per_thread<ListsBuffer>(
         threads, budget.split(std::min(threads * each, budget.bytes()), each), lists, edges);
-    BandCutter(graph, graph.ranks(), {lists, edges})
+    BandCutter(graph, cones_of_share(graph, share), {lists, edges})
         .run(threads, nullptr, [&](unsigned thread, Position from, Position to) {
             const Lists loaded = buffers[thread].load(graph, from, to);
             check_lists(graph, loaded);
             take(thread, loaded);
         });
+}
+
+RankRange cones_of_share(const OrientedGraph& graph, Shard share) {
+    const auto start_of = [&](uint64_t index) {
+        if (index == 0 || index == share.count) return narrow(index == 0 ? 0 : graph.vertices());
+        const uint128_t edges = uint128_t{graph.edges()} * index / share.count;
+        return narrow(first_failing(0, graph.vertices(),
+                                    [&](uint64_t rank) { return graph.offsets.at(rank) < edges; }));
+    };
+    return {start_of(share.index), start_of(share.index + 1)};
 }
 
 }  // namespace trilith

@@ -98,6 +98,9 @@ size_t band_of(const Bands& bands, uint64_t cone);
 
 /// Passes all of G* to `take(thread, lists)`, in bands of about `bytes`; in order on one thread.
 void for_each_band(const OrientedGraph& graph, Threads threads, const Budget& budget, size_t bytes,
-                   const std::function<void(unsigned, const Lists&)>& take);
+                   const std::function<void(unsigned, const Lists&)>& take, Shard share = {});
+
+/// One of several runs of lists that have about as many edges.
+RankRange cones_of_share(const OrientedGraph& graph, Shard share);
 
 }  // namespace trilith

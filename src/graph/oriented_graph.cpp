@@ -47,7 +47,7 @@ void OrientedGraphWriter::write(std::span<const uint64_t> edges, Position from) 
     const size_t width = offset_bytes_;
     size_t held = 0;
     const auto flush_offsets = [&] {
-        offsets_->overwrite(first_list * width, offsets.data(), held * width);
+        offsets_->overwrite((first_list - first_list_) * width, offsets.data(), held * width);
         first_list += std::exchange(held, 0);
     };
     uint64_t list_start = first_edge;

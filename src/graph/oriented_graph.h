@@ -63,11 +63,13 @@ struct OrientedGraph::Choice {
 
 class OrientedGraphWriter {
 public:
-    /// It will be given no more than `most_edges`.
-    OrientedGraphWriter(Pages& pages, uint64_t most_edges)
+    /// It will be given no more than `most_edges`. The lists before `first_list` are left out.
+    OrientedGraphWriter(Pages& pages, uint64_t most_edges, Rank first_list = 0)
         : offset_bytes_(most_edges > UINT32_MAX ? sizeof(uint64_t) : sizeof(uint32_t)),
           offsets_(std::make_shared<Spool>(pages)),
-          targets_(std::make_shared<Spool>(pages)) {}
+          targets_(std::make_shared<Spool>(pages)),
+          first_list_(first_list),
+          lists_(first_list) {}
 
     /// Takes edges as join(cone, target), ascending.
     SortedSink<uint64_t> sink(unsigned threads);
@@ -80,7 +82,8 @@ private:
     size_t offset_bytes_;
     std::shared_ptr<Spool> offsets_;
     std::shared_ptr<Spool> targets_;
-    uint64_t lists_ = 0;      // How many lists have been begun.
+    uint64_t first_list_;
+    uint64_t lists_;          // The first that has not been begun.
     size_t open_length_ = 0;  // The edges that the last of them has so far.
     std::atomic<size_t> longest_list_ = 0;
 };

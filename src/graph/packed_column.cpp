@@ -7,6 +7,7 @@
 #include <xxh_x86dispatch.h>
 #endif
 
+#include "cluster/shared_columns.h"
 #include "scratch/differences.h"
 
 namespace trilith {
@@ -35,9 +36,9 @@ void with_width(uint64_t width, const Use& use) {
     if (width == 8) use(uint64_t{});
 }
 
-// Writes a block's values, and returns their base and width.
+// Only the base and the width.
 template <class T>
-BlockEntry pack(std::span<const T> values, char* __restrict to) {
+BlockEntry entry_for(std::span<const T> values) {
     using Unsigned = std::make_unsigned_t<T>;
     auto least = static_cast<Unsigned>(values[0]);
     Unsigned greatest = least;
@@ -46,7 +47,14 @@ BlockEntry pack(std::span<const T> values, char* __restrict to) {
         greatest = std::max(greatest, static_cast<Unsigned>(value));
     }
     const uint64_t bytes = divide_up(std::bit_width(uint64_t{greatest} - least), 8);
-    const BlockEntry entry{0, least, bytes == 0 ? 0 : std::bit_ceil(bytes), 0};
+    return {0, least, bytes == 0 ? 0 : std::bit_ceil(bytes), 0};
+}
+
+template <class T>
+BlockEntry pack(std::span<const T> values, char* __restrict to) {
+    using Unsigned = std::make_unsigned_t<T>;
+    const BlockEntry entry = entry_for(values);
+    const auto least = static_cast<Unsigned>(entry.base);
     with_width(entry.width, [&]<class Narrow>(Narrow /*zero*/) {
         for (size_t i = 0; i < values.size(); ++i) {
             store(to + i * sizeof(Narrow),
@@ -186,26 +194,20 @@ private:
     uint64_t number_;
 };
 
-}  // namespace
-
-uint64_t checksum(std::string_view bytes, uint64_t seed) {
-    return XXH3_64bits_withSeed(bytes.data(), bytes.size(), seed);
-}
-
-void PackedWriter::write(std::string_view bytes) {
-    output_.write(output_.encode(0, bytes));
-    offset_ += bytes.size();
-}
-
+// Returns their directory, and moves `offset` past them.
 template <class T>
-ColumnPlace PackedWriter::write(const Column<T>& column, uint64_t column_number) {
+Column<BlockEntry> write_blocks(const BlockShare<T>& share, uint64_t column_number,
+                                const OrderedOutput& output, uint64_t& offset,
+                                const WorkPhase& phase) {
+    constexpr size_t kPieceBytes = PackedWriter::kPieceBytes;
+    const Column<T>& column = share.values;
     constexpr size_t kPieceValues = kPieceBytes / sizeof(T);
     constexpr size_t kPiecesAhead = 32;
-    const Threads threads = phase_.threads().at_most(column.size() / kPieceValues);
+    const Threads threads = phase.threads().at_most(column.size() / kPieceValues);
     // An encoder holds a third copy.
     auto pieces = one_per_thread<PackedPiece<T>>(
-        threads, phase_.budget().set_aside(3 * kPieceBytes * threads));
-    ColumnWriter<BlockEntry> directory(phase_.pages());
+        threads, phase.budget().set_aside(3 * kPieceBytes * threads));
+    ColumnWriter<BlockEntry> directory(phase.pages());
     uint64_t next = 0;
     const auto take = [&](unsigned thread) {
         pieces[thread].first = std::exchange(next, next + kPieceValues);
@@ -224,33 +226,82 @@ ColumnPlace PackedWriter::write(const Column<T>& column, uint64_t column_number)
             const auto values = piece.values.slice(at, std::min(kColumnBlock, count - at));
             BlockEntry entry = pack<T>(values, to);
             const std::string_view stored(to, values.size() * entry.width);
-            entry.checksum =
-                checksum_of(stored, entry, column_number, (piece.first + at) / kColumnBlock);
+            entry.checksum = checksum_of(stored, entry, column_number,
+                                         share.first_block + (piece.first + at) / kColumnBlock);
             entry.offset = narrow<uint64_t>(to - piece.packed.data());
             piece.entries.push_back(entry);
             to += stored.size();
         }
         piece.bytes = narrow<size_t>(to - piece.packed.data());
-        piece.encoded = output_.encode(thread, {piece.packed.data(), piece.bytes});
+        piece.encoded = output.encode(thread, {piece.packed.data(), piece.bytes});
     };
     const auto write_piece = [&](unsigned thread) {
         PackedPiece<T>& piece = pieces[thread];
-        for (BlockEntry& entry : piece.entries) {
-            entry.offset += offset_;
-            fingerprint_ = checksum(bytes_of(entry.checksum), fingerprint_);
-        }
+        for (BlockEntry& entry : piece.entries) entry.offset += offset;
         directory.append(piece.entries);
-        output_.write(piece.encoded);
-        offset_ += piece.bytes;
+        output.write(piece.encoded);
+        offset += piece.bytes;
     };
     run_ordered(threads, {take, pack_piece, write_piece});
+    return directory.finish();
+}
 
-    const ColumnPlace place{column.size(), offset_};
-    ColumnReader<BlockEntry> entries(directory.finish());
-    for (uint64_t block = 0; block * kColumnBlock < column.size(); block += kColumnBlock) {
+template <class T>
+uint64_t packed_bytes(const Column<T>& column, Threads threads) {
+    constexpr size_t kAtOnce = 128 * kKiB / sizeof(T);
+    std::atomic<uint64_t> bytes = 0;
+    for_each_piece(threads, column.size(), kAtOnce, [&](unsigned, uint64_t first, size_t count) {
+        std::array<T, kAtOnce> values;
+        column.read(first, {values.data(), count});
+        for (size_t at = 0; at < count; at += kColumnBlock) {
+            const size_t size = std::min(kColumnBlock, count - at);
+            bytes += size * entry_for<T>({&values[at], size}).width;
+        }
+    });
+    return bytes;
+}
+
+}  // namespace
+
+uint64_t checksum(std::string_view bytes, uint64_t seed) {
+    return XXH3_64bits_withSeed(bytes.data(), bytes.size(), seed);
+}
+
+uint64_t ColumnPlace::end() const {
+    return directory + divide_up(values, kColumnBlock) * sizeof(BlockEntry);
+}
+
+void PackedWriter::move_to(uint64_t offset) {
+    if (!cluster_.is_alone()) output_.move_to(offset);
+}
+
+void PackedWriter::write(std::string_view bytes) {
+    move_to(offset_);
+    if (cluster_.leads()) output_.write(output_.encode(0, bytes));
+    offset_ += bytes.size();
+}
+
+template <class T>
+ColumnPlace PackedWriter::write(const Column<T>& column, uint64_t column_number) {
+    const BlockShare<T> share = in_whole_blocks(cluster_, column, phase_);
+    offset_ +=
+        cluster_.sum_before(cluster_.is_last() ? 0 : packed_bytes(share.values, phase_.threads()));
+    move_to(offset_);
+    const auto directory = write_blocks(share, column_number, output_, offset_, phase_);
+    const ColumnPlace place{share.whole_size, cluster_.value_of(cluster_.size() - 1, offset_)};
+
+    ColumnReader<BlockEntry> entries(directory);
+    move_to(place.directory + share.first_block * sizeof(BlockEntry));
+    for (uint64_t block = 0; block < directory.size(); block += kColumnBlock) {
         const auto some = entries.from(block);
-        write({reinterpret_cast<const char*>(some.data()), some.size_bytes()});
+        output_.write(
+            output_.encode(0, {reinterpret_cast<const char*>(some.data()), some.size_bytes()}));
     }
+    fingerprint_ = cluster_.pass_along(fingerprint_, [&](uint64_t& sum) {
+        for (uint64_t block = 0; block < directory.size(); ++block)
+            sum = checksum(bytes_of(entries[block].checksum), sum);
+    });
+    offset_ = place.end();
     return place;
 }
 

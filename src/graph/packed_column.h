@@ -5,6 +5,7 @@
 #include <memory>
 
 #include "base/parallel.h"
+#include "cluster/cluster.h"
 #include "scratch/column.h"
 #include "scratch/work_phase.h"
 
@@ -25,6 +26,8 @@ inline bool checksums_agree([[maybe_unused]] uint64_t computed, [[maybe_unused]]
 struct ColumnPlace {
     uint64_t values = 0;
     uint64_t directory = 0;
+
+    uint64_t end() const;
 };
 
 /// Where bytes go that threads make side by side.
@@ -33,12 +36,15 @@ struct OrderedOutput {
     std::function<std::string_view(unsigned thread, std::string_view bytes)> encode;
     /// One call at a time, in order.
     std::function<void(std::string_view encoded)> write;
+    /// Only where several peers write: says at which offset the next bytes belong.
+    std::function<void(uint64_t offset)> move_to = nullptr;
 };
 
+/// All peers make the same calls. A column is the parts of all in their order.
 class PackedWriter {
 public:
-    PackedWriter(WorkPhase phase, const OrderedOutput& output)
-        : phase_(std::move(phase)), output_(output) {}
+    PackedWriter(WorkPhase phase, const OrderedOutput& output, Cluster& cluster)
+        : phase_(std::move(phase)), output_(output), cluster_(cluster) {}
 
     /// What each thread holds of a column, and as much again of its packed form.
     static constexpr size_t kPieceBytes = 256 * kKiB;
@@ -52,8 +58,11 @@ public:
     uint64_t fingerprint() const { return fingerprint_; }
 
 private:
+    void move_to(uint64_t offset);
+
     WorkPhase phase_;
     const OrderedOutput& output_;
+    Cluster& cluster_;
     uint64_t offset_ = 0;
     uint64_t fingerprint_ = 0;
 };

@@ -113,9 +113,9 @@ private:
 
 }  // namespace
 
-void write_prepared(const PreparedGraph& graph, const WorkPhase& phase,
-                    const OrderedOutput& output) {
-    PackedWriter writer(phase, output);
+uint64_t write_prepared(const PreparedGraph& graph, const WorkPhase& phase,
+                        const OrderedOutput& output, Cluster& cluster) {
+    PackedWriter writer(phase, output, cluster);
     const uint32_t version = graph.events          ? kFormatVersion
                              : graph.columns.any() ? kColumnsVersion
                                                    : kPlainVersion;
@@ -135,6 +135,7 @@ void write_prepared(const PreparedGraph& graph, const WorkPhase& phase,
     footer.file_bytes = writer.offset() + sizeof footer;
     footer.checksum = checksum_of(footer, version);
     writer.write(bytes_of(footer));
+    return footer.checksum;
 }
 
 PreparedGraph open_prepared(const PreparedBytes& file) {
@@ -179,6 +180,41 @@ PreparedGraph open_prepared(const PreparedBytes& file) {
     });
     if (!is_consistent(graph)) fail_damaged(file.name, "its sizes disagree");
     return graph;
+}
+
+PreparedReport describe_prepared(const PreparedBytes& file, const PreparedGraph& graph) {
+    constexpr auto kOfModules = std::to_array<std::string_view>(
+        {"node_kinds", "node_starts", "node_sizes", "node_descendants", "node_inner_edges",
+         "node_first_ranks", "node_ranks", "member_starts", "member_sizes", "member_nodes_ends",
+         "member_neighbours"});
+    constexpr auto kOfEdges = std::to_array<std::string_view>(
+        {"arcs", "values", "event_times", "event_sources", "event_targets", "event_values"});
+    const std::array<std::string_view, 4> of_all = {
+        "offsets", "targets", graph.ids.are_names ? "name_starts" : "ids", "names"};
+    PreparedReport report{
+        .bytes = file.storage->size(),
+        .vertices = graph.totals.vertices,
+        .edges = graph.totals.edges,
+        .events = graph.events ? graph.events->size() : 0,
+        .directed = graph.columns.is_directed,
+        .values = graph.events ? graph.events->has_values() : graph.columns.has_values(),
+        .times = graph.events.has_value(),
+        .modules = graph.modules.has_value()};
+    Footer footer{};
+    file.storage->read(kPreparedMagic.size(), &report.version, sizeof report.version);
+    file.storage->read(report.bytes - sizeof footer, &footer, sizeof footer);
+    uint64_t start = kHeaderBytes;
+    for_each_column(graph, [&](const auto& column, size_t number) {
+        const uint64_t end = footer.columns[number].end();
+        const size_t further = number - of_all.size();
+        const std::string_view name = number < of_all.size() ? of_all[number]
+                                      : graph.modules        ? kOfModules[further]
+                                                             : kOfEdges[further];
+        if (column.size() > 0)
+            report.columns.push_back({std::string(name), column.size(), end - start});
+        start = end;
+    });
+    return report;
 }
 
 PreparedBytes bytes_of_file(File file, Monitor& monitor) {

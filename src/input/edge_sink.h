@@ -29,4 +29,17 @@ public:
     virtual void count_declarations(uint64_t loops) = 0;
 };
 
+class DiscardingSink : public EdgeSink {
+public:
+    void use_names() override {}
+    void add(unsigned /*thread*/, std::span<const Pair> /*edges*/,
+             const RowTail* /*tails*/) override {}
+    void add(unsigned /*thread*/, std::span<const Edge> /*edges*/,
+             const RowTail* /*tails*/) override {}
+    void add(unsigned /*thread*/, std::span<const NamedEdge> /*edges*/,
+             const RowTail* /*tails*/) override {}
+    void declare(Id /*first*/, uint64_t /*count*/) override {}
+    void count_declarations(uint64_t /*loops*/) override {}
+};
+
 }  // namespace trilith

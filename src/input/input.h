@@ -23,6 +23,19 @@ struct Input {
     std::optional<File> file = {};
     /// The archive or directory of which it was taken to be a part, with no pattern to say so.
     std::string container = {};
+    /// Its number among the files.
+    uint64_t entry = 0;
+    /// Not 0 only if the stream gives the bytes of `file`, with which it shares its position.
+    uint64_t file_bytes = 0;
+    /// Its first rows are read by someone else.
+    bool is_joined_midway = false;
+
+    // These two need `file_bytes`.
+    uint64_t offset() const { return file.value().position() - stream.held_bytes(); }
+    void skip_to(uint64_t wanted) {
+        file.value().move_to(wanted);
+        stream.forget_held();
+    }
 
     /// A message that begins with the input's name and, unless it is 0, the line.
     std::string located(uint64_t at_line, std::string_view message) const {

@@ -1,22 +1,10 @@
 // Reads the first blocks of each input, and keeps nothing but the report.
+#include "graph/prepared_file.h"
 #include "input/open_input.h"
 #include "input/read.h"
 
 namespace trilith {
 namespace {
-
-class DiscardingSink final : public EdgeSink {
-public:
-    void use_names() override {}
-    void add(unsigned /*thread*/, std::span<const Pair> /*edges*/,
-             const RowTail* /*tails*/) override {}
-    void add(unsigned /*thread*/, std::span<const Edge> /*edges*/,
-             const RowTail* /*tails*/) override {}
-    void add(unsigned /*thread*/, std::span<const NamedEdge> /*edges*/,
-             const RowTail* /*tails*/) override {}
-    void declare(Id /*first*/, uint64_t /*count*/) override {}
-    void count_declarations(uint64_t /*loops*/) override {}
-};
 
 constexpr size_t kBlockBytes = Tuning{}.text_block_bytes;
 constexpr size_t kSampledBlocks = kSampleBytes / kBlockBytes;
@@ -42,23 +30,36 @@ bool read_sample(OpenInput& open, InputBlock& block, Batch& batch) {
     return false;
 }
 
+InputReport inspect_prepared(Input& input, Pages& pages) {
+    InputReport report = report_of_prepared_graph(input);
+    try {
+        const PreparedBytes file = bytes_at_any_offset(input, pages);
+        const PreparedGraph graph = open_prepared(file);
+        report.ids = graph.ids.are_names ? IdKind::kText : IdKind::kNumber;
+        report.prepared = describe_prepared(file, graph);
+    } catch (const InputError& error) {
+        report.doubts.push_back(std::string("reading would fail: ") + error.what());
+    }
+    return report;
+}
+
 }  // namespace
 
 std::vector<InputReport> inspect_inputs(InputQueue& queue, const InputOptions& options,
                                         CodecMemory& memory, Pages& pages) {
     DiscardingSink sink;
-    Reading reading{options, sink, memory, pages, kBlockBytes, false, kBlockBytes / 4};
+    Reading reading{options, sink, memory, pages, kBlockBytes, kBlockBytes / 4};
     History history{options.ids};
     InputBlock block;
     Batch batch(sink, 0);
     std::vector<InputReport> reports;
-    while (reports.size() < kMostReports) {
+    while (reports.size() < Findings::kMostKept) {
         auto input = queue.next();
         if (!input) break;
         std::optional<OpenInput> open(std::move(*input));
         bool is_whole = false;
         if (holds_prepared_graph(open->input)) {
-            reports.push_back(report_of_prepared_graph(open->input));
+            reports.push_back(inspect_prepared(open->input, pages));
         } else {
             // Nothing has been kept that would have to be read again.
             history.has_bare_ids = false;

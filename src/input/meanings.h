@@ -16,6 +16,8 @@ struct Declared {
     bool is_skew = false;
     /// A negative third column takes an edge away.
     bool has_removals = false;
+
+    bool operator==(const Declared&) const = default;
 };
 
 /// `text` begins with the input's comments, if it has any.

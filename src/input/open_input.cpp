@@ -122,7 +122,11 @@ void OpenInput::decide(History& history, Reading& reading) {
     // The sink hears of names before any edge, since only an input without rows leaves this open.
     if (history.ids != IdKind::kText && layout.ids == IdKind::kText) reading.sink.use_names();
     history.ids = layout.ids;
-    if (format.values == Values::kInAnyColumn) history.last_table.emplace(layout).parquet.reset();
+    if (format.values == Values::kInAnyColumn) {
+        history.last_table = {
+            layout.header,  layout.names, layout.width, layout.columns, layout.meanings.declared,
+            layout.has_data};
+    }
     reader = format.open(input, layout, reading);
 }
 

@@ -8,18 +8,20 @@ namespace trilith {
 
 /// What the inputs so far mean for the next.
 struct History {
-    IdKind ids;
+    IdKind ids = IdKind::kAuto;
     bool names_spaces = false;
     /// Whether ids have been taken without a space, and the one that was declared for them.
     bool has_bare_ids = false;
     std::string bare_space = {};
-    std::optional<Layout> last_table = {};
+    std::optional<TableBefore> last_table = {};
     /// The first part of a directory or archive, if it is a whole graph by its own header.
     std::string whole_part = {};
+
+    bool operator==(const History&) const = default;
 };
 
 /// An input has shown that those before it should have had their spaces named. They can be read
-/// again with `Reading::names_all_spaces`.
+/// again with `History::names_spaces` set from the start.
 class SpacesDiffer : public InputError {
 public:
     using InputError::InputError;

@@ -91,6 +91,7 @@ std::string for_caller(std::string message, const InputOptions& options) {
         {"--time-unit", "time_unit"},
         {"--time-format", "time_format"},
         {"--where", "where"},
+        {"--checkpoint", "checkpoint"},
     });
     std::string fields;
     for (const auto& [flag, field] : kFields) {

@@ -4,6 +4,7 @@
 #include <span>
 
 #include "graph/row_tail.h"
+#include "trilith/error.h"
 #include "trilith/input.h"
 
 namespace trilith {
@@ -22,5 +23,18 @@ void check_options(const InputOptions& options);
 
 /// For a caller of the library, adds which fields of InputOptions the flags in a message stand for.
 std::string for_caller(std::string message, const InputOptions& options);
+
+/// Runs `action`, and words the errors of reading for whoever gave the options.
+template <class Action>
+auto in_terms_of_caller(const InputOptions& options, const Action& action) {
+    try {
+        check_options(options);
+        return action();
+    } catch (const InputError& error) {
+        throw InputError(for_caller(error.what(), options));
+    } catch (const UsageError& error) {
+        throw UsageError(for_caller(error.what(), options));
+    }
+}
 
 }  // namespace trilith

@@ -6,7 +6,6 @@
 #include <condition_variable>
 #include <deque>
 #include <map>
-#include <set>
 
 #include "input/open_input.h"
 #include "input/options.h"
@@ -25,6 +24,9 @@ struct Underway : OpenInput {
 
     bool is_busy = false;  // A thread is reading its stream.
     bool is_drained = false;
+    bool stops_short = false;  // Of its end.
+    bool lacks_start = false;
+    History history_before;
     uint64_t taken = 0;
     uint64_t absorbed = 0;
     std::map<uint64_t, Outcome> waiting;
@@ -45,17 +47,46 @@ void record_failure(Outcome& outcome, const Action& action) {
     }
 }
 
-class Scheduler {
+}  // namespace
+
+class InputWalk::Scheduler {
 public:
-    Scheduler(Input first, InputQueue& queue, Reading& reading)
+    Scheduler(InputQueue& queue, std::optional<Input> first, Reading& reading, Threads threads,
+              ReadingState& state, Monitor* listener)
         : first_(std::move(first)),
           queue_(queue),
           reading_(reading),
-          history_{reading.options.ids, reading.names_all_spaces} {}
+          threads_(threads),
+          state_(state),
+          listener_(listener),
+          history_(state.next.history) {}
 
-    std::vector<InputReport> run(Threads threads) {
+    void read_until(Place end) {
+        if (!state_.first && !state_.is_rough) state_.first = state_.next;
+        if (!state_.is_rough && end <= state_.next.place) return;
+        end_ = end;
+        queue_.end_at(end.entry + (end.offset > 0 ? 1 : 0));
+        queue_is_empty_ = false;
+        for (Underway& open : open_) {
+            set_stop(open);
+            open.is_drained = false;
+        }
+        run();
+        const bool is_inside = !open_.empty();
+        const Underway* open = is_inside ? &open_.front() : nullptr;
+        state_.next =
+            is_inside ? Bookmark{{open->input.entry, open->reader->place()}, open->history_before}
+                      : Bookmark{{queue_.next_entry(), 0}, history_};
+        state_.account = is_inside ? open->reader->account() : Account();
+        state_.lacks_start = is_inside && open->lacks_start;
+    }
+
+private:
+    using Lock = std::unique_lock<std::mutex>;
+
+    void run() {
         if (history_.ids == IdKind::kText) reading_.sink.use_names();
-        threads.run([&](unsigned thread) {
+        threads_.run([&](unsigned thread) {
             Outcome outcome;
             record_failure(outcome, [&] { work(thread); });
             const std::lock_guard lock(mutex_);
@@ -67,11 +98,7 @@ public:
             std::ranges::find_if(open_, [](const Underway& open) { return open.error != nullptr; });
         if (failed != open_.end()) explain_failure(*failed);
         if (error_) std::rethrow_exception(error_);
-        return std::move(reports_);
     }
-
-private:
-    using Lock = std::unique_lock<std::mutex>;
 
     void work(unsigned thread) {
         InputBlock block;
@@ -103,14 +130,53 @@ private:
             open.is_busy = true;
             lock.unlock();
             Outcome outcome;
-            record_failure(outcome, [&] { open.decide(history_, reading_); });
+            bool is_wanted = true;
+            record_failure(outcome, [&] { is_wanted = begin(open); });
             lock.lock();
             open.is_busy = false;
             open.error = outcome.error;
             has_failed_ |= open.error != nullptr;
-            if (!open.error) tell(open);
+            if (!open.error && is_wanted) tell(open);
+            if (!is_wanted) open_.pop_back();
         }
         is_opening_ = false;
+    }
+
+    // It is false for an input that is all read by whoever has its start.
+    bool begin(Underway& open) {
+        Place start = state_.next.place;
+        open.history_before = history_;
+        open.input.is_joined_midway = open.input.entry == start.entry && start.offset > 0;
+        open.decide(history_, reading_);
+        if (open.input.is_joined_midway) {
+            if (std::exchange(state_.is_rough, false)) {
+                start.offset = row_start_from(open, start.offset);
+                if (start.offset == UINT64_MAX) {
+                    state_.first = {{start.entry + 1, 0}, history_};
+                    return false;
+                }
+                state_.first = {start, open.history_before};
+            }
+            open.lacks_start = state_.lacks_start;
+            open.reader->skip_to(std::min(start.offset, open.input.file_bytes));
+            open.reader->absorb(state_.account);
+        }
+        set_stop(open);
+        return true;
+    }
+
+    // All ones, if no row can be found from there on.
+    static uint64_t row_start_from(const Underway& open, uint64_t offset) {
+        if (open.input.file_bytes == 0 || !open.reader->divides()) return UINT64_MAX;
+        const uint64_t start = std::max(open.reader->row_start_from(offset), open.reader->place());
+        return start < open.input.file_bytes ? start : UINT64_MAX;
+    }
+
+    void set_stop(Underway& open) const {
+        const uint64_t stop =
+            open.input.entry == end_.entry ? row_start_from(open, end_.offset) : UINT64_MAX;
+        open.reader->stop_at(stop);
+        open.stops_short = stop != UINT64_MAX;
     }
 
     void read_block(Underway& open, InputBlock& block, Batch& batch, Lock& lock) {
@@ -128,7 +194,7 @@ private:
         open.is_busy = false;
         open.is_drained = !has_block;
         // This frees its decoder, and lets an archive go on to its next file.
-        if (open.is_drained && !outcome.fault && !outcome.error)
+        if (open.is_drained && !open.stops_short && !outcome.fault && !outcome.error)
             open.input.stream = Stream(nullptr, open.input.stream.name());
         if (has_block) {
             lock.unlock();
@@ -152,6 +218,7 @@ private:
                 if (outcome.fault)
                     open.input.fail_at(open.input.line + open.reader->account().lines,
                                        outcome.fault->message);
+                if (open.lacks_start) continue;
                 if (monitor().wants_inputs() &&
                     (is_complete(open) || !outcome.account.first_edges.empty()) &&
                     !std::exchange(open.is_shown, true))
@@ -164,34 +231,37 @@ private:
         for (; !open_.empty() && !open_.front().error && is_complete(open_.front());
              open_.pop_front()) {
             Underway& done = open_.front();
+            if (done.lacks_start) {
+                state_.first_account = done.reader->account();
+                continue;
+            }
             tell(done);
-            reading_.rows_filtered += done.rows().filtered;
-            if (reports_.size() == kMostReports) continue;
-            reports_.push_back(done.report(reading_.options));
-            reports_.back().rows = done.rows();
+            Findings& findings = state_.findings;
+            findings.rows_filtered += done.rows().filtered;
+            if (findings.inputs.size() == Findings::kMostKept) continue;
+            findings.inputs.push_back(done.report(reading_.options));
+            findings.inputs.back().rows = done.rows();
         }
     }
 
     static bool is_complete(const Underway& open) {
-        return open.is_drained && open.absorbed == open.taken;
+        return open.is_drained && !open.stops_short && open.absorbed == open.taken;
     }
     Monitor& monitor() const { return reading_.codec_memory.monitor(); }
 
-    // What holds for many parts of one file is said of the first only.
     void tell(Underway& open) {
-        const auto is_new = [&](const std::string& text) {
-            return told_.insert(std::hash<std::string>()(text)).second;
+        if (open.lacks_start) return;
+        const auto remark = [&](bool is_warning, uint64_t line, const std::string& text) {
+            std::string message = for_caller(open.input.located(line, text), reading_.options);
+            const uint64_t key = std::hash<std::string>()(line > 0 ? message : text);
+            state_.findings.add({is_warning, key, std::move(message)}, listener_);
         };
-        const auto message = [&](uint64_t line, const std::string& text) {
-            return for_caller(open.input.located(line, text), reading_.options);
-        };
-        for (const Layout& layout = open.layout; open.notes_told < layout.notes.size();) {
-            if (const std::string& text = layout.notes[open.notes_told++]; is_new(text))
-                monitor().note(message(0, text));
-        }
-        for (const Layout& layout = open.layout; open.doubts_told < layout.doubts.size();) {
+        const Layout& layout = open.layout;
+        while (open.notes_told < layout.notes.size())
+            remark(false, 0, layout.notes[open.notes_told++]);
+        while (open.doubts_told < layout.doubts.size()) {
             const auto& [line, text] = layout.doubts[open.doubts_told++];
-            if (line > 0 || is_new(text)) monitor().warn(message(line, text));
+            remark(true, line, text);
         }
     }
 
@@ -213,7 +283,11 @@ private:
     std::optional<Input> first_;
     InputQueue& queue_;
     Reading& reading_;
+    Threads threads_;
+    ReadingState& state_;
+    Monitor* listener_;
     History history_;
+    Place end_;
 
     std::mutex mutex_;
     std::condition_variable changed_;
@@ -222,11 +296,16 @@ private:
     bool queue_is_empty_ = false;
     bool has_failed_ = false;
     std::exception_ptr error_;  // One that belongs to no open input.
-    std::set<size_t> told_;
-    std::vector<InputReport> reports_;
 };
 
-}  // namespace
+InputWalk::InputWalk(InputQueue& queue, std::optional<Input> first, Reading& reading,
+                     Threads threads, ReadingState& state, Monitor* listener)
+    : scheduler_(std::make_unique<Scheduler>(queue, std::move(first), reading, threads, state,
+                                             listener)) {}
+
+InputWalk::~InputWalk() = default;
+
+void InputWalk::read_until(Place end) { scheduler_->read_until(end); }
 
 ReadPlan plan_reading(const WorkPhase& phase, const InputFiles& files) {
     // A block may have to hold the longest line. The sample and its evidence take as much again.
@@ -241,11 +320,6 @@ ReadPlan plan_reading(const WorkPhase& phase, const InputFiles& files) {
     Budget codecs =
         phase.budget().set_aside(files.may_need_decoding ? CodecMemory::share_of(bytes) : 0);
     return {threads, phase.budget().set_aside((threads + 1) * kParserBytes), std::move(codecs)};
-}
-
-std::vector<InputReport> read_inputs(Input first, InputQueue& queue, Reading& reading,
-                                     Threads threads) {
-    return Scheduler(std::move(first), queue, reading).run(threads);
 }
 
 }  // namespace trilith

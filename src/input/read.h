@@ -2,14 +2,10 @@
 #pragma once
 
 #include "base/parallel.h"
-#include "input/bytes/input_queue.h"
-#include "input/formats/reader.h"
+#include "input/reading_state.h"
 #include "scratch/work_phase.h"
 
 namespace trilith {
-
-/// Reports are kept of no more inputs, since they take memory that no plan allows for.
-inline constexpr size_t kMostReports = 1000;
 
 /// What reading holds of its phase. The rest is for the sink.
 struct ReadPlan {
@@ -20,9 +16,22 @@ struct ReadPlan {
 
 ReadPlan plan_reading(const WorkPhase& phase, const InputFiles& files);
 
-/// Reads `first` and the rest of the queue. Warnings and notes go to the monitor.
-std::vector<InputReport> read_inputs(Input first, InputQueue& queue, Reading& reading,
-                                     Threads threads);
+/// Reads on from where a state stands, a stretch at a time, and keeps the state up.
+class InputWalk {
+public:
+    /// The queue begins with the state's file, unless that has been taken as `first`. Warnings and
+    /// notes go to `listener` too, if there is one.
+    InputWalk(InputQueue& queue, std::optional<Input> first, Reading& reading, Threads threads,
+              ReadingState& state, Monitor* listener);
+    ~InputWalk();
+
+    /// It stops at the first place from `end` on where that can be done.
+    void read_until(Place end = kAfterAllFiles);
+
+private:
+    class Scheduler;
+    std::unique_ptr<Scheduler> scheduler_;
+};
 
 /// Warnings and notes stay in the reports.
 std::vector<InputReport> inspect_inputs(InputQueue& queue, const InputOptions& options,

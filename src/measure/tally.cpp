@@ -1,11 +1,9 @@
 #include "measure/tally.h"
 
 #include <algorithm>
-#include <cmath>
 
 #include "listing/query_plan.h"
 #include "measure/census.h"
-#include "output/table.h"
 #include "scratch/sums.h"
 
 namespace trilith {
@@ -245,7 +243,7 @@ private:
     std::vector<Lock> locks_ = std::vector<Lock>(1024);
 };
 
-Column<uint32_t> count_degrees(const OrientedGraph& graph, const WorkPhase& phase) {
+Column<uint32_t> count_degrees(const OrientedGraph& graph, const WorkPhase& phase, Shard share) {
     // Most edges lead to the first ranks, for which each thread has counters of its own.
     constexpr size_t kMostOwnCounters = 4 * kMiB;
     const Threads threads = phase.threads();
@@ -255,22 +253,24 @@ Column<uint32_t> count_degrees(const OrientedGraph& graph, const WorkPhase& phas
                                  graph.vertices(), graph.edges() / threads / 4});
     const auto counters = one_per_thread<Buffer<uint32_t>>(threads, phase.budget(), own);
     Sums<uint32_t> degrees(phase, graph.vertices(), for_sums);
-    for_each_band(graph, threads, phase.budget(), band_bytes,
-                  [&](unsigned thread, const Lists& lists) {
-                      constexpr size_t kAhead = 32;  // Within the slack of a Buffer.
-                      auto& adder = degrees.adder(thread);
-                      uint32_t* counts = counters[thread].data();
-                      const auto add = [&, end = own](Rank rank, uint32_t edges) {
-                          rank < end ? void(counts[rank] += edges) : adder.add(rank, edges);
-                      };
-                      for (const Rank& target : lists.targets) {
-                          prefetch(counts + (&target)[kAhead]);
-                          add(target, 1);
-                      }
-                      for (Rank cone = lists.first; cone < lists.end; ++cone)
-                          add(cone, narrow(lists.of(cone).size()));
-                      phase.monitor().advance(lists.targets.size());
-                  });
+    for_each_band(
+        graph, threads, phase.budget(), band_bytes,
+        [&](unsigned thread, const Lists& lists) {
+            constexpr size_t kAhead = 32;  // Within the slack of a Buffer.
+            auto& adder = degrees.adder(thread);
+            uint32_t* counts = counters[thread].data();
+            const auto add = [&, end = own](Rank rank, uint32_t edges) {
+                rank < end ? void(counts[rank] += edges) : adder.add(rank, edges);
+            };
+            for (const Rank& target : lists.targets) {
+                prefetch(counts + (&target)[kAhead]);
+                add(target, 1);
+            }
+            for (Rank cone = lists.first; cone < lists.end; ++cone)
+                add(cone, narrow(lists.of(cone).size()));
+            phase.monitor().advance(lists.targets.size());
+        },
+        share);
     for_each_piece(threads, own, kColumnBlock, [&](unsigned thread, uint64_t first, size_t count) {
         for (uint64_t rank = first; rank < first + count; ++rank) {
             uint32_t edges = 0;
@@ -281,48 +281,22 @@ Column<uint32_t> count_degrees(const OrientedGraph& graph, const WorkPhase& phas
     return degrees.finish();
 }
 
-std::optional<double> ratio(long double dividend, uint64_t divisor) {
-    if (divisor == 0) return std::nullopt;
-    return static_cast<double>(dividend / static_cast<long double>(divisor));
-}
-
-// In fixed point, the sum of the clusterings does not depend on the order of the vertices.
-constexpr int kFractionBits = 94;
-
-struct alignas(kCacheLine) VertexSums {
-    uint128_t clustering = 0;
-    uint128_t wedges = 0;
-    uint64_t clustered = 0;
-    uint64_t max_degree = 0;
-
-    void add(uint64_t degree, uint64_t triangles) {
-        max_degree = std::max(max_degree, degree);
-        if (degree < 2) return;
-        const uint64_t pairs = wedges_at(degree);
-        wedges += pairs;
-        ++clustered;
-        // Long division in two steps, since the whole dividend would overflow.
-        const uint128_t dividend = uint128_t{triangles} << 64;
-        clustering += (dividend / pairs << (kFractionBits - 64)) +
-                      (dividend % pairs << (kFractionBits - 64)) / pairs;
-    }
-};
-
 }  // namespace
 
-EdgeTally tally_edges(const OrientedGraph& graph, Lister& lister, const WorkPhase& phase) {
+EdgeTally tally_edges(const OrientedGraph& graph, Lister& lister, const WorkPhase& phase,
+                      Shard shard) {
     phase.monitor().begin("list");
     SupportSink sink(phase, graph);
-    const uint64_t triangles = lister.run(graph, phase, sink);
+    const uint64_t triangles = lister.run(graph, phase, sink, shard);
     return {triangles, sink.finish()};
 }
 
 VertexTally tally_vertices(const PreparedGraph& prepared, Directed wanted, Lister& lister,
-                           const WorkPhase& phase) {
+                           const WorkPhase& phase, Shard shard) {
     const OrientedGraph& graph = prepared.lists;
     VertexTally tally;
     const auto run = [&](auto& sink) {
-        tally.total_triangles = lister.run(graph, phase, sink);
+        tally.total_triangles = lister.run(graph, phase, sink, shard);
         return sink.finish();
     };
     if (prepared.columns.is_directed && wanted == Directed::kCensus) {
@@ -338,36 +312,8 @@ VertexTally tally_vertices(const PreparedGraph& prepared, Directed wanted, Liste
         tally.mutual = run(sink);
     }
     phase.monitor().begin("tally", graph.edges());
-    tally.degrees = count_degrees(graph, phase);
+    tally.degrees = count_degrees(graph, phase, shard);
     return tally;
-}
-
-Stats summarise(const Totals& totals, const VertexTally& tally, Threads threads) {
-    std::vector<VertexSums> parts(threads);
-    for_each_piece(threads, totals.vertices, 16 * kColumnBlock,
-                   [&](unsigned thread, uint64_t first, size_t count) {
-                       ColumnReader<uint32_t> degrees(tally.degrees);
-                       ColumnReader<uint64_t> triangles(tally.triangles);
-                       for (uint64_t rank = first; rank < first + count; ++rank)
-                           parts[thread].add(degrees[rank], triangles[rank]);
-                   });
-    VertexSums all;
-    for (const VertexSums& part : parts) {
-        all = {all.clustering + part.clustering, all.wedges + part.wedges,
-               all.clustered + part.clustered, std::max(all.max_degree, part.max_degree)};
-    }
-    if (all.wedges > UINT64_MAX)
-        throw InputError("the graph has more than 2^64 - 1 wedges, which is Trilith's limit");
-    Stats stats{.totals = totals,
-                .triangles = tally.total_triangles,
-                .max_degree = all.max_degree,
-                .wedges = static_cast<uint64_t>(all.wedges),
-                .census = tally.census};
-    const long double sum = std::ldexp(static_cast<long double>(all.clustering), -kFractionBits);
-    stats.transitivity = ratio(3.0L * static_cast<long double>(stats.triangles), stats.wedges);
-    stats.average_clustering = ratio(sum, totals.vertices);
-    stats.average_clustering_degree2 = ratio(sum, all.clustered);
-    return stats;
 }
 
 }  // namespace trilith

@@ -7,14 +7,16 @@ namespace trilith {
 void write_vertex_rows(const PreparedGraph& graph, const VertexTally& tally, const VertexSet* only,
                        const WorkPhase& phase, Rows& rows) {
     constexpr size_t kRowsPerTask = 8 * kColumnBlock;
-    phase.monitor().begin("output", graph.totals.vertices, "rows");
+    const uint64_t start = tally.own.first;
+    const uint64_t vertices = std::min<uint64_t>(tally.own.end, graph.totals.vertices) - start;
+    phase.monitor().begin("output", vertices, "rows");
     const auto write_some = [&](unsigned thread, uint64_t first, size_t count) {
         Speller speller(graph.ids, rows.format(), 0);
         ColumnReader<uint32_t> degrees(tally.degrees);
         ColumnReader<uint64_t> triangles(tally.triangles);
         ColumnReader<uint64_t> mutual(tally.mutual.value_or(Column<uint64_t>()));
         std::vector<ColumnReader<uint64_t>> features(tally.features.begin(), tally.features.end());
-        for (uint64_t rank = first; rank < first + count; ++rank) {
+        for (uint64_t rank = start + first; rank < start + first + count; ++rank) {
             if (only != nullptr && !only->contains(rank)) continue;
             std::array<uint64_t, Table::kMostColumns> figures = {triangles[rank]};
             if (tally.degrees.size() > 0) figures = {degrees[rank], figures[0]};
@@ -31,7 +33,7 @@ void write_vertex_rows(const PreparedGraph& graph, const VertexTally& tally, con
         }
         phase.monitor().advance(count);
     };
-    for_each_piece(phase.threads(), graph.totals.vertices, kRowsPerTask, write_some);
+    for_each_piece(phase.threads(), vertices, kRowsPerTask, write_some);
 }
 
 }  // namespace trilith

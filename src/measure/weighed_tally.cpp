@@ -62,14 +62,14 @@ private:
 }  // namespace
 
 VertexTally tally_vertices_of_types(const PreparedGraph& graph, TriadSet types, Lister& lister,
-                                    const WorkPhase& phase) {
+                                    const WorkPhase& phase, Shard shard) {
     const auto is_wanted = [types](Cells cone, size_t uv, size_t uw, Cells chunk, size_t vw) {
         return types >>
                    kTriads[arcs_of_triangle(cone.arcs[uv], chunk.arcs[vw], cone.arcs[uw])].type &
                1;
     };
     WeighingSink sink(graph.lists, graph.columns.without_values(), is_wanted, phase);
-    lister.run(graph.lists, phase, sink);
+    lister.run(graph.lists, phase, sink, shard);
     return sink.finish();
 }
 

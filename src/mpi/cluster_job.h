@@ -1,4 +1,4 @@
-// Runs `list` or `count` on all ranks.
+// Runs a command on all ranks.
 #pragma once
 
 #include "cli/job.h"
@@ -6,11 +6,7 @@
 
 namespace trilith::mpi {
 
-struct ClusterJob : cli::Job {
-    std::optional<std::uint64_t> shards;
-};
-
-/// An error on any rank ends the job.
-void run_on_cluster(const World& world, ClusterJob job);
+/// An error ends the whole job.
+void run_on_cluster(World& world, cli::Job job);
 
 }  // namespace trilith::mpi

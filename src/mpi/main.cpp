@@ -3,6 +3,7 @@
 
 #include "base/errors.h"
 #include "base/system.h"
+#include "base/text.h"
 #include "cli/process.h"
 #include "cli/values.h"
 #include "mpi/cluster_job.h"
@@ -11,15 +12,16 @@ namespace trilith::mpi {
 namespace {
 
 constexpr std::string_view kUsage =
-    "Usage: mpirun [-n RANKS] trilith-mpi count [options] INPUT...\n"
-    "       mpirun [-n RANKS] trilith-mpi list -o DIR [options] INPUT...\n\n"
-    "Ranks take shards of one prepared graph as they become free. `list` writes a part file for\n"
-    "each shard and then DIR/manifest.json; run it again to finish after a failure. The options\n"
-    "are those of `trilith --help`, and --memory and --threads are for each rank.\n";
+    "Usage: mpirun [-n RANKS] trilith-mpi prepare -o FILE [options] INPUT...\n"
+    "       mpirun [-n RANKS] trilith-mpi count|stats [options] INPUT...\n"
+    "       mpirun [-n RANKS] trilith-mpi list|vertices|edges -o DIR [options] INPUT...\n\n"
+    "All ranks read and prepare raw input together. Rows go to part files, and then comes\n"
+    "DIR/manifest.json; run `list` again to finish it after a failure. The options are those of\n"
+    "`trilith --help`, and --memory and --threads are for each rank.\n";
 
 // Ranks on one node share its memory, and its CPUs unless they are bound.
 void share_defaults(const World& world, const cli::Arguments& arguments, Settings& settings) {
-    const auto neighbours = static_cast<unsigned>(world.ranks_on_this_node());
+    const auto neighbours = world.ranks_on_this_node();
     if (arguments.find("memory") == nullptr)
         settings.memory = std::max(kLeastMemory, settings.memory / neighbours);
     if (arguments.find("threads") == nullptr) {
@@ -30,21 +32,23 @@ void share_defaults(const World& world, const cli::Arguments& arguments, Setting
     settings.host_memory = peak_resident_bytes() + 2 * kMiB;
 }
 
-std::optional<ClusterJob> understand(const World& world, int argc, const char* const* argv) {
+std::optional<cli::Job> understand(const Session& session, const World& world, int argc,
+                                   const char* const* argv) {
     cli::Arguments arguments = cli::parse_command_line(argc, argv);
     if (arguments.find("help") != nullptr || arguments.find("version") != nullptr) {
         const std::string text = arguments.find("help") != nullptr
                                      ? std::string(kUsage)
                                      : fmt::format("trilith-mpi {}\n", version());
-        if (world.rank() == 0) std::cout << text;
+        if (world.leads()) std::cout << text;
         return std::nullopt;
     }
-    if (arguments.command != "list" && arguments.command != "count") {
-        throw UsageError(fmt::format("the command must be list or count\n\n{}", kUsage));
+    if (arguments.command.empty() ||
+        !is_among(arguments.command, "prepare count stats list vertices edges")) {
+        throw UsageError(fmt::format("the command must be one of these\n\n{}", kUsage));
     }
-    if (!world.allows_threads()) {
+    if (!session.allows_threads()) {
         throw ResourceError(
-            "this MPI does not allow threads (MPI_THREAD_FUNNELED); use one that does, or run "
+            "this MPI does not allow threads (MPI_THREAD_SERIALIZED); use one that does, or run "
             "`trilith --shard I/N` as separate jobs");
     }
     const auto shards = arguments.settings.extract("shards");
@@ -53,9 +57,12 @@ std::optional<ClusterJob> understand(const World& world, int argc, const char* c
         if (arguments.find(option) != nullptr)
             throw UsageError(fmt::format("--{} does not apply to trilith-mpi", option));
     }
-    ClusterJob job{cli::make_job(arguments)};
-    if (job.command == "list" && job.output == "-")
-        throw UsageError("list needs a directory to write to, as in `-o DIR`");
+    cli::Job job = cli::make_job(arguments);
+    if (is_among(job.command, "list vertices edges") && job.output == "-")
+        throw UsageError(
+            fmt::format("{} needs a directory to write to, as in `-o DIR`", job.command));
+    if (shards && !is_among(job.command, "list count"))
+        throw UsageError(fmt::format("--shards does not apply to {}", job.command));
     if (shards) job.shards = cli::parse_count(shards.mapped(), 1, 1'000'000);
     share_defaults(world, arguments, job.settings);
     return job;
@@ -67,14 +74,13 @@ std::optional<ClusterJob> understand(const World& world, int argc, const char* c
 int main(int argc, char** argv) {
     using namespace trilith;
     cli::set_up_process();
-    const mpi::World world(argc, argv);
-    std::optional<mpi::ClusterJob> job;
+    const mpi::Session session(argc, argv);
+    mpi::World world;
+    std::optional<cli::Job> job;
     try {
-        job = mpi::understand(world, argc, argv);
+        job = mpi::understand(session, world, argc, argv);
     } catch (...) {
-        // All ranks have the same arguments, so the others give rank 0 the time to say it once.
-        if (world.rank() != 0) std::this_thread::sleep_for(std::chrono::seconds(5));
-        world.abort(cli::run_guarded([] { throw; }));
+        world.fail();
     }
     if (job) mpi::run_on_cluster(world, std::move(*job));
     return 0;

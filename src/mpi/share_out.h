@@ -2,30 +2,27 @@
 // takes shards itself on a second one.
 #pragma once
 
-#include <functional>
-#include <vector>
-
 #include "mpi/world.h"
+#include "output/part_directory.h"
 
 namespace trilith::mpi {
 
 struct ShardResult {
-    std::uint64_t triangles = 0;
-    /// Of its part file. The rank that wrote it says, since another node may not see the file yet.
-    std::uint64_t bytes = 0;
+    /// The rank that wrote a part gives its bytes, since another node may not see the file yet.
+    PartSize size = {};
     /// For a histogram.
-    std::array<std::uint64_t, 8> by_type = {};
+    std::array<uint64_t, 8> by_type = {};
 };
 
 struct Sharing {
     /// Does a shard on this rank.
-    std::function<ShardResult(std::uint64_t shard)> work;
+    std::function<ShardResult(uint64_t shard)> work;
     // These two matter on rank 0 only.
-    std::vector<std::uint64_t> shards;
-    std::function<void(std::uint64_t shard, ShardResult result)> on_done;
+    std::vector<uint64_t> shards;
+    std::function<void(uint64_t shard, ShardResult result)> on_done;
 };
 
-/// Every rank calls this. Rank 0 calls `fail` while handling an exception, and it must end the job.
-void share_out(const World& world, const Sharing& sharing, const std::function<void()>& fail);
+/// Every rank calls this.
+void share_out(World& world, const Sharing& sharing);
 
 }  // namespace trilith::mpi

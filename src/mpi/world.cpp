@@ -2,69 +2,141 @@
 
 #include <mpi.h>
 
-#include <chrono>
 #include <cstdlib>
+#include <numeric>
 #include <thread>
+
+#include "base/system.h"
+#include "cli/process.h"
+#include "output/temporary_name.h"
 
 namespace trilith::mpi {
 namespace {
 
-void pause() { std::this_thread::sleep_for(std::chrono::milliseconds(1)); }
-
-void wait_for(MPI_Request request) {
-    for (int done = 0; MPI_Test(&request, &done, MPI_STATUS_IGNORE), done == 0;) pause();
+unsigned ask(int (*question)(MPI_Comm, int*), MPI_Comm ranks) {
+    int answer = 0;
+    question(ranks, &answer);
+    return narrow<unsigned>(answer);
 }
 
 }  // namespace
 
-World::World(int& argc, char**& argv) {
+Session::Session(int& argc, char**& argv) {
+    // Open MPI takes a third of a second to look for fabrics, which one node has no use for.
+    const auto ranks = environment("OMPI_COMM_WORLD_SIZE");
+    if (ranks && ranks == environment("OMPI_COMM_WORLD_LOCAL_SIZE") && !environment("OMPI_MCA_pml"))
+        setenv("OMPI_MCA_mtl", "^psm,psm2,ofi", 0);
     int provided = 0;
-    MPI_Init_thread(&argc, &argv, MPI_THREAD_FUNNELED, &provided);
-    allows_threads_ = provided >= MPI_THREAD_FUNNELED;
-    MPI_Comm_rank(MPI_COMM_WORLD, &rank_);
-    MPI_Comm_size(MPI_COMM_WORLD, &size_);
+    MPI_Init_thread(&argc, &argv, MPI_THREAD_SERIALIZED, &provided);
+    allows_threads_ = provided >= MPI_THREAD_SERIALIZED;
+}
+
+Session::~Session() { MPI_Finalize(); }
+
+World::World() : Cluster(ask(MPI_Comm_rank, MPI_COMM_WORLD), ask(MPI_Comm_size, MPI_COMM_WORLD)) {
     MPI_Comm node = MPI_COMM_NULL;
     MPI_Comm_split_type(MPI_COMM_WORLD, MPI_COMM_TYPE_SHARED, 0, MPI_INFO_NULL, &node);
-    MPI_Comm_size(node, &local_size_);
+    local_size_ = ask(MPI_Comm_size, node);
     MPI_Comm_free(&node);
 }
 
-World::~World() { MPI_Finalize(); }
-
-void World::broadcast(std::string& text) const {
-    MPI_Request request = MPI_REQUEST_NULL;
-    std::uint64_t size = text.size();
-    MPI_Ibcast(&size, 1, MPI_UINT64_T, 0, MPI_COMM_WORLD, &request);
-    wait_for(request);
-    text.resize(size);
-    MPI_Bcast(text.data(), static_cast<int>(size), MPI_CHAR, 0, MPI_COMM_WORLD);
+// A ticket is the bytes of a request.
+template <class Start>
+Cluster::Ticket World::start(size_t bytes, const Start& call) {
+    std::array<MPI_Request, sizeof(Ticket) / sizeof(MPI_Request)> request{};
+    const std::lock_guard lock(mutex_);
+    call(request.data());
+    if (!is_alone()) bytes_sent_ += bytes;
+    return load<Ticket>(request.data());
 }
 
-void World::barrier() const {
-    MPI_Request request = MPI_REQUEST_NULL;
-    MPI_Ibarrier(MPI_COMM_WORLD, &request);
-    wait_for(request);
+bool World::is_taken(Ticket ticket) {
+    auto request = load<MPI_Request>(&ticket);
+    int is_done = 0;
+    const std::lock_guard lock(mutex_);
+    MPI_Test(&request, &is_done, MPI_STATUS_IGNORE);
+    return is_done != 0;
 }
 
-void World::send(int to, const Message& message) const {
-    MPI_Send(message.data(), static_cast<int>(message.size()), MPI_UINT64_T, to, 0, MPI_COMM_WORLD);
+// Each test may take a collective call one step on, so a few are made before every pause.
+void World::wait_for(Ticket ticket) {
+    constexpr int kTests = 8;
+    wait_until([&] {
+        for (int i = 0; i < kTests; ++i) {
+            if (is_taken(ticket)) return true;
+        }
+        return false;
+    });
 }
 
-std::optional<std::pair<int, Message>> World::poll() const {
+void World::add_up(std::span<uint64_t> counts) {
+    wait_for(start(counts.size_bytes(), [&](MPI_Request* request) {
+        MPI_Iallreduce(MPI_IN_PLACE, counts.data(), narrow<int>(counts.size()), MPI_UINT64_T,
+                       MPI_SUM, MPI_COMM_WORLD, request);
+    }));
+}
+
+void World::add_up_before(std::span<uint64_t> counts) {
+    const std::vector<uint64_t> own(counts.begin(), counts.end());
+    wait_for(start(counts.size_bytes(), [&](MPI_Request* request) {
+        MPI_Iexscan(own.data(), counts.data(), narrow<int>(counts.size()), MPI_UINT64_T, MPI_SUM,
+                    MPI_COMM_WORLD, request);
+    }));
+    if (leads()) std::ranges::fill(counts, 0);
+}
+
+std::vector<std::string> World::gather_records(const std::string& own) {
+    const int own_size = narrow<int>(own.size());
+    std::vector<int> sizes(size());
+    wait_for(start(sizeof own_size * (size() - 1), [&](MPI_Request* request) {
+        MPI_Iallgather(&own_size, 1, MPI_INT, sizes.data(), 1, MPI_INT, MPI_COMM_WORLD, request);
+    }));
+    std::vector<int> starts(size());
+    std::exclusive_scan(sizes.begin(), sizes.end(), starts.begin(), 0);
+    std::string all(narrow<size_t>(starts.back() + sizes.back()), '\0');
+    wait_for(start(own.size() * (size() - 1), [&](MPI_Request* request) {
+        MPI_Iallgatherv(own.data(), own_size, MPI_CHAR, all.data(), sizes.data(), starts.data(),
+                        MPI_CHAR, MPI_COMM_WORLD, request);
+    }));
+    std::vector<std::string> records;
+    for (unsigned rank = 0; rank < size(); ++rank)
+        records.push_back(all.substr(narrow<size_t>(starts[rank]), narrow<size_t>(sizes[rank])));
+    return records;
+}
+
+// A synchronous send keeps MPI from piling up messages in the receiver's memory.
+Cluster::Ticket World::start_sending(unsigned to, int channel, std::string_view message) {
+    return start(message.size(), [&](MPI_Request* request) {
+        MPI_Issend(message.data(), narrow<int>(message.size()), MPI_CHAR, narrow<int>(to), channel,
+                   MPI_COMM_WORLD, request);
+    });
+}
+
+std::optional<unsigned> World::receive(int channel, const std::function<char*(size_t)>& room) {
     MPI_Status status;
-    int arrived = 0;
-    MPI_Iprobe(MPI_ANY_SOURCE, 0, MPI_COMM_WORLD, &arrived, &status);
-    if (arrived == 0) {
-        pause();
-        return std::nullopt;
+    MPI_Message message = MPI_MESSAGE_NULL;
+    int has_come = 0;
+    int bytes = 0;
+    {
+        const std::lock_guard lock(mutex_);
+        // A probe that fails is what lets MPI notice new messages.
+        for (int i = 0; i < 2 && has_come == 0; ++i)
+            MPI_Improbe(MPI_ANY_SOURCE, channel, MPI_COMM_WORLD, &has_come, &message, &status);
+        if (has_come == 0) return std::nullopt;
+        MPI_Get_count(&status, MPI_CHAR, &bytes);
     }
-    Message message{};
-    MPI_Recv(message.data(), static_cast<int>(message.size()), MPI_UINT64_T, status.MPI_SOURCE, 0,
-             MPI_COMM_WORLD, MPI_STATUS_IGNORE);
-    return std::pair(status.MPI_SOURCE, message);
+    wait_for(start(0, [&](MPI_Request* request) {
+        MPI_Imrecv(room(narrow<size_t>(bytes)), bytes, MPI_CHAR, &message, request);
+    }));
+    return narrow<unsigned>(status.MPI_SOURCE);
 }
 
-void World::abort(int status) const {
+void World::fail() {
+    // What all ranks meet is said once, by the first, which ends the others while they wait.
+    if (!leads()) std::this_thread::sleep_for(std::chrono::seconds(1));
+    const int status = cli::run_guarded([] { throw; });
+    remove_temporary_names();
+    mutex_.lock();
     MPI_Abort(MPI_COMM_WORLD, status);
     std::_Exit(status);
 }

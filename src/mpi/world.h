@@ -1,44 +1,53 @@
-// The little of MPI that is needed. Waits sleep rather than spin, since ranks may share cores.
+// The ranks of an MPI job, as a Cluster.
 #pragma once
 
-#include <array>
-#include <cstdint>
-#include <optional>
-#include <string>
+#include <mutex>
+
+#include "cluster/cluster.h"
 
 namespace trilith::mpi {
 
-using Message = std::array<std::uint64_t, 11>;
-
-/// Only the thread that made it may use it.
-class World {
+/// MPI runs while it lives.
+class Session {
 public:
-    World(int& argc, char**& argv);
-    World(const World&) = delete;
-    World& operator=(const World&) = delete;
-    ~World();
+    Session(int& argc, char**& argv);
+    Session(const Session&) = delete;
+    Session& operator=(const Session&) = delete;
+    ~Session();
 
-    int rank() const { return rank_; }
-    int size() const { return size_; }
-    int ranks_on_this_node() const { return local_size_; }
-
-    /// Whether MPI allows threads beside the one that calls it.
+    /// Whether any thread may call MPI, one at a time.
     bool allows_threads() const { return allows_threads_; }
 
-    /// Gives every rank the text of rank 0.
-    void broadcast(std::string& text) const;
-    void barrier() const;
-    void send(int to, const Message& message) const;
-    /// The sender and its message, if one comes within a moment.
-    std::optional<std::pair<int, Message>> poll() const;
-    /// Ends all ranks.
-    [[noreturn]] void abort(int status) const;
+private:
+    bool allows_threads_ = false;
+};
+
+class World final : public Cluster {
+public:
+    World();
+
+    unsigned ranks_on_this_node() const { return local_size_; }
+    /// What this rank has sent to others. A sum among all counts once.
+    uint64_t bytes_sent() const { return bytes_sent_; }
+
+    void add_up(std::span<uint64_t> counts) override;
+    void add_up_before(std::span<uint64_t> counts) override;
+    Ticket start_sending(unsigned to, int channel, std::string_view message) override;
+    bool is_taken(Ticket ticket) override;
+    std::optional<unsigned> receive(int channel, const std::function<char*(size_t)>& room) override;
+
+    /// Says what the current exception is, and ends all ranks.
+    [[noreturn]] void fail();
 
 private:
-    int rank_ = 0;
-    int size_ = 1;
-    int local_size_ = 1;
-    bool allows_threads_ = false;
+    std::vector<std::string> gather_records(const std::string& own) override;
+    template <class Start>
+    Ticket start(size_t bytes, const Start& call);
+    void wait_for(Ticket ticket);
+
+    std::mutex mutex_;
+    unsigned local_size_ = 1;
+    std::atomic<uint64_t> bytes_sent_ = 0;
 };
 
 }  // namespace trilith::mpi

@@ -123,7 +123,7 @@ private:
 
 template <class EdgeRows>
 void scan_edges(const PreparedGraph& graph, const Column<uint32_t>* counts,
-                const EdgeColumns& columns, const WorkPhase& phase, Rows& rows) {
+                const EdgeColumns& columns, const WorkPhase& phase, Rows& rows, RankRange cones) {
     // How far ahead a target's label is fetched. That looks into the slack of a Buffer.
     constexpr size_t kTargetsAhead = 16;
     EdgeRows edge_rows(columns, rows, phase.threads());
@@ -150,7 +150,7 @@ void scan_edges(const PreparedGraph& graph, const Column<uint32_t>* counts,
                          payload.from(lists.begin_of(cone)));
         }
     };
-    for (BandCutter cutter(graph.lists, graph.lists.ranks(), limits); !cutter.is_done();
+    for (BandCutter cutter(graph.lists, cones, limits); !cutter.is_done();
          join.catch_up(phase.budget())) {
         const Budget budget = phase.budget().at_least(2 * list * per_edge);
         auto bands = one_per_thread<EdgeBand>(threads, budget, limits, columns);
@@ -175,12 +175,12 @@ EdgeColumns columns_for(const Table& table, const EdgeColumns& all) {
 }  // namespace
 
 void write_edge_rows(const PreparedGraph& graph, const Column<uint32_t>* counts,
-                     const WorkPhase& phase, Rows& rows) {
-    phase.monitor().begin("output", graph.lists.edges(), "rows");
+                     const WorkPhase& phase, Rows& rows, Shard share) {
+    phase.monitor().begin("output", graph.lists.edges() / share.count, "rows");
     const EdgeColumns columns = columns_for(rows.table(), graph.columns);
     const auto scan = graph.ids.are_narrow() && !columns.any() ? scan_edges<NarrowEdgeRows>
                                                                : scan_edges<LabelledEdgeRows>;
-    scan(graph, counts, columns, phase, rows);
+    scan(graph, counts, columns, phase, rows, cones_of_share(graph.lists, share));
 }
 
 }  // namespace trilith

@@ -10,6 +10,6 @@ namespace trilith {
 /// `counts` has an entry for each edge of the graph, or is null if the table of `rows` has no
 /// count. Directions and values are written if that table has them.
 void write_edge_rows(const PreparedGraph& graph, const Column<uint32_t>* counts,
-                     const WorkPhase& phase, Rows& rows);
+                     const WorkPhase& phase, Rows& rows, Shard share = {});
 
 }  // namespace trilith

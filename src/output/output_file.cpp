@@ -95,29 +95,40 @@ void OutputFile::write(std::string_view bytes, const Monitor* monitor) {
     }
 }
 
+bool OutputFile::link_as(const std::string& name) const {
+    const std::string self = fmt::format("/proc/self/fd/{}", file_.descriptor());
+    return linkat(AT_FDCWD, self.c_str(), AT_FDCWD, name.c_str(), AT_SYMLINK_FOLLOW) == 0;
+}
+
+void OutputFile::take_hidden_name() {
+    temporary_.emplace(directory_of(target_));
+    if (!link_as(temporary_->path())) fail_system("create", file_.name());
+}
+
+OutputFile::SharedPath OutputFile::share(bool needs_name) {
+    if (needs_name && !temporary_) take_hidden_name();
+    if (temporary_) return {fs::absolute(temporary_->path()), true};
+    return {fmt::format("/proc/{}/fd/{}", getpid(), file_.descriptor()), false};
+}
+
+void OutputFile::mark(std::string_view bytes, bool syncs) const {
+    file_.write_at(0, bytes.data(), bytes.size());
+    if (syncs) file_.sync();
+}
+
 void OutputFile::commit() {
     if (written_ == 0) write_text("");  // An empty file is not a valid compressed one.
     if (target_.empty()) return;
-    if (fsync(file_.descriptor()) != 0) fail_system("write", file_.name());
-    if (!temporary_) {
-        const std::string self = fmt::format("/proc/self/fd/{}", file_.descriptor());
-        const auto link_as = [&](const std::string& name) {
-            return linkat(AT_FDCWD, self.c_str(), AT_FDCWD, name.c_str(), AT_SYMLINK_FOLLOW) == 0;
-        };
-        // A link cannot replace a file, so then it takes a hidden name first.
-        if (!link_as(target_)) {
-            if (errno != EEXIST) fail_system("create", file_.name());
-            temporary_.emplace(directory_of(target_));
-            if (!link_as(temporary_->path())) fail_system("create", file_.name());
-        }
+    file_.sync();
+    // A link cannot replace a file, so then it takes a hidden name first.
+    if (!temporary_ && !link_as(target_)) {
+        if (errno != EEXIST) fail_system("create", file_.name());
+        take_hidden_name();
     }
     if (temporary_ && rename(temporary_->path().c_str(), target_.c_str()) != 0)
         fail_system("create", file_.name());
     temporary_.reset();
-    // Not every file system can sync a directory, and the file is whole either way.
-    const File directory(
-        open(directory_of(std::exchange(target_, "")).c_str(), O_RDONLY | O_CLOEXEC), "");
-    fsync(directory.descriptor());
+    sync_directory(directory_of(std::exchange(target_, "")));
 }
 
 }  // namespace trilith

@@ -26,7 +26,23 @@ public:
     void write_text(std::string_view text);
     void commit();
 
+    /// Whether others could write parts of it at any offset.
+    bool can_be_shared() const { return codec_ == nullptr && !target_.empty() && written_ == 0; }
+    struct SharedPath {
+        std::string path;
+        bool is_a_name;  ///< Otherwise it leads through this process.
+
+        friend auto members_of(SharedPath& p) { return std::tie(p.path, p.is_a_name); }
+    };
+    /// How they open it. Only processes that are not on this node need it to have a name.
+    SharedPath share(bool needs_name);
+    /// Puts bytes at its start that will be written over, for them to know it by.
+    void mark(std::string_view bytes, bool syncs) const;
+    const std::string& name() const { return file_.name(); }
+
 private:
+    bool link_as(const std::string& name) const;
+    void take_hidden_name();
     void create_beside(const std::string& path, bool replaces);
 
     const OutputCodec* codec_;

@@ -28,6 +28,10 @@ TemporaryName::TemporaryName(const std::string& directory) {
     replace_name(nullptr, path_.c_str());
 }
 
+TemporaryName::TemporaryName(Adopted name) : path_(std::move(name.path)) {
+    replace_name(nullptr, path_.c_str());
+}
+
 TemporaryName::~TemporaryName() {
     unlink(path_.c_str());
     replace_name(path_.c_str(), nullptr);

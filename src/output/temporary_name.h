@@ -8,6 +8,11 @@ namespace trilith {
 class TemporaryName {
 public:
     explicit TemporaryName(const std::string& directory);
+    /// The name that another process has made, which may die before it can remove it.
+    struct Adopted {
+        std::string path;
+    };
+    explicit TemporaryName(Adopted name);
     TemporaryName(const TemporaryName&) = delete;
     TemporaryName& operator=(const TemporaryName&) = delete;
     /// Removes the file, if there is one.

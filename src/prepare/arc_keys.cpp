@@ -115,11 +115,12 @@ private:
 template <class Key>
 class FoldingWriter {
 public:
-    FoldingWriter(Fold fold, EdgeColumns columns, uint64_t rows, const WorkPhase& phase)
+    FoldingWriter(Fold fold, EdgeColumns columns, uint64_t rows, Rank first_cone,
+                  const WorkPhase& phase)
         : monitor_(phase.monitor()),
           budget_(phase.budget().split(phase.bytes() / 2, kLeastBytes)),
           columns_(std::move(columns)),
-          writer_(phase.pages(), rows),
+          writer_(phase.pages(), rows, first_cone),
           lists_(writer_.sink(phase.threads())),
           arcs_(std::make_shared<Spool>(phase.pages())),
           values_(std::make_shared<Spool>(phase.pages())),
@@ -222,24 +223,34 @@ private:
 
 }  // namespace
 
+QuotedId quote_id(const std::optional<Ids>& ids, uint64_t ordinal) {
+    IdReader reader(ids.value_or(Ids{}));
+    if (reader.are_names()) {
+        const std::string name(reader.name(ordinal));
+        return {name, excerpt(name)};
+    }
+    const Id id = ids ? reader.number(ordinal) : ordinal;
+    return {fmt::format("{:020}", id), std::to_string(id)};
+}
+
 void fail_to_fold(const Unfoldable& fault, const Attributes& attributes, const UnorderedIds& ids) {
+    fail_to_fold(fault, attributes,
+                 std::array{quote_id(ids.ids, ordinal_of_rank(ids, fault.ranks[0])),
+                            quote_id(ids.ids, ordinal_of_rank(ids, fault.ranks[1]))});
+}
+
+void fail_to_fold(const Unfoldable& fault, const Attributes& attributes,
+                  std::array<QuotedId, 2> ends) {
     const ValueKind kind = fault.kind;
     const auto spell = [&](uint64_t code) {
         return kind == ValueKind::kReal     ? fmt::format("{}", real_of_code(code))
                : kind == ValueKind::kSigned ? std::to_string(signed_of_code(code))
                                             : std::to_string(code);
     };
-    std::array<uint64_t, 2> ordinals = {ordinal_of_rank(ids, fault.ranks[0]),
-                                        ordinal_of_rank(ids, fault.ranks[1])};
-    if (!attributes.is_directed) std::ranges::sort(ordinals);
-    IdReader reader(ids.ids.value_or(Ids{}));
-    const auto id_of = [&](uint64_t ordinal) {
-        return reader.are_names() ? excerpt(reader.name(ordinal))
-                                  : std::to_string(ids.ids ? reader.number(ordinal) : ordinal);
-    };
+    if (!attributes.is_directed) std::ranges::sort(ends);
     const std::string edge =
         fmt::format(fmt::runtime(attributes.is_directed ? "the arc {} -> {}" : "the edge {} -- {}"),
-                    id_of(ordinals[0]), id_of(ordinals[1]));
+                    ends[0][1], ends[1][1]);
     if (attributes.fold != Fold::kSame)
         throw InputError(fmt::format(
             "the sum of the values of {} overflows; scale them down, or give another --repeats",
@@ -251,11 +262,23 @@ void fail_to_fold(const Unfoldable& fault, const Attributes& attributes, const U
 }
 
 template <class Key>
-PreparedGraph ArcKeys<Key>::write_lists(KeySorter<Key>& sorter, uint64_t rows, uint64_t vertices,
+Key ArcKeys<Key>::cut_near(Key key) {
+    const uint64_t cone = first_cone_after(key);
+    return Key{cone * (cone - 1)} << (8 * sizeof(Key) - 64);
+}
+
+template <class Key>
+Rank ArcKeys<Key>::first_cone_after(Key cut) {
+    return ends_of(EdgeFold<Key>::edge_of(cut))[0];
+}
+
+template <class Key>
+PreparedGraph ArcKeys<Key>::write_lists(const Drain<Key>& drain, uint64_t rows, RankRange cones,
                                         const WorkPhase& phase) const {
-    FoldingWriter<Key> writer(attributes_.fold, {attributes_.is_directed, kind_}, rows, phase);
-    sorter.drain(writer.sink());
-    return writer.finish(vertices);
+    FoldingWriter<Key> writer(attributes_.fold, {attributes_.is_directed, kind_}, rows, cones.first,
+                              phase);
+    drain(writer.sink());
+    return writer.finish(cones.end);
 }
 
 template class ArcKeys<uint64_t>;

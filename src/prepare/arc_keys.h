@@ -48,8 +48,11 @@ public:
         return to;
     }
 
+    static Key cut_near(Key key);
+    static Rank first_cone_after(Key cut);
+
     /// It may throw an Unfoldable.
-    PreparedGraph write_lists(KeySorter<Key>& sorter, uint64_t rows, uint64_t vertices,
+    PreparedGraph write_lists(const Drain<Key>& drain, uint64_t rows, RankRange cones,
                               const WorkPhase& phase) const;
 
 private:
@@ -65,7 +68,13 @@ struct Unfoldable {
     ValueKind kind;
 };
 
+/// The id of an ordinal as a message has it, after a text that sorts as the ids do.
+using QuotedId = std::array<std::string, 2>;
+QuotedId quote_id(const std::optional<Ids>& ids, uint64_t ordinal);
+
 /// Says so in the user's terms.
+[[noreturn]] void fail_to_fold(const Unfoldable& fault, const Attributes& attributes,
+                               std::array<QuotedId, 2> ends);
 [[noreturn]] void fail_to_fold(const Unfoldable& fault, const Attributes& attributes,
                                const UnorderedIds& ids);
 

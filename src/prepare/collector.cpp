@@ -62,7 +62,11 @@ Dictionary<Id>& Collector::sparse() {
 
 void Collector::note_rows(size_t count, const RowTail* tails) {
     rows_ += count;
-    if (attributes_.has_times && tails != nullptr) times_.add({tails, count});
+    if (attributes_.has_times && tails != nullptr) {
+        const TimeRange times({tails, count});
+        const std::lock_guard lock(mutex_);
+        times_.add(times);
+    }
     if (!attributes_.reads_values || tails == nullptr) return;
     uint8_t flags = 0;
     for (const RowTail& tail : std::span(tails, count)) flags |= tail.flags;
@@ -94,7 +98,10 @@ void Collector::add(unsigned thread, std::span<const NamedEdge> edges, const Row
 }
 
 // They wait until the end, so that a bad file fails before a huge header has been acted on.
-void Collector::declare(Id first, uint64_t count) { declared_.emplace_back(first, count); }
+void Collector::declare(Id first, uint64_t count) {
+    const std::lock_guard lock(mutex_);
+    declared_.emplace_back(first, count);
+}
 
 void Collector::add_declared() {
     std::vector<Edge> loops;
@@ -140,6 +147,7 @@ NumberedRows Collector::finish(Workspace& workspace) {
     numbered.declarations = declarations_;
     numbered.attributes = attributes_;
     numbered.value_flags = value_flags_;
+    numbered.times = times_;
     numbered.time_scale = times_.scale(attributes_.time_unit);
     return numbered;
 }

@@ -14,6 +14,9 @@ namespace trilith {
 /// counters and need no atomic operation until they wrap.
 class DegreeCounter {
 public:
+    /// No degree is greater. A count must not wrap to 0, which would mean "no vertex".
+    static constexpr uint32_t kCeiling = 1U << 31;
+
     /// An ordinal's counter is at its last `range_bits` bits. About `rows` are counted for each
     /// range.
     DegreeCounter(std::span<uint32_t> degrees, unsigned range_bits, const WorkPhase& phase,
@@ -86,8 +89,6 @@ public:
 
 private:
     static constexpr size_t kPiece = 64 * kKiB;
-    // A count must not wrap to 0, which would mean "no vertex".
-    static constexpr uint32_t kCeiling = 1U << 31;
 
     void add(uint32_t ordinal, uint32_t amount) {
         const std::atomic_ref degree(degrees_[ordinal]);

@@ -24,24 +24,31 @@ size_t cell_of(uint64_t rank) {
     return leading_bits(rank + kCellsPerDoubling) - leading_bits(kCellsPerDoubling);
 }
 
+// Calls `take(first, degrees)` for the cells of the cones, with a bound on the sum of their
+// degrees.
+template <class Take>
+void for_each_cell(const RankOrder& order, RankRange cones, const Take& take) {
+    for (uint64_t first = 0, end = 0; first < cones.end; first = end) {
+        end = std::min<uint64_t>(first + std::bit_floor(first / kCellsPerDoubling + 1), cones.end);
+        if (end <= cones.first) continue;
+        const Rank own = std::max(narrow(first), cones.first);
+        take(own, (end - own) * order.degree_of(own));
+    }
+}
+
 // A bin takes cells as long as their degrees add up to no more than `degree_sum`.
-EdgeBins::Plan cut_into_bins(const RankOrder& order, uint64_t degree_sum) {
-    EdgeBins::Plan plan{};
+EdgeBins::Plan cut_into_bins(const RankOrder& order, RankRange cones, uint64_t degree_sum) {
+    EdgeBins::Plan plan{.bin_of_cell = std::vector<uint16_t>(cell_of(cones.first))};
     uint64_t sum = 0;
-    for (uint64_t first = 0; first < order.ranks();) {
-        const uint64_t width =
-            std::min(std::bit_floor(first / kCellsPerDoubling + 1), order.ranks() - first);
-        const uint64_t degrees = width * order.degree_of(narrow(first));
-        if (first == 0 || sum + degrees > degree_sum) {
-            plan.bounds.push_back(narrow(first));
+    for_each_cell(order, cones, [&](Rank first, uint64_t degrees) {
+        if (plan.bounds.empty() || sum + degrees > degree_sum) {
+            plan.bounds.push_back(first);
             sum = 0;
         }
-        plan.bin_of_cell.push_back(narrow<uint16_t>(plan.bounds.size() - 1));
+        plan.bin_of_cell.push_back(static_cast<uint16_t>(plan.bounds.size() - 1));
         plan.most_edges = std::max(plan.most_edges, sum += degrees);
-
-        first += width;
-    }
-    plan.bounds.push_back(order.ranks());
+    });
+    plan.bounds.push_back(cones.end);
     return plan;
 }
 
@@ -58,7 +65,8 @@ size_t run_block_bytes(const EdgeBins::Plan& plan) {
 }  // namespace
 
 std::optional<EdgeBins::Plan> EdgeBins::plan(const RankOrder& order, uint64_t rows,
-                                             const WorkPhase& phase, size_t merging_bytes) {
+                                             const WorkPhase& phase, size_t merging_bytes,
+                                             RankRange cones) {
     // With more bins, the ends of a writer's chains leave the processor's cache.
     constexpr size_t kUsualBins = 2048;
     constexpr size_t kMostBins = 16384;
@@ -78,11 +86,14 @@ std::optional<EdgeBins::Plan> EdgeBins::plan(const RankOrder& order, uint64_t ro
     // Half of the merge's memory holds the bins of at least two threads.
     const size_t fitting =
         merging_bytes / 2 / std::min(2U, +phase.threads()) / kBytesPerOrderedEdge;
-    if (rows == 0 || most_bins == 0) return std::nullopt;
+    cones.end = std::min(cones.end, order.ranks());
+    if (rows == 0 || most_bins == 0 || cones.first >= cones.end) return std::nullopt;
+    uint64_t all_degrees = 0;
+    for_each_cell(order, cones, [&](Rank /*first*/, uint64_t degrees) { all_degrees += degrees; });
     const size_t cached = phase.tuning().processor_cache_bytes / 8 / kBytesPerOrderedEdge;
-    const uint64_t degree_sum = std::max(std::min(std::max(cached, 2 * rows / kUsualBins), fitting),
-                                         2 * rows / most_bins + 1);
-    Plan plan = cut_into_bins(order, degree_sum);
+    const uint64_t degree_sum = std::max(
+        std::min(std::max(cached, all_degrees / kUsualBins), fitting), all_degrees / most_bins + 1);
+    Plan plan = cut_into_bins(order, cones, degree_sum);
     // A degree as large as 2^31 may be only a lower bound.
     if (plan.most_edges > std::min<size_t>(fitting, INT32_MAX) || plan.bins() > 2 * most_bins)
         return std::nullopt;

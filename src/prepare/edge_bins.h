@@ -30,9 +30,10 @@ public:
         size_t bins() const { return bounds.size() - 1; }
     };
 
-    /// Runs are formed in what the phase has left, and merged in `merging_bytes`.
+    /// Runs are formed in what the phase has left, and merged in `merging_bytes`. It will
+    /// be given about that many rows, all of `cones`.
     static std::optional<Plan> plan(const RankOrder& order, uint64_t rows, const WorkPhase& phase,
-                                    size_t merging_bytes);
+                                    size_t merging_bytes, RankRange cones = {0, kNoRank});
 
     /// Takes edges as join(cone, target). It keeps a chain of blocks for each bin.
     class alignas(kCacheLine) Writer {
@@ -70,8 +71,6 @@ public:
     EdgeBins& operator=(const EdgeBins&) = delete;
 
     Writer& writer(unsigned thread) { return writers_[thread]; }
-    /// Storing a run is too quick to keep other threads waiting.
-    void make_room_together(uint64_t /*edges*/) {}
 
     /// Hands over the distinct edges in rising order, in all that the phase has left.
     void drain(const SortedSink<uint64_t>& sink);

@@ -7,6 +7,21 @@
 
 namespace trilith {
 
+/// Where keys go that are to be sorted.
+template <class Key>
+class KeyInlet {
+public:
+    KeyInlet() = default;
+    KeyInlet(const KeyInlet&) = delete;
+    KeyInlet& operator=(const KeyInlet&) = delete;
+    virtual ~KeyInlet() = default;
+
+    /// It may reorder the keys, or overwrite them.
+    virtual void add(unsigned thread, std::span<Key> keys) = 0;
+    /// See KeySorter::make_room_together.
+    virtual void make_room_together(uint64_t keys) = 0;
+};
+
 /// For rows that carry nothing. A key is join(cone, target), and the sort drops repeats.
 struct PlainKeys {
     using Key = uint64_t;
@@ -25,16 +40,20 @@ struct PlainKeys {
         return to + static_cast<size_t>(a != b);
     }
 
-    template <class Sorter>
-    static PreparedGraph write_lists(Sorter& sorter, uint64_t rows, uint64_t vertices,
+    /// The sorted keys may be cut before this one, which is not above `key`.
+    static Key cut_near(Key key) { return join(high_half(key), 0); }
+    static Rank first_cone_after(Key cut) { return high_half(cut); }
+
+    /// The keys are those of `cones`, and come from no more than that many rows.
+    static PreparedGraph write_lists(const Drain<Key>& drain, uint64_t rows, RankRange cones,
                                      const WorkPhase& phase) {
-        OrientedGraphWriter writer(phase.pages(), rows);
+        OrientedGraphWriter writer(phase.pages(), rows, cones.first);
         SortedSink<uint64_t> sink = writer.sink(phase.threads());
         sink.prepare = [&](unsigned /*thread*/, auto edges) {
             phase.monitor().advance(edges.size());
         };
-        sorter.drain(sink);
-        return {.lists = writer.finish(vertices)};
+        drain(sink);
+        return {.lists = writer.finish(cones.end)};
     }
 };
 

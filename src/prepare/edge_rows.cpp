@@ -21,27 +21,25 @@ void deal(std::span<const Pair> rows, const RowTail* tails, const DealtRows deal
 }
 
 void drain_ranges(EdgeRows::ByRange& from, Buckets::Readers& readers,
-                  const EdgeRows::TakeRows& take) {
+                  const EdgeRows::TakeRows& take, Afterwards afterwards) {
     constexpr size_t kAtOnce = 1024;
     const DealtRows dealt = from.rows;
     for (size_t range = 0; range < from.buckets.size(); ++range) {
         const uint32_t first = narrow(range << dealt.range_bits());
-        from.buckets.for_each<char>(
-            range, readers, Afterwards::kFree, [&](unsigned thread, auto rows) {
-                std::array<Pair, kAtOnce> pairs;
-                std::array<RowTail, kAtOnce> tails;
-                while (!rows.empty()) {
-                    size_t count = 0;
-                    for (; count < kAtOnce && !rows.empty();
-                         rows = rows.subspan(dealt.row_bytes())) {
-                        if (dealt.has_tails()) tails[count] = dealt.tail_of(rows.data());
-                        pairs[count++] = {first + dealt.offset_of(rows.data()),
-                                          dealt.other_of(rows.data())};
-                    }
-                    take(thread, std::span(pairs).first(count),
-                         dealt.has_tails() ? tails.data() : nullptr);
+        from.buckets.for_each<char>(range, readers, afterwards, [&](unsigned thread, auto rows) {
+            std::array<Pair, kAtOnce> pairs;
+            std::array<RowTail, kAtOnce> tails;
+            while (!rows.empty()) {
+                size_t count = 0;
+                for (; count < kAtOnce && !rows.empty(); rows = rows.subspan(dealt.row_bytes())) {
+                    if (dealt.has_tails()) tails[count] = dealt.tail_of(rows.data());
+                    pairs[count++] = {first + dealt.offset_of(rows.data()),
+                                      dealt.other_of(rows.data())};
                 }
-            });
+                take(thread, std::span(pairs).first(count),
+                     dealt.has_tails() ? tails.data() : nullptr);
+            }
+        });
     }
 }
 
@@ -143,9 +141,9 @@ void EdgeRows::close() {
     budget_ = {};
 }
 
-void EdgeRows::drain(Buckets::Readers readers, const TakeRows& take) {
-    drain_ranges(undealt_, readers, take);
-    if (dealt_) drain_ranges(*dealt_, readers, take);
+void EdgeRows::drain(Buckets::Readers readers, const TakeRows& take, Afterwards afterwards) {
+    drain_ranges(undealt_, readers, take, afterwards);
+    if (dealt_) drain_ranges(*dealt_, readers, take, afterwards);
 }
 
 bool EdgeRows::can_keep_dealt(uint64_t ordinals, size_t bytes) const {

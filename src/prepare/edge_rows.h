@@ -31,9 +31,10 @@ public:
     /// Whether some rows were dealt for a step that has all the memory.
     bool has_dealt() const { return dealt_ != nullptr; }
 
-    /// Passes on all rows, in no order, and frees them.
+    /// Passes on all rows, in no order.
     using TakeRows = std::function<void(unsigned thread, std::span<const Pair>, const RowTail*)>;
-    void drain(Buckets::Readers readers, const TakeRows& take);
+    void drain(Buckets::Readers readers, const TakeRows& take,
+               Afterwards afterwards = Afterwards::kFree);
 
     /// Bucket i holds the rows whose smaller end lies in range i. With only one range the ends
     /// stay as they came.

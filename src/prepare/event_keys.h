@@ -1,9 +1,7 @@
-// The keys of rows that are events, which are sorted by time; and G* as it follows from those.
+// The keys of rows that are events, which are sorted by time.
 #pragma once
 
-#include "extsort/key_sorter.h"
-#include "graph/prepared_graph.h"
-#include "prepare/numbered_rows.h"
+#include "prepare/edge_keys.h"
 
 namespace trilith {
 
@@ -42,8 +40,11 @@ public:
         return to;
     }
 
+    static Key cut_near(Key key) { return key; }
+    static Rank first_cone_after(Key /*cut*/) { return 0; }
+
     /// The graph has its events, and no lists yet.
-    PreparedGraph write_lists(KeySorter<Key>& sorter, uint64_t rows, uint64_t vertices,
+    PreparedGraph write_lists(const Drain<Key>& drain, uint64_t rows, RankRange cones,
                               const WorkPhase& phase) const;
 
 private:
@@ -54,8 +55,5 @@ private:
 
 extern template class EventKeys<uint128_t>;
 extern template class EventKeys<WideKey>;
-
-/// Gives a graph that has only its events the lists and totals of its edges.
-void add_lists_of_events(PreparedGraph& graph, const WorkPhase& phase);
 
 }  // namespace trilith

@@ -5,8 +5,8 @@
 #include <optional>
 
 #include "graph/ids.h"
-#include "graph/times.h"
 #include "prepare/edge_rows.h"
+#include "prepare/time_range.h"
 
 namespace trilith {
 
@@ -21,6 +21,8 @@ struct NumberedRows {
     /// Those of all tails together.
     uint8_t value_flags = 0;
     TimeScale time_scale = {};
+    /// Of rows that were read, whose scale follows from it.
+    TimeRange times = {};
 };
 
 }  // namespace trilith

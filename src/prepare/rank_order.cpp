@@ -34,6 +34,17 @@ uint32_t RankOrder::degree_of(Rank rank) const {
         ->first;
 }
 
+std::vector<RankOrder::Degree> RankOrder::degrees() const {
+    std::vector<Degree> all;
+    for (const auto& [degree, first] : large_) all.push_back({degree, first});
+    for (uint32_t degree = kLargeDegree - 1; degree > 0; --degree)
+        all.push_back({degree, small_[degree]});
+    for (size_t i = 0; i < all.size(); ++i)
+        all[i].vertices = (i + 1 < all.size() ? all[i + 1].vertices : ranks()) - all[i].vertices;
+    std::erase_if(all, [](Degree one) { return one.vertices == 0; });
+    return all;
+}
+
 void RankOrder::replace(std::span<uint32_t> degrees, Threads threads) {
     walk(degrees, threads,
          [](unsigned /*thread*/, const DegreePiece& piece) { piece.replace_degrees_by_ranks(); });

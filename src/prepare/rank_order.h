@@ -38,15 +38,28 @@ struct alignas(kCacheLine) DegreePiece {
 /// It outlives the phase that makes it, so each call is given the threads of its own phase.
 class RankOrder {
 public:
+    /// Few vertices have this degree or more.
+    static constexpr uint32_t kLargeDegree = 16384;
+
     /// First it must see every degree.
     void count(std::span<uint32_t> degrees, Threads threads);
+    void count(uint32_t degree, uint32_t vertices) { next_of(degree) += vertices; }
     void close();
 
-    // These three hold from `close` until ranks are given out.
+    // These hold from `close` until ranks are given out.
     uint32_t degree_of(Rank rank) const;
     Rank ranks() const { return small_[0]; }
     /// How many have a rare degree. They are the first ranks.
     Rank rare_ranks() const { return small_[DegreePiece::kCommonDegrees - 1]; }
+    struct Degree {
+        uint32_t degree;
+        uint32_t vertices;
+    };
+    /// Those that some vertex has, falling.
+    std::vector<Degree> degrees() const;
+
+    /// Passes over the next ranks for a degree, which someone else gives out.
+    void skip(uint32_t degree, uint32_t ranks) { next_of(degree) += ranks; }
 
     // Then it gives out the ranks, to degrees that come in the order of their ordinals.
     void replace(std::span<uint32_t> degrees, Threads threads);
@@ -65,7 +78,7 @@ private:
     }
 
     // For each degree, how many have it; and after `close`, the next rank for it.
-    std::vector<uint32_t> small_ = std::vector<uint32_t>(16384);
+    std::vector<uint32_t> small_ = std::vector<uint32_t>(kLargeDegree);
     // These are few, since k different degrees add up to at least k^2 / 2.
     std::map<uint32_t, uint32_t, std::greater<>> large_;
 };

@@ -2,23 +2,25 @@
 // the range of its smaller end, and is sent on for the other unless that lies in the same range.
 #pragma once
 
+#include "prepare/edge_keys.h"
 #include "prepare/range_walk.h"
-#include "prepare/rank_vertices.h"
 
 namespace trilith {
 
-template <class Keys, class Sorter>
+template <class Keys>
 class RowRanker {
 public:
+    using Sorter = KeyInlet<typename Keys::Key>;
+
     RowRanker(RangeWalk& walk, const Keys& keys, Sorter& sorter, const WorkPhase& phase)
         : walk_(walk), keys_(keys), sorter_(sorter), phase_(phase) {}
 
-    /// Frees the rows, and returns how many were loops.
-    uint64_t run(const UnorderedIds& ranks) {
-        RankOrder order = ranks.order;
+    /// Frees the rows, and returns how many were loops. By ordinal, `entries` has the degrees that
+    /// `order` turns into ranks, or else the ranks themselves.
+    uint64_t run(const Column<uint32_t>& entries, std::optional<RankOrder> order) {
         for (size_t range = 0; range < walk_.ranges(); ++range) {
-            walk_.load_table(range, ranks.degrees);
-            order.replace(walk_.table_of(range), phase_.threads());
+            walk_.load_table(range, entries);
+            if (order) order->replace(walk_.table_of(range), phase_.threads());
             walk_.for_own_rows(range, Afterwards::kFree, [&](unsigned thread, auto some) {
                 walk_.are_undealt() ? rank_both_ends(some, thread)
                                     : rank_smaller_ends(some, range, thread);
@@ -73,7 +75,6 @@ private:
     void rank_rows(std::span<const char> some, const DealtRows& given, unsigned thread,
                    const FindOther& given_finder) {
         std::array<typename Keys::Key, Keys::kMostPerRow * RangeWalk::kRowsAtOnce> keys;
-        auto& writer = sorter_.writer(thread);
         uint64_t ranked = 0;
         uint64_t loops = 0;
         RangeWalk::for_each_step(some, given, [&](const char* row, const char* end) {
@@ -95,7 +96,7 @@ private:
                 ++finished;
                 equal += static_cast<size_t>(rank == other);
             }
-            writer.add_all({keys.data(), to});
+            sorter_.add(thread, {keys.data(), to});
             ranked += finished;
             loops += equal;
         });

@@ -16,8 +16,20 @@ struct UnorderedIds {
     std::optional<Ids> ids;
 };
 
+struct SampledRow {
+    Pair ends;
+    RowTail tail;
+};
+/// About one row in `stride` is put here on the way.
+struct RowSample {
+    uint64_t stride;
+    std::vector<SampledRow> rows = {};
+};
+
 UnorderedIds rank_vertices(const NumberedRows& numbered, EdgeRows::ByRange& dealt,
-                           const WorkPhase& phase);
+                           const WorkPhase& phase, RowSample* sample);
+/// For degrees that are known.
+UnorderedIds rank_by_degrees(Column<uint32_t> degrees, std::optional<Ids> ids);
 
 /// It takes a pass over the degrees.
 uint64_t ordinal_of_rank(const UnorderedIds& unordered, Rank rank);

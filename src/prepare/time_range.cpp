@@ -6,7 +6,7 @@
 
 namespace trilith {
 
-void TimeRange::add(std::span<const RowTail> tails) {
+TimeRange::TimeRange(std::span<const RowTail> tails) {
     struct Extremes {
         int64_t least = INT64_MAX;
         int64_t greatest = INT64_MIN;
@@ -17,25 +17,33 @@ void TimeRange::add(std::span<const RowTail> tails) {
         least = std::min(least, int64_t{tail.time});
         greatest = std::max(greatest, int64_t{tail.time});
     }
-    const std::lock_guard lock(mutex_);
     for (unsigned i = 0; i < by_flags.size(); ++i) {
         if (by_flags[i].least > by_flags[i].greatest) continue;
         const RowTail tail{narrow<uint8_t>(i * RowTail::kThousandths)};
         const TimeScale scale{decimals_of(tail)};
-        const int128_t least = scale.moment_of(by_flags[i].least).billionths;
-        const int128_t greatest = scale.moment_of(by_flags[i].greatest).billionths;
-        greatest_ = least_ ? std::max(greatest_, greatest) : greatest;
-        least_ = std::min(least_.value_or(least), least);
-        decimals_ = std::max(decimals_, scale.decimals);
-        ((tail.flags & RowTail::kDate) != 0 ? has_dates_ : has_numbers_) = true;
+        TimeRange some;
+        some.least_ = scale.moment_of(by_flags[i].least).billionths;
+        some.greatest_ = scale.moment_of(by_flags[i].greatest).billionths;
+        some.decimals_ = scale.decimals;
+        ((tail.flags & RowTail::kDate) != 0 ? some.has_dates_ : some.has_numbers_) = true;
+        add(some);
     }
+}
+
+void TimeRange::add(const TimeRange& other) {
+    if (other.is_empty()) return;
+    least_ = is_empty() ? other.least_ : std::min(least_, other.least_);
+    greatest_ = is_empty() ? other.greatest_ : std::max(greatest_, other.greatest_);
+    decimals_ = std::max(decimals_, other.decimals_);
+    has_dates_ |= other.has_dates_;
+    has_numbers_ |= other.has_numbers_;
 }
 
 TimeScale TimeRange::scale(TimeUnit unit) const {
     if (has_dates_ && has_numbers_)
         throw InputError("some times are dates and others are numbers; write all inputs one way");
     const int64_t tick = power_of_ten(kMostDecimals - decimals_);
-    const int128_t least = least_.value_or(0) / tick;
+    const int128_t least = least_ / tick;
     const int128_t greatest = greatest_ / tick;
     if (least < INT64_MIN || greatest > INT64_MAX || greatest - least > INT64_MAX) {
         throw InputError(

@@ -40,4 +40,11 @@ Column<uint64_t> widened(Column<uint32_t> column) {
     return Column<uint64_t>(std::make_shared<Widened>(std::move(column)));
 }
 
+Column<uint64_t> shifted(const Column<uint64_t>& column, uint64_t amount) {
+    return computed_column<uint64_t>(column.size(), [=](uint64_t first, std::span<uint64_t> to) {
+        column.read(first, to);
+        for (uint64_t& value : to) value += amount;
+    });
+}
+
 }  // namespace trilith

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <algorithm>
+#include <functional>
 #include <memory>
 #include <span>
 #include <vector>
@@ -23,6 +24,7 @@ public:
         : storage_(std::move(storage)), size_(storage_->size() / sizeof(T)) {}
 
     uint64_t size() const { return size_; }
+    const std::shared_ptr<const Storage>& storage() const { return storage_; }
     /// Its first values.
     Column first(uint64_t count) const {
         check_range(0, count);
@@ -62,6 +64,28 @@ private:
 
 /// A column of 32-bit values, read as 64-bit ones.
 Column<uint64_t> widened(Column<uint32_t> column);
+
+/// Each value plus `amount`, which may wrap.
+Column<uint64_t> shifted(const Column<uint64_t>& column, uint64_t amount);
+
+/// A column whose values `fill(first, to)` gives as they are read.
+template <class T>
+Column<T> computed_column(uint64_t size, std::function<void(uint64_t, std::span<T>)> fill) {
+    struct Computed final : Storage {
+        uint64_t size() const override { return values * sizeof(T); }
+        void read(uint64_t offset, void* to, size_t bytes) const override {
+            fill_in(offset / sizeof(T), {static_cast<T*>(to), bytes / sizeof(T)});
+        }
+        void read_ahead(uint64_t /*offset*/, uint64_t /*bytes*/) const override {}
+
+        uint64_t values = 0;
+        std::function<void(uint64_t, std::span<T>)> fill_in;
+    };
+    const auto computed = std::make_shared<Computed>();
+    computed->values = size;
+    computed->fill_in = std::move(fill);
+    return Column<T>(computed);
+}
 
 template <class T>
 class ColumnWriter {

@@ -86,11 +86,11 @@ std::string outcome_of(std::string_view bytes, const std::string& path, size_t b
         } else {
             const InputFiles files({path}, options, workspace.monitor());
             InputQueue queue(files, options, memory);
-            if (auto first = queue.next()) {
-                for (const InputReport& input : read_inputs(std::move(*first), queue, reading, {}))
-                    sink.count_declarations(input.doubts.size() +
-                                            input.rows.value_or(RowCounts{}).blank);
-            }
+            ReadingState state{{{}, {options.ids}}};
+            InputWalk(queue, std::nullopt, reading, {}, state, nullptr).read_until();
+            for (const InputReport& input : state.findings.inputs)
+                sink.count_declarations(input.doubts.size() +
+                                        input.rows.value_or(RowCounts{}).blank);
         }
     } catch (const Error&) {
         // Which of two faults is met first depends on the blocks.

@@ -23,6 +23,10 @@ struct stat status_of(const std::string& path) {
     return status;
 }
 
+int64_t nanoseconds_of(timespec time) {
+    return static_cast<int64_t>(int128_t{time.tv_sec} * 1'000'000'000 + time.tv_nsec);
+}
+
 void add_codec(std::string& codecs, std::string_view name) {
     codecs.append(codecs.empty() ? "" : ", ").append(name);
 }
@@ -46,7 +50,11 @@ InputFiles::InputFiles(const std::vector<std::string>& given, const InputOptions
         const struct stat status = status_of(entry.path);
         size_is_known &= S_ISREG(status.st_mode);
         can_be_read_again &= S_ISREG(status.st_mode) && entry.path != "-";
-        bytes += static_cast<uint64_t>(status.st_size);
+        bytes += entry.bytes = static_cast<uint64_t>(status.st_size);
+        if (S_ISREG(status.st_mode)) {
+            entry.modified = nanoseconds_of(status.st_mtim);
+            entry.changed = nanoseconds_of(status.st_ctim);
+        }
         if (!S_ISREG(status.st_mode) || entry.path == "-" || status.st_size == 0) {
             may_need_decoding = true;
             continue;
@@ -54,10 +62,11 @@ InputFiles::InputFiles(const std::vector<std::string>& given, const InputOptions
         std::string head(kArchiveHeadBytes, '\0');
         head.resize(File::open(entry.path, O_RDONLY).read_some(head.data(), head.size()));
         entry.codec = find_codec(head, may_be_raw(options));
+        entry.is_bare = entry.codec == nullptr && !archive_kind_of(head);
         const bool may_be_webgraph =
             access(std::filesystem::path(entry.path).replace_extension("properties").c_str(),
                    F_OK) == 0;
-        may_need_decoding |= entry.codec != nullptr || archive_kind_of(head) || may_be_webgraph ||
+        may_need_decoding |= !entry.is_bare || may_be_webgraph ||
                              head.starts_with(parquet::kMagic) || options.format == "parquet";
     }
     if (!size_is_known) bytes = 0;
@@ -97,7 +106,8 @@ std::optional<Input> InputQueue::next_member() {
                             .path = archive_path_,
                             .member = name,
                             .codec = archive_codec_,
-                            .container = options_.members.empty() ? archive_path_ : ""});
+                            .container = options_.members.empty() ? archive_path_ : "",
+                            .entry = next_ - 1});
         } else if (!members_->has_unlike_files()) {
             archive_->pass_over_file();
         }
@@ -113,7 +123,7 @@ std::optional<Input> InputQueue::next() {
         if (archive_) {
             if (auto member = next_member()) return member;
         }
-        if (next_ == files_.entries.size()) return std::nullopt;
+        if (next_ >= end_) return std::nullopt;
         const InputFiles::Entry& entry = files_.entries[next_++];
         const std::string& path = entry.path;
         File file = open_input(path);
@@ -129,6 +139,8 @@ std::optional<Input> InputQueue::next() {
             !lowercase(path).ends_with(".zip") && options_.members.empty())
             kind.reset();
         if (!kind) {
+            input.entry = next_ - 1;
+            input.file_bytes = in_place ? entry.bytes : 0;
             input.file = std::move(in_place);
             input.container = entry.container;
             return input;
@@ -138,7 +150,7 @@ std::optional<Input> InputQueue::next() {
 }
 
 bool InputQueue::overlaps() {
-    if (archive_ || next_ == 0 || next_ == files_.entries.size()) return false;
+    if (archive_ || next_ == 0 || next_ >= end_) return false;
     const InputCodec* codec = files_.entries[next_].codec;
     // Each open input holds its sample.
     return codec != nullptr && codec == files_.entries[next_ - 1].codec &&

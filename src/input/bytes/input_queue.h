@@ -11,6 +11,7 @@ namespace trilith {
 
 /// The files behind some paths.
 struct InputFiles {
+    InputFiles() = default;
     /// Checks that they can be read, without opening pipes.
     InputFiles(const std::vector<std::string>& given, const InputOptions& options,
                Monitor& monitor);
@@ -21,6 +22,13 @@ struct InputFiles {
         const InputCodec* codec = nullptr;
         /// The directory in which it was chosen without a pattern.
         std::string container = {};
+        /// Of a regular file.
+        uint64_t bytes = 0;
+        /// It is neither compressed nor an archive, and so might be read in stretches.
+        bool is_bare = false;
+        /// Of a regular file, in nanoseconds. Unlike the first, the second cannot be set back.
+        int64_t modified = 0;
+        int64_t changed = 0;
     };
     std::vector<Entry> entries;
     /// 0 if it is unknown.
@@ -32,8 +40,17 @@ struct InputFiles {
 
 class InputQueue {
 public:
-    InputQueue(const InputFiles& files, const InputOptions& options, CodecMemory& memory)
-        : files_(files), options_(options), memory_(memory) {}
+    InputQueue(const InputFiles& files, const InputOptions& options, CodecMemory& memory,
+               size_t first_entry = 0)
+        : files_(files),
+          options_(options),
+          memory_(memory),
+          next_(first_entry),
+          end_(files.entries.size()) {}
+
+    size_t next_entry() const { return next_; }
+    /// It seems to end before that entry.
+    void end_at(size_t entry) { end_ = std::min(entry, files_.entries.size()); }
 
     /// Nothing at the end. The inputs before must have been dropped, unless `overlaps`.
     std::optional<Input> next();
@@ -54,7 +71,8 @@ private:
     const InputFiles& files_;
     const InputOptions& options_;
     CodecMemory& memory_;
-    size_t next_ = 0;
+    size_t next_;
+    size_t end_;
     std::optional<Archive> archive_;
     std::optional<MemberChoice> members_;
     std::string archive_path_;

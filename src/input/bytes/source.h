@@ -40,6 +40,13 @@ public:
     void discard(uint64_t bytes = UINT64_MAX);
     /// Puts back bytes that were read.
     void unread(std::string_view bytes);
+    /// What it has taken from its source and not given out.
+    size_t held_bytes() const { return peeked_.size() - position_; }
+    /// For a source that was moved to another place.
+    void forget_held() {
+        position_ = peeked_.size();
+        ended_ = false;
+    }
     /// False once its source has failed, or has been handed to another stream.
     bool is_sound() const { return source_ && !failure_; }
 

@@ -55,6 +55,9 @@ void Account::append(const Account& next) {
     }
     for (const auto [fields, line] : next.lengths) note_length({fields, lines + line});
     for (const size_t end : {0U, 1U}) ends[end].add(next.ends[end]);
+    ends_meet = ends_meet || next.ends_meet || ends[0].meets(ends[1]);
+    has_utf8 |= next.has_utf8;
+    has_windows_1252 |= next.has_windows_1252;
     lines += next.lines;
 }
 

@@ -3,6 +3,7 @@
 
 #include <array>
 #include <string>
+#include <tuple>
 #include <vector>
 
 #include "base/types.h"
@@ -28,6 +29,8 @@ public:
     void add(const IdSketch& other);
     bool meets(const IdSketch& other) const;
 
+    friend auto members_of(IdSketch& sketch) { return std::tie(sketch.least_, sketch.limit_); }
+
 private:
     void insert(uint64_t hash);
 
@@ -50,6 +53,11 @@ struct Account {
     RowCounts rows;
     std::vector<std::array<std::string, 2>> first_edges;
     std::array<IdSketch, 2> ends;
+    /// Once this holds, the sketches are no longer kept up.
+    bool ends_meet = false;
+    /// Of the ids beyond ASCII.
+    bool has_utf8 = false;
+    bool has_windows_1252 = false;
     /// The first few lengths of rows that are all integers.
     std::vector<RowLength> lengths;
 
@@ -69,5 +77,13 @@ struct Account {
     /// Adds the account of the rows that come next.
     void append(const Account& next);
 };
+
+inline auto members_of(Sighting& seen) { return std::tie(seen.count, seen.line, seen.text); }
+inline auto members_of(Account& a) {
+    return std::tie(a.lines, a.rows, a.first_edges, a.ends, a.ends_meet, a.has_utf8,
+                    a.has_windows_1252, a.lengths, a.bad_rows, a.placeholders, a.fitting_comments,
+                    a.swallowed_rows, a.odd_rows, a.wider_rows, a.removals, a.stored_zeros,
+                    a.literals, a.open_end);
+}
 
 }  // namespace trilith

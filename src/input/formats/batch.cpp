@@ -14,11 +14,6 @@ namespace {
 uint64_t hash_of_id(Id id) { return scramble(id); }
 uint64_t hash_of_id(Name id) { return std::hash<Name>()(id); }
 
-// Threads that only read a flag keep their copies of its cache line.
-void raise_flag(std::atomic<bool>& flag) {
-    if (!flag) flag = true;
-}
-
 }  // namespace
 
 void Batch::begin(IdRules& rules, Account& account) {
@@ -86,10 +81,10 @@ Id Batch::number_of(std::string_view field) const {
 
 Name Batch::in_utf8(Name name) {
     if (!rules_->is_windows_1252 && is_utf8(name)) {
-        raise_flag(rules_->saw_utf8);
+        account_->has_utf8 = true;
         return name;
     }
-    raise_flag(rules_->saw_windows_1252);
+    account_->has_windows_1252 = true;
     recoded_.clear();
     append_from_windows_1252(name, recoded_);
     return recoded_;

@@ -30,8 +30,6 @@ struct IdRules {
     std::array<std::string, 2> prefixes;
     /// Names that are whole numbers are spelt without a fraction.
     bool drops_fractions = false;
-    std::atomic<bool> saw_windows_1252 = false;
-    std::atomic<bool> saw_utf8 = false;
     /// Whether accounts are to get sketches of the two ends.
     std::atomic<bool> are_sketched = false;
 };

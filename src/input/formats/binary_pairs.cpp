@@ -10,11 +10,18 @@ public:
     using Reader::Reader;
 
     bool take(InputBlock& block) override {
-        const size_t room = divide_up(reading().block_bytes, sizeof(Ends)) * sizeof(Ends);
+        const size_t room =
+            std::min(round_up(reading().block_bytes, sizeof(Ends)), bytes_to_stop());
         block.bytes = {block.buffer.data(), input().stream.read(block.buffer.data(), room)};
         bytes_ += block.bytes.size();
         return !block.bytes.empty();
     }
+
+    bool divides() const override { return true; }
+    uint64_t row_start_from(uint64_t offset) const override {
+        return round_up(offset, sizeof(Ends));
+    }
+    void skip_to(uint64_t place) override { Reader::skip_to(bytes_ = place); }
 
 private:
     void parse_rows(InputBlock& block, Batch& batch) override {

@@ -23,6 +23,8 @@ public:
             (meanings.has_arrows || meanings.type_column) && reading.options.directed;
     }
 
+    bool divides() const override { return true; }
+
 private:
     // A quoted field may hold line ends, so text with quotes has to be walked row by row.
     size_t length_of_rows(std::string_view text) override {
@@ -48,8 +50,7 @@ private:
                 "this row removes an edge, as the file's `dynamic` declares; keep the edges whose "
                 "third "
                 "column adds up to more than 0, or drop that word to read every row as an edge");
-        if (id_rules().are_sketched && account().ends[0].meets(account().ends[1]))
-            id_rules().are_sketched = false;
+        if (account().ends_meet && id_rules().are_sketched) id_rules().are_sketched = false;
         const auto& lengths = account().lengths;
         if (!layout().open.may_be_adjacency || lengths.size() < Account::kTooManyLengths) return;
         input().fail_at(

@@ -32,6 +32,7 @@ const InputFormat& choose_format(Input& input, const InputOptions& options, Layo
     refuse_container(input);
     layout.encoding = encoding_of(input.stream, options.encoding);
     input.stream = as_utf8(std::move(input.stream), layout.encoding);
+    if (!layout.encoding.empty()) input.file_bytes = 0;
     if (layout.encoding.empty()) layout.encoding = "UTF-8";
     const std::string name = lowercase(input.member.empty() ? input.path : input.member);
     const Sample sample = sample_of(input, without_codec_extension(name));

@@ -99,6 +99,8 @@ public:
         words_per_entry_ = std::min(2 + banner_.values, first.empty() ? 2 : split(first[0]).size());
     }
 
+    bool divides() const override { return true; }
+
 private:
     void read_sizes() {
         const std::string comment = skip_comments(input());

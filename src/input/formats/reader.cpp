@@ -49,8 +49,8 @@ void Reader::finish() {
                           "short; add one if it is whole",
                           end.text));
     }
-    if (!id_rules_.saw_windows_1252) return;
-    if (id_rules_.saw_utf8)
+    if (!account_.has_windows_1252) return;
+    if (account_.has_utf8)
         input_.fail("some ids are UTF-8 and others are not; repair them, or give the --encoding");
     layout_.is_windows_1252 = true;
     doubt(
@@ -62,7 +62,11 @@ void Reader::declare_vertices(Id first, uint64_t count) {
         input_.fail(
             fmt::format("it declares {} vertices, and Trilith's limit is {}", count, kMaxVertices));
     }
-    reading_.sink.declare(first, count);
+    if (!input_.is_joined_midway) reading_.sink.declare(first, count);
+}
+
+uint64_t Reader::bytes_to_stop() const {
+    return stop_ == UINT64_MAX ? UINT64_MAX : less(stop_, place());
 }
 
 // They lie after the room for edges.

@@ -16,12 +16,8 @@ struct Reading {
     CodecMemory& codec_memory;
     Pages& pages;
     size_t block_bytes;
-    /// The inputs are known to declare several spaces of ids.
-    bool names_all_spaces = false;
     /// For a format whose blocks may have any size, when only a sample is wanted.
     uint64_t most_rows_of_block = UINT64_MAX;
-    /// Of the inputs that are finished.
-    uint64_t rows_filtered = 0;
 };
 
 /// A piece of an input in the hands of one thread.
@@ -61,7 +57,19 @@ public:
     /// Of the blocks absorbed so far. Its lines count from `input().line`.
     const Account& account() const { return account_; }
 
+    /// Whether a file that is read as it lies can be read in stretches, each on its own. The four
+    /// calls below are only for such a file. A place is an offset in it, or stands for one.
+    virtual bool divides() const { return false; }
+    /// Of the next row.
+    virtual uint64_t place() const { return input_.offset(); }
+    /// The first place from `offset` on at which a row seems to begin, or else the file's size.
+    virtual uint64_t row_start_from(uint64_t offset) const { return offset; }
+    virtual void skip_to(uint64_t place) { input_.skip_to(place); }
+    /// `take` returns false from that place on. It gets there exactly, if a row does begin there.
+    void stop_at(uint64_t place) { stop_ = place; }
+
 protected:
+    uint64_t bytes_to_stop() const;
     virtual void parse_rows(InputBlock& block, Batch& batch) = 0;
     virtual void check_so_far() {}
     virtual void check_whole() {}
@@ -90,6 +98,7 @@ private:
     Reading& reading_;
     IdRules id_rules_;
     Account account_;
+    uint64_t stop_ = UINT64_MAX;
 };
 
 /// For formats that can only be decoded in order. Its blocks hold the edges.

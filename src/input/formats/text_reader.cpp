@@ -4,12 +4,14 @@ namespace trilith {
 
 // Reads more than a block only while the text holds no whole row.
 bool TextReader::take(InputBlock& block) {
+    const uint64_t left = bytes_to_stop();
+    if (left == 0) return false;
     Stream& stream = input().stream;
     char* text = block.buffer.data();
     size_t size = 0;
     size_t whole = 0;
     block.lacked_line_end = block.is_cut = false;
-    for (size_t wanted = reading().block_bytes; whole == 0 && size < kSampleBytes;
+    for (size_t wanted = std::min(reading().block_bytes, left); whole == 0 && size < kSampleBytes;
          wanted = std::min(2 * wanted, kSampleBytes)) {
         size += stream.read(text + size, wanted - size);
         if (size == 0) return false;
@@ -24,6 +26,19 @@ bool TextReader::take(InputBlock& block) {
     if (block.lacked_line_end || block.is_cut) text[size++] = '\n';
     block.bytes = {text, size};
     return true;
+}
+
+// A line end may also lie inside quotes. Whoever reads the stretch before then goes past it.
+uint64_t TextReader::row_start_from(uint64_t offset) const {
+    const uint64_t size = input().file_bytes;
+    std::array<char, 4 * kKiB> text;
+    for (uint64_t at = offset - 1; at < std::min(size, offset + kSampleBytes); at += text.size()) {
+        const size_t count = std::min(text.size(), size - at);
+        input().file.value().read_at(at, text.data(), count);
+        if (const size_t end = std::string_view(text.data(), count).find('\n'); end < count)
+            return at + end + 1;
+    }
+    return size;
 }
 
 TextReader::Cut TextReader::cut_long_row(std::string_view row) {

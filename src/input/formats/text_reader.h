@@ -10,6 +10,7 @@ class TextReader : public Reader {
 public:
     using Reader::Reader;
     bool take(InputBlock& block) override;
+    uint64_t row_start_from(uint64_t offset) const override;
 
 protected:
     /// The length of the whole rows at the start of `text`, which more text may follow.

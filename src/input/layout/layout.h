@@ -76,13 +76,24 @@ struct Layout {
     std::vector<Doubt> doubts;
 };
 
+/// What an edge list means for the next, which may be a further part of it.
+struct TableBefore {
+    std::vector<std::string> header;
+    std::vector<std::string> names;
+    size_t width = 0;
+    Columns columns = {0, 1};
+    Declared declared;
+    bool has_data = false;
+
+    bool operator==(const TableBefore&) const = default;
+};
+
 /// What a layout is decided from, beside the input itself.
 struct Precedent {
     const InputOptions& options;
     /// Settled by the options, or by the first input that has rows.
     IdKind ids;
-    /// The layout of the edge list before, if there is one.
-    const Layout* before = nullptr;
+    const TableBefore* before = nullptr;
     CodecMemory* memory = nullptr;
     Pages* pages = nullptr;
 };

@@ -77,7 +77,7 @@ public:
                              (rows_.empty() || precedent_.before->width == 0 ||
                               precedent_.before->width == usual_width(rows_));
         layout_.meanings.declared =
-            follows ? precedent_.before->meanings.declared : declared_in(comments_above_);
+            follows ? precedent_.before->declared : declared_in(comments_above_);
         if (rows_.empty()) return keep_what_came_before();
 
         const Mentions mentions(text_, layout_.dialect, input_.line);
@@ -201,7 +201,7 @@ private:
     }
 
     void take_header(const Top& top) {
-        const Layout* before = precedent_.before;
+        const TableBefore* before = precedent_.before;
         layout_.has_own_header = top.header != nullptr;
         if (top.header != nullptr) {
             layout_.names = layout_.header = top.header->fields;
@@ -274,7 +274,7 @@ private:
             layout_.columns = *declared;
             return;
         }
-        const Layout* before = precedent_.before;
+        const TableBefore* before = precedent_.before;
         const Columns usual = usual_columns();
         const NamesFrom origin = layout_.header.empty() ? NamesFrom::kComment : NamesFrom::kHeader;
         EndpointChoice choice = has_arrows()

@@ -178,7 +178,8 @@ public:
     }
 
     bool take(InputBlock& block) override {
-        if (taken_ == table_.footer().row_groups() || !layout().has_data) return false;
+        if (taken_ == table_.footer().row_groups() || !layout().has_data || bytes_to_stop() == 0)
+            return false;
         block.rows_before = next_;
         const auto group =
             naming_faults(input(), [&] { return table_.footer().row_group(next_, {}); });
@@ -189,7 +190,25 @@ public:
         return true;
     }
 
+    bool divides() const override { return layout().has_data; }
+    uint64_t place() const override { return place_of(taken_); }
+    uint64_t row_start_from(uint64_t offset) const override {
+        return place_of(first_failing(0, table_.footer().row_groups(),
+                                      [&](uint64_t group) { return place_of(group) < offset; }));
+    }
+    void skip_to(uint64_t wanted) override {
+        for (; place() < wanted; ++taken_)
+            next_ =
+                naming_faults(input(), [&] { return table_.footer().row_group(next_, {}); }).next;
+    }
+
 private:
+    // Row groups are taken to be of one size.
+    uint64_t place_of(uint64_t group) const {
+        return static_cast<uint64_t>(uint128_t{input().file_bytes} * group /
+                                     table_.footer().row_groups());
+    }
+
     void parse_rows(InputBlock& block, Batch& batch) override {
         naming_faults(input(), [&] {
             ParquetTable::Scan scan(table_, block.rows_before, columns_in_use(layout()),

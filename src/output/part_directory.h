@@ -1,17 +1,13 @@
-// The output of `trilith-mpi list`: a part file for each shard, and a manifest once all are there.
-// Until then a journal says which job the parts belong to, so that a second run can finish it.
+// A result as a directory: a part file for each shard, and a manifest once all are there. Until
+// then a journal says which job the parts belong to, so that a second run can finish it.
 #pragma once
 
 #include <map>
 #include <string>
 
-#include <nlohmann/json.hpp>
-
 #include "base/file.h"
-#include "graph/triads.h"
-#include "mpi/share_out.h"
 
-namespace trilith::mpi {
+namespace trilith {
 
 /// What makes the parts of two runs interchangeable.
 struct PartKind {
@@ -22,11 +18,18 @@ struct PartKind {
     std::vector<std::string> types;  ///< Empty for all.
     std::string within;
     std::string touching;  ///< A checksum of the list, or "".
+    /// "vertices" or "edges", whose parts are never kept; empty for triangles.
+    std::string rows = {};
+};
+
+struct PartSize {
+    uint64_t rows = 0;
+    uint64_t bytes = 0;
 };
 
 std::string part_path(const std::string& directory, const PartKind& kind, uint64_t shard);
 
-/// Rank 0 keeps it.
+/// One process keeps it.
 class PartDirectory {
 public:
     /// Keeps the parts of an earlier run of this job, and removes those of any other. The number
@@ -34,27 +37,22 @@ public:
     PartDirectory(std::string directory, PartKind kind, uint64_t shards, bool chosen);
 
     uint64_t shards() const { return shards_; }
-    bool replaced_other_job() const { return replaced_; }
+    /// What to tell the user about an earlier run, or "".
+    const std::string& note() const { return note_; }
     /// The parts that are done and recorded.
-    const std::map<uint64_t, ShardResult>& finished() const { return finished_; }
+    const std::map<uint64_t, PartSize>& finished() const { return finished_; }
+    uint64_t rows() const;
 
-    void record(uint64_t shard, ShardResult result);
+    void record(uint64_t shard, PartSize size);
     void write_manifest();
 
 private:
-    using Json = nlohmann::ordered_json;
-    Json identity() const;
-    Json entry(uint64_t shard) const;
-    Json read_earlier_run() const;
-    void keep_parts_of(const Json& earlier);
-    void remove_parts() const;
-
     std::string directory_;
     PartKind kind_;
     uint64_t shards_;
-    bool replaced_ = false;
-    std::map<uint64_t, ShardResult> finished_;
+    std::string note_;
+    std::map<uint64_t, PartSize> finished_;
     File journal_;
 };
 
-}  // namespace trilith::mpi
+}  // namespace trilith

@@ -1,0 +1,29 @@
+#include "api/state.h"
+#include "estimate/survey.h"
+#include "input/options.h"
+
+namespace trilith {
+
+Estimate Graph::estimate(const std::vector<std::string>& paths, const Settings& settings,
+                         const InputOptions& options, const EstimateOptions& wanted) {
+    const Format& format = find_format(wanted.output_format);
+    State state(settings);
+    const State::Call call(state);
+    Workspace& workspace = state.workspace;
+    Pages& pages = workspace.pages();
+    const Means means{workspace.threads(), workspace.begin_phase().budget().usable_bytes(),
+                      pages.pool_bytes(), pages.cache_bytes()};
+    const uint64_t room = pages.room();
+    const Survey survey = in_terms_of_caller(
+        options, [&] { return survey_inputs(paths, options, wanted.seed, format, workspace); });
+    const Estimate estimate = project(survey, means, format);
+    if (estimate.scratch_bytes > room) {
+        workspace.monitor().warn(
+            fmt::format("about {} of scratch space will be needed, and there is room for {}; give "
+                        "another --temp-dir, or several",
+                        readable_size(estimate.scratch_bytes), readable_size(room)));
+    }
+    return estimate;
+}
+
+}  // namespace trilith

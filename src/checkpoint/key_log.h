@@ -1,0 +1,93 @@
+// The sorted keys in a checkpoint. They are stored as the merge gives them, so a later run has only
+// the keys after the last to sort.
+#pragma once
+
+#include "checkpoint/checkpoint.h"
+#include "checkpoint/packed_words.h"
+#include "extsort/sorted_sink.h"
+#include "scratch/work_phase.h"
+
+namespace trilith {
+
+struct KeysNote {
+    /// A record of where the keys are cut among the peers.
+    std::string cuts = {};
+    /// Among this peer's rows.
+    uint64_t loops = 0;
+    /// The bytes of a key. All that are equal to it are stored too.
+    std::string last = {};
+    bool has_all = false;
+};
+inline auto members_of(KeysNote& n) { return std::tie(n.cuts, n.loops, n.last, n.has_all); }
+
+template <class Key>
+class KeyLog {
+public:
+    /// About that many keys are to come in all.
+    KeyLog(Checkpoint& checkpoint, KeysNote note, uint64_t keys, const Tuning& tuning)
+        : checkpoint_(checkpoint),
+          note_(std::move(note)),
+          segment_(&checkpoint.begin()),
+          segment_keys_(checkpoint_step(keys * sizeof(Key), tuning) / sizeof(Key)) {}
+
+    void append(std::span<const Key> keys) {
+        StoredBlock block;
+        for (size_t first = 0; first < keys.size(); first += kInBlock) {
+            const auto some = keys.subspan(first, std::min(kInBlock, keys.size() - first));
+            if (stored_ >= segment_keys_ && bytes_of(some[0]) != note_.last) {
+                checkpoint_.keep(Work::kSortedKeys, record_of(note_));
+                segment_ = &checkpoint_.begin();
+                stored_ = 0;
+            }
+            char* to = block.body.data();
+            for (size_t word = 0; word < sizeof(Key); word += sizeof(uint64_t)) {
+                to = pack_words(to, some.size(), [=](size_t i) {
+                    return load<uint64_t>(bytes_of(some[i]).data() + word);
+                });
+            }
+            segment_->append(block, BlockKind::kValues, some.size(), to);
+            stored_ += some.size();
+            note_.last = bytes_of(some.back());
+        }
+    }
+
+    void finish() {
+        note_.has_all = true;
+        checkpoint_.keep(Work::kSortedKeys, record_of(note_));
+    }
+
+    static void replay(Checkpoint& checkpoint, const SortedSink<Key>& sink, Threads threads) {
+        struct alignas(kCacheLine) Slice {
+            SmallBuffer<Key, kInBlock> room;
+            std::span<const Key> keys;
+        };
+        std::vector<Slice> slices(threads);
+        const auto unpack = [&](unsigned thread, const StoredBlock& block) {
+            const char* from = block.body.data();
+            for (size_t word = 0; word < sizeof(Key); word += sizeof(uint64_t)) {
+                char* to = reinterpret_cast<char*>(slices[thread].room.data()) + word;
+                from = unpack_words(from, block.head.count, [=](size_t i, uint64_t value) {
+                    store(to + i * sizeof(Key), value);
+                });
+            }
+            slices[thread].keys = slices[thread].room.first(block.head.count);
+            if (sink.prepare) sink.prepare(thread, slices[thread].keys);
+        };
+        checkpoint.replay(Work::kSortedKeys, checkpoint.segments_of(Work::kSortedKeys), threads,
+                          {unpack, [&](unsigned thread) { sink.take(thread, slices[thread].keys); },
+                           [&](unsigned thread) {
+                               if (sink.follow) sink.follow(thread, slices[thread].keys);
+                           }});
+    }
+
+private:
+    static constexpr size_t kInBlock = 64 * kKiB / sizeof(Key);
+
+    Checkpoint& checkpoint_;
+    KeysNote note_;
+    SegmentWriter* segment_;
+    uint64_t segment_keys_;
+    uint64_t stored_ = 0;
+};
+
+}  // namespace trilith

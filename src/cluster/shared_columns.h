@@ -1,0 +1,55 @@
+// Columns of which each peer holds a part.
+#pragma once
+
+#include "cluster/exchange.h"
+#include "scratch/column.h"
+
+namespace trilith {
+
+/// Peer i has the values [bounds[i], bounds[i + 1]).
+using ShareBounds = std::vector<uint64_t>;
+
+/// Shares of about one size, in whole blocks.
+ShareBounds equal_shares(const Cluster& cluster, uint64_t size);
+
+/// Moves values to the peers that are to have them. All peers make one.
+template <class T>
+class ColumnMover {
+public:
+    /// This peer ends up with `own_size` values. Those that arrive may instead be added to `start`,
+    /// which has as many.
+    ColumnMover(Cluster& cluster, const WorkPhase& phase, uint64_t own_size,
+                const std::optional<Column<T>>& start = std::nullopt);
+
+    /// Sends the values [first, first + count) of `from` to that peer's places from `place` on.
+    void send(unsigned to, uint64_t place, const Column<T>& from, uint64_t first, uint64_t count);
+    /// The same, to places in a column that is shared out by `bounds`.
+    void send(const ShareBounds& bounds, uint64_t place, const Column<T>& from, uint64_t first,
+              uint64_t count);
+    Column<T> finish();
+
+private:
+    void take(std::string_view message);
+
+    std::shared_ptr<Spool> own_;
+    bool adds_;
+    Exchange exchange_;
+};
+
+/// Adds up columns of one size. Only this peer's share of the sum can be read.
+template <class T>
+Column<T> sum_of_share(Cluster& cluster, const Column<T>& column, const ShareBounds& bounds,
+                       const WorkPhase& phase);
+
+/// Part of a column that is the parts of all peers in their order.
+template <class T>
+struct BlockShare {
+    Column<T> values;
+    uint64_t first_block;
+    uint64_t whole_size;
+};
+/// Moves the ends of the parts so that no block is divided.
+template <class T>
+BlockShare<T> in_whole_blocks(Cluster& cluster, const Column<T>& part, const WorkPhase& phase);
+
+}  // namespace trilith

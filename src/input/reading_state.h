@@ -1,0 +1,94 @@
+// How far a reading has come, and what it has found beside the edges. It is a value, so another
+// process can go on from it.
+#pragma once
+
+#include "input/bytes/input_queue.h"
+#include "input/open_input.h"
+
+namespace trilith {
+
+/// A place among all the files of a graph.
+struct Place {
+    uint64_t entry = 0;
+    uint64_t offset = 0;
+
+    auto operator<=>(const Place&) const = default;
+};
+inline constexpr Place kAfterAllFiles = {UINT64_MAX, 0};
+
+/// The place after that many bytes, or the nearest at which reading could begin.
+Place place_after(const InputFiles& files, uint64_t bytes);
+uint64_t bytes_before(const InputFiles& files, Place place);
+
+struct Bookmark {
+    Place place;
+    History history = {};  ///< Of the files before.
+
+    bool operator==(const Bookmark&) const = default;
+};
+
+/// A warning or a note.
+struct Remark {
+    bool is_warning;
+    /// What holds for many parts of one file has one key, and is said of the first only.
+    uint64_t key;
+    std::string text;
+};
+
+class Findings {
+public:
+    /// No more reports or remarks are kept, since they take memory that no plan allows for.
+    static constexpr size_t kMostKept = 1000;
+
+    std::vector<InputReport> inputs;
+    uint64_t rows_filtered = 0;
+
+    /// These two tell `listener`, unless it is null, what has not been said yet.
+    void add(const Remark& remark, Monitor* listener);
+    void append(const Findings& later, Monitor* listener);
+
+    friend auto members_of(Findings& all) {
+        return std::tie(all.inputs, all.rows_filtered, all.remarks_);
+    }
+
+private:
+    std::vector<Remark> remarks_;
+};
+
+struct ReadingState {
+    /// Where it goes on.
+    Bookmark next;
+    /// Whether that is only near the start of a row, and has to be found.
+    bool is_rough = false;
+    /// Whether `account` lacks the first rows of the file. Such a file is not checked as a whole.
+    bool lacks_start = false;
+    /// Of the rows before, in that file.
+    Account account = {};
+
+    /// Where it did begin, as soon as that is known.
+    std::optional<Bookmark> first = {};
+    /// The account of a file whose start it lacked, and whose end it has reached.
+    std::optional<Account> first_account = {};
+    Findings findings = {};
+};
+
+inline auto members_of(TableBefore& t) {
+    return std::tie(t.header, t.names, t.width, t.columns, t.declared, t.has_data);
+}
+inline auto members_of(History& h) {
+    return std::tie(h.ids, h.names_spaces, h.has_bare_ids, h.bare_space, h.last_table,
+                    h.whole_part);
+}
+inline auto members_of(Bookmark& mark) { return std::tie(mark.place, mark.history); }
+inline auto members_of(Remark& r) { return std::tie(r.is_warning, r.key, r.text); }
+inline auto members_of(EndpointColumn& column) { return std::tie(column.number, column.name); }
+inline auto members_of(InputReport& r) {
+    return std::tie(r.path, r.member, r.codec, r.format, r.encoding, r.delimiter, r.lines_skipped,
+                    r.header, r.columns, r.ids, r.notes, r.doubts, r.first_edges, r.flags, r.rows);
+}
+inline auto members_of(ReadingState& s) {
+    return std::tie(s.next, s.is_rough, s.lacks_start, s.account, s.first, s.first_account,
+                    s.findings);
+}
+
+}  // namespace trilith

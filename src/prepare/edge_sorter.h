@@ -1,0 +1,49 @@
+// The sort of the keys of edges or events, by whichever sorter suits them.
+#pragma once
+
+#include "prepare/edge_bins.h"
+#include "prepare/edge_keys.h"
+
+namespace trilith {
+
+template <class Keys>
+class EdgeSorter final : public KeyInlet<typename Keys::Key> {
+public:
+    using Key = typename Keys::Key;
+
+    /// It takes what the phase has left. `bins` is used only for plain keys.
+    EdgeSorter(const Keys& keys, uint64_t rows, std::optional<EdgeBins::Plan> bins,
+               const WorkPhase& phase) {
+        if (kArePlain && bins) {
+            bins_.emplace(std::move(*bins), phase);
+        } else {
+            sorter_.emplace(phase, Keys::sorting_bytes(phase.bytes()), Keys::kMostPerRow * rows,
+                            keys.equal_keys());
+        }
+    }
+
+    void add(unsigned thread, std::span<Key> keys) override {
+        if constexpr (kArePlain) {
+            if (bins_) return bins_->writer(thread).add_all(keys);
+        }
+        sorter_->writer(thread).add_all(keys);
+    }
+    // Storing a run of bins is too quick to keep other threads waiting.
+    void make_room_together(uint64_t keys) override {
+        if (sorter_) sorter_->make_room_together(keys);
+    }
+    void drain(const SortedSink<Key>& sink) {
+        if constexpr (kArePlain) {
+            if (bins_) return bins_->drain(sink);
+        }
+        sorter_->drain(sink);
+    }
+
+private:
+    static constexpr bool kArePlain = std::is_same_v<Keys, PlainKeys>;
+
+    std::optional<EdgeBins> bins_;
+    std::optional<KeySorter<Key>> sorter_;
+};
+
+}  // namespace trilith

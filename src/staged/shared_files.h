@@ -1,0 +1,28 @@
+// The input files as the peers see them, and what a checkpoint remembers of them.
+#pragma once
+
+#include <memory>
+
+#include "checkpoint/checkpoint.h"
+#include "cluster/cluster.h"
+#include "input/bytes/input_queue.h"
+
+namespace trilith {
+
+struct SharedFiles {
+    /// All peers make one.
+    SharedFiles(const std::vector<std::string>& paths, const InputOptions& options,
+                Cluster& cluster, Monitor& monitor);
+
+    /// Empty for a peer that reads nothing.
+    InputFiles own;
+    /// Whether all see the same regular files. Otherwise the leader reads everything.
+    bool are_divided = false;
+    bool can_be_read_again = false;
+};
+
+/// Null unless the options ask for one.
+std::unique_ptr<Checkpoint> open_checkpoint(const SharedFiles& files, const InputOptions& options,
+                                            Cluster& cluster, Monitor& monitor);
+
+}  // namespace trilith
