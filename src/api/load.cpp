@@ -160,7 +160,7 @@ void Graph::State::read(const std::vector<std::string>& paths, const InputOption
                                  (paths.size() == 1 && cluster->leads() && is_prepared(paths[0])));
     const Attributes attributes = attributes_of(
         {options.directed, has_values, options.repeats, options.time_unit}, !options.time.empty());
-    checkpoint = open_checkpoint(files, options, *cluster, monitor);
+    checkpoint = open_checkpoint(files, options, *cluster, workspace.begin_phase());
     for (int tries = 1;; ++tries) {
         try {
             read_once(files, options, attributes, only_prepared);
@@ -170,7 +170,7 @@ void Graph::State::read(const std::vector<std::string>& paths, const InputOption
             monitor.warn(damage.what());
         }
     }
-    if (checkpoint) checkpoint->wait_for_disk();
+    if (checkpoint) checkpoint->end_writing();
     time_unit = options.time_unit;
     if (held.graph.fingerprint) adjust(options);
 }
@@ -255,7 +255,9 @@ bool Graph::is_prepared(const std::string& path) {
 }
 
 void Graph::clear_checkpoint() {
-    if (const auto checkpoint = std::move(state_->checkpoint)) checkpoint->clear();
+    const State::Call call(*state_);
+    if (const auto checkpoint = std::move(state_->checkpoint))
+        checkpoint->clear(state_->workspace.begin_phase().threads());
 }
 
 Graph Graph::from_edges(std::span<const Edge> edges, const Settings& settings) {

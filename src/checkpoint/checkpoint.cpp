@@ -28,8 +28,15 @@ std::string what_differs(const SegmentFooter& footer, const WorkIdentity& own) {
 }  // namespace
 
 Checkpoint::Checkpoint(std::string directory, WorkIdentity identity, unsigned peer,
-                       Monitor& monitor)
-    : directory_(std::move(directory)), identity_(identity), peer_(peer), monitor_(monitor) {
+                       const WorkPhase& phase)
+    : directory_(std::move(directory)),
+      identity_(identity),
+      peer_(peer),
+      monitor_(phase.monitor()) {
+    constexpr size_t kLeastBytes = SegmentWriter::kParts * kBlockAlignment;
+    constexpr size_t kUsefulBytes = 16 * kMiB;
+    const size_t bytes = std::bit_floor(std::clamp(phase.bytes() / 8, kLeastBytes, kUsefulBytes));
+    memory_ = BlockBuffer(phase.budget().set_aside(bytes), bytes);
     create_directory(directory_);
     lock();
     try {
@@ -41,8 +48,9 @@ Checkpoint::Checkpoint(std::string directory, WorkIdentity identity, unsigned pe
 }
 
 Checkpoint::~Checkpoint() {
-    if (open_) unlink(path_of("open").c_str());
-    if (lock_.descriptor() >= 0) unlink(path_of("lock").c_str());
+    if (lock_.descriptor() < 0) return;
+    unlink(path_of("open").c_str());
+    unlink(path_of("lock").c_str());
 }
 
 std::string Checkpoint::path_of(std::string_view ending) const {
@@ -120,7 +128,10 @@ std::optional<std::string> Checkpoint::last_note(Work work) {
     return note;
 }
 
-SegmentWriter& Checkpoint::begin() { return open_.emplace(path_of("open")); }
+SegmentWriter& Checkpoint::begin() {
+    open_.reset();
+    return open_.emplace(path_of("open"), std::span(memory_.data(), memory_.size()));
+}
 
 void Checkpoint::keep(Work work, const std::string& note) {
     constexpr size_t kMostSyncs = 4;
@@ -141,7 +152,9 @@ void Checkpoint::keep(Work work, const std::string& note) {
     }));
 }
 
-void Checkpoint::wait_for_disk() {
+void Checkpoint::end_writing() {
+    open_.reset();
+    memory_ = {};
     for (auto& sync : std::exchange(syncs_, {})) sync.get();
 }
 
@@ -202,7 +215,7 @@ void Checkpoint::check(Threads threads) {
     }
 }
 
-void Checkpoint::clear() {
+void Checkpoint::clear(Threads threads) {
     // Freeing a file's space takes a while, and is put off until the names are gone. A run that is
     // killed in between has then not left half a checkpoint.
     constexpr size_t kMostHeld = 64;
@@ -218,6 +231,7 @@ void Checkpoint::clear() {
     }
     remove_file(path_of("lock"));
     lock_ = {};
+    for_each_task(threads, held.size(), [&](unsigned /*thread*/, uint64_t i) { held[i] = {}; });
 }
 
 }  // namespace trilith

@@ -1,8 +1,8 @@
 // The finished work of one peer's preparing, as a chain of segments in a directory. What they hold
 // does not depend on the budget or the threads.
 //
-// A segment gets its name when it is complete, which is enough for a run that is killed. It then
-// goes to the disk in the background. If the power fails before that, its checksums tell, and the
+// A segment gets its name when it is complete, which is enough for a run that is killed. It is then
+// synced in the background. If the power fails before that, its checksums tell, and the
 // chain ends at the segment before.
 #pragma once
 
@@ -10,11 +10,9 @@
 #include <future>
 
 #include "base/errors.h"
-#include "base/monitor.h"
-#include "base/parallel.h"
-#include "base/plan.h"
 #include "base/record.h"
 #include "checkpoint/segment.h"
+#include "scratch/work_phase.h"
 
 namespace trilith {
 
@@ -34,7 +32,7 @@ inline uint64_t checkpoint_step(uint64_t bytes, const Tuning& tuning) {
 class Checkpoint {
 public:
     /// Makes the directory and locks it. It throws if that is in use, or holds other work.
-    Checkpoint(std::string directory, WorkIdentity identity, unsigned peer, Monitor& monitor);
+    Checkpoint(std::string directory, WorkIdentity identity, unsigned peer, const WorkPhase& phase);
     Checkpoint(const Checkpoint&) = delete;
     Checkpoint& operator=(const Checkpoint&) = delete;
     ~Checkpoint();
@@ -65,9 +63,10 @@ public:
     /// Reads everything, and drops what is damaged with a warning.
     void check(Threads threads);
 
-    void wait_for_disk();
+    /// Waits for the disk, and frees its memory. No further segment may be begun.
+    void end_writing();
     /// Removes all its files, and the lock last.
-    void clear();
+    void clear(Threads threads);
 
 private:
     std::string path_of(std::string_view ending) const;
@@ -85,6 +84,7 @@ private:
     Monitor& monitor_;
     File lock_;
     std::vector<SegmentFooter> segments_;
+    BlockBuffer memory_;
     std::optional<SegmentWriter> open_;
     std::deque<std::future<void>> syncs_;
     bool was_damaged_ = false;

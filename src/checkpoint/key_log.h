@@ -39,13 +39,7 @@ public:
                 segment_ = &checkpoint_.begin();
                 stored_ = 0;
             }
-            char* to = block.body.data();
-            for (size_t word = 0; word < sizeof(Key); word += sizeof(uint64_t)) {
-                to = pack_words(to, some.size(), [=](size_t i) {
-                    return load<uint64_t>(bytes_of(some[i]).data() + word);
-                });
-            }
-            segment_->append(block, BlockKind::kValues, some.size(), to);
+            segment_->append(block, BlockKind::kValues, some.size(), pack(block.body.data(), some));
             stored_ += some.size();
             note_.last = bytes_of(some.back());
         }
@@ -59,29 +53,57 @@ public:
     static void replay(Checkpoint& checkpoint, const SortedSink<Key>& sink, Threads threads) {
         struct alignas(kCacheLine) Slice {
             SmallBuffer<Key, kInBlock> room;
-            std::span<const Key> keys;
+            std::span<Key> keys;
         };
         std::vector<Slice> slices(threads);
-        const auto unpack = [&](unsigned thread, const StoredBlock& block) {
-            const char* from = block.body.data();
-            for (size_t word = 0; word < sizeof(Key); word += sizeof(uint64_t)) {
-                char* to = reinterpret_cast<char*>(slices[thread].room.data()) + word;
-                from = unpack_words(from, block.head.count, [=](size_t i, uint64_t value) {
-                    store(to + i * sizeof(Key), value);
-                });
-            }
+        const auto take_block = [&](unsigned thread, const StoredBlock& block) {
             slices[thread].keys = slices[thread].room.first(block.head.count);
+            unpack(block.body.data(), slices[thread].keys);
             if (sink.prepare) sink.prepare(thread, slices[thread].keys);
         };
-        checkpoint.replay(Work::kSortedKeys, checkpoint.segments_of(Work::kSortedKeys), threads,
-                          {unpack, [&](unsigned thread) { sink.take(thread, slices[thread].keys); },
-                           [&](unsigned thread) {
-                               if (sink.follow) sink.follow(thread, slices[thread].keys);
-                           }});
+        checkpoint.replay(
+            Work::kSortedKeys, checkpoint.segments_of(Work::kSortedKeys), threads,
+            {take_block, [&](unsigned thread) { sink.take(thread, slices[thread].keys); },
+             [&](unsigned thread) {
+                 if (sink.follow) sink.follow(thread, slices[thread].keys);
+             }});
     }
 
 private:
     static constexpr size_t kInBlock = 64 * kKiB / sizeof(Key);
+
+    // The high half of a short key rises slowly, and is kept as its rise.
+    static char* pack(char* to, std::span<const Key> keys) {
+        if constexpr (std::is_same_v<Key, uint64_t>) {
+            to = store(to, keys[0]);
+            return keys.size() == 1 ? to : pack_words(to, keys.size() - 1, [=](size_t i) {
+                return keys[i + 1] - join(high_half(keys[i]), 0);
+            });
+        }
+        for (size_t word = 0; word < sizeof(Key); word += sizeof(uint64_t)) {
+            to = pack_words(to, keys.size(), [=](size_t i) {
+                return load<uint64_t>(bytes_of(keys[i]).data() + word);
+            });
+        }
+        return to;
+    }
+
+    static void unpack(const char* from, std::span<Key> keys) {
+        if constexpr (std::is_same_v<Key, uint64_t>) {
+            uint64_t last = keys[0] = load<uint64_t>(from);
+            if (keys.size() == 1) return;
+            unpack_words(from + sizeof last, keys.size() - 1, [&](size_t i, uint64_t rise) {
+                keys[i + 1] = last = join(high_half(last), 0) + rise;
+            });
+            return;
+        }
+        for (size_t word = 0; word < sizeof(Key); word += sizeof(uint64_t)) {
+            char* to = reinterpret_cast<char*>(keys.data()) + word;
+            from = unpack_words(from, keys.size(), [=](size_t i, uint64_t value) {
+                store(to + i * sizeof(Key), value);
+            });
+        }
+    }
 
     Checkpoint& checkpoint_;
     KeysNote note_;

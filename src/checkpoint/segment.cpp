@@ -1,20 +1,22 @@
 #include "checkpoint/segment.h"
 
 #include <fcntl.h>
+#include <unistd.h>
 
 #include <random>
 
 #include "base/errors.h"
+#include "base/spin.h"
 #include "graph/packed_column.h"
+#include "scratch/scratch_files.h"
 
 namespace trilith {
 namespace {
 
-uint64_t sum_of_block(const StoredBlock& block, uint64_t nonce, uint64_t offset) {
+uint64_t sum_of_block(const StoredBlock& block, uint64_t nonce) {
     constexpr size_t kSkipped = sizeof block.head.checksum;
     return checksum(
-        bytes_of(block).substr(kSkipped, sizeof block.head - kSkipped + block.head.bytes),
-        nonce + offset);
+        bytes_of(block).substr(kSkipped, sizeof block.head - kSkipped + block.head.bytes), nonce);
 }
 
 uint64_t sum_of_footer(const SegmentFooter& footer, const std::string& note) {
@@ -24,18 +26,40 @@ uint64_t sum_of_footer(const SegmentFooter& footer, const std::string& note) {
 
 }  // namespace
 
-SegmentWriter::SegmentWriter(const std::string& path)
-    : file_(File::open(path, O_WRONLY | O_CREAT | O_TRUNC)) {
+SegmentWriter::SegmentWriter(const std::string& path, std::span<char> memory)
+    : file_(File::open(path, O_WRONLY | O_CREAT | O_TRUNC)),
+      memory_(memory),
+      part_bytes_(memory.size() / kParts),
+      io_({&file_, 1}, 1) {
     std::random_device random;
     nonce_ = join(random(), random());
+    bypass_cache(file_);
+}
+
+// Starts writing the part in which the last byte lies.
+void SegmentWriter::send(size_t bytes) {
+    const uint64_t number = (size_ - 1) / part_bytes_;
+    io_.start(Direction::kWrite, 0, number * part_bytes_,
+              memory_.subspan(number % kParts * part_bytes_, bytes), transfers_[number % kParts]);
+}
+
+void SegmentWriter::put(std::string_view bytes) {
+    while (!bytes.empty()) {
+        const size_t used = size_ % part_bytes_;
+        if (used == 0) transfers_[size_ / part_bytes_ % kParts].wait();
+        const size_t count = bytes.copy(&memory_[size_ % memory_.size()], part_bytes_ - used);
+        bytes.remove_prefix(count);
+        size_ += count;
+        if (used + count == part_bytes_) send(part_bytes_);
+    }
 }
 
 void SegmentWriter::append(StoredBlock& block, BlockKind kind, size_t count, char* end) {
     block.head = {0, narrow(end - block.body.data()), kind, narrow<uint16_t>(count)};
-    const size_t bytes = sizeof block.head + block.head.bytes;
-    const uint64_t offset = size_.fetch_add(bytes);
-    block.head.checksum = sum_of_block(block, nonce_, offset);
-    file_.write_at(offset, &block, bytes);
+    const uint64_t sum = sum_of_block(block, nonce_);
+    const auto lock = lock_after_spinning(mutex_);
+    block.head.checksum = sum + scramble(size_);
+    put(bytes_of(block).substr(0, sizeof block.head + block.head.bytes));
 }
 
 File SegmentWriter::finish(SegmentFooter& footer, const std::string& note) {
@@ -43,8 +67,12 @@ File SegmentWriter::finish(SegmentFooter& footer, const std::string& note) {
     footer.body_bytes = size_;
     footer.note_bytes = note.size();
     footer.checksum = sum_of_footer(footer, note);
-    const std::string end = note + std::string(bytes_of(footer));
-    file_.write_at(size_, end.data(), end.size());
+    put(note);
+    put(bytes_of(footer));
+    if (size_ % part_bytes_ != 0) send(round_up(size_ % part_bytes_, kBlockAlignment));
+    for (Transfer& transfer : transfers_) transfer.wait();
+    if (ftruncate(file_.descriptor(), narrow<off_t>(size_)) != 0)
+        fail_system("write", file_.name());
     return std::move(file_);
 }
 
@@ -71,7 +99,7 @@ bool read_head(const File& file, const SegmentFooter& footer, uint64_t offset, B
 
 bool read_body(const File& file, const SegmentFooter& footer, uint64_t offset, StoredBlock& block) {
     file.read_at(offset + sizeof block.head, block.body.data(), block.head.bytes);
-    return sum_of_block(block, footer.nonce, offset) == block.head.checksum;
+    return sum_of_block(block, footer.nonce) + scramble(offset) == block.head.checksum;
 }
 
 }  // namespace trilith

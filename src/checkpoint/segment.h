@@ -2,10 +2,9 @@
 // depends on its place and on a random number of the file's own.
 #pragma once
 
-#include <atomic>
+#include <mutex>
 
-#include "base/buffer.h"
-#include "base/file.h"
+#include "scratch/block_io.h"
 
 namespace trilith {
 
@@ -56,9 +55,14 @@ struct SegmentFooter {
     uint64_t checksum;  ///< Of the note too.
 };
 
+/// It bypasses the page cache, which would cost more than the packing and hold nothing that a run
+/// reads again.
 class SegmentWriter {
 public:
-    explicit SegmentWriter(const std::string& path);
+    static constexpr size_t kParts = 4;
+
+    /// It writes from `memory`, which is kParts of whole blocks.
+    SegmentWriter(const std::string& path, std::span<char> memory);
 
     /// Any thread may call this. The block's body is filled up to `end`.
     void append(StoredBlock& block, BlockKind kind, size_t count, char* end);
@@ -66,9 +70,17 @@ public:
     File finish(SegmentFooter& footer, const std::string& note);
 
 private:
+    void put(std::string_view bytes);
+    void send(size_t bytes);
+
     File file_;
     uint64_t nonce_;
-    std::atomic<uint64_t> size_ = 0;
+    std::span<char> memory_;
+    size_t part_bytes_;
+    std::mutex mutex_;
+    uint64_t size_ = 0;
+    BlockIo io_;
+    std::array<Transfer, kParts> transfers_;
 };
 
 /// Nothing if the file is cut short, or its note or footer has changed.

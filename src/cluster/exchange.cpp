@@ -53,7 +53,13 @@ void Exchange::Sender::send(unsigned to) {
     } else {
         under_way_.push_back(
             {cluster.start_sending(to, exchange_->channel_, {message, open.next}), message});
-        cluster.wait_until([&] { return take_arrivals(), free_taken(); });
+        take_arrivals();
+        // Those that have just been taken are still in the processor's cache.
+        while (!under_way_.empty() && cluster.is_taken(under_way_.front().ticket)) {
+            spare_.push_back(under_way_.front().message);
+            under_way_.erase(under_way_.begin());
+        }
+        if (spare_.empty()) cluster.wait_until([&] { return take_arrivals(), free_taken(); });
         message = spare_.back();
         spare_.pop_back();
     }

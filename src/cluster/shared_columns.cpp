@@ -8,7 +8,7 @@ struct PieceHead {
     uint64_t count;
 };
 constexpr size_t kLeastMessageBytes = 256;
-constexpr size_t kMostPieceBytes = 32 * kKiB;
+constexpr size_t kMostPieceBytes = 128 * kKiB;
 
 }  // namespace
 
@@ -21,18 +21,19 @@ ShareBounds equal_shares(const Cluster& cluster, uint64_t size) {
 
 template <class T>
 ColumnMover<T>::ColumnMover(Cluster& cluster, const WorkPhase& phase, uint64_t own_size,
-                            const std::optional<Column<T>>& start)
+                            const std::optional<Column<T>>& start, T ceiling)
     : own_(std::make_shared<Spool>(phase.pages())),
       adds_(start.has_value()),
+      ceiling_(ceiling),
       exchange_(cluster, phase.on_at_most(1), phase.bytes() / 2, kLeastMessageBytes,
                 [this](unsigned, unsigned, std::string_view message) { take(message); }) {
     own_->reserve(own_size * sizeof(T));
     if (!start) return;
-    ColumnReader<T> values(*start);
-    for (uint64_t place = 0; place < own_size; place += kColumnBlock) {
-        const auto some = values.from(place);
-        own_->overwrite(place * sizeof(T), some.data(), some.size_bytes());
-    }
+    const SmallBuffer<T, kSmallBufferBytes / sizeof(T)> some;
+    for_each_piece({}, own_size, some.size(), [&](unsigned, uint64_t place, size_t count) {
+        start->read(place, some.first(count));
+        own_->overwrite(place * sizeof(T), some.data(), count * sizeof(T));
+    });
 }
 
 template <class T>
@@ -70,7 +71,11 @@ void ColumnMover<T>::take(std::string_view message) {
         const size_t bytes = count * sizeof(T);
         if (adds_) {
             own_->read(place * sizeof(T), sums.data(), bytes);
-            std::transform(values, values + count, sums.begin(), sums.begin(), std::plus<T>());
+            std::transform(
+                values, values + count, sums.begin(), sums.begin(),
+                [ceiling = ceiling_](T more, T sum) {
+                    return static_cast<T>(sum + std::min<T>(more, static_cast<T>(ceiling - sum)));
+                });
         }
         own_->overwrite(place * sizeof(T), adds_ ? sums.data() : values, bytes);
         message.remove_prefix(sizeof(PieceHead) + round_up(bytes, sizeof(uint64_t)));

@@ -1,6 +1,8 @@
 // Columns of which each peer holds a part.
 #pragma once
 
+#include <limits>
+
 #include "cluster/exchange.h"
 #include "scratch/column.h"
 
@@ -17,9 +19,10 @@ template <class T>
 class ColumnMover {
 public:
     /// This peer ends up with `own_size` values. Those that arrive may instead be added to `start`,
-    /// which has as many.
+    /// which has as many, up to a ceiling.
     ColumnMover(Cluster& cluster, const WorkPhase& phase, uint64_t own_size,
-                const std::optional<Column<T>>& start = std::nullopt);
+                const std::optional<Column<T>>& start = std::nullopt,
+                T ceiling = std::numeric_limits<T>::max());
 
     /// Sends the values [first, first + count) of `from` to that peer's places from `place` on.
     void send(unsigned to, uint64_t place, const Column<T>& from, uint64_t first, uint64_t count);
@@ -33,6 +36,7 @@ private:
 
     std::shared_ptr<Spool> own_;
     bool adds_;
+    T ceiling_;
     Exchange exchange_;
 };
 

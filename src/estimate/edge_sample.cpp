@@ -8,7 +8,7 @@ EdgeSample::EdgeSample(const Budget& budget, size_t most_edges, VertexHash hash)
     : hash_(hash), most_edges_(most_edges), slots_(budget, most_edges / 3 * 4 + 8) {}
 
 size_t EdgeSample::home_of(const Edge& edge) const {
-    return static_cast<size_t>(uint128_t{scramble(hash_(edge[0]) + edge[1])} * slots_.size() >> 64);
+    return static_cast<size_t>(uint128_t{hash_(hash_(edge[0]) + edge[1])} * slots_.size() >> 64);
 }
 
 bool EdgeSample::belongs(const Edge& edge) const {
@@ -33,14 +33,15 @@ void EdgeSample::add(std::span<const Edge> edges) {
         for (size_t i = 0; i < some.size(); ++i) prefetch(&slots_[homes[i] = home_of(some[i])]);
         for (size_t i = 0; i < some.size(); ++i) {
             if (belongs(some[i])) insert(some[i], homes[i]);
-            while (size_ > most_edges_) double_colours();
+            while (size_ > most_edges_) add_colours();
         }
     }
 }
 
 // From a free slot on, each edge is taken out and put back, which moves it no further from home.
-void EdgeSample::double_colours() {
-    ++colour_bits_;
+void EdgeSample::add_colours() {
+    // With a few colours the error is small anyway.
+    colour_bits_ += colour_bits_ < 4 ? 2 : 1;
     const auto start = narrow<size_t>(std::ranges::find_if(slots_, is_free) - slots_.begin());
     const auto sift = [&](std::span<Edge> some) {
         for (Edge& slot : some) {

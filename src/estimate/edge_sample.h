@@ -1,6 +1,6 @@
 // A sample of a graph's distinct edges that keeps its triangles (Pagh and Tsourakakis, 2012). Each
 // vertex has one of N colours, and an edge is kept if its ends have the same. That is 1/N of the
-// edges and 1/N^2 of the triangles. A colour is the top bits of a hash, and gets one more whenever
+// edges and 1/N^2 of the triangles. A colour is the top bits of a hash, and gets more whenever
 // the sample is full, so the outcome does not depend on the order of the rows.
 #pragma once
 
@@ -12,7 +12,11 @@ class VertexHash {
 public:
     explicit VertexHash(uint64_t seed) : salt_(scramble(~seed)) {}
 
-    uint64_t operator()(uint64_t key) const { return scramble(key + salt_); }
+    /// Only its high half is sound.
+    uint64_t operator()(uint64_t key) const {
+        const uint64_t mixed = (key + salt_) * 0xbf58476d1ce4e5b9U;
+        return (mixed ^ mixed >> 32) * 0x94d049bb133111ebU;
+    }
 
 private:
     uint64_t salt_;
@@ -42,7 +46,7 @@ private:
     size_t home_of(const Edge& edge) const;
     bool belongs(const Edge& edge) const;
     void insert(const Edge& edge, size_t slot);
-    void double_colours();
+    void add_colours();
 
     VertexHash hash_;
     size_t most_edges_;

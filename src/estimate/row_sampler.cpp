@@ -2,6 +2,7 @@
 
 #include "base/text.h"
 #include "graph/packed_column.h"
+#include "graph/value_codes.h"
 
 namespace trilith {
 namespace {
@@ -40,7 +41,7 @@ RowSampler::RowSampler(const WorkPhase& phase, size_t most_edges, bool has_times
 template <class Ends, class KeyOf>
 void RowSampler::sample(unsigned thread, std::span<const Ends> edges, const RowTail* tails,
                         KeyOf key_of) {
-    constexpr size_t kAtOnce = 4096;
+    constexpr size_t kAtOnce = 2048;
     std::array<Edge, kAtOnce> kept;
     std::array<uint64_t, 2 * kAtOnce> vertices;
     for (size_t first = 0; first < edges.size(); first += kAtOnce) {
@@ -50,19 +51,19 @@ void RowSampler::sample(unsigned thread, std::span<const Ends> edges, const RowT
         const uint64_t unsampled = vertex_mask_;
         size_t kept_edges = 0;
         size_t kept_vertices = 0;
-        uint64_t greatest = 0;
+        uint64_t bits = 0;
         for (const Ends& edge : some) {
             const uint64_t a = key_of(edge[0]);
             const uint64_t b = key_of(edge[1]);
             const uint64_t of_a = hash(a);
             const uint64_t of_b = hash(b);
-            greatest = std::max({greatest, a, b});
-            kept[kept_edges] = {a, b};
-            kept_edges += static_cast<size_t>(((of_a ^ of_b) & colour) == 0);
-            vertices[kept_vertices] = a;
-            kept_vertices += static_cast<size_t>((of_a & unsampled) == 0);
-            vertices[kept_vertices] = b;
-            kept_vertices += static_cast<size_t>((of_b & unsampled) == 0);
+            bits |= a | b;
+            if (((of_a ^ of_b) & colour) == 0) [[unlikely]]
+                kept[kept_edges++] = {a, b};
+            if ((of_a & unsampled) == 0) [[unlikely]]
+                vertices[kept_vertices++] = a;
+            if ((of_b & unsampled) == 0) [[unlikely]]
+                vertices[kept_vertices++] = b;
         }
         for (Edge& edge : std::span(kept).first(kept_edges))
             edge = {std::min(edge[0], edge[1]), std::max(edge[0], edge[1])};
@@ -75,7 +76,7 @@ void RowSampler::sample(unsigned thread, std::span<const Ends> edges, const RowT
         colour_mask_ = edges_.colour_mask();
         add_vertices({vertices.data(), kept_vertices}, stretch.number);
         summary_.rows += some.size();
-        summary_.greatest_id = std::max(summary_.greatest_id, greatest);
+        summary_.greatest_id = std::max(summary_.greatest_id, std::bit_floor(bits));
         if (tails != nullptr) note_tails({tails + first, some.size()});
     }
 }
@@ -89,7 +90,7 @@ void RowSampler::add_vertices(std::span<const uint64_t> keys, uint64_t stretch) 
         ++vertex.degree;
         vertex.stretches += std::exchange(vertex.last_stretch, stretch) != stretch ? 1U : 0U;
         while (vertices_.size() > kMostSampledVertices) {
-            vertex_mask_ = 2 * vertex_mask_ + 1;
+            vertex_mask_ = vertex_mask_ >> 1 | kTopBit;
             std::erase_if(vertices_, [&](const auto& one) { return is_left_out(one.first); });
         }
     }
@@ -144,10 +145,12 @@ RowSummary RowSampler::finish() {
         declarations_ += count;
     }
     summary_.rows -= declarations_;
-    summary_.vertex_weight = vertex_mask_ + 1;
+    summary_.vertex_weight = uint64_t{1} << std::popcount(vertex_mask_.load());
     for (const auto& [key, vertex] : std::exchange(vertices_, {}))
         summary_.vertices.push_back(vertex);
     std::ranges::sort(summary_.vertices, {}, &RowSummary::Vertex::key);
+    if (!summary_.vertices.empty())
+        summary_.greatest_id = std::max(summary_.greatest_id, summary_.vertices.back().key);
     return std::move(summary_);
 }
 

@@ -19,7 +19,7 @@ size_t length_in_key(uint64_t key);
 struct RowSummary {
     uint64_t rows = 0;
     bool has_names = false;
-    Id greatest_id = 0;
+    Id greatest_id = 0;  ///< Or nearly.
 
     /// Each sampled vertex stands for this many.
     uint64_t vertex_weight = 1;

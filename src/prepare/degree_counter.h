@@ -63,10 +63,11 @@ public:
         }
     }
 
-    /// Makes the degrees complete.
-    void finish_range() {
-        for_each_piece(threads_, degrees_.size(), kPiece,
-                       [&](unsigned, uint64_t first, size_t size) {
+    /// Makes the degrees complete. Those before `start` have not been counted.
+    void finish_range(size_t start) {
+        for_each_piece(threads_, degrees_.size() - start, kPiece,
+                       [&](unsigned, uint64_t offset, size_t size) {
+                           const size_t first = start + offset;
                            uint32_t* __restrict degrees = degrees_.data() + first;
                            for (const Buffer<uint8_t>& tally : tallies_) {
                                const uint8_t* __restrict bytes = tally.data() + first;

@@ -116,7 +116,13 @@ bool EdgeRows::should_deal() {
 
 void EdgeRows::add(unsigned thread, std::span<const Pair> rows, const RowTail* tails) {
     uint32_t greatest = 0;
+    uint32_t least = UINT32_MAX;
     for (const Pair& row : rows) greatest = std::max({greatest, row[0], row[1]});
+    // It matters only where the rows are a share that leaves out many of the first ordinals.
+    if (constexpr uint32_t kFew = 64 * kKiB; ~inverted_least_ >= kFew) {
+        for (const Pair& row : rows) least = std::min({least, row[0], row[1]});
+        raise_to(inverted_least_, least < kFew ? UINT32_MAX : ~least);
+    }
     if (std::bit_width(greatest) > std::bit_width(greatest_.load()))
         size_at_last_doubling_ = size_.load();
     raise_to(greatest_, greatest);

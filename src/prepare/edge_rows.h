@@ -27,6 +27,8 @@ public:
     void close();
 
     uint64_t size() const { return size_; }
+    /// No ordinal is below this.
+    uint32_t least() const { return size_ == 0 ? 0 : ~inverted_least_; }
     uint32_t greatest() const { return greatest_; }
     /// Whether some rows were dealt for a step that has all the memory.
     bool has_dealt() const { return dealt_ != nullptr; }
@@ -73,6 +75,7 @@ private:
     std::vector<Adder> adders_;
     std::atomic<uint64_t> size_ = 0;
     std::atomic<uint32_t> greatest_ = 0;
+    std::atomic<uint32_t> inverted_least_ = 0;
     std::atomic<uint64_t> size_at_last_doubling_ = 0;  // Of the greatest ordinal.
 };
 

@@ -2,14 +2,15 @@
 
 namespace trilith {
 
-RangeWalk::RangeWalk(EdgeRows::ByRange& dealt, uint64_t ordinals, uint64_t others,
+RangeWalk::RangeWalk(EdgeRows::ByRange& dealt, const NumberedRows& numbered, uint64_t others,
                      size_t tail_bytes, const WorkPhase& phase)
     : dealt_(dealt),
-      ordinals_(ordinals),
+      least_(numbered.rows->least()),
+      ordinals_(numbered.ordinals),
       threads_(phase.threads()),
-      ranges_(std::max<size_t>(1, divide_up(ordinals, uint64_t{1} << rows().range_bits()))),
+      ranges_(std::max<size_t>(1, divide_up(ordinals_, uint64_t{1} << rows().range_bits()))),
       readers_(phase),
-      table_(phase.budget(), std::min(ordinals, uint64_t{1} << rows().range_bits())),
+      table_(phase.budget(), std::min(ordinals_, uint64_t{1} << rows().range_bits())),
       sent_rows_(rows().range_bits(), others, tail_bytes) {
     const size_t useful = ranges_ == 1 ? 0 : threads_ * Buckets::most_writer_bytes(ranges_);
     // Many small ranges leave their table's memory to their buckets.
@@ -21,19 +22,24 @@ RangeWalk::RangeWalk(EdgeRows::ByRange& dealt, uint64_t ordinals, uint64_t other
 }
 
 void RangeWalk::load_table(size_t range, const Column<uint32_t>& all) const {
-    const auto table = table_of(range);
+    const auto table = used_table_of(range);
+    const uint64_t start = std::max(least_, range * table_.size());
     for_each_piece(threads_, table.size(), kMiB, [&](unsigned, uint64_t first, size_t count) {
-        all.read(range * table_.size() + first, table.subspan(first, count));
+        all.read(start + first, table.subspan(first, count));
     });
     all.read_ahead((range + 1) * table_.size(), table_.size());
 }
 
-void RangeWalk::store_table(size_t range, Spool& all) const {
-    const auto table = table_of(range);
+void RangeWalk::store_table(size_t range, Spool& used) const {
+    const auto table = used_table_of(range);
+    const uint64_t start = used.reserve(table.size_bytes());
     for_each_piece(threads_, table.size(), kMiB, [&](unsigned, uint64_t first, size_t count) {
-        all.overwrite((range * table_.size() + first) * sizeof(Rank), &table[first],
-                      count * sizeof(Rank));
+        used.overwrite(start + first * sizeof(Rank), &table[first], count * sizeof(Rank));
     });
+}
+
+Column<uint32_t> RangeWalk::stored_column(const std::shared_ptr<Spool>& used) const {
+    return after_zeros(least_, Column<uint32_t>(used));
 }
 
 uint64_t RangeWalk::close(size_t range) {

@@ -18,21 +18,30 @@ public:
 
     /// What is sent on to later ranges has a number below `others`, and a tail of that length. It
     /// leaves the phase the memory for what is done with the rows.
-    RangeWalk(EdgeRows::ByRange& dealt, uint64_t ordinals, uint64_t others, size_t tail_bytes,
-              const WorkPhase& phase);
+    RangeWalk(EdgeRows::ByRange& dealt, const NumberedRows& numbered, uint64_t others,
+              size_t tail_bytes, const WorkPhase& phase);
 
     const DealtRows& rows() const { return dealt_.rows; }
     const DealtRows& sent_rows() const { return sent_rows_; }
     size_t ranges() const { return ranges_; }
+    /// The ranges before it have no rows.
+    size_t first_range() const { return least_ >> rows().range_bits(); }
     /// All ordinals are then one range, and the ends of a row are as they came.
     bool are_undealt() const { return rows().range_bits() == DealtRows::kAllOrdinalBits; }
 
     std::span<uint32_t> table_of(size_t range) const {
         return table_.first(std::min(table_.size(), ordinals_ - range * table_.size()));
     }
+    /// The entries from the least ordinal on.
+    std::span<uint32_t> used_table_of(size_t range) const {
+        return table_of(range).subspan(less(least_, range * table_.size()));
+    }
     /// `all` has an entry for each ordinal.
     void load_table(size_t range, const Column<uint32_t>& all) const;
-    void store_table(size_t range, Spool& all) const;
+    /// Appends the used entries.
+    void store_table(size_t range, Spool& used) const;
+    /// The column of all ordinals, once all ranges have been stored.
+    Column<uint32_t> stored_column(const std::shared_ptr<Spool>& used) const;
 
     void read_on(Threads threads) { readers_.threads = threads; }
     /// Calls `take(thread, rows)` with the bytes of the range's rows.
@@ -63,6 +72,7 @@ public:
 
 private:
     EdgeRows::ByRange& dealt_;
+    uint64_t least_;
     uint64_t ordinals_;
     Threads threads_;
     size_t ranges_;

@@ -18,9 +18,9 @@ public:
     /// Frees the rows, and returns how many were loops. By ordinal, `entries` has the degrees that
     /// `order` turns into ranks, or else the ranks themselves.
     uint64_t run(const Column<uint32_t>& entries, std::optional<RankOrder> order) {
-        for (size_t range = 0; range < walk_.ranges(); ++range) {
+        for (size_t range = walk_.first_range(); range < walk_.ranges(); ++range) {
             walk_.load_table(range, entries);
-            if (order) order->replace(walk_.table_of(range), phase_.threads());
+            if (order) order->replace(walk_.used_table_of(range), phase_.threads());
             walk_.for_own_rows(range, Afterwards::kFree, [&](unsigned thread, auto some) {
                 walk_.are_undealt() ? rank_both_ends(some, thread)
                                     : rank_smaller_ends(some, range, thread);

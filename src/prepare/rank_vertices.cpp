@@ -73,18 +73,17 @@ UnorderedIds rank_by_degrees(Column<uint32_t> degrees, std::optional<Ids> ids) {
 
 UnorderedIds rank_vertices(const NumberedRows& numbered, EdgeRows::ByRange& dealt,
                            const WorkPhase& phase, RowSample* sample) {
-    RangeWalk walk(dealt, numbered.ordinals, 1, 0, phase);
+    RangeWalk walk(dealt, numbered, 1, 0, phase);
     std::optional<StrideSampler> sampler;
     if (sample != nullptr) sampler.emplace(*sample, walk.rows());
     const size_t row_bytes = walk.rows().row_bytes();
     const auto degrees = std::make_shared<Spool>(phase.pages());
-    degrees->reserve(numbered.ordinals * sizeof(Rank));
     DegreeCounter counter(walk.table_of(0), walk.rows().range_bits(), phase,
-                          numbered.rows->size() / walk.ranges());
+                          numbered.rows->size() / (walk.ranges() - walk.first_range()));
     if (walk.ranges() == 1) walk.read_on(counter.useful_threads());
     RankOrder order;
-    for (size_t range = 0; range < walk.ranges(); ++range) {
-        if (range > 0) counter.clear();
+    for (size_t range = walk.first_range(); range < walk.ranges(); ++range) {
+        if (range > walk.first_range()) counter.clear();
         walk.for_own_rows(range, Afterwards::kKeep, [&](unsigned thread, auto some) {
             counter.count(thread, some, row_bytes);
             if (sampler) sampler->offer(some, range);
@@ -99,12 +98,13 @@ UnorderedIds rank_vertices(const NumberedRows& numbered, EdgeRows::ByRange& deal
         walk.for_sent_rows(range, [&](unsigned thread, auto ends) {
             counter.count(thread, ends, walk.sent_rows().row_bytes());
         });
-        counter.finish_range();
-        order.count(walk.table_of(range), phase.threads());
+        const auto table = walk.used_table_of(range);
+        counter.finish_range(walk.table_of(range).size() - table.size());
+        if (sample == nullptr) order.count(table, phase.threads());
         walk.store_table(range, *degrees);
     }
     order.close();
-    return {Column<uint32_t>(degrees), std::move(order), numbered.ids};
+    return {walk.stored_column(degrees), std::move(order), numbered.ids};
 }
 
 }  // namespace trilith

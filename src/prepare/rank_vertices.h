@@ -26,6 +26,7 @@ struct RowSample {
     std::vector<SampledRow> rows = {};
 };
 
+/// A `sample` is taken of rows that are only a share of the graph's, and their order stays empty.
 UnorderedIds rank_vertices(const NumberedRows& numbered, EdgeRows::ByRange& dealt,
                            const WorkPhase& phase, RowSample* sample);
 /// For degrees that are known.

@@ -88,6 +88,16 @@ Column<T> computed_column(uint64_t size, std::function<void(uint64_t, std::span<
 }
 
 template <class T>
+Column<T> after_zeros(uint64_t zeros, const Column<T>& column) {
+    if (zeros == 0) return column;
+    return computed_column<T>(zeros + column.size(), [=](uint64_t first, std::span<T> to) {
+        const size_t count = std::min(less(zeros, first), to.size());
+        std::ranges::fill(to.first(count), 0);
+        column.read(less(first, zeros), to.subspan(count));
+    });
+}
+
+template <class T>
 class ColumnWriter {
 public:
     explicit ColumnWriter(Pages& pages)

@@ -59,11 +59,6 @@ bool takes_direct_blocks(const File& file) {
            pwrite(file.descriptor(), block, kBlockAlignment, kBlockAlignment) == kBlockAlignment;
 }
 
-bool bypass_cache(const File& file) {
-    return !is_in_ram(file) && fcntl(file.descriptor(), F_SETFL, O_DIRECT) == 0 &&
-           takes_direct_blocks(file);
-}
-
 std::vector<File> create_files(const std::vector<std::string>& directories, size_t stripes) {
     std::vector<File> files;
     for (size_t i = 0; i < 2 * stripes; ++i) {
@@ -90,6 +85,13 @@ size_t queues_for(unsigned threads, size_t directories) {
 }
 
 }  // namespace
+
+bool bypass_cache(const File& file) {
+    if (is_in_ram(file) || fcntl(file.descriptor(), F_SETFL, O_DIRECT) != 0) return false;
+    if (takes_direct_blocks(file)) return true;
+    fcntl(file.descriptor(), F_SETFL, 0);
+    return false;
+}
 
 ScratchFiles::ScratchFiles(const std::vector<std::string>& directories, unsigned threads,
                            Monitor& monitor)

@@ -19,6 +19,10 @@ struct DiskPlace {
     bool is_direct;  ///< Transfers there must be of whole blocks.
 };
 
+/// Makes all transfers of an empty file direct ones, of whole blocks. It is false if that cannot be
+/// done. The file may have been written to either way.
+bool bypass_cache(const File& file);
+
 class ScratchFiles {
 public:
     ScratchFiles(const std::vector<std::string>& directories, unsigned threads, Monitor& monitor);

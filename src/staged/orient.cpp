@@ -129,7 +129,7 @@ private:
                               phase_);
         if (dealt_ != nullptr) {
             phase_.monitor().begin("sort", counted_.facts.rows);
-            RangeWalk walk(*dealt_, rows_.ordinals, std::max<Rank>(order.ranks(), 1),
+            RangeWalk walk(*dealt_, rows_, std::max<Rank>(order.ranks(), 1),
                            rows_.attributes.tail_bytes(), phase_);
             sort.add_keys([&](KeyInlet<typename Keys::Key>& inlet) {
                 return RowRanker(walk, keys, inlet, phase_)

@@ -9,38 +9,25 @@ namespace trilith {
 
 class OwnedVertices {
 public:
-    /// All peers make one, from the degrees among their rows.
-    OwnedVertices(Cluster& cluster, const UnorderedIds& local, const WorkPhase& phase);
+    OwnedVertices() = default;
+    OwnedVertices(const OwnedVertices&) = delete;
+    OwnedVertices& operator=(const OwnedVertices&) = delete;
+    virtual ~OwnedVertices() = default;
 
     /// Their ordinals rise with their ids, and their degrees are those of the whole graph.
-    const UnorderedIds& owned() const { return owned_; }
+    UnorderedIds owned;
 
-    /// Tells each peer the `values` of the vertices that it has mentioned. Returns what this one is
-    /// told, by its own ordinals; those without a degree have any value. Call it once.
-    Column<uint32_t> answer(const Column<uint32_t>& values, const WorkPhase& phase) const;
-
-    /// A message of mentions, where it lies in the spool.
-    struct Stored {
-        uint64_t offset;
-        size_t bytes;
-    };
-    struct Inbox {
-        std::shared_ptr<Spool> spool;
-        std::vector<std::vector<Stored>> by_sender;
-        size_t message_bytes = 0;
-    };
-
-private:
-    template <class Key>
-    void send_mentions(const UnorderedIds& local, const WorkPhase& phase);
-
-    Cluster& cluster_;
-    bool are_names_;
-    Column<uint32_t> local_degrees_;
-    std::vector<uint64_t> sent_;  // To each owner.
-    // A mention begins with a degree, in whose place the owner puts its own ordinal.
-    Inbox inbox_;
-    UnorderedIds owned_;
+    /// Gives out a value for each owned ordinal, once. Returns those of this peer's own ordinals;
+    /// one without a degree has any value.
+    virtual Column<uint32_t> answer(const Column<uint32_t>& values, const WorkPhase& phase) = 0;
 };
+
+// All peers call one of these, with the degrees among their rows.
+/// For ordinals that are the ids on all peers. Each sends the stretch of its degrees that it uses.
+std::unique_ptr<OwnedVertices> own_by_ranges(Cluster& cluster, const Column<uint32_t>& degrees,
+                                             const WorkPhase& phase);
+/// For any ids. Each sends those that it has met.
+std::unique_ptr<OwnedVertices> own_by_mentions(Cluster& cluster, const UnorderedIds& local,
+                                               const WorkPhase& phase);
 
 }  // namespace trilith

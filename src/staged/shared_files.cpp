@@ -74,13 +74,13 @@ SharedFiles::SharedFiles(const std::vector<std::string>& paths, const InputOptio
 }
 
 std::unique_ptr<Checkpoint> open_checkpoint(const SharedFiles& files, const InputOptions& options,
-                                            Cluster& cluster, Monitor& monitor) {
+                                            Cluster& cluster, const WorkPhase& phase) {
     if (options.checkpoint.empty()) return nullptr;
     const WorkIdentity identity =
-        cluster.value_of(0, WorkIdentity{identity_of_inputs(files.own, monitor),
+        cluster.value_of(0, WorkIdentity{identity_of_inputs(files.own, phase.monitor()),
                                          identity_of_options(options), cluster.size()});
     const auto open = [&] {
-        return std::make_unique<Checkpoint>(options.checkpoint, identity, cluster.self(), monitor);
+        return std::make_unique<Checkpoint>(options.checkpoint, identity, cluster.self(), phase);
     };
     // Nobody touches a directory that the leader finds in use, or adds to one that any refuses.
     auto checkpoint = cluster.leads() ? open() : nullptr;

@@ -23,6 +23,6 @@ struct SharedFiles {
 
 /// Null unless the options ask for one.
 std::unique_ptr<Checkpoint> open_checkpoint(const SharedFiles& files, const InputOptions& options,
-                                            Cluster& cluster, Monitor& monitor);
+                                            Cluster& cluster, const WorkPhase& phase);
 
 }  // namespace trilith

@@ -40,8 +40,10 @@ struct Interleaving {
 
 SharedRanks::SharedRanks(Cluster& cluster, const UnorderedIds& local, const WorkPhase& phase)
     : cluster_(cluster) {
-    const OwnedVertices vertices(cluster, local, phase);
-    owned_ = vertices.owned();
+    const auto vertices = cluster.holds_for_all(!local.ids)
+                              ? own_by_ranges(cluster, local.degrees, phase)
+                              : own_by_mentions(cluster, local, phase);
+    owned_ = vertices->owned;
     RankOrder own_order = place_runs();
     ColumnWriter<Rank> ranks(phase.pages());
     const SmallBuffer<uint32_t, 8 * kColumnBlock> some;
@@ -51,7 +53,7 @@ SharedRanks::SharedRanks(Cluster& cluster, const UnorderedIds& local, const Work
                        own_order.replace(some.first(count), {});
                        ranks.append(some.first(count));
                    });
-    ranks_ = vertices.answer(ranks.finish(), phase);
+    ranks_ = vertices->answer(ranks.finish(), phase);
 }
 
 // Returns the order that gives out the ranks of the owned vertices.

@@ -1,17 +1,26 @@
-#include "staged/owned_vertices.h"
-
 #include <numeric>
 
 #include "cluster/exchange.h"
 #include "prepare/degree_counter.h"
 #include "prepare/id_sorter.h"
+#include "staged/owned_vertices.h"
 
 namespace trilith {
 namespace {
 
-using Inbox = OwnedVertices::Inbox;
+// The messages of mentions that an owner has been sent.
+struct Inbox {
+    struct Stored {
+        uint64_t offset;
+        size_t bytes;
+    };
+    std::shared_ptr<Spool> spool;
+    std::vector<std::vector<Stored>> by_sender;
+    size_t message_bytes = 0;
+};
 
-// A mention is a degree and then a number, or a name after its length.
+// A mention is a degree and then a number, or a name after its length. The owner puts its own
+// ordinal in the degree's place.
 constexpr size_t kNameStart = sizeof(uint32_t) + sizeof(uint16_t);
 constexpr size_t kNumberMention = sizeof(uint32_t) + sizeof(Id);
 
@@ -40,7 +49,6 @@ void mention(Exchange::Sender& sender, unsigned owner, uint32_t degree, Name id)
 // Calls `take(degree, id_of)` for each vertex, by rising id. `id_of()` gives that id.
 template <class Key, class Take>
 void for_each_vertex(const UnorderedIds& local, const Take& take) {
-    if (local.order.ranks() == 0) return;
     ColumnReader<uint32_t> degrees(local.degrees);
     IdReader ids(local.ids.value_or(Ids{}));
     const bool are_ordinals = !local.ids;
@@ -65,7 +73,9 @@ auto cut_ids(Cluster& cluster, const UnorderedIds& local) {
     using Kept = std::conditional_t<std::is_same_v<Key, Name>, std::string, Id>;
     constexpr uint64_t kSampledByPeer = 64;
     constexpr size_t kLongestCut = 256;
-    const uint64_t stride = cluster.sum(local.order.ranks()) / cluster.size() / kSampledByPeer + 1;
+    uint64_t vertices = 0;
+    for_each_vertex<Key>(local, [&](uint32_t /*degree*/, const auto& /*id_of*/) { ++vertices; });
+    const uint64_t stride = cluster.sum(vertices) / cluster.size() / kSampledByPeer + 1;
     std::vector<Kept> sample;
     uint64_t wait = cluster.share_start(stride, cluster.self());
     for_each_vertex<Key>(local, [&](uint32_t /*degree*/, const auto& id_of) {
@@ -95,12 +105,7 @@ public:
 
     UnorderedIds run() {
         for (size_t sender = 0; sender < senders_.size(); ++sender) load_next(sender);
-        while (take_batch()) {
-            if constexpr (!kAreNames) {
-                if (number_by_table()) continue;
-            }
-            number_by_sorting();
-        }
+        while (take_batch()) number_batch();
         return rank_by_degrees(degrees_.finish(), ids_.finish());
     }
 
@@ -147,7 +152,6 @@ private:
             if (sender.next != nullptr) bound = std::min(bound.value_or(sender.last), sender.last);
         }
         if (!bound) return false;
-        greatest_ = *bound;
         batch_.clear();
         for (Sender& sender : senders_) {
             char* at = sender.next;
@@ -169,22 +173,7 @@ private:
         return narrow(degrees_.size() - 1);
     }
 
-    // It is false unless the ids lie close together.
-    bool number_by_table() {
-        constexpr size_t kMostSpread = 4;
-        Id least = greatest_;
-        for (const Mention& one : batch_) least = std::min(least, one.id);
-        if (greatest_ - least >= kMostSpread * batch_.size()) return false;
-        table_.assign(greatest_ - least + 1, 0);
-        for (const Mention& one : batch_) table_[one.id - least] += load<uint32_t>(one.degree);
-        for (size_t i = 0; i < table_.size(); ++i) {
-            if (table_[i] != 0) table_[i] = add_vertex(least + i, table_[i]);
-        }
-        for (const Mention& one : batch_) store(one.degree, narrow(table_[one.id - least]));
-        return true;
-    }
-
-    void number_by_sorting() {
+    void number_batch() {
         std::ranges::sort(batch_, {}, &Mention::id);
         for (size_t first = 0, end = 0; first < batch_.size(); first = end) {
             uint64_t degree = 0;
@@ -196,12 +185,10 @@ private:
     }
 
     const Inbox& inbox_;
-    Budget budget_;  // For the batch and the table too, which take a few times the messages.
+    Budget budget_;  // For the batch too, which takes a few times the messages.
     Buffer<char> messages_;
     std::vector<Sender> senders_;
     std::vector<Mention> batch_;
-    Key greatest_ = {};
-    std::vector<uint64_t> table_;
     ColumnWriter<uint32_t> degrees_;
     IdsWriter ids_;
 };
@@ -237,22 +224,37 @@ Column<uint32_t> by_ordinal(const Column<uint32_t>& values, const Column<uint32_
     return computed_column<uint32_t>(degrees.size(), fill);
 }
 
-}  // namespace
+class OwnedByMentions final : public OwnedVertices {
+public:
+    OwnedByMentions(Cluster& cluster, const UnorderedIds& local, const WorkPhase& phase);
+    Column<uint32_t> answer(const Column<uint32_t>& values, const WorkPhase& phase) override;
 
-OwnedVertices::OwnedVertices(Cluster& cluster, const UnorderedIds& local, const WorkPhase& phase)
+private:
+    template <class Key>
+    void send_mentions(const UnorderedIds& local, const WorkPhase& phase);
+
+    Cluster& cluster_;
+    bool are_names_;
+    Column<uint32_t> local_degrees_;
+    std::vector<uint64_t> sent_;  // To each owner.
+    Inbox inbox_;
+};
+
+OwnedByMentions::OwnedByMentions(Cluster& cluster, const UnorderedIds& local,
+                                 const WorkPhase& phase)
     : cluster_(cluster),
       are_names_(!cluster.holds_for_all(!local.ids || !local.ids->are_names)),
       local_degrees_(local.degrees),
       sent_(cluster.size()),
       inbox_{std::make_shared<Spool>(phase.pages()),
-             std::vector<std::vector<Stored>>(cluster.size())} {
+             std::vector<std::vector<Inbox::Stored>>(cluster.size())} {
     are_names_ ? send_mentions<Name>(local, phase) : send_mentions<Id>(local, phase);
-    owned_ = are_names_ ? MentionMerge<Name>(inbox_, phase).run()
-                        : MentionMerge<Id>(inbox_, phase).run();
+    owned = are_names_ ? MentionMerge<Name>(inbox_, phase).run()
+                       : MentionMerge<Id>(inbox_, phase).run();
 }
 
 template <class Key>
-void OwnedVertices::send_mentions(const UnorderedIds& local, const WorkPhase& phase) {
+void OwnedByMentions::send_mentions(const UnorderedIds& local, const WorkPhase& phase) {
     const auto cuts = cut_ids<Key>(cluster_, local);
     Exchange exchange(
         cluster_, phase.on_at_most(1), phase.bytes() / 8,
@@ -272,8 +274,7 @@ void OwnedVertices::send_mentions(const UnorderedIds& local, const WorkPhase& ph
     exchange.finish();
 }
 
-Column<uint32_t> OwnedVertices::answer(const Column<uint32_t>& values,
-                                       const WorkPhase& phase) const {
+Column<uint32_t> OwnedByMentions::answer(const Column<uint32_t>& values, const WorkPhase& phase) {
     std::vector<uint64_t> next(sent_.size());
     std::exclusive_scan(sent_.begin(), sent_.end(), next.begin(), uint64_t{0});
     const auto told = std::make_shared<Spool>(phase.pages());
@@ -298,6 +299,13 @@ Column<uint32_t> OwnedVertices::answer(const Column<uint32_t>& values,
     }
     exchange.finish();
     return by_ordinal(Column<uint32_t>(told), local_degrees_);
+}
+
+}  // namespace
+
+std::unique_ptr<OwnedVertices> own_by_mentions(Cluster& cluster, const UnorderedIds& local,
+                                               const WorkPhase& phase) {
+    return std::make_unique<OwnedByMentions>(cluster, local, phase);
 }
 
 }  // namespace trilith
