@@ -29,6 +29,13 @@ using ParallelConsumer = std::function<void(unsigned thread, std::span<const Row
 template <class Row>
 using Producer = std::function<std::span<const Row>()>;
 
+/// Edges that the host holds in a form of its own, such as two columns.
+struct EdgeSource {
+    std::uint64_t size;
+    /// Gives those from `first` on. It is called from all of the run's threads at once.
+    std::function<void(std::uint64_t first, std::span<Edge> to)> fill;
+};
+
 /// A simple undirected graph, whose edges may carry directions, values and events. Use one Graph
 /// from one thread at a time; separate Graphs are independent, and each has a budget of its own.
 class Graph {
@@ -40,6 +47,9 @@ public:
     static Graph open(const std::string& path, const Settings& settings = {});
     static Graph from_edges(std::span<const Edge> edges, const Settings& settings = {});
     static Graph from_batches(const Producer<Edge>& next, const Settings& settings = {});
+    /// `next` gives nothing at the end. A source is not used after the next call.
+    static Graph from_sources(const std::function<std::optional<EdgeSource>()>& next,
+                              const Settings& settings = {});
     static Graph from_named_batches(const Producer<NamedEdge>& next, const Settings& settings = {});
     static Graph from_valued_batches(const Producer<ValuedEdge<Id>>& next,
                                      const EdgeOptions& options, const Settings& settings = {});

@@ -272,6 +272,29 @@ Graph Graph::from_batches(const Producer<Edge>& next, const Settings& settings) 
     return Graph(std::move(state));
 }
 
+Graph Graph::from_sources(const std::function<std::optional<EdgeSource>()>& next,
+                          const Settings& settings) {
+    constexpr size_t kAtOnce = 4096;
+    auto state = std::make_unique<State>(settings);
+    const State::Call call(*state);
+    Workspace& workspace = state->workspace;
+    workspace.monitor().begin("read");
+    const WorkPhase all = workspace.begin_phase();
+    const WorkPhase phase = all.on_at_most(all.bytes() / all.tuning().bytes_per_parser);
+    Collector collector(phase, phase.threads(), {});
+    while (const std::optional<EdgeSource> source = next()) {
+        for_each_piece(phase.threads(), source->size, kAtOnce,
+                       [&](unsigned thread, uint64_t first, size_t count) {
+                           std::array<Edge, kAtOnce> edges;
+                           source->fill(first, {edges.data(), count});
+                           collector.add(thread, std::span<const Edge>(edges.data(), count),
+                                         nullptr);
+                       });
+    }
+    state->hold(orient(collector.finish(workspace), workspace));
+    return Graph(std::move(state));
+}
+
 Graph Graph::from_named_batches(const Producer<NamedEdge>& next, const Settings& settings) {
     auto state = std::make_unique<State>(settings);
     state->produce({}, [&](Collector& collector) {

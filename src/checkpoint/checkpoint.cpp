@@ -27,6 +27,12 @@ std::string what_differs(const SegmentFooter& footer, const WorkIdentity& own) {
 
 }  // namespace
 
+void remove_checkpoint_files(const std::string& directory) {
+    for (const std::string& name : names_in(directory)) {
+        if (name.starts_with(kCheckpointPrefix)) remove_file(fmt::format("{}/{}", directory, name));
+    }
+}
+
 Checkpoint::Checkpoint(std::string directory, WorkIdentity identity, unsigned peer,
                        const WorkPhase& phase)
     : directory_(std::move(directory)),
@@ -226,9 +232,7 @@ void Checkpoint::clear(Threads threads) {
     remove_from(0);
     remove_file(path_of("open"));
     // Those of ranks that an earlier run had, and this one has not.
-    for (const std::string& name : peer_ == 0 ? names_in(directory_) : std::vector<std::string>()) {
-        if (name.starts_with(kCheckpointPrefix)) remove_file(directory_ + '/' + name);
-    }
+    if (peer_ == 0) remove_checkpoint_files(directory_);
     remove_file(path_of("lock"));
     lock_ = {};
     for_each_task(threads, held.size(), [&](unsigned /*thread*/, uint64_t i) { held[i] = {}; });

@@ -29,6 +29,9 @@ inline uint64_t checkpoint_step(uint64_t bytes, const Tuning& tuning) {
     return std::clamp(bytes / kSegments, tuning.least_checkpoint_bytes, kMostBytes);
 }
 
+/// Those of all peers, whoever holds their locks.
+void remove_checkpoint_files(const std::string& directory);
+
 class Checkpoint {
 public:
     /// Makes the directory and locks it. It throws if that is in use, or holds other work.

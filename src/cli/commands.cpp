@@ -41,9 +41,7 @@ void inspect(const Job& job, Output& output, Console& console) {
 }
 
 void estimate(const Job& job, Output& output, Console& console) {
-    const Estimate estimate =
-        Graph::estimate(job.inputs, job.settings, job.input,
-                        {job.seed, job.output_format.empty() ? "tsv" : job.output_format});
+    const Estimate estimate = Graph::estimate(job.inputs, job.settings, job.input, job.estimate());
     console.end_progress();
     output.write(job.json ? estimate_json(estimate) : estimate_text(estimate));
     output.commit();
@@ -83,7 +81,14 @@ std::string stats_in(const std::string& format, const Job& job, const Stats& sta
     return job.json ? stats_json(stats) : stats_text(stats);
 }
 
+std::optional<FinishMark> finish_mark_of(const Job& job) {
+    if (job.command != "prepare" || job.input.checkpoint.empty()) return std::nullopt;
+    return FinishMark(job.inputs, job.input, job.output, job.compress ? "modules" : "plain");
+}
+
 void run_job(Job job) {
+    const std::optional<FinishMark> mark = finish_mark_of(job);
+    if (mark && mark->ends_earlier_run()) return;
     Console console(job.quiet, job.progress);
     console.attach(job.settings);
     for (const std::string& warning : job.warnings) job.settings.on_warning(warning);
@@ -120,8 +125,13 @@ void run_job(Job job) {
     // Everything is written before anything gets its name, and the result gets its name last.
     if (report) write_report(*report, graph, compression);
     output.commit();
-    graph.clear_checkpoint();
     if (compression) console.note(note);
+    if (mark) mark->set();
+    graph.clear_checkpoint();
+    if (!mark) return;
+    // Freeing its scratch space takes a while too.
+    { const Graph freed = std::move(graph); }
+    mark->remove();
 }
 
 }  // namespace trilith::cli

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "cli/job.h"
+#include "staged/finish_mark.h"
 
 namespace trilith::cli {
 
@@ -10,6 +11,9 @@ std::optional<Compression> prepare(const Job& job, Graph& graph, Output& output)
 
 /// What `stats` writes to an output of that format.
 std::string stats_in(const std::string& format, const Job& job, const Stats& stats);
+
+/// Empty unless the job prepares with a checkpoint.
+std::optional<FinishMark> finish_mark_of(const Job& job);
 
 void run_job(Job job);
 

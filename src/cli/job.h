@@ -31,6 +31,9 @@ struct Job {
     /// About options that will not do what they may seem to.
     std::vector<std::string> warnings;
 
+    EstimateOptions estimate() const {
+        return {seed, output_format.empty() ? "tsv" : output_format};
+    }
     bool writes_parts() const { return command == "list" && output.ends_with('/'); }
 };
 

@@ -171,8 +171,9 @@ TriangleEstimate estimate_triangles(const SampleCount& sample) {
     const double heaviest = std::max(static_cast<double>(sample.most_on_edge), 1.0);
     const double low = found == 0 ? 0 : quantile(found, variance, -kDeviations);
     const double high = quantile(found + heaviest, variance + heaviest * heaviest, kDeviations);
+    const auto degree = static_cast<double>(sample.second_degree);
     return {std::max(low * scale, found), found * scale,
-            high * scale + colours * static_cast<double>(sample.second_degree)};
+            high * scale + colours * (degree + 2 * kDeviations * std::sqrt(degree))};
 }
 
 }  // namespace trilith

@@ -35,6 +35,8 @@ public:
     }
 
     void run() {
+        if (world_.leads()) mark_ = cli::finish_mark_of(job_);
+        if (world_.value_of(0, mark_ && mark_->ends_earlier_run())) return;
         if (world_.leads()) open_outputs();
         if (writes_parts_) check_shared_directory();
         if (job_.selection.touching) check_shared_list(*job_.selection.touching);
@@ -186,8 +188,12 @@ private:
         if (parts_) parts_->write_manifest();
         if (output_) output_->commit();
         if (compression_) console_.note(cli::compression_text(graph().totals(), *compression_));
+        if (mark_) mark_->set();
         world_.wait_for_all();
         graph().clear_checkpoint();
+        graph_.reset();
+        world_.wait_for_all();
+        if (mark_) mark_->remove();
     }
 
     World& world_;
@@ -195,7 +201,8 @@ private:
     bool writes_parts_;
     cli::Console console_;
     std::string last_note_;
-    // These three are rank 0's.
+    // These four are rank 0's.
+    std::optional<FinishMark> mark_;
     std::optional<Output> output_;
     std::optional<Output> report_;
     std::optional<PartDirectory> parts_;

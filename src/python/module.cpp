@@ -160,6 +160,9 @@ std::string answer(Session& session, const std::string& command, const Options& 
                 json = cli::stats_json(graph.stats());
             } else if (command == "count" && !job.histogram) {
                 json = std::to_string(graph.count(job.selection));
+            } else if (job.writes_parts()) {
+                json = std::to_string(
+                    graph.write_parts(job.output, job.selection, {job.output_format, job.shards}));
             } else {
                 Output output(job.output, job.output_format);
                 if (command == "prepare" && job.compress) graph.compress();
@@ -169,6 +172,21 @@ std::string answer(Session& session, const std::string& command, const Options& 
                            : std::to_string(graph.write(cli::question_of(job), output));
                 output.commit();
             }
+        },
+        watch_with(listen));
+    return json;
+}
+
+// Returns JSON.
+std::string estimate(const std::vector<std::string>& paths, const Options& options,
+                     const py::function& listen) {
+    const cli::Job job = job_of("estimate", options, paths);
+    Session session(job.settings, job.progress);
+    std::string json;
+    const py::gil_scoped_release released;
+    session.run_alone(
+        [&](const Settings& settings) {
+            json = cli::estimate_json(Graph::estimate(paths, settings, job.input, job.estimate()));
         },
         watch_with(listen));
     return json;
@@ -266,6 +284,7 @@ void define(py::module_& module) {
                         std::optional<std::array<size_t, 2>> ends, const py::function& listen) {
             return session_of_table(self.source(), options, ends, listen);
         });
+    module.def("estimate", &estimate);
     module.def("read_buffers", &session_of_buffers);
     module.def("read", [](const std::vector<std::string>& paths, const Options& options,
                           const py::function& listen) {

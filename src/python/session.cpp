@@ -38,6 +38,37 @@ void append_column(const RowBatch& batch, size_t number, size_t before, Columns:
     }
 }
 
+// Batches that the caller has let go of. Fresh memory for each would cost more than filling it.
+class SpareColumns : public std::enable_shared_from_this<SpareColumns> {
+public:
+    std::shared_ptr<Columns> take(size_t columns) {
+        const std::lock_guard lock(mutex_);
+        auto taken = spare_.empty() ? std::make_unique<Columns>() : std::move(spare_.back());
+        if (!spare_.empty()) spare_.pop_back();
+        taken->rows = 0;
+        taken->columns.resize(columns);
+        for (auto& [words, text, present] : taken->columns) {
+            words.clear();
+            text.clear();
+            present.clear();
+        }
+        return {taken.release(), [all = weak_from_this()](Columns* used) {
+                    std::unique_ptr<Columns> owned(used);
+                    if (const auto spares = all.lock()) spares->keep(std::move(owned));
+                }};
+    }
+
+private:
+    void keep(std::unique_ptr<Columns> used) {
+        constexpr size_t kMostSpares = 3;
+        const std::lock_guard lock(mutex_);
+        if (spare_.size() < kMostSpares) spare_.push_back(std::move(used));
+    }
+
+    std::mutex mutex_;
+    std::vector<std::unique_ptr<Columns>> spare_;
+};
+
 }  // namespace
 
 Session::Session(Settings settings, bool shows_progress) : settings_(std::move(settings)) {
@@ -106,16 +137,23 @@ std::shared_ptr<const Columns> Session::wait(const Watch& watch) {
 }
 
 void Session::open(const std::function<Graph(const Settings&)>& make, const Watch& watch) {
+    run_alone([&](const Settings& settings) { graph_ = make(settings); }, watch);
+}
+
+void Session::run_alone(const std::function<void(const Settings&)>& work, const Watch& watch) {
     start([&](std::stop_token token) {
         settings_.stop = std::move(token);
-        graph_ = make(settings_);
+        work(settings_);
     });
     wait(watch);
 }
 
 void Session::run(const std::function<void(Graph&)>& work, const Watch& watch) {
     const std::lock_guard lock(callers_);
-    start([&](const std::stop_token& /*token*/) { work(graph_.value()); });
+    start([&](const std::stop_token& /*token*/) {
+        work(graph_.value());
+        graph_.value().clear_checkpoint();
+    });
     wait(watch);
 }
 
@@ -127,6 +165,7 @@ void Session::stream(const Question& question, const std::stop_token& token) {
         std::shared_ptr<Columns> columns;
     };
     std::vector<Filling> fillings(graph().threads());
+    const auto spares = std::make_shared<SpareColumns>();
     const auto hand_over = [&](Filling& filling) {
         std::unique_lock lock(mutex_);
         if (!changed_.wait(lock, token, [&] { return ready_.size() < 2; }))
@@ -137,8 +176,7 @@ void Session::stream(const Question& question, const std::stop_token& token) {
     graph_.value().stream(question, [&](unsigned thread, const RowBatch& batch) {
         Filling& filling = fillings[question.selection.sort ? 0 : thread];
         if (!filling.columns) {
-            filling.columns = std::make_shared<Columns>(
-                Columns{0, std::vector<Columns::Column>(batch.fields.size())});
+            filling.columns = spares->take(batch.fields.size());
             for (auto& column : filling.columns->columns)
                 column.words.reserve(most_bytes / batch.stride + batch.size + 1);
         }
@@ -146,7 +184,7 @@ void Session::stream(const Question& question, const std::stop_token& token) {
         size_t bytes = (to.rows + 2 * batch.size) * batch.stride;
         for (size_t number = 0; number < batch.fields.size(); ++number) {
             append_column(batch, number, to.rows, to.columns[number]);
-            bytes += to.columns[number].text.capacity();
+            bytes += 2 * to.columns[number].text.size();
         }
         to.rows += batch.size;
         if (bytes > most_bytes) hand_over(filling);
@@ -154,6 +192,7 @@ void Session::stream(const Question& question, const std::stop_token& token) {
     for (Filling& filling : fillings) {
         if (filling.columns) hand_over(filling);
     }
+    graph_.value().clear_checkpoint();
 }
 
 uint64_t Session::begin(const Question& question) {

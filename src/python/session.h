@@ -13,10 +13,18 @@
 
 namespace trilith::python {
 
+/// Its vectors grow without being cleared.
+template <class T>
+struct Uncleared : std::allocator<T> {
+    void construct(T* /*place*/) {}
+    void construct(T* place, T value) { *place = value; }
+};
+
 /// Rows as contiguous columns, in the forms of Arrow.
 struct Columns {
     struct Column {
-        std::vector<uint64_t> words;  ///< The cells; for text, where each begins and the last ends.
+        /// The cells; for text, where each begins and the last ends.
+        std::vector<uint64_t, Uncleared<uint64_t>> words;
         std::string text;
         std::vector<uint8_t> present;  ///< A bit for each row, or empty if no cell is.
     };
@@ -39,6 +47,8 @@ public:
     Session& operator=(const Session&) = delete;
     ~Session() { stop(); }
 
+    /// For work that needs no graph.
+    void run_alone(const std::function<void(const Settings&)>& work, const Watch& watch);
     void open(const std::function<Graph(const Settings&)>& make, const Watch& watch);
     /// Runs `work` to its end. Any stream before it is ended.
     void run(const std::function<void(Graph&)>& work, const Watch& watch);

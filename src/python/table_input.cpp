@@ -173,33 +173,31 @@ struct NotPlain {};
 
 std::optional<Graph> graph_of_integers(const TableSource& table, std::array<size_t, 2> ends,
                                        const Settings& settings) {
-    std::vector<Edge> edges(8 * kKiB);
-    const ArrowArray* batch = nullptr;
-    size_t done = 0;
-    const auto next = [&]() -> std::span<const Edge> {
-        while (batch == nullptr || std::cmp_equal(done, batch->length)) {
-            if ((batch = table.next()) == nullptr) return {};
-            done = 0;
-        }
-        const size_t count = std::min(edges.size(), narrow<size_t>(batch->length) - done);
-        for (const size_t end : {0U, 1U}) {
-            const ArrowArray& column = *batch->children[ends[end]];
-            if (column.null_count != 0 && column.buffers[0] != nullptr) throw NotPlain();
-            with_integer_type(table.schema.children[ends[end]]->format[0], [&]<class T>(T least) {
-                const size_t first = done + narrow<size_t>(batch->offset + column.offset);
-                for (size_t i = 0; i < count; ++i) {
-                    const T cell = cell_of<T>(column, first + i);
-                    least = std::min(least, cell);
-                    edges[i][end] = static_cast<std::make_unsigned_t<T>>(cell);
-                }
-                if (least != 0) throw NotPlain();
-            });
-        }
-        done += count;
-        return std::span(edges).first(count);
+    const auto next = [&]() -> std::optional<EdgeSource> {
+        const ArrowArray* batch = table.next();
+        if (batch == nullptr) return std::nullopt;
+        const auto fill = [&, batch](uint64_t row, std::span<Edge> edges) {
+            for (const size_t end : {0U, 1U}) {
+                const ArrowArray& column = *batch->children[ends[end]];
+                if (column.null_count != 0 && column.buffers[0] != nullptr) throw NotPlain();
+                with_integer_type(
+                    table.schema.children[ends[end]]->format[0], [&]<class T>(T bits) {
+                        const size_t first = row + narrow<size_t>(batch->offset + column.offset);
+                        const char* cells =
+                            static_cast<const char*>(column.buffers[1]) + first * sizeof(T);
+                        for (size_t i = 0; i < edges.size(); ++i) {
+                            const T cell = load<T>(cells + i * sizeof(T));
+                            bits |= cell;
+                            edges[i][end] = static_cast<std::make_unsigned_t<T>>(cell);
+                        }
+                        if (std::cmp_less(bits, 0)) throw NotPlain();
+                    });
+            }
+        };
+        return EdgeSource{narrow<uint64_t>(batch->length), fill};
     };
     try {
-        return Graph::from_batches(next, settings);
+        return Graph::from_sources(next, settings);
     } catch (const NotPlain&) {
         return std::nullopt;
     }

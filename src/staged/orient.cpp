@@ -145,7 +145,7 @@ private:
         return graph;
     }
 
-    // Of several edges whose values do not fold, the first is named.
+    // The ends of an edge whose values do not fold may be owned by other peers.
     PreparedGraph folding(const std::function<PreparedGraph()>& merge) {
         std::optional<Unfoldable> own;
         PreparedGraph graph;

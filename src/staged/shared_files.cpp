@@ -16,7 +16,7 @@ uint64_t sum_of_sizes_and_times(const InputFiles& files) {
     return sum;
 }
 
-uint64_t identity_of_inputs(const InputFiles& files, Monitor& monitor) {
+uint64_t identity_of_inputs(const InputFiles& files) {
     namespace fs = std::filesystem;
     uint64_t sum = 0;
     const auto add = [&](const InputFiles::Entry& entry) {
@@ -29,7 +29,7 @@ uint64_t identity_of_inputs(const InputFiles& files, Monitor& monitor) {
     for (const InputFiles::Entry& entry : files.entries) {
         add(entry);
         if (is_webgraph(entry.path))
-            add(InputFiles({fs::path(entry.path).replace_extension("properties")}, {}, monitor)
+            add(files_in_silence({fs::path(entry.path).replace_extension("properties")}, {})
                     .entries.at(0));
     }
     return sum;
@@ -50,14 +50,22 @@ uint64_t identity_of_options(InputOptions options) {
 
 }  // namespace
 
+InputFiles files_in_silence(const std::vector<std::string>& paths, const InputOptions& options) {
+    Monitor silent(Settings{.memory = 0, .threads = 0, .temp_dirs = {}});
+    return {paths, options, silent};
+}
+
+WorkIdentity identity_of(const InputFiles& files, const InputOptions& options, unsigned peers) {
+    return {identity_of_inputs(files), identity_of_options(options), peers};
+}
+
 SharedFiles::SharedFiles(const std::vector<std::string>& paths, const InputOptions& options,
                          Cluster& cluster, Monitor& monitor) {
     if (cluster.leads()) own = InputFiles(paths, options, monitor);
     can_be_read_again = cluster.value_of(0, own.can_be_read_again);
     if (!can_be_read_again) return;
     try {
-        Monitor silent(Settings{.memory = 0, .threads = 0, .temp_dirs = {}});
-        if (!cluster.leads()) own = InputFiles(paths, options, silent);
+        if (!cluster.leads()) own = files_in_silence(paths, options);
     } catch (const Error&) {
         // The leader may still read them for all.
     }
@@ -77,8 +85,7 @@ std::unique_ptr<Checkpoint> open_checkpoint(const SharedFiles& files, const Inpu
                                             Cluster& cluster, const WorkPhase& phase) {
     if (options.checkpoint.empty()) return nullptr;
     const WorkIdentity identity =
-        cluster.value_of(0, WorkIdentity{identity_of_inputs(files.own, phase.monitor()),
-                                         identity_of_options(options), cluster.size()});
+        cluster.value_of(0, identity_of(files.own, options, cluster.size()));
     const auto open = [&] {
         return std::make_unique<Checkpoint>(options.checkpoint, identity, cluster.self(), phase);
     };

@@ -21,6 +21,12 @@ struct SharedFiles {
     bool can_be_read_again = false;
 };
 
+/// For a second look at files, about which all has been said.
+InputFiles files_in_silence(const std::vector<std::string>& paths, const InputOptions& options);
+
+/// Files are known by their names, sizes and times. Pipes are all alike.
+WorkIdentity identity_of(const InputFiles& files, const InputOptions& options, unsigned peers);
+
 /// Null unless the options ask for one.
 std::unique_ptr<Checkpoint> open_checkpoint(const SharedFiles& files, const InputOptions& options,
                                             Cluster& cluster, const WorkPhase& phase);

@@ -40,12 +40,21 @@ public:
         constexpr unsigned kCallsBetweenLooks = 32;
         Exchange::Sender& sender = exchange_.sender(thread);
         const Key* cuts = cuts_.data();
-        const auto half = narrow<unsigned>(cuts_.size() / 2);
-        for (const Key key : keys) {
-            unsigned peer = 0;
-            for (unsigned step = half; step > 0; step /= 2)
-                peer += step & (0U - static_cast<unsigned>(cuts[peer + step - 1] <= key));
-            store(sender.claim(peer, sizeof key), key);
+        // The searches of a few keys go step by step together, so that none waits for its loads.
+        constexpr size_t kAtOnce = 256;
+        for (size_t first = 0; first < keys.size(); first += kAtOnce) {
+            const auto some = keys.subspan(first, std::min(kAtOnce, keys.size() - first));
+            std::array<unsigned, kAtOnce> peers{};
+            for (auto step = narrow<unsigned>(cuts_.size() / 2); step > 0; step /= 2) {
+                for (size_t i = 0; i < some.size(); ++i)
+                    peers[i] +=
+                        step & (0U - static_cast<unsigned>(cuts[peers[i] + step - 1] <= some[i]));
+            }
+            for (size_t i = 0; i < some.size(); ++i) {
+                char* to = sender.claim(peers[i], sizeof(Key));
+                __builtin_prefetch(to + 2 * kCacheLine, 1);
+                store(to, some[i]);
+            }
         }
         if (++calls_[thread].count % kCallsBetweenLooks == 0) sender.take_arrivals();
     }

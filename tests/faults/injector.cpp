@@ -1,6 +1,7 @@
 // Preloaded into the program to make system calls fail. With FAULT_KIND=K and FAULT_AT=N, the Nth
 // call of that kind fails, and so do all later ones. FAULT_COUNT names a file that gets the number
 // of such calls at exit. NO_TMPFILE imitates a file system without unnamed files.
+// The kind "store" is any call that changes a file or a name, and it kills the process instead.
 // FAULT_THREAD counts only the calls of threads other than the first, and MPI_ALONE makes MPI
 // say that it allows no threads. With WATCH_GETENV, a getenv() on another thread aborts.
 #include <dlfcn.h>
@@ -12,6 +13,7 @@
 
 #include <atomic>
 #include <cerrno>
+#include <csignal>
 #include <cstdarg>
 #include <cstdio>
 #include <cstdlib>
@@ -32,6 +34,10 @@ bool fails(const char* kind, int code) {
         return false;
     errno = code;
     return true;
+}
+
+void may_kill() {
+    if (fails("store", 0)) raise(SIGKILL);
 }
 
 template <class Function>
@@ -76,22 +82,41 @@ int MPI_Init_thread(int* argc, char*** argv, int required, int* provided) {
 }
 
 ssize_t write(int descriptor, const void* from, size_t bytes) {
+    may_kill();
     return fails("write", ENOSPC) ? -1 : real<decltype(write)>("write")(descriptor, from, bytes);
 }
 
 ssize_t pwrite(int descriptor, const void* from, size_t bytes, off_t offset) {
+    may_kill();
     return fails("write", ENOSPC)
                ? -1
                : real<decltype(pwrite)>("pwrite")(descriptor, from, bytes, offset);
 }
 
+int rename(const char* from, const char* to) noexcept {
+    may_kill();
+    return real<int(const char*, const char*)>("rename")(from, to);
+}
+
+int unlink(const char* path) noexcept {
+    may_kill();
+    return real<int(const char*)>("unlink")(path);
+}
+
+int ftruncate(int descriptor, off_t size) noexcept {
+    may_kill();
+    return real<int(int, off_t)>("ftruncate")(descriptor, size);
+}
+
 int fsync(int descriptor) {
+    may_kill();
     if (std::getenv("TRACE_CALLS") != nullptr) std::fputs("fsync ", stderr);
     return fails("write", ENOSPC) ? -1 : real<decltype(fsync)>("fsync")(descriptor);
 }
 
 int linkat(int from_directory, const char* from, int to_directory, const char* to,
            int flags) noexcept {
+    may_kill();
     if (std::getenv("TRACE_CALLS") != nullptr) std::fputs("link ", stderr);
     return fails("write", ENOSPC) ? -1
                                   : real<int(int, const char*, int, const char*, int)>("linkat")(

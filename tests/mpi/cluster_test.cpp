@@ -25,16 +25,39 @@ protected:
         close(control);
     }
 
-    static std::string mpirun(int ranks, const std::string& wrapper = "") {
+    static std::string mpirun(int ranks, const std::string& wrapper = "",
+                              const std::string& transport = "^tcp,ofi,openib,uct,usnic") {
         // Open MPI keeps a socket in its own temp dir, whose path must be short. Versions 4 and 5
         // have other names for that, and each ignores the other's.
         return fmt::format(
             "OMPI_MCA_orte_tmpdir_base=/tmp PRTE_MCA_prte_tmpdir_base=/tmp "
             "OMPI_MCA_oob_tcp_if_include=lo OMPI_MCA_pml=ob1 "
-            "OMPI_MCA_btl=^tcp,ofi,openib,uct,usnic "
+            "OMPI_MCA_btl={} OMPI_MCA_btl_tcp_if_include=lo "
             "mpirun --allow-run-as-root --oversubscribe --host localhost:3 "
             "-n {} {} trilith-mpi -t 1 -m 48M ",
-            ranks, wrapper);
+            transport, ranks, wrapper);
+    }
+
+    /// Like separate nodes, its ranks talk over TCP, and each has its own processes and its own
+    /// `local` directory. It is empty without the right to arrange that.
+    std::string mpirun_apart(int ranks) const {
+        write("apart",
+              "#!/bin/sh\nexec unshare --mount --pid --fork --mount-proc --kill-child sh -c "
+              "'mount --bind node$OMPI_COMM_WORLD_RANK local && \"$@\"' sh \"$@\"\n");
+        const bool works =
+            run("chmod +x apart; mkdir -p local node{0..4}; OMPI_COMM_WORLD_RANK=0 ./apart true")
+                .status == 0;
+        return works ? mpirun(ranks, "./apart", "tcp,self") + "-T local " : "";
+    }
+
+    /// One rank kills itself at that call among those that store something.
+    std::string wrapper_that_kills(int rank, int call) const {
+        write("kill",
+              fmt::format(
+                  "#!/bin/sh\n[ $OMPI_COMM_WORLD_RANK = {} ] && export LD_PRELOAD='" BINARY_DIR
+                  "/libfault_injector.so' FAULT_KIND=store FAULT_AT={}\nexec \"$@\"\n",
+                  rank, call));
+        return "sh ./kill";
     }
 
     void expect_exact_parts(const std::string& directory, const std::string& graph) const {
@@ -91,6 +114,120 @@ TEST_F(Cluster, WritesPartsAsParquet) {
     EXPECT_EQ(
         output_of("trilith edges --sort --columns a,c out | cksum"),
         output_of("trilith list --sort g.parquet | trilith edges --sort --columns 1,3 | cksum"));
+}
+
+TEST_F(Cluster, PreparesTheSameBytes) {
+    output_of(
+        "makegraph kron 13 | awk '{ print $0, NR % 99, NR % 1000 }' >numbers;"
+        "sed 's/^/user/; s/ / user/' numbers >names; mkdir parts;"
+        "split -n l/7 -d --filter 'zstd -q >parts/$FILE.txt.zst' numbers part-;"
+        "trilith list -m 32M numbers -o wide.parquet");
+    int ranks = 0;
+    for (const std::string input :
+         {"numbers", "names --directed --value 3 --repeats sum", "parts",
+          "wide.parquet --columns a,c", "numbers --directed --time 4 --value 3",
+          "numbers --compress modules", "- <names"}) {
+        ranks = ranks % 4 + 1;
+        const std::string expected = output_of("trilith prepare -q -o - " + input + " | cksum");
+        EXPECT_EQ(
+            output_of(mpirun(ranks) + "prepare -q -o g.zst " + input + "; zstdcat g.zst | cksum"),
+            expected);
+        EXPECT_EQ(output_of(mpirun(ranks + 1) + "prepare -q -o g " + input + "; cksum <g"),
+                  expected)
+            << input;
+    }
+}
+
+TEST_F(Cluster, RanksShareTheWorkWithinTheirBudgets) {
+    output_of("makegraph kron 19 1 bin32 >raw; " + mpirun(4) +
+              "prepare --input-format bin32 raw -o g --report report");
+    const auto report = nlohmann::json::parse(read("report"));
+    ASSERT_EQ(report["ranks"].size(), 4U);
+    for (const auto& rank : report["ranks"]) {
+        EXPECT_EQ(rank["rows_read"], (16 << 19) / 4);
+        EXPECT_LT(rank["edges_sorted"].get<double>(), report["edges"].get<double>() / 4 * 1.25);
+        EXPECT_LT(rank["peak_rss_bytes"], 48 << 20);
+        EXPECT_LT(rank["bytes_sent"], (16 << 19) / 4 * 10);
+    }
+}
+
+TEST_F(Cluster, VerticesEdgesAndStatsAreThoseOfOneProcess) {
+    output_of(
+        "makegraph kron 13 >raw; trilith prepare --directed raw -o directed; seq 0 7 999 >some");
+    for (const std::string question :
+         {"vertices raw", "vertices directed", "edges raw", "edges directed",
+          "vertices raw --with truss --touching some -q"}) {
+        EXPECT_EQ(output_of(mpirun(3) + question + " -q -o out; sort out/part-* | cksum"),
+                  output_of("trilith " + question + " | sort | cksum"))
+            << question;
+        EXPECT_EQ(nlohmann::json::parse(read("out/manifest.json"))["rows"].dump() + '\n',
+                  output_of("cat out/part-* | wc -l"));
+    }
+    for (const std::string question : {"stats raw", "stats --json directed"})
+        EXPECT_EQ(output_of(mpirun(3) + question), output_of("trilith " + question));
+}
+
+TEST_F(Cluster, RanksNeedNotSeeEachOthersScratchSpace) {
+    const std::string apart = mpirun_apart(3);
+    if (apart.empty()) GTEST_SKIP() << "namespaces cannot be made here";
+    output_of(
+        "makegraph kron 16 | sed 's/[0-9][0-9]*/v&/g' >raw; trilith prepare raw -o expected; cp "
+        "raw node0");
+    output_of(apart + "prepare raw -o g --checkpoint local/kept; cmp g expected");
+    // Only rank 0 has this input, and sees this output.
+    output_of(apart +
+              "prepare -q local/raw -o local/g; cmp node0/g expected; rm node0/g node0/raw");
+    const Outcome stats = run(apart + "stats raw");
+    EXPECT_EQ(stats.out, output_of("trilith stats raw"));
+    EXPECT_THAT(stats.err, HasSubstr("each gets a copy"));
+    EXPECT_EQ(output_of(apart + "vertices raw -o out; sort out/part-* | cksum"),
+              output_of("trilith vertices raw | sort | cksum"));
+    EXPECT_EQ(output_of("find node* -type f; find . -name '.trilith*'"), "");
+}
+
+TEST_F(Cluster, ARankThatDiesEndsTheJobAndACheckpointGoesOn) {
+    output_of("makegraph kron 14 >raw; trilith prepare raw -o expected");
+    int killed = 0;
+    for (int call = 1; !HasFailure(); call += 4, ++killed) {
+        // Without unnamed files the output has a hidden name, as it has on several nodes.
+        const std::string hides = killed % 4 < 2 ? ""
+                                                 : "env NO_TMPFILE=1 LD_PRELOAD='" BINARY_DIR
+                                                   "/libfault_injector.so' ";
+        const std::string prepare = "prepare -q raw -o g --checkpoint kept";
+        const int rank = hides.empty() ? killed % 2 : 1;
+        const Outcome outcome = run("timeout 60 env OMPI_MCA_odls_base_sigkill_timeout=0 " +
+                                    mpirun(2, hides + wrapper_that_kills(rank, call)) + prepare);
+        if (outcome.status == 0) break;
+        ASSERT_EQ(outcome.status, 137) << outcome;
+        EXPECT_EQ(output_of("[ ! -e g ] || cmp g expected"), "");
+        EXPECT_EQ(output_of(mpirun(2) + prepare + "; cmp g expected; rm g; ls -A kept"), "")
+            << call;
+    }
+    EXPECT_GE(killed, 4);
+}
+
+TEST_F(Cluster, ARankThatDiesWhileWritingLeavesNoFile) {
+    const std::string apart = mpirun_apart(3);
+    if (apart.empty()) GTEST_SKIP() << "namespaces cannot be made here";
+    output_of("makegraph kron 12 >raw; mkdir out");
+    for (const int rank : {0, 2}) {
+        // The first files that these ranks write to are the output.
+        const std::string command = mpirun(3, "./apart " + wrapper_that_kills(rank, 7), "tcp,self");
+        EXPECT_EQ(run("timeout 60 env " + command + "prepare raw -o out/g").status, 137);
+        EXPECT_EQ(output_of("ls -A out"), "");
+    }
+}
+
+TEST_F(Cluster, EitherProgramFinishesTheOthersParts) {
+    output_of("makegraph kron 10 >raw; trilith list --sort --shards 6 raw -o out/");
+    const std::string first = "stat -c '%i %y' out/part-00000.tsv";
+    const std::string kept = output_of(first);
+    for (const std::string& program : {mpirun(2), std::string("trilith ")}) {
+        EXPECT_EQ(
+            output_of("rm out/part-0000[25].tsv; " + program + "list --sort raw -o out/; " + first),
+            kept);
+        expect_exact_parts("out", "raw");
+    }
 }
 
 TEST_F(Cluster, ASecondRunFinishesAKilledOne) {

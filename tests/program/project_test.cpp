@@ -14,9 +14,10 @@ using Project = Sandbox;
 TEST_F(Project, RecipesPrintWhatTheManualShows) {
     output_of("cp '" SOURCE_DIR "/docs/examples/friends.txt' .");
     int blocks = 0;
-    for (const char* page : {"/README.md", "/docs/formats.md", "/docs/recipes.md",
-                             "/docs/commands.md", "/docs/cluster.md", "/docs/compression.md",
-                             "/docs/time.md", "/docs/parquet.md", "/docs/communities.md"}) {
+    for (const char* page :
+         {"/README.md", "/docs/formats.md", "/docs/recipes.md", "/docs/commands.md",
+          "/docs/cluster.md", "/docs/compression.md", "/docs/time.md", "/docs/parquet.md",
+          "/docs/communities.md", "/docs/long-runs.md"}) {
         std::istringstream text(read_file(SOURCE_DIR + std::string(page)));
         for (std::string line; std::getline(text, line);) {
             if (line != "```console") continue;

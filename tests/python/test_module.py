@@ -46,6 +46,19 @@ class Answers(unittest.TestCase):
         self.assertEqual(rows.write("out.csv"), len(right))
         self.assertEqual(Path("out.csv").read_text(), text)
 
+    def test_long_runs(self):
+        estimate = trilith.estimate("large.tri", memory="64M", seed=5, output_format="bin32")
+        self.assertLessEqual(estimate["triangles_low"], 82_804_204)
+        self.assertGreaterEqual(estimate["triangles_high"], 82_804_204)
+        self.assertEqual(estimate["output_bytes"], 12 * estimate["triangles"])
+        self.assertEqual(estimate.keys(), json.loads(shell("trilith estimate --json in.csv")).keys())
+
+        graph = trilith.Graph.read("in.csv", checkpoint="kept")
+        self.assertTrue(os.listdir("kept"))
+        self.assertEqual(graph.triangles().write("parts/", shards=3), graph.count())
+        self.assertEqual(os.listdir("kept"), [])
+        self.assertEqual(len(os.listdir("parts")), 4)
+
     def test_every_method_gives_what_the_command_gives(self):
         graph = trilith.Graph.read("in.csv", value="amount", repeats="sum", memory="32M")
         flags = "--value amount --repeats sum"

@@ -13,6 +13,23 @@ from trilith._tables import read_table
 Path = str | os.PathLike[str]
 
 
+def paths_in(paths: Path | Iterable[Path], more: Iterable[Path]) -> list[str]:
+    given = [paths] if isinstance(paths, (str, os.PathLike)) else paths
+    return [os.fspath(path) for path in [*given, *more]]
+
+
+def estimate(paths: Path | Iterable[Path], *more: Path, **options: Any) -> dict[str, Any]:
+    """What reading the files and listing their triangles would take, from one pass over them.
+
+    It has the keys of `estimate --json`. Keywords are those of `Graph.read`, `seed` and
+    `output_format`.
+    """
+    known = RESOURCES | INPUT | {"seed", "output_format"}
+    with working():
+        return dict(json.loads(_core.estimate(
+            paths_in(paths, more), options_of({"progress": False} | options, known), listen)))
+
+
 class Graph:
     """A graph on disk, which answers one question at a time within its budget.
 
@@ -25,12 +42,14 @@ class Graph:
 
     @classmethod
     def read(cls, paths: Path | Iterable[Path], *more: Path, **options: Any) -> "Graph":
-        """Reads files, archives and directories as one graph, or opens a prepared graph."""
-        given = [paths] if isinstance(paths, (str, os.PathLike)) else paths
+        """Reads files, archives and directories as one graph, or opens a prepared graph.
+
+        A `checkpoint` directory is emptied once the graph is saved or has answered a question.
+        """
+        known = RESOURCES | INPUT | {"checkpoint"}
         with working():
-            return cls(_core.read([os.fspath(path) for path in [*given, *more]],
-                                  options_of({"progress": False} | options, RESOURCES | INPUT),
-                                  listen))
+            return cls(_core.read(paths_in(paths, more),
+                                  options_of({"progress": False} | options, known), listen))
 
     @classmethod
     def from_table(cls, table: Any, **options: Any) -> "Graph":

@@ -77,10 +77,14 @@ class Rows:
         return pandas.DataFrame({name: series_of(form, [batch.pop(name) for batch in batches])
                                  for name, form in self._columns})
 
-    def write(self, path: str | os.PathLike[str], output_format: str | None = None) -> int:
-        """Writes them as the command's `-o` does, and returns their number."""
+    def write(self, path: str | os.PathLike[str], output_format: str | None = None,
+              shards: int | None = None) -> int:
+        """Writes them as the command's `-o` does, and returns their number.
+
+        Triangles go to a directory of `shards` parts if the path ends with a slash.
+        """
         command, options, touching = self._question
-        output = {"output": path, "output_format": output_format}
+        output = {"output": path, "output_format": output_format, "shards": shards}
         with working():
             return int(self._session.answer(command, options + options_of(output, output),
                                             touching, listen))
