@@ -11,7 +11,7 @@ cmake -S . -B "$build" -DTRILITH_SANITIZE="$1" -DTRILITH_MPI=OFF -DCMAKE_BUILD_T
 cmake --build "$build" -j "$(nproc)" --target library_tests program_tests
 
 # These measure or limit the process's memory, take over its allocator, or link it to other code.
-skipped=(-E '^program\.(Commands/)?(Budget|BudgetSweep|Faults|Project)\.|DefaultsHonourLimits')
+skipped=(-E '^program\.(Commands/)?(Budget|BudgetSweep|Faults|WatchedRuns|Project)\.|DefaultsHonourLimits')
 # With these, some tests would outlast their time limit: they sort 21 million triangles, or start the
 # command hundreds of times. The address sanitizer runs them.
 [[ $1 != thread ]] || unset TRILITH_TEST_GRAPHS TRILITH_TEST_PYTHON

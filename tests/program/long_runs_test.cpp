@@ -26,7 +26,10 @@ protected:
     }
 };
 
-TEST_F(LongRuns, SurvivesAKillWhereverItStores) {
+// These preload the fault injector, which sanitizers do not allow.
+using WatchedRuns = LongRuns;
+
+TEST_F(WatchedRuns, SurvivesAKillWhereverItStores) {
     output_of(
         "makegraph kron 14 >numbers; makegraph kron 13 | awk '{ print \"v\" $1, \"v\" $2, NR }' "
         ">names");
@@ -45,7 +48,7 @@ TEST_F(LongRuns, SurvivesAKillWhereverItStores) {
     }
 }
 
-TEST_F(LongRuns, GoesOnFromWhereItWasKilled) {
+TEST_F(WatchedRuns, GoesOnFromWhereItWasKilled) {
     output_of("makegraph kron 16 >edges; trilith prepare edges -o expected");
     const std::string prepare =
         "trilith prepare -t 1 -m 256M edges -o out --checkpoint kept --report report";
@@ -82,7 +85,7 @@ TEST_F(LongRuns, ADamagedCheckpointIsNoticed) {
     }
 }
 
-TEST_F(LongRuns, APipeIsReadAgainOnlyIfReadingHadNotEnded) {
+TEST_F(WatchedRuns, APipeIsReadAgainOnlyIfReadingHadNotEnded) {
     const std::string count = output_of("makegraph kron 14 >edges; trilith count edges");
     const std::string command = "trilith count -q -m 32M --checkpoint kept";
     ASSERT_EQ(run("cat edges | " + killed_at(2) + command).status, 137);
@@ -104,7 +107,7 @@ TEST_F(LongRuns, OneRunUsesACheckpointAtATime) {
     EXPECT_THAT(outcome.err, HasSubstr("another run is using kept"));
 }
 
-TEST_F(LongRuns, ListFinishesADirectoryOfParts) {
+TEST_F(WatchedRuns, ListFinishesADirectoryOfParts) {
     const std::string all =
         output_of("makegraph kron 10 >edges; trilith list --sort edges | sort | cksum");
     ASSERT_EQ(
@@ -129,7 +132,7 @@ TEST_F(LongRuns, ListFinishesADirectoryOfParts) {
     expect_failure("trilith list g --limit 3 -o out/", 2, "--limit");
 }
 
-TEST_F(LongRuns, AnEstimateReadsAPipeAndStoresNothing) {
+TEST_F(WatchedRuns, AnEstimateReadsAPipeAndStoresNothing) {
     output_of("makegraph kron 17 | gzip -1 >edges.gz");
     const auto estimate = nlohmann::json::parse(output_of(
         "cat edges.gz | " + killed_at(INT32_MAX) + "trilith estimate -m 32M --json --seed 3"));

@@ -5,6 +5,7 @@ from typing import Callable
 
 from bench.cliffs import cliffs, sorted_rows
 from bench.harness import BESIDE_RELEASED, Bench, Command, Result, header, row, size_of, times
+from bench.long_runs import checkpoint, cluster, estimates, forecasts, mpi
 from bench.out_of_core import disk, large, listing, scaling, strategies
 from bench.plot import draw_budgets
 from bench.choices import timed, touching
@@ -12,8 +13,6 @@ from bench.questions import attributes, communities, features, one_truss, truss,
 from bench.tables import parquet, python
 
 GRAPHS = ["kron 22", "uniform 22", "hosts 22", "mesh 24", "crawl 25"]
-# Shared memory only. Open MPI 4 and 5 name it differently, so the networks are named instead.
-MPIRUN = "mpirun --allow-run-as-root --mca pml ob1 --mca btl ^tcp,ofi,openib,uct,usnic"
 
 
 def count(bench: Bench) -> None:
@@ -126,19 +125,6 @@ def shards(bench: Bench) -> None:
             f"{max(seconds) / statistics.mean(seconds):.2f}x")
 
 
-def mpi(bench: Bench) -> None:
-    if not (bench.options.build / "trilith-mpi").exists():
-        print("trilith-mpi is not built.")
-        return
-    file = bench.file("kron 22", "tri")
-    one, two, alone = bench.measure(
-        [Command(f"{MPIRUN} -n {ranks} {{time}} trilith-mpi count -t 1 -m 256M {file}", r"(\d+)")
-         for ranks in (1, 2)]
-        + [bench.trilith(f"count {file}", "256M", threads=1)])
-    header(["Prepared kron 22, one thread a rank", "`trilith`", "1 rank", "2 ranks", "1 over 2"])
-    row("`count -m 256M`", *(f"{r.seconds:.2f} s" for r in (alone, one, two)), times(one, two))
-
-
 def hubs(bench: Bench) -> None:
     header(BESIDE_RELEASED)
     for graph, memory in [("kron 22", "2G"), ("kron 22 seed 2", "2G"), ("kron 22 seed 3", "2G"),
@@ -183,8 +169,8 @@ ALL: dict[str, Callable[[Bench], None]] = {
     for suite in [count, baseline, hubs, cores, threads, budget, output, queries, kernels, modules,
                   shards, mpi, listing, scaling, strategies, disk, large, cliffs, sorted_rows,
                   attributes, truss, one_truss, truss_from_disk, timed, touching, communities,
-                  features, parquet, python]
+                  features, parquet, python, estimates, forecasts, checkpoint, cluster]
 }
 SLOW = ["scaling", "strategies", "disk", "large", "cliffs", "sorted_rows", "attributes", "truss",
         "one_truss", "truss_from_disk", "timed", "touching", "communities", "features", "parquet",
-        "python"]
+        "python", "estimates", "forecasts", "checkpoint", "cluster"]

@@ -17,6 +17,18 @@ graph = trilith.Graph.read(sys.argv[1], memory="64M", threads=int(sys.argv[2]))
 print(sum(len(batch["a"]) for batch in graph.triangles()))
 """
 
+# It prints the median seconds of making a graph from a frame, and from the same rows in a file.
+FROM_COLUMNS = """
+import statistics, sys, timeit, numpy, pandas, trilith
+rows = numpy.fromfile(sys.argv[1], "<u4").reshape(-1, 2).astype("int64")
+rows.tofile("rows.bin64")
+frame = pandas.DataFrame({"source": rows[:, 0].copy(), "target": rows[:, 1].copy()})
+ways = [lambda: trilith.Graph.from_table(frame, threads=int(sys.argv[2])),
+        lambda: trilith.Graph.read("rows.bin64", input_format="bin64", threads=int(sys.argv[2]))]
+rounds = [[timeit.timeit(way, number=1) for way in ways] for _ in range(15)]
+print(*map(statistics.median, zip(*rounds)))
+"""
+
 # Each prints the triangles, and the seconds from the frame to the count at each vertex.
 FROM_FRAME = """
 import sys, time, numpy, pandas, {module}
@@ -66,6 +78,10 @@ def python(bench: Bench) -> None:
         Command("{time} " + script(bench, LOOP, f"{graph} {bench.options.threads}"), r"(\d+)")])
     row("`list --output-format bin64`, kron 20", command, "")
     row("A loop over its batches", loop, times(loop, command))
+    table, file = map(float, bench.shell(script(
+        bench, FROM_COLUMNS, f"{bench.file('kron 20', 'bin')} {bench.options.threads}")).split())
+    row("`read` of `bin64`, kron 20", f"{file:.2f} s", "")
+    row("`from_table` of the same", f"{table:.2f} s", f"{table / file:.2f}x")
     results = bench.measure([
         Command("{time} " + script(bench, FROM_FRAME.format(module=module, work=work),
                                    bench.file("kron 18", "bin"),
