@@ -39,6 +39,7 @@ public:
 private:
     friend class Graph;
     friend class ClusterGraph;
+    friend class FinishMark;
     std::string format_;
     std::unique_ptr<OutputFile> file_;
 };

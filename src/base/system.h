@@ -36,6 +36,9 @@ double process_cpu_seconds() noexcept;
 /// The size that `ulimit -f` allows a file.
 uint64_t file_size_limit();
 
+/// It differs between systems, and after each restart. It is empty if it is unknown.
+std::string boot_id();
+
 /// An empty variable counts as unset.
 std::optional<std::string> environment(const char* name);
 

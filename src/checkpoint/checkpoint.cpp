@@ -5,6 +5,7 @@
 #include <unistd.h>
 
 #include <filesystem>
+#include <numeric>
 #include <thread>
 
 #include "base/text.h"
@@ -15,6 +16,8 @@ namespace {
 // It is raised whenever a segment or a note changes its form.
 constexpr uint64_t kCheckpointVersion = 1;
 constexpr std::string_view kCheckpointPrefix = "trilith-checkpoint-";
+
+struct BlockIsDamaged {};
 
 std::string what_differs(const SegmentFooter& footer, const WorkIdentity& own) {
     if (footer.version != kCheckpointVersion) return "another version of Trilith";
@@ -109,6 +112,7 @@ void Checkpoint::find_segments() {
             footer->nonce_before == (segments_.empty() ? 0 : segments_.back().nonce))
             segments_.push_back(*footer);
     }
+    is_resumed_ = !segments_.empty();
     if (numbers.size() == segments_.size()) return;
     was_damaged_ = true;
     monitor_.warn(fmt::format("{} is missing or damaged, so the work from there on is done again",
@@ -116,31 +120,27 @@ void Checkpoint::find_segments() {
     for (size_t i = numbers.size(); i > segments_.size(); --i) remove_file(path_of(numbers[i - 1]));
 }
 
-size_t Checkpoint::first_of(Work work) const {
-    return first_failing(0, segments_.size(),
-                         [&](size_t i) { return segments_[i].work < static_cast<uint64_t>(work); });
+std::vector<size_t> Checkpoint::segments_of(Work work) const {
+    std::vector<size_t> numbers;
+    for (size_t i = 0; i < segments_.size(); ++i) {
+        if (segments_[i].work == static_cast<uint64_t>(work)) numbers.push_back(i);
+    }
+    return numbers;
 }
 
-size_t Checkpoint::segments_of(Work work) const {
-    return narrow<size_t>(
-        std::ranges::count(segments_, static_cast<uint64_t>(work), &SegmentFooter::work));
-}
-
-std::optional<std::string> Checkpoint::last_note(Work work) {
-    if (segments_of(work) == 0) return std::nullopt;
-    const size_t last = first_of(work) + segments_of(work) - 1;
+std::string Checkpoint::read_note(size_t segment) {
     std::string note;
-    if (!read_footer(File::open(path_of(last), O_RDONLY), note)) fail_at(last);
+    if (!read_footer(File::open(path_of(segment), O_RDONLY), note)) fail_at(segment);
     return note;
 }
 
 SegmentWriter& Checkpoint::begin() {
     open_.reset();
-    return open_.emplace(path_of("open"), std::span(memory_.data(), memory_.size()));
+    return open_.emplace(path_of("open"), std::span(memory_.data(), memory_.size()), is_resumed_);
 }
 
 void Checkpoint::keep(Work work, const std::string& note) {
-    constexpr size_t kMostSyncs = 4;
+    constexpr size_t kMostSyncs = 32;
     SegmentFooter footer{.version = kCheckpointVersion,
                          .identity = identity_,
                          .nonce_before = segments_.empty() ? 0 : segments_.back().nonce,
@@ -169,7 +169,9 @@ void Checkpoint::remove_from(size_t segment) {
         remove_file(path_of(segments_.size() - 1));
 }
 
-void Checkpoint::drop(Work work) { remove_from(first_of(work)); }
+void Checkpoint::drop(Work work) {
+    if (has(work)) remove_from(segments_of(work).front());
+}
 
 void Checkpoint::fail_at(size_t segment) {
     was_damaged_ = true;
@@ -178,44 +180,81 @@ void Checkpoint::fail_at(size_t segment) {
                                         printable(path_of(segment))));
 }
 
-void Checkpoint::replay(Work work, size_t segments, Threads threads, const BlockSteps& steps) {
-    struct Damage {};
+void Checkpoint::replay_blocks(size_t segment, const NextBlock& next, Threads threads,
+                               const BlockSteps& steps) {
     struct alignas(kCacheLine) Reader {
         SmallBuffer<StoredBlock, 1> block;
-        uint64_t offset = 0;
+        std::optional<uint64_t> offset;
     };
     std::vector<Reader> readers(threads);
-    const size_t first = first_of(work);
-    for (size_t segment = first; segment < first + segments; ++segment) {
-        const SegmentFooter& footer = segments_[segment];
-        const File file = File::open(path_of(segment), O_RDONLY);
-        posix_fadvise(file.descriptor(), 0, 0, POSIX_FADV_SEQUENTIAL);
-        uint64_t next = 0;
-        const auto take = [&](unsigned thread) {
-            if (next == footer.body_bytes) return false;
-            BlockHead& head = readers[thread].block[0].head;
-            if (!read_head(file, footer, next, head)) throw Damage();
-            readers[thread].offset = std::exchange(next, next + sizeof head + head.bytes);
-            return true;
-        };
-        const auto check_and_work = [&](unsigned thread) {
-            StoredBlock& block = readers[thread].block[0];
-            if (!read_body(file, footer, readers[thread].offset, block)) throw Damage();
-            monitor_.check_stop();
-            monitor_.count_read(block.head.bytes);
-            steps.work(thread, block);
-        };
-        try {
-            run_ordered(threads, {take, check_and_work, steps.give, steps.follow});
-        } catch (const Damage&) {
-            fail_at(segment);
-        }
+    const SegmentFooter footer = segments_[segment];
+    const File file = File::open(path_of(segment), O_RDONLY);
+    const auto take = [&](unsigned thread) {
+        return (readers[thread].offset = next(file, readers[thread].block[0].head)).has_value();
+    };
+    const auto check_and_work = [&](unsigned thread) {
+        StoredBlock& block = readers[thread].block[0];
+        if (!read_body(file, footer, readers[thread].offset.value_or(0), block))
+            throw BlockIsDamaged();
+        monitor_.check_stop();
+        monitor_.count_read(block.head.bytes);
+        steps.work(thread, block);
+    };
+    try {
+        run_ordered(threads, {take, check_and_work, steps.give, steps.follow});
+    } catch (const BlockIsDamaged&) {
+        fail_at(segment);
     }
+}
+
+void Checkpoint::replay(std::span<const size_t> segments, Threads threads, const BlockSteps& steps,
+                        Shard stretch) {
+    constexpr uint64_t kAheadBytes = 16 * kMiB;
+    uint64_t total = 0;
+    for (const size_t segment : segments) total += segments_[segment].body_bytes;
+    uint64_t first = total / stretch.count * stretch.index;
+    uint64_t end = stretch.index + 1 == stretch.count ? total : first + total / stretch.count;
+    for (const size_t segment : segments) {
+        const SegmentFooter footer = segments_[segment];
+        const uint64_t stop = std::min(end, footer.body_bytes);
+        uint64_t at = 0;
+        uint64_t asked_for = first;
+        const auto next = [&](const File& file, BlockHead& head) -> std::optional<uint64_t> {
+            for (; asked_for < std::min(at + kAheadBytes, stop); asked_for += kMiB)
+                file.read_ahead(asked_for, kMiB);
+            while (at < stop) {
+                if (!read_head(file, footer, at, head)) throw BlockIsDamaged();
+                const uint64_t offset = std::exchange(at, at + sizeof head + head.bytes);
+                if (offset >= first) return offset;
+            }
+            return std::nullopt;
+        };
+        if (first < stop) replay_blocks(segment, next, threads, steps);
+        first = less(first, footer.body_bytes);
+        end = less(end, footer.body_bytes);
+    }
+}
+
+void Checkpoint::replay_at(size_t segment, std::span<const uint64_t> offsets, Threads threads,
+                           const BlockSteps& steps) {
+    constexpr size_t kAheadBlocks = 128;
+    size_t taken = 0;
+    size_t asked_for = 0;
+    const auto next = [&](const File& file, BlockHead& head) -> std::optional<uint64_t> {
+        for (; asked_for < std::min(taken + kAheadBlocks, offsets.size()); ++asked_for)
+            file.read_ahead(offsets[asked_for], StoredBlock::kMostBytes);
+        if (taken == offsets.size()) return std::nullopt;
+        if (!read_head(file, segments_[segment], offsets[taken], head)) throw BlockIsDamaged();
+        return offsets[taken++];
+    };
+    replay_blocks(segment, next, threads, steps);
 }
 
 void Checkpoint::check(Threads threads) {
     try {
-        replay(Work::kRows, segments_.size(), threads, {[](unsigned, const StoredBlock&) {}});
+        std::vector<size_t> all(segments_.size());
+        std::iota(all.begin(), all.end(), 0);
+        replay(all, threads, {[](unsigned, const StoredBlock&) {}});
     } catch (const CheckpointDamaged& damage) {
         monitor_.warn(damage.what());
     }

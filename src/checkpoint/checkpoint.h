@@ -40,14 +40,21 @@ public:
     Checkpoint& operator=(const Checkpoint&) = delete;
     ~Checkpoint();
 
-    size_t segments_of(Work work) const;
+    /// Whether an earlier run has left any work.
+    bool is_resumed() const { return is_resumed_; }
     /// Whether segments had to be dropped as damaged.
     bool was_damaged() const { return was_damaged_; }
-    /// That of the last segment of this work.
+
+    /// Their numbers in the chain.
+    std::vector<size_t> segments_of(Work work) const;
+    bool has(Work work) const { return !segments_of(work).empty(); }
     template <class Note>
-    std::optional<Note> note_of(Work work) {
-        const auto note = last_note(work);
-        return note ? std::optional(from_record<Note>(*note)) : std::nullopt;
+    Note note_of(size_t segment) {
+        return from_record<Note>(read_note(segment));
+    }
+    template <class Note>
+    std::optional<Note> last_note_of(Work work) {
+        return has(work) ? std::optional(note_of<Note>(segments_of(work).back())) : std::nullopt;
     }
 
     /// Begins the next segment. One that has been begun and not kept is lost.
@@ -56,13 +63,17 @@ public:
     /// Removes this work, and all that comes after it.
     void drop(Work work);
 
-    /// As in OrderedSteps, for the blocks of the first segments of some work.
+    /// As in OrderedSteps, for blocks.
     struct BlockSteps {
         std::function<void(unsigned thread, const StoredBlock& block)> work;
         std::function<void(unsigned thread)> give = [](unsigned) {};
         std::function<void(unsigned thread)> follow = nullptr;
     };
-    void replay(Work work, size_t segments, Threads threads, const BlockSteps& steps);
+    /// All blocks of the segments, or one of several equal stretches of them.
+    void replay(std::span<const size_t> segments, Threads threads, const BlockSteps& steps,
+                Shard stretch = {});
+    void replay_at(size_t segment, std::span<const uint64_t> offsets, Threads threads,
+                   const BlockSteps& steps);
     /// Reads everything, and drops what is damaged with a warning.
     void check(Threads threads);
 
@@ -77,8 +88,11 @@ private:
     void lock();
     void find_segments();
     void remove_from(size_t segment);
-    size_t first_of(Work work) const;
-    std::optional<std::string> last_note(Work work);
+    std::string read_note(size_t segment);
+    /// It gives the offset of the next block and reads its head, or gives nothing at the end.
+    using NextBlock = std::function<std::optional<uint64_t>(const File& file, BlockHead& head)>;
+    void replay_blocks(size_t segment, const NextBlock& next, Threads threads,
+                       const BlockSteps& steps);
     [[noreturn]] void fail_at(size_t segment);
 
     std::string directory_;
@@ -90,6 +104,7 @@ private:
     BlockBuffer memory_;
     std::optional<SegmentWriter> open_;
     std::deque<std::future<void>> syncs_;
+    bool is_resumed_ = false;
     bool was_damaged_ = false;
 };
 

@@ -21,6 +21,27 @@ struct KeysNote {
 inline auto members_of(KeysNote& n) { return std::tie(n.cuts, n.loops, n.last, n.has_all); }
 
 template <class Key>
+inline constexpr size_t kKeysInBlock = 64 * kKiB / sizeof(Key);
+
+template <class Key>
+char* pack_keys(char* to, std::span<const Key> keys) {
+    for (size_t word = 0; word < sizeof(Key); word += sizeof(uint64_t)) {
+        to = pack_words(to, keys.size(),
+                        [=](size_t i) { return load<uint64_t>(bytes_of(keys[i]).data() + word); });
+    }
+    return to;
+}
+
+template <class Key>
+void unpack_keys(const char* from, std::span<Key> keys) {
+    for (size_t word = 0; word < sizeof(Key); word += sizeof(uint64_t)) {
+        char* to = reinterpret_cast<char*>(keys.data()) + word;
+        from = unpack_words(from, keys.size(),
+                            [=](size_t i, uint64_t value) { store(to + i * sizeof(Key), value); });
+    }
+}
+
+template <class Key>
 class KeyLog {
 public:
     /// About that many keys are to come in all.
@@ -45,6 +66,8 @@ public:
         }
     }
 
+    const KeysNote& note() const { return note_; }
+
     void finish() {
         note_.has_all = true;
         checkpoint_.keep(Work::kSortedKeys, record_of(note_));
@@ -62,7 +85,7 @@ public:
             if (sink.prepare) sink.prepare(thread, slices[thread].keys);
         };
         checkpoint.replay(
-            Work::kSortedKeys, checkpoint.segments_of(Work::kSortedKeys), threads,
+            checkpoint.segments_of(Work::kSortedKeys), threads,
             {take_block, [&](unsigned thread) { sink.take(thread, slices[thread].keys); },
              [&](unsigned thread) {
                  if (sink.follow) sink.follow(thread, slices[thread].keys);
@@ -70,7 +93,7 @@ public:
     }
 
 private:
-    static constexpr size_t kInBlock = 64 * kKiB / sizeof(Key);
+    static constexpr size_t kInBlock = kKeysInBlock<Key>;
 
     // The high half of a short key rises slowly, and is kept as its rise.
     static char* pack(char* to, std::span<const Key> keys) {
@@ -80,12 +103,7 @@ private:
                 return keys[i + 1] - join(high_half(keys[i]), 0);
             });
         }
-        for (size_t word = 0; word < sizeof(Key); word += sizeof(uint64_t)) {
-            to = pack_words(to, keys.size(), [=](size_t i) {
-                return load<uint64_t>(bytes_of(keys[i]).data() + word);
-            });
-        }
-        return to;
+        return pack_keys(to, keys);
     }
 
     static void unpack(const char* from, std::span<Key> keys) {
@@ -97,12 +115,7 @@ private:
             });
             return;
         }
-        for (size_t word = 0; word < sizeof(Key); word += sizeof(uint64_t)) {
-            char* to = reinterpret_cast<char*>(keys.data()) + word;
-            from = unpack_words(from, keys.size(), [=](size_t i, uint64_t value) {
-                store(to + i * sizeof(Key), value);
-            });
-        }
+        unpack_keys(from, keys);
     }
 
     Checkpoint& checkpoint_;

@@ -26,14 +26,14 @@ uint64_t sum_of_footer(const SegmentFooter& footer, const std::string& note) {
 
 }  // namespace
 
-SegmentWriter::SegmentWriter(const std::string& path, std::span<char> memory)
+SegmentWriter::SegmentWriter(const std::string& path, std::span<char> memory, bool is_read_soon)
     : file_(File::open(path, O_WRONLY | O_CREAT | O_TRUNC)),
       memory_(memory),
       part_bytes_(memory.size() / kParts),
       io_({&file_, 1}, 1) {
     std::random_device random;
     nonce_ = join(random(), random());
-    bypass_cache(file_);
+    if (!is_read_soon) bypass_cache(file_);
 }
 
 // Starts writing the part in which the last byte lies.
@@ -54,12 +54,14 @@ void SegmentWriter::put(std::string_view bytes) {
     }
 }
 
-void SegmentWriter::append(StoredBlock& block, BlockKind kind, size_t count, char* end) {
+uint64_t SegmentWriter::append(StoredBlock& block, BlockKind kind, size_t count, char* end) {
     block.head = {0, narrow(end - block.body.data()), kind, narrow<uint16_t>(count)};
     const uint64_t sum = sum_of_block(block, nonce_);
     const auto lock = lock_after_spinning(mutex_);
-    block.head.checksum = sum + scramble(size_);
+    const uint64_t offset = size_;
+    block.head.checksum = sum + scramble(offset);
     put(bytes_of(block).substr(0, sizeof block.head + block.head.bytes));
+    return offset;
 }
 
 File SegmentWriter::finish(SegmentFooter& footer, const std::string& note) {

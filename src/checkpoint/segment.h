@@ -8,8 +8,8 @@
 
 namespace trilith {
 
-/// In the order in which they are done.
-enum class Work : uint32_t { kRows, kNumberedRows, kDegrees, kSortedKeys };
+/// Each follows from those before it.
+enum class Work : uint32_t { kRows, kNumberedRows, kDegrees, kDealtKeys, kSortedKeys };
 
 /// What makes the work of two runs interchangeable.
 struct WorkIdentity {
@@ -55,17 +55,16 @@ struct SegmentFooter {
     uint64_t checksum;  ///< Of the note too.
 };
 
-/// It bypasses the page cache, which would cost more than the packing and hold nothing that a run
-/// reads again.
 class SegmentWriter {
 public:
     static constexpr size_t kParts = 4;
 
-    /// It writes from `memory`, which is kParts of whole blocks.
-    SegmentWriter(const std::string& path, std::span<char> memory);
+    /// It writes from `memory`, which is kParts of whole blocks. The page cache costs more than the
+    /// packing, so it is bypassed unless the segment is going to be read soon.
+    SegmentWriter(const std::string& path, std::span<char> memory, bool is_read_soon);
 
-    /// Any thread may call this. The block's body is filled up to `end`.
-    void append(StoredBlock& block, BlockKind kind, size_t count, char* end);
+    /// Any thread may call this. The block's body is filled up to `end`. Returns its offset.
+    uint64_t append(StoredBlock& block, BlockKind kind, size_t count, char* end);
     /// It fills in what the footer says of the file, which it returns.
     File finish(SegmentFooter& footer, const std::string& note);
 

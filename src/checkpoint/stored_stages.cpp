@@ -36,6 +36,9 @@ public:
     void add(unsigned thread, std::span<const Pair> edges, const RowTail* tails) override {
         if (rows_ != nullptr) rows_->add(thread, edges, tails);
     }
+    void declare(Id /*first*/, uint64_t count) override { declared += count; }
+
+    std::atomic<uint64_t> declared = 0;
 
 private:
     EdgeRows* rows_;
@@ -70,7 +73,7 @@ void store_numbered(Checkpoint& checkpoint, const NumberedRows& numbered, const 
 
 std::optional<NumberedRows> load_numbered(Checkpoint& checkpoint, const Attributes& attributes,
                                           bool wants_rows, Workspace& workspace) {
-    const auto note = checkpoint.note_of<NumberedNote>(Work::kNumberedRows);
+    const auto note = checkpoint.last_note_of<NumberedNote>(Work::kNumberedRows);
     if (!note) return std::nullopt;
     workspace.monitor().begin("resume");
     const WorkPhase phase = workspace.begin_phase().for_items(note->facts.rows);
@@ -90,7 +93,8 @@ std::optional<NumberedRows> load_numbered(Checkpoint& checkpoint, const Attribut
         if (head.kind == BlockKind::kIdNumbers) numbers->append(body.data(), head.bytes);
         if (head.kind == BlockKind::kIdNames) names->append(body.data(), head.bytes);
     };
-    checkpoint.replay(Work::kNumberedRows, 1, phase.threads(), {take_rows, take_ids});
+    checkpoint.replay(checkpoint.segments_of(Work::kNumberedRows), phase.threads(),
+                      {take_rows, take_ids});
     if (rows) rows->close();
     const Ids ids{note->are_names, note->greatest, Column<uint64_t>(numbers), Column<char>(names)};
     return NumberedRows{.rows = std::move(rows),
@@ -102,6 +106,21 @@ std::optional<NumberedRows> load_numbered(Checkpoint& checkpoint, const Attribut
                         .times = note->facts.times};
 }
 
+NumberedRows load_some_rows(Checkpoint& checkpoint, Shard stretch, const Attributes& attributes,
+                            const WorkPhase& phase) {
+    auto rows = std::make_unique<EdgeRows>(phase, phase.threads(), phase.bytes() / 2,
+                                           attributes.tail_bytes());
+    NumberedSink sink(rows.get());
+    const Work work = checkpoint.has(Work::kNumberedRows) ? Work::kNumberedRows : Work::kRows;
+    const auto take_rows = [&](unsigned thread, const StoredBlock& block) {
+        replay_rows(block, attributes.tail_bytes() > 0, thread, sink);
+    };
+    checkpoint.replay(checkpoint.segments_of(work), phase.threads(), {take_rows}, stretch);
+    rows->close();
+    const uint64_t ordinals = rows->size() == 0 ? 0 : rows->greatest() + uint64_t{1};
+    return {.rows = std::move(rows), .ordinals = ordinals, .declarations = sink.declared};
+}
+
 void store_degrees(Checkpoint& checkpoint, const CountedDegrees& counted) {
     store_column(checkpoint.begin(), BlockKind::kValues, counted.ids.degrees);
     checkpoint.keep(Work::kDegrees, record_of(DegreesNote{counted.facts, counted.sample}));
@@ -109,11 +128,12 @@ void store_degrees(Checkpoint& checkpoint, const CountedDegrees& counted) {
 
 std::optional<CountedDegrees> load_degrees(Checkpoint& checkpoint, const std::optional<Ids>& ids,
                                            Pages& pages) {
-    auto note = checkpoint.note_of<DegreesNote>(Work::kDegrees);
+    auto note = checkpoint.last_note_of<DegreesNote>(Work::kDegrees);
     if (!note) return std::nullopt;
     pages.monitor().begin("resume");
     const auto degrees = std::make_shared<Spool>(pages);
-    checkpoint.replay(Work::kDegrees, 1, {}, {[&](unsigned, const StoredBlock& block) {
+    checkpoint.replay(checkpoint.segments_of(Work::kDegrees), {},
+                      {[&](unsigned, const StoredBlock& block) {
                           degrees->append(block.body.data(), block.head.bytes);
                       }});
     return CountedDegrees{note->facts, std::move(note->sample),

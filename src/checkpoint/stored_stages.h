@@ -22,6 +22,11 @@ void store_numbered(Checkpoint& checkpoint, const NumberedRows& numbered, const 
 std::optional<NumberedRows> load_numbered(Checkpoint& checkpoint, const Attributes& attributes,
                                           bool wants_rows, Workspace& workspace);
 
+/// A stretch of the stored rows, with ordinals for their ends. Its declarations are loops that it
+/// lacks.
+NumberedRows load_some_rows(Checkpoint& checkpoint, Shard stretch, const Attributes& attributes,
+                            const WorkPhase& phase);
+
 struct CountedDegrees {
     RowFacts facts;
     std::vector<SampledRow> sample;

@@ -124,9 +124,8 @@ void run_job(Job job) {
 
     // Everything is written before anything gets its name, and the result gets its name last.
     if (report) write_report(*report, graph, compression);
-    output.commit();
+    mark ? mark->commit(output) : output.commit();
     if (compression) console.note(note);
-    if (mark) mark->set();
     graph.clear_checkpoint();
     if (!mark) return;
     // Freeing its scratch space takes a while too.

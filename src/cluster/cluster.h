@@ -93,17 +93,23 @@ private:
     std::atomic<double> seconds_waited_ = 0;
 };
 
-/// The least value of each peer after the first, so that all get as much of the peers' samples.
+/// The least value of each part after the first, so that all parts get as much of the sample.
+template <class T>
+std::vector<T> cut_evenly(unsigned parts, std::vector<T> sample) {
+    std::ranges::sort(sample);
+    std::vector<T> cuts(parts - 1);
+    for (unsigned part = 1; part < parts && !sample.empty(); ++part)
+        cuts[part - 1] = sample[sample.size() * part / parts];
+    return cuts;
+}
+
+/// A part for each peer, by the samples of all.
 template <class T>
 std::vector<T> cut_evenly(Cluster& cluster, const std::vector<T>& own_sample) {
     std::vector<T> all;
     for (const std::vector<T>& sample : cluster.gather(own_sample))
         all.insert(all.end(), sample.begin(), sample.end());
-    std::ranges::sort(all);
-    std::vector<T> cuts(cluster.size() - 1);
-    for (unsigned peer = 1; peer < cluster.size() && !all.empty(); ++peer)
-        cuts[peer - 1] = all[cluster.share_start(all.size(), peer)];
-    return cuts;
+    return cut_evenly(cluster.size(), std::move(all));
 }
 
 }  // namespace trilith

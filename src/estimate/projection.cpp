@@ -12,7 +12,7 @@ namespace trilith {
 namespace {
 
 // Nanoseconds of one core, on the machine of docs/performance.md.
-constexpr double kYardstickNanoseconds = 3.4e6;
+constexpr double kYardstickNanoseconds = 3.8e6;
 constexpr double kKeepRow = 4;
 constexpr double kSortPlainRow = 35;
 constexpr double kSortArcRow = 58;
@@ -22,8 +22,8 @@ constexpr double kLookUpRow = 25;
 constexpr double kNumberMention = 65;
 constexpr double kOrderId = 15;
 constexpr double kSaveByte = 1.2;
-constexpr double kCountEdge = 27;
-constexpr double kCountWedge = 0.14;
+constexpr double kCountEdge = 23;
+constexpr double kCountWedge = 0.33;
 constexpr double kListEdge = 35;
 constexpr double kListTriangle = 4;
 constexpr double kListFigure = 7;
@@ -79,7 +79,7 @@ public:
         const double sorting = survey_.needs_sorting ? sorting_seconds() : 0;
         const double ordering = survey_.needs_sorting ? seconds(vertices_ * kOrderId) : 0;
         const double saving =
-            seconds(prepared_bytes() * kSaveByte) + prepared_bytes() * kDiskByte / 2e9;
+            seconds(prepared_bytes() * kSaveByte) + prepared_bytes() * kDiskByte / 1e9;
         return {.rows = survey_.rows.rows,
                 .vertices = as_count(vertices_),
                 .edges = as_count(edges_),
@@ -190,11 +190,10 @@ private:
         const double sorting = rows_ * std::max(sizeof(Pair) + tail, key) + ordinals * sizeof(Rank);
         if (!needs_dictionary()) return sorting;
         const double mention = sizeof(uint64_t) + (has_names() ? name_bytes() : sizeof(Id));
-        // Each of its buckets ends in a page that is partly empty.
+        // Each of its buckets takes a page at least.
         const double buckets = mentions() > 32 * kKiB ? 128 * kMiB : 0;
-        return std::max(sorting + vertices_ * mention,
-                        rows_ * (sizeof(uint32_t) + tail) +
-                            std::max(mentions() * mention + buckets / 2, buckets));
+        return std::max(sorting + vertices_ * mention, rows_ * (sizeof(uint32_t) + tail) +
+                                                           std::max(mentions() * mention, buckets));
     }
 
     double scratch_bytes() const {

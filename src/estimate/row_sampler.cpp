@@ -3,6 +3,7 @@
 #include "base/text.h"
 #include "graph/packed_column.h"
 #include "graph/value_codes.h"
+#include "input/declared_vertices.h"
 
 namespace trilith {
 namespace {
@@ -134,16 +135,7 @@ void RowSampler::add(unsigned thread, std::span<const NamedEdge> edges, const Ro
 }
 
 RowSummary RowSampler::finish() {
-    std::vector<Edge> loops;
-    for (const auto& [start, count] : declared_) {
-        for_each_piece({}, count, 4096, [&, base = start](unsigned, uint64_t first, size_t size) {
-            loops.clear();
-            for (Id id = base + first; id < base + first + size; ++id) loops.push_back({id, id});
-            add(0, std::span<const Edge>(loops), nullptr);
-            monitor_.check_stop();
-        });
-        declarations_ += count;
-    }
+    add_declared(declared_, *this, monitor_);
     summary_.rows -= declarations_;
     summary_.vertex_weight = uint64_t{1} << std::popcount(vertex_mask_.load());
     for (const auto& [key, vertex] : std::exchange(vertices_, {}))

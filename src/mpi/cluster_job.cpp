@@ -186,9 +186,8 @@ private:
             report_->commit();
         }
         if (parts_) parts_->write_manifest();
-        if (output_) output_->commit();
+        if (output_) mark_ ? mark_->commit(*output_) : output_->commit();
         if (compression_) console_.note(cli::compression_text(graph().totals(), *compression_));
-        if (mark_) mark_->set();
         world_.wait_for_all();
         graph().clear_checkpoint();
         graph_.reset();

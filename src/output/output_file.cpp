@@ -96,6 +96,7 @@ void OutputFile::write(std::string_view bytes, const Monitor* monitor) {
 }
 
 bool OutputFile::link_as(const std::string& name) const {
+    if (target_.empty()) return false;
     const std::string self = fmt::format("/proc/self/fd/{}", file_.descriptor());
     return linkat(AT_FDCWD, self.c_str(), AT_FDCWD, name.c_str(), AT_SYMLINK_FOLLOW) == 0;
 }

@@ -39,9 +39,10 @@ public:
     /// Puts bytes at its start that will be written over, for them to know it by.
     void mark(std::string_view bytes, bool syncs) const;
     const std::string& name() const { return file_.name(); }
+    /// Gives it a further name before it is committed. It is false if that cannot be done.
+    bool link_as(const std::string& name) const;
 
 private:
-    bool link_as(const std::string& name) const;
     void take_hidden_name();
     void create_beside(const std::string& path, bool replaces);
 

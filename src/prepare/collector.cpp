@@ -1,6 +1,7 @@
 #include "prepare/collector.h"
 
 #include "base/text.h"
+#include "input/declared_vertices.h"
 
 namespace trilith {
 namespace {
@@ -97,23 +98,9 @@ void Collector::add(unsigned thread, std::span<const NamedEdge> edges, const Row
     names_.value().add(thread, edges, tails);
 }
 
-// They wait until the end, so that a bad file fails before a huge header has been acted on.
 void Collector::declare(Id first, uint64_t count) {
     const std::lock_guard lock(mutex_);
     declared_.emplace_back(first, count);
-}
-
-void Collector::add_declared() {
-    std::vector<Edge> loops;
-    for (const auto& [start, count] : declared_) {
-        for_each_piece({}, count, 8192, [&, base = start](unsigned, uint64_t first, size_t size) {
-            loops.clear();
-            for (Id id = base + first; id < base + first + size; ++id) loops.push_back({id, id});
-            add(0, std::span<const Edge>(loops), nullptr);
-            phase_.monitor().check_stop();
-        });
-        declarations_ += count;
-    }
 }
 
 NumberedRows Collector::number(Workspace& workspace) {
@@ -138,7 +125,7 @@ NumberedRows Collector::number(Workspace& workspace) {
 }
 
 NumberedRows Collector::finish(Workspace& workspace) {
-    add_declared();
+    add_declared(declared_, *this, phase_.monitor());
     narrow_->close();
     NumberedRows numbered = number(workspace);
     narrow_.reset();

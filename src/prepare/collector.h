@@ -30,7 +30,6 @@ public:
 private:
     void note_rows(size_t count, const RowTail* tails);
     Dictionary<Id>& sparse();
-    void add_declared();
     NumberedRows number(Workspace& workspace);
 
     WorkPhase phase_;

@@ -11,11 +11,20 @@ class EdgeSorter final : public KeyInlet<typename Keys::Key> {
 public:
     using Key = typename Keys::Key;
 
-    /// It takes what the phase has left. `bins` is used only for plain keys.
-    EdgeSorter(const Keys& keys, uint64_t rows, std::optional<EdgeBins::Plan> bins,
-               const WorkPhase& phase) {
-        if (kArePlain && bins) {
-            bins_.emplace(std::move(*bins), phase);
+    /// What bins are planned from. Without an order, there are none.
+    struct Cones {
+        const RankOrder* order;
+        RankRange range;
+        size_t merging_bytes;
+    };
+
+    /// It takes what the phase has left, for about that many rows.
+    EdgeSorter(const Keys& keys, uint64_t rows, Cones cones, const WorkPhase& phase) {
+        if (auto plan =
+                kArePlain && cones.order != nullptr
+                    ? EdgeBins::plan(*cones.order, rows, phase, cones.merging_bytes, cones.range)
+                    : std::nullopt) {
+            bins_.emplace(std::move(*plan), phase);
         } else {
             sorter_.emplace(phase, Keys::sorting_bytes(phase.bytes()), Keys::kMostPerRow * rows,
                             keys.equal_keys());

@@ -60,6 +60,17 @@ private:
 
 }  // namespace
 
+Column<Rank> ranks_of(const Column<uint32_t>& degrees, RankOrder order, Pages& pages) {
+    ColumnWriter<Rank> ranks(pages);
+    const SmallBuffer<uint32_t, 8 * kColumnBlock> some;
+    for_each_piece({}, degrees.size(), some.size(), [&](unsigned, uint64_t first, size_t count) {
+        degrees.read(first, some.first(count));
+        order.replace(some.first(count), {});
+        ranks.append(some.first(count));
+    });
+    return ranks.finish();
+}
+
 UnorderedIds rank_by_degrees(Column<uint32_t> degrees, std::optional<Ids> ids) {
     RankOrder order;
     const SmallBuffer<uint32_t, 8 * kColumnBlock> some;
@@ -72,7 +83,7 @@ UnorderedIds rank_by_degrees(Column<uint32_t> degrees, std::optional<Ids> ids) {
 }
 
 UnorderedIds rank_vertices(const NumberedRows& numbered, EdgeRows::ByRange& dealt,
-                           const WorkPhase& phase, RowSample* sample) {
+                           const WorkPhase& phase, bool are_all, RowSample* sample) {
     RangeWalk walk(dealt, numbered, 1, 0, phase);
     std::optional<StrideSampler> sampler;
     if (sample != nullptr) sampler.emplace(*sample, walk.rows());
@@ -100,7 +111,7 @@ UnorderedIds rank_vertices(const NumberedRows& numbered, EdgeRows::ByRange& deal
         });
         const auto table = walk.used_table_of(range);
         counter.finish_range(walk.table_of(range).size() - table.size());
-        if (sample == nullptr) order.count(table, phase.threads());
+        if (are_all) order.count(table, phase.threads());
         walk.store_table(range, *degrees);
     }
     order.close();

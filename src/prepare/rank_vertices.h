@@ -26,11 +26,14 @@ struct RowSample {
     std::vector<SampledRow> rows = {};
 };
 
-/// A `sample` is taken of rows that are only a share of the graph's, and their order stays empty.
+/// The order stays empty unless the rows are all of the graph's.
 UnorderedIds rank_vertices(const NumberedRows& numbered, EdgeRows::ByRange& dealt,
-                           const WorkPhase& phase, RowSample* sample);
+                           const WorkPhase& phase, bool are_all, RowSample* sample);
 /// For degrees that are known.
 UnorderedIds rank_by_degrees(Column<uint32_t> degrees, std::optional<Ids> ids);
+
+/// By ordinal.
+Column<Rank> ranks_of(const Column<uint32_t>& degrees, RankOrder order, Pages& pages);
 
 /// It takes a pass over the degrees.
 uint64_t ordinal_of_rank(const UnorderedIds& unordered, Rank rank);

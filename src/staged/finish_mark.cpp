@@ -2,43 +2,72 @@
 
 #include <fcntl.h>
 
+#include <filesystem>
 #include <fstream>
 
+#include "base/system.h"
+#include "output/output_file.h"
 #include "staged/shared_files.h"
 
 namespace trilith {
 
 FinishMark::FinishMark(const std::vector<std::string>& paths, const InputOptions& options,
-                       std::string output, const std::string& form)
+                       const std::string& output, const std::string& form)
     : directory_(options.checkpoint),
       path_(directory_ + "/trilith-finished"),
-      output_(std::move(output)) {
+      unsynced_(path_ + ".tri") {
+    std::error_code error;
+    if (output != "-")
+        output_ = std::filesystem::weakly_canonical(std::filesystem::absolute(output), error);
     const WorkIdentity identity = identity_of(files_in_silence(paths, options), options, 1);
-    job_ = fmt::format("{:x} {:x} {}", identity.inputs, identity.options, form);
+    job_ =
+        fmt::format("{:x} {:x} {} {}", identity.inputs, identity.options, form, printable(output_));
 }
 
-// It is empty unless the output is a file.
-std::string FinishMark::text() const {
-    struct stat file {};
-    if (output_ == "-" || stat(output_.c_str(), &file) != 0 || !S_ISREG(file.st_mode)) return "";
-    return fmt::format("{} {} {} {}.{}", job_, file.st_ino, file.st_size, file.st_ctim.tv_sec,
-                       file.st_ctim.tv_nsec);
+// What has not been synced is whole only as long as the system has not been restarted.
+std::string FinishMark::text_for(const std::string& file) const {
+    struct stat status {};
+    const std::string since = file == output_ ? "synced" : boot_id();
+    if (since.empty() || stat(file.c_str(), &status) != 0 || !S_ISREG(status.st_mode)) return "";
+    return fmt::format("{} {} {} {} {}.{}", job_, since, status.st_ino, status.st_size,
+                       status.st_mtim.tv_sec, status.st_mtim.tv_nsec);
+}
+
+void FinishMark::set(const std::string& file) const {
+    const std::string line = text_for(file) + '\n';
+    File::open(path_, O_WRONLY | O_CREAT | O_APPEND).write(line.data(), line.size());
 }
 
 bool FinishMark::ends_earlier_run() const {
-    std::string found;
-    if (!std::getline(std::ifstream(path_), found)) return false;
-    const bool is_own = !found.empty() && found == text();
-    if (is_own) remove_checkpoint_files(directory_);
+    bool is_saved = false;
+    bool is_named = false;
+    std::ifstream mark(path_);
+    if (!mark) return false;
+    for (std::string line; std::getline(mark, line) && !line.empty();) {
+        is_saved |= line == text_for(unsynced_);
+        is_named |= line == text_for(output_);
+    }
+    if (is_saved && !is_named) {
+        File::open(unsynced_, O_RDONLY).sync();
+        if (rename(unsynced_.c_str(), output_.c_str()) != 0) fail_system("create", output_);
+        sync_directory(std::filesystem::path(output_).parent_path());
+        set(output_);
+    }
+    if (is_saved || is_named) remove_checkpoint_files(directory_);
     remove();
-    return is_own;
+    return is_saved || is_named;
 }
 
-void FinishMark::set() const {
-    const std::string line = text() + '\n';
-    File::open(path_, O_WRONLY | O_CREAT | O_TRUNC).write(line.data(), line.size());
+void FinishMark::commit(Output& output) const {
+    remove_file(unsynced_);
+    if (output.file_->link_as(unsynced_)) set(unsynced_);
+    output.commit();
+    set(output_);
 }
 
-void FinishMark::remove() const { remove_file(path_); }
+void FinishMark::remove() const {
+    remove_file(unsynced_);
+    remove_file(path_);
+}
 
 }  // namespace trilith

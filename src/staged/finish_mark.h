@@ -1,11 +1,13 @@
-// Emptying a large checkpoint takes a while. Until that is over, a mark in it says that the
-// prepared file is complete, so a run that is killed then is not followed by one that begins again.
+// The end of `prepare` takes a while: the file is synced, and the checkpoint is emptied. Meanwhile
+// a mark in the checkpoint says where the complete file is, so that a run which is killed then is
+// followed by one that only ends the job.
 #pragma once
 
 #include <string>
 #include <vector>
 
 #include "trilith/input.h"
+#include "trilith/output.h"
 
 namespace trilith {
 
@@ -13,19 +15,22 @@ class FinishMark {
 public:
     /// Make it before the inputs are read. `form` is whatever else decides the output's bytes.
     FinishMark(const std::vector<std::string>& paths, const InputOptions& options,
-               std::string output, const std::string& form);
+               const std::string& output, const std::string& form);
 
-    /// True if this very job was finished. The checkpoint is then emptied.
+    /// True if this very job had come that far. It has then been ended.
     bool ends_earlier_run() const;
-    /// Once the output has been committed.
-    void set() const;
+    /// Commits the output, which is complete.
+    void commit(Output& output) const;
+    /// Once all else is done.
     void remove() const;
 
 private:
-    std::string text() const;
+    std::string text_for(const std::string& file) const;
+    void set(const std::string& file) const;
 
     std::string directory_;
     std::string path_;
+    std::string unsynced_;  // A second name of the output, which has no other yet.
     std::string output_;
     std::string job_;
 };

@@ -4,9 +4,9 @@
 #include <unistd.h>
 
 #include <filesystem>
-#include <fstream>
 #include <random>
 
+#include "base/system.h"
 #include "cluster/shared_columns.h"
 #include "graph/prepared_file.h"
 
@@ -15,8 +15,7 @@ namespace {
 
 // Processes that agree in this can name each other in /proc. It is empty if that is unknown.
 std::string space_of_processes() {
-    std::string boot;
-    std::ifstream("/proc/sys/kernel/random/boot_id") >> boot;
+    const std::string boot = boot_id();
     std::error_code error;
     const std::string space = std::filesystem::read_symlink("/proc/self/ns/pid", error);
     const bool is_own_proc =

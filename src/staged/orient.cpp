@@ -2,9 +2,8 @@
 
 #include "checkpoint/stored_stages.h"
 #include "prepare/event_keys.h"
-#include "prepare/rank_rows.h"
 #include "staged/shared_ranks.h"
-#include "staged/shared_sort.h"
+#include "staged/stepwise_sort.h"
 
 namespace trilith {
 namespace {
@@ -13,7 +12,7 @@ namespace {
 KeysNote stored_keys(const Preparation& preparation) {
     Checkpoint* checkpoint = preparation.checkpoint;
     if (checkpoint == nullptr) return {};
-    KeysNote own = checkpoint->note_of<KeysNote>(Work::kSortedKeys).value_or(KeysNote());
+    KeysNote own = checkpoint->last_note_of<KeysNote>(Work::kSortedKeys).value_or(KeysNote());
     std::string cuts = preparation.cluster.pass_along(std::string(), [&](std::string& first) {
         if (first.empty()) first = own.cuts;
     });
@@ -72,11 +71,18 @@ public:
     }
 
 private:
+    bool goes_stepwise() const {
+        const Checkpoint* checkpoint = preparation_.checkpoint;
+        return checkpoint != nullptr && checkpoint->is_resumed() && cluster_.is_alone() &&
+               !stored_.has_all;
+    }
+
     NumberedRows numbered_rows(const GiveRows& give_rows, const Attributes& attributes) {
         Checkpoint* checkpoint = preparation_.checkpoint;
         if (checkpoint == nullptr) return give_rows(true);
-        const bool are_wanted = !cluster_.holds_for_all(stored_.has_all);
-        const bool are_stored = checkpoint->segments_of(Work::kNumberedRows) > 0;
+        const bool are_wanted = goes_stepwise() ? !checkpoint->has(Work::kDegrees)
+                                                : !cluster_.holds_for_all(stored_.has_all);
+        const bool are_stored = checkpoint->has(Work::kNumberedRows);
         NumberedRows rows = give_rows(are_wanted && !are_stored);
         rows.attributes = attributes;
         Workspace& workspace = preparation_.workspace;
@@ -110,7 +116,8 @@ private:
         }
         RowSample sample{sample_stride(cluster_, all_.rows)};
         counted_.ids =
-            rank_vertices(rows_, *dealt_, phase_, cluster_.is_alone() ? nullptr : &sample);
+            rank_vertices(rows_, *dealt_, phase_, cluster_.is_alone(),
+                          cluster_.is_alone() && checkpoint == nullptr ? nullptr : &sample);
         counted_.sample = std::move(sample.rows);
         if (checkpoint != nullptr) store_degrees(*checkpoint, counted_);
     }
@@ -119,10 +126,20 @@ private:
     PreparedGraph sort() {
         const Keys keys(rows_);
         const RankOrder& order = shared_ ? shared_->order() : counted_.ids.order;
-        Column<uint32_t> entries = shared_ ? shared_->take_ranks() : counted_.ids.degrees;
-        if (stored_.cuts.empty()) {
-            replace_ordinals_by_ranks(counted_.sample, entries);
+        Column<uint32_t> entries = shared_ ? shared_->take_ranks()
+                                   : goes_stepwise()
+                                       ? ranks_of(counted_.ids.degrees, order, phase_.pages())
+                                       : counted_.ids.degrees;
+        if (!shared_ && !goes_stepwise()) counted_.sample = {};
+        replace_ordinals_by_ranks(counted_.sample, entries);
+        if (stored_.cuts.empty())
             stored_.cuts = SharedSort<Keys>::cut(keys, counted_.sample, cluster_);
+        if (goes_stepwise()) {
+            dealt_ = nullptr;
+            rows_.rows.reset();
+            stored_ = StepwiseSort(keys, counted_, stored_, *preparation_.checkpoint,
+                                   preparation_.workspace)
+                          .run(entries, rows_.attributes);
         }
         counted_.sample = {};
         SharedSort<Keys> sort(keys, {all_.rows, order.ranks(), &order}, stored_, preparation_,
@@ -167,7 +184,7 @@ private:
     Preparation preparation_;
     Cluster& cluster_;
     KeysNote stored_;
-    NumberedRows rows_;  // It has no rows if all keys are stored.
+    NumberedRows rows_;  // It has no rows if the checkpoint leaves no need for them.
     WorkPhase phase_;
     EdgeRows::ByRange* dealt_ = nullptr;
     RowFacts all_;

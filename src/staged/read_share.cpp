@@ -46,7 +46,7 @@ void ShareReading::resume() {
     // Damage that showed later could not be mended without stopping the others.
     if (checkpoint != nullptr && !cluster_.is_alone()) checkpoint->check(threads_);
     const auto stored =
-        checkpoint != nullptr ? checkpoint->note_of<Progress>(Work::kRows) : std::nullopt;
+        checkpoint != nullptr ? checkpoint->last_note_of<Progress>(Work::kRows) : std::nullopt;
     Mode mode;
     for (const Mode other : cluster_.gather(stored ? stored->mode : Mode()))
         mode = {mode.names_spaces || other.names_spaces, mode.has_text_ids || other.has_text_ids};
@@ -73,7 +73,7 @@ void ShareReading::begin(ReadingState state) {
     const bool is_blind = state.lacks_start;
     progress_ = {progress_.mode, std::move(state), is_blind};
     outcome_ = Outcome::kRead;
-    stored_segments_ = 0;
+    stored_segments_.clear();
     if (preparation_.checkpoint != nullptr) preparation_.checkpoint->drop(Work::kRows);
     collector_.emplace(phase_, threads_, attributes_);
 }
@@ -228,14 +228,13 @@ void ShareReading::check_first_file(ReadingState state) {
 }
 
 NumberedRows ShareReading::finish() {
-    if (stored_segments_ > 0) {
+    if (!stored_segments_.empty()) {
         phase_.monitor().begin("resume");
         if (progress_.has_names) collector_->use_names();
-        preparation_.checkpoint->replay(Work::kRows, stored_segments_, threads_,
-                                        {[&](unsigned thread, const StoredBlock& block) {
-                                            replay_rows(block, attributes_.tail_bytes() > 0, thread,
-                                                        *collector_);
-                                        }});
+        preparation_.checkpoint->replay(
+            stored_segments_, threads_, {[&](unsigned thread, const StoredBlock& block) {
+                replay_rows(block, attributes_.tail_bytes() > 0, thread, *collector_);
+            }});
     }
     return collector_->finish(preparation_.workspace);
 }

@@ -76,8 +76,8 @@ private:
     Threads threads_;
     CodecMemory codec_memory_;
     std::optional<Collector> collector_;
-    /// The first segments of the checkpoint, which the collector has not seen.
-    size_t stored_segments_ = 0;
+    /// Those of the checkpoint that the collector has not seen.
+    std::vector<size_t> stored_segments_;
     Progress progress_;
     Outcome outcome_ = Outcome::kRead;
     std::exception_ptr failure_;

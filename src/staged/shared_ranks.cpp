@@ -44,16 +44,7 @@ SharedRanks::SharedRanks(Cluster& cluster, const UnorderedIds& local, const Work
                               ? own_by_ranges(cluster, local.degrees, phase)
                               : own_by_mentions(cluster, local, phase);
     owned_ = vertices->owned;
-    RankOrder own_order = place_runs();
-    ColumnWriter<Rank> ranks(phase.pages());
-    const SmallBuffer<uint32_t, 8 * kColumnBlock> some;
-    for_each_piece({}, owned_.degrees.size(), some.size(),
-                   [&](unsigned, uint64_t first, size_t count) {
-                       owned_.degrees.read(first, some.first(count));
-                       own_order.replace(some.first(count), {});
-                       ranks.append(some.first(count));
-                   });
-    ranks_ = vertices->answer(ranks.finish(), phase);
+    ranks_ = vertices->answer(ranks_of(owned_.degrees, place_runs(), phase.pages()), phase);
 }
 
 // Returns the order that gives out the ranks of the owned vertices.

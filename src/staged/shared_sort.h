@@ -5,6 +5,7 @@
 #include "checkpoint/key_log.h"
 #include "cluster/exchange.h"
 #include "prepare/edge_sorter.h"
+#include "staged/key_cuts.h"
 #include "staged/preparation.h"
 
 namespace trilith {
@@ -17,45 +18,31 @@ inline uint64_t sample_stride(const Cluster& cluster, uint64_t all_rows) {
 }
 
 /// Sends each key to the peer that sorts it.
-template <class Key>
-class SendingInlet final : public KeyInlet<Key> {
+template <class Keys>
+class SendingInlet final : public KeyInlet<typename Keys::Key> {
 public:
+    using Key = typename Keys::Key;
+
     /// `own` must be set before the first key.
-    SendingInlet(Cluster& cluster, std::vector<Key> cuts, const WorkPhase& phase)
-        : cuts_(std::move(cuts)),
+    SendingInlet(Cluster& cluster, const KeyCuts<Keys>& cuts, const WorkPhase& phase)
+        : cuts_(cuts),
           calls_(phase.threads()),
           exchange_(cluster, phase, phase.bytes() / 6, sizeof(Key),
                     [this](unsigned thread, unsigned /*from*/, std::string_view keys) {
                         own->add(thread, {reinterpret_cast<Key*>(const_cast<char*>(keys.data())),
                                           keys.size() / sizeof(Key)});
-                    }) {
-        Key after_all;
-        std::memset(&after_all, 0xff, sizeof after_all);
-        cuts_.resize(std::bit_ceil(cuts_.size() + 1), after_all);
-    }
+                    }) {}
 
     KeyInlet<Key>* own = nullptr;
 
     void add(unsigned thread, std::span<Key> keys) override {
         constexpr unsigned kCallsBetweenLooks = 32;
         Exchange::Sender& sender = exchange_.sender(thread);
-        const Key* cuts = cuts_.data();
-        // The searches of a few keys go step by step together, so that none waits for its loads.
-        constexpr size_t kAtOnce = 256;
-        for (size_t first = 0; first < keys.size(); first += kAtOnce) {
-            const auto some = keys.subspan(first, std::min(kAtOnce, keys.size() - first));
-            std::array<unsigned, kAtOnce> peers{};
-            for (auto step = narrow<unsigned>(cuts_.size() / 2); step > 0; step /= 2) {
-                for (size_t i = 0; i < some.size(); ++i)
-                    peers[i] +=
-                        step & (0U - static_cast<unsigned>(cuts[peers[i] + step - 1] <= some[i]));
-            }
-            for (size_t i = 0; i < some.size(); ++i) {
-                char* to = sender.claim(peers[i], sizeof(Key));
-                __builtin_prefetch(to + 2 * kCacheLine, 1);
-                store(to, some[i]);
-            }
-        }
+        cuts_.for_each(keys, [&](unsigned peer, const Key& key) {
+            char* to = sender.claim(peer, sizeof key);
+            __builtin_prefetch(to + 2 * kCacheLine, 1);
+            store(to, key);
+        });
         if (++calls_[thread].count % kCallsBetweenLooks == 0) sender.take_arrivals();
     }
     void make_room_together(uint64_t keys) override { own->make_room_together(keys); }
@@ -66,7 +53,7 @@ private:
         unsigned count = 0;
     };
 
-    std::vector<Key> cuts_;
+    const KeyCuts<Keys>& cuts_;
     std::vector<Calls> calls_;
     Exchange exchange_;
 };
@@ -79,6 +66,7 @@ public:
 
     void add(unsigned thread, std::span<Key> keys) override {
         if (stored_.has_all) return;
+        if (stored_.last.empty()) return next_.add(thread, keys);
         const auto last = load<Key>(stored_.last.data());
         size_t kept = 0;
         for (const Key key : keys) {
@@ -116,34 +104,24 @@ public:
           checkpoint_(preparation.checkpoint),
           phase_(phase),
           merging_bytes_(phase.bytes()),
-          cuts_(from_record<std::vector<Key>>(stored_.cuts)) {}
+          cuts_(stored_.cuts) {}
 
     /// Returns a record of the cuts. The sample's ends are ranks.
     static std::string cut(const Keys& keys, std::span<const SampledRow> sample, Cluster& cluster) {
-        std::vector<Key> own;
-        for (const auto& [ends, tail] : sample) {
-            std::array<Key, Keys::kMostPerRow> some;
-            for (const Key key :
-                 std::span(some.data(), keys.put(some.data(), ends[0], ends[1], tail)))
-                own.push_back(Keys::cut_near(key));
-        }
-        return record_of(cut_evenly(cluster, own));
+        return record_of(cut_evenly(cluster, possible_cuts(keys, sample)));
     }
 
     /// `produce` adds the keys of this peer's rows, and returns how many rows were loops. The sort
     /// takes all that the phase has left by now.
     void add_keys(const std::function<uint64_t(KeyInlet<Key>&)>& produce) {
-        std::optional<SendingInlet<Key>> sending;
+        std::optional<SendingInlet<Keys>> sending;
         if (!cluster_.is_alone()) sending.emplace(cluster_, cuts_, phase_);
-        const auto bins =
-            size_.order != nullptr && std::is_same_v<Keys, PlainKeys>
-                ? EdgeBins::plan(*size_.order, own_rows(), phase_, merging_bytes_, cones())
-                : std::nullopt;
-        sorter_.emplace(keys_, own_rows(), bins, phase_);
-        SkippingInlet<Key> skipping(stored_, *sorter_);
-        KeyInlet<Key>& own = is_resumed() ? static_cast<KeyInlet<Key>&>(skipping) : *sorter_;
+        sorter_.emplace(keys_, own_rows(),
+                        typename EdgeSorter<Keys>::Cones{size_.order, cones(), merging_bytes_},
+                        phase_);
+        SkippingInlet<Key> own(stored_, *sorter_);
         if (sending) sending->own = &own;
-        stored_.loops = produce(sending ? *sending : own);
+        stored_.loops = produce(sending ? static_cast<KeyInlet<Key>&>(*sending) : own);
         if (sending) sending->finish();
     }
 
@@ -168,14 +146,7 @@ private:
     bool is_resumed() const { return stored_.has_all || !stored_.last.empty(); }
     uint64_t own_rows() const { return divide_up(size_.all_rows, cluster_.size()); }
 
-    RankRange cones() const {
-        const auto first_of = [&](unsigned peer) {
-            if (peer == 0) return Rank{0};
-            if (peer == cluster_.size()) return size_.vertices;
-            return std::min(Keys::first_cone_after(cuts_[peer - 1]), size_.vertices);
-        };
-        return {first_of(cluster_.self()), first_of(cluster_.self() + 1)};
-    }
+    RankRange cones() const { return cuts_.cones_of(cluster_.self(), size_.vertices); }
 
     void drain(SortedSink<Key> sink) {
         if (checkpoint_ == nullptr) return sorter_->drain(sink);
@@ -195,7 +166,7 @@ private:
     Checkpoint* checkpoint_;
     WorkPhase phase_;
     size_t merging_bytes_;
-    std::vector<Key> cuts_;
+    KeyCuts<Keys> cuts_;
     std::optional<EdgeSorter<Keys>> sorter_;
 };
 

@@ -186,6 +186,12 @@ TEST_F(Staged, PeersShareEveryKindOfInput) {
     output_of(R"(awk '{ print "v" $1, "v" $2, 1 } END { print "v" $2, "v" $1, 2 }' plain >values)");
     EXPECT_THAT(outcome({{path("values")}, {.value = "3"}}, 1, 0), HasSubstr("values, 1 and 2"));
     expect_same_on_any_peers({{path("values")}, {.value = "3"}});
+    // Declared vertices are loops that no stored row has.
+    for (int run = 0; run < 2; ++run) {
+        EXPECT_EQ(outcome({{path("whole.mtx")}, {.checkpoint = path("kept")}}, 1, 0),
+                  outcome({{path("whole.mtx")}}, 1, 0));
+        std::filesystem::remove(path(segments_of(0).back()));
+    }
     // The peers cannot write this side by side.
     outcome({{path("plain")}}, 3, 0, "g.tri.gz");
     EXPECT_EQ(output_of("zcat g.tri.gz | cksum"), output_of("cksum <prepared"));

@@ -56,7 +56,7 @@ def forecasts(bench: Bench) -> None:
 
 def checkpoint(bench: Bench) -> None:
     header(["`prepare`, crawl 50 as text", "Plain", "`--checkpoint`", "Ratio",
-            "Tries, each killed after a third of the plain time"])
+            "Tries, each killed after a third of that"])
     file = bench.file("crawl 50", "el")
     for budget in ["64M", "4G"]:
         commands = [bench.trilith(f"prepare {file} -o {name}", budget,
@@ -64,7 +64,7 @@ def checkpoint(bench: Bench) -> None:
                     for name in ["plain.tri", "out.tri --checkpoint kept"]]
         plain, kept = bench.measure(commands)
         killed = bench.trilith(f"prepare {file} -o out.tri --checkpoint kept", budget).line.replace(
-            "{time}", f"timeout -s KILL {plain.seconds / 3}")
+            "{time}", f"timeout -s KILL {kept.seconds / 3}")
         tries = bench.shell(f"rm out.tri; sync; for try in $(seq 20); do {killed} && break; done;"
                             "cmp plain.tri out.tri && echo $try").strip()
         row(f"`-m {budget}`", f"{plain.seconds:.2f} s", f"{kept.seconds:.2f} s", times(kept, plain),
