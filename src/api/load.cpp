@@ -150,7 +150,7 @@ HeldGraph& Graph::State::plain() {
 void Graph::State::read(const std::vector<std::string>& paths, const InputOptions& options,
                         bool only_prepared) {
     // A disk that spoils all that it is given must not keep the run going for ever.
-    constexpr int kMostTries = 4;
+    constexpr int kMostTries = 8;
     const Call call(*this);
     Monitor& monitor = workspace.monitor();
     const SharedFiles files(paths, options, *cluster, monitor);

@@ -158,6 +158,23 @@ void Checkpoint::keep(Work work, const std::string& note) {
     }));
 }
 
+void Checkpoint::free_blocks(Work work) {
+    std::vector<std::pair<std::string, uint64_t>> bodies;
+    for (const size_t segment : segments_of(work))
+        bodies.emplace_back(path_of(segment), segments_[segment].body_bytes);
+    // Where the file system cannot do this, they stay until the end.
+    const auto punch = [bodies](std::deque<std::future<void>> earlier) {
+        for (auto& sync : earlier) sync.get();
+        for (const auto& [path, bytes] : bodies) {
+            const File file(open(path.c_str(), O_WRONLY | O_CLOEXEC), path);
+            fallocate(file.descriptor(), FALLOC_FL_PUNCH_HOLE | FALLOC_FL_KEEP_SIZE, 0,
+                      narrow<off_t>(bytes));
+        }
+    };
+    auto task = std::async(punch, std::exchange(syncs_, {}));
+    syncs_.push_back(std::move(task));
+}
+
 void Checkpoint::end_writing() {
     open_.reset();
     memory_ = {};
@@ -165,6 +182,8 @@ void Checkpoint::end_writing() {
 }
 
 void Checkpoint::remove_from(size_t segment) {
+    // No new segment may take the name of one whose blocks are still to be freed.
+    for (const auto& sync : syncs_) sync.wait();
     for (; segments_.size() > segment; segments_.pop_back())
         remove_file(path_of(segments_.size() - 1));
 }

@@ -60,6 +60,9 @@ public:
     /// Begins the next segment. One that has been begun and not kept is lost.
     SegmentWriter& begin();
     void keep(Work work, const std::string& note);
+    /// Frees the blocks of work that later work has made needless, once that is synced. They count
+    /// as damaged if they are wanted after all.
+    void free_blocks(Work work);
     /// Removes this work, and all that comes after it.
     void drop(Work work);
 

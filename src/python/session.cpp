@@ -60,7 +60,7 @@ public:
 
 private:
     void keep(std::unique_ptr<Columns> used) {
-        constexpr size_t kMostSpares = 3;
+        constexpr size_t kMostSpares = 2;
         const std::lock_guard lock(mutex_);
         if (spare_.size() < kMostSpares) spare_.push_back(std::move(used));
     }
@@ -72,6 +72,11 @@ private:
 }  // namespace
 
 Session::Session(Settings settings, bool shows_progress) : settings_(std::move(settings)) {
+    // The module's code leaves some of what the library sets aside, and the rest comes off its
+    // budget.
+    const uint64_t taken = std::min<uint64_t>(less(settings_.memory, kLeastMemory) / 4, 64 * kMiB);
+    batch_bytes_ = kMiB + taken;
+    settings_.memory -= taken;
     settings_.on_warning = [this](const std::string& text) { tell("warning", text); };
     settings_.on_note = [this](const std::string& text) { tell("note", text); };
     if (shows_progress)
@@ -158,9 +163,10 @@ void Session::run(const std::function<void(Graph&)>& work, const Watch& watch) {
 }
 
 void Session::stream(const Question& question, const std::stop_token& token) {
-    // Each thread fills one, two wait, and the caller has one.
+    // Each thread fills one, two wait, and the caller has two. Waking the caller for
+    // small ones would take as long as filling them.
     const size_t most_bytes =
-        std::clamp<size_t>(settings_.memory / 32 / (graph().threads() + 3), 64 * kKiB, kMiB);
+        std::clamp<size_t>(batch_bytes_ / (graph().threads() + 4), 64 * kKiB, 2 * kMiB);
     struct alignas(kCacheLine) Filling {
         std::shared_ptr<Columns> columns;
     };

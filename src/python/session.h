@@ -70,6 +70,7 @@ private:
     void tell(const char* kind, std::string text);
 
     Settings settings_;
+    size_t batch_bytes_;  // Of all batches together.
     std::optional<Graph> graph_;
     // Held by whoever waits or starts work. What it is told may end a stream.
     std::recursive_mutex callers_;

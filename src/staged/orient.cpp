@@ -141,6 +141,7 @@ private:
                                    preparation_.workspace)
                           .run(entries, rows_.attributes);
         }
+        if (stored_.has_all) preparation_.checkpoint->free_blocks(Work::kDealtKeys);
         counted_.sample = {};
         SharedSort<Keys> sort(keys, {all_.rows, order.ranks(), &order}, stored_, preparation_,
                               phase_);

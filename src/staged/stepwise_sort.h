@@ -113,6 +113,7 @@ public:
         for (uint64_t stretch = done; stretch < stretches; ++stretch)
             deal({stretch, stretches}, ranks, attributes);
 
+        checkpoint_.free_blocks(Work::kRows);
         workspace_.monitor().begin("merge", rows_);
         stored_.loops = dealt_.loops;
         KeyLog<Key> log(checkpoint_, stored_, rows_, workspace_.begin_phase().tuning());

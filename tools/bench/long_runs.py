@@ -64,7 +64,7 @@ def checkpoint(bench: Bench) -> None:
                     for name in ["plain.tri", "out.tri --checkpoint kept"]]
         plain, kept = bench.measure(commands)
         killed = bench.trilith(f"prepare {file} -o out.tri --checkpoint kept", budget).line.replace(
-            "{time}", f"timeout -s KILL {kept.seconds / 3}")
+            "{time}", f"timeout --foreground -s KILL {kept.seconds / 3}")
         tries = bench.shell(f"rm out.tri; sync; for try in $(seq 20); do {killed} && break; done;"
                             "cmp plain.tri out.tri && echo $try").strip()
         row(f"`-m {budget}`", f"{plain.seconds:.2f} s", f"{kept.seconds:.2f} s", times(kept, plain),

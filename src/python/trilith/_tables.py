@@ -66,8 +66,12 @@ def buffers_of(cells: Any, absent: Any) -> list[Any]:
 
 
 def batches_of(columns: list[Column]) -> Iterator[tuple[int, list[list[int]]]]:
-    for first in range(0, len(columns[0][1]), ROWS_AT_ONCE):
-        some = slice(first, first + ROWS_AT_ONCE)
+    # Only what has to be copied comes a little at a time.
+    in_place = all(cells.dtype.kind in "iu" and cells.dtype.isnative and cells.flags.c_contiguous
+                   and absent is None for _, cells, absent in columns)
+    step = max(len(columns[0][1]), 1) if in_place else ROWS_AT_ONCE
+    for first in range(0, len(columns[0][1]), step):
+        some = slice(first, first + step)
         held = [buffers_of(cells[some], None if absent is None else absent[some])
                 for _, cells, absent in columns]
         yield len(columns[0][1][some]), [
