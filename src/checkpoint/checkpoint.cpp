@@ -45,6 +45,9 @@ Checkpoint::Checkpoint(std::string directory, WorkIdentity identity, unsigned pe
     constexpr size_t kLeastBytes = SegmentWriter::kParts * kBlockAlignment;
     constexpr size_t kUsefulBytes = 16 * kMiB;
     const size_t bytes = std::bit_floor(std::clamp(phase.bytes() / 8, kLeastBytes, kUsefulBytes));
+    // Its own threads have stacks, and the others hold a block on theirs.
+    of_threads_ = phase.budget().set_aside(
+        std::min(phase.bytes() / 8, (phase.threads() + 4) * kSmallBufferBytes));
     memory_ = BlockBuffer(phase.budget().set_aside(bytes), bytes);
     create_directory(directory_);
     lock();
@@ -178,6 +181,7 @@ void Checkpoint::free_blocks(Work work) {
 void Checkpoint::end_writing() {
     open_.reset();
     memory_ = {};
+    of_threads_ = {};
     for (auto& sync : std::exchange(syncs_, {})) sync.get();
 }
 

@@ -104,6 +104,7 @@ private:
     Monitor& monitor_;
     File lock_;
     std::vector<SegmentFooter> segments_;
+    Budget of_threads_;
     BlockBuffer memory_;
     std::optional<SegmentWriter> open_;
     std::deque<std::future<void>> syncs_;

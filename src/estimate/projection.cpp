@@ -13,8 +13,7 @@ namespace {
 
 // Nanoseconds of one core, on the machine of docs/performance.md.
 constexpr double kYardstickNanoseconds = 3.8e6;
-constexpr double kKeepRow = 4;
-constexpr double kSortPlainRow = 35;
+constexpr double kSortPlainRow = 32;
 constexpr double kSortArcRow = 58;
 constexpr double kSortValuedRow = 115;
 constexpr double kSortTimedValuedRow = 160;
@@ -22,7 +21,7 @@ constexpr double kLookUpRow = 25;
 constexpr double kNumberMention = 65;
 constexpr double kOrderId = 15;
 constexpr double kSaveByte = 1.2;
-constexpr double kCountEdge = 23;
+constexpr double kCountEdge = 21;
 constexpr double kCountWedge = 0.33;
 constexpr double kListEdge = 35;
 constexpr double kListTriangle = 4;
@@ -140,7 +139,21 @@ private:
     double target_bytes() const {
         const auto degrees = vertices_by_degree();
         const bool is_local = degrees.size() == 1 && sample_.far_edges == 0 && !has_names();
-        return is_local ? std::min(sample_.target_bytes, 2.0) : sample_.target_bytes;
+        if (is_local) return std::min(sample_.target_bytes, 2.0);
+        constexpr double kShortRanks = 0x1p16;
+        if (sample_.colours == 1 || sample_.target_bytes < 1.5 ||
+            as_real(sample_.vertices) > 2 * kShortRanks)
+            return sample_.target_bytes;
+        // In so small a sample all ranks are short. In the graph an edge needs both ends among the
+        // first ranks for that.
+        double later = vertices_ - kShortRanks;
+        double later_ends = 0;
+        for (const auto& [degree, count] : degrees) {
+            later_ends += as_real(degree) * std::clamp(later, 0.0, count);
+            later -= count;
+        }
+        const double share = std::max(1 - later_ends / (2 * rows_), 0.0);
+        return std::max(sample_.target_bytes, 4 - 2 * share * share);
     }
 
     double value_bytes() const {
@@ -208,10 +221,9 @@ private:
                                                                              : kSortPlainRow;
         const double numbering =
             needs_dictionary() ? rows_ * kLookUpRow + mentions() * kNumberMention : 0;
-        // The rows are written and read three times.
+        // Sampling a row takes as long as keeping it. On a disk it is written and read three times.
         const double disk = scratch_bytes() > as_real(means_.cache_bytes) ? 6 * scratch_bytes() : 0;
-        return survey_.reading_seconds + seconds(rows_ * (kKeepRow + row) + numbering) +
-               disk * kDiskByte / 1e9;
+        return survey_.reading_seconds + seconds(rows_ * row + numbering) + disk * kDiskByte / 1e9;
     }
 
     // Long lists are met again for each chunk that they reach into. Dealing bounds that.

@@ -195,8 +195,9 @@ TEST_F(Cluster, ARankThatDiesEndsTheJobAndACheckpointGoesOn) {
                                                    "/libfault_injector.so' ";
         const std::string prepare = "prepare -q raw -o g --checkpoint kept";
         const int rank = hides.empty() ? killed % 2 : 1;
-        const Outcome outcome = run("timeout 60 env OMPI_MCA_odls_base_sigkill_timeout=0 " +
-                                    mpirun(2, hides + wrapper_that_kills(rank, call)) + prepare);
+        const Outcome outcome =
+            run(fmt::format("timeout 60 env OMPI_MCA_odls_base_sigkill_timeout=0 {} {}",
+                            mpirun(2, hides + wrapper_that_kills(rank, call)), prepare));
         if (outcome.status == 0) break;
         ASSERT_EQ(outcome.status, 137) << outcome;
         EXPECT_EQ(output_of("[ ! -e g ] || cmp g expected"), "");
@@ -223,9 +224,9 @@ TEST_F(Cluster, EitherProgramFinishesTheOthersParts) {
     const std::string first = "stat -c '%i %y' out/part-00000.tsv";
     const std::string kept = output_of(first);
     for (const std::string& program : {mpirun(2), std::string("trilith ")}) {
-        EXPECT_EQ(
-            output_of("rm out/part-0000[25].tsv; " + program + "list --sort raw -o out/; " + first),
-            kept);
+        EXPECT_EQ(output_of(fmt::format("rm out/part-0000[25].tsv; {} list --sort raw -o out/; {}",
+                                        program, first)),
+                  kept);
         expect_exact_parts("out", "raw");
     }
 }

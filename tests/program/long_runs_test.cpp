@@ -126,7 +126,8 @@ TEST_F(WatchedRuns, ListFinishesADirectoryOfParts) {
     EXPECT_EQ(manifest["parts"].size(), 20U);
     EXPECT_EQ(manifest["triangles"].dump() + '\n', output_of("trilith count g"));
     EXPECT_EQ(
-        output_of("trilith list g -o parts.csv.gz/; zcat parts.csv.gz/part-00015.csv.gz | sed -n 1p"),
+        output_of(
+            "trilith list g -o parts.csv.gz/; zcat parts.csv.gz/part-00015.csv.gz | sed -n 1p"),
         "a,b,c\r\n");
     expect_failure("trilith list g --shards 3 -o file", 2, "-o DIR/");
     expect_failure("trilith list g --limit 3 -o out/", 2, "--limit");

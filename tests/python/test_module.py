@@ -51,7 +51,7 @@ class Answers(unittest.TestCase):
         self.assertLessEqual(estimate["triangles_low"], 82_804_204)
         self.assertGreaterEqual(estimate["triangles_high"], 82_804_204)
         self.assertEqual(estimate["output_bytes"], 12 * estimate["triangles"])
-        self.assertEqual(estimate.keys(), json.loads(shell("trilith estimate --json in.csv")).keys())
+        self.assertEqual(list(estimate), list(json.loads(shell("trilith estimate --json in.csv"))))
 
         graph = trilith.Graph.read("in.csv", checkpoint="kept")
         self.assertTrue(os.listdir("kept"))
