@@ -12,7 +12,7 @@ struct Place {
     uint64_t entry = 0;
     uint64_t offset = 0;
 
-    auto operator<=>(const Place&) const = default;
+    auto operator<=>(const Place&) const = default;  // NOLINT(modernize-use-nullptr)
 };
 inline constexpr Place kAfterAllFiles = {UINT64_MAX, 0};
 

@@ -13,6 +13,9 @@
 namespace trilith::mpi {
 namespace {
 
+// A request is a pointer or an int, as the MPI has it.
+using RequestInTicket = std::array<MPI_Request, sizeof(Cluster::Ticket) / sizeof(MPI_Request)>;
+
 unsigned ask(int (*question)(MPI_Comm, int*), MPI_Comm ranks) {
     int answer = 0;
     question(ranks, &answer);
@@ -40,21 +43,20 @@ World::World() : Cluster(ask(MPI_Comm_rank, MPI_COMM_WORLD), ask(MPI_Comm_size, 
     MPI_Comm_free(&node);
 }
 
-// A ticket is the bytes of a request.
 template <class Start>
 Cluster::Ticket World::start(size_t bytes, const Start& call) {
-    std::array<MPI_Request, sizeof(Ticket) / sizeof(MPI_Request)> request{};
+    RequestInTicket request{};
     const std::lock_guard lock(mutex_);
     call(request.data());
     if (!is_alone()) bytes_sent_ += bytes;
-    return load<Ticket>(request.data());
+    return std::bit_cast<Ticket>(request);
 }
 
 bool World::is_taken(Ticket ticket) {
-    auto request = load<MPI_Request>(&ticket);
+    auto request = std::bit_cast<RequestInTicket>(ticket);
     int is_done = 0;
     const std::lock_guard lock(mutex_);
-    MPI_Test(&request, &is_done, MPI_STATUS_IGNORE);
+    MPI_Test(request.data(), &is_done, MPI_STATUS_IGNORE);
     return is_done != 0;
 }
 

@@ -35,11 +35,11 @@ uint64_t identity_of_inputs(const InputFiles& files) {
     return sum;
 }
 
-uint64_t identity_of_options(InputOptions options) {
+uint64_t identity_of_options(const InputOptions& options) {
     // This names them all, so that no new one can be forgotten.
-    auto& [format, delimiter, header, columns, ids, encoding, skip_zeros, comment, quote,
-           skip_bad_rows, members, come_from_flags, directed, value, repeats, id_spaces, time,
-           time_unit, time_format, where, checkpoint] = options;
+    const auto& [format, delimiter, header, columns, ids, encoding, skip_zeros, comment, quote,
+                 skip_bad_rows, members, come_from_flags, directed, value, repeats, id_spaces, time,
+                 time_unit, time_format, where, checkpoint] = options;
     return checksum(record_of(std::vector{format, encoding, value, repeats, time, time_unit,
                                           time_format, record_of(comment), record_of(delimiter),
                                           record_of(quote), record_of(header), record_of(ids)}) +
