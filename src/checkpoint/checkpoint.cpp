@@ -205,11 +205,11 @@ void Checkpoint::fail_at(size_t segment) {
 
 void Checkpoint::replay_blocks(size_t segment, const NextBlock& next, Threads threads,
                                const BlockSteps& steps) {
-    struct alignas(kCacheLine) Reader {
+    struct alignas(kCacheLine) BlockReader {
         SmallBuffer<StoredBlock, 1> block;
         std::optional<uint64_t> offset;
     };
-    std::vector<Reader> readers(threads);
+    std::vector<BlockReader> readers(threads);
     const SegmentFooter footer = segments_[segment];
     const File file = File::open(path_of(segment), O_RDONLY);
     const auto take = [&](unsigned thread) {

@@ -26,7 +26,7 @@ std::string space_of_processes() {
 }  // namespace
 
 JointFile::JointFile(Cluster& cluster, OutputFile* file, Pages& pages)
-    : cluster_(cluster), monitor_(pages.monitor()), kept_(std::make_shared<Spool>(pages)) {
+    : cluster_(cluster), monitor_(pages.monitor()), path_(), kept_(std::make_shared<Spool>(pages)) {
     if (cluster.value_of(0, file != nullptr && file->can_be_shared())) open_shared(file);
 }
 

@@ -2,6 +2,8 @@
 
 #include <dlfcn.h>
 
+#include <mutex>
+
 #include "base/errors.h"
 
 namespace trilith {
@@ -18,10 +20,22 @@ void* loaded(void* found) {
                                     printable(cause != nullptr ? cause : "out of memory")));
 }
 
+// The loader has a lock of its own, which the thread sanitizer cannot see.
+std::mutex loader_mutex;
+
+void* open_libarchive() {
+    const std::lock_guard lock(loader_mutex);
+    return loaded(dlopen(kLibarchiveName, RTLD_LAZY | RTLD_LOCAL));
+}
+
+void close_libarchive(void* handle) {
+    const std::lock_guard lock(loader_mutex);
+    dlclose(handle);
+}
+
 }  // namespace
 
-Libarchive::Libarchive()
-    : handle_(loaded(dlopen(kLibarchiveName, RTLD_LAZY | RTLD_LOCAL)), dlclose) {
+Libarchive::Libarchive() : handle_(open_libarchive(), close_libarchive) {
 #define TRILITH_LOAD(name) \
     (name) = reinterpret_cast<decltype(name)>(loaded(dlsym(handle_.get(), "archive_" #name)));
     TRILITH_LIBARCHIVE_FUNCTIONS(TRILITH_LOAD)
