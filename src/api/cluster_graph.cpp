@@ -51,7 +51,7 @@ bool ClusterGraph::save(Output* output) {
     if (!state.is_parted) return false;
     const Graph::State::Call call(state);
     file_.emplace(cluster_, output != nullptr ? output->file_.get() : nullptr,
-                  state.workspace.pages());
+                  state.workspace.pages(), false);
     write_parts();
     if (file_->is_shared()) return file_->sync(), true;
     state.held = {.graph = {.totals = state.held.graph.totals}};
@@ -80,7 +80,7 @@ void ClusterGraph::make_whole(const std::string& directory) {
     const Graph::State::Call call(state);
     if (cluster_.is_alone() || open_in_place()) return;
     if (cluster_.leads()) hidden_.emplace(hidden_name_.emplace(directory).path());
-    file_.emplace(cluster_, hidden_ ? &*hidden_ : nullptr, state.workspace.pages());
+    file_.emplace(cluster_, hidden_ ? &*hidden_ : nullptr, state.workspace.pages(), true);
     if (!file_->is_shared() && cluster_.leads()) {
         state.workspace.monitor().note(fmt::format(
             "not all ranks see {}, so each gets a copy of the prepared graph in its scratch space",

@@ -134,6 +134,18 @@ void File::read_ahead(uint64_t offset, uint64_t bytes) const {
                   POSIX_FADV_WILLNEED);
 }
 
+void File::start_flushing(uint64_t offset, uint64_t bytes) const {
+    if (bytes == 0) return;
+    sync_file_range(descriptor_, static_cast<off_t>(offset), static_cast<off_t>(bytes),
+                    SYNC_FILE_RANGE_WRITE);
+}
+
+void File::drop_from_cache(uint64_t offset, uint64_t bytes) const {
+    if (bytes == 0) return;
+    posix_fadvise(descriptor_, static_cast<off_t>(offset), static_cast<off_t>(bytes),
+                  POSIX_FADV_DONTNEED);
+}
+
 void File::widen_pipe() const { fcntl(descriptor_, F_SETPIPE_SZ, kMiB); }
 
 std::optional<File> create_unnamed(const std::string& directory, const std::string& name) {

@@ -45,6 +45,11 @@ public:
     void write_watchfully(std::string_view bytes, const std::function<void()>& watch) const;
     /// Starts reading in the background.
     void read_ahead(uint64_t offset, uint64_t bytes) const;
+    /// Starts the disk on these bytes, so that a later sync has little left to wait for.
+    void start_flushing(uint64_t offset, uint64_t bytes) const;
+    /// Only those that are on the disk. Pages that were just freed are much quicker to get than
+    /// others, above all in a virtual machine.
+    void drop_from_cache(uint64_t offset, uint64_t bytes) const;
     /// Lets a pipe hold more, so that its two ends wait for each other less often.
     void widen_pipe() const;
 

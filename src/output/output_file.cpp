@@ -87,11 +87,10 @@ void OutputFile::write(std::string_view bytes, const Monitor* monitor) {
     }
     written_ += bytes.size();
     if (!target_.empty() && written_ - flushing_from_ >= kFlushBytes) {
-        // Starts the disk now, so that the final sync has little left to wait for.
-        const auto from = static_cast<off_t>(std::exchange(flushing_from_, written_));
-        const auto to = static_cast<off_t>(written_);
+        const uint64_t bytes_to_flush = written_ - flushing_from_;
+        const uint64_t from = std::exchange(flushing_from_, written_);
         lock.unlock();
-        sync_file_range(file_.descriptor(), from, to - from, SYNC_FILE_RANGE_WRITE);
+        file_.start_flushing(from, bytes_to_flush);
     }
 }
 

@@ -25,8 +25,12 @@ std::string space_of_processes() {
 
 }  // namespace
 
-JointFile::JointFile(Cluster& cluster, OutputFile* file, Pages& pages)
-    : cluster_(cluster), monitor_(pages.monitor()), path_(), kept_(std::make_shared<Spool>(pages)) {
+JointFile::JointFile(Cluster& cluster, OutputFile* file, Pages& pages, bool is_read_back)
+    : cluster_(cluster),
+      monitor_(pages.monitor()),
+      is_read_back_(is_read_back),
+      path_(),
+      kept_(std::make_shared<Spool>(pages)) {
     if (cluster.value_of(0, file != nullptr && file->can_be_shared())) open_shared(file);
 }
 
@@ -64,13 +68,16 @@ void JointFile::write_at(uint64_t offset, std::string_view bytes) {
     if (unflushed_ >= kFlushBytes) start_flushing();
 }
 
-// So that the final sync has little left to wait for.
 void JointFile::start_flushing() {
+    constexpr size_t kMostFlushing = 2;
     if (unflushed_ == 0) return;
     const uint64_t end = extents_.back().offset + extents_.back().bytes;
-    sync_file_range(shared_->descriptor(), narrow<off_t>(end - unflushed_),
-                    narrow<off_t>(unflushed_), SYNC_FILE_RANGE_WRITE);
+    shared_->start_flushing(end - unflushed_, unflushed_);
+    if (!is_read_back_) flushing_.push_back({end - unflushed_, unflushed_});
     unflushed_ = 0;
+    // The peers of one node take turns in the file, and a turn is spent mostly on getting pages.
+    for (; flushing_.size() > kMostFlushing; flushing_.pop_front())
+        shared_->drop_from_cache(flushing_.front().offset, flushing_.front().bytes);
 }
 
 void JointFile::sync() {

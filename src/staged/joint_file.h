@@ -2,6 +2,8 @@
 // its parts in scratch space, and sends them to those that need the whole.
 #pragma once
 
+#include <deque>
+
 #include "cluster/cluster.h"
 #include "graph/packed_column.h"
 #include "output/output_file.h"
@@ -10,8 +12,9 @@ namespace trilith {
 
 class JointFile {
 public:
-    /// All peers make one. `file` is the leader's, and may be null.
-    JointFile(Cluster& cluster, OutputFile* file, Pages& pages);
+    /// All peers make one. `file` is the leader's, and may be null. A shared one stays in the page
+    /// cache only if it `is_read_back`.
+    JointFile(Cluster& cluster, OutputFile* file, Pages& pages, bool is_read_back);
 
     bool is_shared() const { return shared_.has_value(); }
 
@@ -33,11 +36,13 @@ private:
 
     Cluster& cluster_;
     Monitor& monitor_;
+    bool is_read_back_;
     OutputFile::SharedPath path_;
     std::optional<TemporaryName> name_;
     std::optional<File> shared_;
     std::shared_ptr<Spool> kept_;
     std::vector<Extent> extents_;
+    std::deque<Extent> flushing_;
     uint64_t unflushed_ = 0;
 };
 
