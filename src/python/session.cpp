@@ -8,6 +8,20 @@
 namespace trilith::python {
 namespace {
 
+// Returns the bits that any of them has. Pairs halve the stores, which set the pace.
+uint64_t copy_words(ColumnView<uint64_t> from, size_t count, uint64_t* to) {
+    using Two [[gnu::vector_size(2 * sizeof(uint64_t))]] = uint64_t;
+    Two bits{};
+#pragma GCC unroll 4
+    for (size_t row = 0; row + 1 < count; row += 2) {
+        const Two two{from[row], from[row + 1]};
+        std::memcpy(to + row, &two, sizeof two);
+        bits |= two;
+    }
+    if (count % 2 != 0) bits[0] |= to[count - 1] = from[count - 1];
+    return bits[0] | bits[1];
+}
+
 void append_column(const RowBatch& batch, size_t number, size_t before, Columns::Column& to) {
     const Field& field = batch.fields[number];
     if (field.type == Field::Type::kText) {
@@ -18,10 +32,8 @@ void append_column(const RowBatch& batch, size_t number, size_t before, Columns:
         return;
     }
     to.words.resize(before + batch.size);
-    const ColumnView<uint64_t> words{batch.cells + field.offset, batch.stride};
     uint64_t* next = &to.words[before];
-    uint64_t bits = 0;
-    for (size_t row = 0; row < batch.size; ++row) bits |= next[row] = words[row];
+    const uint64_t bits = copy_words({batch.cells + field.offset, batch.stride}, batch.size, next);
     if (field.type == Field::Type::kUnsigned && !field.needs_top_bit && bits > INT64_MAX)
         throw InputError("a count does not fit int64; write these rows to a text file");
     double per_unit = 1;
