@@ -11,8 +11,9 @@
 namespace trilith {
 namespace {
 
-// Nanoseconds of one core, on the machine of docs/performance.md.
-constexpr double kYardstickNanoseconds = 3.8e6;
+// Nanoseconds of one core. The yardstick gains less from a new processor than the engine does, so
+// it is set between what fits Zen 3 and Zen 5.
+constexpr double kYardstickNanoseconds = 4.4e6;
 constexpr double kSortPlainRow = 32;
 constexpr double kSortArcRow = 58;
 constexpr double kSortValuedRow = 115;
