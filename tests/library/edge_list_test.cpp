@@ -100,6 +100,9 @@ TEST_F(EdgeList, KnowsTheEndsOfTheNumbers) {
     EXPECT_THAT(parsed("18446744073709551616 1\n1 0\n"),
                 testing::StartsWith("3: 0 1|1 18446744073709551616 warning:"));
     EXPECT_THAT(parsed("1.007;2.007\n7;1.007\n"), HasSubstr("thousands separators"));
+    EXPECT_THAT(parsed("2;3\n1.000;2\n"), HasSubstr("'1.000' was read as 1; remove the points"));
+    EXPECT_EQ(parsed("2.000 3.000\n"), "2: 2 3");
+    EXPECT_EQ(parsed("2000 3.000\n"), "2: 3 2000");
     EXPECT_EQ(parsed(""), "0: ");
     EXPECT_EQ(parsed("source,target\n"), "0: ");
     EXPECT_EQ(parsed("5 5\n"), "1: ");

@@ -40,6 +40,26 @@ void settle_two_spellings(const std::vector<SampledIds>& rows, Layout& layout) {
                            excerpt(id), excerpt(without_zero_fraction(id)))});
 }
 
+// Among whole numbers below 1000, and no others, 1.000 may be a thousand.
+void doubt_points(const std::vector<SampledIds>& rows, Layout& layout) {
+    bool has_plain = false;
+    std::optional<std::pair<uint64_t, std::string_view>> grouped;
+    for (const SampledIds& row : rows) {
+        for (const std::string_view id : row.ids) {
+            const bool is_plain = id.size() <= 3 && all_digits(id);
+            if (!is_plain && (!has_thousands_separators(id) || id[0] == '0')) return;
+            has_plain |= is_plain;
+            if (!is_plain && !grouped && parse_id(id)) grouped = {row.line, id};
+        }
+    }
+    if (!has_plain || !grouped) return;
+    const auto [line, id] = *grouped;
+    layout.doubts.push_back(
+        {line, fmt::format("{} was read as {}; remove the points if they part thousands, or else "
+                           "give --ids number",
+                           excerpt(id), without_zero_fraction(id))});
+}
+
 size_t code_length_of(const std::vector<SampledIds>& rows) {
     constexpr size_t kLeastRows = 5;
     const size_t length = rows[0].ids[0].size();
@@ -78,7 +98,7 @@ void decide_id_kind(std::vector<SampledIds> rows, const Precedent& precedent, La
         layout.ids = text ? IdKind::kText : IdKind::kNumber;
     }
     settle_two_spellings(rows, layout);
-    if (layout.ids != IdKind::kText) return;
+    if (layout.ids != IdKind::kText) return doubt_points(rows, layout);
 
     const bool grouped = std::ranges::all_of(rows, [&](const SampledIds& row) {
         return std::ranges::all_of(
