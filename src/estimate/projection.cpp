@@ -29,7 +29,7 @@ constexpr double kListTriangle = 4;
 constexpr double kListFigure = 7;
 constexpr double kListByte = 0.12;
 // Nanoseconds of the disk, which all threads share.
-constexpr double kDiskByte = 1;
+constexpr double kDiskByte = 1 / 1.5;
 constexpr double kStartSeconds = 0.015;
 
 double as_real(uint64_t count) { return static_cast<double>(count); }
