@@ -94,12 +94,15 @@ Bookmark ShareReading::start_of_all() const {
     return {{}, {options_.ids, progress_.mode.names_spaces}};
 }
 
+Reading ShareReading::reading_into(EdgeSink& sink) {
+    return {options_, sink, codec_memory_, phase_.pages(), phase_.tuning().text_block_bytes};
+}
+
 // The parts of one table are all like the first.
 History ShareReading::guess_history() {
     History history = start_of_all().history;
     DiscardingSink sink;
-    Reading reading{options_, sink, codec_memory_, phase_.pages(),
-                    phase_.tuning().text_block_bytes};
+    Reading reading = reading_into(sink);
     try {
         InputQueue queue(files_.own, options_, codec_memory_);
         if (auto first = queue.next()) OpenInput(std::move(*first)).decide(history, reading);
@@ -159,8 +162,7 @@ void ShareReading::read() {
 void ShareReading::read_segments(InputQueue& queue, std::optional<Input> first) {
     Checkpoint* checkpoint = preparation_.checkpoint;
     RowLog log(*collector_, attributes_.tail_bytes() > 0);
-    Reading reading{options_, checkpoint != nullptr ? static_cast<EdgeSink&>(log) : *collector_,
-                    codec_memory_, phase_.pages(), phase_.tuning().text_block_bytes};
+    Reading reading = checkpoint != nullptr ? reading_into(log) : reading_into(*collector_);
     InputWalk walk(queue, std::move(first), reading, threads_, progress_.state,
                    cluster_.leads() ? &phase_.monitor() : nullptr);
     while (!progress_.is_done) {
@@ -220,8 +222,7 @@ void ShareReading::check_first_file(ReadingState state) {
     const uint64_t entry = state.next.place.entry;
     state.next.place.offset = UINT64_MAX;
     DiscardingSink sink;
-    Reading reading{options_, sink, codec_memory_, phase_.pages(),
-                    phase_.tuning().text_block_bytes};
+    Reading reading = reading_into(sink);
     InputQueue queue(files_.own, options_, codec_memory_, entry);
     InputWalk(queue, std::nullopt, reading, {}, state, nullptr).read_until({entry + 1, 0});
     findings_ = std::move(state.findings);

@@ -56,6 +56,7 @@ private:
     void begin(ReadingState state);
     void begin_in(Mode mode);
     Bookmark start_of_all() const;
+    Reading reading_into(EdgeSink& sink);
     History guess_history();
     Place end_of_share() const;
     Place end_of_segment() const;
