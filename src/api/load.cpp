@@ -12,6 +12,7 @@
 #include "graph/prepared_file.h"
 #include "input/open_input.h"
 #include "input/options.h"
+#include "input/prepared_input.h"
 #include "staged/read_share.h"
 
 namespace trilith {
@@ -22,42 +23,6 @@ void check_name(Name name) {
         !is_utf8(name)) {
         throw InputError(fmt::format(
             "the name {} is not 1 to 4096 bytes of UTF-8 without a zero byte", excerpt(name)));
-    }
-}
-
-void check_has_what_is_asked(const PreparedGraph& graph, const InputOptions& options,
-                             const Input& input, Monitor& monitor) {
-    const EdgeColumns& columns = graph.columns;
-    if (!options.time.empty() && !graph.events)
-        input.fail("this graph was prepared without times; prepare its edges again with --time");
-    if (options.directed && !columns.is_directed)
-        input.fail(
-            "this graph was prepared without directions; prepare its edges again with --directed");
-    if ((!options.value.empty() || options.repeats != "same") &&
-        !(graph.events ? graph.events->has_values() : columns.has_values()))
-        input.fail(
-            "this graph was prepared without values; prepare its edges again with --value or "
-            "--repeats count");
-    for (const auto& [is_given, flag] : {std::pair(!options.value.empty(), "--value"),
-                                         {options.repeats != "same", "--repeats"},
-                                         {!options.time_format.empty(), "--time-format"},
-                                         {!options.id_spaces.empty(), "--id-spaces"}}) {
-        if (is_given)
-            monitor.warn(for_caller(
-                input.located(
-                    0, fmt::format(
-                           "a prepared graph is as it was prepared, and {} changes nothing in it",
-                           flag)),
-                options));
-    }
-}
-
-void refuse_only_bad_rows(const std::vector<InputReport>& inputs) {
-    for (const InputReport& input : inputs) {
-        if (input.rows && input.rows->bad > 0)
-            throw InputError(fmt::format(
-                "{}: every row is bad, so --skip-bad-rows leaves no graph; leave it out to see why",
-                printable(input.path)));
     }
 }
 
@@ -158,8 +123,7 @@ void Graph::State::read(const std::vector<std::string>& paths, const InputOption
     const bool has_values =
         cluster->value_of(0, !options.value.empty() ||
                                  (paths.size() == 1 && cluster->leads() && is_prepared(paths[0])));
-    const Attributes attributes = attributes_of(
-        {options.directed, has_values, options.repeats, options.time_unit}, !options.time.empty());
+    const Attributes attributes = attributes_of_input(options, has_values);
     checkpoint = open_checkpoint(files, options, *cluster, workspace.begin_phase());
     for (int tries = 1;; ++tries) {
         try {
@@ -183,10 +147,7 @@ void Graph::State::read_once(const SharedFiles& files, const InputOptions& optio
             if (files.own.entries.size() > 1) fail_beside_prepared_graph(first);
             inputs = {report_of_prepared_graph(first)};
             monitor.show_input(inputs[0]);
-            held.graph = open_prepared(bytes_at_any_offset(first, workspace.pages()));
-            check_has_what_is_asked(held.graph, options, first, monitor);
-            first = {Stream(nullptr, "")};
-            if (const auto another = rest.next()) fail_beside_prepared_graph(*another);
+            held.graph = open_prepared_input(first, rest, options, workspace.pages()).graph;
             return true;
         }
         if (only_prepared)
@@ -204,7 +165,7 @@ void Graph::State::read_once(const SharedFiles& files, const InputOptions& optio
     if (reading->is_taken_whole()) return;
     inputs = reading->findings().inputs;
     rows_filtered = reading->findings().rows_filtered;
-    if (!reading->has_rows() && rows_filtered == 0) refuse_only_bad_rows(inputs);
+    if (!reading->has_rows()) reading->findings().refuse_only_bad_rows();
     const auto give_rows = [&](bool are_wanted) {
         NumberedRows rows = are_wanted ? reading->finish() : NumberedRows();
         reading.reset();

@@ -5,6 +5,7 @@
 #include "graph/lists.h"
 #include "graph/prepared_file.h"
 #include "input/options.h"
+#include "input/prepared_input.h"
 #include "input/read.h"
 
 namespace trilith {
@@ -84,6 +85,7 @@ public:
             }
         }
         survey_.rows = sampler_->finish();
+        if (survey_.rows.vertices.empty()) findings_.refuse_only_bad_rows();
         if (prepared_) note_prepared(*prepared_);
         phase_.monitor().end();
         for (const Phase& phase : phase_.monitor().phases())
@@ -114,19 +116,19 @@ private:
             InputQueue queue(files_, options_, memory);
             std::optional<Input> first = queue.next();
             if (!first || !holds_prepared_graph(*first)) {
-                survey_.attributes = attributes_of({options_.directed, !options_.value.empty(),
-                                                    options_.repeats, options_.time_unit},
-                                                   !options_.time.empty());
+                survey_.attributes = attributes_of_input(options_, !options_.value.empty());
                 begin_sampling(phase_, survey_.attributes.has_times);
                 Reading reading{options_, *sampler_, memory, phase_.pages(),
                                 phase_.tuning().text_block_bytes};
                 ReadingState state{{{}, history}};
-                return InputWalk(queue, std::move(first), reading, plan.threads, state, &monitor)
+                InputWalk(queue, std::move(first), reading, plan.threads, state, &monitor)
                     .read_until();
+                findings_ = std::move(state.findings);
+                return;
             }
             if (files_.entries.size() > 1) fail_beside_prepared_graph(*first);
-            const PreparedBytes file = bytes_at_any_offset(*first, phase_.pages());
-            survey_.prepared = describe_prepared(file, prepared_.emplace(open_prepared(file)));
+            const auto [file, graph] = open_prepared_input(*first, queue, options_, phase_.pages());
+            survey_.prepared = describe_prepared(file, prepared_.emplace(graph));
         }
         read_prepared(*prepared_);
     }
@@ -197,6 +199,7 @@ private:
     InputFiles files_;
     std::optional<PreparedGraph> prepared_;
     std::optional<RowSampler> sampler_;
+    Findings findings_;
     Survey survey_;
 };
 

@@ -30,6 +30,11 @@ Attributes attributes_of(const EdgeOptions& options, bool has_times) {
     return attributes;
 }
 
+Attributes attributes_of_input(const InputOptions& options, bool has_values) {
+    return attributes_of({options.directed, has_values, options.repeats, options.time_unit},
+                         !options.time.empty());
+}
+
 void check_options(const InputOptions& options) {
     find_named(fold_names(), options.repeats, "rule for repeats");
     const auto& spaces = options.id_spaces;

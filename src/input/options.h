@@ -17,6 +17,7 @@ std::span<const FoldName> fold_names();
 
 /// Throws a UsageError for a rule that is unknown, or that has no values to work on.
 Attributes attributes_of(const EdgeOptions& options, bool has_times = false);
+Attributes attributes_of_input(const InputOptions& options, bool has_values);
 
 /// Throws a UsageError for options that make no sense.
 void check_options(const InputOptions& options);

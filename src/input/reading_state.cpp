@@ -2,6 +2,8 @@
 
 #include <algorithm>
 
+#include "base/text.h"
+
 namespace trilith {
 
 Place place_after(const InputFiles& files, uint64_t bytes) {
@@ -35,6 +37,16 @@ void Findings::append(const Findings& later, Monitor* listener) {
     }
     rows_filtered += later.rows_filtered;
     for (const Remark& remark : later.remarks_) add(remark, listener);
+}
+
+void Findings::refuse_only_bad_rows() const {
+    if (rows_filtered > 0) return;
+    for (const InputReport& input : inputs) {
+        if (input.rows && input.rows->bad > 0)
+            throw InputError(fmt::format(
+                "{}: every row is bad, so --skip-bad-rows leaves no graph; leave it out to see why",
+                printable(input.path)));
+    }
 }
 
 }  // namespace trilith

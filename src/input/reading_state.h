@@ -47,6 +47,9 @@ public:
     void add(const Remark& remark, Monitor* listener);
     void append(const Findings& later, Monitor* listener);
 
+    /// For inputs that have given no edge. It throws if that is because all rows were skipped.
+    void refuse_only_bad_rows() const;
+
     friend auto members_of(Findings& all) {
         return std::tie(all.inputs, all.rows_filtered, all.remarks_);
     }

@@ -148,6 +148,19 @@ TEST_F(WatchedRuns, AnEstimateReadsAPipeAndStoresNothing) {
     expect_failure("printf '1 2\\n3\\n' | trilith estimate", 1, "stdin:2");
 }
 
+TEST_F(LongRuns, AnEstimateRefusesWhatACountRefuses) {
+    output_of("echo 1 2 >more.txt && trilith prepare more.txt -o one.tri");
+    output_of("tar cf both.tar one.tri more.txt");
+    for (const std::string command : {"trilith count", "trilith estimate"}) {
+        expect_failure(command + " one.tri --directed", 1, "prepared without directions");
+        expect_failure(command + " both.tar --member '*'", 1, "must be the only input");
+        const Outcome skipped =
+            run("printf '1\\n2\\n' | " + command + " --skip-bad-rows --input-format edges");
+        EXPECT_EQ(skipped.status, 1);
+        EXPECT_THAT(skipped.err, testing::HasSubstr("every row is bad"));
+    }
+}
+
 TEST_F(LongRuns, InspectDescribesAPreparedGraph) {
     for (const auto& [name, version, last_column] :
          {std::tuple("v1-modules", 1, "member_neighbours"),
