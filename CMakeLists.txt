@@ -1,5 +1,5 @@
 cmake_minimum_required(VERSION 3.25)
-project(trilith VERSION 0.1.0 LANGUAGES CXX
+project(trilith VERSION 0.2.0 LANGUAGES CXX
         DESCRIPTION "List every triangle of a graph far larger than memory")
 
 if(NOT CMAKE_BUILD_TYPE)

@@ -21,16 +21,16 @@ struct InputOptions {
     /// Empty, or the two endpoint columns, by name or by number from 1.
     std::vector<std::string> columns;
     IdKind ids = IdKind::kAuto;
-    /// Empty, or any name that iconv knows.
+    /// Empty for UTF-8 or what a byte-order mark says, or any name that iconv knows.
     std::string encoding;
-    /// Drops the stored zeros of a Matrix Market file.
+    /// Drops the stored zeros of a matrix.
     bool skip_zeros = false;
     /// The characters that begin a comment row; empty for none. By default # and %, unless the rows
     /// that begin with one are plainly edges.
     std::optional<std::string> comment;
     /// 0 turns quoting off. By default ", unless it is plainly not used for quoting.
     std::optional<char> quote;
-    /// Drops the rows of an edge list that have a missing or unreadable endpoint, with a warning.
+    /// Drops the rows of an edge list that have a missing or unreadable endpoint, with a note.
     bool skip_bad_rows = false;
     /// Shell patterns for the files of an archive or a directory that are edges.
     std::vector<std::string> members;
@@ -57,6 +57,12 @@ struct InputOptions {
     /// Empty, or a directory in which preparing keeps its finished work, until
     /// `Graph::clear_checkpoint`. Reading the same inputs with the same options goes on from there.
     std::string checkpoint = {};
+    /// The unquoted cells that stand for no value. By default the usual ones, such as NA and NULL.
+    std::optional<std::vector<std::string>> missing = std::nullopt;
+    /// The decimal mark, '.' or ','. By default the cells must show it.
+    std::optional<char> decimal_mark = std::nullopt;
+    /// Takes the stored zeros of a matrix as edges.
+    bool keep_zeros = false;
 };
 
 /// `directed`, `value`, `repeats` and `time_unit`, for edges that the host hands over.
@@ -123,8 +129,9 @@ struct InputReport {
     /// The two endpoint columns of an edge list.
     std::vector<EndpointColumn> columns;
     IdKind ids = IdKind::kAuto;
-    /// What was worked out from the data, and what remains in doubt.
+    /// What was worked out from the data.
     std::vector<std::string> notes;
+    /// From `Graph::inspect`: why reading would fail.
     std::vector<std::string> doubts;
     std::vector<std::array<std::string, 2>> first_edges;
     /// The command-line arguments that spell this reading out.

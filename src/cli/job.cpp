@@ -79,6 +79,11 @@ InputOptions read_input_options(const Options& options) {
     options.read("member", all_values, input.members);
     input.come_from_flags = true;
     options.read("skip-zeros", parse_switch, input.skip_zeros);
+    options.read("keep-zeros", parse_switch, input.keep_zeros);
+    options.read("missing", parse_list, input.missing);
+    if (input.missing == std::vector<std::string>{"none"}) input.missing.emplace();
+    if (options.is("decimal", "point")) input.decimal_mark = '.';
+    if (options.is("decimal", "comma")) input.decimal_mark = ',';
     input.ids = options.is("ids", "text")     ? IdKind::kText
                 : options.is("ids", "number") ? IdKind::kNumber
                                               : IdKind::kAuto;
