@@ -44,10 +44,11 @@ struct Settings {
     std::vector<std::string> temp_dirs = {default_temp_dir()};
     /// auto, aot, compact-forward, new-listing or dodg.
     std::string kernel = "auto";
-    /// auto, scan or deal. grid is another spelling of deal.
+    /// auto, scan or deal.
     std::string strategy = "auto";
 
-    /// Both are called from any of the run's threads, one call at a time.
+    /// Told of what costs time or room but leaves the answer right. A doubt about an input is an
+    /// error. This and the other callbacks are called from any of the run's threads, one at a time.
     std::function<void(const std::string&)> on_warning;
     std::function<void(const Progress&)> on_progress;
 
@@ -55,13 +56,13 @@ struct Settings {
     std::shared_ptr<const Tuning> tuning;
 
     /// Told how an input was read, where that was worked out from its data and is not plain to see.
-    /// It is called as `on_warning` is.
     std::function<void(const std::string&)> on_note;
     /// Once a stop is requested, the graph's calls throw Cancelled within about a second.
     std::stop_token stop;
-    /// Told how each input is read, once its first edges are known. It is called as `on_warning`
-    /// is.
+    /// Told how each input is read, once its first edges are known.
     std::function<void(const InputReport&)> on_input = nullptr;
+    /// What sorts the edges, arcs and events: auto for Trilith's own sort, or stxxl.
+    std::string sorter = "auto";
 };
 
 }  // namespace trilith
