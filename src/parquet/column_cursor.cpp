@@ -81,11 +81,12 @@ ColumnCursor::Header ColumnCursor::header_at(uint64_t offset) const {
                 thrift.enumerator<Encoding>() != Encoding::kRle)
                 throw Fault{"the Parquet file has levels in an obsolete encoding; write it again"};
             if (id == 8 && part == 5) header.level_bytes = thrift.size();
-            if (id == 8 && part == 6 && thrift.size() != 0) fail_damage("a flat column repeats");
+            if (id == 8 && part == 6) header.repetition_bytes = thrift.size();
             if (id == 8 && part == 7) header.is_compressed = thrift.flag();
         });
     });
     header.first = thrift.position();
+    header.level_bytes += header.repetition_bytes;
     if (header.type > PageType::kDataV2 ||
         std::max({header.plain, header.packed, header.cells}) > INT32_MAX ||
         header.packed > file_->size() - header.first ||
@@ -124,10 +125,11 @@ void ColumnCursor::load_dictionary(const Header& header, const Buffer<char>& pac
 }
 
 void ColumnCursor::begin_page(const Header& header, std::string_view page) {
-    const std::string_view levels = header.type == PageType::kDataV2
-                                        ? take_bytes(page, header.level_bytes)
-                                    : column_->is_optional ? take_sized(page)
-                                                           : "";
+    const std::string_view levels =
+        header.type == PageType::kDataV2
+            ? take_bytes(page, header.level_bytes).substr(header.repetition_bytes)
+        : column_->is_optional ? take_sized(page)
+                               : "";
     levels_ = HybridDecoder(levels, 1);
     left_ = header.cells;
     encoding_ =

@@ -53,6 +53,7 @@ private:
         Encoding encoding = Encoding::kPlain;
         // Of the second kind of data page, whose levels are never compressed.
         size_t level_bytes = 0;
+        size_t repetition_bytes = 0;  // The first of those, which say nothing in a flat column.
         bool is_compressed = true;
     };
 

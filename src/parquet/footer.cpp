@@ -15,30 +15,59 @@ unsigned decimals_in(ThriftReader& thrift) {
 
 // The older form of a logical type.
 void apply_converted_type(int64_t type, SchemaColumn& column) {
-    if (type == 5) column.logical = Logical::kDecimal;
-    if (type == 6) column.logical = Logical::kDate;
-    if (type >= 11 && type <= 14) column.logical = Logical::kUnsigned;
-    if (type != 9 && type != 10) return;
-    column.logical = Logical::kTimestamp;
-    column.decimals = type == 9 ? 3 : 6;
+    using enum Logical;
+    constexpr std::array kByNumber = {
+        kText,      kNested,    kNested,    kNested,    kText,     kDecimal,  kDate,
+        kTimeOfDay, kTimeOfDay, kTimestamp, kTimestamp, kUnsigned, kUnsigned, kUnsigned,
+        kUnsigned,  kSigned,    kSigned,    kSigned,    kSigned,   kText,     kOpaque};
+    column.logical = kByNumber[std::min(static_cast<size_t>(type), kByNumber.size() - 1)];
+    if (column.logical == kTimeOfDay || column.logical == kTimestamp)
+        column.decimals = type % 2 == 1 ? 3 : 6;
 }
 
 void read_logical_type(ThriftReader& thrift, SchemaColumn& column) {
-    thrift.fields([&](int type) {
-        if (type == 5) column.logical = Logical::kDecimal;
-        if (type == 6) column.logical = Logical::kDate;
-        if (type == 8) column.logical = Logical::kTimestamp;
-        if (type == 14) column.logical = Logical::kUuid;
-        if (type == 15) column.logical = Logical::kHalf;
+    using enum Logical;
+    constexpr std::array kByNumber = {kOpaque, kText,      kNested,    kNested, kText,   kDecimal,
+                                      kDate,   kTimeOfDay, kTimestamp, kOpaque, kSigned, kNull,
+                                      kText,   kOpaque,    kUuid,      kHalf,   kOpaque};
+    thrift.fields([&](int number) {
+        const Logical type = kByNumber[std::min(static_cast<size_t>(number), kByNumber.size() - 1)];
+        column.logical = type;
         thrift.fields([&](int id) {
-            if (type == 5 && id == 1) column.decimals = decimals_in(thrift);
-            if (type == 8 && id == 2)
+            if (type == kDecimal && id == 1) column.decimals = decimals_in(thrift);
+            if ((type == kTimeOfDay || type == kTimestamp) && id == 2)
                 thrift.fields([&](int unit) {
                     column.decimals = 3 * narrow<unsigned>(std::clamp(unit, 1, 3));
                 });
-            if (type == 10 && id == 2 && !thrift.flag()) column.logical = Logical::kUnsigned;
+            if (type == kSigned && id == 2 && !thrift.flag()) column.logical = kUnsigned;
         });
     });
+}
+
+bool logical_suits_physical(const SchemaColumn& column) {
+    using enum Logical;
+    const bool is_whole =
+        column.physical == Physical::kInt32 || column.physical == Physical::kInt64;
+    const bool is_bytes = column.physical >= Physical::kBytes;
+    switch (column.logical) {
+        case kUnsigned:
+            return is_whole;
+        case kDecimal:
+            return is_whole || is_bytes;
+        case kDate:
+            return column.physical == Physical::kInt32;
+        case kTimestamp:
+        case kTimeOfDay:
+            return is_whole && column.decimals <= 9;
+        case kUuid:
+            return is_bytes && column.width == 16;
+        case kHalf:
+            return is_bytes && column.width == 2;
+        case kText:
+            return is_bytes;
+        default:
+            return column.logical == kNull || column.logical == kOpaque;
+    }
 }
 
 // A logical type that does not suit the physical one is ignored, as the specification asks.
@@ -46,20 +75,13 @@ void settle_type(SchemaColumn& column) {
     using enum Logical;
     constexpr std::array<size_t, 7> kWidths = {1, 4, 8, 12, 4, 8, 0};
     constexpr std::array kUsual = {kBoolean, kSigned, kSigned, kTimestamp,
-                                   kReal,    kReal,   kText,   kText};
+                                   kReal,    kReal,   kBinary, kBinary};
     const auto physical = static_cast<size_t>(column.physical);
     if (physical >= kUsual.size() ||
         (column.physical == Physical::kFixedBytes && column.width == 0))
         fail_damage("a column has no known type");
     if (physical < kWidths.size()) column.width = kWidths[physical];
-    const Logical said = column.logical;
-    const bool suits = kUsual[physical] == kSigned
-                           ? said == kUnsigned || said == kDecimal ||
-                                 (said == kDate && column.width == 4) || said == kTimestamp
-                           : kUsual[physical] == kText &&
-                                 (said == kDecimal || (said == kUuid && column.width == 16) ||
-                                  (said == kHalf && column.width == 2));
-    if (!suits) column.logical = kUsual[physical];
+    if (!logical_suits_physical(column)) column.logical = kUsual[physical];
 }
 
 }  // namespace
@@ -90,6 +112,7 @@ Footer::Footer(const Storage& file) : file_(&file) {
                 thrift.fields([&](int part) { grouped_rows += part == 3 ? thrift.size() : 0; });
             });
         }
+        if (id == 5) thrift.elements([&] { read_key_and_value(thrift); });
         has_orders_ |= id == 7;
         if (id == 8) fail_encrypted();
     });
@@ -130,6 +153,24 @@ void Footer::read_schema(ThriftReader& thrift) {
             throw Fault{
                 "the Parquet file has too many columns; write one with those that are needed"};
         columns_.push_back(std::move(column));
+    });
+}
+
+void Footer::read_key_and_value(ThriftReader& thrift) {
+    constexpr size_t kLongestJson = 256 * kKiB;
+    bool is_of_pandas = false;
+    thrift.fields([&](int id) {
+        if (id == 1) is_of_pandas = thrift.text() == "pandas";
+        if (id != 2 || !is_of_pandas) return;
+        PandasIndex index = pandas_index_in(thrift.text(kLongestJson), rows_);
+        range_index_ = std::move(index.range);
+        index_columns_.clear();
+        for (const std::string& name : index.columns) {
+            const auto place = narrow<size_t>(
+                std::ranges::find(columns_, name, &SchemaColumn::name) - columns_.begin());
+            if (place < columns_.size() && std::ranges::count(index_columns_, place) == 0)
+                index_columns_.push_back(place);
+        }
     });
 }
 

@@ -3,6 +3,7 @@
 
 #include <optional>
 
+#include "parquet/pandas_index.h"
 #include "parquet/thrift.h"
 
 namespace trilith::parquet {
@@ -18,8 +19,12 @@ enum class Logical {
     kDecimal,
     kDate,
     kTimestamp,
+    kTimeOfDay,
     kUuid,
-    kText
+    kText,
+    kBinary,  ///< Bytes that are not said to be text.
+    kNull,    ///< Every cell is null, and the writer knew no type.
+    kOpaque   ///< An interval, BSON, a geometry, or a type that is newer than this reader.
 };
 
 /// A field at the top of the schema.
@@ -28,13 +33,17 @@ struct SchemaColumn {
     Logical logical = Logical::kNested;
     Physical physical = Physical::kBytes;
     size_t width = 0;       ///< The bytes of a plain cell; 0 if they vary.
-    unsigned decimals = 0;  ///< Of a decimal, or of a timestamp's seconds.
+    unsigned decimals = 0;  ///< Of a decimal, or of the seconds of a timestamp or a time of day.
     bool is_optional = false;
     size_t leaf = 0;  ///< Its place among the chunks of a row group.
 
     /// Otherwise its cells are bytes.
     bool has_words() const { return physical != Physical::kInt96 && physical < Physical::kBytes; }
     bool is_integer() const { return logical == Logical::kSigned || logical == Logical::kUnsigned; }
+    /// Whether pandas made up its name, for a level of an index that had none.
+    bool is_unnamed_index() const {
+        return name.starts_with("__index_level_") && name.ends_with("__");
+    }
 };
 
 /// The pages of one column in one row group.
@@ -60,12 +69,17 @@ public:
     uint64_t rows() const { return rows_; }
     uint64_t row_groups() const { return row_groups_; }
     uint64_t first_row_group() const { return first_row_group_; }
+    /// The places of the columns that were the index of a pandas frame, in its order.
+    const std::vector<size_t>& index_columns() const { return index_columns_; }
+    /// Such an index that has a name but no column.
+    const std::optional<RangeIndex>& range_index() const { return range_index_; }
 
     /// The one that is described at `place`. None of the columns may be nested.
     RowGroup row_group(uint64_t place, std::span<const size_t> columns) const;
 
 private:
     void read_schema(ThriftReader& thrift);
+    void read_key_and_value(ThriftReader& thrift);
     ColumnChunk read_chunk(ThriftReader& thrift, const SchemaColumn& column, uint64_t& cells) const;
 
     const Storage* file_;
@@ -76,6 +90,8 @@ private:
     uint64_t row_groups_ = 0;
     uint64_t first_row_group_ = 0;
     bool has_orders_ = false;
+    std::vector<size_t> index_columns_;
+    std::optional<RangeIndex> range_index_;
 };
 
 }  // namespace trilith::parquet

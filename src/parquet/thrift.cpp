@@ -2,14 +2,11 @@
 
 namespace trilith::parquet {
 
-uint8_t ThriftReader::byte() {
-    if (next_ >= held_end_) {
-        if (next_ >= end_) fail_damage("a header or the footer is cut short");
-        held_first_ = next_;
-        held_end_ = std::min(end_, next_ + held_.size());
-        file_->read(next_, held_.data(), held_end_ - next_);
-    }
-    return held_[next_++ - held_first_];
+void ThriftReader::refill() {
+    if (next_ >= end_) fail_damage("a header or the footer is cut short");
+    held_first_ = next_;
+    held_end_ = std::min(end_, next_ + held_.size());
+    file_->read(next_, held_.data(), held_end_ - next_);
 }
 
 void ThriftReader::pass(uint64_t bytes) {
@@ -34,11 +31,16 @@ uint64_t ThriftReader::size() {
     return static_cast<uint64_t>(value);
 }
 
-std::string ThriftReader::text() {
+std::string ThriftReader::text(size_t longest) {
     expect(Wire::kBinary, Wire::kBinary);
     const uint64_t length = varint();
-    std::string text(std::min(length, kLongestText), '\0');
-    for (char& c : text) c = static_cast<char>(byte());
+    std::string text;
+    while (const size_t wanted = std::min(length, longest) - text.size()) {
+        if (next_ >= held_end_) refill();
+        const size_t count = std::min(wanted, held_end_ - next_);
+        text.append(&held_[next_ - held_first_], count);
+        next_ += count;
+    }
     pass(length - text.size());
     return text;
 }

@@ -29,7 +29,6 @@ enum class Wire : uint8_t {
 /// Reads the bytes [first, end) of a file a few at a time, so a footer need not fit in memory.
 class ThriftReader {
 public:
-    /// Text that is longer is cut.
     static constexpr size_t kLongestText = kKiB;
 
     ThriftReader(const Storage& file, uint64_t first, uint64_t end)
@@ -44,7 +43,8 @@ public:
     /// An integer that cannot be negative.
     uint64_t size();
     bool flag() { return std::exchange(wire_, Wire::kStop) == Wire::kTrue; }
-    std::string text();
+    /// Text that is longer is cut.
+    std::string text(size_t longest = kLongestText);
 
     template <class Enum>
     Enum enumerator() {
@@ -52,7 +52,11 @@ public:
     }
 
 private:
-    uint8_t byte();
+    void refill();
+    uint8_t byte() {
+        if (next_ >= held_end_) refill();
+        return static_cast<uint8_t>(held_[next_++ - held_first_]);
+    }
     uint64_t varint() {
         return take_varint([&] { return byte(); });
     }
@@ -66,7 +70,7 @@ private:
     uint64_t end_;
     Wire wire_ = Wire::kStruct;  // kStop once it has been read.
     unsigned depth_ = 0;
-    std::array<uint8_t, 2 * kKiB> held_{};
+    std::array<char, 2 * kKiB> held_{};
     uint64_t held_first_ = 0;
     uint64_t held_end_ = 0;
 };

@@ -27,6 +27,12 @@ ParquetTable::ParquetTable(Input& input, CodecMemory& memory, Pages& pages)
       file_(bytes_at_any_offset(input, pages).storage),
       footer_(*file_),
       columns_(footer_.columns()) {
+    for (parquet::SchemaColumn& column : columns_) {
+        using enum parquet::Logical;
+        if (column.logical == kBinary || column.logical == kNull) column.logical = kText;
+        if (column.logical == kTimeOfDay) column.logical = kDecimal;
+        if (column.logical == kOpaque) column.logical = kNested;
+    }
     add_keys(input.path);
     add_keys(input.member);
 }
