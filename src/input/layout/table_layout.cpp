@@ -23,12 +23,12 @@ namespace {
 
 // R leaves the column of row names out of the header. They need not be in order.
 bool has_unlisted_index(const Row& header, RowSpan data) {
-    const auto start = data.empty() ? std::nullopt : parse_id(data[0][0]);
+    const Id start = data.empty() ? 0 : parse_id(data[0][0]).value_or(UINT64_MAX);
     std::array<std::set<std::string_view>, 3> values;
     bool is_plain = !data.empty();
     for (size_t i = 0; i < data.size(); ++i) {
         if (data[i].width != header.width + 1 || data[i].fields.back().empty()) return false;
-        const bool counts_up = start && *start <= 1 && parse_id(data[i][0]) == *start + i;
+        const bool counts_up = start <= 1 && parse_id(data[i][0]) == start + i;
         is_plain &= counts_up || (data[i].text.starts_with('"') && header.text.starts_with('"'));
         for (size_t column = 0; column < values.size(); ++column)
             values[column].insert(data[i][column]);
