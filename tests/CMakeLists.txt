@@ -44,7 +44,7 @@ if(TARGET trilith-mpi)
 endif()
 
 if(TARGET trilith_python)
-  add_test(NAME python.module COMMAND Python::Interpreter -B -m unittest test_module)
+  add_test(NAME python.module COMMAND Python::Interpreter -B -m unittest test_module test_processes)
   set_tests_properties(python.module PROPERTIES TIMEOUT 900 ENVIRONMENT_MODIFICATION
     "PATH=path_list_prepend:${PROJECT_BINARY_DIR};PYTHONPATH=set:${PROJECT_BINARY_DIR}/python:${CMAKE_CURRENT_SOURCE_DIR}/python")
   add_test(NAME python.peers COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/python/with_peers.sh ${PROJECT_BINARY_DIR})

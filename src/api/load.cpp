@@ -176,8 +176,15 @@ void Graph::State::read_once(const SharedFiles& files, const InputOptions& optio
 
 Graph::Graph(std::unique_ptr<State> state) : state_(std::move(state)) {}
 Graph::Graph(Graph&& other) noexcept = default;
-Graph& Graph::operator=(Graph&& other) noexcept = default;
-Graph::~Graph() = default;
+
+Graph& Graph::operator=(Graph&& other) noexcept {
+    const Graph replaced(std::exchange(state_, std::move(other.state_)));
+    return *this;
+}
+
+Graph::~Graph() {
+    if (state_ && state_->working.is_orphaned()) std::ignore = state_.release();
+}
 
 Graph Graph::read(const std::vector<std::string>& paths, const Settings& settings,
                   const InputOptions& options) {

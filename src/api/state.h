@@ -1,6 +1,7 @@
 // What a Graph holds, and how it comes to hold it.
 #pragma once
 
+#include "base/fork.h"
 #include "input/read.h"
 #include "listing/list_plan.h"
 #include "listing/listing.h"
@@ -37,12 +38,15 @@ struct Graph::State {
     /// While it lives, a call of the host is under way. No thread of ours outlives it.
     class Call {
     public:
-        explicit Call(State& state) : workspace_(state.workspace) {}
+        explicit Call(State& state) : working_(state.working), workspace_(state.workspace) {
+            workspace_.pages().notice_forks();
+        }
         Call(const Call&) = delete;
         Call& operator=(const Call&) = delete;
         ~Call() { workspace_.rest(); }
 
     private:
+        std::lock_guard<WorkMark> working_;
         Workspace& workspace_;
     };
 
@@ -119,6 +123,7 @@ struct Graph::State {
     uint64_t emit_histogram(Request request, std::span<const std::array<uint64_t, 2>> bars);
     uint64_t emit_rows(const Request& request, const PreparedGraph& graph, const WriteRows& write);
 
+    WorkMark working;
     Workspace workspace;
     Lister lister;
     HeldGraph held;

@@ -8,6 +8,7 @@
 #include "cli/job.h"
 #include "cli/option_table.h"
 #include "cli/summaries.h"
+#include "python/gil.h"
 #include "python/row_stream.h"
 #include "python/table_input.h"
 
@@ -35,19 +36,28 @@ cli::Job job_of(const std::string& command, const Options& options,
     return cli::make_job(arguments);
 }
 
+template <class... Arguments>
+py::object call_python(py::handle function, const Arguments&... arguments) {
+    const py::tuple given = py::make_tuple(arguments...);
+    PyObject* result = nullptr;
+    enter_python([&] { result = PyObject_CallObject(function.ptr(), given.ptr()); });
+    if (result == nullptr) throw py::error_already_set();
+    return py::reinterpret_steal<py::object>(result);
+}
+
 // Callers hold the GIL when they make one, and have released it when it is called.
 Session::Watch watch_with(const py::function& listen) {
     return [&listen](const std::vector<Message>& messages) {
-        const py::gil_scoped_acquire gil;
+        const HeldGil gil;
         if (PyErr_CheckSignals() != 0) throw py::error_already_set();
-        for (const auto& [kind, text] : messages) listen(kind, text);
+        for (const auto& [kind, text] : messages) call_python(listen, kind, text);
     };
 }
 
 SharedSession open_session(const cli::Job& job, const py::function& listen,
                            const std::function<Graph(const Settings&)>& make) {
-    auto session = std::make_shared<Session>(job.settings, job.progress);
-    const py::gil_scoped_release released;
+    auto session = Session::make(job.settings, job.progress);
+    const ReleasedGil released;
     session->open(make, watch_with(listen));
     return session;
 }
@@ -94,8 +104,12 @@ public:
 
     TableSource source() {
         return {schema_, [this]() -> const ArrowArray* {
-                    batch_.reset();
-                    check(stream_.get_next(&stream_, &batch_));
+                    int status = 0;
+                    enter_python([&] {
+                        batch_.reset();
+                        status = stream_.get_next(&stream_, &batch_);
+                    });
+                    check(status);
                     return batch_.release != nullptr ? &batch_ : nullptr;
                 }};
     }
@@ -132,8 +146,9 @@ SharedSession session_of_buffers(const Options& columns, const py::iterator& bat
     ArrowArray batch{.children = of_arrays.data()};
     std::vector<std::array<const void*, 3>> buffers(columns.size());
     const auto next = [&]() -> const ArrowArray* {
-        const py::gil_scoped_acquire gil;
-        const py::object item = py::module_::import("builtins").attr("next")(batches, py::none());
+        const HeldGil gil;
+        const py::object item =
+            call_python(py::module_::import("builtins").attr("next"), batches, py::none());
         if (item.is_none()) return nullptr;
         const auto [rows, addresses] = item.cast<std::pair<int64_t, Addresses>>();
         batch.length = rows;
@@ -153,7 +168,7 @@ std::string answer(Session& session, const std::string& command, const Options& 
     cli::Job job = job_of(command, options);
     if (touching) job.selection.touching = VertexList{*touching};
     std::string json;
-    const py::gil_scoped_release released;
+    const ReleasedGil released;
     session.run(
         [&](Graph& graph) {
             if (command == "stats") {
@@ -181,10 +196,10 @@ std::string answer(Session& session, const std::string& command, const Options& 
 std::string estimate(const std::vector<std::string>& paths, const Options& options,
                      const py::function& listen) {
     const cli::Job job = job_of("estimate", options, paths);
-    Session session(job.settings, job.progress);
+    const auto session = Session::make(job.settings, job.progress);
     std::string json;
-    const py::gil_scoped_release released;
-    session.run_alone(
+    const ReleasedGil released;
+    session->run_alone(
         [&](const Settings& settings) {
             json = cli::estimate_json(Graph::estimate(paths, settings, job.input, job.estimate()));
         },
@@ -205,10 +220,10 @@ py::capsule arrow_stream_of(std::unique_ptr<RowStream> rows) {
     const auto watch = [creator =
                             std::this_thread::get_id()](const std::vector<Message>& messages) {
         if (std::this_thread::get_id() != creator) return;
-        const py::gil_scoped_acquire gil;
+        const HeldGil gil;
         if (PyErr_CheckSignals() != 0) throw Cancelled(py::error_already_set().what());
         for (const auto& [kind, text] : messages)
-            py::module_::import("trilith._messages").attr("listen")(kind, text);
+            call_python(py::module_::import("trilith._messages").attr("listen"), kind, text);
     };
     auto stream = std::make_unique<Owned<ArrowArrayStream>>();
     export_stream(std::move(rows), watch, *stream);
@@ -226,7 +241,7 @@ struct Words {
 // For each column: its cells, and the bits that say which are there or None.
 std::optional<py::list> next_batch(RowStream& rows, const py::function& listen) {
     const auto columns = [&] {
-        const py::gil_scoped_release released;
+        const ReleasedGil released;
         return rows.next(watch_with(listen));
     }();
     if (!columns) return std::nullopt;
@@ -254,6 +269,7 @@ void define(py::module_& module) {
     py::register_exception<ResourceError>(module, "ResourceError", error);
     py::register_exception<UsageError>(module, "UsageError", error);
     module.attr("version") = std::string(version());
+    Py_AtExit(Session::stop_all);
 
     py::class_<Words>(module, "Words", py::buffer_protocol()).def_buffer([](const Words& self) {
         const auto& words = self.columns->columns[self.column].words;
@@ -269,7 +285,7 @@ void define(py::module_& module) {
                  return columns;
              })
         .def("next", &next_batch)
-        .def("close", &RowStream::close, py::call_guard<py::gil_scoped_release>());
+        .def("close", &RowStream::close, py::call_guard<ReleasedGil>());
     py::class_<Session, SharedSession>(module, "Session")
         .def("answer", &answer)
         .def("arrow_stream",

@@ -1,5 +1,7 @@
 #include "python/session.h"
 
+#include <pthread.h>
+
 #include <utility>
 
 #include "base/parallel.h"
@@ -73,15 +75,46 @@ public:
 private:
     void keep(std::unique_ptr<Columns> used) {
         constexpr size_t kMostSpares = 2;
-        const std::lock_guard lock(mutex_);
-        if (spare_.size() < kMostSpares) spare_.push_back(std::move(used));
+        // In a forked child, the lock may never be free.
+        const std::unique_lock lock(mutex_, std::try_to_lock);
+        if (lock && spare_.size() < kMostSpares) spare_.push_back(std::move(used));
     }
 
     std::mutex mutex_;
     std::vector<std::unique_ptr<Columns>> spare_;
 };
 
+// The workers of all sessions. It is never destroyed, and a forked child starts with a new one.
+struct Workers {
+    std::stop_source exiting;
+    std::atomic<unsigned> running = 0;
+
+    static Workers& all() {
+        static Workers* workers = [] {
+            pthread_atfork(nullptr, nullptr, [] { workers = new Workers; });
+            return new Workers;
+        }();
+        return *workers;
+    }
+};
+
 }  // namespace
+
+std::shared_ptr<Session> Session::make(Settings settings, bool shows_progress) {
+    return {new Session(std::move(settings), shows_progress), [](Session* session) {
+                if (!session->working_.is_orphaned()) delete session;
+            }};
+}
+
+void Session::stop_all() noexcept {
+    // One that is waiting for a table's next batch from Python never ends.
+    constexpr std::chrono::seconds kPatience(2);
+    using Clock = std::chrono::steady_clock;
+    Workers::all().exiting.request_stop();
+    for (const auto end = Clock::now() + kPatience;
+         Workers::all().running > 0 && Clock::now() < end;)
+        std::this_thread::sleep_for(std::chrono::milliseconds(1));
+}
 
 Session::Session(Settings settings, bool shows_progress) : settings_(std::move(settings)) {
     // The module's code leaves some of what the library sets aside, and the rest comes off its
@@ -103,8 +136,15 @@ void Session::tell(const char* kind, std::string text) {
     messages_.push_back({kind, std::move(text)});
 }
 
+void Session::join() {
+    if (!worker_.joinable()) return;
+    worker_.join();
+    working_.unlock();
+}
+
 void Session::stop() {
-    worker_ = {};
+    stop_.request_stop();
+    join();
     ready_.clear();
     failure_ = nullptr;
     ++ticket_;
@@ -113,11 +153,16 @@ void Session::stop() {
 void Session::start(std::function<void(std::stop_token)> work) {
     stop();
     is_done_ = false;
-    worker_ = std::jthread([this, work = std::move(work)](const std::stop_token& token) {
+    stop_ = {};
+    worker_ = std::thread([this, work = std::move(work)] {
+        Workers& workers = Workers::all();
+        ++workers.running;
         std::exception_ptr failure;
         try {
-            if (graph_) graph_->set_stop_token(token);
-            work(token);
+            const std::stop_callback at_exit(workers.exiting.get_token(),
+                                             [&] { stop_.request_stop(); });
+            if (graph_) graph_->set_stop_token(stop_.get_token());
+            work(stop_.get_token());
         } catch (...) {
             failure = std::current_exception();
         }
@@ -125,7 +170,9 @@ void Session::start(std::function<void(std::stop_token)> work) {
         failure_ = failure;
         is_done_ = true;
         changed_.notify_all();
+        --workers.running;
     });
+    working_.lock();
 }
 
 std::shared_ptr<const Columns> Session::wait(const Watch& watch) {
@@ -141,14 +188,15 @@ std::shared_ptr<const Columns> Session::wait(const Watch& watch) {
             lock.unlock();
             changed_.notify_all();
             if (!columns || !messages.empty()) watch(messages);
+            working_.check();  // A signal's handler may have forked.
             if (columns) return columns;
             if (!is_over) continue;
-            if (worker_.joinable()) worker_.join();
+            join();
             if (failure_) std::rethrow_exception(failure_);
             return nullptr;
         }
     } catch (...) {
-        stop();
+        if (!working_.is_orphaned()) stop();
         throw;
     }
 }
@@ -158,6 +206,7 @@ void Session::open(const std::function<Graph(const Settings&)>& make, const Watc
 }
 
 void Session::run_alone(const std::function<void(const Settings&)>& work, const Watch& watch) {
+    const std::lock_guard working(working_);
     start([&](std::stop_token token) {
         settings_.stop = std::move(token);
         work(settings_);
@@ -166,6 +215,7 @@ void Session::run_alone(const std::function<void(const Settings&)>& work, const 
 }
 
 void Session::run(const std::function<void(Graph&)>& work, const Watch& watch) {
+    const std::lock_guard working(working_);
     const std::lock_guard lock(callers_);
     start([&](const std::stop_token& /*token*/) {
         work(graph_.value());
@@ -214,12 +264,14 @@ void Session::stream(const Question& question, const std::stop_token& token) {
 }
 
 uint64_t Session::begin(const Question& question) {
+    const std::lock_guard working(working_);
     const std::lock_guard lock(callers_);
     start([this, question](const std::stop_token& token) { stream(question, token); });
     return ticket_;
 }
 
 std::shared_ptr<const Columns> Session::next(uint64_t ticket, const Watch& watch) {
+    const std::lock_guard working(working_);
     const std::lock_guard lock(callers_);
     if (ticket != ticket_)
         throw UsageError(
@@ -229,10 +281,11 @@ std::shared_ptr<const Columns> Session::next(uint64_t ticket, const Watch& watch
 }
 
 void Session::end(uint64_t ticket) {
-    // The caller may hold a lock that the watch of later work is waiting for.
-    if (ticket != ticket_) return;
-    const std::lock_guard lock(callers_);
-    if (ticket == ticket_) stop();
+    if (working_.is_orphaned()) return;
+    const std::lock_guard working(working_);
+    // Another caller's work ends this stream anyway, and its watch may be waiting for our GIL.
+    const std::unique_lock lock(callers_, std::try_to_lock);
+    if (lock && ticket == ticket_) stop();
 }
 
 }  // namespace trilith::python

@@ -2,13 +2,13 @@
 // steps, and between them hear of signals, warnings and progress. It knows nothing of Python.
 #pragma once
 
-#include <atomic>
 #include <condition_variable>
 #include <deque>
 #include <mutex>
 #include <optional>
 #include <thread>
 
+#include "base/fork.h"
 #include "trilith/trilith.h"
 
 namespace trilith::python {
@@ -42,7 +42,11 @@ public:
     /// It is called between the steps of a wait. What it throws stops the work.
     using Watch = std::function<void(const std::vector<Message>&)>;
 
-    Session(Settings settings, bool shows_progress);
+    /// A child that was forked during its work gets only errors from it, and never destroys it.
+    static std::shared_ptr<Session> make(Settings settings, bool shows_progress);
+    /// Stops the work of all sessions for good, before the process destroys what that relies on.
+    static void stop_all() noexcept;
+
     Session(const Session&) = delete;
     Session& operator=(const Session&) = delete;
     ~Session() { stop(); }
@@ -60,10 +64,16 @@ public:
     void end(uint64_t ticket);
 
     /// For what no work changes.
-    const Graph& graph() const { return graph_.value(); }
+    const Graph& graph() const {
+        working_.check();
+        return graph_.value();
+    }
 
 private:
+    Session(Settings settings, bool shows_progress);
+
     void start(std::function<void(std::stop_token)> work);
+    void join();
     void stop();
     std::shared_ptr<const Columns> wait(const Watch& watch);
     void stream(const Question& question, const std::stop_token& token);
@@ -72,9 +82,11 @@ private:
     Settings settings_;
     size_t batch_bytes_;  // Of all batches together.
     std::optional<Graph> graph_;
+    // Held by every caller, and for the worker until it has been joined.
+    WorkMark working_;
     // Held by whoever waits or starts work. What it is told may end a stream.
     std::recursive_mutex callers_;
-    std::atomic<uint64_t> ticket_ = 0;
+    uint64_t ticket_ = 0;
 
     std::mutex mutex_;
     std::condition_variable_any changed_;
@@ -82,7 +94,8 @@ private:
     std::vector<Message> messages_;
     bool is_done_ = true;
     std::exception_ptr failure_;
-    std::jthread worker_;
+    std::stop_source stop_;
+    std::thread worker_;
 };
 
 }  // namespace trilith::python

@@ -1,6 +1,9 @@
 // Scratch space, handed out in pages. The first pages are a pool in memory, so that a graph that
 // fits never meets the disk. The rest lie in the scratch files. Freed pages are used again, so a
 // stage writes over what the stage before has consumed.
+//
+// A fork copies the pool, but parent and child share the files. So neither writes again to a page
+// that was in use then, and the child puts its new pages into files of its own.
 #pragma once
 
 #include <atomic>
@@ -67,20 +70,32 @@ public:
     /// Moves the pool's pages to disk, and frees its memory for good.
     void close_pool();
     /// No page may be used after this.
-    void close_files(Team& team) noexcept { files_.close(team); }
+    void close_files(Team& team) noexcept { files_->close(team); }
+    /// As a call of the host begins.
+    void notice_forks();
     /// Between calls of the host, nothing is expected and no I/O thread runs.
     void rest() noexcept;
 
 private:
     struct State {
         bool is_used : 1 = false;
+        // Another process may be reading it.
+        bool is_shared : 1 = false;
         // A free page keeps its disk space.
         bool has_cached_space : 1 = false;
         bool has_direct_space : 1 = false;
 
+        bool is_free() const { return !is_used && !is_shared; }
         bool is_on_disk() const { return has_cached_space || has_direct_space; }
     };
+    /// An ancestor's files, which hold the pages [first, end).
+    struct Inherited {
+        std::unique_ptr<ScratchFiles> files;
+        size_t first;
+        size_t end;
+    };
 
+    ScratchFiles& files_of(Page page) const;
     void claim_space(size_t number, bool direct);
     void return_to_system(char* memory);
 
@@ -89,7 +104,10 @@ private:
     uint64_t cache_bytes_;
     uint64_t most_entries_;
     Monitor& monitor_;
-    ScratchFiles files_;
+    pid_t process_;
+    uint64_t forks_;
+    std::unique_ptr<ScratchFiles> files_;
+    std::vector<Inherited> inherited_;  // The oldest first.
     Buffer<char> pool_;
     std::mutex mutex_;
     std::vector<State> pages_;

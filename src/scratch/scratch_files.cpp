@@ -96,15 +96,16 @@ bool bypass_cache(const File& file) {
 ScratchFiles::ScratchFiles(const std::vector<std::string>& directories, unsigned threads,
                            Monitor& monitor)
     : monitor_(monitor),
-      directories_(directories.size()),
-      stripes_(stripes_for(threads, directories_)),
+      directories_(directories),
+      threads_(threads),
+      stripes_(stripes_for(threads, directories.size())),
       files_(create_files(directories, stripes_)),
-      io_(files_, queues_for(threads, directories_)) {}
+      io_(files_, queues_for(threads, directories.size())) {}
 
 uint64_t ScratchFiles::free_bytes() const {
     // Stripes are spread evenly, so the fullest disk decides.
     std::map<dev_t, std::pair<uint64_t, size_t>> disks;
-    for (const File& file : std::span(files_).first(directories_)) {
+    for (const File& file : std::span(files_).first(directories_.size())) {
         const auto system = file_system_of(file);
         auto& [free, directories] = disks[file.status().st_dev];
         free = system.f_bavail *
@@ -113,7 +114,7 @@ uint64_t ScratchFiles::free_bytes() const {
     }
     uint64_t least = UINT64_MAX;
     for (const auto& [device, disk] : disks)
-        least = std::min(least, disk.first / disk.second * directories_);
+        least = std::min(least, disk.first / disk.second * directories_.size());
     return least;
 }
 
@@ -123,7 +124,7 @@ uint64_t ScratchFiles::address_limit() const {
 }
 
 void ScratchFiles::warn_if_in_ram() const {
-    for (const File& file : std::span(files_).first(directories_)) {
+    for (const File& file : std::span(files_).first(directories_.size())) {
         if (!is_in_ram(file)) continue;
         monitor_.warn(fmt::format(
             "spilling to {}, which is held in RAM outside the budget; choose a temp dir on a disk",

@@ -27,6 +27,11 @@ class ScratchFiles {
 public:
     ScratchFiles(const std::vector<std::string>& directories, unsigned threads, Monitor& monitor);
 
+    /// Empty files in the same directories.
+    std::unique_ptr<ScratchFiles> make_others() const {
+        return std::make_unique<ScratchFiles>(directories_, threads_, monitor_);
+    }
+
     /// False on file systems without direct I/O.
     bool allow_direct() const { return files_.size() > stripes_; }
     /// What the disks have free, and the addresses that `ulimit -f` allows.
@@ -54,7 +59,8 @@ private:
     void change_space(DiskPlace place, size_t bytes, int mode) const noexcept;
 
     Monitor& monitor_;
-    size_t directories_;
+    std::vector<std::string> directories_;
+    unsigned threads_;
     size_t stripes_;
     std::vector<File> files_;  // A cached file for each stripe, and then perhaps a direct one.
     BlockIo io_;
