@@ -3,6 +3,7 @@
 import datetime
 import decimal
 import os
+import pickle
 import subprocess
 import sys
 import unittest
@@ -46,6 +47,18 @@ class Arrow(unittest.TestCase):
             self.assertEqual(duckdb.sql("SELECT count(*), sum(ab) FROM rows").fetchone(),
                              (TRIANGLES, TRIANGLES))
 
+    def test_exit_while_a_daemon_thread_reads_a_generator(self) -> None:
+        subprocess.run([sys.executable, "-c", """import threading, pyarrow, trilith
+batch = pyarrow.record_batch({"source": [1], "target": [2]})
+begun = threading.Event()
+def batches():
+    while True:
+        yield batch
+        begun.set()
+table = pyarrow.RecordBatchReader.from_batches(batch.schema, batches())
+threading.Thread(target=trilith.Graph.from_table, args=[table], daemon=True).start()
+begun.wait()"""], check=True)
+
     def test_dates_decimals_and_nested_columns(self):
         day = datetime.datetime(2025, 1, 1, tzinfo=datetime.timezone.utc)
         table = pyarrow.table({"a": [1, 2, 3], "b": [2, 3, 1], "tags": [[1], [], None],
@@ -64,6 +77,17 @@ class NetworkX(unittest.TestCase):
             self.assertEqual(function(graph, backend="trilith"), function(graph))
         self.assertTrue(networkx.utils.graphs_equal(networkx.k_truss(graph, 4, backend="trilith"),
                                                     networkx.k_truss(graph, 4)))
+
+    def test_nothing_stays_with_the_graph(self) -> None:
+        graph = networkx.complete_graph(5)
+        view = graph.subgraph(range(4))
+        descriptors = os.listdir("/proc/self/fd")
+        self.assertEqual(networkx.triangles(view, 0, backend="trilith"), 3)
+        self.assertEqual(networkx.transitivity(graph, backend="trilith"), 1)
+        self.assertEqual(os.listdir("/proc/self/fd"), descriptors)
+        self.assertNotIn(b"trilith", pickle.dumps(graph))
+        graph.remove_edge(0, 1)
+        self.assertEqual(networkx.triangles(view, 0, backend="trilith"), 1)
 
     def test_its_own_tests_pass(self):
         subprocess.run([sys.executable, "-m", "pytest", "-q", "-p", "no:cacheprovider", "--pyargs",

@@ -1,6 +1,5 @@
 """The NetworkX backend, for undirected graphs without weights. It declines all else."""
 
-from functools import cached_property
 from itertools import chain
 from typing import Any
 
@@ -11,75 +10,65 @@ from trilith._graph import Graph
 FUNCTIONS = ["triangles", "clustering", "average_clustering", "transitivity", "k_truss"]
 
 
-class Converted:
-    """A NetworkX graph, whose nodes are numbered when Trilith first needs it."""
-
-    __networkx_backend__ = "trilith"
-
-    def __init__(self, original: Any) -> None:
-        self.original = original
-        self.nodes = list(original)
-
-    def is_directed(self) -> bool:
-        return bool(self.original.is_directed())
-
-    def is_multigraph(self) -> bool:
-        return bool(self.original.is_multigraph())
-
-    @cached_property
-    def graph(self) -> Graph:
-        numbers = {node: number for number, node in enumerate(self.nodes)}
-        ends = map(numbers.__getitem__, chain.from_iterable(self.original.edges()))
-        return Graph.from_table(numpy.fromiter(ends, "int64").reshape(-1, 2))
-
-    def of_nodes(self, column: str, nodes: Any) -> Any:
-        figures = dict.fromkeys(self.nodes, 0)
-        for batch in self.graph.vertices():
-            figures.update(zip(map(self.nodes.__getitem__, batch["id"]), batch[column].tolist()))
-        if nodes in self.original:
-            return figures[nodes]
-        return {node: figures[node] for node in self.original.nbunch_iter(nodes)}
-
-
-def convert_from_nx(graph: Any, *_: Any, **__: Any) -> Converted:
-    return Converted(graph)
+def convert_from_nx(graph: Any, *_: Any, **__: Any) -> Any:
+    """NetworkX would keep a real conversion with the graph, also past changes under a view."""
+    return graph
 
 
 def convert_to_nx(result: Any, **_: Any) -> Any:
-    return result.original if isinstance(result, Converted) else result
+    return result
 
 
 def can_run(name: str, args: tuple[Any, ...], kwargs: dict[str, Any]) -> bool:
     graph = args[0] if args else kwargs["G"]
-    graph = convert_to_nx(graph)
     if name == "k_truss" and any(node in graph[node] for node in graph):
         return False
     weight = args[2] if len(args) > 2 else kwargs.get("weight")
     return not (graph.is_directed() or graph.is_multigraph() or weight is not None)
 
 
-def triangles(G: Converted, nodes: Any = None) -> Any:
-    return G.of_nodes("triangles", nodes)
+def numbered(G: Any) -> tuple[list[Any], Graph]:
+    """The nodes as they are now, and the graph on their places in that list."""
+    # NetworkX has just cached the graph in itself, and would warn of that on the next call.
+    (getattr(G, "__networkx_cache__", None) or {}).get("backends", {}).pop("trilith", None)
+    numbers = {node: number for number, node in enumerate(G)}
+    ends = map(numbers.__getitem__, chain.from_iterable(G.edges()))
+    return list(numbers), Graph.from_table(numpy.fromiter(ends, "int64").reshape(-1, 2))
 
 
-def clustering(G: Converted, nodes: Any = None, weight: None = None) -> Any:
-    return G.of_nodes("clustering", nodes)
+def of_nodes(G: Any, column: str, wanted: Any) -> Any:
+    nodes, graph = numbered(G)
+    figures = dict.fromkeys(nodes, 0)
+    for batch in graph.vertices():
+        figures.update(zip(map(nodes.__getitem__, batch["id"]), batch[column].tolist()))
+    if wanted in G:
+        return figures[wanted]
+    return {node: figures[node] for node in G.nbunch_iter(wanted)}
 
 
-def average_clustering(G: Converted, nodes: Any = None, weight: None = None,
+def triangles(G: Any, nodes: Any = None) -> Any:
+    return of_nodes(G, "triangles", nodes)
+
+
+def clustering(G: Any, nodes: Any = None, weight: None = None) -> Any:
+    return of_nodes(G, "clustering", nodes)
+
+
+def average_clustering(G: Any, nodes: Any = None, weight: None = None,
                        count_zeros: bool = True) -> float:
     figures = [figure for figure in clustering(G, nodes).values() if count_zeros or figure > 0]
     return float(sum(figures) / len(figures))
 
 
-def transitivity(G: Converted) -> float:
-    return G.graph.stats()["transitivity"] or 0
+def transitivity(G: Any) -> float:
+    _, graph = numbered(G)
+    return graph.stats()["transitivity"] or 0
 
 
-def k_truss(G: Converted, k: int) -> Any:
-    truss = G.original.edge_subgraph(
-        (G.nodes[source], G.nodes[target]) for batch in G.graph.truss(max(k, 2))
-        for source, target in zip(batch["source"], batch["target"]))
+def k_truss(G: Any, k: int) -> Any:
+    nodes, graph = numbered(G)
+    truss = G.edge_subgraph((nodes[source], nodes[target]) for batch in graph.truss(max(k, 2))
+                            for source, target in zip(batch["source"], batch["target"]))
     return truss.copy()
 
 
