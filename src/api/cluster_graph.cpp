@@ -53,7 +53,7 @@ bool ClusterGraph::save(Output* output) {
     file_.emplace(cluster_, output != nullptr ? output->file_.get() : nullptr,
                   state.workspace.pages(), false);
     write_parts();
-    if (file_->is_shared()) return file_->sync(), true;
+    if (file_->is_shared()) return file_->sync(state.workspace.begin_phase()), true;
     state.held = {.graph = {.totals = state.held.graph.totals}};
     const PreparedBytes whole = file_->read_back(false, state.workspace.begin_phase());
     if (cluster_.leads()) state.held.graph = open_prepared(whole);

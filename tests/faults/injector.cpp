@@ -4,11 +4,13 @@
 // The kind "store" is any call that changes a file or a name, and it kills the process instead.
 // FAULT_THREAD counts only the calls of threads other than the first, and MPI_ALONE makes MPI
 // say that it allows no threads. With WATCH_GETENV, a getenv() on another thread aborts.
+// TRACE_WRITES prints the inode, the offset and the size of each pwrite().
 #include <dlfcn.h>
 #include <fcntl.h>
 #include <malloc.h>
 #include <pthread.h>
 #include <sys/mman.h>
+#include <sys/stat.h>
 #include <unistd.h>
 
 #include <atomic>
@@ -88,6 +90,8 @@ ssize_t write(int descriptor, const void* from, size_t bytes) {
 
 ssize_t pwrite(int descriptor, const void* from, size_t bytes, off_t offset) {
     may_kill();
+    if (struct stat file{}; std::getenv("TRACE_WRITES") != nullptr && fstat(descriptor, &file) == 0)
+        std::fprintf(stderr, "%lu %ld %zu\n", file.st_ino, offset, bytes);
     return fails("write", ENOSPC)
                ? -1
                : real<decltype(pwrite)>("pwrite")(descriptor, from, bytes, offset);

@@ -138,6 +138,25 @@ TEST_F(Cluster, PreparesTheSameBytes) {
     }
 }
 
+TEST_F(Cluster, NoPageOfThePreparedFileHasTwoWriters) {
+    write("trace", "TRACE_WRITES=1 LD_PRELOAD='" BINARY_DIR
+                   "/libfault_injector.so' exec \"$@\" 2>writes$OMPI_COMM_WORLD_RANK\n");
+    output_of("makegraph kron 16 >raw; " + mpirun(3, "sh ./trace") + "prepare -q raw -o g");
+    const uint64_t output = std::stoull(output_of("stat -c %i g"));
+    const auto page_bytes = static_cast<uint64_t>(sysconf(_SC_PAGESIZE));
+    std::map<uint64_t, int> writers;
+    for (int rank = 0; rank < 3; ++rank) {
+        const size_t pages_before = writers.size();
+        std::istringstream writes(read(fmt::format("writes{}", rank)));
+        for (uint64_t file = 0, at = 0, bytes = 0; writes >> file >> at >> bytes;) {
+            for (uint64_t page = at / page_bytes; file == output && page * page_bytes < at + bytes;
+                 ++page)
+                EXPECT_EQ(writers.try_emplace(page, rank).first->second, rank) << page;
+        }
+        EXPECT_GT(writers.size(), pages_before);
+    }
+}
+
 TEST_F(Cluster, RanksShareTheWorkWithinTheirBudgets) {
     output_of("makegraph kron 19 1 bin32 >raw; " + mpirun(4) +
               "prepare --input-format bin32 raw -o g --report report");
