@@ -37,6 +37,10 @@ private:
     Buffer<uint64_t> keys_;
 };
 
+// The sample lacks each edge with a chance of 1 - 1/N, and so this many given ones less than 5% of
+// the time.
+uint64_t most_missed_edges(uint64_t colours) { return 3 * colours; }
+
 using BytesOfId = std::function<size_t(uint64_t key)>;
 
 // An edge stands for as many triangles as the lesser degree of its ends suggests.
@@ -84,7 +88,11 @@ std::span<uint64_t> orient_sample(const Buffer<Edge>& table, size_t size,
     order.count(ranks, phase.threads());
     order.close();
     count.vertices = order.ranks();
-    count.second_degree = count.vertices > 1 ? order.degree_of(1) : 0;
+    // Enough of them to have that many pairs.
+    for (uint64_t rank = 0;
+         rank < count.vertices && rank * less(rank, 1) / 2 < most_missed_edges(count.colours);
+         ++rank)
+        count.hub_degrees.push_back(order.degree_of(narrow(rank)));
     order.replace(ranks, phase.threads());
     for (const uint64_t edge : edges) {
         const uint64_t a = ranks[high_half(edge)];
@@ -112,6 +120,24 @@ double mean_target_bytes(std::span<const Rank> targets) {
         bytes += static_cast<double>(block.size()) * width_for(greatest - least);
     }
     return bytes / std::max(static_cast<double>(targets.size()), 1.0);
+}
+
+constexpr double kDeviations = 1.96;
+
+// The most triangles on edges so heavy that the sample has none like them. An edge has fewer
+// triangles than either end has neighbours, so the worst case is that the hubs all meet each other.
+double triangles_on_missed_edges(const SampleCount& sample) {
+    uint64_t left = most_missed_edges(sample.colours);
+    double degrees = 0;
+    double variance = 0;
+    for (uint64_t rank = 1; rank < sample.hub_degrees.size(); ++rank) {
+        const uint64_t edges = std::min(rank, left);  // To the hubs before it.
+        left -= edges;
+        degrees += static_cast<double>(edges * sample.hub_degrees[rank]);
+        variance += static_cast<double>(edges * edges * sample.hub_degrees[rank]);
+    }
+    // Twice the usual margin, since the lesser of two sampled degrees tends to fall short.
+    return static_cast<double>(sample.colours) * (degrees + 2 * kDeviations * std::sqrt(variance));
 }
 
 // Of a gamma distribution, by Wilson and Hilferty's approximation.
@@ -158,11 +184,9 @@ SampleCount count_sample(EdgeSample& sample, const BytesOfId& bytes_of_id, Liste
 
 // Triangles are kept independently of each other unless they share an edge, so the sample's own
 // pairs give the variance. The interval is Fay and Feuer's (1997) for a weighted count: its upper
-// end allows for one more edge as heavy as the heaviest. An edge between two hubs may be far
-// heavier and is seldom kept, so it also allows for one that has all that the second hub could give
-// it.
+// end allows for one more edge as heavy as the heaviest. Edges between hubs may be far heavier
+// and are seldom kept, so it also allows for those.
 TriangleEstimate estimate_triangles(const SampleCount& sample) {
-    constexpr double kDeviations = 1.96;
     const auto found = static_cast<double>(sample.triangles);
     if (sample.colours == 1) return {found, found, found};
     const auto colours = static_cast<double>(sample.colours);
@@ -171,9 +195,8 @@ TriangleEstimate estimate_triangles(const SampleCount& sample) {
     const double heaviest = std::max(static_cast<double>(sample.most_on_edge), 1.0);
     const double low = found == 0 ? 0 : quantile(found, variance, -kDeviations);
     const double high = quantile(found + heaviest, variance + heaviest * heaviest, kDeviations);
-    const auto degree = static_cast<double>(sample.second_degree);
     return {std::max(low * scale, found), found * scale,
-            high * scale + colours * (degree + 2 * kDeviations * std::sqrt(degree))};
+            high * scale + triangles_on_missed_edges(sample)};
 }
 
 }  // namespace trilith

@@ -18,7 +18,8 @@ struct SampleCount {
     /// The ordered pairs of triangles that share an edge, and the most triangles on one.
     double sharing_pairs = 0;
     uint64_t most_on_edge = 0;
-    uint64_t second_degree = 0;
+    /// The greatest degrees, falling.
+    std::vector<uint64_t> hub_degrees = {};
     /// The pairs of edges that have the same cone.
     double wedges = 0;
     /// Means: the bytes that a target takes in a prepared file, and those of an id in a triangle.

@@ -69,6 +69,24 @@ TEST_F(Estimating, ItsIntervalHoldsTheTruth) {
     EXPECT_GE(seeds_that_hold(write_edges(book), kPages, count), count * 4 / 5);
 }
 
+TEST_F(Estimating, ItsIntervalAllowsForSeveralEdgesBetweenHubs) {
+    const uint64_t count = seeds(20);
+    constexpr Id kAccounts = 1'200'000;
+    for (const Id hubs : {3U, 5U}) {
+        // Each account deals with two of the hubs, which all deal with each other.
+        Edges edges = clique(hubs);
+        for (Id account = hubs; account < kAccounts; ++account) {
+            const Id first = account % hubs;
+            edges.insert(
+                edges.end(),
+                {{account, first}, {account, (first + 1 + account / hubs % (hubs - 1)) % hubs}});
+        }
+        EXPECT_GE(seeds_that_hold(write_edges(edges), Graph::from_edges(edges).count(), count),
+                  count * 17 / 20)
+            << hubs;
+    }
+}
+
 TEST_F(Estimating, DependsOnTheSeedAndNotOnTheOrder) {
     output_of("makegraph kron 15 >edges; cat edges edges | sort -r >twice");
     const Estimate estimate = Graph::estimate({path("edges")}, small(1));
