@@ -3,31 +3,19 @@
 
 #include "extsort/key_sorter.h"
 #include "graph/events.h"
+#include "timed/event_list.h"
 
 namespace trilith {
 
-/// The events of one edge, by time. A stamp is a time, counted from the graph's first, above a bit
-/// that says whether the event goes backward: from the smaller rank to the larger.
-struct EventList {
+/// The events of one edge, where they lie in an EventLists.
+struct HeldEvents {
     const uint64_t* stamps;
-    const uint32_t* backward_before;  ///< One more than there are events; only differences count.
+    const uint32_t* backward_counts;  ///< One more than there are events; only differences count.
     const uint64_t* values;
-    uint32_t size;
 
-    uint64_t time(size_t i) const { return stamps[i] >> 1; }
-    unsigned is_backward(size_t i) const { return stamps[i] & 1; }
-
-    /// The first event from `from` on that is not before `bound`. It costs the logarithm of the
-    /// way.
-    uint32_t seek(uint32_t from, uint64_t bound) const {
-        for (uint32_t step = 1; from < size && time(from) < bound; step *= 2) {
-            if (step >= size - from || time(from + step) >= bound)
-                return narrow(first_failing(from + 1, std::min(from + step, size),
-                                            [&](size_t i) { return time(i) < bound; }));
-            from += step + 1;
-        }
-        return from;
-    }
+    uint64_t stamp(size_t i) const { return stamps[i]; }
+    uint32_t backward_before(size_t i) const { return backward_counts[i] - backward_counts[0]; }
+    uint64_t value(size_t i) const { return values[i]; }
 };
 
 /// Keys that order events by cone, target and time. A WideKey also holds the value.
@@ -101,10 +89,11 @@ public:
     uint32_t first_edge(size_t place) const { return first_edges_[place]; }
     const Rank* targets() const { return targets_.data(); }
 
-    EventList events_of(size_t edge) const {
+    EventList<HeldEvents> events_of(size_t edge) const {
         const uint32_t first = first_events_[edge];
-        return {&stamps_[first], &backward_before_[first],
-                values_.size() > 0 ? &values_[first] : nullptr, first_events_[edge + 1] - first};
+        return {{&stamps_[first], &backward_before_[first],
+                 values_.size() > 0 ? &values_[first] : nullptr},
+                first_events_[edge + 1] - first};
     }
 
 private:

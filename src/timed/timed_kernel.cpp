@@ -14,18 +14,22 @@ void TimedKernel::mark(const Rank* targets, uint32_t first, uint32_t end) {
     }
 }
 
-void TimedKernel::offer(unsigned thread, const EventTriangle& triangle) const {
+template <class Source>
+void TimedKernel::offer(unsigned thread, const EventTriangle<Source>& triangle) const {
     const auto& [uv, vw, uw] = triangle.edges;
     const uint64_t latest_start = std::max({uv.time(0), vw.time(0), uw.time(0)});
     const auto [earliest_end, end] =
         std::minmax({uv.time(uv.size - 1), vw.time(vw.size - 1), uw.time(uw.size - 1)});
     if (std::max(latest_start, triangle.first_own) > std::min(earliest_end + triangle.window, end))
         return;
+    monitor_->check_stop();
     const VertexSet* touching = query_->touching;
     if (touching == nullptr ||
         std::ranges::any_of(triangle.ranks, [&](Rank rank) { return touching->contains(rank); }))
         sink_->take(thread, triangle);
 }
+
+template void TimedKernel::offer(unsigned, const EventTriangle<StoredEvents>&) const;
 
 void TimedKernel::run(unsigned thread, const EventSlice& slice, const EventLists& visiting,
                       const EventLists& closing, const EventLists& chunk) {
@@ -42,16 +46,14 @@ void TimedKernel::run(unsigned thread, const EventSlice& slice, const EventLists
         const Rank* last = visiting.targets() + visiting.first_edge(place + 1);
         if (last[-1] <= closers[first] || last[-1] < pivots.front()) continue;
         visit = std::lower_bound(visit, last, std::max(pivots.front(), closers[first] + 1));
-        if (*visit > pivots.back() ||
-            (shards_by_cone_ && scramble(u) % query_->shard.count != query_->shard.index))
-            continue;
+        if (*visit > pivots.back() || !is_in_shard(u)) continue;
 
         mark(closers, first, end);
         for (auto pivot = pivots.begin(); visit != last && *visit <= pivots.back(); ++visit) {
             pivot = std::lower_bound(pivot, pivots.end(), *visit);
             if (*pivot != *visit) continue;
             const auto at = narrow<size_t>(pivot - pivots.begin());
-            const EventList uv = visiting.events_of(narrow<size_t>(visit - visiting.targets()));
+            const auto uv = visiting.events_of(narrow<size_t>(visit - visiting.targets()));
             for (uint32_t vw = chunk.first_edge(at), stop = chunk.first_edge(at + 1); vw < stop;
                  ++vw) {
                 const Rank w = seconds[vw];
@@ -62,10 +64,10 @@ void TimedKernel::run(unsigned thread, const EventSlice& slice, const EventLists
                         ? marked - 1
                         : narrow(std::lower_bound(closers + first, closers + end - 1, w) - closers);
                 if (closers[uw] == w)
-                    offer(thread, {{u, *visit, w},
-                                   {uv, chunk.events_of(vw), closing.events_of(uw)},
-                                   query_->window,
-                                   slice.first_own_time});
+                    offer<HeldEvents>(thread, {{u, *visit, w},
+                                               {uv, chunk.events_of(vw), closing.events_of(uw)},
+                                               query_->window,
+                                               slice.first_own_time});
             }
         }
         for (uint32_t edge = first; edge < end; ++edge) marks_[closers[edge] & mask] = 0;

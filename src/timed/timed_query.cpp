@@ -14,7 +14,7 @@ public:
           sink_(sink),
           phase_(phase),
           kernels_(one_per_thread<TimedKernel>(
-              phase.threads(), query, sink, phase.budget(),
+              phase.threads(), query, sink, phase,
               std::bit_floor(std::clamp<size_t>(phase.bytes() / 64 / phase.threads(), 1,
                                                 TimedKernel::kMostMarks)))),
           small_(

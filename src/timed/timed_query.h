@@ -28,7 +28,8 @@ public:
 
     virtual bool needs_values() const { return false; }
     /// On all threads. A triangle may come several times, with other triples each time.
-    virtual void take(unsigned thread, const EventTriangle& triangle) = 0;
+    virtual void take(unsigned thread, const EventTriangle<HeldEvents>& triangle) = 0;
+    virtual void take(unsigned thread, const EventTriangle<StoredEvents>& triangle) = 0;
     /// As for a TriangleSink, but in memory of its own.
     virtual bool is_full() const { return false; }
     virtual void catch_up() {}

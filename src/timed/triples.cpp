@@ -3,11 +3,6 @@
 namespace trilith {
 namespace {
 
-// The order of three events is a number in base 3, whose digit for each edge is the level of its
-// time: equal times have equal levels. Their directions are a bit for each edge.
-constexpr std::array<unsigned, 3> kLevelWorth = {1, 3, 9};
-using TriadTable = std::array<std::array<TimedTriad, 8>, 27>;
-
 TriadTable make_triad_table(bool is_directed) noexcept {
     TriadTable table{};
     for (unsigned order = 0; order < table.size(); ++order) {
@@ -27,12 +22,6 @@ TriadTable make_triad_table(bool is_directed) noexcept {
     return table;
 }
 
-const TriadTable& triad_table(bool is_directed) {
-    static const std::array<TriadTable, 2> tables = {make_triad_table(false),
-                                                     make_triad_table(true)};
-    return tables[is_directed ? 1 : 0];
-}
-
 // Where a time and its window lie among the events of another edge.
 struct Bounds {
     uint32_t from = 0;    // The first in the window that ends at it.
@@ -41,7 +30,8 @@ struct Bounds {
     uint32_t end = 0;     // The end of the window that begins at it.
 
     // Times must rise. It is false if neither window has an event.
-    [[gnu::always_inline]] bool move_to(const EventList& list, uint64_t time, uint64_t window) {
+    template <class List>
+    [[gnu::always_inline]] bool move_to(const List& list, uint64_t time, uint64_t window) {
         from = list.seek(from, less(time, window));
         if (from == list.size || list.time(from) > time + window) return false;
         before = list.seek(std::max(before, from), time);
@@ -51,11 +41,9 @@ struct Bounds {
     }
 
     // The same as numbers of events that go one way.
-    Bounds of_direction(const EventList& list, unsigned backward) const {
-        const auto count = [&](uint32_t place) {
-            const uint32_t against = list.backward_before[place] - list.backward_before[0];
-            return backward != 0 ? against : place - against;
-        };
+    template <class List>
+    Bounds of_direction(const List& list, unsigned backward) const {
+        const auto count = [&](uint32_t place) { return list.count_before(place, backward); };
         return {count(from), count(before), count(upto), count(end)};
     }
 };
@@ -63,10 +51,10 @@ struct Bounds {
 // For events x and y on the quieter edges, the third events that lie before, between or after them
 // are the difference of a bound of x and a bound of y. So each event adds its own bounds, times the
 // number of its partners, and no pair is ever formed. Sums may wrap, and their total does not.
-template <class Sum>
+template <class Sum, class List>
 class TripleCounter {
 public:
-    TripleCounter(const std::array<EventList, 3>& edges, uint64_t window)
+    TripleCounter(const std::array<List, 3>& edges, uint64_t window)
         : edges_(edges), window_(window) {}
 
     std::array<Sum, 8> count(const std::array<unsigned, 3>& order) {
@@ -78,7 +66,7 @@ public:
 
 private:
     bool add_terms(unsigned own, unsigned other, unsigned third, bool takes_ties) {
-        const EventList events = edges_[own];
+        const List events = edges_[own];
         Bounds partners;
         Bounds thirds;
         bool has_terms = false;
@@ -129,30 +117,31 @@ private:
     }
 
     const TriadTable& table_ = triad_table(true);
-    const std::array<EventList, 3>& edges_;
+    const std::array<List, 3>& edges_;
     uint64_t window_;
     std::array<Sum, 8> sums_{};
 };
 
-template <class Sum>
-void count_own_triples(const EventTriangle& triangle, TypeCounts& counts) {
+template <class Sum, class Source>
+void count_own_triples(const EventTriangle<Source>& triangle, TypeCounts& counts) {
+    using List = EventList<Source>;
     const auto order = triangle.quietest_first();
-    const auto all = TripleCounter<Sum>(triangle.edges, triangle.window).count(order);
+    const auto all = TripleCounter<Sum, List>(triangle.edges, triangle.window).count(order);
     if (all == std::array<Sum, 8>{}) return;
     std::array<Sum, 8> earlier{};
-    if (std::ranges::all_of(triangle.edges, [&](const EventList& edge) {
-            return edge.time(0) < triangle.first_own;
-        })) {
-        std::array<EventList, 3> edges = triangle.edges;
-        for (EventList& edge : edges) edge.size = edge.seek(0, triangle.first_own);
-        earlier = TripleCounter<Sum>(edges, triangle.window).count(order);
+    if (std::ranges::all_of(triangle.edges,
+                            [&](const List& edge) { return edge.time(0) < triangle.first_own; })) {
+        std::array<List, 3> edges = triangle.edges;
+        for (List& edge : edges) edge.size = edge.seek(0, triangle.first_own);
+        earlier = TripleCounter<Sum, List>(edges, triangle.window).count(order);
     }
     for (size_t type = 0; type < counts.size(); ++type) counts[type] += all[type] - earlier[type];
 }
 
 }  // namespace
 
-void count_triples(const EventTriangle& triangle, TypeCounts& counts) {
+template <class Source>
+void count_triples(const EventTriangle<Source>& triangle, TypeCounts& counts) {
     const auto& [uv, vw, uw] = triangle.edges;
     uint64_t most = 0;
     __builtin_mul_overflow(uint64_t{uv.size} * vw.size, uw.size, &most)
@@ -160,18 +149,13 @@ void count_triples(const EventTriangle& triangle, TypeCounts& counts) {
         : count_own_triples<uint64_t>(triangle, counts);
 }
 
-const TimedTriad& triad_of(const EventTriangle& triangle, const std::array<uint32_t, 3>& at,
-                           bool is_directed) {
-    unsigned order = 0;
-    unsigned backward = 0;
-    for (unsigned edge = 0; edge < 3; ++edge) {
-        backward |= triangle.edges[edge].is_backward(at[edge]) << edge;
-        for (const unsigned other : {(edge + 1) % 3, (edge + 2) % 3})
-            order += triangle.edges[other].time(at[other]) < triangle.edges[edge].time(at[edge])
-                         ? kLevelWorth[edge]
-                         : 0;
-    }
-    return triad_table(is_directed)[order][backward];
+template void count_triples(const EventTriangle<HeldEvents>&, TypeCounts&);
+template void count_triples(const EventTriangle<StoredEvents>&, TypeCounts&);
+
+const TriadTable& triad_table(bool is_directed) {
+    static const std::array<TriadTable, 2> tables = {make_triad_table(false),
+                                                     make_triad_table(true)};
+    return tables[is_directed ? 1 : 0];
 }
 
 }  // namespace trilith

@@ -197,8 +197,10 @@ TEST_F(Timed, RowsAndCountsEqualThoseOfEveryTriple) {
         Selection selection{.within = window == INT64_MAX ? "all" : std::to_string(window)};
         std::vector<TimedRow> right = every_timed_triangle(events, window, options.directed);
         if (options.directed && below(random, 3) == 0) {
-            selection.types = {"cyclic", "ab-ac-cb"};
-            std::erase_if(right, [](const TimedRow& row) { return row.type > 1 && row.type != 7; });
+            const size_t other = 2 + seed % 6;
+            selection.types = {"cyclic", std::string(kTimedTypeNames[other])};
+            std::erase_if(right,
+                          [&](const TimedRow& row) { return row.type > 1 && row.type != other; });
         }
         std::set<Id> chosen;
         if (below(random, 4) == 0) chosen = choose_vertices(edges, named, selection, random);
@@ -236,6 +238,37 @@ TEST_F(Timed, RowsAndCountsEqualThoseOfEveryTriple) {
         EXPECT_EQ(bytes_of(graph.totals()), bytes_of(plain.totals));
     }
     EXPECT_GT(all_rows, 1000U);
+}
+
+// Forming all triples, or all pairs of pieces, would never end.
+TEST_F(Timed, BusyEdgesCostTheirEventsAndRows) {
+    constexpr int64_t kRounds = 100'000;
+    Payments events;
+    for (int64_t time = 0; time < 3 * kRounds; time += 3)
+        events.insert(events.end(), {{{0, 1}, time}, {{1, 2}, time + 1}, {{0, 2}, time + 2}});
+    events.insert(events.end(), {{{1, 0}, 3 * kRounds}, {{2, 1}, 3 * kRounds + 1}});
+    for (const size_t bytes : {64 * kKiB, 64 * kMiB}) {
+        std::span<const TimedEdge<Id>> rest = events;
+        Graph graph = Graph::from_timed_batches([&] { return std::exchange(rest, {}); }, {true},
+                                                settings_with({.usable_bytes = bytes}));
+        EXPECT_EQ(graph.count({.within = "all"}), (kRounds + 1) * (kRounds + 1) * kRounds);
+        const auto rows = rows_of(graph, {.sort = true, .types = {"cyclic"}, .within = "all"});
+        ASSERT_EQ(rows.size(), kRounds);
+        EXPECT_EQ(rows.back().times, (std::array{3 * kRounds - 1, 3 * kRounds, 3 * kRounds + 1}));
+    }
+}
+
+TEST_F(Timed, AStopEndsTheRowsOfOneTriangle) {
+    Payments events;
+    for (Id time = 0; time < 30'000; ++time)
+        events.push_back({{time % 3, (time + 1) % 3}, narrow<int64_t>(time)});
+    std::span<const TimedEdge<Id>> rest = events;
+    Graph graph = Graph::from_timed_batches([&] { return std::exchange(rest, {}); }, {true});
+    std::stop_source stop;
+    graph.set_stop_token(stop.get_token());
+    EXPECT_THROW(graph.stream({.selection = {.within = "all"}},
+                              [&](unsigned, const RowBatch&) { stop.request_stop(); }),
+                 Cancelled);
 }
 
 TEST_F(Timed, TouchingTakesEachTriangleOfTheListOnce) {
