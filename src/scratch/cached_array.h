@@ -27,6 +27,8 @@ public:
         slots_[slot].is_changed = true;
     }
 
+    uint64_t misses() const { return misses_; }
+
     /// Stores the changes and empties the cache, so that others may use the spool.
     void flush() {
         for (const uint32_t slot : used_.first(std::exchange(used_count_, 0))) evict(slot);
@@ -61,6 +63,7 @@ private:
         if (slots_[slot].end == block + 1) [[likely]]
             return slot;
         if (slots_[slot].end == 0) used_[used_count_++] = narrow(slot);
+        ++misses_;
         evict(slot);
         move(Direction::kRead, slot, block);
         slots_[slot].end = block + 1;
@@ -73,6 +76,7 @@ private:
     Buffer<Slot> slots_;
     Buffer<uint32_t> used_;
     size_t used_count_ = 0;
+    uint64_t misses_ = 0;
 };
 
 }  // namespace trilith

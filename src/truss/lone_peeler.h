@@ -59,6 +59,7 @@ public:
         Rank far = target_of(edge);
         if (extent_of(far).size() < extent_of(near).size()) std::swap(near, far);
         set_word(number_of_edge(edge), kPeeled | round_.level);
+        lookups_ += extent_of(near).size();
         for (Extent rest = extent_of(near); rest.size() > 0; ++rest.first) {
             const auto [third, first] = entry(rest.first);
             if (word(first) >= kPeeled) continue;
@@ -67,6 +68,12 @@ public:
             take_triangle(first, near, third);
             take_triangle(*second, far, third);
         }
+    }
+
+    /// Its work so far, in which a block that had to be read counts as many lookups.
+    uint64_t lookups() const {
+        return lookups_ + kLookupsPerMiss * (offsets_.misses() + entries_.misses() +
+                                             (words_ ? words_->misses() : 0));
     }
 
     /// Afterwards the stored supports may be used by others.
@@ -79,6 +86,7 @@ private:
     // What takes as long as fetching so many entries of a list.
     static constexpr size_t kEntriesPerLookup = 32;
     static constexpr size_t kEntriesPerBatch = 4096;
+    static constexpr size_t kLookupsPerMiss = 48;
 
     Extent extent_of(Rank vertex) {
         if (held_.offsets.size() > 0)
@@ -128,6 +136,7 @@ private:
     CachedArray<Index> offsets_;
     CachedArray<Neighbour<Index>> entries_;
     std::optional<CachedArray<uint32_t>> words_;
+    uint64_t lookups_ = 0;
     Rank hubs_end_ = 0;  // No later rank has a long list.
 };
 

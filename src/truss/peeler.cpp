@@ -5,7 +5,7 @@
 
 #include "graph/lists.h"
 #include "truss/borrowed_supports.h"
-#include "truss/lone_peeler.h"
+#include "truss/cascade.h"
 #include "truss/peel_kernel.h"
 
 namespace trilith {
@@ -14,6 +14,9 @@ namespace {
 // A thread queues this many due edges at a time.
 constexpr size_t kMostDue = 1024;
 constexpr size_t kMostEdgesInTask = 1024;
+// What an edge of a scattered batch costs, if its lists are fetched and if its supports are too.
+constexpr uint64_t kLookupsPerFetchedEdge = 16;
+constexpr uint64_t kLookupsPerBorrowedEdge = 48;
 
 constexpr size_t most_for_supports(size_t bytes) { return bytes / 10 * 7; }
 
@@ -124,15 +127,19 @@ public:
             workers_.emplace_back(phase.budget().split(plan.worker_share, plan.worker_bytes), plan,
                                   round_, thread);
         round_.on_due = [this](unsigned thread, Rank one, Rank other, uint64_t edge) {
-            enqueue(workers_[thread], one, other, is_borrowing_ ? borrowed_->edge_of(edge) : edge);
+            const uint128_t key = edge_key(std::min(one, other), std::max(one, other),
+                                           is_borrowing_ ? borrowed_->edge_of(edge) : edge);
+            if (!cascade_ || !cascade_->take(key)) enqueue(workers_[thread], key);
         };
         supports.open(plan.holds_supports);
         round_.supports = supports.held();
         if (!plan.holds_supports)
             borrowed_.emplace(supports.stored(), phase.budget(), lists_.room(), threads_);
-        if (!lists_.holds_all())
-            lone_.emplace(lists_.stored(), lists_.held(), borrowed_ ? &supports.stored() : nullptr,
-                          round_, phase.budget(), plan.cache_bytes);
+        if (lists_.holds_all()) return;
+        lone_.emplace(lists_.stored(), lists_.held(), borrowed_ ? &supports.stored() : nullptr,
+                      round_, phase.budget(), plan.cache_bytes);
+        cascade_.emplace(*lone_, phase.monitor(),
+                         borrowed_ ? kLookupsPerBorrowedEdge : kLookupsPerFetchedEdge);
     }
 
     uint64_t peel(uint32_t level, uint64_t progress_per_edge) override {
@@ -142,12 +149,20 @@ public:
         queue_due_edges();
         uint64_t taken = 0;
         while (const size_t count = take_batch()) {
-            const auto edges =
+            auto edges =
                 sort_by_target(batch_.first(count), spare_batch_.first(count), graph_.vertices());
+            if (cascade_) {
+                const auto& room = edges.data() == batch_.data() ? spare_batch_ : batch_;
+                const auto outcome = cascade_->follow(edges, room, progress_per_edge);
+                for (const uint128_t edge : outcome.due) enqueue(workers_[0], edge);
+                taken += outcome.peeled;
+                edges = outcome.batch;
+                if (edges.empty()) continue;
+            }
             const auto others = lone_ ? lone_->peel_cheaper_ones(edges) : edges;
-            phase_.monitor().advance((count - others.size()) * progress_per_edge);
+            phase_.monitor().advance((edges.size() - others.size()) * progress_per_edge);
             peel_sorted(others, progress_per_edge);
-            taken += count;
+            taken += edges.size();
         }
         if (lone_) lone_->flush();
         queue_.reset();
@@ -170,8 +185,8 @@ private:
         size_t due_count = 0;
     };
 
-    void enqueue(Worker& worker, Rank one, Rank other, uint64_t edge) {
-        worker.due[worker.due_count++] = edge_key(std::min(one, other), std::max(one, other), edge);
+    void enqueue(Worker& worker, uint128_t edge) {
+        worker.due[worker.due_count++] = edge;
         if (worker.due_count == kMostDue)
             queue_->append(worker.due.first(std::exchange(worker.due_count, 0)));
     }
@@ -204,7 +219,7 @@ private:
                 for (uint32_t at = 0; at < words.size(); ++at) {
                     if (words[at] > level) continue;
                     while (band.end_of(cone) <= at) ++cone;
-                    enqueue(worker, cone, band.targets[at], from.edge + at);
+                    enqueue(worker, edge_key(band.targets[at], cone, from.edge + at));
                 }
             });
     }
@@ -308,6 +323,7 @@ private:
     PeelRound round_;
     std::vector<Worker> workers_;
     std::optional<LonePeeler<Index>> lone_;
+    std::optional<Cascade<Index>> cascade_;
     std::optional<Spool> queue_;
     uint64_t dequeued_ = 0;
 };

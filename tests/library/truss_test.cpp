@@ -137,6 +137,30 @@ TEST(Trusses, CascadesAlongHubsEqualTheirDefinition) {
     }
 }
 
+// It falls from its rim inwards, in as many rounds as it is wide.
+TEST(Trusses, AMeshIsPeeledInAFewPasses) {
+    constexpr Id kWidth = 200;
+    constexpr Id kHeight = 1000;
+    Edges edges = clique(6);
+    for (Id id = 6; id < 6 + kWidth * kHeight; ++id) {
+        const bool has_next = (id - 5) % kWidth != 0;
+        const bool has_below = id + kWidth < 6 + kWidth * kHeight;
+        if (has_next) edges.push_back({id, id + 1});
+        if (has_below) edges.push_back({id, id + kWidth});
+        if (has_next && has_below) edges.push_back({id, id + kWidth + 1});
+    }
+    for (const size_t bytes : {kMiB, 6 * kMiB}) {
+        Graph graph =
+            Graph::from_edges(edges, settings_with({.usable_bytes = bytes, .page_bytes = 4096}));
+        const auto levels = graph.truss_histogram();
+        ASSERT_EQ(levels.size(), 2U);
+        EXPECT_EQ(std::tie(levels[0].truss, levels[0].edges), std::tuple(3U, edges.size() - 15));
+        EXPECT_EQ(std::tie(levels[1].truss, levels[1].edges), std::tuple(6U, 15U));
+        const auto phases = graph.report().phases;
+        EXPECT_LT(std::ranges::find(phases, "peel", &Phase::name)->bytes_read / edges.size(), 150U);
+    }
+}
+
 TEST(Trusses, CanBeCancelledWhilePeeling) {
     std::stop_source source;
     Settings settings{.memory = kLeastMemory, .threads = 2, .stop = source.get_token()};
