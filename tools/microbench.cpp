@@ -42,7 +42,7 @@ void parse(benchmark::State& state, const char* prefix) {
     for (const auto& [a, b] : skewed_edges()) text += fmt::format("{0}{1} {0}{2}\n", prefix, a, b);
     Workspace workspace(one_thread());
     const InputOptions options;
-    const InputFiles no_more({}, options, workspace.monitor());
+    const InputFiles no_more;
     CodecMemory memory(0, workspace.monitor());
     InputQueue queue(no_more, options, memory);
     for ([[maybe_unused]] const auto run : state) {

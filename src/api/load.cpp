@@ -118,7 +118,7 @@ void Graph::State::read(const std::vector<std::string>& paths, const InputOption
     constexpr int kMostTries = 8;
     const Call call(*this);
     Monitor& monitor = workspace.monitor();
-    const SharedFiles files(paths, options, *cluster, monitor);
+    const SharedFiles files(paths, options, *cluster, workspace.begin_phase());
     // A prepared graph has its values already.
     const bool has_values =
         cluster->value_of(0, !options.value.empty() ||
@@ -152,10 +152,6 @@ void Graph::State::read_once(const SharedFiles& files, const InputOptions& optio
         }
         if (only_prepared)
             first.fail("this is not a prepared graph; make one with `trilith prepare`");
-        if (without_codec_extension(first.path).ends_with(".tri") && first.stream.peek(1).empty())
-            monitor.warn(first.located(0,
-                                       "the file is empty, as no prepared graph is, and was read "
-                                       "as a graph without edges; prepare it again"));
         return false;
     };
     const Preparation preparation{workspace, *cluster, checkpoint.get()};
@@ -198,7 +194,7 @@ std::vector<InputReport> Graph::inspect(const std::vector<std::string>& paths,
     State state(settings);
     const State::Call call(state);
     return in_terms_of_caller(options, [&] {
-        const InputFiles files(paths, options, state.workspace.monitor());
+        const InputFiles files(paths, options, state.workspace.begin_phase());
         const ReadPlan plan = plan_reading(state.workspace.begin_phase(), files);
         CodecMemory memory(plan.codecs.bytes(), state.workspace.monitor());
         InputQueue queue(files, options, memory);

@@ -83,7 +83,8 @@ std::string stats_in(const std::string& format, const Job& job, const Stats& sta
 
 std::optional<FinishMark> finish_mark_of(const Job& job) {
     if (job.command != "prepare" || job.input.checkpoint.empty()) return std::nullopt;
-    return FinishMark(job.inputs, job.input, job.output, job.compress ? "modules" : "plain");
+    return FinishMark(job.inputs, job.settings, job.input, job.output,
+                      job.compress ? "modules" : "plain");
 }
 
 void run_job(Job job) {

@@ -69,7 +69,7 @@ public:
           seed_(seed),
           phase_(workspace.begin_phase()),
           bytes_(phase_.bytes()),
-          files_(paths, options, phase_.monitor()) {}
+          files_(paths, options, phase_) {}
 
     Survey run(const Format& format) {
         for (History history{options_.ids};;) {

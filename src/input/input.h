@@ -25,6 +25,9 @@ struct Input {
     std::string container = {};
     /// Its number among the files.
     uint64_t entry = 0;
+    /// Its path below the directory that the user gave, and on into an archive. Empty for a file
+    /// that was given itself.
+    std::string inner_path = {};
     /// Not 0 only if the stream gives the bytes of `file`, with which it shares its position.
     uint64_t file_bytes = 0;
     /// Its first rows are read by someone else.

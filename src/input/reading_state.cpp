@@ -7,21 +7,21 @@
 namespace trilith {
 
 Place place_after(const InputFiles& files, uint64_t bytes) {
-    uint64_t number = 0;
-    for (const InputFiles::Entry& entry : files.entries) {
-        if (bytes < entry.bytes && entry.is_bare) return {number, bytes};
-        if (bytes <= entry.bytes / 2) break;
-        bytes = less(bytes, entry.bytes);
-        ++number;
-    }
-    return {number, 0};
+    const FileList& list = files.entries;
+    const uint64_t number = first_failing(0, list.size(), [&](uint64_t i) {
+        const InputFile file = list[i];
+        return file.bytes_before < bytes && file.bytes_before + file.bytes <= bytes;
+    });
+    if (number == list.size()) return {number, 0};
+    const InputFile file = list[number];
+    const uint64_t offset = less(bytes, file.bytes_before);
+    if (file.is_bare) return {number, offset};
+    return {offset <= file.bytes / 2 ? number : number + 1, 0};
 }
 
 uint64_t bytes_before(const InputFiles& files, Place place) {
-    uint64_t bytes = place.offset;
-    for (size_t i = 0; i < std::min(place.entry, files.entries.size()); ++i)
-        bytes += files.entries[i].bytes;
-    return bytes;
+    if (place.entry >= files.entries.size()) return files.bytes;
+    return files.entries[place.entry].bytes_before + place.offset;
 }
 
 void Findings::add(const Remark& remark, Monitor* listener) {

@@ -7,19 +7,23 @@
 
 #include "base/system.h"
 #include "output/output_file.h"
+#include "scratch/workspace.h"
 #include "staged/shared_files.h"
 
 namespace trilith {
 
-FinishMark::FinishMark(const std::vector<std::string>& paths, const InputOptions& options,
-                       const std::string& output, const std::string& form)
+FinishMark::FinishMark(const std::vector<std::string>& paths, const Settings& settings,
+                       const InputOptions& options, const std::string& output,
+                       const std::string& form)
     : directory_(options.checkpoint),
       path_(directory_ + "/trilith-finished"),
       unsynced_(path_ + ".tri") {
     std::error_code error;
     if (output != "-")
         output_ = std::filesystem::weakly_canonical(std::filesystem::absolute(output), error);
-    const WorkIdentity identity = identity_of(files_in_silence(paths, options), options, 1);
+    Workspace workspace(settings);
+    const InputFiles files(paths, options, workspace.begin_phase(), false);
+    const WorkIdentity identity = identity_of(files, options, 1);
     job_ =
         fmt::format("{:x} {:x} {} {}", identity.inputs, identity.options, form, printable(output_));
 }

@@ -8,14 +8,15 @@
 
 #include "trilith/input.h"
 #include "trilith/output.h"
+#include "trilith/settings.h"
 
 namespace trilith {
 
 class FinishMark {
 public:
     /// Make it before the inputs are read. `form` is whatever else decides the output's bytes.
-    FinishMark(const std::vector<std::string>& paths, const InputOptions& options,
-               const std::string& output, const std::string& form);
+    FinishMark(const std::vector<std::string>& paths, const Settings& settings,
+               const InputOptions& options, const std::string& output, const std::string& form);
 
     /// True if this very job had come that far. It has then been ended.
     bool ends_earlier_run() const;

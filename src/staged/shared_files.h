@@ -12,7 +12,7 @@ namespace trilith {
 struct SharedFiles {
     /// All peers make one.
     SharedFiles(const std::vector<std::string>& paths, const InputOptions& options,
-                Cluster& cluster, Monitor& monitor);
+                Cluster& cluster, const WorkPhase& phase);
 
     /// Empty for a peer that reads nothing.
     InputFiles own;
@@ -21,10 +21,6 @@ struct SharedFiles {
     bool can_be_read_again = false;
 };
 
-/// For a second look at files, about which all has been said.
-InputFiles files_in_silence(const std::vector<std::string>& paths, const InputOptions& options);
-
-/// Files are known by their names, sizes and times. Pipes are all alike.
 WorkIdentity identity_of(const InputFiles& files, const InputOptions& options, unsigned peers);
 
 /// Null unless the options ask for one.

@@ -84,7 +84,7 @@ std::string outcome_of(std::string_view bytes, const std::string& path, size_t b
         if (options.format == "webgraph") {
             read_webgraph(bytes, reading);
         } else {
-            const InputFiles files({path}, options, workspace.monitor());
+            const InputFiles files({path}, options, workspace.begin_phase());
             InputQueue queue(files, options, memory);
             ReadingState state{{{}, {options.ids}}};
             InputWalk(queue, std::nullopt, reading, {}, state, nullptr).read_until();

@@ -75,7 +75,8 @@ TEST_F(Archives, LinksJoinsAndReplacementsAreNamed) {
         "ln -s ../elsewhere p/part-1; tar cf soft.tar p; zip -qry soft.zip p; rm p/part-1; ln "
         "p/part-0 p/part-1; tar cf hard.tar p; rm p/part-1");
     for (const char* name : {"soft.tar", "soft.zip", "hard.tar"})
-        EXPECT_THAT(parsed(read(name)), HasSubstr("is a link")) << name;
+        expect_error(read(name), "is a link");
+    EXPECT_EQ(counted("soft.tar", {"part-0"}), "0");
     expect_error(output_of("tar c p; cp elsewhere p/part-1; tar c p/part-1"),
                  "another tar archive follows");
     expect_error(output_of("tar cf r.tar p; tar rf r.tar p/part-1; cat r.tar"),
@@ -98,7 +99,7 @@ TEST_F(Archives, TablesBesideTheEdgesArePassedOverWithANote) {
     write("gephi/edges.csv", "1,2\n2,3\n3,1\n");
     write("TU/TU_A.txt", "1, 2\n2, 3\n3, 1\n");
     write("m/m.mtx", matrix);
-    for (const std::string other : {"gephi/nodes.csv", "gephi/rel.csv", "TU/TU_graph_indicator.txt",
+    for (const std::string other : {"gephi/nodes.csv", "gephi/rel.txt", "TU/TU_graph_indicator.txt",
                                     "TU/TU_edge_labels.txt", "m/m_b.mtx", "g/citation.txt"}) {
         write(other, "7 8\n");
         const std::string folder = other.substr(0, other.find('/'));
@@ -117,14 +118,93 @@ TEST_F(Archives, TablesBesideTheEdgesArePassedOverWithANote) {
     EXPECT_EQ(counted("only"), "1");
 }
 
-TEST_F(Archives, AnUnfinishedJobDrawsAWarning) {
-    write("job/part-0", "1 2\n");
-    output_of("mkdir job/_temporary");
-    std::string warnings;
-    Graph::read({path("job")}, {.on_warning = [&](const std::string& said) { warnings += said; }});
-    EXPECT_THAT(warnings, HasSubstr("unfinished"));
-    EXPECT_THAT(parsed(output_of("tar c job")), HasSubstr("unfinished"));
-    EXPECT_EQ(parsed(output_of("touch job/_SUCCESS; tar c job")), "2: 1 2");
+TEST_F(Archives, WhatMayBeTheEdgesIsNeverPassedOver) {
+    const std::vector<std::array<std::string, 2>> pairs = {
+        {"citation.csv", "papers.csv"},   {"citation.txt", "papers.txt"},
+        {"license.csv", "firms.csv"},     {"_follows.csv", "people.csv"},
+        {"calls.log", "people.csv"},      {"payments.json", "accounts.csv"},
+        {"edges_v1.csv", "edges_v2.csv"}, {"net_500_nodes.txt", "other.txt"},
+        {"part-0.csv", "part-0.csv.bak"}, {"part-0.csv", "part-notes.csv"},
+        {"edges.csv", "edges.csv.gz"},    {"calls_b2b.csv", "calls_b2c.csv"}};
+    for (const auto& [edges, other] : pairs) {
+        write("d/" + edges, "1,2\n2,3\n3,1\n");
+        write("d/" + other, "1,7\n");
+        output_of("tar c --sort=name -f d.tar d");
+        for (const char* name : {"d", "d.tar"}) {
+            EXPECT_THAT(counted(name),
+                        testing::AllOf(HasSubstr(edges), HasSubstr(other), HasSubstr("--member")));
+            EXPECT_EQ(counted(name, {edges}), "1");
+        }
+        output_of("rm -r d");
+    }
+    write("d/follows.csv", "");
+    write("d/people.csv", "1,7\n");
+    EXPECT_THAT(counted("d"), HasSubstr("several files may be the edges"));
+}
+
+TEST_F(Archives, PartsAreKnownAsJobsNameThem) {
+    const std::vector<std::array<std::string, 2>> pairs = {
+        {"000000_0", "000000_0_copy_1"},
+        {"20240101_123456_00001_abcde_3f2a9c1e-7b4d-4e8a-9c3f-1a2b3c4d5e6f",
+         "20240102_080000_00017_x7kqz_bucket-00000"},
+        {"data_3f2a9c1e-7b4d-4e8a-9c3f-1a2b3c4d5e6f.csv",
+         "data_abcdefab-face-4e3d-8c2b-aa0f9e8d7c6b.csv"},
+        {"part-r-00000", "part-r-00001"},
+        {"_day=mon/0000_part_00", "_day=tue/0001_part_00"}};
+    for (const auto& [first, second] : pairs) {
+        write("d/" + first, "1,2\n2,3\n");
+        write("d/" + second, "3,1\n");
+        for (const std::string side : {"_SUCCESS", "_manifest.json", "_committed_7", ".a.crc"})
+            write("d/" + side, "{}");
+        write("d/DONE", "");
+        EXPECT_EQ(counted("d"), "1") << first;
+        EXPECT_EQ(parsed(output_of("rm d/DONE; tar c d"), {.members = {"*"}}), kNumbered) << first;
+        output_of("rm -r d");
+    }
+}
+
+TEST_F(Archives, AnEmptyFileMustNotPromiseContent) {
+    for (const std::string kind : {"csv.gz", "zst", "parquet", "tri", "zip"}) {
+        expect_error("", "the file is empty", {}, "alone." + kind);
+        output_of("rm -rf d; mkdir d; echo 1 2 | gzip >d/part-0." + kind + "; touch d/part-1." +
+                  kind + "; tar cf d.tar d");
+        for (const char* name : {"d", "d.tar"})
+            EXPECT_THAT(counted(name),
+                        testing::AllOf(HasSubstr("part-1"), HasSubstr("the file is empty")));
+    }
+    expect_error(output_of("gzip </dev/null"), "no prepared graph", {}, "g.tri.gz");
+    EXPECT_EQ(parsed(output_of("gzip </dev/null"), {}, "g.csv.gz"), "0: ");
+    write("plain/day1.csv", "");
+    write("plain/day2.csv", "1,2\n2,3\n3,1\n");
+    EXPECT_EQ(counted("plain"), "1");
+}
+
+TEST_F(Archives, TablesOfALakeAreRefusedFromAnySide) {
+    for (const auto& [lake, log] : {std::pair("Delta Lake", "_delta_log/00000.json"),
+                                    {"Iceberg", "metadata/v2.metadata.json"},
+                                    {"Hudi", ".hoodie/hoodie.properties"}}) {
+        output_of(
+            "rm -rf all; mkdir -p all/t/data/day=1; trilith edges g -o all/t/data/day=1/0.parquet");
+        EXPECT_EQ(counted("all"), "1");
+        write(std::string("all/t/") + log, "{}");
+        output_of("tar cf t.tar all/t");
+        const auto is_refused = testing::AllOf(HasSubstr(lake), HasSubstr("from_table"));
+        for (const char* name :
+             {"all", "all/t", "all/t/data", "all/t/data/day=1/0.parquet", "t.tar"}) {
+            EXPECT_THAT(counted(name), is_refused) << name;
+            EXPECT_THAT(counted(name, {"*.parquet"}), is_refused) << name;
+        }
+    }
+}
+
+TEST_F(Archives, AnUnfinishedJobIsRefused) {
+    write("job/a=1/_SUCCESS", "");
+    write("job/a=2/part-0", "1 2\n2 3\n");
+    write("job/a=2/_temporary/0/part-1", "3 1\n");
+    EXPECT_THAT(counted("job"), HasSubstr("unfinished"));
+    expect_error(output_of("tar c job"), "unfinished");
+    EXPECT_EQ(counted("job", {"part-*"}), "0");
+    EXPECT_EQ(parsed(output_of("touch job/a=2/_SUCCESS; tar c --sort=name job")), "3: 1 2|2 3");
 }
 
 TEST_F(Archives, APatternLeavesOutTheAttributesOfMacOs) {

@@ -250,11 +250,7 @@ TEST_F(Formats, CodecsReadMembersAndNoticeDamage) {
         }
         expect_error(packed + more.substr(0, more.size() - 1), "cut short");
         const std::string trailed = packed + more + "trailing text that is no member\n";
-        if (codec == "gzip" || codec == "bzip2") {
-            EXPECT_THAT(parsed(trailed), testing::StartsWith(wanted + " warning:"));
-        } else {
-            expect_error(trailed, codec + " stream is corrupt");
-        }
+        expect_error(trailed, "other bytes follow its end");
         // Where each keeps the checksum of the data.
         std::string changed = packed;
         changed[codec == "bzip2" ? 10

@@ -54,6 +54,17 @@ TEST_F(Budget, HoldsWithDirectionsAndValues) {
         "2093058\n");
 }
 
+TEST_F(Budget, HoldsForAnyNumberOfFiles) {
+    // Their paths alone are more than the budget.
+    const std::string folder = "parts/" + std::string(250, 'a') + '/' + std::string(250, 'b') +
+                               '/' + std::string(250, 'c');
+    constexpr int kFiles = 40'000;
+    for (int i = 0; i < kFiles; ++i)
+        write(fmt::format("{}/part-{:05}.csv", folder, i),
+              fmt::format("{0},{1}\n{0},{2}\n", i, i + 1, i + 2));
+    EXPECT_EQ(within_32m("count -m 32M parts"), fmt::format("{}\n", kFiles - 1));
+}
+
 TEST_F(Budget, HoldsForEvents) {
     within_32m("prepare -m 32M -t 16 --directed --time 3 --value 4 -o g",
                "makegraph kron 14 1 bin32 | events | ");

@@ -1,7 +1,7 @@
 #include "input/bytes/archive.h"
 
-#include <climits>
 #include <clocale>
+#include <deque>
 
 #include "base/buffer.h"
 #include "base/errors.h"
@@ -84,6 +84,39 @@ private:
     locale_t before_;
 };
 
+// Holds a hash of each name, and pays for them from the decoders' memory.
+class NameSet {
+public:
+    explicit NameSet(CodecMemory& memory) : lease_(memory) {}
+
+    bool contains(std::string_view name) const {
+        const size_t hash = hash_of(name);
+        const auto unsorted = hashes_.end() - std::ssize(hashes_) % kMostUnsorted;
+        return std::binary_search(hashes_.begin(), unsorted, hash) ||
+               std::find(unsorted, hashes_.end(), hash) != hashes_.end();
+    }
+
+    void insert(std::string_view name, std::string_view archive) {
+        hashes_.push_back(hash_of(name));
+        if (std::ssize(hashes_) % kMostUnsorted != 0) return;
+        const size_t bytes = hashes_.size() * sizeof(size_t);
+        if (!lease_.try_to_hold(bytes))
+            lease_.fail(fmt::format("the names of the files in {}", archive), 4 * bytes);
+        std::sort(hashes_.end() - kMostUnsorted, hashes_.end());
+        std::inplace_merge(hashes_.begin(), hashes_.end() - kMostUnsorted, hashes_.end());
+    }
+
+private:
+    static constexpr std::ptrdiff_t kMostUnsorted = 1024;
+
+    static size_t hash_of(std::string_view name) {
+        return std::hash<std::string_view>()(name.substr(name.starts_with("./") ? 2 : 0));
+    }
+
+    CodecMemory::Lease lease_;
+    std::deque<size_t> hashes_;
+};
+
 }  // namespace
 
 std::optional<ArchiveKind> archive_kind_of(std::string_view head) {
@@ -105,6 +138,7 @@ public:
                                                                             : std::nullopt),
           monitor_(memory.monitor()),
           lease_(memory),
+          used_(memory),
           archive_(library_.read_new(), library_.read_free) {
         if (!archive_) throw std::bad_alloc();
         if (file_)
@@ -141,19 +175,28 @@ public:
             type == AE_IFLNK || (size_ == 0 && library_.entry_hardlink(entry) != nullptr);
         const char* path = library_.entry_pathname(entry);
         is_begun_ = false;
-        entry_hash_ = std::hash<std::string_view>()(path != nullptr ? path : "");
-        return Entry{path != nullptr ? path : "?", is_link ? Entry::Kind::kLink
-                                                   : type == AE_IFREG && size_ > 0
-                                                       ? Entry::Kind::kFile
-                                                       : Entry::Kind::kEmpty};
+        using enum Entry::Kind;
+        entry_ = {path != nullptr ? path : "?", is_link            ? kLink
+                                                : type != AE_IFREG ? kFolder
+                                                : size_ > 0        ? kFile
+                                                                   : kEmptyFile};
+        return entry_;
     }
 
-    /// Only the end of a zip tells which of its members were links. Those are short.
-    void note_use() {
-        constexpr size_t kMostNoted = 32 * kKiB;
-        if (kind_ == ArchiveKind::kZip && !file_ && (size_ <= PATH_MAX || size_ == UINT64_MAX) &&
-            used_.size() < kMostNoted)
-            used_.push_back(entry_hash_);
+    /// Returns a name for the entry's stream.
+    std::string use_entry() {
+        if (entry_.kind == Entry::Kind::kLink)
+            throw InputError(
+                fmt::format("{}: {} is a link, which cannot be followed there; pack what it leads "
+                            "to, as `tar -h --hard-dereference` does, or choose with --member",
+                            name(), excerpt(entry_.name)));
+        if (used_.contains(entry_.name))
+            throw InputError(
+                fmt::format("{}: {} is there twice, as `tar -r` leaves a file that it replaces; "
+                            "unpack the archive, which keeps the last",
+                            name(), excerpt(entry_.name)));
+        used_.insert(entry_.name, name());
+        return fmt::format("{}({})", name(), printable(entry_.name));
     }
 
     size_t read(char* to, size_t room) {
@@ -286,7 +329,8 @@ private:
                             name()));
     }
 
-    // Walks the central directory of a zip that is streamed, where libarchive has stopped.
+    // Only the central directory of a zip tells which members were links. In a stream, libarchive
+    // stops before it.
     void refuse_used_links() {
         constexpr size_t kRecordBytes = 46;
         constexpr char kMadeOnUnix = 3;
@@ -298,14 +342,13 @@ private:
                 rest += next_bytes();
             return rest.size() >= bytes;
         };
-        std::ranges::sort(used_);
         while (has(kRecordBytes) && rest.starts_with("PK\x01\x02")) {
             const auto lengths = load<std::array<uint16_t, 3>>(&rest[28]);
             const size_t bytes = kRecordBytes + lengths[0] + lengths[1] + lengths[2];
             if (!has(bytes)) return;
             const auto member = std::string_view(rest).substr(kRecordBytes, lengths[0]);
             if (rest[5] == kMadeOnUnix && S_ISLNK(load<uint16_t>(&rest[40])) &&
-                std::ranges::binary_search(used_, std::hash<std::string_view>()(member)))
+                used_.contains(member))
                 throw InputError(
                     fmt::format("{}: {} is a link, which a zip from a pipe shows only at its end; "
                                 "give the zip as a file, or choose with --member",
@@ -361,8 +404,8 @@ private:
     uint64_t position_ = 0;
     std::string tail_;  // Of a zip that is streamed, far enough back to hold its last record.
     uint64_t size_ = 0;
-    size_t entry_hash_ = 0;
-    std::vector<size_t> used_;
+    Entry entry_ = {};
+    NameSet used_;
     std::exception_ptr failure_;
     std::unique_ptr<archive, int (*)(archive*)> archive_;
 };
@@ -374,22 +417,22 @@ Archive::~Archive() = default;
 bool Archive::can_skip() const { return state_->can_skip(); }
 std::optional<Archive::Entry> Archive::next_entry() { return state_->next_entry(); }
 
-Stream Archive::open_file(const std::string& name) {
-    class MemberSource final : public Source {
-    public:
-        explicit MemberSource(State& state) : state_(state) {}
-        size_t read_some(char* to, size_t room) override { return state_.read(to, room); }
+class Archive::MemberSource final : public Source {
+public:
+    explicit MemberSource(State& state) : state_(state) {}
+    size_t read_some(char* to, size_t room) override { return state_.read(to, room); }
 
-    private:
-        State& state_;
-    };
-    if (!name.empty()) state_->note_use();
-    return {std::make_unique<MemberSource>(*state_),
-            fmt::format("{}({})", state_->name(), printable(name))};
+private:
+    State& state_;
+};
+
+Stream Archive::open_file() {
+    return {std::make_unique<MemberSource>(*state_), state_->use_entry()};
 }
 
 void Archive::pass_over_file() {
-    if (state_->file_is_small() || !can_skip()) open_file("").discard();
+    if (state_->file_is_small() || !can_skip())
+        Stream(std::make_unique<MemberSource>(*state_), "").discard();
 }
 
 }  // namespace trilith

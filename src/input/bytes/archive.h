@@ -26,19 +26,21 @@ public:
     bool can_skip() const;
 
     struct Entry {
-        enum class Kind { kFile, kLink, kEmpty };
+        enum class Kind { kFile, kEmptyFile, kLink, kFolder };
 
         std::string name;
         Kind kind;
     };
     /// Moves to the next. At the end it checks that the archive is whole.
     std::optional<Entry> next_entry();
-    /// The bytes of that file. It must be dropped before the next is moved to.
-    Stream open_file(const std::string& name);
+    /// The bytes of that file, which must be dropped before the next is moved to. It throws for a
+    /// link, and for a name that has been opened before.
+    Stream open_file();
     /// Has a small file's checksum tested, though it is not wanted.
     void pass_over_file();
 
 private:
+    class MemberSource;
     class State;
     std::unique_ptr<State> state_;
 };

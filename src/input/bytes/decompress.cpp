@@ -22,7 +22,7 @@ using namespace std::string_view_literals;
 class Decoder : public Source {
 public:
     Decoder(Stream input, const InputCodec& codec, CodecMemory& memory)
-        : input_(std::move(input)), codec_(codec), lease_(memory), monitor_(memory.monitor()) {}
+        : input_(std::move(input)), codec_(codec), lease_(memory) {}
 
     size_t read_some(char* to, size_t room) final {
         room = std::min(room, kMiB);
@@ -78,12 +78,11 @@ private:
             zeros = std::min(head.find_first_not_of('\0'), head.size());
         }
         if (head.empty()) return false;
-        const std::string_view magic = codec_.member_magic;
-        if (!magic.empty() && !magic.starts_with(head.substr(0, magic.size()))) {
-            monitor_.warn(fmt::format("{}: the bytes after the end of the {} stream were ignored",
-                                      input_.name(), codec_.name));
-            input_.discard();
-            return false;
+        if (!codec_.begins(head, false)) {
+            throw InputError(fmt::format(
+                "{0}: the {1} stream is corrupt or cut short, since other bytes follow its end; "
+                "download or copy it again, or pipe in what `{1} -dc` makes of it",
+                input_.name(), codec_.name));
         }
         pending_ = {};
         begin_member(input_);
@@ -93,7 +92,6 @@ private:
     Stream input_;
     const InputCodec& codec_;
     CodecMemory::Lease lease_;
-    Monitor& monitor_;
     std::string_view pending_;
     bool in_member_ = false;
 };
@@ -277,11 +275,11 @@ bool begins_lzma(std::string_view head, bool may_be_raw) {
 }
 
 constexpr auto kInputCodecs = std::to_array<InputCodec>({
-    {"gzip", ".gz", "\x1f\x8b", begins_gzip, make_decoder<Gzip>},
-    {"zstd", ".zst", "", begins_zstd, make_decoder<Zstd>},
-    {"bzip2", ".bz2", "BZh", begins_bzip2, make_decoder<Bzip2>},
-    {"xz", ".xz", "", begins_xz, make_decoder<Lzma<true>>},
-    {"lzma", ".lzma", "", begins_lzma, make_decoder<Lzma<false>>},
+    {"gzip", ".gz", begins_gzip, make_decoder<Gzip>},
+    {"zstd", ".zst", begins_zstd, make_decoder<Zstd>},
+    {"bzip2", ".bz2", begins_bzip2, make_decoder<Bzip2>},
+    {"xz", ".xz", begins_xz, make_decoder<Lzma<true>>},
+    {"lzma", ".lzma", begins_lzma, make_decoder<Lzma<false>>},
 });
 
 }  // namespace

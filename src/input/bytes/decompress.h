@@ -9,9 +9,6 @@ namespace trilith {
 struct InputCodec {
     std::string_view name;
     std::string_view extension;
-    /// If it is set, bytes after a member that do not begin with it are ignored with a warning, as
-    /// the codec's own program does.
-    std::string_view member_magic;
     /// Raw pairs of ids may begin with any bytes, so among those it has to be surer.
     bool (*begins)(std::string_view head, bool may_be_raw);
     std::unique_ptr<Source> (*make)(Stream input, const InputCodec& codec, CodecMemory& memory);

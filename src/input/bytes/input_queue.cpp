@@ -1,81 +1,32 @@
 #include "input/bytes/input_queue.h"
 
-#include <fcntl.h>
-#include <unistd.h>
-
-#include <algorithm>
-#include <filesystem>
-
 #include "base/text.h"
-#include "parquet/format.h"
 
 namespace trilith {
 namespace {
-
-bool may_be_raw(const InputOptions& options) { return options.format.starts_with("bin"); }
-
-struct stat status_of(const std::string& path) {
-    struct stat status {};
-    const bool usable = path == "-"
-                            ? fstat(STDIN_FILENO, &status) == 0
-                            : stat(path.c_str(), &status) == 0 && access(path.c_str(), R_OK) == 0;
-    if (!usable) fail_system("open", path == "-" ? "stdin" : path);
-    return status;
-}
-
-int64_t nanoseconds_of(timespec time) {
-    return static_cast<int64_t>(int128_t{time.tv_sec} * 1'000'000'000 + time.tv_nsec);
-}
 
 void add_codec(std::string& codecs, std::string_view name) {
     codecs.append(codecs.empty() ? "" : ", ").append(name);
 }
 
-}  // namespace
-
-InputFiles::InputFiles(const std::vector<std::string>& given, const InputOptions& options,
-                       Monitor& monitor) {
-    if (std::ranges::count(given, "-") > 1)
-        throw UsageError("standard input can be read only once");
-    for (const std::string& path : given) {
-        if (path == "-" || !S_ISDIR(status_of(path).st_mode)) {
-            entries.push_back({path});
-            continue;
-        }
-        for (std::string& file : edge_files_in(path, options.members, monitor))
-            entries.push_back({std::move(file), nullptr, options.members.empty() ? path : ""});
-    }
-    bool size_is_known = true;
-    for (Entry& entry : entries) {
-        const struct stat status = status_of(entry.path);
-        size_is_known &= S_ISREG(status.st_mode);
-        can_be_read_again &= S_ISREG(status.st_mode) && entry.path != "-";
-        bytes += entry.bytes = static_cast<uint64_t>(status.st_size);
-        if (S_ISREG(status.st_mode)) {
-            entry.modified = nanoseconds_of(status.st_mtim);
-            entry.changed = nanoseconds_of(status.st_ctim);
-        }
-        if (!S_ISREG(status.st_mode) || entry.path == "-" || status.st_size == 0) {
-            may_need_decoding = true;
-            continue;
-        }
-        std::string head(kArchiveHeadBytes, '\0');
-        head.resize(File::open(entry.path, O_RDONLY).read_some(head.data(), head.size()));
-        entry.codec = find_codec(head, may_be_raw(options));
-        entry.is_bare = entry.codec == nullptr && !archive_kind_of(head);
-        const bool may_be_webgraph =
-            access(std::filesystem::path(entry.path).replace_extension("properties").c_str(),
-                   F_OK) == 0;
-        may_need_decoding |= !entry.is_bare || may_be_webgraph ||
-                             head.starts_with(parquet::kMagic) || options.format == "parquet";
-    }
-    if (!size_is_known) bytes = 0;
+// A download or a job that has failed often leaves such a file.
+void refuse_if_empty(Input& input, std::string_view name) {
+    if (!input.stream.peek(1).empty()) return;
+    if (const std::string_view promised = promised_content(name); !promised.empty())
+        input.fail(fmt::format(
+            "the file is empty, as no {} is, so it was cut short; make or copy it again",
+            promised));
 }
 
+}  // namespace
+
 Input InputQueue::decoded(Input input) {
+    const std::string& name = input.member.empty() ? input.path : input.member;
+    refuse_if_empty(input, name);
     if (const auto* codec = find_codec(input.stream.peek(kCodecHeadBytes), may_be_raw(options_))) {
         input.stream = decompressed(std::move(input.stream), *codec, memory_);
         add_codec(input.codec, codec->name);
+        if (!promised_content(plain_name(name)).empty()) refuse_if_empty(input, plain_name(name));
     }
     return input;
 }
@@ -87,33 +38,36 @@ void InputQueue::enter_archive(ArchiveKind kind, Input input, std::optional<File
          contains(head, "xl/worksheets") || lowercase(input.path).ends_with(".xlsx"))) {
         input.fail("this is an Excel workbook (xlsx, a zip archive); save the sheet as CSV");
     }
-    archive_path_ = input.path;
     archive_codec_ = input.codec;
     add_codec(archive_codec_, kind == ArchiveKind::kTar ? "tar" : "zip");
     members_.emplace(input.stream.name(), options_.members);
     archive_.emplace(kind, std::move(input.stream), std::move(file), memory_);
 }
 
+bool InputQueue::wants(const Archive::Entry& entry) {
+    using enum Archive::Entry::Kind;
+    if (entry.kind != kFolder) return members_->wants(entry.name, entry.kind == kEmptyFile);
+    members_->see_folder(entry.name);
+    return false;
+}
+
 std::optional<Input> InputQueue::next_member() {
     while (const auto entry = archive_->next_entry()) {
-        const auto& [name, kind] = *entry;
-        if (kind == Archive::Entry::Kind::kEmpty) {
-            members_->see(name);
-        } else if (kind == Archive::Entry::Kind::kLink) {
-            members_->see_link(name, memory_.monitor());
-        } else if (members_->wants(name)) {
-            return decoded({.stream = archive_->open_file(name),
-                            .path = archive_path_,
-                            .member = name,
-                            .codec = archive_codec_,
-                            .container = options_.members.empty() ? archive_path_ : "",
-                            .entry = next_ - 1});
-        } else if (!members_->has_unlike_files()) {
-            archive_->pass_over_file();
+        const std::string& name = entry->name;
+        if (wants(*entry)) {
+            return decoded(
+                {.stream = archive_->open_file(),
+                 .path = file_.path,
+                 .member = name,
+                 .codec = archive_codec_,
+                 .container = options_.members.empty() ? file_.path : "",
+                 .entry = next_ - 1,
+                 .inner_path = file_.inner_path.empty() ? name : file_.inner_path + '/' + name});
         }
+        if (entry->kind == Archive::Entry::Kind::kFile && !members_->is_in_doubt())
+            archive_->pass_over_file();
     }
-    members_->check();
-    members_->tell(memory_.monitor());
+    if (const auto note = members_->conclude()) memory_.monitor().note(*note);
     archive_.reset();
     return std::nullopt;
 }
@@ -124,13 +78,15 @@ std::optional<Input> InputQueue::next() {
             if (auto member = next_member()) return member;
         }
         if (next_ >= end_) return std::nullopt;
-        const InputFiles::Entry& entry = files_.entries[next_++];
-        const std::string& path = entry.path;
+        file_ = files_.entries[next_++];
+        const std::string& path = file_.path;
         File file = open_input(path);
+        const bool is_regular = S_ISREG(file.status().st_mode);
         std::optional<File> in_place;
-        if (S_ISREG(file.status().st_mode) && lseek(file.descriptor(), 0, SEEK_CUR) == 0)
+        if (is_regular && file.position() == 0)
             in_place = File::duplicate(file.descriptor(), file.name());
-        Input input = decoded({stream_of(std::move(file), memory_.monitor()), path});
+        Input input = decoded(
+            {stream_of(std::move(file), memory_.monitor(), is_regular ? nullptr : piped_), path});
         if (!input.codec.empty()) in_place.reset();
 
         auto kind = archive_kind_of(input.stream.peek(kArchiveHeadBytes));
@@ -140,9 +96,10 @@ std::optional<Input> InputQueue::next() {
             kind.reset();
         if (!kind) {
             input.entry = next_ - 1;
-            input.file_bytes = in_place ? entry.bytes : 0;
+            input.file_bytes = in_place ? file_.bytes : 0;
             input.file = std::move(in_place);
-            input.container = entry.container;
+            if (options_.members.empty()) input.container = file_.directory;
+            input.inner_path = file_.inner_path;
             return input;
         }
         enter_archive(*kind, std::move(input), std::move(in_place));
@@ -150,10 +107,9 @@ std::optional<Input> InputQueue::next() {
 }
 
 bool InputQueue::overlaps() {
-    if (archive_ || next_ == 0 || next_ >= end_) return false;
-    const InputCodec* codec = files_.entries[next_].codec;
+    if (archive_ || next_ >= end_) return false;
     // Each open input holds its sample.
-    return codec != nullptr && codec == files_.entries[next_ - 1].codec &&
+    return file_.codec != nullptr && file_.codec == files_.entries[next_].codec &&
            memory_.has_room_for_another(kSampleBytes);
 }
 
@@ -166,13 +122,11 @@ bool InputQueue::leave_streamed_archive() {
 void InputQueue::check_rest_of_archive() {
     if (!archive_) return;
     try {
-        while (const auto entry = archive_->next_entry()) {
-            if (entry->kind == Archive::Entry::Kind::kFile) members_->wants(entry->name);
-        }
+        while (const auto entry = archive_->next_entry()) wants(*entry);
     } catch (const InputError&) {
         // The first failure stands, unless the names so far say more.
     }
-    if (members_->has_unlike_files()) members_->check();
+    if (members_->is_in_doubt()) members_->conclude();
 }
 
 }  // namespace trilith

@@ -1,42 +1,12 @@
-// Turns the paths that the user gave into inputs, one after another: it lists directories, walks
-// archives, and takes off codecs.
+// Turns files into inputs, one after another: it walks archives, and takes off codecs.
 #pragma once
 
 #include "input/bytes/archive.h"
-#include "input/bytes/decompress.h"
+#include "input/bytes/input_files.h"
 #include "input/bytes/members.h"
 #include "input/input.h"
 
 namespace trilith {
-
-/// The files behind some paths.
-struct InputFiles {
-    InputFiles() = default;
-    /// Checks that they can be read, without opening pipes.
-    InputFiles(const std::vector<std::string>& given, const InputOptions& options,
-               Monitor& monitor);
-
-    struct Entry {
-        std::string path;
-        /// Of a regular file, which is looked at in advance.
-        const InputCodec* codec = nullptr;
-        /// The directory in which it was chosen without a pattern.
-        std::string container = {};
-        /// Of a regular file.
-        uint64_t bytes = 0;
-        /// It is neither compressed nor an archive, and so might be read in stretches.
-        bool is_bare = false;
-        /// Of a regular file, in nanoseconds. Unlike the first, the second cannot be set back.
-        int64_t modified = 0;
-        int64_t changed = 0;
-    };
-    std::vector<Entry> entries;
-    /// 0 if it is unknown.
-    uint64_t bytes = 0;
-    /// False if none of them can turn out to need memory for decoding.
-    bool may_need_decoding = false;
-    bool can_be_read_again = true;
-};
 
 class InputQueue {
 public:
@@ -57,6 +27,9 @@ public:
     /// Whether the next input is worth decompressing beside the last, and has the memory for it.
     bool overlaps();
 
+    /// A hash of the bytes that have come through pipes so far.
+    uint64_t hash_of_pipes() const { return piped_->value(); }
+
     /// For a reader of samples: leaves an archive that cannot be skipped in. Says whether it did.
     bool leave_streamed_archive();
     /// Throws if the input that has just failed was one of several unlike files of an archive,
@@ -66,6 +39,7 @@ public:
 private:
     Input decoded(Input input);
     void enter_archive(ArchiveKind kind, Input input, std::optional<File> file);
+    bool wants(const Archive::Entry& entry);
     std::optional<Input> next_member();
 
     const InputFiles& files_;
@@ -75,8 +49,9 @@ private:
     size_t end_;
     std::optional<Archive> archive_;
     std::optional<MemberChoice> members_;
-    std::string archive_path_;
     std::string archive_codec_;
+    InputFile file_;  // The last that was opened.
+    std::shared_ptr<StreamHash> piped_ = std::make_shared<StreamHash>();
 };
 
 }  // namespace trilith

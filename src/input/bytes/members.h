@@ -1,10 +1,12 @@
-// Tells which files of an archive or a directory are the graph, from their names alone.
+// Tells which files of an archive or a directory are the graph. It sees each name once, in the
+// order of a stream, and holds only a few.
 #pragma once
 
+#include <optional>
 #include <string>
 #include <vector>
 
-#include "base/monitor.h"
+#include "input/bytes/file_names.h"
 
 namespace trilith {
 
@@ -17,47 +19,44 @@ public:
         : container_(std::move(container)), folder_(std::move(folder)), patterns_(&patterns) {}
 
     /// Sees the next file, by its path inside the container, and says whether it is to be read.
-    bool wants(const std::string& path);
-    /// The same for a folder or an empty file, and for a link, which cannot be followed.
-    void see(const std::string& path);
-    void see_link(const std::string& path, Monitor& monitor);
-    /// Whether it has seen edge files that are not the parts of one.
-    bool has_unlike_files() const { return has_unlike_; }
-    /// Throws unless what it has seen is one graph.
-    void check() const;
-    /// Names what was passed over and could hold edges, and warns if the graph may be unfinished.
-    void tell(Monitor& monitor) const;
+    bool wants(const std::string& path, bool is_empty = false);
+    void see_folder(const std::string& path);
+
+    /// Whether more than one table has been seen that may be the edges.
+    bool is_in_doubt() const { return has_rivals_; }
+    /// The file of unclear role, if there is no other data.
+    std::optional<std::string> only_data() const;
+    /// Throws unless the wanted files are one graph. Returns a note, if data was passed over.
+    std::optional<std::string> conclude() const;
 
 private:
-    /// By its name, a file is edges, or data of another kind, or no data.
-    enum class Likely { kEdges, kOtherData, kNoData };
-
-    Likely likely_content(const std::string& path);
-    bool matches_a_pattern(const std::string& path) const;
-    void refuse_if_seen_before(const std::string& path);
+    bool accompanies_a_matrix(const std::string& path) const;
+    bool choose(const std::string& path);
 
     std::string container_;
     std::string folder_;
     const std::vector<std::string>* patterns_;
+
+    // Of the wanted files.
+    std::string first_;
+    std::string last_;
     std::string family_;
-    std::string main_matrix_;
-    bool has_unlike_ = false;
-    bool has_temporary_ = false;
-    bool has_success_ = false;
-    bool has_link_ = false;
-    std::vector<size_t> wanted_;  // Hashes of paths, in order but for the last few.
+    bool are_named_as_edges_ = false;
+
+    bool has_rivals_ = false;
+    std::string unclear_;
+    // Folders: the last with a _SUCCESS, and one with a _temporary that lacks it.
+    std::optional<std::string> finished_;
+    std::optional<std::string> unfinished_;
+
     // The first few, for messages.
-    std::vector<std::string> candidates_;
-    std::vector<std::string> families_;
-    std::vector<std::string> others_;
+    std::vector<std::string> rival_families_;
+    std::vector<std::string> rivals_;
     std::vector<std::string> other_data_;
+    std::vector<std::string> unwanted_;
 };
 
-/// Whether the name is that of a file that holds only a header.
-bool is_header_file(std::string_view path);
-
-/// The files below `directory` that are the graph: any header file, and the rest in name order.
-std::vector<std::string> edge_files_in(const std::string& directory,
-                                       const std::vector<std::string>& patterns, Monitor& monitor);
+/// Whether a file at this path in a directory could be read as a part of the graph.
+bool may_be_read(const std::string& path, const std::vector<std::string>& patterns);
 
 }  // namespace trilith

@@ -2,6 +2,7 @@
 
 #include <fcntl.h>
 #include <unistd.h>
+#include <xxhash.h>
 
 #include "base/errors.h"
 
@@ -10,7 +11,8 @@ namespace {
 
 class FileSource final : public Source {
 public:
-    FileSource(File file, Monitor& monitor) : file_(std::move(file)), monitor_(monitor) {
+    FileSource(File file, Monitor& monitor, std::shared_ptr<StreamHash> hash)
+        : file_(std::move(file)), monitor_(monitor), hash_(std::move(hash)) {
         file_.widen_pipe();
         posix_fadvise(file_.descriptor(), 0, 0, POSIX_FADV_SEQUENTIAL);
     }
@@ -20,12 +22,17 @@ public:
         const size_t got = file_.read_some(to, room);
         monitor_.count_read(got);
         monitor_.advance(got);
+        // The length at the end of each file keeps its bytes apart from those of the next.
+        length_ += got;
+        if (hash_) hash_->add(got > 0 ? std::string_view(to, got) : bytes_of(length_));
         return got;
     }
 
 private:
     File file_;
     Monitor& monitor_;
+    std::shared_ptr<StreamHash> hash_;
+    uint64_t length_ = 0;
 };
 
 class MemorySource final : public Source {
@@ -95,13 +102,24 @@ void Stream::unread(std::string_view bytes) {
     bytes.copy(peeked_.data() + position_, bytes.size());
 }
 
+StreamHash::StreamHash() : state_(XXH3_createState(), XXH3_freeState) {
+    if (XXH3_64bits_reset(state_.get()) != XXH_OK) throw std::bad_alloc();
+}
+
+void StreamHash::add(std::string_view bytes) {
+    XXH3_64bits_update(state_.get(), bytes.data(), bytes.size());
+}
+
+uint64_t StreamHash::value() const { return XXH3_64bits_digest(state_.get()); }
+
 File open_input(const std::string& path) {
     return path == "-" ? File::duplicate(STDIN_FILENO, "stdin") : File::open(path, O_RDONLY);
 }
 
-Stream stream_of(File file, Monitor& monitor) {
+Stream stream_of(File file, Monitor& monitor, std::shared_ptr<StreamHash> hash) {
     std::string name = printable(file.name());
-    return {std::make_unique<FileSource>(std::move(file), monitor), std::move(name)};
+    return {std::make_unique<FileSource>(std::move(file), monitor, std::move(hash)),
+            std::move(name)};
 }
 
 Stream stream_of(std::string_view bytes, const std::string& name) {

@@ -8,6 +8,8 @@
 #include "base/file.h"
 #include "base/monitor.h"
 
+struct XXH3_state_s;
+
 namespace trilith {
 
 class Source {
@@ -61,10 +63,21 @@ private:
     std::exception_ptr failure_;
 };
 
+/// A hash of bytes, however they are cut into pieces.
+class StreamHash {
+public:
+    StreamHash();
+    void add(std::string_view bytes);
+    uint64_t value() const;
+
+private:
+    std::shared_ptr<XXH3_state_s> state_;
+};
+
 /// "-" is standard input.
 File open_input(const std::string& path);
-/// Counts what it reads as progress.
-Stream stream_of(File file, Monitor& monitor);
+/// Counts what it reads as progress, and adds it to `hash` if there is one.
+Stream stream_of(File file, Monitor& monitor, std::shared_ptr<StreamHash> hash = nullptr);
 Stream stream_of(std::string_view bytes, const std::string& name);
 
 }  // namespace trilith
