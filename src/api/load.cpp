@@ -130,7 +130,7 @@ void Graph::State::read(const std::vector<std::string>& paths, const InputOption
             read_once(files, options, attributes, only_prepared);
             break;
         } catch (const CheckpointDamaged& damage) {
-            if (!cluster->is_alone() || tries == kMostTries) throw;
+            if (!cluster->is_alone() || !files.can_be_read_again || tries == kMostTries) throw;
             monitor.warn(damage.what());
         }
     }

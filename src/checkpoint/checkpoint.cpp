@@ -8,14 +8,13 @@
 #include <numeric>
 #include <thread>
 
-#include "base/text.h"
+#include "checkpoint/own_files.h"
 
 namespace trilith {
 namespace {
 
 // It is raised whenever a segment or a note changes its form.
-constexpr uint64_t kCheckpointVersion = 1;
-constexpr std::string_view kCheckpointPrefix = "trilith-checkpoint-";
+constexpr uint64_t kCheckpointVersion = 2;
 
 struct BlockIsDamaged {};
 
@@ -30,12 +29,6 @@ std::string what_differs(const SegmentFooter& footer, const WorkIdentity& own) {
 
 }  // namespace
 
-void remove_checkpoint_files(const std::string& directory) {
-    for (const std::string& name : names_in(directory)) {
-        if (name.starts_with(kCheckpointPrefix)) remove_file(fmt::format("{}/{}", directory, name));
-    }
-}
-
 Checkpoint::Checkpoint(std::string directory, WorkIdentity identity, unsigned peer,
                        const WorkPhase& phase)
     : directory_(std::move(directory)),
@@ -49,10 +42,12 @@ Checkpoint::Checkpoint(std::string directory, WorkIdentity identity, unsigned pe
     of_threads_ = phase.budget().set_aside(
         std::min(phase.bytes() / 8, (phase.threads() + 4) * kSmallBufferBytes));
     memory_ = BlockBuffer(phase.budget().set_aside(bytes), bytes);
-    create_directory(directory_);
+    create_private_directory(directory_);
     lock();
     try {
         find_segments();
+        // It would speak of work that this run is about to replace.
+        remove_finish_mark(directory_);
     } catch (...) {
         unlink(path_of("lock").c_str());
         throw;
@@ -75,7 +70,7 @@ void Checkpoint::lock() {
     constexpr std::chrono::milliseconds kPause(25);
     const std::string path = path_of("lock");
     for (int tries = 0; tries < kTries; ++tries, std::this_thread::sleep_for(kPause)) {
-        File file = File::open(path, O_RDWR | O_CREAT);
+        File file = open_private_file(path, O_RDWR);
         if (flock(file.descriptor(), LOCK_EX | LOCK_NB) != 0) {
             if (errno == EWOULDBLOCK) continue;
             monitor_.warn(fmt::format("{} cannot be locked; see that no other run uses it",
@@ -97,7 +92,7 @@ void Checkpoint::find_segments() {
     std::vector<size_t> numbers;
     for (const std::string& name : names_in(directory_)) {
         if (const auto number =
-                name.starts_with(own) ? to_number(name.substr(own.size())) : std::nullopt)
+                name.starts_with(own) ? segment_number(name.substr(own.size())) : std::nullopt)
             numbers.push_back(*number);
     }
     std::ranges::sort(numbers);
@@ -117,7 +112,6 @@ void Checkpoint::find_segments() {
     }
     is_resumed_ = !segments_.empty();
     if (numbers.size() == segments_.size()) return;
-    was_damaged_ = true;
     monitor_.warn(fmt::format("{} is missing or damaged, so the work from there on is done again",
                               printable(path_of(segments_.size()))));
     for (size_t i = numbers.size(); i > segments_.size(); --i) remove_file(path_of(numbers[i - 1]));
@@ -139,7 +133,10 @@ std::string Checkpoint::read_note(size_t segment) {
 
 SegmentWriter& Checkpoint::begin() {
     open_.reset();
-    return open_.emplace(path_of("open"), std::span(memory_.data(), memory_.size()), is_resumed_);
+    // One that an earlier run has left may have other permissions.
+    remove_file(path_of("open"));
+    return open_.emplace(open_private_file(path_of("open"), O_WRONLY | O_EXCL),
+                         std::span(memory_.data(), memory_.size()), is_resumed_);
 }
 
 void Checkpoint::keep(Work work, const std::string& note) {
@@ -197,7 +194,6 @@ void Checkpoint::drop(Work work) {
 }
 
 void Checkpoint::fail_at(size_t segment) {
-    was_damaged_ = true;
     remove_from(segment);
     throw CheckpointDamaged(fmt::format("{} is damaged, so the work from there on is done again",
                                         printable(path_of(segment))));

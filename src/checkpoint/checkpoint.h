@@ -29,9 +29,6 @@ inline uint64_t checkpoint_step(uint64_t bytes, const Tuning& tuning) {
     return std::clamp(bytes / kSegments, tuning.least_checkpoint_bytes, kMostBytes);
 }
 
-/// Those of all peers, whoever holds their locks.
-void remove_checkpoint_files(const std::string& directory);
-
 class Checkpoint {
 public:
     /// Makes the directory and locks it. It throws if that is in use, or holds other work.
@@ -42,8 +39,6 @@ public:
 
     /// Whether an earlier run has left any work.
     bool is_resumed() const { return is_resumed_; }
-    /// Whether segments had to be dropped as damaged.
-    bool was_damaged() const { return was_damaged_; }
 
     /// Their numbers in the chain.
     std::vector<size_t> segments_of(Work work) const;
@@ -109,7 +104,6 @@ private:
     std::optional<SegmentWriter> open_;
     std::deque<std::future<void>> syncs_;
     bool is_resumed_ = false;
-    bool was_damaged_ = false;
 };
 
 }  // namespace trilith

@@ -1,6 +1,5 @@
 #include "checkpoint/segment.h"
 
-#include <fcntl.h>
 #include <unistd.h>
 
 #include <random>
@@ -26,8 +25,8 @@ uint64_t sum_of_footer(const SegmentFooter& footer, const std::string& note) {
 
 }  // namespace
 
-SegmentWriter::SegmentWriter(const std::string& path, std::span<char> memory, bool is_read_soon)
-    : file_(File::open(path, O_WRONLY | O_CREAT | O_TRUNC)),
+SegmentWriter::SegmentWriter(File file, std::span<char> memory, bool is_read_soon)
+    : file_(std::move(file)),
       memory_(memory),
       part_bytes_(memory.size() / kParts),
       io_({&file_, 1}, 1) {

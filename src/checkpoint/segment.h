@@ -8,8 +8,15 @@
 
 namespace trilith {
 
-/// Each follows from those before it.
-enum class Work : uint32_t { kRows, kNumberedRows, kDegrees, kDealtKeys, kSortedKeys };
+/// Each follows from those before it. Input from a pipe has its hash in the place of its rows.
+enum class Work : uint32_t {
+    kHashOfPipes,
+    kRows,
+    kNumberedRows,
+    kDegrees,
+    kDealtKeys,
+    kSortedKeys
+};
 
 /// What makes the work of two runs interchangeable.
 struct WorkIdentity {
@@ -61,7 +68,7 @@ public:
 
     /// It writes from `memory`, which is kParts of whole blocks. The page cache costs more than the
     /// packing, so it is bypassed unless the segment is going to be read soon.
-    SegmentWriter(const std::string& path, std::span<char> memory, bool is_read_soon);
+    SegmentWriter(File file, std::span<char> memory, bool is_read_soon);
 
     /// Any thread may call this. The block's body is filled up to `end`. Returns its offset.
     uint64_t append(StoredBlock& block, BlockKind kind, size_t count, char* end);

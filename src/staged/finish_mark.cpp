@@ -6,6 +6,7 @@
 #include <fstream>
 
 #include "base/system.h"
+#include "checkpoint/own_files.h"
 #include "output/output_file.h"
 #include "scratch/workspace.h"
 #include "staged/shared_files.h"
@@ -16,13 +17,14 @@ FinishMark::FinishMark(const std::vector<std::string>& paths, const Settings& se
                        const InputOptions& options, const std::string& output,
                        const std::string& form)
     : directory_(options.checkpoint),
-      path_(directory_ + "/trilith-finished"),
-      unsynced_(path_ + ".tri") {
+      path_(fmt::format("{}/{}", directory_, kMarkName)),
+      unsynced_(fmt::format("{}/{}", directory_, kUnsyncedOutputName)) {
     std::error_code error;
     if (output != "-")
         output_ = std::filesystem::weakly_canonical(std::filesystem::absolute(output), error);
     Workspace workspace(settings);
     const InputFiles files(paths, options, workspace.begin_phase(), false);
+    if (!files.can_be_read_again) return;
     const WorkIdentity identity = identity_of(files, options, 1);
     job_ =
         fmt::format("{:x} {:x} {} {}", identity.inputs, identity.options, form, printable(output_));
@@ -32,14 +34,16 @@ FinishMark::FinishMark(const std::vector<std::string>& paths, const Settings& se
 std::string FinishMark::text_for(const std::string& file) const {
     struct stat status {};
     const std::string since = file == output_ ? "synced" : boot_id();
-    if (since.empty() || stat(file.c_str(), &status) != 0 || !S_ISREG(status.st_mode)) return "";
+    if (job_.empty() || since.empty() || stat(file.c_str(), &status) != 0 ||
+        !S_ISREG(status.st_mode))
+        return "";
     return fmt::format("{} {} {} {} {}.{}", job_, since, status.st_ino, status.st_size,
                        status.st_mtim.tv_sec, status.st_mtim.tv_nsec);
 }
 
 void FinishMark::set(const std::string& file) const {
     const std::string line = text_for(file) + '\n';
-    File::open(path_, O_WRONLY | O_CREAT | O_APPEND).write(line.data(), line.size());
+    open_private_file(path_, O_WRONLY | O_APPEND).write(line.data(), line.size());
 }
 
 bool FinishMark::ends_earlier_run() const {
@@ -57,21 +61,19 @@ bool FinishMark::ends_earlier_run() const {
         sync_directory(std::filesystem::path(output_).parent_path());
         set(output_);
     }
-    if (is_saved || is_named) remove_checkpoint_files(directory_);
+    if (!is_saved && !is_named) return false;
+    remove_checkpoint_files(directory_);
     remove();
-    return is_saved || is_named;
+    return true;
 }
 
 void FinishMark::commit(Output& output) const {
-    remove_file(unsynced_);
-    if (output.file_->link_as(unsynced_)) set(unsynced_);
+    // The file has the permissions of the output, whose own directory may be what guards it.
+    if (is_private_directory(directory_) && output.file_->link_as(unsynced_)) set(unsynced_);
     output.commit();
     set(output_);
 }
 
-void FinishMark::remove() const {
-    remove_file(unsynced_);
-    remove_file(path_);
-}
+void FinishMark::remove() const { remove_finish_mark(directory_); }
 
 }  // namespace trilith

@@ -33,7 +33,7 @@ private:
     std::string path_;
     std::string unsynced_;  // A second name of the output, which has no other yet.
     std::string output_;
-    std::string job_;
+    std::string job_;  // Empty for a pipe, of which nothing is known until it has been read.
 };
 
 }  // namespace trilith

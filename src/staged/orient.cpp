@@ -73,8 +73,8 @@ public:
 private:
     bool goes_stepwise() const {
         const Checkpoint* checkpoint = preparation_.checkpoint;
-        return checkpoint != nullptr && checkpoint->is_resumed() && cluster_.is_alone() &&
-               !stored_.has_all;
+        return checkpoint != nullptr && checkpoint->is_resumed() && checkpoint->has(Work::kRows) &&
+               cluster_.is_alone() && !stored_.has_all;
     }
 
     NumberedRows numbered_rows(const GiveRows& give_rows, const Attributes& attributes) {

@@ -27,12 +27,17 @@ ShareReading::ShareReading(const SharedFiles& files, InputOptions options,
       codec_memory_(plan_->codecs.bytes(), phase_.monitor()) {
     Monitor& monitor = phase_.monitor();
     monitor.begin("read", files.own.bytes / (files.are_divided ? cluster_.size() : 1), "B");
+    // A pipe is read whole in every run, so its rows are not stored.
+    if (!files.can_be_read_again) preparation_.checkpoint = nullptr;
     resume();
     do {
         if (!progress_.is_done && outcome_ == Outcome::kRead) read();
     } while (!settle());
     plan_.reset();
     if (is_taken_whole()) return;
+    if (preparation.checkpoint != nullptr && !files.can_be_read_again)
+        match_checkpoint_to_pipes(*preparation.checkpoint, hash_of_pipes_, cluster_,
+                                  phase_.on_at_most(threads_));
 
     findings_.append(progress_.state.findings, nullptr);
     findings_ =
@@ -50,9 +55,6 @@ void ShareReading::resume() {
     Mode mode;
     for (const Mode other : cluster_.gather(stored ? stored->mode : Mode()))
         mode = {mode.names_spaces || other.names_spaces, mode.has_text_ids || other.has_text_ids};
-    const bool needs_pipe = cluster_.leads() && !files_.can_be_read_again;
-    if (!stored && needs_pipe && checkpoint != nullptr && checkpoint->was_damaged())
-        throw InputError("the checkpoint has lost the rows of the pipe; run again, with that pipe");
     if (!stored || stored->mode != mode) return begin_in(mode);
 
     progress_ = *stored;
@@ -62,8 +64,7 @@ void ShareReading::resume() {
     if (!cluster_.leads()) return;
     Monitor& monitor = phase_.monitor();
     monitor.reach(bytes_before(files_.own, progress_.state.next.place));
-    monitor.note(fmt::format("going on from the checkpoint in {}{}", printable(options_.checkpoint),
-                             needs_pipe ? ", which has all the input; the pipe is not read" : ""));
+    monitor.note(fmt::format("going on from the checkpoint in {}", printable(options_.checkpoint)));
     const Findings& found = progress_.state.findings;
     if (!found.inputs.empty()) monitor.show_input(found.inputs[0]);
     Findings().append(found, &monitor);
@@ -117,12 +118,12 @@ Place ShareReading::end_of_share() const {
     return place_after(files_.own, cluster_.share_start(files_.own.bytes, cluster_.self() + 1));
 }
 
-// A pipe cannot be taken up in the middle, and neither can a compressed file. Of those a segment
-// has several, so that they can be decompressed side by side.
+// A compressed file cannot be taken up in the middle. A segment has several, so that they can be
+// decompressed side by side.
 Place ShareReading::end_of_segment() const {
     const InputFiles& files = files_.own;
     const Place from = progress_.state.next.place;
-    if (!files_.can_be_read_again || from.entry >= files.entries.size()) return end_of_share();
+    if (from.entry >= files.entries.size()) return end_of_share();
     const uint64_t end =
         bytes_before(files, from) + checkpoint_step(files.bytes / cluster_.size(), phase_.tuning());
     Place place = place_after(files, end);
@@ -145,6 +146,7 @@ void ShareReading::read() {
             outcome_ = Outcome::kTakenWhole;
         } else {
             read_segments(queue, std::move(first));
+            hash_of_pipes_ = queue.hash_of_pipes();
         }
     } catch (const SpacesDiffer&) {
         fail(Outcome::kSpacesDiffer);

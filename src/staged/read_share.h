@@ -84,6 +84,7 @@ private:
     std::exception_ptr failure_;
     Findings findings_;
     bool has_rows_ = false;
+    uint64_t hash_of_pipes_ = 0;
 };
 
 }  // namespace trilith

@@ -61,4 +61,21 @@ std::unique_ptr<Checkpoint> open_checkpoint(const SharedFiles& files, const Inpu
     return checkpoint;
 }
 
+void match_checkpoint_to_pipes(Checkpoint& checkpoint, uint64_t hash, Cluster& cluster,
+                               const WorkPhase& phase) {
+    hash = cluster.value_of(0, hash);
+    // Damage that showed later could not be mended, since the pipes have been used up.
+    checkpoint.check(phase.threads());
+    const auto stored = checkpoint.last_note_of<uint64_t>(Work::kHashOfPipes);
+    const bool is_same = cluster.holds_for_all(stored == hash);
+    if (stored && cluster.leads())
+        phase.monitor().note(
+            is_same ? "the pipe gave the same bytes as before; going on from the checkpoint"
+                    : "the checkpoint was not made from these bytes, so its work is replaced");
+    if (is_same) return;
+    checkpoint.drop(Work::kHashOfPipes);
+    checkpoint.begin();
+    checkpoint.keep(Work::kHashOfPipes, record_of(hash));
+}
+
 }  // namespace trilith

@@ -27,4 +27,9 @@ WorkIdentity identity_of(const InputFiles& files, const InputOptions& options, u
 std::unique_ptr<Checkpoint> open_checkpoint(const SharedFiles& files, const InputOptions& options,
                                             Cluster& cluster, const WorkPhase& phase);
 
+/// All peers call this once the pipes have been read, of which the leader has the hash. Stored work
+/// stays only if it was made from the same bytes.
+void match_checkpoint_to_pipes(Checkpoint& checkpoint, uint64_t hash, Cluster& cluster,
+                               const WorkPhase& phase);
+
 }  // namespace trilith

@@ -85,17 +85,84 @@ TEST_F(LongRuns, ADamagedCheckpointIsNoticed) {
     }
 }
 
-TEST_F(WatchedRuns, APipeIsReadAgainOnlyIfReadingHadNotEnded) {
-    const std::string count = output_of("makegraph kron 14 >edges; trilith count edges");
-    const std::string command = "trilith count -q -m 32M --checkpoint kept";
-    ASSERT_EQ(run("cat edges | " + killed_at(2) + command).status, 137);
-    EXPECT_EQ(output_of("cat edges | " + command), count);
+TEST_F(LongRuns, ACheckpointKnowsEachFileAndOption) {
+    const std::string count = "trilith count t --checkpoint kept ";
+    const auto store = [&] {
+        output_of(
+            "rm -rf t kept; mkdir -p t/day=1 t/day=2; echo 1 2 >t/day=1/0; echo 2 3 >t/day=2/0");
+        fail_to_save("trilith prepare t");
+    };
+    for (const std::string change :
+         {"mv t/day=1 t/day=0", "echo 3 1 >t/day=2/1", "rm t/day=2/0",
+          "mv t/day=1 x; mv t/day=2 t/day=1; mv x t/day=2", "cp -a t u; rm -r t; mv u t"}) {
+        store();
+        expect_failure(change + "; " + count, 1, "other inputs");
+    }
+    store();
+    for (const InputOptions& options : {InputOptions{.missing = std::vector<std::string>()},
+                                        {.decimal_mark = ','},
+                                        {.keep_zeros = true},
+                                        {.members = {"0"}}}) {
+        InputOptions other = options;
+        other.checkpoint = path("kept");
+        EXPECT_THAT([&] { Graph::read({path("t")}, {}, other); },
+                    testing::ThrowsMessage<InputError>(HasSubstr("other options")));
+    }
+    EXPECT_EQ(output_of(count + "-q"), "0\n");
+}
+
+TEST_F(LongRuns, ACheckpointServesAnyListOfVertices) {
+    output_of("printf '1 2\\n2 3\\n3 1\\n3 4\\n' >edges; echo 1 >some");
+    fail_to_save("trilith count edges --touching some");
+    EXPECT_EQ(output_of("echo 4 >some; trilith count -q edges --touching some --checkpoint kept"),
+              "0\n");
+}
+
+TEST_F(LongRuns, APipeIsReadAgainAndMustGiveTheSameBytes) {
+    const std::string count =
+        output_of("makegraph kron 12 | sed 's/[0-9]* /v&/; s/ / v/' | tee edges | trilith count");
+    const std::string command = " | trilith count --checkpoint kept";
     fail_to_save("cat edges | trilith prepare");
-    EXPECT_EQ(output_of(": | " + command), count);
+    const Outcome same = run("dd if=edges bs=999 status=none" + command + " --report report");
+    EXPECT_EQ(same.out, count);
+    EXPECT_THAT(same.err, HasSubstr("going on from the checkpoint"));
+    EXPECT_THAT(read("report"), testing::Not(HasSubstr("\"sort\"")));
 
     fail_to_save("cat edges | trilith prepare");
-    expect_failure("truncate -s 99 kept/*.000000; : | " + command, 1, "run again, with that pipe");
-    EXPECT_EQ(output_of("cat edges | " + command), count);
+    const Outcome other = run("printf '1 2\\n2 3\\n3 1\\n'" + command);
+    EXPECT_EQ(other.out, "1\n");
+    EXPECT_THAT(other.err, HasSubstr("not made from these bytes"));
+
+    fail_to_save("cat edges | trilith prepare");
+    output_of("printf xx | dd of=$(ls kept/* | tail -1) bs=1 seek=999 conv=notrunc status=none");
+    EXPECT_EQ(run("cat edges" + command).out, count);
+}
+
+TEST_F(WatchedRuns, AKilledRunLeavesNothingOpenToOthersOrToAnotherPipe) {
+    output_of(
+        "makegraph kron 6 >first; makegraph kron 6 2 | tee second | trilith prepare -o expected");
+    const std::string prepare = "trilith prepare -q -t 1 -m 256M --checkpoint kept -o out";
+    const std::string start = "rm -rf kept out; umask 0; mkdir kept; cat first | ";
+    output_of(start + killed_at(INT32_MAX) + prepare);
+    for (uint64_t call = std::stoull(read("calls")); call > 0 && !HasFailure(); --call) {
+        ASSERT_EQ(run(start + killed_at(call) + prepare).status, 137);
+        EXPECT_EQ(output_of("find kept -type f -perm /077; cat second | " + prepare +
+                            "; cmp out expected"),
+                  "")
+            << call;
+    }
+}
+
+TEST_F(LongRuns, ACheckpointIsPrivateAndDeletesOnlyItsOwnFiles) {
+    output_of("makegraph kron 8 >edges");
+    fail_to_save("umask 0; trilith prepare edges");
+    EXPECT_EQ(output_of("stat -c %a kept kept/* | sort -u"), "600\n700\n");
+    const std::string others =
+        "trilith-checkpoint-0.000000.bak\ntrilith-checkpoint-0.7\ntrilith-checkpoint-notes.txt\n";
+    write("others", others);
+    EXPECT_EQ(output_of("(cd kept; xargs touch) <others; trilith prepare -q edges -o out "
+                        "--checkpoint kept; LC_ALL=C ls kept"),
+              others);
 }
 
 TEST_F(LongRuns, OneRunUsesACheckpointAtATime) {
