@@ -26,7 +26,8 @@ set_source_files_properties(kernel/count_group.cpp kernel/direct_visits.cpp kern
                             kernel/hub_groups.cpp kernel/hub_kernel.cpp
                             PROPERTIES COMPILE_OPTIONS -fno-tree-vectorize SKIP_PRECOMPILE_HEADERS ON)
 # Their macros would leak into the other files of a unity build.
-set_source_files_properties(kernel/count_group.cpp kernel/direct_visits.cpp kernel/find_cones.cpp
+set_source_files_properties(extsort/stxxl_sorter.cpp
+                            kernel/count_group.cpp kernel/direct_visits.cpp kernel/find_cones.cpp
                             output/number_speller.cpp prepare/numbering.cpp prepare/order_bin.cpp
                             PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
 set_source_files_properties(api/queries.cpp PROPERTIES

@@ -31,7 +31,6 @@ function(add_suites folder)
 endfunction()
 
 add_suites(library)
-target_include_directories(library_tests SYSTEM PRIVATE ${STXXL_INCLUDE_DIR})
 
 add_library(fault_injector MODULE faults/injector.cpp)
 set_target_properties(fault_injector PROPERTIES LIBRARY_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})

@@ -3,9 +3,8 @@
 #include <random>
 
 #include <benchmark/benchmark.h>
-#include <stxxl/sorter>
 
-#include "extsort/key_sorter.h"
+#include "extsort/stxxl_sorter.h"
 #include "input/read.h"
 #include "listing/listing.h"
 #include "output/rows.h"
@@ -72,14 +71,20 @@ void sort_edges_with(Sorter& sorter) {
     std::array<uint64_t, 1024> some{};
     for (uint64_t first = 0; first < kSortedEdges; first += some.size()) {
         for (size_t i = 0; i < some.size(); ++i) some[i] = sorted_edge(first + i);
-        sorter.writer(0).add_all(some);
+        if constexpr (requires { sorter.writer(0); }) {
+            sorter.writer(0).add_all(some);
+        } else {
+            sorter.add(some);
+        }
     }
     sorter.drain({.take = [](unsigned /*thread*/, std::span<const uint64_t> keys) {
         benchmark::DoNotOptimize(keys.data());
     }});
 }
 
-void sort(benchmark::State& state, bool in_bins) {
+enum class Sorting { kBins, kKeys, kStxxl };
+
+void sort(benchmark::State& state, Sorting sorting) {
     Workspace workspace(one_thread());
     const WorkPhase phase =
         workspace.begin_phase(UINT64_MAX).part(static_cast<size_t>(state.range(0)) * kMiB);
@@ -88,9 +93,12 @@ void sort(benchmark::State& state, bool in_bins) {
     order.count(degrees, {});
     order.close();
     for ([[maybe_unused]] const auto run : state) {
-        if (in_bins) {
+        if (sorting == Sorting::kBins) {
             EdgeBins bins(EdgeBins::plan(order, kSortedEdges, phase, phase.bytes()).value(), phase);
             sort_edges_with(bins);
+        } else if (sorting == Sorting::kStxxl) {
+            StxxlSorter<uint64_t> sorter(phase, phase.bytes(), kSortedEdges, EqualKeys::kDrop);
+            sort_edges_with(sorter);
         } else {
             KeySorter<uint64_t> sorter(phase, phase.bytes(), kSortedEdges);
             sort_edges_with(sorter);
@@ -98,34 +106,9 @@ void sort(benchmark::State& state, bool in_bins) {
     }
     set_items(state, kSortedEdges);
 }
-BENCHMARK_CAPTURE(sort, bins, true)->Arg(32)->UseRealTime();
-BENCHMARK_CAPTURE(sort, keys, false)->Arg(32)->UseRealTime();
-
-struct KeyOrder : std::less<uint64_t> {
-    static uint64_t min_value() { return 0; }
-    static uint64_t max_value() { return UINT64_MAX; }
-};
-
-void sort_by_stxxl_sorter(benchmark::State& state) {
-    // Its file goes through the page cache, as ours do here. It would leave its logs in the
-    // working directory.
-    setenv("STXXLLOGFILE", "/dev/null", 1);
-    setenv("STXXLERRLOGFILE", "/dev/null", 1);
-    static std::once_flag has_disk;
-    std::call_once(has_disk, [] {
-        stxxl::config::get_instance()->add_disk({default_temp_dir() + "/trilith-microbench-stxxl",
-                                                 0, "syscall unlink autogrow direct=off"});
-    });
-    constexpr unsigned kBlockBytes = 256 * kKiB;
-    for ([[maybe_unused]] const auto run : state) {
-        stxxl::sorter<uint64_t, KeyOrder, kBlockBytes> sorter(
-            {}, static_cast<size_t>(state.range(0)) * kMiB);
-        for (uint64_t i = 0; i < kSortedEdges; ++i) sorter.push(sorted_edge(i));
-        for (sorter.sort(); !sorter.empty(); ++sorter) benchmark::DoNotOptimize(*sorter);
-    }
-    set_items(state, kSortedEdges);
-}
-BENCHMARK(sort_by_stxxl_sorter)->Arg(32)->UseRealTime();
+BENCHMARK_CAPTURE(sort, bins, Sorting::kBins)->Arg(32)->UseRealTime();
+BENCHMARK_CAPTURE(sort, keys, Sorting::kKeys)->Arg(32)->UseRealTime();
+BENCHMARK_CAPTURE(sort, stxxl, Sorting::kStxxl)->Arg(32)->UseRealTime();
 
 void kernel(benchmark::State& state, const char* name) {
     Settings settings = one_thread();

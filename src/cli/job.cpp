@@ -61,6 +61,7 @@ Settings read_settings(const Options& options) {
         [](const Setting& setting) { return narrow(parse_count(setting, 1, kMostThreads)); },
         settings.threads);
     options.read("temp-dir", all_values, settings.temp_dirs);
+    options.read_text("sorter", settings.sorter);
     options.read_text("kernel", settings.kernel);
     options.read_text("strategy", settings.strategy);
     return settings;

@@ -137,6 +137,9 @@ std::vector<OptionSpec> make_options() { return {
     {.name = "json", .letter = 0, .argument = "", .group = "Output",
      .help = "print JSON", .commands = "stats estimate inspect", .configurable = true},
 
+    {.name = "sorter", .letter = 0, .argument = "NAME", .group = "Method",
+     .help = "what sorts the edges of raw input: Trilith's own sort, or stxxl::sorter",
+     .choices = "auto stxxl", .initial = "auto", .configurable = true},
     {.name = "kernel", .letter = 0, .argument = "NAME", .group = "Method",
      .help = "how lists are intersected", .choices = names_of(kernel_types(), " "),
      .initial = "auto", .configurable = true},

@@ -1,8 +1,5 @@
-// STXXL's loser tree, fed by cursors of our own. Its sorter, runs_merger and block_prefetcher are
-// not used around the tree. They start the process-wide block manager, which prints and writes log
-// files; keep over 100 bytes in memory for each block of each run; merge on only one thread; and
-// can hide a read error or end in std::terminate. On the edges of `build/microbench`, stxxl::sorter
-// also takes five times as long as the sort around this tree.
+// STXXL's loser tree, fed by cursors of our own. A value may so stand for a stretch of many
+// records, which lets several threads share a merge.
 #pragma once
 
 #include <cassert>

@@ -1,6 +1,7 @@
-// The sort of the keys of edges or events, by whichever sorter suits them.
+// The sort of the keys of edges or events, by whichever sorter suits them or is asked for.
 #pragma once
 
+#include "extsort/stxxl_sorter.h"
 #include "prepare/edge_bins.h"
 #include "prepare/edge_keys.h"
 
@@ -19,15 +20,18 @@ public:
     };
 
     /// It takes what the phase has left, for about that many rows.
-    EdgeSorter(const Keys& keys, uint64_t rows, Cones cones, const WorkPhase& phase) {
-        if (auto plan =
-                kArePlain && cones.order != nullptr
-                    ? EdgeBins::plan(*cones.order, rows, phase, cones.merging_bytes, cones.range)
-                    : std::nullopt) {
+    EdgeSorter(const Keys& keys, uint64_t rows, Cones cones, bool by_stxxl,
+               const WorkPhase& phase) {
+        const size_t bytes = Keys::sorting_bytes(phase.bytes());
+        if (by_stxxl) {
+            stxxl_.emplace(phase, bytes, Keys::kMostPerRow * rows, keys.equal_keys());
+        } else if (auto plan = kArePlain && cones.order != nullptr
+                                   ? EdgeBins::plan(*cones.order, rows, phase, cones.merging_bytes,
+                                                    cones.range)
+                                   : std::nullopt) {
             bins_.emplace(std::move(*plan), phase);
         } else {
-            sorter_.emplace(phase, Keys::sorting_bytes(phase.bytes()), Keys::kMostPerRow * rows,
-                            keys.equal_keys());
+            sorter_.emplace(phase, bytes, Keys::kMostPerRow * rows, keys.equal_keys());
         }
     }
 
@@ -35,7 +39,7 @@ public:
         if constexpr (kArePlain) {
             if (bins_) return bins_->writer(thread).add_all(keys);
         }
-        sorter_->writer(thread).add_all(keys);
+        stxxl_ ? stxxl_->add(keys) : sorter_->writer(thread).add_all(keys);
     }
     // Storing a run of bins is too quick to keep other threads waiting.
     void make_room_together(uint64_t keys) override {
@@ -45,7 +49,7 @@ public:
         if constexpr (kArePlain) {
             if (bins_) return bins_->drain(sink);
         }
-        sorter_->drain(sink);
+        stxxl_ ? stxxl_->drain(sink) : sorter_->drain(sink);
     }
 
 private:
@@ -53,6 +57,7 @@ private:
 
     std::optional<EdgeBins> bins_;
     std::optional<KeySorter<Key>> sorter_;
+    std::optional<StxxlSorter<Key>> stxxl_;
 };
 
 }  // namespace trilith

@@ -4,35 +4,13 @@
 #include <optional>
 
 #include <stxxl/bits/io/file.h>
-#include <stxxl/bits/io/iostats.h>
 #include <stxxl/bits/io/request_queue_impl_qwqr.h>
 #include <stxxl/bits/io/serving_request.h>
 #include <stxxl/bits/mng/bid.h>
 
-#include "base/fork.h"
 #include "base/spin.h"
 
 namespace trilith {
-namespace {
-
-// STXXL's counters belong to the whole process, so a child would wait for ever on one of their
-// locks that was held at the fork.
-class CountedTransfer {
-public:
-    CountedTransfer(size_t bytes, bool writes) {
-        const auto lock = hold_off_forks();
-        timer_.emplace(bytes, writes);
-    }
-    ~CountedTransfer() {
-        const auto lock = hold_off_forks();
-        timer_.reset();
-    }
-
-private:
-    std::optional<stxxl::stats::scoped_read_write_timer> timer_;
-};
-
-}  // namespace
 
 // One of STXXL's I/O threads, started when it is first needed.
 class BlockIo::Queue {
@@ -80,7 +58,6 @@ public:
                stxxl::request::request_type type) override {
         const bool writes = type == stxxl::request::WRITE;
         try {
-            const CountedTransfer counted(bytes, writes);
             writes ? file_.write_at(offset, buffer, bytes) : file_.read_at(offset, buffer, bytes);
         } catch (...) {
             const std::lock_guard lock(mutex_);

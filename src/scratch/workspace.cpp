@@ -13,13 +13,17 @@ const Settings& checked(const Settings& settings) {
     }
     if (settings.threads == 0) throw UsageError("the number of threads must be at least 1");
     if (settings.temp_dirs.empty()) throw UsageError("at least one temp dir is needed");
+    if (settings.sorter != "auto" && settings.sorter != "stxxl")
+        throw UsageError(
+            fmt::format("unknown sorter {}; choose from auto, stxxl", excerpt(settings.sorter)));
     return settings;
 }
 
 }  // namespace
 
 Workspace::Workspace(const Settings& settings)
-    : tuning_(settings.tuning ? *settings.tuning : Tuning{}),
+    : sorts_by_stxxl_(settings.sorter == "stxxl"),
+      tuning_(settings.tuning ? *settings.tuning : Tuning{}),
       plan_(plan_process(checked(settings), tuning_)),
       monitor_(settings),
       team_(plan_.threads, monitor_),

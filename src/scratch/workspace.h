@@ -15,6 +15,7 @@ public:
     unsigned threads() const { return team_.size(); }
     Monitor& monitor() { return monitor_; }
     Pages& pages() { return pages_; }
+    bool sorts_by_stxxl() const { return sorts_by_stxxl_; }
 
     /// It has all threads, and the memory that nothing holds. No other thread may be running. The
     /// scratch pool first gives up its memory if it has overflowed, or if the phase would otherwise
@@ -25,6 +26,7 @@ public:
     void rest() noexcept;
 
 private:
+    bool sorts_by_stxxl_;
     Tuning tuning_;
     ProcessPlan plan_;
     Monitor monitor_;

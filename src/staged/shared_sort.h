@@ -102,6 +102,7 @@ public:
           stored_(std::move(stored)),
           cluster_(preparation.cluster),
           checkpoint_(preparation.checkpoint),
+          by_stxxl_(preparation.workspace.sorts_by_stxxl()),
           phase_(phase),
           merging_bytes_(phase.bytes()),
           cuts_(stored_.cuts) {}
@@ -118,7 +119,7 @@ public:
         if (!cluster_.is_alone()) sending.emplace(cluster_, cuts_, phase_);
         sorter_.emplace(keys_, own_rows(),
                         typename EdgeSorter<Keys>::Cones{size_.order, cones(), merging_bytes_},
-                        phase_);
+                        by_stxxl_, phase_);
         SkippingInlet<Key> own(stored_, *sorter_);
         if (sending) sending->own = &own;
         stored_.loops = produce(sending ? static_cast<KeyInlet<Key>&>(*sending) : own);
@@ -164,6 +165,7 @@ private:
     KeysNote stored_;
     Cluster& cluster_;
     Checkpoint* checkpoint_;
+    bool by_stxxl_;
     WorkPhase phase_;
     size_t merging_bytes_;
     KeyCuts<Keys> cuts_;

@@ -143,7 +143,8 @@ private:
         const uint64_t rows = divide_up(rows_, cuts_.ranges());
         const WorkPhase phase = workspace_.begin_phase().for_items(rows);
         const RankRange cones = cuts_.cones_of(range, order_.ranks());
-        EdgeSorter<Keys> sorter(keys_, rows, {&order_, cones, phase.bytes()}, phase);
+        EdgeSorter<Keys> sorter(keys_, rows, {&order_, cones, phase.bytes()},
+                                workspace_.sorts_by_stxxl(), phase);
         SkippingInlet<Key> inlet(stored_, sorter);
         const auto add = [&](unsigned thread, const StoredBlock& block) {
             std::array<Key, kKeysInBlock<Key>> room;

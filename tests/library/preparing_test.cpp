@@ -1,6 +1,4 @@
 // The steps of preparation whose rarer paths no small graph takes.
-#include <stxxl/stats>
-
 #include "graph/oriented_graph.h"
 #include "prepare/dealt_rows.h"
 #include "prepare/edge_bins.h"
@@ -32,7 +30,6 @@ TEST(Preparing, BinsGiveEachEdgeOnceAndInOrder) {
         Workspace workspace(settings_with({.processor_cache_bytes = 16 * kKiB}, threads));
         const WorkPhase phase = workspace.begin_phase(UINT64_MAX).part(2 * kMiB + bytes);
         Budget kept_for_merging = phase.budget().split(2 * kMiB);
-        const uint64_t read_before = stxxl::stats::get_instance()->get_reads();
         std::vector<uint32_t> table(kOrdinals);
         for (const Pair& row : rows) {
             for (const uint32_t end : row) ++table[end];
@@ -61,7 +58,6 @@ TEST(Preparing, BinsGiveEachEdgeOnceAndInOrder) {
             edges.insert(edges.end(), some.begin(), some.end());
         }});
         EXPECT_TRUE(std::ranges::equal(edges, expected)) << threads;
-        EXPECT_GT(stxxl::stats::get_instance()->get_reads(), read_before);
     }
 }
 

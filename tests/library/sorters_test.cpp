@@ -1,7 +1,6 @@
-#include <stxxl/bits/io/iostats.h>
-
 #include "extsort/key_sorter.h"
 #include "extsort/string_sorter.h"
+#include "extsort/stxxl_sorter.h"
 #include "support/reference.h"
 #include "support/sandbox.h"
 
@@ -92,21 +91,45 @@ TEST(Sorters, ManyRunsInMemoryAreFreedOnlyOnceMerged) {
     EXPECT_EQ(next, kKeys / 2 * kRuns + 1);
 }
 
-TEST(Sorters, RunsGoThroughStxxl) {
-    constexpr size_t kKeys = 100000;
-    const stxxl::stats& counters = *stxxl::stats::get_instance();
-    const auto written_before = counters.get_written_volume();
-    const auto read_before = counters.get_read_volume();
-    Workspace workspace(settings_with({}));
-    KeySorter<uint64_t> sorter(phase_of(workspace, 256 * kKiB), 256 * kKiB, kKeys);
-    for (uint64_t i = 0; i < kKeys; ++i) sorter.writer(0).add(scramble(i) / 2);
-    size_t keys = 0;
-    sorter.drain({.take = [&](unsigned /*thread*/, std::span<const uint64_t> some) {
-        keys += some.size();
-    }});
-    EXPECT_EQ(keys, kKeys);
-    EXPECT_GE(counters.get_written_volume() - written_before, kKeys * sizeof(uint64_t));
-    EXPECT_GE(counters.get_read_volume() - read_before, kKeys * sizeof(uint64_t));
+template <class Key>
+void expect_keys_as_stxxl_sorts_them(uint64_t seed) {
+    constexpr size_t kStxxlBytes = 1536 * kKiB;
+    Random random(seed);
+    Workspace workspace(settings_with({}, 3));
+    const WorkPhase phase = workspace.begin_phase(UINT64_MAX);
+    // No key, less than a block, one run, several, and more than STXXL merges in one pass.
+    const size_t count =
+        std::array<size_t, 5>{0, 4, 300, 1500, 4200}[seed % 5] * kKiB / sizeof(Key);
+    const auto equal_keys = one_of(random, {EqualKeys::kDrop, EqualKeys::kKeep});
+    const auto bound = one_of<uint64_t>(random, {2, 1000, UINT64_MAX});
+    const auto bytes = one_of<size_t>(random, {64 * kKiB, 8 * kMiB});
+    KeySorter<Key> ours(phase, bytes, count, equal_keys);
+    StxxlSorter<Key> theirs(phase, kStxxlBytes, count, equal_keys);
+    for (size_t i = 0; i < count; ++i) {
+        std::array<uint64_t, sizeof(Key) / 8> words{};
+        for (uint64_t& word : words) word = below(random, bound);
+        const auto key = std::bit_cast<Key>(words);
+        ours.writer(narrow(i % 3)).add(key);
+        theirs.add({&key, 1});
+    }
+    const auto drained = [](auto& sorter) {
+        std::vector<Key> keys;
+        sorter.drain({.take = [&](unsigned /*thread*/, std::span<const Key> some) {
+            keys.insert(keys.end(), some.begin(), some.end());
+        }});
+        return keys;
+    };
+    const std::vector<Key> expected = drained(theirs);
+    EXPECT_TRUE(drained(ours) == expected) << "seed " << seed << ", keys of " << sizeof(Key);
+    EXPECT_TRUE(equal_keys == EqualKeys::kDrop || expected.size() == count);
+}
+
+TEST(Sorters, KeysComeAsStxxlSortsThem) {
+    for (uint64_t seed = 0; seed < seeds(10); ++seed) {
+        expect_keys_as_stxxl_sorts_them<uint64_t>(seed);
+        expect_keys_as_stxxl_sorts_them<uint128_t>(seed);
+        expect_keys_as_stxxl_sorts_them<WideKey>(seed);
+    }
 }
 
 TEST(Sorters, StringsOrderByBytesWithSharedPrefixesAndZeros) {

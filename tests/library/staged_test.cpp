@@ -28,7 +28,9 @@ protected:
                       .text_block_bytes = one_of<size_t>(random, {64, 1024}),
                       .least_checkpoint_bytes = 256};
         if (has_codecs_) tuning.usable_bytes = 32 * kMiB;
-        return settings_with(tuning, one_of(random, {1U, 1U, 2U, 3U}));
+        Settings settings = settings_with(tuning, one_of(random, {1U, 1U, 2U, 3U}));
+        settings.sorter = sorter_;
+        return settings;
     }
 
     // Text files with ids of any kind, and perhaps a header, figures, notes over several lines, and
@@ -131,6 +133,7 @@ protected:
     }
 
     bool has_codecs_ = false;
+    std::string sorter_ = "auto";
 };
 
 TEST_F(Staged, PeersPrepareWhatOneDoes) {
@@ -139,6 +142,23 @@ TEST_F(Staged, PeersPrepareWhatOneDoes) {
         const Job job = random_job(random);
         const auto peers = one_of(random, {2U, 2U, 3U, 5U, 9U});
         EXPECT_EQ(outcome(job, peers, seed), outcome(job, 1, seed)) << "seed " << seed;
+    }
+}
+
+TEST_F(Staged, StxxlsSorterPreparesTheSameBytes) {
+    for (uint64_t seed = 0; seed < seeds(60) && !HasFailure(); ++seed) {
+        Random random(seed);
+        Job job = random_job(random);
+        sorter_ = "auto";
+        const std::string expected = outcome(job, 1, seed);
+        sorter_ = "stxxl";
+        const auto peers = one_of(random, {1U, 1U, 3U});
+        if (below(random, 3) == 0) job.options.checkpoint = path("kept");
+        std::filesystem::remove_all(path("kept"));
+        for (int run = 0; run < 2; ++run) {
+            EXPECT_EQ(outcome(job, peers, seed), expected) << "seed " << seed << ", run " << run;
+            spoil_checkpoint(random, 0);
+        }
     }
 }
 

@@ -54,6 +54,13 @@ TEST_F(Budget, HoldsWithDirectionsAndValues) {
         "2093058\n");
 }
 
+TEST_F(Budget, HoldsForStxxlsSorter) {
+    output_of("makegraph uniform 19 1 bin32 >g; trilith prepare --input-format bin32 g -o ours");
+    within_32m("prepare -m 32M -t 16 --sorter stxxl --input-format bin32 g -o theirs");
+    output_of("cmp ours theirs");
+    EXPECT_EQ(files(), (std::set<std::string>{"g", "ours", "rss", "theirs"}));
+}
+
 TEST_F(Budget, HoldsForAnyNumberOfFiles) {
     // Their paths alone are more than the budget.
     const std::string folder = "parts/" + std::string(250, 'a') + '/' + std::string(250, 'b') +

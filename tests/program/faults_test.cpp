@@ -116,6 +116,14 @@ TEST_F(Faults, SweepThroughTheIoThreads) {
     sweep("prepare --input-format bin32 g", "read", "Input/output error", "-t 1", "FAULT_THREAD=1");
 }
 
+TEST_F(Faults, SweepThroughStxxlsSorter) {
+    output_of("makegraph uniform 16 1 bin32 >g");
+    for (const auto& [kind, cause] :
+         {std::pair("write", "No space left on device"), std::pair("read", "Input/output error"),
+          std::pair("map", "memory"), std::pair("malloc", "memory")})
+        sweep("prepare --sorter stxxl --input-format bin32 g", kind, cause);
+}
+
 TEST_F(Faults, ScratchIsSpreadOverAllItsDirectories) {
     // The first row comes when scratch space is in use, and then the program waits for its reader.
     EXPECT_EQ(

@@ -93,6 +93,15 @@ def kernels(bench: Bench) -> None:
         row(graph, *(f"{result.seconds:.2f} s" for result in results))
 
 
+def textbook(bench: Bench) -> None:
+    choices = ["", "--sorter stxxl", "--sorter stxxl --strategy scan --kernel aot"]
+    header(["`count -m 64M` from bin32", "Default", *(f"`{flags}`" for flags in choices[1:])])
+    for graph in ["kron 20", "uniform 22", "mesh 24"]:
+        row(graph, *bench.measure(
+            [bench.trilith(f"count {bench.file(graph, 'bin')} {flags}", "64M")
+             for flags in choices]))
+
+
 def modules(bench: Bench) -> None:
     header(["`-m 256M`, plain / compressed", "Edges kept", "File (MB)", "`prepare` (s)",
             "`count` (s)", "`list` (s)"])
@@ -166,10 +175,11 @@ def threads(bench: Bench) -> None:
 
 ALL: dict[str, Callable[[Bench], None]] = {
     suite.__name__: suite
-    for suite in [count, baseline, hubs, cores, threads, budget, output, queries, kernels, modules,
-                  shards, mpi, listing, scaling, strategies, disk, large, cliffs, sorted_rows,
-                  attributes, truss, one_truss, truss_from_disk, timed, touching, communities,
-                  features, parquet, python, estimates, forecasts, checkpoint, cluster]
+    for suite in [count, baseline, hubs, cores, threads, budget, output, queries, kernels, textbook,
+                  modules, shards, mpi, listing, scaling, strategies, disk, large, cliffs,
+                  sorted_rows, attributes, truss, one_truss, truss_from_disk, timed, touching,
+                  communities, features, parquet, python, estimates, forecasts, checkpoint,
+                  cluster]
 }
 SLOW = ["scaling", "strategies", "disk", "large", "cliffs", "sorted_rows", "attributes", "truss",
         "one_truss", "truss_from_disk", "timed", "touching", "communities", "features", "parquet",

@@ -6,7 +6,7 @@ from typing import Any, Collection
 
 Options = list[tuple[str, str]]
 
-RESOURCES = {"memory", "threads", "temp_dir", "kernel", "strategy", "progress"}
+RESOURCES = {"memory", "threads", "temp_dir", "sorter", "kernel", "strategy", "progress"}
 INPUT = {"input_format", "delimiter", "header", "columns", "ids", "id_spaces", "encoding",
          "comment", "quote", "skip_bad_rows", "member", "skip_zeros", "directed", "value",
          "repeats", "time", "time_unit", "time_format", "where"}
