@@ -116,7 +116,7 @@ void kernel(benchmark::State& state, const char* name) {
     Workspace workspace(settings);
     Collector collector(workspace.begin_phase(), 1, {});
     collector.add(0, skewed_edges(), nullptr);
-    const OrientedGraph graph = orient(collector.finish(workspace), workspace).graph.lists;
+    const OrientedGraph graph = orient(collector.finish(workspace, false), workspace).graph.lists;
     Lister lister(settings);
     TriangleSink only_count;
     for ([[maybe_unused]] const auto run : state) {

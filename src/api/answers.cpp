@@ -98,6 +98,9 @@ uint64_t Graph::State::emit_rows(const Request& request, const PreparedGraph& gr
     Destination made = request.destination(phase);
     if (request.table.ids == 2 && cluster->leads())
         warn_unless_edges_read_back(graph.ids, *made.format, phase.monitor());
+    Format format = *made.format;
+    format.number = format.number.for_ids(graph.ids.are_signed);
+    made.format = &format;
     // No degree and no count of plain triangles is above the number of edges. The least truss is 2.
     const uint64_t greatest_count = request.selection.within ? UINT64_MAX : graph.totals.edges + 2;
     return emit(phase,

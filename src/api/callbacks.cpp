@@ -57,6 +57,10 @@ void stream_rows(Graph& graph, Question question, const ParallelConsumer<Row>& t
             "the rows of this selection have other columns; take them from Graph::stream");
     question.is_plain = !kIsFilled<Row>;
     question.ids_as_text = kIsNamed<Row>;
+    if (graph.fields(question)[0].type == Field::Type::kSigned)
+        throw UsageError(
+            "this graph has negative ids, which an Id cannot hold; ask for named rows, or take "
+            "signed columns from Graph::stream");
     graph.stream(question, [&](unsigned thread, const RowBatch& batch) {
         if constexpr (kIsFilled<Row>) {
             std::array<Row, 32 * kKiB / sizeof(Row)> rows;
@@ -82,14 +86,13 @@ void stream_rows(Graph& graph, const Question& question, const Consumer<Row>& ta
 }  // namespace
 
 std::vector<Field> Graph::fields(const Question& question) const {
-    return BatchDecoder(state_->table_of(question), question.ids_as_text || has_names(),
-                        state_->held.greatest_id())
+    return BatchDecoder(state_->table_of(question), state_->held.id_field(question.ids_as_text))
         .fields();
 }
 
 uint64_t Graph::stream(const Question& question, const BatchConsumer& take) {
     Delivery delivery(take, question, state_->table_of(question), has_names(),
-                      state_->held.greatest_id());
+                      state_->held.id_field(question.ids_as_text));
     return state_->answer(question,
                           [&](const WorkPhase& /*phase*/) { return delivery.destination(); });
 }

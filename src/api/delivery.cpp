@@ -8,15 +8,16 @@ namespace {
 char* raw_digits(char* to, Id id) { return store(spell_decimal(to, id), '\0'); }
 
 // The format in which numeric ids become names.
-const Format kRawDigits = {"raw",
-                           "",
-                           bare_punctuation,
-                           NumberSpeller::of<raw_digits>(),
-                           nullptr,
-                           store<uint64_t>,
-                           store<double>,
-                           UINT64_MAX,
-                           {.are_raw = true}};
+const Format kRawDigits = {
+    "raw",
+    "",
+    bare_punctuation,
+    NumberSpeller::of<raw_digits, NumberSpeller::with_minus_sign<raw_digits>>(),
+    nullptr,
+    store<uint64_t>,
+    store<double>,
+    UINT64_MAX,
+    {.are_raw = true}};
 
 Field::Type type_of(Figure figure, const Table& table) {
     using Type = Field::Type;
@@ -40,11 +41,9 @@ Field::Type type_of(Figure figure, const Table& table) {
 
 }  // namespace
 
-BatchDecoder::BatchDecoder(Table table, bool ids_are_text, Id greatest_id)
-    : table_(std::move(table)) {
+BatchDecoder::BatchDecoder(Table table, const Field& id) : table_(std::move(table)) {
     for (const std::string_view name : table_.columns) {
-        Field field{name, ids_are_text ? Field::Type::kText : Field::Type::kUnsigned, 0, stride_,
-                    !ids_are_text && greatest_id > INT64_MAX};
+        Field field{name, id.type, 0, stride_, id.needs_top_bit};
         if (fields_.size() >= table_.ids) {
             const Figure figure = table_.figures[fields_.size() - table_.ids];
             field.type = type_of(figure, table_);
@@ -57,11 +56,11 @@ BatchDecoder::BatchDecoder(Table table, bool ids_are_text, Id greatest_id)
 }
 
 Delivery::Delivery(const BatchConsumer& take, const Question& question, Table table, bool has_names,
-                   Id greatest_id)
+                   const Field& id)
     : take_(take),
       in_parallel_(question.in_parallel),
       spells_ids_(question.ids_as_text && !has_names),
-      decoder_(std::move(table), question.ids_as_text || has_names, greatest_id) {}
+      decoder_(std::move(table), id) {}
 
 Destination Delivery::destination() {
     return {spells_ids_ ? &kRawDigits : &kRaw, [this](unsigned thread, std::string_view raw) {
@@ -92,7 +91,8 @@ uint32_t BatchDecoder::decode(std::string_view& raw, char* to) const {
 void BatchDecoder::for_each_batch(std::string_view raw,
                                   const std::function<void(const RowBatch&)>& take) const {
     const auto lies_as_it_is = [&](const Field& field) {
-        return field.type == Field::Type::kUnsigned || field.type == Field::Type::kReal;
+        return field.type == Field::Type::kUnsigned || field.type == Field::Type::kSigned ||
+               field.type == Field::Type::kReal;
     };
     if (table_.value_kind == ValueKind::kNone && std::ranges::all_of(fields_, lies_as_it_is))
         return take({fields_, raw.size() / stride_, raw.data(), stride_});

@@ -10,7 +10,7 @@ namespace trilith {
 
 class BatchDecoder {
 public:
-    BatchDecoder(Table table, bool ids_are_text, Id greatest_id);
+    BatchDecoder(Table table, const Field& id);
 
     /// Their cells lie side by side, in the order of the columns.
     const std::vector<Field>& fields() const { return fields_; }
@@ -29,7 +29,7 @@ private:
 class Delivery {
 public:
     Delivery(const BatchConsumer& take, const Question& question, Table table, bool has_names,
-             Id greatest_id);
+             const Field& id);
 
     Destination destination();
 

@@ -34,7 +34,7 @@ uint64_t Graph::State::write(const Table& table, OutputFile& file, const Format&
     if (!file.is_empty())
         throw UsageError("a Parquet file holds one table; give each its own Output");
     const Call call(*this);
-    ParquetOutput output(file, table, held.has_names(), held.greatest_id());
+    ParquetOutput output(file, table, held.id_field(false));
     const uint64_t rows = emit([&](const WorkPhase& phase) { return output.destination(phase); });
     output.finish();
     return rows;
@@ -50,10 +50,7 @@ void Output::commit() { file_->commit(); }
 uint64_t Graph::write(const Question& question, Output& output) {
     const bool lists = question.kind == Question::Kind::kTriangles;
     const Format& format = lists ? find_format(output.format()) : text_format(output.format());
-    if (has_names() && format.text == nullptr) {
-        throw InputError(fmt::format(
-            "the ids are text, which does not fit {}; choose a text output format", format.name));
-    }
+    check_kind_of_ids(format, has_names(), state_->held.has_signed_ids());
     if (const Id greatest = state_->held.greatest_id(); greatest > format.greatest_id) {
         throw InputError(fmt::format("the id {} does not fit {}; choose the output format bin64",
                                      greatest, format.name));

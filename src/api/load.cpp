@@ -61,6 +61,12 @@ Id HeldGraph::greatest_id() const {
     return unordered->ids ? unordered->ids->greatest : unordered->degrees.size() - 1;
 }
 
+Field HeldGraph::id_field(bool as_text) const {
+    if (as_text || has_names()) return {"", Field::Type::kText};
+    if (has_signed_ids()) return {"", Field::Type::kSigned};
+    return {.name = "", .type = Field::Type::kUnsigned, .needs_top_bit = greatest_id() > INT64_MAX};
+}
+
 const PreparedGraph& HeldGraph::with_ids(Workspace& workspace) {
     if (!unordered) return graph;
     // An id takes about as long as a few rows.
@@ -82,7 +88,7 @@ void Graph::State::produce(const Attributes& attributes,
     workspace.monitor().begin("read");
     Collector collector(workspace.begin_phase(), 1, attributes);
     feed(collector);
-    hold(orient(collector.finish(workspace), workspace));
+    hold(orient(collector.finish(workspace, false), workspace));
 }
 
 void Graph::State::adjust(const InputOptions& options) {
@@ -255,7 +261,7 @@ Graph Graph::from_sources(const std::function<std::optional<EdgeSource>()>& next
                                          nullptr);
                        });
     }
-    state->hold(orient(collector.finish(workspace), workspace));
+    state->hold(orient(collector.finish(workspace, false), workspace));
     return Graph(std::move(state));
 }
 

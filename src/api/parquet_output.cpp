@@ -4,8 +4,8 @@
 
 namespace trilith {
 
-ParquetOutput::ParquetOutput(OutputFile& file, const Table& table, bool has_names, Id greatest_id)
-    : file_(file), decoder_(table, has_names, greatest_id) {
+ParquetOutput::ParquetOutput(OutputFile& file, const Table& table, const Field& id)
+    : file_(file), decoder_(table, id) {
     for (const Field& field : decoder_.fields()) {
         const bool is_id = columns_.size() < table.ids;
         const bool is_value =

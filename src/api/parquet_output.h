@@ -9,7 +9,7 @@ namespace trilith {
 
 class ParquetOutput {
 public:
-    ParquetOutput(OutputFile& file, const Table& table, bool has_names, Id greatest_id);
+    ParquetOutput(OutputFile& file, const Table& table, const Field& id);
 
     Destination destination(const WorkPhase& phase);
     void finish() { writer_.value().finish(); }

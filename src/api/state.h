@@ -25,7 +25,12 @@ struct HeldGraph {
     bool has_names() const {
         return unordered ? unordered->ids && unordered->ids->are_names : graph.ids.are_names;
     }
+    bool has_signed_ids() const {
+        return unordered ? unordered->ids && unordered->ids->are_signed : graph.ids.are_signed;
+    }
     Id greatest_id() const;
+    /// What a batch's column of ids holds.
+    Field id_field(bool as_text) const;
     const PreparedGraph& with_ids(Workspace& workspace);
 };
 

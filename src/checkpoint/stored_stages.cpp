@@ -8,6 +8,7 @@ namespace {
 struct NumberedNote {
     RowFacts facts;
     bool are_names;
+    bool are_signed;
     Id greatest;
 };
 
@@ -68,7 +69,7 @@ void store_numbered(Checkpoint& checkpoint, const NumberedRows& numbered, const 
         Afterwards::kKeep);
     checkpoint.keep(Work::kNumberedRows,
                     record_of(NumberedNote{facts_of(numbered), numbered.ids->are_names,
-                                           numbered.ids->greatest}));
+                                           numbered.ids->are_signed, numbered.ids->greatest}));
 }
 
 std::optional<NumberedRows> load_numbered(Checkpoint& checkpoint, const Attributes& attributes,
@@ -96,7 +97,8 @@ std::optional<NumberedRows> load_numbered(Checkpoint& checkpoint, const Attribut
     checkpoint.replay(checkpoint.segments_of(Work::kNumberedRows), phase.threads(),
                       {take_rows, take_ids});
     if (rows) rows->close();
-    const Ids ids{note->are_names, note->greatest, Column<uint64_t>(numbers), Column<char>(names)};
+    const Ids ids{note->are_names, note->greatest, Column<uint64_t>(numbers), Column<char>(names),
+                  note->are_signed};
     return NumberedRows{.rows = std::move(rows),
                         .ordinals = ids.size(),
                         .ids = ids,

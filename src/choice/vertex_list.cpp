@@ -57,7 +57,9 @@ private:
         ++listed_;
         std::optional<Key> id;
         if constexpr (std::is_same_v<Key, Id>) {
-            id = parse_id(text, Zeros::kIgnored);
+            const bool is_negative = text.starts_with('-');
+            if (const auto magnitude = parse_id(text.substr(is_negative ? 1 : 0), Zeros::kIgnored))
+                id = ids_.number_for(is_negative, *magnitude);
         } else if (text.size() <= kMaxNameBytes) {
             id = text;
         }
@@ -67,6 +69,9 @@ private:
         table_.look_up({&*id, 1}, &number);
         ++mentions_[number];
     }
+
+    std::string text_of(Id id) const { return ids_.decimal_of(id); }
+    static std::string text_of(Name id) { return std::string(id); }
 
     void note_lacking(std::string_view id, uint64_t mentions) {
         if (std::exchange(lacking_, lacking_ + mentions) == 0) example_ = excerpt(id);
@@ -91,7 +96,7 @@ private:
                        });
         for (uint32_t number = 0; number < table_.size(); ++number) {
             if (const uint64_t mentions = std::exchange(mentions_[number], 0))
-                note_lacking(lacking_ == 0 ? fmt::to_string(table_.id(number)) : "", mentions);
+                note_lacking(lacking_ == 0 ? text_of(table_.id(number)) : "", mentions);
         }
         table_.clear();
     }

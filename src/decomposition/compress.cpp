@@ -158,6 +158,7 @@ Compression compress(PreparedGraph& graph, Workspace& workspace) {
         sort_paths(graph.ids, rounds, *crown, paths, phase);
         IdsWriter ids(pages, leaves.are_names);
         leaves = write_leaves(paths, rounds.size(), *crown, tree, ids);
+        leaves.are_signed = graph.ids.are_signed;
     }
     crown->advance(tree);
     PreparedGraph compressed{graph.totals, crown->quotients(), leaves, tree.finish(), std::nullopt};

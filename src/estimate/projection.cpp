@@ -186,8 +186,8 @@ private:
     }
 
     bool needs_dictionary() const {
-        return !survey_.prepared &&
-               (has_names() || !are_dense(survey_.rows.greatest_id, survey_.rows.rows));
+        return !survey_.prepared && (has_names() || survey_.rows.has_negative_ids ||
+                                     !are_dense(survey_.rows.greatest_id, survey_.rows.rows));
     }
     // A dictionary's tables pass an id on once for each stretch of rows that has it.
     double mentions() const {

@@ -134,15 +134,20 @@ void RowSampler::add(unsigned thread, std::span<const NamedEdge> edges, const Ro
     sample(thread, edges, tails, key_of_name);
 }
 
-RowSummary RowSampler::finish() {
+RowSummary RowSampler::finish(bool has_negative_ids) {
     add_declared(declared_, *this, monitor_);
     summary_.rows -= declarations_;
     summary_.vertex_weight = uint64_t{1} << std::popcount(vertex_mask_.load());
     for (const auto& [key, vertex] : std::exchange(vertices_, {}))
         summary_.vertices.push_back(vertex);
     std::ranges::sort(summary_.vertices, {}, &RowSummary::Vertex::key);
-    if (!summary_.vertices.empty())
-        summary_.greatest_id = std::max(summary_.greatest_id, summary_.vertices.back().key);
+    summary_.has_negative_ids = has_negative_ids && !summary_.has_names;
+    if (summary_.vertices.empty()) return std::move(summary_);
+    const auto [least, greatest] = std::ranges::minmax(
+        summary_.vertices, {}, [](const auto& vertex) { return static_cast<int64_t>(vertex.key); });
+    summary_.greatest_id = summary_.has_negative_ids
+                               ? greatest.key - least.key
+                               : std::max(summary_.greatest_id, summary_.vertices.back().key);
     return std::move(summary_);
 }
 

@@ -19,7 +19,9 @@ size_t length_in_key(uint64_t key);
 struct RowSummary {
     uint64_t rows = 0;
     bool has_names = false;
-    Id greatest_id = 0;  ///< Or nearly.
+    /// The key of a number is then its two's complement.
+    bool has_negative_ids = false;
+    Id greatest_id = 0;  ///< Or nearly. With negative ids, it is counted from the least.
 
     /// Each sampled vertex stands for this many.
     uint64_t vertex_weight = 1;
@@ -52,7 +54,8 @@ public:
     void declare(Id first, uint64_t count) override { declared_.emplace_back(first, count); }
     void count_declarations(uint64_t loops) override { declarations_ += loops; }
 
-    RowSummary finish();
+    /// `has_negative_ids` is as for a Collector.
+    RowSummary finish(bool has_negative_ids);
     EdgeSample& edges() { return edges_; }
 
 private:

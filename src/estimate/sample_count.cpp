@@ -57,8 +57,10 @@ void measure_ids(std::span<const uint64_t> edges, const KeySlots& slots,
         const double weight = std::min(degrees[high_half(edges[i])], degrees[low_half(edges[i])]);
         weights += weight;
         count.id_bytes += weight * static_cast<double>(bytes_of_id(a) + bytes_of_id(b)) / 2;
-        count.gap_bits += weight * static_cast<double>(std::bit_width(b - a));
-        count.far_edges += b - a > kNear ? stride : 0;
+        // The keys of -1 and 1 are near, by way of the wrap-around.
+        const uint64_t gap = std::min(b - a, a - b);
+        count.gap_bits += weight * static_cast<double>(std::bit_width(gap));
+        count.far_edges += gap > kNear ? stride : 0;
     }
     count.id_bytes /= std::max(weights, 1.0);
     count.gap_bits /= std::max(weights, 1.0);

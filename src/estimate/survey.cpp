@@ -84,17 +84,13 @@ public:
                 history.ids = options_.ids = IdKind::kText;
             }
         }
-        survey_.rows = sampler_->finish();
+        survey_.rows = sampler_->finish(false);
         if (survey_.rows.vertices.empty()) findings_.refuse_only_bad_rows();
         if (prepared_) note_prepared(*prepared_);
         phase_.monitor().end();
         for (const Phase& phase : phase_.monitor().phases())
             survey_.reading_seconds += phase.seconds;
-        if ((survey_.rows.has_names || survey_.name_bytes) && format.text == nullptr) {
-            throw InputError(
-                fmt::format("the ids are text, which does not fit {}; choose a text output format",
-                            format.name));
-        }
+        check_kind_of_ids(format, survey_.rows.has_names || survey_.name_bytes, has_signed_ids());
         // Dealing would need scratch space.
         Lister lister(Settings{.strategy = "scan"});
         survey_.sample = count_sample(sampler_->edges(), bytes_of_id(format), lister, phase_);
@@ -102,6 +98,10 @@ public:
     }
 
 private:
+    bool has_signed_ids() const {
+        return prepared_ ? prepared_->ids.are_signed : survey_.rows.has_negative_ids;
+    }
+
     void begin_sampling(const WorkPhase& phase, bool has_times) {
         sampler_.emplace(phase, sample_size(files_, bytes_, phase), has_times, seed_);
     }
@@ -169,12 +169,15 @@ private:
         const auto quotes = format.text != nullptr
                                 ? narrow<size_t>(format.text(text.data(), "a") - text.data() - 1)
                                 : 0;
-        const auto of_number = [&format](Id id) {
+        const auto of_number = [spell = format.number.for_ids(has_signed_ids())](Id id) {
             std::array<char, 64> spelt;
-            return narrow<size_t>(format.number(spelt.data(), id) - spelt.data());
+            return narrow<size_t>(spell(spelt.data(), id) - spelt.data());
         };
         if (survey_.rows.has_names)
             return [=](uint64_t key) { return length_in_key(key) + quotes; };
+        if (survey_.rows.has_negative_ids)
+            return
+                [=](uint64_t key) { return of_number(code_of_signed(static_cast<int64_t>(key))); };
         if (!prepared_) return of_number;
         constexpr uint64_t kBlocks = 16;
         constexpr uint64_t kStride = 16;

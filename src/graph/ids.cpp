@@ -2,12 +2,24 @@
 
 #include <algorithm>
 
+#include "graph/value_codes.h"
+
 namespace trilith {
 namespace {
 
 constexpr size_t kIdsPerTask = 8 * kColumnBlock;
 
 }  // namespace
+
+std::optional<Id> Ids::number_for(bool is_negative, uint64_t magnitude) const {
+    const Id zero = are_signed ? code_of_signed(0) : 0;
+    if (magnitude > (is_negative ? zero : UINT64_MAX - zero)) return std::nullopt;
+    return is_negative ? zero - magnitude : zero + magnitude;
+}
+
+std::string Ids::decimal_of(Id number) const {
+    return are_signed ? std::to_string(signed_of_code(number)) : std::to_string(number);
+}
 
 void Ids::read_ahead(uint64_t first, uint64_t end) const {
     end = std::min(end, size());

@@ -1,6 +1,7 @@
 // The user's ids of a graph's vertices, in some fixed order.
 #pragma once
 
+#include <optional>
 #include <string>
 
 #include "base/parallel.h"
@@ -14,6 +15,9 @@ struct Ids {
     /// The ids; or, for names, where each begins in `names` and where the last ends.
     Column<uint64_t> numbers;
     Column<char> names;
+    /// Some id is negative. `numbers` and `greatest` are then the ids' `code_of_signed`, which
+    /// orders as they do. So only what reads or spells an id needs to know.
+    bool are_signed = false;
 
     uint64_t size() const { return numbers.size() - (are_names ? 1 : 0); }
     /// The bytes that each numeric id takes when it is kept or sent; 0 for names.
@@ -25,8 +29,13 @@ struct Ids {
     size_t average_bytes() const { return width() + names.size() / std::max<uint64_t>(size(), 1); }
     Ids before(Rank end) const {
         return {are_names, greatest, numbers.first(uint64_t{end} + (are_names ? 1 : 0)),
-                are_names ? names.first(numbers.at(end)) : names};
+                are_names ? names.first(numbers.at(end)) : names, are_signed};
     }
+
+    /// What `numbers` would hold for a whole number. Nothing if these ids cannot have that value.
+    std::optional<Id> number_for(bool is_negative, uint64_t magnitude) const;
+    /// One of `numbers`, for a message.
+    std::string decimal_of(Id number) const;
 
     /// Starts reading those of [first, end), which will be wanted soon.
     void read_ahead(uint64_t first, uint64_t end) const;

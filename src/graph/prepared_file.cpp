@@ -7,6 +7,8 @@ namespace {
 constexpr uint32_t kPlainVersion = 1;
 constexpr uint32_t kColumnsVersion = 2;
 constexpr uint32_t kFormatVersion = 3;
+// It is added to the version. Release 0.1 would pass over a flag, and take the ids' codes for ids.
+constexpr uint32_t kHasSignedIds = 256;
 constexpr size_t kHeaderBytes = kPreparedMagic.size() + sizeof kFormatVersion;
 constexpr uint64_t kHasNames = 1;
 constexpr uint64_t kHasModules = 2;
@@ -116,9 +118,10 @@ private:
 uint64_t write_prepared(const PreparedGraph& graph, const WorkPhase& phase,
                         const OrderedOutput& output, Cluster& cluster) {
     PackedWriter writer(phase, output, cluster);
-    const uint32_t version = graph.events          ? kFormatVersion
-                             : graph.columns.any() ? kColumnsVersion
-                                                   : kPlainVersion;
+    uint32_t version = graph.events          ? kFormatVersion
+                       : graph.columns.any() ? kColumnsVersion
+                                             : kPlainVersion;
+    if (graph.ids.are_signed) version |= kHasSignedIds;
     writer.write(std::string(kPreparedMagic).append(bytes_of(version)));
     Footer footer{};
     for_each_column(graph, [&](const auto& column, size_t number) {
@@ -141,8 +144,9 @@ uint64_t write_prepared(const PreparedGraph& graph, const WorkPhase& phase,
 PreparedGraph open_prepared(const PreparedBytes& file) {
     const uint64_t size = file.storage->size();
     if (size < kHeaderBytes) fail_damaged(file.name, "it is cut short");
-    uint32_t version = 0;
-    file.storage->read(kPreparedMagic.size(), &version, sizeof version);
+    uint32_t in_header = 0;
+    file.storage->read(kPreparedMagic.size(), &in_header, sizeof in_header);
+    const uint32_t version = in_header & ~kHasSignedIds;
     if (version > kFormatVersion) {
         throw InputError(fmt::format(
             "{}: the prepared graph has format version {}, newer than version {} that this "
@@ -152,7 +156,7 @@ PreparedGraph open_prepared(const PreparedBytes& file) {
     Footer footer{};
     if (size < kHeaderBytes + sizeof footer) fail_damaged(file.name, "it is cut short");
     file.storage->read(size - sizeof footer, &footer, sizeof footer);
-    if (version == 0 || !checksums_agree(checksum_of(footer, version), footer.checksum) ||
+    if (version == 0 || !checksums_agree(checksum_of(footer, in_header), footer.checksum) ||
         footer.file_bytes != size) {
         fail_damaged(file.name, "it is cut short, or its header or footer has changed");
     }
@@ -162,6 +166,7 @@ PreparedGraph open_prepared(const PreparedBytes& file) {
     graph.lists.longest_list = footer.longest_list;
     graph.lists.source = file.name;
     graph.ids.are_names = (footer.flags & kHasNames) != 0;
+    graph.ids.are_signed = (in_header & kHasSignedIds) != 0;
     graph.ids.greatest = footer.greatest_id;
     graph.fingerprint = footer.checksum;
     if ((footer.flags & kHasModules) != 0) graph.modules.emplace();

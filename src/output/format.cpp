@@ -31,6 +31,13 @@ const Format& text_format(std::string_view name) {
     throw UsageError(fmt::format("{} holds only triangles; choose a text output format", name));
 }
 
+void check_kind_of_ids(const Format& format, bool are_names, bool are_signed) {
+    if (format.text != nullptr || !(are_names || are_signed)) return;
+    throw InputError(fmt::format("{}, which does not fit {}; choose a text output format",
+                                 are_names ? "the ids are text" : "an id is negative",
+                                 format.name));
+}
+
 const Format& choose_format(std::string_view name, std::string_view path) {
     if (name == kParquetRows.name && codec_for(path) != nullptr)
         throw UsageError(

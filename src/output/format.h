@@ -56,6 +56,8 @@ const Format& find_format(std::string_view name);
 const Format& choose_format(std::string_view name, std::string_view path);
 /// Throws a UsageError for a format that has no counts, and so holds only triangles.
 const Format& text_format(std::string_view name);
+/// Throws an InputError if the format holds only unsigned numbers, and the ids are others.
+void check_kind_of_ids(const Format& format, bool are_names, bool are_signed);
 
 // Spellers that the formats share.
 /// Whether a name holds a byte below 32, or either of two others. It looks at eight at a time.

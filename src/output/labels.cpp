@@ -10,8 +10,11 @@ using NumberText = std::array<char, 32>;
 
 size_t stride_of(const Ids& ids, const Format& format) {
     if (ids.are_names) return 0;
-    NumberText longest{};
-    return 1 + narrow<size_t>(format.number(longest.data(), ids.greatest) - longest.data());
+    NumberText text{};
+    // Of signed ids, the one whose code is 0 is the longest.
+    const char* end =
+        std::max(format.number(text.data(), 0), format.number(text.data(), ids.greatest));
+    return 1 + narrow<size_t>(end - text.data());
 }
 
 }  // namespace

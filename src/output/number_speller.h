@@ -6,7 +6,8 @@
 #include <string_view>
 
 #include "base/simd.h"
-#include "base/types.h"
+#include "base/text.h"
+#include "graph/value_codes.h"
 
 namespace trilith {
 
@@ -44,25 +45,45 @@ class NumberSpeller {
 public:
     using Spell = char* (*)(char* to, Id id);
 
+    /// These two spell the code of a signed id, by way of a speller of unsigned ones.
     template <Spell kSpell>
+    static char* as_twos_complement(char* to, Id code) {
+        return kSpell(to, code ^ kTopBit);
+    }
+    template <Spell kSpell>
+    static char* with_minus_sign(char* to, Id code) {
+        if (code >= kTopBit) return kSpell(to, code - kTopBit);
+        char* end = kSpell(to + 1, kTopBit - code);
+        *to = '-';
+        // A quote or an apostrophe goes before the sign.
+        if (!is_digit(to[1])) std::swap(to[0], to[1]);
+        return end;
+    }
+
+    template <Spell kSpell, Spell kSpellSigned = as_twos_complement<kSpell>>
     static constexpr NumberSpeller of() {
-        return {kSpell, spell_rows<kSpell>};
+        return {{kSpell, spell_rows<kSpell>}, {kSpellSigned, spell_rows<kSpellSigned>}};
     }
     /// For one that spells counts and ids of 32 bits in decimal, ids perhaps between two `kQuote`s.
     template <Spell kSpell, char... kQuote>
     static constexpr NumberSpeller of_decimal() {
-        return {kSpell, [](char* to, NarrowRows rows, const NarrowShape& shape) {
-                    constexpr std::array<char, sizeof...(kQuote)> kQuotes{kQuote...};
-                    return simd_enabled() ? spell_decimal_rows(to, rows, shape,
-                                                               {kQuotes.data(), kQuotes.size()})
-                                          : spell_rows<kSpell>(to, rows, shape);
-                }};
+        NumberSpeller speller = of<kSpell, with_minus_sign<kSpell>>();
+        speller.used_.rows = [](char* to, NarrowRows rows, const NarrowShape& shape) {
+            constexpr std::array<char, sizeof...(kQuote)> kQuotes{kQuote...};
+            return simd_enabled()
+                       ? spell_decimal_rows(to, rows, shape, {kQuotes.data(), kQuotes.size()})
+                       : spell_rows<kSpell>(to, rows, shape);
+        };
+        return speller;
     }
 
-    char* operator()(char* to, Id id) const { return one_(to, id); }
+    /// The speller for a graph's ids, given `Ids::are_signed`.
+    NumberSpeller for_ids(bool are_signed) const { return {are_signed ? signed_ : used_, signed_}; }
+
+    char* operator()(char* to, Id id) const { return used_.one(to, id); }
     /// There are at most kMostNarrowRows.
     char* operator()(char* to, std::span<const NarrowRow> rows, const NarrowShape& shape) const {
-        return rows_(to, rows, shape);
+        return used_.rows(to, rows, shape);
     }
 
     NumberSpeller() = default;
@@ -71,7 +92,12 @@ private:
     using NarrowRows = std::span<const NarrowRow>;
     using SpellRows = char* (*)(char* to, NarrowRows rows, const NarrowShape& shape);
 
-    constexpr NumberSpeller(Spell one, SpellRows rows) : one_(one), rows_(rows) {}
+    struct Spellers {
+        Spell one = nullptr;
+        SpellRows rows = nullptr;
+    };
+
+    constexpr NumberSpeller(Spellers used, Spellers of_signed) : used_(used), signed_(of_signed) {}
 
     template <Spell kSpell>
     static char* spell_rows(char* to, NarrowRows rows, const NarrowShape& given) {
@@ -85,8 +111,8 @@ private:
         return to;
     }
 
-    Spell one_ = nullptr;
-    SpellRows rows_ = nullptr;
+    Spellers used_;
+    Spellers signed_;
 };
 
 }  // namespace trilith

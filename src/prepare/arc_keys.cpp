@@ -230,7 +230,7 @@ QuotedId quote_id(const std::optional<Ids>& ids, uint64_t ordinal) {
         return {name, excerpt(name)};
     }
     const Id id = ids ? reader.number(ordinal) : ordinal;
-    return {fmt::format("{:020}", id), std::to_string(id)};
+    return {fmt::format("{:020}", id), ids ? ids->decimal_of(id) : std::to_string(id)};
 }
 
 void fail_to_fold(const Unfoldable& fault, const Attributes& attributes, const UnorderedIds& ids) {

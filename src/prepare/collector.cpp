@@ -103,13 +103,14 @@ void Collector::declare(Id first, uint64_t count) {
     declared_.emplace_back(first, count);
 }
 
-NumberedRows Collector::number(Workspace& workspace) {
-    if (!names_ && !sparse_ && are_dense(narrow_->greatest(), narrow_->size())) {
+NumberedRows Collector::number(Workspace& workspace, bool has_negative_ids) {
+    if (!names_ && !sparse_ && !has_negative_ids &&
+        are_dense(narrow_->greatest(), narrow_->size())) {
         const uint64_t ordinals = narrow_->greatest() + uint64_t{1};
         return {std::move(narrow_), ordinals};
     }
     phase_.monitor().begin("dictionary");
-    if (names_) return names_->finish(workspace, rows_);
+    if (names_) return names_->finish(workspace, rows_, false);
     // A dictionary that was begun while reading has a table for each reader only.
     const WorkPhase numbering =
         workspace.begin_phase().for_items(rows_).on_at_most(sparse_ ? threads_ : UINT32_MAX);
@@ -121,13 +122,13 @@ NumberedRows Collector::number(Workspace& workspace) {
                    [&](unsigned thread, std::span<const Pair> edges, const RowTail* tails) {
                        add_converted<Edge>(*sparse_, thread, edges, tails);
                    });
-    return sparse_->finish(workspace, rows_);
+    return sparse_->finish(workspace, rows_, has_negative_ids);
 }
 
-NumberedRows Collector::finish(Workspace& workspace) {
+NumberedRows Collector::finish(Workspace& workspace, bool has_negative_ids) {
     add_declared(declared_, *this, phase_.monitor());
     narrow_->close();
-    NumberedRows numbered = number(workspace);
+    NumberedRows numbered = number(workspace, has_negative_ids);
     narrow_.reset();
     sparse_.reset();
     names_.reset();

@@ -25,12 +25,14 @@ public:
 
     bool is_empty() const { return rows_ == 0; }
 
-    NumberedRows finish(Workspace& workspace);
+    /// With `has_negative_ids`, on which all peers must agree, numeric ids were added as their
+    /// two's complement. After `use_names` a negative id has to be added as a name.
+    NumberedRows finish(Workspace& workspace, bool has_negative_ids);
 
 private:
     void note_rows(size_t count, const RowTail* tails);
     Dictionary<Id>& sparse();
-    NumberedRows number(Workspace& workspace);
+    NumberedRows number(Workspace& workspace, bool has_negative_ids);
 
     WorkPhase phase_;
     unsigned threads_;

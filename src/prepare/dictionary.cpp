@@ -187,14 +187,16 @@ void Dictionary<Key>::drop_repeats(Epochs& links, Sorter& sorter, const WorkPhas
 }
 
 template <class Key>
-Column<uint32_t> Dictionary<Key>::ordinals_of_tags(Ids& ids, const WorkPhase& phase) {
+Column<uint32_t> Dictionary<Key>::ordinals_of_tags(Ids& ids, bool are_signed,
+                                                   const WorkPhase& phase) {
     const size_t bytes = phase.bytes();
     Epochs links(phase, phase.threads(), sizeof(uint64_t));
     Column<uint32_t> ordinals;
     {
-        IdSorter<Key> sorter(phase, bytes / 2, rows_.tags());
+        IdSorter<Key> sorter(phase, bytes / 2, rows_.tags(), are_signed);
         drop_repeats(links, sorter, phase);
         ordinals = give_ordinals(sorter, links.tags(), phase, ids);
+        ids.are_signed = are_signed;
     }
     Scatter<uint32_t> of_tags(phase, rows_.tags(), bytes / 2, bytes);
     links.replay(ordinals, phase,
@@ -235,11 +237,11 @@ std::unique_ptr<EdgeRows> Dictionary<Key>::translate(const Column<uint32_t>& ord
 }
 
 template <class Key>
-NumberedRows Dictionary<Key>::finish(Workspace& workspace, uint64_t rows) {
+NumberedRows Dictionary<Key>::finish(Workspace& workspace, uint64_t rows, bool are_signed) {
     end_adding();
     Ids ids;
     const Column<uint32_t> ordinals =
-        ordinals_of_tags(ids, workspace.begin_phase().for_items(rows));
+        ordinals_of_tags(ids, are_signed, workspace.begin_phase().for_items(rows));
     return {translate(ordinals, workspace.begin_phase().for_items(rows)), ids.size(), ids};
 }
 

@@ -26,7 +26,8 @@ public:
     Dictionary(const WorkPhase& phase, size_t bytes, unsigned threads, size_t tail_bytes);
 
     void add(unsigned thread, std::span<const std::array<Key, 2>> edges, const RowTail* tails);
-    NumberedRows finish(Workspace& workspace, uint64_t rows);
+    /// With `are_signed`, the numbers that were added are two's complements.
+    NumberedRows finish(Workspace& workspace, uint64_t rows, bool are_signed);
 
 private:
     struct alignas(kCacheLine) Adder {
@@ -42,7 +43,7 @@ private:
     void end_adding();
     template <class Sorter>
     void drop_repeats(Epochs& links, Sorter& sorter, const WorkPhase& phase);
-    Column<uint32_t> ordinals_of_tags(Ids& ids, const WorkPhase& phase);
+    Column<uint32_t> ordinals_of_tags(Ids& ids, bool are_signed, const WorkPhase& phase);
     std::unique_ptr<EdgeRows> translate(const Column<uint32_t>& ordinals, const WorkPhase& phase);
 
     WorkPhase adding_;

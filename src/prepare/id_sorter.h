@@ -4,6 +4,7 @@
 #include "extsort/key_sorter.h"
 #include "extsort/string_sorter.h"
 #include "graph/ids.h"
+#include "graph/value_codes.h"
 
 namespace trilith {
 
@@ -15,11 +16,12 @@ class IdSorter<Id> {
 public:
     using Record = uint128_t;
 
-    IdSorter(const WorkPhase& phase, size_t bytes, uint64_t most_ids)
-        : sorter_(phase, bytes, most_ids) {}
+    /// Signed ids go in as their two's complement, and come out as their `code_of_signed`.
+    IdSorter(const WorkPhase& phase, size_t bytes, uint64_t most_ids, bool are_signed)
+        : sorter_(phase, bytes, most_ids), sign_bit_(are_signed ? kTopBit : 0) {}
 
     void add(unsigned thread, Id id, uint64_t tag) {
-        sorter_.writer(thread).add(uint128_t{id} << 64 | tag);
+        sorter_.writer(thread).add(uint128_t{id ^ sign_bit_} << 64 | tag);
     }
     void drain(const SortedSink<Record>& sink) { sorter_.drain(sink); }
 
@@ -31,6 +33,7 @@ public:
 
 private:
     KeySorter<uint128_t> sorter_;
+    Id sign_bit_;
 };
 
 template <>
@@ -38,7 +41,7 @@ class IdSorter<Name> {
 public:
     using Record = StringRecord;
 
-    IdSorter(const WorkPhase& phase, size_t bytes, uint64_t /*most_ids*/)
+    IdSorter(const WorkPhase& phase, size_t bytes, uint64_t /*most_ids*/, bool /*are_signed*/)
         : sorter_(phase, bytes, phase.threads()) {}
 
     void add(unsigned thread, Name id, uint64_t tag) {

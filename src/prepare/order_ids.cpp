@@ -122,7 +122,8 @@ Ids order_ids(const UnorderedIds& unordered, const WorkPhase& phase) {
             greatest,
             greatest > UINT32_MAX ? order_numbers<Id>(unordered, phase)
                                   : widened(order_numbers<uint32_t>(unordered, phase)),
-            {}};
+            {},
+            unordered.ids && unordered.ids->are_signed};
 }
 
 }  // namespace trilith

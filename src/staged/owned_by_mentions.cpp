@@ -251,6 +251,7 @@ OwnedByMentions::OwnedByMentions(Cluster& cluster, const UnorderedIds& local,
     are_names_ ? send_mentions<Name>(local, phase) : send_mentions<Id>(local, phase);
     owned = are_names_ ? MentionMerge<Name>(inbox_, phase).run()
                        : MentionMerge<Id>(inbox_, phase).run();
+    if (owned.ids && local.ids && !are_names_) owned.ids->are_signed = local.ids->are_signed;
 }
 
 template <class Key>

@@ -239,7 +239,7 @@ NumberedRows ShareReading::finish() {
                 replay_rows(block, attributes_.tail_bytes() > 0, thread, *collector_);
             }});
     }
-    return collector_->finish(preparation_.workspace);
+    return collector_->finish(preparation_.workspace, false);
 }
 
 }  // namespace trilith

@@ -78,7 +78,8 @@ Ids SharedRanks::part_of_ids(const WorkPhase& phase) const {
             if (runs_[i].vertices > 0) take(i, runs_[i], first);
         }
     };
-    Ids part{own.are_names, std::ranges::max(cluster_.gather(own.greatest))};
+    Ids part{
+        own.are_names, std::ranges::max(cluster_.gather(own.greatest)), {}, {}, own.are_signed};
     const ShareBounds bounds = equal_shares(cluster_, order_.ranks() + (own.are_names ? 1U : 0U));
     if (!own.are_names) {
         ColumnMover<Id> mover(cluster_, phase, bounds[self + 1] - bounds[self]);
