@@ -20,19 +20,19 @@ bool from_snappy(std::string_view from, std::span<char> to) {
 }
 
 bool from_gzip(std::string_view from, std::span<char> to) {
-    const auto state = std::make_unique<inflate_state>();
+    inflate_state state;
     // A page may have several members.
     while (!from.empty()) {
-        isal_inflate_init(state.get());
-        state->crc_flag = from[0] == '\x1f' ? ISAL_GZIP : ISAL_ZLIB;
-        state->next_in = as_bytes(from.data());
-        state->avail_in = narrow(from.size());
-        state->next_out = as_bytes(to.data());
-        state->avail_out = narrow(to.size());
-        if (isal_inflate(state.get()) != ISAL_DECOMP_OK || state->block_state != ISAL_BLOCK_FINISH)
+        isal_inflate_init(&state);
+        state.crc_flag = from[0] == '\x1f' ? ISAL_GZIP : ISAL_ZLIB;
+        state.next_in = as_bytes(from.data());
+        state.avail_in = narrow(from.size());
+        state.next_out = as_bytes(to.data());
+        state.avail_out = narrow(to.size());
+        if (isal_inflate(&state) != ISAL_DECOMP_OK || state.block_state != ISAL_BLOCK_FINISH)
             return false;
-        from.remove_prefix(from.size() - state->avail_in);
-        to = to.last(state->avail_out);
+        from.remove_prefix(from.size() - state.avail_in);
+        to = to.last(state.avail_out);
     }
     return to.empty();
 }
@@ -58,7 +58,12 @@ bool from_hadoop_lz4(std::string_view from, std::span<char> to) {
 }
 
 bool from_zstd(std::string_view from, std::span<char> to) {
-    const size_t size = ZSTD_decompress(to.data(), to.size(), from.data(), from.size());
+    // Making a context takes longer than a small page does.
+    thread_local std::unique_ptr<ZSTD_DCtx, size_t (*)(ZSTD_DCtx*)> context(nullptr, ZSTD_freeDCtx);
+    if (!context) context.reset(ZSTD_createDCtx());
+    if (!context) throw std::bad_alloc();
+    const size_t size =
+        ZSTD_decompressDCtx(context.get(), to.data(), to.size(), from.data(), from.size());
     if (ZSTD_getErrorCode(size) == ZSTD_error_memory_allocation) throw std::bad_alloc();
     return size == to.size();
 }
@@ -90,13 +95,19 @@ bool try_to_decompress(Codec codec, std::string_view from, std::span<char> to) {
         case Codec::kLzo:
             break;
     }
-    throw Fault{"the Parquet file has LZO or an unknown codec; write it again with snappy or zstd"};
+    fail_unknown_codec();
 }
 
 }  // namespace
 
-uint32_t page_checksum(std::string_view bytes) {
-    return crc32_gzip_refl(0, as_bytes(bytes.data()), bytes.size());
+uint32_t page_checksum(std::string_view bytes, uint32_t before) {
+    return crc32_gzip_refl(before, as_bytes(bytes.data()), bytes.size());
+}
+
+void fail_to_decompress() { fail_damage("a page does not decompress"); }
+
+void fail_unknown_codec() {
+    throw Fault{"the Parquet file has LZO or an unknown codec; write it again with snappy or zstd"};
 }
 
 size_t decoder_bytes(Codec codec, size_t page_bytes) {
@@ -106,8 +117,7 @@ size_t decoder_bytes(Codec codec, size_t page_bytes) {
 }
 
 void decompress(Codec codec, std::string_view from, std::span<char> to) {
-    if (!to.empty() && !try_to_decompress(codec, from, to))
-        fail_damage("a page does not decompress");
+    if (!to.empty() && !try_to_decompress(codec, from, to)) fail_to_decompress();
 }
 
 }  // namespace trilith::parquet

@@ -7,7 +7,11 @@
 
 namespace trilith::parquet {
 
-uint32_t page_checksum(std::string_view bytes);
+/// `before` is that of the page's bytes before these.
+uint32_t page_checksum(std::string_view bytes, uint32_t before = 0);
+
+[[noreturn]] void fail_to_decompress();
+[[noreturn]] void fail_unknown_codec();
 
 /// What the codec holds, beside its input and its output, for a page of that size.
 size_t decoder_bytes(Codec codec, size_t page_bytes);

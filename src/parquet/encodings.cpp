@@ -5,10 +5,6 @@
 namespace trilith::parquet {
 namespace {
 
-uint64_t varint_from(std::string_view& bytes) {
-    return take_varint([&] { return static_cast<uint8_t>(take_bytes(bytes, 1)[0]); });
-}
-
 void unpack_bits(const char* packed, uint64_t& first_bit, unsigned width, std::span<uint64_t> to) {
     const uint64_t mask = width == 0 ? 0 : UINT64_MAX >> (64 - width);
     uint64_t bit = std::exchange(first_bit, first_bit + width * to.size());
@@ -38,23 +34,28 @@ char* pack_bits(char* to, std::span<const uint64_t> values, unsigned width) {
 
 }  // namespace
 
-HybridDecoder::HybridDecoder(std::string_view bytes, unsigned width) : rest_(bytes), width_(width) {
+HybridDecoder::HybridDecoder(PageBytes bytes, unsigned width)
+    : rest_(std::move(bytes)), width_(width) {
     if (width > 32) fail_damage("an index is too wide");
 }
 
 void HybridDecoder::begin_run() {
-    const uint64_t header = varint_from(rest_) & UINT32_MAX;
-    left_ = header >> 1;
-    packed_ = nullptr;
-    if ((header & 1) == 0) {
-        value_ = 0;
-        take_bytes(rest_, divide_up(width_, 8))
-            .copy(reinterpret_cast<char*>(&value_), sizeof value_);
-        return;
+    if (groups_ == 0) {
+        const uint64_t header = rest_.take_varint() & UINT32_MAX;
+        if ((header & 1) == 0) {
+            left_ = header >> 1;
+            packed_ = nullptr;
+            value_ = 0;
+            rest_.take(divide_up(width_, 8)).copy(reinterpret_cast<char*>(&value_), sizeof value_);
+            return;
+        }
+        groups_ = header >> 1;
     }
+    const uint64_t groups = std::min(groups_, PageBytes::kWindowBytes / 32);
     // Some writers leave out the padding of the last run.
-    const std::string_view bytes = take_bytes(rest_, std::min(left_ * width_, rest_.size()));
-    left_ = width_ == 0 ? 8 * left_ : 8 * bytes.size() / width_;
+    const std::string_view bytes = rest_.take(std::min(groups * width_, rest_.left()));
+    groups_ = bytes.size() < groups * width_ ? 0 : groups_ - groups;
+    left_ = width_ == 0 ? 8 * groups : 8 * bytes.size() / width_;
     packed_ = bytes.data();
     bit_ = 0;
 }
@@ -80,31 +81,35 @@ void HybridDecoder::read(std::span<uint64_t> to) {
     }
 }
 
-DeltaDecoder::DeltaDecoder(std::string_view bytes) : rest_(bytes), packed_(bytes.data()) {
-    const uint64_t block_size = varint_from(rest_);
-    miniblocks_ = varint_from(rest_);
-    const uint64_t count = varint_from(rest_);
-    last_ = static_cast<uint64_t>(of_zigzag(varint_from(rest_)));
+DeltaDecoder::DeltaDecoder(PageBytes bytes) : rest_(std::move(bytes)) {
+    const uint64_t block_size = rest_.take_varint();
+    miniblocks_ = rest_.take_varint();
+    const uint64_t count = rest_.take_varint();
+    last_ = static_cast<uint64_t>(of_zigzag(rest_.take_varint()));
     miniblock_size_ = block_size / std::max<uint64_t>(miniblocks_, 1);
     if (miniblocks_ == 0 || miniblock_size_ == 0 || miniblock_size_ % 8 != 0 ||
-        block_size > INT32_MAX)
+        block_size > INT32_MAX || miniblocks_ > PageBytes::kWindowBytes)
         fail_damage("a page has blocks of no valid size");
     // The first value is like a miniblock of one, with no difference.
     left_ = std::min<uint64_t>(count, 1);
     unread_ = count - left_;
+    packed_ = rest_.take(0).data();
 }
 
 void DeltaDecoder::begin_miniblock() {
     if (unread_ == 0) fail_damage("a page is too short");
     if (widths_.empty()) {
-        least_delta_ = static_cast<uint64_t>(of_zigzag(varint_from(rest_)));
-        widths_ = take_bytes(rest_, miniblocks_);
+        least_delta_ = static_cast<uint64_t>(of_zigzag(rest_.take_varint()));
+        const std::string_view widths = rest_.take(miniblocks_);
+        widths_.resize(widths.size());
+        std::ranges::reverse_copy(widths, widths_.begin());
     }
-    width_ = static_cast<uint8_t>(take_bytes(widths_, 1)[0]);
+    width_ = static_cast<uint8_t>(widths_.back());
+    widths_.pop_back();
     left_ = std::min(unread_, miniblock_size_);
     unread_ -= left_;
-    if (width_ > 64 || left_ * width_ > 8 * rest_.size()) fail_damage("a page is too short");
-    packed_ = take_bytes(rest_, std::min(miniblock_size_ / 8 * width_, rest_.size())).data();
+    if (width_ > 64 || left_ * width_ > 8 * rest_.left()) fail_damage("a page is too short");
+    packed_ = rest_.take(std::min(miniblock_size_ / 8 * width_, rest_.left())).data();
     bit_ = 0;
 }
 
@@ -122,10 +127,10 @@ void DeltaDecoder::read(std::span<uint64_t> to) {
     }
 }
 
-std::string_view DeltaDecoder::after() const {
-    DeltaDecoder ahead = *this;
+PageBytes DeltaDecoder::after(PageBytes bytes) {
+    DeltaDecoder ahead(std::move(bytes));
     while (ahead.unread_ > 0) ahead.begin_miniblock();
-    return ahead.rest_;
+    return ahead.rest_.rest();
 }
 
 char* put_deltas(char* to, std::span<const uint64_t> values) {

@@ -1,25 +1,18 @@
-// Parquet's two encodings of integers. What they read must lie in a Buffer.
+// Parquet's two encodings of integers.
 #pragma once
 
 #include <algorithm>
 #include <span>
 
-#include "parquet/format.h"
+#include "parquet/page_bytes.h"
 
 namespace trilith::parquet {
-
-inline std::string_view take_bytes(std::string_view& bytes, uint64_t count) {
-    if (count > bytes.size()) fail_damage("a page is too short");
-    const std::string_view taken = bytes.substr(0, count);
-    bytes.remove_prefix(count);
-    return taken;
-}
 
 /// Runs of one value, and runs of packed bits.
 class HybridDecoder {
 public:
     HybridDecoder() = default;
-    HybridDecoder(std::string_view bytes, unsigned width);
+    HybridDecoder(PageBytes bytes, unsigned width);
 
     /// Whether the next `count` are all 1, as the levels of cells that are not null are. If so they
     /// are passed.
@@ -29,8 +22,9 @@ public:
 private:
     void begin_run();
 
-    std::string_view rest_;
+    PageBytes rest_;
     unsigned width_ = 0;
+    uint64_t groups_ = 0;  // Of eight packed values, that the run has beyond `left_`.
     uint64_t left_ = 0;
     uint64_t value_ = 0;
     const char* packed_ = nullptr;  // Null in a run of one value.
@@ -41,22 +35,22 @@ private:
 class DeltaDecoder {
 public:
     DeltaDecoder() = default;
-    explicit DeltaDecoder(std::string_view bytes);
+    explicit DeltaDecoder(PageBytes bytes);
 
     void read(std::span<uint64_t> to);
-    /// What follows its last value.
-    std::string_view after() const;
+    /// What follows the values at the start of `bytes`.
+    static PageBytes after(PageBytes bytes);
 
 private:
     void begin_miniblock();
 
-    std::string_view rest_;
+    PageBytes rest_;
     uint64_t miniblocks_ = 0;
     uint64_t miniblock_size_ = 0;
     uint64_t unread_ = 0;  // Of the miniblocks that have not begun.
     uint64_t last_ = 0;
     uint64_t least_delta_ = 0;
-    std::string_view widths_;
+    std::string widths_;  // Of the miniblocks that the block has left, the next one last.
     unsigned width_ = 0;
     uint64_t left_ = 0;
     const char* packed_ = nullptr;

@@ -194,8 +194,9 @@ void Writer::write_row_group(std::string_view pages) {
         chunk = {};
         size_t page = 0;
         for (std::string_view rest = pages; !rest.empty();) {
-            const auto note = load<PageNote>(take_bytes(rest, sizeof(PageNote)).data());
-            const std::string_view bytes = take_bytes(rest, note.bytes);
+            const auto note = load<PageNote>(rest.data());
+            const std::string_view bytes = rest.substr(sizeof note, note.bytes);
+            rest.remove_prefix(sizeof note + note.bytes);
             if (page++ % columns_.size() != number) continue;
             put(bytes);
             chunk = {chunk.rows + note.rows, chunk.bytes + note.bytes,

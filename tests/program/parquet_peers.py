@@ -102,11 +102,26 @@ def check_skipping():
 
 
 def check_large_pages():
-    ids = pyarrow.array(range(3_000_000))
-    pyarrow.parquet.write_table(pyarrow.table({"source": ids, "target": ids}), "in.parquet",
-                                row_group_size=len(ids), data_page_size=2**26, use_dictionary=False,
-                                write_batch_size=len(ids), max_rows_per_page=len(ids))
-    assert "budget" in trilith("count in.parquet", 1)
+    """Pages and dictionaries that are far larger than the memory for them."""
+    def expect_right(what):
+        assert trilith("edges --sort --report report in.parquet") == right, what
+        with open("report") as report:
+            assert json.load(report)["peak_rss_bytes"] <= 32 << 20, what
+
+    url = "'https://example.org/' || repeat(md5(({} % 90000)::varchar), 4)"
+    links = pyarrow.table(duckdb.sql(f"SELECT {url.format('i')} source, "
+                                     f"{url.format('(i * 7 + 1)')} target FROM range(100000) t(i)"))
+    pyarrow.csv.write_csv(links, "in.csv")
+    right = trilith("edges --sort in.csv")
+    for options in ["COMPRESSION snappy", "COMPRESSION zstd", "COMPRESSION gzip",
+                    "COMPRESSION lz4", "PARQUET_VERSION V2"]:
+        duckdb.sql(f"COPY links TO 'in.parquet' ({options})")
+        expect_right(options)
+    polars.from_arrow(links).write_parquet("in.parquet")
+    expect_right("Polars")
+    pyarrow.parquet.write_table(links, "in.parquet", dictionary_pagesize_limit=2**30,
+                                compression="brotli", compression_level=2)
+    expect_right("a dictionary in brotli")
 
 
 def spelt(cell):

@@ -2,6 +2,7 @@
 
 #include "base/text.h"
 #include "input/open_input.h"
+#include "parquet/small_file.h"
 
 namespace trilith {
 namespace {
@@ -23,8 +24,9 @@ std::string without_percent_codes(std::string_view text) {
 
 ParquetTable::ParquetTable(Input& input, CodecMemory& memory, Pages& pages)
     : memory_(memory),
+      scratch_(pages),
       is_copy_(!input.file),
-      file_(bytes_at_any_offset(input, pages).storage),
+      file_(parquet::held_if_small(bytes_at_any_offset(input, pages).storage)),
       footer_(*file_),
       columns_(footer_.columns()) {
     for (parquet::SchemaColumn& column : columns_) {
@@ -71,22 +73,33 @@ std::optional<std::array<std::string, 2>> ParquetTable::Scan::bounds_of(size_t c
 }
 
 bool ParquetTable::Scan::fits() {
-    size_t codec_bytes = 0;
-    for (size_t i = cursors_.size(); i < columns_.size(); ++i) {
-        const auto& cursor = cursors_.emplace_back(*table_.file_, table_.columns_[columns_[i]],
-                                                   group_.chunks[i], left_);
-        bytes_ += cursor.own_bytes() + less(cursor.packed_bytes(), packed_bytes_) +
-                  less(cursor.codec_bytes(), codec_bytes);
-        packed_bytes_ = std::max(packed_bytes_, cursor.packed_bytes());
-        codec_bytes = std::max(codec_bytes, cursor.codec_bytes());
+    using parquet::ColumnCursor;
+    cursors_.reserve(columns_.size());
+    for (size_t i = cursors_.size(); i < columns_.size(); ++i)
+        cursors_.emplace_back(*table_.file_, table_.scratch_, table_.columns_[columns_[i]],
+                              group_.chunks[i], left_, left_ < group_.rows);
+    for (bytes_ = SIZE_MAX;;) {
+        size_t own_bytes = 0;
+        size_t codec_bytes = 0;
+        packed_bytes_ = 0;
+        for (const ColumnCursor& cursor : cursors_) {
+            own_bytes += cursor.own_bytes();
+            packed_bytes_ = std::max(packed_bytes_, cursor.packed_bytes());
+            codec_bytes = std::max(codec_bytes, cursor.codec_bytes());
+        }
+        const size_t bytes = own_bytes + packed_bytes_ + codec_bytes;
+        bytes_ = std::min(bytes_, bytes);
+        if (lease_.hold_in_turn(bytes)) return true;
+        const auto best = std::ranges::max_element(cursors_, {}, &ColumnCursor::worth_of_spilling);
+        if (best == cursors_.end() || best->worth_of_spilling() == 0) return false;
+        best->spill();
     }
-    return lease_.hold_in_turn(bytes_);
 }
 
 size_t ParquetTable::Scan::next() {
     if (left_ == 0) return 0;
     if (packed_.data() == nullptr) {
-        if (!fits()) lease_.fail("the pages of this Parquet file", bytes_);
+        if (!fits()) lease_.fail("the columns of this Parquet file", bytes_);
         packed_ = Buffer<char>::prepaid(packed_bytes_);
         cells_.resize(columns_.size());
     }

@@ -1,6 +1,8 @@
 // A Parquet input as a table: its columns, and after them the keys of its key=value folders.
 #pragma once
 
+#include <deque>
+
 #include "input/bytes/codec_memory.h"
 #include "input/input.h"
 #include "input/parquet/cells.h"
@@ -36,7 +38,8 @@ public:
         /// The least and the greatest text of a column, if the file says.
         std::optional<std::array<std::string, 2>> bounds_of(size_t column) const;
 
-        /// Whether its pages fit the memory for decoding. If not, `next` names a budget.
+        /// Whether it fits the memory for decoding, if need be by spilling pages. If not, `next`
+        /// names a budget.
         bool fits();
         /// Reads some more rows, and returns how many.
         size_t next();
@@ -61,13 +64,14 @@ public:
         size_t packed_bytes_ = 0;
         std::vector<parquet::ColumnCursor> cursors_;
         Buffer<char> packed_;
-        std::vector<parquet::Cells> cells_;
+        std::deque<parquet::Cells> cells_;  // In one block, malloc would map them for each scan.
     };
 
 private:
     void add_keys(std::string_view path);
 
     CodecMemory& memory_;
+    Pages& scratch_;
     bool is_copy_;
     std::shared_ptr<const Storage> file_;
     parquet::Footer footer_;
