@@ -73,9 +73,6 @@ public:
     static Estimate estimate(const std::vector<std::string>& paths, const Settings& settings = {},
                              const InputOptions& options = {}, const EstimateOptions& wanted = {});
 
-    /// True if `path` is a regular file that holds a prepared graph, uncompressed.
-    static bool is_prepared(const std::string& path);
-
     Graph(Graph&& other) noexcept;
     Graph& operator=(Graph&& other) noexcept;
     ~Graph();
@@ -85,8 +82,6 @@ public:
     bool is_directed() const;
     bool has_values() const;
     bool has_times() const;
-    /// A checksum of the prepared file that this graph was opened from, if any.
-    std::optional<std::uint64_t> fingerprint() const;
     Report report() const;
     /// The most that its work runs on.
     unsigned threads() const;
@@ -134,6 +129,7 @@ public:
     std::vector<TrussLevel> truss_histogram();
 
     /// These write in the output's format and return the number of rows. The caller commits.
+    /// No call writes to an input of the graph or the selection.
     std::uint64_t write_triangles(Output& output, const Selection& selection = {});
     std::uint64_t write_vertices(Output& output, const Selection& selection = {});
     std::uint64_t write_edges(Output& output, const Selection& selection = {});
@@ -142,13 +138,11 @@ public:
                                     const Selection& selection = {});
     std::uint64_t write_truss_histogram(Output& output, const Selection& selection = {});
 
-    /// Writes the triangles as a file for each shard, and then manifest.json. Parts that an earlier
-    /// call or `trilith-mpi` has finished are kept. Returns the number of triangles in all.
+    /// Writes the triangles as a file for each shard, and then _manifest.json. Parts that an
+    /// earlier call or `trilith-mpi` has finished are kept, and those of another job stay until
+    /// these are complete. Returns the number of triangles in all.
     std::uint64_t write_parts(const std::string& directory, const Selection& selection = {},
                               const PartOptions& options = {});
-
-    /// For counts from `type_histogram`, or their sums over shards.
-    std::uint64_t write_type_histogram(std::span<const std::uint64_t> counts, Output& output);
 
     /// Keeps the graph by its modular decomposition from now on. It must have no directions, values
     /// or times.
@@ -162,6 +156,7 @@ public:
 
 private:
     friend class ClusterGraph;
+    friend class PartWriter;
     struct State;
     explicit Graph(std::unique_ptr<State> state);
     std::unique_ptr<State> state_;

@@ -34,13 +34,11 @@ public:
     /// Syncs the file and gives it its name.
     void commit();
 
-    const std::string& format() const { return format_; }
-
 private:
     friend class Graph;
     friend class ClusterGraph;
     friend class FinishMark;
-    std::string format_;
+    std::string format_;  // As it was given.
     std::unique_ptr<OutputFile> file_;
 };
 

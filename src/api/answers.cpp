@@ -11,12 +11,12 @@
 namespace trilith {
 namespace {
 
-void warn_unless_edges_read_back(const Ids& ids, const Format& format, Monitor& monitor) {
+void note_unless_edges_read_back(const Ids& ids, const Format& format, Monitor& monitor) {
     if (!ids.are_names || format.reads_back == nullptr) return;
     IdReader reader(ids);
     for (uint64_t rank = 0; rank < ids.size(); ++rank) {
         if (const Name id = reader.name(rank); !format.reads_back(id))
-            return monitor.warn(
+            return monitor.note(
                 fmt::format("ids such as {} do not read back from {} as they are; give "
                             "--output-format csv to read these edges again",
                             excerpt(id), format.name));
@@ -45,7 +45,7 @@ Table Graph::State::table_of(const Question& question) const {
     using enum Question::Kind;
     const PreparedGraph& graph = held.graph;
     const Selection& selection = question.selection;
-    check_selection(selection, question.kind, graph);
+    check_selection(selection, question.kind);
     switch (question.kind) {
         case kTriangles: {
             Table table = selection.within ? timed_table(graph.columns, *graph.events)
@@ -97,7 +97,7 @@ uint64_t Graph::State::emit_rows(const Request& request, const PreparedGraph& gr
     const WorkPhase phase = phase_for(request.selection, graph);
     Destination made = request.destination(phase);
     if (request.table.ids == 2 && cluster->leads())
-        warn_unless_edges_read_back(graph.ids, *made.format, phase.monitor());
+        note_unless_edges_read_back(graph.ids, *made.format, phase.monitor());
     Format format = *made.format;
     format.number = format.number.for_ids(graph.ids.are_signed);
     made.format = &format;

@@ -22,9 +22,13 @@ ClusterGraph::ClusterGraph(Cluster& cluster, const std::vector<std::string>& pat
 
 uint64_t ClusterGraph::rows_read() const { return graph_.state_->own_rows; }
 
-PartKind ClusterGraph::part_kind(const std::string& directory, const std::string& format,
-                                 const Selection& selection) {
-    return graph_.state_->part_kind(directory, format, selection);
+void ClusterGraph::write_type_histogram(std::span<const uint64_t> counts, Output& output) {
+    Graph::State& state = *graph_.state_;
+    const Graph::State::Call call(state);
+    const Table table = type_table(counts.size() == kTimedTypeNames.size());
+    state.write(table, *output.file_, output.format_, [&](const auto& destination) {
+        return state.emit_types({{}, table, destination}, counts);
+    });
 }
 
 // A graph that was read as a prepared one is all the leader's.
@@ -65,9 +69,9 @@ bool ClusterGraph::open_in_place() {
     Graph::State& state = *graph_.state_;
     const std::optional<uint64_t> fingerprint = cluster_.value_of(0, state.held.graph.fingerprint);
     const std::string& path = paths_[0];
-    if (!fingerprint || !cluster_.value_of(0, cluster_.leads() && Graph::is_prepared(path)))
+    if (!fingerprint || !cluster_.value_of(0, cluster_.leads() && is_prepared_file(path)))
         return false;
-    if (!cluster_.leads() && Graph::is_prepared(path)) {
+    if (!cluster_.leads() && is_prepared_file(path)) {
         state.held.graph =
             open_prepared(bytes_of_file(File::open(path, O_RDONLY), state.workspace.monitor()));
         state.adjust(options_);

@@ -1,7 +1,6 @@
 // A graph that all peers read and prepare together. All of them make the same calls.
 #pragma once
 
-#include "output/part_directory.h"
 #include "staged/joint_file.h"
 #include "trilith/graph.h"
 
@@ -24,8 +23,8 @@ public:
     /// Its vertices, edges and stats are asked of all peers at once, and each gives a share of the
     /// rows. Triangles are each peer's own business.
     Graph& graph() { return graph_; }
-    PartKind part_kind(const std::string& directory, const std::string& format,
-                       const Selection& selection);
+    /// For the sums over shards of `Graph::type_histogram`.
+    void write_type_histogram(std::span<const uint64_t> counts, Output& output);
 
     /// Of preparing.
     uint64_t rows_read() const;

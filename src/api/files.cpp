@@ -2,12 +2,15 @@
 #include "api/parquet_output.h"
 #include "api/state.h"
 #include "graph/prepared_file.h"
+#include "output/inert_cells.h"
 #include "output/output_file.h"
+#include "output/output_name.h"
 
 namespace trilith {
 namespace {
 
-Destination destination_of(OutputFile& file, const Format& format, const WorkPhase& phase) {
+Destination destination_of(OutputFile& file, const Format& format, const WorkPhase& phase,
+                           bool refuses_formulas = false) {
     Monitor& monitor = phase.monitor();
     const auto compressor =
         std::make_shared<Compressor>(file.codec(), phase.threads(), phase.budget());
@@ -17,20 +20,55 @@ Destination destination_of(OutputFile& file, const Format& format, const WorkPha
                     file.write(encoded, &monitor);
                     monitor.count_written(encoded.size());
                 },
-            .encode = [compressor](
-                          unsigned thread,
-                          std::string_view rows) { return compressor->compress(thread, rows); },
+            .encode =
+                [=](unsigned thread, std::string_view rows) {
+                    if (refuses_formulas) refuse_formulas(rows);
+                    return compressor->compress(thread, rows);
+                },
             .copies = file.codec() == nullptr ? 0U : 1U};
 }
 
 }  // namespace
 
-Output::Output(const std::string& path, const std::string& format)
-    : format_(choose_format(format, path).name), file_(std::make_unique<OutputFile>(path)) {}
-uint64_t Graph::State::write(const Table& table, OutputFile& file, const Format& format,
+Output::Output(const std::string& path, const std::string& format) : format_(format) {
+    choose_format(format, path);
+    file_ = std::make_unique<OutputFile>(path);
+}
+Output::Output(Output&& other) noexcept = default;
+Output& Output::operator=(Output&& other) noexcept = default;
+Output::~Output() = default;
+
+void Output::write(std::string_view text) { file_->write_text(text); }
+void Output::commit() { file_->commit(); }
+
+InputGuard Graph::State::guard_for(const Selection& selection) const {
+    InputGuard all = guard;
+    if (selection.touching && !selection.touching->file.empty()) all.add(selection.touching->file);
+    return all;
+}
+
+Question Graph::State::fitted(Question question, const Format& format) const {
+    if (question.kind != Question::Kind::kTriangles) text_format(format.name);
+    check_kind_of_ids(format, held.has_names(), held.has_signed_ids());
+    if (const Id greatest = held.greatest_id(); greatest > format.greatest_id) {
+        throw InputError(fmt::format("the id {} does not fit {}; choose the output format bin64",
+                                     greatest, format.name));
+    }
+    question.is_plain |= format.count == nullptr;
+    return question;
+}
+
+uint64_t Graph::State::write(const Table& table, OutputFile& file, const std::string& format_name,
                              const std::function<uint64_t(const MakeDestination&)>& emit) {
-    if (&format != &kParquetRows)
-        return emit([&](const WorkPhase& phase) { return destination_of(file, format, phase); });
+    const Format& format = choose_format(format_name, file.path());
+    if (format_name.empty()) check_name_of_rows(file.path());
+    if (&format != &kParquetRows) {
+        const Format shown = file.is_terminal() ? for_terminal(format) : format;
+        const bool is_for_spreadsheet = format_name.empty() && &format == &kCsv && held.has_names();
+        return emit([&](const WorkPhase& phase) {
+            return destination_of(file, shown, phase, is_for_spreadsheet);
+        });
+    }
     if (!file.is_empty())
         throw UsageError("a Parquet file holds one table; give each its own Output");
     const Call call(*this);
@@ -40,37 +78,16 @@ uint64_t Graph::State::write(const Table& table, OutputFile& file, const Format&
     return rows;
 }
 
-Output::Output(Output&& other) noexcept = default;
-Output& Output::operator=(Output&& other) noexcept = default;
-Output::~Output() = default;
-
-void Output::write(std::string_view text) { file_->write_text(text); }
-void Output::commit() { file_->commit(); }
-
-uint64_t Graph::write(const Question& question, Output& output) {
-    const bool lists = question.kind == Question::Kind::kTriangles;
-    const Format& format = lists ? find_format(output.format()) : text_format(output.format());
-    check_kind_of_ids(format, has_names(), state_->held.has_signed_ids());
-    if (const Id greatest = state_->held.greatest_id(); greatest > format.greatest_id) {
-        throw InputError(fmt::format("the id {} does not fit {}; choose the output format bin64",
-                                     greatest, format.name));
-    }
-    Question fitting = question;
-    fitting.is_plain |= format.count == nullptr;
-    return state_->write(
-        state_->table_of(fitting), *output.file_, format,
-        [&](const auto& destination) { return state_->answer(fitting, destination); });
+uint64_t Graph::State::write(const Question& asked, OutputFile& file,
+                             const std::string& format_name) {
+    const Question question = fitted(asked, choose_format(format_name, file.path()));
+    return write(table_of(question), file, format_name,
+                 [&](const auto& destination) { return answer(question, destination); });
 }
 
-uint64_t Graph::write_type_histogram(std::span<const uint64_t> counts, Output& output) {
-    if (counts.size() != kTriadNames.size() && counts.size() != kTimedTypeNames.size())
-        throw UsageError("a histogram has a count for each type");
-    const State::Call call(*state_);
-    const Table table = type_table(counts.size() == kTimedTypeNames.size());
-    return state_->write(table, *output.file_, text_format(output.format()),
-                         [&](const auto& destination) {
-                             return state_->emit_types({{}, table, destination}, counts);
-                         });
+uint64_t Graph::write(const Question& question, Output& output) {
+    state_->guard_for(question.selection).check({output.file_->path()});
+    return state_->write(question, *output.file_, output.format_);
 }
 
 uint64_t Graph::write_triangles(Output& output, const Selection& selection) {
@@ -98,6 +115,7 @@ uint64_t Graph::write_truss_histogram(Output& output, const Selection& selection
 }
 
 void Graph::save(Output& output) {
+    state_->guard.check({output.file_->path()});
     const State::Call call(*state_);
     Workspace& workspace = state_->workspace;
     const PreparedGraph& graph = state_->listed().with_ids(workspace);

@@ -1,7 +1,4 @@
 // The ways to make a Graph.
-#include <fcntl.h>
-#include <unistd.h>
-
 #include <algorithm>
 #include <cmath>
 
@@ -124,11 +121,12 @@ void Graph::State::read(const std::vector<std::string>& paths, const InputOption
     constexpr int kMostTries = 8;
     const Call call(*this);
     Monitor& monitor = workspace.monitor();
+    for (const std::string& path : paths) guard.add(path, options.members);
     const SharedFiles files(paths, options, *cluster, workspace.begin_phase());
     // A prepared graph has its values already.
-    const bool has_values =
-        cluster->value_of(0, !options.value.empty() ||
-                                 (paths.size() == 1 && cluster->leads() && is_prepared(paths[0])));
+    const bool has_values = cluster->value_of(
+        0, !options.value.empty() ||
+               (paths.size() == 1 && cluster->leads() && is_prepared_file(paths[0])));
     const Attributes attributes = attributes_of_input(options, has_values);
     checkpoint = open_checkpoint(files, options, *cluster, workspace.begin_phase());
     for (int tries = 1;; ++tries) {
@@ -212,16 +210,6 @@ Graph Graph::open(const std::string& path, const Settings& settings) {
     auto state = std::make_unique<State>(settings);
     state->read({path}, {}, true);
     return Graph(std::move(state));
-}
-
-bool Graph::is_prepared(const std::string& path) {
-    struct stat status {};
-    std::string head(kPreparedMagic.size(), '\0');
-    if (stat(path.c_str(), &status) != 0 || !S_ISREG(status.st_mode) ||
-        status.st_size < std::ssize(head))
-        return false;
-    File::open(path, O_RDONLY).read_at(0, head.data(), head.size());
-    return head == kPreparedMagic;
 }
 
 void Graph::clear_checkpoint() {

@@ -4,7 +4,8 @@
 
 #include "api/state.h"
 #include "graph/prepared_file.h"
-#include "output/compressor.h"
+#include "output/output_file.h"
+#include "output/output_name.h"
 
 namespace trilith {
 namespace {
@@ -21,11 +22,6 @@ std::vector<std::string> chosen_types(const Selection& selection) {
 }
 
 }  // namespace
-
-std::string directory_name(std::string directory) {
-    while (directory.size() > 1 && directory.back() == '/') directory.pop_back();
-    return directory;
-}
 
 std::string checksum_of_list(const VertexList& list) {
     uint64_t sum = 0;
@@ -45,59 +41,81 @@ std::string checksum_of_list(const VertexList& list) {
     return fmt::format("{:016x}", sum);
 }
 
-PartSize write_part(Graph& graph, const std::string& directory, const PartKind& kind,
-                    const Selection& selection) {
-    const std::string path = part_path(directory, kind, selection.shard.index);
-    // A part that was finished but not recorded lacks only its count.
-    if (std::filesystem::exists(path))
-        return {graph.count(selection), std::filesystem::file_size(path)};
-    Output part(path, kind.format);
-    const uint64_t triangles = graph.write_triangles(part, selection);
-    part.commit();
-    return {triangles, std::filesystem::file_size(path)};
+void check_for_parts(const Selection& selection) {
+    if (selection.limit || selection.shard.count != 1)
+        throw UsageError("a directory of parts has all rows; leave out --limit and --shard");
 }
 
-PartKind Graph::State::part_kind(const std::string& directory, const std::string& format,
-                                 const Selection& selection) {
-    const Call call(*this);
-    std::optional<uint64_t> fingerprint = held.graph.fingerprint;
-    if (!fingerprint) {
-        const PreparedGraph& graph = listed().with_ids(workspace);
-        workspace.monitor().begin("save", 0, "B");
-        fingerprint = write_prepared(
-            graph, workspace.begin_phase(),
-            {[](unsigned, std::string_view bytes) { return bytes; }, [](std::string_view) {}});
+PartWriter::PartWriter(Graph& graph, Question question, const std::string& directory,
+                       const PartOptions& options)
+    : graph_(graph),
+      question_(std::move(question)),
+      directory_(directory_name(directory)),
+      options_(options) {
+    using enum Question::Kind;
+    Graph::State& state = *graph.state_;
+    const Selection& selection = question_.selection;
+    const Format& format = choose_format(options.format, directory_);
+    if (options.format.empty()) check_name_of_rows(directory_);
+    if (options.shards == 0U) throw UsageError("a directory has one part or more");
+    check_for_parts(selection);
+    state.table_of(state.fitted(question_, format));
+    const OutputCodec* codec = codec_for(directory_);
+    job_ = {.version = std::string(version()),
+            .graph = fmt::format("{:016x}", state.fingerprint()),
+            .command = question_.kind == kTriangles  ? "list"
+                       : question_.kind == kVertices ? "vertices"
+                                                     : "edges",
+            .format = std::string(format.name),
+            .codec = std::string(codec != nullptr ? codec->extension : ""),
+            .sorted = selection.sort,
+            .shards = options.shards.value_or(kUsualShards),
+            .types = chosen_types(selection)};
+    if (selection.within) job_.within = trimmed(*selection.within + " " + state.time_unit);
+    if (selection.touching) job_.touching = checksum_of_list(*selection.touching);
+}
+
+PartSize PartWriter::write(const PartPlan& plan, uint64_t shard) const {
+    const std::string path = directory_ + plan.subdirectory + '/' + job_.name_of_part(shard);
+    Question question = question_;
+    if (question.kind == Question::Kind::kTriangles) {
+        question.selection.shard = {shard, plan.shards};
+        // A part that was finished but not recorded lacks only its count.
+        if (!std::ranges::binary_search(plan.damaged, shard) && std::filesystem::exists(path))
+            return {graph_.count(question.selection), std::filesystem::file_size(path)};
     }
-    const OutputCodec* codec = codec_for(directory);
-    return {*fingerprint,
-            std::string(choose_format(format, directory).name),
-            std::string(codec != nullptr ? codec->extension : ""),
-            selection.sort,
-            chosen_types(selection),
-            selection.within ? std::string(trimmed(*selection.within + " " + time_unit)) : "",
-            selection.touching ? checksum_of_list(*selection.touching) : ""};
+    OutputFile part(path);
+    const uint64_t rows = graph_.state_->write(question, part, options_.format);
+    part.commit();
+    return {rows, std::filesystem::file_size(path)};
+}
+
+uint64_t PartWriter::fill(PartDirectory& parts) const {
+    const PartPlan plan = parts.begin(job_, options_.shards.has_value());
+    if (!parts.note().empty()) graph_.state_->workspace.monitor().note(parts.note());
+    for (uint64_t shard = 0; shard < plan.shards; ++shard) {
+        if (!parts.record().parts.contains(shard)) parts.add(shard, write(plan, shard));
+    }
+    return graph_.state_->triangles.emplace(parts.record().rows());
+}
+
+uint64_t Graph::State::fingerprint() {
+    if (held.graph.fingerprint) return *held.graph.fingerprint;
+    const Call call(*this);
+    const PreparedGraph& graph = listed().with_ids(workspace);
+    workspace.monitor().begin("save", 0, "B");
+    return write_prepared(
+        graph, workspace.begin_phase(),
+        {[](unsigned, std::string_view bytes) { return bytes; }, [](std::string_view) {}});
 }
 
 uint64_t Graph::write_parts(const std::string& directory, const Selection& selection,
                             const PartOptions& options) {
-    if (selection.limit || selection.shard.count != 1 || options.shards == 0U)
-        throw UsageError(
-            "a directory of parts has all triangles, in one shard or more; leave out --limit and "
-            "--shard");
-    check_selection(selection, Question::Kind::kTriangles, state_->held.graph);
-    const std::string name = directory_name(directory);
-    const PartKind kind = state_->part_kind(name, options.format, selection);
-    create_directory(name);
-    PartDirectory parts(name, kind, options.shards.value_or(kUsualShards),
-                        options.shards.has_value());
-    if (!parts.note().empty()) state_->workspace.monitor().note(parts.note());
-    Selection part = selection;
-    for (part.shard = {0, parts.shards()}; part.shard.index < parts.shards(); ++part.shard.index) {
-        if (!parts.finished().contains(part.shard.index))
-            parts.record(part.shard.index, write_part(*this, name, kind, part));
-    }
-    parts.write_manifest();
-    return state_->triangles.emplace(parts.rows());
+    const PartWriter writer(*this, {.selection = selection}, directory, options);
+    PartDirectory parts(directory, options.format, state_->guard_for(selection));
+    const uint64_t triangles = writer.fill(parts);
+    parts.commit();
+    return triangles;
 }
 
 }  // namespace trilith

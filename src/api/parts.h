@@ -1,4 +1,4 @@
-// What `Graph::write_parts` and `trilith-mpi` have in common.
+// Writes a graph's rows as the parts of a directory, for the library and both programs.
 #pragma once
 
 #include "output/part_directory.h"
@@ -8,14 +8,31 @@ namespace trilith {
 
 inline constexpr uint64_t kUsualShards = 16;
 
-/// Without the slashes at its end, so that its name can choose a format.
-std::string directory_name(std::string directory);
-
 /// Throws a UsageError unless every shard can read the list.
 std::string checksum_of_list(const VertexList& list);
 
-/// Writes the triangles of a shard, unless their part is there.
-PartSize write_part(Graph& graph, const std::string& directory, const PartKind& kind,
-                    const Selection& selection);
+/// Throws a UsageError for a selection that would leave some of the rows out.
+void check_for_parts(const Selection& selection);
+
+class PartWriter {
+public:
+    /// Throws for any fault of the question that shows without answering it.
+    PartWriter(Graph& graph, Question question, const std::string& directory,
+               const PartOptions& options);
+
+    /// Its shards are those of the options, or else `kUsualShards`.
+    const PartJob& job() const { return job_; }
+    /// Writes the rows of a shard, unless their part is there.
+    PartSize write(const PartPlan& plan, uint64_t shard) const;
+    /// Writes all that `parts` lacks, and returns the rows of the whole. The caller commits.
+    uint64_t fill(PartDirectory& parts) const;
+
+private:
+    Graph& graph_;
+    Question question_;
+    std::string directory_;
+    PartOptions options_;
+    PartJob job_;
+};
 
 }  // namespace trilith

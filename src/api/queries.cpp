@@ -26,7 +26,6 @@ bool Graph::has_values() const {
 }
 bool Graph::has_times() const { return state_->held.graph.events.has_value(); }
 
-std::optional<uint64_t> Graph::fingerprint() const { return state_->held.graph.fingerprint; }
 unsigned Graph::threads() const { return state_->workspace.threads(); }
 
 void Graph::set_stop_token(std::stop_token stop) {
@@ -65,7 +64,7 @@ std::vector<uint64_t> Graph::State::count_types(const Selection& selection) {
 
 uint64_t Graph::count(const Selection& selection) {
     const State::Call call(*state_);
-    check_selection(selection, Question::Kind::kTriangles, state_->held.graph);
+    state_->check_selection(selection, Question::Kind::kTriangles);
     const uint64_t limit = selection.limit.value_or(UINT64_MAX);
     if (selection.within || triads_named(selection.types) != kAllTriads) {
         state_->count_types(selection);
@@ -84,7 +83,7 @@ uint64_t Graph::count(const Selection& selection) {
 
 std::vector<uint64_t> Graph::type_histogram(const Selection& selection) {
     const State::Call call(*state_);
-    check_selection(selection, Question::Kind::kTypeHistogram, state_->held.graph);
+    state_->check_selection(selection, Question::Kind::kTypeHistogram);
     return state_->count_types(selection);
 }
 

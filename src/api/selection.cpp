@@ -13,8 +13,9 @@ TriadSet types_of(const Selection& selection) {
 
 }  // namespace
 
-void check_selection(const Selection& selection, Question::Kind kind, const PreparedGraph& graph) {
+void Graph::State::check_selection(const Selection& selection, Question::Kind kind) const {
     using enum Question::Kind;
+    const PreparedGraph& graph = held.graph;
     const bool takes_triangles = kind == kTriangles || kind == kTypeHistogram;
     const Shard shard = selection.shard;
     if (!takes_triangles && (shard.index != 0 || shard.count != 1))
@@ -30,9 +31,12 @@ void check_selection(const Selection& selection, Question::Kind kind, const Prep
         throw UsageError(
             "only the triangles of a directed graph have types; read or prepare its edges with "
             "--directed");
-    if (selection.within && !graph.events)
+    if (!selection.within) return;
+    if (!graph.events)
         throw UsageError(
             "--within needs the times of events; read or prepare the edges with --time COLUMN");
+    Duration(*selection.within).ticks_of(*graph.events);
+    check_method_for_window(kernel, strategy);
 }
 
 Graph::State::Chosen Graph::State::choose(const Selection& selection, Wanted wanted) {

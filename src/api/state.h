@@ -6,7 +6,7 @@
 #include "listing/list_plan.h"
 #include "listing/listing.h"
 #include "output/emit.h"
-#include "output/part_directory.h"
+#include "output/input_guard.h"
 #include "prepare/collector.h"
 #include "staged/orient.h"
 #include "staged/shared_files.h"
@@ -14,6 +14,8 @@
 #include "trilith/graph.h"
 
 namespace trilith {
+
+class OutputFile;
 
 /// A graph whose ids are put in the order of its ranks only when they are first needed.
 struct HeldGraph {
@@ -34,11 +36,12 @@ struct HeldGraph {
     const PreparedGraph& with_ids(Workspace& workspace);
 };
 
-/// Throws a UsageError unless the selection suits the question and the graph.
-void check_selection(const Selection& selection, Question::Kind kind, const PreparedGraph& graph);
-
 struct Graph::State {
-    explicit State(const Settings& settings) : workspace(settings), lister(settings) {}
+    explicit State(const Settings& settings)
+        : workspace(settings),
+          lister(settings),
+          kernel(settings.kernel),
+          strategy(settings.strategy) {}
 
     /// While it lives, a call of the host is under way. No thread of ours outlives it.
     class Call {
@@ -67,9 +70,8 @@ struct Graph::State {
     /// Applies the options to a prepared graph that has been opened.
     void adjust(const InputOptions& options);
 
-    /// It has the fingerprint of the prepared file, whether or not there is one.
-    PartKind part_kind(const std::string& directory, const std::string& format,
-                       const Selection& selection);
+    /// The checksum of the prepared file, whether or not there is one.
+    uint64_t fingerprint();
     /// The graph with its lists.
     HeldGraph& listed();
     /// The same without modules. A compressed one is expanded beside itself, once.
@@ -110,12 +112,20 @@ struct Graph::State {
     };
     using WriteRows = std::function<void(Rows&, const WorkPhase&)>;
 
+    /// Throws a UsageError unless the selection suits the question, the graph and the settings.
+    void check_selection(const Selection& selection, Question::Kind kind) const;
+    /// Leaves out what the format has no room for. Throws if it cannot hold the rest.
+    Question fitted(Question question, const Format& format) const;
+    /// It also has the selection's list.
+    InputGuard guard_for(const Selection& selection) const;
     /// It checks the question.
     Table table_of(const Question& question) const;
     // These return the number of rows.
     uint64_t answer(const Question& question, const MakeDestination& destination);
-    /// Calls `emit` with the way to the file, in that format.
-    uint64_t write(const Table& table, OutputFile& file, const Format& format,
+    /// `format_name` is as an Output's.
+    uint64_t write(const Question& asked, OutputFile& file, const std::string& format_name);
+    /// Calls `emit` with the way to the file.
+    uint64_t write(const Table& table, OutputFile& file, const std::string& format_name,
                    const std::function<uint64_t(const MakeDestination&)>& emit);
     uint64_t emit_triangles(const Request& request);
     uint64_t emit_types(const Request& request, std::span<const uint64_t> counts);
@@ -131,10 +141,14 @@ struct Graph::State {
     WorkMark working;
     Workspace workspace;
     Lister lister;
+    /// As the settings name them.
+    std::string kernel;
+    std::string strategy;
     HeldGraph held;
     std::optional<HeldGraph> expanded;
     std::optional<uint64_t> triangles;
     std::vector<InputReport> inputs;
+    InputGuard guard;
     uint64_t rows_filtered = 0;
     std::unique_ptr<Checkpoint> checkpoint;
     /// Its peers read together, and share the tallies of vertices and edges.

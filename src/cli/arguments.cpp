@@ -3,6 +3,7 @@
 #include <unistd.h>
 
 #include <algorithm>
+#include <filesystem>
 
 #include <boost/program_options.hpp>
 
@@ -32,6 +33,7 @@ po::parsed_options parse_with_boost(int argc, const char* const* argv,
         // No abbreviations, which a later option could make ambiguous.
         return po::command_line_parser(argc, argv)
             .options(options)
+            .allow_unregistered()
             .style(po::command_line_style::unix_style & ~po::command_line_style::allow_guessing)
             .run();
     } catch (const po::error& error) {
@@ -39,8 +41,12 @@ po::parsed_options parse_with_boost(int argc, const char* const* argv,
     }
 }
 
-// Boost takes the --sort of `-o --sort` for the name of a file.
-void refuse_option_as_value(const po::option& option) {
+void check_spelling(const po::option& option) {
+    if (option.unregistered) {
+        throw UsageError(fmt::format("unknown option {}; see `trilith --help`",
+                                     excerpt(option.original_tokens.at(0))));
+    }
+    // Boost takes the --sort of `-o --sort` for the name of a file.
     if (option.original_tokens.size() < 2) return;
     const std::string& value = option.original_tokens[1];
     const std::string_view name = std::string_view(value).substr(0, value.find('='));
@@ -53,11 +59,23 @@ void refuse_option_as_value(const po::option& option) {
         option.string_key, printable(value)));
 }
 
-void add_missing(Arguments& arguments, SettingMap settings) {
-    // Files serve all commands, so an option that does not apply to this one is no error there.
-    std::erase_if(settings, [&](const auto& setting) {
-        return !applies_to(*find_option(setting.first), arguments.command);
-    });
+void add_found_file(Arguments& arguments, const std::string& path) {
+    const auto is_read = [&](const std::string& other) {
+        std::error_code error;
+        return std::filesystem::equivalent(path, other, error);
+    };
+    if (access(path.c_str(), F_OK) != 0 || std::ranges::any_of(arguments.config_files, is_read))
+        return;
+    arguments.config_files.push_back(path);
+    SettingMap settings = read_config_file(path);
+    for (auto& [name, setting] : settings) {
+        setting.is_found = true;
+        if (find_option(name)->is_preference) continue;
+        throw UsageError(fmt::format(
+            "{}: {} would change every run unseen; give it as a flag, or in a file that you name "
+            "with --config",
+            setting.origin, name));
+    }
     arguments.settings.merge(settings);
 }
 
@@ -72,12 +90,8 @@ void set_option(SettingMap& settings, std::string name, std::string value,
     Setting& setting = settings[name];
     const OptionSpec& option = *find_option(name);
     if (is_among(lowercase(value), option.choices)) value = lowercase(value);
-    if (!option.repeats && !setting.values.empty()) {
-        if (!option.argument.empty() && setting.values[0] != value)
-            setting.replaced = setting.values[0];
-        setting.values.clear();
-    }
-    setting.values.push_back(std::move(value));
+    if (option.again == Again::kLastHolds) setting.values.clear();
+    if (std::ranges::count(setting.values, value) == 0) setting.values.push_back(std::move(value));
     setting.origin = origin;
 }
 
@@ -86,29 +100,35 @@ const Setting* Arguments::find(std::string_view name) const {
     return found == settings.end() ? nullptr : &found->second;
 }
 
-Arguments parse_command_line(int argc, const char* const* argv) {
+std::vector<std::string> Arguments::values(std::string_view name) const {
+    const Setting* setting = find(name);
+    return setting != nullptr ? setting->values : std::vector<std::string>();
+}
+
+void parse_command_line(int argc, const char* const* argv, Arguments& arguments) {
     po::options_description description;
-    Arguments arguments;
-    for (const po::option& option : parse_with_boost(argc, argv, description).options) {
+    const po::parsed_options parsed = parse_with_boost(argc, argv, description);
+    for (const po::option& option : parsed.options) {
         if (option.position_key >= 0) {
             (option.position_key == 0 ? arguments.command : arguments.inputs.emplace_back()) =
                 option.value.at(0);
-        } else {
-            refuse_option_as_value(option);
+        } else if (!option.unregistered) {
             set_option(arguments.settings, option.string_key,
                        option.value.empty() ? "true" : option.value[0], "--" + option.string_key);
         }
     }
-    return arguments;
+    try {
+        std::ranges::for_each(parsed.options, check_spelling);
+    } catch (const UsageError&) {
+        // In `--report --sort` the report has no name.
+        if (const Setting* report = arguments.find("report");
+            report != nullptr && report->values[0].size() > 1 && report->values[0][0] == '-')
+            arguments.settings.erase("report");
+        throw;
+    }
 }
 
 void add_defaults(Arguments& arguments) {
-    for (const auto& [name, setting] : arguments.settings) {
-        const OptionSpec& option = *find_option(name);
-        if (applies_to(option, arguments.command)) continue;
-        throw UsageError(fmt::format("--{} does not apply to {}, only to: {}", name,
-                                     arguments.command, option.commands));
-    }
     for (const OptionSpec& option : option_table()) {
         const auto value = option.variable != nullptr ? environment(option.variable) : std::nullopt;
         if (!value) continue;
@@ -120,14 +140,27 @@ void add_defaults(Arguments& arguments) {
         arguments.settings.emplace(option.name, setting);
     }
 
-    if (const Setting* given = arguments.find("config"))
-        add_missing(arguments, read_config_file(given->values[0]));
+    arguments.config_files = arguments.values("config");
+    if (!arguments.config_files.empty())
+        arguments.settings.merge(read_config_file(arguments.config_files[0]));
     const auto home =
         environment("XDG_CONFIG_HOME").value_or(environment("HOME").value_or("") + "/.config");
-    for (const std::string& path :
-         {home + "/trilith/trilith.conf", std::string("/etc/trilith.conf")}) {
-        if (access(path.c_str(), F_OK) == 0) add_missing(arguments, read_config_file(path));
+    add_found_file(arguments, home + "/trilith/trilith.conf");
+    add_found_file(arguments, "/etc/trilith.conf");
+}
+
+InputGuard guard_of(const Arguments& arguments) {
+    InputGuard guard;
+    for (const std::string& path : arguments.inputs) guard.add(path, arguments.values("member"));
+    if (arguments.inputs.empty()) guard.add("-");
+    // If the command was forgotten, an input stands in its place.
+    if (std::ranges::count(command_table(), arguments.command, &CommandSpec::name) == 0)
+        guard.add(arguments.command);
+    for (const auto& paths :
+         {arguments.values("touching"), arguments.values("config"), arguments.config_files}) {
+        for (const std::string& path : paths) guard.add(path);
     }
+    return guard;
 }
 
 }  // namespace trilith::cli

@@ -5,14 +5,16 @@
 #include <string>
 #include <vector>
 
+#include "output/input_guard.h"
+
 namespace trilith::cli {
 
 struct Setting {
-    std::vector<std::string>
-        values;          ///< Several, if the option repeats. A switch has true or false.
-    std::string origin;  ///< For example "--memory" or "trilith.conf:3".
-
-    std::string replaced = {};  ///< Another value that was given before, in the same place.
+    /// Several, if the option was repeated. A switch has true or false.
+    std::vector<std::string> values;
+    std::string origin = {};  ///< For example "--memory" or "trilith.conf:3".
+    /// From a config file that was found by itself, and so is not meant for this run above others.
+    bool is_found = false;
 
     bool is_from_flag() const { return origin.starts_with("--"); }
 };
@@ -20,7 +22,7 @@ struct Setting {
 /// By long name.
 using SettingMap = std::map<std::string, Setting, std::less<>>;
 
-/// A later value replaces an earlier one, unless the option repeats. `no-X` sets X to the opposite.
+/// `no-X` sets X to the opposite.
 void set_option(SettingMap& settings, std::string name, std::string value,
                 const std::string& origin);
 
@@ -28,13 +30,22 @@ struct Arguments {
     std::string command;
     std::vector<std::string> inputs;
     SettingMap settings;
+    /// All that were read.
+    std::vector<std::string> config_files = {};
+    bool is_for_cluster = false;
 
     const Setting* find(std::string_view name) const;
+    /// Empty if the option is not set.
+    std::vector<std::string> values(std::string_view name) const;
 };
 
-Arguments parse_command_line(int argc, const char* const* argv);
+/// If it throws, `arguments` has what could be made out, so that the failure can be reported.
+void parse_command_line(int argc, const char* const* argv, Arguments& arguments);
 
 /// Fills in what the command line left open, from the environment and then the config files.
 void add_defaults(Arguments& arguments);
+
+/// For all files that the arguments say to read.
+InputGuard guard_of(const Arguments& arguments);
 
 }  // namespace trilith::cli

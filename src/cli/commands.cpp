@@ -4,62 +4,64 @@
 
 #include <fmt/core.h>
 
-#include "base/text.h"
+#include "api/parts.h"
 #include "cli/console.h"
 #include "cli/input_summaries.h"
+#include "cli/job_checks.h"
 #include "cli/parquet_record.h"
 #include "cli/process.h"
 #include "cli/summaries.h"
+#include "output/format.h"
 
 namespace trilith::cli {
 namespace {
 
-// Returns the count, or the number of rows.
-uint64_t answer(const Job& job, Graph& graph, Output& output, Console& console) {
-    const auto print = [&](const std::string& text) {
-        console.end_progress();
-        output.write(text);
-    };
-    if (job.command == "stats") {
-        print(stats_in(output.format(), job, graph.stats()));
-        return 0;
-    }
-    if (job.command == "count" && !job.histogram) {
-        const uint64_t count = graph.count(job.selection);
-        print(count_in(output.format(), count));
-        return count;
-    }
-    if (job.output == "-" && isatty(STDOUT_FILENO) != 0) console.end_progress();
-    return graph.write(question_of(job), output);
+bool is_parquet(const Job& job) {
+    return &choose_format(job.output_format, job.output) == &kParquetRows;
 }
 
-void inspect(const Job& job, Output& output, Console& console) {
+void answer(const Job& job, Graph& graph, Output& output, Console& console) {
+    if (job.writes_rows()) {
+        if (job.output == "-" && isatty(STDOUT_FILENO) != 0) console.end_progress();
+        graph.write(question_of(job), output);
+        return;
+    }
+    const std::string text = job.command == "stats" ? stats_for(job, graph.stats())
+                                                    : count_for(job, graph.count(job.selection));
+    console.end_progress();
+    output.write(text);
+}
+
+void inspect(const Job& job, Output& output, Console& console, RunReport& report) {
     const auto inputs = Graph::inspect(job.inputs, job.settings, job.input);
     console.end_progress();
     output.write(job.json ? text_of(inputs_json(inputs)) : inputs_text(inputs));
+    report.write_success({{"inputs", inputs_json(inputs)}});
     output.commit();
 }
 
-void estimate(const Job& job, Output& output, Console& console) {
+void estimate(const Job& job, const InputGuard& guard, Console& console) {
+    guard.check({"-"});
+    Output output("-");
     const Estimate estimate = Graph::estimate(job.inputs, job.settings, job.input, job.estimate());
     console.end_progress();
     output.write(job.json ? estimate_json(estimate) : estimate_text(estimate));
     output.commit();
 }
 
-void write_report(Output& report, Graph& graph, const std::optional<Compression>& compression) {
+void write_report(RunReport& report, Graph& graph, const std::optional<Compression>& compression) {
+    if (!report.is_open()) return;
     const Totals totals = graph.totals();
-    report.write(text_of(report_json(totals, graph.report(), compression)));
-    report.commit();
+    report.write_success(report_json(totals, graph.report(), compression));
 }
 
-void write_parts(const Job& job, std::optional<Output>& report) {
-    if (job.selection.limit || job.selection.shard.count != 1)
-        throw UsageError("--limit and --shard do not go with -o DIR/, which has all triangles");
-    create_directory(job.output);
+void write_parts(const Job& job, const InputGuard& guard, RunReport& report) {
+    PartDirectory parts(job.output, job.output_format, guard);
+    report.open();
     Graph graph = Graph::read(job.inputs, job.settings, job.input);
-    graph.write_parts(job.output, job.selection, {job.output_format, job.shards});
-    if (report) write_report(*report, graph, std::nullopt);
+    PartWriter(graph, question_of(job), job.output, {job.output_format, job.shards}).fill(parts);
+    write_report(report, graph, std::nullopt);
+    parts.commit();
     graph.clear_checkpoint();
 }
 
@@ -76,8 +78,13 @@ std::optional<Compression> prepare(const Job& job, Graph& graph, Output& output)
     return compression;
 }
 
-std::string stats_in(const std::string& format, const Job& job, const Stats& stats) {
-    if (format == "parquet") return parquet_record(stats_json(stats));
+std::string count_for(const Job& job, uint64_t count) {
+    return is_parquet(job) ? parquet_record(Json{{"triangles", count}}.dump())
+                           : fmt::format("{}\n", count);
+}
+
+std::string stats_for(const Job& job, const Stats& stats) {
+    if (is_parquet(job)) return parquet_record(stats_json(stats));
     return job.json ? stats_json(stats) : stats_text(stats);
 }
 
@@ -87,25 +94,24 @@ std::optional<FinishMark> finish_mark_of(const Job& job) {
                       job.compress ? "modules" : "plain");
 }
 
-void run_job(Job job) {
-    const std::optional<FinishMark> mark = finish_mark_of(job);
-    if (mark && mark->ends_earlier_run()) return;
+void run_job(Job job, const InputGuard& guard, RunReport& report) {
     Console console(job.quiet, job.progress);
     console.attach(job.settings);
-    for (const std::string& warning : job.warnings) job.settings.on_warning(warning);
     job.settings.on_input = [&, shown = 0](const InputReport& input) mutable {
         constexpr int kMostShown = 5;
-        check_window(job, input);
+        check_times(job, input);
         if (job.quiet || shown > kMostShown || isatty(STDERR_FILENO) == 0) return;
         console.note(shown++ < kMostShown ? input_line(input)
                                           : "further inputs are not shown; --report has them");
     };
-    std::optional<Output> report;
-    if (job.report && !is_among(job.command, "inspect estimate")) report.emplace(*job.report);
-    if (job.writes_parts()) return write_parts(job, report);
+    if (job.command == "estimate") return estimate(job, guard, console);
+    if (job.writes_parts()) return write_parts(job, guard, report);
+    guard.check({job.output});
+    report.open();
+    const std::optional<FinishMark> mark = finish_mark_of(job);
+    if (mark && mark->ends_earlier_run()) return report.write_success(Json::object());
     Output output(job.output, job.output_format);
-    if (job.command == "inspect") return inspect(job, output, console);
-    if (job.command == "estimate") return estimate(job, output, console);
+    if (job.command == "inspect") return inspect(job, output, console, report);
     std::optional<PipeWatch> watch;
     if (job.output == "-") watch.emplace();
 
@@ -113,10 +119,8 @@ void run_job(Job job) {
     std::optional<Compression> compression;
     if (job.command == "prepare") {
         compression = prepare(job, graph, output);
-    } else if (answer(job, graph, output, console) == job.selection.limit &&
-               !job.limit_origin.empty()) {
-        console.note(fmt::format("{}: the result stops at the limit of {} that is set here",
-                                 job.limit_origin, *job.selection.limit));
+    } else {
+        answer(job, graph, output, console);
     }
     watch.reset();
     console.end_progress();
@@ -124,7 +128,7 @@ void run_job(Job job) {
     const std::string note = compression ? compression_text(graph.totals(), *compression) : "";
 
     // Everything is written before anything gets its name, and the result gets its name last.
-    if (report) write_report(*report, graph, compression);
+    write_report(report, graph, compression);
     mark ? mark->commit(output) : output.commit();
     if (compression) console.note(note);
     graph.clear_checkpoint();

@@ -8,6 +8,8 @@
 namespace trilith::cli {
 namespace {
 
+constexpr std::string_view kOnlyFlags = "config help version";
+
 // Text copied from a web page has no-break spaces. Inside a value they may be part of a path.
 std::string with_plain_spaces(std::string_view line) {
     const auto space_at = [&](size_t at) {
@@ -56,7 +58,7 @@ void read_setting(std::string_view line, const std::string& origin, SettingMap& 
         throw UsageError(
             fmt::format("{}: expected \"key = value\", and found {}", origin, excerpt(line)));
     }
-    if (option == nullptr || !option->configurable) {
+    if (option == nullptr || is_among(key, kOnlyFlags)) {
         throw UsageError(
             fmt::format("{}: unknown key {}; keys are the long options of `trilith --help`", origin,
                         excerpt(key)));
@@ -99,10 +101,13 @@ std::string describe_settings(const Arguments& arguments) {
         const Setting* given = arguments.find(option.name);
         const Setting setting =
             given != nullptr ? *given : Setting{{default_of(option)}, "default"};
-        if (!option.configurable || (given == nullptr && setting.values[0].empty())) continue;
+        if (is_among(option.name, kOnlyFlags) || (given == nullptr && setting.values[0].empty()))
+            continue;
         text += fmt::format("# {}\n", setting.is_from_flag() ? "command line" : setting.origin);
         for (const std::string& value : setting.values) {
             const bool plain = !value.empty() && value_of(value) == value;
+            // A default stays a comment unless any config file may hold it, for any command.
+            if (given == nullptr && !option.is_preference) text += '#';
             text += fmt::format("{} = {}\n", option.name, plain ? value : '"' + value + '"');
         }
     }

@@ -154,7 +154,7 @@ std::string zsh_completion() {
         const std::string rest = fmt::format(
             "[{}]{}", replaced(option.help, "\"$`", "\\"),
             option.argument.empty() ? "" : fmt::format(":{}:{}", option.argument, action));
-        const char* repeats = option.repeats ? "*" : "";
+        const char* repeats = option.again == Again::kAddsUp ? "*" : "";
         text += fmt::format("  \"{}--{}{}{}\" \\\n", repeats, option.name,
                             option.argument.empty() ? "" : "=", rest);
         if (option.letter != 0)

@@ -1,23 +1,19 @@
 #include "cli/job.h"
 
-#include <sys/stat.h>
 #include <unistd.h>
 
 #include <algorithm>
-#include <filesystem>
 
 #include "base/errors.h"
 #include "base/text.h"
+#include "cli/job_checks.h"
 #include "cli/option_table.h"
 #include "cli/values.h"
 #include "community/features.h"
-#include "graph/timed_triads.h"
-#include "graph/triads.h"
-#include "input/bytes/source.h"
 #include "input/options.h"
 #include "output/compressor.h"
-#include "output/format.h"
-#include "timed/window.h"
+#include "output/output_name.h"
+#include "output/part_directory.h"
 
 namespace trilith::cli {
 namespace {
@@ -45,9 +41,11 @@ private:
 };
 
 std::vector<std::string> parse_list(const Setting& setting) {
-    std::vector<std::string> columns;
-    for (const auto column : split(setting.values[0], ",")) columns.emplace_back(trimmed(column));
-    return columns;
+    std::vector<std::string> items;
+    for (const std::string& value : setting.values) {
+        for (const auto item : split(value, ",")) items.emplace_back(trimmed(item));
+    }
+    return items;
 }
 
 std::vector<std::string> all_values(const Setting& setting) { return setting.values; }
@@ -101,142 +99,68 @@ InputOptions read_input_options(const Options& options) {
     return input;
 }
 
-void choose_truss_rows(Job& job, const Arguments& arguments) {
-    job.input.directed = false;
-    if (job.input.where.empty()) job.input.value.clear();
-    job.input.repeats = "same";
-    if (!job.k || !job.histogram) return;
-    // A flag wins over a file.
-    const bool k_is_flag = arguments.find("k")->is_from_flag();
-    if (k_is_flag == arguments.find("histogram")->is_from_flag())
-        throw UsageError("give either -k or --histogram, not both");
-    job.histogram = !k_is_flag;
-}
-
-void check_attributes(Job& job, const Arguments& arguments) {
-    InputOptions& input = job.input;
-    // A file's rule serves the runs that have values.
-    if (const Setting* rule = arguments.find("repeats");
-        rule != nullptr && !rule->is_from_flag() &&
-        (!input.time.empty() || (input.value.empty() && input.repeats != "count")))
-        input.repeats = "same";
-    if (const Setting* rule = arguments.find("repeats");
-        rule != nullptr && rule->is_from_flag() && !input.time.empty())
-        throw UsageError("with --time, repeated rows stay separate events; leave out --repeats");
-    if (job.compress &&
-        (input.directed || !input.value.empty() || !input.time.empty() || input.repeats == "count"))
+void check_setting(const std::string& name, const Setting& setting, const std::string& command) {
+    const OptionSpec& option = *find_option(name);
+    const std::string place =
+        setting.is_from_flag() ? "--" + name : fmt::format("{}: {}", setting.origin, name);
+    if (setting.values.empty() || std::ranges::any_of(setting.values, &std::string::empty))
+        throw UsageError(fmt::format("{} needs a value", place));
+    if (option.again == Again::kError && setting.values.size() > 1) {
+        throw UsageError(fmt::format("{} may be given once, and has both {} and {}", place,
+                                     excerpt(setting.values[0]), excerpt(setting.values[1])));
+    }
+    if (!option.choices.empty()) check_choice(setting, option.choices);
+    const bool is_off = option.argument.empty() && setting.values[0] == "false";
+    if (!is_off && !applies_to(option, command)) {
         throw UsageError(
-            "--compress modules keeps no directions, values or times; leave out one or the other");
+            fmt::format("{} does not apply to {}, only to: {}", place, command, option.commands));
+    }
 }
 
-void check_choice_of_triangles(Job& job, const Arguments& arguments) {
-    Selection& selection = job.selection;
-    (selection.within ? timed_types_named : triads_named)(selection.types);
-    if (arguments.find("type") != nullptr && selection.types.empty())
-        throw UsageError("--type needs a name, as in 030C");
-    if (selection.within) Duration{*selection.within};
-    if (selection.touching && selection.touching->file == "-" &&
-        std::ranges::count(job.inputs, "-") > 0)
-        throw UsageError("standard input cannot be both the graph and the list of --touching");
-    // A bad path fails before the long work. Opening a named pipe would disturb its writer.
-    if (selection.touching && selection.touching->file != "-" &&
-        access(selection.touching->file.c_str(), R_OK) != 0)
-        open_input(selection.touching->file);
-    // A file's `histogram` may be meant for truss, and its `type` for list.
-    const auto is_from_file = [&](const char* name) {
+// The output's name knows better, except that .csv also names excel.
+bool suits(const Job& job, const Format& format) {
+    const std::string name = directory_name(job.output);
+    if (const Format* named = format_named_by(name)) return named == &kCsv && &format == &kExcel;
+    if (job.command != "estimate" && !job.writes_rows()) return false;
+    check_name_of_rows(name);
+    if (!is_binary(format)) return true;
+    if (name == "-" && isatty(STDOUT_FILENO) != 0) return false;
+    return &format == &kParquetRows ? codec_for(name) == nullptr
+                                    : is_among(job.command, "list estimate");
+}
+
+// A config file that is found by itself serves all runs, so what it prefers holds only where it
+// can.
+void drop_unsuited_preferences(Job& job, const Arguments& arguments) {
+    const auto is_found = [&](std::string_view name) {
         const Setting* setting = arguments.find(name);
-        return setting != nullptr && !setting->is_from_flag() && !selection.within;
+        return setting != nullptr && setting->is_found;
     };
-    if (job.command == "count" && is_from_file("histogram")) job.histogram = false;
-    if (job.command == "vertices" && is_from_file("type")) selection.types.clear();
+    const Selection& selection = job.selection;
+    if (is_found("kernel") && selection.within) job.settings.kernel = "auto";
+    if (is_found("strategy") &&
+        (selection.within || (selection.touching && job.settings.strategy == "deal")))
+        job.settings.strategy = "auto";
+    if (is_found("output-format") && !suits(job, find_format(job.output_format)))
+        job.output_format.clear();
 }
 
-// "-" is `descriptor`.
-std::optional<std::pair<dev_t, ino_t>> identity_of(const std::string& path, int descriptor) {
-    struct stat status {};
-    const int failed = path == "-" ? fstat(descriptor, &status) : stat(path.c_str(), &status);
-    if (failed != 0 || !S_ISREG(status.st_mode)) return std::nullopt;
-    return std::pair(status.st_dev, status.st_ino);
-}
-
-void refuse_overwriting(const std::string& output, const std::vector<std::string>& inputs) {
-    const auto identity = identity_of(output, STDOUT_FILENO);
-    for (const std::string& input : inputs) {
-        if (!identity || identity != identity_of(input, STDIN_FILENO)) continue;
-        throw UsageError(fmt::format("{} is both an input and an output; write to another file",
-                                     printable(output == "-" ? input : output)));
-    }
-}
-
-void check_outputs(const Job& job) {
-    refuse_overwriting(job.output, job.inputs);
-    if (job.selection.touching) refuse_overwriting(job.output, {job.selection.touching->file});
-    if (job.report) {
-        refuse_overwriting(*job.report, job.inputs);
-        std::error_code error;
-        const auto place = [&](const std::string& path) {
-            return std::filesystem::weakly_canonical(std::filesystem::absolute(path, error), error);
-        };
-        if (place(*job.report) == place(job.output) &&
-            !std::filesystem::is_character_file(job.output, error)) {
-            throw UsageError("--report and the output must go to different files");
-        }
-    }
-    // The format of `estimate` is that of the triangles whose size it gives.
-    if (job.command == "estimate") return;
-    const Format& format = choose_format(job.output_format, job.output);
-    const bool binary = job.command == "prepare" ||
-                        (job.command == "list" && format.count == nullptr) ||
-                        &format == &kParquetRows;
-    if (job.command == "inspect" && &format == &kParquetRows)
-        throw UsageError("`inspect` writes text, or JSON with --json");
-    if (binary && job.output == "-" && isatty(STDOUT_FILENO) != 0) {
-        throw UsageError(
-            "binary output is not written to a terminal; redirect it, or give -o FILE");
-    }
-    if (is_among(job.command, "vertices edges truss communities") || job.histogram)
-        text_format(format.name);
-}
-
-std::vector<std::string> doubts_about(const Job& job, const Arguments& arguments) {
-    std::vector<std::string> doubts;
-    for (const auto& [name, setting] : arguments.settings) {
-        if (setting.replaced.empty()) continue;
-        doubts.push_back(
-            fmt::format("{} takes one value, so {} replaces {}",
-                        setting.is_from_flag() ? setting.origin : setting.origin + ": " + name,
-                        excerpt(setting.values[0]), excerpt(setting.replaced)));
-    }
-    if (job.command == "vertices" && job.features.empty() && !job.selection.within &&
-        job.selection.types.empty() && job.input.where.empty() &&
-        (!job.input.value.empty() || job.input.repeats == "count"))
-        doubts.emplace_back(
-            "the clustering of `vertices` is unweighted, and takes no account of --value; --with "
-            "onnela or barrat does");
-    for (const char* option : {"time-unit", "time-format"}) {
-        const Setting* setting = arguments.find(option);
-        if (setting != nullptr && setting->is_from_flag() && job.input.time.empty() &&
-            !job.selection.within && job.command != "prepare")
-            doubts.push_back(fmt::format("--{} has no effect without --time", option));
-    }
-    std::filesystem::path name = lowercase(job.output);
-    if (codec_for(job.output) != nullptr) name = name.stem();
-    const std::string extension = name.extension();
-    if (job.output_format.empty() && job.command != "prepare" &&
-        !(job.json && extension == ".json") && !extension.empty() &&
-        !(job.command == "count" && extension == ".json") &&
-        is_among(extension.substr(1),
-                 "json xlsx xls ods arrow feather orc avro npy npz h5 pkl db sqlite duckdb "
-                 "xml html graphml gexf gml dot mtx zip tar bin")) {
-        doubts.push_back(
-            fmt::format("{} gets plain text, since Trilith does not write {}; give another name, "
-                        "or an --output-format ({})",
-                        printable(job.output), extension, names_of(output_formats())));
-    }
-    return doubts;
+// Trusses are those of the undirected graph, so there is no need to keep more of it.
+void read_only_edges(InputOptions& input) {
+    input.directed = false;
+    if (input.where.empty()) input.value.clear();
+    input.repeats = "same";
 }
 
 }  // namespace
+
+EstimateOptions Job::estimate() const {
+    return {seed, std::string(choose_format(output_format, directory_name(output)).name)};
+}
+
+bool Job::writes_rows() const {
+    return histogram || is_among(command, "list vertices edges truss communities");
+}
 
 Question question_of(const Job& job) {
     using enum Question::Kind;
@@ -254,37 +178,19 @@ Question question_of(const Job& job) {
     return question;
 }
 
-void check_window(const Job& job, const InputReport& input) {
-    if (input.format == "prepared" || !is_among(job.command, "list count vertices")) return;
-    if (job.selection.within && job.input.time.empty())
-        throw UsageError("--within needs the times of events; give --time COLUMN");
-    if (!job.selection.within && !job.input.time.empty())
-        throw UsageError(
-            "--time needs a window; give --within DURATION, such as 1h or all, or leave out --time "
-            "for plain triangles");
-}
-
 Job make_job(const Arguments& arguments) {
-    for (const auto& [name, setting] : arguments.settings) {
-        const OptionSpec& option = *find_option(name);
-        if (!option.choices.empty()) check_choice(setting, option.choices);
-        if (setting.values.empty() || std::ranges::any_of(setting.values, &std::string::empty)) {
-            throw UsageError(fmt::format("{}: {} needs a value", setting.origin, name));
-        }
-    }
+    for (const auto& [name, setting] : arguments.settings)
+        check_setting(name, setting, arguments.command);
     const Options options(arguments);
     Job job{arguments.command, arguments.inputs, read_settings(options),
             read_input_options(options)};
     if (job.inputs.empty()) job.inputs = {"-"};
     options.read_text("output", job.output);
     options.read_text("output-format", job.output_format);
-    options.read_text("report", job.report);
     options.read("sort", parse_switch, job.selection.sort);
     options.read(
         "limit", [](const Setting& setting) { return parse_count(setting, 0, UINT64_MAX); },
         job.selection.limit);
-    if (const Setting* limit = arguments.find("limit"); limit != nullptr && !limit->is_from_flag())
-        job.limit_origin = limit->origin;
     options.read("shard", parse_shard, job.selection.shard);
     options.read("type", parse_list, job.selection.types);
     options.read_text("within", job.selection.within);
@@ -312,16 +218,12 @@ Job make_job(const Arguments& arguments) {
     job.progress &= !job.quiet;
 
     if (job.command == "config") return job;
-    if (job.command == "prepare" && arguments.find("output") == nullptr) {
-        throw UsageError("prepare needs a file to write to, as in `-o graph.tri`");
-    }
-    if (job.command == "communities" && job.k == 2U)
-        throw UsageError("communities are joined by triangles, so -k must be at least 3");
-    if (job.command == "truss" || job.command == "communities") choose_truss_rows(job, arguments);
-    check_attributes(job, arguments);
-    check_choice_of_triangles(job, arguments);
-    check_outputs(job);
-    job.warnings = doubts_about(job, arguments);
+    drop_unsuited_preferences(job, arguments);
+    if (job.command == "stats" && choose_format(job.output_format, job.output).name == "jsonl")
+        job.json = true;
+    check_job(job, arguments);
+    if (is_among(job.command, "truss communities")) read_only_edges(job.input);
+    if (job.command == "estimate") job.input.checkpoint.clear();
     return job;
 }
 

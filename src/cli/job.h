@@ -12,11 +12,8 @@ struct Job {
     Settings settings;
     InputOptions input;
     Selection selection;
-    /// The config file and line of the limit, if it has one.
-    std::string limit_origin;
     std::string output = "-";
     std::string output_format;
-    std::optional<std::string> report;
     std::optional<uint64_t> k;
     std::optional<uint64_t> shards;
     uint64_t seed = 0;
@@ -28,21 +25,15 @@ struct Job {
     bool compress = false;
     bool quiet = false;
     bool progress = false;
-    /// About options that will not do what they may seem to.
-    std::vector<std::string> warnings;
 
-    EstimateOptions estimate() const {
-        return {seed, output_format.empty() ? "tsv" : output_format};
-    }
-    bool writes_parts() const { return command == "list" && output.ends_with('/'); }
+    /// The output of an estimate only says which format the triangles would have.
+    EstimateOptions estimate() const;
+    bool writes_rows() const;
+    bool writes_parts() const { return output.ends_with('/'); }
 };
 
 /// For a command that writes rows.
 Question question_of(const Job& job);
-
-/// Throws a UsageError if raw input has events and the job says nothing of a window, or the
-/// reverse.
-void check_window(const Job& job, const InputReport& input);
 
 /// Throws a UsageError for anything that can be seen to be wrong without reading the inputs.
 Job make_job(const Arguments& arguments);

@@ -21,30 +21,42 @@ void print(const std::string& text, const std::string& path = "-") {
         fmt::format("{}\n\n{}\n`trilith --help` lists the options.", fault, usage_text()));
 }
 
-void run(int argc, const char* const* argv) {
-    Arguments arguments = parse_command_line(argc, argv);
+void show_config(Arguments& arguments) {
+    if (!arguments.inputs.empty())
+        throw UsageError("config takes no input; name a config file with --config FILE");
+    // Where this text goes is not one of the settings that it shows.
+    const std::vector<std::string> outputs = arguments.values("output");
+    if (outputs.size() > 1) throw UsageError("--output may be given once");
+    arguments.settings.erase("output");
+    add_defaults(arguments);
+    make_job(arguments);
+    guard_of(arguments).check(outputs);
+    print(describe_settings(arguments), outputs.empty() ? "-" : outputs[0]);
+}
+
+void dispatch(Arguments& arguments, RunReport& report) {
     if (arguments.find("help") != nullptr || arguments.command == "help") return print(help_text());
     if (arguments.find("version") != nullptr) return print(fmt::format("trilith {}\n", version()));
     if (arguments.command.empty()) fail_with_usage("a command is needed");
     find_named(command_table(), arguments.command, "command");
-
-    if (arguments.command == "config") {
-        if (!arguments.inputs.empty())
-            throw UsageError("config takes no input; name a config file with --config FILE");
-        // Where this text goes is not one of the settings that it shows.
-        const auto output = arguments.settings.extract("output");
-        add_defaults(arguments);
-        make_job(arguments);
-        return print(describe_settings(arguments), output ? output.mapped().values[0] : "-");
-    }
+    if (arguments.command == "config") return show_config(arguments);
     add_defaults(arguments);
     const Job job = make_job(arguments);
-    if (job.shards && !job.writes_parts() && arguments.find("shards")->is_from_flag())
-        throw UsageError(
-            "--shards is the number of parts in a directory; give -o DIR/, with the slash");
     if (arguments.inputs.empty() && isatty(STDIN_FILENO) != 0)
         fail_with_usage("name an input file, or pipe edges in");
-    run_job(job);
+    run_job(job, guard_of(arguments), report);
+}
+
+void run(int argc, const char* const* argv) {
+    Arguments arguments;
+    RunReport report(arguments, argc, argv);
+    try {
+        parse_command_line(argc, argv, arguments);
+        dispatch(arguments, report);
+    } catch (...) {
+        report.write_failure();
+        throw;
+    }
 }
 
 }  // namespace

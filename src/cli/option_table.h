@@ -13,6 +13,9 @@ struct CommandSpec {
     std::string_view summary;
 };
 
+/// What it means to give an option twice, with different values.
+enum class Again { kError, kLastHolds, kAddsUp };
+
 struct OptionSpec {
     std::string_view name;
     char letter;                ///< 0 if it has none.
@@ -23,14 +26,15 @@ struct OptionSpec {
     std::string_view commands = {};  ///< That it applies to; empty for all.
     std::string_view initial = {};   ///< Its default, if that is fixed.
     const char* variable = nullptr;
-    bool configurable = false;
-    bool repeats = false;  ///< Its values add up, where otherwise the last would win.
+    Again again = Again::kError;
+    /// It cannot change an answer, so a config file that is found by itself may set it.
+    bool is_preference = false;
 };
 
 std::span<const CommandSpec> command_table();
 std::span<const OptionSpec> option_table();
 const OptionSpec* find_option(std::string_view name);
-/// Every option applies to `config`, which shows it.
+/// Every option applies to `config`, which shows it, and to `estimate`, which foresees its run.
 bool applies_to(const OptionSpec& option, std::string_view command);
 
 }  // namespace trilith::cli

@@ -11,8 +11,8 @@
 #include <csignal>
 
 #include "cli/console.h"
+#include "cli/failure.h"
 #include "output/temporary_name.h"
-#include "trilith/error.h"
 
 namespace trilith::cli {
 namespace {
@@ -76,17 +76,12 @@ int run_guarded(const std::function<void()>& action) noexcept {
     try {
         action();
         return 0;
-    } catch (const OutputClosed&) {
-        end_by(SIGPIPE);
-    } catch (const UsageError& error) {
-        print_error(error.what());
-        return 2;
-    } catch (const std::bad_alloc&) {
-        print_error("cannot get more memory; lower --memory or raise the limit (ulimit -v)");
-    } catch (const std::exception& error) {
-        print_error(error.what());
+    } catch (...) {
+        const Failure failure = current_failure();
+        if (failure.status == kReaderLeft) end_by(SIGPIPE);
+        print_error(failure.message);
+        return failure.status;
     }
-    return 1;
 }
 
 PipeWatch::PipeWatch() {

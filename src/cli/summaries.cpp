@@ -4,7 +4,6 @@
 
 #include "base/errors.h"
 #include "base/system.h"
-#include "cli/parquet_record.h"
 
 namespace trilith::cli {
 namespace {
@@ -29,11 +28,6 @@ std::string readable_time(double seconds) {
 }
 
 }  // namespace
-
-std::string count_in(const std::string& format, uint64_t count) {
-    return format == "parquet" ? parquet_record(Json{{"triangles", count}}.dump())
-                               : fmt::format("{}\n", count);
-}
 
 std::string stats_text(const Stats& stats) {
     std::string text;

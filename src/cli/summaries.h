@@ -9,9 +9,6 @@
 
 namespace trilith::cli {
 
-/// What `count` writes, in an output of that format.
-std::string count_in(const std::string& format, uint64_t count);
-
 std::string stats_text(const Stats& stats);
 std::string stats_json(const Stats& stats);
 std::string estimate_text(const Estimate& estimate);

@@ -1,5 +1,7 @@
 #include "graph/prepared_file.h"
 
+#include <fcntl.h>
+
 namespace trilith {
 namespace {
 
@@ -225,6 +227,16 @@ PreparedReport describe_prepared(const PreparedBytes& file, const PreparedGraph&
 PreparedBytes bytes_of_file(File file, Monitor& monitor) {
     std::string name = file.name();
     return {std::make_shared<FileStorage>(std::move(file), monitor), std::move(name)};
+}
+
+bool is_prepared_file(const std::string& path) {
+    struct stat status {};
+    std::string head(kPreparedMagic.size(), '\0');
+    if (stat(path.c_str(), &status) != 0 || !S_ISREG(status.st_mode) ||
+        status.st_size < std::ssize(head))
+        return false;
+    File::open(path, O_RDONLY).read_at(0, head.data(), head.size());
+    return head == kPreparedMagic;
 }
 
 }  // namespace trilith

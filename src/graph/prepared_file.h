@@ -23,4 +23,7 @@ PreparedReport describe_prepared(const PreparedBytes& file, const PreparedGraph&
 /// A regular file, read in place.
 PreparedBytes bytes_of_file(File file, Monitor& monitor);
 
+/// True for a regular file that holds a prepared graph, uncompressed.
+bool is_prepared_file(const std::string& path);
+
 }  // namespace trilith

@@ -11,8 +11,7 @@ struct PreparedInput {
     PreparedGraph graph;
 };
 
-/// It uses `first` up. It throws if the graph lacks what the options ask for, or another input
-/// follows.
+/// It uses `first` up. It throws if the graph cannot honour the options, or another input follows.
 PreparedInput open_prepared_input(Input& first, InputQueue& rest, const InputOptions& options,
                                   Pages& pages);
 

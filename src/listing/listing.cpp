@@ -22,8 +22,8 @@ Course fastest(const ChunkLoop& loop) {
 }  // namespace
 
 std::span<const Strategy> strategies() {
-    static constexpr auto kStrategies = std::to_array<Strategy>(
-        {{"auto", fastest}, {"scan", scanning}, {"deal", dealing}, {"grid", dealing}});
+    static constexpr auto kStrategies =
+        std::to_array<Strategy>({{"auto", fastest}, {"scan", scanning}, {"deal", dealing}});
     return kStrategies;
 }
 
@@ -42,8 +42,12 @@ uint64_t Lister::run(const OrientedGraph& graph, const WorkPhase& phase, Triangl
                      const Scope& scope) {
     ChunkLoop loop(graph, scope, phase, kernel_, sink);
     // A choice needs the rank of each cone, and a dealt cone has room for one note.
-    const Course course =
-        graph.choice && loop.needs().note != Note::kRank ? scanning(loop) : wanted_.choose(loop);
+    const bool can_deal = !graph.choice || loop.needs().note == Note::kRank;
+    if (!can_deal && wanted_.choose == dealing)
+        throw UsageError(
+            "--strategy deal goes with --touching only while the ids fit the budget; give more "
+            "--memory, or leave it out");
+    const Course course = can_deal ? wanted_.choose(loop) : scanning(loop);
     used_ = course.name;
     if (loop.chunks().size() == 1) return 0;
     loop.shrink_chunks(course.chunk_bytes);

@@ -6,6 +6,7 @@
 #include "base/text.h"
 #include "cli/commands.h"
 #include "cli/console.h"
+#include "cli/job_checks.h"
 #include "mpi/rank_report.h"
 #include "mpi/share_out.h"
 
@@ -16,15 +17,16 @@ namespace fs = std::filesystem;
 
 class Run {
 public:
-    Run(World& world, cli::Job job)
+    Run(World& world, cli::Job job, cli::RunReport& report)
         : world_(world),
+          report_(report),
           job_(std::move(job)),
           writes_parts_(is_among(job_.command, "list vertices edges")),
           console_(job_.quiet, false) {
         if (writes_parts_) job_.output = directory_name(job_.output);
         console_.attach(job_.settings);
         job_.settings.on_input = [this](const InputReport& input) {
-            cli::check_window(job_, input);
+            cli::check_times(job_, input);
         };
         // Every rank and every shard has the same to say.
         if (job_.settings.on_note) {
@@ -34,10 +36,10 @@ public:
         }
     }
 
-    void run() {
-        if (world_.leads()) mark_ = cli::finish_mark_of(job_);
-        if (world_.value_of(0, mark_ && mark_->ends_earlier_run())) return;
-        if (world_.leads()) open_outputs();
+    void run(const InputGuard& guard) {
+        if (world_.leads()) open_outputs(guard);
+        if (world_.value_of(0, mark_ && mark_->ends_earlier_run()))
+            return report_.write_success(cli::Json::object());
         if (writes_parts_) check_shared_directory();
         if (job_.selection.touching) check_shared_list(*job_.selection.touching);
         graph_.emplace(world_, job_.inputs, job_.settings, job_.input);
@@ -53,11 +55,15 @@ public:
 private:
     Graph& graph() { return graph_->graph(); }
 
-    void open_outputs() {
-        for (const std::string& warning : job_.warnings) job_.settings.on_warning(warning);
-        if (job_.report) report_.emplace(*job_.report);
-        writes_parts_ ? create_directory(job_.output)
-                      : void(output_.emplace(job_.output, job_.output_format));
+    void open_outputs(const InputGuard& guard) {
+        if (writes_parts_) {
+            parts_.emplace(job_.output, job_.output_format, guard);
+        } else {
+            guard.check({job_.output});
+            output_.emplace(job_.output, job_.output_format);
+        }
+        report_.open();
+        mark_ = cli::finish_mark_of(job_);
     }
 
     // A directory of the same name on each node would get some of the parts each.
@@ -93,7 +99,7 @@ private:
     void answer() {
         if (job_.command == "stats") {
             const Stats stats = graph().stats();
-            if (output_) output_->write(cli::stats_in(output_->format(), job_, stats));
+            if (output_) output_->write(cli::stats_for(job_, stats));
         } else if (job_.command == "list" || job_.command == "count") {
             take_shards();
         } else {
@@ -101,26 +107,18 @@ private:
         }
     }
 
-    // No part is begun before those of another job have gone.
-    uint64_t open_parts(uint64_t shards, bool are_chosen) {
-        kind_ = graph_->part_kind(job_.output, job_.output_format, job_.selection);
-        if (job_.command != "list") kind_.rows = job_.command;
-        if (world_.leads()) parts_.emplace(job_.output, kind_, shards, are_chosen);
+    PartPlan begin_parts(uint64_t shards, bool are_chosen) {
+        writer_.emplace(graph(), cli::question_of(job_), job_.output,
+                        PartOptions{job_.output_format, shards});
+        const PartPlan plan = parts_ ? parts_->begin(writer_->job(), are_chosen) : PartPlan();
         if (parts_ && !parts_->note().empty()) console_.note(parts_->note());
-        return world_.value_of(0, parts_ ? parts_->shards() : 0);
+        return world_.value_of(0, plan);
     }
 
     void write_own_rows() {
-        const Question question = cli::question_of(job_);
-        graph().fields(question);
-        open_parts(world_.size(), true);
-        const std::string path = part_path(job_.output, kind_, world_.self());
-        Output part(path, kind_.format);
-        const uint64_t rows = graph().write(question, part);
-        part.commit();
-        const auto sizes = world_.gather(PartSize{rows, fs::file_size(path)});
-        for (size_t rank = 0; parts_ && rank < sizes.size(); ++rank)
-            parts_->record(rank, sizes[rank]);
+        plan_ = begin_parts(world_.size(), true);
+        const auto sizes = world_.gather(writer_->write(plan_, world_.self()));
+        for (size_t rank = 0; parts_ && rank < sizes.size(); ++rank) parts_->add(rank, sizes[rank]);
     }
 
     // Each shard reads the graph again. For a count they only have to even out the ranks, but the
@@ -131,30 +129,30 @@ private:
     }
 
     void take_shards() {
-        shards_ = job_.shards.value_or(usual_shards());
-        if (writes_parts_) shards_ = open_parts(shards_, job_.shards.has_value());
-        triangles_ = parts_ ? parts_->rows() : 0;
+        plan_.shards = job_.shards.value_or(usual_shards());
+        if (writes_parts_) plan_ = begin_parts(plan_.shards, job_.shards.has_value());
+        triangles_ = parts_ ? parts_->record().rows() : 0;
         Sharing sharing{[this](uint64_t shard) { return work_on(shard); },
                         {},
                         [this](uint64_t shard, ShardResult result) { note_done(shard, result); }};
-        for (uint64_t shard = 0; world_.leads() && shard < shards_; ++shard) {
-            if (!parts_ || !parts_->finished().contains(shard)) sharing.shards.push_back(shard);
+        for (uint64_t shard = 0; world_.leads() && shard < plan_.shards; ++shard) {
+            if (!parts_ || !parts_->record().parts.contains(shard)) sharing.shards.push_back(shard);
         }
         share_out(world_, sharing);
         if (output_ && job_.histogram) {
-            graph().write_type_histogram(
+            graph_->write_type_histogram(
                 std::span(by_type_).first(job_.selection.within ? kTimedTypeNames.size()
                                                                 : kTriadNames.size()),
                 *output_);
         } else if (output_) {
-            output_->write(cli::count_in(output_->format(), *triangles_));
+            output_->write(cli::count_for(job_, *triangles_));
         }
     }
 
     ShardResult work_on(uint64_t shard) {
+        if (writer_) return {writer_->write(plan_, shard)};
         Selection selection = job_.selection;
-        selection.shard = {shard, shards_};
-        if (writes_parts_) return {write_part(graph(), job_.output, kind_, selection)};
+        selection.shard = {shard, plan_.shards};
         if (!job_.histogram) return {{graph().count(selection)}};
         ShardResult result;
         std::ranges::copy(graph().type_histogram(selection), result.by_type.begin());
@@ -166,26 +164,26 @@ private:
         if (__builtin_add_overflow(*triangles_, result.size.rows, &*triangles_))
             fail_count_overflow();
         std::ranges::transform(by_type_, result.by_type, by_type_.begin(), std::plus());
-        if (parts_) parts_->record(shard, result.size);
+        if (parts_) parts_->add(shard, result.size);
         ++done_;
         if (job_.progress)
             console_.note(fmt::format("{} of {} shards done",
-                                      parts_ ? parts_->finished().size() : done_, shards_));
+                                      parts_ ? parts_->record().parts.size() : done_,
+                                      plan_.shards));
     }
 
     // The result gets its name only when every rank has come this far.
     void finish() {
         const cli::Json ranks = report_of_ranks(world_, *graph_);
-        if (report_) {
+        if (report_.is_open()) {
             const Totals totals = graph().totals();
             Report report = graph().report();
             if (triangles_) report.triangles = triangles_;
             cli::Json json = cli::report_json(totals, report, compression_);
             json["ranks"] = ranks;
-            report_->write(cli::text_of(json));
-            report_->commit();
+            report_.write_success(json);
         }
-        if (parts_) parts_->write_manifest();
+        if (parts_) parts_->commit();
         if (output_) mark_ ? mark_->commit(*output_) : output_->commit();
         if (compression_) console_.note(cli::compression_text(graph().totals(), *compression_));
         world_.wait_for_all();
@@ -196,19 +194,19 @@ private:
     }
 
     World& world_;
+    cli::RunReport& report_;
     cli::Job job_;
     bool writes_parts_;
     cli::Console console_;
     std::string last_note_;
-    // These four are rank 0's.
+    // These three are rank 0's.
     std::optional<FinishMark> mark_;
     std::optional<Output> output_;
-    std::optional<Output> report_;
     std::optional<PartDirectory> parts_;
     std::optional<ClusterGraph> graph_;
     std::optional<Compression> compression_;
-    PartKind kind_ = {};
-    uint64_t shards_ = 0;
+    std::optional<PartWriter> writer_;
+    PartPlan plan_;
     uint64_t done_ = 0;
     std::optional<uint64_t> triangles_;
     std::array<uint64_t, kTimedTypeNames.size()> by_type_{};
@@ -216,10 +214,10 @@ private:
 
 }  // namespace
 
-void run_on_cluster(World& world, cli::Job job) {
-    Run run(world, std::move(job));
+void run_on_cluster(World& world, cli::Job job, const InputGuard& guard, cli::RunReport& report) {
+    Run run(world, std::move(job), report);
     try {
-        run.run();
+        run.run(guard);
     } catch (...) {
         world.fail();
     }

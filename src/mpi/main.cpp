@@ -5,7 +5,6 @@
 #include "base/system.h"
 #include "base/text.h"
 #include "cli/process.h"
-#include "cli/values.h"
 #include "mpi/cluster_job.h"
 
 namespace trilith::mpi {
@@ -16,7 +15,7 @@ constexpr std::string_view kUsage =
     "       mpirun [-n RANKS] trilith-mpi count|stats [options] INPUT...\n"
     "       mpirun [-n RANKS] trilith-mpi list|vertices|edges -o DIR [options] INPUT...\n\n"
     "All ranks read and prepare raw input together. Rows go to part files, and then comes\n"
-    "DIR/manifest.json; run `list` again to finish it after a failure. The options are those of\n"
+    "DIR/_manifest.json; run `list` again to finish it after a failure. The options are those of\n"
     "`trilith --help`, and --memory and --threads are for each rank.\n";
 
 // Ranks on one node share its memory, and its CPUs unless they are bound.
@@ -32,9 +31,8 @@ void share_defaults(const World& world, const cli::Arguments& arguments, Setting
     settings.host_memory = peak_resident_bytes() + 2 * kMiB;
 }
 
-std::optional<cli::Job> understand(const Session& session, const World& world, int argc,
-                                   const char* const* argv) {
-    cli::Arguments arguments = cli::parse_command_line(argc, argv);
+std::optional<cli::Job> understand(const Session& session, const World& world,
+                                   cli::Arguments& arguments) {
     if (arguments.find("help") != nullptr || arguments.find("version") != nullptr) {
         const std::string text = arguments.find("help") != nullptr
                                      ? std::string(kUsage)
@@ -51,7 +49,6 @@ std::optional<cli::Job> understand(const Session& session, const World& world, i
             "this MPI does not allow threads (MPI_THREAD_SERIALIZED); use one that does, or run "
             "`trilith --shard I/N` as separate jobs");
     }
-    const auto shards = arguments.settings.extract("shards");
     cli::add_defaults(arguments);
     for (const char* option : {"shard", "limit"}) {
         if (arguments.find(option) != nullptr)
@@ -61,9 +58,6 @@ std::optional<cli::Job> understand(const Session& session, const World& world, i
     if (is_among(job.command, "list vertices edges") && job.output == "-")
         throw UsageError(
             fmt::format("{} needs a directory to write to, as in `-o DIR`", job.command));
-    if (shards && !is_among(job.command, "list count"))
-        throw UsageError(fmt::format("--shards does not apply to {}", job.command));
-    if (shards) job.shards = cli::parse_count(shards.mapped(), 1, 1'000'000);
     share_defaults(world, arguments, job.settings);
     return job;
 }
@@ -76,12 +70,15 @@ int main(int argc, char** argv) {
     cli::set_up_process();
     const mpi::Session session(argc, argv);
     mpi::World world;
-    std::optional<cli::Job> job;
+    cli::Arguments arguments{.is_for_cluster = true};
+    cli::RunReport report(arguments, argc, argv);
+    world.on_failure([&] { report.write_failure(); });
     try {
-        job = mpi::understand(session, world, argc, argv);
+        cli::parse_command_line(argc, argv, arguments);
+        if (auto job = mpi::understand(session, world, arguments))
+            mpi::run_on_cluster(world, std::move(*job), cli::guard_of(arguments), report);
     } catch (...) {
         world.fail();
     }
-    if (job) mpi::run_on_cluster(world, std::move(*job));
     return 0;
 }

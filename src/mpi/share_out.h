@@ -3,7 +3,7 @@
 #pragma once
 
 #include "mpi/world.h"
-#include "output/part_directory.h"
+#include "output/part_record.h"
 
 namespace trilith::mpi {
 

@@ -136,9 +136,10 @@ std::optional<unsigned> World::receive(int channel, const std::function<char*(si
 void World::fail() {
     // What all ranks meet is said once, by the first, which ends the others while they wait.
     if (!leads()) std::this_thread::sleep_for(std::chrono::seconds(1));
+    mutex_.lock();
+    if (on_failure_) on_failure_();
     const int status = cli::run_guarded([] { throw; });
     remove_temporary_names();
-    mutex_.lock();
     MPI_Abort(MPI_COMM_WORLD, status);
     std::_Exit(status);
 }

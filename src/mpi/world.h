@@ -38,6 +38,8 @@ public:
 
     /// Says what the current exception is, and ends all ranks.
     [[noreturn]] void fail();
+    /// What `fail` does first, while the exception is current.
+    void on_failure(std::function<void()> action) { on_failure_ = std::move(action); }
 
 private:
     std::vector<std::string> gather_records(const std::string& own) override;
@@ -45,6 +47,7 @@ private:
     Ticket start(size_t bytes, const Start& call);
     void wait_for(Ticket ticket);
 
+    std::function<void()> on_failure_;
     std::mutex mutex_;
     unsigned local_size_ = 1;
     std::atomic<uint64_t> bytes_sent_ = 0;

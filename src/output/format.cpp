@@ -7,6 +7,7 @@
 #include "base/errors.h"
 #include "base/text.h"
 #include "output/compressor.h"
+#include "output/output_name.h"
 
 namespace trilith {
 namespace {
@@ -43,15 +44,8 @@ const Format& choose_format(std::string_view name, std::string_view path) {
         throw UsageError(
             "Parquet compresses its own pages; leave the codec out of the output's name");
     if (!name.empty()) return find_format(name);
-    const std::string lower = lowercase(path);
-    std::string_view file = lower;
-    if (const OutputCodec* codec = codec_for(file)) file.remove_suffix(codec->extension.size());
-    for (const Format* format : output_formats()) {
-        for (const auto extension : split(format->extensions)) {
-            if (file.ends_with(extension)) return choose_format(format->name, path);
-        }
-    }
-    return kTsv;
+    const Format* named = format_named_by(path);
+    return named != nullptr ? choose_format(named->name, path) : kTsv;
 }
 
 char* spell_real(char* to, double value) {

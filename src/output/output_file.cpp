@@ -32,7 +32,15 @@ std::string directory_of(const fs::path& path) {
 
 }  // namespace
 
-OutputFile::OutputFile(const std::string& path) : codec_(codec_for(path)) {
+std::string replaced_by(const std::string& path) {
+    std::error_code error;
+    const fs::path target = resolved(path);
+    const fs::file_status status = fs::symlink_status(target, error);
+    if (path == "-" || (fs::exists(status) && !fs::is_regular_file(status))) return "";
+    return fs::weakly_canonical(fs::absolute(target, error), error);
+}
+
+OutputFile::OutputFile(const std::string& path) : path_(path), codec_(codec_for(path)) {
     struct stat existing {};
     const bool exists = stat(path.c_str(), &existing) == 0;
     if (path == "-") {
@@ -43,13 +51,19 @@ OutputFile::OutputFile(const std::string& path) : codec_(codec_for(path)) {
                exists && (!S_ISREG(existing.st_mode) || fs::is_symlink(resolved(path), error))) {
         file_ = File::open(path, O_WRONLY | (S_ISREG(existing.st_mode) ? O_APPEND : 0));
     } else {
-        target_ = resolved(path);
+        // A host may change its working directory before it commits.
+        path_ = fs::absolute(path);
+        target_ = resolved(path_);
         if (exists) check_replaceable(path, directory_of(target_));
         create_beside(path, exists);
         if (exists) copy_access(path, file_);
     }
     file_.widen_pipe();
 }
+
+bool OutputFile::is_terminal() const { return isatty(file_.descriptor()) != 0; }
+
+void OutputFile::take_access_of(const std::string& path) const { copy_access(path, file_); }
 
 void OutputFile::create_beside(const std::string& path, bool replaces) {
     // An unnamed file can only be named through /proc.

@@ -11,11 +11,17 @@
 
 namespace trilith {
 
+/// The absolute path of the file that an output of this name creates or replaces, past all links.
+/// Empty if it is written in place.
+std::string replaced_by(const std::string& path);
+
 class OutputFile {
 public:
     /// "-" is standard output.
     explicit OutputFile(const std::string& path);
 
+    const std::string& path() const { return path_; }
+    bool is_terminal() const;
     const OutputCodec* codec() const { return codec_; }
     bool is_empty() const { return written_ == 0; }
 
@@ -25,6 +31,8 @@ public:
     /// Compresses and writes a little text.
     void write_text(std::string_view text);
     void commit();
+    /// For a file that succeeds one of another name.
+    void take_access_of(const std::string& path) const;
 
     /// Whether others could write parts of it at any offset.
     bool can_be_shared() const { return codec_ == nullptr && !target_.empty() && written_ == 0; }
@@ -46,6 +54,7 @@ private:
     void take_hidden_name();
     void create_beside(const std::string& path, bool replaces);
 
+    std::string path_;
     const OutputCodec* codec_;
     File file_;
     std::string target_;  // Empty when writing in place.

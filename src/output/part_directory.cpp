@@ -1,140 +1,212 @@
 #include "output/part_directory.h"
 
 #include <fcntl.h>
+#include <unistd.h>
 
+#include <algorithm>
+#include <csignal>
 #include <filesystem>
-#include <fstream>
-
-#include <nlohmann/json.hpp>
 
 #include "base/errors.h"
+#include "output/format.h"
 #include "output/output_file.h"
+#include "output/replacement.h"
 
 namespace trilith {
 namespace {
 
 namespace fs = std::filesystem;
-using Json = nlohmann::ordered_json;
 
-constexpr const char* kManifest = "/manifest.json";
-constexpr const char* kJournal = "/.journal";
+constexpr const char* kNext = "/.trilith-next";
 
-void write_whole(const std::string& path, const std::string& text) {
+bool is_there(const std::string& path) { return access(path.c_str(), F_OK) == 0; }
+
+// The journal and the manifest succeed each other, and each takes over the other's access.
+void write_record(const std::string& path, const std::string& text, const std::string& other) {
     OutputFile file(path);
+    if (is_there(other)) file.take_access_of(other);
     file.write_text(text);
     file.commit();
 }
 
-std::vector<std::string> parts_in(const std::string& directory) {
-    std::vector<std::string> names = names_in(directory);
-    std::erase_if(names, [](const std::string& name) { return !name.starts_with("part-"); });
-    return names;
+// What stays is cleared by the next run, so a failure here is none of this one.
+void discard(const std::string& directory) noexcept try {
+    fs::remove_all(directory);
+} catch (const std::exception&) {
 }
 
-const char* name_of_rows(const PartKind& kind) { return kind.rows.empty() ? "triangles" : "rows"; }
-
-Json job_of(const PartKind& kind, uint64_t shards) {
-    Json job = {{"graph", fmt::format("{:016x}", kind.graph)},
-                {"format", kind.format},
-                {"codec", kind.codec},
-                {"sorted", kind.sorted},
-                {"shards", shards}};
-    if (!kind.types.empty()) job["types"] = kind.types;
-    if (!kind.within.empty()) job["within"] = kind.within;
-    if (!kind.touching.empty()) job["touching"] = kind.touching;
-    if (!kind.rows.empty()) job["command"] = kind.rows;
-    return job;
-}
-
-Json entry_of(const PartKind& kind, uint64_t shard, PartSize size) {
-    return {{"shard", shard},
-            {"file", fs::path(part_path("", kind, shard)).filename()},
-            {name_of_rows(kind), size.rows},
-            {"bytes", size.bytes}};
-}
-
-// In the manifest's form. A journal's last line may be torn.
-Json earlier_run_in(const std::string& directory) {
-    std::ifstream journal(directory + kJournal);
-    std::string line;
-    if (!std::getline(journal, line))
-        return Json::parse(std::ifstream(directory + kManifest), nullptr, false);
-    Json run = Json::parse(line, nullptr, false);
-    while (run.is_object() && std::getline(journal, line)) {
-        if (Json part = Json::parse(line, nullptr, false); part.is_object())
-            run["parts"].push_back(std::move(part));
+// Renames all, or else puts back what it has renamed. Signals wait for it.
+void rename_all(const std::vector<std::pair<std::string, std::string>>& moves) {
+    sigset_t all;
+    sigset_t before;
+    sigfillset(&all);
+    pthread_sigmask(SIG_BLOCK, &all, &before);
+    size_t done = 0;
+    while (done < moves.size() &&
+           rename(moves[done].first.c_str(), moves[done].second.c_str()) == 0)
+        ++done;
+    const int cause = errno;
+    for (size_t left = done; done < moves.size() && left > 0; --left) {
+        if (rename(moves[left - 1].second.c_str(), moves[left - 1].first.c_str()) != 0) break;
     }
-    return run;
+    pthread_sigmask(SIG_SETMASK, &before, nullptr);
+    if (done < moves.size()) fail_system("move", moves[done].first, cause);
 }
 
 }  // namespace
 
-std::string part_path(const std::string& directory, const PartKind& kind, uint64_t shard) {
-    return fmt::format("{}/part-{:05}.{}{}", directory, shard,
-                       kind.format == "excel" ? "csv" : kind.format, kind.codec);
+std::string directory_name(std::string directory) {
+    while (directory.size() > 1 && directory.back() == '/') directory.pop_back();
+    return directory;
 }
 
-PartDirectory::PartDirectory(std::string directory, PartKind kind, uint64_t shards, bool chosen)
-    : directory_(std::move(directory)), kind_(std::move(kind)), shards_(shards) {
-    const Json earlier = earlier_run_in(directory_);
-    const Json job = earlier.is_object() ? earlier.value("job", Json()) : Json();
-    if (!job.is_object() && (!parts_in(directory_).empty() || fs::exists(directory_ + kManifest))) {
-        throw ResourceError(
-            fmt::format("{} holds a manifest or part files that Trilith did not write; "
-                        "choose another directory",
-                        printable(directory_)));
-    }
-    if (job.is_object() && !chosen) shards_ = std::max<uint64_t>(1, job.value("shards", shards));
-    const bool is_same_job = job == job_of(kind_, shards_);
-    if (is_same_job && kind_.rows.empty()) {
-        for (const Json& part : earlier.value("parts", Json::array())) {
-            const uint64_t shard = part.at("shard");
-            const std::string path = part_path(directory_, kind_, shard);
-            if (std::error_code error; fs::file_size(path, error) == part.at("bytes")) {
-                finished_[shard] = {part.at("triangles"), part.at("bytes")};
-            } else {
-                remove_file(path);
-            }
+bool is_kept_for_parts(const std::string& name) {
+    return name.starts_with("part-") || name == kManifestName || name == kJournalName;
+}
+
+PartDirectory::PartDirectory(const std::string& directory, const std::string& format,
+                             const InputGuard& guard)
+    : directory_(directory_name(directory)), next_(directory_ + kNext), old_(next_ + "/old") {
+    const OutputCodec* codec = codec_for(directory_);
+    const PartJob kind{.format = std::string(choose_format(format, directory_).name),
+                       .codec = std::string(codec != nullptr ? codec->extension : "")};
+    std::vector<std::string> at_stake = {directory_ + '/' + kind.name_of_part(0)};
+    for (const std::string& folder : {directory_, next_, old_}) {
+        if (!is_there(folder + '/')) continue;
+        for (const std::string& name : names_in(folder)) {
+            if (is_kept_for_parts(name)) at_stake.push_back(fmt::format("{}/{}", folder, name));
         }
-    } else if (job.is_object()) {
-        // In this order, a run that dies here leaves nothing that passes for a result.
-        write_whole(directory_ + kJournal, Json{{"job", Json::object()}}.dump() + '\n');
-        remove_file(directory_ + kManifest);
-        for (const std::string& part : parts_in(directory_)) remove_file(directory_ + '/' + part);
-        shards_ = shards;
-        if (!is_same_job)
-            note_ = fmt::format("{} held the parts of another graph or format; they are replaced",
-                                printable(directory_));
     }
-    std::string journal = Json{{"job", job_of(kind_, shards_)}}.dump() + '\n';
-    for (const auto& [shard, size] : finished_)
-        journal += entry_of(kind_, shard, size).dump() + '\n';
-    write_whole(directory_ + kJournal, journal);
-    remove_file(directory_ + kManifest);
-    journal_ = File::open(directory_ + kJournal, O_WRONLY | O_APPEND);
+    guard.check(at_stake);
+    create_directory(directory_);
+    lock_.emplace(directory_);
+    // A run was killed while the parts changed places, or just after.
+    if (is_there(old_) && is_there(next_ + '/' + kManifestName)) exchange();
+    if (is_there(old_)) discard(next_);
+    earlier_ = PartRecord::read(directory_);
+    recorded_files();
 }
 
-uint64_t PartDirectory::rows() const {
-    uint64_t total = 0;
-    for (const auto& [shard, size] : finished_) {
-        if (__builtin_add_overflow(total, size.rows, &total)) fail_count_overflow();
-    }
-    return total;
+PartDirectory::~PartDirectory() {
+    // What could not be put back from `old_` is left for the next run.
+    if (discards_next_ && (rmdir(old_.c_str()) == 0 || errno == ENOENT)) discard(next_);
 }
 
-void PartDirectory::record(uint64_t shard, PartSize size) {
-    finished_[shard] = size;
-    const std::string line = entry_of(kind_, shard, size).dump() + '\n';
+// Throws if there is any other that would pass for a part.
+std::vector<std::string> PartDirectory::recorded_files() const {
+    std::vector<std::string> paths;
+    for (const std::string& name : names_in(directory_)) {
+        if (!is_kept_for_parts(name)) continue;
+        const std::string& path = paths.emplace_back(directory_ + '/' + name);
+        if (std::error_code error; !earlier_ ||
+                                   !fs::is_regular_file(fs::symlink_status(path, error)) ||
+                                   (name.starts_with("part-") && !earlier_->job.has_part(name)))
+            fail_unrecorded(path);
+    }
+    return paths;
+}
+
+bool PartDirectory::goes_on_from(const std::optional<PartRecord>& earlier, bool is_chosen) {
+    // The rows of vertices and edges are shared among the ranks anew in each run.
+    if (!earlier || record_.job.command != "list") return false;
+    PartJob job = record_.job;
+    if (!is_chosen) job.shards = earlier->job.shards;
+    if (job != earlier->job) return false;
+    record_ = *earlier;
+    return true;
+}
+
+PartPlan PartDirectory::begin(const PartJob& job, bool is_chosen) {
+    record_ = {job};
+    replaces_ = earlier_ && !goes_on_from(earlier_, is_chosen);
+    if (replaces_) {
+        for (const std::string& path : recorded_files()) check_replaceable(path, directory_);
+        discards_next_ = !goes_on_from(PartRecord::read(next_), is_chosen);
+    }
+    if (std::error_code error; !replaces_ || discards_next_) {
+        fs::remove_all(next_, error);
+        if (error) fail_system("remove", next_, error.value());
+    }
+    // Nobody else may open a part before it has the access of the one that it replaces.
+    if (discards_next_ && mkdir(next_.c_str(), S_IRWXU) != 0) fail_system("create", next_);
+
+    PartPlan plan{replaces_ ? kNext : "", record_.job.shards};
+    const std::string folder = directory_ + plan.subdirectory + '/';
+    // A damaged part stays in the journal, or else it would pass for one that is complete.
+    const std::string journal = record_.journal();
+    std::erase_if(record_.parts, [&](const auto& part) {
+        const auto& [shard, size] = part;
+        std::error_code error;
+        if (fs::file_size(folder + record_.job.name_of_part(shard), error) == size.bytes)
+            return false;
+        plan.damaged.push_back(shard);
+        return true;
+    });
+    if (record_.parts.size() == plan.shards) return plan;
+    write_record(folder + kJournalName, journal, folder + kManifestName);
+    remove_file(folder + kManifestName);
+    journal_ = File::open(folder + kJournalName, O_WRONLY | O_APPEND);
+    return plan;
+}
+
+std::string PartDirectory::note() const {
+    if (!replaces_ || !earlier_ || earlier_->job == record_.job) return "";
+    return fmt::format("{} holds the parts of another graph or format; they will be replaced",
+                       printable(directory_));
+}
+
+void PartDirectory::add(uint64_t shard, PartSize size) {
+    record_.parts[shard] = size;
+    const std::string line = record_.journal_line(shard);
     journal_.write(line.data(), line.size());
 }
 
-void PartDirectory::write_manifest() {
-    Json manifest = {
-        {"job", job_of(kind_, shards_)}, {name_of_rows(kind_), rows()}, {"parts", Json::array()}};
-    for (uint64_t shard = 0; shard < shards_; ++shard)
-        manifest["parts"].push_back(entry_of(kind_, shard, finished_.at(shard)));
-    write_whole(directory_ + kManifest, manifest.dump(2) + '\n');
-    remove_file(directory_ + kJournal);
+void PartDirectory::commit() {
+    const std::string folder = (replaces_ ? next_ : directory_) + '/';
+    const std::string journal = folder + kJournalName;
+    if (!is_there(folder + kManifestName))
+        write_record(folder + kManifestName, record_.manifest(), journal);
+    remove_file(journal);
+    if (!replaces_) return;
+    copy_earlier_access();
+    exchange();
+}
+
+// A part whose name is new is as private as the first of the earlier ones.
+void PartDirectory::copy_earlier_access() const {
+    std::vector<std::string> earlier = recorded_files();
+    std::ranges::sort(earlier);
+    const auto first_part = std::ranges::lower_bound(earlier, directory_ + "/part-");
+    for (const std::string& name : names_in(next_)) {
+        auto model = std::ranges::lower_bound(earlier, directory_ + '/' + name);
+        if (model == earlier.end() || *model != directory_ + '/' + name) model = first_part;
+        if (model != earlier.end()) copy_access(*model, File::open(next_ + '/' + name, O_RDONLY));
+    }
+}
+
+// The old record goes first and the new one comes last, so that none vouches for a mixture. The
+// moves follow from what is on the disk, so an exchange that was cut short can be taken up.
+void PartDirectory::exchange() const {
+    std::optional<PartRecord> old = PartRecord::read(old_);
+    if (!old) old = PartRecord::read(directory_);
+    const PartJob job = PartRecord::read(next_).value_or(PartRecord()).job;
+    std::vector<std::pair<std::string, std::string>> moves;
+    const auto move = [&](const std::string& name, const std::string& from, const std::string& to) {
+        if (is_there(from + '/' + name)) moves.emplace_back(from + '/' + name, to + '/' + name);
+    };
+    move(kManifestName, directory_, old_);
+    move(kJournalName, directory_, old_);
+    for (const std::string& name : names_in(directory_)) {
+        const bool has_arrived = job.has_part(name) && !is_there(next_ + '/' + name);
+        if (old && old->job.has_part(name) && !has_arrived) move(name, directory_, old_);
+    }
+    for (uint64_t shard = 0; shard < job.shards; ++shard)
+        move(job.name_of_part(shard), next_, directory_);
+    move(kManifestName, next_, directory_);
+    create_directory(old_);
+    rename_all(moves);
+    sync_directory(directory_);
+    discard(next_);
 }
 
 }  // namespace trilith

@@ -1,57 +1,67 @@
-// A result as a directory: a part file for each shard, and a manifest once all are there. Until
-// then a journal says which job the parts belong to, so that a second run can finish it.
+// A result as a directory: a part file for each shard, and a manifest once all are there.
+//
+// A job that finds the parts of another writes its own into a hidden directory, and the two sets
+// change places when it is complete. So the earlier result outlasts any failure before that.
 #pragma once
 
-#include <map>
-#include <string>
-
-#include "base/file.h"
+#include "output/directory_lock.h"
+#include "output/input_guard.h"
+#include "output/part_record.h"
 
 namespace trilith {
 
-/// What makes the parts of two runs interchangeable.
-struct PartKind {
-    uint64_t graph;
-    std::string format;
-    std::string codec;  ///< Its extension, or "".
-    bool sorted;
-    std::vector<std::string> types;  ///< Empty for all.
-    std::string within;
-    std::string touching;  ///< A checksum of the list, or "".
-    /// "vertices" or "edges", whose parts are never kept; empty for triangles.
-    std::string rows = {};
-};
+/// Without the slashes at its end, so that its name can choose a format.
+std::string directory_name(std::string directory);
 
-struct PartSize {
-    uint64_t rows = 0;
-    uint64_t bytes = 0;
-};
+/// Whether a file of that name would pass for a part, or for the record of them.
+bool is_kept_for_parts(const std::string& name);
 
-std::string part_path(const std::string& directory, const PartKind& kind, uint64_t shard);
+/// What the writers of parts need to know, in any process.
+struct PartPlan {
+    std::string subdirectory;  ///< "", or a slash and its name.
+    uint64_t shards = 0;
+    /// The shards whose files are there, but are not as they were written.
+    std::vector<uint64_t> damaged = {};
+
+    friend auto members_of(PartPlan& p) { return std::tie(p.subdirectory, p.shards, p.damaged); }
+};
 
 /// One process keeps it.
 class PartDirectory {
 public:
-    /// Keeps the parts of an earlier run of this job, and removes those of any other. The number
-    /// of shards is `shards` if it is `chosen`, and otherwise that of the earlier run.
-    PartDirectory(std::string directory, PartKind kind, uint64_t shards, bool chosen);
+    /// Creates and locks it. Throws if the parts could replace an input, or meet a file that
+    /// Trilith did not write. `format` is as an Output's.
+    PartDirectory(const std::string& directory, const std::string& format, const InputGuard& guard);
+    PartDirectory(const PartDirectory&) = delete;
+    PartDirectory& operator=(const PartDirectory&) = delete;
+    /// Without `commit`, a replacement that this run has begun is given up.
+    ~PartDirectory();
 
-    uint64_t shards() const { return shards_; }
+    /// Goes on from an earlier run of this job. Unless the job's number of shards `is_chosen`, that
+    /// of the earlier run holds.
+    PartPlan begin(const PartJob& job, bool is_chosen);
     /// What to tell the user about an earlier run, or "".
-    const std::string& note() const { return note_; }
-    /// The parts that are done and recorded.
-    const std::map<uint64_t, PartSize>& finished() const { return finished_; }
-    uint64_t rows() const;
-
-    void record(uint64_t shard, PartSize size);
-    void write_manifest();
+    std::string note() const;
+    /// The parts that are done.
+    const PartRecord& record() const { return record_; }
+    void add(uint64_t shard, PartSize size);
+    /// Makes the parts the directory's result.
+    void commit();
 
 private:
+    std::vector<std::string> recorded_files() const;
+    bool goes_on_from(const std::optional<PartRecord>& earlier, bool is_chosen);
+    void copy_earlier_access() const;
+    void exchange() const;
+
     std::string directory_;
-    PartKind kind_;
-    uint64_t shards_;
-    std::string note_;
-    std::map<uint64_t, PartSize> finished_;
+    std::string next_;  // Where a replacement is written.
+    std::string old_;   // Where the parts that it replaces wait to be deleted.
+    std::optional<DirectoryLock> lock_;
+    std::optional<PartRecord> earlier_;
+    PartRecord record_;
+    bool replaces_ = false;
+    bool discards_next_ = false;
     File journal_;
 };
 

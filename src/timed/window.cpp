@@ -70,4 +70,11 @@ uint64_t Duration::ticks_of(const Events& events) const {
         std::min<int128_t>(own / events.scale.moment_of(1).billionths, INT64_MAX));
 }
 
+void check_method_for_window(std::string_view kernel, std::string_view strategy) {
+    if (kernel == "auto" && strategy == "auto") return;
+    throw UsageError(fmt::format(
+        "timed triangles are found by a method of their own; leave out {} with --within",
+        kernel == "auto" ? "--strategy" : "--kernel"));
+}
+
 }  // namespace trilith

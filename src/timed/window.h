@@ -20,4 +20,7 @@ private:
     int64_t unit_nanoseconds_ = 0;        // 0 for the times' own.
 };
 
+/// Throws a UsageError unless both are auto, since timed triangles have a method of their own.
+void check_method_for_window(std::string_view kernel, std::string_view strategy);
+
 }  // namespace trilith

@@ -1,6 +1,7 @@
 // Preloaded into the program to make system calls fail. With FAULT_KIND=K and FAULT_AT=N, the Nth
 // call of that kind fails, and so do all later ones. FAULT_COUNT names a file that gets the number
 // of such calls at exit. NO_TMPFILE imitates a file system without unnamed files.
+// With FAULT_ONCE, only the Nth call fails.
 // The kind "store" is any call that changes a file or a name, and it kills the process instead.
 // FAULT_THREAD counts only the calls of threads other than the first, and MPI_ALONE makes MPI
 // say that it allows no threads. With WATCH_GETENV, a getenv() on another thread aborts.
@@ -27,6 +28,7 @@ const char* wanted_kind = nullptr;
 long first_failure = 0;
 std::atomic<long> calls = 0;
 
+bool fails_once = false;
 bool spares_first_thread = false;
 bool watches_getenv = false;
 
@@ -34,6 +36,7 @@ bool fails(const char* kind, int code) {
     if (spares_first_thread && gettid() == getpid()) return false;
     if (wanted_kind == nullptr || std::strcmp(kind, wanted_kind) != 0 || ++calls < first_failure)
         return false;
+    if (fails_once) wanted_kind = nullptr;
     errno = code;
     return true;
 }
@@ -66,6 +69,7 @@ int mallopt(int parameter, int value) noexcept {
     const char* at = std::getenv("FAULT_AT");
     first_failure = at != nullptr ? std::strtol(at, nullptr, 10) : __LONG_MAX__;
     wanted_kind = std::getenv("FAULT_KIND");
+    fails_once = std::getenv("FAULT_ONCE") != nullptr;
     spares_first_thread = std::getenv("FAULT_THREAD") != nullptr;
     watches_getenv = std::getenv("WATCH_GETENV") != nullptr;
     return real<int(int, int)>("mallopt")(parameter, value);
@@ -99,7 +103,7 @@ ssize_t pwrite(int descriptor, const void* from, size_t bytes, off_t offset) {
 
 int rename(const char* from, const char* to) noexcept {
     may_kill();
-    return real<int(const char*, const char*)>("rename")(from, to);
+    return fails("rename", EIO) ? -1 : real<int(const char*, const char*)>("rename")(from, to);
 }
 
 int unlink(const char* path) noexcept {

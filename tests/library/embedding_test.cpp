@@ -60,6 +60,22 @@ TEST_F(Embedding, ErrorsAreTyped) {
     EXPECT_THROW(Graph::from_named_batches([&] { return std::span(&nameless, 1); }), InputError);
 }
 
+TEST_F(Embedding, NoCallWritesOverAnInput) {
+    const std::string edges = write("in/edges.txt", "1 2\n2 3\n3 1\n");
+    const std::string list = write("list", "1\n");
+    Graph graph = Graph::read({path("in")});
+    Output onto_edges(edges);
+    Output onto_list(list);
+    Output workbook(path("t.xlsx"));
+    EXPECT_THROW(graph.write_triangles(onto_edges), UsageError);
+    EXPECT_THROW(graph.save(onto_edges), UsageError);
+    EXPECT_THROW(graph.write_vertices(onto_list, {.touching = VertexList{.file = list}}),
+                 UsageError);
+    EXPECT_THROW(graph.write_parts(path("in/parts")), UsageError);
+    EXPECT_THROW(graph.write_edges(workbook), UsageError);
+    EXPECT_EQ(graph.write_parts(path("parts")), 1U);
+}
+
 TEST_F(Embedding, ACallbackMayThrow) {
     Graph graph = Graph::from_edges(clique(40), settings_with({.usable_bytes = 8192}, 3));
     int calls = 0;

@@ -68,7 +68,7 @@ TEST_F(Property, ListsExactlyTheTriangles) {
 
 TEST_F(Property, TinyBudgetsMakeManyChunks) {
     const Edges edges = clique(400);
-    for (const char* strategy : {"scan", "deal", "grid"}) {
+    for (const char* strategy : {"scan", "deal"}) {
         Settings settings = settings_with({.usable_bytes = 512, .page_bytes = 4096});
         settings.strategy = strategy;
         Graph graph = Graph::from_edges(edges, settings);

@@ -92,11 +92,19 @@ Payments random_payments(Random& random) {
     return events;
 }
 
+// Timed triangles have no kernel or strategy, and those of a list cannot always be dealt.
+Settings tiny_settings_for(bool is_timed, Random& random) {
+    Settings settings = tiny_settings(random);
+    if (is_timed) settings.kernel = "auto";
+    settings.strategy = "auto";
+    return settings;
+}
+
 class Timed : public Sandbox {
 protected:
     Graph graph_of(const Payments& events, const EdgeOptions& options, bool named,
                    Random& random) const {
-        const Settings settings = tiny_settings(random);
+        const Settings settings = tiny_settings_for(true, random);
         std::span<const TimedEdge<Id>> rest = events;
         std::array<std::string, 2> names;
         TimedEdge<Name> row{};
@@ -277,8 +285,8 @@ TEST_F(Timed, TouchingTakesEachTriangleOfTheListOnce) {
         Random random(seed);
         const Edges edges = random_graph(random);
         const bool named = below(random, 4) == 0;
-        Graph graph = named ? named_graph(edges, tiny_settings(random))
-                            : Graph::from_edges(edges, tiny_settings(random));
+        Graph graph = named ? named_graph(edges, tiny_settings_for(false, random))
+                            : Graph::from_edges(edges, tiny_settings_for(false, random));
         if (below(random, 8) == 0) graph.compress();
         Selection selection;
         const std::set<Id> chosen = choose_vertices(edges, named, selection, random);
@@ -307,8 +315,9 @@ TEST_F(Timed, ChoicesOfTypesAndVerticesCombine) {
         for (const auto& [a, b] : edges)
             arcs.push_back({below(random, 2) == 0 ? Edge{a, b} : Edge{b, a}, random() % 99});
         std::span<const ValuedEdge<Id>> rest = arcs;
-        Graph graph = Graph::from_valued_batches([&] { return std::exchange(rest, {}); },
-                                                 {true, true, "max"}, tiny_settings(random));
+        Graph graph =
+            Graph::from_valued_batches([&] { return std::exchange(rest, {}); }, {true, true, "max"},
+                                       tiny_settings_for(false, random));
         using Rows = std::vector<std::pair<Triangle, std::array<Value, 6>>>;
         const auto triads = [&](const Selection& selection) {
             Rows rows;
@@ -355,7 +364,9 @@ TEST_F(Timed, ConditionsOnAPreparedGraphEqualThoseOnItsRows) {
         file.commit();
         options.where = {"value != 2", timed ? "time <= 21.5" : "value > 0"};
         const auto rows = [&](const std::string& input) {
-            Graph graph = Graph::read({path(input)}, tiny_settings(random), options);
+            Graph graph =
+                Graph::read({path(input)}, tiny_settings_for(timed, random),
+                            input == "g" ? InputOptions{.where = options.where} : options);
             Output output(path("out"));
             graph.write_triangles(
                 output, {.sort = true, .within = timed ? std::optional("1") : std::nullopt});
@@ -365,6 +376,18 @@ TEST_F(Timed, ConditionsOnAPreparedGraphEqualThoseOnItsRows) {
         };
         ASSERT_TRUE(rows("g") == rows("in.csv"));
     }
+}
+
+TEST_F(Timed, AMethodThatCannotBeHonouredIsRefused) {
+    const std::string events = write("events", "1 2 5\n2 3 6\n3 1 7\n");
+    Graph timed = Graph::read({events}, {.kernel = "aot"}, {.time = "3"});
+    EXPECT_THROW(timed.count({.within = "9"}), UsageError);
+    EXPECT_EQ(timed.count(), 1U);
+
+    Settings settings = settings_with({.usable_bytes = 1024});
+    settings.strategy = "deal";
+    Graph named = named_graph(clique(300), settings);
+    EXPECT_THROW(triangles_of(named, {.touching = VertexList{{name_of(0)}}}), UsageError);
 }
 
 TEST_F(Timed, ABatchRefusesAColumnOfAnotherType) {

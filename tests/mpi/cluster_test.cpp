@@ -63,7 +63,7 @@ protected:
     void expect_exact_parts(const std::string& directory, const std::string& graph) const {
         EXPECT_EQ(output_of(fmt::format("cat {}/part-* | LC_ALL=C sort | cksum", directory)),
                   output_of(fmt::format("trilith list --sort {} | LC_ALL=C sort | cksum", graph)));
-        const auto manifest = nlohmann::json::parse(read(directory + "/manifest.json"));
+        const auto manifest = nlohmann::json::parse(read(directory + "/_manifest.json"));
         EXPECT_EQ(manifest["triangles"].dump() + "\n", output_of("trilith count " + graph));
         EXPECT_EQ(output_of(fmt::format("ls -A {} | wc -l", directory)),
                   fmt::format("{}\n", manifest["parts"].size() + 1));
@@ -179,7 +179,7 @@ TEST_F(Cluster, VerticesEdgesAndStatsAreThoseOfOneProcess) {
         EXPECT_EQ(output_of(mpirun(3) + question + " -q -o out; sort out/part-* | cksum"),
                   output_of("trilith " + question + " | sort | cksum"))
             << question;
-        EXPECT_EQ(nlohmann::json::parse(read("out/manifest.json"))["rows"].dump() + '\n',
+        EXPECT_EQ(nlohmann::json::parse(read("out/_manifest.json"))["rows"].dump() + '\n',
                   output_of("cat out/part-* | wc -l"));
     }
     for (const std::string question : {"stats raw", "stats --json directed"})
@@ -259,7 +259,7 @@ TEST_F(Cluster, ASecondRunFinishesAKilledOne) {
                                "until [ -e out/part-00009.tsv ]; do kill -0 $job || exit 0; sleep "
                                "0.005; done; kill -KILL $(cat pids); wait $job");
     ASSERT_NE(killed.status, 0) << killed;
-    ASSERT_EQ(files().count("out/manifest.json"), 0U);
+    ASSERT_EQ(files().count("out/_manifest.json"), 0U);
     const std::string identities = "stat -c '%n %i %y' $(cat early)";
     const std::string early = output_of("ls out/part-* >early; " + identities);
     EXPECT_LT(std::stoi(output_of("wc -l <early")), 400);
@@ -280,6 +280,18 @@ TEST_F(Cluster, PartsOfAnotherJobAreNeverKept) {
     write("mine/part-1", "precious");
     EXPECT_NE(run(mpirun(1) + "list -o mine a").status, 0);
     EXPECT_EQ(read("mine/part-1"), "precious");
+}
+
+TEST_F(Cluster, AFailedJobLeavesInputsAndResultsWholeAndIsReported) {
+    output_of("mkdir in; makegraph kron 8 >in/edges; sed 's/^/v/' in/edges >names; " + mpirun(2) +
+              "list --sort -o out in");
+    for (const auto& [arguments, kind] : {std::pair("prepare in -o in/edges", "usage"),
+                                          {"vertices out --columns 1,2 -o out", "usage"},
+                                          {"list names --output-format bin32 -o out", "input"}}) {
+        EXPECT_NE(run("rm -f r; " + mpirun(2) + arguments + " --report r").status, 0);
+        EXPECT_EQ(nlohmann::json::parse(read("r"))["error"]["kind"], kind) << arguments;
+        expect_exact_parts("out", "in");
+    }
 }
 
 TEST_F(Cluster, AllRanksMustSeeTheOutputDirectory) {
@@ -312,7 +324,7 @@ TEST_F(Cluster, AnErrorEndsTheJob) {
         EXPECT_TRUE((outcome.status == 1 || outcome.status == 2) && outcome.out.empty()) << outcome;
         EXPECT_THAT(outcome.err, HasSubstr(words));
     }
-    EXPECT_EQ(files().count("out/manifest.json"), 0U);
+    EXPECT_EQ(files().count("out/_manifest.json"), 0U);
 }
 
 }  // namespace

@@ -35,7 +35,7 @@ TEST_F(Budget, HoldsForEveryCommandOnASkewedGraph) {
     within_32m("prepare -m 32M -q --compress modules g -o c");
     EXPECT_EQ(within_32m("count -m 32M c"), "82804204\n");
     EXPECT_EQ(within_32m("list -m 32M -t 16 c | wc -l"), "82804204\n");
-    EXPECT_EQ(within_32m("count -m 32M -t 16 --kernel aot --strategy grid g"), "82804204\n");
+    EXPECT_EQ(within_32m("count -m 32M -t 16 --kernel aot --strategy deal g"), "82804204\n");
     within_32m("edges -m 32M -t 16 --sort g -o e.zst");
     EXPECT_EQ(output_of("zstd -dc e.zst | awk '{ sum += $3 } END { print sum / 3 }' OFMT=%.0f"),
               "82804204\n");

@@ -46,6 +46,15 @@ protected:
         EXPECT_EQ(failures > 0, kind != "thread") << arguments << ": " << kind;
         return tried;
     }
+
+    // A result in three parts, and a job that replaces it by one in two.
+    static constexpr const char* kEarlierParts =
+        "rm -rf out; trilith list --sort --shards 3 earlier -o out/";
+    static std::string replacing_parts(const std::string& variables) {
+        return fmt::format("env {} {} trilith list -q -m 32M -t 1 --sort --shards 2 later -o out/",
+                           kPreload, variables);
+    }
+    std::string parts() const { return output_of("cksum out/*"); }
 };
 
 TEST_F(Faults, SweepThroughEveryPhase) {
@@ -105,6 +114,37 @@ TEST_F(Faults, SweepThroughEventsAndChoices) {
               std::pair("read", "Input/output error"), std::pair("map", "memory"),
               std::pair("malloc", "memory")})
             sweep(arguments, kind, cause);
+    }
+}
+
+TEST_F(Faults, SweepThroughReplacingADirectoryOfParts) {
+    constexpr int kLastCalls = 24;
+    constexpr int kOtherPoints = 24;
+    output_of("makegraph kron 6 >earlier; makegraph kron 7 >later");
+    for (const std::string kind : {"write", "read", "map", "malloc", "open", "rename", "store"}) {
+        output_of(kEarlierParts);
+        const std::string earlier = parts();
+        output_of(replacing_parts("FAULT_COUNT=calls FAULT_KIND=" + kind));
+        const std::string later = parts();
+        const int calls = std::stoi(read("calls"));
+        int failures = 0;
+        for (int at = calls; at > 0; at -= calls - at < kLastCalls ? 1 : 1 + calls / kOtherPoints) {
+            SCOPED_TRACE(fmt::format("{} call {} of {}", kind, at, calls));
+            output_of(kEarlierParts);
+            const Outcome outcome = run(replacing_parts(fmt::format(
+                "FAULT_KIND={} FAULT_AT={} {}", kind, at, kind == "rename" ? "FAULT_ONCE=1" : "")));
+            failures += outcome.status != 0 ? 1 : 0;
+            if (kind != "store") {
+                EXPECT_EQ(parts(), outcome.status == 0 ? later : earlier) << outcome;
+            } else if (files().contains("out/_manifest.json")) {
+                EXPECT_THAT(parts(), testing::AnyOf(earlier, later));
+            }
+            output_of(replacing_parts(""));
+            EXPECT_EQ(parts(), later);
+            EXPECT_EQ(output_of("LC_ALL=C ls -A out"),
+                      "_manifest.json\npart-00000.tsv\npart-00001.tsv\n");
+        }
+        EXPECT_GT(failures, 0) << kind;
     }
 }
 

@@ -189,7 +189,7 @@ TEST_F(WatchedRuns, ListFinishesADirectoryOfParts) {
             "trilith prepare edges -o g; trilith list --sort g -o out/; sort out/part-* | cksum"),
         all);
     EXPECT_EQ(output_of(identities), early);
-    const auto manifest = nlohmann::json::parse(read("out/manifest.json"));
+    const auto manifest = nlohmann::json::parse(read("out/_manifest.json"));
     EXPECT_EQ(manifest["parts"].size(), 20U);
     EXPECT_EQ(manifest["triangles"].dump() + '\n', output_of("trilith count g"));
     EXPECT_EQ(

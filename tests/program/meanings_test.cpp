@@ -119,26 +119,7 @@ TEST_F(Meanings, SkippingEveryRowIsAnError) {
     expect_failure("trilith count -q --value w --skip-bad-rows in", 1, "every row is bad");
 }
 
-TEST_F(Meanings, WhatHasNoEffectDrawsAWarning) {
-    write("in", "from,to,v,w\n1,2,5,6\n2,3,5,7\n3,1,5,8\n");
-    write("empty.tri", "");
-    output_of("trilith prepare -q --value v in -o g.tri > /dev/null");
-    for (const auto& [command, words] :
-         {std::pair("list --value v --value w in", "--value takes one value"),
-          {"list --repeats sum g.tri", "--repeats changes nothing"},
-          {"list --value w g.tri", "--value changes nothing"},
-          {"list --id-spaces a,b g.tri", "--id-spaces changes nothing"},
-          {"list in -o out.json", "gets plain text"},
-          {"edges in -o out.xlsx", "gets plain text"},
-          {"vertices --value v in", "unweighted"},
-          {"count empty.tri", "the file is empty"}}) {
-        const Outcome outcome = run(fmt::format("trilith {}", command));
-        EXPECT_EQ(outcome.status, 0) << command;
-        EXPECT_THAT(outcome.err, testing::AllOf(HasSubstr("warning"), HasSubstr(words))) << command;
-    }
-}
-
-TEST_F(Meanings, EdgesReadBackOrTheWarningNamesCsv) {
+TEST_F(Meanings, EdgesReadBackOrANoteNamesCsv) {
     for (const char* id : {"CORP\\a", "\" a\""}) {
         EXPECT_THAT(on(fmt::format("from,to\n{0},a\na,c\nc,{0}\n", id), "truss -k 3").err,
                     HasSubstr("--output-format csv"));

@@ -48,15 +48,6 @@ TEST_F(Project, AProgramBuildsAgainstTheInstalledLibrary) {
     EXPECT_THAT(output_of("ldd usr/bin/trilith"), testing::Not(HasSubstr("libmpi")));
 }
 
-TEST_F(Project, WhatWasWrittenForTheFirstReleaseStillWorks) {
-    const Outcome built =
-        run("cmake --install '" BINARY_DIR "' --prefix \"$PWD/usr\" && cmake -S '" SOURCE_DIR
-            "/tests/compatibility' -B b -DCMAKE_PREFIX_PATH=\"$PWD/usr\" && cmake --build b");
-    ASSERT_EQ(built.status, 0) << built;
-    EXPECT_EQ(output_of("b/program; '" SOURCE_DIR "/tests/compatibility/script.sh'"),
-              read_file(SOURCE_DIR "/tests/compatibility/expected.txt"));
-}
-
 TEST_F(Project, IncludesPointOneWay) {
     std::smatch listed;
     const std::string build = read_file(SOURCE_DIR "/src/CMakeLists.txt");

@@ -31,7 +31,7 @@ TEST_F(Results, EachCommandWritesItsRows) {
 
 TEST_F(Results, AnEmptyGraphHasNoRatios) {
     EXPECT_EQ(
-        output_of("trilith count; trilith list; trilith vertices; trilith edges --strategy grid"),
+        output_of("trilith count; trilith list; trilith vertices; trilith edges --strategy deal"),
         "0\n");
     EXPECT_EQ(output_of("trilith prepare -q --compress modules -o e; trilith list e; trilith count "
                         "--shard 1/2 e"),

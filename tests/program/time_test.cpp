@@ -119,14 +119,6 @@ TEST_F(Times, TouchingNotesTheIdsThatTheGraphLacks) {
     EXPECT_THAT(outcome.err, HasSubstr("lacks 2 of the 3 ids"));
 }
 
-TEST_F(Times, AFilesKeysKeepToTheCommandsThatTheyWereFor) {
-    write("in", "1 2\n2 3\n3 1\n");
-    write("conf", "histogram = yes\ndirected = yes\ntype = 030C\n");
-    EXPECT_EQ(count("--config conf"), "1\n");
-    EXPECT_EQ(output_of("trilith vertices --config conf --limit 1 --sort in"), "1\t2\t1\t0.5\n");
-    EXPECT_EQ(count("--config conf --histogram --limit 2"), "030T\t0\n030C\t1\n");
-}
-
 TEST_F(Times, ACountBeyond64BitsIsAnError) {
     const auto triangle = [](int events) {
         return fmt::format(

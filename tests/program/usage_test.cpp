@@ -1,4 +1,5 @@
 // Commands, options, configuration and messages, seen from a shell.
+#include <fmt/core.h>
 #include <nlohmann/json.hpp>
 
 #include "cli/console.h"
@@ -51,10 +52,7 @@ TEST_F(Usage, BadUsageIsStatusTwo) {
         {"list g -o --sort", "--sort is an option"},
         {"count --quote ab g", "--quote"},
         {"edges --output-format bin32 g", "only triangles"},
-        {"list g -o ./g", "both an input and an output"},
-        {"list -o g <g", "both an input and an output"},
-        {"list g >>g", "both an input and an output"},
-        {"count g -o x --report x", "different files"},
+        {"count --strategy grid g", "scan, deal"},
         {"count --columns 1 g", "--columns"},
         {"count --encoding klingon g", "encoding"},
         {"count - - <g", "only once"},
@@ -70,7 +68,7 @@ TEST_F(Usage, BadUsageIsStatusTwo) {
 
 TEST_F(Usage, BadInputIsStatusOneAndLeavesNothing) {
     expect_failure("trilith list g missing -o out", 1, "cannot open missing: No such file");
-    expect_failure("printf '1 2\\n3\\n' | trilith list -o out --report report", 1, "stdin:2:");
+    expect_failure("printf '1 2\\n3\\n' | trilith list -o out", 1, "stdin:2:");
     expect_failure("trilith list g -T missing -o out", 1, "missing");
     expect_failure("trilith list g -o missing/out", 1, "missing/out");
     expect_failure("trilith list g -o .", 1, "directory");
@@ -80,7 +78,7 @@ TEST_F(Usage, BadInputIsStatusOneAndLeavesNothing) {
 }
 
 TEST_F(Usage, SettingsComeInOrderOfPrecedence) {
-    write("xdg/trilith/trilith.conf", "memory = 1G\nthreads = 3\nkernel = aot\nstrategy = grid\n");
+    write("xdg/trilith/trilith.conf", "memory = 1G\nthreads = 3\nkernel = aot\nstrategy = deal\n");
     write("my.conf",
           "\xef\xbb\xbf# note\r\nmemory=2G\r\nthreads = 4 # note\r\nkernel = dodg\r\ntemp-dir = "
           "a\r\ntemp-dir = \"b #\"\r\nno-progress = yes\r\n");
@@ -88,8 +86,8 @@ TEST_F(Usage, SettingsComeInOrderOfPrecedence) {
         "TRILITH_MEMORY=3G TRILITH_THREADS=5 trilith config --config my.conf -m 8gb | tee shown");
     for (const char* line :
          {"# command line\nmemory = 8gb\n", "# TRILITH_THREADS\nthreads = 5\n",
-          "# my.conf:4\nkernel = dodg\n", "trilith.conf:4\nstrategy = grid\n",
-          "# default\nids = auto\n", "temp-dir = a\ntemp-dir = \"b #\"\n", "progress = false\n"}) {
+          "# my.conf:4\nkernel = dodg\n", "trilith.conf:4\nstrategy = deal\n",
+          "# default\n#ids = auto\n", "temp-dir = a\ntemp-dir = \"b #\"\n", "progress = false\n"}) {
         EXPECT_THAT(shown, HasSubstr(line));
     }
     EXPECT_EQ(output_of("trilith config --config shown | grep -v '^#'"),
@@ -109,12 +107,89 @@ TEST_F(Usage, AConfigFileMayBeTypedLoosely) {
     EXPECT_EQ(output_of("trilith count --config loose --strategy SCAN g"), "1\n");
 }
 
-TEST_F(Usage, ALimitFromAFileIsTold) {
-    output_of("makegraph clique 3 >k; echo 'limit = 5' >five");
-    const Outcome cut = run("trilith count --config five k");
-    EXPECT_EQ(cut.out, "5\n");
-    EXPECT_THAT(cut.err, HasSubstr("five:1: the result stops at the limit of 5"));
-    EXPECT_EQ(output_of("trilith count --config five g; trilith count --limit 5 k"), "1\n5\n");
+TEST_F(Usage, AFoundConfigFileCannotChangeAnAnswer) {
+    for (const std::string line : {"shard = 0/2", "limit = 0", "directed = no", "where = $1 > 0",
+                                   "output = x", "report = x", "checkpoint = x", "no-header = 1"}) {
+        write("xdg/trilith/trilith.conf", line);
+        expect_failure("trilith count g", 2, "--config");
+    }
+    write("xdg/trilith/trilith.conf", "limit = 0");
+    EXPECT_EQ(output_of("trilith count --config xdg/trilith/trilith.conf g"), "0\n");
+    EXPECT_EQ(output_of("trilith config >xdg/trilith/trilith.conf; trilith count g"), "1\n");
+}
+
+TEST_F(Usage, AFoundConfigFileHoldsOnlyWhereItCan) {
+    write("xdg/trilith/trilith.conf",
+          "sort = yes\noutput-format = bin32\nkernel = aot\nstrategy = deal\nquiet = yes\n");
+    write("events", "1 2 5\n2 3 6\n3 1 7\n");
+    for (const auto& [script, out] :
+         {std::pair("trilith list g | od -An -tu4 | xargs", "0 1 2\n"),
+          {"trilith list g -o t.csv; cat t.csv", "a,b,c\r\n0,1,2\r\n"},
+          {"trilith edges g --limit 1", "0\t1\t1\n"},
+          {"trilith prepare g -o p; trilith stats p >/dev/null; trilith count p", "1\n"},
+          {"trilith count events --time 3 --within 9", "1\n"}})
+        EXPECT_EQ(output_of(script), out) << script;
+}
+
+TEST_F(Usage, AKeyOfANamedConfigFileMeansWhatItsFlagMeans) {
+    for (const auto& [command, key, value] : {std::tuple("count --directed", "histogram", ""),
+                                              {"vertices --directed --sort", "type", "030C"},
+                                              {"count", "repeats", "sum"},
+                                              {"count", "k", "3"},
+                                              {"list", "shards", "2"},
+                                              {"truss -k 3", "histogram", ""}}) {
+        write("conf", fmt::format("{} = {}", key, *value != 0 ? value : "true"));
+        const Outcome by_flag = run(fmt::format("trilith {} g --{} {}", command, key, value));
+        const Outcome by_key = run(fmt::format("trilith {} g --config conf", command));
+        EXPECT_EQ(by_key.status, by_flag.status) << key;
+        EXPECT_EQ(by_key.out, by_flag.out) << key;
+    }
+}
+
+TEST_F(Usage, AnOptionThatCannotBeHonouredIsRefused) {
+    write("in", "from,to,v,t\n1,2,5,6\n2,3,5,7\n3,1,5,8\n");
+    output_of("trilith prepare -q --value v --time t in -o p");
+    const auto before = files();
+    for (const auto& [arguments, words] :
+         {std::pair("list in -o out.json", "--output-format"),
+          {"edges in -o OUT.XLSX", "--output-format"},
+          {"list in -o out.feather.gz/", "--output-format"},
+          {"stats in -o out.json", "--output-format"},
+          {"stats in -o out.csv", "cannot write csv"},
+          {"stats in --json -o out.parquet", "cannot write parquet"},
+          {"count in --output-format bin32", "cannot write bin32"},
+          {"prepare in -o out --output-format csv", "--output-format"},
+          {"edges in -o out/", "only list"},
+          {"count in --shards 2", "-o DIR/"},
+          {"vertices in --value v", "unweighted"},
+          {"count in --time-format %Y", "--time COLUMN"},
+          {"count in --time-unit s", "--time COLUMN"},
+          {"count in --time t --within 5 --kernel aot", "--kernel"},
+          {"list p --within 5 --strategy scan", "--strategy"},
+          {"list p --repeats max", "--repeats changes nothing"},
+          {"list p --value t", "--value changes nothing"},
+          {"list p --time v --within 5", "--time changes nothing"},
+          {"list p --id-spaces a,b", "--id-spaces changes nothing"},
+          {"list p --columns 2,1", "--columns changes nothing"},
+          {"estimate p --ids text", "--ids changes nothing"}})
+        expect_failure(fmt::format("trilith {}", arguments), 2, words);
+    EXPECT_EQ(files(), before);
+    EXPECT_EQ(output_of("trilith list g --sort -o out.json --output-format tsv; cat out.json; "
+                        "trilith stats g --json -o out.json"),
+              "0\t1\t2\n");
+}
+
+TEST_F(Usage, ListsAddUpAndOtherOptionsAreGivenOnce) {
+    write("two", "1 2\n2 3\n3 1\n4 5\n5 6\n4 6\n");
+    write("conf", "limit = 1\nlimit = 2\n");
+    EXPECT_EQ(output_of("trilith count two --directed --type 030C --type 030T -m 1G -m 32M"),
+              "2\n");
+    EXPECT_EQ(output_of("trilith vertices two --directed --sort --with truss --with fagiolo"),
+              output_of("trilith vertices two --directed --sort --with truss,fagiolo"));
+    for (const char* flags :
+         {"--limit 1 --limit 2", "--header --no-header", "-o a -o b", "--columns 1,2 --columns 2,1",
+          "--touching g --touching two", "--config conf"})
+        expect_failure(fmt::format("trilith count two {}", flags), 2, "may be given once");
 }
 
 TEST_F(Usage, InspectGivesFlagsThatSpellTheReadingOut) {

@@ -59,6 +59,14 @@ class Answers(unittest.TestCase):
         self.assertEqual(os.listdir("kept"), [])
         self.assertEqual(len(os.listdir("parts")), 4)
 
+    def test_no_input_is_replaced(self):
+        Path("own.txt").write_text("1 2\n2 3\n3 1\n")
+        graph = trilith.Graph.read("own.txt")
+        for write in graph.save, graph.triangles().write:
+            with self.assertRaisesRegex(trilith.UsageError, "an input and an output"):
+                write("own.txt")
+        self.assertEqual(trilith.estimate("own.txt", sort=True, limit=5)["triangles"], 1)
+
     def test_every_method_gives_what_the_command_gives(self):
         graph = trilith.Graph.read("in.csv", value="amount", repeats="sum", memory="32M")
         flags = "--value amount --repeats sum"

@@ -6,7 +6,7 @@ from typing import Any, Iterable
 
 from trilith import _core
 from trilith._messages import listen, working
-from trilith._options import INPUT, RESOURCES, options_of, question_of
+from trilith._options import INPUT, QUESTION, RESOURCES, options_of, question_of
 from trilith._rows import Rows
 from trilith._tables import read_table
 
@@ -21,10 +21,10 @@ def paths_in(paths: Path | Iterable[Path], more: Iterable[Path]) -> list[str]:
 def estimate(paths: Path | Iterable[Path], *more: Path, **options: Any) -> dict[str, Any]:
     """What reading the files and listing their triangles would take, from one pass over them.
 
-    It has the keys of `estimate --json`. Keywords are those of `Graph.read`, `seed` and
-    `output_format`.
+    It has the keys of `estimate --json`. Keywords are `seed`, and all those of the real run.
     """
-    known = RESOURCES | INPUT | {"seed", "output_format"}
+    known = RESOURCES | INPUT | QUESTION | {"seed", "checkpoint", "compress", "output_format",
+                                            "shards"}
     with working():
         return dict(json.loads(_core.estimate(
             paths_in(paths, more), options_of({"progress": False} | options, known), listen)))

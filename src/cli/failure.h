@@ -1,0 +1,37 @@
+// What an exception means for the user.
+#pragma once
+
+#include <csignal>
+
+#include "trilith/error.h"
+
+namespace trilith::cli {
+
+/// What a shell reports for a process that died because its reader left.
+inline constexpr int kReaderLeft = 128 + SIGPIPE;
+
+struct Failure {
+    int status;
+    const char* kind;
+    const char* message;  ///< It lives as long as the exception.
+};
+
+/// Call it while an exception is being handled. It needs no memory.
+inline Failure current_failure() noexcept {
+    try {
+        throw;
+    } catch (const UsageError& error) {
+        return {2, "usage", error.what()};
+    } catch (const InputError& error) {
+        return {1, "input", error.what()};
+    } catch (const OutputClosed& error) {
+        return {kReaderLeft, "resource", error.what()};
+    } catch (const std::bad_alloc&) {
+        return {1, "resource",
+                "cannot get more memory; lower --memory or raise the limit (ulimit -v)"};
+    } catch (const std::exception& error) {
+        return {1, "resource", error.what()};
+    }
+}
+
+}  // namespace trilith::cli

@@ -1,0 +1,77 @@
+#include "cli/run_report.h"
+
+#include <unistd.h>
+
+#include <filesystem>
+
+#include <fmt/chrono.h>
+
+#include "base/text.h"
+#include "cli/failure.h"
+#include "output/output_file.h"
+#include "output/part_directory.h"
+#include "trilith/error.h"
+#include "trilith/settings.h"
+
+namespace trilith::cli {
+namespace {
+
+bool is_in_the_way(const std::string& report, const std::string& output) {
+    const std::filesystem::path place = replaced_by(report);
+    std::error_code error;
+    return outputs_collide(report, output) ||
+           (is_kept_for_parts(place.filename()) &&
+            std::filesystem::equivalent(place.parent_path(), output, error));
+}
+
+}  // namespace
+
+RunReport::RunReport(const Arguments& arguments, int argc, const char* const* argv)
+    : arguments_(arguments),
+      words_(argv + std::min(argc, 1), argv + argc),
+      started_(time(nullptr)) {}
+
+void RunReport::open() {
+    const std::vector<std::string> paths = arguments_.values("report");
+    // To these two commands it is a setting of the run that they describe.
+    if (paths.size() != 1 || is_among(arguments_.command, "config estimate")) return;
+    guard_of(arguments_).check(paths);
+    const Setting* outputs = arguments_.find("output");
+    for (const std::string& output : outputs != nullptr ? outputs->values : Setting{{"-"}}.values) {
+        if (is_in_the_way(paths[0], output))
+            throw UsageError("--report and the output must go to different files");
+    }
+    output_.emplace(paths[0]);
+}
+
+void RunReport::write(int status, const Json& error, const Json& figures) {
+    Json json = {{"status", status},
+                 {"error", error},
+                 {"version", version()},
+                 {"arguments", words_},
+                 {"started", fmt::format("{:%FT%TZ}", fmt::gmtime(started_))}};
+    json.update(figures);
+    std::optional<Output> output = std::exchange(output_, std::nullopt);
+    if (!output) return;
+    is_spent_ = replaced_by(arguments_.values("report")[0]).empty();
+    output->write(text_of(json));
+    output->commit();
+}
+
+void RunReport::write_success(const Json& figures) { write(0, nullptr, figures); }
+
+void RunReport::write_failure() noexcept {
+    const Failure failure = current_failure();
+    // With no input, the report's name is likely to have been meant as that.
+    if (is_spent_ || (arguments_.inputs.empty() && isatty(STDIN_FILENO) != 0)) return;
+    try {
+        if (!output_) open();
+        if (output_)
+            write(failure.status, {{"kind", failure.kind}, {"message", failure.message}},
+                  Json::object());
+    } catch (const std::exception&) {
+        // The run's own failure is the one to tell of.
+    }
+}
+
+}  // namespace trilith::cli

@@ -1,0 +1,31 @@
+// Keeps a run from writing over what it reads. The command, MPI, the library and Python ask it
+// before they replace or delete a file.
+#pragma once
+
+#include <string>
+#include <vector>
+
+namespace trilith {
+
+class InputGuard {
+public:
+    /// A file, a directory, or "-" for standard input. `members` are the patterns of --member.
+    void add(const std::string& path, const std::vector<std::string>& members = {});
+
+    /// Throws a UsageError if one of them is an input under any name, or would be taken for one
+    /// when an input directory is read again. "-" is standard output.
+    void check(const std::vector<std::string>& outputs) const;
+
+private:
+    struct Input {
+        std::string name;  ///< As it was given.
+        std::string path;  ///< Absolute, since a host may change its working directory.
+        std::vector<std::string> members;
+    };
+    std::vector<Input> inputs_;
+};
+
+/// Whether writing to one of these two would replace what is written to the other.
+bool outputs_collide(const std::string& one, const std::string& other);
+
+}  // namespace trilith
