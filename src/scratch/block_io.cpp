@@ -4,6 +4,7 @@
 #include <optional>
 
 #include <stxxl/bits/io/file.h>
+#include <stxxl/bits/io/iostats.h>
 #include <stxxl/bits/io/request_queue_impl_qwqr.h>
 #include <stxxl/bits/io/serving_request.h>
 #include <stxxl/bits/mng/bid.h>
@@ -130,7 +131,7 @@ void Transfer::wait() {
 }
 
 BlockIo::BlockIo(std::span<const File> files, size_t queues) {
-    // STXXL makes its counters on first use, which is not safe on several threads at once.
+    // A wait is timed in counters that STXXL makes on first use, which is unsafe on two threads.
     [[maybe_unused]] static const auto* const counters = stxxl::stats::get_instance();
     while (queues_.size() < queues) queues_.push_back(std::make_unique<Queue>());
     for (const File& file : files)
