@@ -74,12 +74,12 @@ size_t ColumnCursor::codec_bytes() const {
 }
 
 size_t ColumnCursor::worth_of_spilling() const {
+    // A spilled dictionary costs a read for each cell, so it counts for half.
     return std::max(data_.worth(), entries_.worth() / 2);
 }
 
-// A spilled dictionary costs a read for each cell, so it counts for half.
 void ColumnCursor::spill() {
-    (data_.worth() >= entries_.worth() / 2 ? data_ : entries_).spills = true;
+    (data_.worth() == worth_of_spilling() ? data_ : entries_).spills = true;
 }
 
 size_t ColumnCursor::Slot::worth() const {

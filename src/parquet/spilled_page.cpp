@@ -114,19 +114,22 @@ void spill_lz4(PageBytes& from, SpillWriter& to) {
 
 // Each block follows its two sizes, but some writers gave this codec's number to a plain block.
 void spill_hadoop_lz4(PageBytes& from, SpillWriter& to) {
-    const auto block_bytes = [](PageBytes& bytes) {
-        bytes.skip(sizeof(uint32_t));
+    const auto take_size = [](PageBytes& bytes) {
         return uint64_t{__builtin_bswap32(bytes.take_length())};
     };
     PageBytes ahead = from.rest();
     while (ahead.left() > 0) {
-        const uint64_t bytes = ahead.left() < 8 ? UINT64_MAX : block_bytes(ahead);
+        if (ahead.left() < 8) return spill_lz4(from, to);
+        ahead.skip(sizeof(uint32_t));
+        const uint64_t bytes = take_size(ahead);
         if (bytes > ahead.left()) return spill_lz4(from, to);
         ahead.skip(bytes);
     }
     while (from.left() > 0 && to.wants_more()) {
-        PageBytes block = from.take_part(block_bytes(from));
+        const uint64_t end = to.size() + take_size(from);
+        PageBytes block = from.take_part(take_size(from));
         spill_lz4(block, to);
+        if (to.wants_more() && to.size() != end) fail_to_decompress();
     }
 }
 
