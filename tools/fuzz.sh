@@ -7,7 +7,7 @@ cd "$(dirname "$0")/.."
 seconds=$1
 shift
 (($# > 0)) || set -- auto layout edges adjlist sif ntriples mtx metis dimacs ligra webgraph bin32 \
-    prepared config time condition parquet
+    prepared config time condition parquet parquet_pages
 tools/install-packages.sh build fuzz
 CXX=clang++ cmake -S . -B build-fuzz -DTRILITH_FUZZ=ON -DTRILITH_SANITIZE=address,undefined \
     -DTRILITH_MPI=OFF -DCMAKE_BUILD_TYPE=None -DCMAKE_CXX_FLAGS='-O1 -g1' -DCMAKE_UNITY_BUILD=ON

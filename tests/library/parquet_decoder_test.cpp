@@ -1,9 +1,9 @@
 // The Parquet decoder, on pages that are built here, both held in memory and spilled.
 #include <gmock/gmock.h>
 
-#include "parquet/column_cursor.h"
 #include "scratch/workspace.h"
 #include "support/parquet_builder.h"
+#include "support/parquet_cells.h"
 
 namespace trilith::parquet {
 namespace {
@@ -12,14 +12,13 @@ using test::after_length;
 using test::BuiltColumn;
 using test::BuiltPage;
 using test::packed_run;
-
-// A cell is its plain bytes, without a length.
-using PlainCells = std::vector<std::optional<std::string>>;
+using test::PlainCells;
 
 class ParquetDecoder : public testing::Test {
 protected:
-    static constexpr std::array kCodecs = {Codec::kNone, Codec::kSnappy,    Codec::kGzip,
-                                           Codec::kZstd, Codec::kHadoopLz4, Codec::kLz4};
+    static constexpr std::array kCodecs = {Codec::kNone,  Codec::kSnappy,    Codec::kGzip,
+                                           Codec::kZstd,  Codec::kHadoopLz4, Codec::kLz4,
+                                           Codec::kBrotli};
 
     Footer footer_of(const std::string& file) {
         file_.emplace(workspace_.pages()).append(std::span(file));
@@ -33,26 +32,20 @@ protected:
         const uint64_t rows = std::min(group.rows, most_rows);
         ColumnCursor cursor(*file_, workspace_.pages(), column, group.chunks[0], rows,
                             rows < group.rows);
-        while (spills && cursor.worth_of_spilling() > 0) cursor.spill();
-        // Data pages that are too small to be worth it.
-        if (spills) cursor.spill();
+        if (spills) test::spill_every_page(cursor);
         held_bytes_ = cursor.own_bytes() + cursor.packed_bytes();
-        const auto packed = Buffer<char>::prepaid(cursor.packed_bytes());
-        Cells cells{};
-        PlainCells all;
-        while (all.size() < rows) {
-            // An odd number, since other columns may cut a batch anywhere.
-            const size_t count =
-                std::min({cursor.available(packed), rows - all.size(), size_t{501}});
-            cursor.read(count, cells);
-            for (size_t i = 0; i < count; ++i) {
-                all.emplace_back();
-                if (cells.is_null(i)) continue;
-                all.back() = column.has_words() ? bytes_of(cells.words[i]).substr(0, column.width)
-                                                : cells.bytes[i].substr(0, Cells::kLongestWhole);
+        return test::plain_cells_of(cursor, column, rows);
+    }
+
+    void expect_fault(const std::string& file, const std::string& words) {
+        for (const bool spills : {false, true}) {
+            try {
+                decoded(file, spills);
+                ADD_FAILURE() << "no fault says: " << words;
+            } catch (const Fault& fault) {
+                EXPECT_THAT(fault.message, testing::HasSubstr(words));
             }
         }
-        return all;
     }
 
     // Every seventh cell is null.
@@ -72,8 +65,10 @@ protected:
         column.pages.push_back(column.pages.back());
         column.pages.back().type = PageType::kDataV2;
         column.pages.back().repetitions = "\x06";
+        column.pages.push_back(column.pages.back());
+        column.pages.back().is_compressed = false;
         const PlainCells once = right;
-        right.insert(right.end(), once.begin(), once.end());
+        for (int page = 1; page < 3; ++page) right.insert(right.end(), once.begin(), once.end());
         for (const Codec codec : codecs) {
             SCOPED_TRACE(static_cast<int>(codec));
             column.codec = codec;
@@ -137,10 +132,13 @@ TEST_F(ParquetDecoder, ReadsTextInEachEncodingAndCodec) {
 }
 
 TEST_F(ParquetDecoder, ReadsFixedCellsInEachEncoding) {
-    constexpr size_t kCount = 50'000;
+    constexpr size_t kCount = 20'000;
     constexpr std::array kOne = {Codec::kSnappy};
     for (const auto& [physical, width] : {std::pair{Physical::kInt32, size_t{4}},
                                           {Physical::kInt64, 8},
+                                          {Physical::kInt96, 12},
+                                          {Physical::kFloat, 4},
+                                          {Physical::kDouble, 8},
                                           {Physical::kFixedBytes, 20}}) {
         const BuiltColumn column{.physical = physical, .width = width};
         const auto cells = fixed_cells(kCount, width);
@@ -150,9 +148,10 @@ TEST_F(ParquetDecoder, ReadsFixedCellsInEachEncoding) {
             for (const std::string& cell : cells) split += cell[byte];
         }
         expect_cells(column, Encoding::kSplit, split, cells, kOne);
-        if (physical != Physical::kInt64) continue;
+        if (physical != Physical::kInt32 && physical != Physical::kInt64) continue;
         std::vector<uint64_t> words(kCount);
-        for (size_t i = 0; i < kCount; ++i) words[i] = load<uint64_t>(cells[i].data());
+        for (size_t i = 0; i < kCount; ++i)
+            cells[i].copy(reinterpret_cast<char*>(&words[i]), width);
         expect_cells(column, Encoding::kDeltaPacked, deltas_of(words), cells, kOne);
     }
 }
@@ -170,6 +169,35 @@ TEST_F(ParquetDecoder, ReadsBooleans) {
     for (const bool spills : {false, true})
         EXPECT_TRUE(decoded(built_parquet(BuiltColumn{Physical::kBoolean, {plain}}), spills) ==
                     right);
+    expect_cells({Physical::kBoolean}, Encoding::kRle, after_length(run), cells,
+                 std::array{Codec::kNone});
+}
+
+TEST_F(ParquetDecoder, ExtendsOnlySignedIntegersByTheirSign) {
+    const std::string plain(bytes_of(int32_t{-2}));
+    EXPECT_EQ(word_of({"", Logical::kSigned, Physical::kInt32, 4}, plain), UINT64_MAX - 1);
+    EXPECT_EQ(word_of({"", Logical::kUnsigned, Physical::kInt32, 4}, plain), UINT32_MAX - 1);
+}
+
+TEST_F(ParquetDecoder, ReadsRunsAndAChunkThatGivesUpItsDictionary) {
+    const auto run = [](uint64_t count, char value) {
+        std::string bytes;
+        ThriftWriter(bytes).varint(2 * count).raw({&value, 1});
+        return bytes;
+    };
+    const std::string file = built_parquet(
+        BuiltColumn{.pages = {{PageType::kDictionary, Encoding::kPlainDictionary, 2,
+                               plain_of({"a", "b"}, true)},
+                              {PageType::kData, Encoding::kPlainDictionary, 1003,
+                               "\x01" + run(700, 1) + run(300, 0), run(1000, 1) + run(3, 0)},
+                              {PageType::kData, Encoding::kDictionary, 2, "", run(2, 0)},
+                              {PageType::kData, Encoding::kPlain, 1, after_length("c"), run(1, 1)}},
+                    .is_optional = true});
+    PlainCells right(700, "b");
+    right.resize(1000, "a");
+    right.resize(1005);
+    right.emplace_back("c");
+    for (const bool spills : {false, true}) EXPECT_EQ(decoded(file, spills), right);
 }
 
 TEST_F(ParquetDecoder, LooksUpADictionaryOfAnySize) {
@@ -244,6 +272,47 @@ TEST_F(ParquetDecoder, ADamagedSpilledPageIsAFaultOrReadsAsInMemory) {
             }
         }
     }
+}
+
+TEST_F(ParquetDecoder, NamesWhatIsWrongWithAPage) {
+    const BuiltPage one{.cells = 1, .values = after_length("a")};
+    const BuiltPage dictionary{PageType::kDictionary, Encoding::kPlain, 1, one.values};
+    const auto file_of = [](std::vector<BuiltPage> pages, Codec codec = Codec::kNone) {
+        return built_parquet(BuiltColumn{Physical::kBytes, std::move(pages), codec});
+    };
+    const auto page_of = [](Encoding encoding, const std::string& values) {
+        return BuiltPage{PageType::kData, encoding, 1, values};
+    };
+    expect_fault(file_of({{.cells = 2, .values = one.values}}), "a page is too short");
+    expect_fault(file_of({dictionary, page_of(Encoding::kDictionary, "\x01\x02\x01")}),
+                 "beyond its dictionary");
+    expect_fault(file_of({page_of(Encoding::kDictionary, "\x01\x02\x01")}),
+                 "beyond its dictionary");
+    expect_fault(file_of({dictionary, page_of(Encoding::kDictionary, "\x21\x02")}), "too wide");
+    expect_fault(file_of({{PageType::kDictionary, Encoding::kPlain, 2, one.values}, one}),
+                 "a dictionary is too short");
+    expect_fault(file_of({page_of(Encoding::kDeltaBytes, deltas_of({1}) + deltas_of({1}) + "a")}),
+                 "a prefix is too long");
+    expect_fault(file_of({page_of(Encoding::kDeltaLengths, "\x07\x01\x01\x02")}), "no valid size");
+    expect_fault(file_of({page_of(Encoding::kDeltaPacked, deltas_of({1}))}), "unknown encoding");
+    expect_fault(file_of({one}, Codec::kLzo), "LZO");
+    expect_fault(file_of({{.cells = 1, .values = one.values, .packed = "not zstd"}}, Codec::kZstd),
+                 "does not decompress");
+
+    std::string changed = built_parquet(BuiltColumn{.pages = {one}, .has_checksums = true});
+    changed[changed.find(one.values) + sizeof(uint32_t)] = 'b';
+    expect_fault(changed, "checksum");
+}
+
+TEST_F(ParquetDecoder, NamesWhatIsWrongWithAFooter) {
+    const std::string file =
+        built_parquet(BuiltColumn{.pages = {{.cells = 1, .values = after_length("a")}}});
+    for (size_t size = 0; size < file.size(); ++size)
+        expect_fault(file.substr(0, size), "cut short");
+    expect_fault(file.substr(0, file.size() - 4).append(kEncryptedMagic), "encrypted");
+    expect_fault(file.substr(0, file.size() - 5).append("\x01").append(kMagic), "longer than it");
+    const size_t footer = file.size() - 8 - load<uint32_t>(&file[file.size() - 8]);
+    expect_fault(std::string(kMagic).append(file, footer), "beyond its end");
 }
 
 TEST_F(ParquetDecoder, TellsTypesByEitherAnnotation) {

@@ -109,8 +109,8 @@ def check_large_pages():
             assert json.load(report)["peak_rss_bytes"] <= 32 << 20, what
 
     url = "'https://example.org/' || repeat(md5(({} % 90000)::varchar), 4)"
-    links = pyarrow.table(duckdb.sql(f"SELECT {url.format('i')} source, "
-                                     f"{url.format('(i * 7 + 1)')} target FROM range(100000) t(i)"))
+    ends = f"{url.format('i')} AS source, {url.format('(i * 7 + 1)')} AS target"
+    links = pyarrow.table(duckdb.sql(f"SELECT {ends} FROM range(100000) t(i)"))
     pyarrow.csv.write_csv(links, "in.csv")
     right = trilith("edges --sort in.csv")
     for options in ["COMPRESSION snappy", "COMPRESSION zstd", "COMPRESSION gzip",

@@ -14,9 +14,22 @@ namespace {
 
 using namespace parquet;
 
+// Meta-blocks that are stored as they are (RFC 7932, section 9.2), which needs no encoder.
+std::string stored_brotli(std::string_view plain) {
+    std::string packed;
+    for (size_t at = 0; at < plain.size(); at += 64 * kKiB) {
+        const std::string_view part = plain.substr(at, 64 * kKiB);
+        // The stream opens with a bit for the size of its window.
+        const size_t header = ((part.size() - 1) << 3 | 1U << 19) << (at == 0 ? 1 : 0);
+        packed.append(bytes_of(header).substr(0, 3)).append(part);
+    }
+    return packed + '\x03';
+}
+
 std::string compressed_page(Codec codec, std::string_view plain) {
     std::string packed(2 * plain.size() + kKiB, '\0');
     if (codec == Codec::kNone) return std::string(plain);
+    if (codec == Codec::kBrotli) return stored_brotli(plain);
     if (codec == Codec::kSnappy) snappy::Compress(plain.data(), plain.size(), &packed);
     if (codec == Codec::kZstd)
         packed.resize(ZSTD_compress(packed.data(), packed.size(), plain.data(), plain.size(), 1));
@@ -55,13 +68,17 @@ void append_page(std::string& file, const BuiltColumn& column, const BuiltPage& 
     const std::string raw = is_v2 ? page.repetitions + page.levels : "";
     const std::string plain =
         (is_v2 || page.levels.empty() ? "" : after_length(page.levels)) + page.values;
-    const std::string body = raw + page.packed.value_or(compressed_page(column.codec, plain));
+    const Codec codec = page.is_compressed ? column.codec : Codec::kNone;
+    const std::string body = raw + page.packed.value_or(compressed_page(codec, plain));
     ThriftWriter header(file);
     header.i32(1, page.type).i32(2, raw.size() + plain.size()).i32(3, body.size());
     if (column.has_checksums) header.i32(4, page_checksum(body));
     header.begin(is_v2 ? 8 : page.type == PageType::kData ? 5 : 7).i32(1, page.cells);
     header.i32(is_v2 ? 4 : 2, page.encoding);
-    if (is_v2) header.i32(5, page.levels.size()).i32(6, page.repetitions.size());
+    if (is_v2)
+        header.i32(5, page.levels.size())
+            .i32(6, page.repetitions.size())
+            .flag(7, page.is_compressed);
     if (page.type == PageType::kData) header.i32(3, Encoding::kRle);
     header.end().end().raw(body);
 }

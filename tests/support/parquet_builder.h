@@ -16,6 +16,8 @@ struct BuiltPage {
     std::string repetitions = {};
     /// In place of what the codec makes of it.
     std::optional<std::string> packed = std::nullopt;
+    /// Only the second kind of data page can do without its column's codec.
+    bool is_compressed = true;
 };
 
 struct BuiltColumn {
