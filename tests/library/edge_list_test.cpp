@@ -249,16 +249,17 @@ TEST_F(EdgeList, ItsOwnCsvReadsBackExactly) {
         while (edges.size() < 10)
             edges.push_back({edges[below(random, edges.size())][1], names[below(random, 6)]});
         const auto csv_of = [&](Graph graph) {
-            Output file(path("edges.csv"));
+            Output file(path("out.csv"));
             graph.write_edges(file, {.sort = true});
             file.commit();
-            return read("edges.csv");
+            return read("out.csv");
         };
         const Settings small{.memory = kLeastMemory, .threads = 1};
         std::span<const NamedEdge> rest = edges;
         const std::string csv =
             csv_of(Graph::from_named_batches([&] { return std::exchange(rest, {}); }, small));
-        EXPECT_EQ(csv_of(Graph::read({path("edges.csv")}, small, {.ids = IdKind::kText})), csv)
+        EXPECT_EQ(csv_of(Graph::read({write("edges.csv", csv)}, small, {.ids = IdKind::kText})),
+                  csv)
             << seed;
     }
 }

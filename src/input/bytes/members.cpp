@@ -88,7 +88,9 @@ bool MemberChoice::wants(const std::string& path, bool is_empty) {
 bool MemberChoice::choose(const std::string& path) {
     std::string family = family_of(path);
     // A file beside its compressed copy would be read twice.
-    if (family == family_ && without_codec_extension(path) != without_codec_extension(last_)) {
+    const bool is_copy =
+        path != last_ && without_codec_extension(path) == without_codec_extension(last_);
+    if (family == family_ && !is_copy) {
         last_ = path;
         return !has_rivals_;
     }
