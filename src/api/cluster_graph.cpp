@@ -83,7 +83,8 @@ void ClusterGraph::make_whole(const std::string& directory) {
     Graph::State& state = *graph_.state_;
     const Graph::State::Call call(state);
     if (cluster_.is_alone() || open_in_place()) return;
-    if (cluster_.leads()) hidden_.emplace(hidden_name_.emplace(directory).path());
+    if (cluster_.leads())
+        hidden_.emplace(hidden_name_.emplace(directory).path(), OutputFile::Readers::kOwner);
     file_.emplace(cluster_, hidden_ ? &*hidden_ : nullptr, state.workspace.pages(), true);
     if (!file_->is_shared() && cluster_.leads()) {
         state.workspace.monitor().note(fmt::format(

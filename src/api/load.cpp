@@ -4,6 +4,7 @@
 
 #include "api/state.h"
 #include "base/text.h"
+#include "checkpoint/own_files.h"
 #include "choice/rows_where.h"
 #include "decomposition/compress.h"
 #include "graph/prepared_file.h"
@@ -122,6 +123,8 @@ void Graph::State::read(const std::vector<std::string>& paths, const InputOption
     const Call call(*this);
     Monitor& monitor = workspace.monitor();
     for (const std::string& path : paths) guard.add(path, options.members);
+    if (!options.checkpoint.empty() && cluster->leads())
+        guard.check(checkpoint_paths(options.checkpoint));
     const SharedFiles files(paths, options, *cluster, workspace.begin_phase());
     // A prepared graph has its values already.
     const bool has_values = cluster->value_of(

@@ -1,5 +1,6 @@
 #include "base/file.h"
 
+#include <dirent.h>
 #include <fcntl.h>
 #include <poll.h>
 #include <sys/ioctl.h>
@@ -8,6 +9,7 @@
 #include <climits>
 
 #include <filesystem>
+#include <memory>
 
 #include "base/errors.h"
 
@@ -164,13 +166,17 @@ void remove_file(const std::string& path) {
     if (unlink(path.c_str()) != 0 && errno != ENOENT) fail_system("remove", path);
 }
 
+// std::filesystem's iterator ends the process if an allocation fails.
 std::vector<std::string> names_in(const std::string& directory) {
+    const std::unique_ptr<DIR, int (*)(DIR*)> entries(opendir(directory.c_str()), closedir);
+    if (!entries) fail_system("read", directory);
     std::vector<std::string> names;
-    std::error_code error;
-    for (std::filesystem::directory_iterator file(directory, error), end; !error && file != end;
-         file.increment(error))
-        names.push_back(file->path().filename());
-    if (error) fail_system("read", directory, error.value());
+    errno = 0;
+    for (const dirent* entry = nullptr; (entry = readdir(entries.get())) != nullptr; errno = 0) {
+        if (const std::string_view name = entry->d_name; name != "." && name != "..")
+            names.emplace_back(name);
+    }
+    if (errno != 0) fail_system("read", directory);
     return names;
 }
 

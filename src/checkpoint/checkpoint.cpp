@@ -1,13 +1,12 @@
 #include "checkpoint/checkpoint.h"
 
 #include <fcntl.h>
-#include <sys/file.h>
 #include <unistd.h>
 
 #include <filesystem>
 #include <numeric>
-#include <thread>
 
+#include "base/directory_lock.h"
 #include "checkpoint/own_files.h"
 
 namespace trilith {
@@ -34,6 +33,7 @@ Checkpoint::Checkpoint(std::string directory, WorkIdentity identity, unsigned pe
     : directory_(std::move(directory)),
       identity_(identity),
       peer_(peer),
+      open_path_(path_of("open")),
       monitor_(phase.monitor()) {
     constexpr size_t kLeastBytes = SegmentWriter::kParts * kBlockAlignment;
     constexpr size_t kUsefulBytes = 16 * kMiB;
@@ -43,48 +43,26 @@ Checkpoint::Checkpoint(std::string directory, WorkIdentity identity, unsigned pe
         std::min(phase.bytes() / 8, (phase.threads() + 4) * kSmallBufferBytes));
     memory_ = BlockBuffer(phase.budget().set_aside(bytes), bytes);
     create_private_directory(directory_);
-    lock();
+    lock_ = lock_directory(directory_, fmt::format("{}{}.lock", kCheckpointPrefix, peer_),
+                           S_IRUSR | S_IWUSR);
     try {
         find_segments();
         // It would speak of work that this run is about to replace.
         remove_finish_mark(directory_);
     } catch (...) {
-        unlink(path_of("lock").c_str());
+        unlink(lock_.name().c_str());
         throw;
     }
 }
 
 Checkpoint::~Checkpoint() {
     if (lock_.descriptor() < 0) return;
-    unlink(path_of("open").c_str());
-    unlink(path_of("lock").c_str());
+    unlink(open_path_.c_str());
+    unlink(lock_.name().c_str());
 }
 
 std::string Checkpoint::path_of(std::string_view ending) const {
     return fmt::format("{}/{}{}.{}", directory_, kCheckpointPrefix, peer_, ending);
-}
-
-void Checkpoint::lock() {
-    // A run that has just been killed holds its lock until its memory and files are freed.
-    constexpr int kTries = 40;
-    constexpr std::chrono::milliseconds kPause(25);
-    const std::string path = path_of("lock");
-    for (int tries = 0; tries < kTries; ++tries, std::this_thread::sleep_for(kPause)) {
-        File file = open_private_file(path, O_RDWR);
-        if (flock(file.descriptor(), LOCK_EX | LOCK_NB) != 0) {
-            if (errno == EWOULDBLOCK) continue;
-            monitor_.warn(fmt::format("{} cannot be locked; see that no other run uses it",
-                                      printable(directory_)));
-        }
-        // Whoever held it may have removed it since it was opened.
-        struct stat named {};
-        if (stat(path.c_str(), &named) != 0 || named.st_ino != file.status().st_ino) continue;
-        lock_ = std::move(file);
-        return;
-    }
-    throw ResourceError(
-        fmt::format("another run is using {}; wait for it, or give another --checkpoint",
-                    printable(directory_)));
 }
 
 void Checkpoint::find_segments() {
@@ -134,8 +112,8 @@ std::string Checkpoint::read_note(size_t segment) {
 SegmentWriter& Checkpoint::begin() {
     open_.reset();
     // One that an earlier run has left may have other permissions.
-    remove_file(path_of("open"));
-    return open_.emplace(open_private_file(path_of("open"), O_WRONLY | O_EXCL),
+    remove_file(open_path_);
+    return open_.emplace(open_private_file(open_path_, O_WRONLY | O_EXCL),
                          std::span(memory_.data(), memory_.size()), is_resumed_);
 }
 
@@ -147,7 +125,7 @@ void Checkpoint::keep(Work work, const std::string& note) {
                          .work = static_cast<uint64_t>(work)};
     const auto file = std::make_shared<File>(open_.value().finish(footer, note));
     const std::string path = path_of(segments_.size());
-    if (rename(path_of("open").c_str(), path.c_str()) != 0) fail_system("create", path);
+    if (rename(open_path_.c_str(), path.c_str()) != 0) fail_system("create", path);
     open_.reset();
     segments_.push_back(footer);
     monitor_.count_written(footer.body_bytes);
@@ -288,10 +266,10 @@ void Checkpoint::clear(Threads threads) {
     for (size_t i = 0; i < std::min(segments_.size(), kMostHeld); ++i)
         held.emplace_back(open(path_of(i).c_str(), O_RDONLY | O_CLOEXEC), "");
     remove_from(0);
-    remove_file(path_of("open"));
+    remove_file(open_path_);
     // Those of ranks that an earlier run had, and this one has not.
     if (peer_ == 0) remove_checkpoint_files(directory_);
-    remove_file(path_of("lock"));
+    remove_file(lock_.name());
     lock_ = {};
     for_each_task(threads, held.size(), [&](unsigned /*thread*/, uint64_t i) { held[i] = {}; });
 }

@@ -83,7 +83,6 @@ public:
 private:
     std::string path_of(std::string_view ending) const;
     std::string path_of(size_t segment) const { return path_of(fmt::format("{:06}", segment)); }
-    void lock();
     void find_segments();
     void remove_from(size_t segment);
     std::string read_note(size_t segment);
@@ -96,6 +95,7 @@ private:
     std::string directory_;
     WorkIdentity identity_;
     unsigned peer_;
+    std::string open_path_;  // Of the segment that is being written.
     Monitor& monitor_;
     File lock_;
     std::vector<SegmentFooter> segments_;

@@ -34,6 +34,16 @@ std::optional<size_t> segment_number(std::string_view ending) {
     return number && fmt::format("{:06}", *number) == ending ? number : std::nullopt;
 }
 
+std::vector<std::string> checkpoint_paths(const std::string& directory) {
+    std::vector<std::string> paths = {fmt::format("{}/{}0.lock", directory, kCheckpointPrefix)};
+    if (std::error_code error; !std::filesystem::is_directory(directory, error)) return paths;
+    for (const std::string& name : names_in(directory)) {
+        if (name.starts_with(kCheckpointPrefix))
+            paths.push_back(fmt::format("{}/{}", directory, name));
+    }
+    return paths;
+}
+
 void remove_checkpoint_files(const std::string& directory) {
     for (const std::string& name : names_in(directory)) {
         if (!name.starts_with(kCheckpointPrefix)) continue;

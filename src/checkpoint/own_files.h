@@ -23,6 +23,8 @@ File open_private_file(const std::string& path, int flags);
 /// The number of a segment, from what follows the peer's number and a dot in its name.
 std::optional<size_t> segment_number(std::string_view ending);
 
+/// One that a run will create, and those that it may replace or remove.
+std::vector<std::string> checkpoint_paths(const std::string& directory);
 /// The segments and locks of all peers, whoever holds those.
 void remove_checkpoint_files(const std::string& directory);
 void remove_finish_mark(const std::string& directory);

@@ -92,23 +92,24 @@ private:
 }  // namespace
 
 void InputGuard::add(const std::string& path, const std::vector<std::string>& members) {
-    if (path == "-") return inputs_.push_back({"standard input", path, {}});
+    std::error_code error;
+    if (path == "-") return files_.push_back(path);
+    if (fs::is_directory(path, error))
+        return directories_.push_back({fs::weakly_canonical(path, error), path, members});
     // WebGraph keeps a part of its input in a second file.
     for (const fs::path& file : {fs::path(path), fs::path(path).replace_extension("properties")}) {
-        if (std::error_code error; inode_of(file))
-            inputs_.push_back({file, fs::weakly_canonical(file, error), members});
+        if (inode_of(file)) files_.emplace_back(fs::weakly_canonical(file, error).native());
     }
 }
 
 void InputGuard::check(const std::vector<std::string>& outputs) const {
     const Targets targets(outputs);
     if (targets.is_empty()) return;
-    for (const auto& [name, path, members] : inputs_) {
-        if (std::error_code error; path != "-" && fs::is_directory(path, error)) {
-            targets.check_directory(path, name, members);
-        } else {
-            targets.check_file(path, name);
-        }
+    for (const std::string& path : files_)
+        targets.check_file(path, path == "-" ? "standard input" : path);
+    for (const auto& [path, name, members] : directories_) {
+        // A host may have removed it since it was read.
+        if (inode_of(path)) targets.check_directory(path, name, members);
     }
 }
 

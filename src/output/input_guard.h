@@ -17,12 +17,14 @@ public:
     void check(const std::vector<std::string>& outputs) const;
 
 private:
-    struct Input {
+    // The paths are absolute, since a host may change its working directory.
+    struct Directory {
+        std::string path;
         std::string name;  ///< As it was given.
-        std::string path;  ///< Absolute, since a host may change its working directory.
         std::vector<std::string> members;
     };
-    std::vector<Input> inputs_;
+    std::vector<Directory> directories_;
+    std::vector<std::string> files_;
 };
 
 /// Whether writing to one of these two would replace what is written to the other.

@@ -40,7 +40,8 @@ std::string replaced_by(const std::string& path) {
     return fs::weakly_canonical(fs::absolute(target, error), error);
 }
 
-OutputFile::OutputFile(const std::string& path) : path_(path), codec_(codec_for(path)) {
+OutputFile::OutputFile(const std::string& path, Readers readers)
+    : path_(path), codec_(codec_for(path)) {
     struct stat existing {};
     const bool exists = stat(path.c_str(), &existing) == 0;
     if (path == "-") {
@@ -55,7 +56,8 @@ OutputFile::OutputFile(const std::string& path) : path_(path), codec_(codec_for(
         path_ = fs::absolute(path);
         target_ = resolved(path_);
         if (exists) check_replaceable(path, directory_of(target_));
-        create_beside(path, exists);
+        // Nobody else may open it before it has the access of the file that it replaces.
+        create_beside(path, exists ? Readers::kOwner : readers);
         if (exists) copy_access(path, file_);
     }
     file_.widen_pipe();
@@ -65,18 +67,19 @@ bool OutputFile::is_terminal() const { return isatty(file_.descriptor()) != 0; }
 
 void OutputFile::take_access_of(const std::string& path) const { copy_access(path, file_); }
 
-void OutputFile::create_beside(const std::string& path, bool replaces) {
+void OutputFile::create_beside(const std::string& path, Readers readers) {
+    const mode_t mode = readers == Readers::kOwner ? S_IRUSR | S_IWUSR : DEFFILEMODE;
     // An unnamed file can only be named through /proc.
     if (access("/proc/self/fd", X_OK) == 0) {
         if (auto unnamed = create_unnamed(directory_of(target_), path)) {
             file_ = std::move(*unnamed);
+            if (readers == Readers::kOwner) fchmod(file_.descriptor(), mode);
             return;
         }
     }
     temporary_.emplace(directory_of(target_));
-    // Nobody else may open it before it has the access of the file that it replaces.
-    const int descriptor = open(temporary_->path().c_str(), O_WRONLY | O_CREAT | O_EXCL | O_CLOEXEC,
-                                replaces ? 0600 : 0666);
+    const int descriptor =
+        open(temporary_->path().c_str(), O_WRONLY | O_CREAT | O_EXCL | O_CLOEXEC, mode);
     if (descriptor < 0) fail_system("create", path);
     file_ = File(descriptor, path);
 }
@@ -130,10 +133,16 @@ void OutputFile::mark(std::string_view bytes, bool syncs) const {
     if (syncs) file_.sync();
 }
 
+void OutputFile::sync() const {
+    if (!target_.empty()) file_.sync();
+}
+
 void OutputFile::commit() {
     if (written_ == 0) write_text("");  // An empty file is not a valid compressed one.
     if (target_.empty()) return;
-    file_.sync();
+    // Nothing may fail once the earlier file is gone, not even an allocation.
+    const std::string directory = directory_of(target_);
+    sync();
     // A link cannot replace a file, so then it takes a hidden name first.
     if (!temporary_ && !link_as(target_)) {
         if (errno != EEXIST) fail_system("create", file_.name());
@@ -142,7 +151,8 @@ void OutputFile::commit() {
     if (temporary_ && rename(temporary_->path().c_str(), target_.c_str()) != 0)
         fail_system("create", file_.name());
     temporary_.reset();
-    sync_directory(directory_of(std::exchange(target_, "")));
+    target_.clear();
+    sync_directory(directory);
 }
 
 }  // namespace trilith

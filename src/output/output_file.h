@@ -17,8 +17,11 @@ std::string replaced_by(const std::string& path);
 
 class OutputFile {
 public:
+    /// Who may open a new file. One that replaces another has that one's access.
+    enum class Readers { kByUmask, kOwner };
+
     /// "-" is standard output.
-    explicit OutputFile(const std::string& path);
+    explicit OutputFile(const std::string& path, Readers readers = Readers::kByUmask);
 
     const std::string& path() const { return path_; }
     bool is_terminal() const;
@@ -30,6 +33,8 @@ public:
     void write(std::string_view bytes, const Monitor* monitor = nullptr);
     /// Compresses and writes a little text.
     void write_text(std::string_view text);
+    /// Lets a full disk show before `commit`.
+    void sync() const;
     void commit();
     /// For a file that succeeds one of another name.
     void take_access_of(const std::string& path) const;
@@ -52,7 +57,7 @@ public:
 
 private:
     void take_hidden_name();
-    void create_beside(const std::string& path, bool replaces);
+    void create_beside(const std::string& path, Readers readers);
 
     std::string path_;
     const OutputCodec* codec_;

@@ -7,6 +7,7 @@
 #include <csignal>
 #include <filesystem>
 
+#include "base/directory_lock.h"
 #include "base/errors.h"
 #include "output/format.h"
 #include "output/output_file.h"
@@ -78,8 +79,10 @@ PartDirectory::PartDirectory(const std::string& directory, const std::string& fo
         }
     }
     guard.check(at_stake);
+    is_new_ = !is_there(directory_);
     create_directory(directory_);
-    lock_.emplace(directory_);
+    lock_ = lock_directory(directory_, ".trilith-lock", DEFFILEMODE);
+    lock_name_.emplace(TemporaryName::Adopted{lock_.name()});
     // A run was killed while the parts changed places, or just after.
     if (is_there(old_) && is_there(next_ + '/' + kManifestName)) exchange();
     if (is_there(old_)) discard(next_);
@@ -90,6 +93,9 @@ PartDirectory::PartDirectory(const std::string& directory, const std::string& fo
 PartDirectory::~PartDirectory() {
     // What could not be put back from `old_` is left for the next run.
     if (discards_next_ && (rmdir(old_.c_str()) == 0 || errno == ENOENT)) discard(next_);
+    lock_name_.reset();
+    // Left empty, it would pass for a result without rows.
+    if (is_new_) rmdir(directory_.c_str());
 }
 
 // Throws if there is any other that would pass for a part.

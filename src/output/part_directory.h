@@ -4,9 +4,10 @@
 // change places when it is complete. So the earlier result outlasts any failure before that.
 #pragma once
 
-#include "output/directory_lock.h"
+#include "base/file.h"
 #include "output/input_guard.h"
 #include "output/part_record.h"
+#include "output/temporary_name.h"
 
 namespace trilith {
 
@@ -57,7 +58,9 @@ private:
     std::string directory_;
     std::string next_;  // Where a replacement is written.
     std::string old_;   // Where the parts that it replaces wait to be deleted.
-    std::optional<DirectoryLock> lock_;
+    File lock_;
+    std::optional<TemporaryName> lock_name_;  // It goes first, and so never outlasts the lock.
+    bool is_new_ = false;
     std::optional<PartRecord> earlier_;
     PartRecord record_;
     bool replaces_ = false;

@@ -1,6 +1,7 @@
 // Preloaded into the program to make system calls fail. With FAULT_KIND=K and FAULT_AT=N, the Nth
 // call of that kind fails, and so do all later ones. FAULT_COUNT names a file that gets the number
-// of such calls at exit. NO_TMPFILE imitates a file system without unnamed files.
+// of such calls at exit. NO_TMPFILE imitates a file system without unnamed files,
+// and NO_FLOCK one without locks.
 // With FAULT_ONCE, only the Nth call fails.
 // The kind "store" is any call that changes a file or a name, and it kills the process instead.
 // FAULT_THREAD counts only the calls of threads other than the first, and MPI_ALONE makes MPI
@@ -10,6 +11,7 @@
 #include <fcntl.h>
 #include <malloc.h>
 #include <pthread.h>
+#include <sys/file.h>
 #include <sys/mman.h>
 #include <sys/stat.h>
 #include <unistd.h>
@@ -94,7 +96,8 @@ ssize_t write(int descriptor, const void* from, size_t bytes) {
 
 ssize_t pwrite(int descriptor, const void* from, size_t bytes, off_t offset) {
     may_kill();
-    if (struct stat file{}; std::getenv("TRACE_WRITES") != nullptr && fstat(descriptor, &file) == 0)
+    if (struct stat file{};
+        secure_getenv("TRACE_WRITES") != nullptr && fstat(descriptor, &file) == 0)
         std::fprintf(stderr, "%lu %ld %zu\n", file.st_ino, offset, bytes);
     return fails("write", ENOSPC)
                ? -1
@@ -109,6 +112,13 @@ int rename(const char* from, const char* to) noexcept {
 int unlink(const char* path) noexcept {
     may_kill();
     return real<int(const char*)>("unlink")(path);
+}
+
+int flock(int descriptor, int operation) noexcept {
+    if (std::getenv("NO_FLOCK") == nullptr)
+        return real<int(int, int)>("flock")(descriptor, operation);
+    errno = ENOSYS;
+    return -1;
 }
 
 int ftruncate(int descriptor, off_t size) noexcept {

@@ -1,5 +1,8 @@
 // Preparing on several peers, and from what a checkpoint has kept, gives what one plain run gives:
 // the same bytes, the same warnings, or the same error.
+#include <sys/stat.h>
+#include <unistd.h>
+
 #include <filesystem>
 #include <mutex>
 
@@ -215,6 +218,24 @@ TEST_F(Staged, PeersShareEveryKindOfInput) {
     // The peers cannot write this side by side.
     outcome({{path("plain")}}, 3, 0, "g.tri.gz");
     EXPECT_EQ(output_of("zcat g.tri.gz | cksum"), output_of("cksum <prepared"));
+}
+
+TEST_F(Staged, TheGraphThatPeersShareIsPrivate) {
+    const std::string edges = write("edges", "1 2\n2 3\n3 1\n");
+    output_of("mkdir shared");
+    const mode_t before = umask(0);
+    run_on_peers(2, [&](Cluster& cluster) {
+        ClusterGraph graph(cluster, {edges}, {.memory = kLeastMemory}, {});
+        graph.make_whole(path("shared"));
+        if (!cluster.leads()) return;
+        // It may have no name, so it is found by its descriptors.
+        EXPECT_EQ(output_of(fmt::format("for f in $(find /proc/{}/fd -lname '*/shared/*' "
+                                        "2>/dev/null); do stat -L -c %a $f 2>/dev/null; done | "
+                                        "sort -u; true",
+                                        getpid())),
+                  "600\n");
+    });
+    umask(before);
 }
 
 TEST_F(Staged, PeersShareTheRowsOfVerticesAndEdges) {

@@ -174,6 +174,19 @@ TEST_F(LongRuns, OneRunUsesACheckpointAtATime) {
     EXPECT_THAT(outcome.err, HasSubstr("another run is using kept"));
 }
 
+TEST_F(WatchedRuns, ASecondRunIsKeptOutWhereThereAreNoLocks) {
+    for (const char* place : {"--checkpoint kept", "-o kept/"}) {
+        const Outcome outcome = run(fmt::format(
+            "rm -rf pipe kept; mkfifo pipe; list() {{ {} NO_FLOCK=1 trilith list {} $1; }};"
+            "list pipe & exec 3>pipe; list </dev/null; echo $?; exec 3>&-; wait;"
+            "list </dev/null",
+            killed_at(INT32_MAX), place));
+        EXPECT_EQ(outcome.status, 0) << outcome;
+        EXPECT_EQ(outcome.out, "1\n");
+        EXPECT_THAT(outcome.err, HasSubstr("if it was killed, remove kept/"));
+    }
+}
+
 TEST_F(WatchedRuns, ListFinishesADirectoryOfParts) {
     const std::string all =
         output_of("makegraph kron 10 >edges; trilith list --sort edges | sort | cksum");
