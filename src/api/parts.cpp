@@ -21,6 +21,16 @@ std::vector<std::string> chosen_types(const Selection& selection) {
     return names.size() == all.size() ? std::vector<std::string>() : names;
 }
 
+// The record is read and written as a whole, while no other work needs the memory.
+void check_room_for_record(uint64_t parts, Workspace& workspace) {
+    constexpr uint64_t kBytesPerPart = 2 * kKiB;
+    // Even the smallest budget holds this many.
+    constexpr uint64_t kFewParts = 1000;
+    if (parts > std::max(kFewParts, workspace.begin_phase().bytes() / kBytesPerPart))
+        workspace.monitor().fail_budget(fmt::format("the record of {} parts", parts),
+                                        parts * kBytesPerPart);
+}
+
 }  // namespace
 
 std::string checksum_of_list(const VertexList& list) {
@@ -59,6 +69,7 @@ PartWriter::PartWriter(Graph& graph, Question question, const std::string& direc
     if (options.format.empty()) check_name_of_rows(directory_);
     if (options.shards == 0U) throw UsageError("a directory has one part or more");
     check_for_parts(selection);
+    check_room_for_record(options.shards.value_or(kUsualShards), state.workspace);
     state.table_of(state.fitted(question_, format));
     const OutputCodec* codec = codec_for(directory_);
     job_ = {.version = std::string(version()),

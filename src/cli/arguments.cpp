@@ -18,8 +18,21 @@ namespace {
 
 namespace po = boost::program_options;
 
+// Boost would copy each of thousands of file names several times, so they are moved to `words`.
+std::vector<po::option> take_plain_words(std::vector<std::string>& rest,
+                                         std::vector<std::string>& words) {
+    // Boost also calls this with the value of an option alone, to see whether that is an option.
+    if (rest.size() == 1) return {};
+    const auto end = std::ranges::find_if(
+        rest, [](const std::string& word) { return word.size() > 1 && word[0] == '-'; });
+    std::move(rest.begin(), end, std::back_inserter(words));
+    rest.erase(rest.begin(), end);
+    return {};
+}
+
 po::parsed_options parse_with_boost(int argc, const char* const* argv,
-                                    po::options_description& options) {
+                                    po::options_description& options,
+                                    std::vector<std::string>& words) {
     for (const OptionSpec& option : option_table()) {
         std::string names(option.name);
         if (option.letter != 0) names += {',', option.letter};
@@ -34,6 +47,7 @@ po::parsed_options parse_with_boost(int argc, const char* const* argv,
         return po::command_line_parser(argc, argv)
             .options(options)
             .allow_unregistered()
+            .extra_style_parser([&](auto& rest) { return take_plain_words(rest, words); })
             .style(po::command_line_style::unix_style & ~po::command_line_style::allow_guessing)
             .run();
     } catch (const po::error& error) {
@@ -107,15 +121,18 @@ std::vector<std::string> Arguments::values(std::string_view name) const {
 
 void parse_command_line(int argc, const char* const* argv, Arguments& arguments) {
     po::options_description description;
-    const po::parsed_options parsed = parse_with_boost(argc, argv, description);
+    const po::parsed_options parsed = parse_with_boost(argc, argv, description, arguments.inputs);
     for (const po::option& option : parsed.options) {
         if (option.position_key >= 0) {
-            (option.position_key == 0 ? arguments.command : arguments.inputs.emplace_back()) =
-                option.value.at(0);
+            arguments.inputs.push_back(option.value.at(0));
         } else if (!option.unregistered) {
             set_option(arguments.settings, option.string_key,
                        option.value.empty() ? "true" : option.value[0], "--" + option.string_key);
         }
+    }
+    if (!arguments.inputs.empty()) {
+        arguments.command = arguments.inputs.front();
+        arguments.inputs.erase(arguments.inputs.begin());
     }
     try {
         std::ranges::for_each(parsed.options, check_spelling);

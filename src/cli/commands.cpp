@@ -5,7 +5,7 @@
 #include <fmt/core.h>
 
 #include "api/parts.h"
-#include "cli/console.h"
+#include "base/system.h"
 #include "cli/input_summaries.h"
 #include "cli/job_checks.h"
 #include "cli/parquet_record.h"
@@ -38,10 +38,10 @@ void inspect(const Job& job, Output& output, Console& console, RunReport& report
     output.write(job.json ? text_of(inputs_json(inputs)) : inputs_text(inputs));
     report.write_success({{"inputs", inputs_json(inputs)}});
     output.commit();
+    after_result([&] { report.commit(); });
 }
 
-void estimate(const Job& job, const InputGuard& guard, Console& console) {
-    guard.check({"-"});
+void estimate(const Job& job, Console& console) {
     Output output("-");
     const Estimate estimate = Graph::estimate(job.inputs, job.settings, job.input, job.estimate());
     console.end_progress();
@@ -55,14 +55,13 @@ void write_report(RunReport& report, Graph& graph, const std::optional<Compressi
     report.write_success(report_json(totals, graph.report(), compression));
 }
 
-void write_parts(const Job& job, const InputGuard& guard, RunReport& report) {
-    PartDirectory parts(job.output, job.output_format, guard);
-    report.open();
+void write_parts(const Job& job, PartDirectory& parts, RunReport& report) {
     Graph graph = Graph::read(job.inputs, job.settings, job.input);
     PartWriter(graph, question_of(job), job.output, {job.output_format, job.shards}).fill(parts);
     write_report(report, graph, std::nullopt);
     parts.commit();
-    graph.clear_checkpoint();
+    after_result([&] { report.commit(); });
+    after_result([&] { graph.clear_checkpoint(); });
 }
 
 }  // namespace
@@ -94,7 +93,7 @@ std::optional<FinishMark> finish_mark_of(const Job& job) {
                       job.compress ? "modules" : "plain");
 }
 
-void run_job(Job job, const InputGuard& guard, RunReport& report) {
+void run_job(Job job, const Arguments& arguments, RunReport& report) {
     Console console(job.quiet, job.progress);
     console.attach(job.settings);
     job.settings.on_input = [&, shown = 0](const InputReport& input) mutable {
@@ -104,12 +103,23 @@ void run_job(Job job, const InputGuard& guard, RunReport& report) {
         console.note(shown++ < kMostShown ? input_line(input)
                                           : "further inputs are not shown; --report has them");
     };
-    if (job.command == "estimate") return estimate(job, guard, console);
-    if (job.writes_parts()) return write_parts(job, guard, report);
-    guard.check({job.output});
+    std::optional<PartDirectory> parts;
+    if (job.command != "estimate" && job.writes_parts()) {
+        parts.emplace(job.output, job.output_format, guard_of(arguments));
+    } else {
+        guard_of(arguments).check({job.command == "estimate" ? "-" : job.output});
+    }
     report.open();
+    // The names of a few inputs fit what the library sets aside for the program.
+    constexpr size_t kFewInputs = 500;
+    if (job.inputs.size() > kFewInputs) job.settings.host_memory = peak_resident_bytes();
+    if (job.command == "estimate") return estimate(job, console);
+    if (parts) return write_parts(job, *parts, report);
     const std::optional<FinishMark> mark = finish_mark_of(job);
-    if (mark && mark->ends_earlier_run()) return report.write_success(Json::object());
+    if (mark && mark->ends_earlier_run()) {
+        report.write_success(Json::object());
+        return report.commit();
+    }
     Output output(job.output, job.output_format);
     if (job.command == "inspect") return inspect(job, output, console, report);
     std::optional<PipeWatch> watch;
@@ -127,15 +137,18 @@ void run_job(Job job, const InputGuard& guard, RunReport& report) {
 
     const std::string note = compression ? compression_text(graph.totals(), *compression) : "";
 
-    // Everything is written before anything gets its name, and the result gets its name last.
+    // Everything is written before anything gets its name.
     write_report(report, graph, compression);
     mark ? mark->commit(output) : output.commit();
+    after_result([&] { report.commit(); });
     if (compression) console.note(note);
-    graph.clear_checkpoint();
-    if (!mark) return;
-    // Freeing its scratch space takes a while too.
-    { const Graph freed = std::move(graph); }
-    mark->remove();
+    after_result([&] {
+        graph.clear_checkpoint();
+        if (!mark) return;
+        // Freeing its scratch space takes a while too.
+        { const Graph freed = std::move(graph); }
+        mark->remove();
+    });
 }
 
 }  // namespace trilith::cli

@@ -1,6 +1,8 @@
 // Runs a job through the library.
 #pragma once
 
+#include "cli/console.h"
+#include "cli/failure.h"
 #include "cli/job.h"
 #include "cli/run_report.h"
 #include "staged/finish_mark.h"
@@ -17,6 +19,18 @@ std::string stats_for(const Job& job, const Stats& stats);
 /// Empty unless the job prepares with a checkpoint.
 std::optional<FinishMark> finish_mark_of(const Job& job);
 
-void run_job(Job job, const InputGuard& guard, RunReport& report);
+/// For what is left to do when the result has its name. The earlier result is gone by then, so the
+/// run can no longer count as failed.
+template <class Action>
+void after_result(const Action& action) noexcept {
+    try {
+        action();
+    } catch (...) {
+        print_error(current_failure().message);
+        print_error("the result is complete all the same");
+    }
+}
+
+void run_job(Job job, const Arguments& arguments, RunReport& report);
 
 }  // namespace trilith::cli

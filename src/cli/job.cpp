@@ -122,7 +122,7 @@ bool suits(const Job& job, const Format& format) {
     const std::string name = directory_name(job.output);
     if (const Format* named = format_named_by(name)) return named == &kCsv && &format == &kExcel;
     if (job.command != "estimate" && !job.writes_rows()) return false;
-    check_name_of_rows(name);
+    if (job.command != "estimate") check_name_of_rows(name);
     if (!is_binary(format)) return true;
     if (name == "-" && isatty(STDOUT_FILENO) != 0) return false;
     return &format == &kParquetRows ? codec_for(name) == nullptr

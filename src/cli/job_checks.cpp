@@ -79,8 +79,10 @@ void check_format(const Job& job) {
     if (job.command == "prepare") {
         if (!is_guessed)
             throw UsageError("a prepared graph has one form; leave out --output-format");
+        check_name_of_prepared_graph(name);
     } else if (job.writes_rows() || job.command == "estimate") {
-        if (is_guessed) check_name_of_rows(name);
+        const bool foresees_prepare = job.command == "estimate" && contains(name, ".tri");
+        if (is_guessed && !foresees_prepare) check_name_of_rows(name);
         if (!is_among(job.command, "list estimate")) text_format(format.name);
     } else if (is_guessed && format_named_by(name) == nullptr) {
         if (!is_json || !contains(lowercase(name), ".json")) check_name_of_rows(name);

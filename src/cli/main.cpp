@@ -41,10 +41,10 @@ void dispatch(Arguments& arguments, RunReport& report) {
     find_named(command_table(), arguments.command, "command");
     if (arguments.command == "config") return show_config(arguments);
     add_defaults(arguments);
-    const Job job = make_job(arguments);
+    Job job = make_job(arguments);
     if (arguments.inputs.empty() && isatty(STDIN_FILENO) != 0)
         fail_with_usage("name an input file, or pipe edges in");
-    run_job(job, guard_of(arguments), report);
+    run_job(std::move(job), arguments, report);
 }
 
 void run(int argc, const char* const* argv) {

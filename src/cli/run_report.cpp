@@ -8,7 +8,6 @@
 
 #include "base/text.h"
 #include "cli/failure.h"
-#include "output/output_file.h"
 #include "output/part_directory.h"
 #include "trilith/error.h"
 #include "trilith/settings.h"
@@ -44,31 +43,39 @@ void RunReport::open() {
     output_.emplace(paths[0]);
 }
 
-void RunReport::write(int status, const Json& error, const Json& figures) {
+void RunReport::write(int status, const Json& error, Json figures) {
+    if (!output_) return;
     Json json = {{"status", status},
                  {"error", error},
                  {"version", version()},
-                 {"arguments", words_},
+                 {"arguments", nullptr},
                  {"started", fmt::format("{:%FT%TZ}", fmt::gmtime(started_))}};
-    json.update(figures);
-    std::optional<Output> output = std::exchange(output_, std::nullopt);
-    if (!output) return;
-    is_spent_ = replaced_by(arguments_.values("report")[0]).empty();
-    output->write(text_of(json));
-    output->commit();
+    // An object copies its values when it grows, so the long lists come once all keys are there.
+    for (const auto& figure : figures.items()) json[figure.key()] = nullptr;
+    for (const auto& figure : figures.items()) json[figure.key()] = std::move(figure.value());
+    json["arguments"] = std::vector(words_.begin(), words_.end());
+    is_written_ = true;
+    output_->write_text(text_of(json));
+    output_->sync();
 }
 
-void RunReport::write_success(const Json& figures) { write(0, nullptr, figures); }
+void RunReport::commit() {
+    if (output_) output_->commit();
+}
+
+void RunReport::write_success(Json figures) { write(0, nullptr, std::move(figures)); }
 
 void RunReport::write_failure() noexcept {
     const Failure failure = current_failure();
     // With no input, the report's name is likely to have been meant as that.
-    if (is_spent_ || (arguments_.inputs.empty() && isatty(STDIN_FILENO) != 0)) return;
+    if (arguments_.inputs.empty() && isatty(STDIN_FILENO) != 0) return;
     try {
-        if (!output_) open();
-        if (output_)
-            write(failure.status, {{"kind", failure.kind}, {"message", failure.message}},
-                  Json::object());
+        // What went down a pipe cannot be followed by a second report.
+        if (output_ && is_written_ && replaced_by(output_->path()).empty()) return;
+        if (!output_ || is_written_) open();
+        write(failure.status, {{"kind", failure.kind}, {"message", failure.message}},
+              Json::object());
+        commit();
     } catch (const std::exception&) {
         // The run's own failure is the one to tell of.
     }

@@ -1,9 +1,11 @@
 // The file of --report, which says how a run went whether it succeeds or fails.
 #pragma once
 
+#include <span>
+
 #include "cli/arguments.h"
 #include "cli/input_summaries.h"
-#include "trilith/output.h"
+#include "output/output_file.h"
 
 namespace trilith::cli {
 
@@ -15,19 +17,20 @@ public:
     /// Throws if the file cannot be written, or would replace an input or the result.
     void open();
     bool is_open() const { return output_.has_value(); }
-    /// Call it just before the result gets its name.
-    void write_success(const Json& figures);
+    /// Call it before the result gets its name, and `commit` after that.
+    void write_success(Json figures);
+    void commit();
     /// For the current exception. It does nothing if the report itself is at fault.
     void write_failure() noexcept;
 
 private:
-    void write(int status, const Json& error, const Json& figures);
+    void write(int status, const Json& error, Json figures);
 
     const Arguments& arguments_;
-    std::vector<std::string> words_;
+    std::span<const char* const> words_;
     time_t started_;
-    std::optional<Output> output_;
-    bool is_spent_ = false;  // What went down a pipe cannot be followed by a second report.
+    std::optional<OutputFile> output_;
+    bool is_written_ = false;
 };
 
 }  // namespace trilith::cli

@@ -38,8 +38,10 @@ public:
 
     void run(const InputGuard& guard) {
         if (world_.leads()) open_outputs(guard);
-        if (world_.value_of(0, mark_ && mark_->ends_earlier_run()))
-            return report_.write_success(cli::Json::object());
+        if (world_.value_of(0, mark_ && mark_->ends_earlier_run())) {
+            report_.write_success(cli::Json::object());
+            return report_.commit();
+        }
         if (writes_parts_) check_shared_directory();
         if (job_.selection.touching) check_shared_list(*job_.selection.touching);
         graph_.emplace(world_, job_.inputs, job_.settings, job_.input);
@@ -181,16 +183,19 @@ private:
             if (triangles_) report.triangles = triangles_;
             cli::Json json = cli::report_json(totals, report, compression_);
             json["ranks"] = ranks;
-            report_.write_success(json);
+            report_.write_success(std::move(json));
         }
         if (parts_) parts_->commit();
         if (output_) mark_ ? mark_->commit(*output_) : output_->commit();
-        if (compression_) console_.note(cli::compression_text(graph().totals(), *compression_));
+        cli::after_result([&] {
+            report_.commit();
+            if (compression_) console_.note(cli::compression_text(graph().totals(), *compression_));
+        });
         world_.wait_for_all();
-        graph().clear_checkpoint();
+        cli::after_result([&] { graph().clear_checkpoint(); });
         graph_.reset();
         world_.wait_for_all();
-        if (mark_) mark_->remove();
+        if (mark_) cli::after_result([&] { mark_->remove(); });
     }
 
     World& world_;

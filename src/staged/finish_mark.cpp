@@ -71,7 +71,11 @@ void FinishMark::commit(Output& output) const {
     // The file has the permissions of the output, whose own directory may be what guards it.
     if (is_private_directory(directory_) && output.file_->link_as(unsynced_)) set(unsynced_);
     output.commit();
-    set(output_);
+    try {
+        set(output_);
+    } catch (const std::exception&) {
+        // The output is safe. Without the mark, a kill from here on only costs time.
+    }
 }
 
 void FinishMark::remove() const { remove_finish_mark(directory_); }

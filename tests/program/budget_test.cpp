@@ -72,6 +72,18 @@ TEST_F(Budget, HoldsForAnyNumberOfFiles) {
     EXPECT_EQ(within_32m("count -m 32M parts"), fmt::format("{}\n", kFiles - 1));
 }
 
+TEST_F(Budget, HoldsForAFullCommandLineOfFiles) {
+    constexpr int kFiles = 20'000;
+    for (int i = 0; i < kFiles; ++i)
+        write(fmt::format("part-{:05}-{}.csv", i, std::string(50, 'a')),
+              fmt::format("{0},{1}\n{0},{2}\n", i, i + 1, i + 2));
+    EXPECT_EQ(within_32m("count -m 32M --report r part-*"), fmt::format("{}\n", kFiles - 1));
+}
+
+TEST_F(Budget, RefusesMorePartsThanItCanRecord) {
+    expect_failure("trilith list -m 32M --shards 20000 -o out/ </dev/null", 1, "20000 parts");
+}
+
 TEST_F(Budget, HoldsForEvents) {
     within_32m("prepare -m 32M -t 16 --directed --time 3 --value 4 -o g",
                "makegraph kron 14 1 bin32 | events | ");
@@ -134,15 +146,16 @@ TEST_P(BudgetSweep, HoldsFromRawAndPreparedInput) {
         s = s * 16807 % 2147483647; a = s % v; s = s * 16807 % 2147483647
         print "vertex" a, "vertex" (i % 16 ? (a + s % (4 + int(a % 1024 / 64))) % v : s % 8) } }' >raw
         trilith prepare raw -o prepared)");
-    if (std::string_view(GetParam()).ends_with("onnela"))
-        output_of("trilith prepare raw --repeats count -o prepared");
+    const bool needs_values = std::string_view(GetParam()).ends_with("onnela");
+    if (needs_values) output_of("trilith prepare raw --repeats count -o prepared");
+    const char* raw = needs_values ? "--repeats count raw" : "raw";
     std::set<std::string> results;
-    for (const auto& [mebibytes, threads, input] : {std::tuple(32, 1, "raw"),
+    for (const auto& [mebibytes, threads, input] : {std::tuple(32, 1, raw),
                                                     {32, 16, "prepared"},
                                                     {36, 1, "prepared"},
-                                                    {40, 16, "raw"},
+                                                    {40, 16, raw},
                                                     {48, 2, "prepared"},
-                                                    {64, 16, "raw"}}) {
+                                                    {64, 16, raw}}) {
         const std::string command =
             fmt::format("{} -q -m {}M -t {} {} -o out", GetParam(), mebibytes, threads, input);
         results.insert(
@@ -156,7 +169,7 @@ INSTANTIATE_TEST_SUITE_P(Commands, BudgetSweep,
                          testing::Values("count", "list", "list --sort", "prepare", "stats",
                                          "vertices", "edges --sort", "truss", "truss -k 4",
                                          "communities", "communities --summary",
-                                         "vertices --repeats count --with onnela"),
+                                         "vertices --with onnela"),
                          [](const auto& test) {
                              std::string name = test.param;
                              std::erase_if(name, [](char c) { return c == ' ' || c == '-'; });

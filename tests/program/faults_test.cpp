@@ -148,6 +148,30 @@ TEST_F(Faults, SweepThroughReplacingADirectoryOfParts) {
     }
 }
 
+TEST_F(Faults, TheStatusAndTheReportAgreeWithTheResultToTheEnd) {
+    constexpr int kLastCalls = 40;
+    output_of("makegraph kron 6 >g; trilith prepare g -o right");
+    for (const std::string kind : {"write", "malloc", "open", "rename", "store"}) {
+        const auto prepare = [&](const std::string& variables) {
+            return run(fmt::format(
+                "rm -rf kept; echo earlier | tee out >report; env {} FAULT_KIND={} {} trilith "
+                "prepare -m 32M -t 1 g -o out --report report --checkpoint kept",
+                kPreload, kind, variables));
+        };
+        ASSERT_EQ(prepare("FAULT_COUNT=calls").status, 0);
+        const int calls = std::stoi(read("calls"));
+        const int step = kind == "malloc" ? 7 : 1;
+        for (int at = calls; at > std::max(calls - kLastCalls * step, 0); at -= step) {
+            const Outcome outcome = prepare(fmt::format("FAULT_AT={}", at));
+            SCOPED_TRACE(fmt::format("{} call {} of {}: {}", kind, at, calls, outcome.err));
+            const bool is_new = read("out") == read("right");
+            EXPECT_TRUE(is_new || read("out") == "earlier\n");
+            EXPECT_TRUE(kind == "store" || is_new == (outcome.status == 0));
+            EXPECT_TRUE(is_new || read("report").find("\"status\": 0") == std::string::npos);
+        }
+    }
+}
+
 TEST_F(Faults, SweepThroughTheIoThreads) {
     // With -t 1, all threads but the first are STXXL's.
     output_of("makegraph uniform 18 1 bin32 >g");

@@ -29,6 +29,7 @@ protected:
 
 TEST_F(Outputs, NoInputIsReplacedUnderAnyName) {
     write("list", "1\n");
+    write("trilith-checkpoint-output", "1 2\n");
     write("my.conf", "threads = 1\n");
     write("xdg/trilith/trilith.conf", "threads = 1\n");
     output_of(
@@ -38,9 +39,10 @@ TEST_F(Outputs, NoInputIsReplacedUnderAnyName) {
          {"list g -o soft", "list soft -o g", "list g -o hard", "list -o g <g", "list g >>g",
           "list in -o in/edges.txt", "list in -o twin", "list alias -o in/../in/edges.txt",
           "list links -o g", "count in --report in/edges.txt", "prepare g -o g",
-          "list g --touching list -o list", "list g --touching list --report list",
-          "list g --touching - -o list <list", "list g --config my.conf -o my.conf",
-          "config --config my.conf -o my.conf", "count g --report xdg/trilith/trilith.conf"})
+          "count trilith-checkpoint-output --checkpoint .", "list g --touching list -o list",
+          "list g --touching list --report list", "list g --touching - -o list <list",
+          "list g --config my.conf -o my.conf", "config --config my.conf -o my.conf",
+          "count g --report xdg/trilith/trilith.conf"})
         expect_harmless_failure(fmt::format("trilith {}", arguments), 2, "an input and an output");
 }
 
@@ -48,9 +50,10 @@ TEST_F(Outputs, NothingIsWrittenWhereTheNextRunWouldReadIt) {
     output_of("mkdir far; ln -s ../far in/near; ln -s in/new.tsv dangling");
     for (const char* output : {"in/new.tsv", "far/new.tsv", "dangling", "in/new/parts/", "in/"})
         expect_harmless_failure(fmt::format("trilith list in -o {}", output), 2, "input directory");
+    expect_harmless_failure("trilith list in --checkpoint in/kept", 2, "input directory");
     for (const char* arguments :
-         {"-o in/_out.tsv --report in/report.json", "--member 'e*.txt' -o in/_parts/",
-          "--member 'e*.txt' -o in/out.tsv"})
+         {"--checkpoint in/.kept", "-o in/.out.tsv --report in/.report.json",
+          "--member 'e*.txt' -o in/_parts/", "--member 'e*.txt' -o in/out.tsv"})
         output_of(fmt::format("for _ in 1 2; do trilith list in {}; done", arguments));
 }
 
@@ -100,6 +103,7 @@ TEST_F(Outputs, ARefusedRunLeavesThePartsWhole) {
           {"", 1, "formula"}})
         expect_harmless_failure(fmt::format("trilith list -q t.csv -o out.csv/ {}", flags), status,
                                 words);
+    expect_harmless_failure("trilith list missing -o new/", 1, "missing");
 }
 
 TEST_F(Outputs, OneRunWritesADirectoryAtATime) {
@@ -130,6 +134,8 @@ TEST_F(Outputs, AnEstimateTakesTheRealRunsOptionsAndWritesNoFile) {
                       fmt::format("trilith estimate --json g {}", flags)))["output_bytes"],
                   24);
     }
+    EXPECT_THAT(output_of("trilith estimate g --compress modules -o g.tri"),
+                HasSubstr("1 (exact)"));
     EXPECT_EQ(snapshot(), before);
 }
 

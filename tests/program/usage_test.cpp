@@ -159,6 +159,8 @@ TEST_F(Usage, AnOptionThatCannotBeHonouredIsRefused) {
           {"stats in --json -o out.parquet", "cannot write parquet"},
           {"count in --output-format bin32", "cannot write bin32"},
           {"prepare in -o out --output-format csv", "--output-format"},
+          {"prepare in -o out.parquet", "graph.tri"},
+          {"prepare in -o out.json.gz", "graph.tri"},
           {"edges in -o out/", "only list"},
           {"count in --shards 2", "-o DIR/"},
           {"vertices in --value v", "unweighted"},

@@ -17,7 +17,7 @@ shows_bar = False
 
 
 class InputWarning(UserWarning):
-    """The way in which an input was read is in doubt."""
+    """Something costs time or room, but leaves the answer right."""
 
 
 def as_keyword(flag: re.Match[str]) -> str:
