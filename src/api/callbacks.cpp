@@ -5,8 +5,6 @@
 namespace trilith {
 namespace {
 
-using Kind = Question::Kind;
-
 template <class Row>
 constexpr bool kIsNamed = false;
 template <size_t kIds>
@@ -51,8 +49,8 @@ void stream_rows(Graph& graph, Question question, const ParallelConsumer<Row>& t
     const Selection& selection = question.selection;
     if (graph.has_names() && !kIsNamed<Row>)
         throw UsageError("this graph's ids are text; ask for named rows");
-    if (question.kind == Kind::kVertices ? selection.within || !selection.types.empty()
-                                         : selection.within && kIsFilled<Row>)
+    if (question.kind == Question::Kind::kVertices ? selection.within || !selection.types.empty()
+                                                   : selection.within && kIsFilled<Row>)
         throw UsageError(
             "the rows of this selection have other columns; take them from Graph::stream");
     question.is_plain = !kIsFilled<Row>;
@@ -98,51 +96,51 @@ uint64_t Graph::stream(const Question& question, const BatchConsumer& take) {
 }
 
 void Graph::triangles(const Consumer<Triangle>& take, const Selection& selection) {
-    stream_rows(*this, {Kind::kTriangles, selection}, take);
+    stream_rows(*this, {Question::Kind::kTriangles, selection}, take);
 }
 
 void Graph::named_triangles(const Consumer<NamedTriangle>& take, const Selection& selection) {
-    stream_rows(*this, {Kind::kTriangles, selection}, take);
+    stream_rows(*this, {Question::Kind::kTriangles, selection}, take);
 }
 
 void Graph::triads(const Consumer<TriadRow<Id>>& take, const Selection& selection) {
-    stream_rows(*this, {Kind::kTriangles, selection}, take);
+    stream_rows(*this, {Question::Kind::kTriangles, selection}, take);
 }
 
 void Graph::named_triads(const Consumer<TriadRow<Name>>& take, const Selection& selection) {
-    stream_rows(*this, {Kind::kTriangles, selection}, take);
+    stream_rows(*this, {Question::Kind::kTriangles, selection}, take);
 }
 
 void Graph::vertices(const Consumer<VertexRow<Id>>& take, const Selection& selection) {
-    stream_rows(*this, {Kind::kVertices, selection}, take);
+    stream_rows(*this, {Question::Kind::kVertices, selection}, take);
 }
 
 void Graph::named_vertices(const Consumer<VertexRow<Name>>& take, const Selection& selection) {
-    stream_rows(*this, {Kind::kVertices, selection}, take);
+    stream_rows(*this, {Question::Kind::kVertices, selection}, take);
 }
 
 void Graph::edges(const Consumer<EdgeRow<Id>>& take, const Selection& selection) {
-    stream_rows(*this, {Kind::kEdges, selection}, take);
+    stream_rows(*this, {Question::Kind::kEdges, selection}, take);
 }
 
 void Graph::named_edges(const Consumer<EdgeRow<Name>>& take, const Selection& selection) {
-    stream_rows(*this, {Kind::kEdges, selection}, take);
+    stream_rows(*this, {Question::Kind::kEdges, selection}, take);
 }
 
 void Graph::arcs(const Consumer<ArcRow<Id>>& take, const Selection& selection) {
-    stream_rows(*this, {Kind::kEdges, selection}, take);
+    stream_rows(*this, {Question::Kind::kEdges, selection}, take);
 }
 
 void Graph::named_arcs(const Consumer<ArcRow<Name>>& take, const Selection& selection) {
-    stream_rows(*this, {Kind::kEdges, selection}, take);
+    stream_rows(*this, {Question::Kind::kEdges, selection}, take);
 }
 
 void Graph::trusses(const Consumer<TrussRow<Id>>& take, const Selection& selection) {
-    stream_rows(*this, {Kind::kTrusses, selection}, take);
+    stream_rows(*this, {Question::Kind::kTrusses, selection}, take);
 }
 
 void Graph::named_trusses(const Consumer<TrussRow<Name>>& take, const Selection& selection) {
-    stream_rows(*this, {Kind::kTrusses, selection}, take);
+    stream_rows(*this, {Question::Kind::kTrusses, selection}, take);
 }
 
 void Graph::triangles_in_parallel(const ParallelConsumer<Triangle>& take,
@@ -156,12 +154,12 @@ void Graph::named_triangles_in_parallel(const ParallelConsumer<NamedTriangle>& t
 }
 
 void Graph::truss_edges(uint64_t k, const Consumer<Edge>& take, const Selection& selection) {
-    stream_rows(*this, {Kind::kTrussEdges, selection, k}, take);
+    stream_rows(*this, {Question::Kind::kTrussEdges, selection, k}, take);
 }
 
 void Graph::named_truss_edges(uint64_t k, const Consumer<NamedEdge>& take,
                               const Selection& selection) {
-    stream_rows(*this, {Kind::kTrussEdges, selection, k}, take);
+    stream_rows(*this, {Question::Kind::kTrussEdges, selection, k}, take);
 }
 
 }  // namespace trilith

@@ -15,9 +15,10 @@ struct alignas(kCacheLine) Total {
 // Sums the product of the three members' sizes over the quotients' triangles, with all sizes in
 // memory. Where twins abound, the closers of a fan mostly stand side by side in the cone's list,
 // and running sums along that list then weigh a fan in one step.
-class WeighingSink final : public TriangleSink {
+class ModuleWeighingSink final : public TriangleSink {
 public:
-    WeighingSink(const Column<uint32_t>& sizes, std::span<Total> totals, const WorkPhase& phase)
+    ModuleWeighingSink(const Column<uint32_t>& sizes, std::span<Total> totals,
+                       const WorkPhase& phase)
         : sizes_(phase.budget(), sizes.size(), Use::kAll), totals_(totals) {
         for_each_piece(phase.threads(), sizes.size(), 16 * kColumnBlock,
                        [&](unsigned /*thread*/, uint64_t first, size_t count) {
@@ -131,7 +132,7 @@ uint64_t count_module_triangles(const PreparedGraph& graph, Lister& lister, Shar
     const uint64_t held = graph.lists.vertices() * sizeof(uint32_t);
     const bool twins_abound = graph.lists.edges() <= graph.totals.edges / 4 * 3;
     if (twins_abound && held <= phase.bytes() / 5 * 2) {
-        WeighingSink sink(sizes.first(graph.lists.vertices()), totals, phase);
+        ModuleWeighingSink sink(sizes.first(graph.lists.vertices()), totals, phase);
         lister.run(graph.lists, phase, sink, shard);
     } else {
         const Ids labels{false, UINT32_MAX, widened(sizes), {}};

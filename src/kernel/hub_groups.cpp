@@ -8,7 +8,7 @@ namespace trilith {
 namespace {
 
 // Counters and groups are fetched this many targets ahead, or twice as many.
-constexpr size_t kAhead = 12;
+constexpr size_t kGroupsAhead = 12;
 
 // A block that is light beside the number of hubs visits each too seldom to repay marking it.
 Rank hubs_worth_grouping(const Lists& chunk, const Block& block, Rank hubs) {
@@ -102,7 +102,7 @@ uint32_t HubGroups::pack_cones(const KernelWork& work, uint32_t cone, DirectVisi
         if (packed_bytes_ > 0 && header_after(packed_bytes_) + longest > packed_.size()) break;
         uint32_t end = at.pivots_begin;
         for (; end < at.end && targets[end] < hubs_end; ++end) {
-            __builtin_prefetch(group_sizes + targets[end + 2 * kAhead], 1);
+            __builtin_prefetch(group_sizes + targets[end + 2 * kGroupsAhead], 1);
             const Rank hub = targets[end];
             ++group_sizes[hub];
             visited[hub / kHubsPerWord].hubs |= uint64_t{1} << hub % kHubsPerWord;
@@ -152,8 +152,9 @@ void HubGroups::sort_visits(const KernelWork& work) {
     for_each_packed([&](uint32_t header_at, PackedCone header) {
         const Cone cone = work.block.cones[header.cone];
         for (uint32_t at = cone.pivots_begin; at < cone.end && targets[at] < hubs_end; ++at) {
-            __builtin_prefetch(ends + targets[at + 2 * kAhead], 1);
-            __builtin_prefetch(grouped + ends[std::min(targets[at + kAhead], hubs_end - 1)], 1);
+            __builtin_prefetch(ends + targets[at + 2 * kGroupsAhead], 1);
+            __builtin_prefetch(grouped + ends[std::min(targets[at + kGroupsAhead], hubs_end - 1)],
+                               1);
             grouped[ends[targets[at]]++] = {header_at,
                                             static_cast<int32_t>(at - header.shorts_begin)};
         }

@@ -36,7 +36,7 @@ struct alignas(kCacheLine) VertexSums {
     }
 };
 
-VertexSums sum_of(const std::vector<VertexSums>& parts) {
+VertexSums added_up(const std::vector<VertexSums>& parts) {
     VertexSums all;
     for (const VertexSums& part : parts) {
         all = {all.clustering + part.clustering, all.wedges + part.wedges,
@@ -82,7 +82,7 @@ Stats summarise(const Totals& totals, const VertexTally& tally, Threads threads,
                        for (uint64_t rank = start + first; rank < start + first + count; ++rank)
                            parts[thread].add(degrees[rank], triangles[rank]);
                    });
-    const VertexSums all = sum_of(cluster.gather(sum_of(parts)));
+    const VertexSums all = added_up(cluster.gather(added_up(parts)));
     if (all.wedges > UINT64_MAX)
         throw InputError("the graph has more than 2^64 - 1 wedges, which is Trilith's limit");
     Stats stats{.totals = totals,

@@ -22,10 +22,10 @@ struct Inbox {
 // A mention is a degree and then a number, or a name after its length. The owner puts its own
 // ordinal in the degree's place.
 constexpr size_t kNameStart = sizeof(uint32_t) + sizeof(uint16_t);
-constexpr size_t kNumberMention = sizeof(uint32_t) + sizeof(Id);
+constexpr size_t kNumberMentionBytes = sizeof(uint32_t) + sizeof(Id);
 
 size_t mention_bytes(bool is_name, const char* mention) {
-    return is_name ? kNameStart + load<uint16_t>(mention + sizeof(uint32_t)) : kNumberMention;
+    return is_name ? kNameStart + load<uint16_t>(mention + sizeof(uint32_t)) : kNumberMentionBytes;
 }
 
 template <class Key>
@@ -38,7 +38,7 @@ Key id_in(const char* mention) {
 }
 
 void mention(Exchange::Sender& sender, unsigned owner, uint32_t degree, Id id) {
-    store(store(sender.claim(owner, kNumberMention), degree), id);
+    store(store(sender.claim(owner, kNumberMentionBytes), degree), id);
 }
 
 void mention(Exchange::Sender& sender, unsigned owner, uint32_t degree, Name id) {
@@ -138,8 +138,8 @@ private:
         inbox_.spool->read(offset, message, bytes);
         sender.next = message;
         sender.end = message + bytes;
-        for (const char* at = kAreNames ? message : sender.end - kNumberMention; at != sender.end;
-             at += mention_bytes(kAreNames, at))
+        for (const char* at = kAreNames ? message : sender.end - kNumberMentionBytes;
+             at != sender.end; at += mention_bytes(kAreNames, at))
             sender.last = id_in<Key>(at);
     }
 
@@ -259,7 +259,7 @@ void OwnedByMentions::send_mentions(const UnorderedIds& local, const WorkPhase& 
     const auto cuts = cut_ids<Key>(cluster_, local);
     Exchange exchange(
         cluster_, phase.on_at_most(1), phase.bytes() / 8,
-        are_names_ ? kNameStart + kMaxNameBytes : kNumberMention,
+        are_names_ ? kNameStart + kMaxNameBytes : kNumberMentionBytes,
         [&](unsigned /*thread*/, unsigned from, std::string_view message) {
             inbox_.by_sender[from].push_back(
                 {inbox_.spool->append(message.data(), message.size()), message.size()});

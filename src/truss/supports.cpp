@@ -40,16 +40,16 @@ std::pair<uint64_t, uint64_t> tally_up_to(std::span<const Word> words, uint32_t 
 
 // The due edges are left out if they come after the level `wanted`.
 template <class Word>
-Survey survey_of(std::span<const Word> words, uint32_t least_level, uint32_t wanted) {
+SupportSurvey survey_of(std::span<const Word> words, uint32_t least_level, uint32_t wanted) {
     static_assert(kWordsAtOnce <= UINT16_MAX);
-    Survey survey{.level = std::max(least_of(words), least_level)};
+    SupportSurvey survey{.level = std::max(least_of(words), least_level)};
     std::tie(survey.edges, survey.support_sum) = tally_up_to(words, kSupportBits);
     if (survey.level <= wanted)
         std::tie(survey.due, survey.due_support_sum) = tally_up_to(words, survey.level);
     return survey;
 }
 
-void add_survey(Survey& all, const Survey& part) {
+void add_survey(SupportSurvey& all, const SupportSurvey& part) {
     all.edges += part.edges;
     all.support_sum += part.support_sum;
     if (part.level < all.level) all = {all.edges, all.support_sum, part.level};
@@ -122,19 +122,19 @@ bool Supports::may_have_due(uint64_t first, size_t count, uint32_t level) const 
     return !are_narrow_from(first) || least_of(narrow_words(first, count)) <= level;
 }
 
-Survey Supports::survey(uint32_t least_level) const {
-    std::vector<Survey> parts(phase_.threads());
+SupportSurvey Supports::survey(uint32_t least_level) const {
+    std::vector<SupportSurvey> parts(phase_.threads());
     for_each_piece(
         phase_.threads(), size_, kWordsAtOnce, [&](unsigned thread, uint64_t first, size_t count) {
-            Survey& part = parts[thread];
+            SupportSurvey& part = parts[thread];
             std::array<uint32_t, kWordsAtOnce> room;
             add_survey(part, are_narrow_from(first)
                                  ? survey_of(narrow_words(first, count), least_level, part.level)
                                  : survey_of(read_run(first, {room.data(), count}), least_level,
                                              part.level));
         });
-    Survey all;
-    for (const Survey& part : parts) add_survey(all, part);
+    SupportSurvey all;
+    for (const SupportSurvey& part : parts) add_survey(all, part);
     return all;
 }
 

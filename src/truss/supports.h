@@ -71,7 +71,7 @@ private:
 };
 
 /// What a pass over the words finds of the edges that are left.
-struct Survey {
+struct SupportSurvey {
     uint64_t edges = 0;
     uint64_t support_sum = 0;
     /// The next level that has edges to peel, and those edges.
@@ -99,7 +99,7 @@ public:
     /// If it is false, none of these edges has a support of at most `level`.
     bool may_have_due(uint64_t first, size_t count, uint32_t level) const;
     /// Supports below `least_level` count as that.
-    Survey survey(uint32_t least_level) const;
+    SupportSurvey survey(uint32_t least_level) const;
 
 private:
     bool are_narrow_from(uint64_t edge) const { return is_in_memory_ && edge >= wide_edges_; }

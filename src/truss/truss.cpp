@@ -58,7 +58,7 @@ private:
         return tally.total_triangles;
     }
 
-    bool is_counting_faster(const Survey& survey, bool has_lists) {
+    bool is_counting_faster(const SupportSurvey& survey, bool has_lists) {
         if (survey.due == survey.edges) return true;
         // Edges without triangles only have to be dropped, which making the lists repays.
         if (survey.due_support_sum == 0) return !has_lists;
@@ -86,7 +86,7 @@ private:
         bytes_ = phase.bytes();
         std::optional<Supports> supports(std::in_place, std::exchange(supports_, {}), phase);
         std::unique_ptr<Peeler> peeler;
-        Survey survey = supports->survey(level_);
+        SupportSurvey survey = supports->survey(level_);
         if (survey.edges < graph_.edges())
             throw InputError(
                 "an edge has 2^30 triangles or more, which is Trilith's limit for a truss");

@@ -84,10 +84,12 @@ private:
     locale_t before_;
 };
 
+}  // namespace
+
 // Holds a hash of each name, and pays for them from the decoders' memory.
-class NameSet {
+class MemberNames {
 public:
-    explicit NameSet(CodecMemory& memory) : lease_(memory) {}
+    explicit MemberNames(CodecMemory& memory) : lease_(memory) {}
 
     bool contains(std::string_view name) const {
         const size_t hash = hash_of(name);
@@ -116,8 +118,6 @@ private:
     CodecMemory::Lease lease_;
     std::deque<size_t> hashes_;
 };
-
-}  // namespace
 
 std::optional<ArchiveKind> archive_kind_of(std::string_view head) {
     using namespace std::string_view_literals;
@@ -405,7 +405,7 @@ private:
     std::string tail_;  // Of a zip that is streamed, far enough back to hold its last record.
     uint64_t size_ = 0;
     Entry entry_ = {};
-    NameSet used_;
+    MemberNames used_;
     std::exception_ptr failure_;
     std::unique_ptr<archive, int (*)(archive*)> archive_;
 };
