@@ -14,7 +14,8 @@ target_include_directories(trilith
   PUBLIC $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include>
          $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>
   PRIVATE .)
-target_include_directories(trilith SYSTEM PRIVATE ${STXXL_INCLUDE_DIR} ${ARCHIVE_INCLUDE_DIR})
+target_include_directories(trilith SYSTEM PRIVATE ${STXXL_INCLUDE_DIR} ${ARCHIVE_INCLUDE_DIR}
+                           ${DATE_INCLUDE_DIR})
 target_link_libraries(trilith PRIVATE trilith::linked
                       $<BUILD_INTERFACE:nlohmann_json::nlohmann_json>)
 # Parsing these again for each file would take half of the build.
@@ -28,7 +29,8 @@ set_source_files_properties(kernel/count_group.cpp kernel/direct_visits.cpp kern
 # Their macros would leak into the other files of a unity build.
 set_source_files_properties(extsort/stxxl_sorter.cpp
                             kernel/count_group.cpp kernel/direct_visits.cpp kernel/find_cones.cpp
-                            output/number_speller.cpp prepare/numbering.cpp prepare/order_bin.cpp
+                            input/time_syntax.cpp output/number_speller.cpp prepare/numbering.cpp
+                            prepare/order_bin.cpp
                             PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
 set_source_files_properties(api/queries.cpp PROPERTIES
                             COMPILE_DEFINITIONS TRILITH_VERSION="${PROJECT_VERSION}")

@@ -6,7 +6,8 @@ set -euo pipefail
 declare -A groups=(
     [build]="g++ make cmake libstxxl-dev libboost-program-options-dev libhwy-dev libfmt-dev
              nlohmann-json3-dev libxxhash-dev libisal-dev libzstd-dev libbz2-dev liblzma-dev
-             libarchive-dev libutf8proc-dev libsnappy-dev liblz4-dev libbrotli-dev"
+             libarchive-dev libutf8proc-dev libsnappy-dev liblz4-dev libbrotli-dev
+             libhowardhinnant-date-dev"
     [test]="libgtest-dev libgmock-dev libbenchmark-dev libopenmpi-dev openmpi-bin time gzip zstd
             bzip2 xz-utils sqlite3 parallel python3-networkx python3-igraph python3-numpy dpkg-dev
             file zip acl pybind11-dev python3-dev python3-pandas python3-scipy"

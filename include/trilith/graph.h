@@ -157,6 +157,7 @@ public:
 private:
     friend class ClusterGraph;
     friend class PartWriter;
+    friend struct HostTables;
     struct State;
     explicit Graph(std::unique_ptr<State> state);
     std::unique_ptr<State> state_;

@@ -104,7 +104,7 @@ struct Shard {
 /// Vertices by their ids, numbers in decimal.
 struct VertexList {
     std::vector<std::string> ids = {};
-    /// Empty, or a file that has further ids, one to a line.
+    /// Empty, or a table with further ids, in its column `id` or else in its first.
     std::string file = {};
 };
 

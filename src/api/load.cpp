@@ -1,6 +1,5 @@
 // The ways to make a Graph.
 #include <algorithm>
-#include <cmath>
 
 #include "api/state.h"
 #include "base/text.h"
@@ -14,45 +13,6 @@
 #include "staged/read_share.h"
 
 namespace trilith {
-namespace {
-
-void check_name(Name name) {
-    if (name.empty() || name.size() > kMaxNameBytes || name.find('\0') != Name::npos ||
-        !is_utf8(name)) {
-        throw InputError(fmt::format(
-            "the name {} is not 1 to 4096 bytes of UTF-8 without a zero byte", excerpt(name)));
-    }
-}
-
-RowTail tail_of_value(const Value& value) {
-    if (const auto tail = tail_of(value)) return *tail;
-    throw InputError("the value of an edge is missing, or is not a finite number");
-}
-
-template <template <class> class Row, class Vertex>
-void add_valued(const Producer<Row<Vertex>>& next, bool has_values, Collector& collector) {
-    if (std::is_same_v<Vertex, Name>) collector.use_names();
-    constexpr size_t kAtOnce = 1024;
-    std::array<std::array<Vertex, 2>, kAtOnce> ends;
-    std::array<RowTail, kAtOnce> tails;
-    for (auto edges = next(); !edges.empty(); edges = next()) {
-        for (size_t first = 0; first < edges.size(); first += kAtOnce) {
-            const size_t count = std::min(kAtOnce, edges.size() - first);
-            for (size_t i = 0; i < count; ++i) {
-                ends[i] = edges[first + i].ends;
-                if constexpr (std::is_same_v<Vertex, Name>)
-                    std::ranges::for_each(ends[i], check_name);
-                if (has_values) tails[i] = tail_of_value(edges[first + i].value);
-                if constexpr (std::is_same_v<Row<Vertex>, TimedEdge<Vertex>>)
-                    tails[i].time = edges[first + i].time;
-            }
-            collector.add(0, std::span<const std::array<Vertex, 2>>(ends.data(), count),
-                          tails.data());
-        }
-    }
-}
-
-}  // namespace
 
 Id HeldGraph::greatest_id() const {
     if (!unordered) return graph.ids.greatest;
@@ -78,15 +38,6 @@ void Graph::State::hold(Orientation made) {
     const bool lacks_lists = made.graph.events && made.ids;
     own_rows = made.own_rows;
     held = {std::move(made.graph), std::move(made.ids), lacks_lists};
-}
-
-void Graph::State::produce(const Attributes& attributes,
-                           const std::function<void(Collector&)>& feed) {
-    const Call call(*this);
-    workspace.monitor().begin("read");
-    Collector collector(workspace.begin_phase(), 1, attributes);
-    feed(collector);
-    hold(orient(collector.finish(workspace, false), workspace));
 }
 
 void Graph::State::adjust(const InputOptions& options) {
@@ -168,7 +119,7 @@ void Graph::State::read_once(const SharedFiles& files, const InputOptions& optio
     if (reading->is_taken_whole()) return;
     inputs = reading->findings().inputs;
     rows_filtered = reading->findings().rows_filtered;
-    if (!reading->has_rows()) reading->findings().refuse_only_bad_rows();
+    reading->findings().check(reading->has_rows());
     const auto give_rows = [&](bool are_wanted) {
         NumberedRows rows = are_wanted ? reading->finish() : NumberedRows();
         reading.reset();
@@ -227,9 +178,12 @@ Graph Graph::from_edges(std::span<const Edge> edges, const Settings& settings) {
 
 Graph Graph::from_batches(const Producer<Edge>& next, const Settings& settings) {
     auto state = std::make_unique<State>(settings);
-    state->produce({}, [&](Collector& collector) {
-        for (auto edges = next(); !edges.empty(); edges = next()) collector.add(0, edges, nullptr);
-    });
+    const State::Call call(*state);
+    Workspace& workspace = state->workspace;
+    workspace.monitor().begin("read");
+    Collector collector(workspace.begin_phase(), 1, {});
+    for (auto edges = next(); !edges.empty(); edges = next()) collector.add(0, edges, nullptr);
+    state->hold(orient(collector.finish(workspace, false), workspace));
     return Graph(std::move(state));
 }
 
@@ -253,50 +207,6 @@ Graph Graph::from_sources(const std::function<std::optional<EdgeSource>()>& next
                        });
     }
     state->hold(orient(collector.finish(workspace, false), workspace));
-    return Graph(std::move(state));
-}
-
-Graph Graph::from_named_batches(const Producer<NamedEdge>& next, const Settings& settings) {
-    auto state = std::make_unique<State>(settings);
-    state->produce({}, [&](Collector& collector) {
-        collector.use_names();
-        for (auto edges = next(); !edges.empty(); edges = next()) {
-            for (const NamedEdge& edge : edges) std::ranges::for_each(edge, check_name);
-            collector.add(0, edges, nullptr);
-        }
-    });
-    return Graph(std::move(state));
-}
-
-Graph Graph::from_valued_batches(const Producer<ValuedEdge<Id>>& next, const EdgeOptions& options,
-                                 const Settings& settings) {
-    auto state = std::make_unique<State>(settings);
-    state->produce(attributes_of(options),
-                   [&](Collector& collector) { add_valued(next, options.values, collector); });
-    return Graph(std::move(state));
-}
-
-Graph Graph::from_named_valued_batches(const Producer<ValuedEdge<Name>>& next,
-                                       const EdgeOptions& options, const Settings& settings) {
-    auto state = std::make_unique<State>(settings);
-    state->produce(attributes_of(options),
-                   [&](Collector& collector) { add_valued(next, options.values, collector); });
-    return Graph(std::move(state));
-}
-
-Graph Graph::from_timed_batches(const Producer<TimedEdge<Id>>& next, const EdgeOptions& options,
-                                const Settings& settings) {
-    auto state = std::make_unique<State>(settings);
-    state->produce(attributes_of(options, true),
-                   [&](Collector& collector) { add_valued(next, options.values, collector); });
-    return Graph(std::move(state));
-}
-
-Graph Graph::from_named_timed_batches(const Producer<TimedEdge<Name>>& next,
-                                      const EdgeOptions& options, const Settings& settings) {
-    auto state = std::make_unique<State>(settings);
-    state->produce(attributes_of(options, true),
-                   [&](Collector& collector) { add_valued(next, options.values, collector); });
     return Graph(std::move(state));
 }
 

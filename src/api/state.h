@@ -59,8 +59,6 @@ struct Graph::State {
     };
 
     void hold(Orientation made);
-    /// Lets `feed` hand the host's edges to a collector, and orients them.
-    void produce(const Attributes& attributes, const std::function<void(Collector&)>& feed);
     void read(const std::vector<std::string>& paths, const InputOptions& options,
               bool only_prepared);
 

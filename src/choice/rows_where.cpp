@@ -3,7 +3,7 @@
 #include "base/plan.h"
 #include "base/text.h"
 #include "graph/lists.h"
-#include "input/conditions.h"
+#include "input/table/condition.h"
 
 namespace trilith {
 namespace {

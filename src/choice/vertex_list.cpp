@@ -2,36 +2,12 @@
 
 #include <fmt/format.h>
 
-#include "input/bytes/encoding.h"
-#include "input/id_syntax.h"
-#include "input/lines.h"
+#include "input/id_list.h"
+#include "input/table/cell_reading.h"
 #include "prepare/numbering.h"
 
 namespace trilith {
 namespace {
-
-void for_each_listed(const VertexList& list, Monitor& monitor,
-                     const std::function<void(Name)>& take) {
-    for (const std::string& id : list.ids) take(id);
-    if (list.file.empty()) return;
-    Stream stream = as_utf8(stream_of(open_input(list.file), monitor), "");
-    for (std::string_view text; !(text = stream.peek(kSmallBufferBytes)).empty();) {
-        if (text.size() == kSmallBufferBytes) text = text.substr(0, text.find_last_of("\r\n") + 1);
-        if (text.empty() || text.find('\0') != text.npos)
-            throw InputError(
-                fmt::format("{}: --touching takes plain text with an id to a line", stream.name()));
-        const size_t size = text.size();
-        while (!text.empty()) {
-            const Name id = trimmed(take_line(text));
-            // Quotes keep the blanks around an id.
-            if (!id.empty())
-                take(id.size() > 2 && id.front() == '"' && id.back() == '"'
-                         ? id.substr(1, id.size() - 2)
-                         : id);
-        }
-        stream.skip(size);
-    }
-}
 
 template <class Key>
 class VertexFinder {
@@ -43,8 +19,10 @@ public:
           mentions_(phase.budget(), std::min(phase.bytes() / 64, kMaxVertices) + 1, Use::kPart),
           table_(phase.budget(), phase.bytes() / 4 * 3, mentions_.size()) {}
 
-    void run(const VertexList& list) {
-        for_each_listed(list, phase_.monitor(), [&](Name id) { add(id); });
+    void run(std::span<const std::string> ids, const std::optional<IdList>& file) {
+        for (const std::string& id : ids) add(id);
+        std::string room;
+        if (file) file->for_each([&](const Cell& cell) { add(name_in(cell, room)); });
         match();
         if (lacking_ > 0)
             phase_.monitor().note(
@@ -57,9 +35,9 @@ private:
         ++listed_;
         std::optional<Key> id;
         if constexpr (std::is_same_v<Key, Id>) {
-            const bool is_negative = text.starts_with('-');
-            if (const auto magnitude = parse_id(text.substr(is_negative ? 1 : 0), Zeros::kIgnored))
-                id = ids_.number_for(is_negative, *magnitude);
+            if (const auto number = parse_any_whole(text))
+                id = ids_.number_for(number->is_negative,
+                                     number->is_negative ? 0 - number->bits : number->bits);
         } else if (text.size() <= kMaxNameBytes) {
             id = text;
         }
@@ -119,8 +97,10 @@ std::shared_ptr<const VertexSet> find_vertices(const VertexList& list, const Ids
     if (const size_t bytes = VertexSet::bytes_for(ids.size()); bytes > phase.bytes() / 2)
         phase.monitor().fail_budget("--touching in a graph of this size", 2 * bytes);
     auto found = std::make_shared<VertexSet>(phase.budget(), ids.size());
-    ids.are_names ? VertexFinder<Name>(ids, *found, phase).run(list)
-                  : VertexFinder<Id>(ids, *found, phase).run(list);
+    std::optional<IdList> file;
+    if (!list.file.empty()) file.emplace(list.file, !ids.are_names, phase);
+    ids.are_names ? VertexFinder<Name>(ids, *found, phase).run(list.ids, file)
+                  : VertexFinder<Id>(ids, *found, phase).run(list.ids, file);
     return found;
 }
 

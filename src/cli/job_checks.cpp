@@ -21,8 +21,6 @@ void check_attributes(const Job& job, const Arguments& arguments) {
     const bool has_values = !input.value.empty() || input.repeats == "count";
     if (arguments.find("repeats") != nullptr && !input.time.empty())
         throw UsageError("with --time, repeated rows stay separate events; leave out --repeats");
-    if (!input.time_format.empty() && input.time.empty())
-        throw UsageError("--time-format is the form of the dates in --time COLUMN; give that too");
     if (job.compress && (input.directed || has_values || !input.time.empty()))
         throw UsageError(
             "--compress modules keeps no directions, values or times; leave out one or the other");

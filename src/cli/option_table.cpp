@@ -67,7 +67,7 @@ std::vector<OptionSpec> make_options() { return {
     {.name = "quote", .letter = 0, .argument = "CHAR", .group = "Input",
      .help = "what quotes a field, or none (default: the double quote)"},
     {.name = "skip-bad-rows", .letter = 0, .argument = "", .group = "Input",
-     .help = "drop rows with a missing or unreadable endpoint, and say how many"},
+     .help = "drop rows with a missing or unreadable cell, and say how many"},
     {.name = "member", .letter = 0, .argument = "PATTERN", .group = "Input",
      .help = "which files of an archive or a directory are edges; a shell pattern, which may be repeated", .again = Again::kAddsUp},
     {.name = "skip-zeros", .letter = 0, .argument = "", .group = "Input",
@@ -104,7 +104,7 @@ std::vector<OptionSpec> make_options() { return {
     {.name = "where", .letter = 0, .argument = "CONDITION", .group = "Time and choice",
      .help = "keep only the rows for which it holds, as in 'amount >= 100'; it may be repeated", .again = Again::kAddsUp},
     {.name = "touching", .letter = 0, .argument = "FILE", .group = "Time and choice",
-     .help = "take the triangles, or the rows, of the vertices in FILE, an id to a line",
+     .help = "take the triangles, or the rows, of the vertices in the column id, or else the first, of FILE",
      .commands = "list count vertices"},
 
     {.name = "output", .letter = 'o', .argument = "FILE", .group = "Output",

@@ -80,12 +80,12 @@ public:
                 if (!files_.can_be_read_again) throw;
                 history.names_spaces = true;
             } catch (const IdsDiffer&) {
-                if (!files_.can_be_read_again) throw;
-                history.ids = options_.ids = IdKind::kText;
+                if (!files_.can_be_read_again || options_.ids != IdKind::kAuto) throw;
+                history.ids = IdKind::kText;
             }
         }
-        survey_.rows = sampler_->finish(false);
-        if (survey_.rows.vertices.empty()) findings_.refuse_only_bad_rows();
+        survey_.rows = sampler_->finish(findings_.ids.has_negative);
+        findings_.check(!survey_.rows.vertices.empty());
         if (prepared_) note_prepared(*prepared_);
         phase_.monitor().end();
         for (const Phase& phase : phase_.monitor().phases())
@@ -118,8 +118,13 @@ private:
             if (!first || !holds_prepared_graph(*first)) {
                 survey_.attributes = attributes_of_input(options_, !options_.value.empty());
                 begin_sampling(phase_, survey_.attributes.has_times);
-                Reading reading{options_, *sampler_, memory, phase_.pages(),
-                                phase_.tuning().text_block_bytes};
+                Reading reading{options_,
+                                *sampler_,
+                                memory,
+                                phase_.pages(),
+                                phase_.tuning().text_block_bytes,
+                                UINT64_MAX,
+                                queue.has_several_files()};
                 ReadingState state{{{}, history}};
                 InputWalk(queue, std::move(first), reading, plan.threads, state, &monitor)
                     .read_until();

@@ -37,10 +37,14 @@ TimeUnit time_unit_named(std::string_view name) {
 }
 
 bool set_time(RowTail& tail, Moment moment) {
-    const auto fraction = static_cast<int64_t>(moment.billionths % kBillion);
-    unsigned decimals = 0;
-    while (fraction % power_of_ten(kMostDecimals - decimals) != 0) decimals += 3;
-    const int128_t ticks = moment.billionths / power_of_ten(kMostDecimals - decimals);
+    unsigned decimals = kMostDecimals;
+    const auto shortened = [&](auto ticks) {
+        for (; decimals > 0 && ticks % 1000 == 0; decimals -= 3) ticks /= 1000;
+        return int128_t{ticks};
+    };
+    // Division is much quicker in 64 bits.
+    const auto low = static_cast<int64_t>(moment.billionths);
+    const int128_t ticks = low == moment.billionths ? shortened(low) : shortened(moment.billionths);
     tail.time = static_cast<int64_t>(ticks);
     tail.flags = static_cast<uint8_t>((tail.flags & ~RowTail::kOfTime) |
                                       decimals / 3 * RowTail::kThousandths |
@@ -58,13 +62,11 @@ char* spell_time(char* to, int64_t ticks, const TimeScale& scale) {
         const auto divisor = narrow<uint64_t>(per_unit);
         return spell_fraction(spell_decimal(to, size / divisor), size % divisor, scale.decimals);
     }
-    constexpr int64_t kDay = 86'400;
-
     const int64_t seconds = divide_down(ticks, per_unit);
     // No other date is read, but a file may be damaged.
-    const int64_t days = std::clamp(divide_down(seconds, kDay), kFirstDay, kLastDay);
+    const int64_t days = std::clamp(divide_down(seconds, kSecondsOfDay), kFirstDay, kLastDay);
     const std::chrono::year_month_day date{std::chrono::sys_days(std::chrono::days(days))};
-    const auto second = narrow<uint64_t>((seconds % kDay + kDay) % kDay);
+    const auto second = narrow<uint64_t>((seconds % kSecondsOfDay + kSecondsOfDay) % kSecondsOfDay);
     to = store(spell_digits(to, narrow<uint64_t>(static_cast<int>(date.year())), 4), '-');
     to = store(spell_digits(to, static_cast<unsigned>(date.month()), 2), '-');
     to = store(spell_digits(to, static_cast<unsigned>(date.day()), 2), 'T');

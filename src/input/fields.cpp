@@ -1,5 +1,7 @@
 #include "input/fields.h"
 
+#include <utf8proc.h>
+
 #include <algorithm>
 
 #include "input/id_syntax.h"
@@ -11,11 +13,39 @@ namespace {
 // Later fields are dropped, so that a wide row costs no memory.
 constexpr size_t kMostFields = 4096;
 
+// The bytes of the white space that `text` begins with, as one character.
+size_t white_space_at(std::string_view text) {
+    utf8proc_int32_t point = 0;
+    const utf8proc_ssize_t bytes =
+        utf8proc_iterate(as_bytes(text.data()), std::ssize(text), &point);
+    const bool is_space = bytes > 0 && ((point >= '\t' && point <= '\r') || point == 0x85 ||
+                                        point == 0x200b || point == 0x2060 || point == 0xfeff ||
+                                        utf8proc_category_string(point)[0] == 'Z');
+    return is_space ? static_cast<size_t>(bytes) : 0;
+}
+
+bool begins_dictionary(std::string_view text) {
+    return text.starts_with("{'") || text.starts_with("{\"") || text.starts_with("{}");
+}
+
 }  // namespace
 
 std::string spelling_of(char character) {
     if (character == 0) return "none";
     return character == '\t' ? "tab" : character == kBlanks ? "space" : std::string(1, character);
+}
+
+std::string_view without_white_space(std::string_view text) {
+    const auto is_printed = [](char c) { return c > ' ' && c < '\x7f'; };
+    while (!text.empty() && !is_printed(text[0]) && white_space_at(text) > 0)
+        text.remove_prefix(white_space_at(text));
+    while (!text.empty() && !is_printed(text.back())) {
+        size_t last = text.size() - 1;
+        while (last > 0 && (text[last] & 0xc0) == 0x80) --last;
+        if (white_space_at(text.substr(last)) != text.size() - last) break;
+        text = text.substr(0, last);
+    }
+    return text;
 }
 
 std::vector<std::string_view> split_at_any_delimiter(std::string_view first,
@@ -29,6 +59,7 @@ std::vector<std::string_view> split_at_any_delimiter(std::string_view first,
 
 RowSplitter::Kind RowSplitter::take_row(std::string_view& text) {
     fields_.clear();
+    are_quoted_.clear();
     unquoted_.clear();
     lines_ = 1;
     const char* at = text.begin();
@@ -61,14 +92,32 @@ RowSplitter::Kind RowSplitter::take_row(std::string_view& text) {
     return kind;
 }
 
-void RowSplitter::add(std::string_view field) {
-    if (fields_.size() < kMostFields) fields_.push_back(field);
+void RowSplitter::add(std::string_view field, bool is_quoted) {
+    if (fields_.size() == kMostFields) return;
+    fields_.push_back(field);
+    are_quoted_.push_back(is_quoted);
+}
+
+void RowSplitter::join(size_t column, size_t count, size_t gaps) {
+    if (column + count > fields_.size()) return;
+    const auto first = static_cast<std::ptrdiff_t>(column);
+    const auto end = static_cast<std::ptrdiff_t>(column + count);
+    if (std::count(are_quoted_.begin() + first, are_quoted_.begin() + end, true) > 0) return;
+    fields_[column] = {fields_[column].begin(), fields_[column + count - 1].end()};
+    std::fill(fields_.begin() + first + 1, fields_.begin() + end, "");
+    const std::ptrdiff_t kept = first + 1 + static_cast<std::ptrdiff_t>(gaps);
+    fields_.erase(fields_.begin() + kept, fields_.begin() + end);
+    are_quoted_.erase(are_quoted_.begin() + kept, are_quoted_.begin() + end);
 }
 
 const char* RowSplitter::take_plain(const char* at, const char* end) {
     const char* stop = at;
+    if (fields_.size() >= 2 && begins_dictionary({at, end})) {
+        stop = find_line_end(at, end);
+        if (delimiter_ != kBlanks && !trimmed({at, stop}).ends_with('}')) stop = at;
+    }
     while (stop != end && !ends_field(*stop)) ++stop;
-    add(trimmed({at, stop}));
+    add(without_white_space({at, stop}), false);
     return stop;
 }
 
@@ -104,7 +153,7 @@ const char* RowSplitter::take_quoted(const char* at, const char* end, Kind& kind
         }
         field = std::string_view(unquoted_).substr(start);
     }
-    add(field);
+    add(field, true);
     return stop;
 }
 

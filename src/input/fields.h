@@ -5,7 +5,7 @@
 #include <string_view>
 #include <vector>
 
-#include "base/types.h"
+#include "input/table/cell.h"
 
 namespace trilith {
 
@@ -14,6 +14,9 @@ inline constexpr char kBlanks = ' ';
 
 /// A delimiter or a quote, as its flag takes it.
 std::string spelling_of(char character);
+
+/// Without Unicode's white space, or its characters of no width, at either end.
+std::string_view without_white_space(std::string_view text);
 
 /// Numeric files that were joined may part their rows in different ways. Given the first two fields
 /// of a row that the file's delimiter left whole, this gives its numbers, or nothing.
@@ -48,12 +51,21 @@ public:
     /// Takes the row at the front of `text`, with its line end.
     Kind take_row(std::string_view& text);
 
-    /// Trimmed of blanks outside quotes. Valid until the next row is taken.
+    /// Trimmed of white space outside quotes. A Python dictionary after two fields is one, to the
+    /// end of the line. Valid until the next row is taken.
     const std::vector<std::string_view>& fields() const { return fields_; }
     /// Empty if the row has no such column.
     std::string_view field(size_t column) const {
         return column < fields_.size() ? fields_[column] : "";
     }
+    Cell cell(size_t column) const {
+        const bool is_quoted = column < fields_.size() && are_quoted_[column];
+        return Cell::of_bytes(is_quoted ? CellType::kQuoted : CellType::kBare, field(column));
+    }
+    /// Whether some field lies here and not in the text.
+    bool holds_text() const { return !unquoted_.empty(); }
+    /// Makes one field of `count` that blanks part, and leaves `gaps` empty ones after it.
+    void join(size_t column, size_t count, size_t gaps);
     /// The lines that the row spanned.
     uint64_t lines() const { return lines_; }
 
@@ -66,13 +78,14 @@ private:
     }
     const char* take_plain(const char* at, const char* end);
     const char* take_quoted(const char* at, const char* end, Kind& kind);
-    void add(std::string_view field);
+    void add(std::string_view field, bool is_quoted);
 
     char delimiter_;
     char quote_;
     std::string comments_;
     std::string spaced_comments_;
     std::vector<std::string_view> fields_;
+    std::vector<bool> are_quoted_;
     std::string unquoted_;
     uint64_t lines_ = 0;
 };

@@ -1,8 +1,9 @@
 #include "input/id_syntax.h"
 
-#include <algorithm>
+#include <cmath>
 
-#include "base/text.h"
+#include "base/errors.h"
+#include "input/value_syntax.h"
 
 namespace trilith {
 namespace {
@@ -66,51 +67,66 @@ std::string_view without_zero_fraction(std::string_view field) {
     return field.substr(0, field.size() - rest.size());
 }
 
-bool is_placeholder(std::string_view field) {
-    static constexpr auto kPlaceholders = std::to_array<std::string_view>(
-        {"NA",  "N/A", "n/a", "<NA>", "#N/A", "NULL",  "null",   "Null",  "(null)", "\\N",
-         "NaN", "nan", "NAN", "None", "nil",  "<nil>", "#NULL!", "#REF!", "?",      "-"});
-    // Most ids are ruled out by their first character.
-    return !field.empty() && field.size() <= kLongestPlaceholder &&
-           contains("Nn<#(\\?-", field.substr(0, 1)) &&
-           std::ranges::find(kPlaceholders, field) != kPlaceholders.end();
+std::optional<WholeNumber> parse_whole(std::string_view field, Zeros zeros) {
+    const bool is_negative = take_one_of(field, "-");
+    const auto size = parse_id(field, zeros);
+    return size ? WholeNumber::of(is_negative ? -int128_t{*size} : *size) : std::nullopt;
 }
 
-bool looks_like_amount(std::string_view field) {
-    // Addresses such as 10.0.0.1 are ids.
-    if (std::ranges::count(field, '.') > 2) return false;
-    take_one_of(field, "+-");
-    for (const std::string_view sign : {"$", "€", "£", "¥", "%"}) {
-        if (field.starts_with(sign) && sign != "%")
-            return looks_numeric(trimmed(field.substr(sign.size())));
-        if (field.ends_with(sign))
-            return looks_numeric(trimmed(field.substr(0, field.size() - sign.size())));
+std::optional<WholeNumber> parse_any_whole(std::string_view field, char decimal_mark) {
+    NumberRoom room;
+    for (const char mark : {'.', ','}) {
+        if (decimal_mark != 0 && decimal_mark != mark) continue;
+        if (const auto whole = parse_whole(respelt(field, mark, room), Zeros::kIgnored))
+            return whole;
     }
-    return looks_numeric(field);
+    return std::nullopt;
 }
 
-bool looks_like_date(std::string_view field) {
-    const auto parts = split(field.substr(0, 32), "-/.:, T");
-    if (parts.size() < 2 || std::ranges::none_of(parts, all_digits)) return false;
-    const auto is_short = [](std::string_view part) {
-        return part.size() <= 2 && all_digits(part);
-    };
-    const auto is_year = [](std::string_view part) { return part.size() == 4 && all_digits(part); };
-    const auto is_month = [](std::string_view part) {
-        return is_among(lowercase(part.substr(0, 3)),
-                        "jan feb mar apr may jun jul aug sep oct nov dec");
-    };
-    if (is_short(parts[0]) && field[parts[0].size()] == ':')
-        return parts.size() <= 4 && parts[1].size() == 2 && is_short(parts[1]);
-    if (parts.size() < 3) return false;
-    if (is_month(parts[0])) return is_short(parts[1]) && all_digits(parts[2]);
-    if (is_month(parts[1])) return all_digits(parts[0]) && all_digits(parts[2]);
-    const char mark = *parts[0].end();
-    if (!contains("-/.", {&mark, 1}) || *parts[1].end() != mark || !is_short(parts[1]))
-        return false;
-    return is_year(parts[0])
-               ? is_short(parts[2])
-               : is_short(parts[0]) && (is_year(parts[2]) || (mark == '/' && is_short(parts[2])));
+bool is_rounded(std::string_view field) {
+    constexpr double kExactBelow = 0x1p53;
+    constexpr double kSpreadsheetsRoundFrom = 1e11;
+    constexpr size_t kDigitsThatPrintfKeeps = 5;  // Six, less a last zero.
+    take_one_of(field, "-");
+    const std::string_view number = field;
+    size_t digits = take_digits(field).size();
+    const bool has_point = take_one_of(field, ".,");
+    digits += take_digits(field).size();
+    const bool has_plus = field.size() > 2 && take_one_of(field, "eE") && field[0] == '+';
+    if (!has_point && !has_plus) return false;
+    NumberRoom room;
+    const std::string_view plain = respelt(number, contains(number, ",") ? ',' : '.', room);
+    const double size = to_number<double>(plain).value_or(0);
+    const bool lacks_digits = size >= std::pow(10.0, digits);
+    if (size < kExactBelow)
+        return lacks_digits && has_plus &&
+               (digits >= kDigitsThatPrintfKeeps || size >= kSpreadsheetsRoundFrom);
+    // Digits that no double has were not printed from one.
+    const auto exact = parse_id(plain);
+    return lacks_digits || (exact && static_cast<long double>(*exact) == size);
+}
+
+std::string rounding_fault(std::string_view field) {
+    return fmt::format(
+        "the id {} seems to have lost digits by rounding; export the ids again as text, or give "
+        "--ids number or --ids text if it is exact",
+        excerpt(field));
+}
+
+MissingWords::MissingWords(const std::optional<std::vector<std::string>>& given) {
+    constexpr std::string_view kUsual =
+        "NA|N/A|n/a|<NA>|NULL|null|Null|(null)|<null>|\\N|NaN|nan|-nan|-NaN|NaT|None|nil|<nil>|"
+        "undefined|?|-|.|#NA|#N/A|#N/A N/A|#NULL!|#REF!|#NAME?|#VALUE!|#DIV/0!|#NUM!|#SPILL!|"
+        "#CALC!|#ERROR!|#NV|#WERT!|#BEZUG!";
+    const auto usual = split(kUsual, "|");
+    words_ = given.value_or(std::vector<std::string>(usual.begin(), usual.end()));
+    for (const std::string& word : words_)
+        sizes_[static_cast<uint8_t>(word[0])] |= uint64_t{1} << word.size() % 64;
+}
+
+bool is_usually_missing(std::string_view cell) {
+    static const MissingWords usual;
+    return usual.has(cell);
 }
 
 bool looks_numeric(std::string_view field) {
@@ -122,15 +138,6 @@ bool looks_numeric(std::string_view field) {
         if (take_digits(field).empty()) return false;
     }
     return digits > 0 && field.empty();
-}
-
-bool has_thousands_separators(std::string_view field) {
-    const auto groups = split(field, ",.' \xc2\xa0\xe2\x80\xaf");
-    const auto is_group = [](std::string_view group) {
-        return group.size() == 3 && all_digits(group);
-    };
-    return groups.size() > 1 && groups[0].size() <= 3 && all_digits(groups[0]) &&
-           std::all_of(groups.begin() + 1, groups.end(), is_group);
 }
 
 }  // namespace trilith

@@ -18,27 +18,51 @@ enum class Zeros {
 /// A whole number from 0 to 2^64 - 1, also when spelt 7.0 or 7.000e+00.
 std::optional<Id> parse_id(std::string_view field, Zeros zeros = Zeros::kMakeText);
 
+/// An id from -2^63 to 2^64 - 1. A negative one is in two's complement.
+struct WholeNumber {
+    Id bits;
+    bool is_negative;
+
+    static std::optional<WholeNumber> of(int128_t number) {
+        if (number < INT64_MIN || number > UINT64_MAX) return std::nullopt;
+        return WholeNumber{static_cast<Id>(number), number < 0};
+    }
+};
+
+/// Like `parse_id`, with a minus too.
+std::optional<WholeNumber> parse_whole(std::string_view field, Zeros zeros);
+/// Also with a plus, a decimal comma or separators of thousands. The mark is 0 if it is not known.
+std::optional<WholeNumber> parse_any_whole(std::string_view field, char decimal_mark = 0);
+
+/// Whether it is a long whole number of which a spreadsheet or a float has kept only the first
+/// digits, such as 1.23457E+15.
+bool is_rounded(std::string_view field);
+std::string rounding_fault(std::string_view field);
+
 /// Any decimal number: signed, fractional or huge.
 bool looks_numeric(std::string_view field);
-
-/// A number, perhaps with the sign of a currency or of per cent.
-bool looks_like_amount(std::string_view field);
-
-/// Such as 2010-03-13, 13/03/2010, 13.03.2010, 13 Mar 2010 or 07:37:10, and whatever follows those.
-bool looks_like_date(std::string_view field);
 
 /// -4.0 becomes -4. Anything but a whole number stays as it is.
 std::string_view without_zero_fraction(std::string_view field);
 
-/// What programs write where a value is missing, such as NA and \N.
-bool is_placeholder(std::string_view field);
-inline constexpr size_t kLongestPlaceholder = 6;
+/// The cells that stand for no value.
+class MissingWords {
+public:
+    /// By default those that programs and spreadsheets write, such as NA and \N.
+    explicit MissingWords(const std::optional<std::vector<std::string>>& given = std::nullopt);
 
-/// That many capitals, as airports and countries have.
-inline bool is_code(std::string_view field, size_t length) {
-    return field.size() == length &&
-           std::ranges::all_of(field, [](char c) { return c >= 'A' && c <= 'Z'; });
-}
+    bool has(std::string_view cell) const {
+        return cell.size() < 64 && !cell.empty() &&
+               (sizes_[static_cast<uint8_t>(cell[0])] >> cell.size() & 1) != 0 &&
+               std::ranges::find(words_, cell) != words_.end();
+    }
+
+private:
+    std::vector<std::string> words_;
+    std::array<uint64_t, 256> sizes_{};  // A bit for each size, by the first character.
+};
+
+bool is_usually_missing(std::string_view cell);
 
 /// The digits among eight bytes of text, up to the first that is none.
 struct DigitGroup {
@@ -85,8 +109,5 @@ inline bool parse_plain_id(const char*& at, Id& id) {
     id = value;
     return true;
 }
-
-/// As in 1,234 or 1.234.567, or with a space of any width or an apostrophe.
-bool has_thousands_separators(std::string_view field);
 
 }  // namespace trilith

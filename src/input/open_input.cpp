@@ -1,8 +1,12 @@
 #include "input/open_input.h"
 
+#include <fmt/format.h>
+
 #include <algorithm>
 
 #include "graph/prepared_file.h"
+#include "input/options.h"
+#include "input/table/id_spaces.h"
 
 namespace trilith {
 namespace {
@@ -14,11 +18,7 @@ std::vector<std::string> flags_of(const Input& input, const Layout& layout,
         flags.insert(flags.end(), {flag, std::move(value)});
     };
     if (!input.member.empty()) add("--member", input.member);
-    if (layout.is_windows_1252) {
-        add("--encoding", "WINDOWS-1252");
-    } else if (!layout.encoding.empty() && layout.encoding != "UTF-8") {
-        add("--encoding", layout.encoding);
-    }
+    if (!layout.encoding.empty() && layout.encoding != "UTF-8") add("--encoding", layout.encoding);
     const bool is_table = layout.format == kEdgeList.name;
     if (is_table || layout.format == kAdjacencyList.name || layout.format == kSif.name) {
         // No flag says that both blanks and a mark part the ids.
@@ -31,24 +31,26 @@ std::vector<std::string> flags_of(const Input& input, const Layout& layout,
         // With --columns, --no-header would make edges of the titles.
         if (layout.has_own_header || input.passed.above_data == 0)
             flags.emplace_back(layout.has_own_header ? "--header" : "--no-header");
+    }
+    if (is_table || layout.parquet) {
         add("--columns", fmt::format("{},{}", layout.columns[0] + 1, layout.columns[1] + 1));
         if (options.skip_bad_rows) flags.emplace_back("--skip-bad-rows");
     }
-    if (layout.parquet)
-        add("--columns", fmt::format("{},{}", layout.columns[0] + 1, layout.columns[1] + 1));
-    if (layout.parquet && options.skip_bad_rows) flags.emplace_back("--skip-bad-rows");
-    if (layout.format == kMatrixMarket.name && options.skip_zeros)
-        flags.emplace_back("--skip-zeros");
+    if (options.skip_zeros) flags.emplace_back("--skip-zeros");
+    if (options.keep_zeros) flags.emplace_back("--keep-zeros");
+    if (options.missing)
+        add("--missing",
+            options.missing->empty() ? "none" : fmt::to_string(fmt::join(*options.missing, ",")));
+    if (options.decimal_mark) add("--decimal", options.decimal_mark == '.' ? "point" : "comma");
     if (!options.id_spaces.empty())
         add("--id-spaces", options.id_spaces[0] +
                                (options.id_spaces.size() > 1 ? ',' + options.id_spaces[1] : ""));
     if (options.directed) flags.emplace_back("--directed");
-    const Meanings& meanings = layout.meanings;
+    const auto number_of = [&](size_t slot) { return std::to_string(layout.columns[slot] + 1); };
     if (!options.value.empty())
-        add("--value", meanings.value_key.empty()
-                           ? std::to_string(meanings.value_column.value_or(2) + 1)
-                           : meanings.value_key);
-    if (meanings.time_column) add("--time", std::to_string(*meanings.time_column + 1));
+        add("--value",
+            layout.value && layout.value_key.empty() ? number_of(*layout.value) : options.value);
+    if (layout.time) add("--time", number_of(*layout.time));
     if (!options.time_format.empty()) add("--time-format", options.time_format);
     for (const std::string& condition : options.where) add("--where", condition);
     if (layout.ids != IdKind::kAuto) add("--ids", layout.ids == IdKind::kText ? "text" : "number");
@@ -58,7 +60,7 @@ std::vector<std::string> flags_of(const Input& input, const Layout& layout,
 // Ids stay bare as long as all inputs declare the same space, or none.
 void settle_spaces(const Input& input, History& history, const InputOptions& options,
                    Layout& layout) {
-    auto& [first, second] = layout.spaces;
+    const auto& [first, second] = layout.spaces;
     const bool is_declared = !first.empty() || !second.empty();
     const bool is_another = first != second || (is_declared && !history.bare_space.empty() &&
                                                 first != history.bare_space);
@@ -68,29 +70,11 @@ void settle_spaces(const Input& input, History& history, const InputOptions& opt
             "its header declares other id spaces than the inputs before, which cannot be read "
             "again; give files, or give first an input that has two spaces, or --id-spaces same"));
     }
-    history.names_spaces |= is_another || (!history.has_bare_ids && options.id_spaces.size() == 2);
-    if (!history.names_spaces) {
-        history.has_bare_ids |=
-            layout.has_data || (layout.format != kEdgeList.name && !layout.parquet);
-        if (is_declared) history.bare_space = first;
-        layout.spaces = {};
-        return;
-    }
-    if (options.ids == IdKind::kNumber)
-        input.fail(
-            "ids of several spaces are text; leave out --ids number, or give --id-spaces same");
-    layout.ids = IdKind::kText;
-    if (!is_declared) {
-        layout.doubts.push_back(
-            {0,
-             "it declares no id spaces, as other inputs do, so its ids are none of theirs; give it "
-             "such a header, or give --id-spaces same"});
-    } else if (options.id_spaces.empty() && first != second) {
-        layout.notes.push_back(
-            fmt::format("the header declares two id spaces, so ids are written as {} and {} "
-                        "(--id-spaces same overrides)",
-                        excerpt(first + ":7"), excerpt(second + ":7")));
-    }
+    const std::string space = first;
+    history.names_spaces = name_by_spaces(options, history.names_spaces || is_another, layout);
+    if (history.names_spaces) return;
+    history.has_bare_ids |= layout.has_data || (layout.format != kEdgeList.name && !layout.parquet);
+    if (is_declared) history.bare_space = space;
 }
 
 // Numbered files that each count their own vertices and edges are a collection of graphs.
@@ -113,20 +97,23 @@ void check_is_a_part(const Input& input, const InputFormat& format, const Layout
 
 void OpenInput::decide(History& history, Reading& reading) {
     if (holds_prepared_graph(input)) fail_beside_prepared_graph(input);
-    const Precedent precedent{reading.options, history.ids,
-                              history.last_table ? &*history.last_table : nullptr,
-                              &reading.codec_memory, &reading.pages};
-    const InputFormat& format = decide_reading(input, precedent, layout);
+    const InputContext context{
+        {reading.options, history.ids, history.last_table ? &*history.last_table : nullptr},
+        &reading.codec_memory,
+        &reading.pages};
+    const InputFormat& format = decide_reading(input, context, layout);
+    if (!format.is_text && !reading.has_several_files)
+        refuse_options_of_text(reading.options, input.stream.name());
     check_is_a_part(input, format, layout, history);
     settle_spaces(input, history, reading.options, layout);
     // The sink hears of names before any edge, since only an input without rows leaves this open.
     if (history.ids != IdKind::kText && layout.ids == IdKind::kText) reading.sink.use_names();
     history.ids = layout.ids;
-    if (format.values == Values::kInAnyColumn) {
-        history.last_table = {
-            layout.header,  layout.names, layout.width, layout.columns, layout.meanings.declared,
-            layout.has_data};
-    }
+    // An input with no rows must not part a table from its further parts.
+    if (format.values == Values::kInAnyColumn &&
+        (layout.has_data || !history.last_table ||
+         (layout.has_own_header && layout.header != history.last_table->header)))
+        history.last_table = static_cast<const TableShape&>(layout);
     reader = format.open(input, layout, reading);
 }
 
@@ -135,7 +122,7 @@ InputReport OpenInput::report(const InputOptions& options) const {
                        .member = input.member,
                        .codec = input.codec,
                        .format = std::string(layout.format),
-                       .encoding = layout.is_windows_1252 ? "Windows-1252" : layout.encoding,
+                       .encoding = layout.encoding,
                        .lines_skipped = input.line - 1,
                        .header = layout.header,
                        .ids = layout.ids,
@@ -144,13 +131,12 @@ InputReport OpenInput::report(const InputOptions& options) const {
                        .flags = flags_of(input, layout, options)};
     if (std::ranges::find(report.flags, "--delimiter") != report.flags.end())
         report.delimiter = layout.dialect.delimiter;
-    for (const size_t column : layout.columns) {
+    for (const size_t column : layout.ends()) {
         if (layout.format == kEdgeList.name || layout.parquet)
             report.columns.push_back(
                 {column + 1, column < layout.names.size() ? layout.names[column] : ""});
     }
-    for (const auto& [line, text] : layout.doubts)
-        report.doubts.push_back(line == 0 ? text : fmt::format("line {}: {}", line, text));
+    if (!layout.doubt.empty()) report.doubts.push_back(layout.doubt);
     return report;
 }
 

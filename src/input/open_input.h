@@ -13,7 +13,7 @@ struct History {
     /// Whether ids have been taken without a space, and the one that was declared for them.
     bool has_bare_ids = false;
     std::string bare_space = {};
-    std::optional<TableBefore> last_table = {};
+    std::optional<TableShape> last_table = {};
     /// The first part of a directory or archive, if it is a whole graph by its own header.
     std::string whole_part = {};
 
@@ -27,12 +27,6 @@ public:
     using InputError::InputError;
 };
 
-/// An input has shown that the ids of those before it should have been text.
-class IdsDiffer : public InputError {
-public:
-    using InputError::InputError;
-};
-
 /// For an input that is not read front to back. One from a pipe or a codec is copied to scratch
 /// space.
 PreparedBytes bytes_at_any_offset(Input& input, Pages& pages);
@@ -40,7 +34,7 @@ PreparedBytes bytes_at_any_offset(Input& input, Pages& pages);
 struct OpenInput {
     explicit OpenInput(Input opened) : input(std::move(opened)) {}
 
-    /// Decides the layout, and makes the reader.
+    /// Decides the layout, and makes the reader. The caller must look at the layout's doubt.
     void decide(History& history, Reading& reading);
 
     InputReport report(const InputOptions& options) const;

@@ -4,7 +4,6 @@
 
 #include "base/text.h"
 #include "input/bytes/encoding.h"
-#include "input/conditions.h"
 #include "input/formats/format.h"
 
 namespace trilith {
@@ -18,8 +17,9 @@ std::span<const FoldName> fold_names() {
     return kFolds;
 }
 
-Attributes attributes_of(const EdgeOptions& options, bool has_times) {
-    const Attributes attributes{options.directed, options.values,
+Attributes attributes_of_input(const InputOptions& options, bool has_values) {
+    const bool has_times = !options.time.empty();
+    const Attributes attributes{options.directed, has_values,
                                 find_named(fold_names(), options.repeats, "rule for repeats").fold,
                                 has_times, time_unit_named(options.time_unit)};
     if (has_times && attributes.fold != Fold::kSame)
@@ -28,11 +28,6 @@ Attributes attributes_of(const EdgeOptions& options, bool has_times) {
         throw UsageError(
             fmt::format("--repeats {} needs values; give --value COLUMN", options.repeats));
     return attributes;
-}
-
-Attributes attributes_of_input(const InputOptions& options, bool has_values) {
-    return attributes_of({options.directed, has_values, options.repeats, options.time_unit},
-                         !options.time.empty());
 }
 
 void check_options(const InputOptions& options) {
@@ -50,6 +45,17 @@ void check_options(const InputOptions& options) {
         throw UsageError("--value takes a name, or a number from 1");
     if (to_number(options.time) == 0U) throw UsageError("--time takes a name, or a number from 1");
     time_unit_named(options.time_unit);
+    check_time_format(options.time_format);
+    if (!options.time_format.empty() && options.time.empty() && options.where.empty())
+        throw UsageError(
+            "--time-format is the form of the dates in --time COLUMN or --where; give that too");
+    if (options.keep_zeros && options.skip_zeros)
+        throw UsageError("--keep-zeros and --skip-zeros contradict each other");
+    if (options.decimal_mark.value_or('.') != '.' && options.decimal_mark != ',')
+        throw UsageError("--decimal is a point or a comma");
+    const auto is_word = [](const std::string& word) { return !word.empty() && word.size() < 64; };
+    if (options.missing && !std::ranges::all_of(*options.missing, is_word))
+        throw UsageError("--missing takes words of 1 to 63 bytes, parted by commas, or none");
     for (const std::string& condition : options.where) Condition{condition};
     if (options.format != "auto") find_named(input_formats(), options.format, "input format");
     if (!options.encoding.empty()) check_encoding(options.encoding);
@@ -74,29 +80,31 @@ void check_options(const InputOptions& options) {
             "--comment takes ASCII characters other than blanks, digits and line ends");
 }
 
+void refuse_options_of_text(const InputOptions& options, std::string_view input) {
+    const char* flag = options.delimiter           ? "--delimiter"
+                       : options.quote             ? "--quote"
+                       : options.comment           ? "--comment"
+                       : options.header == false   ? "--no-header"
+                       : !options.encoding.empty() ? "--encoding"
+                                                   : nullptr;
+    if (flag != nullptr)
+        throw UsageError(fmt::format("{} is for text, and {} is none", flag, input));
+}
+
 std::string for_caller(std::string message, const InputOptions& options) {
     constexpr auto kFields = std::to_array<std::array<std::string_view, 2>>({
-        {"--input-format", "format"},
-        {"--delimiter", "delimiter"},
-        {"--header", "header = true"},
-        {"--no-header", "header = false"},
-        {"--columns", "columns"},
-        {"--ids", "ids"},
-        {"--encoding", "encoding"},
-        {"--skip-zeros", "skip_zeros"},
-        {"--comment", "comment"},
-        {"--quote", "quote"},
-        {"--skip-bad-rows", "skip_bad_rows"},
-        {"--member", "members"},
-        {"--id-spaces", "id_spaces"},
-        {"--directed", "directed"},
-        {"--value", "value"},
-        {"--repeats", "repeats"},
-        {"--time ", "time"},
-        {"--time-unit", "time_unit"},
-        {"--time-format", "time_format"},
-        {"--where", "where"},
-        {"--checkpoint", "checkpoint"},
+        {"--input-format", "format"},   {"--delimiter", "delimiter"},
+        {"--header", "header = true"},  {"--no-header", "header = false"},
+        {"--columns", "columns"},       {"--ids", "ids"},
+        {"--encoding", "encoding"},     {"--skip-zeros", "skip_zeros"},
+        {"--keep-zeros", "keep_zeros"}, {"--missing", "missing"},
+        {"--decimal", "decimal_mark"},  {"--comment", "comment"},
+        {"--quote", "quote"},           {"--skip-bad-rows", "skip_bad_rows"},
+        {"--member", "members"},        {"--id-spaces", "id_spaces"},
+        {"--directed", "directed"},     {"--value", "value"},
+        {"--repeats", "repeats"},       {"--time ", "time"},
+        {"--time-unit", "time_unit"},   {"--time-format", "time_format"},
+        {"--where", "where"},           {"--checkpoint", "checkpoint"},
     });
     std::string fields;
     for (const auto& [flag, field] : kFields) {

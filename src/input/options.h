@@ -16,11 +16,13 @@ struct FoldName {
 std::span<const FoldName> fold_names();
 
 /// Throws a UsageError for a rule that is unknown, or that has no values to work on.
-Attributes attributes_of(const EdgeOptions& options, bool has_times = false);
 Attributes attributes_of_input(const InputOptions& options, bool has_values);
 
 /// Throws a UsageError for options that make no sense.
 void check_options(const InputOptions& options);
+
+/// Throws a UsageError for any that says how text is split.
+void refuse_options_of_text(const InputOptions& options, std::string_view input);
 
 /// For a caller of the library, adds which fields of InputOptions the flags in a message stand for.
 std::string for_caller(std::string message, const InputOptions& options);

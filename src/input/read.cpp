@@ -9,6 +9,7 @@
 
 #include "input/open_input.h"
 #include "input/options.h"
+#include "input/table/endpoints.h"
 
 namespace trilith {
 namespace {
@@ -33,7 +34,6 @@ struct Underway : OpenInput {
     std::exception_ptr error;
     bool is_shown = false;
     size_t notes_told = 0;
-    size_t doubts_told = 0;
 };
 
 template <class Action>
@@ -148,6 +148,7 @@ private:
         open.history_before = history_;
         open.input.is_joined_midway = open.input.entry == start.entry && start.offset > 0;
         open.decide(history_, reading_);
+        if (!open.layout.doubt.empty()) open.input.fail(open.layout.doubt);
         if (open.input.is_joined_midway) {
             if (std::exchange(state_.is_rough, false)) {
                 start.offset = row_start_from(open, start.offset);
@@ -213,11 +214,9 @@ private:
         record_failure(failure, [&] {
             while (!open.error && open.waiting.contains(open.absorbed)) {
                 const Outcome outcome = std::move(open.waiting.extract(open.absorbed++).mapped());
-                open.reader->absorb(outcome.account);
                 if (outcome.error) std::rethrow_exception(outcome.error);
-                if (outcome.fault)
-                    open.input.fail_at(open.input.line + open.reader->account().lines,
-                                       outcome.fault->message);
+                if (outcome.fault) fail_in_block(open, outcome.account.lines, *outcome.fault);
+                open.reader->absorb(outcome.account);
                 if (open.lacks_start) continue;
                 if (monitor().wants_inputs() &&
                     (is_complete(open) || !outcome.account.first_edges.empty()) &&
@@ -236,12 +235,36 @@ private:
                 continue;
             }
             tell(done);
-            Findings& findings = state_.findings;
-            findings.rows_filtered += done.rows().filtered;
-            if (findings.inputs.size() == Findings::kMostKept) continue;
-            findings.inputs.push_back(done.report(reading_.options));
-            findings.inputs.back().rows = done.rows();
+            record_failure(failure, [&] { note_findings(done); });
+            if (!failure.error) continue;
+            done.error = failure.error;
+            has_failed_ = true;
+            return;
         }
+    }
+
+    [[noreturn]] static void fail_in_block(const Underway& open, uint64_t line,
+                                           const RowFault& fault) {
+        const std::string message = open.input.located(
+            open.input.line + open.reader->account().lines + line, fault.message);
+        if (fault.kind == RowFault::kNeedsText) throw IdsDiffer(message);
+        throw InputError(message);
+    }
+
+    void note_findings(const Underway& done) {
+        Findings& findings = state_.findings;
+        const Layout& layout = done.layout;
+        findings.rows_filtered += done.rows().filtered;
+        findings.ids.add(done.reader->account().ids);
+        findings.ids.check(done.input.stream.name());
+        if (findings.unless_ends_meet.empty() && layout.ends_must_meet &&
+            layout.spaces[0] == layout.spaces[1])
+            findings.unless_ends_meet =
+                done.input.located(0, unmet_fault(layout.ends(), layout.names));
+        if (!findings.has_room_for_reports()) return;
+        InputReport report = done.report(reading_.options);
+        report.rows = done.rows();
+        findings.keep(std::move(report));
     }
 
     static bool is_complete(const Underway& open) {
@@ -251,17 +274,11 @@ private:
 
     void tell(Underway& open) {
         if (open.lacks_start) return;
-        const auto remark = [&](bool is_warning, uint64_t line, const std::string& text) {
-            std::string message = for_caller(open.input.located(line, text), reading_.options);
-            const uint64_t key = std::hash<std::string>()(line > 0 ? message : text);
-            state_.findings.add({is_warning, key, std::move(message)}, listener_);
-        };
-        const Layout& layout = open.layout;
-        while (open.notes_told < layout.notes.size())
-            remark(false, 0, layout.notes[open.notes_told++]);
-        while (open.doubts_told < layout.doubts.size()) {
-            const auto& [line, text] = layout.doubts[open.doubts_told++];
-            remark(true, line, text);
+        for (; open.notes_told < open.layout.notes.size(); ++open.notes_told) {
+            const std::string& text = open.layout.notes[open.notes_told];
+            state_.findings.add({std::hash<std::string>()(text),
+                                 for_caller(open.input.located(0, text), reading_.options)},
+                                listener_);
         }
     }
 

@@ -19,8 +19,8 @@ ReadPlan plan_reading(const WorkPhase& phase, const InputFiles& files);
 /// Reads on from where a state stands, a stretch at a time, and keeps the state up.
 class InputWalk {
 public:
-    /// The queue begins with the state's file, unless that has been taken as `first`. Warnings and
-    /// notes go to `listener` too, if there is one.
+    /// The queue begins with the state's file, unless that has been taken as `first`. Notes
+    /// go to `listener` too, if there is one.
     InputWalk(InputQueue& queue, std::optional<Input> first, Reading& reading, Threads threads,
               ReadingState& state, Monitor* listener);
     ~InputWalk();
@@ -33,7 +33,7 @@ private:
     std::unique_ptr<Scheduler> scheduler_;
 };
 
-/// Warnings and notes stay in the reports.
+/// Notes and doubts stay in the reports.
 std::vector<InputReport> inspect_inputs(InputQueue& queue, const InputOptions& options,
                                         CodecMemory& memory, Pages& pages);
 

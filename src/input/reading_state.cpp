@@ -2,9 +2,15 @@
 
 #include <algorithm>
 
+#include "base/record.h"
 #include "base/text.h"
 
 namespace trilith {
+namespace {
+
+constexpr size_t kMostFindings = 1000;
+
+}  // namespace
 
 Place place_after(const InputFiles& files, uint64_t bytes) {
     const FileList& list = files.entries;
@@ -24,25 +30,37 @@ uint64_t bytes_before(const InputFiles& files, Place place) {
     return files.entries[place.entry].bytes_before + place.offset;
 }
 
+bool Findings::has_room_for_reports() const {
+    return inputs.size() < kMostFindings && report_bytes_ < kMiB;
+}
+
+void Findings::keep(InputReport report) {
+    report_bytes_ += record_of(report).size() + sizeof(std::string) * report.header.size();
+    inputs.push_back(std::move(report));
+}
+
 void Findings::add(const Remark& remark, Monitor* listener) {
     if (std::ranges::find(remarks_, remark.key, &Remark::key) != remarks_.end()) return;
-    if (remarks_.size() < kMostKept) remarks_.push_back(remark);
-    if (listener != nullptr)
-        remark.is_warning ? listener->warn(remark.text) : listener->note(remark.text);
+    if (remarks_.size() < kMostFindings) remarks_.push_back(remark);
+    if (listener != nullptr) listener->note(remark.text);
 }
 
 void Findings::append(const Findings& later, Monitor* listener) {
     for (const InputReport& input : later.inputs) {
-        if (inputs.size() < kMostKept) inputs.push_back(input);
+        if (has_room_for_reports()) keep(input);
     }
     rows_filtered += later.rows_filtered;
+    ids.add(later.ids);
+    if (unless_ends_meet.empty()) unless_ends_meet = later.unless_ends_meet;
     for (const Remark& remark : later.remarks_) add(remark, listener);
 }
 
-void Findings::refuse_only_bad_rows() const {
+void Findings::check(bool has_rows) const {
+    ids.check("the inputs");
     if (rows_filtered > 0) return;
+    if (has_rows && !unless_ends_meet.empty() && !ids.ends_meet) throw InputError(unless_ends_meet);
     for (const InputReport& input : inputs) {
-        if (input.rows && input.rows->bad > 0)
+        if (!has_rows && input.rows && input.rows->bad > 0)
             throw InputError(fmt::format(
                 "{}: every row is bad, so --skip-bad-rows leaves no graph; leave it out to see why",
                 printable(input.path)));

@@ -27,9 +27,7 @@ struct Bookmark {
     bool operator==(const Bookmark&) const = default;
 };
 
-/// A warning or a note.
 struct Remark {
-    bool is_warning;
     /// What holds for many parts of one file has one key, and is said of the first only.
     uint64_t key;
     std::string text;
@@ -37,25 +35,30 @@ struct Remark {
 
 class Findings {
 public:
-    /// No more reports or remarks are kept, since they take memory that no plan allows for.
-    static constexpr size_t kMostKept = 1000;
-
     std::vector<InputReport> inputs;
     uint64_t rows_filtered = 0;
+    IdCensus ids;
+    /// The refusal that stands if the two ends turn out to share no id.
+    std::string unless_ends_meet;
+
+    /// Only the first reports and remarks are kept, since they take memory that no plan allows for.
+    bool has_room_for_reports() const;
+    void keep(InputReport report);
 
     /// These two tell `listener`, unless it is null, what has not been said yet.
     void add(const Remark& remark, Monitor* listener);
     void append(const Findings& later, Monitor* listener);
 
-    /// For inputs that have given no edge. It throws if that is because all rows were skipped.
-    void refuse_only_bad_rows() const;
+    /// Throws an InputError for what only all inputs together can show.
+    void check(bool has_rows) const;
 
     friend auto members_of(Findings& all) {
-        return std::tie(all.inputs, all.rows_filtered, all.remarks_);
+        return std::tie(all.inputs, all.rows_filtered, all.ids, all.unless_ends_meet, all.remarks_, all.report_bytes_);
     }
 
 private:
     std::vector<Remark> remarks_;
+    size_t report_bytes_ = 0;
 };
 
 struct ReadingState {
@@ -75,15 +78,12 @@ struct ReadingState {
     Findings findings = {};
 };
 
-inline auto members_of(TableBefore& t) {
-    return std::tie(t.header, t.names, t.width, t.columns, t.declared, t.has_data);
-}
 inline auto members_of(History& h) {
     return std::tie(h.ids, h.names_spaces, h.has_bare_ids, h.bare_space, h.last_table,
                     h.whole_part);
 }
 inline auto members_of(Bookmark& mark) { return std::tie(mark.place, mark.history); }
-inline auto members_of(Remark& r) { return std::tie(r.is_warning, r.key, r.text); }
+inline auto members_of(Remark& r) { return std::tie(r.key, r.text); }
 inline auto members_of(EndpointColumn& column) { return std::tie(column.number, column.name); }
 inline auto members_of(InputReport& r) {
     return std::tie(r.path, r.member, r.codec, r.format, r.encoding, r.delimiter, r.lines_skipped,

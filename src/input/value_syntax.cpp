@@ -1,13 +1,16 @@
 #include "input/value_syntax.h"
 
 #include <fmt/format.h>
+#include <utf8proc.h>
 
 #include <cmath>
 
 #include "base/errors.h"
 #include "base/text.h"
 #include "graph/value_codes.h"
+#include "input/fields.h"
 #include "input/id_syntax.h"
+#include "input/time_syntax.h"
 
 namespace trilith {
 namespace {
@@ -23,47 +26,93 @@ std::optional<RowTail> parse_large_whole(std::string_view field) {
     return is_negative ? tail_of(static_cast<int64_t>(0 - *size)) : tail_of(*size);
 }
 
-// Blanks of any width and apostrophes between thousands all become _, and the typographer's minus
-// becomes a hyphen.
-std::string with_plain_marks(std::string_view field) {
-    std::string plain(field);
-    for (const std::string_view mark :
-         {" ", "'", "\u00a0", "\u2009", "\u202f", "\u2019", "\u2212"}) {
-        for (size_t at = 0; (at = plain.find(mark, at)) != plain.npos;)
-            plain.erase(at + 1, mark.size() - 1)[at] = mark == "\u2212" ? '-' : '_';
-    }
-    return plain;
+bool take_prefix(std::string_view& text, std::initializer_list<std::string_view> choices) {
+    return std::ranges::any_of(choices, [&](std::string_view choice) {
+        if (!text.starts_with(choice)) return false;
+        text.remove_prefix(choice.size());
+        return true;
+    });
 }
 
-// The number as a program writes it, if it can be one with that decimal mark.
-std::optional<std::string> respelt(std::string_view plain, char decimal_mark) {
-    const size_t start = plain.starts_with('-') || plain.starts_with('+') ? 1 : 0;
-    const size_t end = std::min(plain.find(decimal_mark), plain.size());
-    if (end < start) return std::nullopt;
-    std::string number(plain.substr(0, start));
-    const std::string_view whole = plain.substr(start, end - start);
-    const auto groups = split(whole, "_.,");
-    for (size_t i = 0; i < groups.size(); ++i) {
-        // India has groups of two before the last.
-        const size_t size = groups[i].size();
-        const bool fits =
-            i == 0 ? size <= 3 && groups[0][0] != '0'
-                   : size == 3 || (size == 2 && i + 1 < groups.size() && groups[0].size() <= 2);
-        if (!all_digits(groups[i]) || (groups.size() > 1 && !fits)) return std::nullopt;
-        number += groups[i];
-    }
-    if (number.size() - start + less(groups.size(), 1) != whole.size()) return std::nullopt;
-    if (end < plain.size()) number.append(".").append(plain.substr(end + 1));
-    return parse_value(number) ? std::optional(number) : std::nullopt;
+// What stands before or after the digits, if that is a currency's sign or its three capitals.
+std::string_view currency_in(std::string_view field) {
+    take_prefix(field, {"-", "+", "\u2212"});
+    const size_t first = field.find_first_of("-+.0123456789");
+    if (first == field.npos) return "";
+    const std::string_view sign = without_white_space(
+        first > 0 ? field.substr(0, first) : field.substr(field.find_last_of("0123456789") + 1));
+    if (sign.size() == 3 && std::ranges::all_of(sign, [](char c) { return c >= 'A' && c <= 'Z'; }))
+        return sign;
+    // Dollars are also written R$ and US$.
+    utf8proc_int32_t point = sign.size() <= 3 && sign.ends_with('$') ? '$' : 0;
+    if (point == 0 &&
+        utf8proc_iterate(as_bytes(sign.data()), std::ssize(sign), &point) != std::ssize(sign))
+        return "";
+    return utf8proc_category(point) == UTF8PROC_CATEGORY_SC ? sign : "";
 }
 
 // With a decimal point, and with a decimal comma.
-std::array<std::optional<std::string>, 2> readings_of(std::string_view field) {
-    const std::string plain = with_plain_marks(field.substr(0, 256));
-    return {respelt(plain, '.'), respelt(plain, ',')};
+std::array<std::optional<RowTail>, 2> readings_of(std::string_view field,
+                                                  std::string_view currency) {
+    std::string bare;
+    if (!currency.empty() && currency_in(field) == currency) {
+        const size_t at = field.find(currency);
+        field = bare.append(without_white_space(field.substr(0, at)))
+                    .append(without_white_space(field.substr(at + currency.size())));
+    }
+    NumberRoom room;
+    const auto by_point = parse_value(respelt(field, '.', room));
+    return {by_point, parse_value(respelt(field, ',', room))};
+}
+
+bool differ(const std::array<std::optional<RowTail>, 2>& readings) {
+    const auto& [one, other] = readings;
+    return one && other && (one->flags != other->flags || one->value != other->value);
 }
 
 }  // namespace
+
+std::string_view respelt(std::string_view field, char decimal_mark, NumberRoom& room) {
+    if (field.size() > room.size() || decimal_mark == 0) return "";
+    char* to = room.data();
+    if (take_prefix(field, {"-", "\u2212"})) {
+        *to++ = '-';
+    } else if (take_prefix(field, {"+"}) && field.starts_with('-')) {
+        return "";
+    }
+    const std::string_view other_mark = decimal_mark == '.' ? "," : ".";
+    for (bool is_first = true;; is_first = false) {
+        const std::string_view group(field.begin(), std::ranges::find_if_not(field, is_digit));
+        to += group.copy(to, group.size());
+        field.remove_prefix(group.size());
+        // India has groups of two before the last.
+        const bool may_be_short = decimal_mark == '.' && field.starts_with(',');
+        if (!is_first && group.size() != 3 && !(may_be_short && group.size() == 2)) return "";
+        if (!take_prefix(field, {other_mark, " ", "'", "\u00a0", "\u2009", "\u202f", "\u2019"}))
+            break;
+        if (is_first && (group.empty() || group.size() > 3 || group[0] == '0')) return "";
+    }
+    field.copy(to, field.size());
+    if (field.starts_with(decimal_mark)) *to = '.';
+    return {room.data(), to + field.size()};
+}
+
+bool point_may_part_thousands(std::string_view field) {
+    take_prefix(field, {"-", "+"});
+    const size_t point = field.size() - 4;
+    return field.size() >= 5 && field.size() <= 7 && field[point] == '.' && field[0] != '0' &&
+           all_digits(field.substr(0, point)) && all_digits(field.substr(point + 1));
+}
+
+bool looks_like_amount(std::string_view field) {
+    // Addresses such as 10.0.0.1 are ids, and so are codes such as ABC123.
+    const std::string_view currency = currency_in(field);
+    if (std::ranges::count(field, '.') > 2 || (currency.size() == 3 && is_ascii(currency)))
+        return false;
+    if (field.ends_with('%')) field = trimmed(field.substr(0, field.size() - 1));
+    const auto [by_point, by_comma] = readings_of(field, currency);
+    return by_point || by_comma;
+}
 
 std::optional<RowTail> parse_value(std::string_view field) {
     constexpr double kExactBelow = 0x1p53;
@@ -85,57 +134,62 @@ std::optional<RowTail> parse_value(std::string_view field) {
 std::optional<RowTail> parse_value(std::string_view field, const ValueStyle& style) {
     if (style.has_bare_signs && (field == "+" || field == "-"))
         return tail_of(int64_t{field == "+" ? 1 : -1});
-    if (style.decimal_mark != ',' || !contains(field, ".")) {
+    if (style.decimal_mark == '.' ||
+        (style.decimal_mark == 0 && !point_may_part_thousands(field))) {
         if (const auto plain = parse_value(field)) return plain;
     }
-    const auto [by_point, by_comma] = readings_of(field);
-    if (by_point && by_comma && by_point != by_comma && style.decimal_mark == 0)
-        return std::nullopt;
-    return parse_value(
-        by_comma && (!by_point || style.decimal_mark == ',') ? *by_comma : by_point.value_or(""));
+    const auto readings = readings_of(field, style.currency);
+    if (style.decimal_mark != 0) return readings[style.decimal_mark == '.' ? 0 : 1];
+    return differ(readings) ? std::nullopt : readings[readings[0] ? 0 : 1];
 }
 
-ValueStyle style_of_values(std::span<const std::string_view> fields, char delimiter) {
-    bool has_point = false;
-    bool has_comma = false;
-    bool has_whole = false;
-    bool has_open_point = false;
-    for (const std::string_view field : fields) {
-        const auto [by_point, by_comma] = readings_of(field);
-        has_point |= by_point && !by_comma;
-        has_comma |= by_comma && !by_point;
-        has_whole |= by_point && by_point == by_comma;
-        has_open_point |= by_point && by_comma && contains(field, ".");
+ValueStyle style_of_values(std::span<const Cell> cells, bool has_semicolons,
+                           const ValueStyle& before) {
+    ValueStyle style{.currency = before.currency};
+    bool are_signs = true;
+    bool has_plus = false;
+    bool has_number = false;
+    bool all_have_points = true;
+    for (const Cell& cell : cells) {
+        const std::string_view field = cell.text();
+        if (field.empty()) continue;
+        if (style.currency.empty() && !has_number) style.currency = currency_in(field);
+        const auto [by_point, by_comma] = readings_of(field, style.currency);
+        are_signs = are_signs && is_among(field, "+ - 0 1 +1 -1");
+        has_plus |= field == "+";
+        if (!by_point && !by_comma) continue;
+        has_number = true;
+        all_have_points &= contains(field, ".");
+        if (style.decimal_mark == 0 && (!by_point || !by_comma))
+            style.decimal_mark = by_point ? '.' : ',';
     }
-    const auto is_sign = [](std::string_view field) {
-        return field.empty() || is_among(field, "+ - 0 1 +1 -1");
+    if (style.decimal_mark == 0) style.decimal_mark = before.decimal_mark;
+    // Programs print a fixed number of decimals, and part no thousands.
+    if (style.decimal_mark == 0 && has_number && all_have_points && !has_semicolons)
+        style.decimal_mark = '.';
+    style.has_bare_signs = are_signs && (has_plus || !has_number);
+    return style;
+}
+
+RowFault value_fault(std::string_view field, const ValueStyle& style) {
+    if (field.empty()) return {"the value is missing; repair the row, or check --value"};
+    const auto readings = readings_of(field, style.currency);
+    const auto fault = [&](std::string_view cause, RowFault::Kind kind = RowFault::kDoubt) {
+        return RowFault{fmt::format("the value {} {}", excerpt(field), cause), kind};
     };
-    return {
-        has_point == has_comma ? '\0'
-        : has_point            ? '.'
-                               : ',',
-        std::ranges::all_of(fields, is_sign) &&
-            (std::ranges::count(fields, "+") > 0 || std::ranges::none_of(fields, looks_numeric)),
-        has_open_point && has_point == has_comma && (has_comma || has_whole || delimiter == ';')};
-}
-
-std::string value_fault(std::string_view field) {
-    if (field.empty()) return "the value is missing; repair the line, or check --value";
-    const auto [by_point, by_comma] = readings_of(field);
-    if (by_point && by_comma) {
-        return fmt::format(
-            "the value {} may be {}, or {} with a decimal comma; write the column without "
-            "separators of thousands, and with points",
-            excerpt(field), *by_point, *by_comma);
-    }
-    const char* cause =
-        looks_like_date(field) ? "a date or a time; give its column to --time"
-        : looks_like_amount(field) && !looks_numeric(field)
-            ? "an amount with the sign of a currency or of per cent; remove the sign"
-        : field.starts_with('(') && field.ends_with(')')
-            ? "in brackets, which may stand for a minus; write it with its sign"
-            : "not a finite number; repair the line, or check --value";
-    return fmt::format("the value {} is {}", excerpt(field), cause);
+    if (differ(readings))
+        return fault("may have a fraction, or thousands; give --decimal point or --decimal comma");
+    if (readings[0] || readings[1])
+        return fault("has another decimal mark than its column; repair it, or check --decimal");
+    if (looks_like_date(field))
+        return fault("is a date or a time; give its column to --time", RowFault::kBadRow);
+    if (field.ends_with('%')) return fault("is in per cent; remove the sign");
+    if (!currency_in(field).empty() && currency_in(field) != style.currency &&
+        readings_of(field, currency_in(field))[style.decimal_mark == ',' ? 1 : 0])
+        return fault("has another currency than the first rows; convert them all to one");
+    if (field.starts_with('(') && field.ends_with(')') && std::ranges::any_of(field, is_digit))
+        return fault("is in brackets, which may stand for a minus; write it with its sign");
+    return fault("is not a finite number; repair the row, or check --value", RowFault::kBadRow);
 }
 
 std::string_view entry_in_dictionary(std::string_view row, std::string_view key) {

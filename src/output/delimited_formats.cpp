@@ -2,6 +2,8 @@
 #include <algorithm>
 
 #include "base/text.h"
+#include "input/fields.h"
+#include "input/id_syntax.h"
 #include "output/format.h"
 
 namespace trilith {
@@ -42,19 +44,23 @@ char* tsv_text(char* to, Name id) {
     return to;
 }
 
-// Readers undo no escape, drop blanks around a field, and take its quotes for their own.
+// Readers drop white space around a field, and take NA and the like for no value.
+bool changes_unless_quoted(Name id) {
+    return ((id.front() <= ' ' || id.back() <= ' ' || ((id.front() | id.back()) & 0x80) != 0) &&
+            without_white_space(id) != id) ||
+           is_usually_missing(id);
+}
+
+// Readers undo no escape, and take a field's quotes for their own.
 bool tsv_reads_back(Name id) {
-    return !is_blank(id.front()) && !is_blank(id.back()) && id[0] != '"' &&
+    return !changes_unless_quoted(id) && id[0] != '"' &&
            (!holds_control_or(id, '\\', '\\') || id.find_first_of("\t\n\r\\") == Name::npos);
 }
 
 char* csv_field(char* to, Name id, bool guarded) {
-    // Many readers, ours among them, drop blanks, comments and byte-order marks unless they are
-    // quoted.
     const bool quoted =
         (holds_control_or(id, ',', '"') && id.find_first_of(",\"\r\n") != Name::npos) ||
-        is_blank(id.front()) || is_blank(id.back()) || id[0] == '#' || id[0] == '%' ||
-        id.starts_with("\xef\xbb\xbf");
+        changes_unless_quoted(id) || id[0] == '#' || id[0] == '%';
     if (!quoted && !guarded) return copy_name(to, id);
     if (quoted) *to++ = '"';
     if (guarded) *to++ = '\'';

@@ -1,5 +1,7 @@
 #include "parquet/footer.h"
 
+#include "base/text.h"
+
 #include <algorithm>
 
 namespace trilith::parquet {
@@ -84,6 +86,12 @@ void settle_type(SchemaColumn& column) {
     if (!logical_suits_physical(column)) column.logical = kUsual[physical];
 }
 
+// Impala, and other writers of old, store text as plain bytes.
+bool is_writer_that_marks_text(std::string_view writer) {
+    return !writer.starts_with("impala") && !writer.starts_with("parquet-mr") &&
+           !writer.starts_with("parquet-cpp version");
+}
+
 }  // namespace
 
 Footer::Footer(const Storage& file) : file_(&file) {
@@ -113,10 +121,17 @@ Footer::Footer(const Storage& file) : file_(&file) {
             });
         }
         if (id == 5) thrift.elements([&] { read_key_and_value(thrift); });
+        if (id == 6) marks_text_ |= is_writer_that_marks_text(thrift.text());
         has_orders_ |= id == 7;
         if (id == 8) fail_encrypted();
     });
     if (grouped_rows != rows_ || columns_.empty()) fail_damage("its footer disagrees with itself");
+    if (marks_text_ || std::ranges::count(columns_, Logical::kText, &SchemaColumn::logical) > 0)
+        return;
+    for (SchemaColumn& column : columns_) {
+        if (column.logical == Logical::kBinary && column.physical == Physical::kBytes)
+            column.logical = Logical::kText;
+    }
 }
 
 void Footer::read_schema(ThriftReader& thrift) {
@@ -160,7 +175,11 @@ void Footer::read_key_and_value(ThriftReader& thrift) {
     constexpr size_t kLongestJson = 256 * kKiB;
     bool is_of_pandas = false;
     thrift.fields([&](int id) {
-        if (id == 1) is_of_pandas = thrift.text() == "pandas";
+        if (id == 1) {
+            const std::string key = thrift.text();
+            is_of_pandas = key == "pandas";
+            marks_text_ |= contains(key, "schema") || contains(key, "metadata");
+        }
         if (id != 2 || !is_of_pandas) return;
         PandasIndex index = pandas_index_in(thrift.text(kLongestJson), rows_);
         range_index_ = std::move(index.range);

@@ -4,13 +4,14 @@
 
 #include <utility>
 
+#include "api/host_tables.h"
 #include "base/types.h"
 #include "cli/job.h"
 #include "cli/option_table.h"
 #include "cli/summaries.h"
-#include "python/gil.h"
+#include "python/call.h"
 #include "python/row_stream.h"
-#include "python/table_input.h"
+#include "python/tables.h"
 
 namespace trilith::python {
 namespace {
@@ -36,15 +37,6 @@ cli::Job job_of(const std::string& command, const Options& options,
     return cli::make_job(arguments);
 }
 
-template <class... Arguments>
-py::object call_python(py::handle function, const Arguments&... arguments) {
-    const py::tuple given = py::make_tuple(arguments...);
-    PyObject* result = nullptr;
-    enter_python([&] { result = PyObject_CallObject(function.ptr(), given.ptr()); });
-    if (result == nullptr) throw py::error_already_set();
-    return py::reinterpret_steal<py::object>(result);
-}
-
 // Callers hold the GIL when they make one, and have released it when it is called.
 Session::Watch watch_with(const py::function& listen) {
     return [&listen](const std::vector<Message>& messages) {
@@ -60,105 +52,6 @@ SharedSession open_session(const cli::Job& job, const py::function& listen,
     const ReleasedGil released;
     session->open(make, watch_with(listen));
     return session;
-}
-
-struct Declined {};
-
-// With `ends`, it is null unless those columns turn out to be plain integers.
-SharedSession session_of_table(const TableSource& table, const Options& options,
-                               std::optional<std::array<size_t, 2>> ends,
-                               const py::function& listen) {
-    const cli::Job job = job_of("config", options);
-    try {
-        return open_session(job, listen, [&](const Settings& settings) {
-            if (!ends) return graph_of_table(table, settings, job.input);
-            auto graph = graph_of_integers(table, *ends, settings);
-            if (!graph) throw Declined();
-            return std::move(*graph);
-        });
-    } catch (const Declined&) {
-        return nullptr;
-    }
-}
-
-class ImportedStream {
-public:
-    explicit ImportedStream(const py::capsule& capsule) {
-        auto* given =
-            static_cast<ArrowArrayStream*>(PyCapsule_GetPointer(capsule.ptr(), kStreamCapsule));
-        if (given == nullptr) throw py::error_already_set();
-        static_cast<ArrowArrayStream&>(stream_) = std::exchange(*given, {});
-        check(stream_.get_schema(&stream_, &schema_));
-        if (std::string_view(schema_.format) != "+s") throw UsageError("a table needs columns");
-    }
-
-    /// The names and formats of its columns.
-    Options columns() const {
-        Options columns;
-        for (const ArrowSchema* column :
-             std::span(schema_.children, narrow<size_t>(schema_.n_children)))
-            columns.emplace_back(column->name,
-                                 column->dictionary != nullptr ? "dictionary" : column->format);
-        return columns;
-    }
-
-    TableSource source() {
-        return {schema_, [this]() -> const ArrowArray* {
-                    int status = 0;
-                    enter_python([&] {
-                        batch_.reset();
-                        status = stream_.get_next(&stream_, &batch_);
-                    });
-                    check(status);
-                    return batch_.release != nullptr ? &batch_ : nullptr;
-                }};
-    }
-
-private:
-    void check(int status) {
-        if (status == 0) return;
-        const char* cause = stream_.get_last_error(&stream_);
-        throw InputError(std::string("the table failed: ") +
-                         (cause != nullptr ? cause : "it does not say why"));
-    }
-
-    Owned<ArrowArrayStream> stream_;
-    Owned<ArrowSchema> schema_;
-    Owned<ArrowArray> batch_;
-};
-
-// Each batch is its rows, and for each column the addresses of its Arrow buffers.
-SharedSession session_of_buffers(const Options& columns, const py::iterator& batches,
-                                 const Options& options, std::optional<std::array<size_t, 2>> ends,
-                                 const py::function& listen) {
-    using Addresses = std::vector<std::array<uintptr_t, 3>>;
-    std::vector<ArrowSchema> schemas(columns.size());
-    std::vector<ArrowArray> arrays(columns.size());
-    std::vector<ArrowSchema*> of_schemas;
-    std::vector<ArrowArray*> of_arrays;
-    for (size_t i = 0; i < columns.size(); ++i) {
-        schemas[i] = {.format = columns[i].second.c_str(), .name = columns[i].first.c_str()};
-        of_schemas.push_back(&schemas[i]);
-        of_arrays.push_back(&arrays[i]);
-    }
-    const ArrowSchema schema{
-        .format = "+s", .n_children = std::ssize(columns), .children = of_schemas.data()};
-    ArrowArray batch{.children = of_arrays.data()};
-    std::vector<std::array<const void*, 3>> buffers(columns.size());
-    const auto next = [&]() -> const ArrowArray* {
-        const HeldGil gil;
-        const py::object item =
-            call_python(py::module_::import("builtins").attr("next"), batches, py::none());
-        if (item.is_none()) return nullptr;
-        const auto [rows, addresses] = item.cast<std::pair<int64_t, Addresses>>();
-        batch.length = rows;
-        for (size_t i = 0; i < arrays.size(); ++i) {
-            buffers[i] = std::bit_cast<std::array<const void*, 3>>(addresses.at(i));
-            arrays[i] = {.length = rows, .null_count = -1, .buffers = buffers[i].data()};
-        }
-        return &batch;
-    };
-    return session_of_table({schema, next}, options, ends, listen);
 }
 
 // Returns JSON.
@@ -293,15 +186,18 @@ void define(py::module_& module) {
                 const std::optional<std::vector<std::string>>& touching) {
                  return arrow_stream_of(rows_of(self, command, options, touching));
              });
-    py::class_<ImportedStream>(module, "ImportedStream")
-        .def(py::init<const py::capsule&>())
-        .def("columns", &ImportedStream::columns)
-        .def("read", [](ImportedStream& self, const Options& options,
-                        std::optional<std::array<size_t, 2>> ends, const py::function& listen) {
-            return session_of_table(self.source(), options, ends, listen);
+    py::class_<HostTable>(module, "Table")
+        .def_readonly("names", &HostTable::names)
+        .def_readwrite("rows", &HostTable::rows)
+        .def("read", [](HostTable& table, const Options& options, const py::function& listen) {
+            const cli::Job job = job_of("config", options);
+            return open_session(job, listen, [&](const Settings& settings) {
+                return HostTables::read(table, settings, job.input);
+            });
         });
+    module.def("table_of_stream", &table_of_stream);
+    module.def("table_of_frame", &table_of_frame);
     module.def("estimate", &estimate);
-    module.def("read_buffers", &session_of_buffers);
     module.def("read", [](const std::vector<std::string>& paths, const Options& options,
                           const py::function& listen) {
         const cli::Job job = job_of("config", options, paths);

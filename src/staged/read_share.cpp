@@ -58,7 +58,6 @@ void ShareReading::resume() {
     if (!stored || stored->mode != mode) return begin_in(mode);
 
     progress_ = *stored;
-    if (mode.has_text_ids) options_.ids = IdKind::kText;
     stored_segments_ = checkpoint->segments_of(Work::kRows);
     collector_.emplace(phase_, threads_, attributes_);
     if (!cluster_.leads()) return;
@@ -81,7 +80,6 @@ void ShareReading::begin(ReadingState state) {
 
 void ShareReading::begin_in(Mode mode) {
     progress_.mode = mode;
-    if (mode.has_text_ids) options_.ids = IdKind::kText;
     Bookmark start = start_of_all();
     if (!cluster_.leads())
         start.place =
@@ -92,11 +90,19 @@ void ShareReading::begin_in(Mode mode) {
 }
 
 Bookmark ShareReading::start_of_all() const {
-    return {{}, {options_.ids, progress_.mode.names_spaces}};
+    return {
+        {},
+        {progress_.mode.has_text_ids ? IdKind::kText : options_.ids, progress_.mode.names_spaces}};
 }
 
 Reading ShareReading::reading_into(EdgeSink& sink) {
-    return {options_, sink, codec_memory_, phase_.pages(), phase_.tuning().text_block_bytes};
+    return {options_,
+            sink,
+            codec_memory_,
+            phase_.pages(),
+            phase_.tuning().text_block_bytes,
+            UINT64_MAX,
+            files_.own.entries.size() > 1};
 }
 
 // The parts of one table are all like the first.
@@ -151,7 +157,7 @@ void ShareReading::read() {
     } catch (const SpacesDiffer&) {
         fail(Outcome::kSpacesDiffer);
     } catch (const IdsDiffer&) {
-        fail(Outcome::kIdsDiffer);
+        fail(options_.ids == IdKind::kAuto ? Outcome::kIdsDiffer : Outcome::kFailed);
     } catch (const InputError&) {
         fail(Outcome::kFailed);
     } catch (const UsageError&) {
@@ -239,7 +245,7 @@ NumberedRows ShareReading::finish() {
                 replay_rows(block, attributes_.tail_bytes() > 0, thread, *collector_);
             }});
     }
-    return collector_->finish(preparation_.workspace, false);
+    return collector_->finish(preparation_.workspace, findings_.ids.has_negative);
 }
 
 }  // namespace trilith

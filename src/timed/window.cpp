@@ -22,23 +22,35 @@ constexpr auto kDurationUnits = std::to_array<DurationUnit>({{"s", kBillion},
                                                              {"d", 86'400 * kBillion},
                                                              {"w", 604'800 * kBillion}});
 
-// Smaller numbers can only be seconds: in any other unit they would all lie before 1974.
+// As in 2025013112, which as seconds would lie in 2034.
+bool spells_date_and_hour(int128_t number) {
+    const auto within = [](int128_t part, int least, int most) {
+        return part >= least && part <= most;
+    };
+    return within(number / 1'000'000, 1990, 2099) && within(number / 10'000 % 100, 1, 12) &&
+           within(number / 100 % 100, 1, 31) && within(number % 100, 0, 24);
+}
+
+// Numbers are plainly seconds since 1970 if they all lie between 1980 and 2100 as such. Hardly
+// anything else does: 20250131 is less, and 202501311200 is more.
 int64_t nanoseconds_in_unit_of(const Events& events, std::string_view duration) {
-    constexpr int128_t kDoubtfulFrom = int128_t{100'000'000'000} * kBillion;
+    constexpr int128_t kLeast = int128_t{315'532'800} * kBillion;
+    constexpr int128_t kGreatest = int128_t{4'102'444'800} * kBillion;
     const TimeScale& scale = events.scale;
+    if (scale.are_dates || events.size() == 0) return kBillion;
     if (scale.unit != TimeUnit::kUnknown)
         return kDurationUnits[static_cast<size_t>(scale.unit) - 1].nanoseconds;
-    if (events.size() == 0) return kBillion;
     for (const uint64_t index : {events.size() - 1, uint64_t{0}}) {
         const int64_t ticks = signed_of_code(events.times.at(index));
         const int128_t time = scale.moment_of(ticks).billionths;
-        if (std::max(time, -time) < kDoubtfulFrom) continue;
+        if (time >= kLeast && time < kGreatest && !spells_date_and_hour(time / kBillion)) continue;
         std::array<char, 40> spelt{};
-        throw UsageError(
-            fmt::format("--within {} needs the unit of times such as {}; give --time-unit s, "
-                        "--time-unit ms, --time-unit us or --time-unit ns",
-                        printable(duration),
-                        std::string_view(spelt.data(), spell_time(spelt.data(), ticks, scale))));
+        throw UsageError(fmt::format(
+            "--within {} needs to know what times such as {} count; give --time-unit s, "
+            "--time-unit ms, --time-unit us or --time-unit ns, or a --time-format if they spell "
+            "dates, or a number without a unit",
+            printable(duration),
+            std::string_view(spelt.data(), spell_time(spelt.data(), ticks, scale))));
     }
     return kBillion;
 }
@@ -62,6 +74,9 @@ Duration::Duration(std::string_view text) : text_(text) {
 uint64_t Duration::ticks_of(const Events& events) const {
     if (!billionths_) return INT64_MAX;
     int128_t own = *billionths_;
+    if (events.scale.are_dates && unit_nanoseconds_ == 0 && own != 0)
+        throw UsageError(fmt::format(
+            "the times are dates, so --within needs a unit, as in {0}s or {0}d", printable(text_)));
     if (unit_nanoseconds_ != 0) {
         if (__builtin_mul_overflow(own, unit_nanoseconds_, &own)) return INT64_MAX;
         own /= nanoseconds_in_unit_of(events, text_);

@@ -9,9 +9,16 @@ extern "C" int LLVMFuzzerTestOneInput(const uint8_t* data, size_t size) {
     using namespace trilith;
     std::string_view text(reinterpret_cast<const char*>(data), size);
     const std::string_view field = take_line(text);
-    time_fault(field, std::string(text));
+    const DateStyle style{std::string(text)};
+    try {
+        check_time_format(style.format);
+    } catch (const UsageError&) {
+        return 0;
+    }
+    time_fault(field, style);
+    looks_like_date(field);
     RowTail tail;
-    if (const auto time = parse_time(field, std::string(text)); time && set_time(tail, *time)) {
+    if (const auto time = parse_time(field, style); time && set_time(tail, *time)) {
         // What is written must read back.
         std::array<char, 64> spelt{};
         const char* end = spell_time(spelt.data(), tail.time, {decimals_of(tail), time->is_date});

@@ -83,7 +83,7 @@ TEST_F(EdgeList, KeepsNamesAsTyped) {
     EXPECT_EQ(parsed("Lee, Ann;Ray, Bo\nRay, Bo;Fox, Cy\n"), "3: Fox, Cy Ray, Bo|Lee, Ann Ray, Bo");
     EXPECT_EQ(parsed("\"Big\" Tom\tx, y\n"), "2: \"Big\" Tom x, y");
     EXPECT_EQ(parsed("sp|P1|A sp|P2|B\nsp|P2|B sp|P3|C\n"), "3: sp|P1|A sp|P2|B|sp|P2|B sp|P3|C");
-    EXPECT_EQ(parsed("007 7\n-5 07\n1e5 100000\n"), "6: -5 07|007 7|100000 1e5");
+    EXPECT_EQ(parsed("007 123\n010 007\n"), "3: 007 010|007 123");
     EXPECT_EQ(parsed("node1 node2\nnode2 node3\n"), "3: node1 node2|node2 node3");
     EXPECT_EQ(parsed("head tail\ntail foot\n"), "3: foot tail|head tail");
     EXPECT_EQ(parsed("x://a,1 x://b,2\nx://b,2 x://c,3\n"), "3: x://a,1 x://b,2|x://b,2 x://c,3");
@@ -97,12 +97,11 @@ TEST_F(EdgeList, KnowsTheEndsOfTheNumbers) {
               "4: 0 18446744073709551615|99999999 100000000");
     EXPECT_EQ(parsed("1.8446744073709551615e19 9007199254740993.0\n"),
               "2: 9007199254740993 18446744073709551615");
-    EXPECT_THAT(parsed("18446744073709551616 1\n1 0\n"),
-                testing::StartsWith("3: 0 1|1 18446744073709551616 warning:"));
-    EXPECT_THAT(parsed("1.007;2.007\n7;1.007\n"), HasSubstr("thousands separators"));
-    EXPECT_THAT(parsed("2;3\n1.000;2\n"), HasSubstr("'1.000' was read as 1; remove the points"));
+    EXPECT_EQ(parsed("18446744073709551616 1\n1 0\n"), "3: 0 1|1 18446744073709551616");
+    expect_error("1.007;2.007\n7;1.007\n", ":1: the id '1.007' looks like a whole number");
+    expect_error("2;3\n1.000;2\n", ":2: the point in the id '1.000' may part thousands");
     EXPECT_EQ(parsed("2.000 3.000\n"), "2: 2 3");
-    EXPECT_EQ(parsed("2000 3.000\n"), "2: 3 2000");
+    EXPECT_EQ(parsed("2000 3.000\n4 5.0\n"), "4: 3 2000|4 5");
     EXPECT_EQ(parsed(""), "0: ");
     EXPECT_EQ(parsed("source,target\n"), "0: ");
     EXPECT_EQ(parsed("5 5\n"), "1: ");
@@ -125,12 +124,11 @@ TEST_F(EdgeList, ObeysItsOptions) {
 TEST_F(EdgeList, ReadsEncodings) {
     const std::string wanted = "2: Zoë €";
     EXPECT_EQ(parsed("\xff\xfeZ\0o\0\xeb\0,\0\xac\x20\n\0"s), wanted);
-    EXPECT_EQ(parsed("\0Z\0o\0\xeb\0,\x20\xac\0\n"s), wanted);
-    EXPECT_THAT(parsed("Zo\xeb,\x80\n"),
-                testing::AllOf(testing::StartsWith(wanted), HasSubstr("Windows-1252")));
+    expect_error("\0Z\0o\0\xeb\0,\x20\xac\0\n"s, "--encoding UTF-16BE");
+    EXPECT_EQ(parsed("\0Z\0o\0\xeb\0,\x20\xac\0\n"s, {.encoding = "UTF-16BE"}), wanted);
+    expect_error("Zo\xeb,\x80\n", "--encoding");
+    EXPECT_EQ(parsed("a,b,Zo\xeb\nb,c,Zo\xeb\nc,a,Zo\xeb\n"), kLettered);
     EXPECT_EQ(parsed("Zo\xeb,\xa4\n", {.encoding = "ISO-8859-15"}), wanted);
-    // Read alone, the second name would be valid UTF-8 for the first.
-    EXPECT_THAT(parsed("\xe9 \xc3\xa9\n"), testing::StartsWith("2: Ã© é"));
     EXPECT_EQ(parsed("a b\nb c\nc a", {.encoding = "CP1258"}), kLettered);
     EXPECT_EQ(parsed("a \xe1", {.encoding = "CP1255"}), "2: a ב");
     expect_error("Zo\xeb,x\n", "not valid utf-8", {.encoding = "utf-8"});
@@ -147,16 +145,17 @@ TEST_F(EdgeList, ReadsEncodings) {
 TEST_F(EdgeList, NamesTheLineOfAFault) {
     std::string numbers;
     for (int i = 0; i < 120; ++i) numbers += fmt::format("{} {}\n", i, i + 1);
-    for (const char* id : {"12x", "-1", "007", "1.5", "18446744073709551616"}) {
+    for (const char* id : {"12x", "1.5", "NULL"}) {
         expect_error(numbers + id + " 4\n", fmt::format(":121: '{}'", id));
     }
+    expect_error(numbers + "007 4\n", ":121: the ids '0' and '007'");
     expect_error(numbers + "x 4\n", "--ids text");
     expect_error(numbers + "\x1b[0m 4\n", "'\\x1b[0m'");
     expect_error("1 2\n2 3\n3\n3 1\n", ":3: the row has only one endpoint");
     expect_error("3\n1 2\n2 3\n", ":1: the row has only one endpoint");
     expect_error("# c\r\na,b\r\nb,\r\nc,a\r\n", ":3: the row has only one endpoint");
     expect_error("1\t2\t9\n2\t\t9\n3\t1\t9\n", ":2: the row has only one endpoint");
-    expect_error("a,b,\"x\ny\"\nb,c\nc\nc,a\n", ":4:");
+    expect_error("a,b,\"x\ny\"\nb,c,z\nc\nc,a,z\n", ":4:");
     expect_error("a,b\nb,c\n\"c,a\nd,e\n", ":3: a quote opens here");
     expect_error("\"a\nb\"c\nx y\ny z\nz x\n", ":1: a quote opens here");
     expect_error("(1, 2)\n(2, 3)\n", "tuples");
@@ -167,8 +166,8 @@ TEST_F(EdgeList, NamesTheLineOfAFault) {
     EXPECT_EQ(parsed("1 2\n2 3 " + std::string(kMiB - 4, 'x') + "\r\n3 1\n"), kNumbered);
 }
 
-TEST_F(EdgeList, WarnsOfIdsThatLookLikeComments) {
-    EXPECT_THAT(parsed("a,b\n#tag,a\n"), HasSubstr(":2: lines such as '#tag,a' are skipped"));
+TEST_F(EdgeList, RefusesIdsThatLookLikeComments) {
+    expect_error("a,b\n#tag,a\n", ":2: '#tag,a' begins as a comment does");
     EXPECT_EQ(parsed("a,b\n\"#tag\",a\n# note, with a comma\n"), "3: #tag a|a b");
 }
 
@@ -180,37 +179,45 @@ TEST_F(EdgeList, FlagsAreNeverOverruled) {
     EXPECT_EQ(parsed("//x y\n#a b\n", {.comment = "/"}), "2: #a b");
     EXPECT_EQ(parsed("\"a,b\n", {.quote = 0}), "2: \"a b");
     EXPECT_EQ(parsed("'a,1',b\n", {.delimiter = ',', .quote = '\''}), "2: a,1 b");
-    EXPECT_EQ(parsed("NA b\n", {.ids = IdKind::kText}), "2: NA b");
+    EXPECT_EQ(parsed("NA b\n", {.missing = std::vector<std::string>()}), "2: NA b");
 }
 
-TEST_F(EdgeList, WarnsOfColumnsThatCannotBeTheEndpoints) {
-    EXPECT_THAT(parsed("ppi,ppi,1.5\nppi,ppi,2.5\n"), HasSubstr("self-loops"));
-    EXPECT_THAT(parsed("u1,m1,0.5\nu1,m2,0.5\nu2,m1,0.5\n"), HasSubstr("share no id"));
+TEST_F(EdgeList, RefusesColumnsThatCannotBeTheEndpoints) {
+    expect_error("ppi,ppi,1.5\nppi,ppi,2.5\n", "--columns");
+    expect_error("u1,m1,a\nu1,m2,b\nu2,m1,c\n", "share no id");
+}
+
+TEST_F(EdgeList, OnlyUnquotedCellsInTheirExactSpellingAreMissing) {
+    EXPECT_EQ(parsed("\"NA\",Nan\nNan,na\n"), "3: NA Nan|Nan na");
+    const std::vector<std::string> own = {"0", "none given"};
+    EXPECT_EQ(parsed("1 2\n2 3\n3 1\n3 0\n", {.skip_bad_rows = true, .missing = own}), kNumbered);
+    EXPECT_EQ(parsed("a,NA\nnone given,a\n", {.skip_bad_rows = true, .missing = own}), "2: NA a");
 }
 
 TEST_F(EdgeList, SkipsBadRowsWhenAsked) {
     const std::string text = "1,2\n2,3\n4,\nNA,5\n3,1\n";
     expect_error(text, "--skip-bad-rows");
-    EXPECT_THAT(parsed(text, {.skip_bad_rows = true}),
-                testing::AllOf(testing::StartsWith(kNumbered + " warning:"s),
-                               HasSubstr(":3: skipped 2 rows")));
+    std::string notes;
+    EXPECT_EQ(parsed(text, {.skip_bad_rows = true}, "in",
+                     {.on_note = [&](const std::string& note) { notes += note; }}),
+              kNumbered);
+    EXPECT_THAT(notes, HasSubstr("skipped 2 bad rows; the first is number 3"));
 }
 
 TEST_F(EdgeList, TheEndOfTheInputBacksTheSampleUp) {
     std::string text;
     while (text.size() < 2 * kMiB) text += "a\tb\tx\nb\tc\tx\nc\ta\tx\n";
     EXPECT_EQ(parsed(text), kLettered);
-    EXPECT_THAT(parsed(text + "a\tNULL\tx\n"), HasSubstr("NULL was read as a vertex"));
-    EXPECT_THAT(parsed(text + "#d\ta\tx\n"), HasSubstr("--comment none"));
-    EXPECT_THAT(parsed(text + "a\td\t\"x\nb\td\ty\"\n"), HasSubstr("--quote none"));
+    expect_error(text + "a\tNULL\tx\n", "'NULL' stands for a missing value");
+    expect_error(text + "#d\ta\tx\n", "--comment none");
+    expect_error(text + "a\td\t\"x\nb\td\ty\"\n", "--quote none");
+    expect_error(text + "a\tb@x.org;c@x.org\tx\n", "several ids");
+    expect_error("7\ta\tx\n" + text + "a\t7.0\tx\n", "spelt in two ways");
 
     constexpr int kRows = 200000;
     std::string counted = fmt::format("{} {}\n", kRows + 1, kRows);
     for (int v = 1; v <= kRows; ++v) counted += fmt::format("{} {}\n", v, v + 1);
-    std::string warning;
-    Graph::read({write("counted", counted)},
-                {.on_warning = [&](const std::string& said) { warning = said; }});
-    EXPECT_THAT(warning, HasSubstr("--header"));
+    expect_error(counted, "--header");
 }
 
 TEST_F(EdgeList, AccountsForEveryRow) {
@@ -249,7 +256,7 @@ TEST_F(EdgeList, ItsOwnCsvReadsBackExactly) {
         while (edges.size() < 10)
             edges.push_back({edges[below(random, edges.size())][1], names[below(random, 6)]});
         const auto csv_of = [&](Graph graph) {
-            Output file(path("out.csv"));
+            Output file(path("out.csv"), "csv");
             graph.write_edges(file, {.sort = true});
             file.commit();
             return read("out.csv");
@@ -266,9 +273,10 @@ TEST_F(EdgeList, ItsOwnCsvReadsBackExactly) {
 
 TEST_F(EdgeList, JoinsInputsThatEachHaveAHeader) {
     const auto first = write("a.csv", "source,target\n1,2\n");
-    const auto second = write("b.tsv", "w\tto\tfrom\n5\t2\t3\n5\t3\t1\n");
+    const auto second = write("b.tsv", "w\tTarget\tSource\n5\t2\t3\n5\t3\t1\n");
     const auto names = write("c.csv", "source,target\n1,x\n2,x\n");
     EXPECT_EQ(Graph::read({write("empty", ""), first, second}).count(), 1U);
+    EXPECT_THROW(Graph::read({first, write("d.csv", "from,to\n2,3\n")}), InputError);
     EXPECT_EQ(Graph::read({names, first, second}).count(), 2U);
     EXPECT_THAT(
         [&] {
@@ -301,7 +309,7 @@ TEST_F(EdgeList, ResultsDoNotDependOnWhereInputIsSplit) {
         }
         const bool faulty = !adjacency && seed % 3 == 0;
         if (faulty) text += "lone\n1 2\n";
-        const InputOptions options{.format = adjacency ? "adjlist" : "auto"};
+        const InputOptions options{.format = adjacency ? "adjlist" : named ? "edges" : "auto"};
         const std::string whole = parsed(text, options);
         EXPECT_TRUE(faulty ? whole.starts_with("error: ") : whole == parsed(tidy, options))
             << "seed " << seed << whole;

@@ -17,7 +17,9 @@ TEST_F(Formats, MatrixMarket) {
         kNumbered);
     EXPECT_EQ(parsed("3 3 3\n2 1\n3 1\n3 2\n", {}, "bare.mtx"), kNumbered);
     EXPECT_EQ(parsed("1 2\n2 3\n3 1\n", {}, "edges.mtx"), kNumbered);
-    EXPECT_THAT(parsed(real + "3 3 2\n1 2 0.0e0\n2 3 0.01\n"), HasSubstr("3: 1 2|2 3 warning:"));
+    expect_error(real + "3 3 2\n1 2 0.0e0\n2 3 0.01\n", "stored zero");
+    EXPECT_EQ(parsed(real + "3 3 2\n1 2 0.0e0\n2 3 0.01\n", {.keep_zeros = true}), "3: 1 2|2 3");
+    EXPECT_EQ(parsed(real + "3 3 2\n1 1 0\n2 3 0.01\n"), "3: 2 3");
     EXPECT_EQ(parsed(real + "3 3 2\n1 2 -0.\n2 3 0.01\n", {.skip_zeros = true}), "3: 2 3");
     EXPECT_EQ(
         parsed("%%MatrixMarket matrix coordinate complex hermitian\n3 3 2\n2 1 0 0\n3 2 0 1\n",
@@ -30,7 +32,7 @@ TEST_F(Formats, MatrixMarket) {
     std::string pattern = "%%MatrixMarket matrix coordinate pattern general\n30 30 10\n";
     for (int column = 11; column < 20; ++column) pattern += fmt::format("30 {}\n", column);
     expect_error(pattern + "30 2", "cut short inside its last entry");
-    EXPECT_THAT(parsed("30 30 1\n3 2", {.format = "mtx"}), HasSubstr("may be cut short"));
+    EXPECT_EQ(parsed("30 30 1\n3 2", {.format = "mtx"}), "30: 2 3");
     expect_error(real + "3 3 1\n0 2 1\n", ":5: '0' is not a vertex from 1 to 3");
     expect_error(real + "3 4 1\n1 2 1\n", "not square");
     expect_error(real + "5000000000 5000000000 0\n", "limit");
@@ -52,8 +54,7 @@ TEST_F(Formats, Metis) {
     EXPECT_EQ(parsed("4 1\n\n4\n\n2\n"), "4: 2 4");
     EXPECT_EQ(parsed("1 2\n2 3\n3 1\n", {}, "edges.graph"), kNumbered);
     for (const char* one_ended : {"3 3\n2 3\n3\n\n", "3 3\n\n1\n1 2\n", "3 3\n2\n3\n1\n"})
-        EXPECT_THAT(parsed(one_ended, {}, "g.graph"),
-                    testing::StartsWith(kNumbered + " warning:"s));
+        EXPECT_EQ(parsed(one_ended, {}, "g.graph"), kNumbered);
     expect_error("4 4\n2 3 4\n1 3\n", "cut short", {}, "short.graph");
     expect_error("3 1\n2\n3\n1\n", "both ends", {.format = "metis"});
     expect_error("2 1\n2\n5\n", ":3: '5' is not a vertex", {.format = "metis"});
@@ -83,12 +84,8 @@ TEST_F(Formats, MetisNeverPassesForAnEdgeListInSilence) {
             text += '\n';
         }
     }
-    std::string said;
-    const Graph graph = Graph::read(
-        {write("in", text)}, {.on_warning = [&](const std::string& warning) { said += warning; }});
-    EXPECT_TRUE(graph.totals().edges == 3 * kHalf ||
-                said.find("--input-format metis") != std::string::npos)
-        << said;
+    expect_error(text, "metis");
+    EXPECT_EQ(Graph::read({path("in")}, {}, {.format = "metis"}).totals().edges, 3 * kHalf);
 }
 
 TEST_F(Formats, RowsMayBeLongerThanABlock) {

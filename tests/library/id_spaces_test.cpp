@@ -66,7 +66,7 @@ TEST_F(IdSpaces, LookalikesDrawANote) {
         EXPECT_EQ(
             Graph::read({write("in", "Zoë bo\nbo " + other + "\n")}, settings).totals().vertices,
             3U);
-        EXPECT_THAT(notes, HasSubstr("'Zoë' and '" + other + "' differ only"));
+        EXPECT_THAT(notes, HasSubstr("'" + other + "' and 'Zoë' differ only"));
     }
 }
 

@@ -1,5 +1,4 @@
-// Random tables, as people and programs write them. Each must be read exactly, or draw a warning or
-// a refusal.
+// Random tables, as people and programs write them. Each must be read exactly, or be refused.
 #include <fmt/format.h>
 #include <fmt/ranges.h>
 
@@ -253,50 +252,39 @@ private:
     NamePairs edges_;
 };
 
-TEST_F(Layouts, ATableIsReadExactlyOrDrawsAWarning) {
-    std::map<std::string, int> outcomes;
+TEST_F(Layouts, ATableIsReadExactlyOrRefused) {
+    uint64_t refused = 0;
     for (uint64_t seed = 0; seed < seeds(900); ++seed) {
         const RandomTable table(
             seed, seed < seeds(600)
                       ? RandomTable::kNone
                       : static_cast<RandomTable::Quirk>(1 + seed % (RandomTable::kQuirks - 1)));
-        std::string warnings;
-        std::string notes;
+        std::string refusal;
         NamePairs edges;
-        const Settings settings{.memory = kLeastMemory,
-                                .threads = 1,
-                                .on_warning = [&](const std::string& said) { warnings += said; },
-                                .on_note = [&](const std::string& said) { notes += said; }};
-        std::string outcome = "refused";
         try {
-            Graph::read({write("in", table.text())}, settings).named_edges([&](auto rows) {
-                for (const auto& row : rows) edges.emplace(std::minmax(row.ends[0], row.ends[1]));
-            });
-            outcome = fmt::format("{}, {}", edges == table.edges() ? "exact" : "misread",
-                                  !warnings.empty() ? "with a warning"
-                                  : !notes.empty()  ? "with a note"
-                                                    : "silent");
+            Graph::read({write("in", table.text())}, {.memory = kLeastMemory, .threads = 1})
+                .named_edges([&](auto rows) {
+                    for (const auto& row : rows)
+                        edges.emplace(std::minmax(row.ends[0], row.ends[1]));
+                });
         } catch (const InputError& error) {
-            warnings = error.what();
+            refusal = error.what();
         }
-        ++outcomes[outcome];
-        const bool is_exact = edges == table.edges();
-        EXPECT_TRUE(table.is_ordinary() ? is_exact && warnings.empty()
-                                        : is_exact || !warnings.empty())
-            << "seed " << seed << ": " << outcome << ": " << warnings << notes << '\n'
+        refused += seed < seeds(600) && !refusal.empty() ? 1 : 0;
+        EXPECT_TRUE(edges == table.edges() || (!refusal.empty() && !table.is_ordinary()))
+            << "seed " << seed << ": " << refusal << '\n'
             << table.text().substr(0, 300);
     }
-    for (const auto& [outcome, count] : outcomes) std::cout << outcome << ": " << count << '\n';
+    // Refusing is no way out, though many of these tables are odd and have no header.
+    EXPECT_LT(refused, seeds(600) / 5 + 2);
 }
 
-TEST_F(Layouts, ArcsAndValuesAreReadExactlyOrDrawAWarning) {
+TEST_F(Layouts, ArcsAndValuesAreReadExactlyOrRefused) {
     for (uint64_t seed = 0; seed < seeds(500); ++seed) {
         const RandomTable table(seed, RandomTable::kNone);
-        std::string warnings;
+        std::string refusal;
         Arcs arcs;
-        const Settings settings{.memory = kLeastMemory,
-                                .threads = 1,
-                                .on_warning = [&](const std::string& said) { warnings += said; }};
+        const Settings settings{.memory = kLeastMemory, .threads = 1};
         const auto as_real = []<class Number>(Number number) {
             if constexpr (std::is_arithmetic_v<Number>) return static_cast<double>(number);
             return 0.0;
@@ -309,12 +297,10 @@ TEST_F(Layouts, ArcsAndValuesAreReadExactlyOrDrawAWarning) {
                                      std::visit(as_real, row.value));
                 });
         } catch (const InputError& error) {
-            warnings = error.what();
+            refusal = error.what();
         }
-        const bool is_exact = arcs == table.arcs();
-        EXPECT_TRUE(table.is_ordinary() ? is_exact && warnings.empty()
-                                        : is_exact || !warnings.empty())
-            << "seed " << seed << ": " << warnings << '\n'
+        EXPECT_TRUE(arcs == table.arcs() || (!refusal.empty() && !table.is_ordinary()))
+            << "seed " << seed << ": " << refusal << '\n'
             << table.text().substr(0, 300);
     }
 }

@@ -61,6 +61,7 @@ protected:
             job.paths.push_back(write(fmt::format("part{}.csv", job.paths.size()), text));
         InputOptions& options = job.options;
         options.format = "edges";
+        options.quote = '"';
         options.skip_bad_rows = below(random, 2) == 0;
         options.directed = below(random, 3) == 0;
         if (below(random, 3) == 0) options.value = "amount";

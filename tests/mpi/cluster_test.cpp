@@ -157,6 +157,16 @@ TEST_F(Cluster, NoPageOfThePreparedFileHasTwoWriters) {
     }
 }
 
+TEST_F(Cluster, OneRanksNegativeIdMakesAllIdsSigned) {
+    output_of("{ makegraph kron 9; printf '%s\\n' '-5 1' '1 -12' '-12 -5'; } >raw");
+    output_of(mpirun(3) + "prepare raw -o g; trilith prepare raw -o - | cmp - g");
+    EXPECT_EQ(output_of(mpirun(2) + "list --sort raw -o out; grep -h -e - out/part-*"),
+              "-12\t-5\t1\n");
+    // Some ranks get no row of this.
+    write("tiny", "-1 2\n");
+    output_of(mpirun(3) + "prepare tiny -o g; trilith prepare tiny -o - | cmp - g");
+}
+
 TEST_F(Cluster, RanksShareTheWorkWithinTheirBudgets) {
     output_of("makegraph kron 19 1 bin32 >raw; " + mpirun(4) +
               "prepare --input-format bin32 raw -o g --report report");

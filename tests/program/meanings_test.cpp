@@ -92,6 +92,7 @@ TEST_F(Meanings, WhatAFileDeclaresHoldsForAllItsParts) {
 TEST_F(Meanings, NumbersAreReadAsPeopleSaveThem) {
     EXPECT_EQ(values_of(';', "1,5", "1.234,25", "-3"), "1.5\t1234.25\t-3\n");
     EXPECT_EQ(values_of('\t', "1,234.5", "2,000", "+7"), "1234.5\t2000\t7\n");
+    EXPECT_EQ(values_of('\t', "$5", "-$6.50", "$1,007"), "5\t-6.5\t1007\n");
     EXPECT_EQ(values_of(',', "+", "-", "+"), "1\t-1\t1\n");
     EXPECT_EQ(values_of(',', "9007199254740993.0", "9.007199254740995e15", "1"),
               "9007199254740993\t9007199254740995\t1\n");
@@ -102,15 +103,15 @@ TEST_F(Meanings, NumbersAreReadAsPeopleSaveThem) {
 }
 
 TEST_F(Meanings, AnAmbiguousNumberIsRefusedWithItsCause) {
-    EXPECT_THAT(values_of('\t', "1,500", "20", "30"), HasSubstr("decimal comma"));
-    EXPECT_THAT(values_of('\t', "$5", "$6", "$7"), HasSubstr("currency"));
+    EXPECT_THAT(values_of('\t', "1,500", "20", "30"), HasSubstr("--decimal comma"));
+    EXPECT_THAT(values_of('\t', "$5", "€6", "$7"), HasSubstr("currency"));
     EXPECT_THAT(values_of('\t', "2026-01-01", "2026-01-02", "2026-01-03"), HasSubstr("--time"));
 }
 
-TEST_F(Meanings, ARowWiderThanItsHeaderDrawsAWarning) {
+TEST_F(Meanings, ARowWiderThanItsHeaderIsBad) {
     for (const char* command : {"count", "count --value amount"}) {
         EXPECT_THAT(on("from,to,amount\n1,2,5\n2,3,1,500\n3,1,30\n", command).err,
-                    HasSubstr("in:3: this row has more fields than the header"));
+                    HasSubstr("in:3: the row has 4 fields, and the header has 3"));
     }
 }
 

@@ -23,7 +23,8 @@ TEST_F(PublicGraphs, GiveTheirCountsPlainAndCompressed) {
     ASSERT_GT(rows.size(), 1U);
     for (const std::string_view row : std::span(rows).subspan(1)) {
         const auto fields = split(row, "\t");
-        const std::string file = fmt::format("graphs/{}", fields[0]);
+        const std::string file = fmt::format("graphs/{}{}", fields[0],
+                                             contains(fields[0], "zenios") ? " --keep-zeros" : "");
         SCOPED_TRACE(file);
         if (fields[4] != "-") {
             for (const char* cause : {"Git LFS", "cut short", "dense", "not square", "Pajek"}) {

@@ -49,7 +49,7 @@ TEST_F(Times, NumbersAreExactAndWrittenAsNumbers) {
               "a\tb\tc\t-0.5\t1700000000\t1700000000.100000001\n");
     write_cycle("0.1", "0.2", "0.3");
     EXPECT_EQ(count("--time t --within 0.2"), "1\n");
-    EXPECT_EQ(count("--time t --within 199ms"), "0\n");
+    EXPECT_EQ(count("--time t --time-unit s --within 199ms"), "0\n");
 }
 
 TEST_F(Times, AnAmbiguousDateOrUnitIsRefusedWithEachReading) {
@@ -90,7 +90,7 @@ TEST_F(Times, OptionsThatDoNotGoTogetherAreUsageErrors) {
                                        {"--where amount", "--where"},
                                        {"--where 'amount => 5'", "operator"},
                                        {"--where 'amount >'", "nothing"},
-                                       {"--where 'amount > 5 and t < 3'", "of its own"},
+                                       {"--where 'amount > 5 and t < 3'", "one comparison"},
                                        {"--where 'amount > 1,000'", "a number"},
                                        {"--where 'price > 5'", "no such column"},
                                        {"--where '$6 > 5'", "no such column"}})
@@ -107,7 +107,7 @@ TEST_F(Times, ConditionsReadTheCellAsTheLiteral) {
     EXPECT_THAT(read("r"), HasSubstr(R"("rows_filtered": 2)"));
     EXPECT_EQ(edges("--where '$4 != 70.0'"), "a\tb\t0\n");
     EXPECT_EQ(edges("--where 'kind = pay' --where 't < 2025-01-01T12:00Z'"), "a\tb\t0\n");
-    expect_failure("trilith count --where 'kind > 5' in", 1, "in:2: 'pay' is not plainly a number");
+    expect_failure("trilith count --where 'kind > 5' in", 1, "in:2: the value 'pay' is not a finite number");
 }
 
 TEST_F(Times, TouchingNotesTheIdsThatTheGraphLacks) {

@@ -87,7 +87,7 @@ class Answers(unittest.TestCase):
         self.expect(trilith.Graph.read("in.csv", directed=True, repeats="count").triangles(
             sort=True), "list --directed --repeats count")
         flags = "--directed --time at --where 'amount > 11' --within 9000000"
-        for graph in [make(source, directed=True, time="at", where=["amount > 11"])
+        for graph in [make(source, directed=True, time="at", time_unit="s", where=["amount > 11"])
                       for make, source in [(trilith.Graph.read, Path("in.csv")),
                                            (trilith.Graph.from_table, pandas.read_csv("in.csv"))]]:
             self.expect(graph.count(histogram=True, within=9000000), f"count --histogram {flags}")
@@ -105,6 +105,14 @@ class Answers(unittest.TestCase):
                       scipy.sparse.coo_matrix((frame.amount, pairs.T), (128, 128)).tocsr()]:
             self.assertEqual(trilith.Graph.from_table(table).count(), right)
 
+    def test_negative_ids_stay_numbers(self):
+        frame = pandas.DataFrame({"source": [10, -2, -10, 9, 9], "target": [-2, -10, 10, 10, -2]})
+        graph = trilith.Graph.from_table(frame)
+        rows = graph.triangles(sort=True).to_pandas()
+        self.assertEqual(rows.dtypes.tolist(), ["int64"] * 3)
+        self.assertEqual(rows.values.tolist(), [[-10, -2, 10], [-2, 9, 10]])
+        self.assertEqual(graph.count(touching=[-10]), 1)
+
     def test_dates_and_text_stay_what_they_are(self):
         times = pandas.to_datetime(["2025-01-01 01:00:00.5"] * 3).tz_localize("Europe/Paris")
         frame = pandas.DataFrame({"from": ["007", 'a,"\n', 7.0], "to": ['a,"\n', 7, "007"],
@@ -116,7 +124,7 @@ class Answers(unittest.TestCase):
         for kind in [float, "Int64", object]:
             frame = pandas.DataFrame([[1, 2], [2, 3], [3, 1], [1, None]], dtype=kind)
             frame.columns = ["a", "b"]
-            with self.assertRaisesRegex(trilith.InputError, "table:5: .*skip_bad_rows=True"):
+            with self.assertRaisesRegex(trilith.InputError, "table:4: .*skip_bad_rows=True"):
                 trilith.Graph.from_table(frame)
             with self.assertWarnsRegex(trilith.InputWarning, "skipped 1 row"):
                 self.assertEqual(trilith.Graph.from_table(frame, skip_bad_rows=True).count(), 1)

@@ -14,4 +14,5 @@ trap 'rm -rf "$installed"' EXIT
 "$TRILITH_TEST_PYTHON" -m pip install -q --no-index --no-deps --target "$installed" \
     --config-settings "build-dir=$1" "$tests/../.."
 cd "$installed"
-PYTHONPATH=$installed:$tests "$TRILITH_TEST_PYTHON" -B -m unittest test_peers
+PYTHONPATH=$installed:$tests "$TRILITH_TEST_PYTHON" -B -m pytest -q -p no:cacheprovider \
+    "$tests"/test_{peers,tables,same_rows}.py

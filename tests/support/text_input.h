@@ -8,14 +8,11 @@ namespace trilith::test {
 
 class TextInput : public Sandbox {
 protected:
-    /// "VERTICES: a b|a c|..." with the edges sorted, or "error: MESSAGE". Warnings follow.
+    /// "VERTICES: a b|a c|..." with the edges sorted, or "error: MESSAGE".
     std::string parsed(const std::string& text, InputOptions options = {},
                        const std::string& name = "in",
                        Settings settings = {.memory = kLeastMemory, .threads = 1}) const {
-        std::string warnings;
-        settings.on_warning = [&](const std::string& message) {
-            warnings += " warning: " + message;
-        };
+        settings.on_warning = [](const std::string& message) { ADD_FAILURE() << message; };
         options.come_from_flags = true;
         std::string edges;
         try {
@@ -29,7 +26,7 @@ protected:
                             .append(row.ends[1]);
                 },
                 {.sort = true});
-            return std::to_string(graph.totals().vertices) + ": " + edges + warnings;
+            return std::to_string(graph.totals().vertices) + ": " + edges;
         } catch (const InputError& error) {
             return std::string("error: ") + error.what();
         }

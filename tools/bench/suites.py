@@ -10,7 +10,7 @@ from bench.out_of_core import disk, large, listing, scaling, strategies
 from bench.plot import draw_budgets
 from bench.choices import timed, touching
 from bench.questions import attributes, communities, features, one_truss, truss, truss_from_disk
-from bench.tables import parquet, python
+from bench.tables import parquet, python, reading
 
 GRAPHS = ["kron 22", "uniform 22", "hosts 22", "mesh 24", "crawl 25"]
 
@@ -178,9 +178,9 @@ ALL: dict[str, Callable[[Bench], None]] = {
     for suite in [count, baseline, hubs, cores, threads, budget, output, queries, kernels, textbook,
                   modules, shards, mpi, listing, scaling, strategies, disk, large, cliffs,
                   sorted_rows, attributes, truss, one_truss, truss_from_disk, timed, touching,
-                  communities, features, parquet, python, estimates, forecasts, checkpoint,
-                  cluster]
+                  communities, features, parquet, reading, python, estimates, forecasts,
+                  checkpoint, cluster]
 }
 SLOW = ["scaling", "strategies", "disk", "large", "cliffs", "sorted_rows", "attributes", "truss",
         "one_truss", "truss_from_disk", "timed", "touching", "communities", "features", "parquet",
-        "python", "estimates", "forecasts", "checkpoint", "cluster"]
+        "reading", "python", "estimates", "forecasts", "checkpoint", "cluster"]

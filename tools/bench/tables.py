@@ -2,7 +2,7 @@
 
 import shlex
 
-from bench.harness import Bench, Command, header, row, times
+from bench.harness import BESIDE_RELEASED, Bench, Command, header, row, times
 
 TO_PARQUET = """
 import sys, pyarrow.csv, pyarrow.parquet
@@ -27,6 +27,28 @@ ways = [lambda: trilith.Graph.from_table(frame, threads=int(sys.argv[2])),
         lambda: trilith.Graph.read("rows.bin64", input_format="bin64", threads=int(sys.argv[2]))]
 rounds = [[timeit.timeit(way, number=1) for way in ways] for _ in range(15)]
 print(*map(statistics.median, zip(*rounds)))
+"""
+
+# It prints the median seconds of making a graph from an Arrow table, a frame, and their Parquet.
+FROM_STRINGS = """
+import statistics, sys, timeit, pyarrow.parquet, trilith
+table, options = pyarrow.parquet.read_table(sys.argv[1]), {"threads": int(sys.argv[2])}
+frame = table.to_pandas()
+ways = [lambda: trilith.Graph.from_table(table, **options),
+        lambda: trilith.Graph.from_table(frame, **options),
+        lambda: trilith.Graph.read(sys.argv[1], **options)]
+rounds = [[timeit.timeit(way, number=1) for way in ways] for _ in range(7)]
+print(*map(statistics.median, zip(*rounds)))
+"""
+
+IN_PARTS = """
+import os, numpy, pyarrow, pyarrow.parquet
+ends = numpy.random.default_rng(1).integers(0, 10**6, (2, 10**6))
+table = pyarrow.table({"source": ends[0], "target": ends[1]})
+pyarrow.parquet.write_table(table, "whole.parquet")
+os.makedirs("parts", exist_ok=True)
+for part in range(5000):
+    pyarrow.parquet.write_table(table.slice(200 * part, 200), f"parts/part-{part:04}.parquet")
 """
 
 # Each prints the triangles, and the seconds from the frame to the count at each vertex.
@@ -68,6 +90,30 @@ def parquet(bench: Bench) -> None:
          for name in ["out.tsv", "out.parquet"]])
     row("`list -m 32M` into a file, kron 20", plain, typed, times(plain, typed))
     bench.shell("rm out.tsv out.parquet")
+
+
+def reading(bench: Bench) -> None:
+    header(BESIDE_RELEASED)
+    if bench.options.ledger:
+        bench.beside_released(
+            "Timed triangles of a Parquet ledger",
+            f"count {shlex.quote(str(bench.options.ledger.resolve()))} --directed --time ts "
+            "--value amount --within 1h", "64M")
+    for kind in ["el", "names"]:
+        bench.beside_released(f"`count`, uniform 21, {kind}",
+                              f"count {bench.file('uniform 21', kind)}", "64M")
+    header(["Run", "Time", "Beside", "Ratio"])
+    bench.shell(script(bench, IN_PARTS, ""))
+    parts, whole = bench.measure([bench.trilith(f"count {name}", "32M")
+                                  for name in ["parts", "whole.parquet"]])
+    row("A million rows in 5,000 Parquet files", parts, f"{whole} in one", times(parts, whole))
+    names = bench.file("uniform 19", "names")
+    bench.shell(script(bench, TO_PARQUET, f"{names} {names}.parquet"))
+    *tables, file = map(float, bench.shell(script(
+        bench, FROM_STRINGS, f"{names}.parquet {bench.options.threads}")).split())
+    for kind, seconds in zip(["Arrow", "pandas"], tables):
+        row(f"`from_table` of strings in {kind}, uniform 19", f"{seconds:.2f} s",
+            f"{file:.2f} s from Parquet", f"{seconds / file:.2f}x")
 
 
 def python(bench: Bench) -> None:

@@ -3,6 +3,7 @@ find_package(Threads REQUIRED)
 find_package(Boost 1.74 REQUIRED COMPONENTS program_options)
 find_package(nlohmann_json REQUIRED)
 find_path(STXXL_INCLUDE_DIR stxxl/bits/algo/losertree.h REQUIRED)
+find_path(DATE_INCLUDE_DIR date/date.h REQUIRED)
 # Only its header is needed here. The library is loaded when an archive is met.
 find_path(ARCHIVE_INCLUDE_DIR archive.h REQUIRED)
 include(${CMAKE_CURRENT_LIST_DIR}/LinkedLibraries.cmake)

@@ -2,10 +2,7 @@
 
 #include <iconv.h>
 
-#include <array>
-
 #include "base/errors.h"
-#include "base/text.h"
 
 namespace trilith {
 namespace {
@@ -88,31 +85,14 @@ private:
     uint64_t offset_ = 0;
 };
 
-// Without a mark, UTF-16 shows as text in which every other byte is zero.
-bool looks_like_utf16(std::string_view head, size_t zero_side) {
-    size_t plain = 0;
-    for (size_t i = 0; i + 1 < head.size(); i += 2) {
-        const char low = head[i + 1 - zero_side];
-        if (head[i + zero_side] != 0) continue;
-        if (static_cast<unsigned char>(low) < ' ' && low != '\t' && !is_line_end(low)) return false;
-        ++plain;
-    }
-    return head.size() >= 6 && plain > head.size() / 4;
-}
-
-std::string wide_encoding_of(std::string_view head) {
-    using namespace std::string_view_literals;
-    if (head.starts_with("\xff\xfe\0\0"sv)) return "UTF-32LE";
-    if (head.starts_with("\0\0\xfe\xff"sv)) return "UTF-32BE";
-    if (head.starts_with("\xff\xfe") || looks_like_utf16(head, 1)) return "UTF-16LE";
-    if (head.starts_with("\xfe\xff") || looks_like_utf16(head, 0)) return "UTF-16BE";
-    return "";
-}
-
 }  // namespace
 
 std::string encoding_of(Stream& stream, const std::string& given) {
-    return given.empty() ? wide_encoding_of(stream.peek(512)) : given;
+    using namespace std::string_view_literals;
+    if (!given.empty()) return given;
+    const std::string_view head = stream.peek(4);
+    if (head == "\xff\xfe\0\0"sv || head == "\0\0\xfe\xff"sv) return "UTF-32";
+    return head.starts_with("\xff\xfe") || head.starts_with("\xfe\xff") ? "UTF-16" : "";
 }
 
 Stream as_utf8(Stream stream, const std::string& encoding) {
@@ -126,22 +106,5 @@ Stream as_utf8(Stream stream, const std::string& encoding) {
 }
 
 void check_encoding(const std::string& encoding) { const Converter converter(encoding); }
-
-void append_from_windows_1252(std::string_view text, std::string& to) {
-    // The code page differs from Latin-1 only from 0x80 to 0x9f. Its five gaps keep their codes.
-    constexpr std::u16string_view kDiffering = u"€\x81‚ƒ„…†‡ˆ‰Š‹Œ\x8dŽ\x8f\x90‘’“”•–—˜™š›œ\x9džŸ";
-    static_assert(kDiffering.size() == 32);
-    for (const char c : text) {
-        const auto byte = static_cast<unsigned char>(c);
-        const unsigned code = byte >= 0x80 && byte < 0xa0 ? kDiffering[byte - 0x80U] : byte;
-        if (code >= 0x800) {
-            to += static_cast<char>(0xe0 | code >> 12);
-            to += static_cast<char>(0x80 | (code >> 6 & 0x3f));
-        } else if (code >= 0x80) {
-            to += static_cast<char>(0xc0 | code >> 6);
-        }
-        to += static_cast<char>(code < 0x80 ? code : 0x80 | (code & 0x3f));
-    }
-}
 
 }  // namespace trilith

@@ -18,6 +18,7 @@ public:
           next_(first_entry),
           end_(files.entries.size()) {}
 
+    bool has_several_files() const { return files_.entries.size() > 1; }
     size_t next_entry() const { return next_; }
     /// It seems to end before that entry.
     void end_at(size_t entry) { end_ = std::min(entry, files_.entries.size()); }

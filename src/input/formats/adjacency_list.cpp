@@ -5,8 +5,7 @@
 
 #include "input/formats/format.h"
 #include "input/formats/text_reader.h"
-#include "input/layout/column_names.h"
-#include "input/layout/id_kind.h"
+#include "input/table/id_kind.h"
 
 namespace trilith {
 namespace {
@@ -83,11 +82,10 @@ std::string_view sif_separators(std::span<const std::string_view> lines) {
     return relations.empty() || std::ranges::any_of(lines, has_blank_relation) ? " \t" : "\t";
 }
 
-std::vector<SampledIds> sample_ids(const Sample& sample, const Layout& layout, uint64_t line) {
+std::vector<std::vector<std::string>> sample_ids(const Sample& sample, const Layout& layout) {
     constexpr size_t kSampledBytesOfRow = 2 * kKiB;
-    std::vector<SampledIds> rows;
-    for (std::string_view text = sample.text; !text.empty() && rows.size() < kRowsForIdKind;
-         ++line) {
+    std::vector<std::vector<std::string>> rows;
+    for (std::string_view text = sample.text; !text.empty() && rows.size() < kRowsForIdKind;) {
         const std::string_view row = take_line(text);
         auto ids = split(row.substr(0, kSampledBytesOfRow), layout.separators);
         if (ids.size() > 1 && (row.size() > kSampledBytesOfRow || (text.empty() && !sample.whole)))
@@ -100,13 +98,13 @@ std::vector<SampledIds> sample_ids(const Sample& sample, const Layout& layout, u
         if (layout.format == kSif.name && ids.size() > 1) ids.erase(ids.begin() + 1);
         ids[0] = without_colon(ids[0]);
         std::erase(ids, ":");
-        rows.push_back({line, ids});
+        rows.emplace_back(ids.begin(), ids.end());
     }
     return rows;
 }
 
-void decide_adjacency_layout(Input& input, const Precedent& precedent, Layout& layout) {
-    const InputOptions& options = precedent.options;
+void decide_adjacency_layout(Input& input, const InputContext& context, Layout& layout) {
+    const InputOptions& options = context.options;
     layout.dialect.comments = options.comment.value_or(std::string(kUsualComments));
     skip_comments(input, layout.dialect.comments);
     const Sample sample = sample_of(input);
@@ -127,9 +125,7 @@ void decide_adjacency_layout(Input& input, const Precedent& precedent, Layout& l
         layout.separators = separators_of(first_lines(sample.text, kSampledLines));
     }
     layout.dialect.delimiter = layout.separators[0];
-    const auto rows = sample_ids(sample, layout, input.line);
-    decide_id_kind(rows, precedent, layout);
-    note_lookalikes(rows, layout);
+    decide_id_kind(sample_ids(sample, layout), context, layout);
 }
 
 class AdjacencyReader final : public TextReader {

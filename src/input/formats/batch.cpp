@@ -2,11 +2,7 @@
 
 #include <fmt/format.h>
 
-#include "base/errors.h"
-#include "base/text.h"
-#include "input/bytes/encoding.h"
-#include "input/time_syntax.h"
-#include "input/value_syntax.h"
+#include "input/table/odd_ends.h"
 
 namespace trilith {
 namespace {
@@ -14,7 +10,33 @@ namespace {
 uint64_t hash_of_id(Id id) { return scramble(id); }
 uint64_t hash_of_id(Name id) { return std::hash<Name>()(id); }
 
+// Whether it has a zero byte, one beyond ASCII, or one that may part a list. It is overwritten for
+// eight bytes after its end.
+bool has_odd_byte(char* name, size_t size) {
+    store(name + size, kEachByte * 'a');
+    uint64_t odd = 0;
+    for (size_t at = 0; at < size; at += sizeof odd) {
+        const auto bytes = load<uint64_t>(name + at);
+        odd |= bytes;
+        for (const uint64_t mark : {'\0', ',', ';', '|'})
+            odd |= (bytes ^ (kEachByte * mark)) - kEachByte;
+    }
+    return (odd & (kEachByte * 0x80)) != 0;
+}
+
 }  // namespace
+
+IdRules::IdRules(const Binding& binding, const InputOptions& options)
+    : are_names(binding.ids == IdKind::kText),
+      are_guessed(options.ids == IdKind::kAuto),
+      numbers{!are_guessed, options.decimal_mark.value_or(0), binding.has_fractions},
+      missing(options.missing),
+      have_tails(!options.value.empty() || binding.time || binding.direction),
+      are_sketched(binding.ends_must_meet && binding.spaces[0] == binding.spaces[1]) {
+    for (const size_t end : {0U, 1U}) {
+        if (!binding.spaces[end].empty()) prefixes[end] = binding.spaces[end] + ':';
+    }
+}
 
 void Batch::begin(IdRules& rules, Account& account) {
     rules_ = &rules;
@@ -23,34 +45,36 @@ void Batch::begin(IdRules& rules, Account& account) {
     tail_ = {rules.arcs};
 }
 
-void Batch::set_value(std::string_view field, const ValueStyle& style) {
-    const auto value = parse_value(field, style);
-    if (!value) throw RowFault{value_fault(field)};
+void Batch::set_value(std::string_view field) {
+    const auto value = parse_value(field);
+    if (!value) throw value_fault(field);
     set_value(*value);
-}
-
-void Batch::set_time(std::string_view field, bool is_date, const std::string& format) {
-    const auto time = parse_time(field, format);
-    if (!time) throw RowFault{time_fault(field, format)};
-    if (time->is_date != is_date)
-        throw RowFault{fmt::format("the time {} is no {} like the others; repair the line",
-                                   excerpt(field), is_date ? "date" : "number")};
-    if (!set_time(*time))
-        throw RowFault{
-            fmt::format("the time {} has more digits than 63 bits hold; round it", excerpt(field))};
 }
 
 template <class Ends>
 void Batch::pass_on(std::span<const Ends> edges, const RowTail* tails) {
     if (edges.empty()) return;
+    const size_t negatives = std::exchange(negative_count_, 0);
+    if constexpr (std::is_same_v<Ends, Edge>) {
+        size_t top_bits = 0;
+        for (const Edge& edge : edges) top_bits += (edge[0] >> 63) + (edge[1] >> 63);
+        account_->ids.has_negative |= negatives > 0;
+        account_->ids.has_huge |= top_bits > negatives;
+    }
+    const auto text_of = [&](auto id) {
+        if constexpr (std::is_same_v<Ends, Edge>) {
+            if (negatives > 0) return fmt::to_string(static_cast<int64_t>(id));
+        }
+        return fmt::to_string(id);
+    };
     auto& first_edges = account_->first_edges;
     for (size_t i = 0; i < edges.size() && first_edges.size() < Account::kFirstEdges; ++i) {
         if (lone_vertices_ == 0 || edges[i][0] != edges[i][1])
-            first_edges.push_back({fmt::to_string(edges[i][0]), fmt::to_string(edges[i][1])});
+            first_edges.push_back({text_of(edges[i][0]), text_of(edges[i][1])});
     }
     if (rules_->are_sketched) {
         for (const Ends& edge : edges) {
-            for (const size_t end : {0U, 1U}) account_->ends[end].add(hash_of_id(edge[end]));
+            for (const size_t end : {0U, 1U}) account_->ids.ends[end].add(hash_of_id(edge[end]));
         }
     }
     account_->rows.edges += edges.size();
@@ -71,60 +95,92 @@ void Batch::flush() {
     account_->rows.other += std::exchange(lone_vertices_, 0);
 }
 
-Id Batch::number_of(std::string_view field) const {
-    const bool forced = rules_->are_numbers_by_option;
-    if (const auto id = parse_id(field, forced ? Zeros::kIgnored : Zeros::kMakeText)) return *id;
-    throw RowFault{fmt::format(
-        "{} is not a whole number from 0 to 2^64 - 1{}; repair the line, or give --ids text",
-        excerpt(field), forced ? "" : " like the ids before it")};
+WholeNumber Batch::number_of(const Cell& cell) const {
+    if (cell.type == CellType::kUnsigned || cell.type == CellType::kSigned)
+        return {cell.word, cell.type == CellType::kSigned && cell.word > INT64_MAX};
+    if (cell.type == CellType::kBare && rules_->missing.has(cell.bytes()))
+        throw missing_fault(cell.bytes());
+    return number_in(cell, rules_->numbers);
 }
 
-Name Batch::in_utf8(Name name) {
-    if (!rules_->is_windows_1252 && is_utf8(name)) {
-        account_->has_utf8 = true;
-        return name;
-    }
-    account_->has_windows_1252 = true;
-    recoded_.clear();
-    append_from_windows_1252(name, recoded_);
-    return recoded_;
+void Batch::check_odd_name(const Cell& cell, const Cell& other) const {
+    const std::string_view name = cell.text();
+    if (name.find('\0') != Name::npos)
+        throw RowFault{"an id holds a zero byte, so the file may be damaged; repair the row"};
+    if (!is_utf8(name)) throw encoding_fault(cell);
+    if (rules_->are_guessed && is_spelt(cell.type) && name.find_first_of(",;|") != Name::npos &&
+        is_list_of_ids(name, other.text()))
+        throw RowFault{list_fault(name), RowFault::kDoubt};
 }
 
-Name Batch::keep(std::string_view field, std::string_view prefix) {
-    if (rules_->drops_fractions) field = without_zero_fraction(field);
-    // One pass finds both a zero byte and anything beyond ASCII.
-    unsigned unusual = 0;
-    for (const char c : field) unusual |= static_cast<uint8_t>(c - 1) | static_cast<uint8_t>(c);
-    if (unusual >= 0x80) {
-        if (field.find('\0') != Name::npos)
-            throw RowFault{"an id holds a zero byte, so the file may be damaged; repair the line"};
-        if (!is_ascii(field)) field = in_utf8(field.substr(0, kMaxNameBytes + 4));
+void Batch::check_numeric_name(std::string_view name, std::string_view other) {
+    size_t digits = name.size() - std::min(name.find_first_not_of('0'), name.size() - 1);
+    if (!all_digits(name)) {
+        if (name.find_first_not_of("0123456789+-.,' eE") != Name::npos ||
+            std::ranges::count(name, '.') > 2)
+            return;
+        if (is_rounded(name)) throw RowFault{rounding_fault(name), RowFault::kDoubt};
+        const auto whole = parse_any_whole(name);
+        if (!whole) return;
+        digits = fmt::format_int(whole->is_negative ? 0 - whole->bits : whole->bits).size();
     }
-    if (prefix.size() + field.size() > kMaxNameBytes) {
+    if (other.size() <= 11 && (other.ends_with('l') || other.ends_with('L')) &&
+        is_among(lowercase(other.substr(other.rfind(' ') + 1)), "total subtotal"))
+        throw RowFault{fmt::format("the row {} is no edge; remove it, or give --ids text if it is",
+                                   excerpt(other))};
+    if (digits > kLongestDecimal) return;
+    account_->ids.note_spelling(digits, name);
+    if (!account_->ids.clash.empty()) throw RowFault{account_->ids.clash, RowFault::kDoubt};
+}
+
+Name Batch::name_of(const Cell& cell, const Cell& other, std::string_view prefix) {
+    std::string_view text = is_text(cell.type) ? cell.bytes() : name_in(cell, room_);
+    if (cell.type == CellType::kBare && rules_->missing.has(text)) throw missing_fault(text);
+    if (prefix.size() + text.size() > kMaxNameBytes)
         throw RowFault{
-            fmt::format("the id {} is longer than 4 KiB; check the --delimiter", excerpt(field))};
+            fmt::format("the id {} is longer than 4 KiB; repair the row", excerpt(text))};
+    if (rules_->are_guessed && is_spelt(cell.type) && text[0] <= '9' && is_digit(text.back())) {
+        // Numbers become text in an id space.
+        if (prefix.empty()) check_numeric_name(text, other.text());
+        if (!prefix.empty()) text = without_zero_fraction(text);
     }
     char* to = names_.data() + used_;
-    used_ += prefix.copy(to, prefix.size()) + field.copy(to + prefix.size(), field.size());
-    return {to, prefix.size() + field.size()};
+    const size_t size = prefix.copy(to, prefix.size()) + text.copy(to + prefix.size(), text.size());
+    if (has_odd_byte(to, size)) check_odd_name(cell, other);
+    used_ += size;
+    return {to, size};
 }
 
-void Batch::add(std::string_view a, std::string_view b) { add_fields(a, b, 1); }
-
-void Batch::add_fields(std::string_view a, std::string_view b, size_t second_end) {
-    if (!rules_->are_names) {
-        const Id first = number_of(a);
-        return add(first, number_of(b));
-    }
+void Batch::add_names(const Cell& a, const Cell& b, std::string_view second_prefix) {
     // A row that was dropped may have left its first name behind.
     if (used_ > kNamesBytes) flush();
-    const Name first = keep(a, rules_->prefixes[0]);
-    add_plain_names(first, keep(b, rules_->prefixes[second_end]));
+    const Name first = name_of(a, b, rules_->prefixes[0]);
+    const Name second = name_of(b, a, second_prefix);
+    if (has_tails_) named_tails_[named_.size()] = tail_;
+    named_.push_back({first, second});
+}
+
+void Batch::add(const Cell& a, const Cell& b) {
+    if (rules_->are_names) {
+        add_names(a, b, rules_->prefixes[1]);
+        if (named_.size() == kNamedEdges) flush();
+        return;
+    }
+    const WholeNumber first = number_of(a);
+    const WholeNumber second = number_of(b);
+    negative_count_ += (first.is_negative ? 1 : 0) + (second.is_negative ? 1 : 0);
+    add(first.bits, second.bits);
 }
 
 void Batch::add_vertex(std::string_view id) {
+    const Cell cell = Cell::of_bytes(CellType::kBare, id);
+    if (!rules_->are_names) {
+        ++lone_vertices_;
+        return add(cell, cell);
+    }
+    add_names(cell, cell, rules_->prefixes[0]);
     ++lone_vertices_;
-    add_fields(id, id, 0);
+    if (named_.size() == kNamedEdges) flush();
 }
 
 }  // namespace trilith

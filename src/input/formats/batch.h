@@ -4,34 +4,28 @@
 #include <atomic>
 
 #include "base/buffer.h"
-#include "graph/times.h"
 #include "input/edge_sink.h"
 #include "input/formats/account.h"
-#include "input/id_syntax.h"
-#include "input/value_syntax.h"
+#include "input/table/binding.h"
 
 namespace trilith {
 
-/// What is wrong with a row. Whoever knows the row's line turns it into an InputError.
-struct RowFault {
-    std::string message;
-};
-
 /// How the ids of one input are taken. All its threads share this.
 struct IdRules {
-    bool are_names = false;
-    /// The user has asked for numbers, so 007 is 7.
-    bool are_numbers_by_option = false;
-    bool is_windows_1252 = false;
+    IdRules(const Binding& binding, const InputOptions& options);
+
+    bool are_names;
+    /// The user has not said of which kind they are, so spellings can be in doubt.
+    bool are_guessed;
+    NumberStyle numbers;
+    MissingWords missing;
     /// Whether rows have values, or go another way than forward.
-    bool have_tails = false;
+    bool have_tails;
     uint8_t arcs = kForward;
     /// What stands before the ids of each end, with its colon.
     std::array<std::string, 2> prefixes;
-    /// Names that are whole numbers are spelt without a fraction.
-    bool drops_fractions = false;
     /// Whether accounts are to get sketches of the two ends.
-    std::atomic<bool> are_sketched = false;
+    std::atomic<bool> are_sketched;
 };
 
 class Batch {
@@ -41,13 +35,12 @@ public:
     /// The edges from here to the next `flush` follow these rules and go into this account.
     void begin(IdRules& rules, Account& account);
     void flush();
+    const IdRules& rules() const { return *rules_; }
 
-    /// These hold for the edges that follow, if the rules have tails. A field that is no value
-    /// is a RowFault.
-    void set_value(std::string_view field, const ValueStyle& style = {});
-    /// It clears the time.
+    /// These hold for the edges that follow, if the rules have tails. A value clears the time.
     void set_value(RowTail value) { set_arcs(std::exchange(tail_, value).flags & kBothWays); }
-    void set_time(std::string_view field, bool is_date, const std::string& format);
+    /// Throws a RowFault unless it is a number as programs write it.
+    void set_value(std::string_view field);
     /// False if it overflows.
     bool set_time(Moment time) { return trilith::set_time(tail_, time); }
     void set_whole_time(int64_t time) {
@@ -57,6 +50,7 @@ public:
     void set_arcs(uint8_t arcs) {
         tail_.flags = static_cast<uint8_t>((tail_.flags & ~kBothWays) | arcs);
     }
+
     RowTail tail() const { return tail_; }
 
     void add(Id a, Id b) {
@@ -64,13 +58,10 @@ public:
         numbered_[numbered_count_++] = {a, b};
         if (numbered_count_ == numbered_.size()) flush();
     }
-    /// Takes ids as they were typed. Throws a RowFault for a field that is no id.
-    void add(std::string_view a, std::string_view b);
-    /// For names known to be printable ASCII of a fit length. They must last until `flush`.
-    void add_plain_names(Name a, Name b) {
-        if (has_tails_) named_tails_[named_.size()] = tail_;
-        named_.push_back({a, b});
-        if (named_.size() == kNamedEdges || used_ > kNamesBytes) flush();
+    /// Neither is null. These three throw a RowFault for what is no id.
+    void add(const Cell& a, const Cell& b);
+    void add(std::string_view a, std::string_view b) {
+        add(Cell::of_bytes(CellType::kBare, a), Cell::of_bytes(CellType::kBare, b));
     }
     /// A vertex that may have no edge.
     void add_vertex(std::string_view id);
@@ -87,10 +78,11 @@ private:
 
     template <class Ends>
     void pass_on(std::span<const Ends> edges, const RowTail* tails);
-    Id number_of(std::string_view field) const;
-    Name in_utf8(Name name);
-    Name keep(std::string_view field, std::string_view prefix);
-    void add_fields(std::string_view a, std::string_view b, size_t second_end);
+    WholeNumber number_of(const Cell& cell) const;
+    Name name_of(const Cell& cell, const Cell& other, std::string_view prefix);
+    void check_odd_name(const Cell& cell, const Cell& other) const;
+    void check_numeric_name(std::string_view name, std::string_view other);
+    void add_names(const Cell& a, const Cell& b, std::string_view second_prefix);
 
     EdgeSink* sink_;
     unsigned thread_;
@@ -102,10 +94,11 @@ private:
     SmallBuffer<RowTail, kNamedEdges> named_tails_;
     SmallBuffer<Edge, kNumberedEdges> numbered_;
     size_t numbered_count_ = 0;
+    size_t negative_count_ = 0;  // Of the ids among those.
     std::vector<NamedEdge> named_;
-    SmallBuffer<char, kNamesBytes + 2 * kMaxNameBytes> names_;
+    SmallBuffer<char, kNamesBytes + 2 * kMaxNameBytes + sizeof(uint64_t)> names_;
     size_t used_ = 0;
-    std::string recoded_;
+    std::string room_;
     uint64_t lone_vertices_ = 0;
 };
 

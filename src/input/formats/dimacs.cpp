@@ -62,11 +62,13 @@ Problem read_problem(Input& input) {
 class DimacsReader final : public TextReader {
 public:
     DimacsReader(Input& input, Layout& layout, Reading& reading)
-        : TextReader(input, layout, reading), problem_(read_problem(input)) {
+        : TextReader(input, layout, reading),
+          problem_(read_problem(input)),
+          value_column_(to_number(reading.options.value).value_or(1) - 1) {
         declare_vertices(1, problem_.vertices);
         declare_symmetric();
-        if (problem_.is_flow_with_costs && layout.meanings.value_column == 2U)
-            doubt(
+        if (problem_.is_flow_with_costs && value_column_ == 2)
+            note(
                 "--value 3 is the lower bound of an arc's flow; 4 is its capacity, and 5 its cost");
     }
 
@@ -78,10 +80,8 @@ private:
             if (kind == "e" || kind == "a") {
                 const Id a = next_vertex(words, problem_.vertices);
                 const Id b = next_vertex(words, problem_.vertices);
-                if (may_be_cut(block, words, b, problem_.vertices))
-                    account.open_end.note(account.lines, std::to_string(b));
                 batch.set_arcs(kind == "a" ? kForward : kBothWays);
-                if (wants_values()) take_value(words, block, batch);
+                if (wants_values()) take_value(words, batch);
                 batch.add(a, b);
             } else if (is_preamble(kind)) {
                 ++account.rows.comments;
@@ -95,14 +95,9 @@ private:
         });
     }
 
-    void take_value(Words& words, InputBlock& block, Batch& batch) const {
-        for (size_t column = 2; column < layout().meanings.value_column && !words.at_end();
-             ++column)
-            words.next();
-        const std::string_view value = words.next();
-        batch.set_value(value);
-        if (block.lacked_line_end && value.end() + 1 == block.bytes.end())
-            block.account.open_end.note(block.account.lines, value);
+    void take_value(Words& words, Batch& batch) const {
+        for (size_t column = 2; column < value_column_ && !words.at_end(); ++column) words.next();
+        batch.set_value(words.next());
     }
 
     void check_whole() override {
@@ -110,7 +105,7 @@ private:
         if (entries >= problem_.edges) return;
         // Some published files count each edge in both directions and list it once.
         if (2 * entries == problem_.edges)
-            return doubt(
+            return note(
                 fmt::format("the header declares twice the {} edges that the file has", entries));
         input().fail(
             fmt::format("the header declares {} edges, and the file has {}; it may be cut short, "
@@ -119,6 +114,7 @@ private:
     }
 
     Problem problem_;
+    size_t value_column_;
 };
 
 }  // namespace

@@ -9,18 +9,23 @@
 namespace trilith {
 namespace {
 
-std::string rows_of(uint64_t count) { return count == 1 ? "1 row" : fmt::format("{} rows", count); }
+// Counts where it stands as a word of its own, up to a few times.
+uint64_t mentions_in(std::string_view text, std::string_view id) {
+    const auto is_inside = [&](size_t at) {
+        return at < text.size() &&
+               (std::isalnum(static_cast<uint8_t>(text[at])) != 0 || text[at] == '_');
+    };
+    uint64_t count = 0;
+    for (size_t at = 0; count < 2 && !id.empty() && (at = text.find(id, at)) != text.npos; ++at)
+        count += is_inside(at - 1) || is_inside(at + id.size()) ? 0 : 1;
+    return count;
+}
 
 class EdgeListReader final : public TextReader {
 public:
     EdgeListReader(Input& input, Layout& layout, Reading& reading)
         : TextReader(input, layout, reading), splitter_(layout.dialect) {
-        id_rules().are_sketched =
-            layout.open.ends_may_be_unrelated && layout.spaces[0] == layout.spaces[1];
-        const Meanings& meanings = layout.meanings;
-        if (meanings.declared.is_symmetric) declare_symmetric();
-        id_rules().have_tails |=
-            (meanings.has_arrows || meanings.type_column) && reading.options.directed;
+        if (layout.declared.is_symmetric) declare_symmetric();
     }
 
     bool divides() const override { return true; }
@@ -40,19 +45,18 @@ private:
     }
 
     void parse_rows(InputBlock& block, Batch& batch) override {
+        const auto& top_ids = layout().open.top_ids;
+        for (size_t row = 0; row < top_ids.size() && !is_first_row_an_edge_; ++row) {
+            for (const std::string& id : top_ids[row])
+                block.account.top_mentions[row] += mentions_in(block.bytes, id);
+        }
         parse_table_rows(block, layout(), reading().options, batch);
     }
 
     void check_so_far() override {
-        if (const Sighting& seen = account().removals; seen.count > 0)
-            input().fail_at(
-                input().line + seen.line,
-                "this row removes an edge, as the file's `dynamic` declares; keep the edges whose "
-                "third "
-                "column adds up to more than 0, or drop that word to read every row as an edge");
-        if (account().ends_meet && id_rules().are_sketched) id_rules().are_sketched = false;
+        if (account().top_mentions[0] > 2) is_first_row_an_edge_ = true;
         const auto& lengths = account().lengths;
-        if (!layout().open.may_be_adjacency || lengths.size() < Account::kTooManyLengths) return;
+        if (!layout().open.is_shape_guessed || lengths.size() < Account::kTooManyLengths) return;
         input().fail_at(
             input().line + lengths[2].line,
             fmt::format(
@@ -63,59 +67,29 @@ private:
     }
 
     void check_whole() override {
-        tell_of_sightings();
+        check_first_row_is_an_edge();
         check_counts();
-        if (!id_rules().are_sketched || account().rows.filtered > 0) return;
-        const Columns columns = layout().columns;
-        doubt(
-            fmt::format("columns {0} and {1} seem to share no id, which leaves no triangle; give "
-                        "--columns if others are the endpoints, or --columns {0},{1} if these are",
-                        columns[0] + 1, columns[1] + 1));
     }
 
-    void tell_of_sightings() {
-        if (const Sighting& seen = account().bad_rows; seen.count > 0) {
-            doubt(seen.line,
-                  fmt::format("skipped {} with a missing or unreadable {}, or too many "
-                              "fields; this is the first: {}",
-                              rows_of(seen.count),
-                              !reading().options.time.empty() || !reading().options.where.empty()
-                                  ? "field"
-                              : wants_values() ? "endpoint or value"
-                                               : "endpoint",
-                              excerpt(seen.text)));
-        }
-        if (const Sighting& seen = account().placeholders; seen.count > 0) {
-            doubt(seen.line,
-                  fmt::format("{} was read as a vertex, and may be a missing value ({}); give "
-                              "--skip-bad-rows if it is, or --ids text if not",
-                              seen.text, rows_of(seen.count)));
-        }
-        if (const Sighting& seen = account().wider_rows; seen.count > 0) {
-            doubt(seen.line,
-                  fmt::format("this row has more fields than the header ({} such); quote the field "
-                              "if it holds the delimiter, as 1,500 may, or give --skip-bad-rows",
-                              rows_of(seen.count)));
-        }
-        if (const Sighting& seen = account().odd_rows; seen.count > 0 && seen.count <= 2)
-            doubt(seen.line, odd_row_doubt(seen.text));
-        if (const Sighting& seen = account().fitting_comments; seen.count > 0)
-            doubt(seen.line, comment_doubt(seen.text, seen.count));
-        if (const Sighting& seen = account().swallowed_rows; seen.count > 0) {
-            doubt(seen.line,
-                  fmt::format("quoted fields from here on run over {} that would fit the table; "
-                              "give --quote none if they are edges, or --quote '\"' if not",
-                              rows_of(seen.count)));
-        }
+    // Words that never come back are a header, unless the next row is just the same.
+    void check_first_row_is_an_edge() const {
+        const auto& top_ids = layout().open.top_ids;
+        if (top_ids.empty() || is_first_row_an_edge_ ||
+            (account().top_mentions[1] <= 2 && std::ranges::none_of(top_ids[1][0], is_digit)))
+            return;
+        input().fail_at(input().line,
+                        fmt::format("{} and {} are in no other row, and may be a header; give "
+                                    "--header if so, or --no-header if they are an edge",
+                                    excerpt(top_ids[0][0]), excerpt(top_ids[0][1])));
     }
 
-    void check_counts() {
+    void check_counts() const {
         const OpenQuestions& open = layout().open;
         const uint64_t rows = account().rows.edges + account().rows.bad + account().rows.filtered;
         if (const auto edges = open.declared_edges; edges && rows != *edges && rows != 2 * *edges) {
-            doubt(
+            input().fail(
                 fmt::format("a line above the data seems to declare {} edges, and there are {}; "
-                            "the file may be cut short, or need another --input-format",
+                            "the file may be cut short; remove that line if it is whole",
                             *edges, rows));
         }
         // Among fewer rows, two ids often happen to fit.
@@ -128,16 +102,14 @@ private:
         const bool may_be_counts =
             open.ids_fit_first_count &&
             (below == edges || (below >= kLeastRowsBothWays && below == 2 * edges));
-        if (open.may_be_adjacency && may_be_metis(below)) {
-            doubt(0,
-                  fmt::format(
-                      "the first row was read as an edge, and may be a header; give --input-format "
-                      "metis{} if so, or --no-header if not",
-                      may_be_counts ? " or --header" : ""));
+        if (open.is_shape_guessed && may_be_metis(below)) {
+            input().fail(
+                fmt::format("the first row may be a header; give --input-format "
+                            "metis{} if so, or --no-header if not",
+                            may_be_counts ? " or --header" : ""));
         } else if (may_be_counts) {
-            doubt(
-                0,
-                "the first row was read as an edge, and may be the numbers of vertices and edges; "
+            input().fail(
+                "the first row may be the numbers of vertices and edges; "
                 "give --header if so, or --no-header if not");
         }
     }
@@ -162,6 +134,7 @@ private:
     }
 
     RowSplitter splitter_;
+    std::atomic<bool> is_first_row_an_edge_ = false;
 };
 
 }  // namespace

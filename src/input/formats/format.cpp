@@ -14,14 +14,6 @@ constexpr std::array kFormats = {&kEdgeList, &kMatrixMarket, &kDimacs,        &k
                                  &kNTriples, &kSif,          &kAdjacencyList, &kMetis,
                                  &kWebGraph, &kParquet,      &kRawPairs32,    &kRawPairs64};
 
-// Text may begin with the same four letters, but has no control character soon after.
-bool is_parquet(std::string_view head) {
-    return (head.starts_with(parquet::kMagic) || head.starts_with(parquet::kEncryptedMagic)) &&
-           std::ranges::any_of(head, [](char c) {
-               return static_cast<uint8_t>(c) < ' ' && !is_blank(c) && !is_line_end(c);
-           });
-}
-
 const InputFormat& choose_format(Input& input, const InputOptions& options, Layout& layout) {
     const InputFormat* wanted =
         options.format == "auto" ? nullptr : &find_named(kFormats, options.format, "input format");
@@ -41,8 +33,8 @@ const InputFormat& choose_format(Input& input, const InputOptions& options, Layo
     // Their literals may hold markup.
     if (!may_be_triples) refuse_foreign(input, sample);
     if (wanted != nullptr) return *wanted;
-    // Only an edge list has columns.
-    if (!options.columns.empty()) return kEdgeList;
+    // Only an edge list has columns. As one, a matrix would have its sizes for an edge.
+    if (!options.columns.empty() && !kMatrixMarket.recognise(sample)) return kEdgeList;
     for (const InputFormat* format : kFormats) {
         if (format->recognise != nullptr && format->recognise(sample)) return *format;
     }
@@ -50,8 +42,7 @@ const InputFormat& choose_format(Input& input, const InputOptions& options, Layo
     return kEdgeList;
 }
 
-void check_value_column(const Input& input, const InputFormat& format, const std::string& column,
-                        Layout& layout) {
+void check_value_column(const Input& input, const InputFormat& format, const std::string& column) {
     if (column.empty() || format.values == Values::kInAnyColumn) return;
     if (format.values == Values::kNowhere)
         input.fail(fmt::format(
@@ -63,7 +54,6 @@ void check_value_column(const Input& input, const InputFormat& format, const std
                 fmt::format("the format {} has its numbers after the two endpoints; give --value "
                             "3, or 4 for the next",
                             format.name));
-        layout.meanings.value_column = to_number(column).value_or(3) - 1;
     } else if (column != "3")
         input.fail(
             fmt::format("the format {} has one weight to an entry; give --value 3", format.name));
@@ -71,32 +61,47 @@ void check_value_column(const Input& input, const InputFormat& format, const std
 
 }  // namespace
 
+// Text may begin with the same four letters, but has no control character soon after.
+bool is_parquet(std::string_view head) {
+    return (head.starts_with(parquet::kMagic) || head.starts_with(parquet::kEncryptedMagic)) &&
+           std::ranges::any_of(head, [](char c) {
+               return static_cast<uint8_t>(c) < ' ' && !is_blank(c) && !is_line_end(c);
+           });
+}
+
 std::span<const InputFormat* const> input_formats() { return kFormats; }
 
-const InputFormat& decide_reading(Input& input, const Precedent& precedent, Layout& layout) {
-    const InputFormat& format = choose_format(input, precedent.options, layout);
-    check_value_column(input, format, precedent.options.value, layout);
-    if (format.values != Values::kInAnyColumn && !precedent.options.time.empty())
+const InputFormat& decide_reading(Input& input, const InputContext& context, Layout& layout) {
+    const InputFormat& format = choose_format(input, context.options, layout);
+    check_value_column(input, format, context.options.value);
+    if (format.values != Values::kInAnyColumn && !context.options.time.empty())
         input.fail(fmt::format(
             "the format {} has no times; leave out --time, or give --input-format edges",
             format.name));
-    if (format.values != Values::kInAnyColumn && !precedent.options.where.empty())
-        Condition(precedent.options.where[0])
+    if (format.values != Values::kInAnyColumn && !context.options.where.empty())
+        Condition(context.options.where[0])
             .fail(fmt::format("the format {} has no columns; prepare it with --value, and filter "
                               "that graph by `value`",
                               format.name));
-    if (const auto& spaces = precedent.options.id_spaces; spaces.size() == 2) {
+    if (const auto& spaces = context.options.id_spaces; spaces.size() == 2) {
         if (format.values != Values::kInAnyColumn && &format != &kAdjacencyList)
             input.fail(fmt::format("the format {} has one space of ids; leave out --id-spaces",
                                    format.name));
         layout.spaces = {spaces[0], spaces[1]};
     }
     layout.format = format.name;
-    layout.ids = precedent.ids == IdKind::kAuto ? IdKind::kNumber : precedent.ids;
-    if (format.decide_layout == nullptr) return format;
-    format.decide_layout(input, precedent, layout);
-    layout.is_windows_1252 =
-        format.is_text && layout.ids == IdKind::kText && !is_utf8(whole_lines(sample_of(input)));
+    layout.ids = context.ids == IdKind::kAuto ? IdKind::kNumber : context.ids;
+    if (format.values != Values::kInAnyColumn && !context.options.columns.empty() &&
+        context.options.columns != std::vector<std::string>{"1", "2"})
+        throw UsageError(fmt::format(
+            "the format {} has no columns; leave out --columns, or give --input-format edges",
+            format.name));
+    if (&format != &kMatrixMarket && context.options.skip_zeros)
+        throw UsageError(
+            fmt::format("--skip-zeros is for a matrix, and {} is none; rows of a table "
+                        "can be left out with --where",
+                        input.stream.name()));
+    if (format.decide_layout != nullptr) format.decide_layout(input, context, layout);
     return format;
 }
 

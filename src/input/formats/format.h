@@ -17,7 +17,7 @@ struct InputFormat {
     /// Whether a sample shows it; null if only its flag does.
     bool (*recognise)(const Sample& sample);
     /// Null if there is nothing to decide, and its ids are numbers.
-    void (*decide_layout)(Input& input, const Precedent& precedent, Layout& layout);
+    void (*decide_layout)(Input& input, const InputContext& context, Layout& layout);
     std::unique_ptr<Reader> (*open)(Input& input, Layout& layout, Reading& reading);
     Values values = Values::kNowhere;
 };
@@ -33,8 +33,9 @@ extern const InputFormat kEdgeList, kAdjacencyList, kSif, kMatrixMarket, kMetis,
 std::span<const InputFormat* const> input_formats();
 
 /// Chooses an input's format, brings its text to UTF-8, and decides its layout; or refuses it.
-const InputFormat& decide_reading(Input& input, const Precedent& precedent, Layout& layout);
+const InputFormat& decide_reading(Input& input, const InputContext& context, Layout& layout);
 
+bool is_parquet(std::string_view head);
 /// Whether a WebGraph's .properties file stands beside `path`. Its bits have no magic.
 bool is_webgraph(const std::string& path);
 /// Reads NAME.graph, given the text of NAME.properties.

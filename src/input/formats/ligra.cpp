@@ -96,7 +96,7 @@ private:
         for (RowTail& tail : std::span(tails, arcs.size())) {
             const std::string_view word = expect_word();
             const auto value = parse_value(word);
-            if (!value) fail(value_fault(word));
+            if (!value) fail(value_fault(word).message);
             tail = *value;
         }
         weighed_ += arcs.size();
@@ -115,8 +115,8 @@ private:
                 ++begun_;
                 next_offset_ = offset_of_next_vertex();
             }
-            last_target_ = next_number(vertices_ - 1);
-            room[count++] = {begun_ - 1, last_target_};
+            const Id target = next_number(vertices_ - 1);
+            room[count++] = {begun_ - 1, target};
         }
         if (count > 0 && !wants_values()) return count;
         if (count > 0) {
@@ -124,18 +124,10 @@ private:
             return 0;
         }
         if (wants_values() && weighed_ < arcs_) return weigh(room, tails);
-        lacks_line_end_ = position_ == window_.size();
         for (; has_weights_ && weighed_ < arcs_; ++weighed_) expect_word();
         if (!next_word().empty())
             fail("the file goes on after the arcs that its header declares; repair it");
         return std::nullopt;
-    }
-
-    void check_whole() override {
-        if (lacks_line_end_ && last_target_ > 0 && last_target_ <= (vertices_ - 1) / 10)
-            doubt(
-                "no line end follows the last id, so the file may be cut short; add one if it is "
-                "whole");
     }
 
     std::string_view window_;
@@ -154,8 +146,6 @@ private:
     uint64_t begun_ = 0;  // The vertices whose arcs begin at or before `arc_`.
     uint64_t next_offset_ = 0;
     uint64_t arc_ = 0;
-    uint64_t last_target_ = 0;
-    bool lacks_line_end_ = false;
 };
 
 bool is_ligra(const Sample& sample) {

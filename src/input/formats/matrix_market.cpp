@@ -153,11 +153,12 @@ private:
             const Id column = next_vertex(words, vertices_);
             if (block.lacked_line_end &&
                 find_line_end(start, block.bytes.end()) + 1 == block.bytes.end())
-                check_last_entry({start, block.bytes.end() - 1},
-                                 may_be_cut(block, words, column, vertices_), block);
+                check_last_entry(
+                    {start, block.bytes.end() - 1},
+                    words.position() + 1 == block.bytes.end() && column <= vertices_ / 10, block);
             const std::string_view value = banner_.values > 0 ? words.next() : "";
             const bool zero = is_zero(value) && (banner_.values == 1 || is_zero(words.next()));
-            if (zero) account.stored_zeros.note(account.lines, "");
+            if (zero && row != column) check_zeros_are_settled();
             if (zero && reading().options.skip_zeros) {
                 ++account.rows.other;
             } else if (wants_values()) {
@@ -166,6 +167,14 @@ private:
                 batch.add(row, column);
             }
         });
+    }
+
+    void check_zeros_are_settled() const {
+        const InputOptions& options = reading().options;
+        if (options.skip_zeros || options.keep_zeros || wants_values()) return;
+        throw RowFault{
+            "this entry is a stored zero; give --keep-zeros if such entries are edges, or "
+            "--skip-zeros if not"};
     }
 
     // The entry that a skew-symmetric matrix leaves out has the other sign, so it is a row of its
@@ -184,15 +193,14 @@ private:
         --account.rows.edges;
     }
 
-    void check_last_entry(std::string_view entry, bool column_may_be_cut, InputBlock& block) const {
+    void check_last_entry(std::string_view entry, bool column_may_be_cut,
+                          const InputBlock& block) const {
         const auto words = split(entry.substr(0, 256));
         const bool ends_inside_number = contains("+-eE", entry.substr(entry.size() - 1));
         if (words.size() < words_per_entry_ || ends_inside_number ||
             (column_may_be_cut && ends_out_of_order(block.bytes)))
             throw RowFault{
                 "the file is cut short inside its last entry; download or copy it again"};
-        if (column_may_be_cut || wants_values())
-            block.account.open_end.note(block.account.lines, words.back());
     }
 
     void check_whole() override {
@@ -203,8 +211,6 @@ private:
                 entries < entries_ ? "it may be cut short, so download or copy it again"
                                    : "repair the header"));
         }
-        if (account().stored_zeros.count > 0 && !reading().options.skip_zeros)
-            doubt("stored zeros were read as edges; --skip-zeros drops them");
     }
 
     Banner banner_;

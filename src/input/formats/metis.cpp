@@ -87,7 +87,7 @@ bool is_metis(const Sample& sample) {
     return sample.name.ends_with(".metis") || sample.name.ends_with(".chaco");
 }
 
-void decide_metis_layout(Input& input, const Precedent& /*precedent*/, Layout& layout) {
+void decide_metis_layout(Input& input, const InputContext& /*context*/, Layout& layout) {
     const Evidence evidence = examine(sample_of(input));
     layout.lists_edges_once = evidence.is_valid && !evidence.is_balanced;
 }
@@ -202,7 +202,7 @@ private:
         if (entries_.balance == 0 && is_declared(entries / 2)) return;
         if (entries_.balance != 0 && is_declared(entries) &&
             (layout().lists_edges_once || (entries_.downward == 0 && !reading().options.directed)))
-            return doubt(
+            return note(
                 "METIS lists each edge from both ends; this file lists it once, as its header "
                 "counts them");
         if (is_declared(entries / 2) || is_declared(entries)) {

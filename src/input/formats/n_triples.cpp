@@ -99,7 +99,6 @@ private:
                     "the line, or give --columns 1,3"};
             } else if (statement->object.empty()) {
                 ++account.rows.other;
-                account.literals.note(account.lines, "");
             } else {
                 batch.add(unescaped(statement->subject, room[0]),
                           unescaped(statement->object, room[1]));
@@ -108,11 +107,11 @@ private:
     }
 
     void check_whole() override {
-        if (account().literals.count == 0) return;
+        if (account().rows.other == 0) return;
         note(
             fmt::format("statements whose object is a literal are no edges, and {} were skipped "
                         "(--columns 1,3 overrides)",
-                        account().literals.count));
+                        account().rows.other));
     }
 };
 
@@ -123,8 +122,8 @@ bool is_n_triples(const Sample& sample) {
            std::ranges::all_of(lines, [](auto line) { return parse_statement(line).has_value(); });
 }
 
-void decide_triples_layout(Input& /*input*/, const Precedent& precedent, Layout& layout) {
-    if (precedent.ids == IdKind::kAuto) layout.ids = IdKind::kText;
+void decide_triples_layout(Input& /*input*/, const InputContext& context, Layout& layout) {
+    if (context.ids == IdKind::kAuto) layout.ids = IdKind::kText;
 }
 
 }  // namespace

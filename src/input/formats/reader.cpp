@@ -3,16 +3,7 @@
 namespace trilith {
 
 Reader::Reader(Input& input, Layout& layout, Reading& reading)
-    : input_(input), layout_(layout), reading_(reading) {
-    id_rules_.are_names = layout.ids == IdKind::kText;
-    id_rules_.are_numbers_by_option = reading.options.ids == IdKind::kNumber;
-    id_rules_.is_windows_1252 = layout.is_windows_1252;
-    id_rules_.have_tails = wants_values() || !reading.options.time.empty();
-    id_rules_.drops_fractions = layout.drops_fractions;
-    for (const size_t end : {0U, 1U}) {
-        if (!layout.spaces[end].empty()) id_rules_.prefixes[end] = layout.spaces[end] + ':';
-    }
-}
+    : input_(input), layout_(layout), reading_(reading), id_rules_(layout, reading.options) {}
 
 void Reader::declare_symmetric() {
     id_rules_.arcs = kBothWays;
@@ -38,23 +29,14 @@ void Reader::parse(InputBlock& block, Batch& batch) {
 
 void Reader::absorb(const Account& account) {
     account_.append(account);
+    account_.ids.check(input_.stream.name());
+    if (account_.ids.ends_meet && id_rules_.are_sketched) id_rules_.are_sketched = false;
     check_so_far();
 }
 
 void Reader::finish() {
     check_whole();
-    if (const Sighting& end = account_.open_end; end.count > 0) {
-        doubt(end.line,
-              fmt::format("no line end follows the last number, {}, so the file may be cut "
-                          "short; add one if it is whole",
-                          end.text));
-    }
-    if (!account_.has_windows_1252) return;
-    if (account_.has_utf8)
-        input_.fail("some ids are UTF-8 and others are not; repair them, or give the --encoding");
-    layout_.is_windows_1252 = true;
-    doubt(
-        "the text is not UTF-8 and was read as Windows-1252; give the --encoding if that is wrong");
+    if (account_.rows.bad > 0) note(account_.note_of_bad_rows(input_.line));
 }
 
 void Reader::declare_vertices(Id first, uint64_t count) {

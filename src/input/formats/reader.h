@@ -18,6 +18,8 @@ struct Reading {
     size_t block_bytes;
     /// For a format whose blocks may have any size, when only a sample is wanted.
     uint64_t most_rows_of_block = UINT64_MAX;
+    /// An option that does not suit one file may then be meant for another.
+    bool has_several_files = false;
 };
 
 /// A piece of an input in the hands of one thread.
@@ -29,11 +31,13 @@ struct InputBlock {
     bool lacked_line_end = false;
     bool is_cut = false;
     /// For formats in which a number's place gives its meaning. Parquet keeps the place of a row
-    /// group here.
+    /// group in the second.
     uint64_t rows_before = 0;
     uint64_t words_before = 0;
     /// The neighbour whose weight the block begins with, if a row was cut between the two.
     Id neighbour_before = 0;
+    /// For a table that is not text.
+    TableRows rows;
     Account account;
 };
 
@@ -51,7 +55,7 @@ public:
     void parse(InputBlock& block, Batch& batch);
     /// Takes the blocks' accounts in the order of the input.
     void absorb(const Account& account);
-    /// Checks the input as a whole, and adds to the notes and doubts of its layout.
+    /// Checks the input as a whole, and adds to the notes of its layout.
     void finish();
 
     /// Of the blocks absorbed so far. Its lines count from `input().line`.
@@ -85,10 +89,6 @@ protected:
     void require_weights(bool has_them, std::string_view otherwise) const;
 
     void note(std::string text) { layout_.notes.push_back(std::move(text)); }
-    void doubt(std::string text) { layout_.doubts.push_back({0, std::move(text)}); }
-    void doubt(uint64_t account_line, std::string text) {
-        layout_.doubts.push_back({input_.line + account_line, std::move(text)});
-    }
     /// Declares the vertices [first, first + count), whether or not they have edges.
     void declare_vertices(Id first, uint64_t count);
 

@@ -1,21 +1,33 @@
+// Splits the rows of an edge list into cells, by the quickest of three ways that a row allows: two
+// plain numbers, fields that need no unquoting, or the general splitter.
 #include "input/formats/table_rows.h"
 
 #include <algorithm>
 
 #include "input/layout/dialect.h"
 #include "input/lines.h"
-#include "input/value_syntax.h"
+#include "input/table/row_converter.h"
 
 namespace trilith {
 namespace {
 
-bool is_missing_value(std::string_view id) {
-    return id.size() <= kLongestPlaceholder && !is_digit(id.back()) && is_placeholder(id);
-}
-
-uint8_t arcs_of_arrow(std::string_view arrow) {
-    const bool forward = arrow.ends_with('>');
-    return forward == arrow.starts_with('<') ? kBothWays : forward ? kForward : kBackward;
+// The cells by which a header shows when a further file has brought one.
+MissingWords header_words_of(const Layout& layout) {
+    std::vector<std::string> words;
+    if (layout.header.empty()) return MissingWords(words);
+    words = {"source", "from", "src", "target", "to", "dst"};
+    for (size_t column = 0; column < std::min<size_t>(layout.header.size(), 64); ++column) {
+        if (!layout.header[column].empty()) words.push_back(layout.header[column]);
+    }
+    for (size_t i = words.size(); i-- > 0;) {
+        std::string word = lowercase(words[i]);
+        words.push_back(word);
+        for (char& c : word) {
+            c = static_cast<char>(std::toupper(static_cast<uint8_t>(c)));
+            if (&c == word.data() || &c == &word.back()) words.push_back(word);
+        }
+    }
+    return MissingWords(words);
 }
 
 class RowParser {
@@ -26,38 +38,80 @@ public:
           layout_(layout),
           options_(options),
           batch_(batch),
+          converter_(layout, options, batch, block.account),
           delimiter_(layout.dialect.delimiter),
-          meanings_(layout.meanings),
-          most_fields_(layout.header.empty() ? SIZE_MAX : layout.names.size()),
-          splitter_(layout.dialect) {
+          width_(layout.header.empty() ? layout.width : layout.names.size()),
+          most_fields_(layout.header.empty() ? SIZE_MAX : width_),
+          last_used_(std::ranges::max(layout.columns)),
+          splitter_(layout.dialect),
+          header_words_(header_words_of(layout)) {
         for (const char mark :
-             layout.dialect.comments + layout.dialect.spaced_comments + layout.dialect.quote)
+             layout.dialect.comments + layout.dialect.spaced_comments + "\x1a\xef")
             has_meaning_[static_cast<uint8_t>(mark)] = true;
+        rows_.columns.resize(layout.columns.size());
+        rows_.lines = lines_.data();
+        uses_.resize(width_);
+        for (size_t slot = layout.columns.size(); slot-- > 0;) {
+            const size_t column = layout.columns[slot];
+            const bool is_number =
+                slot < 2 ? are_numbers()
+                         : slot == layout.value || (slot == layout.time && !layout.has_dates);
+            if (column < width_)
+                uses_[column] = {rows_.columns[slot].data(),
+                                 is_number && std::ranges::count(layout.columns, column) == 1};
+        }
+        std::vector<size_t> used = layout.columns;
+        std::ranges::sort(used);
+        used.erase(std::unique(used.begin(), used.end()), used.end());
+        uses_first_columns_ = used.size() == last_used_ + 1;
     }
 
     void parse(const char* at) {
-        const bool is_plain = layout_.columns == Columns{0, 1} && !layout_.drops_fractions &&
-                              layout_.spaces[0].empty() && layout_.spaces[1].empty() &&
-                              meanings_.are_plain();
+        const bool may_be_plain = layout_.columns == std::vector<size_t>{0, 1} && are_numbers() &&
+                                  (!options_.missing || options_.missing->empty());
+        const bool may_be_simple = layout_.split_time.fields == 1 && last_used_ < width_;
         while (at != end_) {
-            const bool has_figures = meanings_.value_column || meanings_.time_column;
-            if (is_plain && !has_figures)
-                at = are_numbers() ? parse_plain_numbers(at) : parse_plain_names(at);
-            if (is_plain && has_figures && are_numbers()) at = parse_numbers_with_figures(at);
-            if (at != end_) at = parse_any_row(at);
+            if (may_be_plain && (at = parse_plain_numbers(at)) == end_) break;
+            const char* next = may_be_simple ? split_simple_row(at) : nullptr;
+            at = next != nullptr ? next : split_any_row(at);
+            if (may_be_plain || rows_.size == TableRows::kMost) convert();
         }
+        convert();
     }
 
 private:
+    struct Use {
+        Cell* cells = nullptr;
+        /// Its digits are read as they are passed.
+        bool is_number = false;
+    };
+
     bool are_numbers() const { return layout_.ids != IdKind::kText; }
     bool is_delimiter(char c) const {
         return c == delimiter_ || (c == '\t' && delimiter_ == kBlanks);
     }
+    bool ends_field(char c) const { return is_delimiter(c) || is_line_end(c); }
 
     void note_length(size_t fields, uint64_t line) {
         if (fields == last_length_) return;
         last_length_ = fields;
         account_.note_length({fields, line});
+    }
+
+    void convert() {
+        for (size_t slot = 1; slot < layout_.columns.size(); ++slot) {
+            const size_t first =
+                narrow<size_t>(std::ranges::find(layout_.columns, layout_.columns[slot]) -
+                               layout_.columns.begin());
+            if (first < slot)
+                std::copy_n(rows_.columns[first].begin(), rows_.size, rows_.columns[slot].begin());
+        }
+        converter_.convert(rows_);
+    }
+
+    void reject(std::string message, RowFault::Kind kind) {
+        convert();
+        converter_.reject({std::move(message), kind}, account_.lines);
     }
 
     // Steps over further columns. Returns null if they need the splitter.
@@ -81,7 +135,7 @@ private:
         return at;
     }
 
-    // These three return the first row that they cannot take.
+    // Returns the first row that it cannot take.
     const char* parse_plain_numbers(const char* row) {
         const char* end = end_;
         uint64_t lines = account_.lines;
@@ -106,182 +160,199 @@ private:
         return row;
     }
 
-    const char* parse_numbers_with_figures(const char* row) {
-        const size_t value_column = meanings_.value_column.value_or(0);
-        const size_t time_column = meanings_.time_column.value_or(0);
+    // The first delimiter, line end or other control character.
+    const char* find_stop(const char* at) const {
+        const uint64_t delimiters = kEachByte * static_cast<uint8_t>(delimiter_);
+        for (uint64_t stops = 0; stops == 0; at += std::countr_zero(stops) / 8) {
+            const auto bytes = load<uint64_t>(at);
+            const uint64_t others = bytes ^ delimiters;
+            stops = (((bytes - kEachByte * ' ') & ~bytes) | ((others - kEachByte) & ~others)) &
+                    (kEachByte * 0x80);
+        }
+        return at;
+    }
+
+    // Returns the end of the field, or null if it needs the splitter.
+    const char* take_field(const char* at, const Use& use) {
+        const char* start = at;
+        if (Id id = 0; use.is_number && parse_plain_id(at, id) && ends_field(*at)) {
+            use.cells[rows_.size] = {CellType::kUnsigned, 0, id};
+            return at;
+        }
         const char quote = layout_.dialect.quote;
-        for (; row != end_; ++account_.lines) {
-            const char* at = row;
-            Id a = 0;
-            Id b = 0;
-            if (!parse_plain_id(at, a) || !is_delimiter(*at++) || !parse_plain_id(at, b)) break;
-            std::optional<RowTail> value;
-            uint64_t time = time_column == 0 ? 0 : UINT64_MAX;
-            for (size_t column = 2; is_delimiter(*at) && column < most_fields_; ++column) {
-                const char* start = ++at;
-                if (column == time_column &&
-                    (!parse_plain_id(at, time) || !(is_delimiter(*at) || is_line_end(*at))))
-                    return row;
-                while (static_cast<uint8_t>(*at) > ' ' && *at != delimiter_ && *at != quote) ++at;
-                if (column == value_column) value = parse_value({start, at});
-                if (at == start && column < std::max(value_column, time_column)) break;
+        const bool is_quoted = *start == quote && quote != 0;
+        at = start;
+        if (is_quoted) {
+            for (++at; *at != quote; ++at) {
+                if (is_line_end(*at)) return nullptr;
             }
-            if ((!value && value_column != 0) || time > INT64_MAX || !is_line_end(*at)) break;
-            if (value) batch_.set_value(*value);
-            batch_.set_whole_time(static_cast<int64_t>(time));
-            batch_.add(a, b);
-            row = after_line_end(at, end_);
+            ++at;
+        } else {
+            at = find_stop(at);
         }
-        return row;
+        if (!ends_field(*at) || *start == '{' ||
+            (*start == ' ' && std::find(start, at, quote) != at))
+            return nullptr;
+        if (use.cells == nullptr) return at;
+        const bool is_trim = *start > ' ' && at[-1] > ' ' && at != start;
+        use.cells[rows_.size] =
+            is_quoted ? Cell::of_bytes(CellType::kQuoted, {start + 1, at - 1})
+                      : Cell::of_bytes(CellType::kBare, is_trim ? std::string_view(start, at)
+                                                                : without_white_space({start, at}));
+        return at;
     }
 
-    const char* parse_plain_names(const char* row) {
-        // Stops at the delimiter, a blank, a control character, or anything beyond ASCII.
-        const auto take_name = [delimiters =
-                                    kEachByte * static_cast<uint8_t>(delimiter_)](const char*& at) {
-            const char* start = at;
-            for (uint64_t stops = 0; stops == 0; at += std::countr_zero(stops) / 8) {
-                const auto bytes = load<uint64_t>(at);
-                stops = ((bytes - kEachByte * '!') | ((bytes ^ delimiters) - kEachByte) | bytes) &
-                        (kEachByte * 0x80);
+    // Returns the next row, or null if this one needs the splitter.
+    const char* split_simple_row(const char* at) {
+        if (has_meaning_[static_cast<uint8_t>(*at)] || is_blank(*at)) return nullptr;
+        for (const Use& use : uses_) {
+            at = take_field(at, use);
+            if (at == nullptr) return nullptr;
+            if (delimiter_ == kBlanks) {
+                while (is_blank(*at)) ++at;
             }
-            return std::string_view(start, at);
-        };
-        const auto is_ordinary = [&](std::string_view name) {
-            return !name.empty() && name.size() <= kMaxNameBytes &&
-                   !has_meaning_[static_cast<uint8_t>(name[0])] && !is_missing_value(name);
-        };
-        while (row != end_) {
-            const char* at = row;
-            const std::string_view a = take_name(at);
-            if (!is_ordinary(a) || !is_delimiter(*at++)) break;
-            const std::string_view b = take_name(at);
-            // A row of digits needs its length noted.
-            if (!is_ordinary(b) || !is_line_end(*at) || (is_digit(a[0]) && all_digits(a)) ||
-                (!layout_.header.empty() && a == layout_.header[0]))
-                break;
-            batch_.add_plain_names(a, b);
-            row = after_line_end(at, end_);
-            ++account_.lines;
+            if (is_line_end(*at) != (&use == &uses_.back())) return nullptr;
+            if (delimiter_ != kBlanks && !is_line_end(*at)) ++at;
         }
-        return row;
+        const Cell& first = rows_.columns[0][rows_.size];
+        if (first.type == CellType::kNull || header_words_.has(first.text())) return nullptr;
+        lines_[rows_.size++] = account_.lines++;
+        return after_line_end(at, end_);
     }
 
-    const char* parse_any_row(const char* start) {
+    const char* split_any_row(const char* start) {
         using Kind = RowSplitter::Kind;
         std::string_view rest(start, end_);
         const Kind kind = splitter_.take_row(rest);
         const std::string_view row(start, rest.data());
         if (kind == Kind::kOpenQuote || kind == Kind::kStrayQuote) {
-            throw RowFault{
-                "a quote opens here and is not closed at the end of a field; close it, and write a "
-                "quote inside a quoted field twice, or give --quote none"};
+            reject(
+                "a quote opens here and is not closed at the end of a field; close it, and write "
+                "a quote inside a quoted field twice, or give --quote none",
+                RowFault::kDoubt);
+        }
+        if (splitter_.lines() > 1 && !options_.quote &&
+            lines_swallowed_by(row, layout_.dialect, layout_.width).fitting > 0) {
+            reject(
+                "a quoted field runs from here over lines that would fit the table; give --quote "
+                "none if they are edges, or --quote '\"' if not",
+                RowFault::kDoubt);
         }
         if (kind == Kind::kBlank) ++account_.rows.blank;
         if (kind == Kind::kComment) take_comment(row);
-        if (kind == Kind::kData) take_data(row);
+        if (kind == Kind::kData) take_data();
         account_.lines += splitter_.lines();
         return rest.data();
     }
 
     void take_comment(std::string_view row) {
+        if (!options_.comment && fits_table(row, layout_.dialect, layout_.width)) {
+            RowSplitter plain({delimiter_, layout_.dialect.quote, ""});
+            std::string_view rest = row;
+            plain.take_row(rest);
+            if (batch_.rules().missing.has(plain.field(0)))
+                return reject(missing_fault(plain.field(0)).message, RowFault::kBadRow);
+            const bool repeats_names = std::ranges::equal(
+                std::span(plain.fields()).subspan(1),
+                std::span(layout_.names).subspan(std::min<size_t>(layout_.names.size(), 1)));
+            if (!repeats_names &&
+                (!are_numbers() || looks_numeric(plain.field(layout_.columns[1]))))
+                reject(comment_fault(row), RowFault::kDoubt);
+        }
         ++account_.rows.comments;
-        if (layout_.open.comments_may_be_edges && fits_table(row, layout_.dialect, layout_.width))
-            account_.fitting_comments.note(account_.lines, take_line(row));
     }
 
-    void take_data(std::string_view row) {
-        if (splitter_.lines() > 1 && layout_.open.quotes_may_be_stray) {
-            const Swallowed swallowed = lines_swallowed_by(row, layout_.dialect, layout_.width);
-            account_.swallowed_rows.note(account_.lines, "", swallowed.fitting);
-        }
-        try {
-            add_edge(splitter_.fields(), row);
-        } catch (RowFault& fault) {
-            if (options_.skip_bad_rows) return drop(row);
-            fault.message += "; --skip-bad-rows drops such rows";
-            throw;
-        }
+    bool is_another_header(std::span<const std::string_view> fields) const {
+        const auto is_header_word = [&](std::string_view field) {
+            return header_words_.has(field);
+        };
+        return std::ranges::all_of(
+                   layout_.ends(),
+                   [&](size_t column) { return is_header_word(splitter_.field(column)); }) &&
+               (std::ranges::is_permutation(fields, layout_.header, {}, lowercase, lowercase) ||
+                (is_among(lowercase(splitter_.field(layout_.columns[0])), "source from src") &&
+                 find_endpoint_names(std::vector<std::string>(fields.begin(), fields.end()))));
     }
 
-    void drop(std::string_view row) {
-        ++account_.rows.bad;
-        account_.bad_rows.note(account_.lines, take_line(row));
+    // A header such as 0,1 can be an edge too.
+    bool repeats_header(std::span<const std::string_view> fields) const {
+        return std::ranges::equal(fields, layout_.header, {}, lowercase, lowercase) &&
+               !(are_numbers() && std::ranges::all_of(fields, all_digits));
     }
 
-    void add_edge(const std::vector<std::string_view>& fields, std::string_view row) {
-        if (std::ranges::equal(fields, layout_.header)) {
+    void take_data() {
+        layout_.split_time.join(splitter_);
+        std::span<const std::string_view> fields = splitter_.fields();
+        if (repeats_header(fields)) {
             ++account_.rows.above_data;
             return;
         }
-        const auto field = [&](size_t column) -> std::string_view {
-            if (column >= fields.size()) return "";
-            if (meanings_.time_fields == 1 || column != meanings_.time_column)
-                return fields[column];
-            time_ = fields[column];
-            for (size_t i = 1; i < meanings_.time_fields && column + i < fields.size(); ++i)
-                time_.append(1, ' ').append(fields[column + i]);
-            return time_;
-        };
-        const Columns columns = layout_.columns;
-        if (are_numbers() && columns == Columns{0, 1} && !options_.delimiter) {
-            if (const auto words = split_at_any_delimiter(field(0), field(1)); !words.empty())
-                return add_edge(words, row);
+        if (is_another_header(fields) && !all_digits(fields[0]))
+            reject(
+                "this is a header with other columns than the first, as if two files were "
+                "joined; give them as separate files",
+                RowFault::kDoubt);
+
+        std::vector<std::string_view> words;
+        if (are_numbers() && layout_.ends() == Columns{0, 1} && !options_.delimiter) {
+            words = split_at_any_delimiter(splitter_.field(0), splitter_.field(1));
             // A row that is only indented has all its fields.
             if (delimiter_ == '\t' && fields[0].empty() && fields.size() == layout_.width + 1)
-                return add_edge({fields.begin() + 1, fields.end()}, row);
+                words.assign(fields.begin() + 1, fields.end());
+            if (!words.empty()) fields = words;
         }
-        if (fields.size() > most_fields_ &&
-            !std::ranges::all_of(std::span(fields).subspan(most_fields_),
-                                 &std::string_view::empty)) {
-            if (options_.skip_bad_rows) throw RowFault{};
-            account_.wider_rows.note(account_.lines, "");
+        if (std::ranges::all_of(fields, all_digits)) {
+            if (!are_numbers()) note_length(width_, account_.lines);
+            note_length(fields.size(), account_.lines);
         }
-        if (!meanings_.conditions.empty() && !meanings_.meet_conditions(field)) {
-            ++account_.rows.filtered;
-            return;
+        if (fields.size() != width_ && !may_have_width_of(fields)) return;
+        for (size_t slot = 0; slot < layout_.columns.size(); ++slot) {
+            const size_t column = layout_.columns[slot];
+            rows_.columns[slot][rows_.size] =
+                words.empty()
+                    ? splitter_.cell(column)
+                    : Cell::of_bytes(CellType::kBare, column < words.size() ? words[column] : "");
         }
-        if (layout_.open.wider_rows_are_odd && fields.size() > layout_.width &&
-            !fields.back().empty() && !looks_numeric(fields.back()))
-            account_.odd_rows.note(account_.lines,
-                                   fmt::format("{} {} {}", field(0), field(1), field(2)));
-        const std::string_view a = field(columns[0]);
-        const std::string_view b = field(columns[1]);
-        if (a.empty() || b.empty()) {
-            throw RowFault{fmt::format(
-                "the row has only one endpoint: column {} is empty or missing; repair the "
-                "line, or check --delimiter, --columns and --input-format (adjlist, metis)",
-                columns[a.empty() ? 0 : 1] + 1)};
-        }
-        if (!are_numbers() && (options_.ids != IdKind::kText || options_.skip_bad_rows))
-            check_for_placeholder(a, b);
-        if (meanings_.declared.has_removals && field(2).starts_with('-'))
-            account_.removals.note(account_.lines, "");
-        if (meanings_.value_column) {
-            batch_.set_value(meanings_.value_key.empty()
-                                 ? field(*meanings_.value_column)
-                                 : entry_in_dictionary(row, meanings_.value_key),
-                             meanings_.style);
-        }
-        if (meanings_.time_column)
-            batch_.set_time(field(*meanings_.time_column), meanings_.has_dates,
-                            options_.time_format);
-        if (meanings_.type_column)
-            batch_.set_arcs(is_undirected_type(field(*meanings_.type_column)) ? kBothWays
-                                                                              : kForward);
-        if (meanings_.has_arrows && !meanings_.declared.is_symmetric)
-            batch_.set_arcs(arcs_of_arrow(field(1)));
-        batch_.add(a, b);
-        if (std::ranges::all_of(fields, all_digits)) note_length(fields.size(), account_.lines);
+        lines_[rows_.size++] = account_.lines;
+        if (splitter_.holds_text()) convert();
     }
 
-    void check_for_placeholder(std::string_view a, std::string_view b) {
-        const auto is_missing = [&](std::string_view id) {
-            return is_missing_value(id) && !is_code(id, layout_.code_length);
+    // A field too many or too few may have moved those that are used. If so, it rejects the row.
+    bool may_have_width_of(std::span<const std::string_view> fields) {
+        const bool is_told = options_.format != "auto";
+        const auto extra = fields.subspan(std::min(width_, fields.size()));
+        const bool is_wider = !std::ranges::all_of(extra, &std::string_view::empty);
+        const bool is_shorter = fields.size() < width_ && fields.size() > last_used_;
+        const auto is_word = [](std::string_view field) {
+            return !looks_numeric(field) && !field.starts_with('{') && !field.starts_with('#');
         };
-        if (!is_missing(a) && !is_missing(b)) return;
-        if (options_.skip_bad_rows) throw RowFault{};
-        account_.placeholders.note(account_.lines, is_missing(a) ? a : b);
+        const bool is_loose =
+            layout_.open.is_shape_guessed && !are_numbers() && delimiter_ == kBlanks;
+        if (is_loose &&
+            (is_shorter ? layout_.open.ends_with_word : std::ranges::any_of(extra, is_word)))
+            reject(ragged_fault(), RowFault::kDoubt);
+
+        // Among names, a number or a bracket at its end shows that the row lacks another field.
+        const bool lacks_only_last =
+            uses_first_columns_ &&
+            (are_numbers() || last_used_ > 1 || fields.size() > 2 ||
+             (!looks_numeric(fields.back()) && !fields.back().ends_with('}')) ||
+             all_digits(fields[0]));
+        const bool has_fixed_width =
+            !layout_.header.empty() ||
+            (delimiter_ != kBlanks && !is_told &&
+             (last_used_ > 1 || (!are_numbers() && std::ranges::any_of(extra, is_word))));
+        const bool ends_in_free_text = is_told && uses_first_columns_ && last_used_ + 1 < width_;
+        if (!(is_wider && has_fixed_width && !ends_in_free_text) &&
+            !(is_shorter && !lacks_only_last && !is_told))
+            return true;
+        reject(fmt::format(
+                   "the row has {} fields, and {} {}; {}", fields.size(),
+                   layout_.header.empty() ? "most have" : "the header has", width_,
+                   is_wider ? "quote any field that holds the delimiter"
+                            : "repair it, or give --input-format edges if it lacks only the last"),
+               RowFault::kBadRow);
+        return false;
     }
 
     const char* end_;
@@ -289,13 +360,19 @@ private:
     const Layout& layout_;
     const InputOptions& options_;
     Batch& batch_;
+    RowConverter converter_;
     char delimiter_;
-    const Meanings& meanings_;
+    size_t width_;
     size_t most_fields_;
+    size_t last_used_;
+    bool uses_first_columns_ = false;  // And no others.
     RowSplitter splitter_;
+    MissingWords header_words_;
     std::array<bool, 256> has_meaning_{};
     size_t last_length_ = 0;
-    std::string time_;  // Of several fields.
+    std::vector<Use> uses_;  // By column.
+    TableRows rows_;
+    std::array<uint64_t, TableRows::kMost> lines_;
 };
 
 }  // namespace

@@ -53,10 +53,4 @@ inline Id next_vertex(Words& words, uint64_t vertices) {
     return id;
 }
 
-/// Whether the id that `words` has just taken may have lost digits with the end of the input.
-inline bool may_be_cut(const InputBlock& block, const Words& words, Id id, uint64_t vertices) {
-    return block.lacked_line_end && words.position() + 1 == block.bytes.end() &&
-           id <= vertices / 10;
-}
-
 }  // namespace trilith

@@ -5,7 +5,6 @@
 #include <set>
 
 #include "input/id_syntax.h"
-#include "input/layout/column_names.h"
 #include "input/layout/sampled_rows.h"
 #include "input/lines.h"
 
@@ -72,9 +71,13 @@ bool is_inside_fields(const Fit& blanks, const Fit& fit) {
         const auto count = [&](size_t column) {
             return std::ranges::count(row[column], delimiter);
         };
+        const auto has_tag = [&](size_t column) {
+            const std::string_view tag = row[column].substr(0, row[column].find('|'));
+            return !tag.empty() && std::ranges::none_of(tag, is_digit);
+        };
         if (contains(row[0], "://") && contains(row[1], "://") && !row[0].ends_with(delimiter))
             return true;
-        return delimiter == '|' && count(0) > 0 && count(0) == count(1) && !row[1].starts_with('|');
+        return delimiter == '|' && count(0) > 0 && count(0) == count(1) && has_tag(0) && has_tag(1);
     };
     const auto all_but_a_header = [&](const auto& test) {
         const auto passing = static_cast<size_t>(std::ranges::count_if(blanks.rows, test));
@@ -138,8 +141,11 @@ char detect_delimiter(std::string_view text, Dialect dialect) {
 
 bool fits_table(std::string_view comment, const Dialect& dialect, size_t width) {
     comment = trimmed(comment);
-    // "# words" and "####" are comments whatever follows.
-    if (comment.size() < 2 || is_blank(comment[1]) || comment[1] == comment[0]) return false;
+    // "####" is a comment, and so is "# words", unless a mark parts it as no prose is parted.
+    const bool may_be_name = dialect.delimiter != kBlanks && dialect.delimiter != '\t' &&
+                             !contains(comment, std::string{dialect.delimiter, ' '});
+    if (comment.size() < 2 || (is_blank(comment[1]) && !may_be_name) || comment[1] == comment[0])
+        return false;
     RowSplitter splitter({dialect.delimiter, dialect.quote, ""});
     return splitter.take_row(comment) == RowSplitter::Kind::kData && width >= 2 &&
            splitter.fields().size() == width && !splitter.field(1).empty();
@@ -160,7 +166,7 @@ void detect_comments(std::string_view text, std::optional<char> delimiter, Diale
         bool are_spaced = true;
         std::string_view rest = text;
         RowSplitter splitter(dialect);
-        for (size_t rows = 0; !rest.empty() && rows < kMostEvidenceRows; ++rows) {
+        for (size_t rows = 0; !rest.empty() && rows < TableSample::kMostRows; ++rows) {
             std::string_view line = take_line(rest);
             const bool marked = trimmed(line).starts_with(mark);
             if (marked && !fits_table(line, dialect, width)) {
@@ -216,7 +222,7 @@ Swallowed lines_swallowed_by(std::string_view row, const Dialect& dialect, size_
 }
 
 bool quotes_are_stray(std::string_view text, const Dialect& dialect) {
-    // Commas and the like come with quoting, and there a doubt is only told.
+    // Commas and the like come with quoting, so there stray quotes are refused.
     if (dialect.delimiter != '\t' || text.find(dialect.quote) == std::string_view::npos)
         return false;
     const auto unquoted = sample_rows(text, {dialect.delimiter, 0, dialect.comments}, 1);
@@ -228,7 +234,7 @@ bool quotes_are_stray(std::string_view text, const Dialect& dialect) {
     RowSplitter splitter(dialect);
     Swallowed all;
     bool is_unclosed = false;
-    for (size_t rows = 0; !text.empty() && rows < kMostEvidenceRows; ++rows) {
+    for (size_t rows = 0; !text.empty() && rows < TableSample::kMostRows; ++rows) {
         const char* start = text.data();
         const auto kind = splitter.take_row(text);
         is_unclosed |=

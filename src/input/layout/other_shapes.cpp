@@ -2,7 +2,7 @@
 #include <algorithm>
 #include <set>
 
-#include "input/bytes/members.h"
+#include "input/bytes/file_names.h"
 #include "input/id_syntax.h"
 #include "input/layout/refusals.h"
 #include "input/lines.h"
@@ -58,7 +58,7 @@ bool is_gfa(Lines lines) {
 // Rows for the vertices, a line of just #, and rows for the edges among them.
 bool is_trivial_graph_format(std::string_view text) {
     std::set<std::string_view> vertices;
-    while (!text.empty() && vertices.size() < 4 * kMostEvidenceRows) {
+    while (!text.empty() && vertices.size() < 4 * TableSample::kMostRows) {
         const std::string_view line = trimmed(take_line(text));
         if (line == "#") break;
         const auto words = split(line.substr(0, 256));
@@ -243,7 +243,7 @@ void refuse_other_notations(const Input& input, const Sample& sample) {
     }
 }
 
-void refuse_other_tables(const Input& input, RowSpan data, const TableEvidence& table) {
+void refuse_other_tables(const Input& input, RowSpan data) {
     const auto is_tuple = [](const Row& row) {
         return row[0].starts_with('(') && !row[0].ends_with(')') &&
                (row.fields.back().ends_with(')') || contains(row.text, "),"));
@@ -254,33 +254,19 @@ void refuse_other_tables(const Input& input, RowSpan data, const TableEvidence& 
             "the rows are tuples in brackets; remove those, for example with `tr -d '()'`");
     }
     // NetworkX writes an edge's attributes right after its two ends.
-    const auto attributes_at = [](const Row& row) {
-        return std::ranges::find_if(row.fields,
-                                    [](auto& field) { return field.starts_with('{'); }) -
-               row.fields.begin();
-    };
-    const auto has_attributes = [&](const Row& row) {
-        return attributes_at(row) < std::ssize(row.fields) && row.fields.back().ends_with('}');
-    };
-    const auto has_more_words = [&](const Row& row) {
-        return attributes_at(row) > 2 && !looks_numeric(row[2]) && !contains(row.text, "\t") &&
-               (contains(row.text, " {'") || contains(row.text, " {}"));
-    };
-    if (const auto row = std::ranges::find_if(data, has_more_words);
-        row != data.end() && std::ranges::all_of(data, has_attributes)) {
-        input.fail_at(
-            row->line,
-            "names seem to hold the blanks that also part the fields; write the file with "
-            "tabs and give --delimiter tab, or give --columns 1,2");
+    for (const Row& row : data) {
+        if (row.width > 3 && row.fields.back().starts_with('{') && !looks_numeric(row[2]) &&
+            contains(row.text, " {") && !contains(row.text, "\t"))
+            input.fail_at(row.line,
+                          "names seem to hold the blanks that also part the fields; write the file "
+                          "with tabs and give --delimiter tab, or give --columns 1,2");
     }
     // Rows of integers are checked all through the input.
-    if (table.row_lengths() >= 3 && table[0].kind == ColumnEvidence::Kind::kText &&
-        table.share_of_ids_from(2, {0, 1}) > 0.5) {
-        input.fail(
-            "rows of many lengths, with ids in their later fields, look like adjacency rows; "
-            "give --input-format adjlist, or --input-format sif if the second field is a relation, "
-            "or --input-format edges to read the first two columns");
+    std::set<size_t> widths;
+    for (const Row& row : data) {
+        if (!looks_numeric(row[0]) && row.width > 1) widths.insert(row.width);
     }
+    if (widths.size() > 2) input.fail(ragged_fault());
 }
 
 }  // namespace trilith

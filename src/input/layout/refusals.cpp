@@ -119,6 +119,16 @@ void refuse_container(Input& input) {
 
 void refuse_foreign(const Input& input, const Sample& sample) {
     if (is_binary(sample.text.substr(0, 4 * kKiB))) {
+        const std::string_view start = sample.text.substr(0, 8);
+        if (start.size() == 8 && std::ranges::count(start, '\0') == 4 &&
+            std::ranges::count_if(start, [](char c) { return c >= ' '; }) >= 2 &&
+            (start[0] | start[2] | start[4] | start[6]) *
+                    (start[1] | start[3] | start[5] | start[7]) ==
+                0)
+            input.fail(
+                fmt::format("this looks like UTF-16 without a byte-order mark; give --encoding "
+                            "UTF-16{}E, or --input-format bin32 for raw pairs of ids",
+                            start[0] == 0 ? 'B' : 'L'));
         if (sample.name.ends_with(".parquet"))
             input.fail("this does not begin as Parquet does; copy it again");
         input.fail(

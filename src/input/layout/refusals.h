@@ -1,7 +1,7 @@
 // Files that must never be read as an edge list. Each refusal names the cause and a way forward.
 #pragma once
 
-#include "input/layout/column_evidence.h"
+#include "input/layout/layout.h"
 #include "input/layout/sampled_rows.h"
 
 namespace trilith {
@@ -13,6 +13,6 @@ void refuse_foreign(const Input& input, const Sample& sample);
 
 // The rest go by the shape of the text, and are not asked when options say that it is an edge list.
 void refuse_other_notations(const Input& input, const Sample& sample);
-void refuse_other_tables(const Input& input, RowSpan data, const TableEvidence& table);
+void refuse_other_tables(const Input& input, RowSpan data);
 
 }  // namespace trilith

@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <map>
 
-#include "input/layout/id_kind.h"
+#include "input/table/id_kind.h"
 
 namespace trilith {
 namespace {
@@ -68,15 +68,16 @@ size_t usual_width(RowSpan rows) {
 }
 
 Mentions::Mentions(std::string_view text, const Dialect& dialect, uint64_t first_line) {
-    for_each_sampled_row(
-        text, dialect, first_line, kMostEvidenceRows, [&](const RowSplitter& row, uint64_t line) {
-            const size_t row_hash = hash_of_row(row.fields());
-            for (const size_t column : {0U, 1U}) {
-                Last& last = last_[hash_of_field(row.field(column))];
-                last = {line, row_hash,
-                        last.row_hash == row_hash ? last.line_of_another : last.line};
-            }
-        });
+    for_each_sampled_row(text, dialect, first_line, TableSample::kMostRows,
+                         [&](const RowSplitter& row, uint64_t line) {
+                             const size_t row_hash = hash_of_row(row.fields());
+                             for (const size_t column : {0U, 1U}) {
+                                 Last& last = last_[hash_of_field(row.field(column))];
+                                 last = {
+                                     line, row_hash,
+                                     last.row_hash == row_hash ? last.line_of_another : last.line};
+                             }
+                         });
 }
 
 bool Mentions::has_below(std::string_view field, const Row& row) const {

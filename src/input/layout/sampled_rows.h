@@ -32,12 +32,9 @@ std::vector<Row> sample_rows(std::string_view text, const Dialect& dialect, uint
 /// The number of fields that most rows have.
 size_t usual_width(RowSpan rows);
 
-/// No evidence is gathered from more rows.
-inline constexpr size_t kMostEvidenceRows = 4096;
-
-/// Calls `take(splitter, line)` for the rows of data among those. Returns whether they were all.
+/// Calls `take(splitter, line)` for the first rows of data.
 template <class Take>
-bool for_each_sampled_row(std::string_view text, const Dialect& dialect, uint64_t line, size_t most,
+void for_each_sampled_row(std::string_view text, const Dialect& dialect, uint64_t line, size_t most,
                           const Take& take) {
     RowSplitter splitter(dialect);
     for (; !text.empty() && most > 0; line += splitter.lines()) {
@@ -45,7 +42,6 @@ bool for_each_sampled_row(std::string_view text, const Dialect& dialect, uint64_
         take(splitter, line);
         --most;
     }
-    return text.empty();
 }
 
 /// Where each field of the first two columns last stands in a large sample.

@@ -1,22 +1,15 @@
-// Decides the layout of an edge list: its dialect, what stands above the data, its endpoint columns
-// and its kind of ids, each from the evidence that the steps before have made readable.
-#include <fmt/format.h>
-
+// Decides the layout of an edge list: its dialect and what stands above the data. The binder of all
+// tables then gives the columns their meanings.
 #include <algorithm>
+#include <deque>
 #include <set>
-#include "input/bytes/members.h"
 
-#include "input/chosen_columns.h"
-#include "input/id_syntax.h"
-#include "input/layout/checks.h"
-#include "input/layout/column_names.h"
+#include "input/bytes/file_names.h"
 #include "input/layout/dialect.h"
-#include "input/layout/endpoints.h"
-#include "input/layout/id_kind.h"
-#include "input/layout/id_spaces.h"
 #include "input/layout/refusals.h"
 #include "input/layout/titles.h"
 #include "input/lines.h"
+#include "input/table/id_kind.h"
 
 namespace trilith {
 namespace {
@@ -53,77 +46,70 @@ std::optional<char> take_separator_line(Input& input) {
     return delimiter;
 }
 
-std::string numbers_of(Columns columns) {
-    return fmt::format("{},{}", columns[0] + 1, columns[1] + 1);
+// `text` begins with the input's comments, if it has any.
+Declared declared_in(std::string_view text) {
+    Declared declared;
+    for (std::string_view line; !text.empty() && (trimmed(line).empty() || is_comment(line));) {
+        line = take_line(text);
+        const std::string comment = lowercase(is_comment(line) ? line.substr(0, 256) : "");
+        const auto words = split(comment, "#% \t:,;\"");
+        if (words.empty()) continue;
+        const auto says = [&](std::string_view word) {
+            return std::ranges::count(words, word) > 0;
+        };
+        if (words[0] == "matrixmarket") {
+            declared.is_skew = says("skew-symmetric");
+            declared.is_symmetric = declared.is_skew || says("symmetric") || says("hermitian");
+        }
+        declared.is_symmetric |= words[0] == "sym" || (words[0] == "undirected" && says("graph"));
+        declared.has_removals |= is_among(words[0], "sym asym") && says("dynamic");
+    }
+    return declared;
 }
+
+bool is_word(std::string_view field) { return !field.empty() && !looks_numeric(field); }
 
 class TableDecision {
 public:
-    TableDecision(Input& input, const Precedent& precedent, Layout& layout)
-        : input_(input),
-          precedent_(precedent),
-          options_(precedent.options),
-          layout_(layout),
-          is_guessed_(options_.columns.empty() && options_.value.empty() && options_.time.empty() &&
-                      options_.format == "auto") {}
+    TableDecision(Input& input, const ReadContext& context, Layout& layout)
+        : input_(input), context_(context), options_(context.options), layout_(layout) {}
 
     void decide() {
         decide_dialect();
-        layout_.ids = precedent_.ids;
+        layout_.ids = context_.ids;
         const Sample sample = sample_of(input_);
         text_ = whole_lines(sample);
         rows_ = sample_rows(text_, layout_.dialect, input_.line);
-        const bool follows = precedent_.before != nullptr && !is_comment(comments_above_) &&
-                             (rows_.empty() || precedent_.before->width == 0 ||
-                              precedent_.before->width == usual_width(rows_));
-        layout_.meanings.declared =
-            follows ? precedent_.before->declared : declared_in(comments_above_);
-        if (rows_.empty()) return keep_what_came_before();
+        const TableShape* before = context_.before;
+        const bool follows =
+            before != nullptr && !is_comment(comments_above_) &&
+            (rows_.empty() || before->width == 0 || before->width == usual_width(rows_));
+        layout_.declared = follows ? before->declared : declared_in(comments_above_);
+        if (rows_.empty()) return check_only_comments();
 
         const Mentions mentions(text_, layout_.dialect, input_.line);
-        Top top = find_top(
+        const Top top = find_top(
             {rows_, mentions, is_header_file(input_.member.empty() ? input_.path : input_.member)},
-            options_);
-        if (top.header == nullptr && top.data < rows_.size() &&
-            names_chosen_column(rows_[top.data].fields, options_))
-            top.header = &rows_[top.data++];
+            context_);
         data_ = RowSpan(rows_).subspan(top.data, std::min(kRowsForIdKind, rows_.size() - top.data));
         layout_.width = data_.empty() ? rows_.back().width : usual_width(data_);
         take_header(top);
+        if (!options_.time.empty() && !data_.empty()) find_split_time();
+        layout_.open.is_shape_guessed =
+            options_.columns.empty() && options_.format == "auto" && layout_.header.empty();
+        if (layout_.open.is_shape_guessed && !data_.empty() && options_.time.empty())
+            refuse_other_tables(input_, data_);
+
         const size_t data_offset =
             top.data == 0 ? 0 : rows_[top.data - 1].offset + rows_[top.data - 1].text.size();
-        const Sample data{sample.text.substr(data_offset), sample.whole, ""};
-        const TableEvidence table(data, layout_.dialect, layout_.header, layout_.width);
-        if (is_guessed_ && layout_.header.empty() && !data_.empty())
-            refuse_other_tables(input_, data_, table);
-        const std::vector<std::string> names = layout_.names;
-        decide_columns(table);
-        layout_.meanings.has_arrows = has_arrows() && layout_.columns == Columns{0, 2};
-        decide_attributes(input_, options_, {data, names, usual_columns()}, layout_);
-        decide_id_kind(sampled_ids(), precedent_, layout_);
-        doubt_comments_above();
-        if (layout_.ids == IdKind::kText) {
-            const SampledEdges edges = sample_edges(
-                data, input_.line + count_lines(text_.substr(0, data_offset)), layout_);
-            if (options_.columns.empty() && options_.format == "auto" &&
-                options_.ids == IdKind::kAuto)
-                check_reading(input_, edges, layout_);
-            note_lookalikes(edges.rows, layout_);
-        }
-        const bool is_seen = std::max(layout_.columns[0], layout_.columns[1]) < table.width();
-        decide_id_spaces(
-            options_,
-            layout_.ids == IdKind::kNumber || (is_seen && table.pair(layout_.columns).shared > 0),
-            layout_);
-        leave_questions(top, table);
+        bind(text_.substr(data_offset), sample.whole);
+        check_comments_above(mentions);
+        leave_questions(top);
         skip_top(top, data_offset);
     }
 
 private:
     void note(std::string_view text) { layout_.notes.emplace_back(text); }
-    void doubt(uint64_t line, std::string text) {
-        layout_.doubts.push_back({line, std::move(text)});
-    }
 
     void decide_dialect() {
         Dialect& dialect = layout_.dialect;
@@ -165,54 +151,45 @@ private:
         }
     }
 
-    // An input with no rows must not part a header from the inputs after it.
-    void keep_what_came_before() {
-        layout_.open.comments_may_be_edges = !options_.comment;
-        if (precedent_.before != nullptr) {
-            layout_.header = precedent_.before->header;
-            layout_.names = precedent_.before->names;
-            layout_.width = precedent_.before->width;
-        }
-        const auto rows =
-            sample_rows(comments_above_, {layout_.dialect.delimiter, 0, ""}, comments_line_);
+    std::vector<Row> comments_as_rows() const {
+        return sample_rows(comments_above_, {layout_.dialect.delimiter, 0, ""}, comments_line_);
+    }
+
+    void check_only_comments() const {
+        const auto rows = comments_as_rows();
         const auto fits = [&](const Row& row) {
             return fits_table(row.text, layout_.dialect, usual_width(rows));
         };
         if (!options_.comment && rows.size() > 1 && std::ranges::all_of(rows, fits))
-            doubt_comment(rows[0]);
+            input_.fail_at(rows[0].line, comment_fault(rows[0].text));
     }
 
-    void doubt_comment(const Row& row) {
-        std::string_view text = row.text;
-        doubt(row.line, comment_doubt(take_line(text), 1));
-    }
-
-    // A comment above the data is taken for an edge only if its second field is an id below.
-    void doubt_comments_above() {
-        if (options_.comment || layout_.ids != IdKind::kText) return;
-        const Mentions mentions(text_, layout_.dialect, input_.line);
-        for (const Row& row :
-             sample_rows(comments_above_, {layout_.dialect.delimiter, 0, ""}, comments_line_)) {
-            if (row.line >= input_.line) return;
-            if (fits_table(row.text, layout_.dialect, layout_.width) &&
+    // A comment above the data may be an edge only if its second field is an id below.
+    void check_comments_above(const Mentions& mentions) const {
+        if (options_.comment || layout_.has_own_header ||
+            (layout_.ids != IdKind::kText && layout_.dialect.delimiter == kBlanks))
+            return;
+        for (const Row& row : comments_as_rows()) {
+            if (row.line < input_.line && fits_table(row.text, layout_.dialect, layout_.width) &&
                 mentions.has_below(row[1], row))
-                return doubt_comment(row);
+                input_.fail_at(row.line, comment_fault(row.text));
         }
     }
 
     void take_header(const Top& top) {
-        const TableBefore* before = precedent_.before;
+        const TableShape* before = context_.before;
         layout_.has_own_header = top.header != nullptr;
         if (top.header != nullptr) {
             layout_.names = layout_.header = top.header->fields;
             if (has_unlisted_index(*top.header, data_))
                 layout_.names.insert(layout_.names.begin(), "");
-        } else if (before != nullptr && !before->header.empty() && before->width == layout_.width &&
-                   options_.header != false) {
+        } else if (options_.header != false && !data_.empty()) {
+            layout_.names = names_in_comment();
+            if (before == nullptr || before->width != layout_.width ||
+                (before->header.empty() && !layout_.names.empty()))
+                return;
             layout_.header = before->header;
             layout_.names = before->names;
-        } else if (options_.header != false) {
-            layout_.names = names_in_comment();
         }
     }
 
@@ -232,140 +209,92 @@ private:
         return rows[0].fields;
     }
 
-    // The first two, after any columns that have no name or no values.
-    Columns usual_columns() const {
-        const std::vector<std::string>& names =
-            layout_.header.empty() ? layout_.header : layout_.names;
-        const auto is_unnamed = [&](size_t column) {
-            if (!names.empty()) {
-                return column + 2 < names.size() &&
-                       (names[column].empty() || names[column].starts_with("Unnamed: "));
-            }
-            return data_.size() > 1 && std::ranges::all_of(data_, [&](const Row& row) {
-                       return row[column].empty() && row.filled() >= 2;
-                   });
+    void find_split_time() {
+        const auto column = find_column(layout_.names, options_.time);
+        if (!column || layout_.dialect.delimiter != kBlanks) return;
+        // The most fields that are a date in any order. A signed number is more likely a value
+        // than a zone, unless it has the digits of one.
+        constexpr size_t kMostFields = 6;
+        std::string joined(data_[0][*column]);
+        for (size_t count = 2; count <= kMostFields && *column + count <= data_[0].width; ++count) {
+            const std::string_view last = data_[0][*column + count - 1];
+            joined.append(1, ' ').append(last);
+            const bool is_date =
+                options_.time_format.empty()
+                    ? std::ranges::any_of(
+                          std::array<uint8_t, 3>{1, 2, 4},
+                          [&](uint8_t order) {
+                              return parse_time(joined, {.orders = order}).has_value();
+                          }) &&
+                          (last.size() > 3 || !looks_numeric(last))
+                    : parse_time(joined, {options_.time_format}).has_value();
+            if (is_date) layout_.split_time = {*column, count};
+        }
+        SplitTime& time = layout_.split_time;
+        time.has_one_name = !layout_.header.empty() && layout_.names.size() < layout_.width;
+        if (time.has_one_name) layout_.width -= time.fields - 1;
+    }
+
+    void bind(std::string_view data, bool is_whole) {
+        std::vector<Cell> cells;
+        std::deque<std::string> unquoted;
+        const auto cells_of = [&](size_t column, size_t rows) -> std::span<const Cell> {
+            cells.clear();
+            unquoted.clear();
+            for_each_sampled_row(data, layout_.dialect, 1, rows, [&](RowSplitter& row, uint64_t) {
+                if (std::ranges::equal(row.fields(), layout_.header)) return;
+                layout_.split_time.join(row);
+                Cell& cell = cells.emplace_back(row.cell(column));
+                if (row.holds_text()) cell.data = unquoted.emplace_back(cell.bytes()).data();
+                // Numeric files that were joined may part their rows in different ways.
+                if (const auto words = split_at_any_delimiter(row.field(0), row.field(1));
+                    column < words.size())
+                    cell = Cell::of_bytes(CellType::kBare, words[column]);
+            });
+            return cells;
         };
-        size_t first = 0;
-        while (is_unnamed(first)) ++first;
-        return {first, first + 1};
+        const size_t rows = cells_of(0, TableSample::kMostRows).size();
+        TableSample sample{
+            .place = input_.stream.name(),
+            .names = layout_.names,
+            .width = std::max(
+                {layout_.header.empty() ? layout_.width : layout_.names.size(), size_t{2}}),
+            .type_of = [](size_t /*column*/) { return CellType::kBare; },
+            .cells_of = cells_of,
+            .rows = is_whole && rows < TableSample::kMostRows ? rows : UINT64_MAX,
+            .are_names_unsure = layout_.header.empty(),
+            .has_semicolons = layout_.dialect.delimiter == ';'};
+        for (size_t column = 0; column < layout_.names.size() && sample.width > 2; ++column) {
+            const std::string& name = layout_.names[column];
+            if (name.empty() || name.starts_with("Unnamed: ")) sample.asides.push_back(column);
+        }
+        const SplitTime& time = layout_.split_time;
+        for (size_t gap = 1; gap < time.fields && !time.has_one_name; ++gap)
+            sample.asides.push_back(time.column + gap);
+        bind_table(sample, context_, layout_);
     }
 
-    // As in "a -> b", which needs no further evidence.
-    bool has_arrows() const {
-        return !data_.empty() && std::ranges::all_of(data_, [](const Row& row) {
-            return row[1].size() >= 2 &&
-                   row[1].find_first_not_of("<->=") == std::string_view::npos && !row[2].empty();
-        });
-    }
-
-    void decide_columns(const TableEvidence& table) {
-        layout_.has_data = !data_.empty();
-        if (!options_.columns.empty()) {
-            const auto chosen = find_chosen(layout_.names, options_.columns);
-            if (!chosen) {
-                input_.fail(fmt::format(
-                    "no header names both {} and {}; correct --columns, or give numbers from 1",
-                    excerpt(options_.columns[0]), excerpt(options_.columns[1])));
-            }
-            layout_.columns = *chosen;
-            return;
-        }
-        if (const auto declared = find_declared_ends(layout_.names)) {
-            layout_.columns = *declared;
-            return;
-        }
-        const TableBefore* before = precedent_.before;
-        const Columns usual = usual_columns();
-        const NamesFrom origin = layout_.header.empty() ? NamesFrom::kComment : NamesFrom::kHeader;
-        EndpointChoice choice = has_arrows()
-                                    ? EndpointChoice{{0, 2}, Ground::kData, usual}
-                                    : choose_endpoints(table, layout_.names, origin, usual);
-        if (origin == NamesFrom::kComment && choice.ground != Ground::kNames &&
-            find_endpoint_names(layout_.names) != choice.columns)
-            layout_.names.clear();
-
-        // A small part may lack the evidence that the part before it had.
-        const bool continues = before != nullptr && before->has_data &&
-                               before->width == layout_.width && before->header == layout_.header &&
-                               before->columns != choice.columns;
-        if (continues && !layout_.header.empty()) {
-            choice = {before->columns};
-        } else if (continues && choice.columns == usual && table.pair(usual).shared == 0) {
-            choice = {before->columns, Ground::kData, usual};
-        }
-        layout_.columns = choice.columns;
-
-        if (choice.ground == Ground::kData) {
-            note(fmt::format(
-                "the endpoints are columns {} and {}, as the data shows (--columns overrides)",
-                choice.columns[0] + 1, choice.columns[1] + 1));
-        } else if (choice.ground == Ground::kDoubtful) {
-            doubt(0, fmt::format(
-                         "the endpoints were read as with --columns {}, but --columns {} may be "
-                         "meant; give the one that is",
-                         numbers_of(choice.columns), numbers_of(choice.rival)));
-        } else if (table.width() > std::max({choice.columns[0], choice.columns[1], size_t{2}}) &&
-                   table.rows() > 1 && table.pair(choice.columns).equal_rows > 0.9) {
-            doubt(
-                0,
-                fmt::format(
-                    "columns {0} are equal in most rows, which makes self-loops; give --columns if "
-                    "others are the endpoints, or --columns {0} if these are",
-                    numbers_of(choice.columns)));
-        } else if (is_guessed_ && layout_.header.empty() && choice.columns == Columns{0, 1}) {
-            doubt_further_ids(table);
-        }
-    }
-
-    // Adjacency rows that happen to be of one or two lengths.
-    void doubt_further_ids(const TableEvidence& table) {
-        constexpr size_t kLeastRows = 4;
-        if (table.width() < 3 || table.rows() < kLeastRows ||
-            table.share_of_ids_from(2, {0, 1}) < 0.9)
-            return;
-        const bool one_row_each = table[0].distinct.size() == table.rows();
-        const bool are_names = table[0].kind == ColumnEvidence::Kind::kText;
-        const bool is_varied = 3 * table[2].distinct.size() >= table[1].distinct.size();
-        if (!is_varied ||
-            !(are_names || (one_row_each && (table.row_lengths() > 1 || table.width() > 3))))
-            return;
-        doubt(0,
-              "the later columns hold ids too; give --input-format adjlist if each row is a vertex "
-              "and its neighbours, or --columns 1,2 if it is one edge");
-    }
-
-    std::vector<SampledIds> sampled_ids() const {
-        std::vector<SampledIds> sampled;
-        for (const Row& row : data_) {
-            if (row.fields == layout_.header || !split_at_any_delimiter(row[0], row[1]).empty())
-                continue;
-            sampled.push_back({row.line, {row[layout_.columns[0]], row[layout_.columns[1]]}});
-        }
-        return sampled;
-    }
-
-    void leave_questions(const Top& top, const TableEvidence& table) {
+    void leave_questions(const Top& top) {
         OpenQuestions& open = layout_.open;
-        open.may_be_adjacency = is_guessed_ && layout_.header.empty();
-        open.comments_may_be_edges = !options_.comment && layout_.ids == IdKind::kText;
-        open.quotes_may_be_stray = !options_.quote;
         open.declared_edges = top.declared_edges;
-        const Columns ends = layout_.columns;
-        open.ends_may_be_unrelated = options_.columns.empty() && layout_.doubts.empty() &&
-                                     table.rows() > 1 && table.width() > 2 &&
-                                     std::max(ends[0], ends[1]) < table.width() &&
-                                     table.pair(ends).shared == 0;
+        open.ends_with_word = std::ranges::any_of(data_, [&](const Row& row) {
+            return row.width == layout_.width && is_word(row.fields.back()) &&
+                   !row.fields.back().starts_with('{');
+        });
         if (options_.header || data_.size() < 2 || !layout_.header.empty()) return;
-        if (top.may_have_header) {
-            doubt(data_[0].line,
-                  fmt::format("{} and {} were read as an edge, and may be a header; give "
-                              "--header or --no-header",
-                              excerpt(data_[0][ends[0]]), excerpt(data_[0][ends[1]])));
+        const Row& first = data_[0];
+        const auto is_name = [](std::string_view field) {
+            return field.size() > 1 && std::ranges::none_of(field, is_digit);
+        };
+        if (data_.size() > 3 && std::ranges::all_of(first.fields, is_name)) {
+            for (const Row& row : data_.first(2))
+                open.top_ids.push_back(
+                    {std::string(row[layout_.columns[0]]), std::string(row[layout_.columns[1]])});
         }
-        if (top.data > 0 || data_[0].width < 2 || data_[0].width > 4 ||
-            !std::ranges::all_of(data_[0].fields, all_digits))
+        if (top.data > 0 || first.width < 2 || first.width > 4 ||
+            !std::ranges::all_of(first.fields, all_digits))
             return;
-        for (const std::string& field : data_[0].fields)
+        for (const std::string& field : first.fields)
             open.possible_counts.push_back(to_number(field).value_or(0));
         open.ids_fit_first_count = std::ranges::all_of(data_.subspan(1), [&](const Row& row) {
             return std::max(parse_id(row[0]).value_or(0), parse_id(row[1]).value_or(0)) <=
@@ -395,10 +324,9 @@ private:
     }
 
     Input& input_;
-    const Precedent& precedent_;
+    const ReadContext& context_;
     const InputOptions& options_;
     Layout& layout_;
-    bool is_guessed_;             // No option says that this is an edge list.
     std::string comments_above_;  // The text from `comments_line_` on, as far as a few of them go.
     uint64_t comments_line_ = 1;
     std::string last_comment_;
@@ -409,15 +337,23 @@ private:
 
 }  // namespace
 
-std::string comment_doubt(std::string_view row, uint64_t count) {
+std::string comment_fault(std::string_view row) {
+    const char mark = trimmed(row)[0];
     return fmt::format(
-        "lines such as {} are skipped as comments{}, though they fit the table; give "
-        "--comment none if they are edges, or --comment '{}' if not",
-        excerpt(row), count > 1 ? fmt::format(" ({} of them)", count) : "", trimmed(row)[0]);
+        "{} begins as a comment does, and fits the table; give --comment none if it "
+        "is an edge, or --comment '{}' if not",
+        excerpt(take_line(row)), mark);
 }
 
-void decide_table_layout(Input& input, const Precedent& precedent, Layout& layout) {
-    TableDecision(input, precedent, layout).decide();
+std::string ragged_fault() {
+    return "the rows differ in their number of words; if names hold blanks, part them by tabs or "
+           "give the --delimiter; give --input-format adjlist for a vertex and its neighbours, or "
+           "--input-format sif if a relation comes between, or --input-format edges to read the "
+           "first two";
+}
+
+void decide_table_layout(Input& input, const InputContext& context, Layout& layout) {
+    TableDecision(input, context, layout).decide();
 }
 
 }  // namespace trilith

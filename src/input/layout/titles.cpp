@@ -5,19 +5,19 @@
 #include <algorithm>
 
 #include "input/id_syntax.h"
-#include "input/layout/column_names.h"
-#include "input/layout/id_spaces.h"
 #include "input/lines.h"
+#include "input/table/id_spaces.h"
 
 namespace trilith {
 namespace {
 
 class TopFinder {
 public:
-    TopFinder(const TopEvidence& evidence, const InputOptions& options)
+    TopFinder(const TopEvidence& evidence, const ReadContext& context)
         : rows_(evidence.rows),
           mentions_(evidence.mentions),
-          options_(options),
+          options_(context.options),
+          before_(context.before),
           is_header_file_(evidence.is_header_file) {}
 
     Top find() const {
@@ -33,9 +33,10 @@ public:
         const bool numbered = row[0].empty() && row[1] == "0" && row[2] == "1";
         const bool alone = is_header_file_ && rows_.size() == 1 && !looks_numeric(row[1]);
         if (options_.header == true || numbered || alone || names_a_numeric_column(first) ||
-            find_declared_ends(row.fields) || has_another_shape(first) || has_twin_names(first))
+            find_declared_ends(row.fields) || has_another_shape(first) || has_twin_names(first) ||
+            has_usual_names(first) || names_a_chosen_column(row))
             return {first + 1, &row};
-        return {.data = first, .may_have_header = stands_apart(first)};
+        return {first};
     }
 
 private:
@@ -121,12 +122,42 @@ private:
         const Row& names = rows_[row];
         if (std::ranges::any_of(names.fields, looks_numeric) || recurs(row, 0) || recurs(row, 1))
             return false;
-        const auto pairs = find_twin_names(names.fields);
+        const auto pairs = find_named_pairs(names.fields);
         return std::ranges::any_of(pairs, [&](const NamedPair& pair) {
+            if (names.width == 2 && names[0] == names[1]) return false;
             // A few ids cannot show that names like p1 and p2 are not theirs.
             return (pair.has_roles || below(row).size() >= 3 || names.width > 2) &&
                    are_unlike_the_ids(row, pair.columns);
         });
+    }
+
+    bool has_usual_names(size_t row) const {
+        const auto& fields = rows_[row].fields;
+        return !recurs(row, 0) && !recurs(row, 1) && std::ranges::none_of(fields, looks_numeric) &&
+               std::ranges::count_if(fields, is_usual_column_name) >= 2;
+    }
+
+    bool names_a_chosen_column(const Row& row) const {
+        std::vector names = {options_.value, options_.time};
+        for (const std::string& text : options_.where) names.push_back(Condition(text).column());
+        return std::ranges::any_of(names, [&](const std::string& name) {
+            return !name.empty() && !to_number(name.substr(name[0] == '$' ? 1 : 0)) &&
+                   find_column(row.fields, name);
+        });
+    }
+
+    // Those of --columns, or those that the endpoints have in the input before.
+    bool has_expected_names(const Row& row, bool by_name) const {
+        if (by_name)
+            return find_column(row.fields, options_.columns[0]) &&
+                   find_column(row.fields, options_.columns[1]);
+        return before_ != nullptr && !before_->header.empty() &&
+               std::ranges::all_of(
+                   before_->ends(),
+                   [&](size_t column) {
+                       return find_same_column(row.fields, before_->names, column).has_value();
+                   }) &&
+               !looks_numeric(row[0]);
     }
 
     // A header further down than the first rows of data is one that a second file brought.
@@ -137,8 +168,8 @@ private:
         bool follows_table = false;
         for (size_t i = 0; i < rows_.size(); ++i) {
             const Row& row = rows_[i];
-            if (by_name ? find_chosen(row.fields, options_.columns).has_value()
-                        : has_known_names(i, follows_table))
+            if (((by_name || !follows_table) && has_expected_names(row, by_name)) ||
+                (!by_name && has_known_names(i, follows_table)))
                 return Top{i + 1, &row};
             const bool fits =
                 row.filled() >= 2 && !row.before_blank && row.width == rows_.back().width;
@@ -157,7 +188,7 @@ private:
                              [&](const Row& other) { return other.fields != row.fields; });
         const auto is_word = [&](size_t column) {
             return !row[column].empty() && !looks_numeric(row[column]) &&
-                   !is_placeholder(row[column]);
+                   !is_usually_missing(row[column]);
         };
         const size_t first = row[0].empty() ? 1 : 0;
         if (others.empty() || !is_word(first) || !is_word(first + 1)) return false;
@@ -202,31 +233,6 @@ private:
                all_below([](std::string_view id) {
                    return !id.empty() && std::ispunct(static_cast<unsigned char>(id[0])) != 0;
                });
-    }
-
-    // It is the only row none of whose ids comes back, or the only one without digits.
-    bool stands_apart(size_t at) const {
-        constexpr size_t kLeastRows = 6;
-        const Row& row = rows_[at];
-        const auto has_digit = [](std::string_view field) {
-            return std::ranges::any_of(field, is_digit);
-        };
-        if (below(at).size() < kLeastRows || recurs(at, 0) || recurs(at, 1) ||
-            std::ranges::any_of(row.fields, looks_numeric))
-            return false;
-        if (std::ranges::none_of(row.fields, has_digit) &&
-            std::ranges::all_of(below(at), [&](const Row& other) { return has_digit(other[0]); }))
-            return true;
-        for (size_t i = at + 1; i < rows_.size(); ++i) {
-            const auto shares_an_id = [&](const Row& other) {
-                return other[0] == rows_[i][0] || other[0] == rows_[i][1] ||
-                       other[1] == rows_[i][0] || other[1] == rows_[i][1];
-            };
-            if (!recurs(i, 0) && !recurs(i, 1) &&
-                std::ranges::none_of(rows_.first(i), shares_an_id))
-                return false;
-        }
-        return true;
     }
 
     // Whether a row at the top is prose rather than a row of the table below it.
@@ -281,13 +287,14 @@ private:
     RowSpan rows_;
     const Mentions& mentions_;
     const InputOptions& options_;
+    const TableShape* before_;
     bool is_header_file_;
 };
 
 }  // namespace
 
-Top find_top(const TopEvidence& evidence, const InputOptions& options) {
-    return TopFinder(evidence, options).find();
+Top find_top(const TopEvidence& evidence, const ReadContext& context) {
+    return TopFinder(evidence, context).find();
 }
 
 }  // namespace trilith

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "input/layout/sampled_rows.h"
+#include "input/table/binding.h"
 
 namespace trilith {
 
@@ -11,8 +12,6 @@ struct Top {
     const Row* header = nullptr;
     /// The number of edges, if one of the titles is that.
     std::optional<uint64_t> declared_edges = {};
-    /// The first row of data may be a header after all.
-    bool may_have_header = false;
 };
 
 struct TopEvidence {
@@ -22,6 +21,6 @@ struct TopEvidence {
     bool is_header_file;
 };
 
-Top find_top(const TopEvidence& evidence, const InputOptions& options);
+Top find_top(const TopEvidence& evidence, const ReadContext& context);
 
 }  // namespace trilith

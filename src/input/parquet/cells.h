@@ -1,22 +1,17 @@
-// Turns the cells of Parquet into what the fields of a text table would give.
+// Gives what the Parquet decoder has read the form of all tables' cells.
 #pragma once
 
-#include "graph/times.h"
+#include "input/table/cell.h"
 #include "parquet/column_cursor.h"
 
 namespace trilith {
 
-/// One cell that is not null.
-struct ParquetCell {
-    const parquet::SchemaColumn& column;
-    uint64_t word;
-    std::string_view bytes;
+CellType type_of(const parquet::SchemaColumn& column);
 
-    /// As `csv` would have it. It may lie in `room`.
-    std::string_view text(std::string& room) const;
-    // These give nothing for a cell that has to be read from its text.
-    std::optional<RowTail> value() const;
-    std::optional<Moment> time() const;
-};
+/// `bytes` are those of a column that has no words.
+Cell cell_of(const parquet::SchemaColumn& column, uint64_t word, std::string_view bytes);
+
+void copy_cells(const parquet::SchemaColumn& column, const parquet::Cells& from,
+                std::span<Cell> to);
 
 }  // namespace trilith

@@ -27,56 +27,86 @@ ParquetTable::ParquetTable(Input& input, CodecMemory& memory, Pages& pages)
       scratch_(pages),
       is_copy_(!input.file),
       file_(parquet::held_if_small(bytes_at_any_offset(input, pages).storage)),
-      footer_(*file_),
-      columns_(footer_.columns()) {
-    for (parquet::SchemaColumn& column : columns_) {
-        using enum parquet::Logical;
-        if (column.logical == kBinary || column.logical == kNull) column.logical = kText;
-        if (column.logical == kTimeOfDay) column.logical = kDecimal;
-        if (column.logical == kOpaque) column.logical = kNested;
+      footer_(*file_) {
+    const auto add = [&](size_t stored) {
+        if (std::ranges::count(columns_, stored, &Column::stored) > 0) return;
+        columns_.push_back({stored});
+        names_.push_back(footer_.columns()[stored].name);
+    };
+    if (const auto& range = footer_.range_index()) {
+        columns_.push_back({});
+        names_.push_back(range->name);
     }
+    for (const size_t stored : footer_.index_columns()) {
+        if (!footer_.columns()[stored].is_unnamed_index()) add(stored);
+    }
+    for (size_t stored = 0; stored < footer_.columns().size(); ++stored) add(stored);
     add_keys(input.path);
     add_keys(input.member);
 }
 
+// Of two folders with one key, the inner is the table's own.
 void ParquetTable::add_keys(std::string_view path) {
     for (const std::string_view folder : split(path.substr(0, path.rfind('/') + 1), "/")) {
         const size_t at = folder.find('=');
+        if (at == folder.npos) continue;
         const std::string name = without_percent_codes(folder.substr(0, at));
-        if (at == folder.npos ||
-            std::ranges::count(columns_, name, &parquet::SchemaColumn::name) > 0)
-            continue;
-        columns_.push_back({name, parquet::Logical::kText});
+        const auto column = narrow<size_t>(std::ranges::find(names_, name) - names_.begin());
+        if (column == names_.size()) {
+            columns_.push_back({std::nullopt, ""});
+            names_.push_back(name);
+        }
         const std::string_view key = folder.substr(at + 1);
-        keys_.push_back(key == "__HIVE_DEFAULT_PARTITION__" ? "" : without_percent_codes(key));
+        if (columns_[column].key)
+            columns_[column].key =
+                key == "__HIVE_DEFAULT_PARTITION__" ? "" : without_percent_codes(key);
     }
 }
 
-ParquetTable::Scan::Scan(const ParquetTable& table, uint64_t place, std::vector<size_t> columns,
-                         uint64_t most_rows)
-    : table_(table), columns_(std::move(columns)), lease_(table.memory_) {
-    std::erase_if(columns_, [&](size_t column) { return table.is_key(column); });
-    group_ = table.footer_.row_group(place, columns_);
+CellType ParquetTable::type_of(size_t column) const {
+    const auto& [stored, key] = columns_[column];
+    if (stored) return trilith::type_of(footer_.columns()[*stored]);
+    return key ? CellType::kQuoted : CellType::kSigned;
+}
+
+bool ParquetTable::is_aside(size_t column) const {
+    const auto& [stored, key] = columns_[column];
+    return key || (stored && footer_.columns()[*stored].is_unnamed_index());
+}
+
+ParquetTable::Scan::Scan(const ParquetTable& table, uint64_t place, uint64_t rows_before,
+                         std::span<const size_t> columns, uint64_t most_rows)
+    : table_(table), next_row_(rows_before), lease_(table.memory_) {
+    for (const size_t column : columns) {
+        const auto stored = table.columns_[column].stored;
+        if (stored && slot_of(*stored) == stored_.size()) stored_.push_back(*stored);
+    }
+    std::ranges::sort(stored_);
+    group_ = table.footer_.row_group(place, stored_);
     left_ = std::min(group_.rows, most_rows);
 }
 
-std::optional<std::array<std::string, 2>> ParquetTable::Scan::bounds_of(size_t column) const {
-    std::string room;
-    if (table_.is_key(column))
-        return std::array{std::string(text(column, 0, room)), std::string(text(column, 0, room))};
-    auto bounds = group_.chunks[slot_of(column)].bounds;
+std::optional<std::array<Cell, 2>> ParquetTable::Scan::bounds_of(size_t column) const {
+    const auto& [stored, key] = table_.columns_[column];
+    std::array<Cell, 2> cells;
+    if (key) {
+        fill(column, cells);
+        return cells;
+    }
+    if (!stored) return std::nullopt;
+    const auto& bounds = group_.chunks[slot_of(*stored)].bounds;
     if (!bounds) return std::nullopt;
-    const parquet::SchemaColumn& schema = table_.columns_[column];
-    for (std::string& bound : *bounds)
-        bound = std::string(ParquetCell{schema, word_of(schema, bound), bound}.text(room));
-    return bounds;
+    const parquet::SchemaColumn& schema = table_.footer_.columns()[*stored];
+    for (const size_t end : {0U, 1U})
+        cells[end] = cell_of(schema, word_of(schema, (*bounds)[end]), (*bounds)[end]);
+    return cells;
 }
 
 bool ParquetTable::Scan::fits() {
     using parquet::ColumnCursor;
-    cursors_.reserve(columns_.size());
-    for (size_t i = cursors_.size(); i < columns_.size(); ++i)
-        cursors_.emplace_back(*table_.file_, table_.scratch_, table_.columns_[columns_[i]],
+    cursors_.reserve(stored_.size());
+    for (size_t i = cursors_.size(); i < stored_.size(); ++i)
+        cursors_.emplace_back(*table_.file_, table_.scratch_, table_.footer_.columns()[stored_[i]],
                               group_.chunks[i], left_, left_ < group_.rows);
     for (bytes_ = SIZE_MAX;;) {
         size_t own_bytes = 0;
@@ -101,28 +131,26 @@ size_t ParquetTable::Scan::next() {
     if (packed_.data() == nullptr) {
         if (!fits()) lease_.fail("the columns of this Parquet file", bytes_);
         packed_ = Buffer<char>::prepaid(packed_bytes_);
-        cells_.resize(columns_.size());
+        cells_.resize(stored_.size());
     }
     table_.memory_.monitor().check_stop();
     size_t count = std::min(left_, parquet::Cells::kMost);
     for (auto& cursor : cursors_) count = std::min(count, cursor.available(packed_));
     for (size_t i = 0; i < cursors_.size(); ++i) cursors_[i].read(count, cells_[i]);
     left_ -= count;
+    next_row_ += count;
     return count;
 }
 
-std::optional<ParquetCell> ParquetTable::Scan::cell(size_t column, size_t row) const {
-    const parquet::SchemaColumn& schema = table_.columns_[column];
-    if (table_.is_key(column))
-        return ParquetCell{schema, 0, table_.keys_[column - table_.footer_.columns().size()]};
-    const parquet::Cells& cells = cells_of(column);
-    if (cells.is_null(row)) return std::nullopt;
-    return ParquetCell{schema, cells.words[row], cells.bytes[row]};
-}
-
-std::string_view ParquetTable::Scan::text(size_t column, size_t row, std::string& room) const {
-    const auto found = cell(column, row);
-    return found ? found->text(room) : "";
+void ParquetTable::Scan::fill(size_t column, std::span<Cell> to) const {
+    const auto& [stored, key] = table_.columns_[column];
+    if (stored) return copy_cells(table_.footer_.columns()[*stored], cells_[slot_of(*stored)], to);
+    if (key) return std::fill(to.begin(), to.end(), Cell::of_bytes(CellType::kQuoted, *key));
+    const parquet::RangeIndex& range = table_.footer_.range_index().value();
+    uint64_t row = next_row_ - to.size();
+    for (Cell& cell : to)
+        cell = {CellType::kSigned, 0,
+                static_cast<uint64_t>(range.start) + row++ * static_cast<uint64_t>(range.step)};
 }
 
 }  // namespace trilith

@@ -1,4 +1,5 @@
-// A Parquet input as a table: its columns, and after them the keys of its key=value folders.
+// A Parquet input as a table: the named levels of a pandas index, its other columns, and then the
+// keys of its key=value folders.
 #pragma once
 
 #include <deque>
@@ -10,13 +11,26 @@
 
 namespace trilith {
 
+/// Gives the faults of the decoder the name of their input.
+template <class Action>
+auto naming_faults(const Input& input, const Action& action) {
+    try {
+        return action();
+    } catch (const parquet::Fault& fault) {
+        input.fail(fault.message);
+    }
+}
+
 class ParquetTable {
 public:
     /// An input that is no plain file is first copied to scratch space.
     ParquetTable(Input& input, CodecMemory& memory, Pages& pages);
 
     const parquet::Footer& footer() const { return footer_; }
-    const std::vector<parquet::SchemaColumn>& columns() const { return columns_; }
+    const std::vector<std::string>& names() const { return names_; }
+    CellType type_of(size_t column) const;
+    /// Whether it is a key, or an index without a name.
+    bool is_aside(size_t column) const;
     /// The share of the file that so many rows stand for, unless copying it has counted as
     /// progress.
     uint64_t bytes_of(uint64_t rows) const {
@@ -24,19 +38,17 @@ public:
                         : static_cast<uint64_t>(uint128_t{file_->size()} * rows /
                                                 std::max<uint64_t>(footer_.rows(), 1));
     }
-    /// Whether a folder gives it, and so it has one cell for all rows.
-    bool is_key(size_t column) const { return column >= footer_.columns().size(); }
 
     /// Some columns of a row group.
     class Scan {
     public:
-        /// The columns differ, and none is nested. Only the first `most_rows` are read.
-        Scan(const ParquetTable& table, uint64_t place, std::vector<size_t> columns,
-             uint64_t most_rows = UINT64_MAX);
+        /// None of the columns is of type kOther. Only the first `most_rows` are read.
+        Scan(const ParquetTable& table, uint64_t place, uint64_t rows_before,
+             std::span<const size_t> columns, uint64_t most_rows = UINT64_MAX);
 
         const parquet::RowGroup& group() const { return group_; }
-        /// The least and the greatest text of a column, if the file says.
-        std::optional<std::array<std::string, 2>> bounds_of(size_t column) const;
+        /// The least and the greatest cell of a column, if the file says.
+        std::optional<std::array<Cell, 2>> bounds_of(size_t column) const;
 
         /// Whether it fits the memory for decoding, if need be by spilling pages. If not, `next`
         /// names a budget.
@@ -44,19 +56,17 @@ public:
         /// Reads some more rows, and returns how many.
         size_t next();
 
-        const parquet::Cells& cells_of(size_t column) const { return cells_[slot_of(column)]; }
-        /// Null is nothing.
-        std::optional<ParquetCell> cell(size_t column, size_t row) const;
-        /// Null is empty.
-        std::string_view text(size_t column, size_t row, std::string& room) const;
+        /// Gives the cells of those rows.
+        void fill(size_t column, std::span<Cell> to) const;
 
     private:
-        size_t slot_of(size_t column) const {
-            return narrow<size_t>(std::ranges::find(columns_, column) - columns_.begin());
+        size_t slot_of(size_t stored) const {
+            return narrow<size_t>(std::ranges::find(stored_, stored) - stored_.begin());
         }
 
         const ParquetTable& table_;
-        std::vector<size_t> columns_;  // Without keys.
+        std::vector<size_t> stored_;  // The places of its columns in the footer.
+        uint64_t next_row_;
         parquet::RowGroup group_;
         uint64_t left_;
         CodecMemory::Lease lease_;
@@ -68,6 +78,12 @@ public:
     };
 
 private:
+    struct Column {
+        std::optional<size_t> stored;  // Its place in the footer.
+        std::optional<std::string> key = std::nullopt;
+        // With neither, it is the range that pandas has for an index.
+    };
+
     void add_keys(std::string_view path);
 
     CodecMemory& memory_;
@@ -75,8 +91,8 @@ private:
     bool is_copy_;
     std::shared_ptr<const Storage> file_;
     parquet::Footer footer_;
-    std::vector<parquet::SchemaColumn> columns_;
-    std::vector<std::string> keys_;
+    std::vector<Column> columns_;
+    std::vector<std::string> names_;
 };
 
 }  // namespace trilith

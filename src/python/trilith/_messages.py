@@ -10,8 +10,10 @@ from typing import Iterator
 from trilith import _core
 
 BAR_WIDTH = 79
-SWITCHES = ["directed", "header", "histogram", "skip-bad-rows", "skip-zeros", "sort", "summary"]
-FLAG = re.compile(r"(?<![\w'-])--([a-z][a-z-]*[a-z])(?: (\d+,\d+|'[^']*'))?")
+SWITCHES = ["directed", "header", "histogram", "keep-zeros", "skip-bad-rows", "skip-zeros", "sort",
+            "summary"]
+WORDS = "text|number|none|point|comma|same|edges|adjlist|metis|sif|tab|[mun]?s|[\\d.]+[a-z]+"
+FLAG = re.compile(rf"(?<![\w'-])--([a-z][a-z-]*[a-z])(?: (\d+,\d+|'[^']*'|(?:{WORDS})\b))?")
 
 shows_bar = False
 
@@ -27,11 +29,13 @@ def as_keyword(flag: re.Match[str]) -> str:
     keyword = "features" if name == "with" else name.replace("-", "_")
     if name in SWITCHES:
         return f"{keyword}=True" + (f" {value}" if value else "")
-    return f"{keyword}=" + (f"({value})" if value and "'" not in value else value or "")
+    if not value or "'" in value:
+        return f"{keyword}={value or ''}"
+    return f"{keyword}=({value})" if "," in value else f"{keyword}='{value}'"
 
 
 def in_keywords(message: str) -> str:
-    return FLAG.sub(as_keyword, re.sub(r"/dev/fd/\d+", "table", message))
+    return FLAG.sub(as_keyword, message)
 
 
 def erase_bar() -> None:

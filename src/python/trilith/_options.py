@@ -9,7 +9,8 @@ Options = list[tuple[str, str]]
 RESOURCES = {"memory", "threads", "temp_dir", "sorter", "kernel", "strategy", "progress"}
 INPUT = {"input_format", "delimiter", "header", "columns", "ids", "id_spaces", "encoding",
          "comment", "quote", "skip_bad_rows", "member", "skip_zeros", "directed", "value",
-         "repeats", "time", "time_unit", "time_format", "where"}
+         "repeats", "time", "time_unit", "time_format", "where", "missing", "decimal",
+         "keep_zeros"}
 QUESTION = {"sort", "limit", "shard", "type", "within", "touching", "k", "histogram", "joined_by",
             "summary", "features"}
 REPEATED = {"temp_dir", "member", "where"}
@@ -20,6 +21,8 @@ def spelt(keyword: str, value: Any) -> str:
         return "true" if value else "false"
     if isinstance(value, datetime.timedelta):
         return f"{value // datetime.timedelta(microseconds=1)}us"
+    if keyword == "missing" and not value:
+        return "none"
     if isinstance(value, (list, tuple)):
         return ("/" if keyword == "shard" else ",").join(map(str, value))
     if keyword == "memory" and isinstance(value, int):

@@ -1,114 +1,131 @@
-"""Hands tables in memory to the library, as the buffers of Arrow."""
+"""Hands tables in memory to the library."""
 
-from typing import Any, Iterator
+from typing import Any
 
 import numpy
 
 from trilith import _core
+from trilith._cells import buffers_of, format_of_objects, objects_of
 from trilith._messages import listen
-from trilith._options import INPUT, RESOURCES, Options, options_of
+from trilith._options import INPUT, RESOURCES, options_of
 
-ROWS_AT_ONCE = 1 << 15
-FORMATS = {"i1": "c", "u1": "C", "i2": "s", "u2": "S", "i4": "i", "u4": "I", "i8": "l", "u8": "L",
-           "f4": "f", "f8": "g"}
-INTEGERS = set("cCsSiIlL")
-
-Ends = tuple[int, int] | None
-Column = tuple[str, Any, Any]  # Its name, its cells, and which of those are null or None.
+SAMPLED_ROWS = 1 << 12
+ROWS_AT_ONCE = 1 << 16
 
 
-def column_of_series(name: object, series: Any) -> Column:
-    absent = series.isna().to_numpy() if series.hasnans else None
-    if getattr(series.dtype, "tz", None) is not None:
-        series = series.dt.tz_convert(None)
-    plain = getattr(series.dtype, "numpy_dtype", None)
-    if plain is not None and plain.kind in "iuf":
-        return str(name), series.to_numpy(plain, na_value=0), absent
-    return str(name), series.to_numpy(), absent
+class Frame:
+    """Arrays or pandas columns, of which the library asks for some, a batch of rows at a time."""
+
+    def __init__(self, columns: list[tuple[object, Any]], vertices: int = 0) -> None:
+        self.names = [str(name) for name, _ in columns]
+        self.vertices = vertices
+        self.rows = len(columns[0][1]) if columns else 0
+        self._columns = [cells for _, cells in columns]
+        self._formats: dict[int, str] = {}
+        self._batch = slice(0, 0)
+
+    def advance(self) -> int | None:
+        first: int = self._batch.stop
+        end = min(first + (ROWS_AT_ONCE if first else SAMPLED_ROWS), self.rows)
+        self._batch = slice(first, end)
+        return end - first or None
+
+    def column(self, place: int) -> tuple[Any, ...]:
+        whole = self._columns[place]
+        cells = whole[self._batch]
+        if str(getattr(cells.dtype, "storage", "")).startswith("pyarrow"):
+            return tuple(cells.__arrow_array__().combine_chunks().__arrow_c_array__())
+        cells, absent = unmasked(cells)
+        if cells.dtype.kind not in "OUST":
+            return buffers_of(cells, absent)
+        if place not in self._formats:
+            self._formats[place] = (format_of_objects(getattr(whole, "categories", whole))
+                                    if cells.dtype.kind == "O" else "u")
+        return self._formats[place], objects_of(cells, absent)
 
 
-def columns_of(table: Any) -> list[Column]:
-    if hasattr(table, "tocoo"):
-        if table.shape[0] != table.shape[1]:
-            raise _core.InputError("the matrix is not square, so it is no graph")
-        matrix = table.tocoo()
-        return [("source", matrix.row, None), ("target", matrix.col, None),
-                ("value", matrix.data, None)]
-    if hasattr(table, "iloc"):
-        return [column_of_series(name, series) for name, series in table.items()]
-    array = numpy.asarray(table)
+def unmasked(cells: Any) -> tuple[Any, Any]:
+    """A plain array, and which of its cells are null or None."""
+    if isinstance(cells, numpy.ma.MaskedArray):
+        return cells.data, numpy.ma.getmaskarray(cells)
+    if isinstance(cells, numpy.ndarray):
+        return cells, None
+    absent = numpy.asarray(cells.isna())
+    if getattr(cells.dtype, "tz", None) is not None:
+        cells = cells.tz_convert(None)
+    if hasattr(cells, "categories") and len(cells.categories) > 0:
+        return unmasked(cells_of_series(cells.categories).take(cells.codes))[0], absent
+    plain = getattr(cells.dtype, "numpy_dtype", None)
+    if plain is not None and plain.kind in "iufb":
+        return cells.to_numpy(plain, na_value=plain.type(0)), absent
+    return numpy.asarray(cells), absent
+
+
+def cells_of_series(series: Any) -> Any:
+    return series.to_numpy() if isinstance(series.dtype, numpy.dtype) else series.array
+
+
+def frame_of_pandas(table: Any) -> Frame:
+    index = [(name, table.index.get_level_values(level))
+             for level, name in enumerate(table.index.names)
+             if name is not None and name not in table.columns]
+    return Frame([(name, cells_of_series(cells)) for name, cells in [*index, *table.items()]])
+
+
+def frame_of_matrix(matrix: Any, keywords: dict[str, Any]) -> Frame:
+    """It takes from the keywords those that are about stored zeros."""
+    if len(matrix.shape) != 2 or matrix.shape[0] != matrix.shape[1]:
+        raise _core.InputError("the matrix is not square, so it is no graph")
+    # SciPy defines repeated entries as their sum.
+    is_summed = getattr(matrix, "has_canonical_format", False)
+    entries = matrix.tocoo(copy=not is_summed)
+    if not is_summed:
+        entries.sum_duplicates()
+    columns = [entries.row, entries.col, entries.data]
+    if not keywords.get("keep_zeros") and not entries.data.all():
+        kept = entries.data != 0
+        if keywords.get("skip_zeros"):
+            columns = [cells[kept] for cells in columns]
+        elif keywords.get("value") is None and (entries.row != entries.col)[~kept].any():
+            raise _core.InputError("the matrix has stored zeros; give --keep-zeros if they are "
+                                   "edges, or --skip-zeros if not")
+    if not keywords.get("keep_zeros"):
+        keywords.pop("skip_zeros", None)
+    return Frame(list(zip(["source", "target", "value"], columns)), matrix.shape[0])
+
+
+def frame_of_pairs(pairs: Any) -> Frame:
+    # NumPy would turn a list's numbers into text beside a name, or into floats beside a None.
+    array = numpy.asanyarray(pairs, None if hasattr(pairs, "__array__") else object)
     if array.ndim != 2 or array.shape[1] != 2:
         raise TypeError("from_table takes an Arrow stream, a DataFrame, a sparse matrix or pairs")
-    return [("source", array[:, 0], None), ("target", array[:, 1], None)]
+    if isinstance(array, numpy.matrix):
+        array = numpy.asarray(array)
+    return Frame([("source", array[:, 0]), ("target", array[:, 1])])
 
 
-def format_of(cells: Any) -> str:
-    if cells.dtype.kind == "M":
-        return "tsn:" if numpy.datetime_data(cells.dtype)[0] == "ns" else "tsu:"
-    return FORMATS.get(cells.dtype.str[1:], "U")
+def by_place(keywords: dict[str, Any], names: list[str]) -> dict[str, Any]:
+    """A name or a number is first a column's label, and only then its place from 1."""
+    def place(chosen: object) -> object:
+        return names.index(str(chosen)) + 1 if str(chosen) in names else chosen
 
-
-def buffers_of(cells: Any, absent: Any) -> list[Any]:
-    form = format_of(cells)
-    if form.startswith("ts"):
-        buffers = [cells.astype(f"datetime64[{form[2]}s]")]
-    elif form != "U":
-        buffers = [numpy.ascontiguousarray(cells, cells.dtype.newbyteorder("="))]
-    else:
-        # Among other objects, 7.0 is 7, as it is in a file.
-        texts = [b"" if cell is None else cell if isinstance(cell, bytes) else str(
-            int(cell) if isinstance(cell, float) and cell.is_integer() else cell).encode()
-            for cell in cells]
-        buffers = [numpy.cumsum([0, *map(len, texts)], dtype="int64"),
-                   numpy.frombuffer(b"".join(texts) + b" ", "uint8")]
-    present = None if absent is None else numpy.packbits(~absent, bitorder="little")
-    return [present, *buffers, None][:3]
-
-
-def batches_of(columns: list[Column]) -> Iterator[tuple[int, list[list[int]]]]:
-    # Only what has to be copied comes a little at a time.
-    in_place = all(cells.dtype.kind in "iu" and cells.dtype.isnative and cells.flags.c_contiguous
-                   and absent is None for _, cells, absent in columns)
-    step = max(len(columns[0][1]), 1) if in_place else ROWS_AT_ONCE
-    for first in range(0, len(columns[0][1]), step):
-        some = slice(first, first + step)
-        held = [buffers_of(cells[some], None if absent is None else absent[some])
-                for _, cells, absent in columns]
-        yield len(columns[0][1][some]), [
-            [0 if buffer is None else buffer.ctypes.data for buffer in buffers] for buffers in held]
-
-
-def integer_ends(schema: Options, keywords: dict[str, Any]) -> Ends:
-    """The endpoint columns, if they are integers and nothing else is asked for."""
-    names = [name for name, _ in schema]
-    chosen = keywords.get("columns") or (names if len(names) == 2 else [])
-    if set(keywords) - RESOURCES - {"columns"} or len(set(chosen) & set(names)) != 2:
-        return None
-    ends = names.index(chosen[0]), names.index(chosen[1])
-    return ends if len(chosen) == 2 and all(schema[end][1] in INTEGERS for end in ends) else None
+    placed = {key: place(keywords[key]) for key in ("value", "time")
+              if keywords.get(key) is not None}
+    if (columns := keywords.get("columns")) is not None:
+        placed["columns"] = [place(column) for column in
+                             (columns.split(",") if isinstance(columns, str) else columns)]
+    return keywords | placed
 
 
 def read_table(table: Any, keywords: dict[str, Any]) -> _core.Session:
-    if hasattr(table, "tocoo"):
-        keywords = {"columns": ("source", "target")} | keywords
     if hasattr(table, "__arrow_c_stream__") and not hasattr(table, "iloc"):
-        streams = [_core.ImportedStream(table.__arrow_c_stream__())]
-        # Only a table that can be read again may turn out not to be plain integers.
-        ends = integer_ends(streams[0].columns(), keywords) if hasattr(table, "shape") else None
-
-        def read(options: Options, ends: Ends) -> _core.Session | None:
-            stream = streams.pop() if streams else _core.ImportedStream(table.__arrow_c_stream__())
-            return stream.read(options, ends, listen)
+        # To ask a query for its length would run it.
+        rows = getattr(table, "num_rows", getattr(table, "height", None))
+        source = _core.table_of_stream(table.__arrow_c_stream__())
     else:
-        columns = columns_of(table)
-        ends = integer_ends([(name, format_of(cells)) for name, cells, _ in columns], keywords)
-
-        def read(options: Options, ends: Ends) -> _core.Session | None:
-            used = columns if ends is None else [columns[end] for end in ends]
-            return _core.read_buffers([(name, format_of(cells)) for name, cells, _ in used],
-                                      batches_of(used), options, ends and (0, 1), listen)
-    options = options_of(keywords, RESOURCES | INPUT)
-    # A null is then an error with its row, and a negative id makes all ids text.
-    session = read(options, ends) or read(options + [("ids", "text")], None)
-    assert session is not None
-    return session
+        frame = (frame_of_matrix(table, keywords) if hasattr(table, "tocoo")
+                 else frame_of_pandas(table) if hasattr(table, "iloc") else frame_of_pairs(table))
+        source, rows = _core.table_of_frame(frame), frame.rows
+    if isinstance(rows, int):
+        source.rows = rows
+    return source.read(options_of(by_place(keywords, source.names), RESOURCES | INPUT), listen)

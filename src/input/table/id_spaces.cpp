@@ -1,9 +1,4 @@
-#include "input/layout/id_spaces.h"
-
-#include <algorithm>
-
-#include "base/text.h"
-#include "input/layout/column_names.h"
+#include "input/table/id_spaces.h"
 
 namespace trilith {
 namespace {
@@ -63,28 +58,47 @@ std::optional<Columns> find_declared_ends(std::span<const std::string> header) {
     return found[2].size() == 2 ? std::optional(Columns{found[2][0], found[2][1]}) : std::nullopt;
 }
 
-void decide_id_spaces(const InputOptions& options, bool may_overlap, Layout& layout) {
-    if (!options.id_spaces.empty() ||
-        std::max(layout.columns[0], layout.columns[1]) >= layout.names.size())
-        return;
-    const std::array names = {layout.names[layout.columns[0]], layout.names[layout.columns[1]]};
-    const bool have_roles = !contains(names[0], "(") && !contains(names[1], "(") &&
-                            names_have_roles(names[0], names[1]);
-    if (have_roles) return;
-    if (find_declared_ends(names)) {
-        layout.spaces = {std::string(declared_space(names[0])),
-                         std::string(declared_space(names[1]))};
-        return;
-    }
+std::array<std::string, 2> declared_spaces(const std::array<std::string, 2>& names) {
+    // Source.id and Target.id name roles.
+    if (!find_declared_ends(names) ||
+        (!contains(names[0] + names[1], "(") && names_have_roles(names[0], names[1])))
+        return {};
+    return {std::string(declared_space(names[0])), std::string(declared_space(names[1]))};
+}
+
+std::string fault_of_spaces(const std::array<std::string, 2>& names) {
     const std::array kinds = {kind_in(names[0]), kind_in(names[1])};
-    if (!may_overlap || kinds[0].empty() || kinds[1].empty() || kinds[0] == kinds[1] ||
-        (kinds[0][0] == '?' && kinds[1][0] == '?'))
-        return;
-    layout.doubts.push_back(
-        {0, fmt::format("{} and {} seem to number different things, yet equal ids were read as one "
-                        "vertex; give --id-spaces A,B if so, and such a graph has no triangles, or "
-                        "--id-spaces same if not",
-                        excerpt(names[0]), excerpt(names[1]))});
+    if (kinds[0].empty() || kinds[1].empty() || kinds[0] == kinds[1] ||
+        (kinds[0][0] == '?' && kinds[1][0] == '?') || find_declared_ends(names) ||
+        names_have_roles(names[0], names[1]))
+        return "";
+    return fmt::format(
+        "{} and {} seem to number different things; give --id-spaces A,B if so, and "
+        "such a graph has no triangles, or --id-spaces same if equal ids are one vertex",
+        excerpt(names[0]), excerpt(names[1]));
+}
+
+bool name_by_spaces(const InputOptions& options, bool are_named, Binding& binding) {
+    const auto& [first, second] = binding.spaces;
+    if (!are_named && first == second && options.id_spaces.size() != 2) {
+        binding.spaces = {};
+        return false;
+    }
+    binding.ids = IdKind::kText;
+    if (options.ids == IdKind::kNumber) {
+        binding.doubt =
+            "ids of several spaces are text; leave out --ids number, or give --id-spaces same";
+    } else if (first.empty() && second.empty() && binding.has_data) {
+        binding.doubt =
+            "it declares no id spaces, as other inputs do; give it such a header, or "
+            "give --id-spaces same";
+    } else if (options.id_spaces.empty() && first != second) {
+        binding.notes.push_back(
+            fmt::format("the header declares two id spaces, so ids are written as {} and {} "
+                        "(--id-spaces same overrides)",
+                        excerpt(first + ":7"), excerpt(second + ":7")));
+    }
+    return true;
 }
 
 }  // namespace trilith

@@ -1,0 +1,115 @@
+// The library's batches are such tables too, so that they meet the checks that all others do.
+#include "api/host_tables.h"
+
+#include "api/state.h"
+#include "input/options.h"
+
+namespace trilith {
+namespace {
+
+Cell cell_of_vertex(Id id) { return {CellType::kUnsigned, 0, id}; }
+Cell cell_of_vertex(Name name) { return Cell::of_bytes(CellType::kText, name); }
+
+template <class Row>
+class ProducedTable final : public HostTable {
+public:
+    explicit ProducedTable(const Producer<Row>& producer) : producer_(producer) {
+        names = {"source", "target", "value", "time"};
+    }
+
+    std::optional<uint64_t> next() override {
+        batch_ = producer_();
+        return batch_.empty() ? std::nullopt : std::optional(batch_.size());
+    }
+    CellType load(size_t column) override {
+        return column < 2 && has_names() ? CellType::kText : CellType::kSigned;
+    }
+    void fill(size_t column, uint64_t first, std::span<Cell> to) const override {
+        std::ranges::transform(batch_.subspan(first, to.size()), to.begin(), [&](const Row& row) {
+            if constexpr (requires { row.time; }) {
+                if (column == 3) return Cell::of_signed(row.time);
+            }
+            if constexpr (requires { row.value; }) {
+                return column < 2 ? cell_of_vertex(row.ends[column]) : Cell::of_value(row.value);
+            } else {
+                return cell_of_vertex(row[column]);
+            }
+        });
+    }
+
+    static constexpr bool has_names() {
+        return std::is_same_v<Row, NamedEdge> || std::is_same_v<Row, ValuedEdge<Name>> ||
+               std::is_same_v<Row, TimedEdge<Name>>;
+    }
+
+private:
+    const Producer<Row>& producer_;
+    std::span<const Row> batch_;
+};
+
+template <class Row>
+Graph graph_of_batches(const Producer<Row>& next, const EdgeOptions& edges,
+                       const Settings& settings) {
+    ProducedTable<Row> table(next);
+    const InputOptions options{.columns = {"source", "target"},
+                               .ids = table.has_names() ? IdKind::kText : IdKind::kNumber,
+                               .come_from_flags = true,
+                               .directed = edges.directed,
+                               .value = edges.values ? "value" : "",
+                               .repeats = edges.repeats,
+                               .time = requires(Row row){row.time;
+}
+? "time" : "", .time_unit = edges.time_unit
+};  // namespace
+table.takes_options = false;
+return HostTables::read(table, settings, options);
+}  // namespace trilith
+
+}  // namespace
+
+Graph HostTables::read(HostTable& table, const Settings& settings, const InputOptions& options) {
+    constexpr size_t kBytesOfWorker = 512 * kKiB;
+    check_options(options);
+    auto state = std::make_unique<Graph::State>(settings);
+    const Graph::State::Call call(*state);
+    Workspace& workspace = state->workspace;
+    workspace.monitor().begin("read");
+    const WorkPhase all = workspace.begin_phase();
+    const WorkPhase phase = all.on_at_most(all.bytes() / all.tuning().bytes_per_parser);
+    std::optional<Budget> workers =
+        phase.budget().set_aside(std::min(phase.threads() * kBytesOfWorker, phase.bytes() / 8));
+    Collector collector(phase, phase.threads(),
+                        attributes_of_input(options, !options.value.empty()));
+    const HostRows rows =
+        read_host_table(table, options, collector, phase.threads(), workspace.monitor());
+    workers.reset();
+    state->rows_filtered = rows.filtered;
+    state->hold(orient(collector.finish(workspace, rows.has_negative_ids), workspace));
+    return Graph(std::move(state));
+}
+
+Graph Graph::from_named_batches(const Producer<NamedEdge>& next, const Settings& settings) {
+    return graph_of_batches(next, {}, settings);
+}
+
+Graph Graph::from_valued_batches(const Producer<ValuedEdge<Id>>& next, const EdgeOptions& options,
+                                 const Settings& settings) {
+    return graph_of_batches(next, options, settings);
+}
+
+Graph Graph::from_named_valued_batches(const Producer<ValuedEdge<Name>>& next,
+                                       const EdgeOptions& options, const Settings& settings) {
+    return graph_of_batches(next, options, settings);
+}
+
+Graph Graph::from_timed_batches(const Producer<TimedEdge<Id>>& next, const EdgeOptions& options,
+                                const Settings& settings) {
+    return graph_of_batches(next, options, settings);
+}
+
+Graph Graph::from_named_timed_batches(const Producer<TimedEdge<Name>>& next,
+                                      const EdgeOptions& options, const Settings& settings) {
+    return graph_of_batches(next, options, settings);
+}
+
+}  // namespace trilith

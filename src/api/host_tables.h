@@ -1,0 +1,13 @@
+// Makes a graph of a table in the host's memory.
+#pragma once
+
+#include "input/table/host_table.h"
+#include "trilith/graph.h"
+
+namespace trilith {
+
+struct HostTables {
+    static Graph read(HostTable& table, const Settings& settings, const InputOptions& options);
+};
+
+}  // namespace trilith

@@ -1,0 +1,123 @@
+// Each kind of refusal names its cause and a flag, and that flag gives the graph that was meant.
+#include <fmt/format.h>
+
+#include "support/sandbox.h"
+
+namespace trilith::test {
+namespace {
+
+struct Refusal {
+    const char* input;
+    const char* command;
+    const char* cause;
+    /// As it stands in the message.
+    const char* advice;
+    const char* rows;
+    /// What is given, if the message leaves something to fill in.
+    const char* flags = advice;
+};
+
+constexpr const char* kList = "list --sort";
+constexpr const char* kOneTwoThree = "1\t2\t3\n";
+constexpr const char* kAdaBoCy = "ada\tbo\tcy\n";
+
+class Advice : public Sandbox {
+protected:
+    void expect_followed(std::initializer_list<Refusal> refusals) const {
+        for (const auto& [input, command, cause, advice, rows, flags] : refusals) {
+            write("in", input);
+            const Outcome refused = run(fmt::format("trilith {} in", command));
+            EXPECT_TRUE(refused.status == 1 || refused.status == 2) << input << refused;
+            EXPECT_EQ(refused.out, "") << input;
+            EXPECT_THAT(refused.err, testing::AllOf(HasSubstr(cause), HasSubstr(advice))) << input;
+            const Outcome followed = run(fmt::format("trilith {} {} in", command, flags));
+            EXPECT_EQ(followed.out, rows) << input << followed;
+            EXPECT_EQ(followed.status, 0) << input << followed;
+        }
+    }
+};
+
+TEST_F(Advice, OnIds) {
+    const char* with_na = "from,to\nada,bo\nbo,cy\ncy,ada\nada,NA\nbo,NA\n";
+    const char* padded = "from,to\n7,8\n8,9\n9,007\n";
+    const char* pointed = "from;to\n1;2\n2;3\n3;1.000\n";
+    expect_followed({
+        {with_na, kList, "in:5: 'NA' stands for a missing", "--skip-bad-rows", kAdaBoCy},
+        {with_na, kList, "in:5", "--missing none", "NA\tada\tbo\nada\tbo\tcy\n"},
+        {padded, kList, "'7' and '007'", "--ids number", "7\t8\t9\n"},
+        {padded, kList, "'7' and '007'", "--ids text", ""},
+        {"from,to\n\"1,001\",2\n2,3\n3,1001\n", kList, "'1,001'", "--ids number", "2\t3\t1001\n"},
+        {pointed, kList, "'1.000' may part thousands", "--decimal point", kOneTwoThree},
+        {pointed, kList, "'1.000'", "--ids number with --decimal comma", "",
+         "--ids number --decimal comma"},
+        {"1.23457E+15 1\n1 2\n2 1.23457E+15\n", kList, "lost digits", "--ids number",
+         "1\t2\t1234570000000000\n"},
+        {"1 2\n2 3\n3 1\n3 x\n", kList, "in:4: 'x' is not a whole", "--ids text", kOneTwoThree},
+        {"from,to,sum\nada,bo,1\nbo,cy,1\ncy,ada,1\nTotal,3,3\n", "edges --limit 9 --sort",
+         "in:5: the row 'Total'", "--skip-bad-rows", "ada\tbo\t1\nada\tcy\t1\nbo\tcy\t1\n"},
+        {"from,to\nada,bo\nbo,cy\ncy,ada\nada,bo;cy\n", kList, "several ids", "--ids text",
+         kAdaBoCy},
+        {"from,to\nZo\xeb,bo\nbo,cy\ncy,Zo\xeb\n", kList, "in:2", "--encoding", "Zoë\tbo\tcy\n",
+         "--encoding WINDOWS-1252"},
+        {"userId,movieId\n1,2\n2,3\n1,3\n", kList, "different things", "--id-spaces A,B", ""},
+        {"userId,movieId\n1,2\n2,3\n1,3\n", kList, "different things", "--id-spaces same",
+         kOneTwoThree},
+    });
+}
+
+TEST_F(Advice, OnRowsAndColumns) {
+    const char* hashtag = "from,to\n#ada,bo\n#ada,cy\nbo,cy\ncy,dee\n";
+    const char* stray = "from,to,note\nada,bo,\"big\nbo,cy,ok\ncy,ada,5 ft 2\"\n";
+    const char* lone_first_row = "mentor,pupil\nada,bo\nbo,cy\ncy,ada\n";
+    expect_followed({
+        {hashtag, kList, "in:2", "--comment none", "#ada\tbo\tcy\n"},
+        {hashtag, kList, "in:2", "--comment '#'", ""},
+        {stray, kList, "in:2", "--quote none", kAdaBoCy},
+        {stray, kList, "in:2", "--quote '\"'", ""},
+        {"5 4\n1 2\n2 3\n3 4\n3 5\n", kList, "first row", "--header", ""},
+        {"5 4\n1 2\n2 3\n3 4\n3 5\n", kList, "first row", "--no-header", "3\t4\t5\n"},
+        {lone_first_row, "truss --histogram", "may be a header", "--header", "3\t3\n"},
+        {lone_first_row, "truss --histogram", "may be a header", "--no-header", "2\t1\n3\t3\n"},
+        {"ada bo cy dee\nbo cy\ncy\ndee eve fay\n", kList, "number of words",
+         "--input-format adjlist", kAdaBoCy},
+        {"ada bo\nbo cy met twice\ncy ada\n", kList, "in:2", "--input-format edges", kAdaBoCy},
+        {"1 2 3 4\n2 3 5\n3 6\n", kList, "adjacency rows", "--input-format adjlist", kOneTwoThree},
+        {"day,from,to,note\nmo,ada,bo,x\nmo,bo,cy,x\ntu,cy,ada\n", kList,
+         "in:4: the row has 3 fields", "--input-format edges", kAdaBoCy},
+        {"from,to\nada,bo\nbo,cy\ncy,ada\nbo,Lee, Cy\n", kList, "in:5: the row has 3 fields",
+         "--skip-bad-rows", kAdaBoCy},
+        {"from_bank,from_card,to_bank,to_card\n7,1,7,2\n7,2,8,3\n8,3,7,1\n", kList, "in doubt",
+         "--columns 2,4", kOneTwoThree},
+        {"%%MatrixMarket matrix coordinate real general\n3 3 3\n1 2 1\n2 3 0\n3 1 1\n", kList,
+         "in:4: this entry is a stored zero", "--keep-zeros", kOneTwoThree},
+        {"%%MatrixMarket matrix coordinate real general\n3 3 3\n1 2 1\n2 3 0\n3 1 1\n", kList,
+         "in:4", "--skip-zeros", ""},
+    });
+}
+
+TEST_F(Advice, OnValuesAndTimes) {
+    const char* amounts = "from;to;v\n1;2;1.500\n2;3;900\n3;1;2\n";
+    const char* dates = "from,to,t\n1,2,03/04/2025\n2,3,03/05/2025\n3,1,03/06/2025\n";
+    const char* within = "count --time t --within 3d";
+    expect_followed({
+        {amounts, "list --sort --value v", "in:2", "--decimal comma", "1\t2\t3\t1500\t900\t2\n"},
+        {amounts, "list --sort --value v", "in:2", "--decimal point", "1\t2\t3\t1.5\t900\t2\n"},
+        {dates, within, "day or month", "--time-format '%m/%d/%Y'", "1\n"},
+        {dates, within, "day or month", "--time-format '%d/%m/%Y'", "0\n"},
+        {"from,to,t\n1,2,20250101\n2,3,20250601\n3,1,20251201\n", within, "20251201",
+         "--time-format", "0\n", "--time-format %Y%m%d"},
+        {"from,to,t\n1,2,5\n2,3,6\n3,1,7\n", within, "times such as 7", "--time-unit s", "1\n"},
+    });
+}
+
+TEST_F(Advice, OnSeveralFiles) {
+    write("a.csv", "source,target\n1,2\n2,3\n");
+    expect_followed({
+        {"p,q\n3,1\n", "list --sort a.csv", "not those of the input before", "--columns 1,2",
+         kOneTwoThree},
+        {"p,q\n3,1\n", "list --sort a.csv", "in:", "--columns", kOneTwoThree, "--columns 2,1"},
+    });
+}
+
+}  // namespace
+}  // namespace trilith::test
