@@ -32,6 +32,9 @@ printf '<a> <p> _:b .\n_:b <p> "x"@en .\n<a> <p> <c> <g> .\n' >seeds/ntriples
 printf 'WeightedAdjacencyGraph\n3\n2\n0\n1\n2\n1\n2\n5\n5\n' >seeds/ligra
 printf 'p tw 3 2\n1 2\n2 3\n' >seeds/pace
 printf '2025-03-04T10:00:00.5+01:00\n' >seeds/time
+printf 'Tue Mar  4 09:00:00 PM 2025\n' >seeds/date
+printf '04/03/25 9:00.5 +0100\n%%d/%%m/%%y %%H:%%M.%%f %%z' >seeds/format
+printf 'at;who;v;whom\n25.03.2025;-1;1.200,5 EUR;007\n4 Mar 2025;"2";3;1.0\n' >seeds/typed
 printf 'amount >= 1.5e3\n1500\n2025-01-01\n' >seeds/condition
 tar -cb1 -f seeds/tar -C seeds numeric.txt
 zip -qj - seeds/numeric.txt >seeds/zip

@@ -36,7 +36,6 @@ std::string spelling_of(char character) {
 }
 
 std::string_view without_white_space(std::string_view text) {
-    const auto is_printed = [](char c) { return c > ' ' && c < '\x7f'; };
     while (!text.empty() && !is_printed(text[0]) && white_space_at(text) > 0)
         text.remove_prefix(white_space_at(text));
     while (!text.empty() && !is_printed(text.back())) {

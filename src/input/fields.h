@@ -15,6 +15,8 @@ inline constexpr char kBlanks = ' ';
 /// A delimiter or a quote, as its flag takes it.
 std::string spelling_of(char character);
 
+constexpr bool is_printed(char c) { return c > ' ' && c < '\x7f'; }
+
 /// Without Unicode's white space, or its characters of no width, at either end.
 std::string_view without_white_space(std::string_view text);
 

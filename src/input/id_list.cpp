@@ -52,7 +52,12 @@ void read_text_list(Input& input, bool are_numbers, const TakeCell& take) {
     const Dialect dialect{delimiter_of_list(sample, are_numbers), '"', ""};
     const std::vector<Row> rows = sample_rows(sample, dialect, 1);
     const RowSpan top = RowSpan(rows).first(std::min(rows.size(), kMostTitles));
-    const auto id_column = [](const Row& row) { return find_column(row.fields, "id"); };
+    // R and pandas write an index without a name before the ids.
+    const auto id_column = [&](const Row& row) {
+        const auto named = find_column(row.fields, "id");
+        const bool has_index = &row == rows.data() && row[0].empty() && row.width > 1;
+        return named || !has_index ? named : std::optional<size_t>(1);
+    };
     const auto header =
         std::ranges::find_if(top, [&](const Row& row) { return id_column(row).has_value(); });
     const size_t column = header != top.end() ? id_column(*header).value_or(0) : 0;

@@ -116,7 +116,8 @@ std::string rounding_fault(std::string_view field) {
 MissingWords::MissingWords(const std::optional<std::vector<std::string>>& given) {
     constexpr std::string_view kUsual =
         "NA|N/A|n/a|<NA>|NULL|null|Null|(null)|<null>|\\N|NaN|nan|-nan|-NaN|NaT|None|nil|<nil>|"
-        "undefined|?|-|.|#NA|#N/A|#N/A N/A|#NULL!|#REF!|#NAME?|#VALUE!|#DIV/0!|#NUM!|#SPILL!|"
+        "undefined|(blank)|?|-|.|#NA|#N/A|#N/A "
+        "N/A|#NULL!|#REF!|#NAME?|#VALUE!|#DIV/0!|#NUM!|#SPILL!|"
         "#CALC!|#ERROR!|#NV|#WERT!|#BEZUG!";
     const auto usual = split(kUsual, "|");
     words_ = given.value_or(std::vector<std::string>(usual.begin(), usual.end()));

@@ -214,18 +214,32 @@ std::optional<Parsed> parse_with_any_offset(std::string_view text, const std::st
     return std::nullopt;
 }
 
-std::optional<Parsed> parse_by_format(std::string text, std::string format, int64_t& fraction) {
+std::optional<Parsed> parse_by_format(std::string text, std::string format, int64_t& billionths) {
     // A number such as 01062025 loses its first zero in a spreadsheet or a column of integers.
     if (all_digits(text) && text.size() % 2 == 1 && !contains(format, "%j") &&
         !contains(format, "%f"))
         text.insert(0, "0");
-    if (const size_t at = format.find("%f"); at != format.npos) {
-        const auto before = parse_start(text, format.substr(0, at));
+    for (const auto& [whole, parts] : {std::pair("%c", "%a %b %e %T %Y"),
+                                       {"%X", "%T"},
+                                       {"%T", "%H:%M:%S"},
+                                       {"%r", "%I:%M:%S %p"}}) {
+        for (size_t at = 0; (at = format.find(whole)) != format.npos;) format.replace(at, 2, parts);
+    }
+    // The library has no %f, and its %S would take a fraction too. So those are cut out and read
+    // here.
+    for (size_t at = 0; (at = std::min(format.find("%S"), format.find("%f"))) != format.npos;) {
+        std::string start = format.substr(0, at);
+        if (const size_t hour = start.find("%I"); hour != start.npos && !contains(start, "%p"))
+            start[hour + 1] = 'H';
+        const auto before = parse_start(text, start);
         ClockText digits{std::string_view(text).substr(before ? before->length : text.size())};
+        const size_t first = text.size() - digits.rest.size();
         if (!digits.is_at_digit()) return std::nullopt;
-        const size_t start = text.size() - digits.rest.size();
-        fraction = digits.take_billionths();
-        text.erase(start, text.size() - digits.rest.size() - start);
+        const int64_t taken =
+            format[at + 1] == 'f' ? digits.take_billionths() : digits.take_number(1, 61) * kBillion;
+        if (taken < 0) return std::nullopt;
+        billionths += taken;
+        text.erase(first, text.size() - digits.rest.size() - first);
         format.erase(at, 2);
     }
     return parse_with_any_offset(text, format);
@@ -237,8 +251,8 @@ bool names_unknown_zone(const Parsed& parsed, std::string_view format) {
 }
 
 std::optional<Moment> parse_formatted(std::string_view field, const std::string& format) {
-    int64_t fraction = 0;
-    const auto parsed = parse_by_format(std::string(field), format, fraction);
+    int64_t billionths = 0;
+    const auto parsed = parse_by_format(std::string(field), format, billionths);
     if (!parsed || names_unknown_zone(*parsed, format)) return std::nullopt;
     const date::year_month_day said = parsed->fields.ymd;
     const date::year_month_day day{said.year().ok() ? said.year() : date::year(1970),
@@ -249,7 +263,7 @@ std::optional<Moment> parse_formatted(std::string_view field, const std::string&
     if (!day.ok() || day.year() < date::year(100) || !clock.in_conventional_range())
         return std::nullopt;
     return moment_at(date::sys_days(day).time_since_epoch().count(),
-                     (clock.to_duration() - parsed->offset).count() * kBillion + fraction);
+                     (clock.to_duration() - parsed->offset).count() * kBillion + billionths);
 }
 
 // The --time-format that reads a date of three numbers in that order.
@@ -337,7 +351,7 @@ void check_time_format(std::string_view format) {
         letters += at + 1 < format.size() ? format[at + 1] : '?';
     const auto has = [&](const char* some) { return letters.find_first_of(some) != letters.npos; };
     const char* fault =
-        letters.find_first_not_of("aAbBcCdDefFgGhHIjmMnprRStTuUVwWxXyYzZ%") != letters.npos
+        letters.find_first_not_of("aAbBcCdDefFgGhHIjmMnprRStTuUVwWxXyYzZ") != letters.npos
             ? "has a field that is not read; numbers of seconds need only --time-unit s"
         : has("I") != has("p")               ? "needs %I and %p together, or %H alone"
         : has("UVW") && !has("aAuw")         ? "has a week, and no day of the week"

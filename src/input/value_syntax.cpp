@@ -134,6 +134,7 @@ std::optional<RowTail> parse_value(std::string_view field) {
 std::optional<RowTail> parse_value(std::string_view field, const ValueStyle& style) {
     if (style.has_bare_signs && (field == "+" || field == "-"))
         return tail_of(int64_t{field == "+" ? 1 : -1});
+    if (style.is_mark_presumed && !contains(field, ".")) return std::nullopt;
     if (style.decimal_mark == '.' ||
         (style.decimal_mark == 0 && !point_may_part_thousands(field))) {
         if (const auto plain = parse_value(field)) return plain;
@@ -163,10 +164,16 @@ ValueStyle style_of_values(std::span<const Cell> cells, bool has_semicolons,
         if (style.decimal_mark == 0 && (!by_point || !by_comma))
             style.decimal_mark = by_point ? '.' : ',';
     }
-    if (style.decimal_mark == 0) style.decimal_mark = before.decimal_mark;
-    // Programs print a fixed number of decimals, and part no thousands.
-    if (style.decimal_mark == 0 && has_number && all_have_points && !has_semicolons)
+    if (style.decimal_mark == 0) {
+        style.decimal_mark = before.decimal_mark;
+        style.is_mark_presumed = before.is_mark_presumed;
+    }
+    // Programs print a fixed number of decimals, no currency, and part no thousands.
+    if (style.decimal_mark == 0 && has_number && all_have_points && !has_semicolons &&
+        style.currency.empty()) {
         style.decimal_mark = '.';
+        style.is_mark_presumed = true;
+    }
     style.has_bare_signs = are_signs && (has_plus || !has_number);
     return style;
 }
@@ -179,6 +186,10 @@ RowFault value_fault(std::string_view field, const ValueStyle& style) {
     };
     if (differ(readings))
         return fault("may have a fraction, or thousands; give --decimal point or --decimal comma");
+    if (style.is_mark_presumed && readings[0])
+        return fault(
+            "has no point, so those of the others may part thousands; give --decimal point or "
+            "--decimal comma");
     if (readings[0] || readings[1])
         return fault("has another decimal mark than its column; repair it, or check --decimal");
     if (looks_like_date(field))

@@ -14,6 +14,8 @@ namespace trilith {
 struct ValueStyle {
     /// It settles 1,500 and 1.500. With 0 both are in doubt.
     char decimal_mark = 0;
+    /// Only the points of all values speak for it, so one without a point is in doubt.
+    bool is_mark_presumed = false;
     /// + and - stand for 1 and -1. Among numbers, - is more likely a missing value.
     bool has_bare_signs = false;
     /// The sign or code that may stand before or after each.

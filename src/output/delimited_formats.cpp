@@ -46,8 +46,7 @@ char* tsv_text(char* to, Name id) {
 
 // Readers drop white space around a field, and take NA and the like for no value.
 bool changes_unless_quoted(Name id) {
-    return ((id.front() <= ' ' || id.back() <= ' ' || ((id.front() | id.back()) & 0x80) != 0) &&
-            without_white_space(id) != id) ||
+    return ((!is_printed(id.front()) || !is_printed(id.back())) && without_white_space(id) != id) ||
            is_usually_missing(id);
 }
 

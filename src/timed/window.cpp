@@ -22,13 +22,31 @@ constexpr auto kDurationUnits = std::to_array<DurationUnit>({{"s", kBillion},
                                                              {"d", 86'400 * kBillion},
                                                              {"w", 604'800 * kBillion}});
 
-// As in 2025013112, which as seconds would lie in 2034.
-bool spells_date_and_hour(int128_t number) {
+// As 20250131 does, perhaps with an hour, minutes and seconds after it.
+bool spells_date(int128_t number) {
     const auto within = [](int128_t part, int least, int most) {
         return part >= least && part <= most;
     };
-    return within(number / 1'000'000, 1990, 2099) && within(number / 10'000 % 100, 1, 12) &&
-           within(number / 100 % 100, 1, 31) && within(number % 100, 0, 24);
+    for (int pairs = 0; pairs < 3 && number >= 100'000'000 && number % 100 < 60; ++pairs)
+        number /= 100;
+    return within(number / 10'000, 1900, 2099) && within(number / 100 % 100, 1, 12) &&
+           within(number % 100, 1, 31);
+}
+
+int128_t whole_time_at(const Events& events, uint64_t index) {
+    return events.scale.moment_of(signed_of_code(events.times.at(index))).billionths / kBillion;
+}
+
+// Their differences are no lengths of time.
+bool spell_dates(const Events& events) {
+    const uint64_t size = events.size();
+    constexpr uint64_t kProbes = 8;
+    for (uint64_t probe = 0; probe <= kProbes && size > 0; ++probe) {
+        if (!spells_date(whole_time_at(events, (size - 1) / kProbes * probe)) ||
+            !spells_date(whole_time_at(events, size - 1)))
+            return false;
+    }
+    return size > 0 && !events.scale.are_dates && events.scale.unit == TimeUnit::kUnknown;
 }
 
 // Numbers are plainly seconds since 1970 if they all lie between 1980 and 2100 as such. Hardly
@@ -43,7 +61,7 @@ int64_t nanoseconds_in_unit_of(const Events& events, std::string_view duration) 
     for (const uint64_t index : {events.size() - 1, uint64_t{0}}) {
         const int64_t ticks = signed_of_code(events.times.at(index));
         const int128_t time = scale.moment_of(ticks).billionths;
-        if (time >= kLeast && time < kGreatest && !spells_date_and_hour(time / kBillion)) continue;
+        if (time >= kLeast && time < kGreatest) continue;
         std::array<char, 40> spelt{};
         throw UsageError(fmt::format(
             "--within {} needs to know what times such as {} count; give --time-unit s, "
@@ -77,6 +95,11 @@ uint64_t Duration::ticks_of(const Events& events) const {
     if (events.scale.are_dates && unit_nanoseconds_ == 0 && own != 0)
         throw UsageError(fmt::format(
             "the times are dates, so --within needs a unit, as in {0}s or {0}d", printable(text_)));
+    if (own != 0 && spell_dates(events))
+        throw UsageError(
+            fmt::format("times such as {} seem to spell dates; give their --time-format, such as "
+                        "%Y%m%d, or a --time-unit if they count something",
+                        static_cast<int64_t>(whole_time_at(events, events.size() - 1))));
     if (unit_nanoseconds_ != 0) {
         if (__builtin_mul_overflow(own, unit_nanoseconds_, &own)) return INT64_MAX;
         own /= nanoseconds_in_unit_of(events, text_);

@@ -63,6 +63,11 @@ InputOptions options_for(size_t choices) {
     const bool is_layout = std::string_view(FORMAT) == "layout";
     InputOptions options{
         .format = FORMAT, .directed = choices % 13 < 6, .value = choices % 17 < 5 ? "3" : ""};
+    if (is_layout || options.format == "parquet") {
+        if (choices % 19 < 4) options.time = choices % 19 < 2 ? "1" : "3";
+        if (choices % 23 < 4) options.where = {choices % 23 < 2 ? "$3 > 1.5" : "$1 != a"};
+        if (choices % 29 == 1) options.ids = IdKind::kNumber;
+    }
     if (!is_layout) return options;
     options.format = "auto";
     options.skip_bad_rows = choices % 2 == 1;
@@ -89,8 +94,7 @@ std::string outcome_of(std::string_view bytes, const std::string& path, size_t b
             ReadingState state{{{}, {options.ids}}};
             InputWalk(queue, std::nullopt, reading, {}, state, nullptr).read_until();
             for (const InputReport& input : state.findings.inputs)
-                sink.count_declarations(input.doubts.size() +
-                                        input.rows.value_or(RowCounts{}).blank);
+                sink.count_declarations(input.rows.value_or(RowCounts{}).blank);
         }
     } catch (const Error&) {
         // Which of two faults is met first depends on the blocks.

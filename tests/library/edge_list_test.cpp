@@ -71,6 +71,10 @@ TEST_F(EdgeList, ReadsNamesAsPeopleWriteThem) {
              "a | b\nb | c\nc | a\n",
              "a -> b\nb -> c\nc -> a\n",
              "a pp b\nb pp c\nc pp a\n",
+             "from,to\n----,--\na,b\nb,c\nc,a\n",
+             "Details,,Values\npayer,payee,note\na,b,x\nb,c,x\nc,a,x\n",
+             "lender,borrower\na,b\nb,c\nc,a\n",
+             "a\001b\nb\001c\nc\001a\n",
              "A small network\na b\nb c\nc a\n",
          }) {
         EXPECT_EQ(parsed(text), kLettered) << text;
@@ -126,6 +130,7 @@ TEST_F(EdgeList, ReadsEncodings) {
     EXPECT_EQ(parsed("\xff\xfeZ\0o\0\xeb\0,\0\xac\x20\n\0"s), wanted);
     expect_error("\0Z\0o\0\xeb\0,\x20\xac\0\n"s, "--encoding UTF-16BE");
     EXPECT_EQ(parsed("\0Z\0o\0\xeb\0,\x20\xac\0\n"s, {.encoding = "UTF-16BE"}), wanted);
+    EXPECT_EQ(parsed("\xef\xbb\xbfZoë,€\n", {.encoding = "WINDOWS-1252"}), wanted);
     expect_error("Zo\xeb,\x80\n", "--encoding");
     EXPECT_EQ(parsed("a,b,Zo\xeb\nb,c,Zo\xeb\nc,a,Zo\xeb\n"), kLettered);
     EXPECT_EQ(parsed("Zo\xeb,\xa4\n", {.encoding = "ISO-8859-15"}), wanted);
@@ -152,6 +157,8 @@ TEST_F(EdgeList, NamesTheLineOfAFault) {
     expect_error(numbers + "x 4\n", "--ids text");
     expect_error(numbers + "\x1b[0m 4\n", "'\\x1b[0m'");
     expect_error("1 2\n2 3\n3\n3 1\n", ":3: the row has only one endpoint");
+    expect_error("from,to\n,b\na,b\n", ":2: the row has only one endpoint");
+    expect_error("from,to,w\na,b,1\n,,5\n", ":3: the row has only one endpoint");
     expect_error("3\n1 2\n2 3\n", ":1: the row has only one endpoint");
     expect_error("# c\r\na,b\r\nb,\r\nc,a\r\n", ":3: the row has only one endpoint");
     expect_error("1\t2\t9\n2\t\t9\n3\t1\t9\n", ":2: the row has only one endpoint");
@@ -184,13 +191,18 @@ TEST_F(EdgeList, FlagsAreNeverOverruled) {
 
 TEST_F(EdgeList, RefusesColumnsThatCannotBeTheEndpoints) {
     expect_error("ppi,ppi,1.5\nppi,ppi,2.5\n", "--columns");
+    expect_error("1,10,20\n2,20,30\n3,30,10\n", "--columns 2,3");
+    expect_error("person,colleague,from,to\na,b,2001,2002\nb,c,2003,2001\nc,a,2002,2003\n",
+                 "--columns 1,2");
+    expect_error("0,1\n7,8\n8,9\n9,7\n", "--header");
     expect_error("u1,m1,a\nu1,m2,b\nu2,m1,c\n", "share no id");
 }
 
 TEST_F(EdgeList, OnlyUnquotedCellsInTheirExactSpellingAreMissing) {
     EXPECT_EQ(parsed("\"NA\",Nan\nNan,na\n"), "3: NA Nan|Nan na");
     const std::vector<std::string> own = {"0", "none given"};
-    EXPECT_EQ(parsed("1 2\n2 3\n3 1\n3 0\n", {.skip_bad_rows = true, .missing = own}), kNumbered);
+    EXPECT_EQ(parsed("1 2\n2 3\n3 1\n3 0\n2 0.0\n", {.skip_bad_rows = true, .missing = own}),
+              kNumbered);
     EXPECT_EQ(parsed("a,NA\nnone given,a\n", {.skip_bad_rows = true, .missing = own}), "2: NA a");
 }
 
@@ -212,6 +224,9 @@ TEST_F(EdgeList, TheEndOfTheInputBacksTheSampleUp) {
     expect_error(text + "#d\ta\tx\n", "--comment none");
     expect_error(text + "a\td\t\"x\nb\td\ty\"\n", "--quote none");
     expect_error(text + "a\tb@x.org;c@x.org\tx\n", "several ids");
+    std::string pointed;
+    while (pointed.size() < 2 * kMiB) pointed += "a,b,1.250\n";
+    expect_error(pointed + "b,c,900\n", "--decimal", {.value = "3"});
     expect_error("7\ta\tx\n" + text + "a\t7.0\tx\n", "spelt in two ways");
 
     constexpr int kRows = 200000;

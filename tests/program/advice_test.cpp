@@ -50,6 +50,8 @@ TEST_F(Advice, OnIds) {
         {pointed, kList, "'1.000' may part thousands", "--decimal point", kOneTwoThree},
         {pointed, kList, "'1.000'", "--ids number with --decimal comma", "",
          "--ids number --decimal comma"},
+        {"from;to\n3.700;9\n9;1.000\n1.000;3.700\n", "list --sort --ids number", "'1.000'",
+         "--decimal comma", "9\t1000\t3700\n"},
         {"1.23457E+15 1\n1 2\n2 1.23457E+15\n", kList, "lost digits", "--ids number",
          "1\t2\t1234570000000000\n"},
         {"1 2\n2 3\n3 1\n3 x\n", kList, "in:4: 'x' is not a whole", "--ids text", kOneTwoThree},
@@ -106,11 +108,20 @@ TEST_F(Advice, OnValuesAndTimes) {
         {dates, within, "day or month", "--time-format '%d/%m/%Y'", "0\n"},
         {"from,to,t\n1,2,20250101\n2,3,20250601\n3,1,20251201\n", within, "20251201",
          "--time-format", "0\n", "--time-format %Y%m%d"},
+        {"from,to,t\n1,2,20250131\n2,3,20250201\n3,1,20250202\n", "count --time t --within 3",
+         "spell dates", "--time-unit", "0\n", "--time-unit s"},
+        {"from,to,t\n1,2,03/04/2025 11:00:00.5 AM\n2,3,03/04/2025 01:00:00.5 PM\n3,1,03/04/2025 "
+         "02:00:00.5 PM\n",
+         "count --time t --within 3h", "day or month", "--time-format '%m/%d/%Y %I:%M:%S.%f %p'",
+         "1\n"},
         {"from,to,t\n1,2,5\n2,3,6\n3,1,7\n", within, "times such as 7", "--time-unit s", "1\n"},
     });
 }
 
 TEST_F(Advice, OnSeveralFiles) {
+    write("commas.csv", "from;to;v\n1;2;1,5\n2;3;2,5\n");
+    expect_followed({{"from,to,v\n3,1,\"1,500\"\n", "list --sort --value v commas.csv", "in:2",
+                      "--decimal comma", "1\t2\t3\t1.5\t2.5\t1.5\n"}});
     write("a.csv", "source,target\n1,2\n2,3\n");
     expect_followed({
         {"p,q\n3,1\n", "list --sort a.csv", "not those of the input before", "--columns 1,2",

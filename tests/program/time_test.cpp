@@ -107,7 +107,8 @@ TEST_F(Times, ConditionsReadTheCellAsTheLiteral) {
     EXPECT_THAT(read("r"), HasSubstr(R"("rows_filtered": 2)"));
     EXPECT_EQ(edges("--where '$4 != 70.0'"), "a\tb\t0\n");
     EXPECT_EQ(edges("--where 'kind = pay' --where 't < 2025-01-01T12:00Z'"), "a\tb\t0\n");
-    expect_failure("trilith count --where 'kind > 5' in", 1, "in:2: the value 'pay' is not a finite number");
+    expect_failure("trilith count --where 'kind > 5' in", 1,
+                   "in:2: the value 'pay' is not a finite number");
 }
 
 TEST_F(Times, TouchingNotesTheIdsThatTheGraphLacks) {
@@ -117,6 +118,17 @@ TEST_F(Times, TouchingNotesTheIdsThatTheGraphLacks) {
         run("trilith list --sort --touching list in; echo 1 | trilith vertices --touching - in");
     EXPECT_EQ(outcome.out, "1\t3\t4\n1\t3\t2\t0.6666666666666666\n");
     EXPECT_THAT(outcome.err, HasSubstr("lacks 2 of the 3 ids"));
+}
+
+TEST_F(Times, TouchingTakesATable) {
+    write("in", "1 2\n2 3\n3 1\n4 5\n5 6\n6 4\n");
+    for (const char* list :
+         {"Watched\n\nwhy;ID\n1;4\n", "4\t1\n5\t1\n", "\"\",\"x\"\n\"1\",4.0\n"}) {
+        write("list", list);
+        EXPECT_EQ(output_of("trilith list --sort --touching list in"), "4\t5\t6\n") << list;
+    }
+    write("list", "1,4\n");
+    expect_failure("trilith list --touching list in", 1, "one line");
 }
 
 TEST_F(Times, ACountBeyond64BitsIsAnError) {

@@ -134,3 +134,10 @@ def test_a_list_of_vertices_is_a_table(tmp_path):
     graph = trilith.Graph.from_table(pandas.DataFrame({"s": [1, 2, 3, 3, 4], "t": [2, 3, 1, 4, 1]}))
     pyarrow.parquet.write_table(pyarrow.table({"n": [1], "id": [4.0]}), tmp_path / "l.parquet")
     assert graph.count(touching=tmp_path / "l.parquet") == 1
+    for listed in (pandas.DataFrame({"n": [1], "id": [4]}), pyarrow.table({"n": [4]}), [(4,)]):
+        assert graph.count(touching=listed) == 1
+
+
+def test_a_dense_matrix_is_refused():
+    with pytest.raises(trilith.InputError, match="dense"):
+        trilith.Graph.from_table(pandas.DataFrame(1 - numpy.eye(5)))

@@ -89,8 +89,10 @@ private:
 
 std::string encoding_of(Stream& stream, const std::string& given) {
     using namespace std::string_view_literals;
-    if (!given.empty()) return given;
     const std::string_view head = stream.peek(4);
+    // One --encoding serves all inputs, and some of them may say that they need none.
+    if (head.starts_with("\xef\xbb\xbf")) return "";
+    if (!given.empty()) return given;
     if (head == "\xff\xfe\0\0"sv || head == "\0\0\xfe\xff"sv) return "UTF-32";
     return head.starts_with("\xff\xfe") || head.starts_with("\xfe\xff") ? "UTF-16" : "";
 }

@@ -5,7 +5,8 @@
 
 namespace trilith {
 
-/// The `given` encoding, or UTF-16 or UTF-32 where a byte-order mark says so; otherwise empty.
+/// The `given` encoding, or UTF-16 or UTF-32 where a byte-order mark says so. It is empty for
+/// UTF-8.
 std::string encoding_of(Stream& stream, const std::string& given);
 
 /// Transcodes a stream that has such an encoding, and drops a byte-order mark.

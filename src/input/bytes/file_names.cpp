@@ -74,6 +74,12 @@ std::string plain_name(std::string_view path) {
     return std::string(without_codec_extension(lowercase(base_name(path))));
 }
 
+bool is_named_as_edges(std::string_view name) {
+    return has_word_among(name,
+                          "edges edge edgelist links arcs pairs rels relations relationships") &&
+           !has_word_among(name, "labels attributes");
+}
+
 FileRole role_of(std::string_view path) {
     constexpr std::string_view kPapers =
         "md rst html htm pdf doc docx tex bib cff yaml yml toml properties crc md5 sha1 sha256 asc "
@@ -107,8 +113,7 @@ FileRole role_of(std::string_view path) {
     if (is_set_aside) return FileRole::kUnclear;
     if (is_part_of_a_job(name)) return FileRole::kEdges;
 
-    const bool names_edges =
-        has_word_among(name, "edges edge edgelist links arcs pairs rels relations relationships");
+    const bool names_edges = is_named_as_edges(name);
     if (is_among(extension, "json xml log") ||
         (has_word_among(name, "labels attributes indicator") &&
          has_word_among(name, "graph node edge")) ||

@@ -19,6 +19,8 @@ std::string_view base_name(std::string_view path);
 std::string plain_name(std::string_view path);
 
 FileRole role_of(std::string_view path);
+/// For a plain name.
+bool is_named_as_edges(std::string_view name);
 /// Whether a part of the path begins with a dot, or belongs to the job that wrote the data.
 bool is_hidden(std::string_view path);
 /// Whether it holds only the header of the other files.

@@ -98,6 +98,7 @@ bool MemberChoice::choose(const std::string& path) {
     if (role == FileRole::kNoData) return false;
     if (accompanies_a_matrix(path)) role = FileRole::kSideTable;
     if (role == FileRole::kUnclear && unclear_.empty()) unclear_ = path;
+    has_unclear_edges_ |= role == FileRole::kUnclear && is_named_as_edges(plain_name(path));
     if (role == FileRole::kUnclear || role == FileRole::kSideTable) {
         remember(other_data_, path);
         return false;
@@ -137,7 +138,7 @@ std::optional<std::string> MemberChoice::conclude() const {
         fail(fmt::format("none of its files ({}) {}; choose with --member PATTERN",
                          fmt::join(unwanted_, ", "),
                          patterns_->empty() ? "looks like edges" : "matches"));
-    if (has_rivals_ || (!unclear_.empty() && !are_named_as_edges_))
+    if (has_rivals_ || (!unclear_.empty() && (!are_named_as_edges_ || has_unclear_edges_)))
         fail(fmt::format("several files may be the edges: {}, {}; choose with --member PATTERN",
                          excerpt(first_), fmt::join(has_rivals_ ? rivals_ : other_data_, ", ")));
     if (other_data_.empty()) return std::nullopt;

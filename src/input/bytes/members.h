@@ -42,6 +42,7 @@ private:
     std::string last_;
     std::string family_;
     bool are_named_as_edges_ = false;
+    bool has_unclear_edges_ = false;  // As edges.log is, beside edges.log.1.
 
     bool has_rivals_ = false;
     std::string unclear_;

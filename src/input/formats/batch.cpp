@@ -124,8 +124,9 @@ void Batch::check_numeric_name(std::string_view name, std::string_view other) {
         if (!whole) return;
         digits = fmt::format_int(whole->is_negative ? 0 - whole->bits : whole->bits).size();
     }
-    if (other.size() <= 11 && (other.ends_with('l') || other.ends_with('L')) &&
-        is_among(lowercase(other.substr(other.rfind(' ') + 1)), "total subtotal"))
+    if (other.size() <= 11 && !other.empty() && other.back() > '9' &&
+        is_among(lowercase(other.substr(other.rfind(' ') + 1)),
+                 "total totals subtotal summe gesamt"))
         throw RowFault{fmt::format("the row {} is no edge; remove it, or give --ids text if it is",
                                    excerpt(other))};
     if (digits > kLongestDecimal) return;

@@ -75,7 +75,8 @@ private:
     void check_first_row_is_an_edge() const {
         const auto& top_ids = layout().open.top_ids;
         if (top_ids.empty() || is_first_row_an_edge_ ||
-            (account().top_mentions[1] <= 2 && std::ranges::none_of(top_ids[1][0], is_digit)))
+            (account().top_mentions[1] <= 2 &&
+             std::ranges::any_of(top_ids[1][0], is_digit) == all_digits(top_ids[0][0])))
             return;
         input().fail_at(input().line,
                         fmt::format("{} and {} are in no other row, and may be a header; give "

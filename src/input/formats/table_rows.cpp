@@ -55,7 +55,8 @@ public:
             const size_t column = layout.columns[slot];
             const bool is_number =
                 slot < 2 ? are_numbers()
-                         : slot == layout.value || (slot == layout.time && !layout.has_dates);
+                         : (slot == layout.value && !layout.styles[slot].values.is_mark_presumed) ||
+                               (slot == layout.time && !layout.has_dates);
             if (column < width_)
                 uses_[column] = {rows_.columns[slot].data(),
                                  is_number && std::ranges::count(layout.columns, column) == 1};
@@ -194,7 +195,7 @@ private:
             (*start == ' ' && std::find(start, at, quote) != at))
             return nullptr;
         if (use.cells == nullptr) return at;
-        const bool is_trim = *start > ' ' && at[-1] > ' ' && at != start;
+        const bool is_trim = at != start && is_printed(*start) && is_printed(at[-1]);
         use.cells[rows_.size] =
             is_quoted ? Cell::of_bytes(CellType::kQuoted, {start + 1, at - 1})
                       : Cell::of_bytes(CellType::kBare, is_trim ? std::string_view(start, at)

@@ -99,7 +99,7 @@ bool commas_are_punctuation(const Fit& fit) {
 
 // Whether `rival` explains text ids better than `best`, which comes earlier in the order of trial.
 bool beats(const Fit& rival, const Fit& best) {
-    if (best.delimiter == '\t') return false;
+    if (best.delimiter == '\t' || best.delimiter == '\x01') return false;
     if (rival.that_wide != best.that_wide) return rival.that_wide > best.that_wide;
     return best.delimiter == ',' && commas_are_punctuation(rival);
 }
@@ -111,7 +111,7 @@ char detect_delimiter(std::string_view text, Dialect dialect) {
     const Fit blanks(text, dialect);
     std::optional<Fit> most_numeric;
     std::optional<Fit> best;
-    for (const char delimiter : {'\t', ',', ';', '|'}) {
+    for (const char delimiter : {'\x01', '\t', ',', ';', '|'}) {
         if (text.find(delimiter) == std::string_view::npos) continue;
         dialect.delimiter = delimiter;
         const Fit fit(text, dialect);

@@ -37,7 +37,8 @@ bool is_binary(std::string_view text) {
     size_t controls = 0;
     for (const char c : text) {
         if (c == '\0') return true;
-        controls += static_cast<unsigned char>(c) < ' ' && !is_blank(c) && !is_line_end(c) ? 1 : 0;
+        // Hive parts its fields by the first control character.
+        controls += c > '\x01' && c < ' ' && !is_blank(c) && !is_line_end(c) ? 1 : 0;
     }
     return controls > 4 && controls > text.size() / 16;
 }

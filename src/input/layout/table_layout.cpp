@@ -77,6 +77,7 @@ public:
     void decide() {
         decide_dialect();
         layout_.ids = context_.ids;
+        layout_.delimiter = layout_.dialect.delimiter;
         const Sample sample = sample_of(input_);
         text_ = whole_lines(sample);
         rows_ = sample_rows(text_, layout_.dialect, input_.line);
@@ -262,8 +263,7 @@ private:
             .type_of = [](size_t /*column*/) { return CellType::kBare; },
             .cells_of = cells_of,
             .rows = is_whole && rows < TableSample::kMostRows ? rows : UINT64_MAX,
-            .are_names_unsure = layout_.header.empty(),
-            .has_semicolons = layout_.dialect.delimiter == ';'};
+            .are_names_unsure = layout_.header.empty()};
         for (size_t column = 0; column < layout_.names.size() && sample.width > 2; ++column) {
             const std::string& name = layout_.names[column];
             if (name.empty() || name.starts_with("Unnamed: ")) sample.asides.push_back(column);
@@ -286,7 +286,12 @@ private:
         const auto is_name = [](std::string_view field) {
             return field.size() > 1 && std::ranges::none_of(field, is_digit);
         };
-        if (data_.size() > 3 && std::ranges::all_of(first.fields, is_name)) {
+        // pandas numbers the columns that have no names.
+        const bool is_numbering = layout_.delimiter == ',' && first[0] == "0" && first[1] == "1" &&
+                                  (first.width == 2 || first[2] == "2");
+        // In a further part, the ids may come back in another.
+        if (data_.size() > 3 && context_.before == nullptr &&
+            (is_numbering || std::ranges::all_of(first.fields, is_name))) {
             for (const Row& row : data_.first(2))
                 open.top_ids.push_back(
                     {std::string(row[layout_.columns[0]]), std::string(row[layout_.columns[1]])});

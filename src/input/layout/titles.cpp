@@ -45,6 +45,13 @@ private:
         return mentions_.has_below(rows_[row][column], rows_[row]);
     }
 
+    // As SQL clients draw it below their header.
+    static bool is_rule(const Row& row) {
+        return std::ranges::all_of(row.fields, [](std::string_view field) {
+            return field.size() > 1 && field.find_first_not_of("-=") == field.npos;
+        });
+    }
+
     static bool holds_numbers(RowSpan rows, size_t column) {
         return mostly(rows, column, looks_numeric);
     }
@@ -170,9 +177,9 @@ private:
             const Row& row = rows_[i];
             if (((by_name || !follows_table) && has_expected_names(row, by_name)) ||
                 (!by_name && has_known_names(i, follows_table)))
-                return Top{i + 1, &row};
-            const bool fits =
-                row.filled() >= 2 && !row.before_blank && row.width == rows_.back().width;
+                return Top{i + (i + 1 < rows_.size() && is_rule(rows_[i + 1]) ? 2 : 1), &row};
+            const bool fits = row.filled() >= 2 && !row[1].empty() && !row.before_blank &&
+                              row.width == rows_.back().width;
             const bool has_ids =
                 (looks_numeric(row[0]) && looks_numeric(row[1])) || recurs(i, 0) || recurs(i, 1);
             if (!by_name && fits && (has_ids || i >= kMostUnexplainedRows)) break;

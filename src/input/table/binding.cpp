@@ -70,13 +70,20 @@ private:
     }
 
     ColumnStyle style_of(size_t column, size_t slot) const {
-        const ColumnStyle before = before_ != nullptr && slot < before_->styles.size()
-                                       ? before_->styles[slot]
-                                       : ColumnStyle();
+        // Another delimiter means another writer, with habits of its own.
+        ColumnStyle before;
+        if (before_ != nullptr && slot < before_->styles.size()) {
+            before = before_->styles[slot];
+            if (before_->delimiter != binding_.delimiter)
+                before = {{.currency = before.values.currency}};
+        }
         const std::span<const Cell> cells = text_of(column);
-        ColumnStyle style{style_of_values(cells, sample_.has_semicolons, before.values),
+        ColumnStyle style{style_of_values(cells, binding_.delimiter == ';', before.values),
                           {.orders = orders_of_dates(cells, before.dates.orders)}};
-        if (options_.decimal_mark) style.values.decimal_mark = *options_.decimal_mark;
+        if (options_.decimal_mark) {
+            style.values.decimal_mark = *options_.decimal_mark;
+            style.values.is_mark_presumed = false;
+        }
         return style;
     }
 
@@ -243,8 +250,8 @@ private:
             if (!before_->header.empty() || !find_named_pair(sample_.names, choice.columns))
                 choice.doubt = fmt::format(
                     "its columns are not those of the input before, whose endpoints are {}; leave "
-                    "it "
-                    "out, or give --columns with numbers if all have their endpoints at one place",
+                    "it out, or give --columns with numbers if all have their endpoints at one "
+                    "place, or with names and no --header if only the first has a header",
                     flag_for(before_->ends(), before_->names));
         } else if (before_->width == binding_.width && binding_.names == before_->names) {
             // A small part may lack the evidence that the first had.
@@ -296,6 +303,12 @@ private:
         binding_.ids = context_.ids;
         const Columns ends = binding_.ends();
         if (binding_.has_data) decide_id_kind(sample_, context_, binding_);
+        if ((sample_.type_of(ends[0]) == CellType::kBinary) !=
+                (sample_.type_of(ends[1]) == CellType::kBinary) &&
+            options_.ids == IdKind::kAuto)
+            doubt(
+                "one endpoint is binary and the other is not, so they share no id; give them one "
+                "type, or give --ids text");
         if (binding_.ids == IdKind::kText && !sample_.is_typed && is_all_guessed(options_))
             doubt(fault_of_ends(sample_, ends, binding_.notes));
         if (options_.id_spaces.empty() && std::ranges::max(ends) < binding_.names.size()) {

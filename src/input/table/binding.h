@@ -29,6 +29,7 @@ struct TableShape {
     std::vector<std::string> header;
     size_t width = 0;
     bool has_data = false;
+    char delimiter = 0;  ///< 0 unless it is text.
     Declared declared;
 
     /// The columns in use, each at its slot. The first two are the ends.
@@ -82,14 +83,14 @@ inline bool is_all_guessed(const InputOptions& options) {
 }
 
 inline auto members_of(ValueStyle& s) {
-    return std::tie(s.decimal_mark, s.has_bare_signs, s.currency);
+    return std::tie(s.decimal_mark, s.is_mark_presumed, s.has_bare_signs, s.currency);
 }
 inline auto members_of(ColumnStyle& s) {
     return std::tie(s.values, s.dates.format, s.dates.orders);
 }
 inline auto members_of(TableShape& t) {
-    return std::tie(t.names, t.header, t.width, t.has_data, t.declared, t.columns, t.styles,
-                    t.ends_must_meet);
+    return std::tie(t.names, t.header, t.width, t.has_data, t.delimiter, t.declared, t.columns,
+                    t.styles, t.ends_must_meet);
 }
 
 }  // namespace trilith

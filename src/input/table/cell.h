@@ -118,8 +118,6 @@ struct TableSample {
     std::vector<size_t> asides = {};
     /// They come from a comment, which may be prose.
     bool are_names_unsure = false;
-    /// Its delimiter is the one that goes with decimal commas.
-    bool has_semicolons = false;
 };
 
 }  // namespace trilith

@@ -111,14 +111,18 @@ void append_hex(std::string_view bytes, std::string& to) {
 }
 
 WholeNumber number_of_text(std::string_view text, const NumberStyle& style) {
-    const auto number = style.is_forced ? parse_any_whole(text, style.decimal_mark)
-                                        : parse_whole(text, Zeros::kMakeText);
+    const char mark = style.decimal_mark == 0 && style.has_fractions && contains(text, ".")
+                          ? '.'
+                          : style.decimal_mark;
+    const auto number =
+        style.is_forced ? parse_any_whole(text, mark) : parse_whole(text, Zeros::kMakeText);
     if (!number && !style.is_forced && is_rounded(text))
         throw RowFault{rounding_fault(text), RowFault::kDoubt};
     if (!number && !style.is_forced && !all_digits(text.substr(text[0] == '-' ? 1 : 0)) &&
         parse_any_whole(text)) {
         throw RowFault{fmt::format("the id {} looks like a whole number in another spelling; give "
-                                   "--ids number if it is, or --ids text if it is a name",
+                                   "--ids number if it is, and --decimal comma if points part "
+                                   "thousands, or --ids text if it is a name",
                                    excerpt(text)),
                        RowFault::kDoubt};
     }
@@ -131,14 +135,22 @@ WholeNumber number_of_text(std::string_view text, const NumberStyle& style) {
                         excerpt(text), style.is_forced ? "" : " like the other ids"),
             is_sound ? RowFault::kNeedsText : RowFault::kBadRow};
     }
-    if (style.is_forced || all_digits(text.substr(1))) return *number;
-    if (is_rounded(text)) throw RowFault{rounding_fault(text), RowFault::kDoubt};
-    if (!style.has_fractions && style.decimal_mark != '.' && point_may_part_thousands(text)) {
+    if (all_digits(text.substr(1))) return *number;
+    if (!style.is_forced && is_rounded(text))
+        throw RowFault{rounding_fault(text), RowFault::kDoubt};
+    if ((mark == 0 || (mark == ',' && !style.is_forced)) && point_may_part_thousands(text) &&
+        text.ends_with("000")) {
         throw RowFault{fmt::format("the point in the id {} may part thousands; give --ids number "
                                    "with --decimal comma if so, or with --decimal point if not",
                                    excerpt(text)),
                        RowFault::kDoubt};
     }
+    if (const auto other = parse_any_whole(text, ',');
+        mark == 0 && other && other->bits != number->bits)
+        throw RowFault{fmt::format("the comma in the id {} may part thousands; give --decimal "
+                                   "point if so, or --decimal comma if not",
+                                   excerpt(text)),
+                       RowFault::kDoubt};
     return *number;
 }
 

@@ -37,6 +37,15 @@ constexpr auto kRoles = std::to_array<Roles>({
     {"von", "nach an zu", true, true},
     {"quelle", "ziel", true, true},
     {"origen", "destino", true, true},
+    {"absender", "empfänger", true, true},
+    {"lender", "borrower", false, true},
+    {"debtor", "creditor", false, true},
+    {"mentor", "mentee", false, true},
+    {"inviter", "invitee", true, true},
+    {"author", "coauthor", false, false},
+    {"employee", "manager boss", false, false},
+    {"package", "dependency", false, false},
+    {"account", "counterparty", false, false},
     {"start", "end", true, false},
     {"left", "right", false, false},
     {"out", "in", false, false},
@@ -168,7 +177,9 @@ bool is_usual_column_name(std::string_view name) {
     const auto words = words_in(name);
     return !words.empty() && name.size() > 1 &&
            (names_an_attribute(name) ||
-            is_among(words.back(), "id name node vertex user account address friend item"));
+            is_among(words.back(),
+                     "id name node vertex user account address friend item person contact customer "
+                     "supplier follows colleague"));
 }
 
 bool are_numbered(std::span<const std::string> names) {

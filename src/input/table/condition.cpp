@@ -77,7 +77,9 @@ void Condition::read_literal() {
     if (const auto number = parse_value(literal_)) number_ = exactly(*number);
     truth_ = truth_in(literal_);
     if (!number_ && !moment_ && looks_like_amount(literal_))
-        fail("write a number with a point and nothing else, or put text in quotes");
+        fail(asks_for_order()
+                 ? "write a number with digits and a point only, as in 1500.5"
+                 : "write a number with digits and a point only, or put text in quotes");
     if (is_usually_missing(literal_))
         fail("an empty cell meets no condition; put the word in quotes to compare it as text");
 }
@@ -135,7 +137,12 @@ void Condition::bind(std::span<const std::string> names, CellType type,
         fail("the column holds dates; write one as in 2025-04-03");
     if (is_number(type) && !number_ && !(is_date && !style.dates.format.empty()))
         fail("the column holds numbers; if they spell dates, give a --time-format");
-    if (number_ || is_date || !asks_for_order()) return;
+    if (number_ || is_date) return;
+    const auto is_literal = [&](const Cell& cell) { return cell.text() == literal_; };
+    if (!asks_for_order() && quote_ == 0 && is_digit(literal_[0]) && !looks_like_date(literal_) &&
+        !sample.empty() && are_mostly_figures(sample) && std::ranges::none_of(sample, is_literal))
+        fail("the column holds numbers or dates, and that is neither");
+    if (!asks_for_order()) return;
     // As text, these would be compared in no useful order.
     if (looks_like_date(literal_) && !contains(literal_.substr(0, 3), ":"))
         fail("write its date as in 2025-04-03");
@@ -175,14 +182,19 @@ std::partial_ordering Condition::order_of(const Cell& cell) const {
         const Moment time = time_in(cell, style_);
         if (time.is_date) return order_of_date(time);
         throw RowFault{shown(cell) +
-                       " is a number and no date; give a --time-format if it spells one"};
+                       " is a number and no date; compare it with a number, or give a "
+                       "--time-format if it spells a date"};
     }
     std::string room;
     const std::string_view text = name_in(cell, room);
     if (!is_utf8(text)) throw encoding_fault(cell);
+    if (asks_for_order() && literal_.find(':') <= 2 && is_digit(literal_[0]) &&
+        text.find(':') != literal_.find(':'))
+        throw RowFault{"times of day are compared as text, so all need two digits for the hour",
+                       RowFault::kDoubt};
     if (!truth_) return text <=> literal_;
     if (const auto truth = truth_in(text)) return *truth <=> *truth_;
-    if (is_among(lowercase(text.substr(0, 4)), "0 1 t f y n yes no"))
+    if (is_among(lowercase(text.substr(0, 4)), "0 1 t f y n yes no wahr vrai ja"))
         throw RowFault{shown(cell) + " is neither true nor false; compare with what the cells hold",
                        RowFault::kDoubt};
     return text <=> literal_;

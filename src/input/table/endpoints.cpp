@@ -102,7 +102,7 @@ private:
         // The plain names are tried first, so that a wide table is mostly left unread.
         std::vector<Columns> pairs;
         bool are_plain = false;
-        std::ranges::stable_partition(named, &NamedPair::is_plain);
+        std::stable_partition(named.begin(), named.end(), std::mem_fn(&NamedPair::is_plain));
         for (const NamedPair& pair : named) {
             if ((are_plain && !pair.is_plain) || pairs.size() == kMostListed) break;
             if (!is_borne_out(pair)) continue;
@@ -113,13 +113,16 @@ private:
         const Columns best = fullest(pairs);
         const PairEvidence evidence = table_.pair(best);
         std::erase_if(pairs, [&](Columns other) { return are_same_graph(best, other); });
-        if (!are_plain || !evidence.is_plain || evidence.is_interval) {
+        constexpr int kLastYear = 2100;
+        const bool may_be_period = evidence.is_interval || (table_[best[0]].is_time &&
+                                                            table_[best[0]].greatest <= kLastYear);
+        if (!are_plain || !evidence.is_plain || may_be_period) {
             for (const Columns other : plain_pairs()) {
                 const bool is_twin = std::ranges::count(named, other, &NamedPair::columns) > 0;
                 const PairEvidence rival = table_.pair(other);
                 if (are_apart(best, other) && !are_same_graph(best, other) &&
                     (rival.shared > 0 || !are_plain) && !counts_rows(other) &&
-                    (evidence.is_interval && table_[other[0]].kind == ColumnEvidence::Kind::kText
+                    (may_be_period && table_[other[0]].kind == ColumnEvidence::Kind::kText
                          ? !is_twin
                          : rival.ids > evidence.ids) &&
                     std::ranges::count(pairs, other) == 0)
@@ -212,7 +215,8 @@ private:
             const PairEvidence rival = table_.pair(pair);
             return pair == first || is_period(pair) ||
                    (table_[pair[0]].kind == ColumnEvidence::Kind::kInteger && !is_flawed &&
-                    !(table_[first[0]].counts_rows && pair[0] != first[0] && !table_.is_whole()) &&
+                    !(table_[first[0]].counts_rows && pair[0] != first[0] &&
+                      (!table_.is_whole() || !usual.is_plain)) &&
                     (2 * rival.shared < rival.ids || rival.ids < kLeastTellingIds));
         });
         const bool has_rival_apart =
@@ -225,7 +229,10 @@ private:
                 return other[1] < pair[0] && table_.determines(other, pair);
             });
         });
-        if (rivals.size() == 1 && replaces(rivals[0], first)) return by_data(rivals[0]);
+        if (rivals.size() == 1 && replaces(rivals[0], first) &&
+            (is_flawed || table_[rivals[0][0]].kind == ColumnEvidence::Kind::kText ||
+             table_.pair(rivals[0]).ids >= kLeastTellingIds))
+            return by_data(rivals[0]);
         const bool has_measure = either(first, [](const auto& column) {
             return column.kind == ColumnEvidence::Kind::kMeasure;
         });

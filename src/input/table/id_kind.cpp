@@ -22,12 +22,15 @@ void decide_id_kind(std::span<const std::vector<std::string>> rows, const ReadCo
     const MissingWords missing(context.options.missing);
     std::set<std::string_view> words;
     size_t rows_with_words = 0;
+    size_t rows_with_ids = 0;
     bool has_padding = false;
     bool has_plain = false;
     for (const std::vector<std::string>& row : rows) {
+        bool has_id = false;
         bool has_word = false;
         for (const std::string_view id : row) {
             if (id.empty() || missing.has(id)) continue;
+            has_id = true;
             const bool is_whole = parse_whole(id, Zeros::kMakeText).has_value();
             has_plain |= !contains(id, ".");
             binding.has_fractions |= is_whole && contains(id, ".") && !point_may_part_thousands(id);
@@ -39,6 +42,7 @@ void decide_id_kind(std::span<const std::vector<std::string>> rows, const ReadCo
                 words.insert(id);
             }
         }
+        rows_with_ids += has_id ? 1 : 0;
         rows_with_words += has_word ? 1 : 0;
     }
     binding.has_fractions |= !has_plain;
@@ -47,9 +51,9 @@ void decide_id_kind(std::span<const std::vector<std::string>> rows, const ReadCo
 
     // Among numbers, a few words are faults of their rows. So are numbers in another spelling.
     constexpr size_t kFewWords = 4;
-    const bool are_few = rows_with_words < rows.size() &&
-                         (rows_with_words <= std::max<size_t>(1, rows.size() / 10) ||
-                          (2 * rows_with_words < rows.size() && words.size() <= kFewWords));
+    const bool are_few = rows_with_words < rows_with_ids &&
+                         (rows_with_words <= std::max<size_t>(1, rows_with_ids / 10) ||
+                          (2 * rows_with_words < rows_with_ids && words.size() <= kFewWords));
     const bool are_numbers = std::ranges::all_of(
         words, [](std::string_view id) { return id[0] != '+' && parse_any_whole(id); });
     binding.ids =
@@ -58,8 +62,9 @@ void decide_id_kind(std::span<const std::vector<std::string>> rows, const ReadCo
 
 void decide_id_kind(const TableSample& sample, const ReadContext& context, Binding& binding) {
     const Columns ends = binding.ends();
-    if (context.options.ids != IdKind::kAuto || context.ids == IdKind::kText) return;
-    if (is_typed_as_text(sample, ends[0]) || is_typed_as_text(sample, ends[1])) {
+    if (context.ids == IdKind::kText) return;
+    if (context.options.ids == IdKind::kAuto &&
+        (is_typed_as_text(sample, ends[0]) || is_typed_as_text(sample, ends[1]))) {
         if (context.ids == IdKind::kNumber)
             throw IdsDiffer(fmt::format(
                 "{}: its ids are text, unlike those of the inputs before; give --ids text",

@@ -104,11 +104,11 @@ private:
 
     // Blanks are usual inside names, so they part only numbers.
     bool holds_several(std::string_view id, const Ends& row) const {
-        const auto numbers = split(id, " \t,;|[]");
+        const auto numbers = split(id, " \t,;|[]{}");
         if (numbers.size() > 1 && all_digits(row[0]) && std::ranges::all_of(numbers, all_digits))
             return true;
         const auto is_id = [&](std::string_view part) { return times(trimmed(part)) > 0; };
-        const auto names = split(id, ",;|[]'");
+        const auto names = split(id, ",;|[]{}'");
         return (names.size() > 1 && times(id) <= 2 && std::ranges::all_of(names, is_id)) ||
                (numbers.size() > 2 && std::ranges::all_of(numbers, is_id));
     }

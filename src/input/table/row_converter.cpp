@@ -1,5 +1,7 @@
 #include "input/table/row_converter.h"
 
+#include <cmath>
+
 namespace trilith {
 namespace {
 
@@ -54,10 +56,13 @@ void RowConverter::empty_missing_cells(TableRows& rows) const {
     std::string room;
     for (auto& column : rows.columns) {
         for (Cell& cell : std::span(column).first(rows.size)) {
-            const bool is_integer =
-                cell.type == CellType::kSigned || cell.type == CellType::kUnsigned;
+            const bool is_small =
+                cell.type != CellType::kReal || std::abs(cell.real()) < std::ldexp(1.0, cell.scale);
+            const std::string_view text =
+                is_number(cell.type) && is_small ? name_in(cell, room) : cell.text();
+            const MissingWords& missing = batch_.rules().missing;
             if (cell.type != CellType::kQuoted &&
-                batch_.rules().missing.has(is_integer ? name_in(cell, room) : cell.text()))
+                (missing.has(text) || missing.has(without_zero_fraction(text))))
                 cell = {};
         }
     }

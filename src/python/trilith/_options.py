@@ -42,9 +42,18 @@ def options_of(keywords: dict[str, Any], known: Collection[str]) -> Options:
     return options
 
 
+def ids_in(listed: Any) -> list[str]:
+    """Of a table, those in the column id or else in the first."""
+    names = list(getattr(listed, "column_names", None) or getattr(listed, "columns", []))
+    if names:
+        listed = listed[next((name for name in names if str(name).lower() == "id"), names[0])]
+    ids = (one[0] if isinstance(one, (tuple, list)) else one for one in listed)
+    return ["0x" + one.hex() if isinstance(one, bytes) else str(one) for one in ids]
+
+
 def question_of(keywords: dict[str, Any]) -> tuple[Options, list[str] | None]:
     """The options, and the ids of `touching` unless that is a path."""
     touching = keywords.get("touching")
     if touching is None or isinstance(touching, (str, os.PathLike)):
         return options_of(keywords, QUESTION), None
-    return options_of(keywords | {"touching": None}, QUESTION), [str(one) for one in touching]
+    return options_of(keywords | {"touching": None}, QUESTION), ids_in(touching)

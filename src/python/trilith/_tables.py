@@ -66,6 +66,13 @@ def cells_of_series(series: Any) -> Any:
 
 
 def frame_of_pandas(table: Any) -> Frame:
+    if table.ndim == 1:
+        table = table.to_frame("value" if table.name is None else table.name)
+    if len(table) > 2 and table.index.equals(table.columns) and all(
+            kind.kind in "biuf" for kind in table.dtypes) and not (
+            type(table.columns).__name__ == "RangeIndex" and len(table) < 4):
+        raise _core.InputError("this looks like a dense adjacency matrix; pass it as "
+                               "scipy.sparse.coo_array(frame), or name its columns")
     index = [(name, table.index.get_level_values(level))
              for level, name in enumerate(table.index.names)
              if name is not None and name not in table.columns]
@@ -98,7 +105,8 @@ def frame_of_pairs(pairs: Any) -> Frame:
     # NumPy would turn a list's numbers into text beside a name, or into floats beside a None.
     array = numpy.asanyarray(pairs, None if hasattr(pairs, "__array__") else object)
     if array.ndim != 2 or array.shape[1] != 2:
-        raise TypeError("from_table takes an Arrow stream, a DataFrame, a sparse matrix or pairs")
+        raise TypeError("from_table takes an Arrow stream, a DataFrame, a sparse matrix or pairs, "
+                        f"and this has the shape {array.shape}")
     if isinstance(array, numpy.matrix):
         array = numpy.asarray(array)
     return Frame([("source", array[:, 0]), ("target", array[:, 1])])
