@@ -3,12 +3,23 @@
 #include <unistd.h>
 
 #include <algorithm>
+#include <filesystem>
 
 #include "base/errors.h"
 #include "base/fork.h"
 #include "base/system.h"
 
 namespace trilith {
+namespace {
+
+// A host may change its working directory before a scratch file is made.
+std::vector<std::string> absolute_paths(std::vector<std::string> paths) {
+    std::error_code error;
+    for (std::string& path : paths) path = std::filesystem::current_path(error) / path;
+    return paths;
+}
+
+}  // namespace
 
 Pages::Pages(const Settings& settings, const ProcessPlan& plan, const Budget& budget,
              const Tuning& tuning, Monitor& monitor)
@@ -20,7 +31,8 @@ Pages::Pages(const Settings& settings, const ProcessPlan& plan, const Budget& bu
       monitor_(monitor),
       process_(getpid()),
       forks_(count_of_forks()),
-      files_(std::make_unique<ScratchFiles>(settings.temp_dirs, plan.threads, monitor)),
+      files_(std::make_unique<ScratchFiles>(absolute_paths(settings.temp_dirs), plan.threads,
+                                            monitor)),
       pool_(budget, plan.pool_bytes / page_bytes_ * page_bytes_) {}
 
 uint64_t Pages::room() const {

@@ -1,5 +1,7 @@
 #include "staged/shared_files.h"
 
+#include <filesystem>
+
 #include "graph/packed_column.h"
 
 namespace trilith {
@@ -50,8 +52,10 @@ std::unique_ptr<Checkpoint> open_checkpoint(const SharedFiles& files, const Inpu
     if (options.checkpoint.empty()) return nullptr;
     const WorkIdentity identity =
         cluster.value_of(0, identity_of(files.own, options, cluster.size()));
+    // A host may change its working directory before the checkpoint is emptied.
+    const std::string directory = std::filesystem::absolute(options.checkpoint);
     const auto open = [&] {
-        return std::make_unique<Checkpoint>(options.checkpoint, identity, cluster.self(), phase);
+        return std::make_unique<Checkpoint>(directory, identity, cluster.self(), phase);
     };
     // Nobody touches a directory that the leader finds in use, or adds to one that any refuses.
     auto checkpoint = cluster.leads() ? open() : nullptr;

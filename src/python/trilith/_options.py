@@ -54,6 +54,10 @@ def ids_in(listed: Any) -> list[str]:
 def question_of(keywords: dict[str, Any]) -> tuple[Options, list[str] | None]:
     """The options, and the ids of `touching` unless that is a path."""
     touching = keywords.get("touching")
-    if touching is None or isinstance(touching, (str, os.PathLike)):
-        return options_of(keywords, QUESTION), None
-    return options_of(keywords | {"touching": None}, QUESTION), ids_in(touching)
+    if isinstance(touching, (str, os.PathLike)):
+        # Rows read it at each use, and the working directory may have changed by then.
+        if touching not in ("", "-") and not os.path.isabs(touching):
+            keywords = keywords | {"touching": os.path.join(os.getcwd(), touching)}
+    elif touching is not None:
+        return options_of(keywords | {"touching": None}, QUESTION), ids_in(touching)
+    return options_of(keywords, QUESTION), None
