@@ -74,8 +74,10 @@ void Graph::State::read(const std::vector<std::string>& paths, const InputOption
     const Call call(*this);
     Monitor& monitor = workspace.monitor();
     for (const std::string& path : paths) guard.add(path, options.members);
-    if (!options.checkpoint.empty() && cluster->leads())
+    if (!options.checkpoint.empty() && cluster->leads()) {
         guard.check(checkpoint_paths(options.checkpoint));
+        guard.add_checkpoint(options.checkpoint, kCheckpointPrefix);
+    }
     const SharedFiles files(paths, options, *cluster, workspace.begin_phase());
     // A prepared graph has its values already.
     const bool has_values = cluster->value_of(

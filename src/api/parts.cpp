@@ -39,7 +39,8 @@ std::string checksum_of_list(const VertexList& list) {
     if (list.file.empty()) return fmt::format("{:016x}", sum);
     if (std::error_code error; !std::filesystem::is_regular_file(list.file, error))
         throw UsageError(
-            "each shard reads the list of --touching, so it must be a file that all ranks see");
+            "each shard reads the list of --touching, so it must be a regular file; store it "
+            "first");
     const File file = open_input(list.file);
     const auto size = narrow<uint64_t>(file.status().st_size);
     std::string piece;
@@ -87,7 +88,8 @@ PartWriter::PartWriter(Graph& graph, Question question, const std::string& direc
 }
 
 PartSize PartWriter::write(const PartPlan& plan, uint64_t shard) const {
-    const std::string path = directory_ + plan.subdirectory + '/' + job_.name_of_part(shard);
+    const std::string folder = directory_ + plan.subdirectory + '/';
+    const std::string path = folder + job_.name_of_part(shard);
     Question question = question_;
     if (question.kind == Question::Kind::kTriangles) {
         question.selection.shard = {shard, plan.shards};
@@ -96,6 +98,12 @@ PartSize PartWriter::write(const PartPlan& plan, uint64_t shard) const {
             return {graph_.count(question.selection), std::filesystem::file_size(path)};
     }
     OutputFile part(path);
+    // A part whose name is new is as private as the first of the others.
+    for (uint64_t other = 0; other < plan.shards && !std::filesystem::exists(path); ++other) {
+        if (!std::filesystem::exists(folder + job_.name_of_part(other))) continue;
+        part.take_access_of(folder + job_.name_of_part(other));
+        break;
+    }
     const uint64_t rows = graph_.state_->write(question, part, options_.format);
     part.commit();
     return {rows, std::filesystem::file_size(path)};

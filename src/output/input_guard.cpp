@@ -1,5 +1,7 @@
 #include "output/input_guard.h"
 
+#include <fcntl.h>
+#include <sys/sysmacros.h>
 #include <unistd.h>
 
 #include <filesystem>
@@ -24,6 +26,16 @@ std::optional<Inode> inode_of(const std::string& path, int descriptor = STDOUT_F
     return Inode(status.st_dev, status.st_ino);
 }
 
+// The time tells a file from a later one that was given its inode. All 0 if there is no file.
+InputGuard::Identity guarded_identity(const std::string& path) {
+    struct statx status {};
+    if (statx(AT_FDCWD, path.c_str(), 0, STATX_INO | STATX_BTIME | STATX_MTIME, &status) != 0)
+        return {};
+    const auto time = (status.stx_mask & STATX_BTIME) != 0 ? status.stx_btime : status.stx_mtime;
+    return {makedev(status.stx_dev_major, status.stx_dev_minor), status.stx_ino,
+            static_cast<uint64_t>(time.tv_sec) * 1'000'000'000 + time.tv_nsec};
+}
+
 // The outputs, by the inodes under which a walk through the inputs would meet them.
 class Targets {
 public:
@@ -35,7 +47,18 @@ public:
             while (folder.has_relative_path() && !inode_of(folder)) folder = folder.parent_path();
             if (const auto inode = inode_of(folder))
                 below_.emplace(*inode, std::pair(output, place.lexically_relative(folder)));
+            for (fs::path at = place; at.has_relative_path(); at = at.parent_path()) {
+                const InputGuard::Identity identity = guarded_identity(at);
+                if (identity[1] != 0 && !places_.emplace(identity, at).second) break;
+            }
         }
+    }
+
+    // An input may have been moved to an output's place, or above it, since it was read.
+    const std::string& place_of(const InputGuard::Identity& identity,
+                                const std::string& path) const {
+        const auto found = places_.find(identity);
+        return found != places_.end() ? found->second : path;
     }
 
     bool is_empty() const { return files_.empty() && below_.empty(); }
@@ -85,6 +108,7 @@ private:
     }
 
     std::map<Inode, std::string> files_;
+    std::map<InputGuard::Identity, std::string> places_;
     // By the nearest directory that exists: the output, and its path from there.
     std::multimap<Inode, std::pair<std::string, fs::path>> below_;
 };
@@ -93,23 +117,39 @@ private:
 
 void InputGuard::add(const std::string& path, const std::vector<std::string>& members) {
     std::error_code error;
-    if (path == "-") return files_.push_back(path);
+    if (path == "-") return files_.push_back({path, {}});
     if (fs::is_directory(path, error))
-        return directories_.push_back({fs::weakly_canonical(path, error), path, members});
+        return directories_.push_back(
+            {fs::weakly_canonical(path, error), path, members, guarded_identity(path)});
     // WebGraph keeps a part of its input in a second file.
     for (const fs::path& file : {fs::path(path), fs::path(path).replace_extension("properties")}) {
-        if (inode_of(file)) files_.emplace_back(fs::weakly_canonical(file, error).native());
+        if (inode_of(file))
+            files_.emplace_back(fs::weakly_canonical(file, error).native(), guarded_identity(file));
     }
 }
 
+void InputGuard::add_checkpoint(const std::string& directory, std::string_view prefix) {
+    std::error_code error;
+    checkpoint_prefix_ = fs::weakly_canonical(fs::absolute(directory, error), error) / prefix;
+}
+
 void InputGuard::check(const std::vector<std::string>& outputs) const {
+    for (const std::string& output : outputs) {
+        if (checkpoint_prefix_.empty() || !replaced_by(output).starts_with(checkpoint_prefix_))
+            continue;
+        throw UsageError(
+            fmt::format("{} is named like a file of the checkpoint, and would be deleted with it; "
+                        "choose another name",
+                        printable(output)));
+    }
     const Targets targets(outputs);
     if (targets.is_empty()) return;
-    for (const std::string& path : files_)
-        targets.check_file(path, path == "-" ? "standard input" : path);
-    for (const auto& [path, name, members] : directories_) {
+    for (const auto& [path, identity] : files_)
+        targets.check_file(targets.place_of(identity, path), path == "-" ? "standard input" : path);
+    for (const auto& [path, name, members, identity] : directories_) {
+        const std::string& place = targets.place_of(identity, path);
         // A host may have removed it since it was read.
-        if (inode_of(path)) targets.check_directory(path, name, members);
+        if (inode_of(place)) targets.check_directory(place, name, members);
     }
 }
 

@@ -19,8 +19,16 @@ namespace {
 namespace fs = std::filesystem;
 
 constexpr const char* kNext = "/.trilith-next";
+constexpr const char* kLockName = ".trilith-lock";
 
 bool is_there(const std::string& path) { return access(path.c_str(), F_OK) == 0; }
+
+void add_tree(const std::string& path, std::vector<std::string>& paths) {
+    paths.push_back(path);
+    if (std::error_code error; !fs::is_directory(fs::symlink_status(path, error))) return;
+    for (const std::string& name : names_in(path))
+        add_tree(fmt::format("{}/{}", path, name), paths);
+}
 
 // The journal and the manifest succeed each other, and each takes over the other's access.
 void write_record(const std::string& path, const std::string& text, const std::string& other) {
@@ -72,16 +80,17 @@ PartDirectory::PartDirectory(const std::string& directory, const std::string& fo
     const PartJob kind{.format = std::string(choose_format(format, directory_).name),
                        .codec = std::string(codec != nullptr ? codec->extension : "")};
     std::vector<std::string> at_stake = {directory_ + '/' + kind.name_of_part(0)};
-    for (const std::string& folder : {directory_, next_, old_}) {
-        if (!is_there(folder + '/')) continue;
-        for (const std::string& name : names_in(folder)) {
-            if (is_kept_for_parts(name)) at_stake.push_back(fmt::format("{}/{}", folder, name));
+    if (is_there(directory_ + '/')) {
+        for (const std::string& name : names_in(directory_)) {
+            if (is_kept_for_parts(name) || name == kLockName)
+                at_stake.push_back(fmt::format("{}/{}", directory_, name));
         }
     }
+    if (is_there(next_)) add_tree(next_, at_stake);
     guard.check(at_stake);
     is_new_ = !is_there(directory_);
     create_directory(directory_);
-    lock_ = lock_directory(directory_, ".trilith-lock", DEFFILEMODE);
+    lock_ = lock_directory(directory_, kLockName, DEFFILEMODE);
     lock_name_.emplace(TemporaryName::Adopted{lock_.name()});
     // A run was killed while the parts changed places, or just after.
     if (is_there(old_) && is_there(next_ + '/' + kManifestName)) exchange();
@@ -138,16 +147,21 @@ PartPlan PartDirectory::begin(const PartJob& job, bool is_chosen) {
 
     PartPlan plan{replaces_ ? kNext : "", record_.job.shards};
     const std::string folder = directory_ + plan.subdirectory + '/';
-    // A damaged part stays in the journal, or else it would pass for one that is complete.
-    const std::string journal = record_.journal();
-    std::erase_if(record_.parts, [&](const auto& part) {
-        const auto& [shard, size] = part;
-        std::error_code error;
-        if (fs::file_size(folder + record_.job.name_of_part(shard), error) == size.bytes)
-            return false;
+    // The record is written after its parts, so one that is newer has been changed.
+    std::error_code error;
+    const auto recorded = fs::last_write_time(
+        folder + (is_there(folder + kManifestName) ? kManifestName : kJournalName), error);
+    for (auto& [shard, size] : record_.parts) {
+        const std::string path = folder + record_.job.name_of_part(shard);
+        if (fs::file_size(path, error) == size.bytes && !error &&
+            fs::last_write_time(path, error) <= recorded)
+            continue;
+        // It stays in the journal, with a size that no file has, or it would pass for complete.
+        size.bytes = UINT64_MAX;
         plan.damaged.push_back(shard);
-        return true;
-    });
+    }
+    const std::string journal = record_.journal();
+    for (const uint64_t shard : plan.damaged) record_.parts.erase(shard);
     if (record_.parts.size() == plan.shards) return plan;
     write_record(folder + kJournalName, journal, folder + kManifestName);
     remove_file(folder + kManifestName);

@@ -101,10 +101,19 @@ std::string PartRecord::manifest() const {
 }
 
 void fail_unrecorded(const std::string& path) {
+    const std::filesystem::path folder = std::filesystem::path(path).parent_path();
+    std::error_code error;
+    const bool is_of_first_release = std::filesystem::exists(folder / "manifest.json", error) &&
+                                     !std::filesystem::exists(folder / kManifestName, error);
     throw ResourceError(
-        fmt::format("{} is not in Trilith's record of that directory, its {}, and would be mixed "
-                    "with the parts or lost; move it away, or choose another directory",
-                    printable(path), kManifestName));
+        fmt::format("{} {}; {}move it away, or choose another directory", printable(path),
+                    path.ends_with(kManifestName) || path.ends_with(kJournalName)
+                        ? "is not a record of parts that Trilith wrote, and would be lost"
+                        : "is not among the parts that Trilith has recorded there, and would be "
+                          "mixed with them or lost",
+                    is_of_first_release ? "if Trilith 0.1.0 wrote the directory, rename its "
+                                          "manifest.json to _manifest.json; otherwise "
+                                        : ""));
 }
 
 }  // namespace trilith

@@ -10,7 +10,7 @@
 namespace trilith {
 
 inline constexpr const char* kManifestName = "_manifest.json";
-inline constexpr const char* kJournalName = ".journal";
+inline constexpr const char* kJournalName = ".trilith-journal";
 
 /// What makes the parts of two runs interchangeable.
 struct PartJob {

@@ -181,6 +181,28 @@ print(rows, resource.getrusage(resource.RUSAGE_SELF).ru_maxrss - before)""")
         self.assertLessEqual(kibibytes, 32 * 1024)
 
 
+class Paths(unittest.TestCase):
+    def test_relative_paths_stay_where_they_were_given(self):
+        shell("mkdir -p spill job/kept; echo 1 >one; echo 9 >job/one;"
+              "printf '1 2\\n2 3\\n3 1\\n' >three; touch job/kept/trilith-checkpoint-0.open")
+        rows = trilith.Graph.read("three", checkpoint="kept").triangles(touching="one")
+        large = trilith.Graph.read("large.tri", memory="32M", temp_dir="spill")
+        self.addCleanup(os.chdir, os.getcwd())
+        os.chdir("job")
+        self.assertEqual(len(rows.to_pandas()), 1)
+        self.assertEqual(os.listdir("kept"), ["trilith-checkpoint-0.open"])
+        self.assertEqual(os.listdir("../kept"), [])
+        self.assertEqual(large.edges(sort=True, limit=1).write("row.tsv"), 1)
+
+    def test_an_input_that_was_moved_is_not_replaced(self):
+        shell("mkdir folder; echo 1 2 | tee file >folder/edges")
+        for name, output in ("file", "file2"), ("folder", "folder2/edges"):
+            graph = trilith.Graph.read(name)
+            os.rename(name, name + "2")
+            with self.assertRaisesRegex(Exception, "an input and an output"):
+                graph.triangles().write(output)
+
+
 class Packaging(unittest.TestCase):
     def test_the_versions_agree(self):
         project = Path(__file__).parents[2] / "pyproject.toml"
