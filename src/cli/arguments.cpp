@@ -10,6 +10,7 @@
 #include "base/errors.h"
 #include "base/system.h"
 #include "base/text.h"
+#include "checkpoint/own_files.h"
 #include "cli/config_file.h"
 #include "cli/option_table.h"
 
@@ -134,6 +135,11 @@ void parse_command_line(int argc, const char* const* argv, Arguments& arguments)
         arguments.command = arguments.inputs.front();
         arguments.inputs.erase(arguments.inputs.begin());
     }
+    // A config file may name the report, which must tell of any fault, of that file's too.
+    for (const std::string& path : arguments.values("config")) {
+        if (std::error_code error; std::filesystem::is_regular_file(path, error))
+            arguments.settings.insert(salvage_config_file(path).extract("report"));
+    }
     try {
         std::ranges::for_each(parsed.options, check_spelling);
     } catch (const UsageError&) {
@@ -158,8 +164,16 @@ void add_defaults(Arguments& arguments) {
     }
 
     arguments.config_files = arguments.values("config");
-    if (!arguments.config_files.empty())
-        arguments.settings.merge(read_config_file(arguments.config_files[0]));
+    SettingMap named;
+    if (!arguments.config_files.empty()) named = read_config_file(arguments.config_files[0]);
+    arguments.settings.merge(named);
+    // What is left was given as a flag too.
+    for (const auto& [name, setting] : named) {
+        const OptionSpec& option = *find_option(name);
+        if (option.again != Again::kAddsUp || option.is_preference) continue;
+        for (const std::string& value : setting.values)
+            set_option(arguments.settings, name, value, "--" + name);
+    }
     const auto home =
         environment("XDG_CONFIG_HOME").value_or(environment("HOME").value_or("") + "/.config");
     add_found_file(arguments, home + "/trilith/trilith.conf");
@@ -170,6 +184,11 @@ InputGuard guard_of(const Arguments& arguments) {
     InputGuard guard;
     for (const std::string& path : arguments.inputs) guard.add(path, arguments.values("member"));
     if (arguments.inputs.empty()) guard.add("-");
+    // mpirun passes its standard input on through a pipe, which hides the file.
+    if (arguments.is_for_cluster && std::ranges::count(arguments.inputs, "-") > 0)
+        guard.add(fmt::format("/proc/{}/fd/0", getppid()));
+    for (const std::string& directory : arguments.values("checkpoint"))
+        guard.add_checkpoint(directory, kCheckpointPrefix);
     // If the command was forgotten, an input stands in its place.
     if (std::ranges::count(command_table(), arguments.command, &CommandSpec::name) == 0)
         guard.add(arguments.command);

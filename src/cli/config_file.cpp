@@ -75,23 +75,47 @@ std::string default_of(const OptionSpec& option) {
     return std::string(option.initial);
 }
 
-}  // namespace
-
-SettingMap read_config_file(const std::string& path) {
-    SettingMap settings;
-    try {
+// Returns the first fault, or "". The lines after it are still read.
+std::string read_config_lines(const std::string& path, SettingMap& settings) {
+    std::string fault;
+    const auto attempt = [&](const auto& work) {
+        try {
+            work();
+        } catch (const Error& error) {
+            if (fault.empty()) fault = error.what();
+        }
+    };
+    attempt([&] {
         Monitor unwatched{Settings{}};
         Input input{as_utf8(stream_of(open_input(path), unwatched), ""), path};
-        while (const auto text = read_line(input)) {
+        // A long file that is wrong is no config file, and may have no end.
+        constexpr uint64_t kMostLines = 1000;
+        while (fault.empty() || input.line < kMostLines) {
+            const auto text = read_line(input);
+            if (!text) break;
             const std::string spaced = with_plain_spaces(*text);
             const std::string_view line = trimmed(spaced);
             if (line.empty() || line[0] == '#' || line[0] == ';' || lowercase(line) == "[trilith]")
                 continue;
-            read_setting(line, fmt::format("{}:{}", printable(path), input.line - 1), settings);
+            const std::string origin = fmt::format("{}:{}", printable(path), input.line - 1);
+            attempt([&] { read_setting(line, origin, settings); });
         }
-    } catch (const Error& error) {
-        throw UsageError(error.what());
-    }
+    });
+    return fault;
+}
+
+}  // namespace
+
+SettingMap read_config_file(const std::string& path) {
+    SettingMap settings;
+    if (const std::string fault = read_config_lines(path, settings); !fault.empty())
+        throw UsageError(fault);
+    return settings;
+}
+
+SettingMap salvage_config_file(const std::string& path) {
+    SettingMap settings;
+    read_config_lines(path, settings);
     return settings;
 }
 

@@ -7,6 +7,8 @@
 namespace trilith::cli {
 
 SettingMap read_config_file(const std::string& path);
+/// The same without the lines that are wrong, or that cannot be read.
+SettingMap salvage_config_file(const std::string& path);
 
 /// The settings in force, as a config file, each under a comment that gives its origin.
 std::string describe_settings(const Arguments& arguments);

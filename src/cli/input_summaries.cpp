@@ -110,7 +110,13 @@ std::string input_text(const InputReport& input) {
 }  // namespace
 
 std::string text_of(const Json& json) {
-    return json.dump(2, ' ', false, Json::error_handler_t::replace) + '\n';
+    std::string text = json.dump(2, ' ', false, Json::error_handler_t::replace) + '\n';
+    // JSON allows the controls U+0080 to U+009F as they are, but a terminal obeys them.
+    for (size_t at = 0; (at = text.find('\xc2', at)) != std::string::npos; ++at) {
+        if (const unsigned code = static_cast<unsigned char>(text[at + 1]); code < 0xa0)
+            text.replace(at, 2, fmt::format("\\u{:04x}", code));
+    }
+    return text;
 }
 
 Json inputs_json(std::span<const InputReport> inputs) {

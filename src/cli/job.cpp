@@ -117,14 +117,14 @@ void check_setting(const std::string& name, const Setting& setting, const std::s
     }
 }
 
-// The output's name knows better, except that .csv also names excel.
+// The output's name knows better.
 bool suits(const Job& job, const Format& format) {
     const std::string name = directory_name(job.output);
-    if (const Format* named = format_named_by(name)) return named == &kCsv && &format == &kExcel;
+    if (format_named_by(name) != nullptr) return false;
     if (job.command != "estimate" && !job.writes_rows()) return false;
     if (job.command != "estimate") check_name_of_rows(name);
     if (!is_binary(format)) return true;
-    if (name == "-" && isatty(STDOUT_FILENO) != 0) return false;
+    if (names_terminal(name)) return false;
     return &format == &kParquetRows ? codec_for(name) == nullptr
                                     : is_among(job.command, "list estimate");
 }
@@ -141,8 +141,14 @@ void drop_unsuited_preferences(Job& job, const Arguments& arguments) {
     if (is_found("strategy") &&
         (selection.within || (selection.touching && job.settings.strategy == "deal")))
         job.settings.strategy = "auto";
-    if (is_found("output-format") && !suits(job, find_format(job.output_format)))
-        job.output_format.clear();
+    if (!is_found("output-format")) return;
+    const Format& format = find_format(job.output_format);
+    if (!suits(job, format)) return job.output_format.clear();
+    if (format.text != nullptr) return;
+    throw UsageError(
+        fmt::format("{}: {} holds only numeric ids, and would drop other columns unseen; give it "
+                    "as a flag, or in a file that you name with --config",
+                    arguments.find("output-format")->origin, format.name));
 }
 
 // Trusses are those of the undirected graph, so there is no need to keep more of it.

@@ -1,8 +1,10 @@
 #include "cli/job_checks.h"
 
+#include <fcntl.h>
 #include <unistd.h>
 
 #include <algorithm>
+#include <filesystem>
 
 #include "api/parts.h"
 #include "base/errors.h"
@@ -90,12 +92,19 @@ void check_format(const Job& job) {
                                      formats_of_figures(job)));
     }
     if ((job.command == "prepare" || (job.command != "estimate" && is_binary(format))) &&
-        job.output == "-" && isatty(STDOUT_FILENO) != 0)
+        names_terminal(job.output))
         throw UsageError(
             "binary output is not written to a terminal; redirect it, or give -o FILE");
 }
 
 }  // namespace
+
+bool names_terminal(const std::string& output) {
+    if (output == "-") return isatty(STDOUT_FILENO) != 0;
+    if (std::error_code error; !std::filesystem::is_character_file(output, error)) return false;
+    const File device(open(output.c_str(), O_WRONLY | O_NOCTTY | O_NONBLOCK | O_CLOEXEC), output);
+    return isatty(device.descriptor()) != 0;
+}
 
 void check_job(const Job& job, const Arguments& arguments) {
     if (job.command == "prepare" && arguments.find("output") == nullptr)

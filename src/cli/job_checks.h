@@ -10,6 +10,9 @@ inline bool is_binary(const Format& format) {
     return format.text == nullptr || &format == &kParquetRows;
 }
 
+/// "-" is standard output.
+bool names_terminal(const std::string& output);
+
 /// Throws a UsageError for anything that can be seen to be wrong without reading the inputs.
 void check_job(const Job& job, const Arguments& arguments);
 

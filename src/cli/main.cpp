@@ -1,3 +1,4 @@
+#include <sys/stat.h>
 #include <unistd.h>
 
 #include "base/errors.h"
@@ -42,7 +43,9 @@ void dispatch(Arguments& arguments, RunReport& report) {
     if (arguments.command == "config") return show_config(arguments);
     add_defaults(arguments);
     Job job = make_job(arguments);
-    if (arguments.inputs.empty() && isatty(STDIN_FILENO) != 0)
+    // A terminal, or the /dev/null that cron gives, means that the input was forgotten.
+    if (struct stat status{};
+        arguments.inputs.empty() && (fstat(STDIN_FILENO, &status) != 0 || S_ISCHR(status.st_mode)))
         fail_with_usage("name an input file, or pipe edges in");
     run_job(std::move(job), arguments, report);
 }

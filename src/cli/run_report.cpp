@@ -2,12 +2,14 @@
 
 #include <unistd.h>
 
+#include <algorithm>
 #include <filesystem>
 
 #include <fmt/chrono.h>
 
 #include "base/text.h"
 #include "cli/failure.h"
+#include "input/bytes/decompress.h"
 #include "output/part_directory.h"
 #include "trilith/error.h"
 #include "trilith/settings.h"
@@ -18,9 +20,20 @@ namespace {
 bool is_in_the_way(const std::string& report, const std::string& output) {
     const std::filesystem::path place = replaced_by(report);
     std::error_code error;
-    return outputs_collide(report, output) ||
-           (is_kept_for_parts(place.filename()) &&
-            std::filesystem::equivalent(place.parent_path(), output, error));
+    const std::string inner = place.lexically_relative(std::filesystem::canonical(output, error));
+    return outputs_collide(report, output) || is_kept_for_parts(inner) ||
+           inner.starts_with(".trilith-");
+}
+
+bool holds_other_than_report(const std::string& path) {
+    if (replaced_by(path).empty() || access(path.c_str(), F_OK) != 0) return false;
+    Monitor unwatched{Settings{}};
+    CodecMemory memory(CodecMemory::kLeastBytes, unwatched);
+    Stream stream = stream_of(open_input(path), unwatched);
+    if (const InputCodec* codec = find_codec(stream.peek(kCodecHeadBytes), false))
+        stream = decompressed(std::move(stream), *codec, memory);
+    const std::string_view head = stream.peek(64 * kKiB);
+    return !head.starts_with("{\n  \"status\": ") || !contains(head, "\n  \"arguments\": [");
 }
 
 }  // namespace
@@ -41,6 +54,12 @@ void RunReport::open() {
             throw UsageError("--report and the output must go to different files");
     }
     output_.emplace(paths[0]);
+    // It shows ids, so a new one is as private as the result.
+    if (outputs == nullptr || access(paths[0].c_str(), F_OK) == 0 || paths[0] == "-") return;
+    for (const std::string& result :
+         {outputs->values[0], outputs->values[0] + '/' + kManifestName}) {
+        if (access(replaced_by(result).c_str(), W_OK) == 0) output_->take_access_of(result);
+    }
 }
 
 void RunReport::write(int status, const Json& error, Json figures) {
@@ -67,9 +86,11 @@ void RunReport::write_success(Json figures) { write(0, nullptr, std::move(figure
 
 void RunReport::write_failure() noexcept {
     const Failure failure = current_failure();
-    // With no input, the report's name is likely to have been meant as that.
-    if (arguments_.inputs.empty() && isatty(STDIN_FILENO) != 0) return;
     try {
+        // Arguments that were refused may have meant that file as an input or a result.
+        if (!output_ && std::string_view(failure.kind) == "usage" &&
+            std::ranges::any_of(arguments_.values("report"), holds_other_than_report))
+            return;
         // What went down a pipe cannot be followed by a second report.
         if (output_ && is_written_ && replaced_by(output_->path()).empty()) return;
         if (!output_ || is_written_) open();

@@ -7,6 +7,7 @@
 #include "cli/commands.h"
 #include "cli/console.h"
 #include "cli/job_checks.h"
+#include "graph/prepared_file.h"
 #include "mpi/rank_report.h"
 #include "mpi/share_out.h"
 
@@ -62,10 +63,24 @@ private:
             parts_.emplace(job_.output, job_.output_format, guard);
         } else {
             guard.check({job_.output});
+            check_hidden_input();
             output_.emplace(job_.output, job_.output_format);
         }
         report_.open();
         mark_ = cli::finish_mark_of(job_);
+    }
+
+    // Not every launcher shows which file it passes on as standard input.
+    void check_hidden_input() const {
+        std::error_code error;
+        if (job_.command != "prepare" || std::ranges::count(job_.inputs, "-") == 0 ||
+            !fs::is_regular_file(job_.output, error) || fs::is_empty(job_.output, error) ||
+            codec_for(job_.output) != nullptr || is_prepared_file(job_.output))
+            return;
+        throw UsageError(
+            fmt::format("{} is no prepared graph, and may be both an input and an output; remove "
+                        "it, or write to another file",
+                        printable(job_.output)));
     }
 
     // A directory of the same name on each node would get some of the parts each.

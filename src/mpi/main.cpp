@@ -58,6 +58,8 @@ std::optional<cli::Job> understand(const Session& session, const World& world,
     if (is_among(job.command, "list vertices edges") && job.output == "-")
         throw UsageError(
             fmt::format("{} needs a directory to write to, as in `-o DIR`", job.command));
+    // mpirun gives rank 0 a pipe even if it has nothing to pass on.
+    if (arguments.inputs.empty()) throw UsageError("name an input file, or - for standard input");
     share_defaults(world, arguments, job.settings);
     return job;
 }

@@ -70,6 +70,15 @@ protected:
     }
 };
 
+TEST_F(Cluster, StandardInputIsNamedAndNeverReplaced) {
+    write("s.txt", "1 2\n");
+    EXPECT_THAT(run(mpirun(2) + "count -o s.txt - <s.txt").err, HasSubstr("both an input"));
+    EXPECT_THAT(run("cat s.txt | " + mpirun(2) + "prepare -o s.txt -").err,
+                HasSubstr("no prepared"));
+    EXPECT_THAT(run(mpirun(2) + "prepare -o s.txt").err, HasSubstr("name an input"));
+    EXPECT_EQ(read("s.txt"), "1 2\n");
+}
+
 TEST_F(Cluster, CountsAndListsOnOneToThreeRanks) {
     const std::string count = output_of(
         "makegraph kron 11 >raw; trilith prepare raw -o plain; "

@@ -253,7 +253,7 @@ TEST_F(Faults, SignalsLeaveNothingBehind) {
 }
 
 TEST_F(Faults, AFileIsSyncedBeforeItGetsItsName) {
-    EXPECT_EQ(run(fmt::format("{} TRACE_CALLS=1 trilith count -o out", kPreload)).err,
+    EXPECT_EQ(run(fmt::format("{} TRACE_CALLS=1 trilith count - -o out", kPreload)).err,
               "fsync link fsync ");
 }
 

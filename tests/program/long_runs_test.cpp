@@ -171,19 +171,19 @@ TEST_F(LongRuns, OneRunUsesACheckpointAtATime) {
         "echo 1 2 | trilith count --checkpoint kept; printf '1 2\\n2 3\\n3 1\\n' >&3; exec 3>&-;"
         "wait; ls kept");
     EXPECT_EQ(outcome.out, "1\n");
-    EXPECT_THAT(outcome.err, HasSubstr("another run is using kept"));
+    EXPECT_THAT(outcome.err, testing::ContainsRegex("another run is using .*/kept"));
 }
 
 TEST_F(WatchedRuns, ASecondRunIsKeptOutWhereThereAreNoLocks) {
     for (const char* place : {"--checkpoint kept", "-o kept/"}) {
         const Outcome outcome = run(fmt::format(
             "rm -rf pipe kept; mkfifo pipe; list() {{ {} NO_FLOCK=1 trilith list {} $1; }};"
-            "list pipe & exec 3>pipe; list </dev/null; echo $?; exec 3>&-; wait;"
-            "list </dev/null",
+            "list pipe & exec 3>pipe; list /dev/null; echo $?; exec 3>&-; wait;"
+            "list /dev/null",
             killed_at(INT32_MAX), place));
         EXPECT_EQ(outcome.status, 0) << outcome;
         EXPECT_EQ(outcome.out, "1\n");
-        EXPECT_THAT(outcome.err, HasSubstr("if it was killed, remove kept/"));
+        EXPECT_THAT(outcome.err, testing::ContainsRegex("if it was killed, remove .*kept/"));
     }
 }
 

@@ -88,7 +88,7 @@ TEST_F(Outputs, PartsOfTheFirstReleaseAreNeverMixedWithNewOnes) {
     write("out/manifest.json",
           R"({"job": {"graph": "5", "format": "tsv", "codec": "", "sorted": false, "shards": 1},
               "triangles": 1, "parts": [{"shard": 0, "triangles": 1, "bytes": 6}]})");
-    expect_harmless_failure("trilith list g -o out/", 1, "_manifest.json");
+    expect_harmless_failure("trilith list g -o out/", 1, "rename its manifest.json");
     EXPECT_EQ(output_of("mv out/{,_}manifest.json; trilith list -q --sort g -o out/; cat out/p*"),
               "0\t1\t2\n");
 }
@@ -106,6 +106,50 @@ TEST_F(Outputs, ARefusedRunLeavesThePartsWhole) {
     expect_harmless_failure("trilith list missing -o new/", 1, "missing");
 }
 
+TEST_F(Outputs, WhatARunClearsAwayIsNoInputAndNoResult) {
+    write("out/.journal", "mine");
+    EXPECT_EQ(output_of("trilith list g -o out/; cat out/.journal"), "mine");
+    write("out/.trilith-next/deep/edges", "1 2\n");
+    for (const char* input : {"out/.trilith-next/deep/edges", "out/.trilith-next"})
+        expect_harmless_failure(fmt::format("trilith list {} -o out/", input), 2, "an input");
+    expect_harmless_failure("trilith list g -o out/ --report out/.trilith-next/r", 2, "different");
+    for (const char* flag : {"-o", "--report"})
+        expect_harmless_failure(
+            fmt::format("trilith list g --checkpoint in/ {} in/trilith-checkpoint-0.open", flag), 2,
+            "file of the checkpoint");
+}
+
+TEST_F(Outputs, APartThatWasChangedInPlaceIsMadeAgain) {
+    EXPECT_EQ(
+        output_of("list() { trilith list g --sort --shards 1 -o out/; }; list;"
+                  "touch -d '1 minute ago' out/*; sed -i s/1/9/ out/part-*; list; cat out/p*"),
+        "0\t1\t2\n");
+}
+
+TEST_F(Outputs, AForgottenInputIsNoEmptyGraph) {
+    const std::string before = snapshot();
+    for (const char* rest : {"-o g </dev/null", "-o g <&-", "--report g </dev/null"}) {
+        const Outcome outcome = run(fmt::format("trilith list {}", rest));
+        EXPECT_EQ(outcome.status, 2) << rest;
+        EXPECT_THAT(outcome.err, HasSubstr("name an input"));
+    }
+    EXPECT_EQ(snapshot(), before);
+}
+
+TEST_F(Outputs, ARefusedRunsReportReplacesOnlyAReport) {
+    write("list", "1\n");
+    write("bad.conf", "touching = list\nsrot = true\nreport = r\n");
+    write("good.conf", "report = r\n");
+    for (const char* flags : {"--config bad.conf", "--touchng=list", "--bogus"})
+        expect_harmless_failure(fmt::format("trilith list g {} --report list", flags), 2,
+                                "unknown");
+    for (const char* flags : {"--config bad.conf", "--config good.conf --bogus"}) {
+        output_of("trilith count g --config good.conf");
+        expect_failure(fmt::format("trilith count g {}", flags), 2, "unknown");
+        EXPECT_EQ(nlohmann::json::parse(read("r"))["status"], 2) << flags;
+    }
+}
+
 TEST_F(Outputs, OneRunWritesADirectoryAtATime) {
     const Outcome outcome =
         run("mkfifo pipe; trilith list --sort pipe -o out/ & exec 3>pipe;"
@@ -120,6 +164,8 @@ TEST_F(Outputs, AReplacedPartKeepsItsPermissions) {
     EXPECT_EQ(output_of("trilith list -q in -o out/ --shards 3" + modes), "600 600 640 600\n");
     EXPECT_EQ(output_of("echo 7 >>out/part-00001.tsv; trilith list in -o out/" + modes),
               "600 600 640 600\n");
+    EXPECT_EQ(output_of("rm out/part-00002.tsv; trilith list in -o out/ --report out/_r" + modes),
+              "600 600 600 640 600\n");
     EXPECT_EQ(output_of("cat out/part-* | wc -l"), "1\n");
 }
 
@@ -162,6 +208,9 @@ TEST_F(Outputs, ATerminalGetsNoControlCharacters) {
     EXPECT_EQ(output_of("script -qec '" + list + "' /dev/null"), "a\\x1b[2J\\xc2\\x9b\tb\tc\r\n");
     EXPECT_THAT(output_of("script -qec '" + list + " --output-format csv -o /dev/tty' /dev/null"),
                 HasSubstr("a\\x1b[2J\\xc2\\x9b,b,c"));
+    EXPECT_THAT(output_of("trilith inspect --json ids"), HasSubstr("[2J\\u009b"));
+    EXPECT_THAT(run("script -qec 'trilith prepare g -o /dev/tty' /dev/null").out,
+                HasSubstr("not written to a terminal"));
     EXPECT_EQ(output_of(list), "a\x1b[2J\xc2\x9b\tb\tc\n");
 }
 

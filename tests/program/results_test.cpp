@@ -30,14 +30,16 @@ TEST_F(Results, EachCommandWritesItsRows) {
 }
 
 TEST_F(Results, AnEmptyGraphHasNoRatios) {
-    EXPECT_EQ(
-        output_of("trilith count; trilith list; trilith vertices; trilith edges --strategy deal"),
-        "0\n");
-    EXPECT_EQ(output_of("trilith prepare -q --compress modules -o e; trilith list e; trilith count "
-                        "--shard 1/2 e"),
+    EXPECT_EQ(output_of(": | trilith count; trilith list -; : >e; trilith vertices <e; trilith "
+                        "edges - --strategy deal"),
               "0\n");
-    EXPECT_TRUE(nlohmann::json::parse(output_of("trilith stats --json"))["transitivity"].is_null());
-    EXPECT_THAT(output_of("trilith stats"), HasSubstr("undefined (no wedges)"));
+    EXPECT_EQ(
+        output_of("trilith prepare -q --compress modules -o e -; trilith list e; trilith count "
+                  "--shard 1/2 e"),
+        "0\n");
+    EXPECT_TRUE(
+        nlohmann::json::parse(output_of("trilith stats --json -"))["transitivity"].is_null());
+    EXPECT_THAT(output_of("trilith stats -"), HasSubstr("undefined (no wedges)"));
 }
 
 TEST_F(Results, AnIdStaysTextInEachFormat) {
@@ -74,7 +76,7 @@ TEST_F(Results, CompressedOutputIsWhole) {
               plain);
     EXPECT_EQ(output_of("trilith list k -t 3 -o t.gz && gzip -dc t.gz | sort -u | wc -l"),
               "341376\n");
-    EXPECT_EQ(output_of("trilith list -o none.gz && gzip -dc none.gz"), "");
+    EXPECT_EQ(output_of("trilith list - -o none.gz && gzip -dc none.gz"), "");
 }
 
 TEST_F(Results, FifosDevicesAndLinksAreWrittenInPlace) {

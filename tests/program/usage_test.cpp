@@ -120,15 +120,24 @@ TEST_F(Usage, AFoundConfigFileCannotChangeAnAnswer) {
 
 TEST_F(Usage, AFoundConfigFileHoldsOnlyWhereItCan) {
     write("xdg/trilith/trilith.conf",
-          "sort = yes\noutput-format = bin32\nkernel = aot\nstrategy = deal\nquiet = yes\n");
+          "sort = yes\noutput-format = excel\nkernel = aot\nstrategy = deal\nquiet = yes\n");
     write("events", "1 2 5\n2 3 6\n3 1 7\n");
     for (const auto& [script, out] :
-         {std::pair("trilith list g | od -An -tu4 | xargs", "0 1 2\n"),
+         {std::pair("trilith list g | tail -1", "0,1,2\r\n"),
           {"trilith list g -o t.csv; cat t.csv", "a,b,c\r\n0,1,2\r\n"},
-          {"trilith edges g --limit 1", "0\t1\t1\n"},
+          {"trilith edges g --limit 1 -o t.tsv; cat t.tsv", "0\t1\t1\n"},
           {"trilith prepare g -o p; trilith stats p >/dev/null; trilith count p", "1\n"},
           {"trilith count events --time 3 --within 9", "1\n"}})
         EXPECT_EQ(output_of(script), out) << script;
+    write("xdg/trilith/trilith.conf", "output-format = bin32\n");
+    expect_failure("trilith list g --directed", 2, "trilith.conf:1: bin32");
+    EXPECT_EQ(output_of("trilith edges g --sort --limit 1"), "0\t1\t1\n");
+}
+
+TEST_F(Usage, ListsAddUpAcrossFlagsAndANamedConfigFile) {
+    write("t.csv", "src,dst,x\n1,2,1\n2,3,2\n3,4,3\n");
+    write("conf", "where = x > 1\n");
+    EXPECT_EQ(output_of("trilith edges t.csv --sort --config conf --where 'x < 3'"), "2\t3\t0\n");
 }
 
 TEST_F(Usage, AKeyOfANamedConfigFileMeansWhatItsFlagMeans) {
