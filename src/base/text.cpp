@@ -1,6 +1,7 @@
 #include "base/text.h"
 
 #include <algorithm>
+#include <bitset>
 
 namespace trilith {
 
@@ -29,18 +30,25 @@ std::string lowercase(std::string_view text) {
 }
 
 std::vector<std::string_view> split(std::string_view text, std::string_view separators) {
+    std::bitset<256> separates;
+    for (const char c : separators) separates[static_cast<uint8_t>(c)] = true;
+    const auto is_separator = [&](char c) -> bool { return separates[static_cast<uint8_t>(c)]; };
     std::vector<std::string_view> pieces;
     while (!text.empty()) {
-        const size_t length = std::min(text.find_first_of(separators), text.size());
-        if (length > 0) pieces.push_back(text.substr(0, length));
-        text.remove_prefix(std::min(length + 1, text.size()));
+        const std::string_view piece(text.begin(), std::ranges::find_if(text, is_separator));
+        if (!piece.empty()) pieces.push_back(piece);
+        text.remove_prefix(std::min(piece.size() + 1, text.size()));
     }
     return pieces;
 }
 
 bool is_among(std::string_view word, std::string_view choices) {
-    const auto words = split(choices);
-    return std::ranges::find(words, word) != words.end();
+    for (size_t at = 0; !word.empty() && (at = choices.find(word, at)) != choices.npos; ++at) {
+        const size_t end = at + word.size();
+        if ((at == 0 || choices[at - 1] == ' ') && (end == choices.size() || choices[end] == ' '))
+            return !contains(word, " ");
+    }
+    return false;
 }
 
 size_t utf8_length(std::string_view text) {

@@ -37,19 +37,13 @@ TimeUnit time_unit_named(std::string_view name) {
 }
 
 bool set_time(RowTail& tail, Moment moment) {
+    int128_t ticks = moment.billionths;
     unsigned decimals = kMostDecimals;
-    const auto shortened = [&](auto ticks) {
-        for (; decimals > 0 && ticks % 1000 == 0; decimals -= 3) ticks /= 1000;
-        return int128_t{ticks};
-    };
-    // Division is much quicker in 64 bits.
-    const auto low = static_cast<int64_t>(moment.billionths);
-    const int128_t ticks = low == moment.billionths ? shortened(low) : shortened(moment.billionths);
-    tail.time = static_cast<int64_t>(ticks);
-    tail.flags = static_cast<uint8_t>((tail.flags & ~RowTail::kOfTime) |
-                                      decimals / 3 * RowTail::kThousandths |
-                                      (moment.is_date ? RowTail::kDate : 0U));
-    return tail.time == ticks;
+    for (; ticks != static_cast<int64_t>(ticks); decimals -= 3, ticks /= 1000) {
+        if (decimals == 0 || ticks % 1000 != 0) return false;
+    }
+    set_ticks(tail, static_cast<int64_t>(ticks), decimals, moment.is_date);
+    return true;
 }
 
 char* spell_time(char* to, int64_t ticks, const TimeScale& scale) {

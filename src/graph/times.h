@@ -41,7 +41,16 @@ struct TimeScale {
     }
 };
 
-/// Gives the tail that time, in as few decimals as it needs. It is false if that overflows.
+/// Gives the tail a time of 0, 3, 6 or 9 decimals, in as few of those as it needs.
+inline void set_ticks(RowTail& tail, int64_t ticks, unsigned decimals, bool is_date) {
+    for (; decimals > 0 && ticks % 1000 == 0; decimals -= 3) ticks /= 1000;
+    tail.time = ticks;
+    tail.flags = static_cast<uint8_t>((tail.flags & ~RowTail::kOfTime) |
+                                      decimals / 3 * RowTail::kThousandths |
+                                      (is_date ? RowTail::kDate : 0U));
+}
+
+/// The same for any time. It is false if that overflows.
 bool set_time(RowTail& tail, Moment moment);
 
 inline unsigned decimals_of(const RowTail& tail) {

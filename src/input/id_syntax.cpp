@@ -114,13 +114,12 @@ std::string rounding_fault(std::string_view field) {
 }
 
 MissingWords::MissingWords(const std::optional<std::vector<std::string>>& given) {
-    constexpr std::string_view kUsual =
+    static const auto usual = split(
         "NA|N/A|n/a|<NA>|NULL|null|Null|(null)|<null>|\\N|NaN|nan|-nan|-NaN|NaT|None|nil|<nil>|"
-        "undefined|(blank)|?|-|.|#NA|#N/A|#N/A "
-        "N/A|#NULL!|#REF!|#NAME?|#VALUE!|#DIV/0!|#NUM!|#SPILL!|"
-        "#CALC!|#ERROR!|#NV|#WERT!|#BEZUG!";
-    const auto usual = split(kUsual, "|");
-    words_ = given.value_or(std::vector<std::string>(usual.begin(), usual.end()));
+        "undefined|(blank)|?|-|.|#NA|#N/A|#N/A N/A|#NULL!|#REF!|#NAME?|#VALUE!|#DIV/0!|#NUM!|"
+        "#SPILL!|#CALC!|#ERROR!|#NV|#WERT!|#BEZUG!",
+        "|");
+    given ? words_.assign(given->begin(), given->end()) : words_.assign(usual.begin(), usual.end());
     for (const std::string& word : words_)
         sizes_[static_cast<uint8_t>(word[0])] |= uint64_t{1} << word.size() % 64;
 }

@@ -297,7 +297,10 @@ std::optional<int128_t> parse_billionths(std::string_view field) {
     const bool is_negative = field.starts_with('-');
     if (is_negative || field.starts_with('+')) field.remove_prefix(1);
     int exponent = 0;
-    if (const size_t at = field.find_first_of("eE"); at != field.npos) {
+    const auto is_plain = [](char c) { return is_digit(c) || c == '.'; };
+    if (const auto at = narrow<size_t>(std::ranges::find_if_not(field, is_plain) - field.begin());
+        at < field.size()) {
+        if (field[at] != 'e' && field[at] != 'E') return std::nullopt;
         const auto given =
             to_number<int8_t>(field.substr(at + (field.substr(at + 1).starts_with('+') ? 2 : 1)));
         if (!given) return std::nullopt;

@@ -126,7 +126,7 @@ class Answers(unittest.TestCase):
             frame.columns = ["a", "b"]
             with self.assertRaisesRegex(trilith.InputError, "table:4: .*skip_bad_rows=True"):
                 trilith.Graph.from_table(frame)
-            with self.assertWarnsRegex(trilith.InputWarning, "skipped 1 row"):
+            with self.assertWarnsRegex(trilith.InputWarning, "skipped 1 bad row"):
                 self.assertEqual(trilith.Graph.from_table(frame, skip_bad_rows=True).count(), 1)
 
     def test_errors_speak_of_keywords(self):

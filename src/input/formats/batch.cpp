@@ -10,18 +10,27 @@ namespace {
 uint64_t hash_of_id(Id id) { return scramble(id); }
 uint64_t hash_of_id(Name id) { return std::hash<Name>()(id); }
 
-// Whether it has a zero byte, one beyond ASCII, or one that may part a list. It is overwritten for
-// eight bytes after its end.
-bool has_odd_byte(char* name, size_t size) {
-    store(name + size, kEachByte * 'a');
+// Copies a name, and says whether it is without zero bytes, those beyond ASCII, and those that may
+// part a list. It may write up to eight bytes.
+inline bool copy_if_plain(std::string_view name, char* to) {
     uint64_t odd = 0;
-    for (size_t at = 0; at < size; at += sizeof odd) {
-        const auto bytes = load<uint64_t>(name + at);
+    const auto copy = [&](size_t at, uint64_t bytes) {
+        store(to + at, bytes);
         odd |= bytes;
         for (const uint64_t mark : {'\0', ',', ';', '|'})
             odd |= (bytes ^ (kEachByte * mark)) - kEachByte;
+    };
+    if (name.size() < sizeof odd) {
+        uint64_t bytes = kEachByte * 'a';
+        for (size_t at = name.size(); at-- > 0;)
+            bytes = bytes << 8 | static_cast<uint8_t>(name[at]);
+        copy(0, bytes);
+    } else {
+        const size_t last = name.size() - sizeof odd;
+        for (size_t at = 0; at < last; at += sizeof odd) copy(at, load<uint64_t>(&name[at]));
+        copy(last, load<uint64_t>(&name[last]));
     }
-    return (odd & (kEachByte * 0x80)) != 0;
+    return (odd & (kEachByte * 0x80)) == 0;
 }
 
 }  // namespace
@@ -116,9 +125,8 @@ void Batch::check_odd_name(const Cell& cell, const Cell& other) const {
 void Batch::check_numeric_name(std::string_view name, std::string_view other) {
     size_t digits = name.size() - std::min(name.find_first_not_of('0'), name.size() - 1);
     if (!all_digits(name)) {
-        if (name.find_first_not_of("0123456789+-.,' eE") != Name::npos ||
-            std::ranges::count(name, '.') > 2)
-            return;
+        const auto is_of_number = [](char c) { return c <= '9' || c == 'e' || c == 'E'; };
+        if (!std::ranges::all_of(name, is_of_number) || std::ranges::count(name, '.') > 2) return;
         if (is_rounded(name)) throw RowFault{rounding_fault(name), RowFault::kDoubt};
         const auto whole = parse_any_whole(name);
         if (!whole) return;
@@ -134,39 +142,44 @@ void Batch::check_numeric_name(std::string_view name, std::string_view other) {
     if (!account_->ids.clash.empty()) throw RowFault{account_->ids.clash, RowFault::kDoubt};
 }
 
-Name Batch::name_of(const Cell& cell, const Cell& other, std::string_view prefix) {
-    std::string_view text = is_text(cell.type) ? cell.bytes() : name_in(cell, room_);
+// Returns what is to be kept of it, and has put the prefix before that.
+std::string_view Batch::checked_text(const Cell& cell, const Cell& other, std::string_view prefix) {
+    const std::string_view text = is_text(cell.type) ? cell.bytes() : name_in(cell, room_);
     if (cell.type == CellType::kBare && rules_->missing.has(text)) throw missing_fault(text);
     if (prefix.size() + text.size() > kMaxNameBytes)
         throw RowFault{
             fmt::format("the id {} is longer than 4 KiB; repair the row", excerpt(text))};
-    if (rules_->are_guessed && is_spelt(cell.type) && text[0] <= '9' && is_digit(text.back())) {
-        // Numbers become text in an id space.
-        if (prefix.empty()) check_numeric_name(text, other.text());
-        if (!prefix.empty()) text = without_zero_fraction(text);
-    }
-    char* to = names_.data() + used_;
-    const size_t size = prefix.copy(to, prefix.size()) + text.copy(to + prefix.size(), text.size());
-    if (has_odd_byte(to, size)) check_odd_name(cell, other);
-    used_ += size;
-    return {to, size};
+    used_ += prefix.copy(names_.data() + used_, prefix.size());
+    if (!rules_->are_guessed || !is_spelt(cell.type) || text[0] > '9' || !is_digit(text.back()))
+        return text;
+    // Numbers become text in an id space.
+    if (!prefix.empty()) return without_zero_fraction(text);
+    check_numeric_name(text, other.text());
+    return text;
+}
+
+[[gnu::always_inline]] inline Name Batch::name_of(const Cell& cell, const Cell& other,
+                                                  std::string_view prefix) {
+    const char* start = names_.data() + used_;
+    std::string_view text = cell.text();
+    if (text.size() - 1 >= kMaxNameBytes || !prefix.empty() ||
+        (is_spelt(cell.type) && (text[0] <= '9' || rules_->missing.has(text))))
+        text = checked_text(cell, other, prefix);
+    if (!copy_if_plain(text, names_.data() + used_)) check_odd_name(cell, other);
+    used_ += text.size();
+    return {start, prefix.size() + text.size()};
 }
 
 void Batch::add_names(const Cell& a, const Cell& b, std::string_view second_prefix) {
     // A row that was dropped may have left its first name behind.
-    if (used_ > kNamesBytes) flush();
+    if (used_ > kNamesBytes || named_.size() == kNamedEdges) flush();
     const Name first = name_of(a, b, rules_->prefixes[0]);
     const Name second = name_of(b, a, second_prefix);
     if (has_tails_) named_tails_[named_.size()] = tail_;
     named_.push_back({first, second});
 }
 
-void Batch::add(const Cell& a, const Cell& b) {
-    if (rules_->are_names) {
-        add_names(a, b, rules_->prefixes[1]);
-        if (named_.size() == kNamedEdges) flush();
-        return;
-    }
+void Batch::add_numbers(const Cell& a, const Cell& b) {
     const WholeNumber first = number_of(a);
     const WholeNumber second = number_of(b);
     negative_count_ += (first.is_negative ? 1 : 0) + (second.is_negative ? 1 : 0);
@@ -181,7 +194,6 @@ void Batch::add_vertex(std::string_view id) {
     }
     add_names(cell, cell, rules_->prefixes[0]);
     ++lone_vertices_;
-    if (named_.size() == kNamedEdges) flush();
 }
 
 }  // namespace trilith

@@ -43,6 +43,7 @@ public:
     void set_value(std::string_view field);
     /// False if it overflows.
     bool set_time(Moment time) { return trilith::set_time(tail_, time); }
+    void set_date(int64_t ticks, unsigned decimals) { set_ticks(tail_, ticks, decimals, true); }
     void set_whole_time(int64_t time) {
         tail_.flags &= static_cast<uint8_t>(~RowTail::kOfTime);
         tail_.time = time;
@@ -59,7 +60,9 @@ public:
         if (numbered_count_ == numbered_.size()) flush();
     }
     /// Neither is null. These three throw a RowFault for what is no id.
-    void add(const Cell& a, const Cell& b);
+    void add(const Cell& a, const Cell& b) {
+        rules_->are_names ? add_names(a, b, rules_->prefixes[1]) : add_numbers(a, b);
+    }
     void add(std::string_view a, std::string_view b) {
         add(Cell::of_bytes(CellType::kBare, a), Cell::of_bytes(CellType::kBare, b));
     }
@@ -79,6 +82,8 @@ private:
     template <class Ends>
     void pass_on(std::span<const Ends> edges, const RowTail* tails);
     WholeNumber number_of(const Cell& cell) const;
+    void add_numbers(const Cell& a, const Cell& b);
+    std::string_view checked_text(const Cell& cell, const Cell& other, std::string_view prefix);
     Name name_of(const Cell& cell, const Cell& other, std::string_view prefix);
     void check_odd_name(const Cell& cell, const Cell& other) const;
     void check_numeric_name(std::string_view name, std::string_view other);

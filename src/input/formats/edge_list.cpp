@@ -37,7 +37,8 @@ private:
         const char quote = layout().dialect.quote;
         std::string_view rest = text;
         for (size_t at = 0; quote != 0 && (at = rest.find(quote)) != std::string_view::npos;) {
-            rest.remove_prefix(rest.find_last_of("\r\n", at) + 1);
+            while (at > 0 && !is_line_end(rest[at - 1])) --at;
+            rest.remove_prefix(at);
             const size_t whole = text.size() - rest.size();
             if (splitter_.take_row(rest) == RowSplitter::Kind::kOpenQuote) return whole;
         }

@@ -48,6 +48,8 @@ public:
         for (const char mark :
              layout.dialect.comments + layout.dialect.spaced_comments + "\x1a\xef")
             has_meaning_[static_cast<uint8_t>(mark)] = true;
+        for (const char c : {delimiter_, '\n', '\r', delimiter_ == kBlanks ? '\t' : '\n'})
+            ends_field_[static_cast<uint8_t>(c)] = true;
         rows_.columns.resize(layout.columns.size());
         rows_.lines = lines_.data();
         uses_.resize(width_);
@@ -91,7 +93,7 @@ private:
     bool is_delimiter(char c) const {
         return c == delimiter_ || (c == '\t' && delimiter_ == kBlanks);
     }
-    bool ends_field(char c) const { return is_delimiter(c) || is_line_end(c); }
+    bool ends_field(char c) const { return ends_field_[static_cast<uint8_t>(c)]; }
 
     void note_length(size_t fields, uint64_t line) {
         if (fields == last_length_) return;
@@ -206,15 +208,18 @@ private:
     // Returns the next row, or null if this one needs the splitter.
     const char* split_simple_row(const char* at) {
         if (has_meaning_[static_cast<uint8_t>(*at)] || is_blank(*at)) return nullptr;
-        for (const Use& use : uses_) {
-            at = take_field(at, use);
+        const bool has_runs = delimiter_ == kBlanks;
+        for (const Use *use = uses_.data(), *last = &uses_.back();; ++use) {
+            at = take_field(at, *use);
             if (at == nullptr) return nullptr;
-            if (delimiter_ == kBlanks) {
-                while (is_blank(*at)) ++at;
+            if (use == last) break;
+            if (is_line_end(*at++)) return nullptr;
+            while (has_runs && *at <= ' ' && ends_field(*at)) {
+                if (is_line_end(*at++)) return nullptr;
             }
-            if (is_line_end(*at) != (&use == &uses_.back())) return nullptr;
-            if (delimiter_ != kBlanks && !is_line_end(*at)) ++at;
         }
+        while (has_runs && is_blank(*at)) ++at;
+        if (!is_line_end(*at)) return nullptr;
         const Cell& first = rows_.columns[0][rows_.size];
         if (first.type == CellType::kNull || header_words_.has(first.text())) return nullptr;
         lines_[rows_.size++] = account_.lines++;
@@ -370,6 +375,7 @@ private:
     RowSplitter splitter_;
     MissingWords header_words_;
     std::array<bool, 256> has_meaning_{};
+    std::array<bool, 256> ends_field_{};
     size_t last_length_ = 0;
     std::vector<Use> uses_;  // By column.
     TableRows rows_;

@@ -96,6 +96,11 @@ void copy_cells(const parquet::SchemaColumn& column, const parquet::Cells& from,
         copy([&, type = type_of(column)](size_t i) { return Cell{type, 0, from.words[i]}; });
     } else if (column.logical == Logical::kText) {
         copy([&](size_t i) { return Cell::of_bytes(CellType::kText, from.bytes[i]); });
+    } else if (column.has_words() &&
+               (column.logical == Logical::kDecimal || column.logical == Logical::kTimestamp)) {
+        copy([&, type = type_of(column)](size_t i) {
+            return Cell::of_wide(type, static_cast<int64_t>(from.words[i]), column.decimals);
+        });
     } else if (column.has_words()) {
         copy([&](size_t i) { return cell_of(column, from.words[i], ""); });
     } else {

@@ -314,7 +314,8 @@ private:
         if (options_.id_spaces.empty() && std::ranges::max(ends) < binding_.names.size()) {
             const std::array names = {binding_.names[ends[0]], binding_.names[ends[1]]};
             binding_.spaces = declared_spaces(names);
-            const std::string fault = fault_of_spaces(names);
+            // A table before with those names has settled that.
+            const std::string fault = ends_as_before() ? "" : fault_of_spaces(names);
             if (!fault.empty() &&
                 (binding_.ids == IdKind::kNumber || evidence_.pair(ends).shared > 0))
                 doubt(fault);

@@ -5,9 +5,10 @@
 namespace trilith {
 namespace {
 
+// From 0 to 2^63 - 1.
 bool is_natural(const Cell& cell) {
-    return cell.type == CellType::kUnsigned ||
-           (cell.type == CellType::kSigned && cell.word <= INT64_MAX);
+    return (cell.type == CellType::kUnsigned || cell.type == CellType::kSigned) &&
+           cell.word <= INT64_MAX;
 }
 
 }  // namespace
@@ -17,7 +18,7 @@ void RowConverter::convert(TableRows& rows) {
     const size_t size = add_plain_numbers(rows) ? 0 : rows.size;
     for (size_t row = 0; row < size; ++row) {
         try {
-            if (meets_conditions(rows, row)) {
+            if (binding_.conditions.empty() || meets_conditions(rows, row)) {
                 add_row(rows, row);
             } else {
                 ++account_.rows.filtered;
@@ -42,12 +43,24 @@ void RowConverter::reject(RowFault fault, uint64_t line) {
     throw std::move(fault);
 }
 
+// Whether all its ids, values and times are whole numbers, which need no check. If so it adds them.
 bool RowConverter::add_plain_numbers(const TableRows& rows) {
-    if (rows.columns.size() > 2 || batch_.rules().are_names) return false;
-    const auto a = std::span(rows.columns[0]).first(rows.size);
-    const auto b = std::span(rows.columns[1]).first(rows.size);
-    if (!std::ranges::all_of(a, is_natural) || !std::ranges::all_of(b, is_natural)) return false;
-    for (size_t row = 0; row < rows.size; ++row) batch_.add(a[row].word, b[row].word);
+    const size_t slots = 2U + (binding_.value ? 1U : 0U) + (binding_.time ? 1U : 0U);
+    if (rows.columns.size() > slots || batch_.rules().are_names || binding_.has_dates) return false;
+    bool are_plain = true;
+    for (const auto& column : rows.columns) {
+        for (const Cell& cell : std::span(column).first(rows.size)) are_plain &= is_natural(cell);
+    }
+    if (!are_plain) return false;
+    const Cell* a = rows.columns[0].data();
+    const Cell* b = rows.columns[1].data();
+    const Cell* values = binding_.value ? rows.columns[*binding_.value].data() : nullptr;
+    const Cell* times = binding_.time ? rows.columns[*binding_.time].data() : nullptr;
+    for (size_t row = 0; row < rows.size; ++row) {
+        if (values != nullptr) batch_.set_value(RowTail{.value = values[row].word});
+        if (times != nullptr) batch_.set_whole_time(static_cast<int64_t>(times[row].word));
+        batch_.add(a[row].word, b[row].word);
+    }
     return true;
 }
 
@@ -83,9 +96,13 @@ bool RowConverter::meets_conditions(const TableRows& rows, size_t row) const {
 }
 
 void RowConverter::set_time(const Cell& cell, const ColumnStyle& style) {
-    if (!binding_.has_dates &&
-        (cell.type == CellType::kSigned || (is_natural(cell) && cell.word <= INT64_MAX)))
+    if (!binding_.has_dates && (cell.type == CellType::kSigned || is_natural(cell)))
         return batch_.set_whole_time(static_cast<int64_t>(cell.word));
+    // Most timestamps are microseconds, which need no arithmetic in 128 bits.
+    constexpr int64_t kLastSecond = kLastDay * kSecondsOfDay;
+    if (binding_.has_dates && cell.type == CellType::kDate && cell.scale == 6 && cell.high == 0 &&
+        cell.word < kLastSecond * 1'000'000)
+        return batch_.set_date(static_cast<int64_t>(cell.word), cell.scale);
     const Moment time = time_in(cell, style);
     if (time.is_date != binding_.has_dates)
         throw RowFault{fmt::format("the time {} is no {} like the others; repair the row",

@@ -47,7 +47,7 @@ class Frame:
 def unmasked(cells: Any) -> tuple[Any, Any]:
     """A plain array, and which of its cells are null or None."""
     if isinstance(cells, numpy.ma.MaskedArray):
-        return cells.data, numpy.ma.getmaskarray(cells)
+        return cells.data, numpy.broadcast_to(cells.mask, cells.shape)
     if isinstance(cells, numpy.ndarray):
         return cells, None
     absent = numpy.asarray(cells.isna())
