@@ -42,7 +42,7 @@ void check_question(const Job& job, const Arguments& arguments) {
     if (arguments.find("type") != nullptr && selection.types.empty())
         throw UsageError("--type needs a name, as in 030C");
     if (selection.within) {
-        Duration{*selection.within};
+        std::ignore = Duration(*selection.within);
         check_method_for_window(job.settings.kernel, job.settings.strategy);
     }
     if (!selection.touching || job.command == "estimate") return;

@@ -53,7 +53,8 @@ public:
     void check(bool has_rows) const;
 
     friend auto members_of(Findings& all) {
-        return std::tie(all.inputs, all.rows_filtered, all.ids, all.unless_ends_meet, all.remarks_, all.report_bytes_);
+        return std::tie(all.inputs, all.rows_filtered, all.ids, all.unless_ends_meet, all.remarks_,
+                        all.report_bytes_);
     }
 
 private:

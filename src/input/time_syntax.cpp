@@ -218,7 +218,7 @@ std::optional<Parsed> parse_by_format(std::string text, std::string format, int6
     // A number such as 01062025 loses its first zero in a spreadsheet or a column of integers.
     if (all_digits(text) && text.size() % 2 == 1 && !contains(format, "%j") &&
         !contains(format, "%f"))
-        text.insert(0, "0");
+        text.insert(text.begin(), '0');
     for (const auto& [whole, parts] : {std::pair("%c", "%a %b %e %T %Y"),
                                        {"%X", "%T"},
                                        {"%T", "%H:%M:%S"},

@@ -166,8 +166,9 @@ TEST_F(Archives, PartsAreKnownAsJobsNameThem) {
 TEST_F(Archives, AnEmptyFileMustNotPromiseContent) {
     for (const std::string kind : {"csv.gz", "zst", "parquet", "tri", "zip"}) {
         expect_error("", "the file is empty", {}, "alone." + kind);
-        output_of("rm -rf d; mkdir d; echo 1 2 | gzip >d/part-0." + kind + "; touch d/part-1." +
-                  kind + "; tar cf d.tar d");
+        output_of(fmt::format(
+            "rm -rf d; mkdir d; echo 1 2 | gzip >d/part-0.{0}; touch d/part-1.{0}; tar cf d.tar d",
+            kind));
         for (const char* name : {"d", "d.tar"})
             EXPECT_THAT(counted(name),
                         testing::AllOf(HasSubstr("part-1"), HasSubstr("the file is empty")));

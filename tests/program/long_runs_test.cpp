@@ -96,7 +96,7 @@ TEST_F(LongRuns, ACheckpointKnowsEachFileAndOption) {
          {"mv t/day=1 t/day=0", "echo 3 1 >t/day=2/1", "rm t/day=2/0",
           "mv t/day=1 x; mv t/day=2 t/day=1; mv x t/day=2", "cp -a t u; rm -r t; mv u t"}) {
         store();
-        expect_failure(change + "; " + count, 1, "other inputs");
+        expect_failure(fmt::format("{}; {}", change, count), 1, "other inputs");
     }
     store();
     for (const InputOptions& options : {InputOptions{.missing = std::vector<std::string>()},
@@ -145,7 +145,7 @@ TEST_F(WatchedRuns, AKilledRunLeavesNothingOpenToOthersOrToAnotherPipe) {
     const std::string start = "rm -rf kept out; umask 0; mkdir kept; cat first | ";
     output_of(start + killed_at(INT32_MAX) + prepare);
     for (uint64_t call = std::stoull(read("calls")); call > 0 && !HasFailure(); --call) {
-        ASSERT_EQ(run(start + killed_at(call) + prepare).status, 137);
+        ASSERT_EQ(run(fmt::format("{}{}{}", start, killed_at(call), prepare)).status, 137);
         EXPECT_EQ(output_of("find kept -type f -perm /077; cat second | " + prepare +
                             "; cmp out expected"),
                   "")

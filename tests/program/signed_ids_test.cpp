@@ -60,8 +60,9 @@ protected:
         // Without --sort, ids are spelt in other places, and come in any order.
         const std::string ids = " | tr '\\t' '\\n' | sort | cksum";
         for (const std::string form : {"", ".modules"}) {
-            EXPECT_EQ(output_of("trilith list -q signed" + form + ids),
-                      output_of("trilith list -q plain" + form + renaming(expression, 3) + ids));
+            EXPECT_EQ(output_of(fmt::format("trilith list -q signed{}{}", form, ids)),
+                      output_of(fmt::format("trilith list -q plain{}{}{}", form,
+                                            renaming(expression, 3), ids)));
         }
     }
 };

@@ -56,12 +56,12 @@ std::string without_numbers(std::string_view name) {
 }
 
 // `split` counts in letters: xaa, xab, or a prefix before those two.
-std::string without_counting_letters(std::string name) {
+std::string without_counting_letters(const std::string& name) {
     for (const size_t end : {name.size(), std::min(name.rfind('.'), name.size())}) {
         if (end < 3 || name[end - 1] < 'a' || name[end - 1] > 'z') continue;
         if ((end == 3 && name[0] == 'x') ||
             (contains("._-", name.substr(end - 3, 1)) && contains("abc", name.substr(end - 2, 1))))
-            return name.replace(end - 2, 2, "#");
+            return name.substr(0, end - 2).append(1, '#').append(name, end);
     }
     return name;
 }

@@ -17,8 +17,8 @@ inline bool copy_if_plain(std::string_view name, char* to) {
     const auto copy = [&](size_t at, uint64_t bytes) {
         store(to + at, bytes);
         odd |= bytes;
-        for (const uint64_t mark : {'\0', ',', ';', '|'})
-            odd |= (bytes ^ (kEachByte * mark)) - kEachByte;
+        for (const char mark : {'\0', ',', ';', '|'})
+            odd |= (bytes ^ (kEachByte * static_cast<uint8_t>(mark))) - kEachByte;
     };
     if (name.size() < sizeof odd) {
         uint64_t bytes = kEachByte * 'a';

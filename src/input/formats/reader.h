@@ -88,7 +88,7 @@ protected:
     /// Fails if values are wanted, and the input has none.
     void require_weights(bool has_them, std::string_view otherwise) const;
 
-    void note(std::string text) { layout_.notes.push_back(std::move(text)); }
+    void note(std::string_view text) { layout_.notes.emplace_back(text); }
     /// Declares the vertices [first, first + count), whether or not they have edges.
     void declare_vertices(Id first, uint64_t count);
 

@@ -79,7 +79,7 @@ const Roles* roles_in(std::string_view first, std::string_view second) {
 
 // The words of a name, also where they run together as in fromnodeid or SRCADDR.
 std::vector<std::string> roles_and_nouns(std::string_view name) {
-    const auto words = words_in(name);
+    auto words = words_in(name);
     for (const std::string_view role : split("from to source target src dst")) {
         if (words.size() != 1 || !words[0].starts_with(role)) continue;
         const std::string noun = words[0].substr(role.size());

@@ -303,7 +303,7 @@ std::string unmet_fault(Columns columns, std::span<const std::string> names) {
 }
 
 std::string flag_for(Columns columns, std::span<const std::string> names) {
-    const std::string flag = fmt::format("--columns {},{}", columns[0] + 1, columns[1] + 1);
+    std::string flag = fmt::format("--columns {},{}", columns[0] + 1, columns[1] + 1);
     if (std::max(columns[0], columns[1]) >= names.size()) return flag;
     return fmt::format("{} ({} and {})", flag, excerpt(names[columns[0]]),
                        excerpt(names[columns[1]]));
