@@ -37,7 +37,6 @@ constexpr auto kDayFormats = std::to_array<DayFormat>({
 struct Parsed {
     date::fields<std::chrono::seconds> fields;
     std::string zone;
-    std::chrono::minutes offset{};
     size_t length = 0;  // Of the text that the format has taken.
 };
 
@@ -46,7 +45,7 @@ std::optional<Parsed> parse_start(std::string_view text, const std::string& form
     stream.clear();
     stream.str(std::string(text));
     Parsed parsed;
-    if (!date::from_stream(stream, format.c_str(), parsed.fields, &parsed.zone, &parsed.offset))
+    if (!date::from_stream(stream, format.c_str(), parsed.fields, &parsed.zone))
         return std::nullopt;
     parsed.length = stream.eof() ? text.size() : static_cast<size_t>(stream.tellg());
     return parsed;
@@ -134,9 +133,15 @@ struct ClockText {
         const int hours = take_number(is_named ? 1 : 2, 24);
         const int minutes = skip(":") || is_at_digit() ? take_number(2, 60) : 0;
         if (hours < 0 || minutes < 0) return std::nullopt;
-        // Go, JavaScript and Java add the name of the zone.
-        if (!rest.empty() && !is_digit(rest.back())) rest = "";
         return sign * (hours * 3600 + minutes * 60);
+    }
+
+    // The billionths that %S, %f or %z add to a time.
+    std::optional<int64_t> take_field(char letter) {
+        if (letter == 'f') return take_billionths();
+        const auto seconds = letter == 'z' ? take_zone_seconds() : take_number(1, 61);
+        if (!seconds || (letter == 'S' && *seconds < 0)) return std::nullopt;
+        return (letter == 'z' ? -*seconds : *seconds) * kBillion;
     }
 
     // In billionths of a second after midnight in UTC.
@@ -155,7 +160,12 @@ struct ClockText {
             hours = hours % 12 + (is_late ? 12 : 0);
         }
         const auto clock = within_day(hours, minutes, seconds, fraction);
+        const std::string_view zoned = rest;
         const auto zone = take_zone_seconds();
+        const bool has_offset =
+            zoned.size() > rest.size() && is_digit(zoned[zoned.size() - rest.size() - 1]);
+        // Go, JavaScript and Java add the name of the zone to its offset.
+        if (has_offset && !rest.empty() && !is_digit(rest.back())) rest = "";
         return clock && zone ? std::optional(*clock - *zone * kBillion) : std::nullopt;
     }
 
@@ -203,17 +213,6 @@ std::optional<Moment> moment_at(int64_t days, int64_t billionths) {
     return Moment{all, true};
 }
 
-std::optional<Parsed> parse_with_any_offset(std::string_view text, const std::string& format) {
-    const size_t at = format.find("%z");
-    for (const char* zone : {"%z", "%Ez", "Z"}) {
-        auto parsed = parse_start(
-            text, at == format.npos ? format : std::string(format).replace(at, 2, zone));
-        if (parsed && parsed->length == text.size()) return parsed;
-        if (at == format.npos) break;
-    }
-    return std::nullopt;
-}
-
 std::optional<Parsed> parse_by_format(std::string text, std::string format, int64_t& billionths) {
     // A number such as 01062025 loses its first zero in a spreadsheet or a column of integers.
     if (all_digits(text) && text.size() % 2 == 1 && !contains(format, "%j") &&
@@ -225,24 +224,25 @@ std::optional<Parsed> parse_by_format(std::string text, std::string format, int6
                                        {"%r", "%I:%M:%S %p"}}) {
         for (size_t at = 0; (at = format.find(whole)) != format.npos;) format.replace(at, 2, parts);
     }
-    // The library has no %f, and its %S would take a fraction too. So those are cut out and read
-    // here.
-    for (size_t at = 0; (at = std::min(format.find("%S"), format.find("%f"))) != format.npos;) {
+    // The library has no %f, its %S would take a fraction too, and its %z takes only one spelling.
+    // So those are cut out and read here.
+    for (size_t at = 0; (at = std::min({format.find("%S"), format.find("%f"),
+                                        format.find("%z")})) != format.npos;) {
         std::string start = format.substr(0, at);
         if (const size_t hour = start.find("%I"); hour != start.npos && !contains(start, "%p"))
             start[hour + 1] = 'H';
         const auto before = parse_start(text, start);
-        ClockText digits{std::string_view(text).substr(before ? before->length : text.size())};
-        const size_t first = text.size() - digits.rest.size();
-        if (!digits.is_at_digit()) return std::nullopt;
-        const int64_t taken =
-            format[at + 1] == 'f' ? digits.take_billionths() : digits.take_number(1, 61) * kBillion;
-        if (taken < 0) return std::nullopt;
-        billionths += taken;
-        text.erase(first, text.size() - digits.rest.size() - first);
+        if (!before) return std::nullopt;
+        ClockText clock{std::string_view(text).substr(before->length)};
+        const auto taken = clock.take_field(format[at + 1]);
+        const size_t length = text.size() - clock.rest.size() - before->length;
+        if (!taken || length == 0) return std::nullopt;
+        billionths += *taken;
+        text.erase(before->length, length);
         format.erase(at, 2);
     }
-    return parse_with_any_offset(text, format);
+    const auto parsed = parse_start(text, format);
+    return parsed && parsed->length == text.size() ? parsed : std::nullopt;
 }
 
 bool names_unknown_zone(const Parsed& parsed, std::string_view format) {
@@ -263,7 +263,7 @@ std::optional<Moment> parse_formatted(std::string_view field, const std::string&
     if (!day.ok() || day.year() < date::year(100) || !clock.in_conventional_range())
         return std::nullopt;
     return moment_at(date::sys_days(day).time_since_epoch().count(),
-                     (clock.to_duration() - parsed->offset).count() * kBillion + billionths);
+                     clock.to_duration().count() * kBillion + billionths);
 }
 
 // The --time-format that reads a date of three numbers in that order.

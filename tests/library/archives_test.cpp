@@ -1,4 +1,6 @@
 // Archives and directories, as downloads come.
+#include <fmt/core.h>
+
 #include "support/text_input.h"
 
 namespace trilith::test {

@@ -165,6 +165,7 @@ TEST_F(EdgeList, NamesTheLineOfAFault) {
     expect_error("a,b,\"x\ny\"\nb,c,z\nc\nc,a,z\n", ":4:");
     expect_error("a,b\nb,c\n\"c,a\nd,e\n", ":3: a quote opens here");
     expect_error("\"a\nb\"c\nx y\ny z\nz x\n", ":1: a quote opens here");
+    expect_error("a b\n\"c\n", ":2: a quote opens here");
     expect_error("(1, 2)\n(2, 3)\n", "tuples");
     expect_error("1 2 3 4\n2 3 4\n3 4\n", "adjlist or metis");
     expect_error(numbers + "1 2 3\n1 2 3 4\n", ":122: rows of 2, 3 and 4 integers");

@@ -68,6 +68,19 @@ TEST_F(Times, AnAmbiguousDateOrUnitIsRefusedWithEachReading) {
               "1\n0\n");
 }
 
+TEST_F(Times, AFormatHonoursSecondsFractionsAndOffsets) {
+    write_cycle("[04/Mar/2025:09:00:01.5 +0100]", "[04/Mar/2025:03:00:02.25 -05:00]",
+                "[04/Mar/2025:08:00:03.0 Z]");
+    EXPECT_EQ(
+        output_of(
+            "trilith list --time t --within 2s --time-format '[%d/%b/%Y:%T.%f %z]' in | cut -f 4-"),
+        "2025-03-04T08:00:01.5Z\t2025-03-04T08:00:02.25Z\t2025-03-04T08:00:03Z\n");
+    write_cycle("4 Mar 2025 9:00 AM", "Tue Mar 04 2025 10:00:01 GMT+0100 (CET)",
+                "20250304T090002Z");
+    EXPECT_EQ(count("--time t --within 2s"), "1\n");
+    EXPECT_EQ(count("--time t --within 1s"), "0\n");
+}
+
 TEST_F(Times, ATimeThatCannotBeReadIsABadRow) {
     for (const char* bad : {"soon", "", "2025-02-30", "7", "2025-01-01T25:00"}) {
         write_cycle("2025-01-01", "2025-01-02", bad);

@@ -54,6 +54,8 @@ std::vector<Row> sample_rows(std::string_view text, const Dialect& dialect, uint
             rows.back().fields.emplace_back(field.substr(0, room > 0 ? kMaxNameBytes : 64));
             room -= std::min(room, sizeof(std::string) + field.size());
         }
+        // A quote that is not closed may leave none.
+        if (rows.back().fields.empty()) rows.back().fields.emplace_back();
     }
     return rows;
 }
