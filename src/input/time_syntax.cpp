@@ -220,6 +220,8 @@ std::optional<Parsed> parse_by_format(std::string text, std::string format, int6
         text.insert(text.begin(), '0');
     for (const auto& [whole, parts] : {std::pair("%c", "%a %b %e %T %Y"),
                                        {"%X", "%T"},
+                                       {"%t", " "},
+                                       {"%n", " "},
                                        {"%T", "%H:%M:%S"},
                                        {"%r", "%I:%M:%S %p"}}) {
         for (size_t at = 0; (at = format.find(whole)) != format.npos;) format.replace(at, 2, parts);

@@ -87,9 +87,9 @@ void settle_type(SchemaColumn& column) {
 }
 
 // Impala, and other writers of old, store text as plain bytes.
-bool is_writer_that_marks_text(std::string_view writer) {
-    return !writer.starts_with("impala") && !writer.starts_with("parquet-mr") &&
-           !writer.starts_with("parquet-cpp version");
+bool is_old_writer(std::string_view writer) {
+    return writer.starts_with("impala") || writer.starts_with("parquet-mr") ||
+           writer.starts_with("parquet-cpp version");
 }
 
 }  // namespace
@@ -121,12 +121,13 @@ Footer::Footer(const Storage& file) : file_(&file) {
             });
         }
         if (id == 5) thrift.elements([&] { read_key_and_value(thrift); });
-        if (id == 6) marks_text_ |= is_writer_that_marks_text(thrift.text());
+        if (id == 6) is_of_old_writer = is_old_writer(thrift.text());
         has_orders_ |= id == 7;
         if (id == 8) fail_encrypted();
     });
     if (grouped_rows != rows_ || columns_.empty()) fail_damage("its footer disagrees with itself");
-    if (marks_text_ || std::ranges::count(columns_, Logical::kText, &SchemaColumn::logical) > 0)
+    if (!is_of_old_writer || has_writers_schema_ ||
+        std::ranges::count(columns_, Logical::kText, &SchemaColumn::logical) > 0)
         return;
     for (SchemaColumn& column : columns_) {
         if (column.logical == Logical::kBinary && column.physical == Physical::kBytes)
@@ -178,7 +179,7 @@ void Footer::read_key_and_value(ThriftReader& thrift) {
         if (id == 1) {
             const std::string key = thrift.text();
             is_of_pandas = key == "pandas";
-            marks_text_ |= contains(key, "schema") || contains(key, "metadata");
+            has_writers_schema_ |= contains(key, "schema") || contains(key, "metadata");
         }
         if (id != 2 || !is_of_pandas) return;
         PandasIndex index = pandas_index_in(thrift.text(kLongestJson), rows_);

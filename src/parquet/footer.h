@@ -90,7 +90,7 @@ private:
     uint64_t row_groups_ = 0;
     uint64_t first_row_group_ = 0;
     bool has_orders_ = false;
-    bool marks_text_ = false;  // So bytes that are not marked are binary.
+    bool has_writers_schema_ = false;  // As Spark and Arrow keep, which do mark their text.
     std::vector<size_t> index_columns_;
     std::optional<RangeIndex> range_index_;
 };

@@ -109,6 +109,7 @@ TEST_F(EdgeList, KnowsTheEndsOfTheNumbers) {
     EXPECT_EQ(parsed(""), "0: ");
     EXPECT_EQ(parsed("source,target\n"), "0: ");
     EXPECT_EQ(parsed("5 5\n"), "1: ");
+    EXPECT_EQ(parsed("a,b\na,b\na,b\na,b\na,b\na,b\na,b\na,b\n"), "2: a b");
 }
 
 TEST_F(EdgeList, ObeysItsOptions) {
@@ -165,7 +166,8 @@ TEST_F(EdgeList, NamesTheLineOfAFault) {
     expect_error("a,b,\"x\ny\"\nb,c,z\nc\nc,a,z\n", ":4:");
     expect_error("a,b\nb,c\n\"c,a\nd,e\n", ":3: a quote opens here");
     expect_error("\"a\nb\"c\nx y\ny z\nz x\n", ":1: a quote opens here");
-    expect_error("a b\n\"c\n", ":2: a quote opens here");
+    expect_error("a b\nb c\n\"c\n", ":3: a quote opens here");
+    expect_error("a b\n\"c\n", "in:");
     expect_error("(1, 2)\n(2, 3)\n", "tuples");
     expect_error("1 2 3 4\n2 3 4\n3 4\n", "adjlist or metis");
     expect_error(numbers + "1 2 3\n1 2 3 4\n", ":122: rows of 2, 3 and 4 integers");

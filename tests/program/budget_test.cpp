@@ -81,7 +81,7 @@ TEST_F(Budget, HoldsForAFullCommandLineOfFiles) {
 }
 
 TEST_F(Budget, RefusesMorePartsThanItCanRecord) {
-    expect_failure("trilith list -m 32M --shards 20000 -o out/ </dev/null", 1, "20000 parts");
+    expect_failure("trilith list -m 32M --shards 20000 -o out/ - </dev/null", 1, "20000 parts");
 }
 
 TEST_F(Budget, HoldsForEvents) {

@@ -16,7 +16,7 @@ uint64_t mentions_in(std::string_view text, std::string_view id) {
                (std::isalnum(static_cast<uint8_t>(text[at])) != 0 || text[at] == '_');
     };
     uint64_t count = 0;
-    for (size_t at = 0; count < 2 && !id.empty() && (at = text.find(id, at)) != text.npos; ++at)
+    for (size_t at = 0; count < 3 && !id.empty() && (at = text.find(id, at)) != text.npos; ++at)
         count += is_inside(at - 1) || is_inside(at + id.size()) ? 0 : 1;
     return count;
 }

@@ -234,7 +234,9 @@ private:
         const auto is_letter = [](std::string_view id) {
             return !id.empty() && std::isalpha(static_cast<unsigned char>(id[0])) != 0;
         };
-        if (!is_letter(row[0]) || !is_letter(row[1])) return false;
+        if (!is_letter(row[0]) || !is_letter(row[1]) ||
+            std::ranges::any_of(row.fields, looks_numeric) || rows_.back().fields == row.fields)
+            return false;
         return (row[0].size() == 1 && row[1].size() == 1 &&
                 all_below([](auto id) { return id.size() > 1; })) ||
                all_below([](std::string_view id) {
