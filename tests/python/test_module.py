@@ -126,8 +126,9 @@ class Answers(unittest.TestCase):
             frame.columns = ["a", "b"]
             with self.assertRaisesRegex(trilith.InputError, "table:4: .*skip_bad_rows=True"):
                 trilith.Graph.from_table(frame)
-            with self.assertWarnsRegex(trilith.InputWarning, "skipped 1 bad row"):
+            with self.assertLogs("trilith") as notes:
                 self.assertEqual(trilith.Graph.from_table(frame, skip_bad_rows=True).count(), 1)
+            self.assertIn("skipped 1 bad row", notes.output[0])
 
     def test_errors_speak_of_keywords(self):
         graph = trilith.Graph.read("in.csv")
