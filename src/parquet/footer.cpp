@@ -111,6 +111,7 @@ Footer::Footer(const Storage& file) : file_(&file) {
 
     ThriftReader thrift(file, first_, end_);
     uint128_t grouped_rows = 0;
+    bool is_of_old_writer = false;
     thrift.fields([&](int id) {
         if (id == 2) read_schema(thrift);
         if (id == 3) rows_ = thrift.size();
