@@ -1,7 +1,11 @@
-# A stage may include only the stages before it in this list. A test holds them to that.
-set(stages base scratch cluster parquet extsort graph input prepare checkpoint kernel listing output staged measure choice timed truss community decomposition estimate api)
-list(TRANSFORM stages APPEND /*.cpp OUTPUT_VARIABLE patterns)
+# A folder may include only those before it in this list. A test holds them to that.
+set(layers runtime storage storage/sort cluster graph io/parquet io/bytes io/read io/write
+    prepare prepare/checkpoint prepare/stages triangles/kernel triangles triangles/rows
+    analysis/measure analysis/choice analysis/timed analysis/truss analysis/community
+    analysis/modules analysis/estimate api)
+list(TRANSFORM layers APPEND /*.cpp OUTPUT_VARIABLE patterns)
 file(GLOB_RECURSE library_sources CONFIGURE_DEPENDS ${patterns})
+list(REMOVE_DUPLICATES library_sources)
 
 add_library(trilith STATIC ${library_sources})
 add_library(trilith::trilith ALIAS trilith)
@@ -22,20 +26,19 @@ target_link_libraries(trilith PRIVATE trilith::linked
 target_precompile_headers(trilith PRIVATE <algorithm> <atomic> <chrono> <condition_variable>
                           <functional> <map> <memory> <mutex> <optional> <span> <stop_token>
                           <string> <vector> <fmt/core.h>)
+set(probing_sources count_group.cpp direct_visits.cpp find_cones.cpp hub_groups.cpp hub_kernel.cpp)
+list(TRANSFORM probing_sources PREPEND triangles/kernel/)
 # Vectorised, their probes become gathers, which measure slower than plain loads.
-set_source_files_properties(kernel/count_group.cpp kernel/direct_visits.cpp kernel/find_cones.cpp
-                            kernel/hub_groups.cpp kernel/hub_kernel.cpp
-                            PROPERTIES COMPILE_OPTIONS -fno-tree-vectorize SKIP_PRECOMPILE_HEADERS ON)
+set_source_files_properties(${probing_sources} PROPERTIES COMPILE_OPTIONS -fno-tree-vectorize
+                            SKIP_PRECOMPILE_HEADERS ON SKIP_UNITY_BUILD_INCLUSION ON)
 # Their macros would leak into the other files of a unity build.
-set_source_files_properties(extsort/stxxl_sorter.cpp
-                            kernel/count_group.cpp kernel/direct_visits.cpp kernel/find_cones.cpp
-                            input/time_syntax.cpp output/number_speller.cpp prepare/numbering.cpp
-                            prepare/order_bin.cpp
+set_source_files_properties(storage/sort/stxxl_sorter.cpp io/read/time_syntax.cpp
+                            io/write/number_speller.cpp prepare/numbering.cpp prepare/order_bin.cpp
                             PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
 set_source_files_properties(api/queries.cpp PROPERTIES
                             COMPILE_DEFINITIONS TRILITH_VERSION="${PROJECT_VERSION}")
 
-file(GLOB cli_sources CONFIGURE_DEPENDS cli/*.cpp)
+file(GLOB cli_sources CONFIGURE_DEPENDS apps/cli/*.cpp)
 list(FILTER cli_sources EXCLUDE REGEX "main\\.cpp$")
 add_library(trilith_cli STATIC ${cli_sources})
 target_include_directories(trilith_cli PUBLIC .)
@@ -43,13 +46,14 @@ target_link_libraries(trilith_cli PUBLIC trilith nlohmann_json::nlohmann_json
                       PRIVATE Boost::program_options)
 
 # These take over the process, and must not be linked into the Python module with the others.
-set_source_files_properties(cli/commands.cpp cli/process.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
+set_source_files_properties(apps/cli/commands.cpp apps/cli/process.cpp
+                            PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
 
-add_executable(trilith_program cli/main.cpp)
+add_executable(trilith_program apps/cli/main.cpp)
 set_target_properties(trilith_program PROPERTIES OUTPUT_NAME trilith)
 target_link_libraries(trilith_program PRIVATE trilith_cli)
 
-add_executable(trilith_generate cli/generate_main.cpp)
+add_executable(trilith_generate apps/cli/generate_main.cpp)
 target_link_libraries(trilith_generate PRIVATE trilith_cli)
 set(generated trilith.1 trilith.bash _trilith)
 list(TRANSFORM generated PREPEND ${PROJECT_BINARY_DIR}/)
@@ -58,12 +62,12 @@ add_custom_command(OUTPUT ${generated} COMMAND trilith_generate ${PROJECT_BINARY
 add_custom_target(trilith_help ALL DEPENDS ${generated})
 
 if(MPI_CXX_FOUND)
-  file(GLOB mpi_sources CONFIGURE_DEPENDS mpi/*.cpp)
+  file(GLOB mpi_sources CONFIGURE_DEPENDS apps/mpi/*.cpp)
   add_executable(trilith-mpi ${mpi_sources})
   target_link_libraries(trilith-mpi PRIVATE trilith_cli MPI::MPI_CXX)
 endif()
 
 if(pybind11_FOUND)
   set_target_properties(trilith_cli PROPERTIES POSITION_INDEPENDENT_CODE ON)
-  add_subdirectory(python)
+  add_subdirectory(apps/python)
 endif()

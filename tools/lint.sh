@@ -10,7 +10,7 @@ sources '*.cpp' '*.h' | xargs -0 clang-format --dry-run --Werror
 sources '*.sh' .ci/run | xargs -0 shellcheck
 sources '*.py' | xargs -0 /usr/bin/python3 -m flake8 --max-line-length 100
 sources 'tools/*.py' 'docs/*.py' | xargs -0 /usr/bin/python3 -m mypy --strict --ignore-missing-imports
-MYPYPATH=src/python /usr/bin/python3 -m mypy --strict --ignore-missing-imports -p trilith
+MYPYPATH=src/apps/python /usr/bin/python3 -m mypy --strict --ignore-missing-imports -p trilith
 
 # System headers take most of clang-tidy's time, so it is given unity files.
 cmake -S . -B build-lint -DCMAKE_UNITY_BUILD=ON -DCMAKE_UNITY_BUILD_BATCH_SIZE=32 \

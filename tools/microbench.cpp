@@ -4,13 +4,13 @@
 
 #include <benchmark/benchmark.h>
 
-#include "extsort/stxxl_sorter.h"
-#include "input/read.h"
-#include "listing/listing.h"
-#include "output/rows.h"
+#include "io/read/read.h"
+#include "io/write/rows.h"
 #include "prepare/collector.h"
 #include "prepare/edge_bins.h"
-#include "staged/orient.h"
+#include "prepare/stages/orient.h"
+#include "storage/sort/stxxl_sorter.h"
+#include "triangles/listing.h"
 #include "trilith/graph.h"
 
 namespace trilith {

@@ -1,12 +1,12 @@
 // The questions whose answers are rows. None of them changes the graph.
+#include "analysis/community/features.h"
+#include "analysis/measure/vertex_rows.h"
+#include "analysis/modules/module_triangles.h"
+#include "analysis/timed/timed_answers.h"
 #include "api/state.h"
-#include "community/features.h"
-#include "decomposition/module_triangles.h"
-#include "measure/vertex_rows.h"
-#include "output/edge_rows.h"
-#include "output/triad_rows.h"
-#include "output/triangle_rows.h"
-#include "timed/timed_answers.h"
+#include "triangles/rows/edge_rows.h"
+#include "triangles/rows/triad_rows.h"
+#include "triangles/rows/triangle_rows.h"
 
 namespace trilith {
 namespace {

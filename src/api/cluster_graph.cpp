@@ -4,7 +4,7 @@
 
 #include "api/state.h"
 #include "graph/prepared_file.h"
-#include "input/options.h"
+#include "io/read/options.h"
 
 namespace trilith {
 

@@ -1,7 +1,7 @@
 // A graph that all peers read and prepare together. All of them make the same calls.
 #pragma once
 
-#include "staged/joint_file.h"
+#include "prepare/stages/joint_file.h"
 #include "trilith/graph.h"
 
 namespace trilith {

@@ -1,6 +1,6 @@
 #include "api/delivery.h"
 
-#include "output/raw_rows.h"
+#include "io/write/raw_rows.h"
 
 namespace trilith {
 namespace {

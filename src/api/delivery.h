@@ -3,7 +3,7 @@
 
 #include <mutex>
 
-#include "output/rows.h"
+#include "io/write/rows.h"
 #include "trilith/rows.h"
 
 namespace trilith {

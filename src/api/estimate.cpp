@@ -1,6 +1,6 @@
+#include "analysis/estimate/survey.h"
 #include "api/state.h"
-#include "estimate/survey.h"
-#include "input/options.h"
+#include "io/read/options.h"
 
 namespace trilith {
 

@@ -2,9 +2,9 @@
 #include "api/parquet_output.h"
 #include "api/state.h"
 #include "graph/prepared_file.h"
-#include "output/inert_cells.h"
-#include "output/output_file.h"
-#include "output/output_name.h"
+#include "io/write/inert_cells.h"
+#include "io/write/output_file.h"
+#include "io/write/output_name.h"
 
 namespace trilith {
 namespace {

@@ -2,7 +2,7 @@
 #include "api/host_tables.h"
 
 #include "api/state.h"
-#include "input/options.h"
+#include "io/read/options.h"
 
 namespace trilith {
 namespace {

@@ -1,7 +1,7 @@
 // Makes a graph of a table in the host's memory.
 #pragma once
 
-#include "input/table/host_table.h"
+#include "io/read/table/host_table.h"
 #include "trilith/graph.h"
 
 namespace trilith {

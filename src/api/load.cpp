@@ -1,16 +1,16 @@
 // The ways to make a Graph.
 #include <algorithm>
 
+#include "analysis/choice/rows_where.h"
+#include "analysis/modules/compress.h"
 #include "api/state.h"
-#include "base/text.h"
-#include "checkpoint/own_files.h"
-#include "choice/rows_where.h"
-#include "decomposition/compress.h"
 #include "graph/prepared_file.h"
-#include "input/open_input.h"
-#include "input/options.h"
-#include "input/prepared_input.h"
-#include "staged/read_share.h"
+#include "io/read/open_input.h"
+#include "io/read/options.h"
+#include "io/read/prepared_input.h"
+#include "prepare/checkpoint/own_files.h"
+#include "prepare/stages/read_share.h"
+#include "runtime/text.h"
 
 namespace trilith {
 

@@ -2,8 +2,8 @@
 #pragma once
 
 #include "api/delivery.h"
-#include "output/output_file.h"
-#include "parquet/writer.h"
+#include "io/parquet/writer.h"
+#include "io/write/output_file.h"
 
 namespace trilith {
 

@@ -4,8 +4,8 @@
 
 #include "api/state.h"
 #include "graph/prepared_file.h"
-#include "output/output_file.h"
-#include "output/output_name.h"
+#include "io/write/output_file.h"
+#include "io/write/output_name.h"
 
 namespace trilith {
 namespace {

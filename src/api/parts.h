@@ -1,7 +1,7 @@
 // Writes a graph's rows as the parts of a directory, for the library and both programs.
 #pragma once
 
-#include "output/part_directory.h"
+#include "io/write/part_directory.h"
 #include "trilith/graph.h"
 
 namespace trilith {

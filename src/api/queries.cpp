@@ -1,12 +1,12 @@
 // The questions whose answers are a few figures, and the changes of a Graph's form.
 #include <numeric>
 
+#include "analysis/measure/census.h"
+#include "analysis/modules/compress.h"
+#include "analysis/modules/module_triangles.h"
+#include "analysis/timed/timed_answers.h"
 #include "api/state.h"
-#include "base/simd.h"
-#include "decomposition/compress.h"
-#include "decomposition/module_triangles.h"
-#include "measure/census.h"
-#include "timed/timed_answers.h"
+#include "runtime/simd.h"
 
 namespace trilith {
 

@@ -1,8 +1,8 @@
 // Checks a Selection, and narrows a graph to it.
+#include "analysis/choice/surroundings.h"
+#include "analysis/choice/vertex_list.h"
+#include "analysis/timed/window.h"
 #include "api/state.h"
-#include "choice/surroundings.h"
-#include "choice/vertex_list.h"
-#include "timed/window.h"
 
 namespace trilith {
 namespace {

@@ -1,16 +1,16 @@
 // What a Graph holds, and how it comes to hold it.
 #pragma once
 
-#include "base/fork.h"
-#include "input/read.h"
-#include "listing/list_plan.h"
-#include "listing/listing.h"
-#include "output/emit.h"
-#include "output/input_guard.h"
+#include "analysis/timed/timed_query.h"
+#include "io/read/read.h"
+#include "io/write/emit.h"
+#include "io/write/input_guard.h"
 #include "prepare/collector.h"
-#include "staged/orient.h"
-#include "staged/shared_files.h"
-#include "timed/timed_query.h"
+#include "prepare/stages/orient.h"
+#include "prepare/stages/shared_files.h"
+#include "runtime/fork.h"
+#include "triangles/list_plan.h"
+#include "triangles/listing.h"
 #include "trilith/graph.h"
 
 namespace trilith {

@@ -1,8 +1,8 @@
 // A Graph's questions about trusses and their communities.
+#include "analysis/community/communities.h"
+#include "analysis/truss/truss.h"
 #include "api/state.h"
-#include "community/communities.h"
-#include "output/edge_rows.h"
-#include "truss/truss.h"
+#include "triangles/rows/edge_rows.h"
 
 namespace trilith {
 

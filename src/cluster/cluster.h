@@ -7,7 +7,7 @@
 #include <functional>
 #include <span>
 
-#include "base/record.h"
+#include "runtime/record.h"
 
 namespace trilith {
 

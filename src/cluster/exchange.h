@@ -4,9 +4,9 @@
 // way.
 #pragma once
 
-#include "base/buffer.h"
 #include "cluster/cluster.h"
-#include "scratch/work_phase.h"
+#include "runtime/buffer.h"
+#include "storage/work_phase.h"
 
 namespace trilith {
 

@@ -4,7 +4,7 @@
 #include <limits>
 
 #include "cluster/exchange.h"
-#include "scratch/column.h"
+#include "storage/column.h"
 
 namespace trilith {
 

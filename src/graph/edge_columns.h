@@ -2,9 +2,9 @@
 // blocks and buckets.
 #pragma once
 
-#include "base/parallel.h"
 #include "graph/value_codes.h"
-#include "scratch/column.h"
+#include "runtime/parallel.h"
+#include "storage/column.h"
 
 namespace trilith {
 

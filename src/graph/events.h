@@ -3,7 +3,7 @@
 
 #include "graph/times.h"
 #include "graph/value_codes.h"
-#include "scratch/column.h"
+#include "storage/column.h"
 
 namespace trilith {
 

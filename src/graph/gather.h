@@ -1,10 +1,10 @@
 // Looks up many ranks in a column that need not fit in memory.
 #pragma once
 
-#include "base/plan.h"
-#include "base/simd.h"
-#include "scratch/column.h"
-#include "scratch/work_phase.h"
+#include "runtime/plan.h"
+#include "runtime/simd.h"
+#include "storage/column.h"
+#include "storage/work_phase.h"
 
 namespace trilith {
 

@@ -4,8 +4,8 @@
 #include <optional>
 #include <string>
 
-#include "base/parallel.h"
-#include "scratch/column.h"
+#include "runtime/parallel.h"
+#include "storage/column.h"
 
 namespace trilith {
 

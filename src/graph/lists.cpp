@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include "base/spin.h"
+#include "runtime/spin.h"
 
 namespace trilith {
 namespace {

@@ -4,9 +4,9 @@
 #include <functional>
 #include <mutex>
 
-#include "base/parallel.h"
 #include "graph/ids.h"
 #include "graph/oriented_graph.h"
+#include "runtime/parallel.h"
 
 namespace trilith {
 

@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include "base/parallel.h"
+#include "runtime/parallel.h"
 
 namespace trilith {
 

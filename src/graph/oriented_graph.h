@@ -8,9 +8,9 @@
 #include <atomic>
 #include <functional>
 
-#include "extsort/sorted_sink.h"
 #include "graph/vertex_set.h"
-#include "scratch/column.h"
+#include "storage/column.h"
+#include "storage/sort/sorted_sink.h"
 
 namespace trilith {
 

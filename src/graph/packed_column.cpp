@@ -8,7 +8,7 @@
 #endif
 
 #include "cluster/shared_columns.h"
-#include "scratch/differences.h"
+#include "storage/differences.h"
 
 namespace trilith {
 namespace {

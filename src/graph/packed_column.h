@@ -4,10 +4,10 @@
 #include <functional>
 #include <memory>
 
-#include "base/parallel.h"
 #include "cluster/cluster.h"
-#include "scratch/column.h"
-#include "scratch/work_phase.h"
+#include "runtime/parallel.h"
+#include "storage/column.h"
+#include "storage/work_phase.h"
 
 namespace trilith {
 

@@ -1,10 +1,10 @@
 // Reads and writes prepared files. docs/prepared-format.md describes them.
 #pragma once
 
-#include "base/file.h"
-#include "base/monitor.h"
 #include "graph/packed_column.h"
 #include "graph/prepared_graph.h"
+#include "runtime/file.h"
+#include "runtime/monitor.h"
 
 namespace trilith {
 

@@ -2,7 +2,7 @@
 // its time.
 #pragma once
 
-#include "base/types.h"
+#include "runtime/types.h"
 
 namespace trilith {
 

@@ -2,8 +2,8 @@
 
 #include <chrono>
 
-#include "base/errors.h"
-#include "base/text.h"
+#include "runtime/errors.h"
+#include "runtime/text.h"
 
 namespace trilith {
 namespace {

@@ -3,8 +3,8 @@
 #include <fmt/format.h>
 #include <fmt/ranges.h>
 
-#include "base/errors.h"
-#include "base/text.h"
+#include "runtime/errors.h"
+#include "runtime/text.h"
 
 namespace trilith {
 namespace {

@@ -1,7 +1,7 @@
 // Some of a graph's vertices, as a bit for each rank.
 #pragma once
 
-#include "base/buffer.h"
+#include "runtime/buffer.h"
 
 namespace trilith {
 

@@ -1,7 +1,7 @@
 #include "prepare/collector.h"
 
-#include "base/text.h"
-#include "input/declared_vertices.h"
+#include "io/read/declared_vertices.h"
+#include "runtime/text.h"
 
 namespace trilith {
 namespace {

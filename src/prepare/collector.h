@@ -4,10 +4,10 @@
 #include <atomic>
 #include <optional>
 
-#include "input/edge_sink.h"
+#include "io/read/edge_sink.h"
 #include "prepare/dictionary.h"
 #include "prepare/time_range.h"
-#include "scratch/workspace.h"
+#include "storage/workspace.h"
 
 namespace trilith {
 

@@ -3,7 +3,7 @@
 #pragma once
 
 #include "graph/row_tail.h"
-#include "scratch/buckets.h"
+#include "storage/buckets.h"
 
 namespace trilith {
 

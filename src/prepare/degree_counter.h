@@ -4,9 +4,9 @@
 #include <algorithm>
 #include <atomic>
 
-#include "base/buffer.h"
-#include "base/parallel.h"
-#include "scratch/work_phase.h"
+#include "runtime/buffer.h"
+#include "runtime/parallel.h"
+#include "storage/work_phase.h"
 
 namespace trilith {
 

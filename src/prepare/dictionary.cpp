@@ -1,7 +1,7 @@
 #include "prepare/dictionary.h"
 
 #include "prepare/id_sorter.h"
-#include "scratch/scatter.h"
+#include "storage/scatter.h"
 
 namespace trilith {
 namespace {

@@ -15,7 +15,7 @@
 #include "prepare/epochs.h"
 #include "prepare/numbered_rows.h"
 #include "prepare/numbering.h"
-#include "scratch/workspace.h"
+#include "storage/workspace.h"
 
 namespace trilith {
 

@@ -2,8 +2,8 @@
 
 #include <limits>
 
-#include "extsort/bin_merge.h"
-#include "extsort/merge_plan.h"
+#include "storage/sort/bin_merge.h"
+#include "storage/sort/merge_plan.h"
 
 namespace trilith {
 namespace {

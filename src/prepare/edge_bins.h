@@ -8,11 +8,11 @@
 
 #include <optional>
 
-#include "extsort/runs.h"
-#include "extsort/sorted_sink.h"
 #include "prepare/order_bin.h"
 #include "prepare/rank_order.h"
-#include "scratch/work_phase.h"
+#include "storage/sort/runs.h"
+#include "storage/sort/sorted_sink.h"
+#include "storage/work_phase.h"
 
 namespace trilith {
 

@@ -1,9 +1,9 @@
 // How ranked rows become the keys of the sort, and sorted keys become G*.
 #pragma once
 
-#include "extsort/key_sorter.h"
 #include "graph/prepared_graph.h"
 #include "prepare/rank_vertices.h"
+#include "storage/sort/key_sorter.h"
 
 namespace trilith {
 

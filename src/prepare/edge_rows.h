@@ -9,7 +9,7 @@
 #include <optional>
 
 #include "prepare/dealt_rows.h"
-#include "scratch/work_phase.h"
+#include "storage/work_phase.h"
 
 namespace trilith {
 

@@ -1,9 +1,9 @@
 // The sort of the keys of edges or events, by whichever sorter suits them or is asked for.
 #pragma once
 
-#include "extsort/stxxl_sorter.h"
 #include "prepare/edge_bins.h"
 #include "prepare/edge_keys.h"
+#include "storage/sort/stxxl_sorter.h"
 
 namespace trilith {
 

@@ -5,8 +5,8 @@
 #include <atomic>
 #include <functional>
 
-#include "scratch/column.h"
-#include "scratch/work_phase.h"
+#include "storage/column.h"
+#include "storage/work_phase.h"
 
 namespace trilith {
 

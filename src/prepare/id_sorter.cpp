@@ -1,6 +1,6 @@
 #include "prepare/id_sorter.h"
 
-#include "scratch/scatter.h"
+#include "storage/scatter.h"
 
 namespace trilith {
 

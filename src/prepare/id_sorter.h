@@ -1,10 +1,10 @@
 // The dictionary's sort: it takes ids with tags, and gives each distinct id its ordinal.
 #pragma once
 
-#include "extsort/key_sorter.h"
-#include "extsort/string_sorter.h"
 #include "graph/ids.h"
 #include "graph/value_codes.h"
+#include "storage/sort/key_sorter.h"
+#include "storage/sort/string_sorter.h"
 
 namespace trilith {
 

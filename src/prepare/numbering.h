@@ -4,7 +4,7 @@
 #include <algorithm>
 #include <type_traits>
 
-#include "base/buffer.h"
+#include "runtime/buffer.h"
 #include "trilith/values.h"
 
 namespace trilith {

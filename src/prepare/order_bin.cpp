@@ -2,7 +2,7 @@
 
 #include <numeric>
 
-#include "base/simd.h"
+#include "runtime/simd.h"
 
 // Highway compiles this file once for each instruction set.
 #undef HWY_TARGET_INCLUDE

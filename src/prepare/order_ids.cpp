@@ -2,9 +2,9 @@
 #include <algorithm>
 #include <numeric>
 
-#include "extsort/string_sorter.h"
 #include "prepare/rank_vertices.h"
-#include "scratch/scatter.h"
+#include "storage/scatter.h"
+#include "storage/sort/string_sorter.h"
 
 namespace trilith {
 namespace {

@@ -6,9 +6,9 @@
 #include <span>
 #include <vector>
 
-#include "base/parallel.h"
-#include "scratch/column.h"
-#include "scratch/work_phase.h"
+#include "runtime/parallel.h"
+#include "storage/column.h"
+#include "storage/work_phase.h"
 
 namespace trilith {
 

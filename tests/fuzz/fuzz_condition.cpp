@@ -1,6 +1,6 @@
 // Reads a line as a condition, and tries it on the lines after it.
-#include "input/lines.h"
-#include "input/table/condition.h"
+#include "io/read/lines.h"
+#include "io/read/table/condition.h"
 
 extern "C" int LLVMFuzzerTestOneInput(const uint8_t* data, size_t size) {
     using namespace trilith;

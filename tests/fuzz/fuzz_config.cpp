@@ -1,6 +1,6 @@
 // Reads bytes as a config file, and makes a job of its settings.
-#include "cli/config_file.h"
-#include "cli/job.h"
+#include "apps/cli/config_file.h"
+#include "apps/cli/job.h"
 #include "memory_file.h"
 
 extern "C" int LLVMFuzzerTestOneInput(const uint8_t* data, size_t size) {

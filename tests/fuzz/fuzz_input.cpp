@@ -3,10 +3,10 @@
 #include <cstdlib>
 
 #include "graph/packed_column.h"
-#include "input/formats/format.h"
-#include "input/read.h"
+#include "io/read/formats/format.h"
+#include "io/read/read.h"
 #include "memory_file.h"
-#include "scratch/workspace.h"
+#include "storage/workspace.h"
 
 namespace trilith {
 namespace {

@@ -3,7 +3,7 @@
 #include <cstdlib>
 
 #include "../support/parquet_cells.h"
-#include "scratch/workspace.h"
+#include "storage/workspace.h"
 
 namespace trilith::parquet {
 namespace {

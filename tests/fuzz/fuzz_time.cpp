@@ -1,9 +1,9 @@
 // Reads a line as a time and as a duration, and perhaps the next as its format.
 #include <cstdlib>
 
-#include "input/lines.h"
-#include "input/time_syntax.h"
-#include "timed/window.h"
+#include "analysis/timed/window.h"
+#include "io/read/lines.h"
+#include "io/read/time_syntax.h"
 
 extern "C" int LLVMFuzzerTestOneInput(const uint8_t* data, size_t size) {
     using namespace trilith;

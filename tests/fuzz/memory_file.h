@@ -3,7 +3,7 @@
 
 #include <sys/mman.h>
 
-#include "base/file.h"
+#include "runtime/file.h"
 
 namespace trilith::test {
 

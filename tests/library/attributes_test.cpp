@@ -4,8 +4,8 @@
 
 #include <fmt/core.h>
 
-#include "base/text.h"
-#include "output/format.h"
+#include "io/write/format.h"
+#include "runtime/text.h"
 #include "support/reference.h"
 #include "support/text_input.h"
 

@@ -2,7 +2,7 @@
 #include <csignal>
 #include <future>
 
-#include "base/system.h"
+#include "runtime/system.h"
 #include "support/reference.h"
 #include "support/sandbox.h"
 

@@ -2,7 +2,7 @@
 #include <fmt/format.h>
 #include <fmt/ranges.h>
 
-#include "base/text.h"
+#include "runtime/text.h"
 #include "support/reference.h"
 #include "support/sandbox.h"
 

@@ -1,5 +1,5 @@
 #include "graph/prepared_file.h"
-#include "input/bytes/source.h"
+#include "io/bytes/source.h"
 #include "support/reference.h"
 #include "support/sandbox.h"
 

@@ -1,7 +1,7 @@
 // The Parquet decoder, on pages that are built here, both held in memory and spilled.
 #include <gmock/gmock.h>
 
-#include "scratch/workspace.h"
+#include "storage/workspace.h"
 #include "support/parquet_builder.h"
 #include "support/parquet_cells.h"
 

@@ -1,11 +1,11 @@
 // Plans for graphs that are too large to make in a test.
-#include "extsort/key_sorter.h"
-#include "extsort/merge_plan.h"
-#include "listing/deal_plan.h"
-#include "listing/dealt_cones.h"
-#include "listing/list_plan.h"
-#include "scratch/workspace.h"
+#include "storage/sort/key_sorter.h"
+#include "storage/sort/merge_plan.h"
+#include "storage/workspace.h"
 #include "support/sandbox.h"
+#include "triangles/deal_plan.h"
+#include "triangles/dealt_cones.h"
+#include "triangles/list_plan.h"
 
 namespace trilith::test {
 namespace {

@@ -2,7 +2,7 @@
 #include "graph/oriented_graph.h"
 #include "prepare/dealt_rows.h"
 #include "prepare/edge_bins.h"
-#include "scratch/workspace.h"
+#include "storage/workspace.h"
 #include "support/reference.h"
 #include "support/sandbox.h"
 

@@ -3,7 +3,7 @@
 #include <hwy/targets.h>
 #include <thread>
 
-#include "output/format.h"
+#include "io/write/format.h"
 #include "support/reference.h"
 #include "support/sandbox.h"
 

@@ -1,6 +1,6 @@
-#include "extsort/key_sorter.h"
-#include "extsort/string_sorter.h"
-#include "extsort/stxxl_sorter.h"
+#include "storage/sort/key_sorter.h"
+#include "storage/sort/string_sorter.h"
+#include "storage/sort/stxxl_sorter.h"
 #include "support/reference.h"
 #include "support/sandbox.h"
 

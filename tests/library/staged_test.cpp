@@ -9,7 +9,7 @@
 #include <fmt/format.h>
 
 #include "api/cluster_graph.h"
-#include "base/text.h"
+#include "runtime/text.h"
 #include "support/reference.h"
 #include "support/sandbox.h"
 #include "support/thread_cluster.h"

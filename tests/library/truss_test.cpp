@@ -1,7 +1,7 @@
 // Seeded comparisons of trusses with their definition.
 #include <map>
 
-#include "base/text.h"
+#include "runtime/text.h"
 #include "support/reference.h"
 #include "support/sandbox.h"
 

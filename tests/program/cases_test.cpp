@@ -3,8 +3,8 @@
 #include <fmt/ranges.h>
 #include <nlohmann/json.hpp>
 
-#include "base/system.h"
-#include "base/text.h"
+#include "runtime/system.h"
+#include "runtime/text.h"
 #include "support/sandbox.h"
 
 namespace trilith::test {

@@ -2,8 +2,8 @@
 // TRILITH_TEST_PYTHON a Python that has pyarrow, DuckDB and Polars.
 #include <fmt/format.h>
 
-#include "base/system.h"
-#include "base/text.h"
+#include "runtime/system.h"
+#include "runtime/text.h"
 #include "support/reference.h"
 #include "support/sandbox.h"
 

@@ -1,8 +1,10 @@
 // The manual's recipes, the installed package, and the layering of the source.
 #include <filesystem>
+#include <iterator>
 #include <regex>
+#include <sstream>
 
-#include "base/text.h"
+#include "runtime/text.h"
 #include "support/sandbox.h"
 
 namespace trilith::test {
@@ -51,21 +53,23 @@ TEST_F(Project, AProgramBuildsAgainstTheInstalledLibrary) {
 TEST_F(Project, IncludesPointOneWay) {
     std::smatch listed;
     const std::string build = read_file(SOURCE_DIR "/src/CMakeLists.txt");
-    ASSERT_TRUE(std::regex_search(build, listed, std::regex(R"(set\(stages ([a-z ]+)\))")));
-    const std::string order = "trilith " + listed.str(1) + " cli mpi python";
-    const auto stages = split(order);
+    ASSERT_TRUE(std::regex_search(build, listed, std::regex(R"(set\(layers ([^)]+)\))")));
+    std::istringstream words("trilith " + listed.str(1) + " apps/cli apps/mpi apps/python");
+    const std::vector<std::string> layers{std::istream_iterator<std::string>(words), {}};
+    const auto layer_of = [&](std::filesystem::path path) {
+        while (!path.empty() && std::ranges::count(layers, path.string()) == 0)
+            path = path.parent_path();
+        return std::ranges::find(layers, path.string());
+    };
+    const std::regex include("#include \"(.*)\"");
     for (const auto& file : std::filesystem::recursive_directory_iterator(SOURCE_DIR "/src")) {
         if (file.path().extension() != ".h" && file.path().extension() != ".cpp") continue;
-        const std::string stage = *file.path().lexically_relative(SOURCE_DIR "/src").begin();
-        const auto own = std::find(stages.begin(), stages.end(), stage);
-        ASSERT_NE(own, stages.end()) << file;
+        const auto own = layer_of(file.path().lexically_relative(SOURCE_DIR "/src"));
+        ASSERT_NE(own, layers.end()) << file;
         const std::string source = read_file(file.path());
-        for (auto later = own + 1; later != stages.end(); ++later) {
-            EXPECT_FALSE(contains(source, "#include \"" + std::string(*later) + "/"))
-                << file << " includes " << *later;
-        }
-        EXPECT_TRUE(stage == "extsort" || stage == "scratch" || !contains(source, "<stxxl"))
-            << file;
+        for (std::sregex_iterator at(source.begin(), source.end(), include), end; at != end; ++at)
+            EXPECT_TRUE(layer_of(at->str(1)) <= own) << file << " includes " << at->str(1);
+        EXPECT_TRUE(own->starts_with("storage") || !contains(source, "<stxxl")) << file;
     }
 }
 

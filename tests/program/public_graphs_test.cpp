@@ -2,8 +2,8 @@
 #include <fmt/core.h>
 #include <nlohmann/json.hpp>
 
-#include "base/system.h"
-#include "base/text.h"
+#include "runtime/system.h"
+#include "runtime/text.h"
 #include "support/sandbox.h"
 
 namespace trilith::test {

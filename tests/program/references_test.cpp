@@ -2,8 +2,8 @@
 #include <fmt/core.h>
 #include <fmt/ranges.h>
 
-#include "base/system.h"
-#include "base/text.h"
+#include "runtime/system.h"
+#include "runtime/text.h"
 #include "support/reference.h"
 #include "support/sandbox.h"
 

@@ -2,8 +2,8 @@
 #include <fmt/core.h>
 #include <nlohmann/json.hpp>
 
-#include "cli/console.h"
-#include "cli/option_table.h"
+#include "apps/cli/console.h"
+#include "apps/cli/option_table.h"
 #include "support/sandbox.h"
 
 namespace trilith::test {

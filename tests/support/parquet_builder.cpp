@@ -7,7 +7,7 @@
 
 #include <memory>
 
-#include "parquet/codecs.h"
+#include "io/parquet/codecs.h"
 
 namespace trilith::test {
 namespace {

@@ -3,7 +3,7 @@
 
 #include <optional>
 
-#include "parquet/thrift.h"
+#include "io/parquet/thrift.h"
 
 namespace trilith::test {
 

@@ -1,7 +1,7 @@
 // Decodes a column chunk into plain values, for tests and fuzzers to compare.
 #pragma once
 
-#include "parquet/column_cursor.h"
+#include "io/parquet/column_cursor.h"
 
 namespace trilith::test {
 

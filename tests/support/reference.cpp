@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <numeric>
 
-#include "base/text.h"
+#include "runtime/text.h"
 
 namespace trilith::test {
 namespace {

@@ -6,7 +6,7 @@
 #include <set>
 #include <vector>
 
-#include "base/plan.h"
+#include "runtime/plan.h"
 #include "trilith/trilith.h"
 
 namespace trilith::test {

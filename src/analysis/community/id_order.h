@@ -1,0 +1,12 @@
+// Where each vertex stands in the order of --sort.
+#pragma once
+
+#include "graph/ids.h"
+#include "storage/work_phase.h"
+
+namespace trilith {
+
+/// By rank.
+Column<uint32_t> places_in_id_order(const Ids& ids, const WorkPhase& phase);
+
+}  // namespace trilith

@@ -1,0 +1,33 @@
+// Counts the triangles of a directed graph by their types.
+#pragma once
+
+#include "graph/triads.h"
+#include "triangles/triangle_sink.h"
+
+namespace trilith {
+
+class CensusSink final : public TriangleSink {
+public:
+    CensusSink(const EdgeColumns& columns, unsigned threads)
+        : columns_(columns.without_values()), counts_(threads) {}
+
+    Needs needs() const override { return {.detail = Detail::kAllEdges, .columns = columns_}; }
+    void take(unsigned thread, const Fans& fans) override;
+
+    /// By TriadType.
+    std::array<uint64_t, 7> triads() const;
+
+private:
+    struct alignas(kCacheLine) Counts {
+        // Two sets are used in turn, so that equal triangles do not wait for each other.
+        std::array<std::array<uint64_t, kTriads.size()>, 2> by_arcs{};
+    };
+
+    EdgeColumns columns_;
+    std::vector<Counts> counts_;
+};
+
+Census complete_census(const std::array<uint64_t, 7>& triads, const EdgeColumns& columns,
+                       Threads threads);
+
+}  // namespace trilith

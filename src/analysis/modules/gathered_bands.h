@@ -1,0 +1,21 @@
+// Scans a graph's lists together with what some columns hold for both ends of each edge.
+#pragma once
+
+#include "graph/lists.h"
+#include "storage/work_phase.h"
+
+namespace trilith {
+
+/// What one column holds for a band.
+struct Gathered {
+    std::span<const uint32_t> of_cones;    ///< By rank, from the band's first.
+    std::span<const uint32_t> of_targets;  ///< By position.
+};
+
+using TakeGathered = std::function<void(unsigned thread, const Lists&, std::span<const Gathered>)>;
+
+void for_each_gathered_band(const OrientedGraph& graph,
+                            const std::vector<Column<uint32_t>>& columns, const WorkPhase& phase,
+                            const TakeGathered& take);
+
+}  // namespace trilith

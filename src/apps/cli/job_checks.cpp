@@ -1,0 +1,130 @@
+#include "apps/cli/job_checks.h"
+
+#include <fcntl.h>
+#include <unistd.h>
+
+#include <algorithm>
+#include <filesystem>
+
+#include "analysis/timed/window.h"
+#include "api/parts.h"
+#include "graph/timed_triads.h"
+#include "graph/triads.h"
+#include "io/bytes/source.h"
+#include "io/write/output_name.h"
+#include "runtime/errors.h"
+#include "runtime/text.h"
+
+namespace trilith::cli {
+namespace {
+
+void check_attributes(const Job& job, const Arguments& arguments) {
+    const InputOptions& input = job.input;
+    const bool has_values = !input.value.empty() || input.repeats == "count";
+    if (arguments.find("repeats") != nullptr && !input.time.empty())
+        throw UsageError("with --time, repeated rows stay separate events; leave out --repeats");
+    if (job.compress && (input.directed || has_values || !input.time.empty()))
+        throw UsageError(
+            "--compress modules keeps no directions, values or times; leave out one or the other");
+    if (job.command == "vertices" && has_values && job.features.empty() && input.where.empty() &&
+        !job.selection.within && job.selection.types.empty())
+        throw UsageError(
+            "the clustering of `vertices` is unweighted; add --with onnela or barrat, or leave out "
+            "--value and --repeats");
+}
+
+void check_question(const Job& job, const Arguments& arguments) {
+    const Selection& selection = job.selection;
+    if (job.command == "communities" && job.k == 2U)
+        throw UsageError("communities are joined by triangles, so -k must be at least 3");
+    if (job.k && job.histogram) throw UsageError("give either -k or --histogram, not both");
+    (selection.within ? timed_types_named : triads_named)(selection.types);
+    if (arguments.find("type") != nullptr && selection.types.empty())
+        throw UsageError("--type needs a name, as in 030C");
+    if (selection.within) {
+        std::ignore = Duration(*selection.within);
+        check_method_for_window(job.settings.kernel, job.settings.strategy);
+    }
+    if (!selection.touching || job.command == "estimate") return;
+    const std::string& list = selection.touching->file;
+    if (list == "-" && std::ranges::count(job.inputs, "-") > 0)
+        throw UsageError("standard input cannot be both the graph and the list of --touching");
+    // A bad path fails before the long work. Opening a named pipe would disturb its writer.
+    if (list != "-" && access(list.c_str(), R_OK) != 0) open_input(list);
+}
+
+void check_parts(const Job& job, const Arguments& arguments) {
+    if (job.command == "estimate") return;
+    if (job.writes_parts()) check_for_parts(job.selection);
+    if (arguments.is_for_cluster) return;
+    if (job.writes_parts() && job.command != "list")
+        throw UsageError(fmt::format("{} writes one file; only list writes -o DIR/", job.command));
+    if (job.shards && !job.writes_parts())
+        throw UsageError(
+            "--shards is the number of parts in a directory; give -o DIR/, with the slash");
+}
+
+// The formats that a command without rows can give its few figures in.
+std::string_view formats_of_figures(const Job& job) {
+    if (job.command == "count") return "tsv csv jsonl parquet";
+    if (job.command == "stats") return job.json ? "jsonl" : "tsv parquet";
+    return job.json ? "jsonl" : "tsv";
+}
+
+void check_format(const Job& job) {
+    const std::string name = directory_name(job.output);
+    const bool is_guessed = job.output_format.empty();
+    const Format& format = choose_format(job.output_format, name);
+    const bool is_json = job.json || job.command == "count";
+    if (job.command == "prepare") {
+        if (!is_guessed)
+            throw UsageError("a prepared graph has one form; leave out --output-format");
+        check_name_of_prepared_graph(name);
+    } else if (job.writes_rows() || job.command == "estimate") {
+        const bool foresees_prepare = job.command == "estimate" && contains(name, ".tri");
+        if (is_guessed && !foresees_prepare) check_name_of_rows(name);
+        if (!is_among(job.command, "list estimate")) text_format(format.name);
+    } else if (is_guessed && format_named_by(name) == nullptr) {
+        if (!is_json || !contains(lowercase(name), ".json")) check_name_of_rows(name);
+    } else if (!is_among(format.name, formats_of_figures(job))) {
+        throw UsageError(fmt::format("{}{} cannot write {}; its formats are: {}", job.command,
+                                     job.json ? " --json" : "", format.name,
+                                     formats_of_figures(job)));
+    }
+    if ((job.command == "prepare" || (job.command != "estimate" && is_binary(format))) &&
+        names_terminal(job.output))
+        throw UsageError(
+            "binary output is not written to a terminal; redirect it, or give -o FILE");
+}
+
+}  // namespace
+
+bool names_terminal(const std::string& output) {
+    if (output == "-") return isatty(STDOUT_FILENO) != 0;
+    if (std::error_code error; !std::filesystem::is_character_file(output, error)) return false;
+    const File device(open(output.c_str(), O_WRONLY | O_NOCTTY | O_NONBLOCK | O_CLOEXEC), output);
+    return isatty(device.descriptor()) != 0;
+}
+
+void check_job(const Job& job, const Arguments& arguments) {
+    if (job.command == "prepare" && arguments.find("output") == nullptr)
+        throw UsageError("prepare needs a file to write to, as in `-o graph.tri`");
+    check_attributes(job, arguments);
+    check_question(job, arguments);
+    check_parts(job, arguments);
+    check_format(job);
+}
+
+void check_times(const Job& job, const InputReport& input) {
+    if (input.format == "prepared") return;
+    const bool has_times = !job.input.time.empty();
+    if (!has_times && (job.selection.within || !job.input.time_unit.empty()))
+        throw UsageError(fmt::format("{} needs the times of events; give --time COLUMN",
+                                     job.selection.within ? "--within" : "--time-unit"));
+    if (has_times && !job.selection.within && is_among(job.command, "list count vertices"))
+        throw UsageError(
+            "--time needs a window; give --within DURATION, such as 1h or all, or leave out --time "
+            "for plain triangles");
+}
+
+}  // namespace trilith::cli

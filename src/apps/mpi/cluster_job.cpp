@@ -1,0 +1,246 @@
+#include "apps/mpi/cluster_job.h"
+
+#include <filesystem>
+
+#include "api/parts.h"
+#include "apps/cli/commands.h"
+#include "apps/cli/console.h"
+#include "apps/cli/job_checks.h"
+#include "apps/mpi/rank_report.h"
+#include "apps/mpi/share_out.h"
+#include "graph/prepared_file.h"
+#include "runtime/text.h"
+
+namespace trilith::mpi {
+namespace {
+
+namespace fs = std::filesystem;
+
+class Run {
+public:
+    Run(World& world, cli::Job job, cli::RunReport& report)
+        : world_(world),
+          report_(report),
+          job_(std::move(job)),
+          writes_parts_(is_among(job_.command, "list vertices edges")),
+          console_(job_.quiet, false) {
+        if (writes_parts_) job_.output = directory_name(job_.output);
+        console_.attach(job_.settings);
+        job_.settings.on_input = [this](const InputReport& input) {
+            cli::check_times(job_, input);
+        };
+        // Every rank and every shard has the same to say.
+        if (job_.settings.on_note) {
+            job_.settings.on_note = [this, say = job_.settings.on_note](const std::string& note) {
+                if (world_.leads() && std::exchange(last_note_, note) != note) say(note);
+            };
+        }
+    }
+
+    void run(const InputGuard& guard) {
+        if (world_.leads()) open_outputs(guard);
+        if (world_.value_of(0, mark_ && mark_->ends_earlier_run())) {
+            report_.write_success(cli::Json::object());
+            return report_.commit();
+        }
+        if (writes_parts_) check_shared_directory();
+        if (job_.selection.touching) check_shared_list(*job_.selection.touching);
+        graph_.emplace(world_, job_.inputs, job_.settings, job_.input);
+        if (job_.command == "prepare") {
+            prepare();
+        } else {
+            graph_->make_whole(writes_parts_ ? job_.output : job_.settings.temp_dirs[0]);
+            answer();
+        }
+        finish();
+    }
+
+private:
+    Graph& graph() { return graph_->graph(); }
+
+    void open_outputs(const InputGuard& guard) {
+        if (writes_parts_) {
+            parts_.emplace(job_.output, job_.output_format, guard);
+        } else {
+            guard.check({job_.output});
+            check_hidden_input();
+            output_.emplace(job_.output, job_.output_format);
+        }
+        report_.open();
+        mark_ = cli::finish_mark_of(job_);
+    }
+
+    // Not every launcher shows which file it passes on as standard input.
+    void check_hidden_input() const {
+        std::error_code error;
+        if (job_.command != "prepare" || std::ranges::count(job_.inputs, "-") == 0 ||
+            !fs::is_regular_file(job_.output, error) || fs::is_empty(job_.output, error) ||
+            codec_for(job_.output) != nullptr || is_prepared_file(job_.output))
+            return;
+        throw UsageError(
+            fmt::format("{} is no prepared graph, and may be both an input and an output; remove "
+                        "it, or write to another file",
+                        printable(job_.output)));
+    }
+
+    // A directory of the same name on each node would get some of the parts each.
+    void check_shared_directory() const {
+        std::optional<TemporaryName> probe;
+        if (world_.leads()) Output(probe.emplace(job_.output).path()).commit();
+        const std::string name =
+            world_.value_of(0, probe ? fs::path(probe->path()).filename().string() : "");
+        if (std::error_code error; !fs::exists(fs::path(job_.output) / name, error)) {
+            throw ResourceError(
+                fmt::format("rank {} does not see the directory that rank 0 has at {}; write "
+                            "to a shared file system",
+                            world_.self(), printable(job_.output)));
+        }
+        world_.wait_for_all();
+    }
+
+    void check_shared_list(const VertexList& list) const {
+        const std::string sum = checksum_of_list(list);
+        if (sum == world_.value_of(0, sum)) return;
+        throw ResourceError(
+            fmt::format("rank {} does not see the list that rank 0 has at {}; put it on a "
+                        "shared file system",
+                        world_.self(), printable(list.file)));
+    }
+
+    void prepare() {
+        if (graph_->save(output_ && !job_.compress ? &*output_ : nullptr) || !world_.leads())
+            return;
+        compression_ = cli::prepare(job_, graph(), *output_);
+    }
+
+    void answer() {
+        if (job_.command == "stats") {
+            const Stats stats = graph().stats();
+            if (output_) output_->write(cli::stats_for(job_, stats));
+        } else if (job_.command == "list" || job_.command == "count") {
+            take_shards();
+        } else {
+            write_own_rows();
+        }
+    }
+
+    PartPlan begin_parts(uint64_t shards, bool are_chosen) {
+        writer_.emplace(graph(), cli::question_of(job_), job_.output,
+                        PartOptions{job_.output_format, shards});
+        const PartPlan plan = parts_ ? parts_->begin(writer_->job(), are_chosen) : PartPlan();
+        if (parts_ && !parts_->note().empty()) console_.note(parts_->note());
+        return world_.value_of(0, plan);
+    }
+
+    void write_own_rows() {
+        plan_ = begin_parts(world_.size(), true);
+        const auto sizes = world_.gather(writer_->write(plan_, world_.self()));
+        for (size_t rank = 0; parts_ && rank < sizes.size(); ++rank) parts_->add(rank, sizes[rank]);
+    }
+
+    // Each shard reads the graph again. For a count they only have to even out the ranks, but the
+    // parts of a list are also what a failed job keeps.
+    uint64_t usual_shards() const {
+        if (writes_parts_) return std::max<uint64_t>(kUsualShards, 4 * world_.size());
+        return world_.is_alone() ? 1 : 2 * world_.size();
+    }
+
+    void take_shards() {
+        plan_.shards = job_.shards.value_or(usual_shards());
+        if (writes_parts_) plan_ = begin_parts(plan_.shards, job_.shards.has_value());
+        triangles_ = parts_ ? parts_->record().rows() : 0;
+        Sharing sharing{[this](uint64_t shard) { return work_on(shard); },
+                        {},
+                        [this](uint64_t shard, ShardResult result) { note_done(shard, result); }};
+        for (uint64_t shard = 0; world_.leads() && shard < plan_.shards; ++shard) {
+            if (!parts_ || !parts_->record().parts.contains(shard)) sharing.shards.push_back(shard);
+        }
+        share_out(world_, sharing);
+        if (output_ && job_.histogram) {
+            graph_->write_type_histogram(
+                std::span(by_type_).first(job_.selection.within ? kTimedTypeNames.size()
+                                                                : kTriadNames.size()),
+                *output_);
+        } else if (output_) {
+            output_->write(cli::count_for(job_, *triangles_));
+        }
+    }
+
+    ShardResult work_on(uint64_t shard) {
+        if (writer_) return {writer_->write(plan_, shard)};
+        Selection selection = job_.selection;
+        selection.shard = {shard, plan_.shards};
+        if (!job_.histogram) return {{graph().count(selection)}};
+        ShardResult result;
+        std::ranges::copy(graph().type_histogram(selection), result.by_type.begin());
+        result.size.rows = graph().report().triangles.value_or(0);
+        return result;
+    }
+
+    void note_done(uint64_t shard, ShardResult result) {
+        if (__builtin_add_overflow(*triangles_, result.size.rows, &*triangles_))
+            fail_count_overflow();
+        std::ranges::transform(by_type_, result.by_type, by_type_.begin(), std::plus());
+        if (parts_) parts_->add(shard, result.size);
+        ++done_;
+        if (job_.progress)
+            console_.note(fmt::format("{} of {} shards done",
+                                      parts_ ? parts_->record().parts.size() : done_,
+                                      plan_.shards));
+    }
+
+    // The result gets its name only when every rank has come this far.
+    void finish() {
+        const cli::Json ranks = report_of_ranks(world_, *graph_);
+        if (report_.is_open()) {
+            const Totals totals = graph().totals();
+            Report report = graph().report();
+            if (triangles_) report.triangles = triangles_;
+            cli::Json json = cli::report_json(totals, report, compression_);
+            json["ranks"] = ranks;
+            report_.write_success(std::move(json));
+        }
+        if (parts_) parts_->commit();
+        if (output_) mark_ ? mark_->commit(*output_) : output_->commit();
+        cli::after_result([&] {
+            report_.commit();
+            if (compression_) console_.note(cli::compression_text(graph().totals(), *compression_));
+        });
+        world_.wait_for_all();
+        cli::after_result([&] { graph().clear_checkpoint(); });
+        graph_.reset();
+        world_.wait_for_all();
+        if (mark_) cli::after_result([&] { mark_->remove(); });
+    }
+
+    World& world_;
+    cli::RunReport& report_;
+    cli::Job job_;
+    bool writes_parts_;
+    cli::Console console_;
+    std::string last_note_;
+    // These three are rank 0's.
+    std::optional<FinishMark> mark_;
+    std::optional<Output> output_;
+    std::optional<PartDirectory> parts_;
+    std::optional<ClusterGraph> graph_;
+    std::optional<Compression> compression_;
+    std::optional<PartWriter> writer_;
+    PartPlan plan_;
+    uint64_t done_ = 0;
+    std::optional<uint64_t> triangles_;
+    std::array<uint64_t, kTimedTypeNames.size()> by_type_{};
+};
+
+}  // namespace
+
+void run_on_cluster(World& world, cli::Job job, const InputGuard& guard, cli::RunReport& report) {
+    Run run(world, std::move(job), report);
+    try {
+        run.run(guard);
+    } catch (...) {
+        world.fail();
+    }
+}
+
+}  // namespace trilith::mpi

@@ -1,0 +1,258 @@
+#include "io/parquet/writer.h"
+
+#include <snappy.h>
+
+#include "io/parquet/codecs.h"
+#include "io/parquet/encodings.h"
+#include "trilith/settings.h"
+
+namespace trilith::parquet {
+namespace {
+
+using Type = Field::Type;
+
+// Times with a fraction are decimals of this many bytes, since a double would round them.
+constexpr size_t kDecimalBytes = 9;
+
+// In what a PageMaker makes, one of these stands before each page.
+struct PageNote {
+    uint64_t rows;
+    uint64_t bytes;
+    uint64_t plain_bytes;
+};
+
+Physical physical_of(const Field& field) {
+    return field.type == Type::kText                         ? Physical::kBytes
+           : field.type == Type::kReal                       ? Physical::kDouble
+           : field.type == Type::kTime && field.decimals > 0 ? Physical::kFixedBytes
+                                                             : Physical::kInt64;
+}
+
+// Differences are about as small as compressed integers, and several times as fast.
+Encoding encoding_of(const Field& field) {
+    return physical_of(field) == Physical::kInt64 ? Encoding::kDeltaPacked : Encoding::kPlain;
+}
+Codec codec_of(const Field& field) {
+    return physical_of(field) == Physical::kInt64 ? Codec::kNone : Codec::kSnappy;
+}
+
+void describe_column(const WrittenColumn& column, ThriftWriter& thrift) {
+    const Field& field = column.field;
+    const Physical physical = physical_of(field);
+    thrift.begin().i32(1, physical);
+    if (physical == Physical::kFixedBytes) thrift.i32(2, kDecimalBytes);
+    thrift.i32(3, column.is_optional).text(4, field.name);
+    if (field.type == Type::kText) thrift.i32(6, 0).begin(10).begin(1).end().end();
+    if (field.needs_top_bit)
+        thrift.i32(6, 14).begin(10).begin(10).i8(1, 64).flag(2, false).end().end();
+    if (physical == Physical::kFixedBytes) {
+        constexpr int kDigits = 19;
+        thrift.i32(6, 5)
+            .i32(7, field.decimals)
+            .i32(8, kDigits)
+            .begin(10)
+            .begin(5)
+            .i32(1, field.decimals)
+            .i32(2, kDigits)
+            .end()
+            .end();
+    }
+    if (field.type == Type::kDate) {
+        const int unit = std::max(narrow<int>(field.decimals / 3), 1);
+        if (unit < 3) thrift.i32(6, 8 + unit);
+        thrift.begin(10).begin(8).flag(1, true).begin(2).begin(unit).end().end().end().end();
+    }
+    thrift.end();
+}
+
+}  // namespace
+
+void PageMaker::gather(const RowBatch& batch, size_t number) {
+    const WrittenColumn& column = columns_[number];
+    const Field& field = column.field;
+    Gathered& to = gathered_[number];
+    const ColumnView<uint64_t> words{batch.cells + field.offset, batch.stride};
+    const Physical physical = physical_of(field);
+    if (physical == Physical::kInt64 && !column.is_optional) {
+        // Parquet has no timestamps in seconds.
+        const uint64_t factor = field.type == Type::kDate && field.decimals == 0 ? 1000 : 1;
+        to.words.resize(rows_ + batch.size);
+        uint64_t* next = &to.words[rows_];
+        uint64_t bits = 0;
+        for (size_t row = 0; row < batch.size; ++row) bits |= next[row] = words[row] * factor;
+        if (field.type == Type::kUnsigned && !field.needs_top_bit && bits > INT64_MAX)
+            throw InputError(
+                "a count does not fit Parquet's signed 64 bits; choose the output format csv");
+        return;
+    }
+    if (column.is_optional) to.levels.resize(divide_up(rows_ + batch.size, 8));
+    for (size_t row = 0; row < batch.size; ++row) {
+        if (batch.is_empty(number, row)) continue;
+        if (column.is_optional)
+            as_bytes(to.levels.data())[(rows_ + row) / 8] |=
+                narrow<uint8_t>(1U << (rows_ + row) % 8);
+        if (physical == Physical::kInt64) {
+            to.words.push_back(words[row]);
+        } else if (physical == Physical::kBytes) {
+            const Name text = batch.column<Name>(number)[row];
+            to.plain.append(bytes_of(narrow(text.size()))).append(text);
+        } else if (physical == Physical::kDouble) {
+            to.plain += bytes_of(words[row]);
+        } else {
+            to.plain.append(1, words[row] > INT64_MAX ? '\xff' : '\0')
+                .append(bytes_of(__builtin_bswap64(words[row])));
+        }
+    }
+}
+
+void PageMaker::add(const RowBatch& batch) {
+    for (size_t number = 0; number < columns_.size(); ++number) gather(batch, number);
+    rows_ += batch.size;
+}
+
+void PageMaker::make_page(size_t number) {
+    const Field& field = columns_[number].field;
+    Gathered& cells = gathered_[number];
+    body_.resize(std::max(body_.size(), 16 + cells.levels.size() + cells.plain.size() +
+                                            most_delta_bytes(cells.words.size())));
+    char* end = body_.data();
+    if (columns_[number].is_optional) {
+        char* levels = end + sizeof(uint32_t);
+        end = std::ranges::copy(cells.levels, put_varint(levels, cells.levels.size() << 1 | 1)).out;
+        store(body_.data(), narrow(end - levels));
+    }
+    end = encoding_of(field) == Encoding::kPlain ? std::ranges::copy(cells.plain, end).out
+                                                 : put_deltas(end, cells.words);
+    const std::string_view plain(body_.data(), end);
+    if (codec_of(field) == Codec::kSnappy) snappy::Compress(plain.data(), plain.size(), &packed_);
+    const std::string_view packed = codec_of(field) == Codec::kSnappy ? packed_ : plain;
+
+    std::string header;
+    ThriftWriter(header)
+        .i32(1, PageType::kData)
+        .i32(2, plain.size())
+        .i32(3, packed.size())
+        .i32(4, page_checksum(packed))
+        .begin(5)
+        .i32(1, rows_)
+        .i32(2, encoding_of(field))
+        .i32(3, Encoding::kRle)
+        .i32(4, Encoding::kRle)
+        .end()
+        .end();
+    pages_
+        .append(
+            bytes_of(PageNote{rows_, header.size() + packed.size(), header.size() + plain.size()}))
+        .append(header)
+        .append(packed);
+    cells.words.clear();
+    cells.plain.clear();
+    cells.levels.clear();
+}
+
+std::string_view PageMaker::make_pages() {
+    pages_.clear();
+    for (size_t number = 0; rows_ > 0 && number < columns_.size(); ++number) make_page(number);
+    rows_ = 0;
+    return pages_;
+}
+
+Writer::Writer(std::vector<WrittenColumn> columns, std::function<void(std::string_view)> write,
+               Buffer<char> group, Pages* pages)
+    : columns_(std::move(columns)), write_(std::move(write)), group_(std::move(group)) {
+    if (pages != nullptr) spooled_.emplace(*pages);
+    put(kMagic);
+}
+
+void Writer::put(std::string_view bytes) {
+    constexpr size_t kLeastWrite = 32 * kKiB;
+    offset_ += bytes.size();
+    if (pending_.size() + bytes.size() > 4 * kLeastWrite || bytes.size() >= kLeastWrite) {
+        write_(pending_);
+        pending_.clear();
+    }
+    if (bytes.size() >= kLeastWrite) return write_(bytes);
+    pending_ += bytes;
+}
+
+void Writer::add_pages(std::string_view pages) {
+    const std::lock_guard lock(mutex_);
+    if (grouped_ + pages.size() > group_.size())
+        write_row_group({group_.data(), std::exchange(grouped_, 0)});
+    if (pages.size() > group_.size()) return write_row_group(pages);
+    grouped_ += pages.copy(&group_[grouped_], pages.size());
+}
+
+void Writer::write_row_group(std::string_view pages) {
+    if (pages.empty()) return;
+    ThriftWriter thrift(described_);
+    thrift.list(1, Wire::kStruct, columns_.size());
+    PageNote chunk{};
+    uint64_t plain_bytes = 0;
+    for (size_t number = 0; number < columns_.size(); ++number) {
+        const uint64_t first = offset_;
+        chunk = {};
+        size_t page = 0;
+        for (std::string_view rest = pages; !rest.empty();) {
+            const auto note = load<PageNote>(rest.data());
+            const std::string_view bytes = rest.substr(sizeof note, note.bytes);
+            rest.remove_prefix(sizeof note + note.bytes);
+            if (page++ % columns_.size() != number) continue;
+            put(bytes);
+            chunk = {chunk.rows + note.rows, chunk.bytes + note.bytes,
+                     chunk.plain_bytes + note.plain_bytes};
+        }
+        const Field& field = columns_[number].field;
+        thrift.begin().i64(2, 0).begin(3).i32(1, physical_of(field));
+        thrift.list(2, Wire::kI32, 2)
+            .varint(zigzag(static_cast<int>(encoding_of(field))))
+            .varint(zigzag(static_cast<int>(Encoding::kRle)));
+        thrift.list(3, Wire::kBinary, 1).varint(field.name.size()).raw(field.name);
+        thrift.i32(4, codec_of(field))
+            .i64(5, chunk.rows)
+            .i64(6, chunk.plain_bytes)
+            .i64(7, chunk.bytes)
+            .i64(9, first)
+            .end()
+            .end();
+        plain_bytes += chunk.plain_bytes;
+    }
+    thrift.i64(2, plain_bytes).i64(3, chunk.rows).end();
+    rows_ += chunk.rows;
+    ++row_groups_;
+    if (!spooled_ || described_.size() < 16 * kKiB) return;
+    spooled_->append(described_.data(), described_.size());
+    described_.clear();
+}
+
+void Writer::finish() {
+    write_row_group({group_.data(), std::exchange(grouped_, 0)});
+    const uint64_t first = offset_;
+    std::string text;
+    ThriftWriter thrift(text);
+    thrift.i32(1, 2)
+        .list(2, Wire::kStruct, columns_.size() + 1)
+        .begin()
+        .text(4, "schema")
+        .i32(5, columns_.size())
+        .end();
+    for (const WrittenColumn& column : columns_) describe_column(column, thrift);
+    thrift.i64(3, rows_).list(4, Wire::kStruct, row_groups_);
+    put(text);
+    for (uint64_t at = 0; spooled_ && at < spooled_->size(); at += text.size()) {
+        text.resize(std::min(spooled_->size() - at, 64 * kKiB));
+        spooled_->read(at, text.data(), text.size());
+        put(text);
+    }
+    text = described_;
+    thrift.text(6, "trilith version " + std::string(version())).end();
+    put(text);
+    if (offset_ - first > INT32_MAX)
+        throw ResourceError(
+            "the Parquet footer exceeds 2 GiB; give more --memory, or list in shards");
+    put(bytes_of(narrow(offset_ - first)));
+    put(kMagic);
+    write_(pending_);
+}
+
+}  // namespace trilith::parquet

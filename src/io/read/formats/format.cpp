@@ -1,0 +1,108 @@
+#include "io/read/formats/format.h"
+
+#include "io/bytes/decompress.h"
+#include "io/bytes/encoding.h"
+#include "io/parquet/format.h"
+#include "io/read/layout/refusals.h"
+#include "io/read/lines.h"
+
+namespace trilith {
+namespace {
+
+// Text is offered to them in this order, and is an edge list if none takes it.
+constexpr std::array kFormats = {&kEdgeList, &kMatrixMarket, &kDimacs,        &kLigra,
+                                 &kNTriples, &kSif,          &kAdjacencyList, &kMetis,
+                                 &kWebGraph, &kParquet,      &kRawPairs32,    &kRawPairs64};
+
+const InputFormat& choose_format(Input& input, const InputOptions& options, Layout& layout) {
+    const InputFormat* wanted =
+        options.format == "auto" ? nullptr : &find_named(kFormats, options.format, "input format");
+    if (wanted != nullptr && !wanted->is_text) return *wanted;
+    if (is_parquet(input.stream.peek(16))) return kParquet;
+    if (wanted == nullptr && input.member.empty() && is_webgraph(input.path)) return kWebGraph;
+
+    refuse_container(input);
+    layout.encoding = encoding_of(input.stream, options.encoding);
+    input.stream = as_utf8(std::move(input.stream), layout.encoding);
+    if (!layout.encoding.empty()) input.file_bytes = 0;
+    if (layout.encoding.empty()) layout.encoding = "UTF-8";
+    const std::string name = lowercase(input.member.empty() ? input.path : input.member);
+    const Sample sample = sample_of(input, without_codec_extension(name));
+    const bool may_be_triples =
+        wanted == nullptr ? kNTriples.recognise(sample) : wanted == &kNTriples;
+    // Their literals may hold markup.
+    if (!may_be_triples) refuse_foreign(input, sample);
+    if (wanted != nullptr) return *wanted;
+    // Only an edge list has columns. As one, a matrix would have its sizes for an edge.
+    if (!options.columns.empty() && !kMatrixMarket.recognise(sample)) return kEdgeList;
+    for (const InputFormat* format : kFormats) {
+        if (format->recognise != nullptr && format->recognise(sample)) return *format;
+    }
+    refuse_other_notations(input, sample);
+    return kEdgeList;
+}
+
+void check_value_column(const Input& input, const InputFormat& format, const std::string& column) {
+    if (column.empty() || format.values == Values::kInAnyColumn) return;
+    if (format.values == Values::kNowhere)
+        input.fail(fmt::format(
+            "the format {} has no values; leave out --value, or give another --input-format",
+            format.name));
+    if (format.values == Values::kFromThird) {
+        if (to_number(column) < 3U)
+            input.fail(
+                fmt::format("the format {} has its numbers after the two endpoints; give --value "
+                            "3, or 4 for the next",
+                            format.name));
+    } else if (column != "3")
+        input.fail(
+            fmt::format("the format {} has one weight to an entry; give --value 3", format.name));
+}
+
+}  // namespace
+
+// Text may begin with the same four letters, but has no control character soon after.
+bool is_parquet(std::string_view head) {
+    return (head.starts_with(parquet::kMagic) || head.starts_with(parquet::kEncryptedMagic)) &&
+           std::ranges::any_of(head, [](char c) {
+               return static_cast<uint8_t>(c) < ' ' && !is_blank(c) && !is_line_end(c);
+           });
+}
+
+std::span<const InputFormat* const> input_formats() { return kFormats; }
+
+const InputFormat& decide_reading(Input& input, const InputContext& context, Layout& layout) {
+    const InputFormat& format = choose_format(input, context.options, layout);
+    check_value_column(input, format, context.options.value);
+    if (format.values != Values::kInAnyColumn && !context.options.time.empty())
+        input.fail(fmt::format(
+            "the format {} has no times; leave out --time, or give --input-format edges",
+            format.name));
+    if (format.values != Values::kInAnyColumn && !context.options.where.empty())
+        Condition(context.options.where[0])
+            .fail(fmt::format("the format {} has no columns; prepare it with --value, and filter "
+                              "that graph by `value`",
+                              format.name));
+    if (const auto& spaces = context.options.id_spaces; spaces.size() == 2) {
+        if (format.values != Values::kInAnyColumn && &format != &kAdjacencyList)
+            input.fail(fmt::format("the format {} has one space of ids; leave out --id-spaces",
+                                   format.name));
+        layout.spaces = {spaces[0], spaces[1]};
+    }
+    layout.format = format.name;
+    layout.ids = context.ids == IdKind::kAuto ? IdKind::kNumber : context.ids;
+    if (format.values != Values::kInAnyColumn && !context.options.columns.empty() &&
+        context.options.columns != std::vector<std::string>{"1", "2"})
+        throw UsageError(fmt::format(
+            "the format {} has no columns; leave out --columns, or give --input-format edges",
+            format.name));
+    if (&format != &kMatrixMarket && context.options.skip_zeros)
+        throw UsageError(
+            fmt::format("--skip-zeros is for a matrix, and {} is none; rows of a table "
+                        "can be left out with --where",
+                        input.stream.name()));
+    if (format.decide_layout != nullptr) format.decide_layout(input, context, layout);
+    return format;
+}
+
+}  // namespace trilith

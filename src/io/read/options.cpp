@@ -1,0 +1,118 @@
+#include "io/read/options.h"
+
+#include <algorithm>
+
+#include "io/bytes/encoding.h"
+#include "io/read/formats/format.h"
+#include "runtime/text.h"
+
+namespace trilith {
+
+std::span<const FoldName> fold_names() {
+    static constexpr auto kFolds = std::to_array<FoldName>({{"same", Fold::kSame},
+                                                            {"sum", Fold::kSum},
+                                                            {"min", Fold::kMin},
+                                                            {"max", Fold::kMax},
+                                                            {"count", Fold::kCount}});
+    return kFolds;
+}
+
+Attributes attributes_of_input(const InputOptions& options, bool has_values) {
+    const bool has_times = !options.time.empty();
+    const Attributes attributes{options.directed, has_values,
+                                find_named(fold_names(), options.repeats, "rule for repeats").fold,
+                                has_times, time_unit_named(options.time_unit)};
+    if (has_times && attributes.fold != Fold::kSame)
+        throw UsageError("with --time, repeated rows stay separate events; leave out --repeats");
+    if (attributes.fold != Fold::kSame && !attributes.has_values())
+        throw UsageError(
+            fmt::format("--repeats {} needs values; give --value COLUMN", options.repeats));
+    return attributes;
+}
+
+void check_options(const InputOptions& options) {
+    find_named(fold_names(), options.repeats, "rule for repeats");
+    const auto& spaces = options.id_spaces;
+    const auto is_space = [](const std::string& space) {
+        return !space.empty() && space.size() <= 256 && is_utf8(space) &&
+               space.find_first_of(std::string_view(":\0", 2)) == std::string::npos;
+    };
+    if (!spaces.empty() && spaces != std::vector<std::string>{"same"} &&
+        (spaces.size() != 2 || !std::ranges::all_of(spaces, is_space)))
+        throw UsageError(
+            "--id-spaces takes two short names without a colon, as in user,film, or the word same");
+    if (to_number(options.value) == 0U)
+        throw UsageError("--value takes a name, or a number from 1");
+    if (to_number(options.time) == 0U) throw UsageError("--time takes a name, or a number from 1");
+    time_unit_named(options.time_unit);
+    check_time_format(options.time_format);
+    if (!options.time_format.empty() && options.time.empty() && options.where.empty())
+        throw UsageError(
+            "--time-format is the form of the dates in --time COLUMN or --where; give that too");
+    if (options.keep_zeros && options.skip_zeros)
+        throw UsageError("--keep-zeros and --skip-zeros contradict each other");
+    if (options.decimal_mark.value_or('.') != '.' && options.decimal_mark != ',')
+        throw UsageError("--decimal is a point or a comma");
+    const auto is_word = [](const std::string& word) { return !word.empty() && word.size() < 64; };
+    if (options.missing && !std::ranges::all_of(*options.missing, is_word))
+        throw UsageError("--missing takes words of 1 to 63 bytes, parted by commas, or none");
+    for (const std::string& condition : options.where) Condition{condition};
+    if (options.format != "auto") find_named(input_formats(), options.format, "input format");
+    if (!options.encoding.empty()) check_encoding(options.encoding);
+    const auto& columns = options.columns;
+    const auto is_column = [](const std::string& column) {
+        return !column.empty() && to_number(column) != 0U;
+    };
+    if (!columns.empty() && (columns.size() != 2 || columns[0] == columns[1] ||
+                             !std::ranges::all_of(columns, is_column)))
+        throw UsageError("--columns takes two different names or numbers from 1, as in 2,3");
+
+    const char quote = options.quote.value_or('"');
+    const auto is_reserved = [](char c) { return is_line_end(c) || is_digit(c); };
+    if (options.delimiter && (*options.delimiter == quote || is_reserved(*options.delimiter)))
+        throw UsageError("a quote, a digit or a line end cannot be the --delimiter");
+    if (is_reserved(quote) || is_blank(quote))
+        throw UsageError("a blank, a digit or a line end cannot be the --quote");
+    if (std::ranges::any_of(options.comment.value_or(""), [&](char c) {
+            return is_reserved(c) || is_blank(c) || !is_ascii({&c, 1});
+        }))
+        throw UsageError(
+            "--comment takes ASCII characters other than blanks, digits and line ends");
+}
+
+void refuse_options_of_text(const InputOptions& options, std::string_view input) {
+    const char* flag = options.delimiter           ? "--delimiter"
+                       : options.quote             ? "--quote"
+                       : options.comment           ? "--comment"
+                       : options.header == false   ? "--no-header"
+                       : !options.encoding.empty() ? "--encoding"
+                                                   : nullptr;
+    if (flag != nullptr)
+        throw UsageError(fmt::format("{} is for text, and {} is none", flag, input));
+}
+
+std::string for_caller(std::string message, const InputOptions& options) {
+    constexpr auto kFields = std::to_array<std::array<std::string_view, 2>>({
+        {"--input-format", "format"},   {"--delimiter", "delimiter"},
+        {"--header", "header = true"},  {"--no-header", "header = false"},
+        {"--columns", "columns"},       {"--ids", "ids"},
+        {"--encoding", "encoding"},     {"--skip-zeros", "skip_zeros"},
+        {"--keep-zeros", "keep_zeros"}, {"--missing", "missing"},
+        {"--decimal", "decimal_mark"},  {"--comment", "comment"},
+        {"--quote", "quote"},           {"--skip-bad-rows", "skip_bad_rows"},
+        {"--member", "members"},        {"--id-spaces", "id_spaces"},
+        {"--directed", "directed"},     {"--value", "value"},
+        {"--repeats", "repeats"},       {"--time ", "time"},
+        {"--time-unit", "time_unit"},   {"--time-format", "time_format"},
+        {"--where", "where"},           {"--checkpoint", "checkpoint"},
+    });
+    std::string fields;
+    for (const auto& [flag, field] : kFields) {
+        if (!options.come_from_flags && contains(message, flag))
+            fields += fmt::format("{}{} is InputOptions::{}", fields.empty() ? "" : ", ",
+                                  trimmed(flag), field);
+    }
+    return fields.empty() ? std::move(message) : fmt::format("{} ({})", message, fields);
+}
+
+}  // namespace trilith

@@ -1,0 +1,67 @@
+#include "io/read/prepared_input.h"
+
+#include "io/read/open_input.h"
+
+namespace trilith {
+namespace {
+
+void check_has_what_is_asked(const PreparedGraph& graph, const InputOptions& options,
+                             const Input& input) {
+    const EdgeColumns& columns = graph.columns;
+    if (!options.time.empty() && !graph.events)
+        input.fail("this graph was prepared without times; prepare its edges again with --time");
+    if (options.directed && !columns.is_directed)
+        input.fail(
+            "this graph was prepared without directions; prepare its edges again with --directed");
+    if ((!options.value.empty() || options.repeats != "same") &&
+        !(graph.events ? graph.events->has_values() : columns.has_values()))
+        input.fail(
+            "this graph was prepared without values; prepare its edges again with --value or "
+            "--repeats count");
+}
+
+void refuse_options_of_reading(const PreparedGraph& graph, const InputOptions& options,
+                               const Input& input) {
+    const bool has_numeric_times = graph.events && !graph.events->scale.are_dates;
+    for (const auto& [is_given, flag] :
+         {std::pair(options.format != "auto", "--input-format"),
+          {options.delimiter.has_value(), "--delimiter"},
+          {options.header.has_value(), options.header == true ? "--header" : "--no-header"},
+          {!options.columns.empty(), "--columns"},
+          {options.ids != IdKind::kAuto, "--ids"},
+          {!options.id_spaces.empty(), "--id-spaces"},
+          {!options.encoding.empty(), "--encoding"},
+          {options.comment.has_value(), "--comment"},
+          {options.quote.has_value(), "--quote"},
+          {options.missing.has_value(), "--missing"},
+          {options.decimal_mark.has_value(), "--decimal"},
+          {options.skip_bad_rows, "--skip-bad-rows"},
+          {options.skip_zeros, "--skip-zeros"},
+          {options.keep_zeros, "--keep-zeros"},
+          {!options.value.empty(), "--value"},
+          {options.repeats != "same", "--repeats"},
+          {!options.time.empty(), "--time"},
+          {!options.time_format.empty(), "--time-format"},
+          {!options.time_unit.empty() && !has_numeric_times, "--time-unit"}}) {
+        if (!is_given) continue;
+        throw UsageError(input.located(
+            0, fmt::format("a prepared graph is as it was prepared, and {} changes nothing in it; "
+                           "leave that out, or prepare the edges again with it",
+                           flag)));
+    }
+}
+
+}  // namespace
+
+PreparedInput open_prepared_input(Input& first, InputQueue& rest, const InputOptions& options,
+                                  Pages& pages) {
+    const PreparedBytes file = bytes_at_any_offset(first, pages);
+    PreparedGraph graph = open_prepared(file);
+    check_has_what_is_asked(graph, options, first);
+    refuse_options_of_reading(graph, options, first);
+    first = {Stream(nullptr, "")};
+    if (const auto another = rest.next()) fail_beside_prepared_graph(*another);
+    return {file, std::move(graph)};
+}
+
+}  // namespace trilith

@@ -1,0 +1,258 @@
+#include "io/read/table/condition.h"
+
+#include <fmt/format.h>
+
+#include "graph/value_codes.h"
+#include "io/read/table/column_names.h"
+#include "runtime/errors.h"
+
+namespace trilith {
+namespace {
+
+constexpr std::string_view kOperatorMarks = "=!<>";
+constexpr int128_t kBillionthsOfDay = int128_t{86'400} * kBillion;
+
+// Returns the quote, or 0 if there was none.
+char unquote(std::string_view& text) {
+    const char quote = text.size() >= 2 && text.front() == text.back() ? text[0] : '\0';
+    if (quote != '"' && quote != '\'') return 0;
+    text = text.substr(1, text.size() - 2);
+    return quote;
+}
+
+long double exactly(RowTail tail) {
+    const uint64_t bits = tail.value;
+    if ((tail.flags & RowTail::kReal) != 0) return std::bit_cast<double>(bits);
+    return (tail.flags & RowTail::kNegative) != 0
+               ? static_cast<long double>(static_cast<int64_t>(bits))
+               : static_cast<long double>(bits);
+}
+
+std::optional<bool> truth_in(std::string_view text) {
+    const std::string word = lowercase(text.substr(0, 6));
+    return word == "true" || word == "false" ? std::optional(word == "true") : std::nullopt;
+}
+
+bool are_mostly_figures(std::span<const Cell> cells) {
+    const auto figures = std::ranges::count_if(cells, [](const Cell& cell) {
+        return looks_like_amount(cell.text()) || looks_like_date(cell.text());
+    });
+    const auto empty = std::ranges::count(cells, CellType::kNull, &Cell::type);
+    return 10 * figures > 9 * (std::ssize(cells) - empty);
+}
+
+}  // namespace
+
+Condition::Condition(std::string_view text) : text_(text) {
+    text = trimmed(text);
+    const size_t after_quote = text.starts_with('"') ? text.find('"', 1) : 0;
+    const size_t start = text.find_first_of(kOperatorMarks, after_quote);
+    if (start == text.npos) fail("it has none of =, !=, <, <=, > and >=");
+    const size_t end = std::min(text.find_first_not_of(kOperatorMarks, start), text.size());
+    operator_ = text.substr(start, end - start);
+    if (!is_among(operator_, "= == != < <= > >="))
+        fail("its operator must be =, !=, <, <=, > or >=");
+
+    std::string_view column = trimmed(text.substr(0, start));
+    unquote(column);
+    if (column.empty() || column == "$0")
+        fail("it must begin with the name of a column, or with $1, $2 and so on");
+    column_ = column;
+
+    std::string_view literal = trimmed(text.substr(end));
+    quote_ = unquote(literal);
+    literal_ = literal;
+    read_literal();
+    refuse_expression({});
+}
+
+void Condition::read_literal() {
+    moment_ = parse_time(literal_);
+    // Quotes keep 007 text, and are usual around a date.
+    if (quote_ != 0 && moment_ && !moment_->is_date) moment_.reset();
+    is_whole_day_ = !contains(literal_, ":") && moment_ && moment_->is_date &&
+                    moment_->billionths % kBillionthsOfDay == 0;
+    if (quote_ != 0) return;
+    if (literal_.empty()) fail("it has nothing to compare with");
+    if (const auto number = parse_value(literal_)) number_ = exactly(*number);
+    truth_ = truth_in(literal_);
+    if (!number_ && !moment_ && looks_like_amount(literal_))
+        fail(asks_for_order()
+                 ? "write a number with digits and a point only, as in 1500.5"
+                 : "write a number with digits and a point only, or put text in quotes");
+    if (is_usually_missing(literal_))
+        fail("an empty cell meets no condition; put the word in quotes to compare it as text");
+}
+
+// Read as text, an expression would match nothing and leave no trace.
+void Condition::refuse_expression(std::span<const std::string> names) const {
+    const auto is_column = [&](std::string_view word) {
+        return !all_digits(word) && !word.empty() && find_column(names, word);
+    };
+    const auto operands = split(literal_, "+-*/() ");
+    const bool is_bare_text = quote_ == 0 && !number_ && !moment_ && !truth_;
+    if (((is_bare_text || quote_ == '"') && !names.empty() && is_column(literal_)) ||
+        (is_bare_text && literal_.find_first_of("+-*/(") != std::string::npos &&
+         std::ranges::any_of(operands, is_column) && std::ranges::all_of(operands, [&](auto word) {
+             return is_column(word) || parse_value(word);
+         })))
+        fail("a column cannot be compared with another; if that is text, put it in single quotes");
+    const std::string words = lowercase(literal_);
+    const auto is_keyword = [](auto word) { return is_among(word, "and or not in like between"); };
+    const size_t comma = words.find(',');
+    const bool has_several =
+        quote_ != 0
+            ? std::ranges::count(words, quote_) > 1 && std::ranges::any_of(split(words), is_keyword)
+            : is_bare_text &&
+                  (words.find_first_of("=!<>|") != words.npos || contains(words, "&&") ||
+                   contains("('\"", words.substr(0, 1)) ||
+                   (comma != words.npos && words[comma + 1] != ' ') ||
+                   (contains(words, " ") && std::ranges::any_of(split(words), is_keyword)));
+    if (has_several)
+        fail(
+            "a condition has one comparison, and several --where must all hold; if that is one "
+            "text, put it in quotes");
+}
+
+void Condition::bind(std::span<const std::string> names, CellType type,
+                     std::span<const Cell> sample, const ColumnStyle& style) {
+    refuse_expression(names);
+    style_ = style;
+    if (const auto date = parse_time(literal_, style.dates);
+        date && date->is_date && (!moment_ || !moment_->is_date || !style.dates.format.empty())) {
+        moment_ = date;
+        number_.reset();
+        is_whole_day_ = !contains(literal_, ":") && date->billionths % kBillionthsOfDay == 0;
+    }
+    if (type == CellType::kBoolean) {
+        truth_ = number_ == 0 || number_ == 1 ? number_ == 1 : truth_in(literal_);
+        if (!truth_) fail("the column holds true and false");
+    }
+    const bool is_date = moment_ && moment_->is_date;
+    if (const auto number = parse_value(literal_); number && is_number(type) && !is_date) {
+        number_ = exactly(*number);
+        moment_ = parse_time(literal_);
+    }
+    if (type == CellType::kDate && !is_date)
+        fail("the column holds dates; write one as in 2025-04-03");
+    if (is_number(type) && !number_ && !(is_date && !style.dates.format.empty()))
+        fail("the column holds numbers; if they spell dates, give a --time-format");
+    if (number_ || is_date) return;
+    const auto is_literal = [&](const Cell& cell) { return cell.text() == literal_; };
+    if (!asks_for_order() && quote_ == 0 && is_digit(literal_[0]) && !looks_like_date(literal_) &&
+        !sample.empty() && are_mostly_figures(sample) && std::ranges::none_of(sample, is_literal))
+        fail("the column holds numbers or dates, and that is neither");
+    if (!asks_for_order()) return;
+    // As text, these would be compared in no useful order.
+    if (looks_like_date(literal_) && !contains(literal_.substr(0, 3), ":"))
+        fail("write its date as in 2025-04-03");
+    if (quote_ == 0 && !looks_like_date(literal_) && are_mostly_figures(sample))
+        fail("the column holds numbers or dates, and that is neither");
+}
+
+bool Condition::accepts(std::partial_ordering order) const {
+    if (operator_[0] == '!') return std::is_neq(order);
+    return std::is_eq(order) ? operator_.back() == '='
+                             : operator_[0] == (std::is_lt(order) ? '<' : '>');
+}
+
+std::partial_ordering Condition::order_of_date(Moment date) const {
+    const int128_t after = date.billionths - moment_.value().billionths;
+    if (is_whole_day_ && after > 0 && after < kBillionthsOfDay && operator_ != "<" &&
+        operator_ != ">=") {
+        throw RowFault{fmt::format("--where {} may mean the start of that day or all of it; add a "
+                                   "time of day, or compare with >= and <",
+                                   excerpt(text_)),
+                       RowFault::kDoubt};
+    }
+    return after <=> 0;
+}
+
+std::partial_ordering Condition::order_of(const Cell& cell) const {
+    if (cell.type == CellType::kBoolean) return (cell.word != 0) <=> truth_.value_or(false);
+    if (number_) {
+        const long double number = exactly(value_in(cell, style_.values));
+        // Times and decimals have more digits than a double.
+        const bool is_close = number == *number_ && moment_ && cell.type != CellType::kReal &&
+                              style_.values.decimal_mark != ',';
+        const auto fine = is_close ? billionths_in(cell) : std::nullopt;
+        return fine ? *fine <=> moment_.value().billionths : number <=> *number_;
+    }
+    if (moment_) {
+        const Moment time = time_in(cell, style_);
+        if (time.is_date) return order_of_date(time);
+        throw RowFault{shown(cell) +
+                       " is a number and no date; compare it with a number, or give a "
+                       "--time-format if it spells a date"};
+    }
+    std::string room;
+    const std::string_view text = name_in(cell, room);
+    if (!is_utf8(text)) throw encoding_fault(cell);
+    if (asks_for_order() && literal_.find(':') <= 2 && is_digit(literal_[0]) &&
+        text.find(':') != literal_.find(':'))
+        throw RowFault{"times of day are compared as text, so all need two digits for the hour",
+                       RowFault::kDoubt};
+    if (!truth_) return text <=> literal_;
+    if (const auto truth = truth_in(text)) return *truth <=> *truth_;
+    if (is_among(lowercase(text.substr(0, 4)), "0 1 t f y n yes no wahr vrai ja"))
+        throw RowFault{shown(cell) + " is neither true nor false; compare with what the cells hold",
+                       RowFault::kDoubt};
+    return text <=> literal_;
+}
+
+bool Condition::holds_for(const Cell& cell, const MissingWords& missing) const {
+    if (cell.type == CellType::kNull) return false;
+    try {
+        if (!accepts(order_of(cell))) return false;
+    } catch (RowFault& fault) {
+        const size_t advice = fault.message.find("; repair the row, or check --");
+        if (advice != std::string::npos)
+            fault.message.replace(advice, fault.message.size(),
+                                  ", as --where " + excerpt(text_) + " needs");
+        throw;
+    }
+    if (cell.type == CellType::kBare && !number_ && cell.bytes() != literal_ &&
+        missing.has(cell.bytes()))
+        throw missing_fault(cell.bytes());
+    return true;
+}
+
+bool Condition::fails_between(const Cell& least, const Cell& greatest) const {
+    // The bounds are in the order of their type, which must be that of the comparison. The key of a
+    // folder is the one cell of all its rows.
+    const bool is_same_order =
+        is_number(least.type) ? number_.has_value()
+        : least.type == CellType::kText
+            ? !number_ && !moment_ && !truth_
+            : least.type == CellType::kDate || least.type == CellType::kQuoted;
+    if (!is_same_order || least.type != greatest.type) return false;
+    try {
+        const std::partial_ordering low = order_of(least);
+        const std::partial_ordering high = order_of(greatest);
+        return !accepts(low) && !accepts(high) && !(std::is_lt(low) && std::is_gt(high));
+    } catch (const RowFault&) {
+        return false;
+    }
+}
+
+bool Condition::holds_for(const Value& value) const {
+    if (!number_) fail("values are numbers");
+    return accepts(order_of(Cell::of_value(value)));
+}
+
+bool Condition::holds_for(Moment time) const {
+    if (!moment_ || moment_->is_date != time.is_date)
+        fail(time.is_date ? "the times of this graph are dates, as in 2025-04-03"
+                          : "the times of this graph are numbers");
+    try {
+        return accepts(order_of_date(time));
+    } catch (const RowFault& fault) {
+        throw UsageError(fault.message);
+    }
+}
+
+void Condition::fail(std::string_view fault) const {
+    throw UsageError(fmt::format("--where {}: {}", excerpt(text_), fault));
+}
+
+}  // namespace trilith

@@ -1,0 +1,312 @@
+#include "io/read/table/endpoints.h"
+
+#include "runtime/errors.h"
+
+namespace trilith {
+namespace {
+
+bool are_apart(Columns one, Columns other) { return !has(one, other[0]) && !has(one, other[1]); }
+
+class EndpointChooser {
+public:
+    EndpointChooser(const TableSample& sample, const TableEvidence& table,
+                    std::span<const size_t> taken)
+        : sample_(sample), table_(table), taken_(taken) {
+        for (size_t column = 0; column < sample.width; ++column) {
+            if (!is_taken(column) && std::ranges::count(sample.asides, column) == 0 &&
+                sample.type_of(column) != CellType::kOther)
+                free_.push_back(column);
+        }
+        for (size_t column = 0; free_.size() < 2; ++column) {
+            if (!is_taken(column) && std::ranges::count(free_, column) == 0)
+                free_.push_back(column);
+        }
+        std::ranges::sort(free_);
+        free_.resize(std::min(free_.size(), TableEvidence::kMostSearched));
+    }
+
+    EndpointChoice choose() {
+        const std::vector<NamedPair> named = find_named_pairs(sample_.names);
+        const Columns first = {free_[0], free_[1]};
+        const bool names_others = std::ranges::any_of(named, [&](const NamedPair& pair) {
+            return pair.is_plain && pair.columns != first && !sample_.are_names_unsure;
+        });
+        if (free_.size() == 2 && !names_others) return {first};
+        if (auto choice = by_names(named)) return std::move(*choice);
+        if (sample_.rows == 0) return {first};
+        std::vector<std::string> free_names;
+        for (const size_t column : free_) {
+            if (column < sample_.names.size()) free_names.push_back(sample_.names[column]);
+        }
+        const bool has_header =
+            !free_names.empty() && !sample_.are_names_unsure && !are_numbered(free_names);
+        return has_header ? below_header() : without_header();
+    }
+
+private:
+    bool is_taken(size_t column) const { return std::ranges::count(taken_, column) > 0; }
+    bool is_attribute(size_t column) const {
+        return column < sample_.names.size() && !sample_.are_names_unsure &&
+               names_an_attribute(sample_.names[column]);
+    }
+    template <class Test>
+    bool either(Columns columns, const Test& test) const {
+        return test(table_[columns[0]]) || test(table_[columns[1]]);
+    }
+    bool are_same_graph(Columns one, Columns other) const {
+        return table_.determines(one, other) && table_.determines(other, one);
+    }
+    bool counts_rows(Columns columns) const {
+        return either(columns, [](const auto& column) { return column.counts_rows; });
+    }
+
+    std::vector<Columns> plain_pairs() const {
+        std::vector<Columns> pairs;
+        for (const size_t a : free_) {
+            for (const size_t b : free_) {
+                if (a < b && !is_attribute(a) && !is_attribute(b) &&
+                    table_[a].kind == table_[b].kind && table_[a].may_hold_ids() &&
+                    table_.pair({a, b}).is_plain)
+                    pairs.push_back({a, b});
+            }
+        }
+        return pairs;
+    }
+
+    // The start and the end of something, or two years, beside two columns that share their ids.
+    bool is_period(Columns columns) const {
+        if (!table_.pair(columns).is_interval) return false;
+        const bool says_start = columns[0] < sample_.names.size() &&
+                                contains(lowercase(sample_.names[columns[0]]), "start");
+        return (says_start || (table_[columns[0]].is_time && table_[columns[1]].is_time)) &&
+               std::ranges::any_of(plain_pairs(),
+                                   [&](Columns other) { return are_apart(columns, other); });
+    }
+
+    bool is_borne_out(const NamedPair& pair) const {
+        const auto [a, b] = pair.columns;
+        if (b >= sample_.width || is_taken(a) || is_taken(b) || is_attribute(a) || is_attribute(b))
+            return false;
+        if (sample_.rows == 0) return pair.is_plain;
+        const bool needs_no_data = pair.has_roles || pair.is_plain;
+        const bool has_ids = !either(pair.columns, [](const auto& column) {
+            return column.kind == ColumnEvidence::Kind::kMeasure;
+        });
+        return ((needs_no_data && !sample_.are_names_unsure)
+                    ? has_ids
+                    : table_.pair(pair.columns).is_plain) &&
+               !is_period(pair.columns);
+    }
+
+    std::optional<EndpointChoice> by_names(std::vector<NamedPair> named) const {
+        // The plain names are tried first, so that a wide table is mostly left unread.
+        std::vector<Columns> pairs;
+        bool are_plain = false;
+        std::stable_partition(named.begin(), named.end(), std::mem_fn(&NamedPair::is_plain));
+        for (const NamedPair& pair : named) {
+            if ((are_plain && !pair.is_plain) || pairs.size() == kMostListed) break;
+            if (!is_borne_out(pair)) continue;
+            pairs.push_back(pair.columns);
+            are_plain = pair.is_plain;
+        }
+        if (pairs.empty()) return std::nullopt;
+        const Columns best = fullest(pairs);
+        const PairEvidence evidence = table_.pair(best);
+        std::erase_if(pairs, [&](Columns other) { return are_same_graph(best, other); });
+        constexpr int kLastYear = 2100;
+        const bool may_be_period = evidence.is_interval || (table_[best[0]].is_time &&
+                                                            table_[best[0]].greatest <= kLastYear);
+        if (!are_plain || !evidence.is_plain || may_be_period) {
+            for (const Columns other : plain_pairs()) {
+                const bool is_twin = std::ranges::count(named, other, &NamedPair::columns) > 0;
+                const PairEvidence rival = table_.pair(other);
+                if (are_apart(best, other) && !are_same_graph(best, other) &&
+                    (rival.shared > 0 || !are_plain) && !counts_rows(other) &&
+                    (may_be_period && table_[other[0]].kind == ColumnEvidence::Kind::kText
+                         ? !is_twin
+                         : rival.ids > evidence.ids) &&
+                    std::ranges::count(pairs, other) == 0)
+                    pairs.push_back(other);
+            }
+        }
+        if (pairs.empty())
+            return EndpointChoice{best, EndpointChoice::kNames, !are_plain && evidence.shared == 0};
+        pairs.insert(pairs.begin(), best);
+        return in_doubt(pairs);
+    }
+
+    // Of pairs that give the same graph, the first that lacks the fewest ids.
+    Columns fullest(std::span<const Columns> pairs) const {
+        return std::ranges::max(pairs, {}, [&](Columns columns) {
+            return table_[columns[0]].filled + table_[columns[1]].filled;
+        });
+    }
+
+    EndpointChoice by_data(Columns columns) const {
+        return {
+            columns,
+            columns == Columns{free_[0], free_[1]} ? EndpointChoice::kPlace : EndpointChoice::kData,
+            table_.pair(columns).shared == 0};
+    }
+
+    // Whether the data shows that the first two columns are wrong, and these are right.
+    bool replaces(Columns rival, Columns first) const {
+        const bool keeps_a_column = !are_apart(rival, first);
+        return std::ranges::all_of(first, [&](size_t place) {
+            const ColumnEvidence& column = table_[place];
+            const bool is_unrelated =
+                5 * table_.pair({place, rival[0]}).shared < column.distinct.size();
+            const bool is_key = column.distinct.size() == column.filled && is_unrelated;
+            return has(rival, place) || !column.may_hold_ids() || column.counts_rows ||
+                   column.distinct.size() == 1 || (column.is_time && !table_[rival[0]].is_time) ||
+                   (keeps_a_column && column.kind != table_[rival[0]].kind) ||
+                   (column.ascends && 2 * table_.pair(first).shared < column.distinct.size()) ||
+                   (column.kind == ColumnEvidence::Kind::kText &&
+                    (keeps_a_column ? is_unrelated : is_key));
+        });
+    }
+
+    EndpointChoice below_header() const {
+        std::vector<size_t> candidates;
+        std::ranges::copy_if(free_, std::back_inserter(candidates), [&](size_t column) {
+            return !is_attribute(column) && table_[column].may_hold_ids();
+        });
+        if (candidates.size() < 2) return in_doubt({});
+        const Columns first = {candidates[0], candidates[1]};
+        if (candidates.size() == 2 && !table_.pair(first).are_copies) return by_data(first);
+
+        std::vector<Columns> pairs = plain_pairs();
+        std::erase_if(pairs, [&](Columns pair) { return is_period(pair); });
+        // Row numbers meet small ids by chance.
+        if (!std::ranges::all_of(pairs, [&](Columns pair) { return counts_rows(pair); }))
+            std::erase_if(pairs, [&](Columns pair) { return counts_rows(pair); });
+        if (pairs.empty()) return in_doubt({});
+        const Columns best = fullest(pairs);
+        const PairEvidence evidence = table_.pair(best);
+        if (!std::ranges::all_of(pairs, [&](Columns pair) { return are_same_graph(best, pair); }))
+            return in_doubt(pairs);
+        // Two classes or kinds share their few words too.
+        const bool are_classes =
+            evidence.ids * 8 <= table_[best[0]].filled && are_apart(best, first);
+        const bool is_sure =
+            table_[best[0]].kind == ColumnEvidence::Kind::kText || table_.pair(first).are_copies;
+        if (best == first || (is_sure && !are_classes) || replaces(best, first))
+            return by_data(best);
+        return in_doubt({best, first});
+    }
+
+    EndpointChoice without_header() {
+        while (free_.size() > 2 && table_[free_[0]].filled == 0) free_.erase(free_.begin());
+        const Columns first = {free_[0], free_[1]};
+        if (free_.size() == 2) return {first};
+        const PairEvidence usual = table_.pair(first);
+        // Edges are also written with the lesser end first, but then mostly in order.
+        const bool may_be_period =
+            usual.is_interval && !table_[first[0]].is_grouped && table_[first[0]].filled >= 8;
+        const bool is_flawed = usual.are_copies || may_be_period ||
+                               table_[first[0]].kind != table_[first[1]].kind ||
+                               table_[first[0]].kind == ColumnEvidence::Kind::kMeasure ||
+                               table_[first[0]].is_time != table_[first[1]].is_time;
+
+        // A few small numbers overlap by chance, as weights do with ids.
+        constexpr size_t kLeastTellingIds = 6;
+        std::vector<Columns> rivals = plain_pairs();
+        std::erase_if(rivals, [&](Columns pair) {
+            const PairEvidence rival = table_.pair(pair);
+            return pair == first || is_period(pair) ||
+                   (table_[pair[0]].kind == ColumnEvidence::Kind::kInteger && !is_flawed &&
+                    !(table_[first[0]].counts_rows && pair[0] != first[0] &&
+                      (!table_.is_whole() || !usual.is_plain)) &&
+                    (2 * rival.shared < rival.ids || rival.ids < kLeastTellingIds));
+        });
+        const bool has_rival_apart =
+            std::ranges::any_of(rivals, [&](Columns pair) { return are_apart(first, pair); });
+        if (usual.is_plain && !is_period(first) && !(may_be_period && has_rival_apart))
+            return beside_rivals(first, rivals);
+        // The classes of two people, which come after them, are no rivals of theirs.
+        std::erase_if(rivals, [&, all = rivals](Columns pair) {
+            return std::ranges::any_of(all, [&](Columns other) {
+                return other[1] < pair[0] && table_.determines(other, pair);
+            });
+        });
+        if (rivals.size() == 1 && replaces(rivals[0], first) &&
+            (is_flawed || table_[rivals[0][0]].kind == ColumnEvidence::Kind::kText ||
+             table_.pair(rivals[0]).ids >= kLeastTellingIds))
+            return by_data(rivals[0]);
+        const bool has_measure = either(first, [](const auto& column) {
+            return column.kind == ColumnEvidence::Kind::kMeasure;
+        });
+        const bool has_later_names =
+            std::any_of(free_.begin() + 2, free_.end(), [&](size_t column) {
+                return table_[column].kind == ColumnEvidence::Kind::kText &&
+                       table_[column].distinct.size() > 1;
+            });
+        if (rivals.empty() && !usual.are_copies && !has_measure)
+            return {first, EndpointChoice::kPlace, usual.shared == 0 && has_later_names};
+        rivals.push_back(first);
+        return in_doubt(rivals);
+    }
+
+    // The first two share their ids. So do those of adjacency rows, and an index and small ids.
+    EndpointChoice beside_rivals(Columns first, const std::vector<Columns>& rivals) const {
+        const ColumnEvidence& start = table_[first[0]];
+        const bool has_one_row_each = start.distinct.size() == start.filled;
+        const Columns next = {first[1], free_[2]};
+        if (std::ranges::count(rivals, next) == 0 ||
+            (start.kind == ColumnEvidence::Kind::kInteger && !has_one_row_each))
+            return {first};
+        EndpointChoice choice = in_doubt({first, next});
+        choice.doubt += ", or --input-format adjlist or metis if each row is a vertex's neighbours";
+        return choice;
+    }
+
+    EndpointChoice in_doubt(std::vector<Columns> pairs) const {
+        pairs.resize(std::min(pairs.size(), kMostListed));
+        const auto names =
+            sample_.are_names_unsure ? std::span<const std::string>() : sample_.names;
+        std::string flags;
+        for (const Columns pair : pairs)
+            flags += (flags.empty() ? "" : " or ") + flag_for(pair, names);
+        if (pairs.size() == 1)
+            flags = "--columns with the right ones, or " + flags + " if it is those";
+        if (!pairs.empty())
+            return {pairs[0], EndpointChoice::kData, false,
+                    "the endpoints are in doubt; give " + flags};
+        for (const size_t column : free_)
+            flags += (flags.empty() ? "" : ", ") + excerpt(sample_.names[column]);
+        return {{free_[0], free_[1]},
+                EndpointChoice::kPlace,
+                false,
+                "no two columns are plainly the endpoints; give --columns with two of " + flags};
+    }
+
+    static constexpr size_t kMostListed = 6;
+
+    const TableSample& sample_;
+    const TableEvidence& table_;
+    std::span<const size_t> taken_;
+    std::vector<size_t> free_;  // The columns that are searched.
+};
+
+}  // namespace
+
+EndpointChoice choose_endpoints(const TableSample& sample, const TableEvidence& table,
+                                std::span<const size_t> taken) {
+    return EndpointChooser(sample, table, taken).choose();
+}
+
+std::string unmet_fault(Columns columns, std::span<const std::string> names) {
+    return fmt::format(
+        "the columns that were taken for the endpoints share no id, which leaves no "
+        "triangle; give --columns with the right ones, or {} if these are",
+        flag_for(columns, names));
+}
+
+std::string flag_for(Columns columns, std::span<const std::string> names) {
+    std::string flag = fmt::format("--columns {},{}", columns[0] + 1, columns[1] + 1);
+    if (std::max(columns[0], columns[1]) >= names.size()) return flag;
+    return fmt::format("{} ({} and {})", flag, excerpt(names[columns[0]]),
+                       excerpt(names[columns[1]]));
+}
+
+}  // namespace trilith

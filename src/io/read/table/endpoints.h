@@ -1,0 +1,30 @@
+// Chooses the two endpoint columns where no flag gives them: the only two; or those whose names can
+// mean nothing else; or the one pair that plainly draws on one set of ids; or, with no header, the
+// first two.
+#pragma once
+
+#include "io/read/table/column_evidence.h"
+
+namespace trilith {
+
+struct EndpointChoice {
+    enum Ground { kPlace, kNames, kData };
+
+    Columns columns;
+    Ground ground = kPlace;
+    /// The sample is too small or too sparse to show that they share ids, as they must.
+    bool must_meet = false;
+    /// Not empty if no rule is plainly met. It says why, and what to give.
+    std::string doubt = {};
+};
+
+/// `taken` are the columns that have another use. The table has at least two beside those.
+EndpointChoice choose_endpoints(const TableSample& sample, const TableEvidence& table,
+                                std::span<const size_t> taken);
+
+/// As in "--columns 2,3 (who, whom)".
+std::string flag_for(Columns columns, std::span<const std::string> names);
+/// For ends that had to meet, and did not.
+std::string unmet_fault(Columns columns, std::span<const std::string> names);
+
+}  // namespace trilith

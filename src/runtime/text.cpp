@@ -1,0 +1,80 @@
+#include "runtime/text.h"
+
+#include <algorithm>
+#include <bitset>
+
+namespace trilith {
+
+bool all_digits(std::string_view text) {
+    return !text.empty() && std::all_of(text.begin(), text.end(), is_digit);
+}
+
+bool is_ascii(std::string_view text) {
+    unsigned bits = 0;
+    for (const char c : text) bits |= static_cast<unsigned char>(c);
+    return bits < 0x80;
+}
+
+std::string_view trimmed(std::string_view text) {
+    while (!text.empty() && is_blank(text.front())) text.remove_prefix(1);
+    while (!text.empty() && is_blank(text.back())) text.remove_suffix(1);
+    return text;
+}
+
+std::string lowercase(std::string_view text) {
+    std::string lower(text);
+    for (char& c : lower) {
+        if (c >= 'A' && c <= 'Z') c = static_cast<char>(c - 'A' + 'a');
+    }
+    return lower;
+}
+
+std::vector<std::string_view> split(std::string_view text, std::string_view separators) {
+    std::bitset<256> separates;
+    for (const char c : separators) separates[static_cast<uint8_t>(c)] = true;
+    const auto is_separator = [&](char c) -> bool { return separates[static_cast<uint8_t>(c)]; };
+    std::vector<std::string_view> pieces;
+    while (!text.empty()) {
+        const std::string_view piece(text.begin(), std::ranges::find_if(text, is_separator));
+        if (!piece.empty()) pieces.push_back(piece);
+        text.remove_prefix(std::min(piece.size() + 1, text.size()));
+    }
+    return pieces;
+}
+
+bool is_among(std::string_view word, std::string_view choices) {
+    for (size_t at = 0; !word.empty() && (at = choices.find(word, at)) != choices.npos; ++at) {
+        const size_t end = at + word.size();
+        if ((at == 0 || choices[at - 1] == ' ') && (end == choices.size() || choices[end] == ' '))
+            return !contains(word, " ");
+    }
+    return false;
+}
+
+size_t utf8_length(std::string_view text) {
+    const auto lead = static_cast<unsigned char>(text[0]);
+    if (lead < 0x80) return 1;
+    const size_t length = lead >= 0xf0 ? 4 : lead >= 0xe0 ? 3 : 2;
+    if (lead < 0xc2 || lead > 0xf4 || text.size() < length) return 0;
+    uint32_t code = lead & (0x7fU >> length);
+    for (size_t i = 1; i < length; ++i) {
+        const auto byte = static_cast<unsigned char>(text[i]);
+        if ((byte & 0xc0) != 0x80) return 0;
+        code = code << 6 | (byte & 0x3fU);
+    }
+    const bool overlong = (length == 3 && code < 0x800) || (length == 4 && code < 0x10000);
+    const bool surrogate = code >= 0xd800 && code < 0xe000;
+    return overlong || surrogate || code > 0x10ffff ? 0 : length;
+}
+
+bool is_utf8(std::string_view text) {
+    if (is_ascii(text)) return true;
+    while (!text.empty()) {
+        const size_t length = utf8_length(text);
+        if (length == 0) return false;
+        text.remove_prefix(length);
+    }
+    return true;
+}
+
+}  // namespace trilith

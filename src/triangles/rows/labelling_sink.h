@@ -1,0 +1,125 @@
+// The sink that gives each triangle the labels of its vertices. The id of u comes with its cone and
+// that of v with the chunk, and w is joined late.
+#pragma once
+
+#include "triangles/query_plan.h"
+#include "triangles/rows/late_join.h"
+
+namespace trilith {
+
+/// The Consumer is that of a LateJoin, and also says whether its rows `is_waited_for()`. One whose
+/// rows have a payload names its `columns()`, and passes the closers of a fan and their payload to
+/// `take` in `gather(fans, fan, take)`.
+template <class Consumer>
+class LabellingSink final : public TriangleSink {
+public:
+    LabellingSink(const WorkPhase& phase, const QueryPart& part, const Format& format,
+                  Consumer consumer)
+        : ids_(part.ids),
+          consumer_(std::move(consumer)),
+          join_(phase, ids_, format, part.resident_bytes, part.lists.edges(), consumer_) {}
+
+    Needs needs() const override {
+        Needs needs{Detail::kConeEdges, Note::kRank};
+        if (!join_.waiting().has_all())
+            needs = {Detail::kConeEdges, Note::kId, &ids_, false, join_.waiting().threads()};
+        if constexpr (kHasPayload) {
+            needs.detail = Detail::kAllEdges;
+            needs.columns = consumer_.columns();
+        }
+        return needs;
+    }
+
+    void take(unsigned thread, const Fans& fans) override {
+        if constexpr (!kHasPayload) {
+            // From here on the matches are ranks, and not positions.
+            for (uint32_t& closer : fans.matches.in_block()) closer = fans.block.targets[closer];
+        }
+        join_.with_labels([&](const auto labels) {
+            if (join_.waiting().has_all()) return take_resident(thread, fans, labels);
+            if constexpr (!kHasPayload) {
+                if (join_.are_narrow() && join_.waiting().has_room())
+                    return take_narrow(thread, fans, labels);
+            }
+            fans.for_each([&](const FanView& fan) {
+                fans.chunk.ids.prefetch(fans.pivot_after(fan, kFansAhead));
+                gather(fans, fan, [&](std::span<const Rank> ranks, Payload payload) {
+                    join_.add(thread, labels, fans.block.id_of(fan.cone), fans.chunk.ids[fan.pivot],
+                              ranks, payload);
+                });
+            });
+        });
+    }
+
+    void end_chunk(const Chunk& /*chunk*/) override { consumer_.flush(); }
+    bool is_full() const override { return join_.waiting().is_full(); }
+    bool is_impatient() const override { return consumer_.is_waited_for(); }
+    void catch_up(const Budget& budget) override { join_.catch_up(budget); }
+
+private:
+    static constexpr bool kHasPayload = requires(const Consumer consumer) { consumer.columns(); };
+    static constexpr size_t kFansAhead = 12;
+
+    template <class Take>
+    [[gnu::always_inline]] void gather(const Fans& fans, const FanView& fan,
+                                       const Take& take) const {
+        if constexpr (kHasPayload) {
+            consumer_.gather(fans, fan, take);
+        } else {
+            take({fan.in_block + fan.begin, fan.size()}, {});
+        }
+    }
+
+    template <class Labels>
+    void take_resident(unsigned thread, const Fans& fans, const Labels labels) {
+        // Where fans are small, their labels are far apart.
+        const bool fetches = !kHasPayload && fans.triangles() <= 4 * fans.size();
+        const LabelFetcher fetcher(labels,
+                                   fans.matches.in_block().first(fetches ? fans.triangles() : 0));
+        fans.for_each([&](const FanView& fan) {
+            if (fetches) {
+                prefetch(labels.address_of(fans.pivot_after(fan, kFansAhead)));
+                for (uint32_t slot = fan.begin; slot < fan.end; ++slot) fetcher.reach(slot);
+            }
+            gather(fans, fan, [&](std::span<const Rank> ranks, Payload payload) {
+                consumer_.add_fan(
+                    thread, labels[fans.block.rank_of(fan.cone)], labels[fan.pivot], ranks.size(),
+                    [labels, closers = ranks.data()](size_t i) { return labels[closers[i]]; },
+                    payload);
+            });
+        });
+    }
+
+    template <class Labels>
+    void take_narrow(unsigned thread, const Fans& fans, const Labels labels) {
+        const Rank resident_end = join_.resident_end();
+        uint32_t hubs = 0;
+        for (const Rank closer : fans.matches.in_block())
+            hubs += static_cast<uint32_t>(closer < resident_end);
+        const auto add = join_.narrow_adder(thread, labels, hubs > fans.triangles() / 3);
+        const NotedBlock block = fans.block;
+        const auto pivot_ids = fans.chunk.ids.narrow_ids();
+        fans.for_each([&](const FanView& fan) {
+            prefetch(pivot_ids.address_of(fans.pivot_after(fan, 2 * kFansAhead)));
+            add({block.narrow_id_of(fan.cone), pivot_ids[fan.pivot]},
+                {fan.in_block + fan.begin, fan.size()});
+        });
+    }
+
+    const Ids& ids_;
+    Consumer consumer_;
+    LateJoin<Consumer> join_;
+};
+
+/// Gives `consumer` the triangles of a query, with the labels that `format` makes of its ids.
+template <class Consumer>
+void run_labelled(const LabelledQuery& query, Lister& lister, const WorkPhase& given,
+                  const Format& format, const Consumer& consumer) {
+    const WorkPhase phase = given.part(bytes_worth_using(query, given.bytes()));
+    for (const QueryPart& part : plan_query(query, phase)) {
+        LabellingSink sink(phase, part, format, consumer);
+        lister.run(part.lists, phase, sink, part.scope);
+    }
+}
+
+}  // namespace trilith

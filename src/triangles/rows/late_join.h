@@ -1,0 +1,157 @@
+// Gives rows the label of their last vertex with no random read. The labels of the first ranks, the
+// hubs, stay in memory. A row that needs a later one waits in the bucket for that rank's range, and
+// is finished when the labels of the range are loaded.
+#pragma once
+
+#include "triangles/rows/waiting_rows.h"
+
+namespace trilith {
+
+/// What the rows of a fan have beside their labels: some bytes that they share, and some for each.
+struct Payload {
+    const char* shared = nullptr;
+    const char* each = nullptr;
+    size_t stride = 0;
+
+    const char* of(size_t i) const { return each + i * stride; }
+    Payload from(size_t i) const { return {shared, of(i), stride}; }
+};
+
+/// A Consumer has these members:
+///
+///     RowShape shape()
+///     void add_fan(thread, u, v, count, w, payload)   The rows (u, v, w(i)) for i below count.
+///     void flush()                                    With no other thread running.
+///
+/// One of plain triangles also has `add_narrow(thread, rows)`, for ids of 32 bits that it spells.
+template <class Consumer>
+class LateJoin {
+public:
+    static constexpr bool kTakesNarrow = requires(Consumer consumer) {
+        consumer.add_narrow(0U, std::span<const NarrowRow>());
+    };
+
+    /// All labels stay in memory if they take at most `resident_bytes`. The graph has `edges`.
+    LateJoin(const WorkPhase& phase, const Ids& ids, const Format& format, size_t resident_bytes,
+             uint64_t edges, Consumer& consumer)
+        : ids_(ids),
+          format_(format),
+          consumer_(consumer),
+          shape_(consumer.shape()),
+          waiting_(phase, ids, format, {resident_bytes, edges, shape_, are_narrow()}),
+          spares_(phase.threads()) {}
+
+    bool are_narrow() const { return kTakesNarrow && ids_.are_narrow(); }
+    const WaitingRows& waiting() const { return waiting_; }
+    Rank resident_end() const { return waiting_.resident().ranks().end; }
+
+    /// Calls `use` with the resident labels, which `add` is to be given.
+    template <class Use>
+    void with_labels(const Use& use) const {
+        waiting_.resident().with_labels(use);
+    }
+
+    /// Takes the rows that begin with the ids `u` and `v`, and end with each of the ascending
+    /// ranks.
+    template <class Labels>
+    void add(unsigned thread, const Labels labels, std::string_view u, std::string_view v,
+             std::span<const Rank> ranks, Payload payload) {
+        if (ranks[0] < resident_end()) {
+            const size_t hubs = add_hubs(thread, labels, u, v, ranks, payload);
+            if ((ranks = ranks.subspan(hubs)).empty()) return;
+            payload = payload.from(hubs);
+        }
+        if (waiting_.has_room())
+            return waiting_.put_off(thread, payload.shared, u, v, ranks, payload.each);
+        u = label_of(u, thread, 0);
+        v = label_of(v, thread, 1);
+        for (size_t i = 0; i < ranks.size(); ++i) {
+            const std::string_view w = waiting_.read_label(thread, ranks[i], spare(thread, 2));
+            consumer_.add_fan(
+                thread, u, v, 1, [w](size_t /*i*/) { return w; }, payload.from(i));
+        }
+    }
+
+    /// `add` for narrow ids, while there is room, as a function that keeps its state in registers.
+    /// Without `tells_hubs` their rows wait too, which is faster where they are few.
+    template <class Labels>
+    auto narrow_adder(unsigned thread, const Labels labels, bool tells_hubs) {
+        return [=, this, put_off = waiting_.narrow_put_off(thread),
+                end = tells_hubs ? resident_end() : 0](Pair known, std::span<const Rank> ranks) {
+            if (ranks[0] < end) {
+                const Pair spelt = known;
+                ranks = ranks.subspan(
+                    add_hubs(thread, labels, bytes_of(spelt[0]), bytes_of(spelt[1]), ranks, {}));
+            }
+            put_off(known, ranks);
+        };
+    }
+
+    /// Finishes the rows that wait. No other thread may be running.
+    void catch_up(const Budget& budget) {
+        if constexpr (kTakesNarrow) {
+            if (are_narrow())
+                waiting_.finish_narrow(budget, [&](unsigned thread, auto rows) {
+                    consumer_.add_narrow(thread, rows);
+                });
+        }
+        if (!are_narrow()) {
+            waiting_.finish(
+                budget, [&](unsigned thread, auto fans, auto slots, const LabelTable& table) {
+                    table.with_labels(
+                        [&](const auto labels) { finish_fans(thread, fans, slots, labels); });
+                });
+        }
+        consumer_.flush();
+    }
+
+private:
+    char* spare(unsigned thread, size_t column) const {
+        return &spares_[thread][column * kMaxLabelBytes];
+    }
+
+    std::string_view label_of(std::string_view id, unsigned thread, size_t column) const {
+        return column < shape_.known_ids ? spell(format_, ids_.are_names, id, spare(thread, column))
+                                         : id;
+    }
+
+    // Returns how many of the ranks are resident.
+    template <class Labels>
+    [[gnu::noinline]] size_t add_hubs(unsigned thread, const Labels labels, std::string_view u,
+                                      std::string_view v, std::span<const Rank> ranks,
+                                      Payload payload) {
+        size_t count = ranks.size();
+        while (ranks[count - 1] >= resident_end()) --count;
+        consumer_.add_fan(
+            thread, label_of(u, thread, 0), label_of(v, thread, 1), count,
+            [labels, ranks](size_t i) { return labels[ranks[i]]; }, payload);
+        return count;
+    }
+
+    template <class Labels>
+    void finish_fans(unsigned thread, std::span<const WaitingRows::Fan> fans,
+                     std::span<const uint32_t> slots, const Labels labels) {
+        const LabelFetcher fetcher(labels, slots);
+        uint32_t begin = 0;
+        for (const WaitingRows::Fan& fan : fans) {
+            const auto [shared, u, v] = waiting_.parts_of(fan.known);
+            consumer_.add_fan(thread, label_of(u, thread, 0), label_of(v, thread, 1),
+                              fan.end - begin,
+                              [fetcher, labels, slots, begin](size_t i) {
+                                  fetcher.reach(begin + i);
+                                  return labels[slots[begin + i]];
+                              },
+                              {shared.data(), fan.extras, waiting_.extra_stride()});
+            begin = fan.end;
+        }
+    }
+
+    const Ids& ids_;
+    const Format& format_;
+    Consumer& consumer_;
+    RowShape shape_;
+    WaitingRows waiting_;
+    std::vector<SmallBuffer<char, 3 * kMaxLabelBytes>> spares_;  // For the labels of one row.
+};
+
+}  // namespace trilith

@@ -1,0 +1,81 @@
+#include "triangles/shards.h"
+
+#include <algorithm>
+
+#include "runtime/simd.h"
+
+namespace trilith {
+namespace {
+
+struct SampledEdge {
+    Rank target;
+    uint32_t before;  // The out-neighbours that come before it in its list.
+};
+
+// A small sample that depends on the graph alone, ascending by target.
+std::vector<SampledEdge> sample_edges(const OrientedGraph& graph) {
+    constexpr uint64_t kMostBlocks = 512;
+    constexpr uint64_t kMostEdges = 32 * kKiB;
+    const uint64_t blocks = divide_up(graph.edges(), kColumnBlock);
+    const uint64_t sampled = std::min(blocks, kMostBlocks);
+    // An odd stride does not fall into step with lists of one even length.
+    const uint64_t stride = (sampled * kColumnBlock / kMostEdges) | 1;
+    ColumnReader<Rank> targets(graph.targets);
+    std::vector<uint64_t> keys;
+    for (uint64_t i = 0; i < sampled; ++i) {
+        const auto block = targets.from((2 * i + 1) * blocks / (2 * sampled) * kColumnBlock);
+        uint32_t before = 0;
+        for (size_t at = 0, next = i % stride; at < block.size(); ++at) {
+            // A list is taken to begin wherever the targets fall, which saves reading the offsets.
+            before = at > 0 && block[at] > block[at - 1] ? before + 1 : 0;
+            if (at != next) continue;
+            if (block[at] >= graph.vertices()) fail_damaged(graph.source, "a rank is too large");
+            keys.push_back(join(block[at], before));
+            next += stride;
+        }
+    }
+    sort_keys(keys);
+    std::vector<SampledEdge> sample;
+    sample.reserve(keys.size());
+    for (const uint64_t key : keys) sample.push_back({high_half(key), low_half(key)});
+    return sample;
+}
+
+}  // namespace
+
+RankRange pivots_of_shard(const OrientedGraph& graph, Shard shard) {
+    if (graph.choice) return pivots_of_shard(graph.choice->whole, shard);
+    const Rank vertices = narrow(graph.vertices());
+    if (shard.count == 1) return {0, vertices};
+
+    // Work is counted in probes. A visit takes some more to set up, the more so the further its
+    // pivot is from the hubs, whose lists are in cache. A pivot's own edges have to be loaded.
+    constexpr uint64_t kVisitCost = 40;
+    constexpr uint64_t kLoadCost = 20;
+    constexpr unsigned kHubBits = 16;
+    constexpr uint64_t kCostPerBit = 20;
+    const auto sample = sample_edges(graph);
+    std::vector<uint64_t> sampled_work = {0};
+    for (const SampledEdge& edge : sample) {
+        sampled_work.push_back(sampled_work.back() + edge.before + kVisitCost +
+                               kCostPerBit * std::bit_width(edge.target >> kHubBits));
+    }
+    ColumnReader<uint64_t> offsets(graph.offsets);
+    const auto work_below = [&](uint64_t rank) {
+        const auto visits =
+            std::ranges::lower_bound(sample, rank, {}, &SampledEdge::target) - sample.begin();
+        return uint128_t{sampled_work[static_cast<size_t>(visits)]} * graph.edges() /
+                   std::max<size_t>(sample.size(), 1) +
+               uint128_t{kLoadCost} * (offsets[rank] + rank);
+    };
+    const uint128_t total = work_below(vertices);
+    const auto start_of = [&](uint64_t index) {
+        const uint128_t due =
+            total / shard.count * index + total % shard.count * index / shard.count;
+        return narrow(
+            first_failing(0, vertices, [&](uint64_t rank) { return work_below(rank) < due; }));
+    };
+    return {start_of(shard.index), start_of(shard.index + 1)};
+}
+
+}  // namespace trilith
