@@ -129,6 +129,8 @@ private:
         const Row& names = rows_[row];
         if (std::ranges::any_of(names.fields, looks_numeric) || recurs(row, 0) || recurs(row, 1))
             return false;
+        const auto is_copy = [&](const Row& other) { return other.fields == names.fields; };
+        if (!below(row).empty() && std::ranges::all_of(below(row), is_copy)) return false;
         const auto pairs = find_named_pairs(names.fields);
         return std::ranges::any_of(pairs, [&](const NamedPair& pair) {
             if (names.width == 2 && names[0] == names[1]) return false;
