@@ -13,7 +13,7 @@ set(CMAKE_RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})
 
 option(BUILD_TESTING "Build the tests and the microbenchmarks" ON)
 option(TRILITH_MPI "Build trilith-mpi if MPI is found" ON)
-set(TRILITH_PYTHON ON CACHE STRING "Build the Python module: ON if pybind11 is found, OFF or REQUIRED")
+set(TRILITH_PYTHON ON CACHE STRING "Build the Python module: ON if its headers are found, OFF or REQUIRED")
 option(TRILITH_FUZZ "Build the libFuzzer targets; needs clang" OFF)
 set(TRILITH_SANITIZE "" CACHE STRING "For example address,undefined or thread")
 

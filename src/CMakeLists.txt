@@ -1,8 +1,8 @@
 # A folder may include only those before it in this list. A test holds them to that.
 set(layers runtime storage storage/sort cluster graph io/parquet io/bytes io/read io/write
     prepare prepare/checkpoint prepare/stages triangles/kernel triangles triangles/rows
-    analysis/measure analysis/choice analysis/timed analysis/truss analysis/community
-    analysis/modules analysis/estimate api)
+    analysis/measure analysis/choice analysis/columns analysis/timed analysis/truss
+    analysis/community analysis/similarity analysis/modules analysis/estimate api)
 list(TRANSFORM layers APPEND /*.cpp OUTPUT_VARIABLE patterns)
 file(GLOB_RECURSE library_sources CONFIGURE_DEPENDS ${patterns})
 list(REMOVE_DUPLICATES library_sources)
@@ -67,7 +67,7 @@ if(MPI_CXX_FOUND)
   target_link_libraries(trilith-mpi PRIVATE trilith_cli MPI::MPI_CXX)
 endif()
 
-if(pybind11_FOUND)
+if(Python_FOUND)
   set_target_properties(trilith_cli PROPERTIES POSITION_INDEPENDENT_CODE ON)
   add_subdirectory(apps/python)
 endif()

@@ -1,6 +1,6 @@
 #!/bin/bash
-# Installs the missing Debian packages of the named groups: build, test, python, lint, fuzz, bench and
-# aarch64. After --list, it only prints their packages.
+# Installs the missing Debian packages of the named groups: build, test, python, package, auditwheel,
+# lint, fuzz, bench and aarch64. After --list, it only prints their packages.
 set -euo pipefail
 
 declare -A groups=(
@@ -10,8 +10,10 @@ declare -A groups=(
              libhowardhinnant-date-dev"
     [test]="libgtest-dev libgmock-dev libbenchmark-dev libopenmpi-dev openmpi-bin time gzip zstd
             bzip2 xz-utils sqlite3 parallel python3-networkx python3-igraph python3-numpy dpkg-dev
-            file zip acl pybind11-dev python3-dev python3-pandas python3-scipy"
-    [python]="pybind11-dev python3-dev python3-numpy python3-pip python3-venv"
+            file zip acl python3-dev python3-pandas python3-scipy"
+    [python]="python3-dev python3-numpy python3-pip python3-venv"
+    [package]="patchelf python3-wheel"
+    [auditwheel]="python3-auditwheel"
     [lint]="clang-format clang-tidy shellcheck flake8 mypy git"
     [fuzz]="clang libclang-rt-dev gzip zstd bzip2 xz-utils zip"
     [bench]="time python3-igraph python3-pandas python3-matplotlib"

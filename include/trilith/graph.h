@@ -93,7 +93,10 @@ public:
     std::vector<std::uint64_t> type_histogram(const Selection& selection = {});
     Stats stats();
 
-    /// The columns of a question's rows.
+    /// Reads the pairs into scratch space. The result must not outlive the graph.
+    PairList store(const PairList& pairs);
+
+    /// The columns of a question's rows. Those of pairs follow from the ids, so store them first.
     std::vector<Field> fields(const Question& question) const;
     /// These two answer any question, and return the number of rows. The others are short forms.
     std::uint64_t stream(const Question& question, const BatchConsumer& take);

@@ -3,6 +3,7 @@
 
 #include <array>
 #include <cstdint>
+#include <memory>
 #include <optional>
 #include <string>
 #include <vector>
@@ -10,6 +11,9 @@
 namespace trilith {
 
 enum class IdKind { kAuto, kNumber, kText };
+
+class HostTable;
+struct Question;
 
 struct InputOptions {
     /// auto, edges, adjlist, mtx, metis, dimacs, ligra, sif, ntriples, webgraph, parquet, bin32 or
@@ -63,6 +67,17 @@ struct InputOptions {
     std::optional<char> decimal_mark = std::nullopt;
     /// Takes the stored zeros of a matrix as edges.
     bool keep_zeros = false;
+    /// Columns of the edge table or the vertex table that rows are to have. Where both have the
+    /// name, write edge.NAME or vertex.NAME.
+    std::vector<std::string> keep = {};
+    /// Empty, or a table with a row for each vertex. Its ids are in `vertex_id`, or else first.
+    std::string vertex_table = {};
+    std::string vertex_id = {};
+    /// The Python module's way to give that table from memory.
+    HostTable* vertex_rows = nullptr;
+    /// Null, or the only question that will be asked. Reading then takes the columns that its
+    /// conditions name, and leaves out the rows that are too early for it.
+    std::shared_ptr<const Question> question = nullptr;
 };
 
 /// `directed`, `value`, `repeats` and `time_unit`, for edges that the host hands over.
@@ -112,6 +127,8 @@ struct PreparedReport {
     bool modules = false;
     /// Those that are not empty.
     std::vector<StoredColumn> columns = {};
+    /// The names of its kept columns.
+    std::vector<std::string> kept = {};
 };
 
 /// How one file, or one member of an archive, is read. A text that does not apply is empty.

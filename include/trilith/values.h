@@ -124,6 +124,13 @@ struct Selection {
     std::optional<std::string> within = std::nullopt;
     /// Takes the triangles that have one of these vertices, or the rows of these vertices.
     std::optional<VertexList> touching = std::nullopt;
+    /// With `within`: takes the triples whose last event is at or after this time.
+    std::optional<std::string> since = std::nullopt;
+    /// Takes the triangles for which it holds, as in "max(amount) <= 1.1 * min(amount)".
+    std::optional<std::string> having = std::nullopt;
+    /// Takes the `top` rows for which the expression `by` is greatest, in that order.
+    std::optional<std::uint64_t> top = std::nullopt;
+    std::optional<std::string> by = std::nullopt;
 };
 
 struct Totals {

@@ -2,8 +2,13 @@
 #include "analysis/community/features.h"
 #include "analysis/measure/vertex_rows.h"
 #include "analysis/modules/module_triangles.h"
+#include "analysis/similarity/clusters.h"
+#include "analysis/similarity/edge_similarity.h"
+#include "analysis/similarity/pair_list.h"
+#include "analysis/similarity/pairs.h"
 #include "analysis/timed/timed_answers.h"
 #include "api/state.h"
+#include "io/write/cell_rows.h"
 #include "triangles/rows/edge_rows.h"
 #include "triangles/rows/triad_rows.h"
 #include "triangles/rows/triangle_rows.h"
@@ -23,77 +28,89 @@ void note_unless_edges_read_back(const Ids& ids, const Format& format, Monitor& 
     }
 }
 
-Table table_of_vertices(const Question& question, const EdgeColumns& columns) {
-    if (question.selection.within || !question.selection.types.empty()) {
-        if (!question.features.empty())
-            throw UsageError(
-                "--with describes the whole graph, and does not go with --type or --within");
-        return {{"id", "triangles"}, 1, {Figure::kCount}};
-    }
-    Table table = vertex_table(columns);
-    for (const Feature* feature : features_named(question.features, &columns)) {
-        table.columns.push_back(feature->name);
-        table.figures.push_back(feature->figure);
-        table.derives_clustering = false;
-    }
-    return table;
+// Its ids are its ranks, so the rows that are written of it can be read back as RankedRows.
+PreparedGraph with_ranks_for_ids(const PreparedGraph& graph) {
+    PreparedGraph ranked = graph.with_record_numbers();
+    ranked.ids = {.greatest = less(graph.ids.size(), 1),
+                  .numbers = counting_from(0, graph.ids.size())};
+    return ranked;
+}
+
+Destination destination_of_completer(RowCompleter& completer) {
+    return {&kRaw, [&completer](unsigned thread, std::string_view raw) {
+                const Table& table = completer.layout().table();
+                while (!raw.empty()) {
+                    RankedRow row;
+                    for (size_t i = 0; i < table.ids; ++i)
+                        row.ranks[i] = narrow(take_value<Id>(raw));
+                    for (size_t i = 0; i < table.figures.size(); ++i)
+                        row.figures[i] = take_value<uint64_t>(raw);
+                    completer.add(thread, row);
+                }
+            }};
 }
 
 }  // namespace
 
-Table Graph::State::table_of(const Question& question) const {
-    using enum Question::Kind;
-    const PreparedGraph& graph = held.graph;
-    const Selection& selection = question.selection;
-    check_selection(selection, question.kind);
-    switch (question.kind) {
-        case kTriangles: {
-            Table table = selection.within ? timed_table(graph.columns, *graph.events)
-                                           : triangle_table(graph.columns);
-            if (question.is_plain)
-                table = selection.within ? table.with_figures_hidden()
-                                         : bare_triangle_table(graph.columns);
-            return table;
-        }
-        case kTypeHistogram:
-            return type_table(selection.within.has_value());
-        case kVertices:
-            return table_of_vertices(question, graph.columns);
-        case kCommunities:
-            return edge_table("community");
-        case kCommunitySummary:
-            return {
-                {"community", "vertices", "edges", "triangles"}, 0, std::vector(4, Figure::kCount)};
-        case kEdges:
-            return edge_table("triangles", question.is_plain ? EdgeColumns() : graph.columns);
-        case kTrusses:
-            return edge_table("truss");
-        case kTrussEdges:
-            return edge_table("");
-        case kTrussHistogram:
-            return {{"truss", "edges"}, 0, {Figure::kCount, Figure::kCount}};
-    }
-    throw UsageError("there is no such kind of question");
-}
-
 uint64_t Graph::State::answer(const Question& question, const MakeDestination& destination) {
     using enum Question::Kind;
     const Call call(*this);
-    const Request request{question.selection, table_of(question), destination};
-    if (question.kind == kTriangles) return emit_triangles(request);
-    if (question.kind == kTypeHistogram)
-        return emit_types(request, count_types(question.selection));
-    if (question.kind == kVertices) return emit_vertices(request, question.features);
-    if (question.kind == kCommunities || question.kind == kCommunitySummary)
-        return emit_communities(request, question);
-    if (question.kind == kEdges) return emit_edges(request);
-    if (question.kind == kTrusses) return emit_trusses(request);
-    return question.kind == kTrussEdges ? emit_truss_edges(request, question.k)
-                                        : emit_truss_histogram(request);
+    Request request = request_for(question);
+    request.destination = destination;
+    switch (question.kind) {
+        case kTriangles:
+            return emit_triangles(request);
+        case kTypeHistogram:
+            return emit_types(request, count_types(question.selection));
+        case kVertices:
+            return emit_vertices(request, question.features);
+        case kEdges:
+            return emit_edges(request, question.features);
+        case kTrusses:
+            return emit_trusses(request);
+        case kTrussEdges:
+            return emit_truss_edges(request, question.k);
+        case kTrussHistogram:
+            return emit_truss_histogram(request);
+        case kPairs:
+            return emit_pairs(request, question);
+        case kClusters:
+            return emit_clusters(request, question);
+        case kCommunities:
+        case kCommunitySummary:
+            break;
+    }
+    return emit_communities(request, question);
+}
+
+uint64_t Graph::State::emit_cells(
+    const Request& request, const PreparedGraph& graph,
+    const std::function<void(RowCompleter&, const WorkPhase&)>& produce) {
+    const WorkPhase phase = phase_for(request.selection, graph);
+    const RowLayout& layout = *request.layout;
+    CellRows rows(phase, request.destination(phase), request.table, request.selection);
+    return rows.fill([&] {
+        RowCompleter completer(
+            layout, graph, phase, &rows.cutoff(),
+            [&](unsigned thread, const RankedRow& /*row*/, std::span<const Cell> cells) {
+                rows.add(thread, cells.first(request.table.cells.size()),
+                         layout.by() ? layout.by()->value_for(cells) : Scalar());
+            });
+        produce(completer, phase);
+        completer.finish();
+    });
 }
 
 uint64_t Graph::State::emit_rows(const Request& request, const PreparedGraph& graph,
                                  const WriteRows& write) {
+    if (request.layout) {
+        return emit_cells(request, graph, [&](RowCompleter& completer, const WorkPhase& phase) {
+            Rows rows(phase, destination_of_completer(completer), request.table, std::nullopt,
+                      std::min(phase.bytes() / 32 / phase.threads(), 64 * kKiB));
+            write(with_ranks_for_ids(graph), rows, phase);
+            rows.flush();
+        });
+    }
     const WorkPhase phase = phase_for(request.selection, graph);
     Destination made = request.destination(phase);
     if (request.table.ids == 2 && cluster->leads())
@@ -106,16 +123,18 @@ uint64_t Graph::State::emit_rows(const Request& request, const PreparedGraph& gr
     return emit(phase,
                 {std::move(made), request.table, request.selection, graph.ids.are_names,
                  graph.ids.greatest, greatest_count},
-                [&](Rows& rows) { write(rows, phase); });
+                [&](Rows& rows) { write(graph, rows, phase); });
 }
 
 uint64_t Graph::State::emit_histogram(Request request,
                                       std::span<const std::array<uint64_t, 2>> bars) {
-    request.selection = {.limit = request.selection.limit};
-    return emit_rows(request, held.graph, [&](Rows& rows, const WorkPhase& /*phase*/) {
-        for (const auto& bar : bars)
-            rows.writer(0).add_row([](char* to, size_t /*column*/) { return to; }, bar);
-    });
+    request.selection.sort = false;
+    request.selection.within.reset();
+    return emit_rows(
+        request, held.graph, [&](const auto& /*graph*/, Rows& rows, const WorkPhase& /*phase*/) {
+            for (const auto& bar : bars)
+                rows.writer(0).add_row([](char* to, size_t /*column*/) { return to; }, bar);
+        });
 }
 
 uint64_t Graph::State::emit_types(const Request& request, std::span<const uint64_t> counts) {
@@ -125,51 +144,102 @@ uint64_t Graph::State::emit_types(const Request& request, std::span<const uint64
 }
 
 uint64_t Graph::State::emit_triangles(const Request& request) {
-    const Chosen chosen = choose(request.selection, Wanted::kTriangleRows);
-    const PreparedGraph& graph = chosen.graph;
+    const Chosen chosen =
+        choose(request.selection, Wanted::kTriangleRows, request.layout != nullptr);
     const Shard shard = request.selection.shard;
-    triangles = emit_rows(request, graph, [&](Rows& rows, const WorkPhase& phase) {
+    const auto complete = [&](RowCompleter& completer, const WorkPhase& phase) {
+        list_into(completer, chosen, shard, phase);
+    };
+    const auto write = [&](const PreparedGraph& graph, Rows& rows, const WorkPhase& phase) {
         if (chosen.window) return write_timed_rows(chosen.timed(shard), rows, phase);
         if (!request.table.figures.empty())
             return write_triad_rows(graph, lister, shard, chosen.types, rows, phase);
         (graph.modules ? write_module_triangles : write_triangle_rows)(graph, lister, shard, rows,
                                                                        phase);
-    });
-    return *triangles;
+    };
+    return triangles.emplace(request.layout ? emit_cells(request, chosen.graph, complete)
+                                            : emit_rows(request, chosen.graph, write));
 }
 
 uint64_t Graph::State::emit_vertices(const Request& request,
                                      std::span<const std::string> features) {
+    const Selection& selection = request.selection;
     std::vector<Column<uint64_t>> columns;
     for (const Feature* feature : features_named(features, nullptr))
         columns.push_back(feature->compute(plain().graph, lister, workspace));
-    const Chosen chosen = choose(request.selection, Wanted::kVertexRows);
-    const PreparedGraph& graph = chosen.graph;
+    const Chosen chosen = choose(selection, Wanted::kVertexRows, selection.having.has_value());
     const Shard shard = cluster->own_shard();
-    VertexTally tally = [&] {
-        const WorkPhase phase = phase_for(request.selection, graph);
-        if (chosen.window) return tally_timed_vertices(chosen.timed(shard), phase);
-        if (!request.selection.types.empty())
+    VertexTally tally = [&, &graph = chosen.graph] {
+        const WorkPhase phase = phase_for(selection, graph);
+        if (!chooses_triangles(selection))
+            return tally_vertices(graph, Directed::kClustering, lister, phase, shard);
+        if (!selection.within && !selection.having)
             return tally_vertices_of_types(graph, chosen.types, lister, phase, shard);
-        return tally_vertices(graph, Directed::kClustering, lister, phase, shard);
+        const Column<uint64_t> sums = credit_vertices(
+            graph.totals.vertices, phase,
+            [&](const Credit& credit) { credit_chosen(selection, chosen, shard, phase, credit); });
+        return VertexTally{.total_triangles = triangles.value(), .triangles = sums};
     }();
     add_up(tally, *cluster, workspace.begin_phase());
     tally.features = std::move(columns);
     triangles = chosen.touching ? std::nullopt : std::optional(tally.total_triangles);
-    return emit_rows(request, graph, [&](Rows& rows, const WorkPhase& phase) {
-        write_vertex_rows(graph, tally, chosen.touching.get(), phase, rows);
-    });
+    return emit_rows(request, chosen.graph,
+                     [&](const PreparedGraph& graph, Rows& rows, const WorkPhase& phase) {
+                         write_vertex_rows(graph, tally, chosen.touching.get(), phase, rows);
+                     });
 }
 
-uint64_t Graph::State::emit_edges(const Request& request) {
-    const PreparedGraph& graph = plain().with_ids(workspace);
+uint64_t Graph::State::emit_edges(const Request& request, std::span<const std::string> features) {
+    const Selection& selection = request.selection;
+    const PreparedGraph& whole = plain().with_ids(workspace);
+    const OrientedGraph& lists = whole.lists;
     const Shard shard = cluster->own_shard();
-    EdgeTally tally = tally_edges(graph.lists, lister, phase_for(graph.lists), shard);
-    add_up(tally, graph.lists, *cluster, workspace.begin_phase());
+    EdgeFigures figures;
+    if (chooses_triangles(selection)) {
+        const Chosen chosen = choose(selection, Wanted::kEdgeRows, true);
+        const WorkPhase phase = phase_for(lists);
+        figures.further = {credit_edges(lists, phase, [&](const Credit& credit) {
+            credit_chosen(selection, chosen, shard, phase, credit);
+        })};
+        add_up(figures.further[0], lists, *cluster, workspace.begin_phase());
+    } else {
+        EdgeTally tally = tally_edges(lists, lister, phase_for(lists), shard);
+        add_up(tally.triangles, lists, *cluster, workspace.begin_phase());
+        triangles = tally.total_triangles;
+        figures = {tally.triangles, measure_edges(measures_named(features), lists, tally.triangles,
+                                                  lister, phase_for(lists))};
+    }
+    triangles = cluster->sum(triangles.value());
+    return emit_rows(request, whole,
+                     [&](const PreparedGraph& graph, Rows& rows, const WorkPhase& phase) {
+                         write_edge_rows(graph, figures, phase, rows, shard);
+                     });
+}
+
+uint64_t Graph::State::emit_pairs(const Request& request, const Question& question) {
+    PreparedGraph graph = plain().with_ids(workspace);
+    const Ids& listed = question.pairs.value().stored->ids;
+    const auto figures =
+        measure_pairs(listed, measures_named(question.features), graph, phase_for(graph.lists));
+    graph.ids = listed;
+    triangles.reset();
+    return emit_rows(request, graph,
+                     [&](const PreparedGraph& of_pairs, Rows& rows, const WorkPhase& phase) {
+                         write_pair_rows(of_pairs.ids, figures, rows, phase);
+                     });
+}
+
+uint64_t Graph::State::emit_clusters(const Request& request, const Question& question) {
+    const PreparedGraph& graph = plain().with_ids(workspace);
+    const EdgeTally tally = tally_edges(graph.lists, lister, phase_for(graph.lists));
     triangles = tally.total_triangles;
-    return emit_rows(request, graph, [&](Rows& rows, const WorkPhase& phase) {
-        write_edge_rows(graph, &tally.triangles, phase, rows, shard);
-    });
+    const Column<uint64_t> clusters =
+        find_clusters(graph, tally.triangles, question.similarity.value(),
+                      question.neighbours.value(), workspace.begin_phase());
+    return emit_rows(request, graph,
+                     [&](const auto& /*graph*/, Rows& rows, const WorkPhase& phase) {
+                         write_cluster_rows(clusters, rows, phase);
+                     });
 }
 
 }  // namespace trilith

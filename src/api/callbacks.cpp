@@ -12,8 +12,14 @@ constexpr bool kIsNamed<std::array<Name, kIds>> = true;
 template <template <class> class Row>
 constexpr bool kIsNamed<Row<Name>> = true;
 
+// Kept columns may stand where a graph has none of these.
+struct RowExtras {
+    bool has_types;
+    bool has_values;
+};
+
 Value value_in(const RowBatch& batch, size_t column, size_t row) {
-    if (column >= batch.fields.size() || batch.is_empty(column, row)) return {};
+    if (batch.is_empty(column, row)) return {};
     if (batch.fields[column].type == Field::Type::kReal) return batch.column<double>(column)[row];
     if (batch.fields[column].type == Field::Type::kSigned)
         return batch.column<int64_t>(column)[row];
@@ -21,27 +27,27 @@ Value value_in(const RowBatch& batch, size_t column, size_t row) {
 }
 
 template <class Vertex>
-void fill_row(const RowBatch& batch, size_t at, ArcRow<Vertex>& row) {
+void fill_row(const RowBatch& batch, size_t at, RowExtras extras, ArcRow<Vertex>& row) {
     row = {{batch.column<Vertex>(0)[at], batch.column<Vertex>(1)[at]},
            batch.column<uint64_t>(2)[at],
-           value_in(batch, 3, at)};
+           extras.has_values ? value_in(batch, 3, at) : Value()};
 }
 
 template <class Vertex>
-void fill_row(const RowBatch& batch, size_t at, TriadRow<Vertex>& row) {
+void fill_row(const RowBatch& batch, size_t at, RowExtras extras, TriadRow<Vertex>& row) {
     for (size_t i = 0; i < 3; ++i) row.vertices[i] = batch.column<Vertex>(i)[at];
-    const bool is_directed = batch.fields.size() > 3 && batch.fields[3].type == Field::Type::kText;
+    const bool is_directed = extras.has_types;
     if (is_directed)
         row.type = static_cast<TriadType>(
             std::ranges::find(kTriadNames, batch.column<Name>(3)[at]) - kTriadNames.begin());
-    for (size_t arc = 0; arc < row.values.size(); ++arc)
+    for (size_t arc = 0; extras.has_values && arc < row.values.size(); ++arc)
         row.values[arc] = value_in(batch, is_directed ? 4 + arc : 3 + arc / 2, at);
 }
 
 /// The cells of other rows already lie as in their structs.
 template <class Row>
 constexpr bool kIsFilled = requires(RowBatch batch, Row row) {
-    fill_row(batch, 0, row);
+    fill_row(batch, 0, {}, row);
 };
 
 template <class Row>
@@ -49,8 +55,9 @@ void stream_rows(Graph& graph, Question question, const ParallelConsumer<Row>& t
     const Selection& selection = question.selection;
     if (graph.has_names() && !kIsNamed<Row>)
         throw UsageError("this graph's ids are text; ask for named rows");
-    if (question.kind == Question::Kind::kVertices ? selection.within || !selection.types.empty()
-                                                   : selection.within && kIsFilled<Row>)
+    if (question.kind == Question::Kind::kVertices
+            ? chooses_triangles(selection)
+            : question.kind == Question::Kind::kTriangles && selection.within && kIsFilled<Row>)
         throw UsageError(
             "the rows of this selection have other columns; take them from Graph::stream");
     question.is_plain = !kIsFilled<Row>;
@@ -59,12 +66,14 @@ void stream_rows(Graph& graph, Question question, const ParallelConsumer<Row>& t
         throw UsageError(
             "this graph has negative ids, which an Id cannot hold; ask for named rows, or take "
             "signed columns from Graph::stream");
+    [[maybe_unused]] const RowExtras extras{graph.is_directed(),
+                                            graph.has_values() && !graph.has_times()};
     graph.stream(question, [&](unsigned thread, const RowBatch& batch) {
         if constexpr (kIsFilled<Row>) {
             std::array<Row, 32 * kKiB / sizeof(Row)> rows;
             for (size_t first = 0; first < batch.size; first += rows.size()) {
                 const size_t count = std::min(rows.size(), batch.size - first);
-                for (size_t i = 0; i < count; ++i) fill_row(batch, first + i, rows[i]);
+                for (size_t i = 0; i < count; ++i) fill_row(batch, first + i, extras, rows[i]);
                 take(thread, std::span(rows).first(count));
             }
         } else {
@@ -84,13 +93,14 @@ void stream_rows(Graph& graph, const Question& question, const Consumer<Row>& ta
 }  // namespace
 
 std::vector<Field> Graph::fields(const Question& question) const {
-    return BatchDecoder(state_->table_of(question), state_->held.id_field(question.ids_as_text))
+    return BatchDecoder(state_->request_for(question).table, state_->id_field_of(question))
         .fields();
 }
 
-uint64_t Graph::stream(const Question& question, const BatchConsumer& take) {
-    Delivery delivery(take, question, state_->table_of(question), has_names(),
-                      state_->held.id_field(question.ids_as_text));
+uint64_t Graph::stream(const Question& asked, const BatchConsumer& take) {
+    const Question question = state_->completed(asked);
+    Delivery delivery(take, question, state_->request_for(question).table,
+                      state_->id_field_of(question));
     return state_->answer(question,
                           [&](const WorkPhase& /*phase*/) { return delivery.destination(); });
 }

@@ -15,10 +15,18 @@ ClusterGraph::ClusterGraph(Cluster& cluster, const std::vector<std::string>& pat
       options_(options),
       graph_(std::make_unique<Graph::State>(settings)) {
     Graph::State& state = *graph_.state_;
+    in_terms_of_caller(options, [&] {
+        // The records of kept columns are not shared out, so the leader reads those alone.
+        const bool is_shared = !WantedColumns(options).any() && options.vertex_table.empty();
+        if (is_shared) state.cluster = &cluster;
+        if (is_shared || cluster.leads()) state.read(paths, options, false);
+    });
     state.cluster = &cluster;
-    in_terms_of_caller(options, [&] { state.read(paths, options, false); });
+    state.time_unit = options.time_unit;
     if (state.own_rows > 0 || state.is_parted) edges_sorted_ = state.held.graph.lists.edges();
 }
+
+void ClusterGraph::go_alone() { graph_.state_->cluster = &Cluster::alone(); }
 
 uint64_t ClusterGraph::rows_read() const { return graph_.state_->own_rows; }
 
@@ -26,8 +34,8 @@ void ClusterGraph::write_type_histogram(std::span<const uint64_t> counts, Output
     Graph::State& state = *graph_.state_;
     const Graph::State::Call call(state);
     const Table table = type_table(counts.size() == kTimedTypeNames.size());
-    state.write(table, *output.file_, output.format_, [&](const auto& destination) {
-        return state.emit_types({{}, table, destination}, counts);
+    state.write(table, {}, *output.file_, output.format_, [&](const auto& destination) {
+        return state.emit_types({{}, table, nullptr, destination}, counts);
     });
 }
 
@@ -35,7 +43,7 @@ void ClusterGraph::write_type_histogram(std::span<const uint64_t> counts, Output
 void ClusterGraph::write_parts() {
     Graph::State& state = *graph_.state_;
     if (!state.is_parted && !cluster_.leads()) return;
-    const PreparedGraph& graph = state.listed().with_ids(state.workspace);
+    const PreparedGraph& graph = state.storable();
     Monitor& monitor = state.workspace.monitor();
     monitor.begin("save", 0, "B");
     uint64_t offset = 0;

@@ -23,6 +23,8 @@ public:
     /// Its vertices, edges and stats are asked of all peers at once, and each gives a share of the
     /// rows. Triangles are each peer's own business.
     Graph& graph() { return graph_; }
+    /// From now on, a peer that is asked gives all rows.
+    void go_alone();
     /// For the sums over shards of `Graph::type_histogram`.
     void write_type_histogram(std::span<const uint64_t> counts, Output& output);
 

@@ -1,5 +1,6 @@
 #include "api/delivery.h"
 
+#include "io/write/cell_encoding.h"
 #include "io/write/raw_rows.h"
 
 namespace trilith {
@@ -13,53 +14,29 @@ const Format kRawDigits = {
     "",
     bare_punctuation,
     NumberSpeller::of<raw_digits, NumberSpeller::with_minus_sign<raw_digits>>(),
-    nullptr,
+    [](char* to, Name id) { return kRaw.text(to, id); },
     store<uint64_t>,
     store<double>,
     UINT64_MAX,
     {.are_raw = true}};
 
-Field::Type type_of(Figure figure, const Table& table) {
-    using Type = Field::Type;
-    switch (figure) {
-        case Figure::kCount:
-            return Type::kUnsigned;
-        case Figure::kReal:
-            return Type::kReal;
-        case Figure::kType:
-        case Figure::kTimedType:
-            return Type::kText;
-        case Figure::kTime:
-            return table.time_scale.are_dates ? Type::kDate : Type::kTime;
-        case Figure::kValue:
-            break;
-    }
-    return table.value_kind == ValueKind::kReal     ? Type::kReal
-           : table.value_kind == ValueKind::kSigned ? Type::kSigned
-                                                    : Type::kUnsigned;
-}
-
 }  // namespace
 
-BatchDecoder::BatchDecoder(Table table, const Field& id) : table_(std::move(table)) {
-    for (const std::string_view name : table_.columns) {
-        Field field{name, id.type, 0, stride_, id.needs_top_bit};
-        if (fields_.size() >= table_.ids) {
-            const Figure figure = table_.figures[fields_.size() - table_.ids];
-            field.type = type_of(figure, table_);
-            field.needs_top_bit = figure == Figure::kValue && field.type == Field::Type::kUnsigned;
-            field.decimals = figure == Figure::kTime ? table_.time_scale.decimals : 0;
-        }
-        stride_ += field.type == Field::Type::kText ? sizeof(Name) : sizeof(uint64_t);
-        fields_.push_back(field);
+BatchDecoder::BatchDecoder(Table table, const Field& id)
+    : table_(std::move(table)),
+      fields_(table_.cells.empty() ? fields_of(table_, id) : table_.cells) {
+    for (Field& field : fields_) {
+        const bool is_wide =
+            field.type == Field::Type::kText || field.type == Field::Type::kDecimal;
+        field.offset = std::exchange(stride_, stride_ + (is_wide ? 2 : 1) * sizeof(uint64_t));
     }
 }
 
-Delivery::Delivery(const BatchConsumer& take, const Question& question, Table table, bool has_names,
+Delivery::Delivery(const BatchConsumer& take, const Question& question, Table table,
                    const Field& id)
     : take_(take),
       in_parallel_(question.in_parallel),
-      spells_ids_(question.ids_as_text && !has_names),
+      spells_ids_(question.ids_as_text),
       decoder_(std::move(table), id) {}
 
 Destination Delivery::destination() {
@@ -88,21 +65,37 @@ uint32_t BatchDecoder::decode(std::string_view& raw, char* to) const {
     return table_.value_kind == ValueKind::kNone ? 0 : empty;
 }
 
+void BatchDecoder::decode_cells(std::string_view& raw, char* to, std::span<uint32_t> empty) const {
+    std::ranges::fill(empty, 0);
+    for (size_t i = 0; i < fields_.size(); ++i) {
+        const Cell cell = decode_cell(raw, fields_[i]);
+        store_cell(to + fields_[i].offset, cell, fields_[i]);
+        if (cell.type == CellType::kNull) empty[i / 32] |= 1U << i % 32;
+    }
+}
+
 void BatchDecoder::for_each_batch(std::string_view raw,
                                   const std::function<void(const RowBatch&)>& take) const {
     const auto lies_as_it_is = [&](const Field& field) {
         return field.type == Field::Type::kUnsigned || field.type == Field::Type::kSigned ||
                field.type == Field::Type::kReal;
     };
-    if (table_.value_kind == ValueKind::kNone && std::ranges::all_of(fields_, lies_as_it_is))
+    if (table_.cells.empty() && table_.value_kind == ValueKind::kNone &&
+        std::ranges::all_of(fields_, lies_as_it_is))
         return take({fields_, raw.size() / stride_, raw.data(), stride_});
     alignas(Name) std::array<char, 64 * kKiB> cells;
     std::array<uint32_t, 2 * kKiB> empty;
-    const size_t most = std::min(cells.size() / stride_, empty.size());
+    const size_t words = divide_up(fields_.size(), 32);
+    const size_t most = std::min(cells.size() / stride_, empty.size() / words);
     while (!raw.empty()) {
         size_t count = 0;
-        for (; !raw.empty() && count < most; ++count)
-            empty[count] = decode(raw, &cells[count * stride_]);
+        for (; !raw.empty() && count < most; ++count) {
+            if (table_.cells.empty()) {
+                empty[count] = decode(raw, &cells[count * stride_]);
+            } else {
+                decode_cells(raw, &cells[count * stride_], {&empty[count * words], words});
+            }
+        }
         take({fields_, count, cells.data(), stride_, empty.data()});
     }
 }

@@ -20,6 +20,7 @@ public:
 private:
     /// Returns the row's empty cells.
     uint32_t decode(std::string_view& raw, char* to) const;
+    void decode_cells(std::string_view& raw, char* to, std::span<uint32_t> empty) const;
 
     Table table_;
     std::vector<Field> fields_;
@@ -28,8 +29,7 @@ private:
 
 class Delivery {
 public:
-    Delivery(const BatchConsumer& take, const Question& question, Table table, bool has_names,
-             const Field& id);
+    Delivery(const BatchConsumer& take, const Question& question, Table table, const Field& id);
 
     Destination destination();
 

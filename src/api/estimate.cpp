@@ -5,7 +5,8 @@
 namespace trilith {
 
 Estimate Graph::estimate(const std::vector<std::string>& paths, const Settings& settings,
-                         const InputOptions& options, const EstimateOptions& wanted) {
+                         const InputOptions& given, const EstimateOptions& wanted) {
+    const InputOptions options = for_edges_alone(given);
     const Format& format = find_format(wanted.output_format);
     State state(settings);
     const State::Call call(state);

@@ -1,4 +1,5 @@
 // Writes a Graph's rows, and the graph itself, to an Output.
+#include "analysis/columns/arrange_records.h"
 #include "api/parquet_output.h"
 #include "api/state.h"
 #include "graph/prepared_file.h"
@@ -41,9 +42,11 @@ Output::~Output() = default;
 void Output::write(std::string_view text) { file_->write_text(text); }
 void Output::commit() { file_->commit(); }
 
-InputGuard Graph::State::guard_for(const Selection& selection) const {
+InputGuard Graph::State::guard_for(const Question& question) const {
     InputGuard all = guard;
-    if (selection.touching && !selection.touching->file.empty()) all.add(selection.touching->file);
+    if (const auto& touching = question.selection.touching; touching && !touching->file.empty())
+        all.add(touching->file);
+    if (question.pairs && !question.pairs->file.empty()) all.add(question.pairs->file);
     return all;
 }
 
@@ -55,16 +58,19 @@ Question Graph::State::fitted(Question question, const Format& format) const {
                                      greatest, format.name));
     }
     question.is_plain |= format.count == nullptr;
+    question.ids_as_text = false;
     return question;
 }
 
-uint64_t Graph::State::write(const Table& table, OutputFile& file, const std::string& format_name,
+uint64_t Graph::State::write(const Table& table, const Field& id, OutputFile& file,
+                             const std::string& format_name,
                              const std::function<uint64_t(const MakeDestination&)>& emit) {
     const Format& format = choose_format(format_name, file.path());
     if (format_name.empty()) check_name_of_rows(file.path());
     if (&format != &kParquetRows) {
         const Format shown = file.is_terminal() ? for_terminal(format) : format;
-        const bool is_for_spreadsheet = format_name.empty() && &format == &kCsv && held.has_names();
+        const bool is_for_spreadsheet = format_name.empty() && &format == &kCsv &&
+                                        (id.type == Field::Type::kText || !table.cells.empty());
         return emit([&](const WorkPhase& phase) {
             return destination_of(file, shown, phase, is_for_spreadsheet);
         });
@@ -72,7 +78,7 @@ uint64_t Graph::State::write(const Table& table, OutputFile& file, const std::st
     if (!file.is_empty())
         throw UsageError("a Parquet file holds one table; give each its own Output");
     const Call call(*this);
-    ParquetOutput output(file, table, held.id_field(false));
+    ParquetOutput output(file, table, id);
     const uint64_t rows = emit([&](const WorkPhase& phase) { return output.destination(phase); });
     output.finish();
     return rows;
@@ -80,13 +86,13 @@ uint64_t Graph::State::write(const Table& table, OutputFile& file, const std::st
 
 uint64_t Graph::State::write(const Question& asked, OutputFile& file,
                              const std::string& format_name) {
-    const Question question = fitted(asked, choose_format(format_name, file.path()));
-    return write(table_of(question), file, format_name,
+    const Question question = completed(fitted(asked, choose_format(format_name, file.path())));
+    return write(request_for(question).table, id_field_of(question), file, format_name,
                  [&](const auto& destination) { return answer(question, destination); });
 }
 
 uint64_t Graph::write(const Question& question, Output& output) {
-    state_->guard_for(question.selection).check({output.file_->path()});
+    state_->guard_for(question).check({output.file_->path()});
     return state_->write(question, *output.file_, output.format_);
 }
 
@@ -118,7 +124,8 @@ void Graph::save(Output& output) {
     state_->guard.check({output.file_->path()});
     const State::Call call(*state_);
     Workspace& workspace = state_->workspace;
-    const PreparedGraph& graph = state_->listed().with_ids(workspace);
+    PreparedGraph graph = state_->storable();
+    drop_hidden_columns(graph.kept, workspace.pages());
     workspace.monitor().begin("save", 0, "B");
     const WorkPhase phase = workspace.begin_phase();
     const Destination file = destination_of(*output.file_, kRaw, phase);

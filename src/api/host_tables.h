@@ -8,6 +8,8 @@ namespace trilith {
 
 struct HostTables {
     static Graph read(HostTable& table, const Settings& settings, const InputOptions& options);
+    /// As `Graph::store` does.
+    static PairList store_pairs(Graph& graph, HostTable& table);
 };
 
 }  // namespace trilith

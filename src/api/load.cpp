@@ -2,6 +2,7 @@
 #include <algorithm>
 
 #include "analysis/choice/rows_where.h"
+#include "analysis/columns/arrange_records.h"
 #include "analysis/modules/compress.h"
 #include "api/state.h"
 #include "graph/prepared_file.h"
@@ -44,10 +45,28 @@ void Graph::State::adjust(const InputOptions& options) {
     std::optional<Events>& events = held.graph.events;
     if (events && !events->scale.are_dates && !options.time_unit.empty())
         events->scale.unit = time_unit_named(options.time_unit);
+    WantedColumns(options).show_only(held.graph.kept);
     if (options.where.empty()) return;
-    auto [rows, left_out] = rows_where(options.where, held.graph, workspace.begin_phase());
+    const PreparedGraph whole = held.graph;
+    auto [rows, left_out] = rows_where(options.where, whole, workspace.begin_phase());
     rows_filtered = left_out;
     hold(orient(std::move(rows), workspace));
+    KeptCells& kept = held.graph.kept;
+    kept = {whole.kept.columns,  {}, {}, kept.unarranged, whole.kept.value_name,
+            whole.kept.time_name};
+    if (kept.columns.empty()) return;
+    held.with_ids(workspace);
+    if (whole.kept.has_edge_records())
+        give_edges_records(held.graph, whole.kept.of_edges, Fold::kSame, workspace.begin_phase());
+    if (!kept.columns_of(true).empty())
+        give_vertices_records(held.graph, whole.ids, whole.kept.of_vertices,
+                              workspace.begin_phase());
+}
+
+const PreparedGraph& Graph::State::storable() {
+    listed().with_ids(workspace);
+    arrange_event_records(held.graph, workspace.begin_phase());
+    return held.graph;
 }
 
 HeldGraph& Graph::State::listed() {
@@ -67,28 +86,38 @@ HeldGraph& Graph::State::plain() {
     return expanded.emplace(HeldGraph{std::move(graph), std::move(ids)});
 }
 
-void Graph::State::read(const std::vector<std::string>& paths, const InputOptions& options,
+void Graph::State::read(const std::vector<std::string>& paths, const InputOptions& given,
                         bool only_prepared) {
     // A disk that spoils all that it is given must not keep the run going for ever.
     constexpr int kMostTries = 8;
     const Call call(*this);
     Monitor& monitor = workspace.monitor();
-    for (const std::string& path : paths) guard.add(path, options.members);
+    for (const std::string& path : paths) guard.add(path, given.members);
+    if (!given.vertex_table.empty()) guard.add(given.vertex_table);
+    KeptReading keeping(given, workspace);
+    const InputOptions& options = keeping.options();
+    const bool is_one_prepared_file =
+        paths.size() == 1 && cluster->leads() && is_prepared_file(paths[0]);
+    if (!options.checkpoint.empty() && !options.keep.empty() && !is_one_prepared_file)
+        throw UsageError(
+            "a checkpoint holds no columns for conditions; leave out --checkpoint, or prepare the "
+            "graph with --keep first");
     if (!options.checkpoint.empty() && cluster->leads()) {
         guard.check(checkpoint_paths(options.checkpoint));
         guard.add_checkpoint(options.checkpoint, kCheckpointPrefix);
     }
     const SharedFiles files(paths, options, *cluster, workspace.begin_phase());
     // A prepared graph has its values already.
-    const bool has_values = cluster->value_of(
-        0, !options.value.empty() ||
-               (paths.size() == 1 && cluster->leads() && is_prepared_file(paths[0])));
+    const bool has_values = cluster->value_of(0, !options.value.empty() || is_one_prepared_file);
     const Attributes attributes = attributes_of_input(options, has_values);
     checkpoint = open_checkpoint(files, options, *cluster, workspace.begin_phase());
+    ReadRecords records;
     for (int tries = 1;; ++tries) {
         try {
-            read_once(files, options, attributes, only_prepared);
+            read_once(files, options, attributes, only_prepared, records);
             break;
+        } catch (const NoColumnToKeep& fault) {
+            keeping.wanted().fail_lacking(fault.which, fault.columns);
         } catch (const CheckpointDamaged& damage) {
             if (!cluster->is_alone() || !files.can_be_read_again || tries == kMostTries) throw;
             monitor.warn(damage.what());
@@ -96,11 +125,17 @@ void Graph::State::read(const std::vector<std::string>& paths, const InputOption
     }
     if (checkpoint) checkpoint->end_writing();
     time_unit = options.time_unit;
-    if (held.graph.fingerprint) adjust(options);
+    if (!held.graph.fingerprint)
+        return keeping.add_to(held, inputs.empty() ? std::vector<std::string>() : inputs[0].header,
+                              records);
+    if (!given.vertex_table.empty() || given.vertex_rows != nullptr) held = HeldGraph(plain());
+    keeping.add_to_prepared(held);
+    adjust(given);
 }
 
 void Graph::State::read_once(const SharedFiles& files, const InputOptions& options,
-                             const Attributes& attributes, bool only_prepared) {
+                             const Attributes& attributes, bool only_prepared,
+                             ReadRecords& records) {
     Monitor& monitor = workspace.monitor();
     const ShareReading::TakeWhole open_if_prepared = [&](Input& first, InputQueue& rest) {
         if (holds_prepared_graph(first)) {
@@ -125,6 +160,7 @@ void Graph::State::read_once(const SharedFiles& files, const InputOptions& optio
     const auto give_rows = [&](bool are_wanted) {
         NumberedRows rows = are_wanted ? reading->finish() : NumberedRows();
         reading.reset();
+        records = std::move(rows.records);
         return rows;
     };
     hold(orient(give_rows, attributes, preparation));
@@ -150,7 +186,8 @@ Graph Graph::read(const std::vector<std::string>& paths, const Settings& setting
 }
 
 std::vector<InputReport> Graph::inspect(const std::vector<std::string>& paths,
-                                        const Settings& settings, const InputOptions& options) {
+                                        const Settings& settings, const InputOptions& given) {
+    const InputOptions options = for_edges_alone(given);
     State state(settings);
     const State::Call call(state);
     return in_terms_of_caller(options, [&] {

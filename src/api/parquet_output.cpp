@@ -5,14 +5,7 @@
 namespace trilith {
 
 ParquetOutput::ParquetOutput(OutputFile& file, const Table& table, const Field& id)
-    : file_(file), decoder_(table, id) {
-    for (const Field& field : decoder_.fields()) {
-        const bool is_id = columns_.size() < table.ids;
-        const bool is_value =
-            !is_id && table.figures[columns_.size() - table.ids] == Figure::kValue;
-        columns_.push_back({field, is_value && table.figures[0] == Figure::kType});
-    }
-}
+    : file_(file), decoder_(table, id) {}
 
 Destination ParquetOutput::destination(const WorkPhase& phase) {
     // Readers hold a row group at a time, and take each on one thread.
@@ -22,10 +15,10 @@ Destination ParquetOutput::destination(const WorkPhase& phase) {
         file_.write(bytes, &monitor);
         monitor.count_written(bytes.size());
     };
-    writer_.emplace(columns_, write,
+    writer_.emplace(decoder_.fields(), write,
                     Buffer<char>(phase.budget(), std::min(phase.bytes() / 10, kMostGroupBytes)),
                     &phase.pages());
-    makers_ = one_per_thread<parquet::PageMaker>(phase.threads(), columns_);
+    makers_ = one_per_thread<parquet::PageMaker>(phase.threads(), decoder_.fields());
     return {.format = &kRaw,
             .write = [this](unsigned /*thread*/,
                             std::string_view pages) { writer_.value().add_pages(pages); },

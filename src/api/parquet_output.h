@@ -17,7 +17,6 @@ public:
 private:
     OutputFile& file_;
     BatchDecoder decoder_;
-    std::vector<parquet::WrittenColumn> columns_;
     std::optional<parquet::Writer> writer_;
     std::vector<parquet::PageMaker> makers_;
 };

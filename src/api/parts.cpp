@@ -13,7 +13,7 @@ namespace {
 std::vector<std::string> chosen_types(const Selection& selection) {
     const auto all =
         selection.within ? std::span<const std::string_view>(kTimedTypeNames) : kTriadNames;
-    const TriadSet types = (selection.within ? timed_types_named : triads_named)(selection.types);
+    const TriadSet types = types_of(selection);
     std::vector<std::string> names;
     for (size_t type = 0; type < all.size(); ++type) {
         if ((types >> type & 1) != 0) names.emplace_back(all[type]);
@@ -53,8 +53,8 @@ std::string checksum_of_list(const VertexList& list) {
 }
 
 void check_for_parts(const Selection& selection) {
-    if (selection.limit || selection.shard.count != 1)
-        throw UsageError("a directory of parts has all rows; leave out --limit and --shard");
+    if (selection.limit || selection.top || selection.shard.count != 1)
+        throw UsageError("a directory of parts has all rows; leave out --limit, --top and --shard");
 }
 
 PartWriter::PartWriter(Graph& graph, Question question, const std::string& directory,
@@ -63,7 +63,6 @@ PartWriter::PartWriter(Graph& graph, Question question, const std::string& direc
       question_(std::move(question)),
       directory_(directory_name(directory)),
       options_(options) {
-    using enum Question::Kind;
     Graph::State& state = *graph.state_;
     const Selection& selection = question_.selection;
     const Format& format = choose_format(options.format, directory_);
@@ -71,19 +70,21 @@ PartWriter::PartWriter(Graph& graph, Question question, const std::string& direc
     if (options.shards == 0U) throw UsageError("a directory has one part or more");
     check_for_parts(selection);
     check_room_for_record(options.shards.value_or(kUsualShards), state.workspace);
-    state.table_of(state.fitted(question_, format));
+    const Table table = state.request_for(state.fitted(question_, format)).table;
     const OutputCodec* codec = codec_for(directory_);
     job_ = {.version = std::string(version()),
             .graph = fmt::format("{:016x}", state.fingerprint()),
-            .command = question_.kind == kTriangles  ? "list"
-                       : question_.kind == kVertices ? "vertices"
-                                                     : "edges",
+            .command = std::string(type_of_question(question_.kind).name),
             .format = std::string(format.name),
             .codec = std::string(codec != nullptr ? codec->extension : ""),
             .sorted = selection.sort,
             .shards = options.shards.value_or(kUsualShards),
             .types = chosen_types(selection)};
     if (selection.within) job_.within = trimmed(*selection.within + " " + state.time_unit);
+    job_.since = selection.since.value_or("");
+    job_.having = selection.having.value_or("");
+    for (const Field& field : table.cells) job_.columns.push_back(field.name);
+    job_.columns.insert(job_.columns.end(), question_.features.begin(), question_.features.end());
     if (selection.touching) job_.touching = checksum_of_list(*selection.touching);
 }
 
@@ -121,7 +122,7 @@ uint64_t PartWriter::fill(PartDirectory& parts) const {
 uint64_t Graph::State::fingerprint() {
     if (held.graph.fingerprint) return *held.graph.fingerprint;
     const Call call(*this);
-    const PreparedGraph& graph = listed().with_ids(workspace);
+    const PreparedGraph& graph = storable();
     workspace.monitor().begin("save", 0, "B");
     return write_prepared(
         graph, workspace.begin_phase(),
@@ -131,7 +132,7 @@ uint64_t Graph::State::fingerprint() {
 uint64_t Graph::write_parts(const std::string& directory, const Selection& selection,
                             const PartOptions& options) {
     const PartWriter writer(*this, {.selection = selection}, directory, options);
-    PartDirectory parts(directory, options.format, state_->guard_for(selection));
+    PartDirectory parts(directory, options.format, state_->guard_for({.selection = selection}));
     const uint64_t triangles = writer.fill(parts);
     parts.commit();
     return triangles;

@@ -2,9 +2,9 @@
 #include <numeric>
 
 #include "analysis/measure/census.h"
+#include "analysis/measure/tally.h"
 #include "analysis/modules/compress.h"
 #include "analysis/modules/module_triangles.h"
-#include "analysis/timed/timed_answers.h"
 #include "api/state.h"
 #include "runtime/simd.h"
 
@@ -20,10 +20,7 @@ Totals Graph::totals() const {
 bool Graph::has_names() const { return state_->held.has_names(); }
 bool Graph::is_directed() const { return state_->held.graph.columns.is_directed; }
 
-bool Graph::has_values() const {
-    const PreparedGraph& graph = state_->held.graph;
-    return graph.events ? graph.events->has_values() : graph.columns.has_values();
-}
+bool Graph::has_values() const { return state_->held.graph.has_values(); }
 bool Graph::has_times() const { return state_->held.graph.events.has_value(); }
 
 unsigned Graph::threads() const { return state_->workspace.threads(); }
@@ -46,30 +43,28 @@ Report Graph::report() const {
 }
 
 std::vector<uint64_t> Graph::State::count_types(const Selection& selection) {
-    const Chosen chosen = choose(selection, Wanted::kCount);
+    const Chosen chosen = choose(selection, Wanted::kCount, selection.having.has_value());
     const WorkPhase phase = phase_for(selection, chosen.graph);
+    if (selection.within || selection.having)
+        return credit_chosen(selection, chosen, selection.shard, phase, nullptr);
+    CensusSink census(chosen.graph.columns, phase.threads());
+    lister.run(chosen.graph.lists, phase, census, selection.shard);
     std::vector<uint64_t> counts;
-    if (chosen.window) {
-        std::ranges::copy(count_timed(chosen.timed(selection.shard), phase),
-                          std::back_inserter(counts));
-    } else {
-        CensusSink census(chosen.graph.columns, phase.threads());
-        lister.run(chosen.graph.lists, phase, census, selection.shard);
-        for (const uint64_t count : census.triads())
-            counts.push_back((chosen.types >> counts.size() & 1) != 0 ? count : 0);
-    }
+    for (const uint64_t count : census.triads())
+        counts.push_back((chosen.types >> counts.size() & 1) != 0 ? count : 0);
     triangles = std::accumulate(counts.begin(), counts.end(), uint64_t{0});
     return counts;
 }
 
 uint64_t Graph::count(const Selection& selection) {
     const State::Call call(*state_);
-    state_->check_selection(selection, Question::Kind::kTriangles);
+    state_->check({Question::Kind::kTriangles, selection});
+    if (selection.top) throw UsageError("a count has no rows for --top to choose from");
     const uint64_t limit = selection.limit.value_or(UINT64_MAX);
-    if (selection.within || triads_named(selection.types) != kAllTriads) {
+    if (selection.within || selection.having || triads_named(selection.types) != kAllTriads) {
         state_->count_types(selection);
     } else {
-        const PreparedGraph graph = state_->choose(selection, State::Wanted::kCount).graph;
+        const PreparedGraph graph = state_->choose(selection, State::Wanted::kCount, false).graph;
         const WorkPhase phase = state_->phase_for(graph.lists);
         TriangleSink only_count;
         state_->triangles =
@@ -83,7 +78,7 @@ uint64_t Graph::count(const Selection& selection) {
 
 std::vector<uint64_t> Graph::type_histogram(const Selection& selection) {
     const State::Call call(*state_);
-    state_->check_selection(selection, Question::Kind::kTypeHistogram);
+    state_->check({Question::Kind::kTypeHistogram, selection});
     return state_->count_types(selection);
 }
 
@@ -102,9 +97,10 @@ Stats Graph::stats() {
 
 Compression Graph::compress() {
     const State::Call call(*state_);
-    if (state_->held.graph.columns.any() || has_times())
+    if (state_->held.graph.columns.any() || has_times() || !state_->held.graph.kept.columns.empty())
         throw UsageError(
-            "a graph with directions, values or times cannot be compressed by modules");
+            "a graph with directions, values, times or kept columns cannot be compressed by "
+            "modules");
     PreparedGraph graph = state_->plain().with_ids(state_->workspace);
     const Compression found = trilith::compress(graph, state_->workspace);
     state_->held = {std::move(graph), std::nullopt};

@@ -1,59 +1,70 @@
-// Checks a Selection, and narrows a graph to it.
+// Narrows a graph to a Selection, and goes through the triangles that are left.
+#include <numeric>
+
 #include "analysis/choice/surroundings.h"
 #include "analysis/choice/vertex_list.h"
-#include "analysis/timed/window.h"
+#include "analysis/columns/ranked_triangles.h"
+#include "analysis/timed/timed_answers.h"
 #include "api/state.h"
+#include "io/read/duration.h"
 
 namespace trilith {
-namespace {
 
-TriadSet types_of(const Selection& selection) {
-    return (selection.within ? timed_types_named : triads_named)(selection.types);
-}
-
-}  // namespace
-
-void Graph::State::check_selection(const Selection& selection, Question::Kind kind) const {
-    using enum Question::Kind;
-    const PreparedGraph& graph = held.graph;
-    const bool takes_triangles = kind == kTriangles || kind == kTypeHistogram;
-    const Shard shard = selection.shard;
-    if (!takes_triangles && (shard.index != 0 || shard.count != 1))
-        throw UsageError("only triangles can be taken in shards");
-    if (shard.index >= shard.count)
-        throw UsageError(fmt::format("there is no shard {}/{}; they are numbered from 0 to N - 1",
-                                     shard.index, shard.count));
-    if (!takes_triangles && kind != kVertices &&
-        (!selection.types.empty() || selection.within || selection.touching))
-        throw UsageError("only triangles can be chosen by type, by time or by their vertices");
-    types_of(selection);
-    if ((kind == kTypeHistogram || !selection.types.empty()) && !graph.columns.is_directed)
-        throw UsageError(
-            "only the triangles of a directed graph have types; read or prepare its edges with "
-            "--directed");
-    if (!selection.within) return;
-    if (!graph.events)
-        throw UsageError(
-            "--within needs the times of events; read or prepare the edges with --time COLUMN");
-    Duration(*selection.within).ticks_of(*graph.events);
-    check_method_for_window(kernel, strategy);
-}
-
-Graph::State::Chosen Graph::State::choose(const Selection& selection, Wanted wanted) {
-    const bool keeps_modules = wanted != Wanted::kVertexRows && !selection.touching;
-    HeldGraph& whole = selection.within ? held : keeps_modules ? listed() : plain();
-    Chosen chosen{whole.graph, types_of(selection)};
+Graph::State::Chosen Graph::State::choose(const Selection& selection, Wanted wanted,
+                                          bool for_cells) {
+    const bool keeps_modules = wanted < Wanted::kVertexRows && !selection.touching && !for_cells;
+    HeldGraph& whole = selection.within && wanted != Wanted::kEdgeRows ? held
+                       : keeps_modules                                 ? listed()
+                                                                       : plain();
+    if (wanted != Wanted::kCount || selection.touching || for_cells) whole.with_ids(workspace);
+    Chosen chosen{for_cells ? whole.graph.with_record_numbers() : whole.graph, types_of(selection)};
     if (selection.within)
         chosen.window = Duration(*selection.within).ticks_of(whole.graph.events.value());
-    if (wanted != Wanted::kCount || selection.touching) chosen.graph = whole.with_ids(workspace);
+    if (selection.since)
+        chosen.first_event = first_event_since(*selection.since, whole.graph.events.value());
     if (!selection.touching) return chosen;
     chosen.touching = find_vertices(*selection.touching, chosen.graph.ids, workspace.begin_phase());
     if (selection.within) return chosen;
-    chosen.graph = surroundings_of(*chosen.touching, whole.graph, workspace.begin_phase());
+    chosen.graph = surroundings_of(*chosen.touching, chosen.graph, workspace.begin_phase());
     if (wanted != Wanted::kVertexRows)
         chosen.graph.lists.choice = std::make_shared<OrientedGraph::Choice>(
             OrientedGraph::Choice{whole.graph.lists, chosen.touching});
     return chosen;
+}
+
+void Graph::State::list_into(RowCompleter& completer, const Chosen& chosen, Shard shard,
+                             const WorkPhase& phase) {
+    if (chosen.window)
+        return list_timed(chosen.timed(shard), phase,
+                          std::bind_front(&RowCompleter::add, &completer));
+    list_ranked_triangles(chosen.graph, chosen.types, shard, lister, completer, phase);
+}
+
+std::vector<uint64_t> Graph::State::credit_chosen(const Selection& selection, const Chosen& chosen,
+                                                  Shard shard, const WorkPhase& phase,
+                                                  const Credit& credit) {
+    struct alignas(kCacheLine) Counts {
+        std::array<uint64_t, kTimedTypeNames.size()> by_type{};
+    };
+    std::vector<Counts> counts(phase.threads());
+    if (chosen.window && !selection.having) {
+        counts[0].by_type = count_timed(chosen.timed(shard), phase, credit);
+    } else {
+        const RowLayout layout = layout_of_triangles(selection);
+        RowCompleter completer(
+            layout, chosen.graph, phase, nullptr,
+            [&](unsigned thread, const RankedRow& row, auto /*cells*/) {
+                ++counts[thread].by_type[layout.table().is_directed ? row.figures[0] : 0];
+                if (credit) credit(thread, {row.ranks[0], row.ranks[1], row.ranks[2]}, 1);
+            });
+        list_into(completer, chosen, shard, phase);
+        completer.finish();
+    }
+    std::vector<uint64_t> all(chosen.window ? kTimedTypeNames.size() : kTriadNames.size());
+    for (const Counts& some : counts)
+        std::transform(all.begin(), all.end(), some.by_type.begin(), all.begin(), std::plus());
+    triangles = std::accumulate(all.begin(), all.end(), uint64_t{0});
+    return all;
 }
 
 }  // namespace trilith

@@ -1,7 +1,11 @@
 // What a Graph holds, and how it comes to hold it.
 #pragma once
 
+#include "analysis/columns/row_completer.h"
+#include "analysis/measure/credits.h"
 #include "analysis/timed/timed_query.h"
+#include "api/kept_reading.h"
+#include "api/question.h"
 #include "io/read/read.h"
 #include "io/write/emit.h"
 #include "io/write/input_guard.h"
@@ -63,7 +67,7 @@ struct Graph::State {
               bool only_prepared);
 
     void read_once(const SharedFiles& files, const InputOptions& options,
-                   const Attributes& attributes, bool only_prepared);
+                   const Attributes& attributes, bool only_prepared, ReadRecords& records);
 
     /// Applies the options to a prepared graph that has been opened.
     void adjust(const InputOptions& options);
@@ -72,7 +76,9 @@ struct Graph::State {
     uint64_t fingerprint();
     /// The graph with its lists.
     HeldGraph& listed();
-    /// The same without modules. A compressed one is expanded beside itself, once.
+    /// The same with all that a prepared file has, in its order.
+    const PreparedGraph& storable();
+    /// The graph without modules. A compressed one is expanded beside itself, once.
     HeldGraph& plain();
     /// For a query on `lists`.
     WorkPhase phase_for(const OrientedGraph& lists) {
@@ -90,51 +96,71 @@ struct Graph::State {
         TriadSet types;
         std::optional<uint64_t> window = std::nullopt;
         std::shared_ptr<const VertexSet> touching = nullptr;
+        uint64_t first_event = 0;
 
         TimedQuery timed(Shard shard) const {
-            return {graph, window.value_or(0), types, shard, touching.get()};
+            return {graph, window.value_or(0), types, shard, touching.get(), first_event};
         }
     };
-    enum class Wanted { kCount, kTriangleRows, kVertexRows };
-    Chosen choose(const Selection& selection, Wanted wanted);
+    enum class Wanted { kCount, kTriangleRows, kVertexRows, kEdgeRows };
+    /// `for_cells` says that its triangles go to a RowCompleter.
+    Chosen choose(const Selection& selection, Wanted wanted, bool for_cells);
     /// It has the ranks of the graph, as far as they are needed, and no columns.
     PreparedGraph truss(uint64_t k);
     std::vector<uint64_t> count_types(const Selection& selection);
+    void list_into(RowCompleter& completer, const Chosen& chosen, Shard shard,
+                   const WorkPhase& phase);
+    /// Returns how many triangles of each type the selection has, and tells `credit` of them all.
+    std::vector<uint64_t> credit_chosen(const Selection& selection, const Chosen& chosen,
+                                        Shard shard, const WorkPhase& phase, const Credit& credit);
 
     /// A destination is made when the memory of the query is known.
     using MakeDestination = std::function<Destination(const WorkPhase& phase)>;
     struct Request {
         Selection selection;
         Table table;
-        MakeDestination destination;
+        /// Null unless the rows are completed to cells.
+        std::shared_ptr<const RowLayout> layout = nullptr;
+        MakeDestination destination = nullptr;
     };
-    using WriteRows = std::function<void(Rows&, const WorkPhase&)>;
+    /// The graph that it is given may have other ids and values than the one that it stands for.
+    using WriteRows = std::function<void(const PreparedGraph&, Rows&, const WorkPhase&)>;
 
-    /// Throws a UsageError unless the selection suits the question, the graph and the settings.
-    void check_selection(const Selection& selection, Question::Kind kind) const;
+    /// Throws a UsageError unless the question suits the graph and the settings.
+    void check(const Question& question) const;
+    /// With its pairs stored.
+    Question completed(Question question);
+    Field id_field_of(const Question& question) const;
+    /// That of the rows of `list`, with any condition of --having.
+    RowLayout layout_of_triangles(const Selection& selection) const;
     /// Leaves out what the format has no room for. Throws if it cannot hold the rest.
     Question fitted(Question question, const Format& format) const;
-    /// It also has the selection's list.
-    InputGuard guard_for(const Selection& selection) const;
-    /// It checks the question.
-    Table table_of(const Question& question) const;
+    /// It also has the files that the question names.
+    InputGuard guard_for(const Question& question) const;
+    /// It checks the question, and has no destination yet.
+    Request request_for(const Question& question) const;
     // These return the number of rows.
     uint64_t answer(const Question& question, const MakeDestination& destination);
     /// `format_name` is as an Output's.
     uint64_t write(const Question& asked, OutputFile& file, const std::string& format_name);
     /// Calls `emit` with the way to the file.
-    uint64_t write(const Table& table, OutputFile& file, const std::string& format_name,
+    uint64_t write(const Table& table, const Field& id, OutputFile& file,
+                   const std::string& format_name,
                    const std::function<uint64_t(const MakeDestination&)>& emit);
     uint64_t emit_triangles(const Request& request);
     uint64_t emit_types(const Request& request, std::span<const uint64_t> counts);
     uint64_t emit_vertices(const Request& request, std::span<const std::string> features);
-    uint64_t emit_edges(const Request& request);
+    uint64_t emit_edges(const Request& request, std::span<const std::string> features);
+    uint64_t emit_pairs(const Request& request, const Question& question);
+    uint64_t emit_clusters(const Request& request, const Question& question);
     uint64_t emit_trusses(const Request& request);
     uint64_t emit_truss_edges(const Request& request, uint64_t k);
     uint64_t emit_communities(Request request, const Question& question);
     uint64_t emit_truss_histogram(const Request& request);
     uint64_t emit_histogram(Request request, std::span<const std::array<uint64_t, 2>> bars);
     uint64_t emit_rows(const Request& request, const PreparedGraph& graph, const WriteRows& write);
+    uint64_t emit_cells(const Request& request, const PreparedGraph& graph,
+                        const std::function<void(RowCompleter&, const WorkPhase&)>& produce);
 
     WorkMark working;
     Workspace workspace;

@@ -1,4 +1,6 @@
 // A Graph's questions about trusses and their communities.
+#include "analysis/choice/vertex_list.h"
+#include "analysis/community/chosen_communities.h"
 #include "analysis/community/communities.h"
 #include "analysis/truss/truss.h"
 #include "api/state.h"
@@ -10,51 +12,63 @@ uint64_t Graph::State::emit_trusses(const Request& request) {
     const PreparedGraph& graph = plain().with_ids(workspace);
     const Trusses found = decompose_into_trusses(graph.lists, lister, workspace);
     triangles = found.triangles;
-    return emit_rows(request, graph, [&](Rows& rows, const WorkPhase& phase) {
-        write_edge_rows(graph, &found.of_edges, phase, rows);
-    });
+    return emit_rows(request, graph,
+                     [&](const PreparedGraph& shown, Rows& rows, const WorkPhase& phase) {
+                         write_edge_rows(shown, {found.of_edges}, phase, rows);
+                     });
 }
 
 PreparedGraph Graph::State::truss(uint64_t k) {
-    if (k < 2) throw UsageError("the least truss is 2");
     PreparedGraph graph = plain().with_ids(workspace);
     const Truss found = find_truss(graph.lists, k, lister, workspace);
     triangles = found.triangles;
     graph.lists = found.lists;
     graph.ids = graph.ids.before(graph.lists.ranks().end);
     graph.columns = {};
+    graph.kept = {};
     return graph;
 }
 
 uint64_t Graph::State::emit_communities(Request request, const Question& question) {
-    if (question.k < 3)
-        throw UsageError("communities are joined by triangles, so -k must be at least 3");
-    const PreparedGraph graph = truss(question.k);
-    if (question.kind == Question::Kind::kCommunities) {
-        const Column<uint32_t> numbers =
-            number_communities(graph, question.joined_by, lister, workspace);
-        return emit_rows(request, graph, [&](Rows& rows, const WorkPhase& phase) {
-            write_edge_rows(graph, &numbers, phase, rows);
-        });
+    PreparedGraph graph = truss(question.k);
+    const bool is_summary = question.kind == Question::Kind::kCommunitySummary;
+    const std::optional<VertexList>& touching = request.selection.touching;
+    Column<uint32_t> numbers;
+    if (!is_summary || touching)
+        numbers = number_communities(graph, question.joined_by, lister, workspace);
+    std::shared_ptr<const VertexSet> wanted;
+    if (touching) {
+        const WorkPhase phase = workspace.begin_phase();
+        wanted = communities_touching(*find_vertices(*touching, plain().graph.ids, phase),
+                                      graph.lists, numbers, phase);
+    }
+    if (!is_summary) {
+        if (wanted) keep_communities(*wanted, graph.lists, numbers, workspace.begin_phase());
+        return emit_rows(request, graph,
+                         [&](const PreparedGraph& shown, Rows& rows, const WorkPhase& phase) {
+                             write_edge_rows(shown, {numbers}, phase, rows);
+                         });
     }
     const Column<CommunitySizes> sizes =
         summarise_communities(graph, question.joined_by, lister, workspace);
     request.selection.sort = false;
-    return emit_rows(request, graph, [&](Rows& rows, const WorkPhase& /*phase*/) {
-        ColumnReader reader(sizes);
-        for (uint64_t number = 0; number < sizes.size(); ++number) {
-            const auto [vertices, edges, within] = reader[number];
-            rows.writer(0).add_row([](char* to, size_t /*column*/) { return to; },
-                                   std::array{number, vertices, edges, within});
-        }
-    });
+    return emit_rows(request, graph,
+                     [&](const auto& /*graph*/, Rows& rows, const WorkPhase& /*phase*/) {
+                         ColumnReader reader(sizes);
+                         for (uint64_t number = 0; number < sizes.size(); ++number) {
+                             if (wanted && !wanted->contains(number)) continue;
+                             const auto [vertices, edges, within] = reader[number];
+                             rows.writer(0).add_row([](char* to, size_t /*column*/) { return to; },
+                                                    std::array{number, vertices, edges, within});
+                         }
+                     });
 }
 
 uint64_t Graph::State::emit_truss_edges(const Request& request, uint64_t k) {
-    const PreparedGraph graph = truss(k);
-    return emit_rows(request, graph, [&](Rows& rows, const WorkPhase& phase) {
-        write_edge_rows(graph, nullptr, phase, rows);
-    });
+    return emit_rows(request, truss(k),
+                     [&](const PreparedGraph& graph, Rows& rows, const WorkPhase& phase) {
+                         write_edge_rows(graph, {}, phase, rows);
+                     });
 }
 
 uint64_t Graph::State::emit_truss_histogram(const Request& request) {

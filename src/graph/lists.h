@@ -23,6 +23,15 @@ struct Lists {
     std::span<const Rank> of(Rank vertex) const {
         return {targets.data() + begin_of(vertex), targets.data() + end_of(vertex)};
     }
+
+    /// Calls `take(cone, target, edge)`, where the last is the edge's place in G*.
+    template <class Take>
+    void for_each_edge(const Take& take) const {
+        uint64_t edge = first_edge;
+        for (Rank cone = first; cone < end; ++cone) {
+            for (const Rank target : of(cone)) take(cone, target, edge++);
+        }
+    }
 };
 
 /// Reads the lists between two positions into `room`, which must lie in a Buffer. They take a word

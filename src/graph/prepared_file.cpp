@@ -2,13 +2,16 @@
 
 #include <fcntl.h>
 
+#include "graph/kept_schema.h"
+
 namespace trilith {
 namespace {
 
 // A graph is written in the first version that holds it, which more programs read.
 constexpr uint32_t kPlainVersion = 1;
 constexpr uint32_t kColumnsVersion = 2;
-constexpr uint32_t kFormatVersion = 3;
+constexpr uint32_t kEventsVersion = 3;
+constexpr uint32_t kFormatVersion = 4;
 // It is added to the version. Release 0.1 would pass over a flag, and take the ids' codes for ids.
 constexpr uint32_t kHasSignedIds = 256;
 constexpr size_t kHeaderBytes = kPreparedMagic.size() + sizeof kFormatVersion;
@@ -19,7 +22,10 @@ constexpr unsigned kValueKindShift = 3;
 constexpr uint64_t kHasDates = 32;
 constexpr unsigned kThousandthsShift = 6;
 constexpr unsigned kTimeUnitShift = 8;
+constexpr uint64_t kHasEvents = 2048;
 constexpr size_t kColumns = 15;
+constexpr size_t kFirstKeptColumn = 10;
+constexpr size_t kSchemaColumn = 14;
 
 struct Footer {
     uint64_t flags;
@@ -46,6 +52,11 @@ void for_each_column(Graph& graph, const Visit& visit) {
     if (graph.columns.any() || graph.events) each(graph.columns.arcs, graph.columns.values);
     if (auto& events = graph.events)
         each(events->times, events->sources, events->targets, events->values);
+    if (auto& kept = graph.kept; !kept.columns.empty()) {
+        number = kFirstKeptColumn;
+        each(kept.of_edges.starts, kept.of_edges.bytes, kept.of_vertices.starts,
+             kept.of_vertices.bytes);
+    }
     if (!graph.modules) return;
     auto& [nodes, members] = *graph.modules;
     each(nodes.kind, nodes.start, nodes.size, nodes.descendants, nodes.inner_edges,
@@ -87,6 +98,12 @@ bool is_consistent(const PreparedGraph& graph) {
     if (columns.arcs.size() != (columns.is_directed ? lists.edges() : 0) ||
         columns.values.size() != columns.values_per_edge() * lists.edges())
         return false;
+    const KeptCells& kept = graph.kept;
+    const uint64_t rows =
+        graph.events ? graph.events->size() : lists.edges() * (columns.is_directed ? 2 : 1);
+    if (kept.of_edges.starts.size() != (kept.columns_of(false).empty() ? 0 : rows + 1) ||
+        kept.of_vertices.starts.size() != (kept.columns_of(true).empty() ? 0 : vertices + 1))
+        return false;
     if (!graph.modules) return lists.vertices() == vertices && lists.edges() == graph.totals.edges;
     return graph.modules->members.size.size() == lists.vertices() &&
            lists.vertices() <= kMaxVertices;
@@ -120,19 +137,28 @@ private:
 uint64_t write_prepared(const PreparedGraph& graph, const WorkPhase& phase,
                         const OrderedOutput& output, Cluster& cluster) {
     PackedWriter writer(phase, output, cluster);
-    uint32_t version = graph.events          ? kFormatVersion
-                       : graph.columns.any() ? kColumnsVersion
-                                             : kPlainVersion;
+    uint32_t version = !graph.kept.columns.empty() ? kFormatVersion
+                       : graph.events              ? kEventsVersion
+                       : graph.columns.any()       ? kColumnsVersion
+                                                   : kPlainVersion;
     if (graph.ids.are_signed) version |= kHasSignedIds;
     writer.write(std::string(kPreparedMagic).append(bytes_of(version)));
     Footer footer{};
     for_each_column(graph, [&](const auto& column, size_t number) {
         footer.columns[number] = writer.write(column, number);
     });
+    // Only the leader has the names, and only its part of that column.
+    const std::string schema = cluster.value_of(0, schema_of(graph.kept));
+    if (!schema.empty()) {
+        ColumnWriter<char> column(phase.pages());
+        if (cluster.leads()) column.append(schema);
+        footer.columns[kSchemaColumn] = writer.write(column.finish(), kSchemaColumn);
+    }
     footer.flags = (graph.ids.are_names ? kHasNames : 0) | (graph.modules ? kHasModules : 0) |
                    (graph.columns.is_directed ? kIsDirected : 0) |
                    static_cast<uint64_t>(graph.columns.value_kind) << kValueKindShift;
     if (graph.events) footer.flags |= flags_of_events(*graph.events);
+    if (graph.events && !graph.kept.columns.empty()) footer.flags |= kHasEvents;
     footer.totals = graph.totals;
     footer.longest_list = graph.lists.longest_list;
     footer.greatest_id = graph.ids.greatest;
@@ -175,11 +201,14 @@ PreparedGraph open_prepared(const PreparedBytes& file) {
     if (version > kPlainVersion) {
         graph.columns.is_directed = (footer.flags & kIsDirected) != 0;
         const Events events = events_of_flags(footer.flags);
-        if (version == kColumnsVersion) {
-            graph.columns.value_kind = events.value_kind;
-        } else {
+        if (version == kEventsVersion ||
+            (version > kEventsVersion && (footer.flags & kHasEvents) != 0)) {
             graph.events = events;
+        } else {
+            graph.columns.value_kind = events.value_kind;
         }
+        if (const ColumnPlace place = footer.columns[kSchemaColumn]; place.values > 0)
+            graph.kept = kept_of_schema(open_packed<char>(file, place, kSchemaColumn), file.name);
         if (graph.modules) fail_damaged(file.name, "its flags disagree");
     }
     for_each_column(graph, [&]<class T>(Column<T>& column, size_t number) {
@@ -195,18 +224,18 @@ PreparedReport describe_prepared(const PreparedBytes& file, const PreparedGraph&
          "node_first_ranks", "node_ranks", "member_starts", "member_sizes", "member_nodes_ends",
          "member_neighbours"});
     constexpr auto kOfEdges = std::to_array<std::string_view>(
-        {"arcs", "values", "event_times", "event_sources", "event_targets", "event_values"});
+        {"arcs", "values", "event_times", "event_sources", "event_targets", "event_values",
+         "edge_record_starts", "edge_records", "vertex_record_starts", "vertex_records"});
     const std::array<std::string_view, 4> of_all = {
         "offsets", "targets", graph.ids.are_names ? "name_starts" : "ids", "names"};
-    PreparedReport report{
-        .bytes = file.storage->size(),
-        .vertices = graph.totals.vertices,
-        .edges = graph.totals.edges,
-        .events = graph.events ? graph.events->size() : 0,
-        .directed = graph.columns.is_directed,
-        .values = graph.events ? graph.events->has_values() : graph.columns.has_values(),
-        .times = graph.events.has_value(),
-        .modules = graph.modules.has_value()};
+    PreparedReport report{.bytes = file.storage->size(),
+                          .vertices = graph.totals.vertices,
+                          .edges = graph.totals.edges,
+                          .events = graph.events ? graph.events->size() : 0,
+                          .directed = graph.columns.is_directed,
+                          .values = graph.has_values(),
+                          .times = graph.events.has_value(),
+                          .modules = graph.modules.has_value()};
     Footer footer{};
     file.storage->read(kPreparedMagic.size(), &report.version, sizeof report.version);
     file.storage->read(report.bytes - sizeof footer, &footer, sizeof footer);
@@ -221,6 +250,9 @@ PreparedReport describe_prepared(const PreparedBytes& file, const PreparedGraph&
             report.columns.push_back({std::string(name), column.size(), end - start});
         start = end;
     });
+    for (const KeptColumn& column : graph.kept.columns) {
+        if (!column.is_value) report.kept.push_back(column.name);
+    }
     return report;
 }
 

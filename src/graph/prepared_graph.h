@@ -6,6 +6,7 @@
 #include "graph/edge_columns.h"
 #include "graph/events.h"
 #include "graph/ids.h"
+#include "graph/kept_cells.h"
 #include "graph/oriented_graph.h"
 
 namespace trilith {
@@ -48,6 +49,22 @@ struct PreparedGraph {
     EdgeColumns columns = {};
     /// Those of a timed graph, whose edges have no values of their own.
     std::optional<Events> events = std::nullopt;
+    /// Events that have records keep their values only there.
+    KeptCells kept = {};
+
+    bool has_values() const {
+        return kept.has_value() || (events ? events->has_values() : columns.has_values());
+    }
+
+    /// The same graph, but that the values of its edges or events are the numbers of their records.
+    PreparedGraph with_record_numbers() const {
+        PreparedGraph graph = *this;
+        if (!kept.has_edge_records()) return graph;
+        (events ? graph.events->value_kind : graph.columns.value_kind) = ValueKind::kSigned;
+        (events ? graph.events->values : graph.columns.values) =
+            kept.unarranged.value_or(counting_from(code_of_signed(0), kept.of_edges.size()));
+        return graph;
+    }
 };
 
 }  // namespace trilith

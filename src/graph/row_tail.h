@@ -54,12 +54,23 @@ struct Attributes {
     bool has_times = false;
     TimeUnit time_unit = TimeUnit::kUnknown;
 
+    /// The value of a row is the number of its record.
+    bool has_records = false;
+
+    /// The sort then counts the rows of each arc, and leaves folding them for later.
+    Attributes with_records() const {
+        return {is_directed, true,      has_times ? Fold::kSame : Fold::kCount,
+                has_times,   time_unit, true};
+    }
+
     bool has_values() const { return reads_values || fold == Fold::kCount; }
     bool any() const { return is_directed || has_values(); }
     /// Only this much of a tail is stored.
     size_t tail_bytes() const {
         if (has_times) return sizeof(RowTail);
-        return reads_values && fold != Fold::kCount ? offsetof(RowTail, time) : is_directed ? 1 : 0;
+        return has_records || (reads_values && fold != Fold::kCount) ? offsetof(RowTail, time)
+               : is_directed                                         ? 1
+                                                                     : 0;
     }
 };
 

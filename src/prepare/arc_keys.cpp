@@ -277,8 +277,18 @@ PreparedGraph ArcKeys<Key>::write_lists(const Drain<Key>& drain, uint64_t rows, 
                                         const WorkPhase& phase) const {
     FoldingWriter<Key> writer(attributes_.fold, {attributes_.is_directed, kind_}, rows, cones.first,
                               phase);
-    drain(writer.sink());
-    return writer.finish(cones.end);
+    SortedSink<Key> sink = writer.sink();
+    ColumnWriter<uint64_t> numbers(phase.pages());
+    if (attributes_.has_records) {
+        sink.take = [&numbers, fold = sink.take](unsigned thread, std::span<const Key> keys) {
+            for (const Key key : keys) numbers.push(static_cast<uint64_t>(key));
+            fold(thread, keys);
+        };
+    }
+    drain(sink);
+    PreparedGraph graph = writer.finish(cones.end);
+    if (attributes_.has_records) graph.kept.unarranged = numbers.finish();
+    return graph;
 }
 
 template class ArcKeys<uint64_t>;

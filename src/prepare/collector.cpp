@@ -46,6 +46,7 @@ Collector::Collector(const WorkPhase& phase, unsigned threads, const Attributes&
       bytes_(phase.bytes()),
       attributes_(attributes),
       narrow_(std::make_unique<EdgeRows>(phase, threads, bytes_ / 3 * 2, attributes.tail_bytes())) {
+    if (attributes.has_records) records_.emplace(phase.pages());
 }
 
 void Collector::use_names() {
@@ -98,6 +99,11 @@ void Collector::add(unsigned thread, std::span<const NamedEdge> edges, const Row
     names_.value().add(thread, edges, tails);
 }
 
+uint64_t Collector::keep(const RecordBatch& records) {
+    const std::lock_guard lock(mutex_);
+    return records_.value().add(records);
+}
+
 void Collector::declare(Id first, uint64_t count) {
     const std::lock_guard lock(mutex_);
     declared_.emplace_back(first, count);
@@ -135,6 +141,7 @@ NumberedRows Collector::finish(Workspace& workspace, bool has_negative_ids) {
     numbered.declarations = declarations_;
     numbered.attributes = attributes_;
     numbered.value_flags = value_flags_;
+    if (records_) numbered.records = records_->finish();
     numbered.times = times_;
     numbered.time_scale = times_.scale(attributes_.time_unit);
     return numbered;

@@ -5,6 +5,7 @@
 #include <optional>
 
 #include "graph/ids.h"
+#include "io/read/table/cell_records.h"
 #include "prepare/edge_rows.h"
 #include "prepare/time_range.h"
 
@@ -23,6 +24,7 @@ struct NumberedRows {
     TimeScale time_scale = {};
     /// Of rows that were read, whose scale follows from it.
     TimeRange times = {};
+    ReadRecords records = {};
 };
 
 }  // namespace trilith

@@ -32,6 +32,29 @@ std::string excerpt(std::string_view text) {
                        text.size() > kLongest ? "..." : "");
 }
 
+std::string did_you_mean(std::string_view word, std::span<const std::string> names) {
+    const std::string typed = lowercase(word.substr(0, 64));
+    size_t least = std::min<size_t>((typed.size() + 1) / 3, 3) + 1;
+    std::string hint;
+    for (const std::string& name : names) {
+        const std::string known = lowercase(name.substr(0, 64));
+        const bool is_cut_short = typed.size() > 2 && known.starts_with(typed);
+        const size_t distance = is_cut_short ? 1 : edit_distance(typed, known);
+        if (distance >= least) continue;
+        least = distance;
+        hint = fmt::format("; did you mean {}?", excerpt(name));
+    }
+    return hint;
+}
+
+std::string listed(std::span<const std::string> names) {
+    constexpr size_t kMost = 40;
+    std::string list;
+    for (const std::string& name : names.first(std::min(names.size(), kMost)))
+        list.append(list.empty() ? "" : ", ").append(excerpt(name));
+    return names.size() > kMost ? list + " and more" : list;
+}
+
 std::string readable_size(uint64_t bytes) {
     constexpr std::array kUnits = {"B", "KiB", "MiB", "GiB", "TiB"};
     auto value = static_cast<double>(bytes);

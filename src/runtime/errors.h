@@ -3,8 +3,10 @@
 
 #include <cerrno>
 #include <cstdint>
+#include <span>
 #include <string>
 #include <string_view>
+#include <vector>
 
 #include <fmt/core.h>
 
@@ -16,6 +18,10 @@ namespace trilith {
 std::string printable(std::string_view text);
 /// A short, printable piece of the input, in quotes.
 std::string excerpt(std::string_view text);
+/// The one of `names` that `word` may be a slip for, as "; did you mean 'name'?", or else "".
+std::string did_you_mean(std::string_view word, std::span<const std::string> names);
+/// The first few, each as an excerpt.
+std::string listed(std::span<const std::string> names);
 /// For example "1.5 GiB".
 std::string readable_size(uint64_t bytes);
 
@@ -49,11 +55,13 @@ std::string names_of(const Table& table, std::string_view separator = ", ") {
 /// Finds a row of a table by its `name`, or throws a UsageError that lists the names.
 template <class Table>
 const auto& find_named(const Table& table, std::string_view name, std::string_view kind) {
+    std::vector<std::string> names;
     for (const auto& row : table) {
         if (row_of(row).name == name) return row_of(row);
+        names.emplace_back(row_of(row).name);
     }
-    throw UsageError(
-        fmt::format("unknown {} {}; choose from {}", kind, excerpt(name), names_of(table)));
+    throw UsageError(fmt::format("unknown {} {}; choose from {}{}", kind, excerpt(name),
+                                 names_of(table), did_you_mean(name, names)));
 }
 
 }  // namespace trilith

@@ -34,15 +34,20 @@ public:
     void end() noexcept;
     const std::vector<Phase>& phases() const { return phases_; }
     void set_stop_token(std::stop_token stop) { stop_ = std::move(stop); }
+    /// It is shown each input before the host is, and may throw.
+    void check_inputs_by(std::function<void(const InputReport&)> check) {
+        check_input_ = std::move(check);
+    }
 
     // Any thread may call the rest.
     void advance(uint64_t amount);
     void warn(const std::string& message) { tell(on_warning_, message); }
     void note(const std::string& message) { tell(on_note_, message); }
     bool wants_progress() const { return on_progress_ != nullptr; }
-    bool wants_inputs() const { return on_input_ != nullptr; }
+    bool wants_inputs() const { return on_input_ != nullptr || check_input_ != nullptr; }
     void show_input(const InputReport& input) {
         const std::lock_guard lock(host_mutex_);
+        if (check_input_) check_input_(input);
         if (on_input_) on_input_(input);
     }
     void count_read(uint64_t bytes) { read_ += bytes; }
@@ -67,6 +72,7 @@ private:
     Listener on_warning_;
     Listener on_note_;
     std::function<void(const InputReport&)> on_input_;
+    std::function<void(const InputReport&)> check_input_;
     std::function<void(const Progress&)> on_progress_;
     std::stop_token stop_;
     uint64_t host_bytes_;

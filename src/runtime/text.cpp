@@ -51,6 +51,21 @@ bool is_among(std::string_view word, std::string_view choices) {
     return false;
 }
 
+size_t edit_distance(std::string_view one, std::string_view other) {
+    std::vector table(one.size() + 1, std::vector<size_t>(other.size() + 1));
+    for (size_t i = 0; i <= one.size(); ++i) {
+        for (size_t j = 0; j <= other.size(); ++j) {
+            size_t& distance = table[i][j] = i + j;
+            if (i == 0 || j == 0) continue;
+            distance = std::min({table[i - 1][j] + 1, table[i][j - 1] + 1,
+                                 table[i - 1][j - 1] + (one[i - 1] == other[j - 1] ? 0 : 1)});
+            if (i > 1 && j > 1 && one[i - 1] == other[j - 2] && one[i - 2] == other[j - 1])
+                distance = std::min(distance, table[i - 2][j - 2] + 1);
+        }
+    }
+    return table.back().back();
+}
+
 size_t utf8_length(std::string_view text) {
     const auto lead = static_cast<unsigned char>(text[0]);
     if (lead < 0x80) return 1;

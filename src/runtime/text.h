@@ -29,6 +29,9 @@ std::vector<std::string_view> split(std::string_view text, std::string_view sepa
 /// `choices` are parted by spaces.
 bool is_among(std::string_view word, std::string_view choices);
 
+/// The fewest bytes to add, drop, change or swap with their neighbour, to make one of the other.
+size_t edit_distance(std::string_view one, std::string_view other);
+
 /// The length of the UTF-8 character that `text` starts with, or 0 if it is malformed.
 size_t utf8_length(std::string_view text);
 bool is_utf8(std::string_view text);

@@ -45,6 +45,13 @@ constexpr To narrow(From value) {
     return static_cast<To>(value);
 }
 
+inline constexpr unsigned kMostWideDigits = 38;
+inline constexpr auto kWidePowers = [] {
+    std::array<int128_t, kMostWideDigits + 1> powers = {1};
+    for (size_t i = 1; i < powers.size(); ++i) powers[i] = 10 * powers[i - 1];
+    return powers;
+}();
+
 /// The first index in [low, high) for which `holds` is false, or `high`.
 template <class Predicate>
 uint64_t first_failing(uint64_t low, uint64_t high, const Predicate& holds) {

@@ -87,6 +87,12 @@ Column<T> computed_column(uint64_t size, std::function<void(uint64_t, std::span<
     return Column<T>(computed);
 }
 
+inline Column<uint64_t> counting_from(uint64_t start, uint64_t size) {
+    return computed_column<uint64_t>(size, [start](uint64_t first, std::span<uint64_t> to) {
+        for (uint64_t& value : to) value = start + first++;
+    });
+}
+
 template <class T>
 Column<T> after_zeros(uint64_t zeros, const Column<T>& column) {
     if (zeros == 0) return column;
@@ -179,5 +185,15 @@ private:
     std::vector<Held> held_;
     Buffer<T> values_;
 };
+
+/// 0 if it is empty.
+template <class T>
+T greatest_of(const Column<T>& column) {
+    ColumnReader<T> reader(column);
+    T greatest = 0;
+    for (uint64_t first = 0; first < column.size(); first += kColumnBlock)
+        greatest = std::max(greatest, std::ranges::max(reader.from(first)));
+    return greatest;
+}
 
 }  // namespace trilith

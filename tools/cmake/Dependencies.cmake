@@ -20,7 +20,4 @@ if(TRILITH_PYTHON AND NOT TRILITH_SANITIZE)
   # Debian's own is the one that has Debian's NumPy.
   find_program(Python_EXECUTABLE python3 HINTS /usr/bin)
   find_package(Python 3.11 ${is_required} COMPONENTS Interpreter Development.Module)
-  if(Python_FOUND)
-    find_package(pybind11 2.10 CONFIG ${is_required})
-  endif()
 endif()

@@ -20,16 +20,16 @@ METADATA = (f"Metadata-Version: 2.1\nName: {PROJECT['name']}\nVersion: {PROJECT[
             + "".join(f"Requires-Dist: {need}\n" for need in PROJECT["dependencies"]))
 
 
-def build_package(build: str) -> dict[str, bytes]:
+def build_package(build: str) -> dict[str, Path]:
     """A build directory that is configured already keeps its settings and its work."""
     if not Path(build, "CMakeCache.txt").exists():
         subprocess.run(["cmake", "-S", ".", "-B", build, "-DBUILD_TESTING=OFF", "-DTRILITH_MPI=OFF",
                         "-DCMAKE_UNITY_BUILD=ON", "-DTRILITH_PYTHON=REQUIRED",
                         f"-DPython_EXECUTABLE={sys.executable}"], check=True)
-    subprocess.run(["cmake", "--build", build, "--target", "trilith_python", "-j",
-                    str(len(os.sched_getaffinity(0)))], check=True)
-    return {f"trilith/{path.name}": path.read_bytes()
-            for path in sorted(Path(build, "python/trilith").iterdir()) if path.is_file()}
+    subprocess.run(["cmake", "--build", build, "--target", "trilith_python", "trilith_program",
+                    "-j", str(len(os.sched_getaffinity(0)))], check=True)
+    paths = [*sorted(Path(build, "python/trilith").iterdir()), Path(build, "trilith")]
+    return {f"trilith/{path.name}": path for path in paths if path.is_file()}
 
 
 def record_of(name: str, content: bytes) -> str:
@@ -40,9 +40,11 @@ def record_of(name: str, content: bytes) -> str:
 def build_wheel(wheel_directory: str, config_settings: dict[str, Any] | None = None,
                 metadata_directory: str | None = None) -> str:
     with tempfile.TemporaryDirectory() as build:
-        files = build_package((config_settings or {}).get("build-dir", build))
-    python = f"cp{sys.version_info.major}{sys.version_info.minor}"
-    tag = f"{python}-{python}-{sysconfig.get_platform().replace('-', '_')}"
+        paths = build_package((config_settings or {}).get("build-dir", build))
+        files = {name: path.read_bytes() for name, path in paths.items()}
+    command = f"{NAME}.data/scripts/trilith"
+    files[command] = b"#!python\n" + Path("tools/wheel/command.py").read_bytes()
+    tag = f"cp311-abi3-{sysconfig.get_platform().replace('-', '_')}"
     about = {"METADATA": METADATA,
              "WHEEL": f"Wheel-Version: 1.0\nRoot-Is-Purelib: false\nTag: {tag}\n",
              "entry_points.txt": "".join(f"[{group}]\n{name} = {target}\n"
@@ -53,7 +55,10 @@ def build_wheel(wheel_directory: str, config_settings: dict[str, Any] | None = N
     files[record] = ("".join(record_of(*file) for file in files.items()) + f"{record},,\n").encode()
     with zipfile.ZipFile(Path(wheel_directory, f"{NAME}-{tag}.whl"), "w") as wheel:
         for name, content in files.items():
-            wheel.writestr(name, content, zipfile.ZIP_DEFLATED)
+            entry = zipfile.ZipInfo(name)
+            is_program = name in (command, "trilith/trilith")
+            entry.external_attr = (0o100755 if is_program else 0o100644) << 16
+            wheel.writestr(entry, content, zipfile.ZIP_DEFLATED)
     return f"{NAME}-{tag}.whl"
 
 

@@ -12,8 +12,8 @@ struct FilteredRows {
     uint64_t left_out;
 };
 
-/// The rows are the graph's events, or else its arcs or edges. Throws a UsageError for a condition
-/// on anything but a `value` or a `time` that they have.
+/// The rows are the graph's events, or else its arcs or edges. Where those have records, the number
+/// of each takes the place of its value.
 FilteredRows rows_where(std::span<const std::string> conditions, const PreparedGraph& graph,
                         const WorkPhase& phase);
 /// The same, but the rows themselves go to `take`.

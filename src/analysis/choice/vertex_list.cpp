@@ -1,106 +1,77 @@
 #include "analysis/choice/vertex_list.h"
 
-#include <fmt/format.h>
-
-#include "io/read/id_list.h"
-#include "io/read/table/cell_reading.h"
-#include "prepare/numbering.h"
+#include "analysis/choice/listed_ids.h"
+#include "io/read/side_table.h"
+#include "io/read/table/column_names.h"
 
 namespace trilith {
 namespace {
 
-template <class Key>
-class VertexFinder {
-public:
-    VertexFinder(const Ids& ids, VertexSet& found, const WorkPhase& phase)
-        : ids_(ids),
-          found_(found),
-          phase_(phase),
-          mentions_(phase.budget(), std::min(phase.bytes() / 64, kMaxVertices) + 1, Use::kPart),
-          table_(phase.budget(), phase.bytes() / 4 * 3, mentions_.size()) {}
+const Row* find_header_of_list(RowSpan rows, char delimiter, bool are_names) {
+    const Row* header = find_near_top(rows, [&](const Row& row) {
+        return find_column(row.fields, "id") ||
+               (&row == rows.data() && first_named_column(row.fields) > 0);
+    });
+    if (header != nullptr || rows.empty()) return header;
+    if (rows.size() == 1 && rows[0].width > 1)
+        throw RowFault{
+            "its one line has several fields; put each id on a line of its own, or add a header "
+            "with a column `id`"};
+    if (are_names && delimiter == ',' && contains(rows[0].text, ", ") && rows[0].text[0] != '"')
+        throw RowFault{
+            "its commas may part fields, or be part of names; put names in quotes, or add a header "
+            "with a column `id`"};
+    return nullptr;
+}
 
-    void run(std::span<const std::string> ids, const std::optional<IdList>& file) {
-        for (const std::string& id : ids) add(id);
-        std::string room;
-        if (file) file->for_each([&](const Cell& cell) { add(name_in(cell, room)); });
-        match();
-        if (lacking_ > 0)
-            phase_.monitor().note(
-                fmt::format("the graph lacks {} of the {} ids of --touching, such as {}", lacking_,
-                            listed_, example_));
+Ids ids_of_list(const VertexList& list, const Ids& like, const WorkPhase& phase) {
+    IdListWriter listed(like, phase.pages());
+    const auto add = [&](const Cell& cell) {
+        if (cell.type != CellType::kNull) listed.add(cell);
+    };
+    try {
+        for (const std::string& id : list.ids) add(Cell::of_bytes(CellType::kText, id));
+    } catch (const RowFault& fault) {
+        throw InputError("--touching: " + fault.message);
     }
-
-private:
-    void add(Name text) {
-        ++listed_;
-        std::optional<Key> id;
-        if constexpr (std::is_same_v<Key, Id>) {
-            if (const auto number = parse_any_whole(text))
-                id = ids_.number_for(number->is_negative,
-                                     number->is_negative ? 0 - number->bits : number->bits);
-        } else if (text.size() <= kMaxNameBytes) {
-            id = text;
-        }
-        if (!id) return note_lacking(text, 1);
-        if (!table_.has_room({&*id, 1})) match();
-        uint32_t number = 0;
-        table_.look_up({&*id, 1}, &number);
-        ++mentions_[number];
-    }
-
-    std::string text_of(Id id) const { return ids_.decimal_of(id); }
-    static std::string text_of(Name id) { return std::string(id); }
-
-    void note_lacking(std::string_view id, uint64_t mentions) {
-        if (std::exchange(lacking_, lacking_ + mentions) == 0) example_ = excerpt(id);
-    }
-
-    void match() {
-        if (table_.size() == 0) return;
-        for_each_piece(phase_.threads(), ids_.size(), 16 * kColumnBlock,
-                       [&](unsigned /*thread*/, uint64_t first, size_t count) {
-                           IdReader reader(ids_);
-                           for (uint64_t rank = first; rank < first + count; ++rank) {
-                               std::optional<uint32_t> number;
-                               if constexpr (std::is_same_v<Key, Id>) {
-                                   number = table_.find(reader.number(rank));
-                               } else {
-                                   number = table_.find(reader.name(rank));
-                               }
-                               if (!number) continue;
-                               found_.add(rank);
-                               mentions_[*number] = 0;
-                           }
-                       });
-        for (uint32_t number = 0; number < table_.size(); ++number) {
-            if (const uint64_t mentions = std::exchange(mentions_[number], 0))
-                note_lacking(lacking_ == 0 ? text_of(table_.id(number)) : "", mentions);
-        }
-        table_.clear();
-    }
-
-    const Ids& ids_;
-    VertexSet& found_;
-    const WorkPhase& phase_;
-    Buffer<uint64_t> mentions_;  // Of each id of the table, until it is found.
-    Numbering<Key> table_;
-    uint64_t listed_ = 0;
-    uint64_t lacking_ = 0;
-    std::string example_;
-};
+    if (list.file.empty()) return listed.finish();
+    read_side_table(
+        list.file, {},
+        {.blanks_part = !like.are_names,
+         .is_strict = false,
+         .find_header =
+             [&](RowSpan rows, char delimiter) {
+                 return find_header_of_list(rows, delimiter, like.are_names);
+             },
+         .choose =
+             [](std::span<const std::string> names) {
+                 return std::vector{find_column(names, "id").value_or(first_named_column(names))};
+             },
+         .take = [&](std::span<const Cell> row, auto /*styles*/) { add(row[0]); }},
+        phase);
+    return listed.finish();
+}
 
 }  // namespace
+
+std::shared_ptr<VertexSet> make_vertex_set(uint64_t size, std::string_view purpose,
+                                           const WorkPhase& phase) {
+    if (const size_t bytes = VertexSet::bytes_for(size); bytes > phase.bytes() / 2)
+        phase.monitor().fail_budget(fmt::format("{} in a graph of this size", purpose), 2 * bytes);
+    return std::make_shared<VertexSet>(phase.budget(), size);
+}
 
 std::shared_ptr<const VertexSet> find_vertices(const VertexList& list, const Ids& ids,
                                                const WorkPhase& phase) {
     phase.monitor().begin("choose", 0, "B");
-    if (const size_t bytes = VertexSet::bytes_for(ids.size()); bytes > phase.bytes() / 2)
-        phase.monitor().fail_budget("--touching in a graph of this size", 2 * bytes);
-    auto found = std::make_shared<VertexSet>(phase.budget(), ids.size());
-    std::optional<IdList> file;
-    if (!list.file.empty()) file.emplace(list.file, !ids.are_names, phase);
-    ids.are_names ? VertexFinder<Name>(ids, *found, phase).run(list.ids, file)
-                  : VertexFinder<Id>(ids, *found, phase).run(list.ids, file);
+    const Ids listed = ids_of_list(list, ids, phase);
+    const Column<uint32_t> ranks = find_ranks(listed, ids, phase);
+    note_lacking(listed, ranks, "--touching", phase.monitor());
+    const auto found = make_vertex_set(ids.size(), "--touching", phase);
+    ColumnReader<uint32_t> reader(ranks);
+    for (uint64_t index = 0; index < ranks.size(); ++index) {
+        if (reader[index] != 0) found->add(reader[index] - 1);
+    }
     return found;
 }
 

@@ -8,8 +8,11 @@
 
 namespace trilith {
 
-/// A note counts the ids that the graph lacks. A list that exceeds the phase is taken in parts,
-/// with a pass over `ids` for each.
+/// An empty one. Throws a ResourceError unless it fits half of the phase.
+std::shared_ptr<VertexSet> make_vertex_set(uint64_t size, std::string_view purpose,
+                                           const WorkPhase& phase);
+
+/// A note counts the ids that the graph lacks.
 std::shared_ptr<const VertexSet> find_vertices(const VertexList& list, const Ids& ids,
                                                const WorkPhase& phase);
 

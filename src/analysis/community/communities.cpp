@@ -93,11 +93,9 @@ private:
         for_each_band(lists_, phase_.threads(), phase_.budget(),
                       plan_batch(phase_.bytes(), phase_.threads()),
                       [&](unsigned thread, const Lists& band) {
-                          uint64_t edge = band.first_edge;
-                          for (Rank cone = band.first; cone < band.end; ++cone) {
-                              for (const Rank target : band.of(cone))
-                                  take(thread, cone, target, edge++);
-                          }
+                          band.for_each_edge([&](Rank cone, Rank target, uint64_t edge) {
+                              take(thread, cone, target, edge);
+                          });
                           phase_.monitor().advance(band.targets.size());
                       });
     }

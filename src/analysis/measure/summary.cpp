@@ -61,16 +61,19 @@ void add_up(VertexTally& tally, Cluster& cluster, const WorkPhase& phase) {
     tally.census->cycles = cycles_among(tally.census->triads);
 }
 
-void add_up(EdgeTally& tally, const OrientedGraph& graph, Cluster& cluster,
+template <class T>
+void add_up(Column<T>& of_edges, const OrientedGraph& graph, Cluster& cluster,
             const WorkPhase& phase) {
     if (cluster.is_alone()) return;
     phase.monitor().begin("agree");
     ShareBounds bounds =
         cluster.gather(graph.offsets.at(cones_of_share(graph, cluster.own_shard()).first));
     bounds.push_back(graph.edges());
-    tally = {cluster.sum(tally.total_triangles),
-             sum_of_share(cluster, tally.triangles, bounds, phase)};
+    of_edges = sum_of_share(cluster, of_edges, bounds, phase);
 }
+
+template void add_up(Column<uint32_t>&, const OrientedGraph&, Cluster&, const WorkPhase&);
+template void add_up(Column<uint64_t>&, const OrientedGraph&, Cluster&, const WorkPhase&);
 
 Stats summarise(const Totals& totals, const VertexTally& tally, Threads threads, Cluster& cluster) {
     std::vector<VertexSums> parts(threads);

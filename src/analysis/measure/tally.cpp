@@ -243,6 +243,8 @@ private:
     std::vector<Lock> locks_ = std::vector<Lock>(1024);
 };
 
+}  // namespace
+
 Column<uint32_t> count_degrees(const OrientedGraph& graph, const WorkPhase& phase, Shard share) {
     // Most edges lead to the first ranks, for which each thread has counters of its own.
     constexpr size_t kMostOwnCounters = 4 * kMiB;
@@ -280,8 +282,6 @@ Column<uint32_t> count_degrees(const OrientedGraph& graph, const WorkPhase& phas
     });
     return degrees.finish();
 }
-
-}  // namespace
 
 EdgeTally tally_edges(const OrientedGraph& graph, Lister& lister, const WorkPhase& phase,
                       Shard shard) {

@@ -18,6 +18,10 @@ EdgeTally tally_edges(const OrientedGraph& graph, Lister& lister, const WorkPhas
                       Shard shard = {});
 
 /// By rank.
+Column<uint32_t> count_degrees(const OrientedGraph& graph, const WorkPhase& phase,
+                               Shard share = {});
+
+/// By rank.
 struct VertexTally {
     uint64_t total_triangles;
     Column<uint32_t> degrees;
@@ -48,7 +52,9 @@ Column<uint64_t> tally_products(const OrientedGraph& graph, const Column<uint64_
 /// Each peer has tallied its shard. Afterwards it has the sums for its share of the vertices, or
 /// for the edges of its `cones_of_share`.
 void add_up(VertexTally& tally, Cluster& cluster, const WorkPhase& phase);
-void add_up(EdgeTally& tally, const OrientedGraph& graph, Cluster& cluster, const WorkPhase& phase);
+template <class T>
+void add_up(Column<T>& of_edges, const OrientedGraph& graph, Cluster& cluster,
+            const WorkPhase& phase);
 
 Stats summarise(const Totals& totals, const VertexTally& tally, Threads threads,
                 Cluster& cluster = Cluster::alone());

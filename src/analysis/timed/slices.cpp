@@ -14,10 +14,13 @@ SliceCutter::SliceCutter(const TimedQuery& query, size_t small)
       small_(small),
       times_(query.graph.events->times, kSmallBufferBytes),
       origin_(size_ == 0 ? 0 : times_[0]),
+      next_(query.first_event),
       end_(size_) {
     if (shards_by_cone(query)) return;
     const auto start_of = [&](uint64_t shard) {
-        const auto index = static_cast<uint64_t>(uint128_t{size_} * shard / query.shard.count);
+        const auto index =
+            query.first_event +
+            static_cast<uint64_t>(uint128_t{size_ - query.first_event} * shard / query.shard.count);
         return index == size_ ? size_ : seek(0, time_at(index));
     };
     next_ = start_of(query.shard.index);

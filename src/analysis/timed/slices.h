@@ -39,7 +39,7 @@ private:
     ColumnReader<uint64_t> times_;
     uint64_t origin_;
     uint64_t first_ = 0;
-    uint64_t next_ = 0;
+    uint64_t next_;
     uint64_t end_;
 };
 

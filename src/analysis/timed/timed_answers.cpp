@@ -1,9 +1,6 @@
 #include "analysis/timed/timed_answers.h"
 
-#include <numeric>
-
 #include "analysis/timed/list_triples.h"
-#include "storage/sums.h"
 #include "triangles/rows/triple_join.h"
 
 namespace trilith {
@@ -11,9 +8,8 @@ namespace {
 
 class TimedCounter final : public TimedSink {
 public:
-    /// With `sums`, each triple also counts for its three vertices.
-    TimedCounter(TriadSet types, unsigned threads, Sums<uint64_t>* sums)
-        : types_(types), counts_(threads), sums_(sums) {}
+    TimedCounter(TriadSet types, unsigned threads, const Credit& credit)
+        : types_(types), counts_(threads), credit_(credit) {}
 
     void take(unsigned thread, const EventTriangle<HeldEvents>& triangle) override {
         count(thread, triangle);
@@ -42,33 +38,30 @@ private:
     template <class Source>
     void count(unsigned thread, const EventTriangle<Source>& triangle) {
         TypeCounts& counts = counts_[thread].by_type;
-        if (sums_ == nullptr) return count_triples(triangle, counts);
+        if (!credit_) return count_triples(triangle, counts);
         const uint128_t before = sum_of(counts, types_);
         count_triples(triangle, counts);
         const auto triples = static_cast<uint64_t>(sum_of(counts, types_) - before);
-        if (triples == 0) return;
-        for (const Rank rank : triangle.ranks) sums_->adder(thread).add(rank, triples);
+        if (triples > 0) credit_(thread, triangle.ranks, triples);
     }
 
     TriadSet types_;
     std::vector<Counts> counts_;
-    Sums<uint64_t>* sums_;
+    const Credit& credit_;
 };
 
-class TimedRows final : public TimedSink {
+class TimedLister : public TimedSink {
 public:
-    TimedRows(const TimedQuery& query, Rows& rows, const WorkPhase& phase)
-        : monitor_(phase.monitor()),
+    TimedLister(const TimedQuery& query, bool has_values, const Monitor& monitor,
+                TakeRankedRow take)
+        : monitor_(monitor),
           types_(query.types),
           is_directed_(query.graph.columns.is_directed),
-          has_values_(rows.table().value_kind != ValueKind::kNone),
+          has_values_(has_values),
           origin_(query.graph.events->size() == 0 ? 0 : query.graph.events->times.at(0)),
-          join_(phase, query.graph.ids, query.graph.events->size(), rows) {}
+          take_(std::move(take)) {}
 
-    Threads threads() const { return join_.threads(); }
     bool needs_values() const override { return has_values_; }
-    bool is_full() const override { return join_.is_full(); }
-    void catch_up() override { join_.catch_up(); }
 
     void take(unsigned thread, const EventTriangle<HeldEvents>& triangle) override {
         list(thread, triangle);
@@ -83,7 +76,7 @@ private:
         const auto write = [&](const Triple& at, const TimedTriad& triad) {
             if ((types_ >> triad.type & 1) == 0) return;
             monitor_.check_stop();
-            TripleJoin::Row row{.figures = {triad.type}};
+            RankedRow row{.figures = {triad.type}};
             uint64_t* times = &row.figures[is_directed_ ? 1 : 0];
             for (size_t i = 0; i < 3; ++i) {
                 const auto& edge = triangle.edges[triad.events[i]];
@@ -91,7 +84,7 @@ private:
                 times[i] = origin_ + edge.time(at[triad.events[i]]);
                 if (has_values_) times[3 + i] = edge.value(at[triad.events[i]]);
             }
-            join_.add(thread, row);
+            take_(thread, row);
         };
         if (types_ != kAllTimedTypes) {
             // Forming this many in vain takes about as long as going through the patterns.
@@ -111,26 +104,37 @@ private:
     const TriadTable& triads_ = triad_table(is_directed_);
     bool has_values_;
     uint64_t origin_;
+    TakeRankedRow take_;
+};
+
+class TimedRows final : public TimedLister {
+public:
+    TimedRows(const TimedQuery& query, Rows& rows, const WorkPhase& phase)
+        : TimedLister(query, rows.table().value_kind != ValueKind::kNone, phase.monitor(),
+                      [this](unsigned thread, const RankedRow& row) { join_.add(thread, row); }),
+          join_(phase, query.graph.ids, query.graph.events->size(), rows) {}
+
+    Threads threads() const { return join_.threads(); }
+    bool is_full() const override { return join_.is_full(); }
+    void catch_up() override { join_.catch_up(); }
+
+private:
     TripleJoin join_;
 };
 
 }  // namespace
 
 std::array<uint64_t, kTimedTypeNames.size()> count_timed(const TimedQuery& query,
-                                                         const WorkPhase& phase) {
-    TimedCounter counter(query.types, phase.threads(), nullptr);
+                                                         const WorkPhase& phase,
+                                                         const Credit& credit) {
+    TimedCounter counter(query.types, phase.threads(), credit);
     run_timed(query, counter, phase);
     return counter.totals();
 }
 
-VertexTally tally_timed_vertices(const TimedQuery& query, const WorkPhase& phase) {
-    const size_t bytes = phase.bytes();
-    Sums<uint64_t> sums(phase, query.graph.totals.vertices, bytes / 2, bytes / 4, bytes / 2);
-    TimedCounter counter(query.types, phase.threads(), &sums);
-    run_timed(query, counter, phase);
-    const auto totals = counter.totals();
-    return {.total_triangles = std::accumulate(totals.begin(), totals.end(), uint64_t{0}),
-            .triangles = sums.finish()};
+void list_timed(const TimedQuery& query, const WorkPhase& phase, const TakeRankedRow& take) {
+    TimedLister sink(query, query.graph.events->has_values(), phase.monitor(), take);
+    run_timed(query, sink, phase);
 }
 
 void write_timed_rows(const TimedQuery& query, Rows& rows, const WorkPhase& phase) {

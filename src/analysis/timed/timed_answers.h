@@ -1,16 +1,19 @@
-// What is made of timed triangles: counts, counts by vertex, and rows.
+// What is made of timed triangles: counts and rows.
 #pragma once
 
-#include "analysis/measure/tally.h"
+#include "analysis/measure/credits.h"
 #include "analysis/timed/timed_query.h"
 #include "io/write/rows.h"
 
 namespace trilith {
 
-/// By type; those that are not wanted are 0. Both throw an InputError for a sum beyond 64 bits.
+/// By type; those that are not wanted are 0. Throws an InputError for a sum beyond 64 bits.
 std::array<uint64_t, kTimedTypeNames.size()> count_timed(const TimedQuery& query,
-                                                         const WorkPhase& phase);
-VertexTally tally_timed_vertices(const TimedQuery& query, const WorkPhase& phase);
+                                                         const WorkPhase& phase,
+                                                         const Credit& credit = nullptr);
+
+using TakeRankedRow = std::function<void(unsigned thread, const RankedRow& row)>;
+void list_timed(const TimedQuery& query, const WorkPhase& phase, const TakeRankedRow& take);
 
 void write_timed_rows(const TimedQuery& query, Rows& rows, const WorkPhase& phase);
 

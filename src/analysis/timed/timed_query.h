@@ -17,6 +17,8 @@ struct TimedQuery {
     TriadSet types;
     Shard shard;
     const VertexSet* touching;  ///< Null for all triangles.
+    /// Only triples whose last event is not before this one are wanted.
+    uint64_t first_event = 0;
 };
 
 class TimedSink {

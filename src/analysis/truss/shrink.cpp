@@ -2,93 +2,35 @@
 
 #include <algorithm>
 
-#include "graph/lists.h"
+#include "graph/filter.h"
 
 namespace trilith {
-namespace {
-
-struct alignas(kCacheLine) BandFilter {
-    static constexpr size_t kBytesPerEdge = 4 * sizeof(uint32_t) + sizeof(uint64_t);
-
-    BandFilter(const Budget& budget, size_t size)
-        : lists(budget, size, size),
-          words(budget, size),
-          edges(budget, size),
-          supports(budget, size) {}
-
-    // The words become trusses.
-    void filter(const OrientedGraph& graph, const Supports& all, uint32_t least_support) {
-        const Lists band = lists.load(graph, from, to);
-        check_lists(graph, band);
-        all.read(from.edge, words.first(band.targets.size()));
-        size_t count = 0;
-        for (Rank cone = band.first; cone < band.end; ++cone) {
-            for (uint32_t at = band.begin_of(cone), end = band.end_of(cone); at < end; ++at) {
-                const uint32_t word = words[at];
-                edges[count] = join(cone, band.targets[at]);
-                supports[count] = word;
-                count += static_cast<size_t>(word >= least_support && word < kPeeled);
-                words[at] = word >= kPeeled        ? (word & kSupportBits) + 2
-                            : word < least_support ? least_support + 1
-                                                   : 0;
-            }
-        }
-        kept = count;
-    }
-
-    ListsBuffer lists;
-    Buffer<uint32_t> words;
-    Buffer<uint64_t> edges;
-    Buffer<uint32_t> supports;
-    Position from;
-    Position to;
-    size_t kept = 0;
-    uint64_t first_kept = 0;
-};
-
-}  // namespace
 
 Shrunk shrink(const OrientedGraph& graph, const Supports& supports, uint32_t least_support,
               const WorkPhase& phase) {
-    const size_t bytes = phase.bytes();
-    const size_t size =
-        std::max(plan_batch(bytes, phase.threads(), kMiB) / BandFilter::kBytesPerEdge,
-                 graph.longest_list + 1);
-    const Threads threads = phase.threads().at_most(bytes / 4 / (size * BandFilter::kBytesPerEdge));
-    auto filters = one_per_thread<BandFilter>(
-        threads, phase.budget().at_least(size * BandFilter::kBytesPerEdge), size);
-    BandCutter bands(graph, graph.ranks(), {size, size});
-    OrientedGraphWriter writer(phase.pages(), graph.edges());
-    const SortedSink<uint64_t> lists = writer.sink(threads);
-    const auto kept = std::make_shared<Spool>(phase.pages());
+    const auto words =
+        computed_column<uint32_t>(graph.edges(), std::bind_front(&Supports::read, &supports));
     const auto trusses = std::make_shared<Spool>(phase.pages());
     trusses->reserve(graph.edges() * sizeof(uint32_t));
-    uint64_t vertices = 0;
-
-    const auto take = [&](unsigned thread) {
-        if (bands.is_done()) return false;
-        filters[thread].from = bands.position();
-        filters[thread].to = bands.cut();
-        return true;
+    const auto judge = [&](const Lists& band, std::span<uint8_t> keeps) {
+        std::array<uint32_t, 4 * kColumnBlock> room;
+        for (size_t done = 0; done < keeps.size(); done += room.size()) {
+            const auto some = std::span(room).first(std::min(room.size(), keeps.size() - done));
+            words.read(band.first_edge + done, some);
+            uint8_t* keep = &keeps[done];
+            for (uint32_t& word : some) {
+                *keep++ = static_cast<uint8_t>(word >= least_support && word < kPeeled);
+                word = word >= kPeeled        ? (word & kSupportBits) + 2
+                       : word < least_support ? least_support + 1
+                                              : 0;
+            }
+            trusses->overwrite((band.first_edge + done) * sizeof(uint32_t), some.data(),
+                               some.size_bytes());
+        }
     };
-    const auto place = [&](unsigned thread) {
-        BandFilter& band = filters[thread];
-        lists.take(thread, band.edges.first(band.kept));
-        band.first_kept = kept->reserve(band.kept * sizeof(uint32_t));
-        if (band.kept > 0) vertices = high_half(band.edges[band.kept - 1]) + uint64_t{1};
-    };
-    const auto write = [&](unsigned thread) {
-        const BandFilter& band = filters[thread];
-        lists.follow(thread, band.edges.first(band.kept));
-        kept->overwrite(band.first_kept, band.supports.data(), band.kept * sizeof(uint32_t));
-        trusses->overwrite(band.from.edge * sizeof(uint32_t), band.words.data(),
-                           (band.to.edge - band.from.edge) * sizeof(uint32_t));
-    };
-    run_ordered(
-        threads,
-        {take, [&](unsigned thread) { filters[thread].filter(graph, supports, least_support); },
-         place, write});
-    return {writer.finish(vertices), Column<uint32_t>(kept), Column<uint32_t>(trusses)};
+    const FilteredGraph left =
+        filter_edges(graph, {{words.storage(), sizeof(uint32_t)}}, phase, judge);
+    return {left.used(), Column<uint32_t>(left.carried[0]), Column<uint32_t>(trusses)};
 }
 
 // Each column is kept well below the one before, so that all of them are linear in the edges.

@@ -7,6 +7,7 @@
 
 #include <boost/program_options.hpp>
 
+#include "apps/cli/command_table.h"
 #include "apps/cli/config_file.h"
 #include "apps/cli/option_table.h"
 #include "prepare/checkpoint/own_files.h"
@@ -52,14 +53,16 @@ po::parsed_options parse_with_boost(int argc, const char* const* argv,
             .style(po::command_line_style::unix_style & ~po::command_line_style::allow_guessing)
             .run();
     } catch (const po::error& error) {
-        throw UsageError(fmt::format("{}; see `trilith --help`", printable(error.what())));
+        throw UsageError(fmt::format("{}; see `trilith COMMAND --help`", printable(error.what())));
     }
 }
 
 void check_spelling(const po::option& option) {
     if (option.unregistered) {
-        throw UsageError(fmt::format("unknown option {}; see `trilith --help`",
-                                     excerpt(option.original_tokens.at(0))));
+        const std::string& given = option.original_tokens.at(0);
+        const std::string nearest = nearest_option(given.substr(0, given.find('=')), "--");
+        throw UsageError(fmt::format("unknown option {}{}", excerpt(given),
+                                     nearest.empty() ? "; see `trilith COMMAND --help`" : nearest));
     }
     // Boost takes the --sort of `-o --sort` for the name of a file.
     if (option.original_tokens.size() < 2) return;
@@ -193,7 +196,8 @@ InputGuard guard_of(const Arguments& arguments) {
     if (std::ranges::count(command_table(), arguments.command, &CommandSpec::name) == 0)
         guard.add(arguments.command);
     for (const auto& paths :
-         {arguments.values("touching"), arguments.values("config"), arguments.config_files}) {
+         {arguments.values("touching"), arguments.values("pairs"), arguments.values("vertex-table"),
+          arguments.values("config"), arguments.config_files}) {
         for (const std::string& path : paths) guard.add(path);
     }
     return guard;

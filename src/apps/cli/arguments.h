@@ -16,6 +16,7 @@ struct Setting {
     /// From a config file that was found by itself, and so is not meant for this run above others.
     bool is_found = false;
 
+    const std::string& text() const { return values[0]; }
     bool is_from_flag() const { return origin.starts_with("--"); }
 };
 

@@ -23,11 +23,12 @@ bool is_parquet(const Job& job) {
 void answer(const Job& job, Graph& graph, Output& output, Console& console) {
     if (job.writes_rows()) {
         if (job.output == "-" && isatty(STDOUT_FILENO) != 0) console.end_progress();
-        graph.write(question_of(job), output);
+        graph.write(job.question, output);
         return;
     }
-    const std::string text = job.command == "stats" ? stats_for(job, graph.stats())
-                                                    : count_for(job, graph.count(job.selection));
+    const std::string text = job.command == "stats"
+                                 ? stats_for(job, graph.stats())
+                                 : count_for(job, graph.count(job.question.selection));
     console.end_progress();
     output.write(text);
 }
@@ -57,7 +58,7 @@ void write_report(RunReport& report, Graph& graph, const std::optional<Compressi
 
 void write_parts(const Job& job, PartDirectory& parts, RunReport& report) {
     Graph graph = Graph::read(job.inputs, job.settings, job.input);
-    PartWriter(graph, question_of(job), job.output, {job.output_format, job.shards}).fill(parts);
+    PartWriter(graph, job.question, job.output, {job.output_format, job.shards}).fill(parts);
     write_report(report, graph, std::nullopt);
     parts.commit();
     after_result([&] { report.commit(); });

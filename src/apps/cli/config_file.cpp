@@ -59,9 +59,9 @@ void read_setting(std::string_view line, const std::string& origin, SettingMap& 
             fmt::format("{}: expected \"key = value\", and found {}", origin, excerpt(line)));
     }
     if (option == nullptr || is_among(key, kOnlyFlags)) {
-        throw UsageError(
-            fmt::format("{}: unknown key {}; keys are the long options of `trilith --help`", origin,
-                        excerpt(key)));
+        throw UsageError(fmt::format(
+            "{}: unknown key {}; keys are the long options of `trilith COMMAND --help`{}", origin,
+            excerpt(key), nearest_option(key, "")));
     }
     std::string value(value_of(line.substr(equals + 1)));
     if (option->argument.empty()) value = parse_switch({{value}, origin}) ? "true" : "false";

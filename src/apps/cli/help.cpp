@@ -14,10 +14,7 @@ namespace {
 
 constexpr std::string_view kAbout =
     "Lists every triangle of a graph far larger than memory. Several INPUTs are one graph; with "
-    "none, or -, standard input is read. Their format and compression are detected.";
-constexpr std::string_view kExamples =
-    "zcat web.txt.gz | trilith list -m 2G | downstream\n"
-    "trilith prepare part-*.csv.zst -o web.tri && trilith count web.tri\n";
+    "none, or -, standard input is read. Their format is detected.";
 
 std::string wrapped(std::string line, std::string_view text, size_t indent) {
     constexpr size_t kWidth = 79;
@@ -45,7 +42,12 @@ std::string replaced(std::string_view text, std::string_view characters, std::st
     return result;
 }
 
-std::string roff(std::string_view text) { return replaced(text, "-", "\\"); }
+std::string roff(std::string_view text) {
+    std::string escaped;
+    for (const char c : text)
+        escaped += c == '-' ? "\\-" : c == '\\' ? "\\e" : c == '\'' ? "\\(aq" : std::string(1, c);
+    return escaped;
+}
 
 std::string command_names() {
     std::string names;
@@ -56,25 +58,31 @@ std::string command_names() {
 }  // namespace
 
 std::string usage_text() {
-    std::string text = "Usage: trilith COMMAND [options] [INPUT...]\n\n" + wrapped("", kAbout, 0) +
-                       "\nCommands:\n";
+    std::string text =
+        "Usage: trilith COMMAND [options] [INPUT...]\n\n" + wrapped("", kAbout, 0) + '\n';
     for (const CommandSpec& command : command_table())
-        text += wrapped(fmt::format("  {}", command.name), command.summary, 12);
-    return text;
+        text += wrapped(fmt::format("  {}", command.name), command.summary, 15);
+    return text +
+           "\nFor example: trilith list edges.csv.gz --memory 2G -o triangles.parquet\n"
+           "`trilith COMMAND --help` gives a command's columns, examples and options.\n";
 }
 
-std::string help_text() {
-    std::string text = usage_text();
+std::string help_text(const CommandSpec& command) {
+    std::string text = fmt::format("Usage: trilith {} [options]{}\n\n", command.name,
+                                   command.name == "config" ? "" : " [INPUT...]");
+    text +=
+        wrapped("", fmt::format("{}: {}. {}", command.name, command.summary, command.output), 0) +
+        "\nExamples:\n";
+    for (const auto example : split(command.examples, "\n")) text += fmt::format("  {}\n", example);
     std::string_view group;
     for (const OptionSpec& option : option_table()) {
+        if (!applies_to(option, command.name)) continue;
         if (std::exchange(group, option.group) != option.group)
             text += fmt::format("\n{}:\n", group);
         const std::string letter = option.letter != 0 ? fmt::format("-{},", option.letter) : "";
         text += wrapped(fmt::format("  {:3} --{} {}", letter, option.name, option.argument),
                         description_of(option), 30);
     }
-    text += "\nExamples:\n";
-    for (const auto example : split(kExamples, "\n")) text += fmt::format("  {}\n", example);
     return text;
 }
 
@@ -83,12 +91,23 @@ std::string man_page() {
         ".TH TRILITH 1 \"\" \"trilith {}\" \"User Commands\"\n"
         ".SH NAME\ntrilith \\- list the triangles of a graph larger than memory\n"
         ".SH SYNOPSIS\n.B trilith\n.I COMMAND\n.RI [ options ]\n.RI [ INPUT ...]\n"
-        ".SH DESCRIPTION\n{}\nThe graph is simple and undirected: direction is ignored, and "
-        "self\\-loops "
-        "and repeated edges are dropped.\n.SH COMMANDS\n",
-        version(), roff(kAbout));
-    for (const CommandSpec& command : command_table())
-        text += fmt::format(".TP\n.B {}\n{}\n", command.name, roff(command.summary));
+        ".SH DESCRIPTION\n{}\n{}\n.SH COMMANDS\n",
+        version(), roff(kAbout),
+        roff("A row is an undirected edge, or with --directed an arc. Self-loops are dropped. "
+             "Repeated rows are one edge, or with --time separate events."));
+    for (const CommandSpec& command : command_table()) {
+        std::vector<std::string> own;
+        for (const OptionSpec& option : option_table()) {
+            if (is_among(command.name, option.commands))
+                own.push_back(fmt::format("--{}", option.name));
+        }
+        text += fmt::format(".SS {}\n{}: {}. {}\n", command.name, command.name,
+                            roff(command.summary), roff(command.output));
+        if (!own.empty())
+            text += roff(fmt::format("Beside the options of all commands, it takes {}.\n",
+                                     fmt::join(own, ", ")));
+        text += fmt::format(".PP\n.RS\n.nf\n{}\n.fi\n.RE\n", roff(command.examples));
+    }
     text += ".SH OPTIONS\n";
     std::string variables;
     std::string_view group;
@@ -112,9 +131,9 @@ std::string man_page() {
                "order.\n"
                ".SH EXIT STATUS\n0 for success, 1 for bad input or a failed resource, 2 for bad "
                "usage or configuration.\n"
-               ".SH EXAMPLES\n.nf\n{}.fi\n.SH SEE ALSO\nThe manual in\n.IR /usr/share/doc/trilith "
+               ".SH SEE ALSO\nThe manual in\n.IR /usr/share/doc/trilith "
                ".\n",
-               variables, roff(kExamples));
+               variables);
 }
 
 std::string bash_completion() {

@@ -11,14 +11,12 @@ struct Job {
     std::vector<std::string> inputs;
     Settings settings;
     InputOptions input;
-    Selection selection;
+    Question question;
     std::string output = "-";
     std::string output_format;
     std::optional<uint64_t> k;
     std::optional<uint64_t> shards;
     uint64_t seed = 0;
-    JoinedBy joined_by = JoinedBy::kEdge;
-    std::vector<std::string> features;
     bool summary = false;
     bool histogram = false;
     bool json = false;
@@ -32,8 +30,9 @@ struct Job {
     bool writes_parts() const { return output.ends_with('/'); }
 };
 
-/// For a command that writes rows.
-Question question_of(const Job& job);
+/// Gives each option its meaning. `command` may be empty, for a graph
+/// that will be asked later.
+Job fill_job(const std::string& command, const SettingMap& settings);
 
 /// Throws a UsageError for anything that can be seen to be wrong without reading the inputs.
 Job make_job(const Arguments& arguments);

@@ -6,10 +6,8 @@
 #include <algorithm>
 #include <filesystem>
 
-#include "analysis/timed/window.h"
 #include "api/parts.h"
-#include "graph/timed_triads.h"
-#include "graph/triads.h"
+#include "api/question.h"
 #include "io/bytes/source.h"
 #include "io/write/output_name.h"
 #include "runtime/errors.h"
@@ -23,40 +21,44 @@ void check_attributes(const Job& job, const Arguments& arguments) {
     const bool has_values = !input.value.empty() || input.repeats == "count";
     if (arguments.find("repeats") != nullptr && !input.time.empty())
         throw UsageError("with --time, repeated rows stay separate events; leave out --repeats");
-    if (job.compress && (input.directed || has_values || !input.time.empty()))
+    if (job.compress &&
+        (input.directed || has_values || !input.time.empty() || !input.keep.empty()))
         throw UsageError(
-            "--compress modules keeps no directions, values or times; leave out one or the other");
-    if (job.command == "vertices" && has_values && job.features.empty() && input.where.empty() &&
-        !job.selection.within && job.selection.types.empty())
+            "--compress modules keeps no directions, values, times or columns; leave out one or "
+            "the other");
+    if (job.command == "vertices" && has_values && job.question.features.empty() &&
+        input.where.empty() && !chooses_triangles(job.question.selection))
         throw UsageError(
             "the clustering of `vertices` is unweighted; add --with onnela or barrat, or leave out "
             "--value and --repeats");
 }
 
-void check_question(const Job& job, const Arguments& arguments) {
-    const Selection& selection = job.selection;
-    if (job.command == "communities" && job.k == 2U)
-        throw UsageError("communities are joined by triangles, so -k must be at least 3");
-    if (job.k && job.histogram) throw UsageError("give either -k or --histogram, not both");
-    (selection.within ? timed_types_named : triads_named)(selection.types);
-    if (arguments.find("type") != nullptr && selection.types.empty())
-        throw UsageError("--type needs a name, as in 030C");
-    if (selection.within) {
-        std::ignore = Duration(*selection.within);
-        check_method_for_window(job.settings.kernel, job.settings.strategy);
-    }
-    if (!selection.touching || job.command == "estimate") return;
-    const std::string& list = selection.touching->file;
-    if (list == "-" && std::ranges::count(job.inputs, "-") > 0)
-        throw UsageError("standard input cannot be both the graph and the list of --touching");
-    // A bad path fails before the long work. Opening a named pipe would disturb its writer.
-    if (list != "-" && access(list.c_str(), R_OK) != 0) open_input(list);
+void check_rows(const Job& job) {
+    if (job.command != "estimate")
+        return check_question(job.question, job.settings.kernel, job.settings.strategy);
+    // It takes the options of any command.
+    check_question({.selection = job.question.selection}, job.settings.kernel,
+                   job.settings.strategy);
 }
 
-void check_parts(const Job& job, const Arguments& arguments) {
+void check_side_tables(const Job& job, const Arguments& arguments) {
+    std::string_view on_standard_input = std::ranges::count(job.inputs, "-") > 0 ? "the graph" : "";
+    for (const std::string_view flag : {"--vertex-table", "--touching", "--pairs"}) {
+        for (const std::string& path : arguments.values(flag.substr(2))) {
+            if (path == "-" && !on_standard_input.empty())
+                throw UsageError(fmt::format("standard input cannot be both {} and the list of {}",
+                                             on_standard_input, flag));
+            if (path == "-") on_standard_input = flag;
+            // A bad path fails before the long work. Opening a named pipe would disturb its writer.
+            if (path != "-" && access(path.c_str(), R_OK) != 0) open_input(path);
+        }
+    }
+}
+
+void check_parts(const Job& job, bool is_for_cluster) {
     if (job.command == "estimate") return;
-    if (job.writes_parts()) check_for_parts(job.selection);
-    if (arguments.is_for_cluster) return;
+    if (job.writes_parts()) check_for_parts(job.question.selection);
+    if (is_for_cluster) return;
     if (job.writes_parts() && job.command != "list")
         throw UsageError(fmt::format("{} writes one file; only list writes -o DIR/", job.command));
     if (job.shards && !job.writes_parts())
@@ -110,18 +112,23 @@ void check_job(const Job& job, const Arguments& arguments) {
     if (job.command == "prepare" && arguments.find("output") == nullptr)
         throw UsageError("prepare needs a file to write to, as in `-o graph.tri`");
     check_attributes(job, arguments);
-    check_question(job, arguments);
-    check_parts(job, arguments);
+    check_rows(job);
+    if (job.command != "estimate") check_side_tables(job, arguments);
+    check_output(job, arguments.is_for_cluster);
+}
+
+void check_output(const Job& job, bool is_for_cluster) {
+    check_parts(job, is_for_cluster);
     check_format(job);
 }
 
 void check_times(const Job& job, const InputReport& input) {
     if (input.format == "prepared") return;
     const bool has_times = !job.input.time.empty();
-    if (!has_times && (job.selection.within || !job.input.time_unit.empty()))
+    if (!has_times && (job.question.selection.within || !job.input.time_unit.empty()))
         throw UsageError(fmt::format("{} needs the times of events; give --time COLUMN",
-                                     job.selection.within ? "--within" : "--time-unit"));
-    if (has_times && !job.selection.within && is_among(job.command, "list count vertices"))
+                                     job.question.selection.within ? "--within" : "--time-unit"));
+    if (has_times && !job.question.selection.within && is_among(job.command, "list count vertices"))
         throw UsageError(
             "--time needs a window; give --within DURATION, such as 1h or all, or leave out --time "
             "for plain triangles");

@@ -4,9 +4,9 @@
 #include "apps/cli/commands.h"
 #include "apps/cli/config_file.h"
 #include "apps/cli/help.h"
-#include "apps/cli/option_table.h"
 #include "apps/cli/process.h"
 #include "runtime/errors.h"
+#include "runtime/text.h"
 
 namespace trilith::cli {
 namespace {
@@ -18,8 +18,7 @@ void print(const std::string& text, const std::string& path = "-") {
 }
 
 [[noreturn]] void fail_with_usage(std::string_view fault) {
-    throw UsageError(
-        fmt::format("{}\n\n{}\n`trilith --help` lists the options.", fault, usage_text()));
+    throw UsageError(fmt::format("{}\n\n{}", fault, trimmed(usage_text())));
 }
 
 void show_config(Arguments& arguments) {
@@ -36,10 +35,15 @@ void show_config(Arguments& arguments) {
 }
 
 void dispatch(Arguments& arguments, RunReport& report) {
-    if (arguments.find("help") != nullptr || arguments.command == "help") return print(help_text());
+    if (arguments.find("help") != nullptr || arguments.command == "help") {
+        const std::string topic = arguments.command != "help" ? arguments.command
+                                  : arguments.inputs.empty()  ? ""
+                                                              : arguments.inputs[0];
+        return print(topic.empty() ? usage_text() : help_text(find_command(topic)));
+    }
     if (arguments.find("version") != nullptr) return print(fmt::format("trilith {}\n", version()));
     if (arguments.command.empty()) fail_with_usage("a command is needed");
-    find_named(command_table(), arguments.command, "command");
+    find_command(arguments.command);
     if (arguments.command == "config") return show_config(arguments);
     add_defaults(arguments);
     Job job = make_job(arguments);

@@ -51,6 +51,25 @@ uint64_t parse_count(const Setting& setting, uint64_t least, uint64_t greatest) 
     return *count;
 }
 
+double parse_real(const Setting& setting) {
+    const auto real = to_number<double>(trimmed(setting.text()));
+    if (!real) fail(setting, "is not a number such as 0.5");
+    return *real;
+}
+
+std::vector<std::string> parse_list(const Setting& setting) {
+    std::vector<std::string> items;
+    for (const std::string& value : setting.values) {
+        for (const auto item : split(value, ",")) items.emplace_back(trimmed(item));
+    }
+    return items;
+}
+
+std::vector<std::string> parse_list_or_none(const Setting& setting) {
+    return setting.values == std::vector<std::string>{"none"} ? std::vector<std::string>()
+                                                              : parse_list(setting);
+}
+
 bool parse_switch(const Setting& setting) {
     const std::string word = lowercase(setting.values[0]);
     if (is_among(word, "true yes on 1")) return true;
@@ -90,8 +109,11 @@ Shard parse_shard(const Setting& setting) {
 }
 
 void check_choice(const Setting& setting, std::string_view choices) {
-    if (!is_among(setting.values[0], choices))
-        fail(setting, fmt::format("is not one of: {}", fmt::join(split(choices), ", ")));
+    if (is_among(setting.text(), choices)) return;
+    const auto words = split(choices);
+    fail(setting, fmt::format("is not one of: {}{}", fmt::join(words, ", "),
+                              did_you_mean(setting.text(),
+                                           std::vector<std::string>(words.begin(), words.end()))));
 }
 
 }  // namespace trilith::cli

@@ -22,7 +22,7 @@ public:
         : world_(world),
           report_(report),
           job_(std::move(job)),
-          writes_parts_(is_among(job_.command, "list vertices edges")),
+          writes_parts_(writes_parts(job_)),
           console_(job_.quiet, false) {
         if (writes_parts_) job_.output = directory_name(job_.output);
         console_.attach(job_.settings);
@@ -44,7 +44,7 @@ public:
             return report_.commit();
         }
         if (writes_parts_) check_shared_directory();
-        if (job_.selection.touching) check_shared_list(*job_.selection.touching);
+        if (job_.question.selection.touching) check_shared_list(*job_.question.selection.touching);
         graph_.emplace(world_, job_.inputs, job_.settings, job_.input);
         if (job_.command == "prepare") {
             prepare();
@@ -114,7 +114,10 @@ private:
     }
 
     void answer() {
-        if (job_.command == "stats") {
+        if (job_.question.selection.top) {
+            graph_->go_alone();
+            if (output_) graph().write(job_.question, *output_);
+        } else if (job_.command == "stats") {
             const Stats stats = graph().stats();
             if (output_) output_->write(cli::stats_for(job_, stats));
         } else if (job_.command == "list" || job_.command == "count") {
@@ -125,7 +128,7 @@ private:
     }
 
     PartPlan begin_parts(uint64_t shards, bool are_chosen) {
-        writer_.emplace(graph(), cli::question_of(job_), job_.output,
+        writer_.emplace(graph(), job_.question, job_.output,
                         PartOptions{job_.output_format, shards});
         const PartPlan plan = parts_ ? parts_->begin(writer_->job(), are_chosen) : PartPlan();
         if (parts_ && !parts_->note().empty()) console_.note(parts_->note());
@@ -158,8 +161,8 @@ private:
         share_out(world_, sharing);
         if (output_ && job_.histogram) {
             graph_->write_type_histogram(
-                std::span(by_type_).first(job_.selection.within ? kTimedTypeNames.size()
-                                                                : kTriadNames.size()),
+                std::span(by_type_).first(job_.question.selection.within ? kTimedTypeNames.size()
+                                                                         : kTriadNames.size()),
                 *output_);
         } else if (output_) {
             output_->write(cli::count_for(job_, *triangles_));
@@ -168,7 +171,7 @@ private:
 
     ShardResult work_on(uint64_t shard) {
         if (writer_) return {writer_->write(plan_, shard)};
-        Selection selection = job_.selection;
+        Selection selection = job_.question.selection;
         selection.shard = {shard, plan_.shards};
         if (!job_.histogram) return {{graph().count(selection)}};
         ShardResult result;
@@ -233,6 +236,10 @@ private:
 };
 
 }  // namespace
+
+bool writes_parts(const cli::Job& job) {
+    return is_among(job.command, "list vertices edges") && !job.question.selection.top;
+}
 
 void run_on_cluster(World& world, cli::Job job, const InputGuard& guard, cli::RunReport& report) {
     Run run(world, std::move(job), report);

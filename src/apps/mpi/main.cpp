@@ -16,7 +16,7 @@ constexpr std::string_view kUsage =
     "       mpirun [-n RANKS] trilith-mpi list|vertices|edges -o DIR [options] INPUT...\n\n"
     "All ranks read and prepare raw input together. Rows go to part files, and then comes\n"
     "DIR/_manifest.json; run `list` again to finish it after a failure. The options are those of\n"
-    "`trilith --help`, and --memory and --threads are for each rank.\n";
+    "`trilith COMMAND --help`, and --memory and --threads are for each rank.\n";
 
 // Ranks on one node share its memory, and its CPUs unless they are bound.
 void share_defaults(const World& world, const cli::Arguments& arguments, Settings& settings) {
@@ -55,7 +55,7 @@ std::optional<cli::Job> understand(const Session& session, const World& world,
             throw UsageError(fmt::format("--{} does not apply to trilith-mpi", option));
     }
     cli::Job job = cli::make_job(arguments);
-    if (is_among(job.command, "list vertices edges") && job.output == "-")
+    if (writes_parts(job) && job.output == "-")
         throw UsageError(
             fmt::format("{} needs a directory to write to, as in `-o DIR`", job.command));
     // mpirun gives rank 0 a pipe even if it has nothing to pass on.

@@ -1,95 +1,69 @@
 // The extension module trilith._core. Options come as the command's own, so they have its checks.
-#include <pybind11/pybind11.h>
-#include <pybind11/stl.h>
-
-#include <utility>
-
+// _core.pyi says what each function takes.
 #include "api/host_tables.h"
-#include "apps/cli/job.h"
+#include "apps/cli/job_checks.h"
 #include "apps/cli/option_table.h"
 #include "apps/cli/summaries.h"
-#include "apps/python/call.h"
 #include "apps/python/row_stream.h"
 #include "apps/python/tables.h"
-#include "runtime/types.h"
+#include "runtime/errors.h"
 
 namespace trilith::python {
 namespace {
 
-namespace py = pybind11;
-
 using Options = std::vector<std::pair<std::string, std::string>>;
+using Strings = std::vector<std::string>;
 using SharedSession = std::shared_ptr<Session>;
+using OwnedTable = std::unique_ptr<HostTable>;
+using OwnedRows = std::unique_ptr<RowStream>;
 
-cli::Job job_of(const std::string& command, const Options& options,
-                std::vector<std::string> inputs = {}) {
-    cli::Arguments arguments{command, std::move(inputs), {}};
+// The session outlives the pairs that the job may have stored in it.
+struct Asked {
+    SharedSession session;
+    cli::Job job;
+};
+
+cli::Job job_of(const std::string& command, const Options& options) {
+    cli::SettingMap settings;
     for (const auto& [name, value] : options) {
-        const cli::OptionSpec* option = cli::find_option(name);
-        if (option == nullptr || !cli::applies_to(*option, command))
-            throw UsageError("--" + name + " is no option here");
-        cli::set_option(arguments.settings, name, value, "--" + name);
+        if (cli::find_option(name) == nullptr) throw UsageError("--" + name + " is no option here");
+        cli::set_option(settings, name, value, "--" + name);
     }
-    // The module makes its own outputs, and "-" would be the notebook's.
-    if (arguments.find("output") == nullptr)
-        cli::set_option(arguments.settings, "output", "/dev/null", "--output");
-    if (arguments.inputs.empty()) arguments.inputs = {"/dev/null"};
-    return cli::make_job(arguments);
+    return cli::fill_job(command, settings);
 }
 
 // Callers hold the GIL when they make one, and have released it when it is called.
-Session::Watch watch_with(const py::function& listen) {
+Session::Watch watch_with(const Object& listen) {
     return [&listen](const std::vector<Message>& messages) {
         const HeldGil gil;
-        if (PyErr_CheckSignals() != 0) throw py::error_already_set();
-        for (const auto& [kind, text] : messages) call_python(listen, kind, text);
+        if (PyErr_CheckSignals() != 0) throw Raised();
+        for (const auto& [kind, text] : messages) listen(kind, text);
     };
 }
 
-SharedSession open_session(const cli::Job& job, const py::function& listen,
-                           const std::function<Graph(const Settings&)>& make) {
-    auto session = Session::make(job.settings, job.progress);
-    const ReleasedGil released;
-    session->open(make, watch_with(listen));
-    return session;
+Object read_graph(const Strings& paths, OwnedTable* edges, OwnedTable* vertices,
+                  const Options& options, const Object& listen) {
+    cli::Job job = job_of("", options);
+    if (vertices != nullptr) job.input.vertex_rows = vertices->get();
+    const SharedSession session = Session::make(job.settings, job.progress);
+    {
+        const ReleasedGil released;
+        session->open(
+            [&](const Settings& settings) {
+                return edges != nullptr ? HostTables::read(**edges, settings, job.input)
+                                        : Graph::read(paths, settings, job.input);
+            },
+            watch_with(listen));
+    }
+    return capsule_of(session);
 }
 
-// Returns JSON.
-std::string answer(Session& session, const std::string& command, const Options& options,
-                   const std::optional<std::vector<std::string>>& touching,
-                   const py::function& listen) {
-    cli::Job job = job_of(command, options);
-    if (touching) job.selection.touching = VertexList{*touching};
-    std::string json;
-    const ReleasedGil released;
-    session.run(
-        [&](Graph& graph) {
-            if (command == "stats") {
-                json = cli::stats_json(graph.stats());
-            } else if (command == "count" && !job.histogram) {
-                json = std::to_string(graph.count(job.selection));
-            } else if (job.writes_parts()) {
-                json = std::to_string(
-                    graph.write_parts(job.output, job.selection, {job.output_format, job.shards}));
-            } else {
-                Output output(job.output, job.output_format);
-                if (command == "prepare" && job.compress) graph.compress();
-                if (command == "prepare") graph.save(output);
-                json = command == "prepare"
-                           ? "null"
-                           : std::to_string(graph.write(cli::question_of(job), output));
-                output.commit();
-            }
-        },
-        watch_with(listen));
-    return json;
-}
+std::string describe(SharedSession* session) { return (*session)->description(); }
 
-// Returns JSON.
-std::string estimate(const std::vector<std::string>& paths, const Options& options,
-                     const py::function& listen) {
-    const cli::Job job = job_of("estimate", options, paths);
-    const auto session = Session::make(job.settings, job.progress);
+std::string estimate(const Strings& paths, const Options& options, const Object& listen) {
+    cli::Job job = job_of("estimate", options);
+    job.input.checkpoint.clear();
+    const SharedSession session = Session::make(job.settings, job.progress);
     std::string json;
     const ReleasedGil released;
     session->run_alone(
@@ -100,114 +74,220 @@ std::string estimate(const std::vector<std::string>& paths, const Options& optio
     return json;
 }
 
-std::unique_ptr<RowStream> rows_of(const SharedSession& session, const std::string& command,
-                                   const Options& options,
-                                   const std::optional<std::vector<std::string>>& touching) {
-    Question question = cli::question_of(job_of(command, options));
-    if (touching) question.selection.touching = VertexList{*touching};
-    return std::make_unique<RowStream>(session, std::move(question));
+Object ask(SharedSession* session, const std::string& command, const Options& options,
+           const std::optional<Strings>& touching) {
+    Asked asked{*session, job_of(command, options)};
+    if (touching) asked.job.question.selection.touching = VertexList{*touching};
+    return capsule_of(std::move(asked));
+}
+
+void store_pairs(Asked* asked, OwnedTable* table, const Object& listen) {
+    std::optional<PairList>& pairs = asked->job.question.pairs;
+    const ReleasedGil released;
+    asked->session->run(
+        [&](Graph& graph) {
+            pairs = table != nullptr ? HostTables::store_pairs(graph, **table)
+                                     : graph.store(pairs.value_or(PairList()));
+        },
+        watch_with(listen));
+}
+
+std::string answer_of(const cli::Job& job, Graph& graph) {
+    const Selection& selection = job.question.selection;
+    if (job.command == "stats") return cli::stats_json(graph.stats());
+    if (job.command == "count" && !job.histogram) return std::to_string(graph.count(selection));
+    cli::check_output(job, false);
+    if (job.writes_parts())
+        return std::to_string(
+            graph.write_parts(job.output, selection, {job.output_format, job.shards}));
+    Output output(job.output, job.output_format);
+    if (job.compress) graph.compress();
+    if (job.command == "prepare") graph.save(output);
+    const std::string json =
+        job.command == "prepare" ? "null" : std::to_string(graph.write(job.question, output));
+    output.commit();
+    return json;
+}
+
+// `output` are the options of where it goes. Returns JSON.
+std::string answer(Asked* asked, const Options& output, const Object& listen) {
+    cli::Job job = job_of(asked->job.command, output);
+    job.question = asked->job.question;
+    job.histogram = asked->job.histogram;
+    std::string json;
+    const ReleasedGil released;
+    asked->session->run([&](Graph& graph) { json = answer_of(job, graph); }, watch_with(listen));
+    return json;
+}
+
+Object open_rows(Asked* asked) {
+    return capsule_of(std::make_unique<RowStream>(asked->session, asked->job.question));
+}
+
+void close_rows(OwnedRows* rows) {
+    const ReleasedGil released;
+    (*rows)->close();
+}
+
+Options columns_of(OwnedRows* rows) {
+    Options columns;
+    for (const Field& field : (*rows)->fields())
+        columns.emplace_back(field.name, arrow_format_of(field));
+    return columns;
 }
 
 // The consumer may call from any thread, with the GIL or without.
-py::capsule arrow_stream_of(std::unique_ptr<RowStream> rows) {
+Object arrow_stream(Asked* asked) {
     const auto watch = [creator =
                             std::this_thread::get_id()](const std::vector<Message>& messages) {
         if (std::this_thread::get_id() != creator) return;
         const HeldGil gil;
-        if (PyErr_CheckSignals() != 0) throw Cancelled(py::error_already_set().what());
+        if (PyErr_CheckSignals() != 0) throw Cancelled(Raised().what());
         for (const auto& [kind, text] : messages)
-            call_python(py::module_::import("trilith._messages").attr("listen"), kind, text);
+            Object::of_new(PyImport_ImportModule("trilith._messages"))
+                .attribute("listen")(kind, text);
     };
     auto stream = std::make_unique<Owned<ArrowArrayStream>>();
-    export_stream(std::move(rows), watch, *stream);
-    return py::capsule(stream.release(), kStreamCapsule, [](PyObject* capsule) {
+    export_stream(std::make_unique<RowStream>(asked->session, asked->job.question), watch, *stream);
+    return Object::of_new(PyCapsule_New(stream.release(), kStreamCapsule, [](PyObject* capsule) {
         delete static_cast<Owned<ArrowArrayStream>*>(PyCapsule_GetPointer(capsule, kStreamCapsule));
-    });
+    }));
 }
 
-// The words of a column, which NumPy takes where they lie.
-struct Words {
-    std::shared_ptr<const Columns> columns;
-    size_t column;
-};
+// NumPy takes words where they lie, so they come as their owner, their address and their number.
+Object cells_of(const std::shared_ptr<const Columns>& columns, size_t number, bool are_text) {
+    const Columns::Column& column = columns->columns[number];
+    if (!are_text)
+        return object_of(std::tuple(capsule_of(columns),
+                                    reinterpret_cast<uintptr_t>(column.words.data()),
+                                    column.words.size()));
+    std::vector<std::string_view> texts(columns->rows);
+    for (size_t row = 0; row < texts.size(); ++row)
+        texts[row] = std::string_view(column.text)
+                         .substr(column.words[row], column.words[row + 1] - column.words[row]);
+    return object_of(texts);
+}
 
-// For each column: its cells, and the bits that say which are there or None.
-std::optional<py::list> next_batch(RowStream& rows, const py::function& listen) {
+// For each column: its cells, and the bits that say which are there. It is empty at the end.
+std::vector<std::pair<Object, Object>> next_batch(OwnedRows* rows, const Object& listen) {
     const auto columns = [&] {
         const ReleasedGil released;
-        return rows.next(watch_with(listen));
+        return (*rows)->next(watch_with(listen));
     }();
-    if (!columns) return std::nullopt;
-    py::list batch;
-    for (size_t i = 0; i < columns->columns.size(); ++i) {
-        const auto& [words, text, present] = columns->columns[i];
-        py::object cells = py::cast(Words{columns, i});
-        if (rows.fields()[i].type == Field::Type::kText) {
-            py::list texts(columns->rows);
-            for (size_t row = 0; row < columns->rows; ++row)
-                texts[row] = py::str(&text[words[row]], words[row + 1] - words[row]);
-            cells = texts;
-        }
-        batch.append(py::make_tuple(
-            cells, present.empty()
-                       ? py::object(py::none())
-                       : py::bytes(reinterpret_cast<const char*>(present.data()), present.size())));
+    std::vector<std::pair<Object, Object>> batch;
+    for (size_t i = 0; columns && i < columns->columns.size(); ++i) {
+        const std::vector<uint8_t>& present = columns->columns[i].present;
+        batch.emplace_back(
+            cells_of(columns, i, (*rows)->fields()[i].type == Field::Type::kText),
+            Object::of_new(PyBytes_FromStringAndSize(reinterpret_cast<const char*>(present.data()),
+                                                     std::ssize(present))));
     }
     return batch;
 }
 
-void define(py::module_& module) {
-    const py::handle error = py::register_exception<Error>(module, "Error");
-    py::register_exception<InputError>(module, "InputError", error);
-    py::register_exception<ResourceError>(module, "ResourceError", error);
-    py::register_exception<UsageError>(module, "UsageError", error);
-    module.attr("version") = std::string(version());
-    Py_AtExit(Session::stop_all);
+Object table_of(const Object& source, std::optional<uint64_t> rows) {
+    OwnedTable table =
+        PyCapsule_CheckExact(source.get()) ? table_of_stream(source) : table_of_frame(source);
+    table->rows = rows.value_or(table->rows);
+    return capsule_of(std::move(table));
+}
 
-    py::class_<Words>(module, "Words", py::buffer_protocol()).def_buffer([](const Words& self) {
-        const auto& words = self.columns->columns[self.column].words;
-        return py::buffer_info(const_cast<uint64_t*>(words.data()), std::ssize(words), false);
-    });
-    py::class_<RowStream>(module, "RowStream")
-        .def(py::init(&rows_of))
-        .def("columns",
-             [](const RowStream& self) {
-                 Options columns;
-                 for (const Field& field : self.fields())
-                     columns.emplace_back(field.name, self.format_of(columns.size()));
-                 return columns;
-             })
-        .def("next", &next_batch)
-        .def("close", &RowStream::close, py::call_guard<ReleasedGil>());
-    py::class_<Session, SharedSession>(module, "Session")
-        .def("answer", &answer)
-        .def("arrow_stream",
-             [](const SharedSession& self, const std::string& command, const Options& options,
-                const std::optional<std::vector<std::string>>& touching) {
-                 return arrow_stream_of(rows_of(self, command, options, touching));
-             });
-    py::class_<HostTable>(module, "Table")
-        .def_readonly("names", &HostTable::names)
-        .def_readwrite("rows", &HostTable::rows)
-        .def("read", [](HostTable& table, const Options& options, const py::function& listen) {
-            const cli::Job job = job_of("config", options);
-            return open_session(job, listen, [&](const Settings& settings) {
-                return HostTables::read(table, settings, job.input);
-            });
-        });
-    module.def("table_of_stream", &table_of_stream);
-    module.def("table_of_frame", &table_of_frame);
-    module.def("estimate", &estimate);
-    module.def("read", [](const std::vector<std::string>& paths, const Options& options,
-                          const py::function& listen) {
-        const cli::Job job = job_of("config", options, paths);
-        return open_session(job, listen, [&](const Settings& settings) {
-            return Graph::read(paths, settings, job.input);
-        });
-    });
+Strings names_of_table(OwnedTable* table) { return (*table)->names; }
+
+auto describe_options() {
+    std::vector<std::tuple<std::string_view, std::string_view, std::string_view, std::string>> all;
+    for (const cli::OptionSpec& option : cli::option_table())
+        all.emplace_back(option.name, option.argument, option.help, option.choices);
+    return all;
+}
+
+void raise_current(PyObject* module) noexcept {
+    const auto raise = [&](const char* name, const std::exception& error) {
+        PyObject* type = PyObject_GetAttrString(module, name);
+        if (type != nullptr) PyErr_Format(type, "%s", error.what());
+        Py_XDECREF(type);
+    };
+    try {
+        throw;
+    } catch (const Raised& raised) {
+        raised.restore();
+    } catch (const InputError& error) {
+        raise("InputError", error);
+    } catch (const ResourceError& error) {
+        raise("ResourceError", error);
+    } catch (const UsageError& error) {
+        raise("UsageError", error);
+    } catch (const std::bad_alloc&) {
+        PyErr_NoMemory();
+    } catch (const std::exception& error) {
+        raise("Error", error);
+    }
+}
+
+template <class Result, class... Parameters>
+Object call_with(Result (*function)(Parameters...), const Object& arguments) {
+    const auto given = arguments.as<std::tuple<std::remove_cvref_t<Parameters>...>>();
+    if constexpr (std::is_void_v<Result>) {
+        std::apply(function, given);
+        return Object::of_borrowed(Py_None);
+    } else {
+        return object_of(std::apply(function, given));
+    }
+}
+
+template <auto kFunction>
+constexpr PyMethodDef method(const char* name) noexcept {
+    const PyCFunction call = [](PyObject* module, PyObject* arguments) -> PyObject* {
+        try {
+            return call_with(kFunction, Object::of_borrowed(arguments)).release();
+        } catch (const std::exception&) {
+            raise_current(module);
+            return nullptr;
+        }
+    };
+    return {name, call, METH_VARARGS, nullptr};
+}
+
+Object make_module() {
+    static std::array methods = {method<read_graph>("read"),
+                                 method<describe>("describe"),
+                                 method<estimate>("estimate"),
+                                 method<ask>("ask"),
+                                 method<store_pairs>("store_pairs"),
+                                 method<answer>("answer"),
+                                 method<open_rows>("open_rows"),
+                                 method<close_rows>("close_rows"),
+                                 method<columns_of>("columns_of"),
+                                 method<next_batch>("next_batch"),
+                                 method<arrow_stream>("arrow_stream"),
+                                 method<table_of>("table_of"),
+                                 method<names_of_table>("names_of_table"),
+                                 method<describe_options>("describe_options"),
+                                 PyMethodDef{}};
+    static PyModuleDef definition{PyModuleDef_HEAD_INIT, "_core", nullptr, -1, methods.data()};
+    Object module = Object::of_new(PyModule_Create(&definition));
+    const auto add_error = [&](const std::string& name, PyObject* base) {
+        const Object type =
+            Object::of_new(PyErr_NewException(("trilith." + name).c_str(), base, nullptr));
+        PyModule_AddObjectRef(module.get(), name.c_str(), type.get());
+        return type.get();
+    };
+    PyObject* error = add_error("Error", nullptr);
+    for (const char* name : {"InputError", "ResourceError", "UsageError"}) add_error(name, error);
+    PyModule_AddObjectRef(module.get(), "version", object_of(version()).get());
+    Py_AtExit(Session::stop_all);
+    return module;
 }
 
 }  // namespace
 }  // namespace trilith::python
 
-PYBIND11_MODULE(_core, module) { trilith::python::define(module); }
+// NOLINTNEXTLINE(bugprone-reserved-identifier): Python forms this name from the module's.
+PyMODINIT_FUNC PyInit__core() {
+    try {
+        return trilith::python::make_module().release();
+    } catch (const trilith::python::Raised& raised) {
+        raised.restore();
+        return nullptr;
+    }
+}

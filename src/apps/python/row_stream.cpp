@@ -16,6 +16,7 @@ struct Holder {
     std::vector<Owned<Struct>> children;
     std::vector<Struct*> pointers;
     std::string name;
+    std::string format;
     std::shared_ptr<const Columns> columns;
     std::array<const void*, 3> buffers{};
 };
@@ -40,9 +41,9 @@ void export_schema(const RowStream& rows, ArrowSchema& to) {
     to.name = "";
     for (size_t i = 0; i < holder.children.size(); ++i) {
         ArrowSchema& child = holder.children[i];
-        const std::string& name = hold(child, 0).name = rows.fields()[i].name;
-        child.name = name.c_str();
-        child.format = rows.format_of(i);
+        auto& own = hold(child, 0);
+        child.name = (own.name = rows.fields()[i].name).c_str();
+        child.format = (own.format = arrow_format_of(rows.fields()[i])).c_str();
         child.flags = ArrowSchema::kNullable;
     }
 }
@@ -60,6 +61,7 @@ void export_array(const RowStream& rows, const std::shared_ptr<const Columns>& c
         own.columns = columns;
         own.buffers = {column.present.empty() ? nullptr : column.present.data(),
                        column.words.data(), column.text.data()};
+        if (is_narrow_in_arrow(rows.fields()[i])) own.buffers[1] = column.text.data();
         child.length = to.length;
         child.null_count = column.present.empty() ? 0 : -1;
         child.n_buffers = rows.fields()[i].type == Field::Type::kText ? 3 : 2;
@@ -97,12 +99,15 @@ RowStream::RowStream(std::shared_ptr<Session> session, Question question)
     question_.in_parallel = true;
 }
 
-const char* RowStream::format_of(size_t column) const {
+std::string arrow_format_of(const Field& field) {
+    using enum Field::Type;
     constexpr std::array kTimestamps = {"tss:UTC", "tsm:UTC", "tsu:UTC", "tsn:UTC"};
-    const Field& field = fields_[column];
-    if (field.type == Field::Type::kText) return "U";
-    if (field.type == Field::Type::kDate) return kTimestamps.at(field.decimals / 3);
-    if (field.type == Field::Type::kReal || field.decimals > 0) return "g";
+    if (field.type == kText) return "U";
+    if (field.type == kDate) return kTimestamps.at(field.decimals / 3);
+    if (field.type == kDay) return "tdD";
+    if (field.type == kBoolean) return "b";
+    if (field.type == kDecimal) return "d:38," + std::to_string(field.decimals);
+    if (field.type == kReal || field.decimals > 0) return "g";
     // NumPy makes floats of arithmetic between signed and unsigned integers.
     return field.needs_top_bit ? "L" : "l";
 }

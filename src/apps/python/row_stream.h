@@ -16,8 +16,6 @@ public:
     ~RowStream() { close(); }
 
     const std::vector<Field>& fields() const { return fields_; }
-    /// Arrow's format of a column.
-    const char* format_of(size_t column) const;
 
     std::shared_ptr<const Columns> next(const Session::Watch& watch);
     void close();
@@ -29,6 +27,8 @@ private:
     std::optional<uint64_t> ticket_;
     bool has_ended_ = false;
 };
+
+std::string arrow_format_of(const Field& field);
 
 void export_stream(std::unique_ptr<RowStream> rows, Session::Watch watch, ArrowArrayStream& to);
 

@@ -4,6 +4,8 @@
 
 #include <utility>
 
+#include <fmt/core.h>
+
 #include "apps/cli/console.h"
 #include "runtime/parallel.h"
 
@@ -24,13 +26,21 @@ uint64_t copy_words(ColumnView<uint64_t> from, size_t count, uint64_t* to) {
     return bits[0] | bits[1];
 }
 
-void append_column(const RowBatch& batch, size_t number, size_t before, Columns::Column& to) {
+void append_cells(const RowBatch& batch, size_t number, size_t before, Columns::Column& to) {
     const Field& field = batch.fields[number];
     if (field.type == Field::Type::kText) {
         const auto names = batch.column<Name>(number);
         if (before == 0) to.words.push_back(0);
         for (size_t row = 0; row < batch.size; ++row)
             to.words.push_back(to.text.append(names[row]).size());
+        return;
+    }
+    if (field.type == Field::Type::kDecimal) {
+        const auto decimals = batch.column<Decimal>(number);
+        for (size_t row = 0; row < batch.size; ++row) {
+            to.words.push_back(decimals[row].low);
+            to.words.push_back(static_cast<uint64_t>(decimals[row].high));
+        }
         return;
     }
     to.words.resize(before + batch.size);
@@ -44,12 +54,36 @@ void append_column(const RowBatch& batch, size_t number, size_t before, Columns:
          ++row)
         next[row] = std::bit_cast<uint64_t>(static_cast<double>(
             static_cast<long double>(static_cast<int64_t>(next[row])) / per_unit));
-    if (!to.present.empty()) to.present.resize(divide_up(to.words.size(), 8), UINT8_MAX);
+    for (size_t row = before; is_narrow_in_arrow(field) && row < to.words.size(); ++row) {
+        if (field.type == Field::Type::kDay) {
+            to.text += bytes_of(low_half(to.words[row]));
+        } else {
+            to.text.resize(row / 8 + 1);
+            as_bytes(to.text.data())[row / 8] |= static_cast<uint8_t>(to.words[row] << row % 8);
+        }
+    }
+}
+
+void append_column(const RowBatch& batch, size_t number, size_t before, Columns::Column& to) {
+    append_cells(batch, number, before, to);
+    const size_t bytes = divide_up(before + batch.size, 8);
+    if (!to.present.empty()) to.present.resize(bytes, UINT8_MAX);
     for (size_t row = 0; batch.empty_cells != nullptr && row < batch.size; ++row) {
         if (!batch.is_empty(number, row)) continue;
-        to.present.resize(divide_up(to.words.size(), 8), UINT8_MAX);
+        to.present.resize(bytes, UINT8_MAX);
         to.present[(before + row) / 8] &= static_cast<uint8_t>(~(1U << (before + row) % 8));
     }
+}
+
+// The edges of events are not counted until a question needs them.
+std::string description_of(const Graph& graph) {
+    const std::string size =
+        graph.has_times()
+            ? "timed events"
+            : fmt::format("{} vertices, {} edges", graph.totals().vertices, graph.totals().edges);
+    return fmt::format("{}, {}, {} ids{}", size, graph.is_directed() ? "directed" : "undirected",
+                       graph.has_names() ? "text" : "numeric",
+                       graph.has_values() ? ", with values" : "");
 }
 
 // Batches that the caller has let go of. Fresh memory for each would cost more than filling it.
@@ -155,6 +189,7 @@ void Session::start(std::function<void(std::stop_token)> work) {
     is_done_ = false;
     stop_ = {};
     worker_ = std::thread([this, work = std::move(work)] {
+        worker_id_ = std::this_thread::get_id();
         Workers& workers = Workers::all();
         ++workers.running;
         std::exception_ptr failure;
@@ -167,6 +202,7 @@ void Session::start(std::function<void(std::stop_token)> work) {
             failure = std::current_exception();
         }
         const std::lock_guard lock(mutex_);
+        worker_id_ = std::thread::id();
         failure_ = failure;
         is_done_ = true;
         changed_.notify_all();
@@ -202,7 +238,11 @@ std::shared_ptr<const Columns> Session::wait(const Watch& watch) {
 }
 
 void Session::open(const std::function<Graph(const Settings&)>& make, const Watch& watch) {
-    run_alone([&](const Settings& settings) { graph_ = make(settings); }, watch);
+    run_alone(
+        [&](const Settings& settings) {
+            description_ = description_of(graph_.emplace(make(settings)));
+        },
+        watch);
 }
 
 void Session::run_alone(const std::function<void(const Settings&)>& work, const Watch& watch) {
@@ -264,6 +304,10 @@ void Session::stream(const Question& question, const std::stop_token& token) {
 }
 
 uint64_t Session::begin(const Question& question) {
+    if (std::this_thread::get_id() == worker_id_)
+        throw UsageError(
+            "a graph answers one question at a time, so it cannot read its own rows; store them "
+            "first");
     const std::lock_guard working(working_);
     const std::lock_guard lock(callers_);
     start([this, question](const std::stop_token& token) { stream(question, token); });

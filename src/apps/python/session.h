@@ -2,6 +2,7 @@
 // steps, and between them hear of signals, warnings and progress. It knows nothing of Python.
 #pragma once
 
+#include <atomic>
 #include <condition_variable>
 #include <deque>
 #include <mutex>
@@ -23,14 +24,19 @@ struct Uncleared : std::allocator<T> {
 /// Rows as contiguous columns, in the forms of Arrow.
 struct Columns {
     struct Column {
-        /// The cells; for text, where each begins and the last ends.
+        /// The cells, of which a decimal takes two; for text, where each begins and the last ends.
         std::vector<uint64_t, Uncleared<uint64_t>> words;
+        /// Text, or the cells again if Arrow has them narrower.
         std::string text;
         std::vector<uint8_t> present;  ///< A bit for each row, or empty if no cell is.
     };
     size_t rows = 0;
     std::vector<Column> columns;
 };
+
+inline bool is_narrow_in_arrow(const Field& field) {
+    return field.type == Field::Type::kDay || field.type == Field::Type::kBoolean;
+}
 
 struct Message {
     std::string kind;  ///< warning, note or progress.
@@ -63,6 +69,7 @@ public:
     std::shared_ptr<const Columns> next(uint64_t ticket, const Watch& watch);
     void end(uint64_t ticket);
 
+    const std::string& description() const { return description_; }
     /// For what no work changes.
     const Graph& graph() const {
         working_.check();
@@ -82,6 +89,7 @@ private:
     Settings settings_;
     size_t batch_bytes_;  // Of all batches together.
     std::optional<Graph> graph_;
+    std::string description_;
     // Held by every caller, and for the worker until it has been joined.
     WorkMark working_;
     // Held by whoever waits or starts work. What it is told may end a stream.
@@ -96,6 +104,7 @@ private:
     std::exception_ptr failure_;
     std::stop_source stop_;
     std::thread worker_;
+    std::atomic<std::thread::id> worker_id_;
 };
 
 }  // namespace trilith::python

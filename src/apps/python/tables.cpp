@@ -1,24 +1,17 @@
 #include "apps/python/tables.h"
 
-#include <pybind11/stl.h>
-
 #include <map>
 
 #include "apps/python/arrow_cells.h"
-#include "apps/python/call.h"
 #include "runtime/errors.h"
 
 namespace trilith::python {
 namespace {
 
-namespace py = pybind11;
-
 class StreamTable final : public HostTable {
 public:
-    explicit StreamTable(const py::capsule& capsule) {
-        auto* given =
-            static_cast<ArrowArrayStream*>(PyCapsule_GetPointer(capsule.ptr(), kStreamCapsule));
-        if (given == nullptr) throw py::error_already_set();
+    explicit StreamTable(const Object& capsule) {
+        auto* given = in_capsule<ArrowArrayStream>(capsule, kStreamCapsule);
         static_cast<ArrowArrayStream&>(stream_) = std::exchange(*given, {});
         check(stream_.get_schema(&stream_, &schema_));
         if (std::string_view(schema_.format) != "+s") throw UsageError("a table needs columns");
@@ -60,45 +53,50 @@ private:
 };
 
 // `plain` in _tables.py has left only these kinds. The bytes of the cell stay with the object.
-Cell cell_of_object(py::handle object) {
-    PyObject* raw = object.ptr();
-    if (PyUnicode_Check(raw))
-        return Cell::of_bytes(CellType::kText, object.cast<std::string_view>());
+Cell cell_of_object(const Object& object) {
+    PyObject* raw = object.get();
+    if (PyUnicode_Check(raw)) {
+        Py_ssize_t size = 0;
+        const char* text = PyUnicode_AsUTF8AndSize(raw, &size);
+        return text != nullptr ? Cell::of_bytes(CellType::kText, {text, narrow<size_t>(size)})
+                               : throw Raised();
+    }
     if (PyBytes_Check(raw))
-        return Cell::of_bytes(CellType::kBinary, object.cast<std::string_view>());
+        return Cell::of_bytes(CellType::kBinary,
+                              {PyBytes_AsString(raw), narrow<size_t>(PyBytes_Size(raw))});
     if (PyBool_Check(raw)) return {CellType::kBoolean, 0, raw == Py_True ? 1U : 0U};
     if (PyFloat_Check(raw)) return Cell::of_real(PyFloat_AsDouble(raw));
     if (PyLong_Check(raw)) {
         int overflow = 0;
         const int64_t number = PyLong_AsLongLongAndOverflow(raw, &overflow);
         return overflow == 0 ? Cell::of_signed(number)
-                             : Cell{CellType::kUnsigned, 0, object.cast<uint64_t>()};
+                             : Cell{CellType::kUnsigned, 0, object.as<uint64_t>()};
     }
-    if (!PyTuple_Check(raw)) return {object.is_none() ? CellType::kNull : CellType::kOther};
+    if (!PyTuple_Check(raw)) return {raw == Py_None ? CellType::kNull : CellType::kOther};
     const auto [is_date, high, low, decimals] =
-        object.cast<std::tuple<bool, int64_t, uint64_t, unsigned>>();
+        object.as<std::tuple<bool, int64_t, uint64_t, unsigned>>();
     return Cell::of_wide(is_date ? CellType::kDate : CellType::kDecimal, int128_t{high} << 64 | low,
                          decimals);
 }
 
 class FrameTable final : public HostTable {
 public:
-    explicit FrameTable(const py::object& frame) : frame_(frame) {
-        names = frame.attr("names").cast<std::vector<std::string>>();
-        vertices = frame.attr("vertices").cast<uint64_t>();
+    explicit FrameTable(const Object& frame) : frame_(frame) {
+        names = frame.attribute("names").as<std::vector<std::string>>();
+        vertices = frame.attribute("vertices").as<uint64_t>();
     }
 
     std::optional<uint64_t> next() override {
         const HeldGil gil;
         loaded_.clear();
-        return call_python(frame_.attr("advance")).cast<std::optional<uint64_t>>();
+        return frame_.attribute("advance")().as<std::optional<uint64_t>>();
     }
 
     CellType load(size_t column) override {
         const HeldGil gil;
         const auto [found, is_new] = loaded_.try_emplace(column);
         Loaded& loaded = found->second;
-        if (is_new) loaded.take(call_python(frame_.attr("column"), column));
+        if (is_new) loaded.take(frame_.attribute("column")(column));
         return loaded.column.value().type();
     }
 
@@ -110,30 +108,28 @@ public:
 
 private:
     struct Loaded {
-        // Two capsules of Arrow; or a format of Arrow's and a list of objects; or that format, a
-        // NumPy array, and another of the bits that say which cells are there.
-        void take(const py::tuple& given) {
+        // Two capsules of Arrow; or a format of Arrow's and a list of objects; or that format, the
+        // addresses of the cells and of the bits that say which are there, and their owners.
+        void take(const Object& given) {
             owner = given;
-            if (py::isinstance<py::capsule>(given[0])) {
-                column.emplace(*given[0].cast<py::capsule>().get_pointer<ArrowSchema>());
-                array = given[1].cast<py::capsule>().get_pointer<ArrowArray>();
+            if (PyCapsule_CheckExact(given[0].get())) {
+                column.emplace(*in_capsule<ArrowSchema>(given[0], "arrow_schema"));
+                array = in_capsule<ArrowArray>(given[1], "arrow_array");
                 return;
             }
-            const auto format = given[0].cast<std::string>();
+            const auto format = given[0].as<std::string>();
             column.emplace(ArrowSchema{.format = format.c_str()});
-            if (py::isinstance<py::list>(given[1])) {
-                for (const py::handle object : given[1]) cells.push_back(cell_of_object(object));
+            if (const Object objects = given[1]; PyList_Check(objects.get())) {
+                for (size_t i = 0, count = objects.size(); i < count; ++i)
+                    cells.push_back(cell_of_object(objects[i]));
                 return;
             }
-            const auto address_of = [](const py::object& data) {
-                return data.is_none() ? nullptr : data.cast<py::buffer>().request().ptr;
-            };
-            buffers = {address_of(given[2]), address_of(given[1])};
+            buffers = {PyLong_AsVoidPtr(given[2].get()), PyLong_AsVoidPtr(given[1].get())};
             of_numpy = {.null_count = -1, .buffers = buffers.data()};
             array = &of_numpy;
         }
 
-        py::object owner;
+        Object owner;
         std::optional<ArrowColumn> column;
         const ArrowArray* array = nullptr;
         std::vector<Cell> cells;
@@ -141,17 +137,17 @@ private:
         ArrowArray of_numpy{};
     };
 
-    py::object frame_;
+    Object frame_;
     std::map<size_t, Loaded> loaded_;
 };
 
 }  // namespace
 
-std::unique_ptr<HostTable> table_of_stream(const py::capsule& capsule) {
+std::unique_ptr<HostTable> table_of_stream(const Object& capsule) {
     return std::make_unique<StreamTable>(capsule);
 }
 
-std::unique_ptr<HostTable> table_of_frame(const py::object& frame) {
+std::unique_ptr<HostTable> table_of_frame(const Object& frame) {
     return std::make_unique<FrameTable>(frame);
 }
 

@@ -11,9 +11,6 @@ namespace {
 
 using Type = Field::Type;
 
-// Times with a fraction are decimals of this many bytes, since a double would round them.
-constexpr size_t kDecimalBytes = 9;
-
 // In what a PageMaker makes, one of these stands before each page.
 struct PageNote {
     uint64_t rows;
@@ -21,11 +18,22 @@ struct PageNote {
     uint64_t plain_bytes;
 };
 
+// Times with a fraction are decimals too, since a double would round them.
 Physical physical_of(const Field& field) {
-    return field.type == Type::kText                         ? Physical::kBytes
-           : field.type == Type::kReal                       ? Physical::kDouble
-           : field.type == Type::kTime && field.decimals > 0 ? Physical::kFixedBytes
-                                                             : Physical::kInt64;
+    if (field.type == Type::kDecimal || (field.type == Type::kTime && field.decimals > 0))
+        return Physical::kFixedBytes;
+    return field.type == Type::kText      ? Physical::kBytes
+           : field.type == Type::kReal    ? Physical::kDouble
+           : field.type == Type::kDay     ? Physical::kInt32
+           : field.type == Type::kBoolean ? Physical::kBoolean
+                                          : Physical::kInt64;
+}
+
+size_t bytes_of_decimal(const Field& field) { return field.type == Type::kDecimal ? 16 : 9; }
+
+void set_bit(std::string& bits, size_t index, bool is_set) {
+    bits.resize(index / 8 + 1);
+    as_bytes(bits.data())[index / 8] |= narrow<uint8_t>((is_set ? 1U : 0U) << index % 8);
 }
 
 // Differences are about as small as compressed integers, and several times as fast.
@@ -36,27 +44,27 @@ Codec codec_of(const Field& field) {
     return physical_of(field) == Physical::kInt64 ? Codec::kNone : Codec::kSnappy;
 }
 
-void describe_column(const WrittenColumn& column, ThriftWriter& thrift) {
-    const Field& field = column.field;
+void describe_column(const Field& field, ThriftWriter& thrift) {
     const Physical physical = physical_of(field);
     thrift.begin().i32(1, physical);
-    if (physical == Physical::kFixedBytes) thrift.i32(2, kDecimalBytes);
-    thrift.i32(3, column.is_optional).text(4, field.name);
+    if (physical == Physical::kFixedBytes) thrift.i32(2, bytes_of_decimal(field));
+    thrift.i32(3, field.may_be_empty).text(4, field.name);
     if (field.type == Type::kText) thrift.i32(6, 0).begin(10).begin(1).end().end();
     if (field.needs_top_bit)
         thrift.i32(6, 14).begin(10).begin(10).i8(1, 64).flag(2, false).end().end();
     if (physical == Physical::kFixedBytes) {
-        constexpr int kDigits = 19;
+        const int digits = field.type == Type::kDecimal ? 38 : 19;
         thrift.i32(6, 5)
             .i32(7, field.decimals)
-            .i32(8, kDigits)
+            .i32(8, digits)
             .begin(10)
             .begin(5)
             .i32(1, field.decimals)
-            .i32(2, kDigits)
+            .i32(2, digits)
             .end()
             .end();
     }
+    if (field.type == Type::kDay) thrift.i32(6, 6).begin(10).begin(6).end().end();
     if (field.type == Type::kDate) {
         const int unit = std::max(narrow<int>(field.decimals / 3), 1);
         if (unit < 3) thrift.i32(6, 8 + unit);
@@ -68,14 +76,13 @@ void describe_column(const WrittenColumn& column, ThriftWriter& thrift) {
 }  // namespace
 
 void PageMaker::gather(const RowBatch& batch, size_t number) {
-    const WrittenColumn& column = columns_[number];
-    const Field& field = column.field;
+    const Field& field = columns_[number];
     Gathered& to = gathered_[number];
     const ColumnView<uint64_t> words{batch.cells + field.offset, batch.stride};
     const Physical physical = physical_of(field);
-    if (physical == Physical::kInt64 && !column.is_optional) {
-        // Parquet has no timestamps in seconds.
-        const uint64_t factor = field.type == Type::kDate && field.decimals == 0 ? 1000 : 1;
+    // Parquet has no timestamps in seconds.
+    const uint64_t factor = field.type == Type::kDate && field.decimals == 0 ? 1000 : 1;
+    if (physical == Physical::kInt64 && !field.may_be_empty) {
         to.words.resize(rows_ + batch.size);
         uint64_t* next = &to.words[rows_];
         uint64_t bits = 0;
@@ -85,22 +92,28 @@ void PageMaker::gather(const RowBatch& batch, size_t number) {
                 "a count does not fit Parquet's signed 64 bits; choose the output format csv");
         return;
     }
-    if (column.is_optional) to.levels.resize(divide_up(rows_ + batch.size, 8));
     for (size_t row = 0; row < batch.size; ++row) {
-        if (batch.is_empty(number, row)) continue;
-        if (column.is_optional)
-            as_bytes(to.levels.data())[(rows_ + row) / 8] |=
-                narrow<uint8_t>(1U << (rows_ + row) % 8);
+        const bool is_present = !batch.is_empty(number, row);
+        if (field.may_be_empty) set_bit(to.levels, rows_ + row, is_present);
+        if (!is_present) continue;
         if (physical == Physical::kInt64) {
-            to.words.push_back(words[row]);
+            to.words.push_back(words[row] * factor);
         } else if (physical == Physical::kBytes) {
             const Name text = batch.column<Name>(number)[row];
             to.plain.append(bytes_of(narrow(text.size()))).append(text);
-        } else if (physical == Physical::kDouble) {
-            to.plain += bytes_of(words[row]);
+        } else if (physical == Physical::kBoolean) {
+            set_bit(to.plain, to.booleans++, words[row] != 0);
+        } else if (physical == Physical::kFixedBytes) {
+            const int128_t scaled =
+                field.type == Type::kDecimal
+                    ? std::bit_cast<int128_t>(batch.column<Decimal>(number)[row])
+                    : static_cast<int64_t>(words[row]);
+            const std::string_view bytes = bytes_of(scaled).substr(0, bytes_of_decimal(field));
+            to.plain.append(bytes.rbegin(), bytes.rend());
         } else {
-            to.plain.append(1, words[row] > INT64_MAX ? '\xff' : '\0')
-                .append(bytes_of(__builtin_bswap64(words[row])));
+            to.plain +=
+                bytes_of(words[row])
+                    .substr(0, physical == Physical::kInt32 ? sizeof(int32_t) : sizeof(double));
         }
     }
 }
@@ -111,12 +124,12 @@ void PageMaker::add(const RowBatch& batch) {
 }
 
 void PageMaker::make_page(size_t number) {
-    const Field& field = columns_[number].field;
+    const Field& field = columns_[number];
     Gathered& cells = gathered_[number];
     body_.resize(std::max(body_.size(), 16 + cells.levels.size() + cells.plain.size() +
                                             most_delta_bytes(cells.words.size())));
     char* end = body_.data();
-    if (columns_[number].is_optional) {
+    if (field.may_be_empty) {
         char* levels = end + sizeof(uint32_t);
         end = std::ranges::copy(cells.levels, put_varint(levels, cells.levels.size() << 1 | 1)).out;
         store(body_.data(), narrow(end - levels));
@@ -148,6 +161,7 @@ void PageMaker::make_page(size_t number) {
     cells.words.clear();
     cells.plain.clear();
     cells.levels.clear();
+    cells.booleans = 0;
 }
 
 std::string_view PageMaker::make_pages() {
@@ -157,7 +171,7 @@ std::string_view PageMaker::make_pages() {
     return pages_;
 }
 
-Writer::Writer(std::vector<WrittenColumn> columns, std::function<void(std::string_view)> write,
+Writer::Writer(std::vector<Field> columns, std::function<void(std::string_view)> write,
                Buffer<char> group, Pages* pages)
     : columns_(std::move(columns)), write_(std::move(write)), group_(std::move(group)) {
     if (pages != nullptr) spooled_.emplace(*pages);
@@ -202,7 +216,7 @@ void Writer::write_row_group(std::string_view pages) {
             chunk = {chunk.rows + note.rows, chunk.bytes + note.bytes,
                      chunk.plain_bytes + note.plain_bytes};
         }
-        const Field& field = columns_[number].field;
+        const Field& field = columns_[number];
         thrift.begin().i64(2, 0).begin(3).i32(1, physical_of(field));
         thrift.list(2, Wire::kI32, 2)
             .varint(zigzag(static_cast<int>(encoding_of(field))))
@@ -236,7 +250,7 @@ void Writer::finish() {
         .text(4, "schema")
         .i32(5, columns_.size())
         .end();
-    for (const WrittenColumn& column : columns_) describe_column(column, thrift);
+    for (const Field& column : columns_) describe_column(column, thrift);
     thrift.i64(3, rows_).list(4, Wire::kStruct, row_groups_);
     put(text);
     for (uint64_t at = 0; spooled_ && at < spooled_->size(); at += text.size()) {

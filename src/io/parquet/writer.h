@@ -11,19 +11,14 @@
 
 namespace trilith::parquet {
 
-struct WrittenColumn {
-    /// Unsigned cells that need no top bit are written as signed, which more programs take.
-    Field field;
-    bool is_optional = false;
-};
-
-/// One thread's rows on their way to being a page of each column.
+/// One thread's rows on their way to being a page of each column. Unsigned cells that need no top
+/// bit are written as signed, which more programs take.
 class PageMaker {
 public:
     /// It holds no more than so many times the bytes of the cells that it was given at once.
     static constexpr size_t kCopies = 6;
 
-    explicit PageMaker(std::span<const WrittenColumn> columns)
+    explicit PageMaker(std::span<const Field> columns)
         : columns_(columns), gathered_(columns.size()) {}
 
     void add(const RowBatch& batch);
@@ -35,12 +30,13 @@ private:
         std::vector<uint64_t> words;
         std::string plain;
         std::string levels;  // A bit for each row.
+        size_t booleans = 0;
     };
 
     void gather(const RowBatch& batch, size_t number);
     void make_page(size_t number);
 
-    std::span<const WrittenColumn> columns_;
+    std::span<const Field> columns_;
     std::vector<Gathered> gathered_;
     uint64_t rows_ = 0;
     std::string body_;
@@ -52,10 +48,10 @@ class Writer {
 public:
     /// A row group is gathered in `group`. The footer grows with their number, and so waits in
     /// scratch space unless `pages` is null.
-    Writer(std::vector<WrittenColumn> columns, std::function<void(std::string_view)> write,
+    Writer(std::vector<Field> columns, std::function<void(std::string_view)> write,
            Buffer<char> group, Pages* pages);
 
-    std::span<const WrittenColumn> columns() const { return columns_; }
+    std::span<const Field> columns() const { return columns_; }
     /// Any thread may call this.
     void add_pages(std::string_view pages);
     void finish();
@@ -64,7 +60,7 @@ private:
     void write_row_group(std::string_view pages);
     void put(std::string_view bytes);
 
-    std::vector<WrittenColumn> columns_;
+    std::vector<Field> columns_;
     std::function<void(std::string_view)> write_;
     std::mutex mutex_;
     Buffer<char> group_;

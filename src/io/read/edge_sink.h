@@ -8,6 +8,8 @@
 
 namespace trilith {
 
+class RecordBatch;
+
 class EdgeSink {
 public:
     EdgeSink() = default;
@@ -22,6 +24,10 @@ public:
     virtual void add(unsigned thread, std::span<const Pair> edges, const RowTail* tails) = 0;
     virtual void add(unsigned thread, std::span<const Edge> edges, const RowTail* tails) = 0;
     virtual void add(unsigned thread, std::span<const NamedEdge> edges, const RowTail* tails) = 0;
+
+    /// Takes the kept cells of some edges, and returns the number of the first record. Those
+    /// numbers are then the values of the edges.
+    virtual uint64_t keep(const RecordBatch& /*records*/) { return 0; }
 
     /// Makes [first, first + count) vertices, whether or not they have edges.
     virtual void declare(Id first, uint64_t count) = 0;

@@ -17,13 +17,17 @@ std::span<const FoldName> fold_names() {
     return kFolds;
 }
 
+Fold fold_named(std::string_view name) {
+    return find_named(fold_names(), name, "rule for repeats").fold;
+}
+
 Attributes attributes_of_input(const InputOptions& options, bool has_values) {
     const bool has_times = !options.time.empty();
-    const Attributes attributes{options.directed, has_values,
-                                find_named(fold_names(), options.repeats, "rule for repeats").fold,
-                                has_times, time_unit_named(options.time_unit)};
+    Attributes attributes{options.directed, has_values, fold_named(options.repeats), has_times,
+                          time_unit_named(options.time_unit)};
     if (has_times && attributes.fold != Fold::kSame)
         throw UsageError("with --time, repeated rows stay separate events; leave out --repeats");
+    if (!options.keep.empty()) return attributes.with_records();
     if (attributes.fold != Fold::kSame && !attributes.has_values())
         throw UsageError(
             fmt::format("--repeats {} needs values; give --value COLUMN", options.repeats));
@@ -31,7 +35,14 @@ Attributes attributes_of_input(const InputOptions& options, bool has_values) {
 }
 
 void check_options(const InputOptions& options) {
-    find_named(fold_names(), options.repeats, "rule for repeats");
+    fold_named(options.repeats);
+    if (!options.vertex_id.empty() && options.vertex_table.empty() &&
+        options.vertex_rows == nullptr)
+        throw UsageError("--vertex-id is a column of --vertex-table FILE; give that too");
+    if (!options.checkpoint.empty() && (!options.keep.empty() || !options.vertex_table.empty()))
+        throw UsageError(
+            "a checkpoint holds no kept columns; leave out --checkpoint, or --keep and "
+            "--vertex-table");
     const auto& spaces = options.id_spaces;
     const auto is_space = [](const std::string& space) {
         return !space.empty() && space.size() <= 256 && is_utf8(space) &&
@@ -46,7 +57,8 @@ void check_options(const InputOptions& options) {
     if (to_number(options.time) == 0U) throw UsageError("--time takes a name, or a number from 1");
     time_unit_named(options.time_unit);
     check_time_format(options.time_format);
-    if (!options.time_format.empty() && options.time.empty() && options.where.empty())
+    if (!options.time_format.empty() && options.time.empty() && options.where.empty() &&
+        options.keep.empty())
         throw UsageError(
             "--time-format is the form of the dates in --time COLUMN or --where; give that too");
     if (options.keep_zeros && options.skip_zeros)
@@ -56,7 +68,7 @@ void check_options(const InputOptions& options) {
     const auto is_word = [](const std::string& word) { return !word.empty() && word.size() < 64; };
     if (options.missing && !std::ranges::all_of(*options.missing, is_word))
         throw UsageError("--missing takes words of 1 to 63 bytes, parted by commas, or none");
-    for (const std::string& condition : options.where) Condition{condition};
+    for (const std::string& condition : options.where) Condition::columns_of(condition);
     if (options.format != "auto") find_named(input_formats(), options.format, "input format");
     if (!options.encoding.empty()) check_encoding(options.encoding);
     const auto& columns = options.columns;
@@ -80,6 +92,16 @@ void check_options(const InputOptions& options) {
             "--comment takes ASCII characters other than blanks, digits and line ends");
 }
 
+InputOptions for_edges_alone(InputOptions options) {
+    if (!options.keep.empty() && options.value.empty() && options.repeats != "count")
+        options.repeats = "same";
+    if (!options.keep.empty() && options.time.empty() && options.where.empty())
+        options.time_format.clear();
+    options.keep.clear();
+    options.question = nullptr;
+    return options;
+}
+
 void refuse_options_of_text(const InputOptions& options, std::string_view input) {
     const char* flag = options.delimiter           ? "--delimiter"
                        : options.quote             ? "--quote"
@@ -93,18 +115,33 @@ void refuse_options_of_text(const InputOptions& options, std::string_view input)
 
 std::string for_caller(std::string message, const InputOptions& options) {
     constexpr auto kFields = std::to_array<std::array<std::string_view, 2>>({
-        {"--input-format", "format"},   {"--delimiter", "delimiter"},
-        {"--header", "header = true"},  {"--no-header", "header = false"},
-        {"--columns", "columns"},       {"--ids", "ids"},
-        {"--encoding", "encoding"},     {"--skip-zeros", "skip_zeros"},
-        {"--keep-zeros", "keep_zeros"}, {"--missing", "missing"},
-        {"--decimal", "decimal_mark"},  {"--comment", "comment"},
-        {"--quote", "quote"},           {"--skip-bad-rows", "skip_bad_rows"},
-        {"--member", "members"},        {"--id-spaces", "id_spaces"},
-        {"--directed", "directed"},     {"--value", "value"},
-        {"--repeats", "repeats"},       {"--time ", "time"},
-        {"--time-unit", "time_unit"},   {"--time-format", "time_format"},
-        {"--where", "where"},           {"--checkpoint", "checkpoint"},
+        {"--input-format", "format"},
+        {"--delimiter", "delimiter"},
+        {"--header", "header = true"},
+        {"--no-header", "header = false"},
+        {"--columns", "columns"},
+        {"--ids", "ids"},
+        {"--encoding", "encoding"},
+        {"--skip-zeros", "skip_zeros"},
+        {"--keep-zeros", "keep_zeros"},
+        {"--missing", "missing"},
+        {"--decimal", "decimal_mark"},
+        {"--comment", "comment"},
+        {"--quote", "quote"},
+        {"--skip-bad-rows", "skip_bad_rows"},
+        {"--member", "members"},
+        {"--id-spaces", "id_spaces"},
+        {"--directed", "directed"},
+        {"--value", "value"},
+        {"--repeats", "repeats"},
+        {"--time ", "time"},
+        {"--time-unit", "time_unit"},
+        {"--time-format", "time_format"},
+        {"--where", "where"},
+        {"--checkpoint", "checkpoint"},
+        {"--keep ", "keep"},
+        {"--vertex-table", "vertex_table"},
+        {"--vertex-id", "vertex_id"},
     });
     std::string fields;
     for (const auto& [flag, field] : kFields) {

@@ -13,8 +13,7 @@ void check_has_what_is_asked(const PreparedGraph& graph, const InputOptions& opt
     if (options.directed && !columns.is_directed)
         input.fail(
             "this graph was prepared without directions; prepare its edges again with --directed");
-    if ((!options.value.empty() || options.repeats != "same") &&
-        !(graph.events ? graph.events->has_values() : columns.has_values()))
+    if ((!options.value.empty() || options.repeats != "same") && !graph.has_values())
         input.fail(
             "this graph was prepared without values; prepare its edges again with --value or "
             "--repeats count");
@@ -23,6 +22,11 @@ void check_has_what_is_asked(const PreparedGraph& graph, const InputOptions& opt
 void refuse_options_of_reading(const PreparedGraph& graph, const InputOptions& options,
                                const Input& input) {
     const bool has_numeric_times = graph.events && !graph.events->scale.are_dates;
+    // The same command may be run on the table and on its prepared graph.
+    const auto is_another = [](const std::string& given, const std::string& stored,
+                               std::string_view usual) {
+        return !given.empty() && lowercase(given) != lowercase(stored.empty() ? usual : stored);
+    };
     for (const auto& [is_given, flag] :
          {std::pair(options.format != "auto", "--input-format"),
           {options.delimiter.has_value(), "--delimiter"},
@@ -38,9 +42,9 @@ void refuse_options_of_reading(const PreparedGraph& graph, const InputOptions& o
           {options.skip_bad_rows, "--skip-bad-rows"},
           {options.skip_zeros, "--skip-zeros"},
           {options.keep_zeros, "--keep-zeros"},
-          {!options.value.empty(), "--value"},
+          {is_another(options.value, graph.kept.value_name, "value"), "--value"},
           {options.repeats != "same", "--repeats"},
-          {!options.time.empty(), "--time"},
+          {is_another(options.time, graph.kept.time_name, "time"), "--time"},
           {!options.time_format.empty(), "--time-format"},
           {!options.time_unit.empty() && !has_numeric_times, "--time-unit"}}) {
         if (!is_given) continue;

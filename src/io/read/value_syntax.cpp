@@ -51,15 +51,19 @@ std::string_view currency_in(std::string_view field) {
     return utf8proc_category(point) == UTF8PROC_CATEGORY_SC ? sign : "";
 }
 
+std::string_view without_currency(std::string_view field, std::string_view currency,
+                                  std::string& room) {
+    if (currency.empty() || currency_in(field) != currency) return field;
+    const size_t at = field.find(currency);
+    return room.append(without_white_space(field.substr(0, at)))
+        .append(without_white_space(field.substr(at + currency.size())));
+}
+
 // With a decimal point, and with a decimal comma.
 std::array<std::optional<RowTail>, 2> readings_of(std::string_view field,
                                                   std::string_view currency) {
     std::string bare;
-    if (!currency.empty() && currency_in(field) == currency) {
-        const size_t at = field.find(currency);
-        field = bare.append(without_white_space(field.substr(0, at)))
-                    .append(without_white_space(field.substr(at + currency.size())));
-    }
+    field = without_currency(field, currency, bare);
     NumberRoom room;
     const auto by_point = parse_value(respelt(field, '.', room));
     return {by_point, parse_value(respelt(field, ',', room))};
@@ -95,6 +99,19 @@ std::string_view respelt(std::string_view field, char decimal_mark, NumberRoom& 
     field.copy(to, field.size());
     if (field.starts_with(decimal_mark)) *to = '.';
     return {room.data(), to + field.size()};
+}
+
+std::string_view as_programs_write(std::string_view field, const ValueStyle& style,
+                                   NumberRoom& room) {
+    // Groups of digits without a mark may be a telephone number.
+    if (!looks_like_amount(field) ||
+        (style.currency.empty() && contains(field, " ") && field.find_first_of(".,") == field.npos))
+        return "";
+    std::string bare;
+    field = without_currency(field, style.currency, bare);
+    if (style.decimal_mark != 0) return respelt(field, style.decimal_mark, room);
+    const auto readings = readings_of(field, "");
+    return differ(readings) ? "" : respelt(field, readings[0] ? '.' : ',', room);
 }
 
 bool point_may_part_thousands(std::string_view field) {

@@ -42,6 +42,10 @@ using NumberRoom = std::array<char, 64>;
 /// of thousands do not fit.
 std::string_view respelt(std::string_view field, char decimal_mark, NumberRoom& room);
 
+/// An amount of that style, with all its digits. It is empty if the field is none, or is in doubt.
+std::string_view as_programs_write(std::string_view field, const ValueStyle& style,
+                                   NumberRoom& room);
+
 /// As in 1.500.
 bool point_may_part_thousands(std::string_view field);
 

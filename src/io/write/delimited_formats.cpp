@@ -20,20 +20,6 @@ Punctuation tsv_punctuation(std::span<const std::string_view> columns) {
     return separated_by(columns, "\t", "\n");
 }
 
-Punctuation csv_punctuation(std::span<const std::string_view> columns) {
-    Punctuation punctuation = separated_by(columns, ",", "\r\n");
-    for (size_t i = 0; i < columns.size(); ++i)
-        punctuation.header.append(punctuation.before[i]).append(columns[i]);
-    punctuation.header += punctuation.end;
-    return punctuation;
-}
-
-Punctuation excel_punctuation(std::span<const std::string_view> columns) {
-    Punctuation punctuation = csv_punctuation(columns);
-    punctuation.header.insert(0, "\xef\xbb\xbf");
-    return punctuation;
-}
-
 char* tsv_text(char* to, Name id) {
     if (!holds_control_or(id, '\\', '\\')) return copy_name(to, id);
     for (const char c : id) {
@@ -88,6 +74,21 @@ bool needs_guard(Name id) {
 
 char* excel_text(char* to, Name id) { return csv_field(to, id, needs_guard(id)); }
 
+template <char* (*kSpell)(char*, Name)>
+Punctuation csv_punctuation(std::span<const std::string_view> columns) {
+    Punctuation punctuation = separated_by(columns, ",", "\r\n");
+    for (size_t i = 0; i < columns.size(); ++i)
+        punctuation.header.append(punctuation.before[i]).append(spelt_by(kSpell, columns[i]));
+    punctuation.header += punctuation.end;
+    return punctuation;
+}
+
+Punctuation excel_punctuation(std::span<const std::string_view> columns) {
+    Punctuation punctuation = csv_punctuation<excel_text>(columns);
+    punctuation.header.insert(0, "\xef\xbb\xbf");
+    return punctuation;
+}
+
 char* excel_number(char* to, Id id) {
     if (id >= 1'000'000'000'000'000) *to++ = '\'';
     return spell_decimal(to, id);
@@ -99,9 +100,13 @@ const Format kTsv = {
     "tsv",    ".tsv",        tsv_punctuation, NumberSpeller::of_decimal<spell_decimal>(),
     tsv_text, spell_decimal, spell_real,      UINT64_MAX,
     {},       tsv_reads_back};
-const Format kCsv = {
-    "csv",    ".csv",        csv_punctuation, NumberSpeller::of_decimal<spell_decimal>(),
-    csv_text, spell_decimal, spell_real};
+const Format kCsv = {"csv",
+                     ".csv",
+                     csv_punctuation<csv_text>,
+                     NumberSpeller::of_decimal<spell_decimal>(),
+                     csv_text,
+                     spell_decimal,
+                     spell_real};
 const Format kExcel = {"excel",           "",
                        excel_punctuation, NumberSpeller::of_decimal<excel_number>(),
                        excel_text,        spell_decimal,

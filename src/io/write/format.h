@@ -80,6 +80,11 @@ inline bool holds_control_or(Name name, char one, char other) {
     return found != 0;
 }
 inline char* copy_name(char* to, Name name) { return to + name.copy(to, name.size()); }
+inline std::string spelt_by(char* (*spell)(char*, Name), Name name) {
+    std::string text(kMostBytesPerNameByte * name.size() + 32, '\0');
+    text.resize(narrow<size_t>(spell(text.data(), name) - text.data()));
+    return text;
+}
 /// The fewest digits that read back exactly.
 char* spell_real(char* to, double value);
 /// No header, and nothing between the columns.

@@ -6,15 +6,6 @@
 namespace trilith {
 namespace {
 
-Punctuation json_punctuation(std::span<const std::string_view> columns) {
-    Punctuation punctuation{"", {}, "}\n"};
-    for (const auto column : columns) {
-        punctuation.before.push_back(
-            fmt::format("{}\"{}\":", punctuation.before.empty() ? '{' : ',', column));
-    }
-    return punctuation;
-}
-
 char* json_number(char* to, Id id) { return store(spell_decimal(store(to, '"'), id), '"'); }
 
 char* json_text(char* to, Name id) {
@@ -29,6 +20,14 @@ char* json_text(char* to, Name id) {
         *to++ = c;
     }
     return store(to, '"');
+}
+
+Punctuation json_punctuation(std::span<const std::string_view> columns) {
+    Punctuation punctuation{"", {}, "}\n"};
+    for (const auto column : columns)
+        punctuation.before.push_back((punctuation.before.empty() ? '{' : ',') +
+                                     spelt_by(json_text, column) + ':');
+    return punctuation;
 }
 
 }  // namespace

@@ -13,7 +13,8 @@
 namespace trilith {
 
 NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE_WITH_DEFAULT(PartJob, version, graph, command, format, codec,
-                                                sorted, shards, types, within, touching)
+                                                sorted, shards, types, within, touching, since,
+                                                having, columns)
 
 namespace {
 

@@ -24,6 +24,10 @@ struct PartJob {
     std::vector<std::string> types = {};  ///< Empty for all.
     std::string within = {};
     std::string touching = {};  ///< A checksum of the list, or "".
+    std::string since = {};
+    std::string having = {};
+    /// Empty if they follow from the graph alone.
+    std::vector<std::string> columns = {};
 
     bool operator==(const PartJob&) const = default;
 

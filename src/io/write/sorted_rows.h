@@ -36,7 +36,8 @@ public:
         : sorter_(phase, bytes, UINT64_MAX),
           table_(emission.table),
           format_(*emission.destination.format),
-          are_narrow_(table_.can_be_narrow() && emission.greatest_id <= UINT32_MAX),
+          are_narrow_(table_.can_be_narrow() && emission.greatest_id <= UINT32_MAX &&
+                      (table_.figures.empty() || !emission.selection.within)),
           bits_(field_bits(emission)) {
         for (size_t i = 0; i < kRowFields; ++i)
             masks_[i] = bits_[i] == 0 ? 0 : UINT64_MAX >> (64 - bits_[i]);

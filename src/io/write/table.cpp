@@ -14,6 +14,30 @@ Table Table::with_figures_hidden() const {
     return bare;
 }
 
+std::vector<Field> fields_of(const Table& table, const Field& id) {
+    using Type = Field::Type;
+    std::vector<Field> fields;
+    for (const std::string_view name : table.columns) {
+        Field& field = fields.emplace_back(fields.size() < table.ids ? id : Field{"", Type::kText});
+        field.name = name;
+        if (fields.size() <= table.ids) continue;
+        const Figure figure = table.figures[fields.size() - 1 - table.ids];
+        if (figure == Figure::kCount) field.type = Type::kUnsigned;
+        if (figure == Figure::kReal) field.type = Type::kReal;
+        if (figure == Figure::kTime) {
+            field.type = table.time_scale.are_dates ? Type::kDate : Type::kTime;
+            field.decimals = table.time_scale.decimals;
+        } else if (figure == Figure::kValue) {
+            field.type = table.value_kind == ValueKind::kReal     ? Type::kReal
+                         : table.value_kind == ValueKind::kSigned ? Type::kSigned
+                                                                  : Type::kUnsigned;
+            field.needs_top_bit = field.type == Type::kUnsigned;
+            field.may_be_empty = table.figures[0] == Figure::kType;
+        }
+    }
+    return fields;
+}
+
 Table timed_table(const EdgeColumns& columns, const Events& events) {
     Table table{{"a", "b", "c"}, 3, {}, events.value_kind, columns.is_directed};
     const auto add = [&](std::initializer_list<std::string_view> names, Figure figure) {

@@ -6,6 +6,7 @@
 
 #include "graph/edge_columns.h"
 #include "graph/events.h"
+#include "trilith/rows.h"
 
 namespace trilith {
 
@@ -16,7 +17,10 @@ enum class Figure : uint8_t {
     kValue,      ///< A code.
     kTimedType,  ///< Among kTimedTypeNames.
     kTime,       ///< The code of signed ticks.
+    kRole,       ///< Among kRoleNames. Only rows of cells have it.
 };
+
+inline constexpr std::array<std::string_view, 4> kRoleNames = {"core", "border", "hub", "outlier"};
 
 struct Table {
     static constexpr size_t kMostColumns = 10;
@@ -34,17 +38,33 @@ struct Table {
     bool is_timed = false;
     TimeScale time_scale = {};
 
+    /// Unless it is empty, the rows are completed to cells of these fields before they are written.
+    std::vector<Field> cells = {};
+
     size_t kept_figures() const { return figures.size() - (derives_clustering ? 1 : 0); }
     /// Figures may have no columns, and are then only there to sort by.
     bool hides_figures() const { return columns.size() < ids + figures.size(); }
     Table with_figures_shown() const;
     Table with_figures_hidden() const;
-    /// Whether its rows are NarrowRows, given ids of 32 bits. No count on an edge is wider.
+    /// Whether its rows are NarrowRows, given ids of 32 bits. Only timed counts on an edge are
+    /// wider.
     bool can_be_narrow() const {
         return ids >= 2 &&
                (figures.empty() || (ids == 2 && figures == std::vector{Figure::kCount}));
     }
 };
+
+/// A row whose ids are still ranks.
+struct RankedRow {
+    /// For an empty cell.
+    static constexpr Rank kNoRank = UINT32_MAX;
+
+    std::array<uint64_t, Table::kMostColumns - 3> figures{};
+    std::array<Rank, 4> ranks{};
+};
+
+/// `id` says what the ids are. The fields have no offsets yet.
+std::vector<Field> fields_of(const Table& table, const Field& id);
 
 Table triangle_table(const EdgeColumns& columns);
 /// Only the ids, in the order of their type if they have one.

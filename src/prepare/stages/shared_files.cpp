@@ -3,6 +3,7 @@
 #include <filesystem>
 
 #include "graph/packed_column.h"
+#include "trilith/rows.h"
 
 namespace trilith {
 namespace {
@@ -11,11 +12,17 @@ uint64_t identity_of_options(const InputOptions& options) {
     // This names them all, so that no new one can be forgotten.
     const auto& [format, delimiter, header, columns, ids, encoding, skip_zeros, comment, quote,
                  skip_bad_rows, members, come_from_flags, directed, value, repeats, id_spaces, time,
-                 time_unit, time_format, where, checkpoint, missing, decimal_mark, keep_zeros] =
-        options;
+                 time_unit, time_format, where, checkpoint, missing, decimal_mark, keep_zeros, keep,
+                 vertex_table, vertex_id, vertex_rows, question] = options;
     const auto hash = [](const auto&... fields) { return checksum((record_of(fields) + ...), 0); };
-    return hash(format, delimiter, header, columns, ids, encoding, skip_zeros, comment, quote,
-                skip_bad_rows, members, directed, value, repeats, id_spaces, time, time_unit,
+    // Kept columns do not go with a checkpoint. Of a question, only these two bear on reading.
+    const bool leaves_rows_out = question && question->selection.since;
+    const std::string earliest = leaves_rows_out ? record_of(question->kind) +
+                                                       record_of(question->selection.since) +
+                                                       record_of(question->selection.within)
+                                                 : "";
+    return hash(earliest, format, delimiter, header, columns, ids, encoding, skip_zeros, comment,
+                quote, skip_bad_rows, members, directed, value, repeats, id_spaces, time, time_unit,
                 time_format, where, missing, decimal_mark, keep_zeros);
 }
 

@@ -6,57 +6,76 @@
 namespace trilith {
 namespace {
 
-// The payload of an edge. Only as much of it is there as the rows show.
-struct [[gnu::packed]] EdgeFigures {
-    uint32_t count;
-    uint8_t arcs;
-    uint64_t forward;
-    uint64_t backward;
+// The payload of an edge is its count. Unless that is all, its arcs, its values and its further
+// figures follow.
+struct EdgePayload {
+    static constexpr size_t kArcsAt = sizeof(uint32_t);
+    static constexpr size_t kValuesAt = kArcsAt + 1;
 
-    static size_t bytes_for(const EdgeColumns& columns) {
-        return sizeof(uint32_t) + (columns.any() ? 1 + columns.value_bytes() : 0);
+    const EdgeFigures& figures;
+    EdgeColumns columns;
+
+    bool is_count_alone() const { return !columns.any() && figures.further.empty(); }
+    size_t further_at() const { return kValuesAt + columns.value_bytes(); }
+    size_t bytes() const {
+        return is_count_alone() ? kArcsAt
+                                : further_at() + figures.further.size() * sizeof(uint64_t);
     }
 };
 
 // One thread's band of G*, with all that its rows show but the targets' ids.
 struct EdgeBand {
-    EdgeBand(const Budget& budget, const BandLimits& band, const EdgeColumns& columns)
+    EdgeBand(const Budget& budget, const BandLimits& band, const EdgePayload& shape)
         : buffer(budget, band.lists, band.edges),
           counts(budget, band.edges),
-          cell_room(budget, band.edges * columns.cell_bytes()),
-          figures(budget, columns.any() ? band.edges * EdgeFigures::bytes_for(columns) : 0) {}
+          cell_room(budget, band.edges * shape.columns.cell_bytes()),
+          payloads(budget, shape.is_count_alone() ? 0 : band.edges * shape.bytes()) {}
 
-    static size_t bytes_per_edge(const EdgeColumns& columns) {
+    static size_t bytes_per_edge(const EdgePayload& shape) {
         return sizeof(Rank) + sizeof(uint32_t) +
-               (columns.any() ? columns.cell_bytes() + EdgeFigures::bytes_for(columns) : 0);
+               (shape.is_count_alone() ? 0 : shape.columns.cell_bytes() + shape.bytes());
     }
 
-    Payload load_payload(const Column<uint32_t>* counted, const EdgeColumns& columns) const {
+    Payload load_payload(const EdgePayload& shape) const {
+        const EdgeColumns& columns = shape.columns;
         const size_t edges = lists.targets.size();
-        if (counted != nullptr) counted->read(lists.first_edge, counts.first(edges));
-        const size_t stride = EdgeFigures::bytes_for(columns);
-        if (!columns.any()) return {nullptr, reinterpret_cast<const char*>(counts.data()), stride};
+        if (shape.figures.counts) shape.figures.counts->read(lists.first_edge, counts.first(edges));
+        const size_t stride = shape.bytes();
+        if (shape.is_count_alone())
+            return {nullptr, reinterpret_cast<const char*>(counts.data()), stride};
         const Cells cells = load_cells(columns, lists.first_edge, edges, cell_room.data());
         for (size_t at = 0; at < edges; ++at) {
-            char* to = store(store(&figures[at * stride], counts[at]),
+            char* to = store(store(&payloads[at * stride], counts[at]),
                              columns.is_directed ? cells.arcs[at] : kForward);
-            copy_loosely(to, {cells.values + at * columns.value_bytes(), columns.value_bytes()});
+            if (columns.has_values())
+                copy_loosely(to,
+                             {cells.values + at * columns.value_bytes(), columns.value_bytes()});
         }
-        return {nullptr, figures.data(), stride};
+        char* first = &payloads[shape.further_at()];
+        for (const Column<uint64_t>& column : shape.figures.further) {
+            std::array<uint64_t, kColumnBlock> some;
+            for (size_t done = 0; done < edges; done += some.size()) {
+                const size_t count = std::min(some.size(), edges - done);
+                column.read(lists.first_edge + done, {some.data(), count});
+                for (size_t i = 0; i < count; ++i) store(first + (done + i) * stride, some[i]);
+            }
+            first += sizeof(uint64_t);
+        }
+        return {nullptr, payloads.data(), stride};
     }
 
     ListsBuffer buffer;
     Lists lists;
     Buffer<uint32_t> counts;
     Buffer<char> cell_room;
-    Buffer<char> figures;
+    Buffer<char> payloads;
     IdTable ids;
 };
 
 // Rows of two 32-bit ids and perhaps a count. They stay numbers until a batch of them is spelt.
 class NarrowEdgeRows {
 public:
-    NarrowEdgeRows(const EdgeColumns& /*columns*/, Rows& rows, unsigned threads) {
+    NarrowEdgeRows(const EdgePayload& /*shape*/, Rows& rows, unsigned threads) {
         for (unsigned thread = 0; thread < threads; ++thread)
             batches_.emplace_back(rows.writer(thread));
     }
@@ -84,53 +103,59 @@ private:
 // Rows with any ids, and a row for each arc of a directed edge.
 class LabelledEdgeRows {
 public:
-    LabelledEdgeRows(const EdgeColumns& columns, Rows& rows, unsigned /*threads*/)
-        : columns_(columns), rows_(rows) {}
+    LabelledEdgeRows(const EdgePayload& shape, Rows& rows, unsigned /*threads*/)
+        : shape_(shape), rows_(rows) {}
 
     const Format& format_of_labels() const { return rows_.format(); }
-    RowShape shape() const {
-        return {.known_ids = 1, .each_bytes = EdgeFigures::bytes_for(columns_)};
-    }
+    RowShape shape() const { return {.known_ids = 1, .each_bytes = shape_.bytes()}; }
 
     template <class Target>
     void add_fan(unsigned thread, std::string_view cone, std::string_view /*none*/, size_t count,
                  const Target& target, Payload payload) {
         for (size_t i = 0; i < count; ++i) {
-            const auto figures = load<EdgeFigures>(payload.of(i));
-            const unsigned arcs = columns_.is_directed ? figures.arcs : kForward;
+            const char* own = payload.of(i);
+            const unsigned arcs =
+                shape_.columns.is_directed ? load<uint8_t>(own + EdgePayload::kArcsAt) : kForward;
             const std::string_view other = target(i);
-            if ((arcs & kForward) != 0)
-                add_row(thread, cone, other, figures.count, figures.forward);
-            if ((arcs & kBackward) != 0)
-                add_row(thread, other, cone, figures.count, figures.backward);
+            if ((arcs & kForward) != 0) add_row(thread, cone, other, own, 0);
+            if ((arcs & kBackward) != 0) add_row(thread, other, cone, own, 1);
         }
     }
 
     static void flush() {}
 
 private:
-    void add_row(unsigned thread, std::string_view from, std::string_view to, uint64_t count,
-                 uint64_t value) {
-        const std::array<uint64_t, 2> figures = {count, value};
+    void add_row(unsigned thread, std::string_view from, std::string_view to, const char* payload,
+                 size_t way) {
+        const std::vector<Figure>& kinds = rows_.table().figures;
+        const char* further = payload + shape_.further_at();
+        std::array<uint64_t, Table::kMostColumns> figures;
+        for (size_t i = 0; i < kinds.size(); ++i) {
+            figures[i] =
+                i == 0 && shape_.figures.counts ? load<uint32_t>(payload)
+                : kinds[i] == Figure::kValue
+                    ? load<uint64_t>(payload + EdgePayload::kValuesAt + way * sizeof(uint64_t))
+                    : load<uint64_t>(std::exchange(further, further + sizeof(uint64_t)));
+        }
         rows_.writer(thread).add_row(
             [&](char* at, size_t column) { return copy_loosely(at, column == 0 ? from : to); },
-            std::span(figures).first(rows_.table().figures.size()));
+            std::span(figures).first(kinds.size()));
     }
 
-    const EdgeColumns& columns_;
+    const EdgePayload& shape_;
     Rows& rows_;
 };
 
 template <class EdgeRows>
-void scan_edges(const PreparedGraph& graph, const Column<uint32_t>* counts,
-                const EdgeColumns& columns, const WorkPhase& phase, Rows& rows, RankRange cones) {
+void scan_edges(const PreparedGraph& graph, const EdgePayload& shape, const WorkPhase& phase,
+                Rows& rows, RankRange cones) {
     // How far ahead a target's label is fetched. That looks into the slack of a Buffer.
     constexpr size_t kTargetsAhead = 16;
-    EdgeRows edge_rows(columns, rows, phase.threads());
+    EdgeRows edge_rows(shape, rows, phase.threads());
     LateJoin join(phase, graph.ids, edge_rows.format_of_labels(), phase.bytes() / 4 * 3,
                   graph.lists.edges(), edge_rows);
     const size_t list = graph.lists.longest_list + 1;
-    const size_t per_edge = EdgeBand::bytes_per_edge(columns);
+    const size_t per_edge = EdgeBand::bytes_per_edge(shape);
     const Threads threads = join.waiting().threads().at_most(phase.bytes() / 2 / (list * per_edge));
     const size_t share = plan_batch(phase.bytes(), threads);
     const BandLimits limits{
@@ -140,7 +165,7 @@ void scan_edges(const PreparedGraph& graph, const Column<uint32_t>* counts,
         .ids = &graph.ids};
     const auto write_band = [&](unsigned thread, const EdgeBand& band, const auto labels) {
         const Lists lists = band.lists;
-        const Payload payload = band.load_payload(counts, columns);
+        const Payload payload = band.load_payload(shape);
         for (Rank cone = lists.first; cone < lists.end; ++cone) {
             const auto targets = lists.of(cone);
             for (const Rank& target : targets)
@@ -153,7 +178,7 @@ void scan_edges(const PreparedGraph& graph, const Column<uint32_t>* counts,
     for (BandCutter cutter(graph.lists, cones, limits); !cutter.is_done();
          join.catch_up(phase.budget())) {
         const Budget budget = phase.budget().at_least(2 * list * per_edge);
-        auto bands = one_per_thread<EdgeBand>(threads, budget, limits, columns);
+        auto bands = one_per_thread<EdgeBand>(threads, budget, limits, shape);
         cutter.run(
             threads, [&](Position /*next*/) { return join.waiting().is_full(); },
             [&](unsigned thread, Position from, Position to) {
@@ -174,13 +199,14 @@ EdgeColumns columns_for(const Table& table, const EdgeColumns& all) {
 
 }  // namespace
 
-void write_edge_rows(const PreparedGraph& graph, const Column<uint32_t>* counts,
-                     const WorkPhase& phase, Rows& rows, Shard share) {
+void write_edge_rows(const PreparedGraph& graph, const EdgeFigures& figures, const WorkPhase& phase,
+                     Rows& rows, Shard share) {
     phase.monitor().begin("output", graph.lists.edges() / share.count, "rows");
-    const EdgeColumns columns = columns_for(rows.table(), graph.columns);
-    const auto scan = graph.ids.are_narrow() && !columns.any() ? scan_edges<NarrowEdgeRows>
-                                                               : scan_edges<LabelledEdgeRows>;
-    scan(graph, counts, columns, phase, rows, cones_of_share(graph.lists, share));
+    const EdgePayload shape{figures, columns_for(rows.table(), graph.columns)};
+    const auto scan = graph.ids.are_narrow() && shape.is_count_alone()
+                          ? scan_edges<NarrowEdgeRows>
+                          : scan_edges<LabelledEdgeRows>;
+    scan(graph, shape, phase, rows, cones_of_share(graph.lists, share));
 }
 
 }  // namespace trilith

@@ -7,9 +7,15 @@
 
 namespace trilith {
 
-/// `counts` has an entry for each edge of the graph, or is null if the table of `rows` has no
-/// count. Directions and values are written if that table has them.
-void write_edge_rows(const PreparedGraph& graph, const Column<uint32_t>* counts,
-                     const WorkPhase& phase, Rows& rows, Shard share = {});
+/// What the rows of edges show beside their values, in this order. Each has an entry for every
+/// edge.
+struct EdgeFigures {
+    std::optional<Column<uint32_t>> counts = std::nullopt;
+    std::vector<Column<uint64_t>> further = {};
+};
+
+/// Directions and values are written if the table of `rows` has them.
+void write_edge_rows(const PreparedGraph& graph, const EdgeFigures& figures, const WorkPhase& phase,
+                     Rows& rows, Shard share = {});
 
 }  // namespace trilith

@@ -9,10 +9,7 @@ namespace trilith {
 
 class TripleJoin {
 public:
-    struct Row {
-        std::array<uint64_t, Table::kMostColumns - 3> figures{};
-        std::array<Rank, 4> ranks{};
-    };
+    using Row = RankedRow;
 
     /// It takes up to half of the phase. What may wait is in proportion to `edges`.
     TripleJoin(const WorkPhase& phase, const Ids& ids, uint64_t edges, Rows& rows);

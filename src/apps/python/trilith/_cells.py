@@ -74,8 +74,8 @@ def objects_of(cells: Any, absent: Any) -> list[object]:
     return objects if set(map(type, objects)) <= PLAIN else list(map(plain, objects))
 
 
-def buffers_of(cells: Any, absent: Any) -> tuple[str, Any, Any]:
-    """Arrow's format, the cells, and the bits that say which are there."""
+def buffers_of(cells: Any, absent: Any) -> tuple[str, int, int, object]:
+    """Arrow's format, the addresses of the cells and of their bits of presence, and the owners."""
     kind = cells.dtype.kind
     if kind == "M":
         unit = numpy.datetime_data(cells.dtype)[0]
@@ -87,6 +87,7 @@ def buffers_of(cells: Any, absent: Any) -> tuple[str, Any, Any]:
     elif cells.dtype.str[1:] in FORMATS:
         form = FORMATS[cells.dtype.str[1:]]
     else:
-        return "other", None, None
+        return "other", 0, 0, None
     present = None if absent is None else numpy.packbits(~absent, bitorder="little")
-    return form, numpy.ascontiguousarray(cells, cells.dtype.newbyteorder("=")), present
+    cells = numpy.ascontiguousarray(cells, cells.dtype.newbyteorder("="))
+    return form, cells.ctypes.data, 0 if present is None else present.ctypes.data, (cells, present)

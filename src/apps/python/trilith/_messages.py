@@ -10,8 +10,7 @@ from typing import Iterator
 from trilith import _core
 
 BAR_WIDTH = 79
-SWITCHES = ["directed", "header", "histogram", "keep-zeros", "skip-bad-rows", "skip-zeros", "sort",
-            "summary"]
+SWITCHES = [name for name, argument, _, _ in _core.describe_options() if not argument]
 WORDS = "text|number|none|point|comma|same|edges|adjlist|metis|sif|tab|[mun]?s|[\\d.]+[a-z]+"
 FLAG = re.compile(rf"(?<![\w'-])--([a-z][a-z-]*[a-z])(?: (\d+,\d+|'[^']*'|(?:{WORDS})\b))?")
 

@@ -1,13 +1,14 @@
 """The NetworkX backend, for undirected graphs without weights. It declines all else."""
 
 from itertools import chain
-from typing import Any
+from typing import Any, Iterator
 
 import numpy
 
 from trilith._graph import Graph
 
-FUNCTIONS = ["triangles", "clustering", "average_clustering", "transitivity", "k_truss"]
+FUNCTIONS = ["triangles", "clustering", "average_clustering", "transitivity", "k_truss",
+             "jaccard_coefficient", "adamic_adar_index"]
 
 
 def convert_from_nx(graph: Any, *_: Any, **__: Any) -> Any:
@@ -21,7 +22,8 @@ def convert_to_nx(result: Any, **_: Any) -> Any:
 
 def can_run(name: str, args: tuple[Any, ...], kwargs: dict[str, Any]) -> bool:
     graph = args[0] if args else kwargs["G"]
-    if name == "k_truss" and any(node in graph[node] for node in graph):
+    if name in ("k_truss", "jaccard_coefficient", "adamic_adar_index") and any(
+            node in graph[node] for node in graph):
         return False
     weight = args[2] if len(args) > 2 else kwargs.get("weight")
     return not (graph.is_directed() or graph.is_multigraph() or weight is not None)
@@ -70,6 +72,28 @@ def k_truss(G: Any, k: int) -> Any:
     truss = G.edge_subgraph((nodes[source], nodes[target]) for batch in graph.truss(max(k, 2))
                             for source, target in zip(batch["source"], batch["target"]))
     return truss.copy()
+
+
+def of_pairs(G: Any, ebunch: Any, measure: str) -> Iterator[tuple[Any, Any, float]]:
+    import networkx
+    nodes, graph = numbered(G)
+    numbers = {node: number for number, node in enumerate(nodes)}
+    pairs = [(u, v) for u, v in (networkx.non_edges(G) if ebunch is None else ebunch)]
+    for node in chain.from_iterable(pairs):
+        if node not in numbers:
+            raise networkx.NodeNotFound(f"Node {node} not in G.")
+    ends = numpy.fromiter(map(numbers.__getitem__, chain.from_iterable(pairs)), "int64")
+    rows = graph.pairs(ends.reshape(-1, 2), features=measure)
+    figures = chain.from_iterable(batch[measure].tolist() for batch in rows)
+    return ((u, v, figure) for (u, v), figure in zip(pairs, figures))
+
+
+def jaccard_coefficient(G: Any, ebunch: Any = None) -> Iterator[tuple[Any, Any, float]]:
+    return of_pairs(G, ebunch, "jaccard")
+
+
+def adamic_adar_index(G: Any, ebunch: Any = None) -> Iterator[tuple[Any, Any, float]]:
+    return of_pairs(G, ebunch, "adamic-adar")
 
 
 def get_info() -> dict[str, Any]:

@@ -1,24 +1,46 @@
 """Turns keywords into the options of the command."""
 
 import datetime
+import inspect
 import os
-from typing import Any, Collection
+import textwrap
+from typing import Any, Callable, TypeVar
+
+from trilith import _core
+from trilith._messages import in_keywords
 
 Options = list[tuple[str, str]]
+Function = TypeVar("Function", bound=Callable[..., Any])
 
-RESOURCES = {"memory", "threads", "temp_dir", "sorter", "kernel", "strategy", "progress"}
-INPUT = {"input_format", "delimiter", "header", "columns", "ids", "id_spaces", "encoding",
-         "comment", "quote", "skip_bad_rows", "member", "skip_zeros", "directed", "value",
-         "repeats", "time", "time_unit", "time_format", "where", "missing", "decimal",
-         "keep_zeros"}
-QUESTION = {"sort", "limit", "shard", "type", "within", "touching", "k", "histogram", "joined_by",
-            "summary", "features"}
+HELP = {name: f"{text} ({', '.join(choices.split())})" if choices else text
+        for name, _, text, choices in _core.describe_options()}
+HELP |= {"header": "whether the first row is a header (default: as the file shows)",
+         "progress": "draw a bar on sys.stderr",
+         "touching": "take only what has one of these vertices: a path, a table or any ids",
+         "vertex-table": "a path or a table with a row for each vertex"}
 REPEATED = {"temp_dir", "member", "where"}
+
+
+def option_of(keyword: str) -> str:
+    return "with" if keyword == "features" else keyword.replace("_", "-")
+
+
+def documented(function: Function) -> Function:
+    """Adds what each keyword means to the docstring, from the command's table of options."""
+    code = function.__code__
+    keywords = code.co_varnames[code.co_argcount:code.co_argcount + code.co_kwonlyargcount]
+    lines = [textwrap.fill(f"{keyword}: {in_keywords(HELP[option_of(keyword)])}", 88,
+                           initial_indent=" " * 4, subsequent_indent=" " * 8)
+             for keyword in keywords]
+    function.__doc__ = "\n".join([inspect.getdoc(function) or "", "", "Keywords:", *lines])
+    return function
 
 
 def spelt(keyword: str, value: Any) -> str:
     if isinstance(value, bool):
         return "true" if value else "false"
+    if isinstance(value, datetime.date):
+        return value.isoformat()
     if isinstance(value, datetime.timedelta):
         return f"{value // datetime.timedelta(microseconds=1)}us"
     if keyword == "missing" and not value:
@@ -30,12 +52,12 @@ def spelt(keyword: str, value: Any) -> str:
     return str(os.fspath(value) if isinstance(value, os.PathLike) else value)
 
 
-def options_of(keywords: dict[str, Any], known: Collection[str]) -> Options:
+def options_of(keywords: dict[str, Any]) -> Options:
     options = []
     for keyword, value in keywords.items():
-        if keyword not in known:
-            raise TypeError(f"unexpected keyword argument {keyword!r}")
-        name = "with" if keyword == "features" else keyword.replace("_", "-")
+        if keyword != "missing" and isinstance(value, (list, tuple)) and not value:
+            value = "," if keyword == "type" else None
+        name = option_of(keyword)
         several = keyword in REPEATED and isinstance(value, (list, tuple))
         options += [(name, spelt(keyword, one)) for one in (value if several else [value])
                     if one is not None]
@@ -59,5 +81,5 @@ def question_of(keywords: dict[str, Any]) -> tuple[Options, list[str] | None]:
         if touching not in ("", "-") and not os.path.isabs(touching):
             keywords = keywords | {"touching": os.path.join(os.getcwd(), touching)}
     elif touching is not None:
-        return options_of(keywords | {"touching": None}, QUESTION), ids_in(touching)
-    return options_of(keywords, QUESTION), None
+        return options_of(keywords | {"touching": None}), ids_in(touching)
+    return options_of(keywords), None

@@ -6,8 +6,6 @@ import numpy
 
 from trilith import _core
 from trilith._cells import buffers_of, format_of_objects, objects_of
-from trilith._messages import listen
-from trilith._options import INPUT, RESOURCES, options_of
 
 SAMPLED_ROWS = 1 << 12
 ROWS_AT_ONCE = 1 << 16
@@ -101,11 +99,24 @@ def frame_of_matrix(matrix: Any, keywords: dict[str, Any]) -> Frame:
     return Frame(list(zip(["source", "target", "value"], columns)), matrix.shape[0])
 
 
-def frame_of_pairs(pairs: Any) -> Frame:
+def array_of_cells(cells: Any) -> Any:
     # NumPy would turn a list's numbers into text beside a name, or into floats beside a None.
-    array = numpy.asanyarray(pairs, None if hasattr(pairs, "__array__") else object)
+    return numpy.asanyarray(cells, None if hasattr(cells, "__array__") else object)
+
+
+def frame_of_columns(columns: dict[object, Any]) -> Frame:
+    arrays = [(name, array_of_cells(cells)) for name, cells in columns.items()]
+    if len({cells.shape for _, cells in arrays}) > 1 or any(cells.ndim != 1 for _, cells in arrays):
+        raise TypeError("a dict is a table only if it has a sequence of one length for each column")
+    return Frame(arrays)
+
+
+def frame_of_pairs(pairs: Any) -> Frame:
+    array = array_of_cells(pairs)
+    if array.shape == (0,):
+        array = array.reshape(0, 2)
     if array.ndim != 2 or array.shape[1] != 2:
-        raise TypeError("from_table takes an Arrow stream, a DataFrame, a sparse matrix or pairs, "
+        raise TypeError("a table is an Arrow stream, a DataFrame, a sparse matrix or pairs, "
                         f"and this has the shape {array.shape}")
     if isinstance(array, numpy.matrix):
         array = numpy.asarray(array)
@@ -122,18 +133,20 @@ def by_place(keywords: dict[str, Any], names: list[str]) -> dict[str, Any]:
     if (columns := keywords.get("columns")) is not None:
         placed["columns"] = [place(column) for column in
                              (columns.split(",") if isinstance(columns, str) else columns)]
+    if isinstance(keep := keywords.get("keep"), (list, tuple)):
+        placed["keep"] = [place(column) if str(column).isdigit() else column for column in keep]
     return keywords | placed
 
 
-def read_table(table: Any, keywords: dict[str, Any]) -> _core.Session:
+def table_of(table: Any, keywords: dict[str, Any]) -> _core.Table:
     if hasattr(table, "__arrow_c_stream__") and not hasattr(table, "iloc"):
         # To ask a query for its length would run it.
         rows = getattr(table, "num_rows", getattr(table, "height", None))
-        source = _core.table_of_stream(table.__arrow_c_stream__())
+        return _core.table_of(table.__arrow_c_stream__(), rows if isinstance(rows, int) else None)
+    if isinstance(table, dict):
+        frame = frame_of_columns(table)
+    elif hasattr(table, "tocoo"):
+        frame = frame_of_matrix(table, keywords)
     else:
-        frame = (frame_of_matrix(table, keywords) if hasattr(table, "tocoo")
-                 else frame_of_pandas(table) if hasattr(table, "iloc") else frame_of_pairs(table))
-        source, rows = _core.table_of_frame(frame), frame.rows
-    if isinstance(rows, int):
-        source.rows = rows
-    return source.read(options_of(by_place(keywords, source.names), RESOURCES | INPUT), listen)
+        frame = frame_of_pandas(table) if hasattr(table, "iloc") else frame_of_pairs(table)
+    return _core.table_of(frame, frame.rows)

@@ -40,7 +40,8 @@ IdRules::IdRules(const Binding& binding, const InputOptions& options)
       are_guessed(options.ids == IdKind::kAuto),
       numbers{!are_guessed, options.decimal_mark.value_or(0), binding.has_fractions},
       missing(options.missing),
-      have_tails(!options.value.empty() || binding.time || binding.direction),
+      have_tails(!options.value.empty() || binding.time || binding.direction ||
+                 !binding.kept.empty()),
       are_sketched(binding.ends_must_meet && binding.spaces[0] == binding.spaces[1]) {
     for (const size_t end : {0U, 1U}) {
         if (!binding.spaces[end].empty()) prefixes[end] = binding.spaces[end] + ':';
@@ -92,7 +93,24 @@ void Batch::pass_on(std::span<const Ends> edges, const RowTail* tails) {
 template void Batch::pass_on(std::span<const Pair>, const RowTail*);
 template void Batch::pass_on(std::span<const Edge>, const RowTail*);
 
+RecordBatch& Batch::begin_record() {
+    // Adding the edge must not flush, since its record would be left behind.
+    if (records_.is_full() || used_ > kNamesBytes || records_.ends().size() + 1 >= kNamedEdges)
+        flush();
+    records_.begin();
+    return records_;
+}
+
 void Batch::flush() {
+    if (const size_t count = records_.ends().size(); count > 0) {
+        uint64_t number = sink_->keep(records_);
+        for (RowTail& tail :
+             std::span(named_.empty() ? numbered_tails_.data() : named_tails_.data(), count)) {
+            tail.flags &= kBothWays | RowTail::kOfTime;
+            tail.value = number++;
+        }
+        records_.clear();
+    }
     pass_on<Edge>(numbered_.first(std::exchange(numbered_count_, 0)),
                   has_tails_ ? numbered_tails_.data() : nullptr);
     pass_on<NamedEdge>(named_, has_tails_ ? named_tails_.data() : nullptr);

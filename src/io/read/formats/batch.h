@@ -6,6 +6,7 @@
 #include "io/read/edge_sink.h"
 #include "io/read/formats/account.h"
 #include "io/read/table/binding.h"
+#include "io/read/table/cell_records.h"
 #include "runtime/buffer.h"
 
 namespace trilith {
@@ -53,6 +54,9 @@ public:
     }
 
     RowTail tail() const { return tail_; }
+
+    /// For the kept cells of the next edge. End the record once that edge has been added.
+    RecordBatch& begin_record();
 
     void add(Id a, Id b) {
         if (has_tails_) numbered_tails_[numbered_count_] = tail_;
@@ -104,6 +108,7 @@ private:
     SmallBuffer<char, kNamesBytes + 2 * kMaxNameBytes + sizeof(uint64_t)> names_;
     size_t used_ = 0;
     std::string room_;
+    RecordBatch records_;
     uint64_t lone_vertices_ = 0;
 };
 

@@ -79,10 +79,12 @@ const InputFormat& decide_reading(Input& input, const InputContext& context, Lay
             "the format {} has no times; leave out --time, or give --input-format edges",
             format.name));
     if (format.values != Values::kInAnyColumn && !context.options.where.empty())
-        Condition(context.options.where[0])
-            .fail(fmt::format("the format {} has no columns; prepare it with --value, and filter "
-                              "that graph by `value`",
-                              format.name));
+        throw UsageError(
+            fmt::format("--where: the format {} has no columns; prepare it with --value, and "
+                        "filter that graph by `value`",
+                        format.name));
+    if (format.values != Values::kInAnyColumn && !context.options.keep.empty())
+        throw NoColumnToKeep(input.stream.name(), 0, {});
     if (const auto& spaces = context.options.id_spaces; spaces.size() == 2) {
         if (format.values != Values::kInAnyColumn && &format != &kAdjacencyList)
             input.fail(fmt::format("the format {} has one space of ids; leave out --id-spaces",

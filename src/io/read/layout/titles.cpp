@@ -148,7 +148,9 @@ private:
 
     bool names_a_chosen_column(const Row& row) const {
         std::vector names = {options_.value, options_.time};
-        for (const std::string& text : options_.where) names.push_back(Condition(text).column());
+        names.insert(names.end(), options_.keep.begin(), options_.keep.end());
+        for (const std::string& text : options_.where)
+            std::ranges::copy(Condition::columns_of(text), std::back_inserter(names));
         return std::ranges::any_of(names, [&](const std::string& name) {
             return !name.empty() && !to_number(name.substr(name[0] == '$' ? 1 : 0)) &&
                    find_column(row.fields, name);

@@ -51,11 +51,16 @@ private:
     }
 
     bool rules_out(const ParquetTable::Scan& scan) const {
-        return std::ranges::any_of(layout().conditions, [&](const auto& bound) {
-            const auto& [slot, condition] = bound;
-            const auto bounds = scan.bounds_of(layout().columns[slot]);
-            return bounds && condition.fails_between((*bounds)[0], (*bounds)[1]);
-        });
+        const Layout& bound = layout();
+        const auto bounds_of = [&](size_t slot) { return scan.bounds_of(bound.columns[slot]); };
+        if (bound.condition && bound.condition->fails_within(bounds_of)) return true;
+        const auto times = bound.earliest && bound.time ? bounds_of(*bound.time) : std::nullopt;
+        if (!times || !bound.styles[*bound.time].dates.format.empty()) return false;
+        const Cell& latest = (*times)[1];
+        return (latest.type == CellType::kDate || is_number(latest.type)) &&
+               std::is_lt(order_of(
+                   Scalar::of(latest),
+                   {bound.has_dates ? Scalar::kDate : Scalar::kExact, *bound.earliest, kBillion}));
     }
 
     void parse_rows(InputBlock& block, Batch& batch) override {

@@ -1,5 +1,6 @@
 #include "io/read/table/binding.h"
 
+#include "io/read/duration.h"
 #include "io/read/table/endpoints.h"
 #include "io/read/table/id_kind.h"
 #include "io/read/table/id_spaces.h"
@@ -24,7 +25,8 @@ public:
         if (!options_.value.empty()) bind_value();
         if (!options_.time.empty()) bind_time();
         const std::vector<size_t> taken(binding_.columns.begin() + 2, binding_.columns.end());
-        for (const std::string& text : options_.where) bind_condition(Condition(text));
+        if (!options_.where.empty()) bind_conditions();
+        bind_kept();
         set_ends(options_.columns.empty() ? found_ends(taken) : given_ends(taken));
         if (binding_.declared.has_removals) binding_.removal = add_slot(2);
         if (options_.directed) bind_direction();
@@ -104,11 +106,9 @@ private:
     }
 
     [[noreturn]] void fail_lacking(std::string_view flag, std::string_view chosen) const {
-        std::string names;
-        for (size_t column = 0; column < std::min<size_t>(sample_.names.size(), 20); ++column)
-            names += (column == 0 ? " among " : ", ") + name_of(column);
-        fail(fmt::format("no column is named {}{}; correct {}, or give a number from 1",
-                         excerpt(chosen), names, flag));
+        fail(fmt::format("no column is named {}{}{}; correct {}, or give a number from 1{}",
+                         excerpt(chosen), sample_.names.empty() ? "" : " among ",
+                         listed(sample_.names), flag, did_you_mean(chosen, sample_.names)));
     }
 
     void bind_value() {
@@ -141,30 +141,71 @@ private:
                              count(is_wordy) > count(looks_like_amount);
         if (binding_.has_dates && !options_.time_unit.empty() && options_.time_unit != "s")
             throw UsageError("--time-unit is for times that are numbers, and these are dates");
+        if (options_.question)
+            binding_.earliest = earliest_needed(*options_.question, binding_.has_dates,
+                                                time_unit_named(options_.time_unit));
     }
 
-    std::optional<size_t> column_of(const Condition& condition) const {
-        if (const auto column = find_for_next_slot(condition.column())) return column;
-        const std::string name = lowercase(condition.column());
+    // A condition may call the columns of --value and --time by those words.
+    std::optional<size_t> column_called(const std::string& word) const {
+        if (const auto column = find_column(sample_.names, word))
+            return *column < sample_.width ? column : std::nullopt;
+        const std::string name = lowercase(word);
         const auto slot = name == "time"                                  ? binding_.time
                           : name == "value" && binding_.value_key.empty() ? binding_.value
                                                                           : std::nullopt;
         return slot ? std::optional(binding_.columns[*slot]) : std::nullopt;
     }
 
-    void bind_condition(Condition condition) {
-        const auto column = column_of(condition);
-        if (!column || *column >= sample_.width) {
-            condition.fail(fmt::format(
-                "{} has no such column; give a name from its header, or one of $1 to ${}",
-                sample_.place, sample_.width));
-        }
-        const size_t slot = add_slot(*column);
-        if (spells_dates_by_format(*column))
+    size_t add_slot_with_dates(size_t column) {
+        const size_t slot = add_slot(column);
+        if (spells_dates_by_format(column))
             binding_.styles[slot].dates.format = options_.time_format;
-        condition.bind(sample_.names, sample_.type_of(*column), text_of(*column),
-                       binding_.styles[slot]);
-        binding_.conditions.emplace_back(slot, std::move(condition));
+        return slot;
+    }
+
+    std::vector<std::string> names_or_numbers() const {
+        std::vector<std::string> names = sample_.names;
+        while (names.size() < std::min<size_t>(sample_.width, 100))
+            names.push_back(fmt::format("${}", names.size() + 1));
+        return names;
+    }
+
+    void bind_conditions() {
+        const auto has = [&](const std::string& word) {
+            return column_called(word) || (before_ != nullptr && !word.starts_with('$') &&
+                                           find_column(before_->names, word));
+        };
+        const auto use = [&](const Term& word) {
+            auto column = same_as_before(binding_.columns.size());
+            if (!column) column = column_called(word.text);
+            if (!column) fail_lacking("--where", word.text);
+            return add_slot_with_dates(*column);
+        };
+        const auto describe = [&](size_t slot) {
+            const size_t column = binding_.columns[slot];
+            const CellType type = sample_.type_of(column);
+            return FilteredTable::Slot{type, text_of(column), binding_.styles[slot]};
+        };
+        const FilteredTable table{
+            {.names = names_or_numbers(),
+             .has = has,
+             .use = use,
+             .nanoseconds_in_unit =
+                 [unit = nanoseconds_in(time_unit_named(options_.time_unit))] { return unit; }},
+            describe};
+        std::vector<Condition> conditions;
+        for (const std::string& text : options_.where) conditions.emplace_back(text, table);
+        binding_.condition = Condition::all_of(std::move(conditions));
+    }
+
+    void bind_kept() {
+        for (const std::string& name : options_.keep) {
+            const auto column = find_for_next_slot(name);
+            if (!column || *column >= sample_.width)
+                throw NoColumnToKeep(sample_.place, binding_.kept.size(), names_or_numbers());
+            binding_.kept.push_back(add_slot_with_dates(*column));
+        }
     }
 
     bool spells_dates_by_format(size_t column) const {

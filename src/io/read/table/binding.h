@@ -4,9 +4,10 @@
 
 #include <tuple>
 
+#include "io/read/conditions/condition.h"
 #include "io/read/table/column_names.h"
-#include "io/read/table/condition.h"
 #include "io/read/table/id_census.h"
+#include "trilith/error.h"
 #include "trilith/input.h"
 
 namespace trilith {
@@ -48,7 +49,10 @@ struct Binding : TableShape {
     std::optional<size_t> time;
     std::optional<size_t> direction;  ///< Of arrows, or of Gephi's Type.
     std::optional<size_t> removal;
-    std::vector<std::pair<size_t, Condition>> conditions;
+    std::vector<size_t> kept;
+    std::optional<Condition> condition;
+    /// In billionths. Earlier rows are left out.
+    std::optional<int128_t> earliest;
 
     /// Not empty if the value is that entry of a Python dictionary.
     std::string value_key;
@@ -72,6 +76,16 @@ struct ReadContext {
     /// Settled by the options, or by the first input that has rows.
     IdKind ids;
     const TableShape* before = nullptr;
+};
+
+/// A table lacks one of `InputOptions::keep`.
+class NoColumnToKeep : public InputError {
+public:
+    NoColumnToKeep(std::string_view place, size_t number, std::vector<std::string> names)
+        : InputError(std::string(place)), which(number), columns(std::move(names)) {}
+
+    size_t which;
+    std::vector<std::string> columns;
 };
 
 /// `binding` comes with its names, header and declarations.

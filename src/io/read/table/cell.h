@@ -39,6 +39,9 @@ constexpr bool is_number(CellType type) {
 }
 
 struct Cell {
+    /// The precision of a double that conditions take for the decimal that was typed.
+    static constexpr uint8_t kAsTyped = 52;
+
     CellType type = CellType::kNull;
     /// The decimals of a decimal or of a date's seconds; the bits that a real had of precision.
     uint8_t scale = 0;
@@ -91,8 +94,9 @@ struct RowFault {
 /// Consecutive rows of the columns that are in use.
 struct TableRows {
     static constexpr size_t kMost = 512;
+    using Column = std::array<Cell, kMost>;
 
-    std::vector<std::array<Cell, kMost>> columns;
+    std::vector<Column> columns;
     size_t size = 0;
     /// Where each row begins in text. Otherwise rows count as lines.
     const uint64_t* lines = nullptr;

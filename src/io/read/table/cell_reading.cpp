@@ -8,13 +8,6 @@
 namespace trilith {
 namespace {
 
-constexpr unsigned kMostDigits = 38;
-constexpr auto kWidePowers = [] {
-    std::array<int128_t, kMostDigits + 1> powers = {1};
-    for (size_t i = 1; i < powers.size(); ++i) powers[i] = 10 * powers[i - 1];
-    return powers;
-}();
-
 [[noreturn]] void fail_type(const Cell& cell, std::string_view role) {
     throw RowFault{fmt::format("{} is no {}; choose another column", shown(cell), role),
                    RowFault::kDoubt};
@@ -22,7 +15,8 @@ constexpr auto kWidePowers = [] {
 
 std::optional<int128_t> whole_of_decimal(const Cell& cell) {
     if (cell.scale == 0) return cell.wide();
-    if (cell.scale > kMostDigits || cell.wide() % kWidePowers[cell.scale] != 0) return std::nullopt;
+    if (cell.scale > kMostWideDigits || cell.wide() % kWidePowers[cell.scale] != 0)
+        return std::nullopt;
     return cell.wide() / kWidePowers[cell.scale];
 }
 
@@ -55,16 +49,6 @@ std::optional<std::pair<long double, unsigned>> fewest_decimals(Real real, unsig
         if (static_cast<Real>(scaled / power) == real) return std::pair(scaled, decimals);
     }
     return std::nullopt;
-}
-
-double real_in(const Cell& cell) {
-    constexpr unsigned kMostExactDecimals = 22;
-    const auto typed = cell.scale == std::numeric_limits<float>::digits
-                           ? fewest_decimals(static_cast<float>(cell.real()), kMostExactDecimals)
-                           : std::nullopt;
-    return typed
-               ? static_cast<double>(typed->first) / static_cast<double>(kWidePowers[typed->second])
-               : cell.real();
 }
 
 RowTail value_of_decimal(const Cell& cell) {
@@ -172,6 +156,16 @@ Cell Cell::of_value(const Value& value) {
     return real != nullptr ? of_real(*real) : Cell();
 }
 
+double real_in(const Cell& cell) {
+    constexpr unsigned kMostExactDecimals = 22;
+    const auto typed = cell.scale == std::numeric_limits<float>::digits
+                           ? fewest_decimals(static_cast<float>(cell.real()), kMostExactDecimals)
+                           : std::nullopt;
+    return typed
+               ? static_cast<double>(typed->first) / static_cast<double>(kWidePowers[typed->second])
+               : cell.real();
+}
+
 WholeNumber number_in(const Cell& cell, const NumberStyle& style) {
     if (is_text(cell.type)) return number_of_text(cell.bytes(), style);
     const auto whole = whole_in(cell);
@@ -205,6 +199,63 @@ std::string_view name_in(const Cell& cell, std::string& room) {
         default:
             fail_type(cell, "id");
     }
+}
+
+namespace {
+
+// As programs write numbers. Leading zeros and a plus mark codes and telephone numbers.
+std::optional<Cell> number_spelt(std::string_view text) {
+    constexpr size_t kMostDecimalsOfText = 18;
+    const bool is_negative = text.starts_with('-');
+    const std::string_view size = text.substr(is_negative ? 1 : 0);
+    const std::string_view whole = size.substr(0, size.find_first_not_of("0123456789"));
+    const std::string_view rest = size.substr(whole.size());
+    if ((whole.empty() && !rest.starts_with('.')) || (whole.size() > 1 && whole[0] == '0') ||
+        whole.size() > kLongestDecimal)
+        return std::nullopt;
+    const std::string_view fraction = rest.substr(rest.empty() ? 0 : 1);
+    if (!rest.empty() &&
+        (rest[0] != '.' || !all_digits(fraction) || fraction.size() > kMostDecimalsOfText)) {
+        // 12e4 may be a code in hex.
+        const auto real =
+            rest.find_first_of(".+-") != rest.npos ? to_number<double>(text) : std::nullopt;
+        return real ? std::optional(Cell::of_real(*real)) : std::nullopt;
+    }
+    int128_t scaled = 0;
+    for (const std::string_view digits : {whole, fraction}) {
+        for (const char digit : digits)
+            scaled = 10 * scaled + (is_negative ? '0' - digit : digit - '0');
+    }
+    const auto fitting = fraction.empty() ? WholeNumber::of(scaled) : std::nullopt;
+    if (!fitting)
+        return Cell::of_wide(CellType::kDecimal, scaled, narrow<unsigned>(fraction.size()));
+    return Cell{fitting->is_negative ? CellType::kSigned : CellType::kUnsigned, 0, fitting->bits};
+}
+
+}  // namespace
+
+Cell typed(const Cell& cell, const ColumnStyle& style) {
+    if (!is_spelt(cell.type)) return cell;
+    const std::string_view text = cell.bytes();
+    const char mark = style.values.decimal_mark;
+    if (style.dates.format.empty()) {
+        NumberRoom room;
+        auto number = mark == '.' || (mark == 0 && !point_may_part_thousands(text))
+                          ? number_spelt(text)
+                          : std::nullopt;
+        if (!number && text[0] != '+')
+            number = number_spelt(as_programs_write(text, style.values, room));
+        if (number) return *number;
+    }
+    if (const auto time = !style.dates.format.empty() || looks_like_date(text)
+                              ? parse_time(text, style.dates)
+                              : std::nullopt) {
+        if (RowTail tail; time->is_date && set_time(tail, *time))
+            return Cell::of_wide(CellType::kDate, tail.time, decimals_of(tail));
+    }
+    const std::string word = lowercase(text.substr(0, 6));
+    if (word == "true" || word == "false") return {CellType::kBoolean, 0, word == "true" ? 1U : 0U};
+    return Cell::of_bytes(CellType::kText, text);
 }
 
 RowTail value_in(const Cell& cell, const ValueStyle& style) {
@@ -242,7 +293,7 @@ std::optional<int128_t> billionths_in(const Cell& cell) {
         const auto whole = whole_in(cell);
         return whole ? std::optional(*whole * kBillion) : std::nullopt;
     }
-    if (cell.scale > kMostDigits || cell.wide() / kWidePowers[cell.scale] / kLimit != 0)
+    if (cell.scale > kMostWideDigits || cell.wide() / kWidePowers[cell.scale] / kLimit != 0)
         return std::nullopt;
     return cell.scale <= kMostDecimals ? cell.wide() * kWidePowers[kMostDecimals - cell.scale]
                                        : cell.wide() / kWidePowers[cell.scale - kMostDecimals];

@@ -28,6 +28,10 @@ struct NumberStyle {
 WholeNumber number_in(const Cell& cell, const NumberStyle& style);
 /// It may lie in `room`.
 std::string_view name_in(const Cell& cell, std::string& room);
+/// A cell of text gets the type that its spelling shows.
+Cell typed(const Cell& cell, const ColumnStyle& style);
+/// For a cell of kReal. A float stands for the double with the same fewest decimals.
+double real_in(const Cell& cell);
 RowTail value_in(const Cell& cell, const ValueStyle& style);
 Moment time_in(const Cell& cell, const ColumnStyle& style);
 /// For an arrow or a cell of Gephi's Type.

@@ -2,6 +2,8 @@
 
 #include <cmath>
 
+#include "graph/value_codes.h"
+
 namespace trilith {
 namespace {
 
@@ -18,7 +20,7 @@ void RowConverter::convert(TableRows& rows) {
     const size_t size = add_plain_numbers(rows) ? 0 : rows.size;
     for (size_t row = 0; row < size; ++row) {
         try {
-            if (binding_.conditions.empty() || meets_conditions(rows, row)) {
+            if (is_wanted(rows, row)) {
                 add_row(rows, row);
             } else {
                 ++account_.rows.filtered;
@@ -46,7 +48,9 @@ void RowConverter::reject(RowFault fault, uint64_t line) {
 // Whether all its ids, values and times are whole numbers, which need no check. If so it adds them.
 bool RowConverter::add_plain_numbers(const TableRows& rows) {
     const size_t slots = 2U + (binding_.value ? 1U : 0U) + (binding_.time ? 1U : 0U);
-    if (rows.columns.size() > slots || batch_.rules().are_names || binding_.has_dates) return false;
+    if (rows.columns.size() > slots || batch_.rules().are_names || binding_.has_dates ||
+        binding_.earliest)
+        return false;
     bool are_plain = true;
     for (const auto& column : rows.columns) {
         for (const Cell& cell : std::span(column).first(rows.size)) are_plain &= is_natural(cell);
@@ -81,18 +85,28 @@ void RowConverter::empty_missing_cells(TableRows& rows) const {
     }
 }
 
-// A cell that cannot be read does not matter if another condition leaves the row out.
-bool RowConverter::meets_conditions(const TableRows& rows, size_t row) const {
-    std::optional<RowFault> unread;
-    for (const auto& [slot, condition] : binding_.conditions) {
-        try {
-            if (!condition.holds_for(rows.columns[slot][row], batch_.rules().missing)) return false;
-        } catch (const RowFault& fault) {
-            unread = fault;
-        }
+bool RowConverter::is_wanted(const TableRows& rows, size_t row) const {
+    if (binding_.condition &&
+        !binding_.condition->holds_for(rows.columns, row, batch_.rules().missing))
+        return false;
+    if (!binding_.earliest || !binding_.time) return true;
+    const Moment time = time_in(rows.columns[*binding_.time][row], binding_.styles[*binding_.time]);
+    return time.is_date != binding_.has_dates || time.billionths >= *binding_.earliest;
+}
+
+void RowConverter::add_with_record(const TableRows& rows, size_t row) {
+    RecordBatch& records = batch_.begin_record();
+    const MissingWords& missing = batch_.rules().missing;
+    if (options_.repeats == "count") {
+        records.add(Cell::of_signed(1), {}, missing);
+    } else if (binding_.value) {
+        const ValueKind kind = kind_for(batch_.tail().flags);
+        records.add(Cell::of_value(value_of(code_of(batch_.tail(), kind), kind)), {}, missing);
     }
-    if (unread) throw RowFault(*unread);
-    return true;
+    for (const size_t slot : binding_.kept)
+        records.add(rows.columns[slot][row], binding_.styles[slot], missing);
+    batch_.add(rows.columns[0][row], rows.columns[1][row]);
+    records.end();
 }
 
 void RowConverter::set_time(const Cell& cell, const ColumnStyle& style) {
@@ -145,7 +159,7 @@ void RowConverter::add_row(const TableRows& rows, size_t row) {
     }
     if (const auto slot = binding_.time) set_time(cell(*slot), binding_.styles[*slot]);
     if (const auto slot = binding_.direction) batch_.set_arcs(arcs_in(cell(*slot)));
-    batch_.add(cell(0), cell(1));
+    binding_.kept.empty() ? batch_.add(cell(0), cell(1)) : add_with_record(rows, row);
 }
 
 }  // namespace trilith

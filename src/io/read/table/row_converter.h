@@ -20,7 +20,8 @@ public:
 private:
     bool add_plain_numbers(const TableRows& rows);
     void empty_missing_cells(TableRows& rows) const;
-    bool meets_conditions(const TableRows& rows, size_t row) const;
+    bool is_wanted(const TableRows& rows, size_t row) const;
+    void add_with_record(const TableRows& rows, size_t row);
     void set_time(const Cell& cell, const ColumnStyle& style);
     void add_row(const TableRows& rows, size_t row);
 

@@ -1,8 +1,9 @@
-#include "io/read/table/condition.h"
+#include "io/read/conditions/comparison.h"
 
 #include <fmt/format.h>
 
 #include "graph/value_codes.h"
+#include "io/read/conditions/expression.h"
 #include "io/read/table/column_names.h"
 #include "runtime/errors.h"
 
@@ -41,39 +42,53 @@ bool are_mostly_figures(std::span<const Cell> cells) {
     return 10 * figures > 9 * (std::ssize(cells) - empty);
 }
 
-}  // namespace
-
-Condition::Condition(std::string_view text) : text_(text) {
-    text = trimmed(text);
-    const size_t after_quote = text.starts_with('"') ? text.find('"', 1) : 0;
-    const size_t start = text.find_first_of(kOperatorMarks, after_quote);
-    if (start == text.npos) fail("it has none of =, !=, <, <=, > and >=");
-    const size_t end = std::min(text.find_first_not_of(kOperatorMarks, start), text.size());
-    operator_ = text.substr(start, end - start);
-    if (!is_among(operator_, "= == != < <= > >="))
-        fail("its operator must be =, !=, <, <=, > or >=");
-
-    std::string_view column = trimmed(text.substr(0, start));
-    unquote(column);
-    if (column.empty() || column == "$0")
-        fail("it must begin with the name of a column, or with $1, $2 and so on");
-    column_ = column;
-
-    std::string_view literal = trimmed(text.substr(end));
-    quote_ = unquote(literal);
-    literal_ = literal;
-    read_literal();
-    refuse_expression({});
+// Read as text, an expression would match nothing and leave no trace.
+bool may_be_expression(std::string_view literal, char quote, std::span<const std::string> names) {
+    const std::string words = lowercase(literal);
+    const bool has_keyword =
+        contains(words, " ") && std::ranges::any_of(split(words), [](auto word) {
+            return is_among(word, "and or not in is like between");
+        });
+    if (quote != 0) return has_keyword && contains(words, {&quote, 1});
+    const auto is_column = [&](std::string_view word) {
+        return !all_digits(word) && find_column(names, word);
+    };
+    const auto operands = split(literal, "+-*/() ");
+    const size_t comma = words.find(',');
+    return has_keyword || literal.empty() || words.find_first_of("=!<>|") != words.npos ||
+           contains(words, "&&") || contains("('\"", words.substr(0, 1)) ||
+           (comma != words.npos && words[comma + 1] != ' ' && !looks_like_amount(literal)) ||
+           std::ranges::any_of(operands, is_column);
 }
 
-void Condition::read_literal() {
+}  // namespace
+
+std::optional<Comparison> Comparison::of_unquoted(std::string_view text,
+                                                  std::span<const std::string> names) {
+    text = trimmed(text);
+    const size_t after_quote = text.starts_with('"') ? text.find('"', 1) : 0;
+    const size_t start = std::min(text.find_first_of(kOperatorMarks, after_quote), text.size());
+    const size_t end = std::min(text.find_first_not_of(kOperatorMarks, start), text.size());
+    const std::string_view sign = text.substr(start, end - start);
+    std::string_view column = trimmed(text.substr(0, start));
+    std::string_view literal = trimmed(text.substr(end));
+    unquote(column);
+    const char quote = unquote(literal);
+    if (text.size() > kLongestExpression || sign.empty() || !is_among(sign, "= == != < <= > >=") ||
+        column.empty() || column == "$0" || may_be_expression(literal, quote, names))
+        return std::nullopt;
+    return Comparison(text, column, sign, literal, quote);
+}
+
+Comparison::Comparison(std::string_view text, std::string_view column, std::string_view sign,
+                       std::string_view literal, char quote)
+    : text_(text), column_(column), operator_(sign), literal_(literal), quote_(quote) {
     moment_ = parse_time(literal_);
     // Quotes keep 007 text, and are usual around a date.
     if (quote_ != 0 && moment_ && !moment_->is_date) moment_.reset();
     is_whole_day_ = !contains(literal_, ":") && moment_ && moment_->is_date &&
                     moment_->billionths % kBillionthsOfDay == 0;
     if (quote_ != 0) return;
-    if (literal_.empty()) fail("it has nothing to compare with");
     if (const auto number = parse_value(literal_)) number_ = exactly(*number);
     truth_ = truth_in(literal_);
     if (!number_ && !moment_ && looks_like_amount(literal_))
@@ -81,42 +96,12 @@ void Condition::read_literal() {
                  ? "write a number with digits and a point only, as in 1500.5"
                  : "write a number with digits and a point only, or put text in quotes");
     if (is_usually_missing(literal_))
-        fail("an empty cell meets no condition; put the word in quotes to compare it as text");
-}
-
-// Read as text, an expression would match nothing and leave no trace.
-void Condition::refuse_expression(std::span<const std::string> names) const {
-    const auto is_column = [&](std::string_view word) {
-        return !all_digits(word) && !word.empty() && find_column(names, word);
-    };
-    const auto operands = split(literal_, "+-*/() ");
-    const bool is_bare_text = quote_ == 0 && !number_ && !moment_ && !truth_;
-    if (((is_bare_text || quote_ == '"') && !names.empty() && is_column(literal_)) ||
-        (is_bare_text && literal_.find_first_of("+-*/(") != std::string::npos &&
-         std::ranges::any_of(operands, is_column) && std::ranges::all_of(operands, [&](auto word) {
-             return is_column(word) || parse_value(word);
-         })))
-        fail("a column cannot be compared with another; if that is text, put it in single quotes");
-    const std::string words = lowercase(literal_);
-    const auto is_keyword = [](auto word) { return is_among(word, "and or not in like between"); };
-    const size_t comma = words.find(',');
-    const bool has_several =
-        quote_ != 0
-            ? std::ranges::count(words, quote_) > 1 && std::ranges::any_of(split(words), is_keyword)
-            : is_bare_text &&
-                  (words.find_first_of("=!<>|") != words.npos || contains(words, "&&") ||
-                   contains("('\"", words.substr(0, 1)) ||
-                   (comma != words.npos && words[comma + 1] != ' ') ||
-                   (contains(words, " ") && std::ranges::any_of(split(words), is_keyword)));
-    if (has_several)
         fail(
-            "a condition has one comparison, and several --where must all hold; if that is one "
-            "text, put it in quotes");
+            "nothing equals an empty cell; write `is null`, or put the word in quotes to compare "
+            "it as text");
 }
 
-void Condition::bind(std::span<const std::string> names, CellType type,
-                     std::span<const Cell> sample, const ColumnStyle& style) {
-    refuse_expression(names);
+void Comparison::bind(CellType type, std::span<const Cell> sample, const ColumnStyle& style) {
     style_ = style;
     if (const auto date = parse_time(literal_, style.dates);
         date && date->is_date && (!moment_ || !moment_->is_date || !style.dates.format.empty())) {
@@ -139,8 +124,9 @@ void Condition::bind(std::span<const std::string> names, CellType type,
         fail("the column holds numbers; if they spell dates, give a --time-format");
     if (number_ || is_date) return;
     const auto is_literal = [&](const Cell& cell) { return cell.text() == literal_; };
-    if (!asks_for_order() && quote_ == 0 && is_digit(literal_[0]) && !looks_like_date(literal_) &&
-        !sample.empty() && are_mostly_figures(sample) && std::ranges::none_of(sample, is_literal))
+    if (!asks_for_order() && quote_ == 0 && !literal_.empty() && is_digit(literal_[0]) &&
+        !looks_like_date(literal_) && !sample.empty() && are_mostly_figures(sample) &&
+        std::ranges::none_of(sample, is_literal))
         fail("the column holds numbers or dates, and that is neither");
     if (!asks_for_order()) return;
     // As text, these would be compared in no useful order.
@@ -150,13 +136,7 @@ void Condition::bind(std::span<const std::string> names, CellType type,
         fail("the column holds numbers or dates, and that is neither");
 }
 
-bool Condition::accepts(std::partial_ordering order) const {
-    if (operator_[0] == '!') return std::is_neq(order);
-    return std::is_eq(order) ? operator_.back() == '='
-                             : operator_[0] == (std::is_lt(order) ? '<' : '>');
-}
-
-std::partial_ordering Condition::order_of_date(Moment date) const {
+std::partial_ordering Comparison::order_of_date(Moment date) const {
     const int128_t after = date.billionths - moment_.value().billionths;
     if (is_whole_day_ && after > 0 && after < kBillionthsOfDay && operator_ != "<" &&
         operator_ != ">=") {
@@ -168,7 +148,7 @@ std::partial_ordering Condition::order_of_date(Moment date) const {
     return after <=> 0;
 }
 
-std::partial_ordering Condition::order_of(const Cell& cell) const {
+std::partial_ordering Comparison::order_of(const Cell& cell) const {
     if (cell.type == CellType::kBoolean) return (cell.word != 0) <=> truth_.value_or(false);
     if (number_) {
         const long double number = exactly(value_in(cell, style_.values));
@@ -200,15 +180,14 @@ std::partial_ordering Condition::order_of(const Cell& cell) const {
     return text <=> literal_;
 }
 
-bool Condition::holds_for(const Cell& cell, const MissingWords& missing) const {
+bool Comparison::holds_for(const Cell& cell, const MissingWords& missing) const {
     if (cell.type == CellType::kNull) return false;
     try {
-        if (!accepts(order_of(cell))) return false;
+        if (!meets(order_of(cell), operator_)) return false;
     } catch (RowFault& fault) {
-        const size_t advice = fault.message.find("; repair the row, or check --");
-        if (advice != std::string::npos)
-            fault.message.replace(advice, fault.message.size(),
-                                  ", as --where " + excerpt(text_) + " needs");
+        if (fault.kind == RowFault::kBadRow)
+            fault.message =
+                fmt::format("--where {} cannot be decided: {}", excerpt(text_), fault.message);
         throw;
     }
     if (cell.type == CellType::kBare && !number_ && cell.bytes() != literal_ &&
@@ -217,7 +196,7 @@ bool Condition::holds_for(const Cell& cell, const MissingWords& missing) const {
     return true;
 }
 
-bool Condition::fails_between(const Cell& least, const Cell& greatest) const {
+bool Comparison::fails_between(const Cell& least, const Cell& greatest) const {
     // The bounds are in the order of their type, which must be that of the comparison. The key of a
     // folder is the one cell of all its rows.
     const bool is_same_order =
@@ -229,29 +208,14 @@ bool Condition::fails_between(const Cell& least, const Cell& greatest) const {
     try {
         const std::partial_ordering low = order_of(least);
         const std::partial_ordering high = order_of(greatest);
-        return !accepts(low) && !accepts(high) && !(std::is_lt(low) && std::is_gt(high));
+        return !meets(low, operator_) && !meets(high, operator_) &&
+               !(std::is_lt(low) && std::is_gt(high));
     } catch (const RowFault&) {
         return false;
     }
 }
 
-bool Condition::holds_for(const Value& value) const {
-    if (!number_) fail("values are numbers");
-    return accepts(order_of(Cell::of_value(value)));
-}
-
-bool Condition::holds_for(Moment time) const {
-    if (!moment_ || moment_->is_date != time.is_date)
-        fail(time.is_date ? "the times of this graph are dates, as in 2025-04-03"
-                          : "the times of this graph are numbers");
-    try {
-        return accepts(order_of_date(time));
-    } catch (const RowFault& fault) {
-        throw UsageError(fault.message);
-    }
-}
-
-void Condition::fail(std::string_view fault) const {
+void Comparison::fail(std::string_view fault) const {
     throw UsageError(fmt::format("--where {}: {}", excerpt(text_), fault));
 }
 

@@ -1,4 +1,4 @@
-// The conditions of --where.
+// One column against one literal, by which the cells of that column are then read.
 #pragma once
 
 #include <compare>
@@ -7,36 +7,34 @@
 
 namespace trilith {
 
-class Condition {
+class Comparison {
 public:
-    /// Throws a UsageError unless it is COLUMN OP LITERAL.
-    explicit Condition(std::string_view text);
+    /// `text` is for messages, and `quote` is 0 for a bare literal. Throws a UsageError for one
+    /// that is in doubt.
+    Comparison(std::string_view text, std::string_view column, std::string_view sign,
+               std::string_view literal, char quote);
+
+    /// For text that the grammar does not take, since a name or a literal has marks and no quotes.
+    /// Nothing if it may be meant as more than one comparison.
+    static std::optional<Comparison> of_unquoted(std::string_view text,
+                                                 std::span<const std::string> names);
 
     /// A name, or $ and a number from 1.
     const std::string& column() const { return column_; }
 
     /// Fits it to the table. Throws a UsageError if the literal does not suit the column.
-    void bind(std::span<const std::string> names, CellType type, std::span<const Cell> sample,
-              const ColumnStyle& style);
+    void bind(CellType type, std::span<const Cell> sample, const ColumnStyle& style);
 
     /// Throws a RowFault if the cell cannot be read as the literal is.
     bool holds_for(const Cell& cell, const MissingWords& missing) const;
     /// True only if it holds for no cell of their type from the one to the other.
     bool fails_between(const Cell& least, const Cell& greatest) const;
 
-    // For what a prepared graph holds. Each throws a UsageError for a literal of another kind.
-    bool holds_for(const Value& value) const;
-    bool holds_for(Moment time) const;
-
-    [[noreturn]] void fail(std::string_view fault) const;
-
 private:
-    void read_literal();
-    void refuse_expression(std::span<const std::string> names) const;
+    [[noreturn]] void fail(std::string_view fault) const;
     bool asks_for_order() const { return operator_[0] == '<' || operator_[0] == '>'; }
     std::partial_ordering order_of(const Cell& cell) const;
     std::partial_ordering order_of_date(Moment date) const;
-    bool accepts(std::partial_ordering order) const;
 
     std::string text_;
     std::string column_;

@@ -1,0 +1,158 @@
+#include "analysis/choice/listed_ids.h"
+
+#include "io/read/table/cell_reading.h"
+#include "storage/scatter.h"
+#include "storage/sort/key_sorter.h"
+#include "storage/sort/string_sorter.h"
+
+namespace trilith {
+namespace {
+
+std::optional<Id> number_like(const Ids& ids, std::string_view text) {
+    if (const auto plain = to_number(text)) return ids.number_for(false, *plain);
+    const auto number = parse_any_whole(text);
+    if (!number) return std::nullopt;
+    return ids.number_for(number->is_negative,
+                          number->is_negative ? 0 - number->bits : number->bits);
+}
+
+// Calls `take(thread, index, id)` with the bytes that each of `listed` would have among `ids`.
+template <class Take>
+void for_each_id(const Ids& listed, const Ids& ids, Threads threads, const Take& take) {
+    for_each_piece(threads, listed.size(), 16 * kColumnBlock,
+                   [&](unsigned thread, uint64_t first, size_t count) {
+                       IdReader reader(listed);
+                       for (uint64_t index = first; index < first + count; ++index) {
+                           if (listed.are_names == ids.are_names) {
+                               take(thread, index, reader.bytes(index));
+                           } else if (const auto number = number_like(ids, reader.name(index))) {
+                               take(thread, index, bytes_of(*number));
+                           }
+                       }
+                   });
+}
+
+// A hashed bit for each listed id. It keeps most other vertices out of the sort.
+class IdSieve {
+public:
+    IdSieve(uint64_t ids, const WorkPhase& phase)
+        : words_(phase.budget(),
+                 std::bit_floor(std::min(phase.bytes() / 16 / sizeof(uint64_t), ids) | 1)) {}
+
+    void add(std::string_view id) {
+        const uint64_t hash = hash_of(id);
+        std::atomic_ref(word_of(hash))
+            .fetch_or(uint64_t{1} << hash % 64, std::memory_order_relaxed);
+    }
+    bool may_have(std::string_view id) const {
+        const uint64_t hash = hash_of(id);
+        return (word_of(hash) >> hash % 64 & 1) != 0;
+    }
+
+private:
+    static uint64_t hash_of(std::string_view id) {
+        return id.size() == sizeof(Id) ? scramble(load<Id>(id.data()))
+                                       : std::hash<std::string_view>()(id);
+    }
+    uint64_t& word_of(uint64_t hash) const { return words_[hash / 64 & (words_.size() - 1)]; }
+
+    Buffer<uint64_t> words_;
+};
+
+}  // namespace
+
+void IdListWriter::add(const Cell& cell) {
+    const std::string_view text = name_in(cell, room_);
+    if (!are_names_) {
+        if (const auto number = number_like(like_, text))
+            return writer_.value().append(bytes_of(*number));
+        const Ids numbers = finish();
+        writer_.emplace(pages_, are_names_ = true);
+        IdReader reader(numbers);
+        for (uint64_t i = 0; i < numbers.size(); ++i)
+            writer_->append(numbers.decimal_of(reader.number(i)));
+    }
+    if (text.size() > kMaxNameBytes || text.find('\0') != text.npos)
+        throw RowFault{"the id is longer than 4 KiB, or holds a zero byte; repair the row"};
+    writer_.value().append(text);
+}
+
+Ids IdListWriter::finish() {
+    Ids ids = writer_.value().finish();
+    ids.are_signed = !are_names_ && like_.are_signed;
+    return ids;
+}
+
+// Both are sorted together, each vertex before the mentions of its id.
+Column<uint32_t> find_ranks(const Ids& listed, const Ids& ids, const WorkPhase& phase) {
+    constexpr uint64_t kIsListed = uint64_t{1} << 62;
+    Scatter<uint32_t> ranks(phase, listed.size(), phase.bytes() / 4, phase.bytes());
+    const auto add_both = [&](const auto& add) {
+        IdSieve sieve(listed.size(), phase);
+        for_each_id(listed, ids, phase.threads(),
+                    [&](unsigned thread, uint64_t index, std::string_view id) {
+                        sieve.add(id);
+                        add(thread, id, kIsListed | index);
+                    });
+        for_each_id(ids, ids, phase.threads(),
+                    [&](unsigned thread, uint64_t rank, std::string_view id) {
+                        if (sieve.may_have(id)) add(thread, id, rank);
+                    });
+    };
+    uint32_t found = 0;
+    const auto match = [&](unsigned thread, bool is_same_id, uint64_t place) {
+        if (!is_same_id) found = place < kIsListed ? narrow(place + 1) : 0;
+        if (place >= kIsListed && found != 0) ranks.set(thread, place - kIsListed, found);
+    };
+    if (ids.are_names) {
+        StringSorter sorter(phase, phase.bytes() / 4 * 3, phase.threads());
+        std::vector<std::string> keys(phase.threads());
+        add_both([&](unsigned thread, std::string_view id, uint64_t place) {
+            sorter.writer(thread).add(
+                keys[thread].assign(id).append(1, '\0').append(1, place < kIsListed ? 'a' : 'b'),
+                bytes_of(place));
+        });
+        std::string last;
+        sorter.drain({nullptr, [&](unsigned thread, std::span<const StringRecord> records) {
+                          for (const StringRecord record : records) {
+                              const std::string_view id =
+                                  record.key().substr(0, record.key().size() - 1);
+                              match(thread, id == last, load<uint64_t>(record.value().data()));
+                              last = id;
+                          }
+                      }});
+    } else {
+        KeySorter<uint128_t> sorter(phase, phase.bytes() / 4 * 3, listed.size() + ids.size());
+        add_both([&](unsigned thread, std::string_view id, uint64_t place) {
+            sorter.writer(thread).add(uint128_t{load<Id>(id.data())} << 64 | place);
+        });
+        uint128_t last = ~uint128_t{0};
+        sorter.drain({nullptr, [&](unsigned thread, std::span<const uint128_t> keys) {
+                          for (const uint128_t key : keys)
+                              match(thread, std::exchange(last, key >> 64) == key >> 64,
+                                    static_cast<uint64_t>(key));
+                      }});
+    }
+    return ranks.finish();
+}
+
+void note_lacking(const Ids& listed, const Column<uint32_t>& ranks, std::string_view flag,
+                  Monitor& monitor) {
+    ColumnReader<uint32_t> reader(ranks);
+    uint64_t lacking = 0;
+    uint64_t example = 0;
+    for (uint64_t index = 0; index < ranks.size(); ++index) {
+        if (reader[index] == 0 && lacking++ == 0) example = index;
+    }
+    if (lacking > 0)
+        monitor.note(fmt::format("the graph lacks {} of the {} ids of {}, such as {}", lacking,
+                                 ranks.size(), flag, shown_id(listed, example)));
+}
+
+std::string shown_id(const Ids& ids, uint64_t index) {
+    IdReader reader(ids);
+    return excerpt(ids.are_names ? std::string(reader.name(index))
+                                 : ids.decimal_of(reader.number(index)));
+}
+
+}  // namespace trilith

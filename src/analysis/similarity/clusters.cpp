@@ -1,0 +1,193 @@
+#include "analysis/similarity/clusters.h"
+
+#include "analysis/community/components.h"
+#include "analysis/community/id_order.h"
+#include "analysis/measure/tally.h"
+#include "analysis/similarity/edge_similarity.h"
+#include "graph/filter.h"
+#include "graph/gather.h"
+#include "io/read/conditions/scalar.h"
+#include "storage/updated_array.h"
+
+namespace trilith {
+namespace {
+
+// Decides (t + 2) / sqrt((d + 1)(e + 1)) >= S exactly, where S is the decimal that was typed.
+class SimilarityBound {
+public:
+    explicit SimilarityBound(double similarity) : square_(similarity * similarity) {
+        Scalar exact = Scalar::of(Cell::of_real(similarity, Cell::kAsTyped));
+        if (exact.kind == Scalar::kReal)
+            exact = {Scalar::kExact, static_cast<int128_t>(std::ldexp(similarity, 63)),
+                     int128_t{1} << 63};
+        numerator_square_ = static_cast<uint128_t>(exact.numerator * exact.numerator);
+        denominator_square_ = static_cast<uint128_t>(exact.denominator * exact.denominator);
+    }
+
+    bool holds_for(uint64_t support, uint64_t ends) const {
+        const uint64_t shared = (support + 2) * (support + 2);
+        const uint64_t all = (uint64_t{high_half(ends)} + 1) * (uint64_t{low_half(ends)} + 1);
+        const double margin = static_cast<double>(shared) - square_ * static_cast<double>(all);
+        if (std::abs(margin) > 1e-9 * static_cast<double>(shared)) return margin > 0;
+        return product(denominator_square_, shared) >= product(numerator_square_, all);
+    }
+
+private:
+    static std::pair<uint128_t, uint64_t> product(uint128_t wide, uint64_t word) {
+        const uint128_t low = uint128_t{static_cast<uint64_t>(wide)} * word;
+        return {(wide >> 64) * word + (low >> 64), static_cast<uint64_t>(low)};
+    }
+
+    double square_;
+    uint128_t numerator_square_;
+    uint128_t denominator_square_;
+};
+
+// A label is ~join(a core's place in the order of --sort, its rank), or 0 for none. So the greatest
+// names a cluster.
+constexpr uint64_t kSeveralClusters = uint64_t{1} << 32;  // No core has the last rank.
+constexpr auto keep_greatest = [](uint64_t& label, uint64_t other) {
+    label = std::max(label, other);
+};
+constexpr auto note_several = [](uint64_t& label, uint64_t other) {
+    label = label == 0 || label == other ? other : kSeveralClusters;
+};
+
+class ClusterFinder {
+public:
+    ClusterFinder(const PreparedGraph& graph, const WorkPhase& phase)
+        : graph_(graph), vertices_(graph.lists.vertices()), phase_(phase) {}
+
+    OrientedGraph similar_edges(const Column<uint32_t>& supports, double similarity) const {
+        phase_.monitor().begin("tally", graph_.lists.edges());
+        const Column<uint64_t> ends =
+            degrees_of_ends(graph_.lists, count_degrees(graph_.lists, phase_), phase_);
+        const SimilarityBound bound(similarity);
+        const auto judge = [&](const Lists& band, std::span<uint8_t> keeps) {
+            ColumnReader<uint32_t> support_reader(supports);
+            ColumnReader<uint64_t> end_reader(ends);
+            for (size_t i = 0; i < keeps.size(); ++i)
+                keeps[i] = bound.holds_for(support_reader[band.first_edge + i],
+                                           end_reader[band.first_edge + i])
+                               ? 1
+                               : 0;
+        };
+        return filter_edges(graph_.lists, {}, phase_, judge).lists;
+    }
+
+    Column<uint64_t> label_cores(const OrientedGraph& similar, uint64_t neighbours) const {
+        phase_.monitor().begin("connect", similar.edges());
+        const Column<uint32_t> degrees = count_degrees(similar, phase_);
+        const Column<uint32_t> of_targets = compose(similar.targets, degrees, phase_);
+        ColumnReader<uint32_t> places(places_in_id_order(graph_.ids, phase_));
+        Components components(vertices_, phase_);
+        for_each_band(similar, phase_.threads(), phase_.budget(),
+                      plan_batch(phase_.bytes(), phase_.threads()),
+                      [&](unsigned thread, const Lists& band) {
+                          ColumnReader<uint32_t> cones(degrees);
+                          ColumnReader<uint32_t> targets(of_targets);
+                          band.for_each_edge([&](Rank cone, Rank target, uint64_t edge) {
+                              if (std::min(cones[cone], targets[edge]) >= neighbours)
+                                  components.link(thread, cone, target);
+                          });
+                      });
+        components.contract(phase_.budget());
+        ColumnReader<uint64_t> roots(components.spread<uint64_t>(nullptr, phase_.budget()));
+        const Column<uint64_t> of_roots = combined(keep_greatest, [&](const auto& post) {
+            ColumnReader<uint32_t> reader(degrees);
+            for (uint64_t rank = 0; rank < vertices_; ++rank) {
+                if (reader[rank] >= neighbours) post(roots[rank], ~join(places[rank], rank));
+            }
+        });
+        return components.spread(&of_roots, phase_.budget());
+    }
+
+    // For each vertex without a label, those of its neighbours together.
+    template <class Combine>
+    Column<uint64_t> labels_beside(const OrientedGraph& lists, const Column<uint64_t>& labels,
+                                   const Combine& combine) const {
+        ColumnReader<uint64_t> of_targets(compose(lists.targets, labels, phase_));
+        ColumnReader<uint64_t> of_cones(labels);
+        return combined(combine, [&](const auto& post) {
+            for_each_band(lists, {}, phase_.budget(), plan_batch(phase_.bytes(), 1),
+                          [&](unsigned /*thread*/, const Lists& band) {
+                              phase_.monitor().check_stop();
+                              band.for_each_edge([&](Rank cone, Rank target, uint64_t edge) {
+                                  const uint64_t one = of_cones[cone];
+                                  const uint64_t other = of_targets[edge];
+                                  if ((one == 0) != (other == 0))
+                                      post(one == 0 ? cone : target, one | other);
+                              });
+                          });
+        });
+    }
+
+private:
+    template <class Combine, class Give>
+    Column<uint64_t> combined(const Combine& combine, const Give& give) const {
+        const size_t bytes = phase_.bytes();
+        UpdatedArray<uint64_t> labels(phase_.on_at_most(1), vertices_, bytes / 2, bytes / 4,
+                                      bytes / 2);
+        give([&](uint64_t rank, uint64_t label) {
+            labels.held() != nullptr ? combine(labels.held()[rank], label)
+                                     : labels.post(0, rank, label);
+        });
+        return labels.finish(combine);
+    }
+
+    const PreparedGraph& graph_;
+    uint64_t vertices_;
+    const WorkPhase& phase_;
+};
+
+// `merge` is called by rising rank.
+template <class Merge>
+Column<uint64_t> merged_by_rank(const Column<uint64_t>& one, const Column<uint64_t>& other,
+                                const WorkPhase& phase, const Merge& merge) {
+    ColumnReader<uint64_t> ones(one);
+    ColumnReader<uint64_t> others(other);
+    ColumnWriter<uint64_t> merged(phase.pages());
+    for (uint64_t rank = 0; rank < one.size(); ++rank) merged.push(merge(ones[rank], others[rank]));
+    return merged.finish();
+}
+
+}  // namespace
+
+Column<uint64_t> find_clusters(const PreparedGraph& graph, const Column<uint32_t>& supports,
+                               double similarity, uint64_t neighbours, const WorkPhase& phase) {
+    const ClusterFinder finder(graph, phase);
+    const OrientedGraph similar = finder.similar_edges(supports, similarity);
+    const Column<uint64_t> cores = finder.label_cores(similar, neighbours);
+    const Column<uint64_t> members = merged_by_rank(
+        cores, finder.labels_beside(similar, cores, keep_greatest), phase, std::bit_or());
+    const Column<uint64_t> beside = finder.labels_beside(graph.lists, members, note_several);
+    ColumnReader<uint64_t> core_reader(cores);
+    uint64_t rank = 0;
+    return merged_by_rank(members, beside, phase, [&](uint64_t member, uint64_t others) {
+        const unsigned role = core_reader[rank++] != 0     ? 0
+                              : member != 0                ? 1
+                              : others == kSeveralClusters ? 2
+                                                           : 3;
+        return join(role, low_half(~member));
+    });
+}
+
+void write_cluster_rows(const Column<uint64_t>& clusters, Rows& rows, const WorkPhase& phase) {
+    phase.monitor().begin("output", clusters.size(), "rows");
+    for_each_piece(phase.threads(), clusters.size(), 8 * kColumnBlock,
+                   [&](unsigned thread, uint64_t first, size_t count) {
+                       ColumnReader<uint64_t> reader(clusters);
+                       for (uint64_t rank = first; rank < first + count; ++rank) {
+                           const uint64_t entry = reader[rank];
+                           rows.writer(thread).add_row(
+                               [&](char* to, size_t column) {
+                                   return rows.format().number(
+                                       to, column == 0 ? rank : low_half(entry));
+                               },
+                               std::array<uint64_t, 1>{high_half(entry)});
+                       }
+                       phase.monitor().advance(count);
+                   });
+}
+
+}  // namespace trilith
