@@ -37,6 +37,9 @@ def main() -> None:
     parser.add_argument("--python", type=Path, help="a Python with pyarrow, pandas and NetworkX")
     parser.add_argument("--ledger", type=Path,
                         help="Parquet payments with the columns payer, payee, ts and amount")
+    parser.add_argument("--payments", type=Path,
+                        help="a script whose `make DIR ROWS` writes a ledger, and whose `ask DIR "
+                             "[SINCE]` prints its rings by DuckDB")
     parser.add_argument("--gap", type=Path, help="the GAP Benchmark Suite's tc")
     parser.add_argument("--plot", type=Path, help="the SVG file that the budget suite draws")
     options = parser.parse_args()

@@ -35,7 +35,8 @@ printf '2025-03-04T10:00:00.5+01:00\n' >seeds/time
 printf 'Tue Mar  4 09:00:00 PM 2025\n' >seeds/date
 printf '04/03/25 9:00.5 +0100\n%%d/%%m/%%y %%H:%%M.%%f %%z' >seeds/format
 printf 'at;who;v;whom\n25.03.2025;-1;1.200,5 EUR;007\n4 Mar 2025;"2";3;1.0\n' >seeds/typed
-printf 'amount >= 1.5e3\n1500\n2025-01-01\n' >seeds/condition
+printf 'a >= 1.5e3 and not (b in (x, 2) or a - b is null)\n1500\n2025-01-01\n' >seeds/condition
+printf 'time3 - time1 < 2h or abs(sum(value) / 3) * 1.1 > min(value1, 2)\n' >seeds/having
 tar -cb1 -f seeds/tar -C seeds numeric.txt
 zip -qj - seeds/numeric.txt >seeds/zip
 for codec in gzip zstd bzip2 xz; do "$codec" <seeds/numeric.txt >"seeds/$codec"; done

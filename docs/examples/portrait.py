@@ -1,12 +1,14 @@
-"""Usage: portrait.py GRAPH PICTURE. Draws clustering against degree, and the sizes of trusses."""
+"""Usage: portrait.py GRAPH PICTURE. Draws the clustering and the trusses of a SNAP graph."""
 
 import sys
 
+import pandas
 from matplotlib import pyplot
 
 import trilith
 
-graph = trilith.Graph.read(sys.argv[1], memory="64M")
+edges = pandas.read_csv(sys.argv[1], sep="\t", comment="#", names=["source", "target"])
+graph = trilith.Graph.from_table(edges, memory="64M")
 vertices = graph.vertices().to_pandas()
 clustering = vertices[vertices.degree > 1].groupby("degree").clustering.mean()
 levels = graph.truss(histogram=True).to_pandas().set_index("truss").edges

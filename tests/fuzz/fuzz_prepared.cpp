@@ -16,6 +16,10 @@ extern "C" int LLVMFuzzerTestOneInput(const uint8_t* data, size_t size) {
         graph.named_triangles(ignore, {.limit = 2000});
         graph.named_triads(ignore, {.limit = 2000});
         graph.named_arcs(ignore);
+        graph.stream(
+            {.selection = {.limit = 2000,
+                           .within = graph.has_times() ? std::optional("all") : std::nullopt}},
+            [](unsigned, const RowBatch&) {});
         graph.stats();
         graph.compress();
     } catch (const Error&) {

@@ -1,7 +1,7 @@
 // Reads a line as a time and as a duration, and perhaps the next as its format.
 #include <cstdlib>
 
-#include "analysis/timed/window.h"
+#include "io/read/duration.h"
 #include "io/read/lines.h"
 #include "io/read/time_syntax.h"
 

@@ -70,6 +70,31 @@ protected:
     }
 };
 
+TEST_F(Cluster, KeptColumnsAndConditionsGiveTheSameRows) {
+    output_of(
+        "makegraph kron 9 | awk 'BEGIN { print \"from,to,at,memo\" } { print $1 \",\" $2 \",\" NR "
+        "% 500 \",m\" NR }' >g.csv; "
+        "seq 0 600 | awk 'BEGIN { print \"id,kind\" } { print $1 \",\" $1 % 3 }' >v.csv");
+    const std::string columns =
+        " -q g.csv --directed --time at --vertex-table v.csv --keep memo,kind ";
+    const std::string chosen = " --within 40 --since 100 --having 'distinct(kind) = 3' ";
+    output_of(mpirun(3) + "prepare -o g.tri" + columns + "; trilith prepare -o own.tri" + columns +
+              "; cmp g.tri own.tri");
+    for (const std::string& job :
+         {"list" + columns + chosen, "edges g.tri --keep kind" + chosen, "vertices g.tri" + chosen,
+          std::string("edges g.tri --with jaccard,adamic-adar")}) {
+        const std::string rows = output_of("trilith " + job + " --sort | sort");
+        EXPECT_NE(rows, "");
+        EXPECT_EQ(
+            output_of("rm -rf out; " + mpirun(3) + job + " --sort -o out; cat out/part-* | sort"),
+            rows)
+            << job;
+    }
+    for (const std::string& job :
+         {"count" + columns + chosen, "list g.tri --top 5 --by 'time3 - time1'" + chosen})
+        EXPECT_EQ(output_of(mpirun(2) + job), output_of("trilith " + job)) << job;
+}
+
 TEST_F(Cluster, StandardInputIsNamedAndNeverReplaced) {
     write("s.txt", "1 2\n");
     EXPECT_THAT(run(mpirun(2) + "count -o s.txt - <s.txt").err, HasSubstr("both an input"));

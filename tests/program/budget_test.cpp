@@ -54,6 +54,34 @@ TEST_F(Budget, HoldsWithDirectionsAndValues) {
         "2093058\n");
 }
 
+TEST_F(Budget, HoldsWithKeptColumnsTenTimesItsSize) {
+    // Each cell spells its own ends, so every row can be checked.
+    output_of(
+        "makegraph mesh 18 | awk 'BEGIN { print \"from,to,memo\" } { printf \"%d,%d,m%0420d\\n\", "
+        "$1, $2, $1 + $2 }' >g.csv; "
+        "seq 0 262143 | awk 'BEGIN { print \"id,bio\" } { printf \"%d,b%01300d\\n\", $1, $1 }' "
+        ">v.csv");
+    const std::string check =
+        " | awk -F '\\t' 'substr($4, 2) + 0 == $1 + $2 && substr($6, 2) + 0 == $1 + $3 && "
+        "substr($9, 2) + 0 == $3' | wc -l";
+    EXPECT_EQ(within_32m("list -m 32M -t 16 g.csv --vertex-table v.csv --keep memo,bio" + check),
+              output_of("trilith count g.csv"));
+    within_32m("prepare -m 32M g.csv --vertex-table v.csv --keep memo,bio -o g");
+    EXPECT_EQ(within_32m("list -m 32M -t 16 g --top 50000 --by 'max(memo)'" + check), "50000\n");
+    within_32m("edges -m 32M g --having 'distinct(bio) = 3' -o e.parquet");
+}
+
+TEST_F(Budget, HoldsForSimilarity) {
+    output_of(
+        "makegraph mesh 22 1 bin32 | trilith prepare --input-format bin32 -o g; makegraph uniform "
+        "18 >p");
+    EXPECT_EQ(within_32m("pairs -m 32M -t 16 g --pairs p --with jaccard,adamic-adar | wc -l"),
+              output_of("wc -l <p"));
+    EXPECT_EQ(within_32m("clusters -m 32M -t 16 g --similarity 0.5 --neighbours 3 | wc -l"),
+              "4194304\n");
+    within_32m("edges -m 32M -t 16 g --with structural,adamic-adar >/dev/null");
+}
+
 TEST_F(Budget, HoldsForStxxlsSorter) {
     output_of("makegraph uniform 19 1 bin32 >g; trilith prepare --input-format bin32 g -o ours");
     within_32m("prepare -m 32M -t 16 --sorter stxxl --input-format bin32 g -o theirs");

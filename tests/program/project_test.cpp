@@ -19,7 +19,8 @@ TEST_F(Project, RecipesPrintWhatTheManualShows) {
     for (const char* page :
          {"/README.md", "/docs/formats.md", "/docs/recipes.md", "/docs/commands.md",
           "/docs/cluster.md", "/docs/compression.md", "/docs/time.md", "/docs/parquet.md",
-          "/docs/communities.md", "/docs/long-runs.md"}) {
+          "/docs/communities.md", "/docs/columns.md", "/docs/similarity.md", "/docs/guide.md",
+          "/docs/long-runs.md"}) {
         std::istringstream text(read_file(SOURCE_DIR + std::string(page)));
         for (std::string line; std::getline(text, line);) {
             if (line != "```console") continue;

@@ -101,12 +101,12 @@ TEST_F(Times, OptionsThatDoNotGoTogetherAreUsageErrors) {
                                        {"--time t --within 5 --directed --type 030C", "ab-bc-ca"},
                                        {"--histogram", "--directed"},
                                        {"--where amount", "--where"},
-                                       {"--where 'amount => 5'", "operator"},
-                                       {"--where 'amount >'", "nothing"},
-                                       {"--where 'amount > 5 and t < 3'", "one comparison"},
+                                       {"--where 'amount => 5'", "at character 9"},
+                                       {"--where 'amount >'", "at its end"},
+                                       {"--where 'amount > 5 nor t < 3'", "an operator or the end"},
                                        {"--where 'amount > 1,000'", "a number"},
-                                       {"--where 'price > 5'", "no such column"},
-                                       {"--where '$6 > 5'", "no such column"}})
+                                       {"--where 'price > 5'", "no column is named"},
+                                       {"--where '$6 > 5'", "no column is named"}})
         expect_failure(fmt::format("trilith count {} in", flags), 2, words);
     expect_failure("trilith prepare in -o g; trilith count --where 'value > 5' g", 2, "--value");
 }
@@ -120,8 +120,9 @@ TEST_F(Times, ConditionsReadTheCellAsTheLiteral) {
     EXPECT_THAT(read("r"), HasSubstr(R"("rows_filtered": 2)"));
     EXPECT_EQ(edges("--where '$4 != 70.0'"), "a\tb\t0\n");
     EXPECT_EQ(edges("--where 'kind = pay' --where 't < 2025-01-01T12:00Z'"), "a\tb\t0\n");
-    expect_failure("trilith count --where 'kind > 5' in", 1,
-                   "in:2: the value 'pay' is not a finite number");
+    expect_failure(
+        "trilith count --where 'kind > 5' in", 1,
+        "in:2: --where 'kind > 5' cannot be decided: the value 'pay' is not a finite number");
 }
 
 TEST_F(Times, TouchingNotesTheIdsThatTheGraphLacks) {

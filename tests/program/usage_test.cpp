@@ -233,7 +233,7 @@ TEST_F(Usage, DefaultsHonourLimits) {
 }
 
 TEST_F(Usage, HelpManPageAndCompletionsHoldEveryOption) {
-    const std::string help = output_of("trilith --help");
+    const std::string help = output_of("trilith estimate --help");
     const std::string manual = output_of("sed 's/\\\\-/-/g' '" BINARY_DIR "/trilith.1'");
     const std::string bash = output_of(
         "source '" BINARY_DIR
@@ -246,6 +246,24 @@ TEST_F(Usage, HelpManPageAndCompletionsHoldEveryOption) {
         }
     }
     EXPECT_THAT(output_of("trilith --version"), testing::MatchesRegex("trilith [0-9.]+\n"));
+}
+
+TEST_F(Usage, HelpFitsAScreenAndEachCommandHasItsOwn) {
+    EXPECT_EQ(output_of("trilith --help | awk 'length > 79 || NR > 23'"), "");
+    const std::string help = output_of("trilith pairs --help");
+    for (const char* text : {"--pairs FILE", "source target triangles", "trilith pairs web.tri"})
+        EXPECT_THAT(help, HasSubstr(text));
+    EXPECT_THAT(help, testing::Not(HasSubstr("--within")));
+    EXPECT_EQ(output_of("trilith help pairs"), help);
+}
+
+TEST_F(Usage, AMistypedNameGetsTheNearest) {
+    expect_failure("trilith verticies g", 2, "did you mean 'vertices'?");
+    expect_failure("trilith list g --memmory 1G", 2, "did you mean '--memory'?");
+    expect_failure("trilith list g --output-format parqet", 2, "did you mean 'parquet'?");
+    expect_failure("trilith edges g --with jacard", 2, "did you mean 'jaccard'?");
+    expect_failure("echo 'memroy = 1G' >c; trilith count g --config c", 2,
+                   "did you mean 'memory'?");
 }
 
 TEST_F(Usage, ProgressGoesToStandardErrorAndFitsItsWidth) {

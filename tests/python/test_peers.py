@@ -92,5 +92,6 @@ class NetworkX(unittest.TestCase):
     def test_its_own_tests_pass(self):
         subprocess.run([sys.executable, "-m", "pytest", "-q", "-p", "no:cacheprovider", "--pyargs",
                         "networkx.algorithms.tests.test_cluster",
+                        "networkx.algorithms.tests.test_link_prediction",
                         "networkx.algorithms.tests.test_core"], check=True, env=os.environ | {
                             "NETWORKX_TEST_BACKEND": "trilith", "NETWORKX_FALLBACK_TO_NX": "True"})

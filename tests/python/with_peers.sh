@@ -15,4 +15,4 @@ trap 'rm -rf "$installed"' EXIT
     --config-settings "build-dir=$1" "$tests/../.."
 cd "$installed"
 PYTHONPATH=$installed:$tests "$TRILITH_TEST_PYTHON" -B -m pytest -q -p no:cacheprovider \
-    "$tests"/test_{peers,tables,same_rows}.py
+    "$tests"/test_{peers,tables,same_rows,columns}.py

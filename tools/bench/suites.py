@@ -4,6 +4,7 @@ import statistics
 from typing import Callable
 
 from bench.cliffs import cliffs, sorted_rows
+from bench.columns import rings, similarity, top
 from bench.harness import BESIDE_RELEASED, Bench, Command, Result, header, row, size_of, times
 from bench.long_runs import checkpoint, cluster, estimates, forecasts, mpi
 from bench.out_of_core import disk, large, listing, scaling, strategies
@@ -179,8 +180,9 @@ ALL: dict[str, Callable[[Bench], None]] = {
                   modules, shards, mpi, listing, scaling, strategies, disk, large, cliffs,
                   sorted_rows, attributes, truss, one_truss, truss_from_disk, timed, touching,
                   communities, features, parquet, reading, python, estimates, forecasts,
-                  checkpoint, cluster]
+                  checkpoint, cluster, rings, top, similarity]
 }
 SLOW = ["scaling", "strategies", "disk", "large", "cliffs", "sorted_rows", "attributes", "truss",
         "one_truss", "truss_from_disk", "timed", "touching", "communities", "features", "parquet",
-        "reading", "python", "estimates", "forecasts", "checkpoint", "cluster"]
+        "reading", "python", "estimates", "forecasts", "checkpoint", "cluster", "rings", "top",
+        "similarity"]

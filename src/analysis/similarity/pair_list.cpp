@@ -15,24 +15,43 @@ bool has_any_vertex(const Ids& ids, std::span<const std::string> names) {
     return false;
 }
 
+bool is_name_of_column(const std::string& field) {
+    return field.size() <= 1 || is_usual_column_name(field);
+}
+
+// Ids that the graph lacks are allowed, so that alone does not make a row the header.
+bool heads_pairs_of_names(const Row& row, bool is_only_row, const Ids& ids) {
+    if (find_endpoint_names(row.fields)) return !is_only_row || !has_any_vertex(ids, row.fields);
+    if (has_any_vertex(ids, row.fields)) return false;
+    const std::vector<NamedPair> pairs = find_named_pairs(row.fields);
+    if (std::ranges::all_of(row.fields, is_name_of_column) ||
+        std::ranges::any_of(pairs, &NamedPair::has_roles))
+        return true;
+    if (is_only_row || (pairs.empty() && std::ranges::any_of(row.text, is_digit))) return false;
+    throw RowFault{
+        fmt::format("its first row, {}, may be a header or ids that the graph lacks; begin it with "
+                    "the header source,target",
+                    excerpt(row.text.substr(0, row.text.find_first_of("\r\n"))))};
+}
+
 const Row* find_header_of_pairs(RowSpan rows, char delimiter, const Ids& ids) {
     const auto has_number = [](const Row& row) {
         return std::ranges::any_of(row.fields, looks_numeric);
     };
+    if (const Row* named = find_near_top(rows, [](const Row& row) {
+            return find_endpoint_names(row.fields) &&
+                   std::ranges::count(row.fields, "source", lowercase) > 0;
+        }))
+        return named;
     const Row* first = find_near_top(rows, [](const Row& row) { return row.filled() > 1; });
     if (first == nullptr) return nullptr;
     if (!ids.are_names) {
         const auto data = std::ranges::find_if(rows, has_number);
         if (data != rows.end()) return data != rows.begin() ? &data[-1] : nullptr;
+        return std::ranges::all_of(first->fields, is_name_of_column) ? first : nullptr;
     }
-    const auto is_name = [](const std::string& field) {
-        return field.empty() || is_usual_column_name(field);
-    };
-    const bool may_be_header =
-        find_endpoint_names(first->fields) || std::ranges::all_of(first->fields, is_name) ||
-        std::ranges::any_of(find_named_pairs(first->fields), &NamedPair::has_roles);
-    if (may_be_header && !(ids.are_names && has_any_vertex(ids, first->fields))) return first;
-    if (ids.are_names && delimiter == kBlanks &&
+    if (heads_pairs_of_names(*first, first == &rows.back(), ids)) return first;
+    if (delimiter == kBlanks &&
         std::ranges::any_of(rows, [](const Row& row) { return row.width > 2; }))
         throw RowFault{
             "its blanks may part fields, or be part of names; part the two ids by a tab or a "

@@ -34,7 +34,7 @@ Json prepared_json(const PreparedReport& graph) {
     return {{"version", graph.version}, {"bytes", graph.bytes},   {"vertices", graph.vertices},
             {"edges", graph.edges},     {"events", graph.events}, {"directed", graph.directed},
             {"values", graph.values},   {"times", graph.times},   {"modules", graph.modules},
-            {"columns", columns}};
+            {"kept", graph.kept},       {"columns", columns}};
 }
 
 template <class Line>
@@ -52,6 +52,7 @@ void describe(const PreparedReport& graph, const Line& line) {
         if (has) kept.emplace_back(name);
     }
     line("keeps", fmt::format("{}", fmt::join(kept, ", ")));
+    if (!graph.kept.empty()) line("kept columns", fmt::format("{}", fmt::join(graph.kept, ", ")));
     std::string_view title = "columns";
     for (const auto& [name, values, bytes] : graph.columns)
         line(std::exchange(title, ""),

@@ -1,5 +1,7 @@
 """A graph, and the questions that it answers."""
 
+from __future__ import annotations
+
 import datetime
 import json
 import os
@@ -103,7 +105,7 @@ class Graph:
             threads: int | None = None, temp_dir: Paths | None = None, sorter: str | None = None,
             kernel: str | None = None, strategy: str | None = None, progress: bool = False,
             checkpoint: Path | None = None,
-    ) -> "Graph":
+    ) -> Graph:
         """Reads files, archives and directories as one graph, or opens a prepared graph.
 
         A `checkpoint` directory is emptied once the graph is saved or has answered a question.
@@ -125,7 +127,7 @@ class Graph:
             keep_zeros: bool = False, memory: str | int | None = None,
             threads: int | None = None, temp_dir: Paths | None = None, sorter: str | None = None,
             kernel: str | None = None, strategy: str | None = None, progress: bool = False,
-    ) -> "Graph":
+    ) -> Graph:
         """Reads an Arrow stream, a frame, a dict of columns, pairs or a SciPy sparse matrix."""
         keywords = keywords_in(locals())
         with working():

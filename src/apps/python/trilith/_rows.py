@@ -1,5 +1,7 @@
 """The rows that answer a question."""
 
+from __future__ import annotations
+
 import decimal
 import os
 from typing import Any, Iterator, NoReturn

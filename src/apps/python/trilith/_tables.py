@@ -1,5 +1,7 @@
 """Hands tables in memory to the library."""
 
+from __future__ import annotations
+
 from typing import Any
 
 import numpy

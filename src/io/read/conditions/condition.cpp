@@ -122,6 +122,9 @@ Condition::Test Condition::test_of(const Term& term,
         const FilteredTable::Slot slot = table.describe(part.slot);
         test.styles.emplace_back(part.slot, slot.style);
         examples[part.slot] = example_of(slot.type);
+        if (term.kind == Term::kColumn && is_spelt(slot.type) && !slot.sample.empty() &&
+            !is_usually_missing(slot.sample[0].text()))
+            examples[part.slot] = typed(slot.sample[0], slot.style);
     });
     expression->check(term, examples, true);
     return test;
