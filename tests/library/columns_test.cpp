@@ -27,6 +27,8 @@ struct FullTriangle {
     std::vector<const Entry*> entries;  // Null for an arc that is not there.
     std::array<std::string, 3> groups;
 
+    // Every type has this arc.
+    const Entry& on_bc() const { return *entries[entries.size() / 3]; }
     std::vector<int64_t> all(Maybe (*cell)(const Entry&)) const {
         std::vector<int64_t> cells;
         for (const Entry* entry : entries) {
@@ -46,7 +48,7 @@ Maybe total_of(const std::vector<int64_t>& cells) {
     return cells.empty() ? Maybe() : std::accumulate(cells.begin(), cells.end(), int64_t{0});
 }
 
-// # stands for the suffix of a triangle's first edge.
+// # stands for the suffix of a triangle's second edge.
 struct Formula {
     std::string text;
     Maybe (*of)(const FullTriangle&);
@@ -63,17 +65,17 @@ std::vector<Formula> conditions_to_try() {
          [](const FullTriangle& t) {
              std::set<std::string> groups(t.groups.begin(), t.groups.end());
              groups.erase("");
-             return Maybe(groups.size() == 2 || !t.entries[0]->cents);
+             return Maybe(groups.size() == 2 || !t.on_bc().cents);
          }},
         {"not (amount# > 1.05) and group_b in ('x', 'y')",
          [](const FullTriangle& t) {
-             return Maybe(t.entries[0]->cents && t.entries[0]->cents <= 105 &&
+             return Maybe(t.on_bc().cents && t.on_bc().cents <= 105 &&
                           (t.groups[1] == "x" || t.groups[1] == "y"));
          }},
         {"sum(value) > 0", [](const FullTriangle& t) { return Maybe(total_of(t.weights()) > 0); }},
         {"abs(weight#) < 3 and a < c",
          [](const FullTriangle& t) {
-             return Maybe(std::abs(t.entries[0]->weight) < 3 && t.ids[0] < t.ids[2]);
+             return Maybe(std::abs(t.on_bc().weight) < 3 && t.ids[0] < t.ids[2]);
          }},
     };
 }
@@ -84,7 +86,7 @@ std::vector<Formula> scores_to_try() {
         {"min(weight)", [](const FullTriangle& t) { return Maybe(std::ranges::min(t.weights())); }},
         {"sum(amount)", [](const FullTriangle& t) { return total_of(t.cents()); }},
         {"-amount#", [](const FullTriangle& t) {
-             return t.entries[0]->cents ? Maybe(-*t.entries[0]->cents) : Maybe();
+             return t.on_bc().cents ? Maybe(-*t.on_bc().cents) : Maybe();
          }}};
 }
 
@@ -136,7 +138,7 @@ protected:
     }
     std::string spelt(std::string text) const {
         const size_t mark = text.find('#');
-        return mark == text.npos ? text : text.replace(mark, 1, is_timed_ ? "1" : "_ab");
+        return mark == text.npos ? text : text.replace(mark, 1, is_timed_ ? "2" : "_bc");
     }
 
     std::vector<FullTriangle> every_triangle(int64_t window, int64_t least_weight) {
