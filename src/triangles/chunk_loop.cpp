@@ -116,7 +116,7 @@ void ChunkLoop::run_chunk(Position from, Position to, Checked checked,
         if (checked == Checked::kNotYet) check_lists(graph_, chunk_, phase_.threads());
         is_done = meet();
         sink_.end_chunk(chunk_);
-        if (sink_.is_full() || sink_.is_impatient()) catch_up();
+        if (sink_.is_full() || sink_.catches_up_every_chunk()) catch_up();
     }
 }
 

@@ -8,11 +8,11 @@
 namespace trilith {
 namespace {
 
-Course scanning(const ChunkLoop& /*loop*/) { return {"scan", run_scan}; }
-Course dealing_as(const Forecast& best) { return {"deal", run_deal, best.dealt_chunk_bytes}; }
-Course dealing(const ChunkLoop& loop) { return dealing_as(forecast(loop)); }
+LoopRunner scanning(const ChunkLoop& /*loop*/) { return {"scan", run_scan}; }
+LoopRunner dealing_as(const Forecast& best) { return {"deal", run_deal, best.dealt_chunk_bytes}; }
+LoopRunner dealing(const ChunkLoop& loop) { return dealing_as(forecast(loop)); }
 
-Course fastest(const ChunkLoop& loop) {
+LoopRunner fastest(const ChunkLoop& loop) {
     // A graph that fits needs no scratch space.
     if (loop.chunks().size() <= 2) return scanning(loop);
     const Forecast best = forecast(loop);
@@ -47,12 +47,12 @@ uint64_t Lister::run(const OrientedGraph& graph, const WorkPhase& phase, Triangl
         throw UsageError(
             "--strategy deal goes with --touching only while the ids fit the budget; give more "
             "--memory, or leave it out");
-    const Course course = can_deal ? wanted_.choose(loop) : scanning(loop);
-    used_ = course.name;
+    const LoopRunner runner = can_deal ? wanted_.choose(loop) : scanning(loop);
+    used_ = runner.name;
     if (loop.chunks().size() == 1) return 0;
-    loop.shrink_chunks(course.chunk_bytes);
+    loop.shrink_chunks(runner.chunk_bytes);
     chunks_ += loop.chunks().size() - 1;
-    course.run(loop);
+    runner.run(loop);
     loop.catch_up();
     return loop.triangles();
 }

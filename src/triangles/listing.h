@@ -8,7 +8,7 @@
 namespace trilith {
 
 /// A way to run the loop.
-struct Course {
+struct LoopRunner {
     std::string_view name;
     void (*run)(ChunkLoop& loop);
     /// Its chunks need be no larger than this.
@@ -17,7 +17,7 @@ struct Course {
 
 struct Strategy {
     std::string_view name;
-    Course (*choose)(const ChunkLoop& loop);
+    LoopRunner (*choose)(const ChunkLoop& loop);
 };
 
 /// The one table of strategies. The first is the default.

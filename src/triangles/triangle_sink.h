@@ -45,7 +45,7 @@ public:
     // With no other thread running.
     virtual void end_chunk(const Chunk& /*chunk*/) {}
     /// Whether to catch up between two chunks, though it is not full.
-    virtual bool is_impatient() const { return false; }
+    virtual bool catches_up_every_chunk() const { return false; }
     /// No chunk is loaded, and it may use that memory.
     virtual void catch_up(const Budget& /*budget*/) {}
 };

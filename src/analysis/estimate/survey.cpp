@@ -168,7 +168,8 @@ private:
         for (const RowTail& tail : rows.tails) rows.value_flags |= tail.flags;
     }
 
-    // The keys of a prepared graph are ranks. Some ids of each 16th stand for it.
+    // How long an id is in the output. A prepared graph gives ranks instead of ids, so there the
+    // length is taken from ids that are sampled at 16 evenly spaced places.
     std::function<size_t(uint64_t)> bytes_of_id(const Format& format) const {
         std::array<char, 64> text;
         const auto quotes = format.text != nullptr

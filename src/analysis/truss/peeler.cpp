@@ -342,10 +342,10 @@ uint64_t bytes_to_peel(const GraphShape& graph) {
     return 25 * graph.edges + 8 * graph.vertices;
 }
 
-Footing footing_for(const GraphShape& graph, size_t bytes) {
-    if (bytes >= bytes_to_peel(graph)) return Footing::kAllInMemory;
-    return graph.edges * sizeof(uint16_t) <= most_for_supports(bytes) ? Footing::kListsStored
-                                                                      : Footing::kAllStored;
+Placement placement_for(const GraphShape& graph, size_t bytes) {
+    if (bytes >= bytes_to_peel(graph)) return Placement::kAllInMemory;
+    return graph.edges * sizeof(uint16_t) <= most_for_supports(bytes) ? Placement::kListsStored
+                                                                      : Placement::kAllStored;
 }
 
 std::unique_ptr<Peeler> make_peeler(const OrientedGraph& graph, Supports& supports,

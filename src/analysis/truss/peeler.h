@@ -24,8 +24,8 @@ public:
 
 /// Where a peeler would keep what it works on. Everything takes about 25 bytes for each edge, and
 /// the supports alone about 3. Of stored lists, the hubs' stay in memory and others are fetched.
-enum class Footing { kAllInMemory, kListsStored, kAllStored };
-Footing footing_for(const GraphShape& graph, size_t bytes);
+enum class Placement { kAllInMemory, kListsStored, kAllStored };
+Placement placement_for(const GraphShape& graph, size_t bytes);
 
 /// With this much memory nothing is stored.
 uint64_t bytes_to_peel(const GraphShape& graph);

@@ -18,7 +18,7 @@ struct Rates {
 };
 constexpr Rates kCounting = {25, 4};
 constexpr Rates kMakingLists = {40, 0};
-// By Footing.
+// By Placement.
 constexpr std::array<Rates, 3> kPeeling = {{{80, 15}, {400, 25}, {1200, 60}}};
 
 // For the progress bar. An edge is about as much work as this many of the triangles on one.
@@ -62,11 +62,11 @@ private:
         if (survey.due == survey.edges) return true;
         // Edges without triangles only have to be dropped, which making the lists repays.
         if (survey.due_support_sum == 0) return !has_lists;
-        const Footing footing = footing_for(graph_.shape(), bytes_);
+        const Placement placement = placement_for(graph_.shape(), bytes_);
         const uint64_t left = survey.edges - survey.due;
         return kCounting.time_of(left, less(survey.support_sum / 3, survey.due_support_sum / 2)) +
                    kMakingLists.time_of(left, 0) <
-               kPeeling[static_cast<size_t>(footing)].time_of(survey.due, survey.due_support_sum) +
+               kPeeling[static_cast<size_t>(placement)].time_of(survey.due, survey.due_support_sum) +
                    kMakingLists.time_of(has_lists ? 0 : survey.edges, 0);
     }
 

@@ -6,10 +6,10 @@ namespace trilith {
 
 struct ShareReading::Summary {
     Outcome outcome;
-    bool began_blind;
+    bool began_mid_file;
     ReadingState state;  // Without its findings.
 
-    friend auto members_of(Summary& s) { return std::tie(s.outcome, s.began_blind, s.state); }
+    friend auto members_of(Summary& s) { return std::tie(s.outcome, s.began_mid_file, s.state); }
 };
 
 ShareReading::ShareReading(const SharedFiles& files, InputOptions options,
@@ -185,7 +185,7 @@ void ShareReading::read_segments(InputQueue& queue, std::optional<Input> first) 
 }
 
 bool ShareReading::settle() {
-    Summary own{outcome_, progress_.began_blind, progress_.state};
+    Summary own{outcome_, progress_.began_mid_file, progress_.state};
     own.state.findings = {};
     const std::vector<Summary> all = cluster_.gather(own);
     if (all[0].outcome == Outcome::kTakenWhole) return outcome_ = Outcome::kTakenWhole, true;
@@ -194,9 +194,9 @@ bool ShareReading::settle() {
     ReadingState expected{start_of_all()};
     std::optional<ReadingState> own_first_file;
     for (unsigned peer = 0; peer < (files_.are_divided ? cluster_.size() : 1); ++peer) {
-        const auto& [outcome, began_blind, state] = all[peer];
+        const auto& [outcome, began_mid_file, state] = all[peer];
         // A fault is told with its line, which takes the account of the lines before.
-        if (state.first != expected.next || (outcome != Outcome::kRead && began_blind)) {
+        if (state.first != expected.next || (outcome != Outcome::kRead && began_mid_file)) {
             if (self == peer) begin(std::move(expected));
             if (self <= peer || all[self - 1].outcome != Outcome::kRead) return false;
             if (const Bookmark& next = all[self - 1].state.next; all[self].state.first != next)

@@ -41,13 +41,13 @@ private:
     struct Progress {
         Mode mode;
         ReadingState state;
-        bool began_blind = false;  ///< Without the account of the rows before, in its first file.
+        bool began_mid_file = false;  ///< It lacks the line numbers of its first file.
         bool has_names = false;
         bool has_rows = false;
         bool is_done = false;
 
         friend auto members_of(Progress& p) {
-            return std::tie(p.mode, p.state, p.began_blind, p.has_names, p.has_rows, p.is_done);
+            return std::tie(p.mode, p.state, p.began_mid_file, p.has_names, p.has_rows, p.is_done);
         }
     };
     struct Summary;

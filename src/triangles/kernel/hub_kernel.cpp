@@ -17,8 +17,7 @@ size_t probed_length(std::span<const HubVisit> visits, uint32_t row_lines, Side 
     size_t length = 0;
     for (const HubVisit visit : visits) {
         if (pivot.size() == 0 || (length > 0 && !is_far_longer(pivot.size(), length))) break;
-        // A row stands for at least one rank to a line. Their number would take a miss to
-        // learn.
+        // Counting the ranks in a bitmap row would cost a cache miss, so assume one in each line.
         length += static_cast<size_t>(std::max(visit.after_row, 0)) + 1 + row_lines;
     }
     return length;

@@ -53,7 +53,7 @@ public:
 
     void end_chunk(const Chunk& /*chunk*/) override { consumer_.flush(); }
     bool is_full() const override { return join_.waiting().is_full(); }
-    bool is_impatient() const override { return consumer_.is_waited_for(); }
+    bool catches_up_every_chunk() const override { return consumer_.is_waited_for(); }
     void catch_up(const Budget& budget) override { join_.catch_up(budget); }
 
 private:

@@ -73,11 +73,11 @@ public:
     }
 
     /// `add` for narrow ids, while there is room, as a function that keeps its state in registers.
-    /// Without `tells_hubs` their rows wait too, which is faster where they are few.
+    /// Without `spells_hubs_at_once` the rows of hubs wait too, which is faster if they are few.
     template <class Labels>
-    auto narrow_adder(unsigned thread, const Labels labels, bool tells_hubs) {
+    auto narrow_adder(unsigned thread, const Labels labels, bool spells_hubs_at_once) {
         return [=, this, put_off = waiting_.narrow_put_off(thread),
-                end = tells_hubs ? resident_end() : 0](Pair known, std::span<const Rank> ranks) {
+                end = spells_hubs_at_once ? resident_end() : 0](Pair known, std::span<const Rank> ranks) {
             if (ranks[0] < end) {
                 const Pair spelt = known;
                 ranks = ranks.subspan(
