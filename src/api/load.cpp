@@ -5,13 +5,7 @@
 #include "analysis/columns/arrange_records.h"
 #include "analysis/modules/compress.h"
 #include "api/state.h"
-#include "graph/prepared_file.h"
-#include "io/read/open_input.h"
 #include "io/read/options.h"
-#include "io/read/prepared_input.h"
-#include "prepare/checkpoint/own_files.h"
-#include "prepare/stages/read_share.h"
-#include "runtime/text.h"
 
 namespace trilith {
 
@@ -84,86 +78,6 @@ HeldGraph& Graph::State::plain() {
         fail_damaged(compressed.lists.source, "its modules disagree with its totals");
     graph.totals = compressed.totals;
     return expanded.emplace(HeldGraph{std::move(graph), std::move(ids)});
-}
-
-void Graph::State::read(const std::vector<std::string>& paths, const InputOptions& given,
-                        bool only_prepared) {
-    // A disk that spoils all that it is given must not keep the run going for ever.
-    constexpr int kMostTries = 8;
-    const Call call(*this);
-    Monitor& monitor = workspace.monitor();
-    for (const std::string& path : paths) guard.add(path, given.members);
-    if (!given.vertex_table.empty()) guard.add(given.vertex_table);
-    KeptReading keeping(given, workspace);
-    const InputOptions& options = keeping.options();
-    const bool is_one_prepared_file =
-        paths.size() == 1 && cluster->leads() && is_prepared_file(paths[0]);
-    if (!options.checkpoint.empty() && !options.keep.empty() && !is_one_prepared_file)
-        throw UsageError(
-            "a checkpoint holds no columns for conditions; leave out --checkpoint, or prepare the "
-            "graph with --keep first");
-    if (!options.checkpoint.empty() && cluster->leads()) {
-        guard.check(checkpoint_paths(options.checkpoint));
-        guard.add_checkpoint(options.checkpoint, kCheckpointPrefix);
-    }
-    const SharedFiles files(paths, options, *cluster, workspace.begin_phase());
-    // A prepared graph has its values already.
-    const bool has_values = cluster->value_of(0, !options.value.empty() || is_one_prepared_file);
-    const Attributes attributes = attributes_of_input(options, has_values);
-    checkpoint = open_checkpoint(files, options, *cluster, workspace.begin_phase());
-    ReadRecords records;
-    for (int tries = 1;; ++tries) {
-        try {
-            read_once(files, options, attributes, only_prepared, records);
-            break;
-        } catch (const NoColumnToKeep& fault) {
-            keeping.wanted().fail_lacking(fault.which, fault.columns);
-        } catch (const CheckpointDamaged& damage) {
-            if (!cluster->is_alone() || !files.can_be_read_again || tries == kMostTries) throw;
-            monitor.warn(damage.what());
-        }
-    }
-    if (checkpoint) checkpoint->end_writing();
-    time_unit = options.time_unit;
-    if (!held.graph.fingerprint)
-        return keeping.add_to(held, inputs.empty() ? std::vector<std::string>() : inputs[0].header,
-                              records);
-    if (!given.vertex_table.empty() || given.vertex_rows != nullptr) held = HeldGraph(plain());
-    keeping.add_to_prepared(held);
-    adjust(given);
-}
-
-void Graph::State::read_once(const SharedFiles& files, const InputOptions& options,
-                             const Attributes& attributes, bool only_prepared,
-                             ReadRecords& records) {
-    Monitor& monitor = workspace.monitor();
-    const ShareReading::TakeWhole open_if_prepared = [&](Input& first, InputQueue& rest) {
-        if (holds_prepared_graph(first)) {
-            if (files.own.entries.size() > 1) fail_beside_prepared_graph(first);
-            inputs = {report_of_prepared_graph(first)};
-            monitor.show_input(inputs[0]);
-            held.graph = open_prepared_input(first, rest, options, workspace.pages()).graph;
-            return true;
-        }
-        if (only_prepared)
-            first.fail("this is not a prepared graph; make one with `trilith prepare`");
-        return false;
-    };
-    const Preparation preparation{workspace, *cluster, checkpoint.get()};
-    std::optional<ShareReading> reading(std::in_place, files, options, attributes, preparation,
-                                        open_if_prepared);
-    is_parted = !reading->is_taken_whole() && !cluster->is_alone();
-    if (reading->is_taken_whole()) return;
-    inputs = reading->findings().inputs;
-    rows_filtered = reading->findings().rows_filtered;
-    reading->findings().check(reading->has_rows());
-    const auto give_rows = [&](bool are_wanted) {
-        NumberedRows rows = are_wanted ? reading->finish() : NumberedRows();
-        reading.reset();
-        records = std::move(rows.records);
-        return rows;
-    };
-    hold(orient(give_rows, attributes, preparation));
 }
 
 Graph::Graph(std::unique_ptr<State> state) : state_(std::move(state)) {}

@@ -10,8 +10,7 @@
 #include "io/write/emit.h"
 #include "io/write/input_guard.h"
 #include "prepare/collector.h"
-#include "prepare/stages/orient.h"
-#include "prepare/stages/shared_files.h"
+#include "prepare/stages/orient_jointly.h"
 #include "runtime/fork.h"
 #include "triangles/list_plan.h"
 #include "triangles/listing.h"
@@ -63,11 +62,9 @@ struct Graph::State {
     };
 
     void hold(Orientation made);
+    struct FileReading;
     void read(const std::vector<std::string>& paths, const InputOptions& options,
               bool only_prepared);
-
-    void read_once(const SharedFiles& files, const InputOptions& options,
-                   const Attributes& attributes, bool only_prepared, ReadRecords& records);
 
     /// Applies the options to a prepared graph that has been opened.
     void adjust(const InputOptions& options);

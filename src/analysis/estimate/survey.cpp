@@ -72,18 +72,7 @@ public:
           files_(paths, options, phase_) {}
 
     Survey run(const Format& format) {
-        for (History history{options_.ids};;) {
-            try {
-                read(history);
-                break;
-            } catch (const SpacesDiffer&) {
-                if (!files_.can_be_read_again) throw;
-                history.names_spaces = true;
-            } catch (const IdsDiffer&) {
-                if (!files_.can_be_read_again || options_.ids != IdKind::kAuto) throw;
-                history.ids = IdKind::kText;
-            }
-        }
+        read();
         survey_.rows = sampler_->finish(findings_.ids.has_negative);
         findings_.check(!survey_.rows.vertices.empty());
         if (prepared_) note_prepared(*prepared_);
@@ -106,36 +95,23 @@ private:
         sampler_.emplace(phase, sample_size(files_, bytes_, phase), has_times, seed_);
     }
 
-    void read(const History& history) {
-        Monitor& monitor = phase_.monitor();
-        monitor.begin("read", files_.bytes, "B");
-        sampler_.reset();
-        {
-            const ReadPlan plan = plan_reading(phase_, files_);
-            CodecMemory memory(plan.codecs.bytes(), monitor);
-            InputQueue queue(files_, options_, memory);
-            std::optional<Input> first = queue.next();
-            if (!first || !holds_prepared_graph(*first)) {
-                survey_.attributes = attributes_of_input(options_, !options_.value.empty());
-                begin_sampling(phase_, survey_.attributes.has_times);
-                Reading reading{options_,
-                                *sampler_,
-                                memory,
-                                phase_.pages(),
-                                phase_.tuning().text_block_bytes,
-                                UINT64_MAX,
-                                queue.has_several_files()};
-                ReadingState state{{{}, history}};
-                InputWalk(queue, std::move(first), reading, plan.threads, state, &monitor)
-                    .read_until();
-                findings_ = std::move(state.findings);
-                return;
-            }
-            if (files_.entries.size() > 1) fail_beside_prepared_graph(*first);
-            const auto [file, graph] = open_prepared_input(*first, queue, options_, phase_.pages());
+    void read() {
+        const TakeWhole open_if_prepared = [&](Input& first, InputQueue& rest) {
+            if (!holds_prepared_graph(first)) return false;
+            if (files_.entries.size() > 1) fail_beside_prepared_graph(first);
+            const auto [file, graph] = open_prepared_input(first, rest, options_, phase_.pages());
             survey_.prepared = describe_prepared(file, prepared_.emplace(graph));
-        }
-        read_prepared(*prepared_);
+            return true;
+        };
+        auto findings =
+            read_all(files_, options_, phase_, open_if_prepared, [&](Threads) -> EdgeSink& {
+                survey_.attributes = attributes_of_input(options_, !options_.value.empty());
+                sampler_.reset();
+                begin_sampling(phase_, survey_.attributes.has_times);
+                return *sampler_;
+            });
+        if (!findings) return read_prepared(*prepared_);
+        findings_ = std::move(*findings);
     }
 
     void read_prepared(const PreparedGraph& graph) {

@@ -33,6 +33,15 @@ private:
     std::unique_ptr<Scheduler> scheduler_;
 };
 
+/// It is shown the first input, and says whether it has taken that as the whole graph.
+using TakeWhole = std::function<bool(Input& first, InputQueue& rest)>;
+
+/// Reads all files into the sink that `new_sink` makes for so many threads. If a later file shows
+/// that the ids were taken wrongly, it starts again with a new sink. Nothing if `take_whole` did.
+std::optional<Findings> read_all(const InputFiles& files, const InputOptions& options,
+                                 const WorkPhase& phase, const TakeWhole& take_whole,
+                                 const std::function<EdgeSink&(Threads)>& new_sink);
+
 /// Notes and doubts stay in the reports.
 std::vector<InputReport> inspect_inputs(InputQueue& queue, const InputOptions& options,
                                         CodecMemory& memory, Pages& pages);

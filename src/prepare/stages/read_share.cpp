@@ -70,8 +70,8 @@ void ShareReading::resume() {
 }
 
 void ShareReading::begin(ReadingState state) {
-    const bool is_blind = state.lacks_start;
-    progress_ = {progress_.mode, std::move(state), is_blind};
+    const bool is_mid_file = state.lacks_start;
+    progress_ = {progress_.mode, std::move(state), is_mid_file};
     outcome_ = Outcome::kRead;
     stored_segments_.clear();
     if (preparation_.checkpoint != nullptr) preparation_.checkpoint->drop(Work::kRows);

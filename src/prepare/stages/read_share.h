@@ -14,9 +14,6 @@ namespace trilith {
 
 class ShareReading {
 public:
-    /// It is shown the first input, and says whether it has taken that as the whole graph.
-    using TakeWhole = std::function<bool(Input& first, InputQueue& rest)>;
-
     /// All peers make one, which does the reading.
     ShareReading(const SharedFiles& files, InputOptions options, const Attributes& attributes,
                  const Preparation& preparation, const TakeWhole& take_whole);

@@ -133,8 +133,8 @@ private:
                        std::max<Rank>(order_.ranks(), 1), attributes.tail_bytes(), phase);
         DealingInlet<Keys> dealing(cuts_, checkpoint_.begin(), phase);
         SkippingInlet<Key> inlet(stored_, dealing);
-        dealt_.loops +=
-            some.declarations + RowRanker(walk, keys_, inlet, phase).run(ranks, std::nullopt);
+        dealt_.loops += some.declarations +
+                        RankRows<Keys>::into(inlet, walk, keys_, ranks, std::nullopt, phase);
         dealt_.blocks = dealing.finish();
         checkpoint_.keep(Work::kDealtKeys, record_of(dealt_));
     }

@@ -1,7 +1,6 @@
-#include "prepare/stages/orient.h"
+#include "prepare/stages/orient_jointly.h"
 
 #include "prepare/checkpoint/stored_stages.h"
-#include "prepare/event_keys.h"
 #include "prepare/stages/shared_ranks.h"
 #include "prepare/stages/stepwise_sort.h"
 
@@ -58,12 +57,7 @@ public:
             rows_.ids.reset();
         }
         const Attributes attributes = rows_.attributes;
-        PreparedGraph graph = attributes.has_times
-                                  ? (attributes.reads_values ? sort<EventKeys<WideKey>>()
-                                                             : sort<EventKeys<uint128_t>>())
-                              : !attributes.any()            ? sort<PlainKeys>()
-                              : attributes.tail_bytes() <= 1 ? sort<ArcKeys<uint64_t>>()
-                                                             : sort<ArcKeys<uint128_t>>();
+        PreparedGraph graph = with_keys_of(rows_, [&](const auto& keys) { return sort(keys); });
         if (!shared_) return {std::move(graph), std::move(counted_.ids), counted_.facts.rows};
         graph.ids = shared_->part_of_ids(preparation_.workspace.begin_phase());
         if (attributes.has_times) add_lists_of_events(graph, preparation_.workspace, cluster_);
@@ -104,9 +98,7 @@ private:
             rows_.value_flags |= facts.value_flags;
             all_.times.add(facts.times);
         }
-        // Rows that come from a prepared graph have its scale.
-        if (checkpoint != nullptr || !cluster_.is_alone())
-            rows_.time_scale = all_.times.scale(rows_.attributes.time_unit);
+        rows_.time_scale = all_.times.scale(rows_.attributes.time_unit);
         phase_ = phase_.for_items(all_.rows / cluster_.size());
         phase_.monitor().begin("rank", counted_.facts.rows);
         if (rows_.rows) dealt_ = &rows_.rows->by_range(rows_.ordinals, phase_);
@@ -115,16 +107,13 @@ private:
             return;
         }
         RowSample sample{sample_stride(cluster_, all_.rows)};
-        counted_.ids =
-            rank_vertices(rows_, *dealt_, phase_, cluster_.is_alone(),
-                          cluster_.is_alone() && checkpoint == nullptr ? nullptr : &sample);
+        counted_.ids = rank_vertices(rows_, *dealt_, phase_, cluster_.is_alone(), &sample);
         counted_.sample = std::move(sample.rows);
         if (checkpoint != nullptr) store_degrees(*checkpoint, counted_);
     }
 
     template <class Keys>
-    PreparedGraph sort() {
-        const Keys keys(rows_);
+    PreparedGraph sort(const Keys& keys) {
         const RankOrder& order = shared_ ? shared_->order() : counted_.ids.order;
         Column<uint32_t> entries = shared_ ? shared_->take_ranks()
                                    : goes_stepwise()
@@ -150,8 +139,8 @@ private:
             RangeWalk walk(*dealt_, rows_, std::max<Rank>(order.ranks(), 1),
                            rows_.attributes.tail_bytes(), phase_);
             sort.add_keys([&](KeyInlet<typename Keys::Key>& inlet) {
-                return RowRanker(walk, keys, inlet, phase_)
-                    .run(entries, shared_ ? std::nullopt : std::optional(order));
+                return RankRows<Keys>::into(inlet, walk, keys, entries,
+                                            shared_ ? std::nullopt : std::optional(order), phase_);
             });
         }
         rows_.rows.reset();
@@ -230,14 +219,9 @@ PreparedGraph fold_events(const PreparedGraph& graph, const Preparation& prepara
 
 }  // namespace
 
-Orientation orient(const GiveRows& give_rows, const Attributes& attributes,
-                   const Preparation& preparation) {
+Orientation orient_jointly(const GiveRows& give_rows, const Attributes& attributes,
+                           const Preparation& preparation) {
     return Orienter(give_rows, attributes, preparation).run();
-}
-
-Orientation orient(NumberedRows rows, Workspace& workspace) {
-    const Attributes attributes = rows.attributes;
-    return orient([&](bool /*are_wanted*/) { return std::move(rows); }, attributes, {workspace});
 }
 
 void add_lists_of_events(PreparedGraph& graph, Workspace& workspace, Cluster& cluster) {
