@@ -8,7 +8,7 @@
 #include "io/write/rows.h"
 #include "prepare/collector.h"
 #include "prepare/edge_bins.h"
-#include "prepare/stages/orient.h"
+#include "prepare/orient.h"
 #include "storage/sort/stxxl_sorter.h"
 #include "triangles/listing.h"
 #include "trilith/graph.h"

@@ -22,6 +22,11 @@ struct KeptColumn {
     bool is_shown = true;
     /// Among the cells of its record.
     size_t place = 0;
+    /// No cell has shown its type, so it goes with any in a condition.
+    bool is_empty = false;
+    /// Set if the column is text although most cells are figures. As text they have no useful
+    /// order.
+    std::string odd_cell = {};
 };
 
 struct KeptCells {

@@ -15,6 +15,8 @@ struct StoredKind {
 constexpr unsigned kOfVertices = 1;
 constexpr unsigned kIsValue = 2;
 constexpr unsigned kIsHidden = 4;
+constexpr unsigned kIsEmpty = 8;
+constexpr unsigned kHasOddCell = 16;
 
 bool is_sound(const KeptColumn& column) {
     const bool is_time = column.type == Field::Type::kDate || column.type == Field::Type::kDay;
@@ -29,13 +31,17 @@ std::string schema_of(const KeptCells& kept) {
     if (kept.columns.empty() && kept.value_name.empty() && kept.time_name.empty()) return "";
     std::string schema = kept.value_name + '\0' + kept.time_name + '\0';
     for (const KeptColumn& column : kept.columns) {
-        const unsigned flags = (column.is_of_vertices ? kOfVertices : 0) |
-                               (column.is_value ? kIsValue : 0) | (column.is_shown ? 0 : kIsHidden);
+        const unsigned flags =
+            (column.is_of_vertices ? kOfVertices : 0) | (column.is_value ? kIsValue : 0) |
+            (column.is_shown ? 0 : kIsHidden) | (column.is_empty ? kIsEmpty : 0) |
+            (column.odd_cell.empty() ? 0 : kHasOddCell);
         schema
             .append(bytes_of(StoredKind{static_cast<uint8_t>(column.type),
                                         narrow<uint8_t>(column.decimals),
                                         narrow<uint8_t>(column.place), narrow<uint8_t>(flags)}))
             .append(column.name.c_str(), column.name.size() + 1);
+        if (!column.odd_cell.empty())
+            schema.append(column.odd_cell.c_str(), column.odd_cell.size() + 1);
     }
     return schema;
 }
@@ -61,7 +67,8 @@ KeptCells kept_of_schema(const Column<char>& schema, std::string_view file_name)
         rest.remove_prefix(sizeof(StoredKind));
         kept.columns.push_back({take_name(), static_cast<Field::Type>(type), decimals,
                                 (flags & kOfVertices) != 0, (flags & kIsValue) != 0,
-                                (flags & kIsHidden) == 0, place});
+                                (flags & kIsHidden) == 0, place, (flags & kIsEmpty) != 0,
+                                (flags & kHasOddCell) != 0 ? take_name() : ""});
         require(is_sound(kept.columns.back()));
     }
     for (const bool vertices : {false, true}) {

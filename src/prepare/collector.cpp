@@ -104,6 +104,12 @@ uint64_t Collector::keep(const RecordBatch& records) {
     return records_.value().add(records);
 }
 
+void Collector::expect(bool has_dates, std::span<const CellTally> kept) {
+    const std::lock_guard lock(mutex_);
+    expects_dates_ |= has_dates;
+    if (records_) records_->expect(kept);
+}
+
 void Collector::declare(Id first, uint64_t count) {
     const std::lock_guard lock(mutex_);
     declared_.emplace_back(first, count);
@@ -144,6 +150,7 @@ NumberedRows Collector::finish(Workspace& workspace, bool has_negative_ids) {
     if (records_) numbered.records = records_->finish();
     numbered.times = times_;
     numbered.time_scale = times_.scale(attributes_.time_unit);
+    if (expects_dates_ && is_empty()) numbered.time_scale = {0, true, TimeUnit::kSeconds};
     return numbered;
 }
 

@@ -21,6 +21,7 @@ public:
     void add(unsigned thread, std::span<const Edge> edges, const RowTail* tails) override;
     void add(unsigned thread, std::span<const NamedEdge> edges, const RowTail* tails) override;
     uint64_t keep(const RecordBatch& records) override;
+    void expect(bool has_dates, std::span<const CellTally> kept) override;
     void declare(Id first, uint64_t count) override;
     void count_declarations(uint64_t loops) override { declarations_ += loops; }
 
@@ -50,6 +51,7 @@ private:
     std::atomic<uint64_t> declarations_ = 0;
     std::atomic<uint8_t> value_flags_ = 0;
     TimeRange times_;
+    bool expects_dates_ = false;
     std::optional<RecordCollector> records_;
 };
 

@@ -103,6 +103,75 @@ TEST_F(Kept, AWrongConditionIsPointedAt) {
     expect_failure("trilith list g.csv --since 2025-01-01", 2, "needs --within");
 }
 
+TEST_F(Kept, FiguresThatAreTextAreNotOrdered) {
+    write("d.csv", "from,to,amount\n1,2,9\n1,2,100\n2,3,100\n1,3,25\n3,4,pending\n");
+    expect_failure("trilith edges d.csv --keep amount --repeats max", 1, "such as 'pending'");
+    EXPECT_EQ(output_of("trilith edges d.csv --keep amount --repeats max --missing pending --top 1 "
+                        "--by amount"),
+              "1\t2\t1\t100\n");
+    write("d.csv", "from,to,amount\n1,2,9\n2,3,100\n1,3,25\n3,4,pending\n");
+    output_of("trilith prepare d.csv --keep amount -o d.tri");
+    for (const std::string input : {"d.csv --keep amount", "d.tri"}) {
+        expect_failure("trilith edges " + input + " --top 1 --by amount", 2, "such as 'pending'");
+        expect_failure("trilith count " + input + " --having 'amount_ab < amount_bc'", 2,
+                       "such as 'pending'");
+        EXPECT_EQ(output_of("trilith count " + input + " --having 'distinct(amount) = 3'"), "1\n");
+    }
+}
+
+TEST_F(Kept, NoCellLosesItsDigitsOrItsWord) {
+    const auto cells_of = [&](const std::string& a, const std::string& b, const std::string& c) {
+        write("d.csv", "from,to,x\n1,2," + a + "\n2,3," + b + "\n1,3," + c + "\n");
+        return output_of("trilith list d.csv --sort --keep x | cut -f 4-");
+    };
+    EXPECT_EQ(cells_of("0.00012345678901234567", "1.10", "9007199254740993"),
+              "0.00012345678901234567\t1.10\t9007199254740993\n");
+    EXPECT_EQ(cells_of("1e-3", "1.10", "9007199254740993"), "1e-3\t1.10\t9007199254740993\n");
+    EXPECT_EQ(cells_of("9.50", "+25.00", "-"), "9.50\t25.00\t\n");
+    EXPECT_EQ(cells_of("None", "-", "NULL"), "None\t-\t\n");
+    write("d.csv", "from,to,2024,w,w\n1,2,NULL,1,2\n2,3,5,1,2\n");
+    EXPECT_EQ(output_of("trilith edges d.csv --sort --keep 2024 --where '\"2024\" > 1'"),
+              "2\t3\t0\t5\n");
+    expect_failure("trilith edges d.csv --keep w", 1, "two columns are named 'w'");
+    expect_failure("trilith list d.csv --keep 2024 -o t.bin32", 2, "holds only ids");
+}
+
+TEST_F(Kept, ANightWithoutRowsIsLikeAnyOther) {
+    const std::string header = "from,to,at,amount\n";
+    write(
+        "l.csv",
+        header +
+            "a,b,2025-03-04T09:00,10.10\nb,c,2025-03-04T10:00,10.20\nc,a,2025-03-05T11:00,10.30\n");
+    write("none.csv", header);
+    const std::string query =
+        " -q --time at --within 48h --keep amount --since 2025-06-01 --having 'max(amount) <= 1.1 "
+        "* min(amount) and time3 - time1 < 2d'";
+    EXPECT_EQ(output_of("trilith list l.csv" + query), "");
+    EXPECT_EQ(output_of("trilith list none.csv" + query), "");
+    expect_failure("trilith list l.csv --time at --within all --having 'time3 <= 2025-03-05'", 2,
+                   "the start of that day or all of it");
+    EXPECT_EQ(output_of("trilith count l.csv --time at --within all --having 'time3 < 2025-03-06'"),
+              "1\n");
+}
+
+TEST_F(Kept, NoPairIsDroppedOrMadeUp) {
+    write("n.txt", "1 2\n2 3\n");
+    const auto pairs = [&](const std::string& file) {
+        write("p.csv", file);
+        return std::string("trilith pairs -q n.txt --pairs p.csv");
+    };
+    EXPECT_EQ(output_of(pairs("user,suggested\nnew1,new2\n1,3\n")), "new1\tnew2\t0\n1\t3\t1\n");
+    EXPECT_EQ(output_of(pairs("1 3\n#second batch\n1 2\n")), "1\t3\t1\n1\t2\t0\n");
+    EXPECT_EQ(output_of(pairs(",0,1\n0,1,3\n")), "1\t3\t1\n");
+    expect_failure(pairs("new1,new2\nnew3,new4\n1,3\n"), 1, "may be a header");
+    expect_failure(pairs("label,source,target\n# 2,1,3\nx,1,2\n"), 1, "fits the table");
+    expect_failure(pairs("(1, 3)\n(1, 2)\n"), 1, "is no id");
+    expect_failure(pairs("0.9,1,3\n0.8,1,2\n"), 1, "is no id");
+    write("p.csv", "ada,likes,bo\nbo,knows,cy\n");
+    expect_failure("trilith pairs g.csv --pairs p.csv", 1, "more than two names");
+    expect_failure("trilith pairs --pairs /dev/stdin <n.txt", 2, "cannot be both");
+}
+
 TEST_F(Kept, SideTablesAreNeverOutputs) {
     expect_failure("trilith list g.csv --vertex-table v.csv --keep city -o v.csv", 2,
                    "both an input");

@@ -133,3 +133,19 @@ def test_keywords_and_objects_describe_themselves():
     assert "source int64, target int64, triangles int64" in repr(graph.edges())
     with pytest.raises(TypeError, match="to_pandas"):
         pandas.DataFrame(graph.edges())
+
+
+def test_a_result_without_rows_has_the_usual_types(tmp_path):
+    ledger = pyarrow.table({
+        "source": [1, 2, 3], "target": [2, 3, 1], "amount": [1.5, 2.5, 3.5],
+        "at": [datetime.datetime(2025, 3, day, 12) for day in (1, 2, 3)],
+        "fee": pyarrow.array([None] * 3, pyarrow.int64())})
+    pyarrow.parquet.write_table(ledger, tmp_path / "ledger.parquet")
+
+    def schema_where(condition):
+        graph = trilith.Graph.read(tmp_path / "ledger.parquet", time="at", keep=["amount", "fee"],
+                                   where=condition)
+        return pyarrow.table(graph.triangles(within="3d", having="fee1 + 1 is null")).schema
+
+    assert schema_where("amount > 0").types == schema_where("amount > 9").types
+    assert schema_where("amount > 9").field("fee1").type == pyarrow.int64()

@@ -122,6 +122,8 @@ private:
         }
         if (!has_null) {
             const auto order = order_of(Scalar::of(one), Scalar::of(other));
+            if (!column.odd_cell.empty() && std::is_neq(order) && fold_ != Fold::kSame)
+                throw InputError(fmt::format("--repeats cannot fold {}", fault_of_mixed(column)));
             if (std::is_eq(order) || fold_ == (std::is_lt(order) ? Fold::kMin : Fold::kMax))
                 return one;
             if (fold_ == Fold::kMin || fold_ == Fold::kMax) return other;

@@ -156,6 +156,29 @@ std::vector<size_t> RowLayout::find_group(const Term& word) const {
     return group;
 }
 
+const KeptColumn* RowLayout::column_of(const Slot& slot) const {
+    return slot.origin == Origin::kEdgeRecord     ? &of_edges_[slot.place]
+           : slot.origin == Origin::kVertexRecord ? &of_vertices_[slot.place]
+                                                  : nullptr;
+}
+
+// Figures that are kept as text can still be told apart, but 9 would come after 10.
+void RowLayout::refuse_order_of_mixed(const Expression& expression, const Term& term,
+                                      bool is_as_text) const {
+    const KeptColumn* column = term.kind == Term::kColumn ? column_of(slots_[term.slot]) : nullptr;
+    if (column != nullptr && !column->odd_cell.empty() && !is_as_text)
+        throw UsageError(fmt::format("{}: this needs numbers or dates in {}",
+                                     expression.place(term.begin), fault_of_mixed(*column)));
+    const auto is_number = [](const Term& part) {
+        return part.kind == Term::kLiteral && part.quote == 0 && part.readings.size() > 1;
+    };
+    const bool takes_text =
+        term.kind == Term::kIsNull || (term.kind == Term::kCall && term.text == "distinct") ||
+        (term.kind == Term::kCompare && !contains("<>", term.text.substr(0, 1)) &&
+         std::ranges::none_of(term.parts, is_number));
+    for (const Term& part : term.parts) refuse_order_of_mixed(expression, part, takes_text);
+}
+
 Expression RowLayout::bound(std::string_view flag, const std::string& text,
                             const PreparedGraph& graph, bool is_condition) const {
     Vocabulary vocabulary{
@@ -174,12 +197,16 @@ Expression RowLayout::bound(std::string_view flag, const std::string& text,
     }
     std::vector<Cell> examples;
     for (const Slot& slot : slots_) {
-        vocabulary.names.push_back(slot.field.name);
-        examples.push_back(example_of(cell_type_of(slot.field.type)));
+        const KeptColumn* column = column_of(slot);
+        const bool has_type = graph.totals.vertices > 0 && (column == nullptr || !column->is_empty);
+        vocabulary.names.push_back(column != nullptr ? slot.field.name
+                                                     : comparable(slot.field.name));
+        examples.push_back(has_type ? example_of(cell_type_of(slot.field.type)) : Cell());
     }
     Expression expression(flag, text);
     expression.bind(vocabulary);
     if (expression.slots().empty()) expression.fail({0, "it names no column"});
+    refuse_order_of_mixed(expression, expression.root(), false);
     expression.check(expression.root(), examples, is_condition);
     return expression;
 }

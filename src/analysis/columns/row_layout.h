@@ -76,6 +76,9 @@ private:
     std::string suffix_of_value(size_t value) const;
     std::optional<size_t> find(const std::string& word) const;
     std::vector<size_t> find_group(const Term& word) const;
+    const KeptColumn* column_of(const Slot& slot) const;
+    void refuse_order_of_mixed(const Expression& expression, const Term& term,
+                               bool is_as_text) const;
     Expression bound(std::string_view flag, const std::string& text, const PreparedGraph& graph,
                      bool is_condition) const;
     void add_sources(Sources& sources, size_t slot) const;

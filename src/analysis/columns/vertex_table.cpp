@@ -20,7 +20,10 @@ std::optional<VertexTable> read_vertex_table(const InputOptions& options, Wanted
             return wanted.may_be_of_vertices(name);
         };
         const Row* header = find_near_top(rows, [&](const Row& row) {
-            return row.filled() > 1 && std::ranges::any_of(row.fields, is_wanted);
+            // Only narrower rows, which are titles, can stand above it.
+            return row.filled() > 1 && std::ranges::any_of(row.fields, is_wanted) &&
+                   std::all_of(rows.data(), &row,
+                               [&](const Row& above) { return above.filled() < row.filled(); });
         });
         return header != nullptr ? header : find_near_top(rows, [&](const Row& row) {
             return row.filled() >= std::min<size_t>(usual_width(rows), 2);

@@ -13,7 +13,10 @@ bool is_same_name(const std::string& one, const std::string& other) {
 }
 
 std::optional<size_t> find_by_name(std::span<const std::string> names, const std::string& name) {
-    return label_of_column(name) == name ? find_column(names, name) : std::nullopt;
+    const auto column = find_column(names, name);
+    const bool is_by_name = label_of_column(name) == name ||
+                            (column && *column < names.size() && names[*column] == name);
+    return is_by_name ? column : std::nullopt;
 }
 
 enum class WordUse { kOperand, kMayBeText, kOverTriangle };
@@ -120,7 +123,7 @@ void WantedColumns::add_named_by(std::string_view flag, const std::string& text,
         if (kind == Question::Kind::kVertices && !is_among(lower, "id degree triangles clustering"))
             want(word.text, Side::kVertices);
         if (kind != Question::Kind::kEdges ||
-            is_among(lower, "source target triangles adamic_adar"))
+            is_among(lower, "source target triangles adamic_adar adamic adar"))
             return;
         const bool is_of_end = lower.ends_with("_source") || lower.ends_with("_target");
         want(is_of_end ? word.text.substr(0, word.text.rfind('_')) : word.text,
@@ -146,6 +149,9 @@ std::vector<size_t> WantedColumns::find_among_vertices(std::span<const std::stri
                                        wanted.place, excerpt(wanted.name), listed(names),
                                        did_you_mean(wanted.name, names))};
         if (!place) continue;
+        if (std::ranges::count(names, names[*place]) > 1)
+            throw RowFault{
+                fmt::format("two columns are named {}; rename one", excerpt(wanted.name))};
         wanted.among_vertices = names[*place];
         places.push_back(*place);
     }

@@ -42,13 +42,17 @@ void check_rows(const Job& job) {
 }
 
 void check_side_tables(const Job& job, const Arguments& arguments) {
-    std::string_view on_standard_input = std::ranges::count(job.inputs, "-") > 0 ? "the graph" : "";
+    const auto is_standard_input = [](const std::string& path) {
+        return path == "-" || path == "/dev/stdin" || path == "/dev/fd/0";
+    };
+    std::string_view on_standard_input =
+        std::ranges::any_of(job.inputs, is_standard_input) ? "the graph" : "";
     for (const std::string_view flag : {"--vertex-table", "--touching", "--pairs"}) {
         for (const std::string& path : arguments.values(flag.substr(2))) {
-            if (path == "-" && !on_standard_input.empty())
+            if (is_standard_input(path) && !on_standard_input.empty())
                 throw UsageError(fmt::format("standard input cannot be both {} and the list of {}",
                                              on_standard_input, flag));
-            if (path == "-") on_standard_input = flag;
+            if (is_standard_input(path)) on_standard_input = flag;
             // A bad path fails before the long work. Opening a named pipe would disturb its writer.
             if (path != "-" && access(path.c_str(), R_OK) != 0) open_input(path);
         }
@@ -86,6 +90,9 @@ void check_format(const Job& job) {
         const bool foresees_prepare = job.command == "estimate" && contains(name, ".tri");
         if (is_guessed && !foresees_prepare) check_name_of_rows(name);
         if (!is_among(job.command, "list estimate")) text_format(format.name);
+        if (format.count == nullptr && !job.input.keep.empty())
+            throw UsageError(fmt::format(
+                "{} holds only ids; choose another format, or leave out --keep", format.name));
     } else if (is_guessed && format_named_by(name) == nullptr) {
         if (!is_json || !contains(lowercase(name), ".json")) check_name_of_rows(name);
     } else if (!is_among(format.name, formats_of_figures(job))) {

@@ -4,6 +4,7 @@
 #include <span>
 
 #include "graph/row_tail.h"
+#include "io/read/table/cell_tally.h"
 #include "runtime/types.h"
 
 namespace trilith {
@@ -28,6 +29,9 @@ public:
     /// Takes the kept cells of some edges, and returns the number of the first record. Those
     /// numbers are then the values of the edges.
     virtual uint64_t keep(const RecordBatch& /*records*/) { return 0; }
+
+    /// What the first rows of an input show, so that a result without rows has the usual types.
+    virtual void expect(bool /*has_dates*/, std::span<const CellTally> /*kept*/) {}
 
     /// Makes [first, first + count) vertices, whether or not they have edges.
     virtual void declare(Id first, uint64_t count) = 0;

@@ -113,7 +113,8 @@ std::string rounding_fault(std::string_view field) {
         excerpt(field));
 }
 
-MissingWords::MissingWords(const std::optional<std::vector<std::string>>& given) {
+MissingWords::MissingWords(const std::optional<std::vector<std::string>>& given)
+    : are_usual_(!given) {
     static const auto usual = split(
         "NA|N/A|n/a|<NA>|NULL|null|Null|(null)|<null>|\\N|NaN|nan|-nan|-NaN|NaT|None|nil|<nil>|"
         "undefined|(blank)|?|-|.|#NA|#N/A|#N/A N/A|#NULL!|#REF!|#NAME?|#VALUE!|#DIV/0!|#NUM!|"

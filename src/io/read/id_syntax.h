@@ -51,6 +51,7 @@ public:
     /// By default those that programs and spreadsheets write, such as NA and \N.
     explicit MissingWords(const std::optional<std::vector<std::string>>& given = std::nullopt);
 
+    bool are_usual() const { return are_usual_; }
     bool has(std::string_view cell) const {
         return cell.size() < 64 && !cell.empty() &&
                (sizes_[static_cast<uint8_t>(cell[0])] >> cell.size() & 1) != 0 &&
@@ -58,6 +59,7 @@ public:
     }
 
 private:
+    bool are_usual_;
     std::vector<std::string> words_;
     std::array<uint64_t, 256> sizes_{};  // A bit for each size, by the first character.
 };

@@ -108,6 +108,7 @@ void OpenInput::decide(History& history, Reading& reading) {
     settle_spaces(input, history, reading.options, layout);
     // The sink hears of names before any edge, since only an input without rows leaves this open.
     if (history.ids != IdKind::kText && layout.ids == IdKind::kText) reading.sink.use_names();
+    reading.sink.expect(layout.has_dates, layout.sampled_cells);
     history.ids = layout.ids;
     // An input with no rows must not part a table from its further parts.
     if (format.values == Values::kInAnyColumn &&

@@ -132,6 +132,11 @@ void read_side_text(Input& input, const InputOptions& options, const SideTableUs
         }
         use.take(row, styles);
     };
+    bool is_inside_table = header != nullptr;
+    const auto fits_table = [&, usual = usual_width(rows)](std::string_view comment) {
+        return dialect.delimiter != kBlanks && usual > 1 &&
+               narrow<size_t>(std::ranges::count(comment, dialect.delimiter)) + 1 == usual;
+    };
     for (Sample rest = sample_of(input); !rest.text.empty(); rest = sample_of(input)) {
         const size_t size = whole_lines(rest).size();
         std::string_view text = rest.text.substr(0, size);
@@ -139,7 +144,13 @@ void read_side_text(Input& input, const InputOptions& options, const SideTableUs
             std::string_view after = text;
             const RowSplitter::Kind kind = splitter.take_row(after);
             if (kind >= RowSplitter::Kind::kOpenQuote) break;
+            if (kind == RowSplitter::Kind::kComment && is_inside_table &&
+                fits_table(text.substr(0, text.size() - after.size())))
+                throw RowFault{
+                    "the row begins as a comment does, and fits the table; put its first cell in "
+                    "quotes, or delete the line"};
             text = after;
+            is_inside_table |= kind == RowSplitter::Kind::kData;
             if (kind == RowSplitter::Kind::kData) take_row();
         }
         if (text.size() == size)

@@ -55,6 +55,8 @@ def spelt(keyword: str, value: Any) -> str:
 def options_of(keywords: dict[str, Any]) -> Options:
     options = []
     for keyword, value in keywords.items():
+        if hasattr(value, "tolist") and getattr(value, "ndim", 0) == 1:
+            value = value.tolist()
         if keyword != "missing" and isinstance(value, (list, tuple)) and not value:
             value = "," if keyword == "type" else None
         name = option_of(keyword)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator, Set
 from typing import Any
 
 import numpy
@@ -114,7 +115,7 @@ def frame_of_columns(columns: dict[object, Any]) -> Frame:
 
 
 def frame_of_pairs(pairs: Any) -> Frame:
-    array = array_of_cells(pairs)
+    array = array_of_cells(list(pairs) if isinstance(pairs, (Iterator, Set)) else pairs)
     if array.shape == (0,):
         array = array.reshape(0, 2)
     if array.ndim != 2 or array.shape[1] != 2:

@@ -172,6 +172,9 @@ std::optional<bool> Condition::truth_of(const Test& test, const Row& row, bool i
     if (test.comparison) {
         const Cell& cell = row[test.slot];
         if (cell.type == CellType::kNull) return std::nullopt;
+        if (cell.type == CellType::kBare && !test.comparison->is_of_text() &&
+            row.missing.has(cell.bytes()))
+            return std::nullopt;
         const bool holds = test.comparison->holds_for(cell, row.missing);
         if (is_negated && !holds && cell.type == CellType::kBare && row.missing.has(cell.bytes()))
             throw missing_fault(cell.bytes());

@@ -59,6 +59,17 @@ bool is_true(const Term& term, const Scalar& scalar) {
     return scalar.numerator != 0;
 }
 
+// `day` is the value of `term`.
+void refuse_inside_day(const Scalar& time, const Term& term, const Scalar& day) {
+    if (term.kind != Term::kLiteral || day.kind != Scalar::kDate || contains(term.text, ":"))
+        return;
+    if (std::is_gt(order_of(time, day)) &&
+        std::is_lt(order_of(time, calculate(day, '+', {Scalar::kDuration, kSecondsOfDay}))))
+        throw TermFault{term.begin,
+                        "this may mean the start of that day or all of it; add a time of day, or "
+                        "compare with >= and <"};
+}
+
 Scalar negated(const Scalar& scalar) {
     return scalar.kind == Scalar::kNull
                ? scalar
@@ -230,6 +241,11 @@ Scalar Expression::compare(const Term& term, std::span<const Cell> row) const {
             right = read_like(part, right, left, asks_for_order);
             left = read_like(term.parts[0], left, right, asks_for_order);
             match_units(left, right);
+        }
+        if (left.kind == Scalar::kDate) {
+            if (term.text != "<" && term.text != ">=") refuse_inside_day(left, part, right);
+            if (term.text != ">" && term.text != "<=")
+                refuse_inside_day(right, term.parts[0], left);
         }
         if (meets(order_of(left, right), term.text)) result = Scalar::of_truth(true);
     }

@@ -1,6 +1,7 @@
 #include "io/read/table/binding.h"
 
 #include "io/read/duration.h"
+#include "io/read/table/cell_records.h"
 #include "io/read/table/endpoints.h"
 #include "io/read/table/id_kind.h"
 #include "io/read/table/id_spaces.h"
@@ -99,10 +100,17 @@ private:
                    : std::nullopt;
     }
 
+    std::optional<size_t> find_only(std::string_view chosen) const {
+        if (!to_number(chosen) && std::ranges::count(sample_.names, chosen) > 1)
+            fail(fmt::format("two columns are named {}; give the number of one, as in ${}",
+                             excerpt(chosen), find_column(sample_.names, chosen).value_or(0) + 1));
+        return find_column(sample_.names, chosen);
+    }
+
     // A number stands for the name that it has in the first table, wherever a later one has that.
     std::optional<size_t> find_for_next_slot(std::string_view chosen) const {
         const auto same = same_as_before(binding_.columns.size());
-        return same ? same : find_column(sample_.names, chosen);
+        return same ? same : find_only(chosen);
     }
 
     [[noreturn]] void fail_lacking(std::string_view flag, std::string_view chosen) const {
@@ -148,7 +156,7 @@ private:
 
     // A condition may call the columns of --value and --time by those words.
     std::optional<size_t> column_called(const std::string& word) const {
-        if (const auto column = find_column(sample_.names, word))
+        if (const auto column = find_only(word))
             return *column < sample_.width ? column : std::nullopt;
         const std::string name = lowercase(word);
         const auto slot = name == "time"                                  ? binding_.time
@@ -199,12 +207,23 @@ private:
         binding_.condition = Condition::all_of(std::move(conditions));
     }
 
+    CellTally sample_kept(size_t slot) const {
+        const size_t column = binding_.columns[slot];
+        const CellTally tally =
+            tally_of_sample(sample_.cells_of(column, 100), binding_.styles[slot], missing_);
+        if (tally.kinds != 0 || !sample_.is_typed) return tally;
+        return tally_of_sample(std::array{example_of(sample_.type_of(column))}, {}, missing_);
+    }
+
     void bind_kept() {
+        if (!options_.keep.empty() && (binding_.value || options_.repeats == "count"))
+            binding_.sampled_cells.emplace_back();
         for (const std::string& name : options_.keep) {
             const auto column = find_for_next_slot(name);
             if (!column || *column >= sample_.width)
                 throw NoColumnToKeep(sample_.place, binding_.kept.size(), names_or_numbers());
             binding_.kept.push_back(add_slot_with_dates(*column));
+            binding_.sampled_cells.push_back(sample_kept(binding_.kept.back()));
         }
     }
 

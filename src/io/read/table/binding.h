@@ -5,6 +5,7 @@
 #include <tuple>
 
 #include "io/read/conditions/condition.h"
+#include "io/read/table/cell_tally.h"
 #include "io/read/table/column_names.h"
 #include "io/read/table/id_census.h"
 #include "trilith/error.h"
@@ -50,6 +51,8 @@ struct Binding : TableShape {
     std::optional<size_t> direction;  ///< Of arrows, or of Gephi's Type.
     std::optional<size_t> removal;
     std::vector<size_t> kept;
+    /// Of the sample, by the places in a record.
+    std::vector<CellTally> sampled_cells;
     std::optional<Condition> condition;
     /// In billionths. Earlier rows are left out.
     std::optional<int128_t> earliest;

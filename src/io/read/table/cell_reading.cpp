@@ -203,9 +203,10 @@ std::string_view name_in(const Cell& cell, std::string& room) {
 
 namespace {
 
-// As programs write numbers. Leading zeros and a plus mark codes and telephone numbers.
+// As programs write numbers. Leading zeros, and a plus before a whole number, mark codes and
+// telephone numbers.
 std::optional<Cell> number_spelt(std::string_view text) {
-    constexpr size_t kMostDecimalsOfText = 18;
+    if (text.starts_with('+') && contains(text, ".") && text[1] != '-') text.remove_prefix(1);
     const bool is_negative = text.starts_with('-');
     const std::string_view size = text.substr(is_negative ? 1 : 0);
     const std::string_view whole = size.substr(0, size.find_first_not_of("0123456789"));
@@ -214,13 +215,13 @@ std::optional<Cell> number_spelt(std::string_view text) {
         whole.size() > kLongestDecimal)
         return std::nullopt;
     const std::string_view fraction = rest.substr(rest.empty() ? 0 : 1);
-    if (!rest.empty() &&
-        (rest[0] != '.' || !all_digits(fraction) || fraction.size() > kMostDecimalsOfText)) {
+    if (!rest.empty() && (rest[0] != '.' || !all_digits(fraction))) {
         // 12e4 may be a code in hex.
         const auto real =
             rest.find_first_of(".+-") != rest.npos ? to_number<double>(text) : std::nullopt;
         return real ? std::optional(Cell::of_real(*real)) : std::nullopt;
     }
+    if ((whole == "0" ? 0 : whole.size()) + fraction.size() > kMostWideDigits) return std::nullopt;
     int128_t scaled = 0;
     for (const std::string_view digits : {whole, fraction}) {
         for (const char digit : digits)
@@ -243,7 +244,7 @@ Cell typed(const Cell& cell, const ColumnStyle& style) {
         auto number = mark == '.' || (mark == 0 && !point_may_part_thousands(text))
                           ? number_spelt(text)
                           : std::nullopt;
-        if (!number && text[0] != '+')
+        if (!number && (text[0] != '+' || text.find_first_of(".,") != text.npos))
             number = number_spelt(as_programs_write(text, style.values, room));
         if (number) return *number;
     }

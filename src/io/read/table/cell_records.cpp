@@ -26,7 +26,41 @@ enum SeenKind : uint16_t {
     kSeenUnspelt = 1 << 9,  // It was no text, and so cannot be read as text.
     kSeenNa = 1 << 10,
     kSeenTwoCapitals = 1 << 11,
+    kSeenLong = 1 << 12,  // A double would lose digits of it.
+    kSeenSignOrWord = 1 << 13,
 };
+
+// Among numbers these stand for no value, but among words they are words.
+bool may_be_meant(std::string_view missing_word) {
+    return is_among(missing_word, "None nil undefined ? - .");
+}
+
+// Numbers and dates in any spelling, whether or not it can be read.
+bool looks_like_figure(std::string_view text) {
+    const auto is_letter = [](char c) { return (c | 32) >= 'a' && (c | 32) <= 'z'; };
+    return !is_letter(text[0]) && std::ranges::any_of(text, is_digit) &&
+           std::ranges::none_of(text, [&](char c) {
+               return is_letter(c) && !contains("eETZ", {&c, 1});
+           });
+}
+
+bool is_too_long_for_double(const Cell& cell) {
+    constexpr int128_t kExactUpTo = int128_t{1} << 53;
+    const int128_t digits = cell.type == CellType::kUnsigned ? int128_t{cell.word}
+                            : cell.type == CellType::kSigned
+                                ? int128_t{static_cast<int64_t>(cell.word)}
+                            : cell.type == CellType::kDecimal ? cell.wide()
+                                                              : 0;
+    // Programs print a double with up to 17 digits.
+    const int128_t most =
+        cell.type == CellType::kDecimal && cell.scale > 0 ? kWidePowers[17] : kExactUpTo;
+    return digits > most || digits < -most;
+}
+
+void add_tallies(std::vector<CellTally>& to, std::span<const CellTally> more) {
+    to.resize(std::max(to.size(), more.size()));
+    for (size_t i = 0; i < more.size(); ++i) to[i].add(more[i]);
+}
 
 CellTally tally_of(const Cell& cell) {
     const auto seen = [](unsigned kinds, uint8_t decimals = 0) {
@@ -125,13 +159,38 @@ Cell of_type(const Cell& cell, const KeptColumn& column) {
 
 }  // namespace
 
-void settle_type(KeptColumn& column, CellTally tally) {
+void CellTally::add(const CellTally& other) {
+    const bool is_first_text = (other.kinds & ~kinds & kSeenText) != 0;
+    if (!other.odd_cell.empty() && (odd_cell.empty() || is_first_text)) odd_cell = other.odd_cell;
+    kinds |= other.kinds;
+    decimals = std::max(decimals, other.decimals);
+    lead_of_figures += other.lead_of_figures;
+}
+
+CellTally tally_of_sample(std::span<const Cell> cells, const ColumnStyle& style,
+                          const MissingWords& missing) {
+    RecordBatch batch;
+    for (const Cell& cell : cells) {
+        try {
+            batch.begin();
+            batch.add(cell, style, missing);
+            batch.end();
+            batch.clear();
+        } catch (const RowFault&) {
+            // Its row is refused when it is read, unless a condition leaves it out.
+        }
+    }
+    return batch.tallies().empty() ? CellTally() : batch.tallies()[0];
+}
+
+void settle_type(KeptColumn& column, const CellTally& tally) {
     using Type = Field::Type;
     const auto has = [&](unsigned kinds) { return (tally.kinds & kinds) == kinds; };
     const unsigned families = tally.kinds & kSeenFamilies;
     const bool needs_65_bits = has(kSeenNegative | kSeenHuge);
     column.decimals = 0;
-    if (families == kSeenNumber) {
+    column.is_empty = families == 0 && !has(kSeenSignOrWord);
+    if (families == kSeenNumber && (column.is_value || !has(kSeenReal | kSeenLong))) {
         column.type = has(kSeenReal) || (needs_65_bits && column.is_value) ? Type::kReal
                       : has(kSeenDecimal) || needs_65_bits                 ? Type::kDecimal
                       : has(kSeenHuge)                                     ? Type::kUnsigned
@@ -146,6 +205,12 @@ void settle_type(KeptColumn& column, CellTally tally) {
                                                : Type::kText;
     }
     if (column.type != Type::kText) return;
+    if (tally.lead_of_figures > 0) column.odd_cell = tally.odd_cell;
+    if (has(kSeenUnspelt) && families == kSeenNumber)
+        throw InputError(
+            fmt::format("the column {} has both floats and numbers that a float cannot hold, such "
+                        "as {}; give it one type",
+                        excerpt(column.name), excerpt(tally.odd_cell)));
     if (has(kSeenUnspelt))
         throw InputError(
             fmt::format("the column {} has cells of several types; give it one type in all inputs",
@@ -155,6 +220,14 @@ void settle_type(KeptColumn& column, CellTally tally) {
             fmt::format("in the column {}, NA may be a code like the others or stand for no value; "
                         "give --missing none if it is a code, or --missing NA if not",
                         excerpt(column.name)));
+}
+
+std::string fault_of_mixed(const KeptColumn& column) {
+    return fmt::format("{}, which is text because of cells such as {}; {}", excerpt(column.name),
+                       excerpt(column.odd_cell),
+                       looks_like_date(column.odd_cell)
+                           ? "give the --time-format of its dates"
+                           : "repair those, or list them in --missing if they stand for no value");
 }
 
 void put_cell(std::string& record, const Cell& cell) {
@@ -216,16 +289,25 @@ void RecordBatch::begin() {
 
 void RecordBatch::add(const Cell& given, const ColumnStyle& style, const MissingWords& missing) {
     if (given.type == CellType::kBare && missing.has(given.bytes())) {
-        open_.push_back({given.bytes() == "NA" ? uint16_t{kSeenNa} : uint16_t{0}});
-        return put_cell(bytes_, {});
+        const bool is_kept = missing.are_usual() && may_be_meant(given.bytes());
+        open_.push_back({narrow<uint16_t>(is_kept                 ? kSeenSignOrWord
+                                          : given.bytes() == "NA" ? kSeenNa
+                                                                  : 0)});
+        bytes_ += static_cast<char>(static_cast<unsigned>(CellType::kNull) |
+                                    (is_kept ? kHasSpelling : 0));
+        if (is_kept) put_text(bytes_, given.bytes());
+        return;
     }
+    if (given.type == CellType::kOther)
+        throw RowFault{
+            fmt::format("a kept column has {}; convert it, or leave it out", shown(given)),
+            RowFault::kDoubt};
     const bool is_known_as_text =
         open_.size() < tallies_.size() && (tallies_[open_.size()].kinds & kSeenText) != 0;
     Cell cell = is_spelt(given.type) && is_known_as_text
                     ? Cell::of_bytes(CellType::kText, given.bytes())
                     : typed(given, style);
-    if (cell.type == CellType::kBinary || cell.type == CellType::kUuid ||
-        cell.type == CellType::kOther)
+    if (cell.type == CellType::kBinary || cell.type == CellType::kUuid)
         cell = Cell::of_bytes(CellType::kText, name_in(cell, room_));
     if (cell.type == CellType::kReal) cell = Cell::of_real(real_in(cell));
     if (cell.type == CellType::kDate) time_in(cell, {});
@@ -244,6 +326,12 @@ void RecordBatch::add(const Cell& given, const ColumnStyle& style, const Missing
     if (!is_text(given.type) && !is_text(cell.type) && cell.type != CellType::kNull)
         tally.kinds |= kSeenUnspelt;
     if (cell.type == CellType::kDate && contains(text, ":")) tally.kinds |= kSeenTimeOfDay;
+    if (is_spelt(given.type)) tally.lead_of_figures = looks_like_figure(text) ? 1 : -1;
+    const uint16_t seen_before =
+        open_.size() <= tallies_.size() ? tallies_[open_.size() - 1].kinds : 0;
+    if (is_too_long_for_double(cell)) tally.kinds |= kSeenLong;
+    if ((tally.kinds & ~seen_before & (kSeenText | kSeenLong)) != 0)
+        tally.odd_cell = name_in(given, room_);
     const size_t tag = bytes_.size();
     put_cell(bytes_, cell);
     if (!has_spelling) return;
@@ -253,20 +341,32 @@ void RecordBatch::add(const Cell& given, const ColumnStyle& style, const Missing
 
 void RecordBatch::end() {
     ends_.push_back(narrow(bytes_.size()));
-    tallies_.resize(open_.size());
-    for (size_t i = 0; i < open_.size(); ++i) tallies_[i].add(open_[i]);
+    add_tallies(tallies_, open_);
 }
 
 void RecordBatch::clear() {
     bytes_.clear();
     ends_.clear();
+    for (CellTally& tally : tallies_) tally.lead_of_figures = 0;
 }
 
 uint64_t RecordCollector::add(const RecordBatch& batch) {
-    tallies_.resize(std::max(tallies_.size(), batch.tallies().size()));
-    for (size_t i = 0; i < batch.tallies().size(); ++i) tallies_[i].add(batch.tallies()[i]);
+    add_tallies(tallies_, batch.tallies());
     writer_.append(batch.bytes(), batch.ends());
     return writer_.size() - batch.ends().size();
+}
+
+void RecordCollector::expect(std::span<const CellTally> sampled) { add_tallies(sampled_, sampled); }
+
+ReadRecords RecordCollector::finish() {
+    tallies_.resize(std::max(tallies_.size(), sampled_.size()));
+    for (size_t i = 0; i < sampled_.size(); ++i) {
+        // Without a cell, nothing can be misread.
+        constexpr unsigned kDoubts = kSeenUnspelt | kSeenNa;
+        if ((tallies_[i].kinds & (kSeenFamilies | kSeenSignOrWord)) == 0)
+            tallies_[i] = {narrow<uint16_t>(sampled_[i].kinds & ~kDoubts), sampled_[i].decimals};
+    }
+    return {writer_.finish(), tallies_};
 }
 
 }  // namespace trilith

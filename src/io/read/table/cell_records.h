@@ -5,22 +5,17 @@
 #include "graph/kept_cells.h"
 #include "graph/value_codes.h"
 #include "io/read/table/cell_reading.h"
+#include "io/read/table/cell_tally.h"
 
 namespace trilith {
 
-/// What some cells of a column have been.
-struct CellTally {
-    uint16_t kinds = 0;
-    uint8_t decimals = 0;
-
-    void add(CellTally other) {
-        kinds |= other.kinds;
-        decimals = std::max(decimals, other.decimals);
-    }
-};
-
 /// Gives the column the type that holds all its cells. Throws an InputError if none does.
-void settle_type(KeptColumn& column, CellTally tally);
+void settle_type(KeptColumn& column, const CellTally& tally);
+/// For a column with an odd cell: its name, why it is text, and what to do.
+std::string fault_of_mixed(const KeptColumn& column);
+/// Of the cells that could be kept.
+CellTally tally_of_sample(std::span<const Cell> cells, const ColumnStyle& style,
+                          const MissingWords& missing);
 
 /// Appends a cell of any type but kBare, kQuoted and kOther.
 void put_cell(std::string& record, const Cell& cell);
@@ -76,11 +71,14 @@ public:
 
     /// Returns the number of the batch's first record.
     uint64_t add(const RecordBatch& batch);
-    ReadRecords finish() { return {writer_.finish(), tallies_}; }
+    /// Samples give the type of a column of which no cell is kept.
+    void expect(std::span<const CellTally> sampled);
+    ReadRecords finish();
 
 private:
     RecordWriter writer_;
     std::vector<CellTally> tallies_;
+    std::vector<CellTally> sampled_;
 };
 
 }  // namespace trilith

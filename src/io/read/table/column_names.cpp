@@ -201,9 +201,11 @@ bool names_have_roles(std::string_view first, std::string_view second) {
 }
 
 std::optional<size_t> find_column(std::span<const std::string> names, std::string_view chosen) {
-    if (const auto number = to_number(chosen.substr(chosen.starts_with('$') ? 1 : 0)))
-        return *number - 1;
     auto found = std::ranges::find(names, chosen);
+    // A year is a name.
+    if (const auto number = to_number(chosen.substr(chosen.starts_with('$') ? 1 : 0));
+        number && (*number <= names.size() || found == names.end()))
+        return *number - 1;
     if (found == names.end()) found = std::ranges::find(names, lowercase(chosen), lowercase);
     return found == names.end() ? std::nullopt
                                 : std::optional(narrow<size_t>(found - names.begin()));

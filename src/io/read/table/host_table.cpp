@@ -134,6 +134,7 @@ HostRows read_host_table(HostTable& table, const InputOptions& options, EdgeSink
     while (rows == 0U) rows = table.next();
     const Binding binding = rows ? binding_of(table, *rows, options) : Binding();
     if ((rows ? binding.ids : options.ids) == IdKind::kText) sink.use_names();
+    sink.expect(binding.has_dates, binding.sampled_cells);
     if (table.vertices > 0 && binding.spaces[0].empty()) sink.declare(0, table.vertices);
     const auto note = [&](std::string_view text) {
         monitor.note(for_caller(fmt::format("{}: {}", kHostTablePlace, text), options));
