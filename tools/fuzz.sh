@@ -11,7 +11,7 @@ shift
 tools/install-packages.sh build fuzz
 # Buffers have guards only under a macro that Clang 14 does not define.
 CXX=clang++ cmake -S . -B build-fuzz -DTRILITH_FUZZ=ON -DTRILITH_SANITIZE=address,undefined \
-    -DTRILITH_MPI=OFF -DCMAKE_BUILD_TYPE=None -DCMAKE_UNITY_BUILD=ON \
+    -DTRILITH_MPI=OFF -DCMAKE_BUILD_TYPE=None \
     -DCMAKE_CXX_FLAGS='-O1 -g1 -D__SANITIZE_ADDRESS__'
 cmake --build build-fuzz -j "$(nproc)" --target "${@/#/fuzz_}"
 

@@ -12,10 +12,9 @@ sources '*.py' | xargs -0 /usr/bin/python3 -m flake8 --max-line-length 100
 sources 'tools/*.py' 'docs/*.py' | xargs -0 /usr/bin/python3 -m mypy --strict --ignore-missing-imports
 MYPYPATH=src/apps/python /usr/bin/python3 -m mypy --strict --ignore-missing-imports -p trilith
 
-# System headers take most of clang-tidy's time, so it is given unity files.
-cmake -S . -B build-lint -DCMAKE_UNITY_BUILD=ON -DCMAKE_UNITY_BUILD_BATCH_SIZE=32 \
-    -DCMAKE_DISABLE_PRECOMPILE_HEADERS=ON >/dev/null
+cmake -S . -B build-lint -DCMAKE_DISABLE_PRECOMPILE_HEADERS=ON >/dev/null
 sed -n 's/^ *"file": "\(.*\)",\?$/\1/p' build-lint/compile_commands.json | sort -r |
     xargs -d '\n' -n 1 -P "$(nproc)" clang-tidy --quiet --config-file=.clang-tidy -p build-lint
 sources 'tests/fuzz/*.cpp' 'docs/examples/*.cpp' | xargs -0 -I {} -P "$(nproc)" \
-    clang-tidy --quiet {} -- -std=c++20 -Wall -Wextra -Iinclude -Isrc -DFORMAT='"auto"'
+    clang-tidy --quiet {} -- -std=c++20 -Wall -Wextra -Wno-missing-field-initializers \
+    -Iinclude -Isrc -DFORMAT='"auto"'

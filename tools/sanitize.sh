@@ -6,8 +6,7 @@ cd "$(dirname "$0")/.."
 build=build-${1%%,*}
 tools/install-packages.sh build test
 cmake -S . -B "$build" -DTRILITH_SANITIZE="$1" -DTRILITH_MPI=OFF -DCMAKE_BUILD_TYPE=None \
-    -DCMAKE_UNITY_BUILD=ON -DCMAKE_UNITY_BUILD_BATCH_SIZE=32 \
-    -DCMAKE_CXX_FLAGS='-O1 -g1 -Wno-subobject-linkage'
+    -DCMAKE_CXX_FLAGS='-O1 -g1'
 cmake --build "$build" -j "$(nproc)" --target library_tests program_tests
 
 # These measure or limit the process's memory, take over its allocator, or link it to other code.

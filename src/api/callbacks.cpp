@@ -97,11 +97,11 @@ std::vector<Field> Graph::fields(const Question& question) const {
         .fields();
 }
 
-uint64_t Graph::stream(const Question& asked, const BatchConsumer& take) {
-    const Question question = state_->completed(asked);
-    Delivery delivery(take, question, state_->request_for(question).table,
-                      state_->id_field_of(question));
-    return state_->answer(question,
+uint64_t Graph::stream(const Question& question, const BatchConsumer& take) {
+    const Question completed = state_->completed(question);
+    Delivery delivery(take, completed, state_->request_for(completed).table,
+                      state_->id_field_of(completed));
+    return state_->answer(completed,
                           [&](const WorkPhase& /*phase*/) { return delivery.destination(); });
 }
 

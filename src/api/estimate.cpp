@@ -5,8 +5,8 @@
 namespace trilith {
 
 Estimate Graph::estimate(const std::vector<std::string>& paths, const Settings& settings,
-                         const InputOptions& given, const EstimateOptions& wanted) {
-    const InputOptions options = for_edges_alone(given);
+                         const InputOptions& options, const EstimateOptions& wanted) {
+    const InputOptions of_edges = for_edges_alone(options);
     const Format& format = find_format(wanted.output_format);
     State state(settings);
     const State::Call call(state);
@@ -16,7 +16,7 @@ Estimate Graph::estimate(const std::vector<std::string>& paths, const Settings& 
                       pages.pool_bytes(), pages.cache_bytes()};
     const uint64_t room = pages.room();
     const Survey survey = in_terms_of_caller(
-        options, [&] { return survey_inputs(paths, options, wanted.seed, format, workspace); });
+        of_edges, [&] { return survey_inputs(paths, of_edges, wanted.seed, format, workspace); });
     const Estimate estimate = project(survey, means, format);
     if (estimate.scratch_bytes > room) {
         workspace.monitor().warn(

@@ -7,7 +7,7 @@
 namespace trilith {
 
 struct HostTables {
-    static Graph read(HostTable& table, const Settings& settings, const InputOptions& options);
+    static Graph read(HostTable& table, const Settings& settings, const InputOptions& given);
     /// As `Graph::store` does.
     static PairList store_pairs(Graph& graph, HostTable& table);
 };

@@ -100,16 +100,16 @@ Graph Graph::read(const std::vector<std::string>& paths, const Settings& setting
 }
 
 std::vector<InputReport> Graph::inspect(const std::vector<std::string>& paths,
-                                        const Settings& settings, const InputOptions& given) {
-    const InputOptions options = for_edges_alone(given);
+                                        const Settings& settings, const InputOptions& options) {
+    const InputOptions of_edges = for_edges_alone(options);
     State state(settings);
     const State::Call call(state);
-    return in_terms_of_caller(options, [&] {
-        const InputFiles files(paths, options, state.workspace.begin_phase());
+    return in_terms_of_caller(of_edges, [&] {
+        const InputFiles files(paths, of_edges, state.workspace.begin_phase());
         const ReadPlan plan = plan_reading(state.workspace.begin_phase(), files);
         CodecMemory memory(plan.codecs.bytes(), state.workspace.monitor());
-        InputQueue queue(files, options, memory);
-        return inspect_inputs(queue, options, memory, state.workspace.pages());
+        InputQueue queue(files, of_edges, memory);
+        return inspect_inputs(queue, of_edges, memory, state.workspace.pages());
     });
 }
 

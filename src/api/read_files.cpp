@@ -37,15 +37,15 @@ struct Graph::State::FileReading {
     void prepare_jointly(const Attributes& attributes) {
         // A disk that spoils all that it is given must not keep the run going for ever.
         constexpr int kMostTries = 8;
-        Cluster& cluster = *state.cluster;
-        const SharedFiles files(paths, options, cluster, workspace.begin_phase());
-        state.checkpoint = open_checkpoint(files, options, cluster, workspace.begin_phase());
+        Cluster& peers = *state.cluster;
+        const SharedFiles files(paths, options, peers, workspace.begin_phase());
+        state.checkpoint = open_checkpoint(files, options, peers, workspace.begin_phase());
         for (int tries = 1;; ++tries) {
             try {
-                prepare_share(files, attributes, {workspace, cluster, state.checkpoint.get()});
+                prepare_share(files, attributes, {workspace, peers, state.checkpoint.get()});
                 break;
             } catch (const CheckpointDamaged& damage) {
-                if (!cluster.is_alone() || !files.can_be_read_again || tries == kMostTries) throw;
+                if (!peers.is_alone() || !files.can_be_read_again || tries == kMostTries) throw;
                 workspace.monitor().warn(damage.what());
             }
         }

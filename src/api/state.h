@@ -63,8 +63,7 @@ struct Graph::State {
 
     void hold(Orientation made);
     struct FileReading;
-    void read(const std::vector<std::string>& paths, const InputOptions& options,
-              bool only_prepared);
+    void read(const std::vector<std::string>& paths, const InputOptions& given, bool only_prepared);
 
     /// Applies the options to a prepared graph that has been opened.
     void adjust(const InputOptions& options);

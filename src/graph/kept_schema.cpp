@@ -55,7 +55,7 @@ KeptCells kept_of_schema(const Column<char>& schema, std::string_view file_name)
     schema.read(0, bytes);
     std::string_view rest = bytes;
     const auto take_name = [&] {
-        const std::string name(rest.substr(0, rest.find('\0')));
+        std::string name(rest.substr(0, rest.find('\0')));
         require(name.size() < rest.size());
         rest.remove_prefix(name.size() + 1);
         return name;

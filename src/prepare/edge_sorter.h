@@ -31,7 +31,8 @@ public:
                                    : std::nullopt) {
             bins_.emplace(std::move(*plan), phase);
         } else {
-            sorter_.emplace(phase, bytes, Keys::kMostPerRow * rows, keys.equal_keys());
+            sorter_ = std::make_unique<KeySorter<Key>>(phase, bytes, Keys::kMostPerRow * rows,
+                                                       keys.equal_keys());
         }
     }
 
@@ -56,7 +57,7 @@ private:
     static constexpr bool kArePlain = std::is_same_v<Keys, PlainKeys>;
 
     std::optional<EdgeBins> bins_;
-    std::optional<KeySorter<Key>> sorter_;
+    std::unique_ptr<KeySorter<Key>> sorter_;
     std::optional<StxxlSorter<Key>> stxxl_;
 };
 

@@ -13,7 +13,7 @@ template <class Key>
 Column<uint32_t> give_ordinals(IdSorter<Key>& sorter, uint64_t tags, const WorkPhase& phase,
                                Ids& ids) {
     using Sorter = IdSorter<Key>;
-    using Records = std::span<const typename Sorter::Record>;
+    using Sorted = std::span<const typename Sorter::Record>;
     struct alignas(kCacheLine) Slice {
         std::vector<bool> is_new;  // Whether a record's id differs from the one before.
         uint64_t distinct = 0;
@@ -28,7 +28,7 @@ Column<uint32_t> give_ordinals(IdSorter<Key>& sorter, uint64_t tags, const WorkP
     std::string last;
     uint64_t distinct = 0;
 
-    const auto find_distinct = [&](unsigned thread, Records records) {
+    const auto find_distinct = [&](unsigned thread, Sorted records) {
         Slice& slice = slices[thread];
         slice.is_new.assign(records.size(), false);
         slice.distinct = 0;
@@ -39,7 +39,7 @@ Column<uint32_t> give_ordinals(IdSorter<Key>& sorter, uint64_t tags, const WorkP
             writer.push(thread, Sorter::id_of(records[i]));
         }
     };
-    const auto place = [&](unsigned thread, Records records) {
+    const auto place = [&](unsigned thread, Sorted records) {
         Slice& slice = slices[thread];
         if (distinct > 0 && Sorter::id_of(records.front()) == last) {
             writer.drop_first(thread);
@@ -50,7 +50,7 @@ Column<uint32_t> give_ordinals(IdSorter<Key>& sorter, uint64_t tags, const WorkP
         last = Sorter::id_of(records.back());
         writer.place(thread);
     };
-    const auto write = [&](unsigned thread, Records records) {
+    const auto write = [&](unsigned thread, Sorted records) {
         writer.write(thread);
         uint64_t ordinal = slices[thread].first_ordinal - 1;
         for (size_t i = 0; i < records.size(); ++i) {

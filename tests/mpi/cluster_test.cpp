@@ -80,8 +80,9 @@ TEST_F(Cluster, KeptColumnsAndConditionsGiveTheSameRows) {
     const std::string chosen = " --within 40 --since 100 --having 'distinct(kind) = 3' ";
     output_of(mpirun(3) + "prepare -o g.tri" + columns + "; trilith prepare -o own.tri" + columns +
               "; cmp g.tri own.tri");
+    const std::string flags = columns + chosen;
     for (const std::string& job :
-         {"list" + columns + chosen, "edges g.tri --keep kind" + chosen, "vertices g.tri" + chosen,
+         {"list" + flags, "edges g.tri --keep kind" + chosen, "vertices g.tri" + chosen,
           std::string("edges g.tri --with jaccard,adamic-adar")}) {
         const std::string rows = output_of("trilith " + job + " --sort | sort");
         EXPECT_NE(rows, "");
@@ -91,7 +92,7 @@ TEST_F(Cluster, KeptColumnsAndConditionsGiveTheSameRows) {
             << job;
     }
     for (const std::string& job :
-         {"count" + columns + chosen, "list g.tri --top 5 --by 'time3 - time1'" + chosen})
+         {"count" + flags, "list g.tri --top 5 --by 'time3 - time1'" + chosen})
         EXPECT_EQ(output_of(mpirun(2) + job), output_of("trilith " + job)) << job;
 }
 

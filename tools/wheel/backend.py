@@ -24,7 +24,7 @@ def build_package(build: str) -> dict[str, Path]:
     """A build directory that is configured already keeps its settings and its work."""
     if not Path(build, "CMakeCache.txt").exists():
         subprocess.run(["cmake", "-S", ".", "-B", build, "-DBUILD_TESTING=OFF", "-DTRILITH_MPI=OFF",
-                        "-DCMAKE_UNITY_BUILD=ON", "-DTRILITH_PYTHON=REQUIRED",
+                        "-DTRILITH_PYTHON=REQUIRED",
                         f"-DPython_EXECUTABLE={sys.executable}"], check=True)
     subprocess.run(["cmake", "--build", build, "--target", "trilith_python", "trilith_program",
                     "-j", str(len(os.sched_getaffinity(0)))], check=True)

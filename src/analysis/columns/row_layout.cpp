@@ -262,7 +262,7 @@ char RowLayout::fold_of_values() const {
                table_.figures[slots_[part.slot].at] == Figure::kValue;
     };
     if (!std::ranges::all_of(call.parts, is_value)) return 0;
-    return call.text == "sum" ? 's' : call.text == "min" ? 'i' : call.text == "max" ? 'a' : 0;
+    return call.text == "sum" ? 's' : call.text == "min" ? 'i' : call.text == "max" ? 'a' : '\0';
 }
 
 Cell RowLayout::cell_of_figure(const RankedRow& row, size_t figure) const {

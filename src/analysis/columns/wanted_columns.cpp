@@ -227,10 +227,11 @@ std::vector<KeptColumn> WantedColumns::columns(std::span<const std::string> edge
         columns.push_back({.name = "value", .is_value = true, .place = places[0]++});
     for (const Wanted& wanted : wanted_) {
         if (!wanted.is_of_edges() && wanted.among_vertices.empty()) continue;
-        const auto at = wanted.is_shown ? find_column(edge_names, wanted.name) : std::nullopt;
-        const bool is_in_header = at && *at < edge_names.size() && !edge_names[*at].empty();
+        const size_t at = find_column(edge_names, wanted.name).value_or(edge_names.size());
+        const bool is_in_header =
+            wanted.is_shown && at < edge_names.size() && !edge_names[at].empty();
         columns.push_back({.name = !wanted.is_of_edges() ? wanted.among_vertices
-                                   : is_in_header        ? edge_names[*at]
+                                   : is_in_header        ? edge_names[at]
                                                          : label_of_column(wanted.name),
                            .is_of_vertices = !wanted.is_of_edges(),
                            .is_shown = wanted.is_shown,

@@ -66,7 +66,8 @@ private:
         const uint64_t left = survey.edges - survey.due;
         return kCounting.time_of(left, less(survey.support_sum / 3, survey.due_support_sum / 2)) +
                    kMakingLists.time_of(left, 0) <
-               kPeeling[static_cast<size_t>(placement)].time_of(survey.due, survey.due_support_sum) +
+               kPeeling[static_cast<size_t>(placement)].time_of(survey.due,
+                                                                survey.due_support_sum) +
                    kMakingLists.time_of(has_lists ? 0 : survey.edges, 0);
     }
 

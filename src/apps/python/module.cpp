@@ -103,7 +103,7 @@ std::string answer_of(const cli::Job& job, Graph& graph) {
     Output output(job.output, job.output_format);
     if (job.compress) graph.compress();
     if (job.command == "prepare") graph.save(output);
-    const std::string json =
+    std::string json =
         job.command == "prepare" ? "null" : std::to_string(graph.write(job.question, output));
     output.commit();
     return json;

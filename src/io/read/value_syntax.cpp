@@ -196,7 +196,7 @@ ValueStyle style_of_values(std::span<const Cell> cells, bool has_semicolons,
 }
 
 RowFault value_fault(std::string_view field, const ValueStyle& style) {
-    if (field.empty()) return {"the value is missing; repair the row, or check --value"};
+    if (field.empty()) return {"the value is missing; repair the row, or choose another column"};
     const auto readings = readings_of(field, style.currency);
     const auto fault = [&](std::string_view cause, RowFault::Kind kind = RowFault::kDoubt) {
         return RowFault{fmt::format("the value {} {}", excerpt(field), cause), kind};
@@ -217,7 +217,8 @@ RowFault value_fault(std::string_view field, const ValueStyle& style) {
         return fault("has another currency than the first rows; convert them all to one");
     if (field.starts_with('(') && field.ends_with(')') && std::ranges::any_of(field, is_digit))
         return fault("is in brackets, which may stand for a minus; write it with its sign");
-    return fault("is not a finite number; repair the row, or check --value", RowFault::kBadRow);
+    return fault("is not a finite number; repair the row, or choose another column",
+                 RowFault::kBadRow);
 }
 
 std::string_view entry_in_dictionary(std::string_view row, std::string_view key) {

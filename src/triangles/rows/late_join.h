@@ -77,7 +77,8 @@ public:
     template <class Labels>
     auto narrow_adder(unsigned thread, const Labels labels, bool spells_hubs_at_once) {
         return [=, this, put_off = waiting_.narrow_put_off(thread),
-                end = spells_hubs_at_once ? resident_end() : 0](Pair known, std::span<const Rank> ranks) {
+                end = spells_hubs_at_once ? resident_end() : 0](Pair known,
+                                                                std::span<const Rank> ranks) {
             if (ranks[0] < end) {
                 const Pair spelt = known;
                 ranks = ranks.subspan(

@@ -187,8 +187,7 @@ bool Comparison::holds_for(const Cell& cell, const MissingWords& missing) const 
     } catch (RowFault& fault) {
         if (fault.kind == RowFault::kBadRow)
             fault.message =
-                fmt::format("--where {} cannot be decided: {}", excerpt(text_),
-                            fault.message.substr(0, fault.message.rfind(", or check --value")));
+                fmt::format("--where {} cannot be decided: {}", excerpt(text_), fault.message);
         throw;
     }
     if (cell.type == CellType::kBare && !number_ && cell.bytes() != literal_ &&

@@ -10,7 +10,7 @@ namespace {
 
 constexpr std::string_view kPlainWord = "AdjacencyGraph";
 constexpr std::string_view kWeightedWord = "WeightedAdjacencyGraph";
-constexpr std::string_view kSpaces = " \t\r\n";
+constexpr std::string_view kWordEnds = " \t\r\n";
 
 class LigraReader final : public SerialReader {
 public:
@@ -150,7 +150,7 @@ private:
 
 bool is_ligra(const Sample& sample) {
     const auto lines = first_lines(sample.text, 1);
-    const auto words = split(lines.empty() ? "" : lines[0], kSpaces);
+    const auto words = split(lines.empty() ? "" : lines[0], kWordEnds);
     return !words.empty() && (words[0] == kPlainWord || words[0] == kWeightedWord) &&
            (words.size() == 1 || (words.size() > 2 && all_digits(words[1])));
 }

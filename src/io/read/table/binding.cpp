@@ -209,7 +209,7 @@ private:
 
     CellTally sample_kept(size_t slot) const {
         const size_t column = binding_.columns[slot];
-        const CellTally tally =
+        CellTally tally =
             tally_of_sample(sample_.cells_of(column, 100), binding_.styles[slot], missing_);
         if (tally.kinds != 0 || !sample_.is_typed) return tally;
         return tally_of_sample(std::array{example_of(sample_.type_of(column))}, {}, missing_);

@@ -125,7 +125,7 @@ Cell take_cell(std::string_view& record) {
         scale);
 }
 
-int128_t integer_in(const Cell& cell) {
+int128_t wide_integer_in(const Cell& cell) {
     return cell.type == CellType::kSigned ? int128_t{static_cast<int64_t>(cell.word)}
                                           : int128_t{cell.word};
 }
@@ -139,7 +139,7 @@ Cell of_type(const Cell& cell, const KeptColumn& column) {
     if (is_integer && (type == Type::kSigned || type == Type::kUnsigned))
         return {type == Type::kSigned ? CellType::kSigned : CellType::kUnsigned, 0, cell.word};
     if (is_integer && type == Type::kDecimal)
-        return Cell::of_wide(CellType::kDecimal, integer_in(cell), 0);
+        return Cell::of_wide(CellType::kDecimal, wide_integer_in(cell), 0);
     if (is_number(cell.type) && type == Type::kReal) {
         const RowTail tail =
             cell.type == CellType::kReal ? RowTail{RowTail::kReal, cell.word} : value_in(cell, {});

@@ -39,7 +39,7 @@ public:
     /// Begins a record. The one before is forgotten unless it was ended.
     void begin();
     /// Throws a RowFault for a cell that cannot be kept.
-    void add(const Cell& cell, const ColumnStyle& style, const MissingWords& missing);
+    void add(const Cell& given, const ColumnStyle& style, const MissingWords& missing);
     void end();
     /// What it knows of the columns stays.
     void clear();
