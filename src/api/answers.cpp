@@ -198,16 +198,17 @@ uint64_t Graph::State::emit_edges(const Request& request, std::span<const std::s
     if (chooses_triangles(selection)) {
         const Chosen chosen = choose(selection, Wanted::kEdgeRows, true);
         const WorkPhase phase = phase_for(lists);
-        figures.further = {credit_edges(lists, phase, [&](const Credit& credit) {
+        Column<uint64_t> credits = credit_edges(lists, phase, [&](const Credit& credit) {
             credit_chosen(selection, chosen, shard, phase, credit);
-        })};
-        add_up(figures.further[0], lists, *cluster, workspace.begin_phase());
+        });
+        add_up(credits, lists, *cluster, workspace.begin_phase());
+        figures.further = {figure_stored_in(credits)};
     } else {
         EdgeTally tally = tally_edges(lists, lister, phase_for(lists), shard);
         add_up(tally.triangles, lists, *cluster, workspace.begin_phase());
         triangles = tally.total_triangles;
-        figures = {tally.triangles, measure_edges(measures_named(features), lists, tally.triangles,
-                                                  lister, phase_for(lists))};
+        figures = {tally.triangles,
+                   measure_edges(measures_named(features), lists, lister, phase_for(lists))};
     }
     triangles = cluster->sum(triangles.value());
     return emit_rows(request, whole,

@@ -66,6 +66,15 @@ uint64_t first_failing(uint64_t low, uint64_t high, const Predicate& holds) {
     return low;
 }
 
+/// As std::lower_bound, but with no branch to mispredict. It is the quicker one within the cache.
+template <class T>
+const T* first_not_below(const T* first, const T* end, T value) {
+    auto size = static_cast<size_t>(end - first);
+    if (size == 0) return first;
+    for (; size > 1; size -= size / 2) first += first[size / 2 - 1] < value ? size / 2 : 0;
+    return first + (*first < value ? 1 : 0);
+}
+
 /// A sort key that orders by `high`, then by `low`.
 constexpr uint64_t join(uint64_t high, uint64_t low) { return high << 32 | low; }
 constexpr uint32_t high_half(uint64_t key) { return static_cast<uint32_t>(key >> 32); }

@@ -87,6 +87,8 @@ Column<T> computed_column(uint64_t size, std::function<void(uint64_t, std::span<
     return Column<T>(computed);
 }
 
+Column<uint32_t> low_halves(const Column<uint64_t>& column);
+
 inline Column<uint64_t> counting_from(uint64_t start, uint64_t size) {
     return computed_column<uint64_t>(size, [start](uint64_t first, std::span<uint64_t> to) {
         for (uint64_t& value : to) value = start + first++;

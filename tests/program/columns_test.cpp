@@ -165,7 +165,7 @@ TEST_F(Kept, NoPairIsDroppedOrMadeUp) {
     EXPECT_EQ(output_of(pairs(",0,1\n0,1,3\n")), "1\t3\t1\n");
     expect_failure(pairs("new1,new2\nnew3,new4\n1,3\n"), 1, "may be a header");
     expect_failure(pairs("label,source,target\n# 2,1,3\nx,1,2\n"), 1, "fits the table");
-    expect_failure(pairs("(1, 3)\n(1, 2)\n"), 1, "is no id");
+    expect_failure(pairs("source,target\n(1, 3)\n(1, 2)\n"), 1, "is no id");
     expect_failure(pairs("0.9,1,3\n0.8,1,2\n"), 1, "is no id");
     write("p.csv", "ada,likes,bo\nbo,knows,cy\n");
     expect_failure("trilith pairs g.csv --pairs p.csv", 1, "more than two names");

@@ -41,8 +41,9 @@ public:
 
     void add(std::string_view id) {
         const uint64_t hash = hash_of(id);
-        std::atomic_ref(word_of(hash))
-            .fetch_or(uint64_t{1} << hash % 64, std::memory_order_relaxed);
+        const std::atomic_ref word(word_of(hash));
+        if ((word.load(std::memory_order_relaxed) >> hash % 64 & 1) == 0)
+            word.fetch_or(uint64_t{1} << hash % 64, std::memory_order_relaxed);
     }
     bool may_have(std::string_view id) const {
         const uint64_t hash = hash_of(id);
@@ -88,7 +89,8 @@ Column<uint32_t> find_ranks(const Ids& listed, const Ids& ids, const WorkPhase& 
     constexpr uint64_t kIsListed = uint64_t{1} << 62;
     Scatter<uint32_t> ranks(phase, listed.size(), phase.bytes() / 4, phase.bytes());
     const auto add_both = [&](const auto& add) {
-        IdSieve sieve(listed.size(), phase);
+        // A list as long as the graph leaves too little to keep out.
+        IdSieve sieve(listed.size() < ids.size() ? listed.size() : 0, phase);
         for_each_id(listed, ids, phase.threads(),
                     [&](unsigned thread, uint64_t index, std::string_view id) {
                         sieve.add(id);

@@ -24,9 +24,9 @@ public:
         denominator_square_ = static_cast<uint128_t>(exact.denominator * exact.denominator);
     }
 
-    bool holds_for(uint64_t support, uint64_t ends) const {
+    bool holds_for(uint64_t support, uint64_t degree, uint64_t other_degree) const {
         const uint64_t shared = (support + 2) * (support + 2);
-        const uint64_t all = (uint64_t{high_half(ends)} + 1) * (uint64_t{low_half(ends)} + 1);
+        const uint64_t all = (degree + 1) * (other_degree + 1);
         const double margin = static_cast<double>(shared) - square_ * static_cast<double>(all);
         if (std::abs(margin) > 1e-9 * static_cast<double>(shared)) return margin > 0;
         return product(denominator_square_, shared) >= product(numerator_square_, all);
@@ -45,7 +45,7 @@ private:
 
 // A label is ~join(a core's place in the order of --sort, its rank), or 0 for none. So the greatest
 // names a cluster.
-constexpr uint64_t kSeveralClusters = uint64_t{1} << 32;  // No core has the last rank.
+constexpr uint64_t kSeveralClusters = uint64_t{1} << 32;
 constexpr auto keep_greatest = [](uint64_t& label, uint64_t other) {
     label = std::max(label, other);
 };
@@ -60,41 +60,36 @@ public:
 
     OrientedGraph similar_edges(const Column<uint32_t>& supports, double similarity) const {
         phase_.monitor().begin("tally", graph_.lists.edges());
-        const Column<uint64_t> ends =
-            degrees_of_ends(graph_.lists, count_degrees(graph_.lists, phase_), phase_);
+        const EndDegrees degrees(graph_.lists, phase_);
         const SimilarityBound bound(similarity);
         const auto judge = [&](const Lists& band, std::span<uint8_t> keeps) {
-            ColumnReader<uint32_t> support_reader(supports);
-            ColumnReader<uint64_t> end_reader(ends);
-            for (size_t i = 0; i < keeps.size(); ++i)
-                keeps[i] = bound.holds_for(support_reader[band.first_edge + i],
-                                           end_reader[band.first_edge + i])
-                               ? 1
-                               : 0;
+            ColumnReader<uint32_t> reader(supports);
+            degrees.for_each(band, [&](size_t at, uint32_t degree, uint32_t other) {
+                keeps[at] = bound.holds_for(reader[band.first_edge + at], degree, other) ? 1 : 0;
+            });
         };
         return filter_edges(graph_.lists, {}, phase_, judge).lists;
     }
 
     Column<uint64_t> label_cores(const OrientedGraph& similar, uint64_t neighbours) const {
         phase_.monitor().begin("connect", similar.edges());
-        const Column<uint32_t> degrees = count_degrees(similar, phase_);
-        const Column<uint32_t> of_targets = compose(similar.targets, degrees, phase_);
+        const EndDegrees degrees(similar, phase_);
         ColumnReader<uint32_t> places(places_in_id_order(graph_.ids, phase_));
         Components components(vertices_, phase_);
         for_each_band(similar, phase_.threads(), phase_.budget(),
                       plan_batch(phase_.bytes(), phase_.threads()),
                       [&](unsigned thread, const Lists& band) {
-                          ColumnReader<uint32_t> cones(degrees);
-                          ColumnReader<uint32_t> targets(of_targets);
-                          band.for_each_edge([&](Rank cone, Rank target, uint64_t edge) {
-                              if (std::min(cones[cone], targets[edge]) >= neighbours)
-                                  components.link(thread, cone, target);
+                          Rank cone = band.first;
+                          degrees.for_each(band, [&](size_t at, uint32_t degree, uint32_t other) {
+                              while (band.end_of(cone) <= at) ++cone;
+                              if (std::min(degree, other) >= neighbours)
+                                  components.link(thread, cone, band.targets[at]);
                           });
                       });
         components.contract(phase_.budget());
         ColumnReader<uint64_t> roots(components.spread<uint64_t>(nullptr, phase_.budget()));
         const Column<uint64_t> of_roots = combined(keep_greatest, [&](const auto& post) {
-            ColumnReader<uint32_t> reader(degrees);
+            ColumnReader<uint32_t> reader(degrees.of_vertices);
             for (uint64_t rank = 0; rank < vertices_; ++rank) {
                 if (reader[rank] >= neighbours) post(roots[rank], ~join(places[rank], rank));
             }
@@ -103,22 +98,35 @@ public:
     }
 
     // For each vertex without a label, those of its neighbours together.
-    template <class Combine>
-    Column<uint64_t> labels_beside(const OrientedGraph& lists, const Column<uint64_t>& labels,
+    template <class Label, class Combine>
+    Column<uint64_t> labels_beside(const OrientedGraph& lists, const Column<Label>& labels,
                                    const Combine& combine) const {
-        ColumnReader<uint64_t> of_targets(compose(lists.targets, labels, phase_));
-        ColumnReader<uint64_t> of_cones(labels);
+        const Column<Label> of_targets = compose(lists.targets, labels, phase_);
+        std::mutex mutex;
         return combined(combine, [&](const auto& post) {
-            for_each_band(lists, {}, phase_.budget(), plan_batch(phase_.bytes(), 1),
-                          [&](unsigned /*thread*/, const Lists& band) {
-                              phase_.monitor().check_stop();
-                              band.for_each_edge([&](Rank cone, Rank target, uint64_t edge) {
-                                  const uint64_t one = of_cones[cone];
-                                  const uint64_t other = of_targets[edge];
-                                  if ((one == 0) != (other == 0))
-                                      post(one == 0 ? cone : target, one | other);
-                              });
-                          });
+            const auto take = [&](unsigned /*thread*/, const Lists& band) {
+                phase_.monitor().check_stop();
+                ColumnReader<Label> cones(labels);
+                ColumnReader<Label> targets(of_targets);
+                std::array<std::pair<Rank, uint64_t>, 256> waiting;
+                size_t count = 0;
+                const auto post_waiting = [&] {
+                    const std::scoped_lock lock(mutex);
+                    for (const auto& [rank, label] :
+                         std::span(waiting).first(std::exchange(count, 0)))
+                        post(rank, label);
+                };
+                band.for_each_edge([&](Rank cone, Rank target, uint64_t edge) {
+                    const uint64_t one = cones[cone];
+                    const uint64_t other = targets[edge];
+                    waiting[count] = {one == 0 ? cone : target, one | other};
+                    count += (one == 0) != (other == 0) ? 1 : 0;
+                    if (count == waiting.size()) post_waiting();
+                });
+                post_waiting();
+            };
+            for_each_band(lists, phase_.threads(), phase_.budget(),
+                          plan_batch(phase_.bytes(), phase_.threads()), take);
         });
     }
 
@@ -160,7 +168,9 @@ Column<uint64_t> find_clusters(const PreparedGraph& graph, const Column<uint32_t
     const Column<uint64_t> cores = finder.label_cores(similar, neighbours);
     const Column<uint64_t> members = merged_by_rank(
         cores, finder.labels_beside(similar, cores, keep_greatest), phase, std::bit_or());
-    const Column<uint64_t> beside = finder.labels_beside(graph.lists, members, note_several);
+    // Half of a label tells clusters apart.
+    const Column<uint64_t> beside =
+        finder.labels_beside(graph.lists, low_halves(members), note_several);
     ColumnReader<uint64_t> core_reader(cores);
     uint64_t rank = 0;
     return merged_by_rank(members, beside, phase, [&](uint64_t member, uint64_t others) {

@@ -10,13 +10,14 @@ namespace {
 template <class Take>
 [[gnu::always_inline]] inline void for_each_shared(std::span<const Rank> one,
                                                    std::span<const Rank> other, const Take& take) {
-    constexpr size_t kSkew = 16;
+    constexpr size_t kSkew = 4;
     const auto search = [](std::span<const Rank> few, std::span<const Rank> many,
                            const auto& found) {
-        auto at = many.begin();
-        for (size_t i = 0;
-             i < few.size() && (at = std::lower_bound(at, many.end(), few[i])) != many.end(); ++i) {
-            if (*at == few[i]) found(i, narrow<size_t>(at - many.begin()));
+        const Rank* end = many.data() + many.size();
+        for (size_t i = 0; i < few.size() && few[i] <= many.back(); ++i) {
+            // Searches that do not depend on each other overlap.
+            const Rank* at = first_not_below(many.data(), end, few[i]);
+            if (*at == few[i]) found(i, narrow<size_t>(at - many.data()));
         }
     };
     if (one.size() * kSkew < other.size()) return search(one, other, take);
@@ -115,11 +116,10 @@ public:
                         of_targets[band.first_edge + band.begin_of(visited) + j]);
             });
             const auto partners = partners_of(cone);
-            if (count > 0)
-                credit(
-                    cone.first_pair + narrow<size_t>(std::ranges::lower_bound(partners, visited) -
-                                                     partners.begin()),
-                    count, weight);
+            if (count == 0) continue;
+            const Rank* partner =
+                first_not_below(partners.data(), partners.data() + partners.size(), visited);
+            credit(narrow<size_t>(partner - held_.partners.data()), count, weight);
         }
         for (Rank z = std::max(band.first, least_cone_); z < band.end; ++z) {
             const std::span<const Rank> list = band.of(z);

@@ -56,65 +56,66 @@ private:
     uint64_t full_bytes_;
 };
 
-}  // namespace
-
-Column<uint64_t> degrees_of_ends(const OrientedGraph& graph, const Column<uint32_t>& degrees,
-                                 const WorkPhase& phase) {
-    const Column<uint32_t> of_targets = compose(graph.targets, degrees, phase);
+// For each edge, join(the degree of its cone, that of its target).
+Column<uint64_t> joined_degrees(const OrientedGraph& graph, const EndDegrees& degrees,
+                                const WorkPhase& phase) {
     const auto ends = std::make_shared<Spool>(phase.pages());
     ends->reserve(graph.edges() * sizeof(uint64_t));
-    for_each_band(
-        graph, phase.threads(), phase.budget(), plan_batch(phase.bytes(), phase.threads()),
-        [&](unsigned /*thread*/, const Lists& band) {
-            ColumnReader<uint32_t> cones(degrees);
-            ColumnReader<uint32_t> targets(of_targets);
-            std::array<uint64_t, 2 * kColumnBlock> some;
-            size_t count = 0;
-            band.for_each_edge([&](Rank cone, Rank /*target*/, uint64_t edge) {
-                some[count++] = join(cones[cone], targets[edge]);
-                if (count < some.size() && edge + 1 < band.first_edge + band.targets.size()) return;
-                ends->overwrite((edge + 1 - count) * sizeof(uint64_t), some.data(),
-                                count * sizeof(uint64_t));
-                count = 0;
-            });
-        });
+    for_each_band(graph, phase.threads(), phase.budget(),
+                  plan_batch(phase.bytes(), phase.threads()),
+                  [&](unsigned /*thread*/, const Lists& band) {
+                      std::array<uint64_t, 2 * kColumnBlock> some;
+                      size_t count = 0;
+                      degrees.for_each(band, [&](size_t at, uint32_t of_cone, uint32_t of_target) {
+                          some[count++] = join(of_cone, of_target);
+                          if (count < some.size() && at + 1 < band.targets.size()) return;
+                          ends->overwrite((band.first_edge + at + 1 - count) * sizeof(uint64_t),
+                                          some.data(), count * sizeof(uint64_t));
+                          count = 0;
+                      });
+                  });
     return Column<uint64_t>(ends);
 }
 
-std::vector<Column<uint64_t>> measure_edges(std::span<const Measure* const> measures,
-                                            const OrientedGraph& graph,
-                                            const Column<uint32_t>& supports, Lister& lister,
-                                            const WorkPhase& phase) {
+EdgeFigure sum_neighbours_weights(const OrientedGraph& graph, const EndDegrees& degrees,
+                                  Lister& lister, const WorkPhase& phase) {
+    const auto weights = std::make_shared<const NeighbourWeights>(greatest_of(degrees.of_vertices));
+    AdamicAdarSink sink(graph, joined_degrees(graph, degrees, phase), *weights, phase);
+    lister.run(graph, phase, sink);
+    return [weights, sums = sink.finish()](const Lists& band, std::span<const uint32_t> /*counts*/,
+                                           std::span<uint64_t> figures) {
+        sums.read(band.first_edge, figures);
+        for (uint64_t& figure : figures) figure = std::bit_cast<uint64_t>(weights->real_of(figure));
+    };
+}
+
+}  // namespace
+
+EndDegrees::EndDegrees(const OrientedGraph& graph, const WorkPhase& phase)
+    : of_vertices(count_degrees(graph, phase)),
+      of_targets(compose(graph.targets, of_vertices, phase)) {}
+
+std::vector<EdgeFigure> measure_edges(std::span<const Measure* const> measures,
+                                      const OrientedGraph& graph, Lister& lister,
+                                      const WorkPhase& phase) {
     if (measures.empty()) return {};
     phase.monitor().begin("tally", graph.edges());
-    const Column<uint32_t> degrees = count_degrees(graph, phase);
-    const Column<uint64_t> ends = degrees_of_ends(graph, degrees, phase);
-    const auto weights = std::make_shared<const NeighbourWeights>(greatest_of(degrees));
-    std::vector<Column<uint64_t>> columns;
+    const EndDegrees degrees(graph, phase);
+    std::vector<EdgeFigure> all;
     for (const Measure* measure : measures) {
-        Column<uint64_t> source = ends;
         if (measure->weighs_neighbours) {
-            AdamicAdarSink sink(graph, ends, *weights, phase);
-            lister.run(graph, phase, sink);
-            source = sink.finish();
+            all.push_back(sum_neighbours_weights(graph, degrees, lister, phase));
+            continue;
         }
-        columns.push_back(
-            computed_column<uint64_t>(graph.edges(), [=](uint64_t first, std::span<uint64_t> to) {
-                source.read(first, to);
-                std::array<uint32_t, kColumnBlock> common;
-                for (size_t i = 0; i < to.size(); ++i) {
-                    if (i % common.size() == 0)
-                        supports.read(first + i,
-                                      {common.data(), std::min(common.size(), to.size() - i)});
-                    to[i] = std::bit_cast<uint64_t>(
-                        measure->weighs_neighbours
-                            ? weights->real_of(to[i])
-                            : measure->of({common[i % common.size()], high_half(to[i]),
-                                           low_half(to[i]), true}));
-                }
-            }));
+        all.emplace_back(
+            [=](const Lists& band, std::span<const uint32_t> counts, std::span<uint64_t> figures) {
+                degrees.for_each(band, [&](size_t at, uint32_t degree, uint32_t other) {
+                    figures[at] =
+                        std::bit_cast<uint64_t>(measure->of({counts[at], degree, other, true}));
+                });
+            });
     }
-    return columns;
+    return all;
 }
 
 }  // namespace trilith

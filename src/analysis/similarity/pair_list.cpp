@@ -20,7 +20,8 @@ bool is_name_of_column(const std::string& field) {
 }
 
 // Ids that the graph lacks are allowed, so that alone does not make a row the header.
-bool heads_pairs(const Row& row, bool is_only_row, const Ids& ids) {
+bool heads_pairs(const Row& row, RowSpan below, const Ids& ids) {
+    const bool is_only_row = below.empty();
     if (first_named_column(row.fields) > 0) return true;
     const bool has_ids = ids.are_names ? has_any_vertex(ids, row.fields)
                                        : std::ranges::any_of(row.fields, looks_numeric);
@@ -28,9 +29,12 @@ bool heads_pairs(const Row& row, bool is_only_row, const Ids& ids) {
     if (has_ids || std::ranges::all_of(row.fields, is_usually_missing)) return false;
     const std::vector<NamedPair> pairs = find_named_pairs(row.fields);
     const bool has_digits = std::ranges::any_of(row.text, is_digit);
+    const bool are_numbers_below = std::ranges::all_of(
+        below, [](const Row& pair) { return std::ranges::any_of(pair.fields, looks_numeric); });
     if (std::ranges::all_of(row.fields, is_name_of_column) ||
         std::ranges::any_of(pairs, &NamedPair::has_roles) ||
-        (!ids.are_names && !is_only_row && (!has_digits || are_numbered(row.fields))))
+        (!ids.are_names && !is_only_row &&
+         (!has_digits || (are_numbered(row.fields) && are_numbers_below))))
         return true;
     if (is_only_row || (ids.are_names && pairs.empty() && has_digits)) return false;
     throw RowFault{fmt::format(
@@ -67,7 +71,7 @@ const Row* find_header_of_pairs(RowSpan rows, char delimiter, const Ids& ids) {
         return row.filled() > 1 && (ids.are_names || row.width == width || looks_numeric(row[0]));
     });
     if (first == nullptr) return nullptr;
-    if (heads_pairs(*first, first == &rows.back(), ids)) return first;
+    if (heads_pairs(*first, {first + 1, rows.data() + rows.size()}, ids)) return first;
     check_unnamed_columns(rows, delimiter, ids);
     return nullptr;
 }

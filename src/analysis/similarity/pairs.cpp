@@ -48,13 +48,6 @@ SortedPairs sort_pairs(const Column<uint32_t>& ranks, const WorkPhase& phase) {
     return {distinct.finish(), rows.finish()};
 }
 
-Column<uint32_t> smaller_ranks_of(const Column<uint64_t>& pairs) {
-    return computed_column<uint32_t>(pairs.size(), [=](uint64_t first, std::span<uint32_t> to) {
-        ColumnReader<uint64_t> reader(pairs);
-        for (uint32_t& rank : to) rank = low_half(reader[first++]);
-    });
-}
-
 }  // namespace
 
 std::vector<Column<uint64_t>> measure_pairs(const Ids& listed,
@@ -76,7 +69,7 @@ std::vector<Column<uint64_t>> measure_pairs(const Ids& listed,
 
     phase.monitor().begin("tally");
     ColumnReader<uint32_t> of_smaller(
-        measures.empty() ? degrees : compose(smaller_ranks_of(pairs.distinct), degrees, phase));
+        measures.empty() ? degrees : compose(low_halves(pairs.distinct), degrees, phase));
     ColumnReader<uint32_t> of_larger(degrees);
     ColumnReader<uint64_t> distinct(pairs.distinct);
     ColumnReader<uint32_t> rows(pairs.rows);

@@ -39,9 +39,9 @@ inline const WideKey& words_of(const WideKey& key) { return key; }
 class EventLists {
 public:
     static constexpr size_t kMostEvents = size_t{1} << 30;
-    /// At worst each event has an edge and a cone of its own.
+    /// At worst each event has an edge and a cone of its own. The index takes a byte.
     static constexpr size_t bytes_per_event(bool has_values) {
-        return (has_values ? 2 : 1) * sizeof(uint64_t) + 5 * sizeof(uint32_t);
+        return (has_values ? 2 : 1) * sizeof(uint64_t) + 5 * sizeof(uint32_t) + 1;
     }
 
     EventLists(const Budget& budget, size_t capacity, bool has_values)
@@ -51,7 +51,8 @@ public:
           first_events_(budget, capacity + 1),
           stamps_(budget, capacity),
           backward_before_(budget, capacity + 1),
-          values_(budget, has_values ? capacity : 0) {}
+          values_(budget, has_values ? capacity : 0),
+          index_(budget, capacity / sizeof(uint32_t) + 3) {}
 
     void clear() {
         cone_count_ = edge_count_ = event_count_ = 0;
@@ -84,6 +85,25 @@ public:
         last_edge_ = last;
     }
 
+    /// To be called after the last `append`, for `place_of`.
+    void index_cones() {
+        if (cone_count_ == 0) return;
+        const uint64_t span = cones_[cone_count_ - 1] - cones_[0];
+        shift_ = narrow<unsigned>(
+            std::bit_width(span / std::min<size_t>(index_.size() - 2, 2 * size_t{cone_count_})));
+        uint64_t range = 0;
+        for (uint32_t place = 0; place < cone_count_; ++place) {
+            while (range <= range_of(cones_[place])) index_[range++] = place;
+        }
+        index_[range] = cone_count_;
+    }
+    /// The place of the first cone from that rank on, which must lie within those of the cones.
+    uint32_t place_of(Rank rank) const {
+        const uint32_t* range = &index_[range_of(rank)];
+        const Rank* cones = cones_.data();
+        return narrow(first_not_below(cones + range[0], cones + range[1], rank) - cones);
+    }
+
     std::span<const Rank> cones() const { return cones_.first(cone_count_); }
     /// The edges of the cone at that place are [first_edge(place), first_edge(place + 1)).
     uint32_t first_edge(size_t place) const { return first_edges_[place]; }
@@ -97,6 +117,8 @@ public:
     }
 
 private:
+    uint64_t range_of(Rank rank) const { return uint64_t{rank - cones_[0]} >> shift_; }
+
     Buffer<Rank> cones_;
     Buffer<uint32_t> first_edges_;
     Buffer<Rank> targets_;
@@ -104,6 +126,9 @@ private:
     Buffer<uint64_t> stamps_;
     Buffer<uint32_t> backward_before_;
     Buffer<uint64_t> values_;
+    // The place of the first cone in each range of 2^shift_ ranks.
+    Buffer<uint32_t> index_;
+    unsigned shift_ = 0;
     uint32_t cone_count_ = 0;
     uint32_t edge_count_ = 0;
     uint32_t event_count_ = 0;

@@ -65,6 +65,7 @@ private:
         for (uint64_t first = 0; first < size; first += chunk_size) {
             const uint64_t end = std::min(first + chunk_size, size);
             load(chunk, first, end);
+            chunk.index_cones();
             for_each_block(first, [&](unsigned thread, Extent block) {
                 meet(thread, block, blocks[thread], blocks[threads + thread], chunk);
             });

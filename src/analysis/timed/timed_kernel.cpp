@@ -45,14 +45,13 @@ void TimedKernel::run(unsigned thread, const EventSlice& slice, const EventLists
         const Rank* visit = visiting.targets() + visiting.first_edge(place);
         const Rank* last = visiting.targets() + visiting.first_edge(place + 1);
         if (last[-1] <= closers[first] || last[-1] < pivots.front()) continue;
-        visit = std::lower_bound(visit, last, std::max(pivots.front(), closers[first] + 1));
+        visit = first_not_below(visit, last, std::max(pivots.front(), closers[first] + 1));
         if (*visit > pivots.back() || !is_in_shard(u)) continue;
 
         mark(closers, first, end);
-        for (auto pivot = pivots.begin(); visit != last && *visit <= pivots.back(); ++visit) {
-            pivot = std::lower_bound(pivot, pivots.end(), *visit);
-            if (*pivot != *visit) continue;
-            const auto at = narrow<size_t>(pivot - pivots.begin());
+        for (; visit != last && *visit <= pivots.back(); ++visit) {
+            const uint32_t at = chunk.place_of(*visit);
+            if (pivots[at] != *visit) continue;
             const auto uv = visiting.events_of(narrow<size_t>(visit - visiting.targets()));
             for (uint32_t vw = chunk.first_edge(at), stop = chunk.first_edge(at + 1); vw < stop;
                  ++vw) {

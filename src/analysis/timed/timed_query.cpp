@@ -71,13 +71,10 @@ private:
                        [&, origin = cutter_.origin()](const Event& event) {
                            *next++ = edge_key_of<Key>(event, origin);
                        });
-        if constexpr (kHasValues) {
-            std::ranges::sort(keys);
-        } else {
-            sort_keys(keys);
-        }
+        sort_keys(keys);
         lists.clear();
         lists.append(std::span<const Key>(keys));
+        lists.index_cones();
     }
 
     const TimedQuery& query_;

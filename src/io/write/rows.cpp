@@ -3,13 +3,26 @@
 #include <algorithm>
 
 namespace trilith {
+namespace {
+
+size_t spelt_reals_for(const Table& table, size_t most) {
+    constexpr size_t kMostInCache = 8 * kKiB;
+    const bool has_reals =
+        table.derives_clustering || std::ranges::count(table.figures, Figure::kReal) > 0;
+    return has_reals ? std::bit_floor(std::min(most, kMostInCache)) : 0;
+}
+
+}  // namespace
 
 Rows::Writer::Writer(Rows& rows, unsigned thread, const Budget& budget, size_t buffer_bytes)
     : rows_(&rows),
       thread_(thread),
-      buffer_(budget.split(buffer_bytes, buffer_bytes + kLongestRow), buffer_bytes + kLongestRow),
-      next_(buffer_.data()),
-      full_(next_ + buffer_bytes) {
+      reals_(budget, spelt_reals_for(rows.table_, buffer_bytes / 2 / sizeof(SpeltReal))) {
+    buffer_bytes -= reals_.size() * sizeof(SpeltReal);
+    buffer_ = Buffer<char>(budget.split(buffer_bytes, buffer_bytes + kLongestRow),
+                           buffer_bytes + kLongestRow);
+    next_ = buffer_.data();
+    full_ = next_ + buffer_bytes;
     for (size_t column = 0; column < rows.punctuation_.before.size(); ++column)
         before_.at(column).append(rows.punctuation_.before[column]);
     row_end_.append(rows.punctuation_.end);
@@ -26,7 +39,21 @@ void Rows::Writer::add_narrow(std::span<const NarrowRow> rows) {
     end_rows(format.number(next_, granted, shape), granted.size());
 }
 
-char* Rows::Writer::put_figures(char* to, std::span<const uint64_t> figures) const {
+char* Rows::Writer::put_real(char* to, uint64_t bits) {
+    const auto spell = [&] { return rows_->format().real(to, std::bit_cast<double>(bits)); };
+    if (reals_.size() == 0) return spell();
+    SpeltReal& known = reals_[scramble(bits) & (reals_.size() - 1)];
+    if (known.bits == bits && known.size != 0) {
+        std::memcpy(to, known.text.data(), known.text.size());
+        return to + known.size;
+    }
+    char* end = spell();
+    if (std::cmp_less_equal(end - to, known.text.size()))
+        known = {bits, narrow<uint8_t>(end - to), load<decltype(known.text)>(to)};
+    return end;
+}
+
+char* Rows::Writer::put_figures(char* to, std::span<const uint64_t> figures) {
     const Table& table = rows_->table_;
     const Format& format = rows_->format();
     if (table.hides_figures()) return to;
@@ -37,7 +64,7 @@ char* Rows::Writer::put_figures(char* to, std::span<const uint64_t> figures) con
         if (table.figures[i] == Figure::kCount) {
             to = format.count(to, figures[i]);
         } else if (table.figures[i] == Figure::kReal) {
-            to = format.real(to, std::bit_cast<double>(figures[i]));
+            to = put_real(to, figures[i]);
         } else if (table.figures[i] == Figure::kType) {
             to = speller.type(figures[i]).put(to);
             arcs = kArcsOfType[figures[i]];
@@ -51,7 +78,8 @@ char* Rows::Writer::put_figures(char* to, std::span<const uint64_t> figures) con
         }
     }
     if (!table.derives_clustering) return to;
-    return format.real(put(table.ids + figures.size(), to), clustering_of(figures[0], figures[1]));
+    return put_real(put(table.ids + figures.size(), to),
+                    std::bit_cast<uint64_t>(clustering_of(figures[0], figures[1])));
 }
 
 void Rows::Writer::encode() {

@@ -94,7 +94,14 @@ public:
         static constexpr size_t kLongestRow = 3 * kMaxLabelBytes + kLongestNumericRow;
         static_assert(kMostNarrowRows * (4 * sizeof(Mark) + 3 * kLongestDecimal) <= kLongestRow);
 
-        char* put_figures(char* to, std::span<const uint64_t> figures) const;
+        struct SpeltReal {
+            uint64_t bits;
+            uint8_t size;  ///< 0 if the entry is free.
+            std::array<char, 23> text;
+        };
+
+        char* put_figures(char* to, std::span<const uint64_t> figures);
+        char* put_real(char* to, uint64_t bits);
         char* pass_on(char* end);
         void end_rows(char* end, size_t count) {
             next_ = end >= full_ ? pass_on(end) : end;
@@ -108,9 +115,11 @@ public:
         std::array<Mark, Table::kMostColumns> before_;
         Mark row_end_;
         SmallBuffer<char, kLongestRow> prefix_;
+        // Spelling a double is slow, and ratios of small counts come again and again.
+        Buffer<SpeltReal> reals_;
         Buffer<char> buffer_;
-        char* next_;
-        char* full_;
+        char* next_ = nullptr;
+        char* full_ = nullptr;
         std::string_view encoded_;
         uint64_t written_ = 0;
     };

@@ -19,11 +19,7 @@ size_t most_run_keys() {
 
 template <class Key>
 std::span<Key> KeySorter<Key>::make_run(std::span<Key> keys) const {
-    if constexpr (std::is_same_v<Key, WideKey>) {
-        std::ranges::sort(keys);
-    } else {
-        sort_keys(keys);
-    }
+    sort_keys(keys);
     return equal_keys_ == EqualKeys::kDrop ? without_repeats(keys) : keys;
 }
 

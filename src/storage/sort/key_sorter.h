@@ -6,12 +6,10 @@
 
 #include "storage/sort/runs.h"
 #include "storage/sort/sorted_sink.h"
+#include "storage/sort/wide_keys.h"
 #include "storage/work_phase.h"
 
 namespace trilith {
-
-/// For what does not fit 128 bits. Its first word is the most significant.
-using WideKey = std::array<uint64_t, 4>;
 
 enum class EqualKeys { kDrop, kKeep };
 

@@ -1,6 +1,5 @@
 #include "triangles/rows/edge_rows.h"
 
-#include "graph/lists.h"
 #include "triangles/rows/late_join.h"
 
 namespace trilith {
@@ -28,11 +27,13 @@ struct EdgeBand {
     EdgeBand(const Budget& budget, const BandLimits& band, const EdgePayload& shape)
         : buffer(budget, band.lists, band.edges),
           counts(budget, band.edges),
+          figures(budget, shape.figures.further.empty() ? 0 : band.edges),
           cell_room(budget, band.edges * shape.columns.cell_bytes()),
           payloads(budget, shape.is_count_alone() ? 0 : band.edges * shape.bytes()) {}
 
     static size_t bytes_per_edge(const EdgePayload& shape) {
         return sizeof(Rank) + sizeof(uint32_t) +
+               (shape.figures.further.empty() ? 0 : sizeof(uint64_t)) +
                (shape.is_count_alone() ? 0 : shape.columns.cell_bytes() + shape.bytes());
     }
 
@@ -52,13 +53,9 @@ struct EdgeBand {
                              {cells.values + at * columns.value_bytes(), columns.value_bytes()});
         }
         char* first = &payloads[shape.further_at()];
-        for (const Column<uint64_t>& column : shape.figures.further) {
-            std::array<uint64_t, kColumnBlock> some;
-            for (size_t done = 0; done < edges; done += some.size()) {
-                const size_t count = std::min(some.size(), edges - done);
-                column.read(lists.first_edge + done, {some.data(), count});
-                for (size_t i = 0; i < count; ++i) store(first + (done + i) * stride, some[i]);
-            }
+        for (const EdgeFigure& figure : shape.figures.further) {
+            figure(lists, counts.first(edges), figures.first(edges));
+            for (size_t at = 0; at < edges; ++at) store(first + at * stride, figures[at]);
             first += sizeof(uint64_t);
         }
         return {nullptr, payloads.data(), stride};
@@ -67,6 +64,7 @@ struct EdgeBand {
     ListsBuffer buffer;
     Lists lists;
     Buffer<uint32_t> counts;
+    Buffer<uint64_t> figures;
     Buffer<char> cell_room;
     Buffer<char> payloads;
     IdTable ids;
@@ -198,6 +196,11 @@ EdgeColumns columns_for(const Table& table, const EdgeColumns& all) {
 }
 
 }  // namespace
+
+EdgeFigure figure_stored_in(const Column<uint64_t>& column) {
+    return [=](const Lists& band, std::span<const uint32_t> /*counts*/,
+               std::span<uint64_t> figures) { column.read(band.first_edge, figures); };
+}
 
 void write_edge_rows(const PreparedGraph& graph, const EdgeFigures& figures, const WorkPhase& phase,
                      Rows& rows, Shard share) {

@@ -2,16 +2,22 @@
 // G* is scanned, and its target is joined late.
 #pragma once
 
+#include "graph/lists.h"
 #include "graph/prepared_graph.h"
 #include "io/write/rows.h"
 
 namespace trilith {
 
-/// What the rows of edges show beside their values, in this order. Each has an entry for every
-/// edge.
+/// Sets a figure for each edge of a band, whose counts it is given. Any thread may call it.
+using EdgeFigure = std::function<void(const Lists& band, std::span<const uint32_t> counts,
+                                      std::span<uint64_t> figures)>;
+
+EdgeFigure figure_stored_in(const Column<uint64_t>& column);
+
+/// What the rows of edges show beside their values, in this order.
 struct EdgeFigures {
     std::optional<Column<uint32_t>> counts = std::nullopt;
-    std::vector<Column<uint64_t>> further = {};
+    std::vector<EdgeFigure> further = {};
 };
 
 /// Directions and values are written if the table of `rows` has them.
