@@ -37,7 +37,7 @@ for program in "$package"/{trilith,_core.abi3.so}; do
     # shellcheck disable=SC2016 # The loader expands it.
     patchelf --set-rpath '$ORIGIN' "$program"
 done
-chmod +x "$package/trilith" "$package"/../*.data/scripts/trilith
+chmod +x "$package/trilith"
 wheel pack "$package/.." -d "$work"
 auditwheel repair "$work"/*.whl -w "$work/repaired" >&2
 
@@ -58,7 +58,7 @@ owner_of() { dpkg-query -S "*/$1" | sed 's/[:,].*//;q'; }
 done
 # Debian's notices refer to these for the full texts.
 cp -rL /usr/share/common-licenses "$notices"
-chmod +x "$root/trilith/trilith" "$root"/*.data/scripts/trilith
+chmod +x "$root/trilith/trilith"
 rm -rf build/dist
 mkdir build/dist
 wheel pack "$root" -d build/dist

@@ -18,19 +18,24 @@ struct RowExtras {
     bool has_values;
 };
 
-Value value_in(const RowBatch& batch, size_t column, size_t row) {
-    if (batch.is_empty(column, row)) return {};
-    if (batch.fields[column].type == Field::Type::kReal) return batch.column<double>(column)[row];
-    if (batch.fields[column].type == Field::Type::kSigned)
-        return batch.column<int64_t>(column)[row];
-    return batch.column<uint64_t>(column)[row];
+void read_value(const RowBatch& batch, size_t column, size_t row, Value& value) {
+    if (batch.is_empty(column, row)) {
+        value = std::monostate();
+    } else if (batch.fields[column].type == Field::Type::kReal) {
+        value = batch.column<double>(column)[row];
+    } else if (batch.fields[column].type == Field::Type::kSigned) {
+        value = batch.column<int64_t>(column)[row];
+    } else {
+        value = batch.column<uint64_t>(column)[row];
+    }
 }
 
 template <class Vertex>
 void fill_row(const RowBatch& batch, size_t at, RowExtras extras, ArcRow<Vertex>& row) {
     row = {{batch.column<Vertex>(0)[at], batch.column<Vertex>(1)[at]},
            batch.column<uint64_t>(2)[at],
-           extras.has_values ? value_in(batch, 3, at) : Value()};
+           {}};
+    if (extras.has_values) read_value(batch, 3, at, row.value);
 }
 
 template <class Vertex>
@@ -41,7 +46,7 @@ void fill_row(const RowBatch& batch, size_t at, RowExtras extras, TriadRow<Verte
         row.type = static_cast<TriadType>(
             std::ranges::find(kTriadNames, batch.column<Name>(3)[at]) - kTriadNames.begin());
     for (size_t arc = 0; extras.has_values && arc < row.values.size(); ++arc)
-        row.values[arc] = value_in(batch, is_directed ? 4 + arc : 3 + arc / 2, at);
+        read_value(batch, is_directed ? 4 + arc : 3 + arc / 2, at, row.values[arc]);
 }
 
 /// The cells of other rows already lie as in their structs.

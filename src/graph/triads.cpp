@@ -24,9 +24,12 @@ TriadSet types_named(std::span<const std::string> names, std::span<const std::st
         const std::string name = lowercase(given);
         const auto found = std::ranges::find(all, name, lowercase);
         if (found == all.end() && name != "cyclic") {
-            throw UsageError(fmt::format(
-                "unknown type of triangle {}; {} --within, choose from {}, cyclic", excerpt(given),
-                all.size() == kTriadNames.size() ? "without" : "with", fmt::join(all, ", ")));
+            std::vector<std::string> known(all.begin(), all.end());
+            known.emplace_back("cyclic");
+            throw UsageError(
+                fmt::format("unknown type of triangle {}; {} --within, choose from {}{}",
+                            excerpt(given), all.size() == kTriadNames.size() ? "without" : "with",
+                            fmt::join(known, ", "), did_you_mean(given, known)));
         }
         types |= found == all.end() ? cyclic : 1U << (found - all.begin());
     }

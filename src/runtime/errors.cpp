@@ -34,11 +34,13 @@ std::string excerpt(std::string_view text) {
 
 std::string did_you_mean(std::string_view word, std::span<const std::string> names) {
     const std::string typed = lowercase(word.substr(0, 64));
-    size_t least = std::min<size_t>((typed.size() + 1) / 3, 3) + 1;
+    const std::string stem = typed.substr(typed.starts_with("--") ? 2 : 0);
+    size_t least = std::min<size_t>((stem.size() + 1) / 3, 3) + 1;
     std::string hint;
     for (const std::string& name : names) {
         const std::string known = lowercase(name.substr(0, 64));
-        const bool is_cut_short = typed.size() > 2 && known.starts_with(typed);
+        const bool is_cut_short =
+            stem.size() > 2 && (known.starts_with(typed) || known.ends_with("-" + stem));
         const size_t distance = is_cut_short ? 1 : edit_distance(typed, known);
         if (distance >= least) continue;
         least = distance;

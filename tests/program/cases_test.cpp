@@ -42,7 +42,7 @@ protected:
             const bool is_right =
                 outcome.status == 0 && (outcome.err.empty() || !one.value("silent", false)) &&
                 (one.contains("command")
-                     ? outcome.out == one.value("stdout", nlohmann::json())
+                     ? nlohmann::json(outcome.out) == one.value("stdout", nlohmann::json())
                      : counts_of(outcome) == one.value("right", nlohmann::json()));
             const bool is_refused =
                 (outcome.status == 1 || outcome.status == 2) &&

@@ -254,7 +254,12 @@ TEST_F(Usage, HelpFitsAScreenAndEachCommandHasItsOwn) {
     for (const char* text : {"--pairs FILE", "source target triangles", "trilith pairs web.tri"})
         EXPECT_THAT(help, HasSubstr(text));
     EXPECT_THAT(help, testing::Not(HasSubstr("--within")));
+    EXPECT_THAT(help, testing::Not(HasSubstr("--kernel")));
     EXPECT_EQ(output_of("trilith help pairs"), help);
+    EXPECT_EQ(output_of("source '" BINARY_DIR
+                        "/trilith.bash'; COMP_WORDS=(trilith pairs --wi); COMP_CWORD=2; "
+                        "_trilith trilith --wi pairs; echo \"${COMPREPLY[@]}\""),
+              "--with\n");
 }
 
 TEST_F(Usage, AMistypedNameGetsTheNearest) {
@@ -262,6 +267,16 @@ TEST_F(Usage, AMistypedNameGetsTheNearest) {
     expect_failure("trilith list g --memmory 1G", 2, "did you mean '--memory'?");
     expect_failure("trilith list g --output-format parqet", 2, "did you mean 'parquet'?");
     expect_failure("trilith edges g --with jacard", 2, "did you mean 'jaccard'?");
+    expect_failure("trilith list g --format csv", 2, "did you mean '--output-format'?");
+    expect_failure("trilith list g --directed --type cylic", 2, "did you mean 'cyclic'?");
+    write("e.csv", "src,dst,amount,minutes\n1,2,3,4\n");
+    write("v.csv", "id,team\n1,red\n");
+    expect_failure("trilith vertices e.csv --top 1 --by trangles", 2, "did you mean 'triangles'?");
+    expect_failure("trilith edges e.csv --with jaccard --top 1 --by jacard", 2,
+                   "did you mean 'jaccard'?");
+    expect_failure("trilith list e.csv --vertex-table v.csv --keep taem", 1,
+                   "did you mean 'team'?");
+    expect_failure("trilith list e.csv --where 'amount > minuts'", 2, "did you mean 'minutes'?");
     expect_failure("echo 'memroy = 1G' >c; trilith count g --config c", 2,
                    "did you mean 'memory'?");
 }

@@ -149,3 +149,15 @@ def test_a_result_without_rows_has_the_usual_types(tmp_path):
 
     assert schema_where("amount > 0").types == schema_where("amount > 9").types
     assert schema_where("amount > 9").field("fee1").type == pyarrow.int64()
+
+
+@pytest.mark.parametrize("call, advice", [
+    (lambda: trilith.Graph.read("g.txt", memroy="1G"), "did you mean 'memory'"),
+    (lambda: trilith.Graph.from_table([(1, 2)]).triangles(directed=True), "Graph.read"),
+    (lambda: trilith.Graph.read(pandas.DataFrame({"source": [1], "target": [2]})), "from_table"),
+    (lambda: trilith.Graph.from_table("g.txt"), "Graph.read"),
+    (lambda: trilith.Graph("g.txt"), "Graph.read"),
+])
+def test_a_mistaken_call_gets_advice(call, advice):
+    with pytest.raises(TypeError, match=advice):
+        call()

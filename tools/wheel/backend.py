@@ -42,13 +42,13 @@ def build_wheel(wheel_directory: str, config_settings: dict[str, Any] | None = N
     with tempfile.TemporaryDirectory() as build:
         paths = build_package((config_settings or {}).get("build-dir", build))
         files = {name: path.read_bytes() for name, path in paths.items()}
-    command = f"{NAME}.data/scripts/trilith"
-    files[command] = b"#!python\n" + Path("tools/wheel/command.py").read_bytes()
+    files["trilith_command.py"] = Path("tools/wheel/trilith_command.py").read_bytes()
+    groups = {"console_scripts": PROJECT["scripts"], **PROJECT["entry-points"]}
     tag = f"cp311-abi3-{sysconfig.get_platform().replace('-', '_')}"
     about = {"METADATA": METADATA,
              "WHEEL": f"Wheel-Version: 1.0\nRoot-Is-Purelib: false\nTag: {tag}\n",
              "entry_points.txt": "".join(f"[{group}]\n{name} = {target}\n"
-                                         for group, points in PROJECT["entry-points"].items()
+                                         for group, points in groups.items()
                                          for name, target in points.items())}
     files |= {f"{NAME}.dist-info/{name}": text.encode() for name, text in about.items()}
     record = f"{NAME}.dist-info/RECORD"
@@ -56,8 +56,7 @@ def build_wheel(wheel_directory: str, config_settings: dict[str, Any] | None = N
     with zipfile.ZipFile(Path(wheel_directory, f"{NAME}-{tag}.whl"), "w") as wheel:
         for name, content in files.items():
             entry = zipfile.ZipInfo(name)
-            is_program = name in (command, "trilith/trilith")
-            entry.external_attr = (0o100755 if is_program else 0o100644) << 16
+            entry.external_attr = (0o100755 if name == "trilith/trilith" else 0o100644) << 16
             wheel.writestr(entry, content, zipfile.ZIP_DEFLATED)
     return f"{NAME}-{tag}.whl"
 

@@ -34,8 +34,8 @@ std::optional<VertexTable> read_vertex_table(const InputOptions& options, Wanted
         if (columns.empty())
             throw RowFault{
                 fmt::format("neither --keep nor a condition names a column of this vertex table; "
-                            "its header has {}",
-                            names.empty() ? "none" : listed(names))};
+                            "its header has {}{}",
+                            names.empty() ? "none" : listed(names), wanted.hint_among_vertices())};
         const auto id = options.vertex_id.empty() ? first_named_column(names)
                                                   : find_column(names, options.vertex_id);
         if (!id || *id >= names.size())

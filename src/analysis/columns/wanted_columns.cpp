@@ -19,6 +19,20 @@ std::optional<size_t> find_by_name(std::span<const std::string> names, const std
     return is_by_name ? column : std::nullopt;
 }
 
+// The columns that such rows have without --keep.
+std::vector<std::string> own_columns(Question::Kind kind, const Question& question) {
+    using enum Question::Kind;
+    const auto fixed = split(kind == kTriangles  ? "a b c type ab ba bc cb ac ca"
+                             : kind == kVertices ? "id degree triangles clustering"
+                                                 : "source target triangles");
+    std::vector<std::string> names(fixed.begin(), fixed.end());
+    for (std::string feature : question.features) {
+        std::ranges::replace(feature, '-', '_');
+        if (kind != kTriangles) names.push_back(feature);
+    }
+    return names;
+}
+
 enum class WordUse { kOperand, kMayBeText, kOverTriangle };
 
 template <class Take>
@@ -103,28 +117,28 @@ void WantedColumns::add_named_by(std::string_view flag, const std::string& text,
                 (is_same_name(name, "value") || is_same_name(name, options_.value))) ||
                (is_timed && (is_same_name(name, "time") || is_same_name(name, options_.time)));
     };
+    const std::vector<std::string> own = own_columns(kind, question);
     for_each_word(expression.root(), WordUse::kOperand, [&](const Term& word, WordUse use) {
         const std::string lower = lowercase(word.text);
+        const bool is_own = std::ranges::count(own, lower) > 0;
         const auto want = [&](const std::string& name, Side side, bool lacks_suffix = false) {
             if (side == Side::kVertices || !is_value_or_time(name))
-                add({name, side, expression.place(word.begin), false, lacks_suffix});
+                add({name, side, expression.place(word.begin), false, lacks_suffix, own});
         };
         if (kind == Question::Kind::kTriangles) {
             if (use == WordUse::kOverTriangle)
                 return lower != "id" ? want(word.text, Side::kEither) : void();
-            if (is_among(lower, "a b c type ab ba bc cb ac ca")) return;
+            if (is_own) return;
             if (const auto divided = without_suffix(word.text, is_timed))
                 return want(divided->name,
                             divided->is_of_vertices ? Side::kVertices : Side::kEdges);
             if (use == WordUse::kOperand) want(word.text, Side::kEither, true);
             return;
         }
-        if (use == WordUse::kMayBeText || std::ranges::count(question.features, lower) > 0) return;
-        if (kind == Question::Kind::kVertices && !is_among(lower, "id degree triangles clustering"))
-            want(word.text, Side::kVertices);
-        if (kind != Question::Kind::kEdges ||
-            is_among(lower, "source target triangles adamic_adar adamic adar"))
-            return;
+        if (use == WordUse::kMayBeText || is_own) return;
+        if (kind == Question::Kind::kVertices) want(word.text, Side::kVertices);
+        // The row's layout explains that adamic-adar is no difference.
+        if (kind != Question::Kind::kEdges || is_among(lower, "adamic_adar adamic adar")) return;
         const bool is_of_end = lower.ends_with("_source") || lower.ends_with("_target");
         want(is_of_end ? word.text.substr(0, word.text.rfind('_')) : word.text,
              is_of_end ? Side::kVertices : Side::kEdges);
@@ -158,6 +172,15 @@ std::vector<size_t> WantedColumns::find_among_vertices(std::span<const std::stri
     return places;
 }
 
+std::string WantedColumns::hint_among_vertices() const {
+    for (const Wanted& wanted : wanted_) {
+        const std::string hint = did_you_mean(wanted.name, vertex_names_);
+        if (wanted.side != Side::kEdges && !hint.empty())
+            return fmt::format(", and no {}{}", excerpt(wanted.name), hint);
+    }
+    return "";
+}
+
 std::vector<std::string> WantedColumns::of_edges() const {
     std::vector<std::string> names;
     for (const Wanted& wanted : wanted_) {
@@ -171,14 +194,19 @@ void WantedColumns::fail_unknown(const Wanted& wanted,
     std::vector<std::string> all(edge_names.begin(), edge_names.end());
     all.insert(all.end(), vertex_names_.begin(), vertex_names_.end());
     const bool is_on_other_side = wanted.side != Side::kEither && find_by_name(all, wanted.name);
-    throw UsageError(
-        fmt::format("{}: no column {}is named {}; the edges have {}{}{}", wanted.place,
-                    !is_on_other_side             ? ""
-                    : wanted.side == Side::kEdges ? "of the edges "
-                                                  : "of a --vertex-table ",
-                    excerpt(wanted.name), listed(edge_names),
-                    vertex_names_.empty() ? "" : ", and the vertices " + listed(vertex_names_),
-                    is_on_other_side ? "" : did_you_mean(wanted.name, all)));
+    all.insert(all.begin(), wanted.of_rows.begin(), wanted.of_rows.end());
+    const bool may_lack_feature = !wanted.of_rows.empty() && wanted.of_rows[0] != "a";
+    throw UsageError(fmt::format(
+        "{}: no column {}is named {}; {}the edges have {}{}{}", wanted.place,
+        !is_on_other_side             ? ""
+        : wanted.side == Side::kEdges ? "of the edges "
+                                      : "of a --vertex-table ",
+        excerpt(wanted.name),
+        may_lack_feature ? "the rows have " + listed(wanted.of_rows) + " and what --with adds, "
+                         : "",
+        listed(edge_names),
+        vertex_names_.empty() ? "" : ", and the vertices " + listed(vertex_names_),
+        is_on_other_side ? "" : did_you_mean(wanted.name, all)));
 }
 
 void WantedColumns::fail_lacking(size_t which_of_edges, std::span<const std::string> names) const {

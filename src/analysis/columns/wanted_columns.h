@@ -17,6 +17,8 @@ public:
     bool may_be_of_vertices(const std::string& name) const;
     /// Gives the vertex table those that it has, and returns their places among `names`.
     std::vector<size_t> find_among_vertices(std::span<const std::string> names);
+    /// Ends a message, if one of them may be a mistyped column of the vertex table.
+    std::string hint_among_vertices() const;
     /// The others, as they were given.
     std::vector<std::string> of_edges() const;
 
@@ -39,6 +41,8 @@ private:
         bool is_shown = false;
         /// A condition has named it as if a triangle had it once.
         bool lacks_suffix = false;
+        /// The other names that its condition may use.
+        std::vector<std::string> of_rows = {};
         /// As the vertex table spells it, if that has it.
         std::string among_vertices = {};
 

@@ -76,7 +76,7 @@ std::string help_text(const CommandSpec& command) {
     for (const auto example : split(command.examples, "\n")) text += fmt::format("  {}\n", example);
     std::string_view group;
     for (const OptionSpec& option : option_table()) {
-        if (!applies_to(option, command.name)) continue;
+        if (!is_shown_for(option, command.name)) continue;
         if (std::exchange(group, option.group) != option.group)
             text += fmt::format("\n{}:\n", group);
         const std::string letter = option.letter != 0 ? fmt::format("-{},", option.letter) : "";
@@ -88,7 +88,7 @@ std::string help_text(const CommandSpec& command) {
 
 std::string man_page() {
     std::string text = fmt::format(
-        ".TH TRILITH 1 \"\" \"trilith {}\" \"User Commands\"\n"
+        ".TH TRILITH 1 \"\" \"trilith {}\" \"User Commands\"\n.nh\n.ad l\n"
         ".SH NAME\ntrilith \\- list the triangles of a graph larger than memory\n"
         ".SH SYNOPSIS\n.B trilith\n.I COMMAND\n.RI [ options ]\n.RI [ INPUT ...]\n"
         ".SH DESCRIPTION\n{}\n{}\n.SH COMMANDS\n",
@@ -98,13 +98,13 @@ std::string man_page() {
     for (const CommandSpec& command : command_table()) {
         std::vector<std::string> own;
         for (const OptionSpec& option : option_table()) {
-            if (is_among(command.name, option.commands))
+            if (is_among(command.name, option.commands) && is_shown_for(option, command.name))
                 own.push_back(fmt::format("--{}", option.name));
         }
-        text += fmt::format(".SS {}\n{}: {}. {}\n", command.name, command.name,
-                            roff(command.summary), roff(command.output));
+        text += fmt::format(".SS {} \\- {}\n{}\n", command.name, roff(command.summary),
+                            roff(command.output));
         if (!own.empty())
-            text += roff(fmt::format("Beside the options of all commands, it takes {}.\n",
+            text += roff(fmt::format("Of the options that only some commands have, it takes {}.\n",
                                      fmt::join(own, ", ")));
         text += fmt::format(".PP\n.RS\n.nf\n{}\n.fi\n.RE\n", roff(command.examples));
     }
@@ -131,8 +131,8 @@ std::string man_page() {
                "order.\n"
                ".SH EXIT STATUS\n0 for success, 1 for bad input or a failed resource, 2 for bad "
                "usage or configuration.\n"
-               ".SH SEE ALSO\nThe manual in\n.IR /usr/share/doc/trilith "
-               ".\n",
+               ".SH SEE ALSO\nThe manual in\n.IR share/doc/trilith ,\nbeside the program's\n.IR "
+               "bin .\n",
                variables);
 }
 
@@ -146,21 +146,32 @@ std::string bash_completion() {
                              option.letter != 0 ? fmt::format(" | -{}", option.letter) : "",
                              option.choices, option.argument == "DIR" ? "directory" : "''");
     }
+    std::string own_flags;
+    for (const CommandSpec& command : command_table()) {
+        own_flags += fmt::format("        {}) words='", command.name);
+        for (const OptionSpec& option : option_table()) {
+            if (is_shown_for(option, command.name)) own_flags += fmt::format("--{} ", option.name);
+        }
+        own_flags += "' ;;\n";
+    }
     return fmt::format(R"(# shellcheck shell=bash
 _trilith() {{
     local current=$2 previous=$3 words='' kind=file
     if [[ $current == -* ]]; then
         words='{}' kind=''
+        case ${{COMP_WORDS[1]-}} in
+{}        esac
     elif ((COMP_CWORD == 1)); then
         words='{}' kind=''
     fi
+    [[ $previous != = ]] || previous=${{COMP_WORDS[COMP_CWORD - 2]}}
     case $previous in
 {}    esac
     mapfile -t COMPREPLY < <(compgen -W "$words" ${{kind:+-A "$kind"}} -- "$current")
 }}
 complete -o filenames -F _trilith trilith
 )",
-                       flags, command_names(), cases);
+                       flags, own_flags, command_names(), cases);
 }
 
 std::string zsh_completion() {

@@ -67,13 +67,14 @@ void check_parts(const Job& job, bool is_for_cluster) {
         throw UsageError(fmt::format("{} writes one file; only list writes -o DIR/", job.command));
     if (job.shards && !job.writes_parts())
         throw UsageError(
-            "--shards is the number of parts in a directory; give -o DIR/, with the slash");
+            "--shards is the number of parts that list writes to a directory; give -o DIR/, with "
+            "the slash");
 }
 
 // The formats that a command without rows can give its few figures in.
 std::string_view formats_of_figures(const Job& job) {
     if (job.command == "count") return "tsv csv jsonl parquet";
-    if (job.command == "stats") return job.json ? "jsonl" : "tsv parquet";
+    if (job.command == "stats") return job.json ? "jsonl" : "tsv jsonl parquet";
     return job.json ? "jsonl" : "tsv";
 }
 

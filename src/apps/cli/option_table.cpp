@@ -57,14 +57,14 @@ std::vector<OptionSpec> options_of_rows() { return {
      .help = "take only the triangles for which it holds, as in 'max(amount) <= 1.1 * min(amount)'",
      .set = SETS(question.selection.having, setting.text()), .commands = kOfChosenTriangles},
     {.name = "touching", .argument = "FILE",
-     .help = "take only what has one of the vertices in this table's column id, or else in its first",
+     .help = "keep only results with a vertex that this table lists, in its column id or else its first",
      .set = SETS(question.selection.touching, VertexList{.file = setting.text()}), .commands = "list count vertices communities"},
     {.name = "top", .argument = "N", .help = "write only the N rows for which --by is greatest, in that order",
      .set = SETS(question.selection.top, parse_count(setting)), .commands = kOfRows},
-    {.name = "by", .argument = "EXPRESSION", .help = "what --top goes by, as in triangles or 'sum(value)'",
+    {.name = "by", .argument = "EXPRESSION", .help = "what --top ranks by, as in triangles or 'sum(value)'",
      .set = SETS(question.selection.by, setting.text()), .commands = kOfRows},
-    {.name = "sort", .help = "ids ascending in each row, and rows ascending",
-     .set = SETS(question.selection.sort, parse_switch(setting)), .is_preference = true},
+    {.name = "sort", .help = "sort the rows, and the ids within a triangle or an edge",
+     .set = SETS(question.selection.sort, parse_switch(setting)), .hidden_from = "stats prepare inspect", .is_preference = true},
     {.name = "limit", .argument = "N", .help = "stop after N triangles or rows",
      .set = SETS(question.selection.limit, parse_count(setting)), .commands = kOfRows},
     {.name = "shard", .argument = "I/N", .help = "list or count part I of N, from 0, of a prepared graph",
@@ -77,11 +77,13 @@ std::vector<OptionSpec> options_of_output() { return {
     {.name = "output", .letter = 'o', .argument = "FILE",
      .help = "write to FILE, which appears only when complete; .gz, .zst, .xz and .bz2 compress; list writes DIR/ as parts",
      .set = SETS(output, setting.text())},
-    {.name = "output-format", .argument = "FORMAT", .help = "by default guessed from the output's name, else tsv",
-     .set = SETS(output_format, setting.text()), .choices = names_of(output_formats(), " "), .is_preference = true},
+    {.name = "output-format", .argument = "FORMAT",
+     .help = "by default guessed from the output's name, else tsv; only list writes bin32 and bin64, and stats no csv",
+     .set = SETS(output_format, setting.text()), .choices = names_of(output_formats(), " "),
+     .hidden_from = "prepare inspect", .is_preference = true},
     {.name = "shards", .argument = "N",
      .help = "the number of parts of list -o DIR/ (default: 16, or with trilith-mpi 4 for each rank)",
-     .set = SETS(shards, parse_count(setting, 1, 1'000'000)), .commands = "list count"},
+     .set = SETS(shards, parse_count(setting, 1, 1'000'000)), .commands = "list count", .hidden_from = "count"},
     {.name = "json", .help = "print JSON", .set = SETS(json, parse_switch(setting)), .commands = "stats estimate inspect"},
     {.name = "compress", .argument = "HOW", .help = "store the graph by its modular decomposition",
      .set = SETS(compress, setting.text() == "modules"), .choices = "modules none", .commands = "prepare"},
@@ -118,7 +120,7 @@ std::vector<OptionSpec> options_of_columns() { return {
 std::vector<OptionSpec> options_of_reading() { return {
     {.name = "input-format", .argument = "FORMAT", .help = "what the inputs are",
      .set = SETS(input.format, setting.text()), .choices = "auto " + names_of(input_formats(), " "), .initial = "auto"},
-    {.name = "delimiter", .argument = "CHAR", .help = "what parts the fields: one character, tab or space",
+    {.name = "delimiter", .argument = "CHAR", .help = "what separates the fields: one character, tab or space",
      .set = SETS(input.delimiter, parse_delimiter(setting))},
     {.name = "header", .help = "the first row is a header", .set = SETS(input.header, parse_switch(setting))},
     {.name = "no-header", .help = "the first row is an edge"},
@@ -135,7 +137,7 @@ std::vector<OptionSpec> options_of_reading() { return {
     {.name = "quote", .argument = "CHAR", .help = "what quotes a field, or none (default: the double quote)",
      .set = SETS(input.quote, parse_quote(setting))},
     {.name = "missing", .argument = "WORDS",
-     .help = "the unquoted cells that stand for no value, parted by commas, or none (default: NA, NULL and the like)",
+     .help = "the unquoted cells that stand for no value, separated by commas, or none (default: NA, NULL and the like)",
      .set = SETS(input.missing, parse_list_or_none(setting)), .again = Again::kAddsUp},
     {.name = "decimal", .argument = "MARK", .help = "the decimal mark of numbers",
      .set = SETS(input.decimal_mark, setting.text() == "comma" ? ',' : '.'), .choices = "point comma"},
@@ -167,11 +169,11 @@ std::vector<OptionSpec> options_of_resources() { return {
      .set = SETS(settings.sorter, setting.text()), .choices = "auto stxxl", .initial = "auto",
      .again = Again::kLastHolds, .is_preference = true},
     {.name = "kernel", .argument = "NAME", .help = "how lists are intersected",
-     .set = SETS(settings.kernel, setting.text()), .choices = names_of(kernel_types(), " "), .initial = "auto",
+     .set = SETS(settings.kernel, setting.text()), .choices = names_of(kernel_types(), " "), .hidden_from = "pairs inspect", .initial = "auto",
      .again = Again::kLastHolds, .is_preference = true},
-    {.name = "strategy", .argument = "NAME", .help = "scan reads the graph for each chunk; deal sorts it out to the chunks first",
-     .set = SETS(settings.strategy, setting.text()), .choices = names_of(strategies(), " "), .initial = "auto",
-     .again = Again::kLastHolds, .is_preference = true},
+    {.name = "strategy", .argument = "NAME", .help = "scan reads the graph again for each chunk; deal partitions it first",
+     .set = SETS(settings.strategy, setting.text()), .choices = names_of(strategies(), " "), .hidden_from = "pairs inspect",
+     .initial = "auto", .again = Again::kLastHolds, .is_preference = true},
 }; }
 
 std::vector<OptionSpec> options_of_messages() { return {
@@ -220,6 +222,10 @@ std::string nearest_option(std::string_view word, std::string_view prefix) {
     for (const OptionSpec& option : option_table())
         names.push_back(std::string(prefix).append(option.name));
     return did_you_mean(word, names);
+}
+
+bool is_shown_for(const OptionSpec& option, std::string_view command) {
+    return applies_to(option, command) && !is_among(command, option.hidden_from);
 }
 
 bool applies_to(const OptionSpec& option, std::string_view command) {

@@ -21,9 +21,10 @@ struct OptionSpec {
     std::string_view help;
     /// Null if it is no part of a job.
     void (*set)(Job& job, const Setting& setting) = nullptr;
-    std::string choices = {};        ///< Parted by spaces.
-    std::string_view commands = {};  ///< That it applies to; empty for all.
-    std::string_view initial = {};   ///< Its default, if that is fixed.
+    std::string choices = {};           ///< Parted by spaces.
+    std::string_view commands = {};     ///< That it applies to; empty for all.
+    std::string_view hidden_from = {};  ///< Commands that leave no choice, whose help omits it.
+    std::string_view initial = {};      ///< Its default, if that is fixed.
     const char* variable = nullptr;
     Again again = Again::kError;
     /// It cannot change an answer, so a config file that is found by itself may set it.
@@ -37,5 +38,6 @@ const OptionSpec* find_option(std::string_view name);
 std::string nearest_option(std::string_view word, std::string_view prefix);
 /// Every option applies to `config`, which shows it, and to `estimate`, which foresees its run.
 bool applies_to(const OptionSpec& option, std::string_view command);
+bool is_shown_for(const OptionSpec& option, std::string_view command);
 
 }  // namespace trilith::cli

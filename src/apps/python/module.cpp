@@ -266,14 +266,16 @@ Object make_module() {
                                  PyMethodDef{}};
     static PyModuleDef definition{PyModuleDef_HEAD_INIT, "_core", nullptr, -1, methods.data()};
     Object module = Object::of_new(PyModule_Create(&definition));
-    const auto add_error = [&](const std::string& name, PyObject* base) {
-        const Object type =
-            Object::of_new(PyErr_NewException(("trilith." + name).c_str(), base, nullptr));
+    const auto add_error = [&](const std::string& name, const char* about, PyObject* base) {
+        const Object type = Object::of_new(
+            PyErr_NewExceptionWithDoc(("trilith." + name).c_str(), about, base, nullptr));
         PyModule_AddObjectRef(module.get(), name.c_str(), type.get());
         return type.get();
     };
-    PyObject* error = add_error("Error", nullptr);
-    for (const char* name : {"InputError", "ResourceError", "UsageError"}) add_error(name, error);
+    PyObject* error = add_error("Error", "The base of Trilith's errors.", nullptr);
+    add_error("InputError", "The input is malformed, damaged or ambiguous.", error);
+    add_error("ResourceError", "A file, a disk or memory failed or ran out.", error);
+    add_error("UsageError", "The arguments cannot be honoured.", error);
     PyModule_AddObjectRef(module.get(), "version", object_of(version()).get());
     Py_AtExit(Session::stop_all);
     return module;

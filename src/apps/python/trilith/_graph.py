@@ -31,6 +31,8 @@ def keywords_in(arguments: dict[str, Any]) -> dict[str, Any]:
 
 
 def paths_in(paths: Path | Iterable[Path], more: Iterable[Path]) -> list[str]:
+    if any(hasattr(paths, sign) for sign in ("columns", "schema", "tocoo")):
+        raise TypeError("this takes paths; for a table in memory, use Graph.from_table")
     given = [paths] if isinstance(paths, (str, os.PathLike)) else paths
     if not (found := [os.fspath(path) for path in [*given, *more]]):
         raise _core.UsageError("name at least one path to read")
@@ -64,13 +66,15 @@ def estimate(
         by: str | None = None, sort: bool = False, limit: int | None = None,
         shard: Shard | None = None, k: int | None = None, histogram: bool = False,
         joined_by: str | None = None, summary: bool = False, features: Texts | None = None,
+        pairs: Any = None, similarity: float | None = None, neighbours: int | None = None,
         compress: str | None = None, output_format: str | None = None, shards: int | None = None,
 ) -> dict[str, Any]:
     """What reading the files and listing their triangles would take, from one pass over them.
 
     It has the keys of `estimate --json`, and takes the keywords of the real run.
     """
-    keywords = keywords_in(locals()) | {"touching": None, "vertex_table": None, "vertex_id": None}
+    keywords = keywords_in(locals())
+    keywords |= dict.fromkeys(["touching", "pairs", "vertex_table", "vertex_id"])
     with working():
         return dict(json.loads(_core.estimate(paths_in(paths, more), options_of(keywords), listen)))
 
@@ -83,6 +87,8 @@ class Graph:
     """
 
     def __init__(self, session: _core.Session) -> None:
+        if type(session).__name__ != "PyCapsule":
+            raise TypeError("make a graph with Graph.read(paths) or Graph.from_table(table)")
         self._session = session
 
     def __repr__(self) -> str:
@@ -130,6 +136,8 @@ class Graph:
     ) -> Graph:
         """Reads an Arrow stream, a frame, a dict of columns, pairs or a SciPy sparse matrix."""
         keywords = keywords_in(locals())
+        if isinstance(table, (str, os.PathLike)):
+            raise TypeError("this takes a table in memory; for a path, use Graph.read")
         with working():
             edges = table_of(table, keywords)
             return cls(session_of([], edges, by_place(keywords, _core.names_of_table(edges))))

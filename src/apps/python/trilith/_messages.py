@@ -52,7 +52,7 @@ def listen(kind: str, text: str) -> None:
         return
     erase_bar()
     if kind == "warning":
-        warnings.warn(in_keywords(text), InputWarning, stacklevel=3)
+        warnings.warn(in_keywords(text), InputWarning, stacklevel=4)
     else:
         logging.getLogger("trilith").info("%s", in_keywords(text))
 

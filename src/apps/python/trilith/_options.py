@@ -1,10 +1,12 @@
 """Turns keywords into the options of the command."""
 
 import datetime
+import difflib
+import functools
 import inspect
 import os
 import textwrap
-from typing import Any, Callable, TypeVar
+from typing import Any, Callable, Sequence, TypeVar, cast
 
 from trilith import _core
 from trilith._messages import in_keywords
@@ -16,7 +18,15 @@ HELP = {name: f"{text} ({', '.join(choices.split())})" if choices else text
         for name, _, text, choices in _core.describe_options()}
 HELP |= {"header": "whether the first row is a header (default: as the file shows)",
          "progress": "draw a bar on sys.stderr",
-         "touching": "take only what has one of these vertices: a path, a table or any ids",
+         "memory": "the most that Trilith may add to the process's memory, such as '512M' or a "
+                   "number of bytes; at least 32M (default: half of what is available)",
+         "missing": "the cells that stand for no value (default: in text files, NA, NULL and the "
+                    "like)",
+         "where": "read only the rows for which these conditions hold, as in 'amount >= 100'",
+         "member": "shell patterns for the files of an archive or a directory that are edges",
+         "temp-dir": "one or more directories for scratch space (default: TMPDIR, else /var/tmp)",
+         "checkpoint": "a directory for finished work, from which the same call resumes",
+         "touching": "keep only results with one of these vertices: a path, a table or any ids",
          "vertex-table": "a path or a table with a row for each vertex"}
 REPEATED = {"temp_dir", "member", "where"}
 
@@ -25,15 +35,31 @@ def option_of(keyword: str) -> str:
     return "with" if keyword == "features" else keyword.replace("_", "-")
 
 
+def advice_for(keyword: str, known: Sequence[str]) -> str:
+    if nearest := difflib.get_close_matches(keyword, known, 1, 0.75):
+        return f"did you mean {nearest[0]!r}?"
+    if option_of(keyword) in HELP:
+        return "it belongs to another call; those of the input go to Graph.read or from_table"
+    return "help() lists its keywords"
+
+
 def documented(function: Function) -> Function:
-    """Adds what each keyword means to the docstring, from the command's table of options."""
-    code = function.__code__
-    keywords = code.co_varnames[code.co_argcount:code.co_argcount + code.co_kwonlyargcount]
+    """Explains each keyword in the docstring, and says what a mistyped one may mean."""
+    parameters = inspect.signature(function).parameters
     lines = [textwrap.fill(f"{keyword}: {in_keywords(HELP[option_of(keyword)])}", 88,
                            initial_indent=" " * 4, subsequent_indent=" " * 8)
-             for keyword in keywords]
-    function.__doc__ = "\n".join([inspect.getdoc(function) or "", "", "Keywords:", *lines])
-    return function
+             for keyword, parameter in parameters.items()
+             if parameter.kind == parameter.KEYWORD_ONLY]
+
+    @functools.wraps(function)
+    def checked(*arguments: Any, **keywords: Any) -> Any:
+        for keyword in keywords.keys() - parameters.keys():
+            raise TypeError(f"{function.__name__}() has no keyword {keyword!r}; "
+                            + advice_for(keyword, list(parameters)))
+        return function(*arguments, **keywords)
+
+    checked.__doc__ = "\n".join([inspect.getdoc(function) or "", "", "Keywords:", *lines])
+    return cast(Function, checked)
 
 
 def spelt(keyword: str, value: Any) -> str:

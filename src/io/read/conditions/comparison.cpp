@@ -101,8 +101,10 @@ Comparison::Comparison(std::string_view text, std::string_view column, std::stri
             "it as text");
 }
 
-void Comparison::bind(CellType type, std::span<const Cell> sample, const ColumnStyle& style) {
+void Comparison::bind(CellType type, std::span<const Cell> sample, const ColumnStyle& style,
+                      std::span<const std::string> columns) {
     style_ = style;
+    const std::string hint = quote_ == 0 ? did_you_mean(literal_, columns) : "";
     if (const auto date = parse_time(literal_, style.dates);
         date && date->is_date && (!moment_ || !moment_->is_date || !style.dates.format.empty())) {
         moment_ = date;
@@ -119,21 +121,22 @@ void Comparison::bind(CellType type, std::span<const Cell> sample, const ColumnS
         moment_ = parse_time(literal_);
     }
     if (type == CellType::kDate && !is_date)
-        fail("the column holds dates; write one as in 2025-04-03");
+        fail("the column holds dates; write one as in 2025-04-03" + hint);
     if (is_number(type) && !number_ && !(is_date && !style.dates.format.empty()))
-        fail("the column holds numbers; if they spell dates, give a --time-format");
+        fail("the column holds numbers" +
+             (hint.empty() ? "; if they spell dates, give a --time-format" : hint));
     if (number_ || is_date) return;
     const auto is_literal = [&](const Cell& cell) { return cell.text() == literal_; };
     if (!asks_for_order() && quote_ == 0 && !literal_.empty() && is_digit(literal_[0]) &&
         !looks_like_date(literal_) && !sample.empty() && are_mostly_figures(sample) &&
         std::ranges::none_of(sample, is_literal))
-        fail("the column holds numbers or dates, and that is neither");
+        fail("the column holds numbers or dates, and that is neither" + hint);
     if (!asks_for_order()) return;
     // As text, these would be compared in no useful order.
     if (looks_like_date(literal_) && !contains(literal_.substr(0, 3), ":"))
         fail("write its date as in 2025-04-03");
     if (quote_ == 0 && !looks_like_date(literal_) && are_mostly_figures(sample))
-        fail("the column holds numbers or dates, and that is neither");
+        fail("the column holds numbers or dates, and that is neither" + hint);
 }
 
 std::partial_ordering Comparison::order_of_date(Moment date) const {

@@ -23,7 +23,8 @@ public:
     const std::string& column() const { return column_; }
 
     /// Fits it to the table. Throws a UsageError if the literal does not suit the column.
-    void bind(CellType type, std::span<const Cell> sample, const ColumnStyle& style);
+    void bind(CellType type, std::span<const Cell> sample, const ColumnStyle& style,
+              std::span<const std::string> columns);
 
     /// Throws a RowFault if the cell cannot be read as the literal is.
     bool is_of_text() const { return !number_ && !moment_; }

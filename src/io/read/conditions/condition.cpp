@@ -81,7 +81,7 @@ Condition Condition::all_of(std::vector<Condition> conditions) {
 
 Condition::Test Condition::test_of(Comparison comparison, size_t slot, const FilteredTable& table) {
     const auto [type, sample, style] = table.describe(slot);
-    comparison.bind(type, sample, style);
+    comparison.bind(type, sample, style, table.vocabulary.names);
     return {Term::kCompare, {}, std::move(comparison), slot};
 }
 
