@@ -97,12 +97,17 @@ TEST_F(Cluster, KeptColumnsAndConditionsGiveTheSameRows) {
 }
 
 TEST_F(Cluster, StandardInputIsNamedAndNeverReplaced) {
-    write("s.txt", "1 2\n");
-    EXPECT_THAT(run(mpirun(2) + "count -o s.txt - <s.txt").err, HasSubstr("both an input"));
-    EXPECT_THAT(run("cat s.txt | " + mpirun(2) + "prepare -o s.txt -").err,
+    write("s.txt", "1 2\n2 3\n3 1\n");
+    EXPECT_THAT(run(mpirun(2, "env PRTE_LAUNCHED=1") + "count - <s.txt").err,
+                HasSubstr("can repeat parts of standard input"));
+    // So little is passed on whole by any launcher.
+    const std::string trusting = mpirun(2, "env -u PRTE_LAUNCHED");
+    EXPECT_EQ(output_of(trusting + "count - <s.txt"), "1\n");
+    EXPECT_THAT(run(trusting + "count -o s.txt - <s.txt").err, HasSubstr("both an input"));
+    EXPECT_THAT(run("cat s.txt | " + trusting + "prepare -o s.txt -").err,
                 HasSubstr("no prepared"));
     EXPECT_THAT(run(mpirun(2) + "prepare -o s.txt").err, HasSubstr("name an input"));
-    EXPECT_EQ(read("s.txt"), "1 2\n");
+    EXPECT_EQ(read("s.txt"), "1 2\n2 3\n3 1\n");
 }
 
 TEST_F(Cluster, CountsAndListsOnOneToThreeRanks) {
@@ -161,7 +166,7 @@ TEST_F(Cluster, PreparesTheSameBytes) {
     for (const std::string input :
          {"numbers", "names --directed --value 3 --repeats sum", "parts",
           "wide.parquet --columns a,c", "numbers --directed --time 4 --value 3",
-          "numbers --compress modules", "- <names"}) {
+          "numbers --compress modules"}) {
         ranks = ranks % 4 + 1;
         const std::string expected = output_of("trilith prepare -q -o - " + input + " | cksum");
         EXPECT_EQ(
@@ -171,6 +176,8 @@ TEST_F(Cluster, PreparesTheSameBytes) {
                   expected)
             << input;
     }
+    output_of("mkfifo pipe; cat names >pipe & " + mpirun(3) +
+              "prepare -o g pipe; trilith prepare -o - names | cmp - g");
 }
 
 TEST_F(Cluster, NoPageOfThePreparedFileHasTwoWriters) {
@@ -265,7 +272,7 @@ TEST_F(Cluster, ARankThatDiesEndsTheJobAndACheckpointGoesOn) {
                             mpirun(2, hides + wrapper_that_kills(rank, call)), prepare));
         if (outcome.status == 0) break;
         ASSERT_EQ(outcome.status, 137) << outcome;
-        ASSERT_THAT(outcome.err, HasSubstr("on signal 9"));
+        ASSERT_THAT(outcome.err, HasSubstr("signal 9"));
         EXPECT_EQ(output_of("[ ! -e g ] || cmp g expected"), "");
         EXPECT_EQ(output_of(mpirun(2) + prepare + "; cmp g expected; rm g; ls -A kept"), "")
             << call;

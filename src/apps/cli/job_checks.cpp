@@ -42,9 +42,6 @@ void check_rows(const Job& job) {
 }
 
 void check_side_tables(const Job& job, const Arguments& arguments) {
-    const auto is_standard_input = [](const std::string& path) {
-        return path == "-" || path == "/dev/stdin" || path == "/dev/fd/0";
-    };
     std::string_view on_standard_input =
         std::ranges::any_of(job.inputs, is_standard_input) ? "the graph" : "";
     for (const std::string_view flag : {"--vertex-table", "--touching", "--pairs"}) {
@@ -108,6 +105,10 @@ void check_format(const Job& job) {
 }
 
 }  // namespace
+
+bool is_standard_input(const std::string& path) {
+    return is_among(path, "- /dev/stdin /dev/fd/0 /proc/self/fd/0");
+}
 
 bool names_terminal(const std::string& output) {
     if (output == "-") return isatty(STDOUT_FILENO) != 0;

@@ -23,4 +23,6 @@ void check_output(const Job& job, bool is_for_cluster);
 /// speaks of times that the input is read without.
 void check_times(const Job& job, const InputReport& input);
 
+bool is_standard_input(const std::string& path);
+
 }  // namespace trilith::cli

@@ -1,6 +1,7 @@
 #include <algorithm>
 #include <iostream>
 
+#include "apps/cli/job_checks.h"
 #include "apps/cli/process.h"
 #include "apps/mpi/cluster_job.h"
 #include "runtime/errors.h"
@@ -17,6 +18,18 @@ constexpr std::string_view kUsage =
     "All ranks read and prepare raw input together. Rows go to part files, and then comes\n"
     "DIR/_manifest.json; run `list` again to finish it after a failure. The options are those of\n"
     "`trilith COMMAND --help`, and --memory and --threads are for each rank.\n";
+
+// PRRTE, which launches Open MPI 5, sends bytes twice when its write to a rank's pipe is cut short.
+void check_forwarded_input(const cli::Arguments& arguments) {
+    std::vector<std::string> paths = arguments.inputs;
+    for (const char* option : {"vertex-table", "touching"}) {
+        for (const std::string& path : arguments.values(option)) paths.push_back(path);
+    }
+    if (environment("PRTE_LAUNCHED") && std::ranges::any_of(paths, cli::is_standard_input))
+        throw UsageError(
+            "the mpirun of Open MPI 5 can repeat parts of standard input unnoticed; name a file, "
+            "or a named pipe on the node of rank 0");
+}
 
 // Ranks on one node share its memory, and its CPUs unless they are bound.
 void share_defaults(const World& world, const cli::Arguments& arguments, Settings& settings) {
@@ -60,6 +73,7 @@ std::optional<cli::Job> understand(const Session& session, const World& world,
             fmt::format("{} needs a directory to write to, as in `-o DIR`", job.command));
     // mpirun gives rank 0 a pipe even if it has nothing to pass on.
     if (arguments.inputs.empty()) throw UsageError("name an input file, or - for standard input");
+    check_forwarded_input(arguments);
     share_defaults(world, arguments, job.settings);
     return job;
 }
