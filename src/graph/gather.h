@@ -1,7 +1,6 @@
 // Looks up many ranks in a column that need not fit in memory.
 #pragma once
 
-#include "runtime/plan.h"
 #include "runtime/simd.h"
 #include "storage/column.h"
 #include "storage/work_phase.h"
@@ -45,49 +44,5 @@ private:
     bool is_resident_;
     Buffer<uint32_t> values_;
 };
-
-/// The column of table[indices[i]]. Unless the table fits, it is read again for each batch.
-template <class T>
-Column<T> compose(const Column<uint32_t>& indices, const Column<T>& table, const WorkPhase& phase) {
-    const size_t bytes = phase.bytes();
-    // The first ranks are asked for most.
-    const Buffer<T> held(phase.budget(), table.size() * sizeof(T) <= bytes / 5 * 3
-                                             ? table.size()
-                                             : bytes / 4 / sizeof(T));
-    table.read(0, held);
-    const bool has_all = held.size() == table.size();
-    const Threads threads = phase.threads().at_most(bytes / kMiB);
-    const size_t step =
-        (has_all ? plan_batch(bytes, threads) : std::min(bytes / 2 / threads, size_t{UINT32_MAX})) /
-            (sizeof(uint64_t) + sizeof(T)) +
-        1;
-    const auto keys = one_per_thread<Buffer<uint64_t>>(threads, phase.budget(),
-                                                       std::min(step, indices.size()), Use::kPart);
-    const auto values = one_per_thread<Buffer<T>>(threads, phase.budget(),
-                                                  std::min(step, indices.size()), Use::kPart);
-    const auto composed = std::make_shared<Spool>(phase.pages());
-    composed->reserve(indices.size() * sizeof(T));
-    for_each_piece(
-        threads, indices.size(), step, [&](unsigned thread, uint64_t first, size_t count) {
-            ColumnReader<uint32_t> wanted(indices);
-            size_t waiting = 0;
-            for (size_t i = 0; i < count;) {
-                const auto some = wanted.from(first + i);
-                for (const uint32_t index : some.first(std::min(some.size(), count - i))) {
-                    if (index < held.size()) {
-                        values[thread][i++] = held[index];
-                    } else {
-                        keys[thread][waiting++] = join(index, i++);
-                    }
-                }
-            }
-            sort_keys(keys[thread].first(waiting));
-            ColumnReader<T> reader(table);
-            for (const uint64_t key : keys[thread].first(waiting))
-                values[thread][low_half(key)] = reader[high_half(key)];
-            composed->overwrite(first * sizeof(T), values[thread].data(), count * sizeof(T));
-        });
-    return Column<T>(composed);
-}
 
 }  // namespace trilith

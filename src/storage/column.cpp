@@ -49,8 +49,12 @@ Column<uint64_t> shifted(const Column<uint64_t>& column, uint64_t amount) {
 
 Column<uint32_t> low_halves(const Column<uint64_t>& column) {
     return computed_column<uint32_t>(column.size(), [=](uint64_t first, std::span<uint32_t> to) {
-        ColumnReader<uint64_t> reader(column);
-        for (uint32_t& half : to) half = low_half(reader[first++]);
+        std::array<uint64_t, kColumnBlock> whole;
+        for (size_t done = 0; done < to.size(); done += whole.size()) {
+            const auto some = std::span(whole).first(std::min(whole.size(), to.size() - done));
+            column.read(first + done, some);
+            std::ranges::transform(some, &to[done], low_half);
+        }
     });
 }
 

@@ -3,9 +3,9 @@
 #include "analysis/community/id_order.h"
 #include "analysis/community/linking_sink.h"
 #include "analysis/measure/tally.h"
-#include "graph/gather.h"
 #include "graph/lists.h"
 #include "runtime/plan.h"
+#include "storage/compose.h"
 #include "storage/scatter.h"
 #include "storage/sort/key_sorter.h"
 

@@ -6,7 +6,7 @@
 #include "analysis/modules/decompose.h"
 #include "analysis/modules/gathered_bands.h"
 #include "analysis/modules/twins.h"
-#include "graph/gather.h"
+#include "storage/compose.h"
 #include "storage/sort/string_sorter.h"
 #include "storage/sums.h"
 

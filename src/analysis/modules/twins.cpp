@@ -3,7 +3,7 @@
 #include <atomic>
 
 #include "analysis/modules/gathered_bands.h"
-#include "graph/gather.h"
+#include "storage/compose.h"
 #include "storage/sort/key_sorter.h"
 #include "storage/sums.h"
 

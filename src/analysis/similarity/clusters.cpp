@@ -5,8 +5,8 @@
 #include "analysis/measure/tally.h"
 #include "analysis/similarity/edge_similarity.h"
 #include "graph/filter.h"
-#include "graph/gather.h"
 #include "io/read/conditions/scalar.h"
+#include "storage/compose.h"
 #include "storage/updated_array.h"
 
 namespace trilith {
@@ -102,12 +102,14 @@ public:
     Column<uint64_t> labels_beside(const OrientedGraph& lists, const Column<Label>& labels,
                                    const Combine& combine) const {
         const Column<Label> of_targets = compose(lists.targets, labels, phase_);
+        auto cone_readers = one_per_thread<ColumnReader<Label>>(phase_.threads(), labels);
+        auto target_readers = one_per_thread<ColumnReader<Label>>(phase_.threads(), of_targets);
         std::mutex mutex;
         return combined(combine, [&](const auto& post) {
-            const auto take = [&](unsigned /*thread*/, const Lists& band) {
+            const auto take = [&](unsigned thread, const Lists& band) {
                 phase_.monitor().check_stop();
-                ColumnReader<Label> cones(labels);
-                ColumnReader<Label> targets(of_targets);
+                ColumnReader<Label>& cones = cone_readers[thread];
+                ColumnReader<Label>& targets = target_readers[thread];
                 std::array<std::pair<Rank, uint64_t>, 256> waiting;
                 size_t count = 0;
                 const auto post_waiting = [&] {

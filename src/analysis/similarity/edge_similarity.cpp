@@ -1,7 +1,7 @@
 #include "analysis/similarity/edge_similarity.h"
 
 #include "analysis/measure/tally.h"
-#include "graph/gather.h"
+#include "storage/compose.h"
 #include "storage/sums.h"
 #include "triangles/query_plan.h"
 

@@ -3,7 +3,7 @@
 #include "analysis/choice/listed_ids.h"
 #include "analysis/measure/tally.h"
 #include "analysis/similarity/common_neighbours.h"
-#include "graph/gather.h"
+#include "storage/compose.h"
 #include "storage/scatter.h"
 #include "storage/sort/key_sorter.h"
 #include "triangles/rows/labels.h"

@@ -90,7 +90,7 @@ private:
 
 /// Reads a number below 2^64 that has no leading zero, and moves `at` past it. It looks eight bytes
 /// ahead, and the text must end with something that is no digit.
-inline bool parse_plain_id(const char*& at, Id& id) {
+[[gnu::always_inline]] inline bool parse_plain_id(const char*& at, Id& id) {
     static constexpr std::array<uint64_t, 9> kPowers = {
         1, 10, 100, 1000, 10'000, 100'000, 1'000'000, 10'000'000, 100'000'000};
     DigitGroup group(at);
