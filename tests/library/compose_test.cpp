@@ -1,5 +1,6 @@
 #include "storage/compose.h"
 
+#include "storage/workspace.h"
 #include "support/reference.h"
 #include "support/sandbox.h"
 

@@ -103,6 +103,19 @@ TEST_F(Kept, AWrongConditionIsPointedAt) {
     expect_failure("trilith list g.csv --since 2025-01-01", 2, "needs --within");
 }
 
+TEST_F(Kept, TheOddCellThatIsNamedDoesNotDependOnTheOrderOfRows) {
+    for (const std::string rows : {"1,2,void\n2,3,9\n1,3,late\n", "1,3,late\n2,3,9\n1,2,void\n"}) {
+        write("d.csv", "from,to,amount\n3,4,5\n4,5,6\n" + rows);
+        expect_failure("trilith edges d.csv --top 1 --by amount", 2, "such as 'late'");
+    }
+}
+
+TEST_F(Kept, AYearNamesAColumnInAConditionToo) {
+    write("y.csv", "source,target,2024,2025\n1,2,9.5,1\n2,3,8.5,7\n1,3,6.5,2\n");
+    EXPECT_EQ(output_of("trilith count y.csv --having 'max(\"2025\") = 7'"), "1\n");
+    EXPECT_EQ(output_of("trilith edges y.csv --top 1 --by '\"2025\"'"), "2\t3\t1\n");
+}
+
 TEST_F(Kept, FiguresThatAreTextAreNotOrdered) {
     write("d.csv", "from,to,amount\n1,2,9\n1,2,100\n2,3,100\n1,3,25\n3,4,pending\n");
     expect_failure("trilith edges d.csv --keep amount --repeats max", 1, "such as 'pending'");
@@ -162,6 +175,7 @@ TEST_F(Kept, NoPairIsDroppedOrMadeUp) {
     };
     EXPECT_EQ(output_of(pairs("user,suggested\nnew1,new2\n1,3\n")), "new1\tnew2\t0\n1\t3\t1\n");
     EXPECT_EQ(output_of(pairs("1 3\n#second batch\n1 2\n")), "1\t3\t1\n1\t2\t0\n");
+    EXPECT_EQ(output_of(pairs("source,target\n#N/A,3\n1,3\n") + " | cut -f 2-"), "3\t0\n3\t1\n");
     EXPECT_EQ(output_of(pairs(",0,1\n0,1,3\n")), "1\t3\t1\n");
     expect_failure(pairs("new1,new2\nnew3,new4\n1,3\n"), 1, "may be a header");
     expect_failure(pairs("label,source,target\n# 2,1,3\nx,1,2\n"), 1, "fits the table");

@@ -134,7 +134,9 @@ std::vector<size_t> RowLayout::find_group(const Term& word) const {
         const Slot& slot = slots_[number];
         if (!slot.groups.empty() && std::ranges::count(known, slot.groups[0]) == 0)
             known.push_back(slot.groups[0]);
-        if (std::ranges::count(slot.groups, wanted, lowercase) == 0) continue;
+        if (std::ranges::count(slot.groups, wanted, lowercase) == 0 &&
+            std::ranges::count(slot.groups, word.text) == 0)
+            continue;
         if (!group.empty() && slots_[group[0]].groups != slot.groups) {
             if (slots_[group[0]].groups.back().starts_with(
                     slot.origin == Origin::kEdgeRecord ? "vertex." : "edge."))

@@ -257,7 +257,8 @@ std::vector<KeptColumn> WantedColumns::columns(std::span<const std::string> edge
         if (!wanted.is_of_edges() && wanted.among_vertices.empty()) continue;
         const size_t at = find_column(edge_names, wanted.name).value_or(edge_names.size());
         const bool is_in_header =
-            wanted.is_shown && at < edge_names.size() && !edge_names[at].empty();
+            at < edge_names.size() &&
+            (wanted.is_shown ? !edge_names[at].empty() : edge_names[at] == wanted.name);
         columns.push_back({.name = !wanted.is_of_edges() ? wanted.among_vertices
                                    : is_in_header        ? edge_names[at]
                                                          : label_of_column(wanted.name),

@@ -170,7 +170,7 @@ Column<uint64_t> find_clusters(const PreparedGraph& graph, const Column<uint32_t
     const Column<uint64_t> cores = finder.label_cores(similar, neighbours);
     const Column<uint64_t> members = merged_by_rank(
         cores, finder.labels_beside(similar, cores, keep_greatest), phase, std::bit_or());
-    // Half of a label tells clusters apart.
+    // Half of a label tells clusters apart. It is not 0, since no vertex has the last rank.
     const Column<uint64_t> beside =
         finder.labels_beside(graph.lists, low_halves(members), note_several);
     ColumnReader<uint64_t> core_reader(cores);

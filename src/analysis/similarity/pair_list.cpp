@@ -107,8 +107,9 @@ std::shared_ptr<const StoredPairs> read_pairs(const PairList& list, HostTable* t
     IdListWriter listed(ids, phase.pages());
     uint64_t pairs = 0;
     const auto take = [&](std::span<const Cell> row, std::span<const ColumnStyle> /*styles*/) {
+        // A comment with no space after its sign.
         if (!ids.are_names && row[0].type == CellType::kBare &&
-            contains("#%", row[0].text().substr(0, 1)))
+            contains("#%", row[0].text().substr(0, 1)) && !looks_numeric(row[1].text()))
             return;
         if (++pairs > kMostPairs)
             throw RowFault{

@@ -3,6 +3,7 @@
 import logging
 import re
 import sys
+import traceback
 import warnings
 from contextlib import contextmanager
 from typing import Iterator
@@ -44,6 +45,13 @@ def erase_bar() -> None:
     shows_bar = False
 
 
+def level_of_caller() -> int:
+    """The first frame outside this package, counted as `warnings.warn` does."""
+    frames = traceback.walk_stack(sys._getframe(1))
+    return next((level for level, (frame, _) in enumerate(frames, 1)
+                 if frame.f_globals.get("__package__") != __package__), 1)
+
+
 def listen(kind: str, text: str) -> None:
     global shows_bar
     if kind == "progress":
@@ -52,7 +60,7 @@ def listen(kind: str, text: str) -> None:
         return
     erase_bar()
     if kind == "warning":
-        warnings.warn(in_keywords(text), InputWarning, stacklevel=4)
+        warnings.warn(in_keywords(text), InputWarning, stacklevel=level_of_caller())
     else:
         logging.getLogger("trilith").info("%s", in_keywords(text))
 

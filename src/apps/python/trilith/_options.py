@@ -38,7 +38,7 @@ def option_of(keyword: str) -> str:
 def advice_for(keyword: str, known: Sequence[str]) -> str:
     if nearest := difflib.get_close_matches(keyword, known, 1, 0.75):
         return f"did you mean {nearest[0]!r}?"
-    if option_of(keyword) in HELP:
+    if difflib.get_close_matches(option_of(keyword), HELP, 1, 0.75):
         return "it belongs to another call; those of the input go to Graph.read or from_table"
     return "help() lists its keywords"
 

@@ -26,8 +26,8 @@ public:
     void bind(CellType type, std::span<const Cell> sample, const ColumnStyle& style,
               std::span<const std::string> columns);
 
-    /// Throws a RowFault if the cell cannot be read as the literal is.
     bool is_of_text() const { return !number_ && !moment_; }
+    /// Throws a RowFault if the cell cannot be read as the literal is.
     bool holds_for(const Cell& cell, const MissingWords& missing) const;
     /// True only if it holds for no cell of their type from the one to the other.
     bool fails_between(const Cell& least, const Cell& greatest) const;

@@ -160,8 +160,8 @@ Cell of_type(const Cell& cell, const KeptColumn& column) {
 }  // namespace
 
 void CellTally::add(const CellTally& other) {
-    const bool is_first_text = (other.kinds & ~kinds & kSeenText) != 0;
-    if (!other.odd_cell.empty() && (odd_cell.empty() || is_first_text)) odd_cell = other.odd_cell;
+    if (!other.odd_cell.empty() && (odd_cell.empty() || other.odd_cell < odd_cell))
+        odd_cell = other.odd_cell;
     kinds |= other.kinds;
     decimals = std::max(decimals, other.decimals);
     lead_of_figures += other.lead_of_figures;
@@ -304,9 +304,9 @@ void RecordBatch::add(const Cell& given, const ColumnStyle& style, const Missing
             RowFault::kDoubt};
     const bool is_known_as_text =
         open_.size() < tallies_.size() && (tallies_[open_.size()].kinds & kSeenText) != 0;
-    Cell cell = is_spelt(given.type) && is_known_as_text
-                    ? Cell::of_bytes(CellType::kText, given.bytes())
-                    : typed(given, style);
+    const bool is_word = is_spelt(given.type) && !looks_like_figure(given.bytes());
+    Cell cell = is_word && is_known_as_text ? Cell::of_bytes(CellType::kText, given.bytes())
+                                            : typed(given, style);
     if (cell.type == CellType::kBinary || cell.type == CellType::kUuid)
         cell = Cell::of_bytes(CellType::kText, name_in(cell, room_));
     if (cell.type == CellType::kReal) cell = Cell::of_real(real_in(cell));
@@ -326,12 +326,15 @@ void RecordBatch::add(const Cell& given, const ColumnStyle& style, const Missing
     if (!is_text(given.type) && !is_text(cell.type) && cell.type != CellType::kNull)
         tally.kinds |= kSeenUnspelt;
     if (cell.type == CellType::kDate && contains(text, ":")) tally.kinds |= kSeenTimeOfDay;
-    if (is_spelt(given.type)) tally.lead_of_figures = looks_like_figure(text) ? 1 : -1;
-    const uint16_t seen_before =
-        open_.size() <= tallies_.size() ? tallies_[open_.size() - 1].kinds : 0;
+    if (is_spelt(given.type)) tally.lead_of_figures = is_word ? -1 : 1;
     if (is_too_long_for_double(cell)) tally.kinds |= kSeenLong;
-    if ((tally.kinds & ~seen_before & (kSeenText | kSeenLong)) != 0)
-        tally.odd_cell = name_in(given, room_);
+    if (is_word || (tally.kinds & (kSeenText | kSeenLong)) != 0) {
+        const std::string_view odd = text.empty() ? name_in(given, room_) : text;
+        const std::string_view least = open_.size() <= tallies_.size()
+                                           ? std::string_view(tallies_[open_.size() - 1].odd_cell)
+                                           : "";
+        if (least.empty() || odd < least) tally.odd_cell = odd;
+    }
     const size_t tag = bytes_.size();
     put_cell(bytes_, cell);
     if (!has_spelling) return;

@@ -11,7 +11,8 @@ struct CellTally {
     uint8_t decimals = 0;
     /// How many more of the spelt cells look like figures than like words.
     int64_t lead_of_figures = 0;
-    /// A cell that keeps the column from being one of numbers or dates.
+    /// A cell that keeps the column from being one of numbers or dates. It is the least such, so
+    /// that the order of reading does not matter.
     std::string odd_cell = {};
 
     void add(const CellTally& other);
