@@ -14,5 +14,6 @@ skipped=(-E '^program\.(Commands/)?(Budget|BudgetSweep|Faults|WatchedRuns|Projec
 # With these, some tests would outlast their time limit: they sort 21 million triangles, or start the
 # command hundreds of times. The address sanitizer runs them.
 [[ $1 != thread ]] || unset TRILITH_TEST_GRAPHS TRILITH_TEST_PYTHON
+export TRILITH_TEST_SANITIZED=1
 export TSAN_OPTIONS="suppressions='$PWD/tests/support/tsan.supp'"
 ctest --test-dir "$build" -j "$(nproc)" --output-on-failure "${skipped[@]}"

@@ -5,6 +5,7 @@ import datetime
 import decimal
 import io
 import json
+import os
 import random
 import subprocess
 import sys
@@ -106,7 +107,9 @@ def check_large_pages():
     def expect_right(what):
         assert trilith("edges --sort --report report in.parquet") == right, what
         with open("report") as report:
-            assert json.load(report)["peak_rss_bytes"] <= 32 << 20, what
+            peak = json.load(report)["peak_rss_bytes"]
+        # A sanitizer's own memory is no part of the budget.
+        assert peak <= 32 << 20 or "TRILITH_TEST_SANITIZED" in os.environ, what
 
     url = "'https://example.org/' || repeat(md5(({} % 90000)::varchar), 4)"
     ends = f"{url.format('i')} AS source, {url.format('(i * 7 + 1)')} AS target"
