@@ -266,13 +266,15 @@ TEST_F(Cluster, ARankThatDiesEndsTheJobAndACheckpointGoesOn) {
                                                    "/libfault_injector.so' ";
         const std::string prepare = "prepare -q raw -o g --checkpoint kept";
         const int rank = hides.empty() ? killed % 2 : 1;
-        // Open MPI 4's mpirun can deadlock in its own exit, after it has told of the death.
+        // Open MPI 4's mpirun can deadlock in its own exit, after it has told of the death. That
+        // of Open MPI 5 may end without a word.
         const Outcome outcome =
-            run(fmt::format("timeout -s KILL 60 env OMPI_MCA_odls_base_sigkill_timeout=0 {} {}",
+            run(fmt::format("timeout -vs KILL 60 env OMPI_MCA_odls_base_sigkill_timeout=0 {} {}",
                             mpirun(2, hides + wrapper_that_kills(rank, call)), prepare));
         if (outcome.status == 0) break;
         ASSERT_EQ(outcome.status, 137) << outcome;
-        ASSERT_THAT(outcome.err, HasSubstr("signal 9"));
+        ASSERT_THAT(outcome.err,
+                    testing::AnyOf(HasSubstr("signal 9"), testing::Not(HasSubstr("timeout:"))));
         EXPECT_EQ(output_of("[ ! -e g ] || cmp g expected"), "");
         EXPECT_EQ(output_of(mpirun(2) + prepare + "; cmp g expected; rm g; ls -A kept"), "")
             << call;
