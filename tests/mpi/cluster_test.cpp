@@ -272,7 +272,8 @@ TEST_F(Cluster, ARankThatDiesEndsTheJobAndACheckpointGoesOn) {
             run(fmt::format("timeout -vs KILL 60 env OMPI_MCA_odls_base_sigkill_timeout=0 {} {}",
                             mpirun(2, hides + wrapper_that_kills(rank, call)), prepare));
         if (outcome.status == 0) break;
-        ASSERT_EQ(outcome.status, 137) << outcome;
+        // MPI's own error ends the job if the other rank is the first to notice.
+        ASSERT_THAT(outcome.status, testing::AnyOf(137, 14)) << outcome;
         ASSERT_THAT(outcome.err,
                     testing::AnyOf(HasSubstr("signal 9"), testing::Not(HasSubstr("timeout:"))));
         EXPECT_EQ(output_of("[ ! -e g ] || cmp g expected"), "");
