@@ -14,6 +14,7 @@ TimeUnit time_unit_named(std::string_view name);
 inline constexpr unsigned kMostDecimals = 9;
 inline constexpr int64_t kBillion = 1'000'000'000;
 inline constexpr int64_t kSecondsOfDay = 86'400;
+inline constexpr int128_t kBillionthsOfDay = int128_t{kSecondsOfDay} * kBillion;
 
 /// Dates lie in the years 0 to 9999. These count days from 1970.
 inline constexpr int64_t kFirstDay = -719'528;

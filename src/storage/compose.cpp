@@ -99,7 +99,7 @@ Column<T> compose_by_ranges(const Column<uint32_t>& indices, const Column<T>& ta
 
 template <class T>
 Column<T> compose(const Column<uint32_t>& indices, const Column<T>& table, const WorkPhase& phase) {
-    // Up to here, reading the table again is quicker than dealing.
+    // Dealing writes each index to scratch space twice, which a small table does not repay.
     constexpr size_t kMostBudgetsInTable = 2;
     const size_t range = std::bit_floor(phase.bytes() / 4 / sizeof(T) | 1);
     const bool deals = table.size() * sizeof(T) > kMostBudgetsInTable * phase.bytes() &&

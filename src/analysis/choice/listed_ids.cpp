@@ -90,15 +90,16 @@ Column<uint32_t> find_ranks(const Ids& listed, const Ids& ids, const WorkPhase& 
     Scatter<uint32_t> ranks(phase, listed.size(), phase.bytes() / 4, phase.bytes());
     const auto add_both = [&](const auto& add) {
         // A list as long as the graph leaves too little to keep out.
-        IdSieve sieve(listed.size() < ids.size() ? listed.size() : 0, phase);
+        std::optional<IdSieve> sieve;
+        if (listed.size() < ids.size()) sieve.emplace(listed.size(), phase);
         for_each_id(listed, ids, phase.threads(),
                     [&](unsigned thread, uint64_t index, std::string_view id) {
-                        sieve.add(id);
+                        if (sieve) sieve->add(id);
                         add(thread, id, kIsListed | index);
                     });
         for_each_id(ids, ids, phase.threads(),
                     [&](unsigned thread, uint64_t rank, std::string_view id) {
-                        if (sieve.may_have(id)) add(thread, id, rank);
+                        if (!sieve || sieve->may_have(id)) add(thread, id, rank);
                     });
     };
     uint32_t found = 0;

@@ -64,7 +64,7 @@ public:
         const SimilarityBound bound(similarity);
         const auto judge = [&](const Lists& band, std::span<uint8_t> keeps) {
             ColumnReader<uint32_t> reader(supports);
-            degrees.for_each(band, [&](size_t at, uint32_t degree, uint32_t other) {
+            degrees.for_each(band, [&](size_t at, Rank /*cone*/, uint32_t degree, uint32_t other) {
                 keeps[at] = bound.holds_for(reader[band.first_edge + at], degree, other) ? 1 : 0;
             });
         };
@@ -76,16 +76,14 @@ public:
         const EndDegrees degrees(similar, phase_);
         ColumnReader<uint32_t> places(places_in_id_order(graph_.ids, phase_));
         Components components(vertices_, phase_);
-        for_each_band(similar, phase_.threads(), phase_.budget(),
-                      plan_batch(phase_.bytes(), phase_.threads()),
-                      [&](unsigned thread, const Lists& band) {
-                          Rank cone = band.first;
-                          degrees.for_each(band, [&](size_t at, uint32_t degree, uint32_t other) {
-                              while (band.end_of(cone) <= at) ++cone;
-                              if (std::min(degree, other) >= neighbours)
-                                  components.link(thread, cone, band.targets[at]);
-                          });
-                      });
+        for_each_band(
+            similar, phase_.threads(), phase_.budget(),
+            plan_batch(phase_.bytes(), phase_.threads()), [&](unsigned thread, const Lists& band) {
+                degrees.for_each(band, [&](size_t at, Rank cone, uint32_t degree, uint32_t other) {
+                    if (std::min(degree, other) >= neighbours)
+                        components.link(thread, cone, band.targets[at]);
+                });
+            });
         components.contract(phase_.budget());
         ColumnReader<uint64_t> roots(components.spread<uint64_t>(nullptr, phase_.budget()));
         const Column<uint64_t> of_roots = combined(keep_greatest, [&](const auto& post) {

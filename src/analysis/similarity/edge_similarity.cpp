@@ -61,19 +61,20 @@ Column<uint64_t> joined_degrees(const OrientedGraph& graph, const EndDegrees& de
                                 const WorkPhase& phase) {
     const auto ends = std::make_shared<Spool>(phase.pages());
     ends->reserve(graph.edges() * sizeof(uint64_t));
-    for_each_band(graph, phase.threads(), phase.budget(),
-                  plan_batch(phase.bytes(), phase.threads()),
-                  [&](unsigned /*thread*/, const Lists& band) {
-                      std::array<uint64_t, 2 * kColumnBlock> some;
-                      size_t count = 0;
-                      degrees.for_each(band, [&](size_t at, uint32_t of_cone, uint32_t of_target) {
-                          some[count++] = join(of_cone, of_target);
-                          if (count < some.size() && at + 1 < band.targets.size()) return;
-                          ends->overwrite((band.first_edge + at + 1 - count) * sizeof(uint64_t),
-                                          some.data(), count * sizeof(uint64_t));
-                          count = 0;
-                      });
-                  });
+    for_each_band(
+        graph, phase.threads(), phase.budget(), plan_batch(phase.bytes(), phase.threads()),
+        [&](unsigned /*thread*/, const Lists& band) {
+            std::array<uint64_t, 2 * kColumnBlock> some;
+            size_t count = 0;
+            degrees.for_each(
+                band, [&](size_t at, Rank /*cone*/, uint32_t of_cone, uint32_t of_target) {
+                    some[count++] = join(of_cone, of_target);
+                    if (count < some.size() && at + 1 < band.targets.size()) return;
+                    ends->overwrite((band.first_edge + at + 1 - count) * sizeof(uint64_t),
+                                    some.data(), count * sizeof(uint64_t));
+                    count = 0;
+                });
+        });
     return Column<uint64_t>(ends);
 }
 
@@ -107,13 +108,13 @@ std::vector<EdgeFigure> measure_edges(std::span<const Measure* const> measures,
             all.push_back(sum_neighbours_weights(graph, degrees, lister, phase));
             continue;
         }
-        all.emplace_back(
-            [=](const Lists& band, std::span<const uint32_t> counts, std::span<uint64_t> figures) {
-                degrees.for_each(band, [&](size_t at, uint32_t degree, uint32_t other) {
-                    figures[at] =
-                        std::bit_cast<uint64_t>(measure->of({counts[at], degree, other, true}));
-                });
+        all.emplace_back([=](const Lists& band, std::span<const uint32_t> counts,
+                             std::span<uint64_t> figures) {
+            degrees.for_each(band, [&](size_t at, Rank /*cone*/, uint32_t degree, uint32_t other) {
+                figures[at] =
+                    std::bit_cast<uint64_t>(measure->of({counts[at], degree, other, true}));
             });
+        });
     }
     return all;
 }

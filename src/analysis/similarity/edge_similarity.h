@@ -11,7 +11,7 @@ namespace trilith {
 struct EndDegrees {
     EndDegrees(const OrientedGraph& graph, const WorkPhase& phase);
 
-    /// Calls `take(at, degree of the cone, degree of the target)` for each edge of the band.
+    /// Calls `take(at, cone, its degree, degree of the target)` for each edge of the band.
     template <class Take>
     void for_each(const Lists& band, const Take& take) const {
         ColumnReader<uint32_t> cones(of_vertices);
@@ -24,7 +24,7 @@ struct EndDegrees {
                 while (band.end_of(cone) <= at) ++cone;
                 const uint32_t degree = cones[cone];
                 for (const size_t stop = std::min<size_t>(band.end_of(cone), end); at < stop; ++at)
-                    take(at, degree, targets[at - first]);
+                    take(at, cone, degree, targets[at - first]);
             }
         }
     }

@@ -40,13 +40,13 @@ int128_t whole_time_at(const Events& events, uint64_t index) {
 // Their differences are no lengths of time.
 bool spell_dates(const Events& events) {
     const uint64_t size = events.size();
+    if (size == 0 || events.scale.are_dates || events.scale.unit != TimeUnit::kUnknown)
+        return false;
     constexpr uint64_t kProbes = 8;
-    for (uint64_t probe = 0; probe <= kProbes && size > 0; ++probe) {
-        if (!spells_date(whole_time_at(events, (size - 1) / kProbes * probe)) ||
-            !spells_date(whole_time_at(events, size - 1)))
-            return false;
+    for (uint64_t probe = 0; probe <= kProbes; ++probe) {
+        if (!spells_date(whole_time_at(events, (size - 1) / kProbes * probe))) return false;
     }
-    return size > 0 && !events.scale.are_dates && events.scale.unit == TimeUnit::kUnknown;
+    return spells_date(whole_time_at(events, size - 1));
 }
 
 // Throws a UsageError that begins with `need` if it is not known.

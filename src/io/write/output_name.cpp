@@ -1,5 +1,6 @@
 #include "io/write/output_name.h"
 
+#include "io/bytes/file_names.h"
 #include "io/write/compressor.h"
 #include "runtime/errors.h"
 
@@ -41,7 +42,7 @@ void check_name_of_rows(std::string_view path) {
     if (!is_among(extension, kForeignExtensions) && !is_among(extension, ".tri .bin")) return;
     throw UsageError(fmt::format(
         "Trilith does not write {} here; give another name than {}, or an --output-format ({})",
-        extension, printable(path.substr(path.rfind('/') + 1)), names_of(output_formats())));
+        extension, printable(base_name(path)), names_of(output_formats())));
 }
 
 }  // namespace trilith

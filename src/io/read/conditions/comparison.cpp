@@ -11,7 +11,6 @@ namespace trilith {
 namespace {
 
 constexpr std::string_view kOperatorMarks = "=!<>";
-constexpr int128_t kBillionthsOfDay = int128_t{86'400} * kBillion;
 
 // Returns the quote, or 0 if there was none.
 char unquote(std::string_view& text) {
@@ -29,11 +28,6 @@ long double exactly(RowTail tail) {
                : static_cast<long double>(bits);
 }
 
-std::optional<bool> truth_in(std::string_view text) {
-    const std::string word = lowercase(text.substr(0, 6));
-    return word == "true" || word == "false" ? std::optional(word == "true") : std::nullopt;
-}
-
 bool are_mostly_figures(std::span<const Cell> cells) {
     const auto figures = std::ranges::count_if(cells, [](const Cell& cell) {
         return looks_like_amount(cell.text()) || looks_like_date(cell.text());
@@ -47,7 +41,7 @@ bool may_be_expression(std::string_view literal, char quote, std::span<const std
     const std::string words = lowercase(literal);
     const bool has_keyword =
         contains(words, " ") && std::ranges::any_of(split(words), [](auto word) {
-            return is_among(word, "and or not in is like between");
+            return is_among(word, kConditionKeywords);
         });
     if (quote != 0) return has_keyword && contains(words, {&quote, 1});
     const auto is_column = [&](std::string_view word) {

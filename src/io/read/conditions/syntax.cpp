@@ -183,7 +183,7 @@ private:
         // Names, text and dates may have several words.
         const auto goes_on = [&] {
             return !word().empty() && word()[0] != '\'' &&
-                   !is_among(lowercase(word()), "and or not in is like between");
+                   !is_among(lowercase(word()), kConditionKeywords);
         };
         if (!goes_on()) fail("a column, a number or text should come here");
         while (goes_on()) advance(word().size());

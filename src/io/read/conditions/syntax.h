@@ -8,6 +8,8 @@
 
 namespace trilith {
 
+inline constexpr std::string_view kConditionKeywords = "and or not in is like between";
+
 inline constexpr size_t kLongestExpression = 10'000;
 inline constexpr size_t kDeepestExpression = 100;
 

@@ -67,9 +67,9 @@ RowTail value_of_decimal(const Cell& cell) {
 }
 
 Moment moment_of_date(const Cell& cell) {
-    constexpr int128_t kDay = int128_t{86'400} * kBillion;
     const int128_t billionths = cell.wide() * kWidePowers[kMostDecimals - cell.scale];
-    if (billionths < kFirstDay * kDay || billionths >= (kLastDay + 1) * kDay)
+    if (billionths < kFirstDay * kBillionthsOfDay ||
+        billionths >= (kLastDay + 1) * kBillionthsOfDay)
         throw RowFault{"a date lies outside the years 0 to 9999; repair the row"};
     return {billionths, true};
 }
@@ -129,8 +129,8 @@ WholeNumber number_of_text(std::string_view text, const NumberStyle& style) {
                                    excerpt(text)),
                        RowFault::kDoubt};
     }
-    if (const auto other = parse_any_whole(text, ',');
-        mark == 0 && other && other->bits != number->bits)
+    if (const auto other = mark == 0 ? parse_any_whole(text, ',') : std::nullopt;
+        other && other->bits != number->bits)
         throw RowFault{fmt::format("the comma in the id {} may part thousands; give --decimal "
                                    "point if so, or --decimal comma if not",
                                    excerpt(text)),
@@ -254,8 +254,7 @@ Cell typed(const Cell& cell, const ColumnStyle& style) {
         if (RowTail tail; time->is_date && set_time(tail, *time))
             return Cell::of_wide(CellType::kDate, tail.time, decimals_of(tail));
     }
-    const std::string word = lowercase(text.substr(0, 6));
-    if (word == "true" || word == "false") return {CellType::kBoolean, 0, word == "true" ? 1U : 0U};
+    if (const auto truth = truth_in(text)) return {CellType::kBoolean, 0, *truth ? 1U : 0U};
     return Cell::of_bytes(CellType::kText, text);
 }
 
@@ -329,6 +328,11 @@ uint8_t arcs_in(const Cell& cell) {
         return is_among(lowercase(text.substr(0, 11)), "undirected mutual") ? kBothWays : kForward;
     const bool forward = text.ends_with('>');
     return forward == text.starts_with('<') ? kBothWays : forward ? kForward : kBackward;
+}
+
+std::optional<bool> truth_in(std::string_view text) {
+    const std::string word = lowercase(text.substr(0, 6));
+    return word == "true" || word == "false" ? std::optional(word == "true") : std::nullopt;
 }
 
 RowFault encoding_fault(const Cell& cell) {

@@ -40,6 +40,8 @@ bool is_arrow(std::string_view text);
 
 /// For a number of any type, if it has no more decimals than that and is below 10^20.
 std::optional<int128_t> billionths_in(const Cell& cell);
+/// Of the words true and false, in any letter case.
+std::optional<bool> truth_in(std::string_view text);
 /// For a message.
 std::string shown(const Cell& cell);
 
