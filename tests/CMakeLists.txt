@@ -27,7 +27,7 @@ function(add_suites folder)
   target_compile_options(${folder}_tests PRIVATE ${test_optimisation})
   target_link_libraries(${folder}_tests PRIVATE test_support ${ARGN})
   gtest_discover_tests(${folder}_tests TEST_PREFIX ${folder}. DISCOVERY_MODE PRE_TEST
-                       DISCOVERY_TIMEOUT 60 PROPERTIES TIMEOUT 900)
+                       DISCOVERY_TIMEOUT 60 PROPERTIES TIMEOUT 900 ${${folder}_properties})
 endfunction()
 
 add_suites(library)
@@ -38,6 +38,8 @@ target_link_libraries(fault_injector PRIVATE ${CMAKE_DL_LIBS})
 add_suites(program trilith_cli)
 add_dependencies(program_tests trilith_program makegraph fault_injector trilith_help)
 if(TARGET trilith-mpi)
+  # Two runs of Open MPI 4 can race to create and remove the temporary directory that they share.
+  set(mpi_properties RESOURCE_LOCK mpirun)
   add_suites(mpi nlohmann_json::nlohmann_json)
   add_dependencies(mpi_tests trilith_program trilith-mpi makegraph fault_injector)
 endif()

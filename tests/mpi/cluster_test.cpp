@@ -141,7 +141,8 @@ TEST_F(Cluster, TakesWindowsConditionsAndLists) {
     for (const std::string choice :
          {"g --within 1e6", "g --within 2e8 --where 'value > 50' --touching some -q",
           "raw --directed --time 3 --within 2e6 --type cyclic"}) {
-        run(mpirun(2) + "list --sort -o out " + choice);
+        const Outcome listed = run(mpirun(2) + "list --sort -o out " + choice);
+        ASSERT_EQ(listed.status, 0) << listed;
         expect_exact_parts("out", choice);
         EXPECT_EQ(output_of(mpirun(3) + "count --histogram " + choice),
                   output_of("trilith count --histogram " + choice));
