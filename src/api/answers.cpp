@@ -28,6 +28,9 @@ void note_unless_edges_read_back(const Ids& ids, const Format& format, Monitor& 
     }
 }
 
+// The cells with which the columns of --with are found.
+EdgeColumns one_weight_each() { return {.value_kind = ValueKind::kReal}; }
+
 // Its ids are its ranks, so the rows that are written of it can be read back as RankedRows.
 PreparedGraph with_ranks_for_ids(const PreparedGraph& graph) {
     PreparedGraph ranked = graph.with_record_numbers();
@@ -143,12 +146,28 @@ uint64_t Graph::State::emit_types(const Request& request, std::span<const uint64
     return emit_histogram(request, bars);
 }
 
+void Graph::State::deal_ahead(const Question& question, const Lister::ShardQueue& shards,
+                              Cluster& peers) {
+    // Timed shards read only their own events. The other two list graphs of their own making.
+    if (question.selection.within || question.selection.touching || held.graph.modules) return;
+    const Call call(*this);
+    const Request request = request_for(question);
+    const PreparedGraph graph =
+        choose(question.selection, Wanted::kTriangleRows, request.layout != nullptr).graph;
+    const Needs needs = request.layout
+                            ? Needs{.note = Note::kRank, .columns = graph.columns}
+                            : Needs{.note = Note::kId,
+                                    .ids = &graph.ids,
+                                    .columns = columns_shown(request.table, graph.columns)};
+    lister.deal_ahead(graph.lists, needs, shards, peers, workspace.begin_phase());
+}
+
 uint64_t Graph::State::emit_triangles(const Request& request) {
     const Chosen chosen =
         choose(request.selection, Wanted::kTriangleRows, request.layout != nullptr);
     const Shard shard = request.selection.shard;
     const auto complete = [&](RowCompleter& completer, const WorkPhase& phase) {
-        list_into(completer, chosen, shard, phase);
+        list_into(completer, chosen, {shard}, phase);
     };
     const auto write = [&](const PreparedGraph& graph, Rows& rows, const WorkPhase& phase) {
         if (chosen.window) return write_timed_rows(chosen.timed(shard), rows, phase);
@@ -165,55 +184,61 @@ uint64_t Graph::State::emit_vertices(const Request& request,
                                      std::span<const std::string> features) {
     const Selection& selection = request.selection;
     std::vector<Column<uint64_t>> columns;
-    for (const Feature* feature : features_named(features, nullptr))
-        columns.push_back(feature->compute(plain().graph, lister, workspace));
+    for (const Feature* feature : features_named(features, nullptr)) {
+        const PreparedGraph& whole = plain().graph;
+        columns.push_back(feature->compute(
+            whole,
+            lister.portion_among(*cluster, whole.lists, one_weight_each(), workspace.begin_phase()),
+            lister, workspace));
+    }
     const Chosen chosen = choose(selection, Wanted::kVertexRows, selection.having.has_value());
-    const Shard shard = cluster->own_shard();
+    const Portion portion = portion_of(selection, chosen);
     VertexTally tally = [&, &graph = chosen.graph] {
         const WorkPhase phase = phase_for(selection, graph);
         if (!chooses_triangles(selection))
-            return tally_vertices(graph, Directed::kClustering, lister, phase, shard);
+            return tally_vertices(graph, Directed::kClustering, lister, phase, portion);
         if (!selection.within && !selection.having)
-            return tally_vertices_of_types(graph, chosen.types, lister, phase, shard);
-        const Column<uint64_t> sums = credit_vertices(
-            graph.totals.vertices, phase,
-            [&](const Credit& credit) { credit_chosen(selection, chosen, shard, phase, credit); });
+            return tally_vertices_of_types(graph, chosen.types, lister, phase, portion);
+        const Column<uint64_t> sums =
+            credit_vertices(graph.totals.vertices, *cluster, phase, [&](const Credit& credit) {
+                credit_chosen(selection, chosen, portion, phase, credit);
+            });
         return VertexTally{.total_triangles = triangles.value(), .triangles = sums};
     }();
-    add_up(tally, *cluster, workspace.begin_phase());
     tally.features = std::move(columns);
     triangles = chosen.touching ? std::nullopt : std::optional(tally.total_triangles);
-    return emit_rows(request, chosen.graph,
-                     [&](const PreparedGraph& graph, Rows& rows, const WorkPhase& phase) {
-                         write_vertex_rows(graph, tally, chosen.touching.get(), phase, rows);
-                     });
+    return emit_rows(
+        request, chosen.graph, [&](const PreparedGraph& graph, Rows& rows, const WorkPhase& phase) {
+            write_vertex_rows(graph, tally, own_vertices(*cluster, graph.totals.vertices),
+                              chosen.touching.get(), phase, rows);
+        });
 }
 
 uint64_t Graph::State::emit_edges(const Request& request, std::span<const std::string> features) {
     const Selection& selection = request.selection;
     const PreparedGraph& whole = plain().with_ids(workspace);
     const OrientedGraph& lists = whole.lists;
-    const Shard shard = cluster->own_shard();
+    const Portion portion =
+        lister.portion_among(*cluster, lists, features.empty() ? EdgeColumns() : one_weight_each(),
+                             workspace.begin_phase());
     EdgeFigures figures;
     if (chooses_triangles(selection)) {
         const Chosen chosen = choose(selection, Wanted::kEdgeRows, true);
+        const Portion of_chosen = portion_of(selection, chosen);
         const WorkPhase phase = phase_for(lists);
-        Column<uint64_t> credits = credit_edges(lists, phase, [&](const Credit& credit) {
-            credit_chosen(selection, chosen, shard, phase, credit);
-        });
-        add_up(credits, lists, *cluster, workspace.begin_phase());
-        figures.further = {figure_stored_in(credits)};
+        figures.further = {
+            figure_stored_in(credit_edges(lists, portion, phase, [&](const Credit& credit) {
+                credit_chosen(selection, chosen, of_chosen, phase, credit);
+            }))};
     } else {
-        EdgeTally tally = tally_edges(lists, lister, phase_for(lists), shard);
-        add_up(tally.triangles, lists, *cluster, workspace.begin_phase());
+        const EdgeTally tally = tally_edges(lists, lister, phase_for(lists), portion);
         triangles = tally.total_triangles;
-        figures = {tally.triangles,
-                   measure_edges(measures_named(features), lists, lister, phase_for(lists))};
+        figures = {tally.triangles, measure_edges(measures_named(features), lists, lister, portion,
+                                                  phase_for(lists))};
     }
-    triangles = cluster->sum(triangles.value());
     return emit_rows(request, whole,
                      [&](const PreparedGraph& graph, Rows& rows, const WorkPhase& phase) {
-                         write_edge_rows(graph, figures, phase, rows, shard);
+                         write_edge_rows(graph, figures, phase, rows, portion);
                      });
 }
 

@@ -28,6 +28,10 @@ ClusterGraph::ClusterGraph(Cluster& cluster, const std::vector<std::string>& pat
 
 void ClusterGraph::go_alone() { graph_.state_->cluster = &Cluster::alone(); }
 
+uint64_t ClusterGraph::bytes_read() const {
+    return graph_.state_->workspace.monitor().input_bytes_read();
+}
+
 uint64_t ClusterGraph::rows_read() const { return graph_.state_->own_rows; }
 
 void ClusterGraph::write_type_histogram(std::span<const uint64_t> counts, Output& output) {

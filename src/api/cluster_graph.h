@@ -20,14 +20,16 @@ public:
     /// else as a copy in its own scratch space.
     void make_whole(const std::string& directory);
 
-    /// Its vertices, edges and stats are asked of all peers at once, and each gives a share of the
-    /// rows. Triangles are each peer's own business.
+    /// Its counts, vertices, edges and stats are asked of all peers at once, and each gives a share
+    /// of the rows. Rows of triangles are each peer's own business.
     Graph& graph() { return graph_; }
     /// From now on, a peer that is asked gives all rows.
     void go_alone();
-    /// For the sums over shards of `Graph::type_histogram`.
+    /// For one peer to write the result of `Graph::type_histogram`.
     void write_type_histogram(std::span<const uint64_t> counts, Output& output);
 
+    /// Of inputs and of the prepared graph, and not of scratch space.
+    uint64_t bytes_read() const;
     /// Of preparing.
     uint64_t rows_read() const;
     uint64_t edges_sorted() const { return edges_sorted_; }

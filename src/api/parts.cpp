@@ -88,6 +88,16 @@ PartWriter::PartWriter(Graph& graph, Question question, const std::string& direc
     if (selection.touching) job_.touching = checksum_of_list(*selection.touching);
 }
 
+PartWriter::~PartWriter() { graph_.state_->lister.forget_dealt(); }
+
+bool PartWriter::deal_ahead(const PartPlan& plan, const std::vector<uint64_t>& shards,
+                            Cluster& cluster) const {
+    Graph::State& state = *graph_.state_;
+    state.deal_ahead(state.fitted(question_, choose_format(options_.format, directory_)),
+                     {plan.shards, shards}, cluster);
+    return state.lister.has_dealt_ahead();
+}
+
 PartSize PartWriter::write(const PartPlan& plan, uint64_t shard) const {
     const std::string folder = directory_ + plan.subdirectory + '/';
     const std::string path = folder + job_.name_of_part(shard);
@@ -113,9 +123,9 @@ PartSize PartWriter::write(const PartPlan& plan, uint64_t shard) const {
 uint64_t PartWriter::fill(PartDirectory& parts) const {
     const PartPlan plan = parts.begin(job_, options_.shards.has_value());
     if (!parts.note().empty()) graph_.state_->workspace.monitor().note(parts.note());
-    for (uint64_t shard = 0; shard < plan.shards; ++shard) {
-        if (!parts.record().parts.contains(shard)) parts.add(shard, write(plan, shard));
-    }
+    const std::vector<uint64_t> missing = parts.missing();
+    deal_ahead(plan, missing, Cluster::alone());
+    for (const uint64_t shard : missing) parts.add(shard, write(plan, shard));
     return graph_.state_->triangles.emplace(parts.record().rows());
 }
 

@@ -1,6 +1,7 @@
 // Writes a graph's rows as the parts of a directory, for the library and both programs.
 #pragma once
 
+#include "cluster/cluster.h"
 #include "io/write/part_directory.h"
 #include "trilith/graph.h"
 
@@ -19,9 +20,16 @@ public:
     /// Throws for any fault of the question that shows without answering it.
     PartWriter(Graph& graph, Question question, const std::string& directory,
                const PartOptions& options);
+    PartWriter(const PartWriter&) = delete;
+    PartWriter& operator=(const PartWriter&) = delete;
+    ~PartWriter();
 
     /// Its shards are those of the options, or else `kUsualShards`.
     const PartJob& job() const { return job_; }
+    /// All peers call it with the ascending shards that are to be written. If it is true, they have
+    /// read the graph for those together, and each must write its equal share of them, in order.
+    bool deal_ahead(const PartPlan& plan, const std::vector<uint64_t>& shards,
+                    Cluster& cluster) const;
     /// Writes the rows of a shard, unless their part is there.
     PartSize write(const PartPlan& plan, uint64_t shard) const;
     /// Writes all that `parts` lacks, and returns the rows of the whole. The caller commits.

@@ -44,13 +44,14 @@ Report Graph::report() const {
 
 std::vector<uint64_t> Graph::State::count_types(const Selection& selection) {
     const Chosen chosen = choose(selection, Wanted::kCount, selection.having.has_value());
+    const Portion portion = portion_of(selection, chosen);
     const WorkPhase phase = phase_for(selection, chosen.graph);
     if (selection.within || selection.having)
-        return credit_chosen(selection, chosen, selection.shard, phase, nullptr);
+        return credit_chosen(selection, chosen, portion, phase, nullptr);
     CensusSink census(chosen.graph.columns, phase.threads());
-    lister.run(chosen.graph.lists, phase, census, selection.shard);
+    lister.run(chosen.graph.lists, phase, census, portion);
     std::vector<uint64_t> counts;
-    for (const uint64_t count : census.triads())
+    for (const uint64_t count : census.triads(*cluster))
         counts.push_back((chosen.types >> counts.size() & 1) != 0 ? count : 0);
     triangles = std::accumulate(counts.begin(), counts.end(), uint64_t{0});
     return counts;
@@ -64,13 +65,18 @@ uint64_t Graph::count(const Selection& selection) {
     if (selection.within || selection.having || triads_named(selection.types) != kAllTriads) {
         state_->count_types(selection);
     } else {
-        const PreparedGraph graph = state_->choose(selection, State::Wanted::kCount, false).graph;
+        const State::Chosen chosen = state_->choose(selection, State::Wanted::kCount, false);
+        const PreparedGraph& graph = chosen.graph;
+        const Portion portion = state_->portion_of(selection, chosen);
         const WorkPhase phase = state_->phase_for(graph.lists);
-        TriangleSink only_count;
-        state_->triangles =
-            graph.modules
-                ? count_module_triangles(graph, state_->lister, selection.shard, phase)
-                : state_->lister.run(graph.lists, phase, only_count, selection.shard, limit);
+        if (graph.modules) {
+            uint64_t count = count_module_triangles(graph, state_->lister, portion.shard, phase);
+            portion.cluster->add_up_checked({&count, 1});
+            state_->triangles = count;
+        } else {
+            TriangleSink only_count;
+            state_->triangles = state_->lister.run(graph.lists, phase, only_count, portion, limit);
+        }
     }
     state_->triangles = std::min(state_->triangles.value_or(0), limit);
     return *state_->triangles;
@@ -87,9 +93,9 @@ Stats Graph::stats() {
     const PreparedGraph& graph = state_->plain().graph;
     const WorkPhase phase = state_->phase_for(graph.lists);
     Cluster& cluster = *state_->cluster;
-    VertexTally tally =
-        tally_vertices(graph, Directed::kCensus, state_->lister, phase, cluster.own_shard());
-    add_up(tally, cluster, phase);
+    const VertexTally tally =
+        tally_vertices(graph, Directed::kCensus, state_->lister, phase,
+                       state_->lister.portion_among(cluster, graph.lists, graph.columns, phase));
     const Stats stats = summarise(graph.totals, tally, phase.threads(), cluster);
     state_->triangles = stats.triangles;
     return stats;

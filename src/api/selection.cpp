@@ -32,23 +32,30 @@ Graph::State::Chosen Graph::State::choose(const Selection& selection, Wanted wan
     return chosen;
 }
 
-void Graph::State::list_into(RowCompleter& completer, const Chosen& chosen, Shard shard,
+Portion Graph::State::portion_of(const Selection& selection, const Chosen& chosen) {
+    if (cluster->is_alone()) return {selection.shard};
+    if (chosen.window) return {cluster->own_shard(), cluster};
+    return lister.portion_among(*cluster, chosen.graph.lists, chosen.graph.columns,
+                                workspace.begin_phase());
+}
+
+void Graph::State::list_into(RowCompleter& completer, const Chosen& chosen, const Portion& portion,
                              const WorkPhase& phase) {
     if (chosen.window)
-        return list_timed(chosen.timed(shard), phase,
+        return list_timed(chosen.timed(portion.shard), phase,
                           std::bind_front(&RowCompleter::add, &completer));
-    list_ranked_triangles(chosen.graph, chosen.types, shard, lister, completer, phase);
+    list_ranked_triangles(chosen.graph, chosen.types, portion, lister, completer, phase);
 }
 
 std::vector<uint64_t> Graph::State::credit_chosen(const Selection& selection, const Chosen& chosen,
-                                                  Shard shard, const WorkPhase& phase,
+                                                  const Portion& portion, const WorkPhase& phase,
                                                   const Credit& credit) {
     struct alignas(kCacheLine) Counts {
         std::array<uint64_t, kTimedTypeNames.size()> by_type{};
     };
     std::vector<Counts> counts(phase.threads());
     if (chosen.window && !selection.having) {
-        counts[0].by_type = count_timed(chosen.timed(shard), phase, credit);
+        counts[0].by_type = count_timed(chosen.timed(portion.shard), phase, credit);
     } else {
         const RowLayout layout = layout_of_triangles(selection);
         RowCompleter completer(
@@ -57,12 +64,13 @@ std::vector<uint64_t> Graph::State::credit_chosen(const Selection& selection, co
                 ++counts[thread].by_type[layout.table().is_directed ? row.figures[0] : 0];
                 if (credit) credit(thread, {row.ranks[0], row.ranks[1], row.ranks[2]}, 1);
             });
-        list_into(completer, chosen, shard, phase);
+        list_into(completer, chosen, portion, phase);
         completer.finish();
     }
     std::vector<uint64_t> all(chosen.window ? kTimedTypeNames.size() : kTriadNames.size());
     for (const Counts& some : counts)
         std::transform(all.begin(), all.end(), some.by_type.begin(), all.begin(), std::plus());
+    portion.cluster->add_up_checked(all);
     triangles = std::accumulate(all.begin(), all.end(), uint64_t{0});
     return all;
 }

@@ -78,7 +78,7 @@ struct Graph::State {
     HeldGraph& plain();
     /// For a query on `lists`.
     WorkPhase phase_for(const OrientedGraph& lists) {
-        return workspace.begin_phase(bytes_for_one_chunk(lists.shape()));
+        return workspace.begin_phase(bytes_for_one_chunk(lists.shape()) / cluster->size());
     }
 
     WorkPhase phase_for(const Selection& selection, const PreparedGraph& graph) {
@@ -101,14 +101,17 @@ struct Graph::State {
     enum class Wanted { kCount, kTriangleRows, kVertexRows, kEdgeRows };
     /// `for_cells` says that its triangles go to a RowCompleter.
     Chosen choose(const Selection& selection, Wanted wanted, bool for_cells);
+    /// The selection's shard, or this peer's part.
+    Portion portion_of(const Selection& selection, const Chosen& chosen);
     /// It has the ranks of the graph, as far as they are needed, and no columns.
     PreparedGraph truss(uint64_t k);
     std::vector<uint64_t> count_types(const Selection& selection);
-    void list_into(RowCompleter& completer, const Chosen& chosen, Shard shard,
+    void list_into(RowCompleter& completer, const Chosen& chosen, const Portion& portion,
                    const WorkPhase& phase);
     /// Returns how many triangles of each type the selection has, and tells `credit` of them all.
     std::vector<uint64_t> credit_chosen(const Selection& selection, const Chosen& chosen,
-                                        Shard shard, const WorkPhase& phase, const Credit& credit);
+                                        const Portion& portion, const WorkPhase& phase,
+                                        const Credit& credit);
 
     /// A destination is made when the memory of the query is known.
     using MakeDestination = std::function<Destination(const WorkPhase& phase)>;
@@ -143,6 +146,8 @@ struct Graph::State {
     uint64_t write(const Table& table, const Field& id, OutputFile& file,
                    const std::string& format_name,
                    const std::function<uint64_t(const MakeDestination&)>& emit);
+    /// See Lister::deal_ahead.
+    void deal_ahead(const Question& question, const Lister::ShardQueue& shards, Cluster& peers);
     uint64_t emit_triangles(const Request& request);
     uint64_t emit_types(const Request& request, std::span<const uint64_t> counts);
     uint64_t emit_vertices(const Request& request, std::span<const std::string> features);
@@ -171,7 +176,7 @@ struct Graph::State {
     InputGuard guard;
     uint64_t rows_filtered = 0;
     std::unique_ptr<Checkpoint> checkpoint;
-    /// Its peers read together, and share the tallies of vertices and edges.
+    /// Its peers read together, and answer together.
     Cluster* cluster = &Cluster::alone();
     /// Whether `held` has only this peer's part of each column.
     bool is_parted = false;

@@ -2,7 +2,10 @@
 
 #include <algorithm>
 #include <chrono>
+#include <numeric>
 #include <thread>
+
+#include "runtime/errors.h"
 
 namespace trilith {
 namespace {
@@ -31,6 +34,12 @@ private:
 Cluster& Cluster::alone() {
     static Alone only;
     return only;
+}
+
+void Cluster::add_up_checked(std::span<uint64_t> counts) {
+    const auto all = gather(std::accumulate(counts.begin(), counts.end(), uint128_t{0}));
+    if (std::accumulate(all.begin(), all.end(), uint128_t{0}) > UINT64_MAX) fail_count_overflow();
+    add_up(counts);
 }
 
 void Cluster::send(unsigned to, int channel, std::string_view message) {

@@ -26,6 +26,9 @@ public:
     bool is_last() const { return self_ + 1 == size_; }
     bool is_alone() const { return size_ == 1; }
 
+    /// The peers that may share this one's memory and disks, itself among them.
+    virtual unsigned peers_on_this_node() const { return size_; }
+
     Shard own_shard() const { return {self_, size_}; }
     /// Where the peer's equal share of that many items begins.
     uint64_t share_start(uint64_t items, unsigned peer) const {
@@ -39,6 +42,8 @@ public:
     uint64_t sum(uint64_t count) { return add_up({&count, 1}), count; }
     uint64_t sum_before(uint64_t count) { return add_up_before({&count, 1}), count; }
     bool holds_for_all(bool holds) { return sum(holds ? 0 : 1) == 0; }
+    /// Like `add_up`, but it throws if the counts of all peers together pass 64 bits.
+    void add_up_checked(std::span<uint64_t> counts);
     void wait_for_all() { sum(0); }
 
     template <class T>
@@ -52,6 +57,11 @@ public:
     template <class T>
     T value_of(unsigned peer, const T& own) {
         return from_record<T>(gather_records(peer == self_ ? record_of(own) : "")[peer]);
+    }
+    /// Gives all what the leader computes.
+    template <class Compute>
+    auto from_leader(const Compute& compute) {
+        return value_of(0, leads() ? compute() : decltype(compute())());
     }
     /// The leader's value goes to each peer in turn, which may change it. All get the outcome.
     template <class T, class Change>

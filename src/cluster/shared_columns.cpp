@@ -88,24 +88,30 @@ Column<T> ColumnMover<T>::finish() {
     return Column<T>(own_);
 }
 
-template <class T>
-Column<T> sum_of_share(Cluster& cluster, const Column<T>& column, const ShareBounds& bounds,
-                       const WorkPhase& phase) {
-    if (cluster.is_alone() || column.size() == 0) return column;
+Column<uint32_t> whole_of(Cluster& cluster, const Column<uint32_t>& column,
+                          const ShareBounds& bounds, const WorkPhase& phase) {
+    if (cluster.is_alone()) return column;
     const uint64_t first = bounds[cluster.self()];
-    const uint64_t size = bounds[cluster.self() + 1] - first;
-    ColumnMover<T> mover(cluster, phase, size,
-                         computed_column<T>(size, [&](uint64_t at, std::span<T> to) {
-                             column.read(first + at, to);
-                         }));
-    for (unsigned i = 1; i < cluster.size(); ++i) {
-        const unsigned to = (cluster.self() + i) % cluster.size();
-        mover.send(to, 0, column, bounds[to], bounds[to + 1] - bounds[to]);
+    ColumnMover<uint32_t> mover(cluster, phase, column.size());
+    for (unsigned i = 0; i < cluster.size(); ++i) {
+        mover.send((cluster.self() + i) % cluster.size(), first, column, first,
+                   bounds[cluster.self() + 1] - first);
     }
-    return computed_column<T>(column.size(),
-                              [first, sums = mover.finish()](uint64_t at, std::span<T> to) {
-                                  sums.read(at - first, to);
-                              });
+    return mover.finish();
+}
+
+std::vector<std::shared_ptr<Spool>> exchange_in_order(
+    Cluster& cluster, const WorkPhase& phase, size_t record_bytes,
+    const std::function<void(Exchange::Sender&)>& send) {
+    std::vector<std::shared_ptr<Spool>> by_sender(cluster.size());
+    for (auto& records : by_sender) records = std::make_shared<Spool>(phase.pages());
+    Exchange exchange(cluster, phase.on_at_most(1), phase.bytes() / 4, record_bytes,
+                      [&](unsigned /*thread*/, unsigned from, std::string_view message) {
+                          by_sender[from]->append(message.data(), message.size());
+                      });
+    send(exchange.sender(0));
+    exchange.finish();
+    return by_sender;
 }
 
 template <class T>
@@ -141,10 +147,6 @@ BlockShare<T> in_whole_blocks(Cluster& cluster, const Column<T>& part, const Wor
 template class ColumnMover<char>;
 template class ColumnMover<uint32_t>;
 template class ColumnMover<uint64_t>;
-template Column<uint32_t> sum_of_share(Cluster&, const Column<uint32_t>&, const ShareBounds&,
-                                       const WorkPhase&);
-template Column<uint64_t> sum_of_share(Cluster&, const Column<uint64_t>&, const ShareBounds&,
-                                       const WorkPhase&);
 template BlockShare<char> in_whole_blocks(Cluster&, const Column<char>&, const WorkPhase&);
 template BlockShare<uint8_t> in_whole_blocks(Cluster&, const Column<uint8_t>&, const WorkPhase&);
 template BlockShare<uint32_t> in_whole_blocks(Cluster&, const Column<uint32_t>&, const WorkPhase&);

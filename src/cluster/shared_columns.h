@@ -40,10 +40,15 @@ private:
     Exchange exchange_;
 };
 
-/// Adds up columns of one size. Only this peer's share of the sum can be read.
-template <class T>
-Column<T> sum_of_share(Cluster& cluster, const Column<T>& column, const ShareBounds& bounds,
-                       const WorkPhase& phase);
+/// Gives every peer the whole of a column, of which each has its share.
+Column<uint32_t> whole_of(Cluster& cluster, const Column<uint32_t>& column,
+                          const ShareBounds& bounds, const WorkPhase& phase);
+
+/// All peers call `send` with a sender for records of that size. This one gets those that are meant
+/// for it, by sender and in the order of sending.
+std::vector<std::shared_ptr<Spool>> exchange_in_order(
+    Cluster& cluster, const WorkPhase& phase, size_t record_bytes,
+    const std::function<void(Exchange::Sender&)>& send);
 
 /// Part of a column that is the parts of all peers in their order.
 template <class T>

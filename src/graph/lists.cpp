@@ -85,10 +85,14 @@ Position BandCutter::cut() {
         return names <= limits_.bytes &&
                lists * limits_.per_list + edges * limits_.per_edge <= limits_.bytes - names;
     };
-    uint64_t end = std::min<uint64_t>(from.vertex + limits_.lists, end_);
+    uint64_t stop = end_;
+    if (const auto cut = std::ranges::upper_bound(limits_.cuts, from.vertex);
+        cut != limits_.cuts.end())
+        stop = std::min<uint64_t>(stop, *cut);
+    uint64_t end = std::min<uint64_t>(from.vertex + limits_.lists, stop);
     if (!fits(end)) end = first_failing(from.vertex + 2, end, fits) - 1;
     // A band that ends with a block of its columns saves reading that block twice.
-    if (end < end_ && end - from.vertex > 2 * kColumnBlock) end -= end % kColumnBlock;
+    if (end < stop && end - from.vertex > 2 * kColumnBlock) end -= end % kColumnBlock;
     const uint64_t edge = offsets_[end];
     if (edge < from.edge || edge > graph_.edges() ||
         edge - from.edge > std::max(limits_.edges, graph_.longest_list))
@@ -129,7 +133,7 @@ size_t band_of(const Bands& bands, uint64_t cone) {
 }
 
 void for_each_band(const OrientedGraph& graph, Threads threads, const Budget& budget, size_t bytes,
-                   const std::function<void(unsigned, const Lists&)>& take, Shard share) {
+                   const std::function<void(unsigned, const Lists&)>& take, RankRange cones) {
     const size_t words = bytes / 2 / sizeof(Rank);
     const size_t lists = std::max<size_t>(1, std::min(words, graph.vertices()));
     const size_t edges = std::max(graph.longest_list, std::min(words, graph.edges()));
@@ -137,7 +141,7 @@ void for_each_band(const OrientedGraph& graph, Threads threads, const Budget& bu
     threads = threads.at_most(budget.bytes() / each);
     auto buffers = one_per_thread<ListsBuffer>(
         threads, budget.split(std::min(threads * each, budget.bytes()), each), lists, edges);
-    BandCutter(graph, cones_of_share(graph, share), {lists, edges})
+    BandCutter(graph, {cones.first, std::min(cones.end, graph.ranks().end)}, {lists, edges})
         .run(threads, nullptr, [&](unsigned thread, Position from, Position to) {
             const Lists loaded = buffers[thread].load(graph, from, to);
             check_lists(graph, loaded);
@@ -145,14 +149,17 @@ void for_each_band(const OrientedGraph& graph, Threads threads, const Budget& bu
         });
 }
 
-RankRange cones_of_share(const OrientedGraph& graph, Shard share) {
-    const auto start_of = [&](uint64_t index) {
-        if (index == 0 || index == share.count) return narrow(index == 0 ? 0 : graph.vertices());
-        const uint128_t edges = uint128_t{graph.edges()} * index / share.count;
-        return narrow(first_failing(0, graph.vertices(),
-                                    [&](uint64_t rank) { return graph.offsets.at(rank) < edges; }));
-    };
-    return {start_of(share.index), start_of(share.index + 1)};
+Bands cut_into_shares(const OrientedGraph& graph, size_t count) {
+    ColumnReader<uint64_t> offsets(graph.offsets, kCutterCacheBytes);
+    Bands shares(1);
+    for (size_t share = 1; share < count; ++share) {
+        const uint128_t edges = uint128_t{graph.edges()} * share / count;
+        const uint64_t first = first_failing(shares.back().vertex, graph.vertices(),
+                                             [&](uint64_t rank) { return offsets[rank] < edges; });
+        shares.push_back({first, offsets[first]});
+    }
+    shares.push_back({graph.vertices(), graph.edges()});
+    return shares;
 }
 
 }  // namespace trilith

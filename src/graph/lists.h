@@ -70,6 +70,8 @@ struct BandLimits {
     const Ids* ids = nullptr;
     /// Optional: a further test, of the numbers of lists and edges.
     std::function<bool(uint64_t, uint64_t)> allows = nullptr;
+    /// Ascending. A band begins at each of these ranks.
+    std::span<const Rank> cuts = {};
 };
 
 /// Cuts bands as they are wanted, since a table of them would grow with the graph.
@@ -105,11 +107,12 @@ Bands cut_into_bands(const OrientedGraph& graph, RankRange ranks, const BandLimi
 /// The band that holds `cone`.
 size_t band_of(const Bands& bands, uint64_t cone);
 
-/// Passes all of G* to `take(thread, lists)`, in bands of about `bytes`; in order on one thread.
+/// Passes those lists to `take(thread, lists)`, in bands of about `bytes`; in order on one thread.
 void for_each_band(const OrientedGraph& graph, Threads threads, const Budget& budget, size_t bytes,
-                   const std::function<void(unsigned, const Lists&)>& take, Shard share = {});
+                   const std::function<void(unsigned, const Lists&)>& take,
+                   RankRange cones = {0, UINT32_MAX});
 
-/// One of several runs of lists that have about as many edges.
-RankRange cones_of_share(const OrientedGraph& graph, Shard share);
+/// So many runs of lists that have about as many edges.
+Bands cut_into_shares(const OrientedGraph& graph, size_t count);
 
 }  // namespace trilith

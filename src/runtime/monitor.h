@@ -50,7 +50,9 @@ public:
         if (check_input_) check_input_(input);
         if (on_input_) on_input_(input);
     }
-    void count_read(uint64_t bytes) { read_ += bytes; }
+    void count_read(uint64_t bytes) { read_ += bytes, input_read_ += bytes; }
+    void count_read_of_scratch(uint64_t bytes) { read_ += bytes; }
+    uint64_t input_bytes_read() const { return input_read_; }
     void count_written(uint64_t bytes) { written_ += bytes; }
 
     bool can_be_stopped() const { return stop_.stop_possible(); }
@@ -86,6 +88,7 @@ private:
     double cpu_seconds_before_ = 0;
     std::atomic<uint64_t> done_ = 0;
     std::atomic<uint64_t> read_ = 0;
+    std::atomic<uint64_t> input_read_ = 0;
     std::atomic<uint64_t> written_ = 0;
 };
 

@@ -1,6 +1,8 @@
 #include "runtime/system.h"
 
+#include <link.h>
 #include <sched.h>
+#include <sys/mman.h>
 #include <sys/resource.h>
 #include <unistd.h>
 
@@ -144,6 +146,21 @@ uint64_t peak_resident_bytes() {
     rusage usage{};
     getrusage(RUSAGE_SELF, &usage);
     return static_cast<uint64_t>(usage.ru_maxrss) * kKiB;
+}
+
+uint64_t forget_resident_code() {
+    const auto forget = [](dl_phdr_info* object, size_t /*size*/, void* /*unused*/) {
+        for (const auto& part : std::span(object->dlpi_phdr, object->dlpi_phnum)) {
+            if (part.p_type != PT_LOAD || (part.p_flags & PF_W) != 0) continue;
+            const uintptr_t start = round_up(object->dlpi_addr + part.p_vaddr, system_page_bytes());
+            const size_t bytes = less(object->dlpi_addr + part.p_vaddr + part.p_memsz, start);
+            madvise(std::bit_cast<void*>(start), bytes - bytes % system_page_bytes(),
+                    MADV_DONTNEED);
+        }
+        return 0;
+    };
+    dl_iterate_phdr(forget, nullptr);
+    return kibibytes_in("/proc/self/status", "VmRSS:").value_or(peak_resident_bytes());
 }
 
 double process_cpu_seconds() noexcept {

@@ -31,6 +31,9 @@ size_t system_page_bytes();
 uint64_t system_huge_page_bytes(const std::string& root = "");
 
 uint64_t peak_resident_bytes();
+/// Unmaps the pages of all code that has been run, which come back if it runs again. Returns what
+/// is resident afterwards.
+uint64_t forget_resident_code();
 /// Of all threads, in user and in system mode.
 double process_cpu_seconds() noexcept;
 /// The size that `ulimit -f` allows a file.

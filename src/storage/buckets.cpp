@@ -12,8 +12,9 @@ size_t least_segment_bytes(size_t longest_record) {
 
 }  // namespace
 
-Buckets::Writer::Writer(Buckets& buckets, const Budget& budget)
+Buckets::Writer::Writer(Buckets& buckets, const Budget& budget, Divert divert)
     : buckets_(&buckets),
+      divert_(std::move(divert)),
       open_(Buffer<Open>::prepaid(buckets.size() + kCacheLine / sizeof(Open))),
       held_(Buffer<Held>::small(buckets.size())),
       spares_(segments_for(buckets.size()) - buckets.size()) {
@@ -27,7 +28,7 @@ void Buckets::Writer::send(size_t bucket) {
     char*& segment = held_[bucket].segment;
     Open& open = open_[bucket];
     const auto length = static_cast<uint64_t>(open.next - segment) - kHeaderBytes;
-    if (length > 0) {
+    if (length > 0 && !(divert_ && divert_(bucket, {segment + kHeaderBytes, length}))) {
         store(segment, length);
         Spare& spare = spares_[next_spare_++ % spares_.size()];
         spare.transfer.wait();

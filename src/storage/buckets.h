@@ -32,7 +32,11 @@ public:
     /// One thread's buffers.
     class alignas(kCacheLine) Writer {
     public:
-        Writer(Buckets& buckets, const Budget& budget);
+        /// It is offered the records of each segment, which are stored unless it returns true. It
+        /// may add to the buckets whose records it never takes.
+        using Divert = std::function<bool(size_t bucket, std::string_view records)>;
+
+        Writer(Buckets& buckets, const Budget& budget, Divert divert = nullptr);
 
         /// The place of the bucket's next record.
         char* claim(size_t bucket, size_t bytes) {
@@ -81,6 +85,7 @@ public:
         void send_last(size_t bucket);
 
         Buckets* buckets_;
+        Divert divert_;
         BlockBuffer memory_;
         size_t segments_used_ = 0;
         Buffer<Open> open_;

@@ -48,14 +48,7 @@ Column<uint64_t> shifted(const Column<uint64_t>& column, uint64_t amount) {
 }
 
 Column<uint32_t> low_halves(const Column<uint64_t>& column) {
-    return computed_column<uint32_t>(column.size(), [=](uint64_t first, std::span<uint32_t> to) {
-        std::array<uint64_t, kColumnBlock> whole;
-        for (size_t done = 0; done < to.size(); done += whole.size()) {
-            const auto some = std::span(whole).first(std::min(whole.size(), to.size() - done));
-            column.read(first + done, some);
-            std::ranges::transform(some, &to[done], low_half);
-        }
-    });
+    return transformed<uint32_t>(column, [](uint64_t value) { return low_half(value); });
 }
 
 }  // namespace trilith

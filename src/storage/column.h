@@ -87,6 +87,19 @@ Column<T> computed_column(uint64_t size, std::function<void(uint64_t, std::span<
     return Column<T>(computed);
 }
 
+/// The column of `change(value)`.
+template <class To, class From, class Change>
+Column<To> transformed(const Column<From>& column, const Change& change) {
+    return computed_column<To>(column.size(), [=](uint64_t first, std::span<To> to) {
+        std::array<From, kColumnBlock> room;
+        for (size_t done = 0; done < to.size(); done += room.size()) {
+            const auto some = std::span(room).first(std::min(room.size(), to.size() - done));
+            column.read(first + done, some);
+            std::ranges::transform(some, &to[done], change);
+        }
+    });
+}
+
 Column<uint32_t> low_halves(const Column<uint64_t>& column);
 
 inline Column<uint64_t> counting_from(uint64_t start, uint64_t size) {
@@ -95,14 +108,30 @@ inline Column<uint64_t> counting_from(uint64_t start, uint64_t size) {
     });
 }
 
+/// A column of `size` values, which are zeros but for `part` from `place` on.
+template <class T>
+Column<T> placed_at(uint64_t place, const Column<T>& part, uint64_t size) {
+    if (size == part.size()) return part;
+    return computed_column<T>(size, [=](uint64_t first, std::span<T> to) {
+        const size_t begin = std::min(less(place, first), to.size());
+        const size_t end = std::min(less(place + part.size(), first), to.size());
+        std::ranges::fill(to.first(begin), 0);
+        if (begin < end) part.read(first + begin - place, to.subspan(begin, end - begin));
+        std::ranges::fill(to.subspan(end), 0);
+    });
+}
+
 template <class T>
 Column<T> after_zeros(uint64_t zeros, const Column<T>& column) {
-    if (zeros == 0) return column;
-    return computed_column<T>(zeros + column.size(), [=](uint64_t first, std::span<T> to) {
-        const size_t count = std::min(less(zeros, first), to.size());
-        std::ranges::fill(to.first(count), 0);
-        column.read(less(first, zeros), to.subspan(count));
-    });
+    return placed_at(zeros, column, zeros + column.size());
+}
+
+/// Its values [first, end).
+template <class T>
+Column<T> part_of(const Column<T>& column, uint64_t first, uint64_t end) {
+    if (first == 0) return column.first(end);
+    return computed_column<T>(end - first,
+                              [=](uint64_t at, std::span<T> to) { column.read(first + at, to); });
 }
 
 template <class T>
@@ -188,13 +217,20 @@ private:
     Buffer<T> values_;
 };
 
+/// Calls `take(value)` for each, in order.
+template <class T, class Take>
+void for_each_value(const Column<T>& column, const Take& take) {
+    ColumnReader<T> reader(column);
+    for (uint64_t first = 0; first < column.size(); first += kColumnBlock) {
+        for (const T& value : reader.from(first)) take(value);
+    }
+}
+
 /// 0 if it is empty.
 template <class T>
 T greatest_of(const Column<T>& column) {
-    ColumnReader<T> reader(column);
     T greatest = 0;
-    for (uint64_t first = 0; first < column.size(); first += kColumnBlock)
-        greatest = std::max(greatest, std::ranges::max(reader.from(first)));
+    for_each_value(column, [&](T value) { greatest = std::max(greatest, value); });
     return greatest;
 }
 

@@ -158,7 +158,7 @@ void ScratchFiles::move(Direction direction, DiskPlace place, std::span<char> by
             files_[file].read_at(at, bytes.data() + done, length);
         }
     });
-    writes ? monitor_.count_written(bytes.size()) : monitor_.count_read(bytes.size());
+    writes ? monitor_.count_written(bytes.size()) : monitor_.count_read_of_scratch(bytes.size());
 }
 
 void ScratchFiles::read_ahead(DiskPlace place, size_t bytes) const {

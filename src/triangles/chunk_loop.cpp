@@ -28,8 +28,10 @@ ChunkLoop::ChunkLoop(const OrientedGraph& graph, const Scope& scope, const WorkP
       phase_(phase.with(phase.budget().at_least(plan_.bytes))),
       tables_(phase_.budget().split(plan_.table_bytes)),
       chunk_bytes_(plan_.chunk.bytes),
-      chunks_(cut_into_bands(graph, scope.pivots, plan_.chunk)),
       scope_(scope) {
+    plan_.block.cuts = scope_.skipped_cones;
+    plan_.chunk.cuts = scope_.chunk_cuts;
+    chunks_ = cut_into_bands(graph, scope.pivots, plan_.chunk);
     // The graph is read again, and about as much may be dealt or put off beside it.
     if (chunks_.size() > 2) phase.pages().expect(2 * graph.edges() * sizeof(Rank));
     for (unsigned thread = 0; thread < plan_.threads; ++thread) {
@@ -77,9 +79,10 @@ void ChunkLoop::load_chunk(Position from, Position to) {
     // Vector code reads past the last list, and must not meet counters that others are writing.
     constexpr size_t kGapWords = kCacheLine / sizeof(uint32_t);
     const size_t cells_at = round_up(to.vertex - from.vertex + 1 + edges + kGapWords, 2);
+    const EdgeColumns columns = needs_.chunk_columns();
     const size_t list_words =
-        cells_at + 2 * divide_up(edges * needs_.columns.cell_bytes(), sizeof(uint64_t));
-    const size_t counters = needs_.chunk_counters ? edges : 0;
+        cells_at + 2 * divide_up(edges * columns.cell_bytes(), sizeof(uint64_t));
+    const size_t counters = needs_.chunk_counters ? edges * needs_.counter_words : 0;
     const bool has_ids = needs_.note == Note::kId;
     const size_t id_bytes = has_ids ? IdTable::bytes_for(*needs_.ids, from.vertex, to.vertex) : 0;
     const size_t id_words = divide_up(id_bytes, sizeof(uint32_t));
@@ -98,7 +101,7 @@ void ChunkLoop::load_chunk(Position from, Position to) {
     chunk_ = {load_lists(graph_, from, to, chunk_memory_.first(cells_at), threads),
               {},
               chunk_memory_.slice(list_words + id_words, counters),
-              load_cells(needs_.columns, from.edge, edges,
+              load_cells(columns, from.edge, edges,
                          reinterpret_cast<char*>(chunk_memory_.data() + cells_at), threads)};
     if (has_ids) {
         chunk_.ids.load(*needs_.ids, from.vertex, to.vertex,
@@ -113,7 +116,8 @@ void ChunkLoop::run_chunk(Position from, Position to, Checked checked,
                           const std::function<bool()>& meet) {
     for (bool is_done = false; !is_done && !has_enough();) {
         load_chunk(from, to);
-        if (checked == Checked::kNotYet) check_lists(graph_, chunk_, phase_.threads());
+        if (checked == Checked::kNotYet || !scope_.skipped_cones.empty())
+            check_lists(graph_, chunk_, phase_.threads());
         is_done = meet();
         sink_.end_chunk(chunk_);
         if (sink_.is_full() || sink_.catches_up_every_chunk()) catch_up();
@@ -135,16 +139,16 @@ void ChunkLoop::process(unsigned thread, const NotedBlock& block,
     worker.block = block;
     worker.matches.will_touch(block.targets.data());
     if (needs_.counters) {
-        if (worker.counters.size() < block.targets.size()) {
+        const size_t words = block.targets.size() * needs_.counter_words;
+        if (worker.counters.size() < words) {
             worker.counters = {};
             // A dealt block of one segment may be larger than was planned.
-            const size_t size = std::max(block.targets.size(), plan_.block.edges);
-            worker.counters =
-                Buffer<uint32_t>(phase_.budget().split(plan_.block.edges * sizeof(uint32_t),
-                                                       size * sizeof(uint32_t)),
-                                 size);
+            const size_t planned = plan_.block.edges * needs_.counter_words;
+            const size_t size = std::max(words, planned);
+            worker.counters = Buffer<uint32_t>(
+                phase_.budget().split(planned * sizeof(uint32_t), size * sizeof(uint32_t)), size);
         }
-        worker.block.counters = worker.counters.first(block.targets.size());
+        worker.block.counters = worker.counters.first(words);
         worker.matches.will_count_in(worker.counters.data());
     }
     worker.load_notes = &load_notes;

@@ -16,6 +16,10 @@ struct Scope {
     Rank first_cone = 0;
     /// The loop may stop early once it has found so many.
     uint64_t enough = UINT64_MAX;
+    /// Ascending. The cones from the first of these to the second are not read, and so on.
+    std::vector<Rank> skipped_cones = {};
+    /// Ascending. A chunk begins at each.
+    std::span<const Rank> chunk_cuts = {};
 };
 
 class ChunkLoop {
@@ -30,6 +34,11 @@ public:
     const Needs& needs() const { return needs_; }
     const KernelType& kernel_type() const { return kernel_type_; }
     Rank first_cone() const { return scope_.first_cone; }
+    /// No band has cones of both kinds.
+    bool skips(uint64_t cone) const {
+        const std::vector<Rank>& bounds = scope_.skipped_cones;
+        return (std::ranges::upper_bound(bounds, cone) - bounds.begin()) % 2 != 0;
+    }
     /// The one that is loaded.
     const Chunk& chunk() const { return chunk_; }
     /// The wanted pivots, cut into chunks.
@@ -92,8 +101,8 @@ private:
     WorkPhase phase_;
     Budget tables_;  // Of bands.
     size_t chunk_bytes_;
-    Bands chunks_;
     Scope scope_;
+    Bands chunks_;
     std::vector<Worker> workers_;
     Buffer<uint32_t> chunk_memory_;  // Kept from one chunk to the next, since fresh memory is slow.
     Chunk chunk_;

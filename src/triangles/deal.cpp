@@ -1,5 +1,6 @@
 #include "triangles/deal.h"
 
+#include "triangles/bucket_meeting.h"
 #include "triangles/dealt_cones.h"
 #include "triangles/scan.h"
 
@@ -15,11 +16,7 @@ constexpr uint64_t kWorkOfDealing = 4;
 class Dealing {
 public:
     explicit Dealing(ChunkLoop& loop)
-        : loop_(loop),
-          graph_(loop.graph()),
-          plan_(plan_dealing(loop, loop.chunks().size() - 1)),
-          cones_(one_per_thread<Buffer<Cone>>(loop.plan().threads, loop.phase().budget(),
-                                              loop.plan().block.lists)) {}
+        : loop_(loop), graph_(loop.graph()), plan_(plan_dealing(loop, loop.chunks().size() - 1)) {}
 
     void run() {
         const Bands& chunks = loop_.chunks();
@@ -48,7 +45,6 @@ public:
 
 private:
     void scan_the_rest(size_t first_chunk, size_t end_chunk, Rank first_cone) {
-        cones_.clear();
         scan_chunks(loop_, first_chunk, end_chunk, first_cone);
         scan_chunks(loop_, end_chunk, loop_.chunks().size() - 1, loop_.first_cone());
     }
@@ -58,23 +54,14 @@ private:
                    uint64_t bytes) {
         Buckets buckets(loop_.phase().pages(), chunks.size() - 1, plan_.writer_bytes,
                         plan_.longest_record);
-        const size_t segment_bytes = buckets.segment_bytes();
         const uint64_t first_edge = bands.position().edge;
         deal(ChunkFinder(chunks), buckets, bands, first_edge + most_edges, bytes);
         const Position dealt = bands.position();
 
         const auto edges = static_cast<double>(dealt.edge - first_edge);
-        const double progress_per_byte =
-            edges * kWorkOfDealing / static_cast<double>(buckets.stored_bytes() + 1);
-        const size_t planned_bytes = loop_.plan().block.edges * sizeof(Rank);
-        const size_t block_bytes =
-            std::max<size_t>(planned_bytes / segment_bytes, 1) * segment_bytes;
-        // A thread holds two batches.
-        const size_t batch_bytes =
-            std::min(loop_.spare_bytes() / 2 / loop_.plan().threads, Buckets::kMostBatchBytes);
-        Buckets::Readers readers(loop_.phase().budget(), loop_.plan().threads,
-                                 std::max(planned_bytes, batch_bytes));
-        readers.pauses = [&] { return loop_.pauses(); };
+        BucketMeeting meeting(
+            loop_, buckets,
+            edges * kWorkOfDealing / static_cast<double>(buckets.stored_bytes() + 1));
         for (size_t bucket = 0; bucket < buckets.size(); ++bucket) {
             if (buckets.is_empty(bucket)) continue;
             // A pivot comes before its cones, so those after the last dealt cone are not needed,
@@ -83,20 +70,7 @@ private:
                 chunks[bucket + 1].vertex < dealt.vertex ? chunks[bucket + 1] : dealt;
             if (bucket + 1 < buckets.size() && to != dealt)
                 loop_.read_ahead(to, chunks[bucket + 2]);
-            std::optional<uint64_t> next = 0;
-            const auto take = [&](unsigned thread, std::span<const char> batch) {
-                for (size_t at = 0; at < batch.size(); at += block_bytes) {
-                    meet(thread, buckets,
-                         batch.subspan(at, std::min(block_bytes, batch.size() - at)),
-                         narrow(chunks[bucket].vertex));
-                }
-                loop_.phase().monitor().advance(
-                    static_cast<uint64_t>(progress_per_byte * static_cast<double>(batch.size())));
-            };
-            loop_.run_chunk(chunks[bucket], to, ChunkLoop::Checked::kAlready, [&] {
-                next = buckets.read(bucket, readers, Afterwards::kFree, take, *next);
-                return !next;
-            });
+            meeting.meet({bucket, chunks[bucket], to, ChunkLoop::Checked::kAlready});
         }
     }
 
@@ -111,42 +85,16 @@ private:
             threads,
             [&](Position next) { return next.edge > end_edge || buckets.stored_bytes() >= bytes; },
             [&](unsigned thread, Position from, Position to) {
-                dealers[thread].deal(from, to, chunks, writers[thread]);
+                if (!loop_.skips(from.vertex))
+                    dealers[thread].deal(from, to, chunks, writers[thread]);
                 loop_.phase().monitor().advance((to.edge - from.edge) * kWorkOfDealing);
             });
         flush_all(writers, threads);
     }
 
-    void meet(unsigned thread, const Buckets& buckets, std::span<const char> batch,
-              Rank first_pivot) {
-        const std::span words(reinterpret_cast<const Rank*>(batch.data()),
-                              batch.size() / sizeof(Rank));
-        const Needs& needs = loop_.needs();
-        const Buffer<Cone>& cones = cones_[thread];
-        size_t count = 0;
-        const auto process = [&] {
-            NotedBlock block{{words, cones.first(std::exchange(count, 0))}};
-            block.id_width = needs.note == Note::kId ? needs.ids->width() : 0;
-            loop_.process(thread, block);
-        };
-        // One segment may be larger than a block, whose cones then come one at a time.
-        const size_t room = words.size() <= loop_.plan().block.edges ? cones.size() : 1;
-        buckets.for_each_segment<Rank>(batch, [&](std::span<const Rank> records) {
-            uint32_t at = narrow(records.data() - words.data());
-            for (const uint32_t end = at + narrow(records.size()); at < end;) {
-                count += read_dealt_cones(words.data(), at, end, needs, first_pivot,
-                                          cones.slice(count, room - count));
-                if (count == room) process();
-            }
-        });
-        process();
-    }
-
     ChunkLoop& loop_;
     const OrientedGraph& graph_;
     DealPlan plan_;
-
-    std::vector<Buffer<Cone>> cones_;
 };
 
 }  // namespace

@@ -12,7 +12,6 @@
 
 namespace trilith {
 
-inline constexpr uint32_t kPivotCountBits = 8;
 /// Stands for that many pivots or more, which are then searched for.
 inline constexpr uint32_t kManyPivots = (1U << kPivotCountBits) - 1;
 inline constexpr size_t kLongestDealtList = UINT32_MAX >> kPivotCountBits;

@@ -9,6 +9,9 @@
 
 namespace trilith {
 
+/// The header of a dealt cone has the length of its list above so many bits.
+inline constexpr uint32_t kPivotCountBits = 8;
+
 /// The pivot edges in memory.
 struct Chunk : Lists {
     IdTable ids;
@@ -31,9 +34,9 @@ struct NotedBlock : Block {
     Cells cells_of(const Cone& cone, size_t value_bytes) const {
         if (band != nullptr)
             return {band_cells->arcs + cone.begin, band_cells->values + cone.begin * value_bytes};
-        const auto* values = reinterpret_cast<const char*>(targets.data() + cone.end);
-        return {reinterpret_cast<const uint8_t*>(values + (cone.end - cone.begin) * value_bytes),
-                values};
+        const uint32_t length = targets[cone.place - 1] >> kPivotCountBits;
+        const auto* values = reinterpret_cast<const char*>(targets.data() + cone.begin + length);
+        return {reinterpret_cast<const uint8_t*>(values + length * value_bytes), values};
     }
 
     Rank rank_of(const Cone& cone) const {

@@ -34,7 +34,7 @@ size_t bytes_per_name(const Needs& needs) {
 struct BlockCosts {
     BlockCosts(const GraphShape& graph, const KernelType& kernel, const Needs& needs)
         : list(graph.longest_list + 1),
-          counter(needs.counters ? sizeof(uint32_t) : 0),
+          counter(needs.counters ? needs.counter_bytes() : 0),
           // A dealt block has a second on its way from the disk.
           per_edge(2 * (sizeof(Rank) + needs.columns.cell_bytes()) + counter +
                    kernel.per_block_edge),
@@ -102,8 +102,8 @@ ListPlan plan_on(Threads threads, size_t bytes, const GraphShape& graph, const K
                   .edges = INT32_MAX,  // Its offsets have 32 bits.
                   .bytes = less(bytes, workers + plan.table_bytes),
                   .per_list = sizeof(uint32_t) + bytes_per_id(needs),
-                  .per_edge = sizeof(Rank) + needs.columns.cell_bytes() +
-                              (needs.chunk_counters ? sizeof(uint32_t) : 0),
+                  .per_edge = sizeof(Rank) + needs.chunk_columns().cell_bytes() +
+                              (needs.chunk_counters ? needs.counter_bytes() : 0),
                   .ids = needs.ids};
     return plan;
 }
@@ -163,10 +163,11 @@ std::optional<SharedBlocks> plan_shared_blocks(const ListPlan& plan, const Graph
     const size_t hubs = std::min(pooled * plan.kernel.hubs * kernel.per_hub /
                                      (kernel.per_owned_hub + pooled * kernel.per_helped_hub),
                                  most_hubs(graph, edges));
-    return SharedBlocks{narrow<unsigned>(plan.threads / pooled),
-                        {.lists = plan.block.lists * pooled, .edges = edges},
-                        {edges, graph.longest_list, hubs, true},
-                        {0, graph.longest_list, hubs, true}};
+    return SharedBlocks{
+        narrow<unsigned>(plan.threads / pooled),
+        {.lists = plan.block.lists * pooled, .edges = edges, .cuts = plan.block.cuts},
+        {edges, graph.longest_list, hubs, true},
+        {0, graph.longest_list, hubs, true}};
 }
 
 uint64_t bytes_for_one_chunk(const GraphShape& graph) {

@@ -1,7 +1,5 @@
 #include "triangles/query_plan.h"
 
-#include "triangles/shards.h"
-
 namespace trilith {
 namespace {
 
@@ -33,20 +31,31 @@ size_t bytes_worth_using(const LabelledQuery& query, size_t bytes) {
                                                               : bytes;
 }
 
-std::vector<QueryPart> plan_query(const LabelledQuery& query, const WorkPhase& phase) {
+Rank labels_worth_keeping(const OrientedGraph& lists, uint64_t shares) {
+    constexpr uint64_t kEdgesPerLabel = 4;
+    return narrow(std::min(lists.vertices() / 2, lists.edges() / shares / kEdgesPerLabel));
+}
+
+std::vector<QueryPart> plan_query(const LabelledQuery& query, const Lister& lister,
+                                  const WorkPhase& phase) {
     const size_t bytes = phase.bytes();
     const Rank opening =
         query.most_rows > 0 ? end_of_opening(query.lists, phase.tuning(), bytes) : 0;
-    const auto part_of = [&](const OrientedGraph& lists, const Ids& ids, Scope scope) {
+    const auto planned = [&](const OrientedGraph& lists, const Ids& ids, const Scope& scope) {
         return QueryPart{lists, ids, scope, share_for_labels(lists, query.cell_bytes, bytes)};
     };
-    const RankRange pivots = pivots_of_shard(query.lists, query.shard);
+    const RankRange pivots = lister.pivots_of(query.lists, query.shard);
     begin_listing(query.lists, pivots, {.detail = Detail::kConeEdges}, phase.monitor());
+    if (lister.has_dealt_ahead()) {
+        QueryPart part = planned(query.lists, query.ids, {pivots});
+        part.most_resident = labels_worth_keeping(query.lists, query.shard.count);
+        return {part};
+    }
     if (pivots.first >= std::min(opening, pivots.end))
-        return {part_of(query.lists, query.ids, {pivots})};
-    return {part_of(query.lists.before(opening), query.ids.before(opening),
+        return {planned(query.lists, query.ids, {pivots})};
+    return {planned(query.lists.before(opening), query.ids.before(opening),
                     {{pivots.first, std::min(pivots.end, opening)}}),
-            part_of(query.lists, query.ids, {pivots, opening})};
+            planned(query.lists, query.ids, {pivots, opening})};
 }
 
 size_t resident_bytes_for_sums(const OrientedGraph& lists, size_t bytes) {

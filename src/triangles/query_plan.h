@@ -23,10 +23,16 @@ struct QueryPart {
     Scope scope;
     /// The sink's labels all stay in memory if they fit this.
     size_t resident_bytes;
+    Rank most_resident = UINT32_MAX;
 };
 
 /// The parts together have each triangle of the shard once. It begins the listing.
-std::vector<QueryPart> plan_query(const LabelledQuery& query, const WorkPhase& phase);
+std::vector<QueryPart> plan_query(const LabelledQuery& query, const Lister& lister,
+                                  const WorkPhase& phase);
+
+/// How many labels are worth keeping in memory for one of so many shares of the rows, each of which
+/// spells them anew. They are never all.
+Rank labels_worth_keeping(const OrientedGraph& lists, uint64_t shares);
 
 /// Filling a large budget would take longer than finding a few rows.
 size_t bytes_worth_using(const LabelledQuery& query, size_t bytes);

@@ -69,6 +69,7 @@ void scan_chunks(ChunkLoop& loop, size_t first_chunk, size_t end_chunk, Rank fir
         const Position to = chunks[chunk + 1];
         if (from.edge == to.edge) continue;
         const auto scan_band = [&](unsigned thread, uint64_t band) {
+            if (loop.skips(bands[band].vertex)) return;
             if (band % step == 0 && band + 3 * step < bands.size())
                 loop.read_ahead(bands[band + 2 * step], bands[band + 3 * step]);
             Scanner& scanner = scanners[thread];

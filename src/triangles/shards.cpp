@@ -41,12 +41,12 @@ std::vector<SampledEdge> sample_edges(const OrientedGraph& graph) {
     return sample;
 }
 
-}  // namespace
-
-RankRange pivots_of_shard(const OrientedGraph& graph, Shard shard) {
-    if (graph.choice) return pivots_of_shard(graph.choice->whole, shard);
+// Where the shards [first, last] of `count` begin.
+std::vector<Rank> starts_of_shards(const OrientedGraph& graph, uint64_t count, uint64_t first,
+                                   uint64_t last) {
+    if (graph.choice) return starts_of_shards(graph.choice->whole, count, first, last);
     const Rank vertices = narrow(graph.vertices());
-    if (shard.count == 1) return {0, vertices};
+    if (count == 1) return {0, vertices};
 
     // Work is counted in probes. A visit takes some more to set up, the more so the further its
     // pivot is from the hubs, whose lists are in cache. A pivot's own edges have to be loaded.
@@ -69,13 +69,26 @@ RankRange pivots_of_shard(const OrientedGraph& graph, Shard shard) {
                uint128_t{kLoadCost} * (offsets[rank] + rank);
     };
     const uint128_t total = work_below(vertices);
-    const auto start_of = [&](uint64_t index) {
-        const uint128_t due =
-            total / shard.count * index + total % shard.count * index / shard.count;
-        return narrow(
-            first_failing(0, vertices, [&](uint64_t rank) { return work_below(rank) < due; }));
-    };
-    return {start_of(shard.index), start_of(shard.index + 1)};
+    std::vector<Rank> starts;
+    for (uint64_t index = first, start = 0; starts.size() <= last - first; ++index) {
+        const uint128_t due = total / count * index + total % count * index / count;
+        start =
+            first_failing(start, vertices, [&](uint64_t rank) { return work_below(rank) < due; });
+        starts.push_back(narrow(start));
+    }
+    return starts;
+}
+
+}  // namespace
+
+RankRange pivots_of_shard(const OrientedGraph& graph, Shard shard) {
+    const std::vector<Rank> starts =
+        starts_of_shards(graph, shard.count, shard.index, shard.index + 1);
+    return {starts[0], starts[1]};
+}
+
+std::vector<Rank> cut_into_shards(const OrientedGraph& graph, uint64_t count) {
+    return starts_of_shards(graph, count, 0, count);
 }
 
 }  // namespace trilith

@@ -8,5 +8,7 @@ namespace trilith {
 /// A shard's triangles are those whose pivot lies in this range. Scripts rerun failed shards, so
 /// the ranges of a stored graph must never change.
 RankRange pivots_of_shard(const OrientedGraph& graph, Shard shard);
+/// Where the pivots of each of that many shards begin, and where the last one's end.
+std::vector<Rank> cut_into_shards(const OrientedGraph& graph, uint64_t count);
 
 }  // namespace trilith

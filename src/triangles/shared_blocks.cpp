@@ -25,6 +25,7 @@ size_t count_in_shared_blocks(ChunkLoop& loop) {
         const size_t first_band = band_of(bands, chunks[chunk].vertex);
         const auto begin = [&](unsigned thread, unsigned slot, uint64_t job) {
             size_t tasks = 0;
+            if (loop.skips(bands[first_band + job].vertex)) return tasks;
             loop.count_with(thread, [&](Matches& matches) {
                 const Block block = scanners[slot].load(
                     loop, bands[first_band + job], bands[first_band + job + 1],

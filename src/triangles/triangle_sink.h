@@ -20,6 +20,12 @@ struct Needs {
     EdgeColumns columns = {};
     bool chunk_counters = false;
     Summed summed = Summed::kNot;
+    /// The 32-bit words of each counter.
+    unsigned counter_words = 1;
+    bool chunk_has_cells = true;
+
+    EdgeColumns chunk_columns() const { return chunk_has_cells ? columns : EdgeColumns(); }
+    size_t counter_bytes() const { return counter_words * sizeof(uint32_t); }
 };
 
 class TriangleSink {

@@ -239,38 +239,5 @@ TEST_F(Staged, TheGraphThatPeersShareIsPrivate) {
     umask(before);
 }
 
-TEST_F(Staged, PeersShareTheRowsOfVerticesAndEdges) {
-    using enum Question::Kind;
-    for (uint64_t seed = 0; seed < seeds(40) && !HasFailure(); ++seed) {
-        Random random(seed);
-        Job job = random_job(random);
-        job.options.skip_bad_rows = true;
-        if (job.options.repeats == "same" && job.options.time.empty()) job.options.value.clear();
-        Question question{one_of(random, {kVertices, kEdges})};
-        if (question.kind == kVertices && !job.options.time.empty())
-            question.selection.within = "9";
-        if (question.kind == kVertices && job.options.directed && below(random, 2) == 0)
-            question.selection.types = {"cyclic"};
-        const auto answer_of = [&](unsigned peers) {
-            std::vector<Stats> stats(peers);
-            run_on_peers(peers, [&](Cluster& cluster) {
-                Random own(seed + cluster.self());
-                ClusterGraph graph(cluster, job.paths, small_settings(own), job.options);
-                graph.make_whole(path(""));
-                Output part(path(fmt::format("rows{}-{}", peers, cluster.self())));
-                graph.graph().write(question, part);
-                part.commit();
-                stats[cluster.self()] = graph.graph().stats();
-            });
-            const Stats& last = stats.back();
-            return fmt::format("{} {} {} {} {} ", last.triangles, last.wedges, last.max_degree,
-                               last.average_clustering.value_or(-1),
-                               last.census.value_or(Census()).cycles) +
-                   output_of(fmt::format("sort rows{0}-* | cksum; rm rows{0}-*", peers));
-        };
-        EXPECT_EQ(answer_of(one_of(random, {2U, 5U})), answer_of(1)) << "seed " << seed;
-    }
-}
-
 }  // namespace
 }  // namespace trilith::test

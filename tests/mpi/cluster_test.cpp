@@ -223,6 +223,39 @@ TEST_F(Cluster, RanksShareTheWorkWithinTheirBudgets) {
     }
 }
 
+TEST_F(Cluster, ManyRanksReadTheGraphOnceInTheLeastBudget) {
+    output_of("makegraph kron 18 | trilith prepare -o g");
+    const uint64_t file_bytes = std::stoull(output_of("stat -c %s g"));
+    std::string command = mpirun(16);
+    command.replace(command.find("48M"), 3, "32M");
+    for (const std::string question :
+         {"count g", "stats g", "edges g -o out", "list g --output-format bin32 -o out"}) {
+        output_of("rm -rf out; " + command + question + " --report report");
+        const auto report = nlohmann::json::parse(read("report"));
+        EXPECT_EQ(report["triangles"], 82'804'204) << question;
+        uint64_t bytes_read = 0;
+        for (const auto& rank : report["ranks"]) {
+            bytes_read += rank["bytes_read"].get<uint64_t>();
+            EXPECT_LT(rank["peak_rss_bytes"], 32 << 20) << question;
+        }
+        EXPECT_LT(bytes_read, 7 * file_bytes) << question;
+    }
+}
+
+TEST_F(Cluster, ARankThatDiesAfterDealingEndsTheJob) {
+    output_of("makegraph kron 14 | trilith prepare -o g");
+    for (const std::string question : {"list", "edges"}) {
+        const Outcome outcome = run(fmt::format(
+            "timeout -vs KILL 60 env OMPI_MCA_odls_base_sigkill_timeout=0 {} {} g -o out",
+            mpirun(4, wrapper_that_kills(2, 2)), question));
+        EXPECT_THAT(outcome.status, testing::AnyOf(137, 14)) << outcome;
+        EXPECT_EQ(files().count("out/_manifest.json"), 0U);
+        output_of(mpirun(5) + "list --sort -q g -o out");
+        expect_exact_parts("out", "g");
+        output_of("rm -r out");
+    }
+}
+
 TEST_F(Cluster, VerticesEdgesAndStatsAreThoseOfOneProcess) {
     output_of(
         "makegraph kron 13 >raw; trilith prepare --directed raw -o directed; seq 0 7 999 >some");

@@ -106,13 +106,13 @@ std::unique_ptr<TriangleSink> make_ranked_sink(const EdgeColumns& columns, Triad
 
 }  // namespace
 
-void list_ranked_triangles(const PreparedGraph& graph, TriadSet types, Shard shard, Lister& lister,
-                           RowCompleter& completer, const WorkPhase& phase) {
+void list_ranked_triangles(const PreparedGraph& graph, TriadSet types, const Portion& portion,
+                           Lister& lister, RowCompleter& completer, const WorkPhase& phase) {
     phase.monitor().begin("list");
     const auto sink =
         (graph.columns.is_directed ? make_ranked_sink<true>
                                    : make_ranked_sink<false>)(graph.columns, types, completer);
-    lister.run(graph.lists, phase, *sink, shard);
+    lister.run(graph.lists, phase, *sink, portion);
 }
 
 }  // namespace trilith

@@ -7,7 +7,7 @@
 
 namespace trilith {
 
-void list_ranked_triangles(const PreparedGraph& graph, TriadSet types, Shard shard, Lister& lister,
-                           RowCompleter& completer, const WorkPhase& phase);
+void list_ranked_triangles(const PreparedGraph& graph, TriadSet types, const Portion& portion,
+                           Lister& lister, RowCompleter& completer, const WorkPhase& phase);
 
 }  // namespace trilith

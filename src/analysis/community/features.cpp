@@ -16,30 +16,39 @@ double real_of(uint64_t code, ValueKind kind) {
                                         : static_cast<double>(code);
 }
 
-template <class T, class Take>
-void for_each_cell(const Column<T>& column, const Take& take) {
-    ColumnReader<T> reader(column);
-    for (uint64_t at = 0; at < column.size();) {
-        const auto cells = reader.from(at);
-        std::ranges::for_each(cells, take);
-        at += cells.size();
-    }
-}
-
+// They are stored only for a run that may read them again and again.
 template <class T, class Weigh>
-Column<uint64_t> weights_of(const Column<T>& column, Pages& pages, const Weigh& weigh) {
-    ColumnWriter<uint64_t> weights(pages);
-    for_each_cell(column, [&](T cell) { weights.push(std::bit_cast<uint64_t>(weigh(cell))); });
-    return weights.finish();
+Column<uint64_t> weights_of(const Column<T>& column, const Portion& portion, Pages& pages,
+                            const Weigh& weigh) {
+    Column<uint64_t> weights =
+        transformed<uint64_t>(column, [=](T cell) { return std::bit_cast<uint64_t>(weigh(cell)); });
+    if (portion.is_dealt) return weights;
+    ColumnWriter<uint64_t> stored(pages);
+    for_each_value(weights, [&](uint64_t weight) { stored.push(weight); });
+    return stored.finish();
 }
 
-std::array<double, 2> extremes_of(const EdgeColumns& columns) {
+// The column of `combine(one[i], other[i])`.
+template <class T, class Combine>
+Column<uint64_t> combined(const Column<uint64_t>& one, const Column<T>& other,
+                          const Combine& combine) {
+    return computed_column<uint64_t>(one.size(), [=](uint64_t first, std::span<uint64_t> to) {
+        one.read(first, to);
+        ColumnReader<T> others(other);
+        for (uint64_t& value : to) value = combine(value, others[first++]);
+    });
+}
+
+std::array<double, 2> extremes_of(const PreparedGraph& graph, const Portion& portion) {
+    const EdgeColumns& columns = graph.columns;
     uint64_t least = UINT64_MAX;
     uint64_t greatest = 0;
-    for_each_cell(columns.values, [&](uint64_t code) {
+    for_each_value(portion.own_cells(graph.lists, columns.values), [&](uint64_t code) {
         least = std::min(least, code);
         greatest = std::max(greatest, code);
     });
+    least = std::ranges::min(portion.cluster->gather(least));
+    greatest = std::ranges::max(portion.cluster->gather(greatest));
     return least > greatest ? std::array{1.0, 1.0}
                             : std::array{real_of(least, columns.value_kind),
                                          real_of(greatest, columns.value_kind)};
@@ -53,95 +62,94 @@ WorkPhase phase_for_lists(const PreparedGraph& graph, Workspace& workspace) {
     return workspace.begin_phase(bytes_for_one_chunk(graph.lists.shape()));
 }
 
-Column<uint64_t> greatest_trusses(const PreparedGraph& graph, Lister& lister,
-                                  Workspace& workspace) {
+// Every peer finds them all.
+Column<uint64_t> greatest_trusses(const PreparedGraph& graph, const Portion& /*portion*/,
+                                  Lister& lister, Workspace& workspace) {
     const Column<uint32_t> trusses =
         decompose_into_trusses(graph.lists, lister, workspace).of_edges;
     return fold_at_vertices<uint32_t>(
-        graph.lists, workspace.begin_phase(), [&] { return ColumnReader(trusses); },
+        graph.lists, {}, workspace.begin_phase(), [&] { return ColumnReader(trusses); },
         [](uint32_t& greatest, uint32_t truss) { greatest = std::max(greatest, truss); },
-        [](uint64_t /*rank*/, uint32_t greatest) { return uint64_t{greatest}; });
+        [](uint32_t greatest) { return uint64_t{greatest}; });
 }
 
-Column<uint64_t> onnela_clustering(const PreparedGraph& graph, Lister& lister,
-                                   Workspace& workspace) {
-    const auto extremes = extremes_of(graph.columns);
+Column<uint64_t> onnela_clustering(const PreparedGraph& graph, const Portion& portion,
+                                   Lister& lister, Workspace& workspace) {
+    const auto extremes = extremes_of(graph, portion);
     if (extremes[1] == 0)
         throw InputError("onnela divides by the greatest value, which is 0; give another --value");
     const double size = std::max(-extremes[0], extremes[1]);
     // A vertex has fewer triangles than the graph has edges, so its sum fits 63 bits.
     const double unit = std::ldexp(1, 62 - narrow<int>(std::bit_width(graph.lists.edges())));
-    const auto roots = weights_of(graph.columns.values, workspace.pages(), [&](uint64_t code) {
-        return std::cbrt(real_of(code, graph.columns.value_kind) / size);
-    });
-    ColumnReader<uint64_t> sums(
-        tally_products(graph.lists, roots, unit, lister, phase_for_lists(graph, workspace)));
-    struct NoCells {
-        bool operator[](uint64_t /*edge*/) const { return true; }
-    };
-    return fold_at_vertices<uint32_t>(
-        graph.lists, workspace.begin_phase(), [] { return NoCells(); },
-        [](uint32_t& degree, bool /*none*/) { ++degree; },
-        [&](uint64_t rank, uint32_t degree) {
-            return share_of(
-                static_cast<double>(static_cast<int64_t>(sums[rank])) / unit * (size / extremes[1]),
-                static_cast<double>(wedges_at(degree)));
-        });
+    const auto roots = weights_of(
+        graph.columns.values, portion, workspace.pages(),
+        [&](uint64_t code) { return std::cbrt(real_of(code, graph.columns.value_kind) / size); });
+    const Column<uint64_t> sums = tally_products(graph.lists, roots, unit, lister,
+                                                 phase_for_lists(graph, workspace), portion);
+    return combined(sums, count_degrees(graph.lists, workspace.begin_phase(), portion),
+                    [=](uint64_t sum, uint32_t degree) {
+                        return share_of(static_cast<double>(static_cast<int64_t>(sum)) / unit *
+                                            (size / extremes[1]),
+                                        static_cast<double>(wedges_at(degree)));
+                    });
 }
 
 // Each triangle of an edge adds that edge's value once at each of its ends.
-Column<uint64_t> barrat_clustering(const PreparedGraph& graph, Lister& lister,
-                                   Workspace& workspace) {
-    const auto extremes = extremes_of(graph.columns);
+Column<uint64_t> barrat_clustering(const PreparedGraph& graph, const Portion& portion,
+                                   Lister& lister, Workspace& workspace) {
+    const auto extremes = extremes_of(graph, portion);
     if (extremes[0] <= 0)
         throw UsageError(
             "barrat needs values above 0; give another --value, or --where 'value > 0'");
     const Column<uint32_t> supports =
-        tally_edges(graph.lists, lister, phase_for_lists(graph, workspace)).triangles;
-    struct Sums {
+        tally_edges(graph.lists, lister, phase_for_lists(graph, workspace), portion).triangles;
+    struct Strengths {
         double degree;
         double strength;
         double closed;
     };
-    struct EdgeSums {
+    struct EdgeStrengths {
         ColumnReader<uint64_t> values;
         ColumnReader<uint32_t> supports;
         ValueKind kind;
         double scale;  // It keeps the sums finite.
 
-        Sums operator[](uint64_t edge) {
+        Strengths operator[](uint64_t edge) {
             const double value = real_of(values[edge], kind) * scale;
             return {1, value, value * supports[edge]};
         }
     };
-    return fold_at_vertices<Sums>(
-        graph.lists, workspace.begin_phase(),
+    return fold_at_vertices<Strengths>(
+        graph.lists, portion, workspace.begin_phase(),
         [&] {
-            return EdgeSums{ColumnReader(graph.columns.values), ColumnReader(supports),
-                            graph.columns.value_kind, extremes[1] > 0x1p900 ? 0x1p-100 : 1};
+            return EdgeStrengths{ColumnReader(graph.columns.values), ColumnReader(supports),
+                                 graph.columns.value_kind, extremes[1] > 0x1p900 ? 0x1p-100 : 1};
         },
-        [](Sums& sums, const Sums& more) {
-            sums = {sums.degree + 1, sums.strength + more.strength, sums.closed + more.closed};
+        [](Strengths& sums, const Strengths& more) {
+            sums = {sums.degree + more.degree, sums.strength + more.strength,
+                    sums.closed + more.closed};
         },
-        [](uint64_t /*rank*/, const Sums& sums) {
+        [](const Strengths& sums) {
             return share_of(sums.closed, sums.strength * (sums.degree - 1));
         });
 }
 
-Column<uint64_t> fagiolo_clustering(const PreparedGraph& graph, Lister& lister,
-                                    Workspace& workspace) {
-    const auto arcs = weights_of(graph.columns.arcs, workspace.pages(),
+Column<uint64_t> fagiolo_clustering(const PreparedGraph& graph, const Portion& portion,
+                                    Lister& lister, Workspace& workspace) {
+    const auto arcs = weights_of(graph.columns.arcs, portion, workspace.pages(),
                                  [](uint8_t ways) { return ways == kBothWays ? 2.0 : 1.0; });
-    ColumnReader<uint64_t> sums(
-        tally_products(graph.lists, arcs, 1, lister, phase_for_lists(graph, workspace)));
-    return fold_at_vertices<Pair>(
-        graph.lists, workspace.begin_phase(), [&] { return ColumnReader(graph.columns.arcs); },
-        [](Pair& edges, uint8_t ways) { ++edges[ways == kBothWays ? 1 : 0]; },
-        [&](uint64_t rank, Pair edges) {
-            const double degree = edges[0] + 2.0 * edges[1];
-            return share_of(static_cast<double>(sums[rank]),
-                            degree * (degree - 1) - 2.0 * edges[1]);
-        });
+    const Column<uint64_t> sums =
+        tally_products(graph.lists, arcs, 1, lister, phase_for_lists(graph, workspace), portion);
+    // The edges that go both ways are counted above the others.
+    const auto kinds = transformed<uint64_t>(
+        graph.columns.arcs, [](uint8_t ways) { return ways == kBothWays ? join(1, 0) : 1; });
+    const Column<uint64_t> edges = fold_at_vertices<uint64_t>(
+        graph.lists, portion, workspace.begin_phase(), [&] { return ColumnReader(kinds); },
+        [](uint64_t& counts, uint64_t more) { counts += more; }, std::identity());
+    return combined(sums, edges, [](uint64_t sum, uint64_t counts) {
+        const double degree = low_half(counts) + 2.0 * high_half(counts);
+        return share_of(static_cast<double>(sum), degree * (degree - 1) - 2.0 * high_half(counts));
+    });
 }
 
 constexpr auto kFeatures = std::to_array<Feature>({

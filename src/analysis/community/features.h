@@ -14,8 +14,9 @@ struct Feature {
     std::string_view name;
     Figure figure;
     Needs needs;
-    /// By rank.
-    Column<uint64_t> (*compute)(const PreparedGraph& graph, Lister& lister, Workspace& workspace);
+    /// By rank. Each peer gets those of its share.
+    Column<uint64_t> (*compute)(const PreparedGraph& graph, const Portion& portion, Lister& lister,
+                                Workspace& workspace);
 };
 
 /// Throws a UsageError for a name that is unknown or repeated, or whose needs the columns do not

@@ -16,27 +16,26 @@ void CensusSink::take(unsigned thread, const Fans& fans) {
     });
 }
 
-std::array<uint64_t, 7> CensusSink::triads() const {
+std::array<uint64_t, 7> CensusSink::triads(Cluster& cluster) const {
     std::array<uint64_t, 7> triads{};
     for (const Counts& counts : counts_) {
         for (size_t arcs = 0; arcs < kTriads.size(); ++arcs)
             triads[kTriads[arcs].type] += counts.by_arcs[0][arcs] + counts.by_arcs[1][arcs];
     }
+    cluster.add_up(triads);
     return triads;
 }
 
-Census complete_census(const std::array<uint64_t, 7>& triads, const EdgeColumns& columns,
-                       Threads threads) {
+uint64_t count_arcs(const Column<uint8_t>& ways, Threads threads) {
     constexpr size_t kAtOnce = 16 * kColumnBlock;
-    std::atomic<uint64_t> arcs = columns.arcs.size();
-    for_each_piece(threads, columns.arcs.size(), kAtOnce,
-                   [&](unsigned, uint64_t first, size_t count) {
-                       std::array<uint8_t, kAtOnce> room;
-                       const auto cells = std::span(room).first(count);
-                       columns.arcs.read(first, cells);
-                       arcs += narrow<uint64_t>(std::ranges::count(cells, kBothWays));
-                   });
-    return {arcs, triads, cycles_among(triads)};
+    std::atomic<uint64_t> arcs = ways.size();
+    for_each_piece(threads, ways.size(), kAtOnce, [&](unsigned, uint64_t first, size_t count) {
+        std::array<uint8_t, kAtOnce> room;
+        const auto cells = std::span(room).first(count);
+        ways.read(first, cells);
+        arcs += narrow<uint64_t>(std::ranges::count(cells, kBothWays));
+    });
+    return arcs;
 }
 
 }  // namespace trilith

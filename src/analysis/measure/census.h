@@ -1,6 +1,7 @@
 // Counts the triangles of a directed graph by their types.
 #pragma once
 
+#include "cluster/cluster.h"
 #include "graph/triads.h"
 #include "triangles/triangle_sink.h"
 
@@ -14,8 +15,8 @@ public:
     Needs needs() const override { return {.detail = Detail::kAllEdges, .columns = columns_}; }
     void take(unsigned thread, const Fans& fans) override;
 
-    /// By TriadType.
-    std::array<uint64_t, 7> triads() const;
+    /// By TriadType, and of all peers.
+    std::array<uint64_t, 7> triads(Cluster& cluster) const;
 
 private:
     struct alignas(kCacheLine) Counts {
@@ -27,7 +28,6 @@ private:
     std::vector<Counts> counts_;
 };
 
-Census complete_census(const std::array<uint64_t, 7>& triads, const EdgeColumns& columns,
-                       Threads threads);
+uint64_t count_arcs(const Column<uint8_t>& ways, Threads threads);
 
 }  // namespace trilith

@@ -1,8 +1,8 @@
 // Adds up triangles by vertex or by edge, where only their ranks are known.
 #pragma once
 
-#include "graph/oriented_graph.h"
 #include "storage/work_phase.h"
+#include "triangles/portion.h"
 
 namespace trilith {
 
@@ -11,10 +11,11 @@ using Credit = std::function<void(unsigned thread, std::array<Rank, 3> ranks, ui
 /// Finds the triangles with what the phase has left.
 using GiveCredits = std::function<void(const Credit&)>;
 
-Column<uint64_t> credit_vertices(uint64_t vertices, const WorkPhase& phase,
+// Among peers, each gets the sums of its share.
+Column<uint64_t> credit_vertices(uint64_t vertices, Cluster& cluster, const WorkPhase& phase,
                                  const GiveCredits& give);
 /// For each edge of G*.
-Column<uint64_t> credit_edges(const OrientedGraph& graph, const WorkPhase& phase,
-                              const GiveCredits& give);
+Column<uint64_t> credit_edges(const OrientedGraph& graph, const Portion& portion,
+                              const WorkPhase& phase, const GiveCredits& give);
 
 }  // namespace trilith

@@ -2,8 +2,6 @@
 #include <cmath>
 
 #include "analysis/measure/tally.h"
-#include "cluster/shared_columns.h"
-#include "graph/lists.h"
 #include "io/write/table.h"
 
 namespace trilith {
@@ -47,39 +45,12 @@ VertexSums added_up(const std::vector<VertexSums>& parts) {
 
 }  // namespace
 
-void add_up(VertexTally& tally, Cluster& cluster, const WorkPhase& phase) {
-    if (cluster.is_alone()) return;
-    phase.monitor().begin("agree");
-    const ShareBounds bounds = equal_shares(cluster, tally.triangles.size());
-    tally.own = {narrow(bounds[cluster.self()]), narrow(bounds[cluster.self() + 1])};
-    tally.total_triangles = cluster.sum(tally.total_triangles);
-    tally.degrees = sum_of_share(cluster, tally.degrees, bounds, phase);
-    tally.triangles = sum_of_share(cluster, tally.triangles, bounds, phase);
-    if (tally.mutual) tally.mutual = sum_of_share(cluster, *tally.mutual, bounds, phase);
-    if (!tally.census) return;
-    cluster.add_up(tally.census->triads);
-    tally.census->cycles = cycles_among(tally.census->triads);
-}
-
-template <class T>
-void add_up(Column<T>& of_edges, const OrientedGraph& graph, Cluster& cluster,
-            const WorkPhase& phase) {
-    if (cluster.is_alone()) return;
-    phase.monitor().begin("agree");
-    ShareBounds bounds =
-        cluster.gather(graph.offsets.at(cones_of_share(graph, cluster.own_shard()).first));
-    bounds.push_back(graph.edges());
-    of_edges = sum_of_share(cluster, of_edges, bounds, phase);
-}
-
-template void add_up(Column<uint32_t>&, const OrientedGraph&, Cluster&, const WorkPhase&);
-template void add_up(Column<uint64_t>&, const OrientedGraph&, Cluster&, const WorkPhase&);
-
 Stats summarise(const Totals& totals, const VertexTally& tally, Threads threads, Cluster& cluster) {
     std::vector<VertexSums> parts(threads);
-    const uint64_t start = tally.own.first;
-    for_each_piece(threads, std::min<uint64_t>(tally.own.end, totals.vertices) - start,
-                   16 * kColumnBlock, [&](unsigned thread, uint64_t first, size_t count) {
+    const RankRange own = own_vertices(cluster, totals.vertices);
+    const uint64_t start = own.first;
+    for_each_piece(threads, own.end - start, 16 * kColumnBlock,
+                   [&](unsigned thread, uint64_t first, size_t count) {
                        ColumnReader<uint32_t> degrees(tally.degrees);
                        ColumnReader<uint64_t> triangles(tally.triangles);
                        for (uint64_t rank = start + first; rank < start + first + count; ++rank)

@@ -3,54 +3,22 @@
 #include <algorithm>
 
 #include "analysis/measure/census.h"
-#include "storage/sums.h"
-#include "triangles/query_plan.h"
+#include "analysis/measure/summing_sink.h"
 
 namespace trilith {
 namespace {
 
-// Credits each triangle to the block's counters of (u, v) and (u, w). What becomes of those is left
-// to the two kinds of tally, which both add into one array of sums.
-template <class T>
-class TallySink : public TriangleSink {
-public:
-    TallySink(const WorkPhase& phase, const OrientedGraph& graph, uint64_t counters)
-        : sums_(phase, counters, resident_bytes_for_sums(graph, phase.bytes()), phase.bytes() / 6,
-                phase.bytes() / 6),
-          // Settling costs a pass over the sums and a chunk's loading, which must be small beside
-          // it.
-          full_bytes_(std::min(std::max(kLeastFullBytes, 2 * graph.edges() * sizeof(Rank)),
-                               less(phase.pages().room(), counters * sizeof(T)) / 4)) {}
-
-    Column<T> finish() { return sums_.finish(); }
-
-    void take(unsigned /*thread*/, const Fans& fans) override {
-        uint32_t* counters = fans.block.counters.data();
-        for (const uint32_t uw : fans.matches.in_block()) ++counters[uw];
-        fans.for_each([&](const FanView& fan) { counters[fan.uv] += fan.size(); });
-    }
-    bool is_full() const override { return sums_.waiting_bytes() > full_bytes_; }
-    // What is left at the end is settled by `finish`.
-    void catch_up(const Budget& budget) override {
-        if (is_full()) sums_.settle(budget);
-    }
-
-protected:
-    Sums<T>& sums() { return sums_; }
-
-private:
-    static constexpr uint64_t kLeastFullBytes = 64 * kMiB;
-
-    Sums<T> sums_;
-
-    uint64_t full_bytes_;
-};
+// Credits each triangle to the block's counters of (u, v) and (u, w).
+void count_at_cone_edges(const Fans& fans) {
+    uint32_t* counters = fans.block.counters.data();
+    for (const uint32_t uw : fans.matches.in_block()) ++counters[uw];
+    fans.for_each([&](const FanView& fan) { counters[fan.uv] += fan.size(); });
+}
 
 // The counter of (u, x) holds the triangles at x whose cone is u.
-class VertexSink : public TallySink<uint64_t> {
+class VertexSink : public VertexSummingSink {
 public:
-    VertexSink(const WorkPhase& phase, const OrientedGraph& graph)
-        : TallySink(phase, graph, graph.vertices()) {}
+    using VertexSummingSink::VertexSummingSink;
 
     Needs needs() const override {
         return {.detail = Detail::kConeEdges,
@@ -59,6 +27,7 @@ public:
                 .summed = Summed::kByVertex};
     }
 
+    void take(unsigned /*thread*/, const Fans& fans) override { count_at_cone_edges(fans); }
     void take_sum(unsigned thread, Rank vertex, uint64_t triangles) override {
         sums().adder(thread).add(vertex, triangles);
     }
@@ -102,11 +71,10 @@ private:
 };
 
 // Counts, at each vertex, the triangles whose far edge goes both ways.
-class MutualSink final : public TallySink<uint64_t> {
+class MutualSink final : public VertexSummingSink {
 public:
     MutualSink(const WorkPhase& phase, const PreparedGraph& graph)
-        : TallySink(phase, graph.lists, graph.lists.vertices()),
-          columns_(graph.columns.without_values()) {}
+        : VertexSummingSink(phase, graph.lists), columns_(graph.columns.without_values()) {}
 
     Needs needs() const override {
         return {.detail = Detail::kAllEdges, .note = Note::kRank, .columns = columns_};
@@ -133,33 +101,20 @@ private:
     EdgeColumns columns_;
 };
 
-// It also credits (v, w), in the chunk's counters.
-class SupportSink final : public TallySink<uint32_t> {
+class SupportSink final : public EdgeSummingSink<uint32_t> {
 public:
-    SupportSink(const WorkPhase& phase, const OrientedGraph& graph)
-        : TallySink(phase, graph, graph.edges()), threads_(phase.threads()) {
-        sums().settle(phase.budget());
-    }
+    using EdgeSummingSink::EdgeSummingSink;
 
     Needs needs() const override {
-        return {.detail = Detail::kAllEdges,
-                .note = Note::kFirstEdge,
-                .counters = true,
-                .chunk_counters = true,
-                .summed = Summed::kByEdge};
+        Needs needs = EdgeSummingSink::needs();
+        needs.summed = Summed::kByEdge;
+        return needs;
     }
 
     void take_sums(unsigned thread, const Chunk& chunk, Rank pivot,
                    std::span<const uint32_t> triangles) override {
-        workers_[thread].has_counted = true;
-        uint32_t* counters = &chunk.counters[chunk.begin_of(pivot)];
-        if (triangles.size() <= kLongestUnlocked) {
-            for (const uint32_t more : triangles)
-                std::atomic_ref(*counters++).fetch_add(more, std::memory_order_relaxed);
-            return;
-        }
-        const std::lock_guard lock(lock_of(pivot));
-        std::transform(triangles.begin(), triangles.end(), counters, counters, std::plus());
+        note_counting_in_block(thread);
+        credit_list(chunk, pivot, triangles);
     }
 
     void take(unsigned thread, const Fans& fans) override {
@@ -167,85 +122,24 @@ public:
         if (fans.block.band == nullptr && fans.triangles() <= 2 * fans.size()) {
             credit_cone_edges_at_once(thread, fans);
         } else {
-            TallySink::take(thread, fans);
-            workers_[thread].has_counted = true;
+            count_at_cone_edges(fans);
+            note_counting_in_block(thread);
         }
-        credit_pivot_edges(fans);
-    }
-
-    void end_block(unsigned thread, const NotedBlock& block) override {
-        if (!std::exchange(workers_[thread].has_counted, false)) return;
-        if (block.band != nullptr) {
-            sums().add_range(block.band->first_edge, block.counters);
-        } else {
-            for (const Cone& cone : block.cones) {
-                const uint64_t first_edge = block.first_edge_of(cone);
-                for (uint32_t at = cone.begin; at < cone.end; ++at) {
-                    if (const uint32_t triangles = block.counters[at]; triangles != 0)
-                        sums().add_alone(thread, first_edge + (at - cone.begin), triangles);
-                }
-            }
-        }
-        std::ranges::fill(block.counters, 0);
-    }
-
-    void end_chunk(const Chunk& chunk) override {
-        for_each_piece(threads_, chunk.counters.size(), 256 * kKiB,
-                       [&](unsigned, uint64_t first, size_t size) {
-                           sums().add_range(chunk.first_edge + first,
-                                            chunk.counters.subspan(first, size));
-                       });
+        credit_pivot_edges(fans, [](const FanView& /*fan*/) { return 1U; });
     }
 
 private:
-    struct alignas(kCacheLine) Lock {
-        std::mutex mutex;
-    };
-    struct alignas(kCacheLine) Worker {
-        bool has_counted = false;  // In the counters of its block.
-    };
-
-    // Threads share the chunk's counters. Those of a short list are added to atomically. For the
-    // others, a lock for a few pivots costs less than that would for each of their triangles.
-    static constexpr size_t kLongestUnlocked = 8;
-
-    std::mutex& lock_of(Rank pivot) { return locks_[pivot / 4 % locks_.size()].mutex; }
-
     void credit_cone_edges_at_once(unsigned thread, const Fans& fans) {
         fans.for_each([&](const FanView& fan) {
             const uint64_t shift = fans.block.first_edge_of(fan.cone) - fan.cone.begin;
-            sums().add_alone(thread, shift + fan.uv, fan.size());
-            for (size_t i = 0; i < fan.size(); ++i) sums().add_alone(thread, shift + fan.uw(i), 1);
+            add(thread, shift + fan.uv, fan.size());
+            for (size_t i = 0; i < fan.size(); ++i) add(thread, shift + fan.uw(i), 1);
         });
     }
-
-    void credit_pivot_edges(const Fans& fans) {
-        constexpr size_t kAhead = 24;  // Within the slack of a Buffer.
-        uint32_t* counters = fans.chunk.counters.data();
-        std::unique_lock<std::mutex> held;
-        fans.for_each([&](const FanView fan) {
-            prefetch(counters + fan.vw(fan.size() + kAhead));
-            if (fans.chunk.of(fan.pivot).size() <= kLongestUnlocked) {
-                for (size_t i = 0; i < fan.size(); ++i)
-                    std::atomic_ref(counters[fan.vw(i)]).fetch_add(1, std::memory_order_relaxed);
-                return;
-            }
-            if (std::mutex& wanted = lock_of(fan.pivot); held.mutex() != &wanted) {
-                held = {};
-                held = std::unique_lock(wanted);
-            }
-            for (size_t i = 0; i < fan.size(); ++i) ++counters[fan.vw(i)];
-        });
-    }
-
-    Threads threads_;
-    std::vector<Worker> workers_ = std::vector<Worker>(threads_);
-    std::vector<Lock> locks_ = std::vector<Lock>(1024);
 };
 
-}  // namespace
-
-Column<uint32_t> count_degrees(const OrientedGraph& graph, const WorkPhase& phase, Shard share) {
+// What the edges of those cones add to the degrees.
+Column<uint32_t> count_ends(const OrientedGraph& graph, RankRange cones, const WorkPhase& phase) {
     // Most edges lead to the first ranks, for which each thread has counters of its own.
     constexpr size_t kMostOwnCounters = 4 * kMiB;
     const Threads threads = phase.threads();
@@ -272,7 +166,7 @@ Column<uint32_t> count_degrees(const OrientedGraph& graph, const WorkPhase& phas
                 add(cone, narrow(lists.of(cone).size()));
             phase.monitor().advance(lists.targets.size());
         },
-        share);
+        cones);
     for_each_piece(threads, own, kColumnBlock, [&](unsigned thread, uint64_t first, size_t count) {
         for (uint64_t rank = first; rank < first + count; ++rank) {
             uint32_t edges = 0;
@@ -283,26 +177,38 @@ Column<uint32_t> count_degrees(const OrientedGraph& graph, const WorkPhase& phas
     return degrees.finish();
 }
 
+}  // namespace
+
+Column<uint32_t> count_degrees(const OrientedGraph& graph, const WorkPhase& phase,
+                               const Portion& portion) {
+    return sum_of_share(*portion.cluster, count_ends(graph, portion.own_cones(graph), phase),
+                        phase);
+}
+
 EdgeTally tally_edges(const OrientedGraph& graph, Lister& lister, const WorkPhase& phase,
-                      Shard shard) {
+                      const Portion& portion) {
     phase.monitor().begin("list");
-    SupportSink sink(phase, graph);
-    const uint64_t triangles = lister.run(graph, phase, sink, shard);
-    return {triangles, sink.finish()};
+    SupportSink sink(phase, graph, portion);
+    const uint64_t triangles = lister.run(graph, phase, sink, portion);
+    return {triangles, sink.finish(phase)};
 }
 
 VertexTally tally_vertices(const PreparedGraph& prepared, Directed wanted, Lister& lister,
-                           const WorkPhase& phase, Shard shard) {
+                           const WorkPhase& phase, const Portion& portion) {
     const OrientedGraph& graph = prepared.lists;
+    Cluster& cluster = *portion.cluster;
     VertexTally tally;
-    const auto run = [&](auto& sink) {
-        tally.total_triangles = lister.run(graph, phase, sink, shard);
-        return sink.finish();
+    const auto run = [&](VertexSummingSink& sink) {
+        tally.total_triangles = lister.run(graph, phase, sink, portion);
+        return sink.finish(cluster, phase);
     };
     if (prepared.columns.is_directed && wanted == Directed::kCensus) {
         CensusVertexSink sink(phase, prepared);
         tally.triangles = run(sink);
-        tally.census = complete_census(sink.census().triads(), prepared.columns, phase.threads());
+        const std::array<uint64_t, 7> triads = sink.census().triads(cluster);
+        const uint64_t arcs =
+            count_arcs(portion.own_cells(graph, prepared.columns.arcs), phase.threads());
+        tally.census = {cluster.sum(arcs), triads, cycles_among(triads)};
     } else {
         VertexSink sink(phase, graph);
         tally.triangles = run(sink);
@@ -312,8 +218,13 @@ VertexTally tally_vertices(const PreparedGraph& prepared, Directed wanted, Liste
         tally.mutual = run(sink);
     }
     phase.monitor().begin("tally", graph.edges());
-    tally.degrees = count_degrees(graph, phase, shard);
+    tally.degrees = count_degrees(graph, phase, portion);
     return tally;
+}
+
+RankRange own_vertices(const Cluster& cluster, uint64_t vertices) {
+    const ShareBounds bounds = equal_shares(cluster, vertices);
+    return {narrow(bounds[cluster.self()]), narrow(bounds[cluster.self() + 1])};
 }
 
 }  // namespace trilith

@@ -4,11 +4,11 @@
 
 namespace trilith {
 
-void write_vertex_rows(const PreparedGraph& graph, const VertexTally& tally, const VertexSet* only,
-                       const WorkPhase& phase, Rows& rows) {
+void write_vertex_rows(const PreparedGraph& graph, const VertexTally& tally, RankRange own,
+                       const VertexSet* only, const WorkPhase& phase, Rows& rows) {
     constexpr size_t kRowsPerTask = 8 * kColumnBlock;
-    const uint64_t start = tally.own.first;
-    const uint64_t vertices = std::min<uint64_t>(tally.own.end, graph.totals.vertices) - start;
+    const uint64_t start = own.first;
+    const uint64_t vertices = own.end - start;
     phase.monitor().begin("output", vertices, "rows");
     const auto write_some = [&](unsigned thread, uint64_t first, size_t count) {
         Speller speller(graph.ids, rows.format(), 0);

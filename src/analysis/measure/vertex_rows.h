@@ -1,4 +1,4 @@
-// Writes a row for each vertex of a graph without modules.
+// Writes a row for each of some vertices of a graph without modules.
 #pragma once
 
 #include "analysis/measure/tally.h"
@@ -7,7 +7,7 @@
 
 namespace trilith {
 
-void write_vertex_rows(const PreparedGraph& graph, const VertexTally& tally, const VertexSet* only,
-                       const WorkPhase& phase, Rows& rows);
+void write_vertex_rows(const PreparedGraph& graph, const VertexTally& tally, RankRange own,
+                       const VertexSet* only, const WorkPhase& phase, Rows& rows);
 
 }  // namespace trilith

@@ -1,30 +1,25 @@
 // Adds up at each vertex what its triangles weigh, by the cells of their edges.
+#include "analysis/measure/summing_sink.h"
 #include "analysis/measure/tally.h"
-#include "storage/sums.h"
-#include "triangles/query_plan.h"
 
 namespace trilith {
 namespace {
 
 // `weigh(cone, uv, uw, chunk, vw)` gets the cells of the cone and of the chunk, and places in them.
 template <class Weigh>
-class WeighingSink final : public TriangleSink {
+class WeighingSink final : public VertexSummingSink {
 public:
     WeighingSink(const OrientedGraph& graph, EdgeColumns columns, Weigh weigh,
                  const WorkPhase& phase)
-        : columns_(std::move(columns)),
-          weigh_(weigh),
-          sums_(phase, graph.vertices(), resident_bytes_for_sums(graph, phase.bytes()),
-                phase.bytes() / 6, phase.bytes() / 6),
-          full_bytes_(64 * kMiB + sizeof(uint64_t) * graph.edges()) {}
+        : VertexSummingSink(phase, graph), columns_(std::move(columns)), weigh_(weigh) {}
 
     Needs needs() const override {
         return {.detail = Detail::kAllEdges, .note = Note::kRank, .columns = columns_};
     }
-    VertexTally finish() { return {.total_triangles = total_, .triangles = sums_.finish()}; }
+    uint64_t total() const { return total_; }
 
     void take(unsigned thread, const Fans& fans) override {
-        auto& adder = sums_.adder(thread);
+        auto& adder = sums().adder(thread);
         const Weigh weigh = weigh_;
         const Cells of_chunk = fans.chunk.cells;
         const Rank* targets = fans.block.targets.data();
@@ -46,35 +41,30 @@ public:
         total_ += total;
     }
 
-    bool is_full() const override { return sums_.waiting_bytes() > full_bytes_; }
-    void catch_up(const Budget& budget) override {
-        if (is_full()) sums_.settle(budget);
-    }
-
 private:
     EdgeColumns columns_;
     Weigh weigh_;
-    Sums<uint64_t> sums_;
-    uint64_t full_bytes_;
     std::atomic<uint64_t> total_ = 0;
 };
 
 }  // namespace
 
 VertexTally tally_vertices_of_types(const PreparedGraph& graph, TriadSet types, Lister& lister,
-                                    const WorkPhase& phase, Shard shard) {
+                                    const WorkPhase& phase, const Portion& portion) {
     const auto is_wanted = [types](Cells cone, size_t uv, size_t uw, Cells chunk, size_t vw) {
         return types >>
                    kTriads[arcs_of_triangle(cone.arcs[uv], chunk.arcs[vw], cone.arcs[uw])].type &
                1;
     };
     WeighingSink sink(graph.lists, graph.columns.without_values(), is_wanted, phase);
-    lister.run(graph.lists, phase, sink, shard);
-    return sink.finish();
+    lister.run(graph.lists, phase, sink, portion);
+    return {.total_triangles = portion.cluster->sum(sink.total()),
+            .triangles = sink.finish(*portion.cluster, phase)};
 }
 
 Column<uint64_t> tally_products(const OrientedGraph& graph, const Column<uint64_t>& weights,
-                                double unit, Lister& lister, const WorkPhase& phase) {
+                                double unit, Lister& lister, const WorkPhase& phase,
+                                const Portion& portion) {
     const auto product = [unit](Cells cone, size_t uv, size_t uw, Cells chunk, size_t vw) {
         const auto weight = [](Cells cells, size_t at) {
             return load<double>(cells.values + at * sizeof(double));
@@ -83,8 +73,8 @@ Column<uint64_t> tally_products(const OrientedGraph& graph, const Column<uint64_
             static_cast<int64_t>(unit * weight(cone, uv) * weight(cone, uw) * weight(chunk, vw)));
     };
     WeighingSink sink(graph, {false, ValueKind::kReal, {}, weights}, product, phase);
-    lister.run(graph, phase, sink);
-    return sink.finish().triangles;
+    lister.run(graph, phase, sink, portion);
+    return sink.finish(*portion.cluster, phase);
 }
 
 }  // namespace trilith

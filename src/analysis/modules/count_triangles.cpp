@@ -133,7 +133,7 @@ uint64_t count_module_triangles(const PreparedGraph& graph, Lister& lister, Shar
     const bool twins_abound = graph.lists.edges() <= graph.totals.edges / 4 * 3;
     if (twins_abound && held <= phase.bytes() / 5 * 2) {
         ModuleWeighingSink sink(sizes.first(graph.lists.vertices()), totals, phase);
-        lister.run(graph.lists, phase, sink, shard);
+        lister.run(graph.lists, phase, sink, Portion{shard});
     } else {
         const Ids labels{false, UINT32_MAX, widened(sizes), {}};
         run_labelled({graph.lists, labels, shard}, lister, phase, kBin32, WeightedCount{totals});

@@ -9,7 +9,8 @@ namespace trilith {
 
 /// The degrees of the two ends of each edge.
 struct EndDegrees {
-    EndDegrees(const OrientedGraph& graph, const WorkPhase& phase);
+    /// A peer has those of the edges that it reads as cones.
+    EndDegrees(const OrientedGraph& graph, const WorkPhase& phase, const Portion& portion = {});
 
     /// Calls `take(at, cone, its degree, degree of the target)` for each edge of the band.
     template <class Take>
@@ -29,6 +30,7 @@ struct EndDegrees {
         }
     }
 
+    std::array<Position, 2> share;
     Column<uint32_t> of_vertices;
     Column<uint32_t> of_targets;
 };
@@ -36,6 +38,6 @@ struct EndDegrees {
 /// The figures are the bits of doubles. They take the counts for the triangles on each edge.
 std::vector<EdgeFigure> measure_edges(std::span<const Measure* const> measures,
                                       const OrientedGraph& graph, Lister& lister,
-                                      const WorkPhase& phase);
+                                      const Portion& portion, const WorkPhase& phase);
 
 }  // namespace trilith

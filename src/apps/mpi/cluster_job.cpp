@@ -120,8 +120,10 @@ private:
         } else if (job_.command == "stats") {
             const Stats stats = graph().stats();
             if (output_) output_->write(cli::stats_for(job_, stats));
-        } else if (job_.command == "list" || job_.command == "count") {
-            take_shards();
+        } else if (job_.command == "count") {
+            count();
+        } else if (job_.command == "list") {
+            list();
         } else {
             write_own_rows();
         }
@@ -141,55 +143,34 @@ private:
         for (size_t rank = 0; parts_ && rank < sizes.size(); ++rank) parts_->add(rank, sizes[rank]);
     }
 
-    // Each shard reads the graph again. For a count they only have to even out the ranks, but the
-    // parts of a list are also what a failed job keeps.
-    uint64_t usual_shards() const {
-        if (writes_parts_) return std::max<uint64_t>(kUsualShards, 4 * world_.size());
-        return world_.is_alone() ? 1 : 2 * world_.size();
-    }
-
-    void take_shards() {
-        plan_.shards = job_.shards.value_or(usual_shards());
-        if (writes_parts_) plan_ = begin_parts(plan_.shards, job_.shards.has_value());
-        triangles_ = parts_ ? parts_->record().rows() : 0;
-        Sharing sharing{[this](uint64_t shard) { return work_on(shard); },
-                        {},
-                        [this](uint64_t shard, ShardResult result) { note_done(shard, result); }};
-        for (uint64_t shard = 0; world_.leads() && shard < plan_.shards; ++shard) {
-            if (!parts_ || !parts_->record().parts.contains(shard)) sharing.shards.push_back(shard);
-        }
-        share_out(world_, sharing);
-        if (output_ && job_.histogram) {
-            graph_->write_type_histogram(
-                std::span(by_type_).first(job_.question.selection.within ? kTimedTypeNames.size()
-                                                                         : kTriadNames.size()),
-                *output_);
-        } else if (output_) {
-            output_->write(cli::count_for(job_, *triangles_));
+    void count() {
+        const Selection& selection = job_.question.selection;
+        if (job_.histogram) {
+            const std::vector<uint64_t> counts = graph().type_histogram(selection);
+            if (output_) graph_->write_type_histogram(counts, *output_);
+        } else {
+            const uint64_t triangles = graph().count(selection);
+            if (output_) output_->write(cli::count_for(job_, triangles));
         }
     }
 
-    ShardResult work_on(uint64_t shard) {
-        if (writer_) return {writer_->write(plan_, shard)};
-        Selection selection = job_.question.selection;
-        selection.shard = {shard, plan_.shards};
-        if (!job_.histogram) return {{graph().count(selection)}};
-        ShardResult result;
-        std::ranges::copy(graph().type_histogram(selection), result.by_type.begin());
-        result.size.rows = graph().report().triangles.value_or(0);
-        return result;
+    void list() {
+        // Several parts for each rank, since they are what a failed job keeps.
+        const uint64_t usual = std::max<uint64_t>(kUsualShards, 4 * world_.size());
+        plan_ = begin_parts(job_.shards.value_or(usual), job_.shards.has_value());
+        const auto missing = world_.from_leader([&] { return parts_->missing(); });
+        graph_->go_alone();
+        share_out(world_, {[this](uint64_t shard) { return writer_->write(plan_, shard); }, missing,
+                           writer_->deal_ahead(plan_, missing, world_),
+                           [this](uint64_t shard, PartSize size) { note_done(shard, size); }});
+        if (parts_) triangles_ = parts_->record().rows();
     }
 
-    void note_done(uint64_t shard, ShardResult result) {
-        if (__builtin_add_overflow(*triangles_, result.size.rows, &*triangles_))
-            fail_count_overflow();
-        std::ranges::transform(by_type_, result.by_type, by_type_.begin(), std::plus());
-        if (parts_) parts_->add(shard, result.size);
-        ++done_;
+    void note_done(uint64_t shard, PartSize size) {
+        parts_->add(shard, size);
         if (job_.progress)
-            console_.note(fmt::format("{} of {} shards done",
-                                      parts_ ? parts_->record().parts.size() : done_,
-                                      plan_.shards));
+            console_.note(
+                fmt::format("{} of {} shards done", parts_->record().parts.size(), plan_.shards));
     }
 
     // The result gets its name only when every rank has come this far.
@@ -211,6 +192,7 @@ private:
         });
         world_.wait_for_all();
         cli::after_result([&] { graph().clear_checkpoint(); });
+        writer_.reset();
         graph_.reset();
         world_.wait_for_all();
         if (mark_) cli::after_result([&] { mark_->remove(); });
@@ -230,9 +212,7 @@ private:
     std::optional<Compression> compression_;
     std::optional<PartWriter> writer_;
     PartPlan plan_;
-    uint64_t done_ = 0;
     std::optional<uint64_t> triangles_;
-    std::array<uint64_t, kTimedTypeNames.size()> by_type_{};
 };
 
 }  // namespace

@@ -33,15 +33,18 @@ void check_forwarded_input(const cli::Arguments& arguments) {
 
 // Ranks on one node share its memory, and its CPUs unless they are bound.
 void share_defaults(const World& world, const cli::Arguments& arguments, Settings& settings) {
-    const auto neighbours = world.ranks_on_this_node();
+    const auto neighbours = world.peers_on_this_node();
     if (arguments.find("memory") == nullptr)
         settings.memory = std::max(kLeastMemory, settings.memory / neighbours);
     if (arguments.find("threads") == nullptr) {
         settings.threads =
             std::clamp(std::thread::hardware_concurrency() / neighbours, 1U, settings.threads);
     }
-    // MPI goes on touching its buffers.
-    settings.host_memory = peak_resident_bytes() + 2 * kMiB;
+    // Most of MPI's code runs only as it starts. The rest comes back, and so does some of the
+    // memory of each neighbour that sends a message.
+    constexpr size_t kCodeBytes = 6 * kMiB;
+    constexpr size_t kBytesPerNeighbour = 64 * kKiB;
+    settings.host_memory = forget_resident_code() + kCodeBytes + neighbours * kBytesPerNeighbour;
 }
 
 std::optional<cli::Job> understand(const Session& session, const World& world,

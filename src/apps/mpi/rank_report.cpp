@@ -12,6 +12,7 @@ cli::Json report_of_ranks(World& world, ClusterGraph& graph) {
                            {"threads", report.threads},
                            {"cpu_seconds", process_cpu_seconds()},
                            {"seconds_waited", world.seconds_waited()},
+                           {"bytes_read", graph.bytes_read()},
                            {"bytes_sent", world.bytes_sent()},
                            {"peak_rss_bytes", peak_resident_bytes()},
                            {"peak_scratch_bytes", report.peak_scratch_bytes},

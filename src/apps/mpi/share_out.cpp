@@ -10,7 +10,7 @@ constexpr uint64_t kNoShard = UINT64_MAX;
 // What a rank sends.
 struct Done {
     uint64_t shard = kNoShard;
-    ShardResult result = {};
+    PartSize result = {};
     unsigned rank = 0;
 };
 
@@ -22,11 +22,15 @@ void work_through(const Sharing& sharing, const std::function<uint64_t(Done)>& e
 
 void lead(World& world, int channel, const Sharing& sharing) {
     std::mutex mutex;
-    size_t given = 0;
+    const size_t count = sharing.shards.size();
+    std::vector<size_t> given(world.size());
     const auto exchange = [&](const Done& done) {
         const std::lock_guard lock(mutex);
         if (done.shard != kNoShard) sharing.on_done(done.shard, done.result);
-        return given < sharing.shards.size() ? sharing.shards[given++] : kNoShard;
+        const unsigned queue = sharing.are_assigned ? done.rank : 0;
+        const size_t next = world.share_start(count, queue) + given[queue]++;
+        const size_t end = sharing.are_assigned ? world.share_start(count, queue + 1) : count;
+        return next < end ? sharing.shards[next] : kNoShard;
     };
     // An error ends the job at once, since leaving would first wait for the other thread.
     const auto or_fail = [&](const auto& work) {

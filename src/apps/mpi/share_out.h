@@ -7,19 +7,15 @@
 
 namespace trilith::mpi {
 
-struct ShardResult {
-    /// The rank that wrote a part gives its bytes, since another node may not see the file yet.
-    PartSize size = {};
-    /// For a histogram.
-    std::array<uint64_t, 8> by_type = {};
-};
-
 struct Sharing {
-    /// Does a shard on this rank.
-    std::function<ShardResult(uint64_t shard)> work;
-    // These two matter on rank 0 only.
+    /// Does a shard on this rank. That gives the bytes too, since another node may not see the file
+    /// yet.
+    std::function<PartSize(uint64_t shard)> work;
+    // These matter on rank 0 only.
     std::vector<uint64_t> shards;
-    std::function<void(uint64_t shard, ShardResult result)> on_done;
+    /// Whether each rank must do its equal share of them.
+    bool are_assigned;
+    std::function<void(uint64_t shard, PartSize result)> on_done;
 };
 
 /// Every rank calls this.

@@ -29,6 +29,12 @@ Session::Session(int& argc, char**& argv) {
     const auto ranks = environment("OMPI_COMM_WORLD_SIZE");
     if (ranks && ranks == environment("OMPI_COMM_WORLD_LOCAL_SIZE") && !environment("OMPI_MCA_pml"))
         setenv("OMPI_MCA_mtl", "^psm,psm2,ofi", 0);
+    // A rank maps the buffers in which its neighbours pass it messages, so those are kept small.
+    for (const auto& [name, value] : {std::pair("OMPI_MCA_btl_vader_fbox_max", "0"),
+                                      {"OMPI_MCA_btl_vader_eager_limit", "256"},
+                                      {"OMPI_MCA_btl_vader_free_list_num", "0"},
+                                      {"OMPI_MCA_btl_vader_free_list_inc", "4"}})
+        setenv(name, value, 0);
     int provided = 0;
     MPI_Init_thread(&argc, &argv, MPI_THREAD_SERIALIZED, &provided);
     allows_threads_ = provided >= MPI_THREAD_SERIALIZED;

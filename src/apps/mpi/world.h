@@ -26,7 +26,7 @@ class World final : public Cluster {
 public:
     World();
 
-    unsigned ranks_on_this_node() const { return local_size_; }
+    unsigned peers_on_this_node() const override { return local_size_; }
     /// What this rank has sent to others. A sum among all counts once.
     uint64_t bytes_sent() const { return bytes_sent_; }
 

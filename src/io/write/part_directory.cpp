@@ -175,6 +175,14 @@ std::string PartDirectory::note() const {
                        printable(directory_));
 }
 
+std::vector<uint64_t> PartDirectory::missing() const {
+    std::vector<uint64_t> shards;
+    for (uint64_t shard = 0; shard < record_.job.shards; ++shard) {
+        if (!record_.parts.contains(shard)) shards.push_back(shard);
+    }
+    return shards;
+}
+
 void PartDirectory::add(uint64_t shard, PartSize size) {
     record_.parts[shard] = size;
     const std::string line = record_.journal_line(shard);

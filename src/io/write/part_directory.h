@@ -45,6 +45,8 @@ public:
     std::string note() const;
     /// The parts that are done.
     const PartRecord& record() const { return record_; }
+    /// The shards of the others, ascending.
+    std::vector<uint64_t> missing() const;
     void add(uint64_t shard, PartSize size);
     /// Makes the parts the directory's result.
     void commit();

@@ -1,5 +1,6 @@
 #include "triangles/rows/edge_rows.h"
 
+#include "triangles/query_plan.h"
 #include "triangles/rows/late_join.h"
 
 namespace trilith {
@@ -146,12 +147,14 @@ private:
 
 template <class EdgeRows>
 void scan_edges(const PreparedGraph& graph, const EdgePayload& shape, const WorkPhase& phase,
-                Rows& rows, RankRange cones) {
+                Rows& rows, const Portion& portion) {
     // How far ahead a target's label is fetched. That looks into the slack of a Buffer.
     constexpr size_t kTargetsAhead = 16;
     EdgeRows edge_rows(shape, rows, phase.threads());
-    LateJoin join(phase, graph.ids, edge_rows.format_of_labels(), phase.bytes() / 4 * 3,
-                  graph.lists.edges(), edge_rows);
+    LateJoin join(
+        phase, graph.ids, edge_rows.format_of_labels(), phase.bytes() / 4 * 3, graph.lists.edges(),
+        edge_rows,
+        portion.is_dealt ? labels_worth_keeping(graph.lists, portion.shard.count) : UINT32_MAX);
     const size_t list = graph.lists.longest_list + 1;
     const size_t per_edge = EdgeBand::bytes_per_edge(shape);
     const Threads threads = join.waiting().threads().at_most(phase.bytes() / 2 / (list * per_edge));
@@ -173,7 +176,7 @@ void scan_edges(const PreparedGraph& graph, const EdgePayload& shape, const Work
                          payload.from(lists.begin_of(cone)));
         }
     };
-    for (BandCutter cutter(graph.lists, cones, limits); !cutter.is_done();
+    for (BandCutter cutter(graph.lists, portion.own_cones(graph.lists), limits); !cutter.is_done();
          join.catch_up(phase.budget())) {
         const Budget budget = phase.budget().at_least(2 * list * per_edge);
         auto bands = one_per_thread<EdgeBand>(threads, budget, limits, shape);
@@ -190,12 +193,12 @@ void scan_edges(const PreparedGraph& graph, const EdgePayload& shape, const Work
     }
 }
 
-EdgeColumns columns_for(const Table& table, const EdgeColumns& all) {
+}  // namespace
+
+EdgeColumns columns_shown(const Table& table, const EdgeColumns& all) {
     if (table.value_kind != ValueKind::kNone) return all;
     return table.is_directed ? all.without_values() : EdgeColumns();
 }
-
-}  // namespace
 
 EdgeFigure figure_stored_in(const Column<uint64_t>& column) {
     return [=](const Lists& band, std::span<const uint32_t> /*counts*/,
@@ -203,13 +206,13 @@ EdgeFigure figure_stored_in(const Column<uint64_t>& column) {
 }
 
 void write_edge_rows(const PreparedGraph& graph, const EdgeFigures& figures, const WorkPhase& phase,
-                     Rows& rows, Shard share) {
-    phase.monitor().begin("output", graph.lists.edges() / share.count, "rows");
-    const EdgePayload shape{figures, columns_for(rows.table(), graph.columns)};
+                     Rows& rows, const Portion& portion) {
+    phase.monitor().begin("output", graph.lists.edges() / portion.shard.count, "rows");
+    const EdgePayload shape{figures, columns_shown(rows.table(), graph.columns)};
     const auto scan = graph.ids.are_narrow() && shape.is_count_alone()
                           ? scan_edges<NarrowEdgeRows>
                           : scan_edges<LabelledEdgeRows>;
-    scan(graph, shape, phase, rows, cones_of_share(graph.lists, share));
+    scan(graph, shape, phase, rows, portion);
 }
 
 }  // namespace trilith

@@ -5,6 +5,7 @@
 #include "graph/lists.h"
 #include "graph/prepared_graph.h"
 #include "io/write/rows.h"
+#include "triangles/portion.h"
 
 namespace trilith {
 
@@ -20,8 +21,12 @@ struct EdgeFigures {
     std::vector<EdgeFigure> further = {};
 };
 
-/// Directions and values are written if the table of `rows` has them.
+/// Those of the columns that the rows of the table need.
+EdgeColumns columns_shown(const Table& table, const EdgeColumns& all);
+
+/// Each peer writes those of its share. Directions and values are written if the table of `rows`
+/// has them.
 void write_edge_rows(const PreparedGraph& graph, const EdgeFigures& figures, const WorkPhase& phase,
-                     Rows& rows, Shard share = {});
+                     Rows& rows, const Portion& portion = {});
 
 }  // namespace trilith

@@ -17,7 +17,8 @@ public:
                   Consumer consumer)
         : ids_(part.ids),
           consumer_(std::move(consumer)),
-          join_(phase, ids_, format, part.resident_bytes, part.lists.edges(), consumer_) {}
+          join_(phase, ids_, format, part.resident_bytes, part.lists.edges(), consumer_,
+                part.most_resident) {}
 
     Needs needs() const override {
         Needs needs{Detail::kConeEdges, Note::kRank};
@@ -116,7 +117,7 @@ template <class Consumer>
 void run_labelled(const LabelledQuery& query, Lister& lister, const WorkPhase& given,
                   const Format& format, const Consumer& consumer) {
     const WorkPhase phase = given.part(bytes_worth_using(query, given.bytes()));
-    for (const QueryPart& part : plan_query(query, phase)) {
+    for (const QueryPart& part : plan_query(query, lister, phase)) {
         LabellingSink sink(phase, part, format, consumer);
         lister.run(part.lists, phase, sink, part.scope);
     }

@@ -32,13 +32,15 @@ public:
     };
 
     /// All labels stay in memory if they take at most `resident_bytes`. The graph has `edges`.
+    /// No more than `most_resident` labels stay in any case.
     LateJoin(const WorkPhase& phase, const Ids& ids, const Format& format, size_t resident_bytes,
-             uint64_t edges, Consumer& consumer)
+             uint64_t edges, Consumer& consumer, Rank most_resident = UINT32_MAX)
         : ids_(ids),
           format_(format),
           consumer_(consumer),
           shape_(consumer.shape()),
-          waiting_(phase, ids, format, {resident_bytes, edges, shape_, are_narrow()}),
+          waiting_(phase, ids, format,
+                   {resident_bytes, edges, shape_, are_narrow(), most_resident}),
           spares_(phase.threads()) {}
 
     bool are_narrow() const { return kTakesNarrow && ids_.are_narrow(); }

@@ -12,7 +12,7 @@ WaitingRows::WaitingRows(const WorkPhase& phase, const Ids& ids, const Format& f
       are_narrow_(size.are_narrow),
       spellers_(phase.threads()) {
     const size_t step_bytes = phase.bytes();
-    const RankRange all{0, narrow(ids.size())};
+    const RankRange all{0, std::min(narrow<Rank>(ids.size()), size.most_resident)};
     const uint64_t all_bytes = LabelTable::bytes_for(ids, format, all);
     // Hubs close most triangles, so a small part of the memory serves them.
     const size_t hub_bytes = step_bytes / 24;
@@ -21,7 +21,7 @@ WaitingRows::WaitingRows(const WorkPhase& phase, const Ids& ids, const Format& f
         resident_.emplace(ids, format, phase.budget(), bytes);
         resident_->load(all, phase.threads());
         if (has_all()) return;
-        if (bytes == hub_bytes) break;
+        if (bytes == hub_bytes || resident_->ranks().end == all.end) break;
     }
     make_buckets(step_bytes, size.edges);
 }

@@ -46,6 +46,7 @@ public:
         RowShape shape;
         /// Whether rows are NarrowRows, which are joined as numbers and not as labels.
         bool are_narrow;
+        Rank most_resident;
     };
     WaitingRows(const WorkPhase& phase, const Ids& ids, const Format& format, const Size& size);
 
