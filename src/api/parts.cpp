@@ -117,6 +117,8 @@ PartSize PartWriter::write(const PartPlan& plan, uint64_t shard) const {
     }
     const uint64_t rows = graph_.state_->write(question, part, options_.format);
     part.commit();
+    // The next parts need the page cache more, for the graph and for what was dealt.
+    part.drop_from_cache();
     return {rows, std::filesystem::file_size(path)};
 }
 

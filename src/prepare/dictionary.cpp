@@ -92,7 +92,8 @@ template <class Key>
 void Dictionary<Key>::add(unsigned thread, std::span<const std::array<Key, 2>> edges,
                           const RowTail* tails) {
     constexpr size_t kStep = Numbering<Key>::kStep;
-    Numbering<Key>& table = adders_[thread].table;
+    Adder& adder = adders_[thread];
+    Numbering<Key>& table = adder.table;
     std::array<Key, kStep> ids;
     std::array<uint32_t, kStep> numbers;
     for (size_t first = 0; first < edges.size(); first += kStep / 2) {
@@ -105,7 +106,9 @@ void Dictionary<Key>::add(unsigned thread, std::span<const std::array<Key, 2>> e
                 std::clamp<size_t>(pages.pool_bytes() / pages.page_bytes() / 4, 128, 1024));
             end_epoch(thread);
         }
-        table.look_up({ids.data(), 2 * count}, numbers.data());
+        adder.mentions += 2 * count;
+        adder.epochs_without_lookups > 0 ? table.append({ids.data(), 2 * count}, numbers.data())
+                                         : table.look_up({ids.data(), 2 * count}, numbers.data());
 
         char* to = rows_.claim(thread, count);
         for (size_t i = 0; i < count; ++i) {
@@ -131,8 +134,13 @@ void Dictionary<Key>::make_buckets(size_t count) {
 
 template <class Key>
 void Dictionary<Key>::end_epoch(unsigned thread) {
-    auto& [table, buckets] = adders_[thread];
+    constexpr unsigned kEpochsBetweenTrials = 15;
+    auto& [table, buckets, mentions, epochs_without_lookups] = adders_[thread];
     if (table.size() == 0) return;
+    const bool are_nearly_all_new = table.size() > std::exchange(mentions, 0) / 10 * 9;
+    epochs_without_lookups = epochs_without_lookups > 0 ? epochs_without_lookups - 1
+                             : are_nearly_all_new       ? kEpochsBetweenTrials
+                                                        : 0;
     const uint64_t first_tag = rows_.end(thread, table.size());
     if (first_tag + table.size() > kMostTags)
         throw InputError(

@@ -36,6 +36,9 @@ private:
 
         Numbering<Key> table;
         std::optional<Buckets::Writer> buckets;
+        uint64_t mentions = 0;  // In this epoch.
+        /// While it is above 0, ids are not looked up, since they were hardly ever found.
+        unsigned epochs_without_lookups = 0;
     };
 
     void make_buckets(size_t count);

@@ -49,6 +49,7 @@ public:
     /// There are at most kStep.
     void look_up(std::span<const Key> ids, uint32_t* numbers) {
         while (size_ + kStep > slots_.size() / kSlotsPerId) grow();
+        has_used_slots_ = true;
         uint32_t* slots = slots_.data();
         const size_t mask = slots_.size() - 1;
         std::array<uint32_t, kStep> hashes;
@@ -56,6 +57,8 @@ public:
             hashes[i] = hash_of(ids[i]);
             __builtin_prefetch(slots + (hashes[i] & mask));
         }
+        for (size_t i = 0; i < ids.size(); ++i)
+            __builtin_prefetch(&entries_[slots[hashes[i] & mask]]);
         for (size_t i = 0; i < ids.size(); ++i) {
             size_t slot = hashes[i] & mask;
             uint32_t entry = 0;
@@ -64,6 +67,11 @@ public:
             if (entry == 0) slots[slot] = entry = insert(ids[i], hashes[i]);
             numbers[i] = entry - 1;
         }
+    }
+
+    /// Gives each a new number, whether or not it has one. They cannot be looked up.
+    void append(std::span<const Key> ids, uint32_t* numbers) {
+        for (const Key id : ids) *numbers++ = insert(id, hash_of(id)) - 1;
     }
 
     /// The table must not be empty.
@@ -98,7 +106,7 @@ public:
         most_size_ = std::max(most_size_, size_);
         if (kAreNames && most_text_ + most_size_ * kBytesPerId > bytes_ / 8 * 9 + kMaxNameBytes)
             return begin_afresh();
-        std::ranges::fill(slots_, 0);
+        if (std::exchange(has_used_slots_, false)) std::ranges::fill(slots_, 0);
         size_ = 0;
     }
 
@@ -118,12 +126,38 @@ private:
     size_t text_size() const { return kAreNames ? low_half(entries_[size_]) : 0; }
 
     bool holds(uint32_t entry, Key wanted, [[maybe_unused]] uint32_t wanted_hash) const {
-        return (!kAreNames || hash(entry - 1) == wanted_hash) && id(entry - 1) == wanted;
+        if constexpr (kAreNames) {
+            return hash(entry - 1) == wanted_hash && are_equal(id(entry - 1), wanted);
+        } else {
+            return id(entry - 1) == wanted;
+        }
+    }
+
+    // Most names have two words, which may overlap. A call to compare or copy those takes longer.
+    static bool is_two_words(Name name) {
+        return name.size() - sizeof(uint64_t) <= sizeof(uint64_t);
+    }
+    static std::array<uint64_t, 2> two_words_of(Name name) {
+        return {load<uint64_t>(name.begin()), load<uint64_t>(name.end() - sizeof(uint64_t))};
+    }
+    static bool are_equal(Name one, Name other) {
+        if (one.size() != other.size() || !is_two_words(one)) return one == other;
+        const auto [first, last] = two_words_of(one);
+        const auto [other_first, other_last] = two_words_of(other);
+        return ((first ^ other_first) | (last ^ other_last)) == 0;
     }
 
     uint32_t insert(Key id, [[maybe_unused]] uint32_t hash) {
         if constexpr (kAreNames) {
-            entries_[size_ + 1] = join(hash, text_size() + id.copy(&text_[text_size()], id.size()));
+            char* to = &text_[text_size()];
+            if (is_two_words(id)) {
+                const auto [first, last] = two_words_of(id);
+                store(to, first);
+                store(to + id.size() - sizeof last, last);
+            } else {
+                id.copy(to, id.size());
+            }
+            entries_[size_ + 1] = join(hash, text_size() + id.size());
         } else {
             entries_[size_ + 1] = id;
         }
@@ -148,6 +182,7 @@ private:
     // From 1 on: the id, or a name's hash above the end of its text.
     Buffer<uint64_t> entries_;
     Buffer<char> text_;
+    bool has_used_slots_ = false;
     uint32_t size_ = 0;
     uint32_t most_size_ = 0;
     size_t most_text_ = 0;

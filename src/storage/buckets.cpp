@@ -118,9 +118,7 @@ std::optional<uint64_t> Buckets::read(size_t bucket, Readers& readers, Afterward
     Spool& spool = *spools_[bucket];
     const uint64_t size = spool.size();
     const bool fetches_early = spool.bypasses_cache();
-    // The disk is fastest with large requests, and a copy from the page cache with small ones.
-    const size_t batch_bytes =
-        fetches_early ? readers.batch_bytes : std::min(readers.batch_bytes, kCachedBatchBytes);
+    const size_t batch_bytes = fetches_early ? readers.batch_bytes : readers.cached_batch_bytes;
     const size_t step = std::max<size_t>(1, batch_bytes / segment_bytes_) * segment_bytes_;
     const uint64_t batches = divide_up(size, step);
     const Threads threads = readers.threads.at_most(batches - first);

@@ -137,6 +137,8 @@ public:
 
         Threads threads;
         size_t batch_bytes;
+        /// The disk is fastest with large requests, and a copy from the page cache with small ones.
+        size_t cached_batch_bytes = std::min(batch_bytes, kCachedBatchBytes);
         Budget budget;
         /// Optional: no further batch is begun while this holds.
         std::function<bool()> pauses;

@@ -50,6 +50,14 @@ void BucketMeeting::meet(const Pairing& pairing) {
         loop_.phase().monitor().advance(
             static_cast<uint64_t>(progress_per_byte_ * static_cast<double>(batch.size())));
     };
+    // Long lists need large blocks to repay their marking, but every thread is to have several.
+    constexpr size_t kBlocksPerThread = 4;
+    if (loop_.graph().longest_list >= kLeastListForLargeBlocks) {
+        readers_.cached_batch_bytes =
+            std::min(readers_.batch_bytes,
+                     std::max(kCachedBatchBytes, buckets_.bytes_of(pairing.bucket) /
+                                                     kBlocksPerThread / readers_.threads));
+    }
     std::optional<uint64_t> next = 0;
     loop_.run_chunk(pairing.from, pairing.to, pairing.checked, [&] {
         next = buckets_.read(pairing.bucket, readers_, pairing.afterwards, take, *next);

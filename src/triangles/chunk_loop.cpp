@@ -119,6 +119,12 @@ void ChunkLoop::run_chunk(Position from, Position to, Checked checked,
         if (checked == Checked::kNotYet || !scope_.skipped_cones.empty())
             check_lists(graph_, chunk_, phase_.threads());
         is_done = meet();
+        for_each_task(plan_.threads, workers_.size(), [&](unsigned /*thread*/, uint64_t i) {
+            Kernel* kernel = workers_[i].kernel.get();
+            if (kernel != nullptr)
+                count_with(narrow(i),
+                           [&](Matches& matches) { kernel->finish_chunk(chunk_, matches); });
+        });
         sink_.end_chunk(chunk_);
         if (sink_.is_full() || sink_.catches_up_every_chunk()) catch_up();
     }

@@ -8,7 +8,6 @@ constexpr size_t kEdgesPerCone = 16;
 constexpr size_t kLeastUsefulCones = 4 * kColumnBlock;
 // Shorter lists are compared faster than they are grouped.
 constexpr size_t kLeastListForHubs = 64;
-constexpr size_t kLeastListForLargeBlocks = 256;
 constexpr size_t kMostMatches = 1024;
 
 // Small blocks stay in the processor's cache. Large ones repay the marking of long lists, and a
@@ -90,6 +89,14 @@ ListPlan plan_on(Threads threads, size_t bytes, const GraphShape& graph, const K
     plan.kernel = {
         edges, graph.longest_list,
         std::min(hub_bytes / std::max<size_t>(kernel.per_hub, 1), most_hubs(graph, edges))};
+    plan.edges_per_thread = edges;
+    // A count keeps cones packed, which is several times denser than a block.
+    if (needs.detail == Detail::kCount && plan.kernel.hubs > 0 && list <= kLongestKeptCone) {
+        plan.kernel.block_edges =
+            std::min(edges, std::max(2 * kLeastUsefulEdges, graph.edges / kUsualBands));
+        plan.kernel.kept_bytes =
+            std::min<size_t>((edges - plan.kernel.block_edges) * costs.per_edge, 2048 * kMiB);
+    }
     plan.matches = match_bytes / Matches::kBytesPerMatch;
     plan.block = {.lists = cones,
                   .edges = plan.kernel.block_edges,
@@ -155,11 +162,11 @@ std::optional<SharedBlocks> plan_shared_blocks(const ListPlan& plan, const Graph
     // idle.
     constexpr size_t kMostPooled = 6;
     const size_t pooled = std::min(
-        {kMostPooled, size_t{plan.threads} / 2, most_useful_edges(graph) / plan.block.edges});
+        {kMostPooled, size_t{plan.threads} / 2, most_useful_edges(graph) / plan.edges_per_thread});
     if (needs.detail != Detail::kCount || plan.kernel.hubs == 0 || pooled < 2) return std::nullopt;
     // A block that is not dealt has no second on its way.
     const size_t per_edge = BlockCosts(graph, kernel, needs).per_edge;
-    const size_t edges = pooled * plan.block.edges * per_edge / (per_edge - sizeof(Rank));
+    const size_t edges = pooled * plan.edges_per_thread * per_edge / (per_edge - sizeof(Rank));
     const size_t hubs = std::min(pooled * plan.kernel.hubs * kernel.per_hub /
                                      (kernel.per_owned_hub + pooled * kernel.per_helped_hub),
                                  most_hubs(graph, edges));

@@ -12,6 +12,8 @@ struct ListPlan {
     KernelSize kernel;
     size_t matches;  ///< That are handed on at a time.
     BandLimits block;
+    /// What a block would have, if the kernel kept no cones.
+    size_t edges_per_thread;
     BandLimits chunk;
     /// The measure of what further threads cost in passes over the graph.
     size_t chunk_bytes_on_two_threads;
@@ -19,6 +21,8 @@ struct ListPlan {
     /// All that it takes. It is more than it was given only if that was next to nothing.
     size_t bytes;
 };
+
+inline constexpr size_t kLeastListForLargeBlocks = 256;
 
 /// The bands of a huge graph grow where they can, so that there are about this many.
 inline constexpr size_t kUsualBands = 8192;

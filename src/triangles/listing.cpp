@@ -104,7 +104,7 @@ uint64_t Lister::run_dealt(const OrientedGraph& graph, const WorkPhase& phase, T
                            const Portion& portion) {
     Cluster& cluster = *portion.cluster;
     const std::vector<Rank> starts =
-        cluster.from_leader([&] { return cut_into_shards(graph, cluster.size()); });
+        cluster.from_leader([&] { return cut_for_peers(graph, cluster.size()); });
     ChunkLoop loop(graph, {{starts[cluster.self()], starts[cluster.self() + 1]}}, phase, kernel_,
                    sink);
     used_ = "deal";

@@ -41,10 +41,20 @@ std::vector<SampledEdge> sample_edges(const OrientedGraph& graph) {
     return sample;
 }
 
+uint64_t probes_of_list(SampledEdge edge) { return edge.before; }
+
+// The first hubs are met by rows of bits. A later one is sent a long cone for few visits.
+uint64_t probes_of_dealt_cone(SampledEdge edge) {
+    constexpr uint64_t kRanksPerProbe = 64;
+    return std::min<uint64_t>(2 * uint64_t{edge.before},
+                              edge.before / 4 + edge.target / kRanksPerProbe);
+}
+
 // Where the shards [first, last] of `count` begin.
 std::vector<Rank> starts_of_shards(const OrientedGraph& graph, uint64_t count, uint64_t first,
-                                   uint64_t last) {
-    if (graph.choice) return starts_of_shards(graph.choice->whole, count, first, last);
+                                   uint64_t last,
+                                   uint64_t (*probes_of)(SampledEdge) = probes_of_list) {
+    if (graph.choice) return starts_of_shards(graph.choice->whole, count, first, last, probes_of);
     const Rank vertices = narrow(graph.vertices());
     if (count == 1) return {0, vertices};
 
@@ -57,7 +67,7 @@ std::vector<Rank> starts_of_shards(const OrientedGraph& graph, uint64_t count, u
     const auto sample = sample_edges(graph);
     std::vector<uint64_t> sampled_work = {0};
     for (const SampledEdge& edge : sample) {
-        sampled_work.push_back(sampled_work.back() + edge.before + kVisitCost +
+        sampled_work.push_back(sampled_work.back() + probes_of(edge) + kVisitCost +
                                kCostPerBit * std::bit_width(edge.target >> kHubBits));
     }
     ColumnReader<uint64_t> offsets(graph.offsets);
@@ -89,6 +99,10 @@ RankRange pivots_of_shard(const OrientedGraph& graph, Shard shard) {
 
 std::vector<Rank> cut_into_shards(const OrientedGraph& graph, uint64_t count) {
     return starts_of_shards(graph, count, 0, count);
+}
+
+std::vector<Rank> cut_for_peers(const OrientedGraph& graph, unsigned peers) {
+    return starts_of_shards(graph, peers, 0, peers, probes_of_dealt_cone);
 }
 
 }  // namespace trilith

@@ -6,6 +6,7 @@
 #include "io/write/format.h"
 #include "support/reference.h"
 #include "support/sandbox.h"
+#include "triangles/kernel/kernel.h"
 
 namespace trilith::test {
 namespace {
@@ -94,6 +95,31 @@ TEST_F(Property, HubsAreCountedAlikeOnAnyNumberOfThreads) {
             EXPECT_EQ(graph.stats().triangles, expected) << threads;
         }
     }
+}
+
+// Only long lists are grouped by hub, and a count keeps their cones from one block to the next.
+TEST_F(Property, LongListsAreCountedAndListedAlikeInAnyChunks) {
+    Random random(3);
+    Edges edges(60000);
+    for (Edge& edge : edges)
+        edge = {below(random, 1 + below(random, 600)), below(random, 1 + below(random, 900))};
+    Graph whole = Graph::from_edges(edges, {.kernel = "compact-forward"});
+    const std::vector<Triangle> expected = sorted(triangles_of(whole));
+    for (uint64_t seed = 0; seed < seeds(40); ++seed) {
+        use_target_of(seed);
+        Settings settings =
+            settings_with({.usable_bytes = one_of<size_t>(random, {128, 512, 65536}) * kKiB},
+                          one_of(random, {1U, 2U, 5U}));
+        settings.strategy = one_of(random, {"scan", "deal"});
+        Graph graph = Graph::from_edges(edges, settings);
+        EXPECT_EQ(graph.count(), expected.size()) << seed;
+        if (seed % 3 == 0) {
+            EXPECT_TRUE(sorted(triangles_of(graph)) == expected) << seed;
+        }
+    }
+    const uint64_t size = seeds(kLongestKeptCone + 300);
+    EXPECT_EQ(Graph::from_edges(clique(size), {.memory = 2 * kLeastMemory}).count(),
+              size * (size - 1) * (size - 2) / 6);
 }
 
 // The kernel adds up the triangles of hubs by itself, in rows of bits and in counters.
@@ -265,6 +291,7 @@ TEST_F(Property, RowsOfNumbersAreSpeltLikeSingleOnes) {
             for (size_t i = 0; i < columns; ++i) {
                 row[i] = below(random, 2) == 0 ? ids[below(random, ids.size())]
                                                : low_half(random()) >> below(random, 32);
+                if (seed % 3 == 0) row[i] %= kLeastOfNineDigits;
                 char* end = i < shape.ids ? format.number(text.data(), row[i])
                                           : format.count(text.data(), row[i]);
                 expected.append(text.data(), end).append(i + 1, ';');
@@ -272,6 +299,38 @@ TEST_F(Property, RowsOfNumbersAreSpeltLikeSingleOnes) {
         }
         EXPECT_EQ(std::string(text.data(), format.number(text.data(), rows, shape)), expected)
             << format.name;
+    }
+}
+
+TEST_F(Property, RowsAreWrittenAlikeWhetherOrNotTheLabelsFit) {
+    for (uint64_t seed = 0; seed < seeds(60) && !HasFailure(); ++seed) {
+        use_target_of(seed);
+        Random random(seed);
+        const Id stride = one_of<Id>(random, {1, 997, 19'997, 800'000});
+        Edges edges;
+        for (Id first = 0; first < 5000; first += 1 + below(random, 60)) {
+            for (const Edge& edge : clique(2 + below(random, below(random, 9) == 0 ? 40 : 9)))
+                edges.push_back({(first + edge[0]) * stride, (first + edge[1]) * stride});
+        }
+        for (Id id = 0; id < 5000; ++id) edges.push_back({id * stride, (id + 1) * stride});
+        const std::string format = one_of(random, {"tsv", "csv", "jsonl", "excel"});
+        const auto write_rows = [&](const Tuning& tuning, const std::string& name,
+                                    const Selection& selection) {
+            Output file(path(name), format);
+            const uint64_t rows =
+                Graph::from_edges(edges, settings_with(tuning)).write_triangles(file, selection);
+            file.commit();
+            return rows;
+        };
+        Tuning tight{.usable_bytes = one_of<size_t>(random, {32768, 65536}), .page_bytes = 4096};
+        if (below(random, 4) == 0) tight.free_scratch_bytes = 0;
+        const uint64_t limit = 1 + below(random, write_rows({}, "ample", {}));
+        write_rows(tight, "tight", {});
+        EXPECT_EQ(write_rows(tight, "some", {.limit = limit}), limit);
+        EXPECT_EQ(output_of("export LC_ALL=C; sort -o ample ample; sort tight | cmp - ample; "
+                            "sort some | comm -12 - ample | grep -c '[0-9]'"),
+                  fmt::format("{}\n", limit))
+            << seed;
     }
 }
 

@@ -81,7 +81,10 @@ struct WeightedCount {
         for (size_t i = 0; i < count; ++i) closers += load<uint32_t>(w(i).data());
         totals[thread].triangles += closers * load<uint32_t>(u.data()) * load<uint32_t>(v.data());
     }
-    void add_narrow(unsigned thread, std::span<const NarrowRow> triangles) const {
+    void add_narrow(unsigned thread, const NarrowFans& fans) const {
+        fans.as_rows([&](auto triangles) { add_rows(thread, triangles); });
+    }
+    void add_rows(unsigned thread, std::span<const NarrowRow> triangles) const {
         for (const auto& [u, v, w] : triangles) totals[thread].triangles += uint64_t{u} * v * w;
     }
     static RowShape shape() { return {}; }

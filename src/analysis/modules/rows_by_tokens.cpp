@@ -99,7 +99,10 @@ struct TokenRows {
             if (size > 0) products[thread].add(as, bs, {closers.data(), size});
         }
     }
-    void add_narrow(unsigned thread, std::span<const NarrowRow> triangles) const {
+    void add_narrow(unsigned thread, const NarrowFans& fans) const {
+        fans.as_rows([&](auto triangles) { add_rows(thread, triangles); });
+    }
+    void add_rows(unsigned thread, std::span<const NarrowRow> triangles) const {
         uint32_t greatest = 0;
         for (const auto& [u, v, w] : triangles) greatest = std::max({greatest, u, v, w});
         if (members->is_leaf(greatest)) return rows->writer(thread).add_narrow(triangles);

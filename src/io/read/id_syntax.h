@@ -52,13 +52,16 @@ public:
     explicit MissingWords(const std::optional<std::vector<std::string>>& given = std::nullopt);
 
     bool are_usual() const { return are_usual_; }
-    bool has(std::string_view cell) const {
+    [[gnu::always_inline]] bool has(std::string_view cell) const {
         return cell.size() < 64 && !cell.empty() &&
-               (sizes_[static_cast<uint8_t>(cell[0])] >> cell.size() & 1) != 0 &&
-               std::ranges::find(words_, cell) != words_.end();
+               (sizes_[static_cast<uint8_t>(cell[0])] >> cell.size() & 1) != 0 && is_listed(cell);
     }
 
 private:
+    [[gnu::noinline]] bool is_listed(std::string_view cell) const {
+        return std::ranges::find(words_, cell) != words_.end();
+    }
+
     bool are_usual_;
     std::vector<std::string> words_;
     std::array<uint64_t, 256> sizes_{};  // A bit for each size, by the first character.

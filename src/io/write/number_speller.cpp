@@ -19,6 +19,8 @@ namespace hn = hwy::HWY_NAMESPACE;
 constexpr size_t kNumbersAtOnce = 8;
 // What stands before each column's number, except the very first. Each has at most six bytes.
 using ShortMarks = std::array<uint64_t, 3>;
+// What stands before each column, and then what follows the last.
+using QuotedMarks = std::array<Mark, 4>;
 
 #if HWY_TARGET != HWY_SCALAR
 using Words = hn::CappedTag<uint64_t, kNumbersAtOnce>;
@@ -29,8 +31,10 @@ struct Digits {
     hn::Vec<Words> tail;
 };
 
-// Every division is a multiplication and a shift.
-HWY_INLINE Digits digits_of(hn::Vec<Words> number) {
+// Every division is a multiplication and a shift. If the compiler knows that `one` is 1, it turns
+// two multiplications into slower rows of shifts.
+template <bool kHasHead = true>
+HWY_INLINE Digits digits_of(hn::Vec<Words> number, uint16_t one = 1) {
     const Words words;
     const hn::Repartition<uint32_t, Words> halves;
     const hn::Repartition<uint16_t, Words> quarters;
@@ -42,15 +46,19 @@ HWY_INLINE Digits digits_of(hn::Vec<Words> number) {
         const auto tens = hn::MulHigh(twos, hn::Set(quarters, 6554));
         // The ones move up a byte, as the tens are taken from them.
         return hn::BitCast(
-            words, hn::Sub(hn::ShiftLeft<8>(twos), hn::Mul(tens, hn::Set(quarters, 10 * 256 - 1))));
+            words,
+            hn::Sub(hn::ShiftLeft<8>(twos),
+                    hn::Mul(tens, hn::Set(quarters, static_cast<uint16_t>(10 * 256 - one)))));
     };
-    const auto first_two = hn::ShiftRight<57>(times(number, 1'441'151'881));
-    const auto last_eight = hn::Sub(number, times(first_two, 100'000'000));
+    const auto first_two =
+        kHasHead ? hn::ShiftRight<57>(times(number, 1'441'151'881)) : hn::Zero(words);
+    const auto last_eight = kHasHead ? hn::Sub(number, times(first_two, 100'000'000)) : number;
     const auto high = hn::ShiftRight<45>(times(last_eight, 3'518'437'209));
     const auto fours = hn::BitCast(
         quarters, hn::Or(high, hn::ShiftLeft<32>(hn::Sub(last_eight, times(high, 10'000)))));
     const auto hundreds = hn::ShiftRight<3>(hn::MulHigh(fours, hn::Set(quarters, 5243)));
-    const auto rests = hn::Sub(fours, hn::Mul(hundreds, hn::Set(quarters, 100)));
+    const auto rests =
+        hn::Sub(fours, hn::Mul(hundreds, hn::Set(quarters, static_cast<uint16_t>(100 * one))));
     return {digits_of_twos(first_two),
             digits_of_twos(hn::Or(hn::BitCast(words, hundreds),
                                   hn::ShiftLeft<16>(hn::BitCast(words, rests))))};
@@ -80,9 +88,159 @@ void spell_slots(std::span<const uint32_t> numbers, uint64_t* slots) {
                               hn::Or(tail, text_zeros), words, slots + 2 * at);
     }
 }
+// Numbers of up to eight digits, each as a word with the first in its lowest byte.
+template <size_t kMost>
+class ShortDigits {
+public:
+    HWY_INLINE explicit ShortDigits(std::span<const uint32_t> numbers) {
+        const Words words;
+        const volatile uint16_t unknown = 1;
+        const uint16_t one = unknown;
+        for (size_t at = 0; at < numbers.size(); at += hn::Lanes(words))
+            hn::StoreU(digits_of<false>(load_numbers(&numbers[at]), one).tail, words, &digits_[at]);
+    }
+    HWY_INLINE char* put(char* to, size_t i) const {
+        const auto zeros =
+            static_cast<unsigned>(std::countr_zero(digits_[i] | uint64_t{1} << 56)) / 8;
+        return store(to, (digits_[i] | kEightZeros) >> 8 * zeros) - zeros;
+    }
+
+private:
+    std::array<uint64_t, kMost + kNumbersAtOnce> digits_;
+};
+
+template <size_t kMost>
+class LongDigits {
+public:
+    // A slot is copied with some of the next.
+    HWY_INLINE explicit LongDigits(std::span<const uint32_t> numbers) {
+        spell_slots({numbers.data(), numbers.size() + 1}, slots_.data());
+    }
+    HWY_INLINE char* put(char* to, size_t i) const {
+        const size_t length = static_cast<uint8_t>(slots_[2 * i]);
+        std::memcpy(to, reinterpret_cast<const char*>(&slots_[2 * i + 2]) - length,
+                    2 * sizeof(uint64_t));
+        return to + length;
+    }
+
+private:
+    std::array<uint64_t, 2 * (kMost + kNumbersAtOnce)> slots_;
+};
+
+HWY_INLINE bool have_eight_digits(std::span<const uint32_t> numbers) {
+    uint32_t greatest = 0;
+    for (const uint32_t number : numbers) greatest = std::max(greatest, number);
+    return greatest < kLeastOfNineDigits;
+}
+
+template <class Spelt>
+HWY_NOINLINE char* put_rows(char* to, std::span<const uint32_t> numbers, const QuotedMarks& given,
+                            size_t columns) {
+    const Spelt spelt(numbers);
+    const QuotedMarks marks = {given[0], given[1], given[2], given[columns]};
+    for (size_t i = 0; i < numbers.size(); i += columns) {
+        to = spelt.put(marks[1].put(spelt.put(marks[0].put(to), i)), i + 1);
+        if (columns == 3) to = spelt.put(marks[2].put(to), i + 2);
+        to = marks[3].put(to);
+    }
+    return to;
+}
+
+char* spell_rows(char* to, std::span<const uint32_t> numbers, const QuotedMarks& marks,
+                 size_t columns) {
+    constexpr size_t kMost = 3 * kMostNarrowRows;
+    return have_eight_digits(numbers) ? put_rows<ShortDigits<kMost>>(to, numbers, marks, columns)
+                                      : put_rows<LongDigits<kMost>>(to, numbers, marks, columns);
+}
+
+// The start of each fan is spelt once, after the end of the row before. No branch then depends on
+// where a fan ends.
+template <size_t kBytes>
+class SpeltStarts {
+public:
+    template <class Spelt>
+    HWY_INLINE SpeltStarts(const Spelt& spelt, size_t count, const QuotedMarks& given) {
+        const QuotedMarks marks = given;
+        Mark between_rows = marks[3];
+        between_rows.append({marks[0].text.data(), marks[0].size});
+        for (size_t i = 0; i < count; ++i) {
+            char* first = &texts_[i * kBytes];
+            char* end = marks[1].put(spelt.put(between_rows.put(first), 2 * i));
+            lengths_[i] = static_cast<uint8_t>(marks[2].put(spelt.put(end, 2 * i + 1)) - first);
+        }
+    }
+
+    /// For the first row, which has none before it.
+    HWY_INLINE char* put_first(char* to, size_t i, const Mark& row_end) const {
+        return std::copy(&texts_[i * kBytes + row_end.size], &texts_[i * kBytes + lengths_[i]], to);
+    }
+    HWY_INLINE char* put(char* to, size_t i) const {
+        const hn::CappedTag<uint8_t, kBytes> bytes;
+        for (size_t at = 0; at < kBytes; at += hn::Lanes(bytes))
+            hn::StoreU(hn::Load(bytes, as_bytes(&texts_[i * kBytes + at])), bytes,
+                       as_bytes(to + at));
+        return to + lengths_[i];
+    }
+
+private:
+    alignas(kBytes) std::array<char, (NarrowFans::kMostRows + 1) * kBytes> texts_;
+    std::array<uint8_t, NarrowFans::kMostRows> lengths_;
+};
+
+// `numbers` are the ids of the starts, and then the lasts unless those are in a table.
+template <class Spelt, size_t kStartBytes>
+HWY_NOINLINE char* put_fans(char* to, std::span<const uint32_t> numbers, const NarrowFans fans,
+                            const QuotedMarks& marks) {
+    const Spelt spelt(numbers);
+    const SpeltStarts<kStartBytes> starts(spelt, fans.starts.size(), marks);
+    const size_t rows = fans.lasts.size();
+    if (fans.digits.empty()) {
+        const size_t lasts = 2 * fans.starts.size();
+        to = spelt.put(starts.put_first(to, fans.start_of_row[0], marks[3]), lasts);
+        for (size_t row = 1; row < rows; ++row)
+            to = spelt.put(starts.put(to, fans.start_of_row[row]), lasts + row);
+        return marks[3].put(to);
+    }
+    const uint32_t beyond = narrow(fans.digits.size());
+    const auto length_of = [](uint64_t word) { return std::min(word >> 56, sizeof word); };
+    size_t row = 0;
+    while (row < rows && fans.lasts[row] >= beyond) ++row;
+    if (row == rows) return to;
+    const uint64_t first = fans.digits[fans.lasts[row]];
+    to = starts.put_first(to, fans.start_of_row[row], marks[3]);
+    store(std::exchange(to, to + length_of(first)), first);
+#pragma GCC unroll 2
+    for (++row; row < rows; ++row) {
+        // A row that is left out gets the zero, and is written over.
+        const uint64_t word = fans.digits.data()[std::min(fans.lasts[row], beyond)];
+        char* last = starts.put(to, fans.start_of_row[row]);
+        store(last, word);
+        last += length_of(word);
+        asm("" : "+r"(last));  // The choice must not become a branch.
+        to = word == 0 ? to : last;
+    }
+    return marks[3].put(to);
+}
+
+char* spell_fans(char* to, std::span<const uint32_t> numbers, const NarrowFans& fans,
+                 const QuotedMarks& marks) {
+    constexpr size_t kMost = 2 * NarrowFans::kMostRows;
+    const size_t punctuation = marks[0].size + marks[1].size + marks[2].size + marks[3].size;
+    if (!have_eight_digits(numbers))
+        return put_fans<LongDigits<kMost>, 64>(to, numbers, fans, marks);
+    return punctuation <= 16 ? put_fans<ShortDigits<kMost>, 32>(to, numbers, fans, marks)
+                             : put_fans<ShortDigits<kMost>, 64>(to, numbers, fans, marks);
+}
 #else
 // See simd_enabled.
-void spell_slots(std::span<const uint32_t> /*numbers*/, uint64_t* /*slots*/) { std::abort(); }
+char* spell_rows(char* /*to*/, std::span<const uint32_t> /*numbers*/, const QuotedMarks& /*marks*/,
+                 size_t /*columns*/) {
+    std::abort();
+}
+char* spell_fans(char* /*to*/, std::span<const uint32_t> /*numbers*/, const NarrowFans& /*fans*/,
+                 const QuotedMarks& /*marks*/) {
+    std::abort();
+}
 #endif
 
 #if HWY_TARGET == HWY_AVX3_DL
@@ -146,15 +304,13 @@ HWY_AFTER_NAMESPACE();
 namespace trilith {
 namespace {
 
-HWY_EXPORT(spell_slots);
+HWY_EXPORT(spell_rows);
+HWY_EXPORT(spell_fans);
 HWY_EXPORT(spell_compressed);
 
-using Slot = std::array<uint64_t, 2>;
 using HWY_NAMESPACE::kNumbersAtOnce;
+using HWY_NAMESPACE::QuotedMarks;
 using HWY_NAMESPACE::ShortMarks;
-
-// What stands before each column, and then what follows the last.
-using QuotedMarks = std::array<Mark, 4>;
 
 QuotedMarks with_quotes(const NarrowShape& shape, std::string_view quote) {
     QuotedMarks marks;
@@ -177,12 +333,6 @@ std::optional<ShortMarks> as_short(const QuotedMarks& marks, size_t columns) {
                       load<uint64_t>(&marks[2].text)};
 }
 
-char* put_slot(char* to, const Slot& slot) {
-    const size_t length = static_cast<uint8_t>(slot[0]);
-    std::memcpy(to, reinterpret_cast<const char*>(&slot + 1) - length, sizeof slot);
-    return to + length;
-}
-
 }  // namespace
 
 char* spell_decimal_rows(char* to, std::span<const NarrowRow> rows, const NarrowShape& shape,
@@ -190,7 +340,6 @@ char* spell_decimal_rows(char* to, std::span<const NarrowRow> rows, const Narrow
     if (rows.empty()) return to;
     constexpr size_t kRoom = 3 * kMostNarrowRows + kNumbersAtOnce;
     std::array<uint32_t, kRoom> numbers;
-    std::array<Slot, kRoom> slots;
     const size_t columns = shape.columns();
     const size_t count = columns * rows.size();
     if (columns == 3) {
@@ -200,24 +349,35 @@ char* spell_decimal_rows(char* to, std::span<const NarrowRow> rows, const Narrow
     }
     std::fill_n(&numbers[count], kNumbersAtOnce, 0);
     const QuotedMarks marks = with_quotes(shape, quote);
-    const Mark first = marks[0];
-    const Mark second = marks[1];
-    const Mark third = marks[2];
-    const Mark end = marks[columns];
     if (const auto short_marks = as_short(marks, columns)) {
         // It is null on processors that cannot compress bytes.
         if (char* last = HWY_DYNAMIC_DISPATCH(spell_compressed)(
-                first.put(to), std::span(numbers).first(count), *short_marks, columns))
-            return end.put(last);
+                marks[0].put(to), std::span(numbers).first(count), *short_marks, columns))
+            return marks[columns].put(last);
     }
-    HWY_DYNAMIC_DISPATCH(spell_slots)(std::span(numbers).first(count + 1), slots[0].data());
-    for (size_t i = 0; i < count; i += columns) {
-        to = put_slot(first.put(to), slots[i]);
-        to = put_slot(second.put(to), slots[i + 1]);
-        if (columns == 3) to = put_slot(third.put(to), slots[i + 2]);
-        to = end.put(to);
+    return HWY_DYNAMIC_DISPATCH(spell_rows)(to, std::span(numbers).first(count), marks, columns);
+}
+
+uint64_t word_of_digits(uint32_t id) {
+    std::array<char, 2 * kLongestDecimal> text{};
+    const auto length = narrow<size_t>(spell_decimal(text.data(), id) - text.data());
+    if (length < sizeof(uint64_t)) text[sizeof(uint64_t) - 1] = static_cast<char>(length);
+    return load<uint64_t>(text.data());
+}
+
+char* spell_decimal_fans(char* to, const NarrowFans& fans, const NarrowShape& shape,
+                         std::string_view quote) {
+    if (fans.digits.empty() && 2 * fans.starts.size() >= fans.lasts.size()) {
+        fans.as_rows([&](auto rows) { to = spell_decimal_rows(to, rows, shape, quote); });
+        return to;
     }
-    return to;
+    std::array<uint32_t, 2 * NarrowFans::kMostRows + kNumbersAtOnce> numbers;
+    std::memcpy(numbers.data(), fans.starts.data(), fans.starts.size_bytes());
+    uint32_t* end = &numbers[2 * fans.starts.size()];
+    if (fans.digits.empty()) end = std::ranges::copy(fans.lasts, end).out;
+    std::fill_n(end, kNumbersAtOnce, 0);
+    return HWY_DYNAMIC_DISPATCH(spell_fans)(to, {numbers.data(), end}, fans,
+                                            with_quotes(shape, quote));
 }
 
 }  // namespace trilith

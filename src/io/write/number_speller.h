@@ -27,6 +27,33 @@ struct Mark {
 using NarrowRow = std::array<uint32_t, 3>;
 inline constexpr size_t kMostNarrowRows = 256;
 
+/// Rows of three ids of 32 bits, in runs that share their first two.
+struct NarrowFans {
+    static constexpr size_t kMostRows = 512;
+
+    std::span<const Pair> starts;
+    const uint16_t* start_of_row;
+    std::span<const uint32_t> lasts;
+    /// Optional: each last is then a place in this table of `word_of_digits`. Rows whose place
+    /// is beyond it are left out, and a zero follows its end.
+    std::span<const uint64_t> digits = {};
+    size_t left_out = 0;
+
+    /// For fans without `digits`. Calls `take(rows)` with up to kMostNarrowRows at a time.
+    template <class Take>
+    void as_rows(const Take& take) const {
+        std::array<NarrowRow, kMostNarrowRows> rows;
+        for (size_t first = 0; first < lasts.size(); first += rows.size()) {
+            const size_t count = std::min(rows.size(), lasts.size() - first);
+            for (size_t i = 0; i < count; ++i) {
+                const Pair start = starts[start_of_row[first + i]];
+                rows[i] = {start[0], start[1], lasts[first + i]};
+            }
+            take(std::span<const NarrowRow>(rows).first(count));
+        }
+    }
+};
+
 /// What is written of narrow rows: two or three ids, or two ids and a count.
 struct NarrowShape {
     size_t ids;
@@ -39,6 +66,14 @@ struct NarrowShape {
 
 /// Writes rows in decimal, with each id between two `quote`s. It needs `simd_enabled()`.
 char* spell_decimal_rows(char* to, std::span<const NarrowRow> rows, const NarrowShape& shape,
+                         std::string_view quote);
+
+/// Ids below this have their digits in one word.
+inline constexpr Id kLeastOfNineDigits = 100'000'000;
+/// The digits of such an id from the lowest byte on, and their number in the highest if it is free.
+uint64_t word_of_digits(uint32_t id);
+
+char* spell_decimal_fans(char* to, const NarrowFans& fans, const NarrowShape& shape,
                          std::string_view quote);
 
 class NumberSpeller {
@@ -62,7 +97,8 @@ public:
 
     template <Spell kSpell, Spell kSpellSigned = as_twos_complement<kSpell>>
     static constexpr NumberSpeller of() {
-        return {{kSpell, spell_rows<kSpell>}, {kSpellSigned, spell_rows<kSpellSigned>}};
+        return {{kSpell, spell_rows<kSpell>, spell_fans<kSpell>},
+                {kSpellSigned, spell_rows<kSpellSigned>, spell_fans<kSpellSigned>}};
     }
     /// For one that spells counts and ids of 32 bits in decimal, ids perhaps between two `kQuote`s.
     template <Spell kSpell, char... kQuote>
@@ -74,16 +110,32 @@ public:
                        ? spell_decimal_rows(to, rows, shape, {kQuotes.data(), kQuotes.size()})
                        : spell_rows<kSpell>(to, rows, shape);
         };
+        speller.used_.fans = [](char* to, const NarrowFans& fans, const NarrowShape& shape) {
+            constexpr std::array<char, sizeof...(kQuote)> kQuotes{kQuote...};
+            return simd_enabled()
+                       ? spell_decimal_fans(to, fans, shape, {kQuotes.data(), kQuotes.size()})
+                       : spell_fans<kSpell>(to, fans, shape);
+        };
+        speller.used_.is_decimal = true;
         return speller;
     }
 
     /// The speller for a graph's ids, given `Ids::are_signed`.
     NumberSpeller for_ids(bool are_signed) const { return {are_signed ? signed_ : used_, signed_}; }
 
+    /// Whether it takes fans with `digits`, if no id is greater.
+    bool takes_digits(Id greatest) const {
+        return used_.is_decimal && simd_enabled() && greatest < kLeastOfNineDigits;
+    }
+
     char* operator()(char* to, Id id) const { return used_.one(to, id); }
     /// There are at most kMostNarrowRows.
     char* operator()(char* to, std::span<const NarrowRow> rows, const NarrowShape& shape) const {
         return used_.rows(to, rows, shape);
+    }
+
+    char* operator()(char* to, const NarrowFans& fans, const NarrowShape& shape) const {
+        return used_.fans(to, fans, shape);
     }
 
     NumberSpeller() = default;
@@ -95,6 +147,8 @@ private:
     struct Spellers {
         Spell one = nullptr;
         SpellRows rows = nullptr;
+        char* (*fans)(char* to, const NarrowFans& fans, const NarrowShape& shape) = nullptr;
+        bool is_decimal = false;
     };
 
     constexpr NumberSpeller(Spellers used, Spellers of_signed) : used_(used), signed_(of_signed) {}
@@ -108,6 +162,12 @@ private:
             if (shape.count != nullptr) to = shape.count(shape.before[2].put(to), row[2]);
             to = shape.end.put(to);
         }
+        return to;
+    }
+
+    template <Spell kSpell>
+    static char* spell_fans(char* to, const NarrowFans& fans, const NarrowShape& shape) {
+        fans.as_rows([&](NarrowRows rows) { to = spell_rows<kSpell>(to, rows, shape); });
         return to;
     }
 

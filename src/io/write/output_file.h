@@ -36,6 +36,8 @@ public:
     /// Lets a full disk show before `commit`.
     void sync() const;
     void commit();
+    /// For a committed file that will not be read soon.
+    void drop_from_cache() const { file_.drop_from_cache(0, written_); }
     /// For a file that succeeds one of another name.
     void take_access_of(const std::string& path) const;
 

@@ -39,6 +39,16 @@ void Rows::Writer::add_narrow(std::span<const NarrowRow> rows) {
     end_rows(format.number(next_, granted, shape), granted.size());
 }
 
+void Rows::Writer::add_narrow(NarrowFans fans) {
+    size_t count = fans.lasts.size() - fans.left_out;
+    const NarrowShape shape{3, nullptr, {before_[0], before_[1], before_[2]}, row_end_};
+    const size_t granted = rows_->claim(count);
+    for (; count > granted; fans.lasts = fans.lasts.first(fans.lasts.size() - 1)) {
+        if (fans.digits.empty() || fans.lasts.back() < fans.digits.size()) --count;
+    }
+    end_rows(rows_->format().number(next_, fans, shape), granted);
+}
+
 char* Rows::Writer::put_real(char* to, uint64_t bits) {
     const auto spell = [&] { return rows_->format().real(to, std::bit_cast<double>(bits)); };
     if (reals_.size() == 0) return spell();

@@ -57,6 +57,7 @@ public:
 
         /// For a table that `can_be_narrow`. There are at most kMostNarrowRows.
         void add_narrow(std::span<const NarrowRow> rows);
+        void add_narrow(NarrowFans fans);
 
         /// Writes one row of the table. `spell(to, column)` writes an id and returns its end.
         template <class Spell>
@@ -92,7 +93,8 @@ public:
     private:
         friend Rows;
         static constexpr size_t kLongestRow = 3 * kMaxLabelBytes + kLongestNumericRow;
-        static_assert(kMostNarrowRows * (4 * sizeof(Mark) + 3 * kLongestDecimal) <= kLongestRow);
+        // An id of 32 bits has ten digits, and perhaps quotes.
+        static_assert(NarrowFans::kMostRows * (4 * sizeof(Mark) + 3 * 12) <= kLongestRow);
 
         struct SpeltReal {
             uint64_t bits;

@@ -8,6 +8,8 @@
 #include <hwy/foreach_target.h>
 #include <hwy/highway.h>
 
+#include "triangles/kernel/positions-inl.h"
+
 HWY_BEFORE_NAMESPACE();
 namespace trilith::HWY_NAMESPACE {
 namespace hn = hwy::HWY_NAMESPACE;
@@ -72,10 +74,7 @@ HWY_INLINE void compare(Side list, Side other, const Take& take) {
 HWY_INLINE uint32_t locate_common(Side list, Side other, uint32_t* positions) {
     size_t count = 0;
     compare(list, other, [&](auto tag, uint32_t at, auto common) HWY_ATTR {
-        // Compressing straight to memory is very slow on Zen 4.
-        hn::StoreU(hn::Compress(hn::Add(hn::Iota(tag, 0), hn::Set(tag, at)), common), tag,
-                   positions + count);
-        count += hn::CountTrue(tag, common);
+        count += store_positions(tag, common, at, positions + count);
     });
     return static_cast<uint32_t>(count);
 }
@@ -197,21 +196,6 @@ HWY_INLINE uint8_t common_of_short(Side list, Side other) {
                               hn::Lt(positions, hn::Set(tag, list.size()))),
                       bits.data());
     return bits[0];
-}
-
-HWY_INLINE void write_positions(uint8_t bits, uint32_t first, uint32_t* positions) {
-    static constexpr auto kSetBits = [] {
-        std::array<std::array<uint8_t, 8>, 256> table{};
-        for (size_t byte = 0; byte < table.size(); ++byte) {
-            for (size_t rest = byte, i = 0; rest != 0; rest &= rest - 1)
-                table[byte][i++] = static_cast<uint8_t>(std::countr_zero(rest));
-        }
-        return table;
-    }();
-    const NarrowTag tag;
-    const auto offsets =
-        hn::PromoteTo(tag, hn::LoadU(hn::Rebind<uint8_t, NarrowTag>(), kSetBits[bits].data()));
-    hn::StoreU(hn::Add(offsets, hn::Set(tag, first)), tag, positions);
 }
 
 // For visits whose lists nearly all fit a narrow vector. Finding triangles and writing them are

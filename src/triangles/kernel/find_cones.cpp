@@ -10,6 +10,8 @@
 #include <hwy/foreach_target.h>
 #include <hwy/highway.h>
 
+#include "triangles/kernel/positions-inl.h"
+
 HWY_BEFORE_NAMESPACE();
 namespace trilith::HWY_NAMESPACE {
 namespace hn = hwy::HWY_NAMESPACE;
@@ -57,11 +59,8 @@ size_t find_runs(std::span<const uint32_t> values, uint32_t* begins, uint32_t* e
                                     hn::FirstN(tag, std::min(values.size() - at, hn::Lanes(tag))));
         const auto begin = hn::And(counts, hn::Ne(value, hn::LoadU(tag, next - 1)));
         const auto end = hn::And(counts, hn::Ne(value, hn::LoadU(tag, next + 1)));
-        const auto positions = hn::Add(hn::Iota(tag, 0), hn::Set(tag, narrow(at)));
-        hn::StoreU(hn::Compress(positions, begin), tag, begins + begun);
-        hn::StoreU(hn::Compress(hn::Add(positions, hn::Set(tag, 1)), end), tag, ends + ended);
-        begun += hn::CountTrue(tag, begin);
-        ended += hn::CountTrue(tag, end);
+        begun += store_positions(tag, begin, narrow(at), begins + begun);
+        ended += store_positions(tag, end, narrow(at + 1), ends + ended);
     }
     return ended;
 }

@@ -10,25 +10,35 @@ namespace {
 // Counters and groups are fetched this many targets ahead, or twice as many.
 constexpr size_t kGroupsAhead = 12;
 
-// A block that is light beside the number of hubs visits each too seldom to repay marking it.
-Rank hubs_worth_grouping(const Lists& chunk, const Block& block, Rank hubs) {
-    constexpr uint64_t kPairsPerHub = 8;
+// Short lists are compared faster than they are grouped. And blocks that are light beside the
+// number of hubs visit each too seldom to repay marking it.
+bool is_worth_grouping(const KernelWork& work, Rank hubs, size_t blocks) {
+    const Lists& chunk = work.chunk;
+    const Block& block = work.block;
+    // Groups also spare a sum the handling of each triangle.
+    const bool is_summed = work.matches.sums().summed != Summed::kNot;
+    const uint64_t pairs_per_hub = is_summed ? 8 : 2;
+    const uint64_t least_length = is_summed ? 0 : 96;  // Of a visit's two lists.
     const Rank end = std::min(chunk.end, hubs);
-    if (end <= chunk.first) return 0;
-    uint64_t work = 0;
+    if (end <= chunk.first) return false;
+    uint64_t pairs = 0;
+    uint64_t visits = 0;
     for (const Cone& cone : block.cones) {
-        const uint64_t pairs = uint64_t{cone.end - cone.pivots_begin} * (cone.end - cone.begin);
-        work += block.targets[cone.pivots_begin] < end ? pairs : 0;
-        if (work >= kPairsPerHub * (end - chunk.first)) return end;
+        const uint64_t pivots =
+            block.targets[cone.pivots_begin] < end ? cone.end - cone.pivots_begin : 0;
+        visits += pivots;
+        pairs += pivots * (cone.end - cone.begin);
     }
-    return 0;
+    const uint64_t of_hub = chunk.begin_of(end) / (end - chunk.first);
+    return pairs * blocks >= pairs_per_hub * (end - chunk.first) &&
+           pairs + visits * of_hub >= least_length * visits;
 }
 
 // The cones of a block are of like degree, so one length of row suits them all. The best one
 // saves the most probes, less what its lines cost.
 uint32_t lines_worth_a_row(const Block& block) {
     constexpr int64_t kProbesPerLine = 10;
-    constexpr size_t kSampledCones = 256;
+    constexpr size_t kSampledCones = 64;
     std::array<int64_t, kMostRowLines> ranks_in_line{};
     int64_t sampled = 0;
     for (size_t i = 0; i < block.cones.size(); i += block.cones.size() / kSampledCones + 1) {
@@ -59,47 +69,53 @@ HubGroups::HubGroups(const KernelSize& size, const Budget& budget) : most_hubs_(
     const size_t words = divide_up(size.hubs, kHubsPerWord);
     visited_ = Buffer<Visited>(budget.split(0, words * sizeof(Visited)), words);
     group_ends_ = Buffer<uint32_t>(budget, size.hubs);
-    grouped_ = Buffer<HubVisit>(budget, size.block_edges);
-    const size_t bytes = size.block_edges * kPackedBytesPerEdge;
-    const size_t with_one_row = bytes + 2 * kLongestRowBytes;
-    packed_ = Buffer<char>(budget.split(bytes, with_one_row), with_one_row);
+    const size_t bytes = size.block_edges * kBytesPerEdge + size.kept_bytes;
+    blocks_at_once_ = bytes / (size.block_edges * kBytesPerEdge);
+    // The longest list always fits, with its row and with a copy of its pivots.
+    const size_t for_one = size.longest_list * sizeof(Rank) + 2 * kLongestRowBytes;
+    packed_ = Buffer<char>(budget.split(bytes, bytes + for_one), bytes + for_one);
 }
 
-bool HubGroups::begin(const KernelWork& work, bool may_have_rows) {
-    forget();
-    hubs_end_ = hubs_worth_grouping(work.chunk, work.block, most_hubs_);
-    if (hubs_end_ == 0) return false;
-    row_lines_ = may_have_rows && simd_enabled() ? lines_worth_a_row(work.block) : 0;
-    return true;
+std::optional<HubGroups::Packing> HubGroups::packing_for(const KernelWork& work,
+                                                         bool may_have_rows) const {
+    if (!is_worth_grouping(work, most_hubs_, blocks_at_once_)) return std::nullopt;
+    return Packing{may_have_rows && simd_enabled() ? lines_worth_a_row(work.block) : 0,
+                   work.matches.detail() == Detail::kCount &&
+                       std::ranges::none_of(work.block.cones, [](const Cone& cone) {
+                           return cone.end - cone.begin > kLongestKeptCone;
+                       })};
 }
 
-uint32_t HubGroups::group_from(const KernelWork& work, uint32_t cone, DirectVisits* others) {
-    forget();
-    cone = pack_cones(work, cone, others);
-    sort_visits(work);
-    return cone;
-}
-
-void HubGroups::forget() {
+void HubGroups::begin(const Lists& chunk, Packing packing) {
     for (Rank word = grouped_words_.first; word < grouped_words_.end; ++word) {
         for_each_hub_in(word, [&](Rank hub) { group_ends_[hub] = 0; });
         visited_[word].hubs = 0;
     }
-    grouped_words_ = {};
+    hubs_end_ = std::min(chunk.end, most_hubs_);
+    grouped_words_ = {chunk.first / kHubsPerWord, narrow(divide_up(hubs_end_, kHubsPerWord))};
+    packing_ = packing;
+    packed_bytes_ = visit_count_ = pairs_ = 0;
+    visits_at_ = packed_.size();
 }
 
 // It also counts the visits to each hub.
-uint32_t HubGroups::pack_cones(const KernelWork& work, uint32_t cone, DirectVisits* others) {
+uint32_t HubGroups::add_from(const KernelWork& work, uint32_t cone, DirectVisits* others) {
+    // A few seconds' work, after which the host may want to stop.
+    constexpr uint64_t kMostKeptPairs = uint64_t{1} << 33;
     const Block& block = work.block;
     const Rank* targets = block.targets.data();
     const Rank hubs_end = hubs_end_;
     uint32_t* group_sizes = group_ends_.data();
     Visited* visited = visited_.data();
-    packed_bytes_ = 0;
     for (; cone < block.cones.size(); ++cone) {
         const Cone at = block.cones[cone];
-        const size_t longest = sizeof(PackedCone) + (at.end - at.begin + kProbeStep) * sizeof(Rank);
-        if (packed_bytes_ > 0 && header_after(packed_bytes_) + longest > packed_.size()) break;
+        const size_t pivots = at.end - at.pivots_begin;
+        const size_t longest = sizeof(PackedCone) + sizeof(Visits) +
+                               (at.end - at.begin + kProbeStep + pivots) * sizeof(Rank);
+        const size_t groups = (visit_count_ + pivots + 2 * kVisitsAhead) * sizeof(HubVisit);
+        if (packed_bytes_ > 0 && (header_after(packed_bytes_) + longest + groups > visits_at_ ||
+                                  pairs_ > kMostKeptPairs))
+            break;
         uint32_t end = at.pivots_begin;
         for (; end < at.end && targets[end] < hubs_end; ++end) {
             __builtin_prefetch(group_sizes + targets[end + 2 * kGroupsAhead], 1);
@@ -107,22 +123,24 @@ uint32_t HubGroups::pack_cones(const KernelWork& work, uint32_t cone, DirectVisi
             ++group_sizes[hub];
             visited[hub / kHubsPerWord].hubs |= uint64_t{1} << hub % kHubsPerWord;
         }
-        if (end > at.pivots_begin) pack(cone, {targets, at.begin, end});
+        if (end > at.pivots_begin) pack(cone, {targets, at.begin, end}, at.pivots_begin);
         if (others != nullptr) others->add_from(work, cone, end);
     }
     return cone;
 }
 
 size_t HubGroups::header_after(size_t bytes) const {
-    const size_t alignment = row_lines_ > 0 ? kCacheLine : sizeof(Rank);
-    return ((bytes + alignment - 1) & (0 - alignment)) + row_lines_ * kCacheLine;
+    const size_t alignment = row_lines() > 0 ? kCacheLine : sizeof(Rank);
+    return ((bytes + alignment - 1) & (0 - alignment)) + row_lines() * kCacheLine;
 }
 
-void HubGroups::pack(uint32_t cone, Side list) {
+void HubGroups::pack(uint32_t cone, Side list, uint32_t pivots_begin) {
     const size_t header_at = header_after(packed_bytes_);
-    char* row = packed_.data() + header_at - row_lines_ * kCacheLine;
-    std::memset(row, 0, row_lines_ * kCacheLine);
-    list.begin = fill_row(list, row_lines_, reinterpret_cast<uint64_t*>(row));
+    const uint32_t pivots = list.end - pivots_begin;
+    pairs_ += uint64_t{pivots} * list.size();
+    char* row = packed_.data() + header_at - row_lines() * kCacheLine;
+    std::memset(row, 0, row_lines() * kCacheLine);
+    list.begin = fill_row(list, row_lines(), reinterpret_cast<uint64_t*>(row));
     char* ranks = packed_.data() + header_at + sizeof(PackedCone);
     uint32_t at = list.begin;
     char* to = ranks;
@@ -135,30 +153,42 @@ void HubGroups::pack(uint32_t cone, Side list) {
         {reinterpret_cast<const char*>(list.targets + at), header.longs * sizeof(Rank)});
     store(packed_.data() + header_at, header);
     packed_bytes_ = end_of(header_at, header);
+
+    visit_count_ += pivots;
+    if (packing_.outlasts_blocks) {
+        visits_at_ -= pivots * sizeof(Rank);
+        std::memcpy(&packed_[visits_at_], list.targets + pivots_begin, pivots * sizeof(Rank));
+    }
+    visits_at_ -= sizeof(Visits);
+    store(&packed_[visits_at_],
+          Visits{{narrow(header_at), static_cast<int32_t>(pivots_begin - list.begin)}, pivots});
 }
 
 // A counting sort. `group_ends_` comes holding the size of each hub's group.
-void HubGroups::sort_visits(const KernelWork& work) {
-    const Rank* targets = work.block.targets.data();
+void HubGroups::form_groups(const KernelWork& work) {
     uint32_t* ends = group_ends_.data();
-    HubVisit* grouped = grouped_.data();
-    const Rank hubs_end = hubs_end_;
+    HubVisit* grouped = grouped_ =
+        reinterpret_cast<HubVisit*>(&packed_[round_up(packed_bytes_, sizeof(HubVisit))]);
+    const Rank last_hub = hubs_end_ - 1;
     uint32_t total = 0;
-    grouped_words_ = {work.chunk.first / kHubsPerWord, narrow(divide_up(hubs_end, kHubsPerWord))};
     for (Rank word = grouped_words_.first; word < grouped_words_.end; ++word) {
         visited_[word].first_visit = total;
         for_each_hub_in(word, [&](Rank hub) { total += std::exchange(ends[hub], total); });
     }
-    for_each_packed([&](uint32_t header_at, PackedCone header) {
-        const Cone cone = work.block.cones[header.cone];
-        for (uint32_t at = cone.pivots_begin; at < cone.end && targets[at] < hubs_end; ++at) {
-            __builtin_prefetch(ends + targets[at + 2 * kGroupsAhead], 1);
-            __builtin_prefetch(grouped + ends[std::min(targets[at + kGroupsAhead], hubs_end - 1)],
-                               1);
-            grouped[ends[targets[at]]++] = {header_at,
-                                            static_cast<int32_t>(at - header.shorts_begin)};
+    std::fill_n(grouped + total, kVisitsAhead, HubVisit{});
+    for (const char* next = &packed_[visits_at_]; next != packed_.end();) {
+        const auto [first, count] = load<Visits>(std::exchange(next, next + sizeof(Visits)));
+        const Rank* pivots =
+            packing_.outlasts_blocks
+                ? reinterpret_cast<const Rank*>(std::exchange(next, next + count * sizeof(Rank)))
+                : &work.block.targets[plain_visit(packed_.data(), first).pivot_at];
+        for (size_t i = 0; i < count; ++i) {
+            __builtin_prefetch(ends + pivots[i + 2 * kGroupsAhead], 1);
+            __builtin_prefetch(grouped + ends[std::min(pivots[i + kGroupsAhead], last_hub)], 1);
+            grouped[ends[pivots[i]]++] = {first.header_at,
+                                          first.after_row + static_cast<int32_t>(i)};
         }
-    });
+    }
 }
 
 }  // namespace trilith

@@ -1,4 +1,8 @@
-// Packs a block's cones, and sorts their visits to hubs into a group for each hub.
+// Packs cones, and sorts their visits to hubs into a group for each hub. One buffer holds
+//
+//     packed cones -> | groups | <- what each packed cone visits
+//
+// so it takes many more cones where each has few pivots in the chunk.
 #pragma once
 
 #include "triangles/kernel/direct_visits.h"
@@ -8,22 +12,34 @@ namespace trilith {
 
 class HubGroups {
 public:
-    /// Most ranks take less, which leaves room for rows, headers and padding.
-    static constexpr size_t kPackedBytesPerEdge = sizeof(Rank);
+    /// For a visit, and for a rank. Most ranks take less, which leaves room for the rest.
+    static constexpr size_t kBytesPerEdge = sizeof(HubVisit) + sizeof(Rank);
 
     HubGroups(const KernelSize& size, const Budget& budget);
 
-    /// Begins a block. It is false if grouping would not pay. Rows of bits tell how many triangles
-    /// there are at each vertex, but not where their edges lie.
-    bool begin(const KernelWork& work, bool may_have_rows);
-    /// Replaces the groups by those of as many cones as fit, and returns the next cone. Their
-    /// visits to other pivots go to `others`, unless that is null.
-    uint32_t group_from(const KernelWork& work, uint32_t cone, DirectVisits* others);
+    /// How cones are packed.
+    struct Packing {
+        /// Rows of bits tell how many triangles there are at each vertex, but not where their edges
+        /// lie.
+        uint32_t row_lines = 0;
+        /// Whether the groups can be formed and counted once the blocks of their cones are gone.
+        bool outlasts_blocks = false;
+    };
+    /// Nothing if grouping the block would not pay.
+    std::optional<Packing> packing_for(const KernelWork& work, bool may_have_rows) const;
+    /// Drops all cones.
+    void begin(const Lists& chunk, Packing packing);
+    /// Adds as many cones as fit, and returns the next. Their visits to other pivots go to
+    /// `others`, unless that is null.
+    uint32_t add_from(const KernelWork& work, uint32_t cone, DirectVisits* others);
+    /// No cone can be added afterwards.
+    void form_groups(const KernelWork& work);
 
+    Packing packing() const { return packing_; }
     /// Visits to ranks below this are grouped in the block.
     Rank hubs_end() const { return hubs_end_; }
     char* packed() const { return packed_.data(); }
-    uint32_t row_lines() const { return row_lines_; }
+    uint32_t row_lines() const { return packing_.row_lines; }
 
     /// A block may visit only a few of the hubs, so they are taken by words that have a bit for
     /// each.
@@ -35,7 +51,7 @@ public:
         for (Rank word = words.first; word < words.end; ++word) {
             uint32_t begin = visited_[word].first_visit;
             for_each_hub_in(word, [&](Rank hub) {
-                take(hub, grouped_.slice(begin, group_ends_[hub] - begin));
+                take(hub, std::span(grouped_ + begin, grouped_ + group_ends_[hub]));
                 begin = group_ends_[hub];
             });
         }
@@ -70,21 +86,28 @@ private:
         return header_at + sizeof cone + cone.shorts_bytes() + cone.longs * sizeof(Rank);
     }
 
-    void forget();
-    uint32_t pack_cones(const KernelWork& work, uint32_t cone, DirectVisits* others);
-    void pack(uint32_t cone, Side list);
-    void sort_visits(const KernelWork& work);
+    /// The pivots follow it if they outlast their block.
+    struct Visits {
+        HubVisit first;
+        uint32_t count;
+    };
+
+    void pack(uint32_t cone, Side list, uint32_t pivots_begin);
     size_t header_after(size_t bytes) const;
 
     Rank most_hubs_;
+    size_t blocks_at_once_ = 1;  // Whose cones fit, at least.
     Rank hubs_end_ = 0;
     RankRange grouped_words_{};
     Buffer<Visited> visited_;
     Buffer<uint32_t> group_ends_;
-    Buffer<HubVisit> grouped_;
     Buffer<char> packed_;
     size_t packed_bytes_ = 0;
-    uint32_t row_lines_ = 0;
+    size_t visits_at_ = 0;
+    size_t visit_count_ = 0;
+    uint64_t pairs_ = 0;  // Of a visit and an edge of its cone.
+    HubVisit* grouped_ = nullptr;
+    Packing packing_;
 };
 
 }  // namespace trilith

@@ -1,7 +1,8 @@
 // The tuned kernel. Nearly all the work on a skewed graph is at pivots of small rank, the hubs.
 // Their visits are grouped by pivot, as in AOT, so that N+(v) is marked once for all of a block's
 // cones. Other visits, and those where marking or probing would do the longer side's work, are
-// intersected directly.
+// intersected directly. For a count, the cones of several blocks are grouped together, since a
+// block has few visits to each hub of a small chunk.
 #include <algorithm>
 
 #include "runtime/simd.h"
@@ -37,15 +38,27 @@ public:
         summed_ =
             simd_enabled() && longest_list_ <= UINT16_MAX ? matches.sums().summed : Summed::kNot;
         if (summed_ == Summed::kByVertex && !row_sums_) row_sums_ = std::make_unique<RowSums>();
-        if (!groups_.begin(work,
-                           matches.detail() == Detail::kCount || summed_ == Summed::kByVertex))
-            return direct_.run_all(work);
+        const auto packing = groups_.packing_for(
+            work, matches.detail() == Detail::kCount || summed_ == Summed::kByVertex);
+        if (!packing) return direct_.run_all(work);
+        if (has_kept_cones_ && !can_join_kept_cones(*packing)) finish_chunk(chunk, matches);
         for (uint32_t cone = 0; cone < block.cones.size();) {
-            cone = groups_.group_from(work, cone, &direct_);
+            if (!has_kept_cones_) groups_.begin(chunk, *packing);
+            cone = groups_.add_from(work, cone, &direct_);
+            has_kept_cones_ = packing->outlasts_blocks && cone == block.cones.size();
+            if (has_kept_cones_) return direct_.flush(work);
+            groups_.form_groups(work);
             run_groups(work, groups_, groups_.words());
             if (summed_ == Summed::kByVertex) give_sums_at_cones(matches.sums());
         }
         if (summed_ == Summed::kByVertex) give_sums_at_closers(matches.sums());
+    }
+
+    void finish_chunk(const Lists& chunk, Matches& matches) override {
+        if (!std::exchange(has_kept_cones_, false)) return;
+        const Block gone;
+        groups_.form_groups({chunk, gone, matches});
+        run_groups({chunk, gone, matches}, groups_, groups_.words());
     }
 
     // The last of the block's groups are left waiting. The tasks are ranges of their hubs, and then
@@ -53,10 +66,16 @@ public:
     size_t begin_shared(const Lists& chunk, const Block& block, Matches& matches) override {
         const KernelWork work{chunk, block, matches};
         shared_block_ = block;
-        const bool is_grouped = groups_.begin(work, true);
-        for (uint32_t cone = 0; is_grouped && cone < block.cones.size();) {
+        const auto packing = groups_.packing_for(work, true);
+        // With no hubs, all visits are left to the tasks of the cones.
+        groups_.begin(packing ? chunk : Lists(),
+                      {packing.value_or(HubGroups::Packing()).row_lines});
+        for (uint32_t cone = 0; packing;) {
+            cone = groups_.add_from(work, cone, nullptr);
+            groups_.form_groups(work);
+            if (cone == block.cones.size()) break;
             run_groups(work, groups_, groups_.words());
-            cone = groups_.group_from(work, cone, nullptr);
+            groups_.begin(chunk, groups_.packing());
         }
         return hub_tasks() + divide_up(block.cones.size(), cones_per_task());
     }
@@ -87,6 +106,11 @@ public:
 private:
     static constexpr Rank kWordsPerTask = 2;
 
+    bool can_join_kept_cones(HubGroups::Packing packing) const {
+        const auto [fewer, more] = std::minmax({packing.row_lines, groups_.row_lines()});
+        return packing.outlasts_blocks && more <= 2 * fewer + 2;
+    }
+
     size_t hub_tasks() const {
         return divide_up(groups_.words().end - groups_.words().first, kWordsPerTask);
     }
@@ -116,13 +140,14 @@ private:
             const Side list = pivot_side(work.chunk, hub);
             const size_t cones_length = probed_length(visits, groups.row_lines(), list);
             if (cones_length == 0) return;
-            const bool marks_nothing = is_far_longer(list.size(), cones_length);
+            const bool has_block = !groups.packing().outlasts_blocks;
+            const bool marks_nothing = has_block && is_far_longer(list.size(), cones_length);
             const Side marked =
                 marks_nothing ? Side{} : marked_.mark(list, hub, groups.row_lines());
             run_visits(
                 work,
                 {groups.packed(), groups.row_lines(), hub, marked_.row(), marked_.marks(), visits},
-                list, marks_nothing);
+                list, marks_nothing, has_block);
             marked_.unmark(marked, hub);
         });
         direct_.flush(work);
@@ -130,12 +155,14 @@ private:
 
     // AOT's rule, with the costs of this kernel: a list is neither marked nor probed when bisecting
     // it for each entry of a far shorter one would do.
-    void run_visits(const KernelWork& work, HubGroup group, Side pivot, bool marks_nothing) {
+    void run_visits(const KernelWork& work, HubGroup group, Side pivot, bool marks_nothing,
+                    bool has_block) {
         const auto is_direct = [&](HubVisit visit) {
             return marks_nothing ||
                    is_far_longer(static_cast<size_t>(std::max(visit.after_row, 0)), pivot.size());
         };
-        const bool probes_all = !marks_nothing && !is_far_longer(longest_list_, pivot.size());
+        const bool probes_all =
+            !has_block || (!marks_nothing && !is_far_longer(longest_list_, pivot.size()));
         for (std::span<const HubVisit> rest = group.visits; !rest.empty();) {
             group.visits = {rest.begin(),
                             probes_all ? rest.end() : std::ranges::find_if(rest, is_direct)};
@@ -160,6 +187,7 @@ private:
     HubGroups groups_;
     DirectVisits direct_;
     size_t longest_list_;
+    bool has_kept_cones_ = false;
     Block shared_block_;
     Summed summed_ = Summed::kNot;
     std::unique_ptr<RowSums> row_sums_;
@@ -170,7 +198,7 @@ private:
 const KernelType kHubKernel = {
     .name = "auto",
     .make = make_kernel<HubKernel>,
-    .per_block_edge = sizeof(HubVisit) + HubGroups::kPackedBytesPerEdge,
+    .per_block_edge = HubGroups::kBytesPerEdge,
     .per_hub = sizeof(uint8_t) + 2 * sizeof(uint32_t),
     .per_owned_hub = sizeof(uint8_t) + sizeof(uint32_t),
     .per_helped_hub = sizeof(uint8_t),

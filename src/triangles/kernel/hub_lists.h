@@ -59,17 +59,15 @@ inline Visit plain_visit(const char* packed, HubVisit visit) {
 
 /// Sets the bits of the list's ranks that a row of zeros covers. Returns where the rest begins.
 inline uint32_t fill_row(Side list, uint32_t lines, uint64_t* row) {
-    uint64_t word = 0;
-    size_t last = 0;
-    for (; list.begin < list.end && list.targets[list.begin] < lines * kRanksPerLine;
-         ++list.begin) {
-        // The word stays in a register, so that no store has to be waited for.
-        const Rank rank = list.targets[list.begin];
-        const bool same = std::exchange(last, rank / 64) == rank / 64;
-        word = (word & (0 - static_cast<uint64_t>(same))) | uint64_t{1} << rank % 64;
-        row[last] = word;
-    }
-    return list.begin;
+    if (lines == 0) return list.begin;
+    // Bytes are set, since ranks in a row seldom share one and so seldom wait for each other.
+    static constexpr std::array<uint8_t, 8> kBits = {1, 2, 4, 8, 16, 32, 64, 128};
+    auto* bytes = reinterpret_cast<uint8_t*>(row);
+    const Rank* next = list.targets + list.begin;
+    const Rank* end = first_not_below(next, list.targets + list.end, lines * kRanksPerLine);
+#pragma GCC unroll 4
+    for (; next != end; ++next) bytes[*next / 8] |= kBits[*next % 8];
+    return narrow(end - list.targets);
 }
 
 /// Packed cones are too short for the processor to learn to fetch them, so a later visit's is

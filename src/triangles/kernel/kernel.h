@@ -34,7 +34,9 @@ public:
     Kernel& operator=(const Kernel&) = delete;
     virtual ~Kernel() = default;
 
+    /// One that only counts may keep some of the block's work for later.
     virtual void run(const Lists& chunk, const Block& block, Matches& matches) = 0;
+    virtual void finish_chunk(const Lists& /*chunk*/, Matches& /*matches*/) {}
 
     /// Like `run`, for a block that threads share. It may leave work undone, and returns in how
     /// many tasks.
@@ -53,7 +55,12 @@ struct KernelSize {
     size_t longest_list;
     size_t hubs;  ///< Ranks below this may have entries in arrays of the kernel's own.
     bool only_counts = false;
+    /// Further memory, for cones that it keeps from one block to the next.
+    size_t kept_bytes = 0;
 };
+
+/// Only cones up to this length are kept. A longer one is better bisected for a short list.
+inline constexpr size_t kLongestKeptCone = 4096;
 
 struct KernelType {
     std::string_view name;

@@ -38,9 +38,8 @@ public:
         }
         join_.with_labels([&](const auto labels) {
             if (join_.waiting().has_all()) return take_resident(thread, fans, labels);
-            if constexpr (!kHasPayload) {
-                if (join_.are_narrow() && join_.waiting().has_room())
-                    return take_narrow(thread, fans, labels);
+            if constexpr (LateJoin<Consumer>::kTakesNarrow) {
+                if (join_.are_narrow()) return take_narrow(thread, fans);
             }
             fans.for_each([&](const FanView& fan) {
                 fans.chunk.ids.prefetch(fans.pivot_after(fan, kFansAhead));
@@ -91,19 +90,32 @@ private:
         });
     }
 
-    template <class Labels>
-    void take_narrow(unsigned thread, const Fans& fans, const Labels labels) {
-        const Rank resident_end = join_.resident_end();
-        uint32_t hubs = 0;
-        for (const Rank closer : fans.matches.in_block())
-            hubs += static_cast<uint32_t>(closer < resident_end);
-        const auto add = join_.narrow_adder(thread, labels, hubs > fans.triangles() / 3);
+    void take_narrow(unsigned thread, const Fans& fans) {
+        constexpr uint32_t kMostRows = NarrowFans::kMostRows;
+        constexpr uint32_t kStep = 16;
+        std::array<Pair, kMostRows> starts;
+        std::array<uint16_t, kMostRows + kStep> start_of_row;
         const NotedBlock block = fans.block;
         const auto pivot_ids = fans.chunk.ids.narrow_ids();
+        const std::span<const Rank> closers = fans.matches.in_block();
+        uint32_t first = 0;
+        uint16_t count = 0;
         fans.for_each([&](const FanView& fan) {
             prefetch(pivot_ids.address_of(fans.pivot_after(fan, 2 * kFansAhead)));
-            add({block.narrow_id_of(fan.cone), pivot_ids[fan.pivot]},
-                {fan.in_block + fan.begin, fan.size()});
+            uint32_t row = fan.begin;
+            do {
+                const uint32_t end = std::min(fan.end, first + kMostRows);
+                do std::fill_n(&start_of_row[row - first], kStep, count);
+                while ((row += kStep) < end);
+                starts[count++] = {block.narrow_id_of(fan.cone), pivot_ids[fan.pivot]};
+                row = end;
+                if (end == first + kMostRows || end == closers.size()) [[unlikely]] {
+                    join_.add_narrow(thread,
+                                     {std::span(starts).first(std::exchange(count, 0)),
+                                      start_of_row.data(), closers.subspan(first, end - first)});
+                    first = end;
+                }
+            } while (row < fan.end);
         });
     }
 

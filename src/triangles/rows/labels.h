@@ -18,6 +18,7 @@ public:
     Speller(const Ids& ids, const Format& format, size_t cache_bytes)
         : ids_(ids, cache_bytes), format_(&format) {}
 
+    Id number(uint64_t index) { return ids_.number(index); }
     /// `to` has room for kMaxLabelBytes.
     std::string_view spell(uint64_t index, char* to) {
         return trilith::spell(*format_, ids_.are_names(), ids_.bytes(index), to);

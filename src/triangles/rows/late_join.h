@@ -23,12 +23,12 @@ struct Payload {
 ///     void add_fan(thread, u, v, count, w, payload)   The rows (u, v, w(i)) for i below count.
 ///     void flush()                                    With no other thread running.
 ///
-/// One of plain triangles also has `add_narrow(thread, rows)`, for ids of 32 bits that it spells.
+/// One of plain triangles also has `add_narrow(thread, fans)`, for ids of 32 bits that it spells.
 template <class Consumer>
 class LateJoin {
 public:
     static constexpr bool kTakesNarrow = requires(Consumer consumer) {
-        consumer.add_narrow(0U, std::span<const NarrowRow>());
+        consumer.add_narrow(0U, NarrowFans());
     };
 
     /// All labels stay in memory if they take at most `resident_bytes`. The graph has `edges`.
@@ -45,7 +45,6 @@ public:
 
     bool are_narrow() const { return kTakesNarrow && ids_.are_narrow(); }
     const WaitingRows& waiting() const { return waiting_; }
-    Rank resident_end() const { return waiting_.resident().ranks().end; }
 
     /// Calls `use` with the resident labels, which `add` is to be given.
     template <class Use>
@@ -74,29 +73,15 @@ public:
         }
     }
 
-    /// `add` for narrow ids, while there is room, as a function that keeps its state in registers.
-    /// Without `spells_hubs_at_once` the rows of hubs wait too, which is faster if they are few.
-    template <class Labels>
-    auto narrow_adder(unsigned thread, const Labels labels, bool spells_hubs_at_once) {
-        return [=, this, put_off = waiting_.narrow_put_off(thread),
-                end = spells_hubs_at_once ? resident_end() : 0](Pair known,
-                                                                std::span<const Rank> ranks) {
-            if (ranks[0] < end) {
-                const Pair spelt = known;
-                ranks = ranks.subspan(
-                    add_hubs(thread, labels, bytes_of(spelt[0]), bytes_of(spelt[1]), ranks, {}));
-            }
-            put_off(known, ranks);
-        };
+    /// `add` for narrow ids, unless all labels are resident. The last of each row is a rank.
+    void add_narrow(unsigned thread, const NarrowFans& fans) {
+        waiting_.join_narrow(thread, fans, narrow_finisher());
     }
 
     /// Finishes the rows that wait. No other thread may be running.
     void catch_up(const Budget& budget) {
         if constexpr (kTakesNarrow) {
-            if (are_narrow())
-                waiting_.finish_narrow(budget, [&](unsigned thread, auto rows) {
-                    consumer_.add_narrow(thread, rows);
-                });
+            if (are_narrow()) waiting_.finish_narrow(budget, narrow_finisher());
         }
         if (!are_narrow()) {
             waiting_.finish(
@@ -109,6 +94,11 @@ public:
     }
 
 private:
+    WaitingRows::FinishNarrow narrow_finisher() {
+        return
+            [this](unsigned thread, const NarrowFans& fans) { consumer_.add_narrow(thread, fans); };
+    }
+    Rank resident_end() const { return waiting_.resident().ranks().end; }
     char* spare(unsigned thread, size_t column) const {
         return &spares_[thread][column * kMaxLabelBytes];
     }

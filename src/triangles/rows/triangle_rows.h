@@ -19,7 +19,7 @@ struct FanRows {
                  const Third& w, Payload /*none*/ = {}) const {
         rows->writer(thread).add_fan(u, v, count, w);
     }
-    void add_narrow(unsigned thread, std::span<const NarrowRow> triangles) const {
+    void add_narrow(unsigned thread, const NarrowFans& triangles) const {
         rows->writer(thread).add_narrow(triangles);
     }
     void flush() const { rows->flush(); }

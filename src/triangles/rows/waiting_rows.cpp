@@ -15,15 +15,39 @@ WaitingRows::WaitingRows(const WorkPhase& phase, const Ids& ids, const Format& f
     const RankRange all{0, std::min(narrow<Rank>(ids.size()), size.most_resident)};
     const uint64_t all_bytes = LabelTable::bytes_for(ids, format, all);
     // Hubs close most triangles, so a small part of the memory serves them.
-    const size_t hub_bytes = step_bytes / 24;
-    for (const size_t bytes :
-         {all_bytes <= size.resident_bytes ? all_bytes : hub_bytes, hub_bytes}) {
+    const size_t hub_bytes = step_bytes / (are_narrow_ ? 12 : 24);
+    const auto load_labels = [&](size_t bytes, RankRange ranks) {
         resident_.emplace(ids, format, phase.budget(), bytes);
-        resident_->load(all, phase.threads());
-        if (has_all()) return;
-        if (bytes == hub_bytes || resident_->ranks().end == all.end) break;
-    }
+        resident_->load(ranks, phase.threads());
+        return resident_->ranks().end == ranks.end;
+    };
+    // Names may take more than was expected.
+    const bool has_loaded = all_bytes <= size.resident_bytes &&
+                            (!are_narrow_ || all.end == ids.size()) && load_labels(all_bytes, all);
+    if (!has_loaded) load_labels(are_narrow_ ? 0 : hub_bytes, are_narrow_ ? RankRange() : all);
+    if (has_all()) return;
+    if (are_narrow_) load_hubs(all.end, hub_bytes);
     make_buckets(step_bytes, size.edges);
+}
+
+void WaitingRows::load_hubs(Rank most, size_t bytes) {
+    const Threads threads = phase_.threads();
+    if (!format_.number.takes_digits(ids_.greatest)) {
+        hub_ids_ = Buffer<uint32_t>(phase_.budget(),
+                                    std::min<size_t>(most, bytes / sizeof(uint32_t)), Use::kAll);
+        return IdTable().load(ids_, 0, hub_ids_.size(), reinterpret_cast<char*>(hub_ids_.data()),
+                              threads);
+    }
+    hub_digits_ = Buffer<uint64_t>(phase_.budget(),
+                                   std::min<size_t>(most, bytes / sizeof(uint64_t)), Use::kAll);
+    for_each_piece(threads, hub_digits_.size(), 4 * kColumnBlock,
+                   [&](unsigned, uint64_t first, size_t count) {
+                       for_each_number_run(ids_, first, first + count,
+                                           [&](uint64_t rank, std::span<const Id> numbers) {
+                                               for (const Id id : numbers)
+                                                   hub_digits_[rank++] = word_of_digits(narrow(id));
+                                           });
+                   });
 }
 
 RankRange WaitingRows::range_of(size_t bucket) const {
@@ -73,10 +97,83 @@ void WaitingRows::make_buckets(size_t bytes, uint64_t edges) {
     writers_ = one_per_thread<Buckets::Writer>(threads, *buckets_, phase_.budget());
 }
 
-std::string_view WaitingRows::read_label(unsigned thread, Rank rank, char* to) {
+Speller& WaitingRows::speller(unsigned thread) {
     if (!spellers_[thread])
         spellers_[thread].emplace(ids_, format_, buckets_ ? 0 : caches_.bytes() / threads_);
-    return spellers_[thread]->spell(rank, to);
+    return *spellers_[thread];
+}
+
+std::string_view WaitingRows::read_label(unsigned thread, Rank rank, char* to) {
+    return speller(thread).spell(rank, to);
+}
+
+// Hubs and other ranks come in no pattern, so they are told apart with no branch.
+void WaitingRows::join_narrow(unsigned thread, const NarrowFans& fans, const FinishNarrow& take) {
+    const size_t rows = fans.lasts.size();
+    const Rank hubs_end = narrow(hub_ids_.size() + hub_digits_.size());
+    std::array<uint32_t, NarrowFans::kMostRows + 1> lasts;
+    std::array<uint16_t, NarrowFans::kMostRows + 1> start_of_row;
+    const auto rows_where = [&](const auto& is_wanted) {
+        size_t count = 0;
+        for (size_t row = 0; row < rows; ++row) {
+            start_of_row[count] = static_cast<uint16_t>(row);
+            count += static_cast<size_t>(is_wanted(fans.lasts[row]));
+        }
+        for (size_t i = 0; i < count; ++i) {
+            lasts[i] = fans.lasts[start_of_row[i]];
+            start_of_row[i] = fans.start_of_row[start_of_row[i]];
+        }
+        return NarrowFans{fans.starts, start_of_row.data(), std::span(lasts).first(count)};
+    };
+    uint32_t hubs = 0;
+    for (const Rank rank : fans.lasts) hubs += static_cast<uint32_t>(rank < hubs_end);
+    // A few rows of hubs are finished faster with the others.
+    if (hubs <= rows / 3 && has_room()) return put_off_narrow(thread, fans);
+    if (hubs < rows) {
+        const NarrowFans others = rows_where([hubs_end](Rank rank) { return rank >= hubs_end; });
+        if (has_room()) {
+            put_off_narrow(thread, others);
+        } else {
+            for (uint32_t& last : std::span(lasts).first(rows - hubs))
+                last = narrow(speller(thread).number(last));
+            take(thread, others);
+        }
+    }
+    if (hub_digits_.size() > 0)
+        return take(thread, {fans.starts, fans.start_of_row, fans.lasts, hub_digits_, rows - hubs});
+    const NarrowFans of_hubs = rows_where([hubs_end](Rank rank) { return rank < hubs_end; });
+    for (uint32_t& last : std::span(lasts).first(hubs)) last = hub_ids_[last];
+    take(thread, of_hubs);
+}
+
+void WaitingRows::put_off_narrow(unsigned thread, const NarrowFans& fans) {
+    std::array<uint32_t, NarrowFans::kMostRows + Buckets::kSlackBytes> words;
+    std::array<uint16_t, NarrowFans::kMostRows + 1> ends;
+    const size_t rows = fans.lasts.size();
+    const Rank* ranks = fans.lasts.data();
+    const uint16_t* start_of_row = fans.start_of_row;
+    const unsigned bits = range_bits_;
+    const uint32_t mask = (1U << bits) - 1;
+    for (size_t row = 0; row + 1 < rows; ++row) {
+        const uint32_t change = ((ranks[row] ^ ranks[row + 1]) & ~mask) |
+                                static_cast<uint32_t>(start_of_row[row] ^ start_of_row[row + 1]);
+        words[row] = (ranks[row] & mask) | (change != 0 ? kLastRank : 0);
+    }
+    words[rows - 1] = (ranks[rows - 1] & mask) | kLastRank;
+    for (size_t end = kMostRanksInRecord; end < rows; end += kMostRanksInRecord)
+        words[end - 1] |= kLastRank;
+    size_t records = 0;
+    for (size_t row = 0; row < rows; ++row) {
+        ends[records] = static_cast<uint16_t>(row + 1);
+        records += words[row] / kLastRank;
+    }
+    Buckets::Writer& writer = writers_[thread];
+    for (size_t record = 0, begin = 0; record < records; begin = ends[record++]) {
+        const size_t bytes = (ends[record] - begin) * sizeof(Rank);
+        char* to = writer.claim(ranks[begin] >> bits, sizeof(Pair) + bytes);
+        copy_loosely<Buckets::kSlackBytes>(store(to, fans.starts[start_of_row[begin]]),
+                                           {reinterpret_cast<const char*>(&words[begin]), bytes});
+    }
 }
 
 void WaitingRows::read_records(unsigned thread, std::span<const char> records, Loaded loaded,
@@ -172,25 +269,31 @@ void WaitingRows::finish_narrow(const Budget& budget, const FinishNarrow& take) 
         return end;
     };
     const auto join_records = [&](unsigned thread, std::span<const char> records, Loaded loaded) {
-        std::array<NarrowRow, kMostNarrowRows> rows;
+        std::array<Pair, NarrowFans::kMostRows> starts;
+        std::array<uint16_t, NarrowFans::kMostRows> start_of_row;
+        std::array<uint32_t, NarrowFans::kMostRows> lasts;
         const uint32_t* table = numbers.data();
         const char* end = records.data() + records.size();
         for (const char* at = records.data(); at != end;) {
-            size_t count = 0;
-            while (at != end && count + kMostRanksInRecord <= rows.size()) {
-                const auto known = load<Pair>(std::exchange(at, at + sizeof(Pair)));
+            uint16_t count = 0;
+            size_t rows = 0;
+            while (at != end && rows + kMostRanksInRecord <= lasts.size()) {
+                starts[count] = load<Pair>(std::exchange(at, at + sizeof(Pair)));
+                const size_t before = rows;
                 for (uint32_t rank = 0; (rank & kLastRank) == 0; at += sizeof rank) {
                     rank = load<uint32_t>(at);
                     const uint32_t slot = (rank & ~kLastRank) - loaded.first;
                     if (slot >= loaded.count) [[unlikely]]
                         continue;
                     prefetch(table + slot);
-                    rows[count++] = {known[0], known[1], slot};
+                    start_of_row[rows] = count;
+                    lasts[rows++] = slot;
                 }
+                if (rows > before) ++count;
             }
-            const auto joined = std::span(rows).first(count);
-            for (NarrowRow& row : joined) row[2] = table[row[2]];
-            take(thread, joined);
+            const auto joined = std::span(lasts).first(rows);
+            for (uint32_t& slot : joined) slot = table[slot];
+            take(thread, {std::span(starts).first(count), start_of_row.data(), joined});
         }
     };
     for_each_table(readers, load_some, join_records);

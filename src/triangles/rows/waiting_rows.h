@@ -36,15 +36,14 @@ public:
     using Finish = std::function<void(unsigned thread, std::span<const Fan> fans,
                                       std::span<const uint32_t> slots, const LabelTable& labels)>;
 
-    /// Each row is the two numbers that were known, and then the joined id.
-    using FinishNarrow = std::function<void(unsigned thread, std::span<const NarrowRow> rows)>;
+    using FinishNarrow = std::function<void(unsigned thread, const NarrowFans& fans)>;
 
     struct Size {
         /// All labels stay in memory if they take no more.
         size_t resident_bytes;
         uint64_t edges;  ///< Of the graph; what may wait is in proportion to them.
         RowShape shape;
-        /// Whether rows are NarrowRows, which are joined as numbers and not as labels.
+        /// Whether rows are NarrowFans, which are joined as numbers and not as labels.
         bool are_narrow;
         Rank most_resident;
     };
@@ -80,15 +79,8 @@ public:
                           if (!v.empty()) copy_loosely(to, v);
                       });
     }
-    /// The same for narrow rows and any ranks, as a function that keeps its state in
-    /// registers.
-    auto narrow_put_off(unsigned thread) {
-        return [&writer = writers_[thread], bits = range_bits_](Pair known,
-                                                                std::span<const Rank> ranks) {
-            write_records(writer, bits, ranks, sizeof known, {},
-                          [&](char* to) { store(to, known); });
-        };
-    }
+    /// The last of each row is a rank. Those whose id is at hand go to `take`, and the others wait.
+    void join_narrow(unsigned thread, const NarrowFans& fans, const FinishNarrow& take);
     /// Parts what is known into the shared bytes, u and v.
     std::array<std::string_view, 3> parts_of(std::string_view known) const {
         const size_t u_bytes = ids_.are_names          ? take_value<uint16_t>(known)
@@ -141,6 +133,9 @@ private:
         }
     }
 
+    void load_hubs(Rank most, size_t bytes);
+    Speller& speller(unsigned thread);
+    void put_off_narrow(unsigned thread, const NarrowFans& fans);
     void make_buckets(size_t bytes, uint64_t edges);
     RankRange range_of(size_t bucket) const;
     /// What the ids or the labels of those ranks take while rows are finished.
@@ -170,6 +165,9 @@ private:
     size_t id_bytes_ = ids_.longest_bytes();
     size_t known_bytes_ = shape_.shared_bytes + shape_.known_ids * id_bytes_;  // At most.
     std::optional<LabelTable> resident_;
+    // Narrow rows have one of these in the place of labels that do not all fit.
+    Buffer<uint32_t> hub_ids_;
+    Buffer<uint64_t> hub_digits_;
     unsigned range_bits_ = 0;
     uint64_t full_bytes_ = 0;
     std::optional<Buckets> buckets_;

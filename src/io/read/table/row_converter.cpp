@@ -18,9 +18,16 @@ bool is_natural(const Cell& cell) {
 void RowConverter::convert(TableRows& rows) {
     if (options_.missing && !options_.missing->empty()) empty_missing_cells(rows);
     const size_t size = add_plain_numbers(rows) ? 0 : rows.size;
+    const bool has_only_ids =
+        rows.columns.size() == 2 && !binding_.condition && !batch_.rules().have_tails;
+    const Cell* sources = rows.columns[0].data();
+    const Cell* targets = rows.columns[1].data();
     for (size_t row = 0; row < size; ++row) {
         try {
-            if (is_wanted(rows, row)) {
+            if (has_only_ids && sources[row].type != CellType::kNull &&
+                targets[row].type != CellType::kNull) {
+                batch_.add(sources[row], targets[row]);
+            } else if (is_wanted(rows, row)) {
                 add_row(rows, row);
             } else {
                 ++account_.rows.filtered;
