@@ -119,9 +119,9 @@ class Bench:
                 if self.options.crawl or not graph.startswith(("crawl", "product"))]
 
     def file(self, graph: str, extension: str) -> str:
-        """The graph as bin32 (bin), text (el, wide, names, and valued with a third column), METIS
-        (graph), timed events (ledger), a directory of four gzip files (parts), or prepared (tri,
-        and names.tri)."""
+        """The graph as bin32 (bin), text (el, wide, names, accounts, and valued with a third column),
+        METIS (graph), timed events (ledger), a directory of four gzip files (parts), or prepared
+        (tri, and names.tri)."""
         name = f"{graph.replace(' ', '')}.{extension}"
         if (self.directory / name).exists():
             return name
@@ -133,6 +133,7 @@ class Bench:
             "el": text,
             "wide": self.generator(graph, "wide"),
             "names": named,
+            "accounts": text + """ | awk '{ printf "acct-%07d acct-%07d\\n", $1, $2 }'""",
             "valued": text + " | awk '{ print $1, $2, 1000 + NR % 9000 }'",
             "ledger": self.generator(graph, "bin32") + " | events",
             "graph": text + f" | /usr/bin/python3 -c {shlex.quote(METIS)}",

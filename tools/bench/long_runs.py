@@ -110,10 +110,40 @@ def mpi(bench: Bench) -> None:
     if not (bench.options.build / "trilith-mpi").exists():
         print("trilith-mpi is not built.")
         return
-    header(["Prepared kron 22, one thread a rank", "`trilith`", "1 rank", "2 ranks"])
-    file = bench.file("kron 22", "tri")
-    for command in ["count", "stats"]:
-        results = bench.measure(
-            [bench.trilith(f"{command} {file}", "256M", threads=1)]
-            + [on_ranks(ranks, f"{command} {file} -t 1 -m 256M") for ranks in [1, 2]])
-        row(f"`{command} -m 256M`", *(f"{result.seconds:.2f} s" for result in results))
+    header(["`count -m 256M`, prepared, one thread a rank", "1 rank", "2 ranks", "Speed-up",
+            "16 ranks: greatest share of CPU"])
+    for graph in bench.available(["kron 22", "crawl 25"]):
+        one, two, many = bench.measure(
+            [on_ranks(ranks, f"count {bench.file(graph, 'tri')} -t 1 -m 256M")
+             for ranks in [1, 2, 16]])
+        row(graph, f"{one.seconds:.2f} s", f"{two.seconds:.2f} s", times(one, two),
+            greatest_share(many, "cpu_seconds"))
+
+
+def traffic(bench: Bench) -> None:
+    questions = [(16, "count"), (64, "count"), (16, "stats"), (16, "edges -o out"),
+                 (16, "list --output-format bin32 -o out")]
+    header(["Bytes read + sent, over the file; `-m 64M`",
+            *(f"`{question.split()[0]}`, {ranks} ranks" for ranks, question in questions)])
+    for graph in bench.available(["crawl 10", "hosts 20", "uniform 20", "kron 20"]):
+        file = bench.file(graph, "tri")
+        size = (bench.directory / file).stat().st_size
+        cells = []
+        for ranks, question in questions:
+            report = bench.run_once(on_ranks(ranks, f"{question} {file} -t 1 -m 64M")).report
+            bench.shell("rm -rf out")
+            cells.append(" + ".join(f"{sum(rank[key] for rank in report['ranks']) / size:.1f}"
+                                    for key in ["bytes_read", "bytes_sent"]))
+        row(graph, *cells)
+
+
+def parts(bench: Bench) -> None:
+    header(["`list` of a prepared graph", "-m", "One file", "64 parts", "Ratio"])
+    for graph in bench.available(["crawl 10", "kron 20"]):
+        for budget in ["64M", "2G"]:
+            one, many = bench.measure(
+                [bench.trilith(f"list {bench.file(graph, 'tri')} -o {name}", budget,
+                               before="rm -rf out out.tsv; ")
+                 for name in ["out.tsv", "out/ --shards 64"]])
+            row(graph, budget, f"{one.seconds:.2f} s", f"{many.seconds:.2f} s", times(many, one))
+    bench.shell("rm -rf out")

@@ -1,6 +1,7 @@
 """What directions, values and trusses cost."""
 
 import shlex
+from typing import Sequence
 
 from bench.harness import Bench, Command, Result, header, row, squeezed, times
 
@@ -24,18 +25,17 @@ def attributes(bench: Bench) -> None:
             f"{stats.seconds:.1f} s", times(census, stats))
 
 
-def run_truss_peer(bench: Bench, graph: str) -> Result:
+def truss_peer(bench: Bench, graph: str) -> Command:
     peer, converter = (shlex.quote(str(path.resolve())) for path in bench.options.truss_peer)
     bench.shell(f"mkdir -p peer; {converter} peer <{bench.file(graph, 'bin')}")
-    [result] = bench.measure([Command(f"{{time}} {peer} peer org")])
-    bench.shell("rm -r peer")
-    return result
+    return Command(f"{{time}} {peer} peer org")
 
 
-def decompose(bench: Bench, graph: str, budgets: list[str]) -> list[Result]:
+def decompose(bench: Bench, graph: str, budgets: list[str],
+              peers: Sequence[Command] = ()) -> list[Result]:
     results = bench.measure([bench.trilith(f"truss --histogram {bench.file(graph, 'tri')}", budget)
-                             for budget in budgets])
-    if len({result.output for result in results}) > 1:
+                             for budget in budgets] + list(peers))
+    if len({result.output for result in results[:len(budgets)]}) > 1:
         raise SystemExit(f"the histograms of {graph} disagree")
     return results
 
@@ -46,9 +46,12 @@ def truss(bench: Bench) -> None:
     for graph in bench.available(TRUSS_GRAPHS):
         [counted] = bench.measure([bench.trilith(f"count {bench.file(graph, 'tri')}", "256M")], 1)
         edges = counted.report["edges"]
-        peer = run_truss_peer(bench, graph) if bench.options.truss_peer else None
-        mebibytes = (peer.rss_bytes if peer else PEER_BYTES_PER_EDGE * edges) >> 20
-        ample, tenth = decompose(bench, graph, [f"{max(mebibytes // n, 32)}M" for n in (1, 10)])
+        peers = [truss_peer(bench, graph)] if bench.options.truss_peer else []
+        mebibytes = PEER_BYTES_PER_EDGE * edges >> 20
+        ample, tenth, *others = decompose(
+            bench, graph, [f"{max(mebibytes // n, 32)}M" for n in (1, 10)], peers)
+        peer = others[0] if others else None
+        bench.shell("rm -rf peer")
         levels = [tuple(map(int, line.split())) for line in ample.output.splitlines()]
         row(graph, peer or "-",
             *(f"{each} ({times(peer, each)})" if peer else each for each in (ample, tenth)),

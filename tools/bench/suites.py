@@ -6,7 +6,7 @@ from typing import Callable
 from bench.cliffs import cliffs, sorted_rows
 from bench.columns import rings, similarity, top
 from bench.harness import BESIDE_RELEASED, Bench, Command, Result, header, row, size_of, times
-from bench.long_runs import checkpoint, cluster, estimates, forecasts, mpi
+from bench.long_runs import checkpoint, cluster, estimates, forecasts, mpi, parts, traffic
 from bench.out_of_core import disk, large, listing, scaling, strategies
 from bench.plot import draw_budgets
 from bench.choices import timed, touching
@@ -145,6 +145,22 @@ def hubs(bench: Bench) -> None:
                           "2G", before="TRILITH_SIMD=avx2 ")
 
 
+def vectors(bench: Bench) -> None:
+    """The main kinds of work, with all the vector instructions that there are and with AVX2."""
+    header(BESIDE_RELEASED)
+    for graph, kind, command, memory in [
+        ("kron 22", "bin", "count", "64M"), ("crawl 25", "bin", "count", "64M"),
+        ("crawl 25", "el", "list", "64M"), ("hosts 25", "tri", "list", "32M"),
+        ("uniform 21", "accounts", "count", "64M"),
+        ("hosts 22", "tri", "truss --histogram", "300M"),
+        ("crawl 25", "tri", "truss --histogram", "300M"),
+    ]:
+        for simd in ["on", "avx2"] if bench.available([graph]) else []:
+            bench.beside_released(f"`{command}`, {graph}, {kind}, `TRILITH_SIMD={simd}`",
+                                  f"{command} {bench.file(graph, kind)}", memory,
+                                  before=f"TRILITH_SIMD={simd} ", after=" >/dev/null")
+
+
 def cores(bench: Bench) -> None:
     header(["Run", "Time", "Cores busy in each phase that is a tenth of the run"])
     for title, arguments in [
@@ -180,9 +196,9 @@ ALL: dict[str, Callable[[Bench], None]] = {
                   modules, shards, mpi, listing, scaling, strategies, disk, large, cliffs,
                   sorted_rows, attributes, truss, one_truss, truss_from_disk, timed, touching,
                   communities, features, parquet, reading, python, estimates, forecasts,
-                  checkpoint, cluster, rings, top, similarity]
+                  checkpoint, cluster, rings, top, similarity, traffic, parts, vectors]
 }
 SLOW = ["scaling", "strategies", "disk", "large", "cliffs", "sorted_rows", "attributes", "truss",
         "one_truss", "truss_from_disk", "timed", "touching", "communities", "features", "parquet",
         "reading", "python", "estimates", "forecasts", "checkpoint", "cluster", "rings", "top",
-        "similarity"]
+        "similarity", "traffic", "parts", "vectors"]
