@@ -230,7 +230,7 @@ TEST_F(Cluster, ManyRanksReadTheGraphOnceInTheLeastBudget) {
     command.replace(command.find("48M"), 3, "32M");
     for (const std::string question :
          {"count g", "stats g", "edges g -o out", "list g --output-format bin32 -o out"}) {
-        output_of("rm -rf out; " + command + question + " --report report");
+        output_of(fmt::format("rm -rf out; {}{} --report report", command, question));
         const auto report = nlohmann::json::parse(read("report"));
         EXPECT_EQ(report["triangles"], 82'804'204) << question;
         uint64_t bytes_read = 0;

@@ -119,9 +119,9 @@ class Bench:
                 if self.options.crawl or not graph.startswith(("crawl", "product"))]
 
     def file(self, graph: str, extension: str) -> str:
-        """The graph as bin32 (bin), text (el, wide, names, accounts, and valued with a third column),
-        METIS (graph), timed events (ledger), a directory of four gzip files (parts), or prepared
-        (tri, and names.tri)."""
+        """The graph as bin32 (bin), text (el, wide, names, accounts, and valued with a third
+        column), METIS (graph), timed events (ledger), a directory of four gzip files (parts), or
+        prepared (tri, and names.tri)."""
         name = f"{graph.replace(' ', '')}.{extension}"
         if (self.directory / name).exists():
             return name

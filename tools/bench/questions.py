@@ -5,8 +5,8 @@ from typing import Sequence
 
 from bench.harness import Bench, Command, Result, header, row, squeezed, times
 
-TRUSS_GRAPHS = ["kron 20", "kron 22", "hosts 22", "mesh 24", "crawl 25"]
-# Without the peer, its peak is taken to be this for each edge.
+TRUSS_GRAPHS = ["kron 20", "hosts 22", "mesh 24", "crawl 25"]
+# About what the peer takes.
 PEER_BYTES_PER_EDGE = 40
 
 
@@ -48,8 +48,8 @@ def truss(bench: Bench) -> None:
         edges = counted.report["edges"]
         peers = [truss_peer(bench, graph)] if bench.options.truss_peer else []
         mebibytes = PEER_BYTES_PER_EDGE * edges >> 20
-        ample, tenth, *others = decompose(
-            bench, graph, [f"{max(mebibytes // n, 32)}M" for n in (1, 10)], peers)
+        budgets = [f"{max(mebibytes // n, 32)}M" for n in (1, 10)]
+        ample, tenth, *others = decompose(bench, graph, budgets, peers)
         peer = others[0] if others else None
         bench.shell("rm -rf peer")
         levels = [tuple(map(int, line.split())) for line in ample.output.splitlines()]

@@ -43,7 +43,7 @@ def budget(bench: Bench) -> None:
     budgets = ["32M", "64M", "128M", "256M", "512M", "1G", "2G"]
     curves: dict[str, list[tuple[int, float]]] = {}
     peers: dict[str, dict[str, Result]] = {}
-    header(["Graph"] + budgets)
+    header(["Graph", *budgets, "Peers"])
     for graph in bench.available(GRAPHS):
         ours = [bench.trilith(f"count {bench.file(graph, 'bin')}", m) for m in budgets]
         others = {"Rapids": bench.rapids(graph)} if bench.options.rapids else {}
@@ -51,7 +51,8 @@ def budget(bench: Bench) -> None:
         results = bench.measure(ours + list(others.values()))
         curves[graph] = [(size_of(m), result.seconds) for m, result in zip(budgets, results)]
         peers[graph] = dict(zip(others, results[len(ours):]))
-        row(graph, *(f"{seconds:.2f} s" for _, seconds in curves[graph]))
+        row(graph, *(f"{seconds:.2f} s" for _, seconds in curves[graph]),
+            "; ".join(f"{name} {result}" for name, result in peers[graph].items()))
     if bench.options.plot:
         draw_budgets(curves, peers, bench.options.plot)
 
@@ -152,8 +153,6 @@ def vectors(bench: Bench) -> None:
         ("kron 22", "bin", "count", "64M"), ("crawl 25", "bin", "count", "64M"),
         ("crawl 25", "el", "list", "64M"), ("hosts 25", "tri", "list", "32M"),
         ("uniform 21", "accounts", "count", "64M"),
-        ("hosts 22", "tri", "truss --histogram", "300M"),
-        ("crawl 25", "tri", "truss --histogram", "300M"),
     ]:
         for simd in ["on", "avx2"] if bench.available([graph]) else []:
             bench.beside_released(f"`{command}`, {graph}, {kind}, `TRILITH_SIMD={simd}`",

@@ -64,7 +64,7 @@ public:
                 .note = Note::kFirstEdge,
                 .counters = true,
                 .chunk_counters = true,
-                .counter_words = sizeof(T) / sizeof(uint32_t)};
+                .counter_words = std::is_same_v<T, uint64_t> ? 2 : 1};
     }
 
     void end_block(unsigned thread, const NotedBlock& block) override {
