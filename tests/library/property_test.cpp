@@ -291,7 +291,7 @@ TEST_F(Property, RowsOfNumbersAreSpeltLikeSingleOnes) {
             for (size_t i = 0; i < columns; ++i) {
                 row[i] = below(random, 2) == 0 ? ids[below(random, ids.size())]
                                                : low_half(random()) >> below(random, 32);
-                if (seed % 3 == 0) row[i] %= kLeastOfNineDigits;
+                if (seed % 3 == 0) row[i] = narrow(row[i] % kLeastOfNineDigits);
                 char* end = i < shape.ids ? format.number(text.data(), row[i])
                                           : format.count(text.data(), row[i]);
                 expected.append(text.data(), end).append(i + 1, ';');

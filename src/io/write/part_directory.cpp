@@ -171,8 +171,10 @@ PartPlan PartDirectory::begin(const PartJob& job, bool is_chosen) {
 
 std::string PartDirectory::note() const {
     if (!replaces_ || !earlier_ || earlier_->job == record_.job) return "";
-    return fmt::format("{} holds the parts of another graph or format; they will be replaced",
-                       printable(directory_));
+    return fmt::format(
+        "{} holds the parts of another graph or format, or another number of them; they will be "
+        "replaced",
+        printable(directory_));
 }
 
 std::vector<uint64_t> PartDirectory::missing() const {
