@@ -7,6 +7,7 @@
 namespace trilith {
 namespace {
 
+constexpr size_t kSampledCones = 64;
 // Counters and groups are fetched this many targets ahead, or twice as many.
 constexpr size_t kGroupsAhead = 12;
 
@@ -21,24 +22,26 @@ bool is_worth_grouping(const KernelWork& work, Rank hubs, size_t blocks) {
     const uint64_t least_length = is_summed ? 0 : 96;  // Of a visit's two lists.
     const Rank end = std::min(chunk.end, hubs);
     if (end <= chunk.first) return false;
-    uint64_t pairs = 0;
+    const size_t step = block.cones.size() / kSampledCones + 1;
     uint64_t visits = 0;
-    for (const Cone& cone : block.cones) {
-        const uint64_t pivots =
-            block.targets[cone.pivots_begin] < end ? cone.end - cone.pivots_begin : 0;
-        visits += pivots;
-        pairs += pivots * (cone.end - cone.begin);
+    uint64_t pairs = 0;
+    uint64_t of_pivots = 0;
+    for (size_t i = 0; i < block.cones.size(); i += step) {
+        const Cone& cone = block.cones[i];
+        for (uint32_t at = cone.pivots_begin; at < cone.end && block.targets[at] < end; ++at) {
+            ++visits;
+            pairs += cone.end - cone.begin;
+            of_pivots += chunk.of(block.targets[at]).size();
+        }
     }
-    const uint64_t of_hub = chunk.begin_of(end) / (end - chunk.first);
-    return pairs * blocks >= pairs_per_hub * (end - chunk.first) &&
-           pairs + visits * of_hub >= least_length * visits;
+    return pairs * step * blocks >= pairs_per_hub * (end - chunk.first) &&
+           pairs + of_pivots >= least_length * visits;
 }
 
 // The cones of a block are of like degree, so one length of row suits them all. The best one
 // saves the most probes, less what its lines cost.
 uint32_t lines_worth_a_row(const Block& block) {
     constexpr int64_t kProbesPerLine = 10;
-    constexpr size_t kSampledCones = 64;
     std::array<int64_t, kMostRowLines> ranks_in_line{};
     int64_t sampled = 0;
     for (size_t i = 0; i < block.cones.size(); i += block.cones.size() / kSampledCones + 1) {
