@@ -38,9 +38,6 @@ struct InputOptions {
     bool skip_bad_rows = false;
     /// Shell patterns for the files of an archive or a directory that are edges.
     std::vector<std::string> members;
-    /// Messages name these options by the program's flags. Unless this is set, they also say which
-    /// field each flag is.
-    bool come_from_flags = false;
     /// A row is an arc from its first endpoint to its second.
     bool directed = false;
     /// Empty, or the column whose number is kept for each edge or arc, by name or by number from 1.

@@ -9,6 +9,8 @@
 #include <string_view>
 #include <vector>
 
+#include "trilith/error.h"
+
 namespace trilith {
 
 inline constexpr std::uint64_t kLeastMemory = std::uint64_t{32} << 20;
@@ -63,6 +65,8 @@ struct Settings {
     std::function<void(const InputReport&)> on_input = nullptr;
     /// What sorts the edges, arcs and events: auto for Trilith's own sort, or stxxl.
     std::string sorter = "auto";
+    /// How warnings and notes spell the options that they speak of.
+    OptionSpeller spell_option = as_flag_and_field;
 };
 
 }  // namespace trilith

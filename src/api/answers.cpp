@@ -22,9 +22,9 @@ void note_unless_edges_read_back(const Ids& ids, const Format& format, Monitor& 
     for (uint64_t rank = 0; rank < ids.size(); ++rank) {
         if (const Name id = reader.name(rank); !format.reads_back(id))
             return monitor.note(
-                fmt::format("ids such as {} do not read back from {} as they are; give "
-                            "--output-format csv to read these edges again",
-                            excerpt(id), format.name));
+                fmt::format("ids such as {} do not read back from {} as they are; give {} to read "
+                            "these edges again",
+                            excerpt(id), format.name, option("output-format", "csv")));
     }
 }
 

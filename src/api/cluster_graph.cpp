@@ -15,12 +15,10 @@ ClusterGraph::ClusterGraph(Cluster& cluster, const std::vector<std::string>& pat
       options_(options),
       graph_(std::make_unique<Graph::State>(settings)) {
     Graph::State& state = *graph_.state_;
-    in_terms_of_caller(options, [&] {
-        // The records of kept columns are not shared out, so the leader reads those alone.
-        const bool is_shared = !WantedColumns(options).any() && options.vertex_table.empty();
-        if (is_shared) state.cluster = &cluster;
-        if (is_shared || cluster.leads()) state.read(paths, options, false);
-    });
+    // The records of kept columns are not shared out, so the leader reads those alone.
+    const bool is_shared = !WantedColumns(options).any() && options.vertex_table.empty();
+    if (is_shared) state.cluster = &cluster;
+    if (is_shared || cluster.leads()) state.read(paths, options, false);
     state.cluster = &cluster;
     state.time_unit = options.time_unit;
     if (state.own_rows > 0 || state.is_parted) edges_sorted_ = state.held.graph.lists.edges();

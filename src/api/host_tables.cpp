@@ -56,7 +56,6 @@ Graph graph_of_batches(const Producer<Row>& next, const EdgeOptions& edges,
         std::is_same_v<Row, TimedEdge<Id>> || std::is_same_v<Row, TimedEdge<Name>>;
     const InputOptions options{.columns = {"source", "target"},
                                .ids = table.has_names() ? IdKind::kText : IdKind::kNumber,
-                               .come_from_flags = true,
                                .directed = edges.directed,
                                .value = edges.values ? "value" : "",
                                .repeats = edges.repeats,

@@ -76,8 +76,8 @@ void KeptReading::add_vertex_table(HeldGraph& held) {
     if (found == 0 && ids.size() > 0 && table.ids.size() > 0)
         throw InputError(
             fmt::format("no row of the vertex table is that of a vertex: it has ids such as {}, "
-                        "and the graph such as {}; give --vertex-id COLUMN",
-                        shown_id(table.ids, 0), shown_id(ids, 0)));
+                        "and the graph such as {}; give {}",
+                        shown_id(table.ids, 0), shown_id(ids, 0), option("vertex-id", "COLUMN")));
     if (found < ids.size())
         workspace_.monitor().note(fmt::format(
             "the vertex table has rows for only {} of the {} vertices; the others have empty cells",

@@ -95,7 +95,7 @@ Graph::~Graph() {
 Graph Graph::read(const std::vector<std::string>& paths, const Settings& settings,
                   const InputOptions& options) {
     auto state = std::make_unique<State>(settings);
-    in_terms_of_caller(options, [&] { state->read(paths, options, false); });
+    state->read(paths, options, false);
     return Graph(std::move(state));
 }
 
@@ -104,13 +104,12 @@ std::vector<InputReport> Graph::inspect(const std::vector<std::string>& paths,
     const InputOptions of_edges = for_edges_alone(options);
     State state(settings);
     const State::Call call(state);
-    return in_terms_of_caller(of_edges, [&] {
-        const InputFiles files(paths, of_edges, state.workspace.begin_phase());
-        const ReadPlan plan = plan_reading(state.workspace.begin_phase(), files);
-        CodecMemory memory(plan.codecs.bytes(), state.workspace.monitor());
-        InputQueue queue(files, of_edges, memory);
-        return inspect_inputs(queue, of_edges, memory, state.workspace.pages());
-    });
+    check_options(of_edges);
+    const InputFiles files(paths, of_edges, state.workspace.begin_phase());
+    const ReadPlan plan = plan_reading(state.workspace.begin_phase(), files);
+    CodecMemory memory(plan.codecs.bytes(), state.workspace.monitor());
+    InputQueue queue(files, of_edges, memory);
+    return inspect_inputs(queue, of_edges, memory, state.workspace.pages());
 }
 
 Graph Graph::open(const std::string& path, const Settings& settings) {

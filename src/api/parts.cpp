@@ -38,9 +38,9 @@ std::string checksum_of_list(const VertexList& list) {
     for (const std::string& id : list.ids) sum = checksum(id, sum);
     if (list.file.empty()) return fmt::format("{:016x}", sum);
     if (std::error_code error; !std::filesystem::is_regular_file(list.file, error))
-        throw UsageError(
-            "each shard reads the list of --touching, so it must be a regular file; store it "
-            "first");
+        throw UsageError(fmt::format(
+            "each shard reads the list of {}, so it must be a regular file; store it first",
+            option("touching")));
     const File file = open_input(list.file);
     const auto size = narrow<uint64_t>(file.status().st_size);
     std::string piece;
@@ -54,7 +54,8 @@ std::string checksum_of_list(const VertexList& list) {
 
 void check_for_parts(const Selection& selection) {
     if (selection.limit || selection.top || selection.shard.count != 1)
-        throw UsageError("a directory of parts has all rows; leave out --limit, --top and --shard");
+        throw UsageError(fmt::format("a directory of parts has all rows; leave out {}, {} and {}",
+                                     option("limit"), option("top"), option("shard")));
 }
 
 PartWriter::PartWriter(Graph& graph, Question question, const std::string& directory,

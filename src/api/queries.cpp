@@ -60,7 +60,8 @@ std::vector<uint64_t> Graph::State::count_types(const Selection& selection) {
 uint64_t Graph::count(const Selection& selection) {
     const State::Call call(*state_);
     state_->check({Question::Kind::kTriangles, selection});
-    if (selection.top) throw UsageError("a count has no rows for --top to choose from");
+    if (selection.top)
+        throw UsageError(fmt::format("a count has no rows for {} to choose from", option("top")));
     const uint64_t limit = selection.limit.value_or(UINT64_MAX);
     if (selection.within || selection.having || triads_named(selection.types) != kAllTriads) {
         state_->count_types(selection);

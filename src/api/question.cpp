@@ -36,22 +36,24 @@ void check_selection(const Selection& selection, const QuestionType& type) {
     require_of_question(shard.index < shard.count,
                         fmt::format("there is no shard {}/{}; they are numbered from 0 to N - 1",
                                     shard.index, shard.count));
-    require_of_question(
-        type.chooses_triangles || !chooses_triangles(selection),
-        fmt::format("{} goes by all triangles, and takes no --type, --within or --having",
-                    type.name));
+    require_of_question(type.chooses_triangles || !chooses_triangles(selection),
+                        fmt::format("{} goes by all triangles, and takes no {}, {} or {}",
+                                    type.name, option("type"), option("within"), option("having")));
     require_of_question(type.takes_touching || !selection.touching,
-                        fmt::format("{} takes no --touching", type.name));
+                        fmt::format("{} takes no {}", type.name, option("touching")));
     types_of(selection);
     if (selection.within) std::ignore = Duration(*selection.within);
-    require_of_question(!selection.since || selection.within,
-                        "--since chooses timed triangles, and needs --within; to leave out earlier "
-                        "rows, give --where");
+    require_of_question(
+        !selection.since || selection.within,
+        fmt::format("{} chooses timed triangles, and needs {}; to leave out earlier rows, give {}",
+                    option("since"), option("within"), option("where")));
     if (selection.since) moment_of_since(*selection.since);
-    require_of_question(selection.top.has_value() == selection.by.has_value(),
-                        "--top and --by go together, as in --top 100 --by 'sum(value)'");
-    if (selection.having) std::ignore = Expression("--having", *selection.having);
-    if (selection.by) std::ignore = Expression("--by", *selection.by);
+    require_of_question(
+        selection.top.has_value() == selection.by.has_value(),
+        fmt::format("{} and {} go together, as in {} {}", option("top"), option("by"),
+                    option("top", "100"), option("by", "'sum(value)'")));
+    if (selection.having) std::ignore = Expression(option("having"), *selection.having);
+    if (selection.by) std::ignore = Expression(option("by"), *selection.by);
 }
 
 }  // namespace
@@ -75,31 +77,35 @@ void check_question(const Question& question, std::string_view kernel, std::stri
             !question.selection.within && kind != Kind::kPairs,
             fmt::format("{} are found by a method of their own; leave out {}{}",
                         kind == Kind::kPairs ? "the common neighbours of pairs" : "timed triangles",
-                        kernel == "auto" ? "--strategy" : "--kernel",
-                        kind == Kind::kPairs ? "" : " with --within"));
+                        kernel == "auto" ? option("strategy") : option("kernel"),
+                        kind == Kind::kPairs ? "" : fmt::format(" with {}", option("within"))));
     }
     if (kind == Kind::kVertices) {
         features_named(question.features, nullptr);
     } else {
         require_of_question(
             question.features.empty() || kind == Kind::kEdges || kind == Kind::kPairs,
-            fmt::format("{} takes no --with", type.name));
+            fmt::format("{} takes no {}", type.name, option("with")));
         measures_named(question.features);
     }
     require_of_question(
         question.features.empty() || !chooses_triangles(question.selection),
-        "--with describes the whole graph, and does not go with --type, --within or --having");
+        fmt::format("{} describes the whole graph, and does not go with {}, {} or {}",
+                    option("with"), option("type"), option("within"), option("having")));
     require_of_question(kind != Kind::kTrussEdges || question.k >= 2, "the least truss is 2");
-    require_of_question(type.name != "communities" || question.k >= 3,
-                        "communities are joined by triangles, so -k must be at least 3");
-    require_of_question(kind != Kind::kPairs || question.pairs,
-                        "pairs needs a table of them; give --pairs FILE");
+    require_of_question(
+        type.name != "communities" || question.k >= 3,
+        fmt::format("communities are joined by triangles, so {} must be at least 3", option("k")));
+    require_of_question(
+        kind != Kind::kPairs || question.pairs,
+        fmt::format("pairs needs a table of them; give {}", option("pairs", "FILE")));
     if (kind != Kind::kClusters) return;
     require_of_question(
         question.similarity && question.neighbours,
-        "clusters needs both --similarity and --neighbours, as in --similarity 0.5 --neighbours 4");
+        fmt::format("clusters needs both {} and {}, as in {} {}", option("similarity"),
+                    option("neighbours"), option("similarity", "0.5"), option("neighbours", "4")));
     require_of_question(question.similarity >= 0.0 && question.similarity <= 1.0,
-                        "--similarity is a number from 0 to 1");
+                        fmt::format("{} is a number from 0 to 1", option("similarity")));
 }
 
 }  // namespace trilith

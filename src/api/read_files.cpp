@@ -93,6 +93,7 @@ struct Graph::State::FileReading {
 
 void Graph::State::read(const std::vector<std::string>& paths, const InputOptions& given,
                         bool only_prepared) {
+    check_options(given);
     const Call call(*this);
     for (const std::string& path : paths) guard.add(path, given.members);
     if (!given.vertex_table.empty()) guard.add(given.vertex_table);
@@ -102,8 +103,9 @@ void Graph::State::read(const std::vector<std::string>& paths, const InputOption
         paths.size() == 1 && cluster->leads() && is_prepared_file(paths[0]);
     if (!options.checkpoint.empty() && !options.keep.empty() && !is_one_prepared_file)
         throw UsageError(
-            "a checkpoint holds no columns for conditions; leave out --checkpoint, or prepare the "
-            "graph with --keep first");
+            fmt::format("a checkpoint holds no columns for conditions; leave out {}, or prepare "
+                        "the graph with {} first",
+                        option("checkpoint"), option("keep")));
     if (!options.checkpoint.empty() && cluster->leads()) {
         guard.check(checkpoint_paths(options.checkpoint));
         guard.add_checkpoint(options.checkpoint, kCheckpointPrefix);

@@ -86,13 +86,14 @@ void Graph::State::check(const Question& question) const {
     const Selection& selection = question.selection;
     if ((question.kind == Question::Kind::kTypeHistogram || !selection.types.empty()) &&
         !graph.columns.is_directed)
-        throw UsageError(
-            "only the triangles of a directed graph have types; read or prepare its edges with "
-            "--directed");
+        throw UsageError(fmt::format(
+            "only the triangles of a directed graph have types; read or prepare its edges with {}",
+            option("directed")));
     if (selection.within) {
         if (!graph.events)
             throw UsageError(
-                "--within needs the times of events; read or prepare the edges with --time COLUMN");
+                fmt::format("{} needs the times of events; read or prepare the edges with {}",
+                            option("within"), option("time", "COLUMN")));
         Duration(*selection.within).ticks_of(*graph.events);
         if (selection.since) first_event_since(*selection.since, *graph.events);
     }

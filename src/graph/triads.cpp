@@ -27,8 +27,8 @@ TriadSet types_named(std::span<const std::string> names, std::span<const std::st
             std::vector<std::string> known(all.begin(), all.end());
             known.emplace_back("cyclic");
             throw UsageError(
-                fmt::format("unknown type of triangle {}; {} --within, choose from {}{}",
-                            excerpt(given), all.size() == kTriadNames.size() ? "without" : "with",
+                fmt::format("unknown type of triangle {}; {} {}, choose from {}{}", excerpt(given),
+                            all.size() == kTriadNames.size() ? "without" : "with", option("within"),
                             fmt::join(known, ", "), did_you_mean(given, known)));
         }
         types |= found == all.end() ? cyclic : 1U << (found - all.begin());

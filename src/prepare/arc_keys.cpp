@@ -253,12 +253,14 @@ void fail_to_fold(const Unfoldable& fault, const Attributes& attributes,
                     ends[0][1], ends[1][1]);
     if (attributes.fold != Fold::kSame)
         throw InputError(fmt::format(
-            "the sum of the values of {} overflows; scale them down, or give another --repeats",
-            edge));
-    throw InputError(fmt::format(
-        "{} is given with different values, {} and {}; give --repeats sum, min, max or count{}",
-        edge, spell(fault.least), spell(fault.greatest),
-        attributes.is_directed ? "" : ", or --directed if each way has its own"));
+            "the sum of the values of {} overflows; scale them down, or give another {}", edge,
+            option("repeats")));
+    throw InputError(
+        fmt::format("{} is given with different values, {} and {}; give {}, min, max or count{}",
+                    edge, spell(fault.least), spell(fault.greatest), option("repeats", "sum"),
+                    attributes.is_directed
+                        ? ""
+                        : fmt::format(", or {} if each way has its own", option("directed"))));
 }
 
 template <class Key>

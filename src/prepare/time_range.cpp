@@ -48,8 +48,8 @@ TimeScale TimeRange::scale(TimeUnit unit) const {
     if (least < INT64_MIN || greatest > INT64_MAX || greatest - least > INT64_MAX) {
         throw InputError(
             fmt::format("with {} decimals the times do not fit 63 bits; round them, or keep the "
-                        "usual ones with --where",
-                        decimals_));
+                        "usual ones with {}",
+                        decimals_, option("where")));
     }
     return {decimals_, has_dates_, has_dates_ ? TimeUnit::kSeconds : unit};
 }

@@ -86,9 +86,9 @@ void fail_budget(std::string_view what, uint64_t enough) {
 }
 
 void fail_count_overflow() {
-    throw InputError(
-        "there are more than 2^64 - 1 such triangles, which is Trilith's limit; give a shorter "
-        "--within");
+    throw InputError(fmt::format(
+        "there are more than 2^64 - 1 such triangles, which is Trilith's limit; give a shorter {}",
+        option("within")));
 }
 
 void fail_damaged(std::string_view name, std::string_view fault) {

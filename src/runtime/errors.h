@@ -10,7 +10,7 @@
 
 #include <fmt/core.h>
 
-#include "trilith/error.h"
+#include "runtime/mentions.h"
 
 namespace trilith {
 

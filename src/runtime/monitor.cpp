@@ -54,7 +54,7 @@ void Monitor::advance(uint64_t amount) {
 
 void Monitor::tell(const Listener& listener, const std::string& message) {
     const std::lock_guard lock(host_mutex_);
-    if (listener) listener(message);
+    if (listener) listener(with_options_spelt(message, spell_option_));
 }
 
 void Monitor::fail_cancelled() { throw Cancelled("the work was stopped on request"); }

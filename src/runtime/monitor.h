@@ -20,6 +20,7 @@ public:
           on_note_(settings.on_note),
           on_input_(settings.on_input),
           on_progress_(settings.on_progress),
+          spell_option_(settings.spell_option),
           stop_(settings.stop),
           host_bytes_(settings.host_memory) {}
 
@@ -76,6 +77,7 @@ private:
     std::function<void(const InputReport&)> on_input_;
     std::function<void(const InputReport&)> check_input_;
     std::function<void(const Progress&)> on_progress_;
+    OptionSpeller spell_option_;
     std::stop_token stop_;
     uint64_t host_bytes_;
     std::mutex host_mutex_;

@@ -141,9 +141,9 @@ void Lister::choose_and_run(ChunkLoop& loop) {
     // A choice needs the rank of each cone, and a dealt cone has room for one note.
     const bool can_deal = !loop.graph().choice || loop.needs().note == Note::kRank;
     if (!can_deal && wanted_.choose == dealing)
-        throw UsageError(
-            "--strategy deal goes with --touching only while the ids fit the budget; give more "
-            "--memory, or leave it out");
+        throw UsageError(fmt::format(
+            "{} goes with {} only while the ids fit the budget; give more {}, or leave it out",
+            option("strategy", "deal"), option("touching"), option("memory")));
     const LoopRunner runner = can_deal ? wanted_.choose(loop) : scanning(loop);
     used_ = runner.name;
     if (loop.chunks().size() == 1) return;

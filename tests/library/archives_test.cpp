@@ -23,7 +23,7 @@ protected:
                 Graph::read({path(name)}, {.memory = 64 * kMiB, .threads = 3}, {.members = members})
                     .count());
         } catch (const InputError& error) {
-            return error.what();
+            return error.worded(as_flag);
         }
     }
 };

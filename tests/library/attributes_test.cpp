@@ -150,7 +150,6 @@ protected:
     /// The sorted rows of `edges` or `list`, parted by |; or the error.
     std::string rows_of(const std::string& text, InputOptions options, bool triangles = false,
                         const std::string& format = "tsv") const {
-        options.come_from_flags = true;
         try {
             Graph graph =
                 Graph::read({write("in", text)}, {.memory = kLeastMemory, .threads = 2}, options);
@@ -159,7 +158,7 @@ protected:
                       : graph.write_edges(output, {.sort = true});
             output.commit();
         } catch (const Error& error) {
-            return error.what();
+            return error.worded(as_flag);
         }
         std::string rows = read("out");
         std::ranges::replace(rows, '\t', ' ');

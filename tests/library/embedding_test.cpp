@@ -147,7 +147,34 @@ TEST_F(Embedding, AGraphOutlivesACancelledCall) {
 
 TEST_F(Embedding, MessagesNameTheFieldsOfItsOptions) {
     EXPECT_THAT([&] { Graph::read({write("bad", "1 2\n3\n")}); },
-                testing::ThrowsMessage<InputError>(HasSubstr("InputOptions::skip_bad_rows")));
+                testing::ThrowsMessage<InputError>(
+                    HasSubstr("--skip-bad-rows [InputOptions::skip_bad_rows] drops")));
+    EXPECT_THAT(
+        [&] {
+            Graph::from_edges(Edges{{0, 1}}).count({.since = "5"});
+        },
+        testing::ThrowsMessage<UsageError>(HasSubstr("--within [Selection::within]")));
+}
+
+TEST_F(Embedding, AHostSpellsTheOptionsOfMessagesAndNeverTheCellsInThem) {
+    const OptionSpeller spell = [](const OptionMention& mention) {
+        return "<" + std::string(mention.name) + "=" + std::string(mention.value) + ">";
+    };
+    std::string said;
+    const Settings settings{.on_note = [&](const std::string& note) { said = note; },
+                            .spell_option = spell};
+    const std::string path = write("bad", "1,2\n2,3\n3,--ids \x1eids\x1e\x1e\n3,1\n");
+    const std::string fault =
+        "'--ids \\x1eids\\x1e\\x1e' is not a whole number of 64 bits like the other ids; repair "
+        "the line, or give <ids=text>";
+    Graph::read({path}, settings, {.skip_bad_rows = true});
+    EXPECT_THAT(said, testing::EndsWith(fault));
+    try {
+        Graph::read({path});
+    } catch (const InputError& error) {
+        said = error.worded(spell);
+    }
+    EXPECT_THAT(said, testing::EndsWith(fault + "; <skip-bad-rows=> drops such rows"));
 }
 
 TEST_F(Embedding, GivesRowsByNumber) {

@@ -268,7 +268,7 @@ TEST_F(Layouts, ATableIsReadExactlyOrRefused) {
                         edges.emplace(std::minmax(row.ends[0], row.ends[1]));
                 });
         } catch (const InputError& error) {
-            refusal = error.what();
+            refusal = error.worded(as_flag);
         }
         refused += seed < seeds(600) && !refusal.empty() ? 1 : 0;
         EXPECT_TRUE(edges == table.edges() || (!refusal.empty() && !table.is_ordinary()))
@@ -297,7 +297,7 @@ TEST_F(Layouts, ArcsAndValuesAreReadExactlyOrRefused) {
                                      std::visit(as_real, row.value));
                 });
         } catch (const InputError& error) {
-            refusal = error.what();
+            refusal = error.worded(as_flag);
         }
         EXPECT_TRUE(arcs == table.arcs() || (!refusal.empty() && !table.is_ordinary()))
             << "seed " << seed << ": " << refusal << '\n'

@@ -21,7 +21,7 @@ class Staged : public Sandbox {
 protected:
     struct Job {
         std::vector<std::string> paths;
-        InputOptions options = {.come_from_flags = true};
+        InputOptions options = {};
     };
 
     Settings small_settings(Random& random) const {

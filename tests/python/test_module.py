@@ -134,6 +134,8 @@ class Answers(unittest.TestCase):
         graph = trilith.Graph.read("in.csv")
         with self.assertRaisesRegex(trilith.UsageError, "directed=True"):
             graph.vertices(features="fagiolo")
+        with self.assertRaisesRegex(trilith.InputError, "named 'x --sort' among .*correct value=,"):
+            trilith.Graph.read("in.csv", value="x --sort")
         with self.assertRaises(TypeError):
             graph.count(directed=True)
         with self.assertRaisesRegex(trilith.ResourceError, "nowhere"):

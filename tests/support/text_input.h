@@ -9,11 +9,10 @@ namespace trilith::test {
 class TextInput : public Sandbox {
 protected:
     /// "VERTICES: a b|a c|..." with the edges sorted, or "error: MESSAGE".
-    std::string parsed(const std::string& text, InputOptions options = {},
+    std::string parsed(const std::string& text, const InputOptions& options = {},
                        const std::string& name = "in",
                        Settings settings = {.memory = kLeastMemory, .threads = 1}) const {
         settings.on_warning = [](const std::string& message) { ADD_FAILURE() << message; };
-        options.come_from_flags = true;
         std::string edges;
         try {
             Graph graph = Graph::read({write(name, text)}, settings, options);
@@ -28,7 +27,7 @@ protected:
                 {.sort = true});
             return std::to_string(graph.totals().vertices) + ": " + edges;
         } catch (const InputError& error) {
-            return std::string("error: ") + error.what();
+            return std::string("error: ") + error.worded(as_flag);
         }
     }
 

@@ -100,9 +100,9 @@ private:
             if (graph_.events) add(name, kTimeCell, cell_of_time(0, scale_).type);
         }
         if (names.empty())
-            throw UsageError(
-                "--where finds no columns in this prepared graph; prepare its edges with --value, "
-                "--time or --keep");
+            throw UsageError(fmt::format(
+                "{} finds no columns in this prepared graph; prepare its edges with {}, {} or {}",
+                option("where"), option("value"), option("time"), option("keep")));
         std::vector<CellType> types;
         const auto use = [&](const Term& word) {
             const auto [cell, type] = places[find_column(names, word.text).value()];

@@ -32,7 +32,7 @@ Ids ids_of_list(const VertexList& list, const Ids& like, const WorkPhase& phase)
     try {
         for (const std::string& id : list.ids) add(Cell::of_bytes(CellType::kText, id));
     } catch (const RowFault& fault) {
-        throw InputError("--touching: " + fault.message);
+        throw InputError(fmt::format("{}: ", option("touching")) + fault.message);
     }
     if (list.file.empty()) return listed.finish();
     read_side_table(
@@ -66,8 +66,8 @@ std::shared_ptr<const VertexSet> find_vertices(const VertexList& list, const Ids
     phase.monitor().begin("choose", 0, "B");
     const Ids listed = ids_of_list(list, ids, phase);
     const Column<uint32_t> ranks = find_ranks(listed, ids, phase);
-    note_lacking(listed, ranks, "--touching", phase.monitor());
-    const auto found = make_vertex_set(ids.size(), "--touching", phase);
+    note_lacking(listed, ranks, option("touching"), phase.monitor());
+    const auto found = make_vertex_set(ids.size(), option("touching"), phase);
     ColumnReader<uint32_t> reader(ranks);
     for (uint64_t index = 0; index < ranks.size(); ++index) {
         if (reader[index] != 0) found->add(reader[index] - 1);

@@ -116,14 +116,15 @@ private:
             return one.type == CellType::kNull ? other : one;
         if (adds) {
             if (const auto sum = sum_of_cells(one, other)) return *sum;
-            throw InputError(fmt::format(
-                "the sum of {} for {} overflows; scale it down, or give another --repeats",
-                excerpt(column.name), name_place_(writer_.size())));
+            throw InputError(
+                fmt::format("the sum of {} for {} overflows; scale it down, or give another {}",
+                            excerpt(column.name), name_place_(writer_.size()), option("repeats")));
         }
         if (!has_null) {
             const auto order = order_of(Scalar::of(one), Scalar::of(other));
             if (!column.odd_cell.empty() && std::is_neq(order) && fold_ != Fold::kSame)
-                throw InputError(fmt::format("--repeats cannot fold {}", fault_of_mixed(column)));
+                throw InputError(
+                    fmt::format("{} cannot fold {}", option("repeats"), fault_of_mixed(column)));
             if (std::is_eq(order) || fold_ == (std::is_lt(order) ? Fold::kMin : Fold::kMax))
                 return one;
             if (fold_ == Fold::kMin || fold_ == Fold::kMax) return other;
@@ -205,10 +206,11 @@ void give_edges_records(PreparedGraph& graph, const Records& records, Fold fold,
     const std::vector<KeptColumn> columns = kept.columns_of(false);
     RecordFolder folder(
         columns, fold, phase.pages(), [&](uint64_t arc) { return name_of_arc(graph, arc); },
-        fmt::format("give --time COLUMN to keep each row as an event, or --repeats {}min or max to "
-                    "fold them{}",
-                    fold == Fold::kSum ? "" : "sum, ",
-                    counted.is_directed ? "" : ", or --directed if each way has its own"));
+        fmt::format("give {} to keep each row as an event, or {} {}min or max to fold them{}",
+                    option("time", "COLUMN"), option("repeats"), fold == Fold::kSum ? "" : "sum, ",
+                    counted.is_directed
+                        ? ""
+                        : fmt::format(", or {} if each way has its own", option("directed"))));
     sort_records(records, columns, numbers.size(), give, phase,
                  std::bind_front(&RecordFolder::add, &folder));
     kept.of_edges = folder.finish(counted.values.size());
@@ -231,7 +233,7 @@ uint64_t give_vertices_records(PreparedGraph& graph, const Ids& listed, const Re
     RecordFolder folder(
         columns, Fold::kSame, phase.pages(),
         [&](uint64_t rank) { return "in the vertex table, " + shown_id(graph.ids, rank); },
-        "leave one row for each vertex, or check --vertex-id");
+        fmt::format("leave one row for each vertex, or check {}", option("vertex-id")));
     sort_records(records, columns, listed.size(), give, phase,
                  std::bind_front(&RecordFolder::add, &folder));
     graph.kept.of_vertices = folder.finish(graph.ids.size());

@@ -54,9 +54,9 @@ RowLayout::RowLayout(Table table, const KeptCells& kept, const Field& id)
         if (std::ranges::count(std::span(slots_).first(slot), lowercase(name),
                                [](const Slot& other) { return lowercase(other.field.name); }) > 0)
             throw UsageError(
-                fmt::format("these rows would have two columns named {}; leave that one out of "
-                            "--keep, or rename it in its table",
-                            excerpt(name)));
+                fmt::format("these rows would have two columns named {}; leave that one out of {}, "
+                            "or rename it in its table",
+                            excerpt(name), option("keep")));
     }
 }
 
@@ -214,10 +214,10 @@ Expression RowLayout::bound(std::string_view flag, const std::string& text,
 }
 
 void RowLayout::set_having(const std::string& text, const PreparedGraph& graph) {
-    having_ = bound("--having", text, graph, true);
+    having_ = bound(option("having"), text, graph, true);
 }
 void RowLayout::set_by(const std::string& text, const PreparedGraph& graph) {
-    by_ = bound("--by", text, graph, false);
+    by_ = bound(option("by"), text, graph, false);
 }
 
 std::vector<Field> RowLayout::shown() const {

@@ -33,21 +33,23 @@ std::optional<VertexTable> read_vertex_table(const InputOptions& options, Wanted
         std::vector<size_t> columns = wanted.find_among_vertices(names);
         if (columns.empty())
             throw RowFault{
-                fmt::format("neither --keep nor a condition names a column of this vertex table; "
-                            "its header has {}{}",
-                            names.empty() ? "none" : listed(names), wanted.hint_among_vertices())};
+                fmt::format("neither {} nor a condition names a column of this vertex table; its "
+                            "header has {}{}",
+                            option("keep"), names.empty() ? "none" : listed(names),
+                            wanted.hint_among_vertices())};
         const auto id = options.vertex_id.empty() ? first_named_column(names)
                                                   : find_column(names, options.vertex_id);
         if (!id || *id >= names.size())
-            throw RowFault{fmt::format("no column is named {} among {}; correct --vertex-id{}",
-                                       excerpt(options.vertex_id), listed(names),
-                                       did_you_mean(options.vertex_id, names))};
+            throw RowFault{fmt::format(
+                "no column is named {} among {}; correct {}{}", excerpt(options.vertex_id),
+                listed(names), option("vertex-id"), did_you_mean(options.vertex_id, names))};
         columns.insert(columns.begin(), *id);
         return columns;
     };
     const auto take = [&](std::span<const Cell> row, std::span<const ColumnStyle> styles) {
         if (row[0].type == CellType::kNull)
-            throw RowFault{"the row has no id; repair it, or check --vertex-id"};
+            throw RowFault{
+                fmt::format("the row has no id; repair it, or check {}", option("vertex-id"))};
         ids.add(row[0]);
         batch.begin();
         for (size_t i = 1; i < row.size(); ++i) batch.add(row[i], styles[i], missing);

@@ -75,17 +75,16 @@ std::string label_of_column(const std::string& given) {
 }
 
 WantedColumns::WantedColumns(const InputOptions& options) : options_(options) {
-    for (const std::string& name : options.keep) add({name, Side::kEither, "--keep", true});
+    for (const std::string& name : options.keep) add({name, Side::kEither, option("keep"), true});
     if (options.question) {
         const Question& question = *options.question;
         if (const auto& having = question.selection.having)
-            add_named_by("--having", *having, Question::Kind::kTriangles);
-        if (const auto& by = question.selection.by) add_named_by("--by", *by, question.kind);
+            add_named_by(option("having"), *having, Question::Kind::kTriangles);
+        if (const auto& by = question.selection.by) add_named_by(option("by"), *by, question.kind);
     }
     if (wanted_.size() > kMostKeptColumns)
-        throw UsageError(
-            fmt::format("--keep and the conditions name {} columns, and the most is {}",
-                        wanted_.size(), kMostKeptColumns));
+        throw UsageError(fmt::format("{} and the conditions name {} columns, and the most is {}",
+                                     option("keep"), wanted_.size(), kMostKeptColumns));
 }
 
 void WantedColumns::add(Wanted wanted) {
@@ -95,14 +94,14 @@ void WantedColumns::add(Wanted wanted) {
         wanted.name.erase(0, wanted.name.find('.') + 1);
     }
     if (wanted.name.empty() || to_number(wanted.name) == 0U)
-        throw UsageError("--keep takes names, or numbers from 1");
+        throw UsageError(fmt::format("{} takes names, or numbers from 1", option("keep")));
     const bool is_known = std::ranges::any_of(wanted_, [&](const Wanted& other) {
         return is_same_name(other.name, wanted.name) &&
                (other.side == wanted.side || other.side == Side::kEither ||
                 wanted.side == Side::kEither);
     });
     if (is_known && wanted.is_shown)
-        throw UsageError(fmt::format("--keep has {} twice", excerpt(wanted.name)));
+        throw UsageError(fmt::format("{} has {} twice", option("keep"), excerpt(wanted.name)));
     if (!is_known) wanted_.push_back(std::move(wanted));
 }
 
@@ -196,17 +195,18 @@ void WantedColumns::fail_unknown(const Wanted& wanted,
     const bool is_on_other_side = wanted.side != Side::kEither && find_by_name(all, wanted.name);
     all.insert(all.begin(), wanted.of_rows.begin(), wanted.of_rows.end());
     const bool may_lack_feature = !wanted.of_rows.empty() && wanted.of_rows[0] != "a";
-    throw UsageError(fmt::format(
-        "{}: no column {}is named {}; {}the edges have {}{}{}", wanted.place,
-        !is_on_other_side             ? ""
-        : wanted.side == Side::kEdges ? "of the edges "
-                                      : "of a --vertex-table ",
-        excerpt(wanted.name),
-        may_lack_feature ? "the rows have " + listed(wanted.of_rows) + " and what --with adds, "
-                         : "",
-        listed(edge_names),
-        vertex_names_.empty() ? "" : ", and the vertices " + listed(vertex_names_),
-        is_on_other_side ? "" : did_you_mean(wanted.name, all)));
+    throw UsageError(
+        fmt::format("{}: no column {}is named {}; {}the edges have {}{}{}", wanted.place,
+                    !is_on_other_side             ? ""
+                    : wanted.side == Side::kEdges ? "of the edges "
+                                                  : fmt::format("of a {} ", option("vertex-table")),
+                    excerpt(wanted.name),
+                    may_lack_feature ? "the rows have " + listed(wanted.of_rows) +
+                                           fmt::format(" and what {} adds, ", option("with"))
+                                     : "",
+                    listed(edge_names),
+                    vertex_names_.empty() ? "" : ", and the vertices " + listed(vertex_names_),
+                    is_on_other_side ? "" : did_you_mean(wanted.name, all)));
 }
 
 void WantedColumns::fail_lacking(size_t which_of_edges, std::span<const std::string> names) const {
@@ -242,9 +242,9 @@ void WantedColumns::check_against_edges(std::span<const std::string> names) cons
             question->selection.having)
             continue;
         if (question->kind == kVertices || (question->kind == kEdges && !options_.time.empty()))
-            throw UsageError(
-                fmt::format("--keep: these rows have no place for {}, which is a column of the {}",
-                            excerpt(name), options_.time.empty() ? "edges" : "events"));
+            throw UsageError(fmt::format(
+                "{}: these rows have no place for {}, which is a column of the {}", option("keep"),
+                excerpt(name), options_.time.empty() ? "edges" : "events"));
     }
 }
 
@@ -284,15 +284,15 @@ void WantedColumns::show_only(KeptCells& kept) const {
         };
         const auto found = std::find_if(next, kept.columns.end(), is_meant);
         if (found == kept.columns.end())
-            throw UsageError(fmt::format("--keep: this graph was prepared without {}, and has {}{}",
-                                         excerpt(wanted.name),
+            throw UsageError(fmt::format("{}: this graph was prepared without {}, and has {}{}",
+                                         option("keep"), excerpt(wanted.name),
                                          names.empty() ? "no kept columns" : listed(names),
                                          did_you_mean(wanted.name, names)));
         if (std::count_if(next, kept.columns.end(), is_meant) > 1)
-            throw UsageError(
-                fmt::format("--keep: both the edges and the vertices have a column {0}; write "
-                            "edge.{0} or vertex.{0}",
-                            printable(wanted.name)));
+            throw UsageError(fmt::format(
+                "{}: both the edges and the vertices have a column {}; write edge.{} or vertex.{}",
+                option("keep"), printable(wanted.name), printable(wanted.name),
+                printable(wanted.name)));
         found->is_shown = true;
         std::iter_swap(next++, found);
     }

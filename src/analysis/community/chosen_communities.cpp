@@ -9,7 +9,8 @@ std::shared_ptr<const VertexSet> communities_touching(const VertexSet& vertices,
                                                       const OrientedGraph& lists,
                                                       const Column<uint32_t>& numbers,
                                                       const WorkPhase& phase) {
-    const auto wanted = make_vertex_set(greatest_of(numbers) + uint64_t{1}, "--touching", phase);
+    const auto wanted =
+        make_vertex_set(greatest_of(numbers) + uint64_t{1}, option("touching"), phase);
     ColumnReader<uint32_t> reader(numbers);
     for_each_band(lists, {}, phase.budget(), plan_batch(phase.bytes(), 1),
                   [&](unsigned /*thread*/, const Lists& band) {

@@ -77,7 +77,8 @@ Column<uint64_t> onnela_clustering(const PreparedGraph& graph, const Portion& po
                                    Lister& lister, Workspace& workspace) {
     const auto extremes = extremes_of(graph, portion);
     if (extremes[1] == 0)
-        throw InputError("onnela divides by the greatest value, which is 0; give another --value");
+        throw InputError(fmt::format(
+            "onnela divides by the greatest value, which is 0; give another {}", option("value")));
     const double size = std::max(-extremes[0], extremes[1]);
     // A vertex has fewer triangles than the graph has edges, so its sum fits 63 bits.
     const double unit = std::ldexp(1, 62 - narrow<int>(std::bit_width(graph.lists.edges())));
@@ -99,8 +100,8 @@ Column<uint64_t> barrat_clustering(const PreparedGraph& graph, const Portion& po
                                    Lister& lister, Workspace& workspace) {
     const auto extremes = extremes_of(graph, portion);
     if (extremes[0] <= 0)
-        throw UsageError(
-            "barrat needs values above 0; give another --value, or --where 'value > 0'");
+        throw UsageError(fmt::format("barrat needs values above 0; give another {}, or {}",
+                                     option("value"), option("where", "'value > 0'")));
     const Column<uint32_t> supports =
         tally_edges(graph.lists, lister, phase_for_lists(graph, workspace), portion).triangles;
     struct Strengths {
@@ -167,18 +168,19 @@ std::vector<const Feature*> features_named(std::span<const std::string> names,
     for (const std::string& name : names) {
         const Feature& feature = find_named(kFeatures, name, "feature");
         if (std::ranges::count(features, &feature) > 0)
-            throw UsageError(fmt::format("--with has {} twice", name));
+            throw UsageError(fmt::format("{} has {} twice", option("with"), name));
         features.push_back(&feature);
         if (columns == nullptr) continue;
         if (feature.needs == Feature::Needs::kDirections && !columns->is_directed)
-            throw UsageError(fmt::format(
-                "{} needs directions; read or prepare the edges with --directed", name));
+            throw UsageError(fmt::format("{} needs directions; read or prepare the edges with {}",
+                                         name, option("directed")));
         if (feature.needs == Feature::Needs::kValuesOnly &&
             (columns->is_directed || !columns->has_values()))
             throw UsageError(
                 fmt::format("{} needs a value on each undirected edge; read or prepare the edges "
-                            "with --value or --repeats count, and without --directed and --time",
-                            name));
+                            "with {} or {}, and without {} and {}",
+                            name, option("value"), option("repeats", "count"), option("directed"),
+                            option("time")));
     }
     return features;
 }

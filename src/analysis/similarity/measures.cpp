@@ -34,7 +34,7 @@ std::vector<const Measure*> measures_named(std::span<const std::string> names) {
         std::ranges::replace(name, '_', '-');
         const Measure& measure = find_named(kMeasures, name, "measure of similarity");
         if (std::ranges::count(measures, &measure) > 0)
-            throw UsageError(fmt::format("--with has {} twice", name));
+            throw UsageError(fmt::format("{} has {} twice", option("with"), name));
         measures.push_back(&measure);
     }
     return measures;

@@ -55,7 +55,7 @@ std::vector<Column<uint64_t>> measure_pairs(const Ids& listed,
                                             const PreparedGraph& graph, const WorkPhase& phase) {
     phase.monitor().begin("choose");
     const Column<uint32_t> ranks = find_ranks(listed, graph.ids, phase);
-    note_lacking(listed, ranks, "--pairs", phase.monitor());
+    note_lacking(listed, ranks, option("pairs"), phase.monitor());
     const SortedPairs pairs = sort_pairs(ranks, phase);
     const Column<uint32_t> degrees =
         measures.empty() ? Column<uint32_t>() : count_degrees(graph.lists, phase);

@@ -101,6 +101,7 @@ void add_found_file(Arguments& arguments, const std::string& path) {
 
 void set_option(SettingMap& settings, std::string name, std::string value,
                 const std::string& origin) {
+    const std::string place = origin.empty() ? option_named(name) : origin;
     if (name.starts_with("no-")) {
         name.erase(0, 3);
         value = value == "true" ? "false" : "true";
@@ -110,7 +111,8 @@ void set_option(SettingMap& settings, std::string name, std::string value,
     if (is_among(lowercase(value), option.choices)) value = lowercase(value);
     if (option.again == Again::kLastHolds) setting.values.clear();
     if (std::ranges::count(setting.values, value) == 0) setting.values.push_back(std::move(value));
-    setting.origin = origin;
+    setting.origin = place;
+    setting.is_from_flag = origin.empty();
 }
 
 const Setting* Arguments::find(std::string_view name) const {
@@ -131,7 +133,7 @@ void parse_command_line(int argc, const char* const* argv, Arguments& arguments)
             arguments.inputs.push_back(option.value.at(0));
         } else if (!option.unregistered) {
             set_option(arguments.settings, option.string_key,
-                       option.value.empty() ? "true" : option.value[0], "--" + option.string_key);
+                       option.value.empty() ? "true" : option.value[0]);
         }
     }
     if (!arguments.inputs.empty()) {
@@ -174,8 +176,7 @@ void add_defaults(Arguments& arguments) {
     for (const auto& [name, setting] : named) {
         const OptionSpec& option = *find_option(name);
         if (option.again != Again::kAddsUp || option.is_preference) continue;
-        for (const std::string& value : setting.values)
-            set_option(arguments.settings, name, value, "--" + name);
+        for (const std::string& value : setting.values) set_option(arguments.settings, name, value);
     }
     const auto home =
         environment("XDG_CONFIG_HOME").value_or(environment("HOME").value_or("") + "/.config");

@@ -12,20 +12,21 @@ namespace trilith::cli {
 struct Setting {
     /// Several, if the option was repeated. A switch has true or false.
     std::vector<std::string> values;
-    std::string origin = {};  ///< For example "--memory" or "trilith.conf:3".
+    /// For messages: the option itself, a variable, or a place such as "trilith.conf:3".
+    std::string origin = {};
+    bool is_from_flag = false;
     /// From a config file that was found by itself, and so is not meant for this run above others.
     bool is_found = false;
 
     const std::string& text() const { return values[0]; }
-    bool is_from_flag() const { return origin.starts_with("--"); }
 };
 
 /// By long name.
 using SettingMap = std::map<std::string, Setting, std::less<>>;
 
-/// `no-X` sets X to the opposite.
+/// `no-X` sets X to the opposite. A flag or a keyword has no `origin`.
 void set_option(SettingMap& settings, std::string name, std::string value,
-                const std::string& origin);
+                const std::string& origin = "");
 
 struct Arguments {
     std::string command;

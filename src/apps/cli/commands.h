@@ -26,7 +26,7 @@ void after_result(const Action& action) noexcept {
     try {
         action();
     } catch (...) {
-        print_error(current_failure().message);
+        print_error(current_failure().message());
         print_error("the result is complete all the same");
     }
 }

@@ -82,7 +82,7 @@ std::string read_config_lines(const std::string& path, SettingMap& settings) {
         try {
             work();
         } catch (const Error& error) {
-            if (fault.empty()) fault = error.what();
+            if (fault.empty()) fault = error.worded(as_flag);
         }
     };
     attempt([&] {
@@ -127,7 +127,7 @@ std::string describe_settings(const Arguments& arguments) {
             given != nullptr ? *given : Setting{{default_of(option)}, "default"};
         if (is_among(option.name, kOnlyFlags) || (given == nullptr && setting.values[0].empty()))
             continue;
-        text += fmt::format("# {}\n", setting.is_from_flag() ? "command line" : setting.origin);
+        text += fmt::format("# {}\n", setting.is_from_flag ? "command line" : setting.origin);
         for (const std::string& value : setting.values) {
             const bool plain = !value.empty() && value_of(value) == value;
             // A default stays a comment unless any config file may hold it, for any command.

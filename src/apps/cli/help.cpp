@@ -31,8 +31,10 @@ std::string wrapped(std::string line, std::string_view text, size_t indent) {
 }
 
 std::string description_of(const OptionSpec& option) {
-    if (option.choices.empty()) return std::string(option.help);
-    return fmt::format("{} ({})", option.help, fmt::join(split(option.choices), ", "));
+    const std::string help = with_options_spelt(option.help, as_flag);
+    return option.choices.empty()
+               ? help
+               : fmt::format("{} ({})", help, fmt::join(split(option.choices), ", "));
 }
 
 std::string replaced(std::string_view text, std::string_view characters, std::string_view prefix) {
@@ -182,7 +184,7 @@ std::string zsh_completion() {
                                    : option.choices.empty()   ? " "
                                                               : fmt::format("({})", option.choices);
         const std::string rest = fmt::format(
-            "[{}]{}", replaced(option.help, "\"$`", "\\"),
+            "[{}]{}", replaced(with_options_spelt(option.help, as_flag), "\"$`", "\\"),
             option.argument.empty() ? "" : fmt::format(":{}:{}", option.argument, action));
         const char* repeats = option.again == Again::kAddsUp ? "*" : "";
         text += fmt::format("  \"{}--{}{}{}\" \\\n", repeats, option.name,

@@ -21,7 +21,7 @@ namespace {
 void check_setting(const std::string& name, const Setting& setting, const std::string& command) {
     const OptionSpec& option = *find_option(name);
     const std::string place =
-        setting.is_from_flag() ? "--" + name : fmt::format("{}: {}", setting.origin, name);
+        setting.is_from_flag ? setting.origin : fmt::format("{}: {}", setting.origin, name);
     if (setting.values.empty() || std::ranges::any_of(setting.values, &std::string::empty))
         throw UsageError(fmt::format("{} needs a value", place));
     if (option.again == Again::kError && setting.values.size() > 1) {
@@ -98,17 +98,20 @@ bool Job::writes_rows() const { return histogram || find_command(command).kind; 
 
 Job fill_job(const std::string& command, const SettingMap& settings) {
     Job job{command};
-    job.input.come_from_flags = true;
+    job.settings.spell_option = as_flag;
     job.progress = isatty(STDERR_FILENO) != 0;
     for (const auto& [name, setting] : settings) {
         check_setting(name, setting, command);
         if (const auto set = find_option(name)->set) set(job, setting);
     }
-    if (job.k && job.histogram) throw UsageError("give either -k or --histogram, not both");
+    if (job.k && job.histogram)
+        throw UsageError(
+            fmt::format("give either {} or {}, not both", option("k"), option("histogram")));
     if (settings.contains("type") && job.question.selection.types.empty())
-        throw UsageError("--type needs a name, as in 030C");
+        throw UsageError(fmt::format("{} needs a name, as in 030C", option("type")));
     if (command == "count" && !job.histogram && job.question.selection.top)
-        throw UsageError("count writes one number, so --top has no rows to choose from; use list");
+        throw UsageError(fmt::format(
+            "count writes one number, so {} has no rows to choose from; use list", option("top")));
     job.progress &= !job.quiet;
     job.question.kind = kind_of(job);
     job.question.k = job.k.value_or(job.question.k);

@@ -20,17 +20,18 @@ void check_attributes(const Job& job, const Arguments& arguments) {
     const InputOptions& input = job.input;
     const bool has_values = !input.value.empty() || input.repeats == "count";
     if (arguments.find("repeats") != nullptr && !input.time.empty())
-        throw UsageError("with --time, repeated rows stay separate events; leave out --repeats");
+        throw UsageError(fmt::format("with {}, repeated rows stay separate events; leave out {}",
+                                     option("time"), option("repeats")));
     if (job.compress &&
         (input.directed || has_values || !input.time.empty() || !input.keep.empty()))
-        throw UsageError(
-            "--compress modules keeps no directions, values, times or columns; leave out one or "
-            "the other");
+        throw UsageError(fmt::format(
+            "{} keeps no directions, values, times or columns; leave out one or the other",
+            option("compress", "modules")));
     if (job.command == "vertices" && has_values && job.question.features.empty() &&
         input.where.empty() && !chooses_triangles(job.question.selection))
-        throw UsageError(
-            "the clustering of `vertices` is unweighted; add --with onnela or barrat, or leave out "
-            "--value and --repeats");
+        throw UsageError(fmt::format(
+            "the clustering of `vertices` is unweighted; add {} or barrat, or leave out {} and {}",
+            option("with", "onnela"), option("value"), option("repeats")));
 }
 
 void check_rows(const Job& job) {
@@ -42,10 +43,11 @@ void check_rows(const Job& job) {
 }
 
 void check_side_tables(const Job& job, const Arguments& arguments) {
-    std::string_view on_standard_input =
+    std::string on_standard_input =
         std::ranges::any_of(job.inputs, is_standard_input) ? "the graph" : "";
-    for (const std::string_view flag : {"--vertex-table", "--touching", "--pairs"}) {
-        for (const std::string& path : arguments.values(flag.substr(2))) {
+    for (const char* name : {"vertex-table", "touching", "pairs"}) {
+        const std::string flag = option_named(name);
+        for (const std::string& path : arguments.values(name)) {
             if (is_standard_input(path) && !on_standard_input.empty())
                 throw UsageError(fmt::format("standard input cannot be both {} and the list of {}",
                                              on_standard_input, flag));
@@ -64,8 +66,9 @@ void check_parts(const Job& job, bool is_for_cluster) {
         throw UsageError(fmt::format("{} writes one file; only list writes -o DIR/", job.command));
     if (job.shards && !job.writes_parts())
         throw UsageError(
-            "--shards is the number of parts that list writes to a directory; give -o DIR/, with "
-            "the slash");
+            fmt::format("{} is the number of parts that list writes to a directory; give -o DIR/, "
+                        "with the slash",
+                        option("shards")));
 }
 
 // The formats that a command without rows can give its few figures in.
@@ -82,15 +85,17 @@ void check_format(const Job& job) {
     const bool is_json = job.json || job.command == "count";
     if (job.command == "prepare") {
         if (!is_guessed)
-            throw UsageError("a prepared graph has one form; leave out --output-format");
+            throw UsageError(fmt::format("a prepared graph has one form; leave out {}",
+                                         option("output-format")));
         check_name_of_prepared_graph(name);
     } else if (job.writes_rows() || job.command == "estimate") {
         const bool foresees_prepare = job.command == "estimate" && contains(name, ".tri");
         if (is_guessed && !foresees_prepare) check_name_of_rows(name);
         if (!is_among(job.command, "list estimate")) text_format(format.name);
         if (format.count == nullptr && !job.input.keep.empty())
-            throw UsageError(fmt::format(
-                "{} holds only ids; choose another format, or leave out --keep", format.name));
+            throw UsageError(
+                fmt::format("{} holds only ids; choose another format, or leave out {}",
+                            format.name, option("keep")));
     } else if (is_guessed && format_named_by(name) == nullptr) {
         if (!is_json || !contains(lowercase(name), ".json")) check_name_of_rows(name);
     } else if (!is_among(format.name, formats_of_figures(job))) {
@@ -135,12 +140,14 @@ void check_times(const Job& job, const InputReport& input) {
     if (input.format == "prepared") return;
     const bool has_times = !job.input.time.empty();
     if (!has_times && (job.question.selection.within || !job.input.time_unit.empty()))
-        throw UsageError(fmt::format("{} needs the times of events; give --time COLUMN",
-                                     job.question.selection.within ? "--within" : "--time-unit"));
-    if (has_times && !job.question.selection.within && is_among(job.command, "list count vertices"))
         throw UsageError(
-            "--time needs a window; give --within DURATION, such as 1h or all, or leave out --time "
-            "for plain triangles");
+            fmt::format("{} needs the times of events; give {}",
+                        job.question.selection.within ? option("within") : option("time-unit"),
+                        option("time", "COLUMN")));
+    if (has_times && !job.question.selection.within && is_among(job.command, "list count vertices"))
+        throw UsageError(fmt::format(
+            "{} needs a window; give {}, such as 1h or all, or leave out {} for plain triangles",
+            option("time"), option("within", "DURATION"), option("time")));
 }
 
 }  // namespace trilith::cli

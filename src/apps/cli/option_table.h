@@ -18,7 +18,7 @@ struct OptionSpec {
     std::string_view name;
     char letter = 0;
     std::string_view argument = {};  ///< Empty for a switch.
-    std::string_view help;
+    std::string help;                ///< It may mention other options.
     /// Null if it is no part of a job.
     void (*set)(Job& job, const Setting& setting) = nullptr;
     std::string choices = {};           ///< Parted by spaces.

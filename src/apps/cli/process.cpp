@@ -79,7 +79,7 @@ int run_guarded(const std::function<void()>& action) noexcept {
     } catch (...) {
         const Failure failure = current_failure();
         if (failure.status == kReaderLeft) end_by(SIGPIPE);
-        print_error(failure.message);
+        print_error(failure.message());
         return failure.status;
     }
 }

@@ -94,7 +94,7 @@ void RunReport::write_failure() noexcept {
         // What went down a pipe cannot be followed by a second report.
         if (output_ && is_written_ && replaced_by(output_->path()).empty()) return;
         if (!output_ || is_written_) open();
-        write(failure.status, {{"kind", failure.kind}, {"message", failure.message}},
+        write(failure.status, {{"kind", failure.kind}, {"message", failure.message()}},
               Json::object());
         commit();
     } catch (const std::exception&) {

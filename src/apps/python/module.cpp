@@ -4,6 +4,7 @@
 #include "apps/cli/job_checks.h"
 #include "apps/cli/option_table.h"
 #include "apps/cli/summaries.h"
+#include "apps/python/keywords.h"
 #include "apps/python/row_stream.h"
 #include "apps/python/tables.h"
 #include "runtime/errors.h"
@@ -26,8 +27,9 @@ struct Asked {
 cli::Job job_of(const std::string& command, const Options& options) {
     cli::SettingMap settings;
     for (const auto& [name, value] : options) {
-        if (cli::find_option(name) == nullptr) throw UsageError("--" + name + " is no option here");
-        cli::set_option(settings, name, value, "--" + name);
+        if (cli::find_option(name) == nullptr)
+            throw UsageError(option_named(name) + " is no option here");
+        cli::set_option(settings, name, value);
     }
     return cli::fill_job(command, settings);
 }
@@ -195,16 +197,16 @@ Object table_of(const Object& source, std::optional<uint64_t> rows) {
 Strings names_of_table(OwnedTable* table) { return (*table)->names; }
 
 auto describe_options() {
-    std::vector<std::tuple<std::string_view, std::string_view, std::string_view, std::string>> all;
+    std::vector<std::tuple<std::string_view, std::string, std::string>> all;
     for (const cli::OptionSpec& option : cli::option_table())
-        all.emplace_back(option.name, option.argument, option.help, option.choices);
+        all.emplace_back(option.name, with_options_spelt(option.help, as_keyword), option.choices);
     return all;
 }
 
 void raise_current(PyObject* module) noexcept {
     const auto raise = [&](const char* name, const std::exception& error) {
         PyObject* type = PyObject_GetAttrString(module, name);
-        if (type != nullptr) PyErr_Format(type, "%s", error.what());
+        if (type != nullptr) PyErr_Format(type, "%s", message_of(error).c_str());
         Py_XDECREF(type);
     };
     try {

@@ -3,6 +3,7 @@
 #include <cerrno>
 #include <utility>
 
+#include "apps/python/keywords.h"
 namespace trilith::python {
 namespace {
 
@@ -84,7 +85,7 @@ struct Exported {
             action();
             return 0;
         } catch (const std::exception& failure) {
-            error = failure.what();
+            error = message_of(failure);
             return EIO;
         }
     }

@@ -7,6 +7,7 @@
 #include <fmt/core.h>
 
 #include "apps/cli/console.h"
+#include "apps/python/keywords.h"
 #include "runtime/parallel.h"
 
 namespace trilith::python {
@@ -156,6 +157,7 @@ Session::Session(Settings settings, bool shows_progress) : settings_(std::move(s
     const uint64_t taken = std::min<uint64_t>(less(settings_.memory, kLeastMemory) / 4, 64 * kMiB);
     batch_bytes_ = kMiB + taken;
     settings_.memory -= taken;
+    settings_.spell_option = as_keyword;
     settings_.on_warning = [this](const std::string& text) { tell("warning", text); };
     settings_.on_note = [this](const std::string& text) { tell("note", text); };
     if (shows_progress)

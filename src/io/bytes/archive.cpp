@@ -188,8 +188,8 @@ public:
         if (entry_.kind == Entry::Kind::kLink)
             throw InputError(
                 fmt::format("{}: {} is a link, which cannot be followed there; pack what it leads "
-                            "to, as `tar -h --hard-dereference` does, or choose with --member",
-                            name(), excerpt(entry_.name)));
+                            "to, as `tar -h --hard-dereference` does, or choose with {}",
+                            name(), excerpt(entry_.name), option("member")));
         if (used_.contains(entry_.name))
             throw InputError(
                 fmt::format("{}: {} is there twice, as `tar -r` leaves a file that it replaces; "
@@ -351,8 +351,8 @@ private:
                 used_.contains(member))
                 throw InputError(
                     fmt::format("{}: {} is a link, which a zip from a pipe shows only at its end; "
-                                "give the zip as a file, or choose with --member",
-                                name(), excerpt(member)));
+                                "give the zip as a file, or choose with {}",
+                                name(), excerpt(member), option("member")));
             rest.erase(0, bytes);
         }
     }

@@ -65,9 +65,9 @@ public:
             offset_ += size - text.size();
             if (!valid || text.size() == size) {
                 converted_.clear();
-                throw InputError(
-                    fmt::format("{}: byte {} is not valid {}; give the right --encoding",
-                                input_.name(), offset_ + 1, encoding_));
+                throw InputError(fmt::format("{}: byte {} is not valid {}; give the right {}",
+                                             input_.name(), offset_ + 1, encoding_,
+                                             option("encoding")));
             }
             input_.skip(size - text.size());
         }

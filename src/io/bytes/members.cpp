@@ -131,19 +131,20 @@ std::optional<std::string> MemberChoice::conclude() const {
     if (unfinished_ && patterns_->empty())
         fail(fmt::format(
             "it has {}_temporary and no _SUCCESS, so the job that writes it is unfinished, and "
-            "parts may be missing; wait for it, or read what is there with --member PATTERN",
-            printable(*unfinished_)));
+            "parts may be missing; wait for it, or read what is there with {}",
+            printable(*unfinished_), option("member", "PATTERN")));
     if (first_.empty() && unwanted_.empty()) fail("this directory or archive holds no data");
     if (first_.empty())
-        fail(fmt::format("none of its files ({}) {}; choose with --member PATTERN",
-                         fmt::join(unwanted_, ", "),
-                         patterns_->empty() ? "looks like edges" : "matches"));
+        fail(fmt::format("none of its files ({}) {}; choose with {}", fmt::join(unwanted_, ", "),
+                         patterns_->empty() ? "looks like edges" : "matches",
+                         option("member", "PATTERN")));
     if (has_rivals_ || (!unclear_.empty() && (!are_named_as_edges_ || has_unclear_edges_)))
-        fail(fmt::format("several files may be the edges: {}, {}; choose with --member PATTERN",
-                         excerpt(first_), fmt::join(has_rivals_ ? rivals_ : other_data_, ", ")));
+        fail(fmt::format("several files may be the edges: {}, {}; choose with {}", excerpt(first_),
+                         fmt::join(has_rivals_ ? rivals_ : other_data_, ", "),
+                         option("member", "PATTERN")));
     if (other_data_.empty()) return std::nullopt;
-    return fmt::format("{}: {} was read, and not {} (--member overrides)", container_,
-                       excerpt(first_), fmt::join(other_data_, ", "));
+    return fmt::format("{}: {} was read, and not {} ({} overrides)", container_, excerpt(first_),
+                       fmt::join(other_data_, ", "), option("member"));
 }
 
 }  // namespace trilith

@@ -262,8 +262,8 @@ void Writer::finish() {
     thrift.text(6, "trilith version " + std::string(version())).end();
     put(text);
     if (offset_ - first > INT32_MAX)
-        throw ResourceError(
-            "the Parquet footer exceeds 2 GiB; give more --memory, or list in shards");
+        throw ResourceError(fmt::format(
+            "the Parquet footer exceeds 2 GiB; give more {}, or list in shards", option("memory")));
     put(bytes_of(narrow(offset_ - first)));
     put(kMagic);
     write_(pending_);

@@ -55,10 +55,11 @@ int64_t known_nanoseconds_in_unit(const Events& events, std::string_view need) {
     std::array<char, 40> spelt{};
     const int64_t last = signed_of_code(events.times.at(events.size() - 1));
     throw UsageError(fmt::format(
-        "{} needs to know what times such as {} count; give --time-unit s, "
-        "--time-unit ms, --time-unit us or --time-unit ns, or a --time-format if they spell "
-        "dates, or a number without a unit",
-        need, std::string_view(spelt.data(), spell_time(spelt.data(), last, events.scale))));
+        "{} needs to know what times such as {} count; give {}, {}, {} or {}, or a {} if they "
+        "spell dates, or a number without a unit",
+        need, std::string_view(spelt.data(), spell_time(spelt.data(), last, events.scale)),
+        option("time-unit", "s"), option("time-unit", "ms"), option("time-unit", "us"),
+        option("time-unit", "ns"), option("time-format")));
 }
 
 // The number, and the name of its unit.
@@ -103,9 +104,9 @@ Duration::Duration(std::string_view text) : text_(text) {
     const auto* unit = std::ranges::find(kDurationUnits, name, &DurationUnit::name);
     billionths_ = billionths;
     if (!billionths_ || *billionths_ < 0 || (unit == kDurationUnits.end() && !name.empty())) {
-        throw UsageError(fmt::format(
-            "--within takes all, or a number from 0 with no unit or one of {}; {} is neither",
-            names_of(kDurationUnits), excerpt(text)));
+        throw UsageError(
+            fmt::format("{} takes all, or a number from 0 with no unit or one of {}; {} is neither",
+                        option("within"), names_of(kDurationUnits), excerpt(text)));
     }
     if (!name.empty()) unit_nanoseconds_ = unit->nanoseconds;
 }
@@ -114,16 +115,17 @@ uint64_t Duration::ticks_of(const Events& events) const {
     if (!billionths_) return INT64_MAX;
     int128_t own = *billionths_;
     if (events.scale.are_dates && unit_nanoseconds_ == 0 && own != 0)
-        throw UsageError(fmt::format(
-            "the times are dates, so --within needs a unit, as in {0}s or {0}d", printable(text_)));
+        throw UsageError(fmt::format("the times are dates, so {} needs a unit, as in {}s or {}d",
+                                     option("within"), printable(text_), printable(text_)));
     if (own != 0 && spell_dates(events))
         throw UsageError(
-            fmt::format("times such as {} seem to spell dates; give their --time-format, such as "
-                        "%Y%m%d, or a --time-unit if they count something",
-                        static_cast<int64_t>(whole_time_at(events, events.size() - 1))));
+            fmt::format("times such as {} seem to spell dates; give their {}, such as %Y%m%d, or a "
+                        "{} if they count something",
+                        static_cast<int64_t>(whole_time_at(events, events.size() - 1)),
+                        option("time-format"), option("time-unit")));
     if (unit_nanoseconds_ != 0) {
         if (__builtin_mul_overflow(own, unit_nanoseconds_, &own)) return INT64_MAX;
-        own /= known_nanoseconds_in_unit(events, "--within " + printable(text_));
+        own /= known_nanoseconds_in_unit(events, option("within", printable(text_)));
     }
     return static_cast<uint64_t>(
         std::min<int128_t>(own / events.scale.moment_of(1).billionths, INT64_MAX));
@@ -139,18 +141,19 @@ std::optional<int128_t> Duration::billionths_of(int64_t nanoseconds_in_unit) con
 Moment moment_of_since(std::string_view text) {
     if (const auto moment = parse_time(trimmed(text))) return *moment;
     throw UsageError(fmt::format(
-        "--since takes a date such as 2025-03-31 or 2025-03-31T09:00, or a number; {} is neither",
-        excerpt(text)));
+        "{} takes a date such as 2025-03-31 or 2025-03-31T09:00, or a number; {} is neither",
+        option("since"), excerpt(text)));
 }
 
 uint64_t first_event_since(std::string_view text, const Events& events) {
     Moment since = moment_of_since(text);
     if (events.size() == 0) return 0;
     if (events.scale.are_dates && !since.is_date)
-        throw UsageError("the times are dates, so --since needs one, as in 2025-03-31");
+        throw UsageError(
+            fmt::format("the times are dates, so {} needs one, as in 2025-03-31", option("since")));
     if (since.is_date && !events.scale.are_dates)
         since.billionths *=
-            kBillion / known_nanoseconds_in_unit(events, "--since " + printable(text));
+            kBillion / known_nanoseconds_in_unit(events, option("since", printable(text)));
     return first_failing(0, events.size(), [&](uint64_t index) {
         return events.scale.moment_of(signed_of_code(events.times.at(index))).billionths <
                since.billionths;

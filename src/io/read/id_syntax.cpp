@@ -108,9 +108,9 @@ bool is_rounded(std::string_view field) {
 
 std::string rounding_fault(std::string_view field) {
     return fmt::format(
-        "the id {} seems to have lost digits by rounding; export the ids again as text, or give "
-        "--ids number or --ids text if it is exact",
-        excerpt(field));
+        "the id {} seems to have lost digits by rounding; export the ids again as text, or give {} "
+        "or {} if it is exact",
+        excerpt(field), option("ids", "number"), option("ids", "text"));
 }
 
 MissingWords::MissingWords(const std::optional<std::vector<std::string>>& given)

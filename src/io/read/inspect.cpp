@@ -25,10 +25,10 @@ bool read_sample(OpenInput& open, InputBlock& block, Batch& batch) {
         }
     } catch (const RowFault& fault) {
         fault_found = open.input.located(
-            open.input.line + reader.account().lines + block.account.lines, fault.message);
+            open.input.line + reader.account().lines + block.account.lines, fault.with_advice());
         if (block.account.ids.clash.empty()) reader.absorb(block.account);
     } catch (const InputError& error) {
-        fault_found = error.what();
+        fault_found = error.worded(as_flag);
     }
     if (open.layout.doubt.empty()) open.layout.doubt = fault_found;
     return false;
@@ -42,7 +42,7 @@ InputReport inspect_prepared(Input& input, Pages& pages) {
         report.ids = graph.ids.are_names ? IdKind::kText : IdKind::kNumber;
         report.prepared = describe_prepared(file, graph);
     } catch (const InputError& error) {
-        report.doubts.emplace_back(error.what());
+        report.doubts.emplace_back(error.worded(as_flag));
     }
     return report;
 }

@@ -26,9 +26,9 @@ uint64_t count_lines(std::string_view text) {
     return lines;
 }
 
-std::string_view long_line_fault() {
-    return "the line is longer than 1 MiB; if it is an adjacency row, give --input-format adjlist "
-           "or metis";
+std::string long_line_fault() {
+    return fmt::format("the line is longer than 1 MiB; if it is an adjacency row, give {} or metis",
+                       option("input-format", "adjlist"));
 }
 
 std::string_view whole_lines(const Sample& sample) {

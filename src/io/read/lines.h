@@ -48,6 +48,6 @@ std::optional<std::string> read_line(Input& input);
 /// Drops the blank lines and comments that come next. Returns the last comment.
 std::string skip_comments(Input& input, std::string_view comments = kUsualComments);
 
-[[nodiscard]] std::string_view long_line_fault();
+std::string long_line_fault();
 
 }  // namespace trilith

@@ -66,9 +66,10 @@ void settle_spaces(const Input& input, History& history, const InputOptions& opt
                                                 first != history.bare_space);
     if (is_another && !history.names_spaces && history.has_bare_ids) {
         throw SpacesDiffer(input.located(
-            0,
-            "its header declares other id spaces than the inputs before, which cannot be read "
-            "again; give files, or give first an input that has two spaces, or --id-spaces same"));
+            0, fmt::format(
+                   "its header declares other id spaces than the inputs before, which cannot be "
+                   "read again; give files, or give first an input that has two spaces, or {}",
+                   option("id-spaces", "same"))));
     }
     const std::string space = first;
     history.names_spaces = name_by_spaces(options, history.names_spaces || is_another, layout);
@@ -85,10 +86,10 @@ void check_is_a_part(const Input& input, const InputFormat& format, const Layout
     if (input.container.empty() || !is_whole) return;
     const std::string container = input.container + '/';
     if (history.whole_part.starts_with(container)) {
-        input.fail(
-            fmt::format("it has its own header of counts, and so has {}, so they are separate "
-                        "graphs and no parts of one; choose with --member PATTERN",
-                        printable(history.whole_part.substr(container.size()))));
+        input.fail(fmt::format(
+            "it has its own header of counts, and so has {}, so they are separate graphs and no "
+            "parts of one; choose with {}",
+            printable(history.whole_part.substr(container.size())), option("member", "PATTERN")));
     }
     history.whole_part = container + input.stream.name();
 }
@@ -127,7 +128,6 @@ InputReport OpenInput::report(const InputOptions& options) const {
                        .lines_skipped = input.line - 1,
                        .header = layout.header,
                        .ids = layout.ids,
-                       .notes = layout.notes,
                        .first_edges = reader->account().first_edges,
                        .flags = flags_of(input, layout, options)};
     if (std::ranges::find(report.flags, "--delimiter") != report.flags.end())
@@ -137,7 +137,9 @@ InputReport OpenInput::report(const InputOptions& options) const {
             report.columns.push_back(
                 {column + 1, column < layout.names.size() ? layout.names[column] : ""});
     }
-    if (!layout.doubt.empty()) report.doubts.push_back(layout.doubt);
+    for (const std::string& note : layout.notes)
+        report.notes.push_back(with_options_spelt(note, as_flag));
+    if (!layout.doubt.empty()) report.doubts.push_back(with_options_spelt(layout.doubt, as_flag));
     return report;
 }
 
@@ -167,8 +169,9 @@ InputReport report_of_prepared_graph(const Input& input) {
 
 void fail_beside_prepared_graph(const Input& input) {
     input.fail(
-        "a prepared graph must be the only input; to add edges to it, pipe in its `trilith edges "
-        "--output-format csv`, with --ids text if its ids are text");
+        fmt::format("a prepared graph must be the only input; to add edges to it, pipe in what "
+                    "`trilith edges` writes of it as CSV, with {} if its ids are text",
+                    option("ids", "text")));
 }
 
 }  // namespace trilith

@@ -26,11 +26,12 @@ Attributes attributes_of_input(const InputOptions& options, bool has_values) {
     Attributes attributes{options.directed, has_values, fold_named(options.repeats), has_times,
                           time_unit_named(options.time_unit)};
     if (has_times && attributes.fold != Fold::kSame)
-        throw UsageError("with --time, repeated rows stay separate events; leave out --repeats");
+        throw UsageError(fmt::format("with {}, repeated rows stay separate events; leave out {}",
+                                     option("time"), option("repeats")));
     if (!options.keep.empty()) return attributes.with_records();
     if (attributes.fold != Fold::kSame && !attributes.has_values())
-        throw UsageError(
-            fmt::format("--repeats {} needs values; give --value COLUMN", options.repeats));
+        throw UsageError(fmt::format("{} needs values; give {}", option("repeats", options.repeats),
+                                     option("value", "COLUMN")));
     return attributes;
 }
 
@@ -38,11 +39,12 @@ void check_options(const InputOptions& options) {
     fold_named(options.repeats);
     if (!options.vertex_id.empty() && options.vertex_table.empty() &&
         options.vertex_rows == nullptr)
-        throw UsageError("--vertex-id is a column of --vertex-table FILE; give that too");
+        throw UsageError(fmt::format("{} is a column of {}; give that too", option("vertex-id"),
+                                     option("vertex-table", "FILE")));
     if (!options.checkpoint.empty() && (!options.keep.empty() || !options.vertex_table.empty()))
         throw UsageError(
-            "a checkpoint holds no kept columns; leave out --checkpoint, or --keep and "
-            "--vertex-table");
+            fmt::format("a checkpoint holds no kept columns; leave out {}, or {} and {}",
+                        option("checkpoint"), option("keep"), option("vertex-table")));
     const auto& spaces = options.id_spaces;
     const auto is_space = [](const std::string& space) {
         return !space.empty() && space.size() <= 256 && is_utf8(space) &&
@@ -50,24 +52,29 @@ void check_options(const InputOptions& options) {
     };
     if (!spaces.empty() && spaces != std::vector<std::string>{"same"} &&
         (spaces.size() != 2 || !std::ranges::all_of(spaces, is_space)))
-        throw UsageError(
-            "--id-spaces takes two short names without a colon, as in user,film, or the word same");
+        throw UsageError(fmt::format(
+            "{} takes two short names without a colon, as in user,film, or the word same",
+            option("id-spaces")));
     if (to_number(options.value) == 0U)
-        throw UsageError("--value takes a name, or a number from 1");
-    if (to_number(options.time) == 0U) throw UsageError("--time takes a name, or a number from 1");
+        throw UsageError(fmt::format("{} takes a name, or a number from 1", option("value")));
+    if (to_number(options.time) == 0U)
+        throw UsageError(fmt::format("{} takes a name, or a number from 1", option("time")));
     time_unit_named(options.time_unit);
     check_time_format(options.time_format);
     if (!options.time_format.empty() && options.time.empty() && options.where.empty() &&
         options.keep.empty())
-        throw UsageError(
-            "--time-format is the form of the dates in --time COLUMN or --where; give that too");
+        throw UsageError(fmt::format("{} is the form of the dates in {} or {}; give that too",
+                                     option("time-format"), option("time", "COLUMN"),
+                                     option("where")));
     if (options.keep_zeros && options.skip_zeros)
-        throw UsageError("--keep-zeros and --skip-zeros contradict each other");
+        throw UsageError(fmt::format("{} and {} contradict each other", option("keep-zeros"),
+                                     option("skip-zeros")));
     if (options.decimal_mark.value_or('.') != '.' && options.decimal_mark != ',')
-        throw UsageError("--decimal is a point or a comma");
+        throw UsageError(fmt::format("{} is a point or a comma", option("decimal")));
     const auto is_word = [](const std::string& word) { return !word.empty() && word.size() < 64; };
     if (options.missing && !std::ranges::all_of(*options.missing, is_word))
-        throw UsageError("--missing takes words of 1 to 63 bytes, parted by commas, or none");
+        throw UsageError(fmt::format("{} takes words of 1 to 63 bytes, parted by commas, or none",
+                                     option("missing")));
     for (const std::string& condition : options.where) Condition::columns_of(condition);
     if (options.format != "auto") find_named(input_formats(), options.format, "input format");
     if (!options.encoding.empty()) check_encoding(options.encoding);
@@ -77,19 +84,23 @@ void check_options(const InputOptions& options) {
     };
     if (!columns.empty() && (columns.size() != 2 || columns[0] == columns[1] ||
                              !std::ranges::all_of(columns, is_column)))
-        throw UsageError("--columns takes two different names or numbers from 1, as in 2,3");
+        throw UsageError(fmt::format("{} takes two different names or numbers from 1, as in 2,3",
+                                     option("columns")));
 
     const char quote = options.quote.value_or('"');
     const auto is_reserved = [](char c) { return is_line_end(c) || is_digit(c); };
     if (options.delimiter && (*options.delimiter == quote || is_reserved(*options.delimiter)))
-        throw UsageError("a quote, a digit or a line end cannot be the --delimiter");
+        throw UsageError(
+            fmt::format("a quote, a digit or a line end cannot be the {}", option("delimiter")));
     if (is_reserved(quote) || is_blank(quote))
-        throw UsageError("a blank, a digit or a line end cannot be the --quote");
+        throw UsageError(
+            fmt::format("a blank, a digit or a line end cannot be the {}", option("quote")));
     if (std::ranges::any_of(options.comment.value_or(""), [&](char c) {
             return is_reserved(c) || is_blank(c) || !is_ascii({&c, 1});
         }))
         throw UsageError(
-            "--comment takes ASCII characters other than blanks, digits and line ends");
+            fmt::format("{} takes ASCII characters other than blanks, digits and line ends",
+                        option("comment")));
 }
 
 InputOptions for_edges_alone(InputOptions options) {
@@ -103,53 +114,14 @@ InputOptions for_edges_alone(InputOptions options) {
 }
 
 void refuse_options_of_text(const InputOptions& options, std::string_view input) {
-    const char* flag = options.delimiter           ? "--delimiter"
-                       : options.quote             ? "--quote"
-                       : options.comment           ? "--comment"
-                       : options.header == false   ? "--no-header"
-                       : !options.encoding.empty() ? "--encoding"
-                                                   : nullptr;
-    if (flag != nullptr)
-        throw UsageError(fmt::format("{} is for text, and {} is none", flag, input));
-}
-
-std::string for_caller(std::string message, const InputOptions& options) {
-    constexpr auto kFields = std::to_array<std::array<std::string_view, 2>>({
-        {"--input-format", "format"},
-        {"--delimiter", "delimiter"},
-        {"--header", "header = true"},
-        {"--no-header", "header = false"},
-        {"--columns", "columns"},
-        {"--ids", "ids"},
-        {"--encoding", "encoding"},
-        {"--skip-zeros", "skip_zeros"},
-        {"--keep-zeros", "keep_zeros"},
-        {"--missing", "missing"},
-        {"--decimal", "decimal_mark"},
-        {"--comment", "comment"},
-        {"--quote", "quote"},
-        {"--skip-bad-rows", "skip_bad_rows"},
-        {"--member", "members"},
-        {"--id-spaces", "id_spaces"},
-        {"--directed", "directed"},
-        {"--value", "value"},
-        {"--repeats", "repeats"},
-        {"--time ", "time"},
-        {"--time-unit", "time_unit"},
-        {"--time-format", "time_format"},
-        {"--where", "where"},
-        {"--checkpoint", "checkpoint"},
-        {"--keep ", "keep"},
-        {"--vertex-table", "vertex_table"},
-        {"--vertex-id", "vertex_id"},
-    });
-    std::string fields;
-    for (const auto& [flag, field] : kFields) {
-        if (!options.come_from_flags && contains(message, flag))
-            fields += fmt::format("{}{} is InputOptions::{}", fields.empty() ? "" : ", ",
-                                  trimmed(flag), field);
-    }
-    return fields.empty() ? std::move(message) : fmt::format("{} ({})", message, fields);
+    const std::string given = options.delimiter           ? option("delimiter")
+                              : options.quote             ? option("quote")
+                              : options.comment           ? option("comment")
+                              : options.header == false   ? option("no-header")
+                              : !options.encoding.empty() ? option("encoding")
+                                                          : "";
+    if (!given.empty())
+        throw UsageError(fmt::format("{} is for text, and {} is none", given, input));
 }
 
 }  // namespace trilith

@@ -1,4 +1,4 @@
-// Checks the options of reading, and names them for whoever gave them.
+// Checks the options of reading.
 #pragma once
 
 #include <span>
@@ -27,21 +27,5 @@ InputOptions for_edges_alone(InputOptions options);
 
 /// Throws a UsageError for any that says how text is split.
 void refuse_options_of_text(const InputOptions& options, std::string_view input);
-
-/// For a caller of the library, adds which fields of InputOptions the flags in a message stand for.
-std::string for_caller(std::string message, const InputOptions& options);
-
-/// Runs `action`, and words the errors of reading for whoever gave the options.
-template <class Action>
-auto in_terms_of_caller(const InputOptions& options, const Action& action) {
-    try {
-        check_options(options);
-        return action();
-    } catch (const InputError& error) {
-        throw InputError(for_caller(error.what(), options));
-    } catch (const UsageError& error) {
-        throw UsageError(for_caller(error.what(), options));
-    }
-}
 
 }  // namespace trilith

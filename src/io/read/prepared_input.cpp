@@ -9,14 +9,17 @@ void check_has_what_is_asked(const PreparedGraph& graph, const InputOptions& opt
                              const Input& input) {
     const EdgeColumns& columns = graph.columns;
     if (!options.time.empty() && !graph.events)
-        input.fail("this graph was prepared without times; prepare its edges again with --time");
+        input.fail(
+            fmt::format("this graph was prepared without times; prepare its edges again with {}",
+                        option("time")));
     if (options.directed && !columns.is_directed)
-        input.fail(
-            "this graph was prepared without directions; prepare its edges again with --directed");
+        input.fail(fmt::format(
+            "this graph was prepared without directions; prepare its edges again with {}",
+            option("directed")));
     if ((!options.value.empty() || options.repeats != "same") && !graph.has_values())
-        input.fail(
-            "this graph was prepared without values; prepare its edges again with --value or "
-            "--repeats count");
+        input.fail(fmt::format(
+            "this graph was prepared without values; prepare its edges again with {} or {}",
+            option("value"), option("repeats", "count")));
 }
 
 void refuse_options_of_reading(const PreparedGraph& graph, const InputOptions& options,
@@ -28,25 +31,26 @@ void refuse_options_of_reading(const PreparedGraph& graph, const InputOptions& o
         return !given.empty() && lowercase(given) != lowercase(stored.empty() ? usual : stored);
     };
     for (const auto& [is_given, flag] :
-         {std::pair(options.format != "auto", "--input-format"),
-          {options.delimiter.has_value(), "--delimiter"},
-          {options.header.has_value(), options.header == true ? "--header" : "--no-header"},
-          {!options.columns.empty(), "--columns"},
-          {options.ids != IdKind::kAuto, "--ids"},
-          {!options.id_spaces.empty(), "--id-spaces"},
-          {!options.encoding.empty(), "--encoding"},
-          {options.comment.has_value(), "--comment"},
-          {options.quote.has_value(), "--quote"},
-          {options.missing.has_value(), "--missing"},
-          {options.decimal_mark.has_value(), "--decimal"},
-          {options.skip_bad_rows, "--skip-bad-rows"},
-          {options.skip_zeros, "--skip-zeros"},
-          {options.keep_zeros, "--keep-zeros"},
-          {is_another(options.value, graph.kept.value_name, "value"), "--value"},
-          {options.repeats != "same", "--repeats"},
-          {is_another(options.time, graph.kept.time_name, "time"), "--time"},
-          {!options.time_format.empty(), "--time-format"},
-          {!options.time_unit.empty() && !has_numeric_times, "--time-unit"}}) {
+         {std::pair(options.format != "auto", option("input-format")),
+          {options.delimiter.has_value(), option("delimiter")},
+          {options.header.has_value(),
+           options.header == true ? option("header") : option("no-header")},
+          {!options.columns.empty(), option("columns")},
+          {options.ids != IdKind::kAuto, option("ids")},
+          {!options.id_spaces.empty(), option("id-spaces")},
+          {!options.encoding.empty(), option("encoding")},
+          {options.comment.has_value(), option("comment")},
+          {options.quote.has_value(), option("quote")},
+          {options.missing.has_value(), option("missing")},
+          {options.decimal_mark.has_value(), option("decimal")},
+          {options.skip_bad_rows, option("skip-bad-rows")},
+          {options.skip_zeros, option("skip-zeros")},
+          {options.keep_zeros, option("keep-zeros")},
+          {is_another(options.value, graph.kept.value_name, "value"), option("value")},
+          {options.repeats != "same", option("repeats")},
+          {is_another(options.time, graph.kept.time_name, "time"), option("time")},
+          {!options.time_format.empty(), option("time-format")},
+          {!options.time_unit.empty() && !has_numeric_times, option("time-unit")}}) {
         if (!is_given) continue;
         throw UsageError(input.located(
             0, fmt::format("a prepared graph is as it was prepared, and {} changes nothing in it; "

@@ -246,7 +246,7 @@ private:
     [[noreturn]] static void fail_in_block(const Underway& open, uint64_t line,
                                            const RowFault& fault) {
         const std::string message = open.input.located(
-            open.input.line + open.reader->account().lines + line, fault.message);
+            open.input.line + open.reader->account().lines + line, fault.with_advice());
         if (fault.kind == RowFault::kNeedsText) throw IdsDiffer(message);
         throw InputError(message);
     }
@@ -276,8 +276,7 @@ private:
         if (open.lacks_start) return;
         for (; open.notes_told < open.layout.notes.size(); ++open.notes_told) {
             const std::string& text = open.layout.notes[open.notes_told];
-            state_.findings.add({std::hash<std::string>()(text),
-                                 for_caller(open.input.located(0, text), reading_.options)},
+            state_.findings.add({std::hash<std::string>()(text), open.input.located(0, text)},
                                 listener_);
         }
     }

@@ -61,9 +61,9 @@ void Findings::check(bool has_rows) const {
     if (has_rows && !unless_ends_meet.empty() && !ids.ends_meet) throw InputError(unless_ends_meet);
     for (const InputReport& input : inputs) {
         if (!has_rows && input.rows && input.rows->bad > 0)
-            throw InputError(fmt::format(
-                "{}: every row is bad, so --skip-bad-rows leaves no graph; leave it out to see why",
-                printable(input.path)));
+            throw InputError(
+                fmt::format("{}: every row is bad, so {} leaves no graph; leave it out to see why",
+                            printable(input.path), option("skip-bad-rows")));
     }
 }
 

@@ -355,21 +355,23 @@ void check_time_format(std::string_view format) {
     for (size_t at = 0; (at = format.find('%', at)) != format.npos; at += 2)
         letters += at + 1 < format.size() ? format[at + 1] : '?';
     const auto has = [&](const char* some) { return letters.find_first_of(some) != letters.npos; };
-    const char* fault =
+    const std::string fault =
         letters.find_first_not_of("aAbBcCdDefFgGhHIjmMnprRStTuUVwWxXyYzZ") != letters.npos
-            ? "has a field that is not read; numbers of seconds need only --time-unit s"
+            ? fmt::format("has a field that is not read; numbers of seconds need only {}",
+                          option("time-unit", "s"))
         : has("I") != has("p")               ? "needs %I and %p together, or %H alone"
         : has("UVW") && !has("aAuw")         ? "has a week, and no day of the week"
         : has("jUVW") && !has("yYgG")        ? "counts days or weeks of no year"
         : has("gG") && !has("V")             ? "has the year of a week, and no %V"
         : !format.empty() && letters.empty() ? "has no field such as %Y, %m or %d"
-                                             : nullptr;
-    if (fault != nullptr)
-        throw UsageError(fmt::format("--time-format {} {}", excerpt(format), fault));
+                                             : "";
+    if (!fault.empty())
+        throw UsageError(fmt::format("{} {}", option("time-format", excerpt(format)), fault));
 }
 
 RowFault time_fault(std::string_view field, const DateStyle& style) {
-    if (field.empty()) return {"the time is missing; repair the row, or check --time"};
+    if (field.empty())
+        return {fmt::format("the time is missing; repair the row, or check {}", option("time"))};
     const auto fault = [&](const std::string& cause, RowFault::Kind kind = RowFault::kDoubt) {
         return RowFault{fmt::format("the time {} {}", excerpt(field), cause), kind};
     };
@@ -379,17 +381,17 @@ RowFault time_fault(std::string_view field, const DateStyle& style) {
         int64_t fraction = 0;
         const auto parsed = parse_by_format(std::string(field), style.format, fraction);
         if (parsed && names_unknown_zone(*parsed, style.format)) return fault(named_zone);
-        return fault(
-            fmt::format("is no date of the form {}; repair the row, or check --time-format",
-                        excerpt(style.format)),
-            parse_time(field) ? RowFault::kDoubt : RowFault::kBadRow);
+        return fault(fmt::format("is no date of the form {}; repair the row, or check {}",
+                                 excerpt(style.format), option("time-format")),
+                     parse_time(field) ? RowFault::kDoubt : RowFault::kBadRow);
     }
     const auto [days, clock] = date_in(field);
     if (orders_in(days) != 0 && !clock && !is_digit(field.back())) return fault(named_zone);
     if (orders_in(days) == 0 || !clock)
         return fault(
-            "is neither a number nor a date in a common spelling; repair the row, or give "
-            "a --time-format",
+            fmt::format(
+                "is neither a number nor a date in a common spelling; repair the row, or give a {}",
+                option("time-format")),
             RowFault::kBadRow);
     if ((orders_in(days) & style.orders) == 0)
         return fault("has day and month in another order than other dates; write them all one way");
@@ -398,8 +400,10 @@ RowFault time_fault(std::string_view field, const DateStyle& style) {
         if ((style.orders >> order & 1) == 0 || !days[order]) continue;
         std::array<char, 32> day{};
         spell_time(day.data(), days[order].value_or(0) * kSecondsOfDay, {0, true});
-        readings += fmt::format("{}--time-format '{}' for {:.10}", readings.empty() ? "" : ", or ",
-                                printable(format_for(field, order)), day.data());
+        readings += fmt::format(
+            "{}{} for {:.10}", readings.empty() ? "" : ", or ",
+            option("time-format", fmt::format("'{}'", printable(format_for(field, order)))),
+            day.data());
     }
     return fault("does not say which comes first, day or month; give " + readings);
 }

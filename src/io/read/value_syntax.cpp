@@ -202,15 +202,18 @@ RowFault value_fault(std::string_view field, const ValueStyle& style) {
         return RowFault{fmt::format("the value {} {}", excerpt(field), cause), kind};
     };
     if (differ(readings))
-        return fault("may have a fraction, or thousands; give --decimal point or --decimal comma");
+        return fault(fmt::format("may have a fraction, or thousands; give {} or {}",
+                                 option("decimal", "point"), option("decimal", "comma")));
     if (style.is_mark_presumed && readings[0])
         return fault(
-            "has no point, so those of the others may part thousands; give --decimal point or "
-            "--decimal comma");
+            fmt::format("has no point, so those of the others may part thousands; give {} or {}",
+                        option("decimal", "point"), option("decimal", "comma")));
     if (readings[0] || readings[1])
-        return fault("has another decimal mark than its column; repair it, or check --decimal");
+        return fault(fmt::format("has another decimal mark than its column; repair it, or check {}",
+                                 option("decimal")));
     if (looks_like_date(field))
-        return fault("is a date or a time; give its column to --time", RowFault::kBadRow);
+        return fault(fmt::format("is a date or a time; give its column to {}", option("time")),
+                     RowFault::kBadRow);
     if (field.ends_with('%')) return fault("is in per cent; remove the sign");
     if (!currency_in(field).empty() && currency_in(field) != style.currency &&
         readings_of(field, currency_in(field))[style.decimal_mark == ',' ? 1 : 0])

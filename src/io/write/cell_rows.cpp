@@ -76,9 +76,9 @@ void CellRows::add(unsigned thread, std::span<const Cell> row, const Scalar& sco
     const size_t score_bytes = key.size();
     for (size_t i = 0; i < row.size(); ++i) encode_cell(key, row[i], table_.cells[i]);
     if (key.size() + sizeof(uint16_t) + StringRecord::kHeaderBytes > StringRecord::kMaxBytes)
-        throw InputError(
-            "a row has more than 12 KiB, which is the most that --sort and --top take; keep fewer "
-            "columns");
+        throw InputError(fmt::format(
+            "a row has more than 12 KiB, which is the most that {} and {} take; keep fewer columns",
+            option("sort"), option("top")));
     if (!worker.last_wanted.empty() && key >= worker.last_wanted) return;
     if (candidate_bytes_ == 0)
         return sorter_->writer(thread).add(key, bytes_of(narrow<uint16_t>(score_bytes)));

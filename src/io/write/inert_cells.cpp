@@ -38,9 +38,9 @@ void refuse_formulas(std::string_view rows) {
         if (is_quoted || (rows[end] != ',' && !is_line_end(rows[end]))) continue;
         if (const std::string_view cell = rows.substr(begin, end - begin); is_formula(cell)) {
             throw InputError(fmt::format(
-                "a spreadsheet would run the cell {} as a formula; give --output-format excel to "
-                "keep it as text there, or --output-format csv to write it as it is",
-                excerpt(cell)));
+                "a spreadsheet would run the cell {} as a formula; give {} to keep it as text "
+                "there, or {} to write it as it is",
+                excerpt(cell), option("output-format", "excel"), option("output-format", "csv")));
         }
         begin = end + 1;
     }

@@ -41,8 +41,8 @@ void check_name_of_rows(std::string_view path) {
     const std::string extension = extension_of_rows(path);
     if (!is_among(extension, kForeignExtensions) && !is_among(extension, ".tri .bin")) return;
     throw UsageError(fmt::format(
-        "Trilith does not write {} here; give another name than {}, or an --output-format ({})",
-        extension, printable(base_name(path)), names_of(output_formats())));
+        "Trilith does not write {} here; give another name than {}, or an {} ({})", extension,
+        printable(base_name(path)), option("output-format"), names_of(output_formats())));
 }
 
 }  // namespace trilith

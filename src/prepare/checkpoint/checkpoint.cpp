@@ -81,8 +81,8 @@ void Checkpoint::find_segments() {
         if (const std::string other = what_differs(*footer, identity_); !other.empty()) {
             throw InputError(
                 fmt::format("the checkpoint in {} was made by a run with {}; empty the directory "
-                            "to begin again, or give another --checkpoint",
-                            printable(directory_), other));
+                            "to begin again, or give another {}",
+                            printable(directory_), other, option("checkpoint")));
         }
         if (number == segments_.size() &&
             footer->nonce_before == (segments_.empty() ? 0 : segments_.back().nonce))

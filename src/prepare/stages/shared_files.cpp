@@ -11,8 +11,8 @@ namespace {
 uint64_t identity_of_options(const InputOptions& options) {
     // This names them all, so that no new one can be forgotten.
     const auto& [format, delimiter, header, columns, ids, encoding, skip_zeros, comment, quote,
-                 skip_bad_rows, members, come_from_flags, directed, value, repeats, id_spaces, time,
-                 time_unit, time_format, where, checkpoint, missing, decimal_mark, keep_zeros, keep,
+                 skip_bad_rows, members, directed, value, repeats, id_spaces, time, time_unit,
+                 time_format, where, checkpoint, missing, decimal_mark, keep_zeros, keep,
                  vertex_table, vertex_id, vertex_rows, question] = options;
     const auto hash = [](const auto&... fields) { return checksum((record_of(fields) + ...), 0); };
     // Kept columns do not go with a checkpoint. Of a question, only these two bear on reading.

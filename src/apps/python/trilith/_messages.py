@@ -1,41 +1,19 @@
-"""Passes on what the library says, in the terms of Python."""
+"""Passes on the library's progress, warnings and notes."""
 
 import logging
-import re
 import sys
 import traceback
 import warnings
 from contextlib import contextmanager
 from typing import Iterator
 
-from trilith import _core
-
 BAR_WIDTH = 79
-SWITCHES = [name for name, argument, _, _ in _core.describe_options() if not argument]
-WORDS = "text|number|none|point|comma|same|edges|adjlist|metis|sif|tab|[mun]?s|[\\d.]+[a-z]+"
-FLAG = re.compile(rf"(?<![\w'-])--([a-z][a-z-]*[a-z])(?: (\d+,\d+|'[^']*'|(?:{WORDS})\b))?")
 
 shows_bar = False
 
 
 class InputWarning(UserWarning):
     """Something costs time or room, but leaves the answer right."""
-
-
-def as_keyword(flag: re.Match[str]) -> str:
-    name, value = flag.groups()
-    if name == "no-header":
-        return "header=False"
-    keyword = "features" if name == "with" else name.replace("-", "_")
-    if name in SWITCHES:
-        return f"{keyword}=True" + (f" {value}" if value else "")
-    if not value or "'" in value:
-        return f"{keyword}={value or ''}"
-    return f"{keyword}=({value})" if "," in value else f"{keyword}='{value}'"
-
-
-def in_keywords(message: str) -> str:
-    return FLAG.sub(as_keyword, message)
 
 
 def erase_bar() -> None:
@@ -60,9 +38,9 @@ def listen(kind: str, text: str) -> None:
         return
     erase_bar()
     if kind == "warning":
-        warnings.warn(in_keywords(text), InputWarning, stacklevel=level_of_caller())
+        warnings.warn(text, InputWarning, stacklevel=level_of_caller())
     else:
-        logging.getLogger("trilith").info("%s", in_keywords(text))
+        logging.getLogger("trilith").info("%s", text)
 
 
 @contextmanager
@@ -70,7 +48,5 @@ def working() -> Iterator[None]:
     """Surrounds a call of the library."""
     try:
         yield
-    except _core.Error as error:
-        raise type(error)(in_keywords(str(error))) from None
     finally:
         erase_bar()

@@ -9,13 +9,12 @@ import textwrap
 from typing import Any, Callable, Sequence, TypeVar, cast
 
 from trilith import _core
-from trilith._messages import in_keywords
 
 Options = list[tuple[str, str]]
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 HELP = {name: f"{text} ({', '.join(choices.split())})" if choices else text
-        for name, _, text, choices in _core.describe_options()}
+        for name, text, choices in _core.describe_options()}
 HELP |= {"header": "whether the first row is a header (default: as the file shows)",
          "progress": "draw a bar on sys.stderr",
          "memory": "the most that Trilith may add to the process's memory, such as '512M' or a "
@@ -46,7 +45,7 @@ def advice_for(keyword: str, known: Sequence[str]) -> str:
 def documented(function: Function) -> Function:
     """Explains each keyword in the docstring, and says what a mistyped one may mean."""
     parameters = inspect.signature(function).parameters
-    lines = [textwrap.fill(f"{keyword}: {in_keywords(HELP[option_of(keyword)])}", 88,
+    lines = [textwrap.fill(f"{keyword}: {HELP[option_of(keyword)]}", 88,
                            initial_indent=" " * 4, subsequent_indent=" " * 8)
              for keyword, parameter in parameters.items()
              if parameter.kind == parameter.KEYWORD_ONLY]

@@ -95,8 +95,8 @@ def frame_of_matrix(matrix: Any, keywords: dict[str, Any]) -> Frame:
         if keywords.get("skip_zeros"):
             columns = [cells[kept] for cells in columns]
         elif keywords.get("value") is None and (entries.row != entries.col)[~kept].any():
-            raise _core.InputError("the matrix has stored zeros; give --keep-zeros if they are "
-                                   "edges, or --skip-zeros if not")
+            raise _core.InputError("the matrix has stored zeros; give keep_zeros=True if they are "
+                                   "edges, or skip_zeros=True if not")
     if not keywords.get("keep_zeros"):
         keywords.pop("skip_zeros", None)
     return Frame(list(zip(["source", "target", "value"], columns)), matrix.shape[0])

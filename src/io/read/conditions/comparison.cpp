@@ -118,7 +118,8 @@ void Comparison::bind(CellType type, std::span<const Cell> sample, const ColumnS
         fail("the column holds dates; write one as in 2025-04-03" + hint);
     if (is_number(type) && !number_ && !(is_date && !style.dates.format.empty()))
         fail("the column holds numbers" +
-             (hint.empty() ? "; if they spell dates, give a --time-format" : hint));
+             (hint.empty() ? fmt::format("; if they spell dates, give a {}", option("time-format"))
+                           : hint));
     if (number_ || is_date) return;
     const auto is_literal = [&](const Cell& cell) { return cell.text() == literal_; };
     if (!asks_for_order() && quote_ == 0 && !literal_.empty() && is_digit(literal_[0]) &&
@@ -137,9 +138,9 @@ std::partial_ordering Comparison::order_of_date(Moment date) const {
     const int128_t after = date.billionths - moment_.value().billionths;
     if (is_whole_day_ && after > 0 && after < kBillionthsOfDay && operator_ != "<" &&
         operator_ != ">=") {
-        throw RowFault{fmt::format("--where {} may mean the start of that day or all of it; add a "
-                                   "time of day, or compare with >= and <",
-                                   excerpt(text_)),
+        throw RowFault{fmt::format("{} may mean the start of that day or all of it; add a time of "
+                                   "day, or compare with >= and <",
+                                   option("where", excerpt(text_))),
                        RowFault::kDoubt};
     }
     return after <=> 0;
@@ -158,9 +159,9 @@ std::partial_ordering Comparison::order_of(const Cell& cell) const {
     if (moment_) {
         const Moment time = time_in(cell, style_);
         if (time.is_date) return order_of_date(time);
-        throw RowFault{shown(cell) +
-                       " is a number and no date; compare it with a number, or give a "
-                       "--time-format if it spells a date"};
+        throw RowFault{shown(cell) + fmt::format(" is a number and no date; compare it with a "
+                                                 "number, or give a {} if it spells a date",
+                                                 option("time-format"))};
     }
     std::string room;
     const std::string_view text = name_in(cell, room);
@@ -183,8 +184,8 @@ bool Comparison::holds_for(const Cell& cell, const MissingWords& missing) const 
         if (!meets(order_of(cell), operator_)) return false;
     } catch (RowFault& fault) {
         if (fault.kind == RowFault::kBadRow)
-            fault.message =
-                fmt::format("--where {} cannot be decided: {}", excerpt(text_), fault.message);
+            fault.message = fmt::format("{} cannot be decided: {}", option("where", excerpt(text_)),
+                                        fault.message);
         throw;
     }
     if (cell.type == CellType::kBare && !number_ && cell.bytes() != literal_ &&
@@ -213,7 +214,7 @@ bool Comparison::fails_between(const Cell& least, const Cell& greatest) const {
 }
 
 void Comparison::fail(std::string_view fault) const {
-    throw UsageError(fmt::format("--where {}: {}", excerpt(text_), fault));
+    throw UsageError(fmt::format("{}: {}", option("where", excerpt(text_)), fault));
 }
 
 }  // namespace trilith

@@ -41,7 +41,7 @@ Cell example_of(CellType type) {
 std::vector<std::string> Condition::columns_of(std::string_view text) {
     std::vector<std::string> words;
     try {
-        add_columns(Expression("--where", text).root(), words);
+        add_columns(Expression(option("where"), text).root(), words);
     } catch (const UsageError&) {
         const auto comparison = Comparison::of_unquoted(text, {});
         if (!comparison) throw;
@@ -53,7 +53,7 @@ std::vector<std::string> Condition::columns_of(std::string_view text) {
 Condition::Condition(std::string_view text, const FilteredTable& table) : root_{Term::kAnd} {
     const Vocabulary& vocabulary = table.vocabulary;
     const auto parsed = [&](const Vocabulary& words) {
-        auto expression = std::make_shared<Expression>("--where", text);
+        auto expression = std::make_shared<Expression>(option("where"), text);
         expression->bind(words);
         if (expression->slots().empty()) expression->fail({0, "it names no column"});
         return expression;

@@ -220,8 +220,9 @@ void Expression::match_units(Scalar& one, Scalar& other) const {
     const int64_t unit = nanoseconds_in_unit_ ? nanoseconds_in_unit_() : 0;
     if (unit == 0 && number.roughly() != 0)
         throw Misfit{
-            "a duration meets a number; write that with a unit, as in 2h, or give --time-unit if "
-            "it is a time"};
+            fmt::format("a duration meets a number; write that with a unit, as in 2h, or give {} "
+                        "if it is a time",
+                        option("time-unit"))};
     duration = calculate(duration, '/', {Scalar::kDuration, std::max<int64_t>(unit, 1), kBillion});
 }
 

@@ -119,8 +119,9 @@ void decide_adjacency_layout(Input& input, const InputContext& context, Layout& 
         };
         if (layout.separators != "\t" && std::ranges::any_of(lines, has_blank_name))
             input.fail(
-                "some rows are parted by tabs and others by blanks, and names hold blanks; repair "
-                "it, or give the --delimiter");
+                fmt::format("some rows are parted by tabs and others by blanks, and names hold "
+                            "blanks; repair it, or give the {}",
+                            option("delimiter")));
     } else {
         layout.separators = separators_of(first_lines(sample.text, kSampledLines));
     }
@@ -143,7 +144,8 @@ private:
             return {row.size() - 1, std::string(1, trimmed(row)[0])};
         const auto words = split(row.substr(0, 4 * kMaxNameBytes), layout().separators);
         if (length == std::string_view::npos || length < row.size() / 2 || words.size() < 2)
-            throw RowFault{"an id is longer than 4 KiB; check the --delimiter"};
+            throw RowFault{
+                fmt::format("an id is longer than 4 KiB; check the {}", option("delimiter"))};
         for (size_t at = 0; has_remarks_ && (at = row.find('#', at + 1)) < length;) {
             if (separators_.parts(row[at - 1])) return {length, "#"};
         }

@@ -153,8 +153,8 @@ void Batch::check_numeric_name(std::string_view name, std::string_view other) {
     if (other.size() <= 11 && !other.empty() && other.back() > '9' &&
         is_among(lowercase(other.substr(other.rfind(' ') + 1)),
                  "total totals subtotal summe gesamt"))
-        throw RowFault{fmt::format("the row {} is no edge; remove it, or give --ids text if it is",
-                                   excerpt(other))};
+        throw RowFault{fmt::format("the row {} is no edge; remove it, or give {} if it is",
+                                   excerpt(other), option("ids", "text"))};
     if (digits > kLongestDecimal) return;
     account_->ids.note_spelling(digits, name);
     if (!account_->ids.clash.empty()) throw RowFault{account_->ids.clash, RowFault::kDoubt};

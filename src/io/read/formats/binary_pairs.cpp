@@ -32,9 +32,9 @@ private:
     void check_whole() override {
         if (bytes_ % sizeof(Ends) == 0) return;
         input().fail(
-            fmt::format("{} bytes are not a whole number of {}-byte pairs; the file may be "
-                        "cut short, or need another --input-format",
-                        bytes_, sizeof(Ends)));
+            fmt::format("{} bytes are not a whole number of {}-byte pairs; the file may be cut "
+                        "short, or need another {}",
+                        bytes_, sizeof(Ends), option("input-format")));
     }
 
     uint64_t bytes_ = 0;

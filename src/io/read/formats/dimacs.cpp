@@ -48,9 +48,10 @@ Problem read_problem(Input& input) {
     const auto problem = parse_problem(line.value_or(""));
     const uint64_t at = input.line - (line ? 1 : 0);
     if (!problem) {
-        input.fail_at(at,
-                      "expected the DIMACS line \"p edge VERTICES EDGES\"; add it, or give "
-                      "--input-format edges and --columns 2,3");
+        input.fail_at(
+            at, fmt::format(
+                    "expected the DIMACS line \"p edge VERTICES EDGES\"; add it, or give {} and {}",
+                    option("input-format", "edges"), option("columns", "2,3")));
     }
     if (!problem->is_graph)
         input.fail_at(at,
@@ -68,8 +69,9 @@ public:
         declare_vertices(1, problem_.vertices);
         declare_symmetric();
         if (problem_.is_flow_with_costs && value_column_ == 2)
-            note(
-                "--value 3 is the lower bound of an arc's flow; 4 is its capacity, and 5 its cost");
+            note(fmt::format(
+                "{} is the lower bound of an arc's flow; 4 is its capacity, and 5 its cost",
+                option("value", "3")));
     }
 
 private:

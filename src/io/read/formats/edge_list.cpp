@@ -60,11 +60,10 @@ private:
         if (!layout().open.is_shape_guessed || lengths.size() < Account::kTooManyLengths) return;
         input().fail_at(
             input().line + lengths[2].line,
-            fmt::format(
-                "rows of {}, {} and {} integers look like adjacency rows, not edges; give "
-                "--input-format adjlist or metis, or --input-format edges to read the first "
-                "two columns",
-                lengths[0].fields, lengths[1].fields, lengths[2].fields));
+            fmt::format("rows of {}, {} and {} integers look like adjacency rows, not edges; give "
+                        "{} or metis, or {} to read the first two columns",
+                        lengths[0].fields, lengths[1].fields, lengths[2].fields,
+                        option("input-format", "adjlist"), option("input-format", "edges")));
     }
 
     void check_whole() override {
@@ -80,9 +79,10 @@ private:
              std::ranges::any_of(top_ids[1][0], is_digit) == all_digits(top_ids[0][0])))
             return;
         input().fail_at(input().line,
-                        fmt::format("{} and {} are in no other row, and may be a header; give "
-                                    "--header if so, or --no-header if they are an edge",
-                                    excerpt(top_ids[0][0]), excerpt(top_ids[0][1])));
+                        fmt::format("{} and {} are in no other row, and may be a header; give {} "
+                                    "if so, or {} if they are an edge",
+                                    excerpt(top_ids[0][0]), excerpt(top_ids[0][1]),
+                                    option("header"), option("no-header")));
     }
 
     void check_counts() const {
@@ -105,14 +105,15 @@ private:
             open.ids_fit_first_count &&
             (below == edges || (below >= kLeastRowsBothWays && below == 2 * edges));
         if (open.is_shape_guessed && may_be_metis(below)) {
-            input().fail(
-                fmt::format("the first row may be a header; give --input-format "
-                            "metis{} if so, or --no-header if not",
-                            may_be_counts ? " or --header" : ""));
+            input().fail(fmt::format("the first row may be a header; give {}{} if so, or {} if not",
+                                     option("input-format", "metis"),
+                                     may_be_counts ? " or " + option("header") : "",
+                                     option("no-header")));
         } else if (may_be_counts) {
             input().fail(
-                "the first row may be the numbers of vertices and edges; "
-                "give --header if so, or --no-header if not");
+                fmt::format("the first row may be the numbers of vertices and edges; give {} if "
+                            "so, or {} if not",
+                            option("header"), option("no-header")));
         }
     }
 

@@ -45,18 +45,16 @@ const InputFormat& choose_format(Input& input, const InputOptions& options, Layo
 void check_value_column(const Input& input, const InputFormat& format, const std::string& column) {
     if (column.empty() || format.values == Values::kInAnyColumn) return;
     if (format.values == Values::kNowhere)
-        input.fail(fmt::format(
-            "the format {} has no values; leave out --value, or give another --input-format",
-            format.name));
+        input.fail(fmt::format("the format {} has no values; leave out {}, or give another {}",
+                               format.name, option("value"), option("input-format")));
     if (format.values == Values::kFromThird) {
         if (to_number(column) < 3U)
-            input.fail(
-                fmt::format("the format {} has its numbers after the two endpoints; give --value "
-                            "3, or 4 for the next",
-                            format.name));
+            input.fail(fmt::format(
+                "the format {} has its numbers after the two endpoints; give {}, or 4 for the next",
+                format.name, option("value", "3")));
     } else if (column != "3")
-        input.fail(
-            fmt::format("the format {} has one weight to an entry; give --value 3", format.name));
+        input.fail(fmt::format("the format {} has one weight to an entry; give {}", format.name,
+                               option("value", "3")));
 }
 
 }  // namespace
@@ -75,34 +73,32 @@ const InputFormat& decide_reading(Input& input, const InputContext& context, Lay
     const InputFormat& format = choose_format(input, context.options, layout);
     check_value_column(input, format, context.options.value);
     if (format.values != Values::kInAnyColumn && !context.options.time.empty())
-        input.fail(fmt::format(
-            "the format {} has no times; leave out --time, or give --input-format edges",
-            format.name));
+        input.fail(fmt::format("the format {} has no times; leave out {}, or give {}", format.name,
+                               option("time"), option("input-format", "edges")));
     if (format.values != Values::kInAnyColumn && !context.options.where.empty())
         throw UsageError(
-            fmt::format("--where: the format {} has no columns; prepare it with --value, and "
-                        "filter that graph by `value`",
-                        format.name));
+            fmt::format("{}: the format {} has no columns; prepare it with {}, and filter that "
+                        "graph by `value`",
+                        option("where"), format.name, option("value")));
     if (format.values != Values::kInAnyColumn && !context.options.keep.empty())
         throw NoColumnToKeep(input.stream.name(), 0, {});
     if (const auto& spaces = context.options.id_spaces; spaces.size() == 2) {
         if (format.values != Values::kInAnyColumn && &format != &kAdjacencyList)
-            input.fail(fmt::format("the format {} has one space of ids; leave out --id-spaces",
-                                   format.name));
+            input.fail(fmt::format("the format {} has one space of ids; leave out {}", format.name,
+                                   option("id-spaces")));
         layout.spaces = {spaces[0], spaces[1]};
     }
     layout.format = format.name;
     layout.ids = context.ids == IdKind::kAuto ? IdKind::kNumber : context.ids;
     if (format.values != Values::kInAnyColumn && !context.options.columns.empty() &&
         context.options.columns != std::vector<std::string>{"1", "2"})
-        throw UsageError(fmt::format(
-            "the format {} has no columns; leave out --columns, or give --input-format edges",
-            format.name));
+        throw UsageError(fmt::format("the format {} has no columns; leave out {}, or give {}",
+                                     format.name, option("columns"),
+                                     option("input-format", "edges")));
     if (&format != &kMatrixMarket && context.options.skip_zeros)
-        throw UsageError(
-            fmt::format("--skip-zeros is for a matrix, and {} is none; rows of a table "
-                        "can be left out with --where",
-                        input.stream.name()));
+        throw UsageError(fmt::format(
+            "{} is for a matrix, and {} is none; rows of a table can be left out with {}",
+            option("skip-zeros"), input.stream.name(), option("where")));
     if (format.decide_layout != nullptr) format.decide_layout(input, context, layout);
     return format;
 }

@@ -20,7 +20,8 @@ public:
         line_ = input.line;
         const std::string_view kind = next_word();
         if (kind != kPlainWord && kind != kWeightedWord)
-            fail("expected Ligra's first word, AdjacencyGraph; give another --input-format");
+            fail(fmt::format("expected Ligra's first word, AdjacencyGraph; give another {}",
+                             option("input-format")));
         has_weights_ = kind == kWeightedWord;
         require_weights(has_weights_, "this Ligra graph is not weighted");
         vertices_ = next_number(UINT64_MAX);

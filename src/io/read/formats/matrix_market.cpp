@@ -125,9 +125,11 @@ private:
         const auto columns = size(1);
         const auto entries = size(2);
         if (!rows || !columns || !entries) {
-            input().fail_at(line,
-                            "expected the size line \"rows columns entries\"; repair the file, or "
-                            "give --input-format edges");
+            input().fail_at(
+                line,
+                fmt::format(
+                    "expected the size line \"rows columns entries\"; repair the file, or give {}",
+                    option("input-format", "edges")));
         }
         if (*rows != *columns) {
             input().fail_at(
@@ -172,9 +174,9 @@ private:
     void check_zeros_are_settled() const {
         const InputOptions& options = reading().options;
         if (options.skip_zeros || options.keep_zeros || wants_values()) return;
-        throw RowFault{
-            "this entry is a stored zero; give --keep-zeros if such entries are edges, or "
-            "--skip-zeros if not"};
+        throw RowFault{fmt::format(
+            "this entry is a stored zero; give {} if such entries are edges, or {} if not",
+            option("keep-zeros"), option("skip-zeros"))};
     }
 
     // The entry that a skew-symmetric matrix leaves out has the other sign, so it is a row of its

@@ -96,9 +96,9 @@ MetisHeader read_header(Input& input) {
     skip_comments(input);
     const uint64_t line = input.line;
     if (const auto header = parse_metis_header(read_line(input).value_or(""))) return *header;
-    input.fail_at(line,
-                  "expected the METIS header \"vertices edges [fmt [ncon]]\"; repair the file, "
-                  "or give another --input-format");
+    input.fail_at(line, fmt::format("expected the METIS header \"vertices edges [fmt [ncon]]\"; "
+                                    "repair the file, or give another {}",
+                                    option("input-format")));
 }
 
 class MetisReader final : public TextReader {
@@ -173,9 +173,9 @@ private:
                 ++block.account.rows.comments;
             } else if (++vertex > header_.vertices && !words.at_end()) {
                 throw RowFault{
-                    fmt::format("the METIS header declares only {} vertices; repair the file, "
-                                "or give another --input-format",
-                                header_.vertices)};
+                    fmt::format("the METIS header declares only {} vertices; repair the file, or "
+                                "give another {}",
+                                header_.vertices, option("input-format"))};
             } else {
                 block.account.rows.blank += words.at_end() ? 1 : 0;
                 read_metis_row(words, std::exchange(words_before, 0), block.is_cut, header_,
@@ -207,13 +207,14 @@ private:
                 "counts them");
         if (is_declared(entries / 2) || is_declared(entries)) {
             input().fail(
-                "METIS lists each edge from both ends, and this file does not; repair it, or "
-                "give another --input-format");
+                fmt::format("METIS lists each edge from both ends, and this file does not; repair "
+                            "it, or give another {}",
+                            option("input-format")));
         }
         input().fail(fmt::format(
-            "the METIS header declares {} vertices and {} edges, and the file has {} rows "
-            "and {} edges; it may be cut short, or need another --input-format",
-            header_.vertices, header_.edges, rows_, entries / 2));
+            "the METIS header declares {} vertices and {} edges, and the file has {} rows and {} "
+            "edges; it may be cut short, or need another {}",
+            header_.vertices, header_.edges, rows_, entries / 2, option("input-format")));
     }
 
     MetisHeader header_;

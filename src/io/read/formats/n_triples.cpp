@@ -95,8 +95,9 @@ private:
                 ++(line.empty() ? account.rows.blank : account.rows.comments);
             } else if (const auto statement = parse_statement(line); !statement) {
                 throw RowFault{
-                    "expected a subject, a predicate, an object and a full stop; repair "
-                    "the line, or give --columns 1,3"};
+                    fmt::format("expected a subject, a predicate, an object and a full stop; "
+                                "repair the line, or give {}",
+                                option("columns", "1,3"))};
             } else if (statement->object.empty()) {
                 ++account.rows.other;
             } else {
@@ -108,10 +109,9 @@ private:
 
     void check_whole() override {
         if (account().rows.other == 0) return;
-        note(
-            fmt::format("statements whose object is a literal are no edges, and {} were skipped "
-                        "(--columns 1,3 overrides)",
-                        account().rows.other));
+        note(fmt::format(
+            "statements whose object is a literal are no edges, and {} were skipped ({} overrides)",
+            account().rows.other, option("columns", "1,3")));
     }
 };
 

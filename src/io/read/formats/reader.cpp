@@ -12,7 +12,8 @@ void Reader::declare_symmetric() {
 
 void Reader::require_weights(bool has_them, std::string_view otherwise) const {
     if (wants_values() && !has_them)
-        input_.fail(fmt::format("{}, so there is no value to keep; leave out --value", otherwise));
+        input_.fail(fmt::format("{}, so there is no value to keep; leave out {}", otherwise,
+                                option("value")));
 }
 
 void Reader::parse(InputBlock& block, Batch& batch) {

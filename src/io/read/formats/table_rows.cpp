@@ -232,17 +232,17 @@ private:
         const Kind kind = splitter_.take_row(rest);
         const std::string_view row(start, rest.data());
         if (kind == Kind::kOpenQuote || kind == Kind::kStrayQuote) {
-            reject(
-                "a quote opens here and is not closed at the end of a field; close it, and write "
-                "a quote inside a quoted field twice, or give --quote none",
-                RowFault::kDoubt);
+            reject(fmt::format("a quote opens here and is not closed at the end of a field; close "
+                               "it, and write a quote inside a quoted field twice, or give {}",
+                               option("quote", "none")),
+                   RowFault::kDoubt);
         }
         if (splitter_.lines() > 1 && !options_.quote &&
             lines_swallowed_by(row, layout_.dialect, layout_.width).fitting > 0) {
-            reject(
-                "a quoted field runs from here over lines that would fit the table; give --quote "
-                "none if they are edges, or --quote '\"' if not",
-                RowFault::kDoubt);
+            reject(fmt::format("a quoted field runs from here over lines that would fit the table; "
+                               "give {} if they are edges, or {} if not",
+                               option("quote", "none"), option("quote", "'\"'")),
+                   RowFault::kDoubt);
         }
         if (kind == Kind::kBlank) ++account_.rows.blank;
         if (kind == Kind::kComment) take_comment(row);
@@ -352,11 +352,11 @@ private:
         if (!(is_wider && has_fixed_width && !ends_in_free_text) &&
             !(is_shorter && !lacks_only_last && !is_told))
             return true;
-        reject(fmt::format(
-                   "the row has {} fields, and {} {}; {}", fields.size(),
-                   layout_.header.empty() ? "most have" : "the header has", width_,
-                   is_wider ? "quote any field that holds the delimiter"
-                            : "repair it, or give --input-format edges if it lacks only the last"),
+        reject(fmt::format("the row has {} fields, and {} {}; {}", fields.size(),
+                           layout_.header.empty() ? "most have" : "the header has", width_,
+                           is_wider ? "quote any field that holds the delimiter"
+                                    : fmt::format("repair it, or give {} if it lacks only the last",
+                                                  option("input-format", "edges"))),
                RowFault::kBadRow);
         return false;
     }

@@ -43,10 +43,11 @@ uint64_t TextReader::row_start_from(uint64_t offset) const {
 
 TextReader::Cut TextReader::cut_long_row(std::string_view row) {
     const bool is_one_line = whole_lines({row, false, ""}).empty();
-    throw RowFault{std::string(
+    throw RowFault{
         is_one_line
             ? long_line_fault()
-            : "a quote opens here and is not closed within 1 MiB; close it, or give --quote none")};
+            : fmt::format("a quote opens here and is not closed within 1 MiB; close it, or give {}",
+                          option("quote", "none"))};
 }
 
 void fail_vertex(std::string_view word, uint64_t vertices) {
@@ -54,9 +55,9 @@ void fail_vertex(std::string_view word, uint64_t vertices) {
         throw RowFault{
             "the entry has only one endpoint; the file may be cut short, or the line needs repair"};
     throw RowFault{
-        fmt::format("{} is not a vertex from 1 to {}, as the header declares; repair the "
-                    "file, or give another --input-format",
-                    excerpt(word), vertices)};
+        fmt::format("{} is not a vertex from 1 to {}, as the header declares; repair the file, or "
+                    "give another {}",
+                    excerpt(word), vertices, option("input-format"))};
 }
 
 }  // namespace trilith

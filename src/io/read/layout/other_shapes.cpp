@@ -209,9 +209,8 @@ void refuse_other_notations(const Input& input, const Sample& sample) {
         lowercase(trimmed(text.substr(static_cast<size_t>(lines[0].data() - text.data()), 64)));
     const auto refuse = [&](std::string_view name) {
         input.fail(
-            fmt::format("{} is not read; convert it to an edge list, or give --input-format "
-                        "edges if it is one",
-                        name));
+            fmt::format("{} is not read; convert it to an edge list, or give {} if it is one", name,
+                        option("input-format", "edges")));
     };
     for (const Notation& notation : kNotations) {
         if (is_notation(notation, sample, start)) refuse(notation.name);
@@ -221,25 +220,28 @@ void refuse_other_notations(const Input& input, const Sample& sample) {
     if (is_harwell_boeing(lines)) refuse("A Harwell-Boeing or Rutherford-Boeing matrix");
     if (is_one_long_row(lines) && !is_header_file(sample.name))
         input.fail(
-            "all its ids are on one line; put each edge on a line of its own, or give "
-            "--input-format edges to read only the first");
+            fmt::format("all its ids are on one line; put each edge on a line of its own, or give "
+                        "{} to read only the first",
+                        option("input-format", "edges")));
     if (has_tagged_rows(lines)) {
         input.fail(
-            "each row begins with a tag, such as v for a vertex; keep the rows of the edges, "
-            "as with `grep ^e`, and give --columns 2,3");
+            fmt::format("each row begins with a tag, such as v for a vertex; keep the rows of the "
+                        "edges, as with `grep ^e`, and give {}",
+                        option("columns", "2,3")));
     }
     if (is_printed_table(text, lines))
         input.fail("this is a table as printed for a screen; export it as CSV");
     if (is_matrix_of_bits(sample) ||
         is_weighted_matrix(lines, sample.whole && lines.size() < kLines)) {
         input.fail(
-            "this looks like a dense adjacency matrix; save it as an edge list or a sparse matrix, "
-            "or give --input-format edges");
+            fmt::format("this looks like a dense adjacency matrix; save it as an edge list or a "
+                        "sparse matrix, or give {}",
+                        option("input-format", "edges")));
     }
     if (is_transposed(lines)) {
-        input.fail(
-            "this looks like one row of sources and one of targets; transpose it, or give "
-            "--input-format edges");
+        input.fail(fmt::format(
+            "this looks like one row of sources and one of targets; transpose it, or give {}",
+            option("input-format", "edges")));
     }
 }
 
@@ -258,8 +260,9 @@ void refuse_other_tables(const Input& input, RowSpan data) {
         if (row.width > 3 && row.fields.back().starts_with('{') && !looks_numeric(row[2]) &&
             contains(row.text, " {") && !contains(row.text, "\t"))
             input.fail_at(row.line,
-                          "names seem to hold the blanks that also part the fields; write the file "
-                          "with tabs and give --delimiter tab, or give --columns 1,2");
+                          fmt::format("names seem to hold the blanks that also part the fields; "
+                                      "write the file with tabs and give {}, or give {}",
+                                      option("delimiter", "tab"), option("columns", "1,2")));
     }
     // Rows of integers are checked all through the input.
     std::set<size_t> widths;

@@ -28,7 +28,7 @@ constexpr auto kContainers = std::to_array<Signature>({
     {"\x04\x22\x4d\x18",
      "lz4 is not read; decompress it into a pipe, as in `lz4 -dc FILE | trilith count`"},
     {"\x93NUMPY",
-     "this is a NumPy array; write it with tofile() and give --input-format bin32 or bin64"},
+     "this is a NumPy array; write it with tofile(), which gives the input format bin32 or bin64"},
     {"SQLite format 3\0"sv, "this is an SQLite database; export the two columns as CSV"},
     {"%PDF-", "this is a PDF document, not a graph"},
 });
@@ -127,15 +127,16 @@ void refuse_foreign(const Input& input, const Sample& sample) {
                     (start[1] | start[3] | start[5] | start[7]) ==
                 0)
             input.fail(
-                fmt::format("this looks like UTF-16 without a byte-order mark; give --encoding "
-                            "UTF-16{}E, or --input-format bin32 for raw pairs of ids",
-                            start[0] == 0 ? 'B' : 'L'));
+                fmt::format("this looks like UTF-16 without a byte-order mark; give {}, or {} for "
+                            "raw pairs of ids",
+                            option("encoding", fmt::format("UTF-16{}E", start[0] == 0 ? 'B' : 'L')),
+                            option("input-format", "bin32")));
         if (sample.name.ends_with(".parquet"))
             input.fail("this does not begin as Parquet does; copy it again");
-        input.fail(
-            sample.name.ends_with(".graph")
-                ? "this is binary data; a WebGraph needs its .properties file beside it"
-                : "this is binary data; for raw pairs of ids give --input-format bin32 or bin64");
+        input.fail(sample.name.ends_with(".graph")
+                       ? "this is binary data; a WebGraph needs its .properties file beside it"
+                       : fmt::format("this is binary data; for raw pairs of ids give {} or bin64",
+                                     option("input-format", "bin32")));
     }
     std::string_view text = sample.text;
     for (std::string_view rest = text; !rest.empty(); text = rest) {

@@ -127,7 +127,8 @@ private:
         }
         for (const char mark : kUsualComments) {
             if (options_.comment || dialect.comments.find(mark) != std::string::npos) continue;
-            note(fmt::format("rows that begin with {} are edges here (--comment overrides)", mark));
+            note(fmt::format("rows that begin with {} are edges here ({} overrides)", mark,
+                             option("comment")));
         }
 
         comments_line_ = input_.line;
@@ -148,7 +149,8 @@ private:
              detect_delimiter(text, {.quote = 0, .comments = dialect.comments}) == '\t')) {
             dialect.delimiter = '\t';
             dialect.quote = 0;
-            note("quotes are not paired, and were read as plain text (--quote overrides)");
+            note(fmt::format("quotes are not paired, and were read as plain text ({} overrides)",
+                             option("quote")));
         }
     }
 
@@ -312,10 +314,10 @@ private:
         const size_t titles = top.data - (top.header != nullptr ? 1 : 0);
         if (titles > 0) {
             std::string_view first = rows_[0].text;
-            note(fmt::format(
-                "{} above the data {} skipped, from {} (--no-header with --columns overrides)",
-                titles == 1 ? "1 line" : fmt::format("{} lines", titles),
-                titles == 1 ? "was" : "were", excerpt(take_line(first))));
+            note(fmt::format("{} above the data {} skipped, from {} ({} with {} overrides)",
+                             titles == 1 ? "1 line" : fmt::format("{} lines", titles),
+                             titles == 1 ? "was" : "were", excerpt(take_line(first)),
+                             option("no-header"), option("columns")));
         }
         RowSplitter splitter(layout_.dialect);
         for (std::string_view top_text = text_.substr(0, bytes); !top_text.empty();) {
@@ -345,16 +347,18 @@ private:
 std::string comment_fault(std::string_view row) {
     const char mark = trimmed(row)[0];
     return fmt::format(
-        "{} begins as a comment does, and fits the table; give --comment none if it "
-        "is an edge, or --comment '{}' if not",
-        excerpt(take_line(row)), mark);
+        "{} begins as a comment does, and fits the table; give {} if it is an edge, or {} if not",
+        excerpt(take_line(row)), option("comment", "none"),
+        option("comment", fmt::format("'{}'", mark)));
 }
 
 std::string ragged_fault() {
-    return "the rows differ in their number of words; if names hold blanks, part them by tabs or "
-           "give the --delimiter; give --input-format adjlist for a vertex and its neighbours, or "
-           "--input-format sif if a relation comes between, or --input-format edges to read the "
-           "first two";
+    return fmt::format(
+        "the rows differ in their number of words; if names hold blanks, part them by tabs or give "
+        "the {}; give {} for a vertex and its neighbours, or {} if a relation comes between, or {} "
+        "to read the first two",
+        option("delimiter"), option("input-format", "adjlist"), option("input-format", "sif"),
+        option("input-format", "edges"));
 }
 
 void decide_table_layout(Input& input, const InputContext& context, Layout& layout) {

@@ -127,14 +127,14 @@ private:
             column = 2;
             binding_.value_key = options_.value;
         }
-        if (!column) fail_lacking("--value", options_.value);
+        if (!column) fail_lacking(option("value"), options_.value);
         binding_.value = add_slot(*column);
         if (!binding_.value_key.empty()) binding_.styles.back() = {{'.'}};
     }
 
     void bind_time() {
         const auto column = find_for_next_slot(options_.time);
-        if (!column) fail_lacking("--time", options_.time);
+        if (!column) fail_lacking(option("time"), options_.time);
         binding_.time = add_slot(*column);
         binding_.styles.back().dates.format = options_.time_format;
         const std::span<const Cell> cells = text_of(*column);
@@ -148,7 +148,8 @@ private:
                              !options_.time_format.empty() ||
                              count(is_wordy) > count(looks_like_amount);
         if (binding_.has_dates && !options_.time_unit.empty() && options_.time_unit != "s")
-            throw UsageError("--time-unit is for times that are numbers, and these are dates");
+            throw UsageError(fmt::format("{} is for times that are numbers, and these are dates",
+                                         option("time-unit")));
         if (options_.question)
             binding_.earliest = earliest_needed(*options_.question, binding_.has_dates,
                                                 time_unit_named(options_.time_unit));
@@ -187,7 +188,7 @@ private:
         const auto use = [&](const Term& word) {
             auto column = same_as_before(binding_.columns.size());
             if (!column) column = column_called(word.text);
-            if (!column) fail_lacking("--where", word.text);
+            if (!column) fail_lacking(option("where"), word.text);
             return add_slot_with_dates(*column);
         };
         const auto describe = [&](size_t slot) {
@@ -256,17 +257,17 @@ private:
         Columns ends{};
         for (const size_t end : {0U, 1U}) {
             const auto column = find_column(sample_.names, options_.columns[end]);
-            if (!column) fail_lacking("--columns", options_.columns[end]);
+            if (!column) fail_lacking(option("columns"), options_.columns[end]);
             ends[end] = *column;
         }
         ends = ends_as_before().value_or(ends);
-        if (ends[0] == ends[1]) fail("--columns names one column twice");
+        if (ends[0] == ends[1]) fail(fmt::format("{} names one column twice", option("columns")));
         for (const size_t column : taken) {
             if (has(ends, column))
-                fail(fmt::format(
-                    "column {} is an endpoint, and cannot be the value or the time too; "
-                    "correct --value, --time or --columns",
-                    column + 1));
+                fail(
+                    fmt::format("column {} is an endpoint, and cannot be the value or the time "
+                                "too; correct {}, {} or {}",
+                                column + 1, option("value"), option("time"), option("columns")));
         }
         return ends;
     }
@@ -297,9 +298,9 @@ private:
                                      (choice.ground == EndpointChoice::kPlace &&
                                       (choice.columns == Columns{0, 1} || !binding_.names.empty()));
         if (!is_plain_to_see && choice.doubt.empty())
-            binding_.notes.push_back(fmt::format(
-                "the endpoints are columns {} and {}, as the data shows (--columns overrides)",
-                choice.columns[0] + 1, choice.columns[1] + 1));
+            binding_.notes.push_back(
+                fmt::format("the endpoints are columns {} and {}, as the data shows ({} overrides)",
+                            choice.columns[0] + 1, choice.columns[1] + 1, option("columns")));
         return options_.directed ? in_direction_of_names(choice.columns) : choice.columns;
     }
 
@@ -310,9 +311,9 @@ private:
             if (!before_->header.empty() || !find_named_pair(sample_.names, choice.columns))
                 choice.doubt = fmt::format(
                     "its columns are not those of the input before, whose endpoints are {}; leave "
-                    "it out, or give --columns with numbers if all have their endpoints at one "
-                    "place, or with names and no --header if only the first has a header",
-                    flag_for(before_->ends(), before_->names));
+                    "it out, or give {} with numbers if all have their endpoints at one place, or "
+                    "with names and no {} if only the first has a header",
+                    flag_for(before_->ends(), before_->names), option("columns"), option("header"));
         } else if (before_->width == binding_.width && binding_.names == before_->names) {
             // A small part may lack the evidence that the first had.
             if (choice.ground == EndpointChoice::kData && choice.doubt.empty() &&
@@ -331,16 +332,16 @@ private:
         if (std::max(ends[0], ends[1]) >= names.size() ||
             !names_run_backward(names[ends[0]], names[ends[1]]))
             return ends;
-        binding_.notes.push_back(fmt::format(
-            "arcs go from {} to {}, against the order of the columns (--columns overrides)",
-            name_of(ends[1]), name_of(ends[0])));
+        binding_.notes.push_back(
+            fmt::format("arcs go from {} to {}, against the order of the columns ({} overrides)",
+                        name_of(ends[1]), name_of(ends[0]), option("columns")));
         return {ends[1], ends[0]};
     }
 
     void bind_direction() {
         if (binding_.declared.is_skew && binding_.value)
-            fail(
-                "a skew-symmetric matrix has values that are not written; give --input-format mtx");
+            fail(fmt::format("a skew-symmetric matrix has values that are not written; give {}",
+                             option("input-format", "mtx")));
         if (binding_.declared.is_symmetric) {
             binding_.notes.emplace_back(
                 "the file says that it is undirected, so every edge goes both ways");
@@ -367,8 +368,9 @@ private:
                 (sample_.type_of(ends[1]) == CellType::kBinary) &&
             options_.ids == IdKind::kAuto)
             doubt(
-                "one endpoint is binary and the other is not, so they share no id; give them one "
-                "type, or give --ids text");
+                fmt::format("one endpoint is binary and the other is not, so they share no id; "
+                            "give them one type, or give {}",
+                            option("ids", "text")));
         if (binding_.ids == IdKind::kText && !sample_.is_typed && is_all_guessed(options_))
             doubt(fault_of_ends(sample_, ends, binding_.notes));
         if (options_.id_spaces.empty() && std::ranges::max(ends) < binding_.names.size()) {

@@ -89,6 +89,10 @@ struct RowFault {
     };
     std::string message;
     Kind kind = kBadRow;
+    /// It is a bad row of a table. Those of other formats cannot be dropped.
+    bool can_be_skipped = false;
+
+    std::string with_advice() const;
 };
 
 /// Consecutive rows of the columns that are in use.

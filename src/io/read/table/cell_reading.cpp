@@ -104,19 +104,20 @@ WholeNumber number_of_text(std::string_view text, const NumberStyle& style) {
         throw RowFault{rounding_fault(text), RowFault::kDoubt};
     if (!number && !style.is_forced && !all_digits(text.substr(text[0] == '-' ? 1 : 0)) &&
         parse_any_whole(text)) {
-        throw RowFault{fmt::format("the id {} looks like a whole number in another spelling; give "
-                                   "--ids number if it is, and --decimal comma if points part "
-                                   "thousands, or --ids text if it is a name",
-                                   excerpt(text)),
-                       RowFault::kDoubt};
+        throw RowFault{
+            fmt::format("the id {} looks like a whole number in another spelling; give {} if it "
+                        "is, and {} if points part thousands, or {} if it is a name",
+                        excerpt(text), option("ids", "number"), option("decimal", "comma"),
+                        option("ids", "text")),
+            RowFault::kDoubt};
     }
     if (!number) {
         // Leading zeros and lengths beyond 64 bits are kept in text.
         const bool is_sound = !style.is_forced && all_digits(text.substr(text[0] == '-' ? 1 : 0));
         throw RowFault{
-            fmt::format("{} is not a whole number of 64 bits{}; repair the line, or give "
-                        "--ids text",
-                        excerpt(text), style.is_forced ? "" : " like the other ids"),
+            fmt::format("{} is not a whole number of 64 bits{}; repair the line, or give {}",
+                        excerpt(text), style.is_forced ? "" : " like the other ids",
+                        option("ids", "text")),
             is_sound ? RowFault::kNeedsText : RowFault::kBadRow};
     }
     if (all_digits(text.substr(1))) return *number;
@@ -124,17 +125,18 @@ WholeNumber number_of_text(std::string_view text, const NumberStyle& style) {
         throw RowFault{rounding_fault(text), RowFault::kDoubt};
     if ((mark == 0 || (mark == ',' && !style.is_forced)) && point_may_part_thousands(text) &&
         text.ends_with("000")) {
-        throw RowFault{fmt::format("the point in the id {} may part thousands; give --ids number "
-                                   "with --decimal comma if so, or with --decimal point if not",
-                                   excerpt(text)),
+        throw RowFault{fmt::format("the point in the id {} may part thousands; give {} with {} if "
+                                   "so, or with {} if not",
+                                   excerpt(text), option("ids", "number"),
+                                   option("decimal", "comma"), option("decimal", "point")),
                        RowFault::kDoubt};
     }
     if (const auto other = mark == 0 ? parse_any_whole(text, ',') : std::nullopt;
         other && other->bits != number->bits)
-        throw RowFault{fmt::format("the comma in the id {} may part thousands; give --decimal "
-                                   "point if so, or --decimal comma if not",
-                                   excerpt(text)),
-                       RowFault::kDoubt};
+        throw RowFault{
+            fmt::format("the comma in the id {} may part thousands; give {} if so, or {} if not",
+                        excerpt(text), option("decimal", "point"), option("decimal", "comma")),
+            RowFault::kDoubt};
     return *number;
 }
 
@@ -171,9 +173,8 @@ WholeNumber number_in(const Cell& cell, const NumberStyle& style) {
     const auto whole = whole_in(cell);
     if (const auto number = whole ? WholeNumber::of(*whole) : std::nullopt) return *number;
     throw RowFault{
-        fmt::format(
-            "the id {} is not a whole number of 64 bits; repair the row, or give --ids text",
-            shown(cell)),
+        fmt::format("the id {} is not a whole number of 64 bits; repair the row, or give {}",
+                    shown(cell), option("ids", "text")),
         whole && !style.is_forced ? RowFault::kNeedsText : RowFault::kBadRow};
 }
 
@@ -271,7 +272,9 @@ RowTail value_in(const Cell& cell, const ValueStyle& style) {
             if (std::isinf(cell.real())) throw RowFault{"the value is infinite; repair the row"};
             return tail_of(real_in(cell));
         case CellType::kDate:
-            throw RowFault{"the values are dates; give their column to --time", RowFault::kDoubt};
+            throw RowFault{
+                fmt::format("the values are dates; give their column to {}", option("time")),
+                RowFault::kDoubt};
         default:
             if (cell.type != CellType::kNull && !is_text(cell.type)) fail_type(cell, "number");
     }
@@ -336,15 +339,17 @@ std::optional<bool> truth_in(std::string_view text) {
 }
 
 RowFault encoding_fault(const Cell& cell) {
-    return {fmt::format("{} is not UTF-8; {}", excerpt(cell.text()),
-                        is_spelt(cell.type) ? "give the file's --encoding, such as WINDOWS-1252"
-                                            : "store the column as UTF-8 or as binary"),
+    return {fmt::format(
+                "{} is not UTF-8; {}", excerpt(cell.text()),
+                is_spelt(cell.type)
+                    ? fmt::format("give the file's {}, such as WINDOWS-1252", option("encoding"))
+                    : "store the column as UTF-8 or as binary"),
             RowFault::kDoubt};
 }
 
 RowFault missing_fault(std::string_view word) {
-    return {fmt::format("'{}' stands for a missing value; give --missing none if it is a name",
-                        printable(word))};
+    return {fmt::format("'{}' stands for a missing value; give {} if it is a name", printable(word),
+                        option("missing", "none"))};
 }
 
 std::string shown(const Cell& cell) {

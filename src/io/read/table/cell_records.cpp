@@ -218,16 +218,18 @@ void settle_type(KeptColumn& column, const CellTally& tally) {
     if (has(kSeenNa | kSeenTwoCapitals))
         throw InputError(
             fmt::format("in the column {}, NA may be a code like the others or stand for no value; "
-                        "give --missing none if it is a code, or --missing NA if not",
-                        excerpt(column.name)));
+                        "give {} if it is a code, or {} if not",
+                        excerpt(column.name), option("missing", "none"), option("missing", "NA")));
 }
 
 std::string fault_of_mixed(const KeptColumn& column) {
-    return fmt::format("{}, which is text because of cells such as {}; {}", excerpt(column.name),
-                       excerpt(column.odd_cell),
-                       looks_like_date(column.odd_cell)
-                           ? "give the --time-format of its dates"
-                           : "repair those, or list them in --missing if they stand for no value");
+    return fmt::format(
+        "{}, which is text because of cells such as {}; {}", excerpt(column.name),
+        excerpt(column.odd_cell),
+        looks_like_date(column.odd_cell)
+            ? fmt::format("give the {} of its dates", option("time-format"))
+            : fmt::format("repair those, or list them in {} if they stand for no value",
+                          option("missing")));
 }
 
 void put_cell(std::string& record, const Cell& cell) {

@@ -256,7 +256,8 @@ private:
             (start.kind == ColumnEvidence::Kind::kInteger && !has_one_row_each))
             return {first};
         EndpointChoice choice = in_doubt({first, next});
-        choice.doubt += ", or --input-format adjlist or metis if each row is a vertex's neighbours";
+        choice.doubt += fmt::format(", or {} or metis if each row is a vertex's neighbours",
+                                    option("input-format", "adjlist"));
         return choice;
     }
 
@@ -268,7 +269,8 @@ private:
         for (const Columns pair : pairs)
             flags += (flags.empty() ? "" : " or ") + flag_for(pair, names);
         if (pairs.size() == 1)
-            flags = "--columns with the right ones, or " + flags + " if it is those";
+            flags = fmt::format("{} with the right ones, or ", option("columns")) + flags +
+                    " if it is those";
         if (!pairs.empty())
             return {pairs[0], EndpointChoice::kData, false,
                     "the endpoints are in doubt; give " + flags};
@@ -277,7 +279,9 @@ private:
         return {{free_[0], free_[1]},
                 EndpointChoice::kPlace,
                 false,
-                "no two columns are plainly the endpoints; give --columns with two of " + flags};
+                fmt::format("no two columns are plainly the endpoints; give {} with two of ",
+                            option("columns")) +
+                    flags};
     }
 
     static constexpr size_t kMostListed = 6;
@@ -297,13 +301,13 @@ EndpointChoice choose_endpoints(const TableSample& sample, const TableEvidence& 
 
 std::string unmet_fault(Columns columns, std::span<const std::string> names) {
     return fmt::format(
-        "the columns that were taken for the endpoints share no id, which leaves no "
-        "triangle; give --columns with the right ones, or {} if these are",
-        flag_for(columns, names));
+        "the columns that were taken for the endpoints share no id, which leaves no triangle; give "
+        "{} with the right ones, or {} if these are",
+        option("columns"), flag_for(columns, names));
 }
 
 std::string flag_for(Columns columns, std::span<const std::string> names) {
-    std::string flag = fmt::format("--columns {},{}", columns[0] + 1, columns[1] + 1);
+    std::string flag = option("columns", fmt::format("{},{}", columns[0] + 1, columns[1] + 1));
     if (std::max(columns[0], columns[1]) >= names.size()) return flag;
     return fmt::format("{} ({} and {})", flag, excerpt(names[columns[0]]),
                        excerpt(names[columns[1]]));

@@ -102,12 +102,10 @@ private:
 
     void absorb(const Worker& worker) {
         account_.append(worker.account);
-        if (worker.fault) {
-            const std::string_view cause = worker.fault->message;
-            throw InputError(
-                fmt::format("{}:{}: {}", kHostTablePlace, account_.lines + 1,
-                            table_.takes_options ? cause : cause.substr(0, cause.find("; "))));
-        }
+        if (worker.fault)
+            throw InputError(fmt::format(
+                "{}:{}: {}", kHostTablePlace, account_.lines + 1,
+                table_.takes_options ? worker.fault->with_advice() : worker.fault->message));
         account_.ids.check(kHostTablePlace);
         if (account_.ids.ends_meet) rules_.are_sketched = false;
     }
@@ -127,9 +125,9 @@ HostRows read_host_table(HostTable& table, const InputOptions& options, EdgeSink
                          Threads threads, Monitor& monitor) {
     refuse_options_of_text(options, "a table in memory");
     if (options.format != "auto" || !options.members.empty() || options.skip_zeros)
-        throw UsageError(
-            "a table in memory takes no --input-format or --member, and only a matrix "
-            "--skip-zeros");
+        throw UsageError(fmt::format("a table in memory takes no {} or {}, and only a matrix {}",
+                                     option("input-format"), option("member"),
+                                     option("skip-zeros")));
     std::optional<uint64_t> rows = table.next();
     while (rows == 0U) rows = table.next();
     const Binding binding = rows ? binding_of(table, *rows, options) : Binding();
@@ -137,7 +135,7 @@ HostRows read_host_table(HostTable& table, const InputOptions& options, EdgeSink
     sink.expect(binding.has_dates, binding.sampled_cells);
     if (table.vertices > 0 && binding.spaces[0].empty()) sink.declare(0, table.vertices);
     const auto note = [&](std::string_view text) {
-        monitor.note(for_caller(fmt::format("{}: {}", kHostTablePlace, text), options));
+        monitor.note(fmt::format("{}: {}", kHostTablePlace, text));
     };
     std::ranges::for_each(binding.notes, note);
 

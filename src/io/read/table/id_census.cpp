@@ -32,9 +32,9 @@ void IdCensus::note_spelling(size_t digits, std::string_view id) {
     if (first.empty()) first = id;
     if (length_of(first) == length_of(id) || !clash.empty()) return;
     clash = fmt::format(
-        "the ids {} and {} are numbers that are spelt in two ways; give --ids number "
-        "if 7, 007 and 7.0 are one vertex, or --ids text if they are several",
-        excerpt(first), excerpt(id));
+        "the ids {} and {} are numbers that are spelt in two ways; give {} if 7, 007 and 7.0 are "
+        "one vertex, or {} if they are several",
+        excerpt(first), excerpt(id), option("ids", "number"), option("ids", "text"));
 }
 
 void IdCensus::add(const IdCensus& other) {
@@ -53,8 +53,9 @@ void IdCensus::add(const IdCensus& other) {
 
 void IdCensus::check(std::string_view place) const {
     if (has_negative && has_huge)
-        throw IdsDiffer(fmt::format(
-            "{}: 64 bits cannot hold both negative ids and ids from 2^63; give --ids text", place));
+        throw IdsDiffer(
+            fmt::format("{}: 64 bits cannot hold both negative ids and ids from 2^63; give {}",
+                        place, option("ids", "text")));
     if (!clash.empty()) throw InputError(fmt::format("{}: {}", place, clash));
 }
 

@@ -66,9 +66,9 @@ void decide_id_kind(const TableSample& sample, const ReadContext& context, Bindi
     if (context.options.ids == IdKind::kAuto &&
         (is_typed_as_text(sample, ends[0]) || is_typed_as_text(sample, ends[1]))) {
         if (context.ids == IdKind::kNumber)
-            throw IdsDiffer(fmt::format(
-                "{}: its ids are text, unlike those of the inputs before; give --ids text",
-                sample.place));
+            throw IdsDiffer(
+                fmt::format("{}: its ids are text, unlike those of the inputs before; give {}",
+                            sample.place, option("ids", "text")));
         binding.ids = IdKind::kText;
         return;
     }

@@ -73,9 +73,10 @@ std::string fault_of_spaces(const std::array<std::string, 2>& names) {
         names_have_roles(names[0], names[1]))
         return "";
     return fmt::format(
-        "{} and {} seem to number different things; give --id-spaces A,B if so, and "
-        "such a graph has no triangles, or --id-spaces same if equal ids are one vertex",
-        excerpt(names[0]), excerpt(names[1]));
+        "{} and {} seem to number different things; give {} if so, and such a graph has no "
+        "triangles, or {} if equal ids are one vertex",
+        excerpt(names[0]), excerpt(names[1]), option("id-spaces", "A,B"),
+        option("id-spaces", "same"));
 }
 
 bool name_by_spaces(const InputOptions& options, bool are_named, Binding& binding) {
@@ -86,17 +87,16 @@ bool name_by_spaces(const InputOptions& options, bool are_named, Binding& bindin
     }
     binding.ids = IdKind::kText;
     if (options.ids == IdKind::kNumber) {
-        binding.doubt =
-            "ids of several spaces are text; leave out --ids number, or give --id-spaces same";
+        binding.doubt = fmt::format("ids of several spaces are text; leave out {}, or give {}",
+                                    option("ids", "number"), option("id-spaces", "same"));
     } else if (first.empty() && second.empty() && binding.has_data) {
-        binding.doubt =
-            "it declares no id spaces, as other inputs do; give it such a header, or "
-            "give --id-spaces same";
+        binding.doubt = fmt::format(
+            "it declares no id spaces, as other inputs do; give it such a header, or give {}",
+            option("id-spaces", "same"));
     } else if (options.id_spaces.empty() && first != second) {
-        binding.notes.push_back(
-            fmt::format("the header declares two id spaces, so ids are written as {} and {} "
-                        "(--id-spaces same overrides)",
-                        excerpt(first + ":7"), excerpt(second + ":7")));
+        binding.notes.push_back(fmt::format(
+            "the header declares two id spaces, so ids are written as {} and {} ({} overrides)",
+            excerpt(first + ":7"), excerpt(second + ":7"), option("id-spaces", "same")));
     }
     return true;
 }

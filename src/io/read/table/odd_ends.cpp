@@ -53,9 +53,10 @@ public:
     std::string fault() const {
         if (rows_.size() < 2) return "";
         if (begins_with_vertices())
-            return "the first rows look like a numbered table of vertices, not edges; keep only "
-                   "the "
-                   "edges, or give --input-format edges if these are";
+            return fmt::format(
+                "the first rows look like a numbered table of vertices, not edges; keep only the "
+                "edges, or give {} if these are",
+                option("input-format", "edges"));
         for (const Ends& row : rows_) {
             for (const std::string& id : row) {
                 if (holds_several(id, row)) return list_fault(id);
@@ -63,10 +64,9 @@ public:
         }
         if (!have_marks_of_their_own()) return "";
         return fmt::format(
-            "the endpoints share no id, which leaves no triangle, since each end has "
-            "its own marks, as in {} and {}; remove those, or give --input-format "
-            "edges if they belong to the ids",
-            excerpt(rows_[0][0]), excerpt(rows_[0][1]));
+            "the endpoints share no id, which leaves no triangle, since each end has its own "
+            "marks, as in {} and {}; remove those, or give {} if they belong to the ids",
+            excerpt(rows_[0][0]), excerpt(rows_[0][1]), option("input-format", "edges"));
     }
 
     void note_lookalikes(std::vector<std::string>& notes) const {
@@ -173,9 +173,9 @@ bool is_list_of_ids(std::string_view cell, std::string_view other) {
 
 std::string list_fault(std::string_view cell) {
     return fmt::format(
-        "{} seems to hold several ids; put each edge in a row of its own, or give "
-        "--input-format adjlist for lists of neighbours, or --ids text if it is one id",
-        excerpt(cell));
+        "{} seems to hold several ids; put each edge in a row of its own, or give {} for lists of "
+        "neighbours, or {} if it is one id",
+        excerpt(cell), option("input-format", "adjlist"), option("ids", "text"));
 }
 
 }  // namespace trilith

@@ -15,6 +15,11 @@ bool is_natural(const Cell& cell) {
 
 }  // namespace
 
+std::string RowFault::with_advice() const {
+    return can_be_skipped ? fmt::format("{}; {} drops such rows", message, option("skip-bad-rows"))
+                          : message;
+}
+
 void RowConverter::convert(TableRows& rows) {
     if (options_.missing && !options_.missing->empty()) empty_missing_cells(rows);
     const size_t size = add_plain_numbers(rows) ? 0 : rows.size;
@@ -44,10 +49,10 @@ void RowConverter::reject(RowFault fault, uint64_t line) {
     if (fault.kind == RowFault::kBadRow && options_.skip_bad_rows) {
         if (account_.rows.bad++ > 0) return;
         account_.bad_line = line;
-        account_.bad_cause = fault.message.substr(0, fault.message.rfind("; "));
+        account_.bad_cause = std::move(fault.message);
         return;
     }
-    if (fault.kind == RowFault::kBadRow) fault.message += "; --skip-bad-rows drops such rows";
+    fault.can_be_skipped = fault.kind == RowFault::kBadRow;
     account_.lines = line;
     throw std::move(fault);
 }
@@ -141,13 +146,17 @@ void RowConverter::add_row(const TableRows& rows, size_t row) {
         // Tables may have millions of these, and exceptions are slow.
         if (options_.skip_bad_rows && account_.rows.bad > 0) return reject({}, 0);
         const size_t column = binding_.columns[end];
-        throw RowFault{fmt::format(
-            "the row has only one endpoint: column {} is {}; repair it, or check {}",
-            column < binding_.names.size() ? excerpt(binding_.names[column])
-                                           : std::to_string(column + 1),
-            rows.lines != nullptr ? "empty or missing" : "null or empty",
-            rows.lines != nullptr ? "--delimiter, --columns and --input-format (adjlist, metis)"
-                                  : "--columns")};
+        const std::string advice =
+            rows.lines != nullptr
+                ? fmt::format(
+                      "empty or missing; repair it, or check {}, {} and {} (adjlist, metis)",
+                      option("delimiter"), option("columns"), option("input-format"))
+            : options_.columns.empty() ? "null or empty; repair it, or check " + option("columns")
+                                       : "null or empty; repair it";
+        throw RowFault{fmt::format("the row has only one endpoint: column {} is {}",
+                                   column < binding_.names.size() ? excerpt(binding_.names[column])
+                                                                  : std::to_string(column + 1),
+                                   advice)};
     }
     if (const auto slot = binding_.removal; slot && cell(*slot).text().starts_with('-')) {
         throw RowFault{
