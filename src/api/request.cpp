@@ -70,14 +70,6 @@ Table table_of_question(const Question& question, const PreparedGraph& graph) {
             .is_directed = true};
 }
 
-Field id_field_of_list(const Ids& ids) {
-    return {.name = "",
-            .type = ids.are_names    ? Field::Type::kText
-                    : ids.are_signed ? Field::Type::kSigned
-                                     : Field::Type::kUnsigned,
-            .needs_top_bit = !ids.are_names && !ids.are_signed && ids.greatest > INT64_MAX};
-}
-
 }  // namespace
 
 void Graph::State::check(const Question& question) const {
@@ -118,8 +110,8 @@ Question Graph::State::completed(Question question) {
 Field Graph::State::id_field_of(const Question& question) const {
     const bool has_pairs =
         question.kind == Question::Kind::kPairs && question.pairs && question.pairs->stored;
-    return has_pairs && !question.ids_as_text ? id_field_of_list(question.pairs->stored->ids)
-                                              : held.id_field(question.ids_as_text);
+    if (!has_pairs) return held.id_field(question.ids_as_text);
+    return HeldGraph{{.ids = question.pairs->stored->ids}}.id_field(question.ids_as_text);
 }
 
 RowLayout Graph::State::layout_of_triangles(const Selection& selection) const {

@@ -64,6 +64,7 @@ inline constexpr auto kOptionFields = std::to_array<OptionField>({
     {"shards", "PartOptions::shards"},
     {"compress", ""},
     {"histogram", ""},
+    {"o", ""},
     {"output-format", ""},
 });
 

@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <bitset>
 
+#include <utf8proc.h>
+
 namespace trilith {
 
 bool all_digits(std::string_view text) {
@@ -67,19 +69,9 @@ size_t edit_distance(std::string_view one, std::string_view other) {
 }
 
 size_t utf8_length(std::string_view text) {
-    const auto lead = static_cast<unsigned char>(text[0]);
-    if (lead < 0x80) return 1;
-    const size_t length = lead >= 0xf0 ? 4 : lead >= 0xe0 ? 3 : 2;
-    if (lead < 0xc2 || lead > 0xf4 || text.size() < length) return 0;
-    uint32_t code = lead & (0x7fU >> length);
-    for (size_t i = 1; i < length; ++i) {
-        const auto byte = static_cast<unsigned char>(text[i]);
-        if ((byte & 0xc0) != 0x80) return 0;
-        code = code << 6 | (byte & 0x3fU);
-    }
-    const bool overlong = (length == 3 && code < 0x800) || (length == 4 && code < 0x10000);
-    const bool surrogate = code >= 0xd800 && code < 0xe000;
-    return overlong || surrogate || code > 0x10ffff ? 0 : length;
+    utf8proc_int32_t point = 0;
+    return static_cast<size_t>(std::max<utf8proc_ssize_t>(
+        utf8proc_iterate(as_bytes(text.data()), std::ssize(text), &point), 0));
 }
 
 bool is_utf8(std::string_view text) {

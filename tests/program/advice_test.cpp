@@ -56,7 +56,9 @@ TEST_F(Advice, OnIds) {
          "1\t2\t1234570000000000\n"},
         {"1 2\n2 3\n3 1\n3 x\n", kList, "in:4: 'x' is not a whole", "--ids text", kOneTwoThree},
         {"from,to,sum\nada,bo,1\nbo,cy,1\ncy,ada,1\nTotal,3,3\n", "edges --limit 9 --sort",
-         "in:5: the row 'Total'", "--skip-bad-rows", "ada\tbo\t1\nada\tcy\t1\nbo\tcy\t1\n"},
+         "in:5: the row 'Total,3,3'", "--skip-bad-rows", "ada\tbo\t1\nada\tcy\t1\nbo\tcy\t1\n"},
+        {"from,to\nada,bo\nSubtotal,1\nbo,cy\ncy,ada\n", kList, "in:3: the row 'Subtotal'",
+         "--skip-bad-rows", kAdaBoCy},
         {"from,to\nada,bo\nbo,cy\ncy,ada\nada,bo;cy\n", kList, "several ids", "--ids text",
          kAdaBoCy},
         {"from,to\nZo\xeb,bo\nbo,cy\ncy,Zo\xeb\n", kList, "in:2", "--encoding", "Zoë\tbo\tcy\n",
@@ -97,6 +99,40 @@ TEST_F(Advice, OnRowsAndColumns) {
     });
 }
 
+TEST_F(Advice, OnRowsAroundTheEdges) {
+    const char* levels = "truss --histogram";
+    const char* closed = "3\t3\n";
+    const char* with_total = "from,to,sum\nada,bo,1\nbo,cy,1\ncy,ada,1\nGrand Total,All,3\n\n";
+    expect_followed({
+        {with_total, levels, "in:5: the row 'Grand Total,All,3'", "--skip-bad-rows", closed},
+        {with_total, levels, "in:5", "--ids text", "2\t1\n3\t3\n"},
+        {"ada bo\nbo cy\ncy ada\n\n3 rows selected.\n", levels, "in:5", "--skip-bad-rows", closed},
+        {"from,to\nada,bo\nbo,cy\ncy,ada\nTotal,3 rows\nExported 4 Mar, by cy\n", levels, "in:5",
+         "--skip-bad-rows", closed},
+        {"from,to\nada,bo\nbo,cy\ncy,ada\nada,#N/D\nbo,#N/D\n", levels, "in:5", "--skip-bad-rows",
+         closed},
+        {"from,to,sum\nVon,An,EUR\nada,bo,1\nbo,cy,1\ncy,ada,1\n", levels,
+         "in:2: this row has words", "--header", "2\t1\n3\t3\n"},
+        {"from to km\nada bo 1\nbo cy 1\ncy ada 1\nNew York bo\n", levels, "in:5",
+         "--skip-bad-rows", closed},
+        {"word1,word2\nof,from\nfrom,to\nof,to\n", levels, "in:3: this is a header",
+         "--input-format edges", closed},
+        {"client,server,src_port,dst_port\na,b,4001,443\nb,c,4002,443\nc,a,4003,80\na,c,443,4003\n",
+         kList, "in doubt", "--columns 1,2", "a\tb\tc\n"},
+    });
+    write("in", "from,to\nTotal,Shell\nShell,Eni\nTotal,Eni\n");
+    EXPECT_EQ(output_of("trilith count in"), "1\n");
+}
+
+TEST_F(Advice, OnANumberedTableWithoutAHeader) {
+    std::string table;
+    for (int row = 0; row < 60; ++row)
+        table += fmt::format("{},{},{}\n", row + 1, row * 7 % 59, (row * row + 3) % 61);
+    table += "61,70,71\n62,71,72\n63,72,70\n";
+    expect_followed({{table.c_str(), "list --sort --where '$1 > 60'", "in doubt", "--columns 2,3",
+                      "70\t71\t72\n"}});
+}
+
 TEST_F(Advice, OnValuesAndTimes) {
     const char* amounts = "from;to;v\n1;2;1.500\n2;3;900\n3;1;2\n";
     const char* dates = "from,to,t\n1,2,03/04/2025\n2,3,03/05/2025\n3,1,03/06/2025\n";
@@ -104,6 +140,8 @@ TEST_F(Advice, OnValuesAndTimes) {
     expect_followed({
         {amounts, "list --sort --value v", "in:2", "--decimal comma", "1\t2\t3\t1500\t900\t2\n"},
         {amounts, "list --sort --value v", "in:2", "--decimal point", "1\t2\t3\t1.5\t900\t2\n"},
+        {"from,to,t\n1,2,20250131235900\n2,3,20250201000000\n3,1,20250202000000\n", within,
+         "spell dates", "--time-format '%Y%m%d%H%M%S'", "1\n"},
         {dates, within, "day or month", "--time-format '%m/%d/%Y'", "1\n"},
         {dates, within, "day or month", "--time-format '%d/%m/%Y'", "0\n"},
         {"from,to,t\n1,2,20250101\n2,3,20250601\n3,1,20251201\n", within, "20251201",
@@ -122,6 +160,13 @@ TEST_F(Advice, OnSeveralFiles) {
     write("commas.csv", "from;to;v\n1;2;1,5\n2;3;2,5\n");
     expect_followed({{"from,to,v\n3,1,\"1,500\"\n", "list --sort --value v commas.csv", "in:2",
                       "--decimal comma", "1\t2\t3\t1.5\t2.5\t1.5\n"}});
+    write("points.csv", "from,to,v\n1,2,1.500\n2,3,2.500\n");
+    expect_followed({{"from,to,v\n3,1,\"1.234,5\"\n", "list --sort --value v points.csv",
+                      "decimal comma", "--decimal comma", "1\t2\t3\t1500\t2500\t1234.5\n"}});
+    write("names.csv", "from,to\nada,bo\n");
+    expect_followed(
+        {{"mittente,destinatario\nbo,cy\ncy,ada\nada,bo\nbo,cy\n", "truss --histogram names.csv",
+          "not those of the input before", "--header", "3\t3\n", "--columns 1,2 --header"}});
     write("a.csv", "source,target\n1,2\n2,3\n");
     expect_followed({
         {"p,q\n3,1\n", "list --sort a.csv", "not those of the input before", "--columns 1,2",

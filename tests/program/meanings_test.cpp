@@ -93,6 +93,8 @@ TEST_F(Meanings, NumbersAreReadAsPeopleSaveThem) {
     EXPECT_EQ(values_of(';', "1,5", "1.234,25", "-3"), "1.5\t1234.25\t-3\n");
     EXPECT_EQ(values_of('\t', "1,234.5", "2,000", "+7"), "1234.5\t2000\t7\n");
     EXPECT_EQ(values_of('\t', "$5", "-$6.50", "$1,007"), "5\t-6.5\t1007\n");
+    EXPECT_EQ(values_of(';', "10,50 zł", "5,- zł", "2,25- zł"), "10.5\t5\t-2.25\n");
+    EXPECT_EQ(values_of(';', "Fr. 5.50", "Fr. 6", "Fr. 1'000"), "5.5\t6\t1000\n");
     EXPECT_EQ(values_of(',', "+", "-", "+"), "1\t-1\t1\n");
     EXPECT_EQ(values_of(',', "9007199254740993.0", "9.007199254740995e15", "1"),
               "9007199254740993\t9007199254740995\t1\n");
@@ -100,6 +102,44 @@ TEST_F(Meanings, NumbersAreReadAsPeopleSaveThem) {
                  "list --sort --value weight")
                   .out,
               "1\t2\t3\t0.5\t2\t4\n");
+}
+
+TEST_F(Meanings, DatesAreReadAsPeopleAndProgramsSpellThem) {
+    for (const std::string date :
+         {"04Mar2025:00:05:00", "[04/Mar/2025:01:05:00 +0100]", "2025年03月04日 00:05",
+          "20250304 00:05:00", "4. März 2025 00:05", "4 de marzo de 2025 00:05",
+          "March 4th, 2025 12:05 AM"}) {
+        const std::string table =
+            "from;to;t\n1;2;" + date + "\n2;3;" + date + "\n3;1;" + date + "\n";
+        EXPECT_THAT(on(table, "list --time t --within 1h").out,
+                    testing::EndsWith("\t2025-03-04T00:05:00Z\n"))
+            << date;
+    }
+}
+
+TEST_F(Meanings, AQuotedNumberIsNotOrderedAsTextWhereThatDiffers) {
+    const std::string table = "from,to,v\n1,2,25\n2,3,100\n3,1,30\n";
+    EXPECT_THAT(on(table, "count --where \"v > '20'\"").err, HasSubstr("leave out the quotes"));
+    EXPECT_EQ(on(table, "count --where \"v > '0'\"").out, "1\n");
+}
+
+TEST_F(Meanings, TheKeysOfFoldersAreColumnsOfText) {
+    output_of("for key in ada bo cy; do mkdir -p {wide,narrow}/day=1/src=$key; done");
+    for (const auto& [source, target] :
+         {std::pair<std::string, std::string>("ada", "bo"), {"bo", "cy"}, {"cy", "ada"}}) {
+        write("wide/day=1/src=" + source + "/data_0.csv", "dst,amount\n" + target + ",5\n");
+        write("narrow/day=1/src=" + source + "/data_0.csv", "dst\n" + target + "\n");
+    }
+    EXPECT_EQ(output_of("trilith edges -q --sort --directed --value amount --keep day wide"),
+              "ada\tbo\t1\t5\t1\nbo\tcy\t1\t5\t1\ncy\tada\t1\t5\t1\n");
+    EXPECT_EQ(
+        output_of("trilith count narrow && trilith count --columns src,dst --where day=2 wide"),
+        "1\n0\n");
+}
+
+TEST_F(Meanings, AnOptionThatTheInputCannotHonourIsRefused) {
+    EXPECT_EQ(on("1 2\n", "count --member edges").status, 2);
+    EXPECT_EQ(on("p edge 2 1\ne 1 2\n", "count --delimiter ';'").status, 2);
 }
 
 TEST_F(Meanings, AnAmbiguousNumberIsRefusedWithItsCause) {

@@ -170,7 +170,7 @@ TEST_F(Usage, AnOptionThatCannotBeHonouredIsRefused) {
           {"prepare in -o out --output-format csv", "--output-format"},
           {"prepare in -o out.parquet", "graph.tri"},
           {"prepare in -o out.json.gz", "graph.tri"},
-          {"edges in -o out/", "only list"},
+          {"edges in -o out/", "only a list"},
           {"count in --shards 2", "-o DIR/"},
           {"vertices in --value v", "unweighted"},
           {"count in --time-format %Y", "--time COLUMN"},

@@ -120,6 +120,13 @@ def test_a_query_runs_once():
     assert database.sql("select currval('s')").fetchone() == (1000,)
 
 
+def test_advice_names_columns_by_their_labels_where_those_are_numbers():
+    frame = pandas.DataFrame([["u1", "p1", "x"], ["u2", "p2", "y"], ["u3", "p1", "x"]] * 10)
+    with pytest.raises(trilith.InputError, match=r"columns=\('0','1'\)"):
+        trilith.Graph.from_table(frame)
+    assert trilith.Graph.from_table(frame, columns=("0", "1")).stats()["edges"] == 3
+
+
 def test_a_matrix_is_what_scipy_says():
     matrix = scipy.sparse.coo_array(([1, 1, 1, 0], ([0, 0, 1, 2], [1, 1, 2, 0])), shape=(6, 6))
     with pytest.raises(trilith.InputError, match="keep_zeros=True"):

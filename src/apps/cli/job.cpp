@@ -111,7 +111,8 @@ Job fill_job(const std::string& command, const SettingMap& settings) {
         throw UsageError(fmt::format("{} needs a name, as in 030C", option("type")));
     if (command == "count" && !job.histogram && job.question.selection.top)
         throw UsageError(fmt::format(
-            "count writes one number, so {} has no rows to choose from; use list", option("top")));
+            "count writes one number, so {} has no rows to choose from; list the triangles instead",
+            option("top")));
     job.progress &= !job.quiet;
     job.question.kind = kind_of(job);
     job.question.k = job.k.value_or(job.question.k);

@@ -63,12 +63,12 @@ void check_parts(const Job& job, bool is_for_cluster) {
     if (job.writes_parts()) check_for_parts(job.question.selection);
     if (is_for_cluster) return;
     if (job.writes_parts() && job.command != "list")
-        throw UsageError(fmt::format("{} writes one file; only list writes -o DIR/", job.command));
+        throw UsageError(fmt::format("{} writes one file; only a list of triangles goes to {}",
+                                     job.command, option("o", "DIR/")));
     if (job.shards && !job.writes_parts())
         throw UsageError(
-            fmt::format("{} is the number of parts that list writes to a directory; give -o DIR/, "
-                        "with the slash",
-                        option("shards")));
+            fmt::format("{} is the number of parts of a directory; give {}, with the slash",
+                        option("shards"), option("o", "DIR/")));
 }
 
 // The formats that a command without rows can give its few figures in.

@@ -70,6 +70,8 @@ std::string without_counting_letters(const std::string& name) {
 
 std::string_view base_name(std::string_view path) { return path.substr(path.rfind('/') + 1); }
 
+std::string_view folder_of(std::string_view path) { return path.substr(0, path.rfind('/') + 1); }
+
 std::string plain_name(std::string_view path) {
     return std::string(without_codec_extension(lowercase(base_name(path))));
 }
@@ -144,7 +146,7 @@ bool is_header_file(std::string_view path) {
 
 std::string family_of(std::string_view path) {
     std::string family;
-    for (const std::string_view folder : split(path.substr(0, path.rfind('/') + 1), "/"))
+    for (const std::string_view folder : split(folder_of(path), "/"))
         family += without_numbers(lowercase(folder.substr(0, folder.find('=')))) + '/';
     const std::string name = plain_name(path);
     return family + (is_part_of_a_job(name) ? "part#." + without_numbers(last_extension(name))

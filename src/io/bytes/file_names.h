@@ -15,6 +15,8 @@ enum class FileRole {
 };
 
 std::string_view base_name(std::string_view path);
+/// The rest of the path, with its last slash.
+std::string_view folder_of(std::string_view path);
 /// In lower case, and without the extension of a codec.
 std::string plain_name(std::string_view path);
 

@@ -128,7 +128,7 @@ private:
         file.is_bare = file.codec == nullptr && !archive_kind_of(head);
         if (head.starts_with(parquet::kMagic) || options_.format == "parquet") {
             files_.may_need_decoding = true;
-            std::string folder = file.path.substr(0, file.path.rfind('/') + 1);
+            std::string folder(folder_of(file.path));
             if (folder != checked_folder_) refuse_lake_around(folder);
             checked_folder_ = std::move(folder);
         }

@@ -117,12 +117,13 @@ uint64_t Duration::ticks_of(const Events& events) const {
     if (events.scale.are_dates && unit_nanoseconds_ == 0 && own != 0)
         throw UsageError(fmt::format("the times are dates, so {} needs a unit, as in {}s or {}d",
                                      option("within"), printable(text_), printable(text_)));
-    if (own != 0 && spell_dates(events))
-        throw UsageError(
-            fmt::format("times such as {} seem to spell dates; give their {}, such as %Y%m%d, or a "
-                        "{} if they count something",
-                        static_cast<int64_t>(whole_time_at(events, events.size() - 1)),
-                        option("time-format"), option("time-unit")));
+    if (own != 0 && spell_dates(events)) {
+        const std::string last = fmt::to_string(whole_time_at(events, events.size() - 1));
+        throw UsageError(fmt::format(
+            "times such as {} seem to spell dates; give {} if so, or a {} if they count something",
+            last, option("time-format", fmt::format("'{:.{}}'", "%Y%m%d%H%M%S", last.size() - 2)),
+            option("time-unit")));
+    }
     if (unit_nanoseconds_ != 0) {
         if (__builtin_mul_overflow(own, unit_nanoseconds_, &own)) return INT64_MAX;
         own /= known_nanoseconds_in_unit(events, option("within", printable(text_)));

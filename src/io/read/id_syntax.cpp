@@ -118,7 +118,10 @@ MissingWords::MissingWords(const std::optional<std::vector<std::string>>& given)
     static const auto usual = split(
         "NA|N/A|n/a|<NA>|NULL|null|Null|(null)|<null>|\\N|NaN|nan|-nan|-NaN|NaT|None|nil|<nil>|"
         "undefined|(blank)|?|-|.|#NA|#N/A|#N/A N/A|#NULL!|#REF!|#NAME?|#VALUE!|#DIV/0!|#NUM!|"
-        "#SPILL!|#CALC!|#ERROR!|#NV|#WERT!|#BEZUG!",
+        "#SPILL!|#CALC!|#ERROR!|#NV|#WERT!|#BEZUG!|#ZAHL!|#N/D|#N/B|#I/"
+        "T|#SAKNAS!|#VALEUR!|#NOM?|#VALOR!|#¡VALOR!|#¡REF!|#¡DIV/"
+        "0!|#¿NOMBRE?|#NOME?|#VALORE!|#RIF!|#WAARDE!|#VERW!|#NAAM?|#Н/Д|#ЗНАЧ!|#ССЫЛКА!|#ИМЯ?|#ДЕЛ/"
+        "0!|Err:502|Err:504|Err:508|Err:522|[NULL]|--|–|—",
         "|");
     given ? words_.assign(given->begin(), given->end()) : words_.assign(usual.begin(), usual.end());
     for (const std::string& word : words_)

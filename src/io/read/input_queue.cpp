@@ -95,6 +95,10 @@ std::optional<Input> InputQueue::next() {
             !lowercase(path).ends_with(".zip") && options_.members.empty())
             kind.reset();
         if (!kind) {
+            if (!options_.members.empty() && file_.directory.empty() && !has_several_files())
+                throw UsageError(fmt::format(
+                    "{} chooses among the files of an archive or a directory, and {} is neither",
+                    option("member"), input.stream.name()));
             input.entry = next_ - 1;
             input.file_bytes = in_place ? file_.bytes : 0;
             input.file = std::move(in_place);

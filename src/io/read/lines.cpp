@@ -11,6 +11,17 @@ std::vector<std::string_view> first_lines(std::string_view text, size_t most) {
     return lines;
 }
 
+uint64_t mentions_in(std::string_view text, std::string_view id) {
+    const auto is_inside = [&](size_t at) {
+        return at < text.size() &&
+               (std::isalnum(static_cast<uint8_t>(text[at])) != 0 || text[at] == '_');
+    };
+    uint64_t count = 0;
+    for (size_t at = 0; count < 3 && !id.empty() && (at = text.find(id, at)) != text.npos; ++at)
+        count += is_inside(at - 1) || is_inside(at + id.size()) ? 0 : 1;
+    return count;
+}
+
 uint64_t count_lines(std::string_view text) {
     // Summed in a byte, a stretch takes few vector instructions.
     constexpr size_t kStretch = 240;

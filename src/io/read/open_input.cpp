@@ -105,6 +105,12 @@ void OpenInput::decide(History& history, Reading& reading) {
     const InputFormat& format = decide_reading(input, context, layout);
     if (!format.is_text && !reading.has_several_files)
         refuse_options_of_text(reading.options, input.stream.name());
+    const bool has_fixed_syntax =
+        &format != &kEdgeList && &format != &kAdjacencyList && &format != &kSif;
+    if (has_fixed_syntax && !reading.has_several_files &&
+        !is_blank(reading.options.delimiter.value_or(kBlanks)))
+        throw UsageError(fmt::format("the format {} is parted by blanks; leave out {}", format.name,
+                                     option("delimiter")));
     check_is_a_part(input, format, layout, history);
     settle_spaces(input, history, reading.options, layout);
     // The sink hears of names before any edge, since only an input without rows leaves this open.

@@ -260,7 +260,7 @@ private:
         if (findings.unless_ends_meet.empty() && layout.ends_must_meet &&
             layout.spaces[0] == layout.spaces[1])
             findings.unless_ends_meet =
-                done.input.located(0, unmet_fault(layout.ends(), layout.names));
+                done.input.located(0, unmet_fault(flag_for(layout.ends(), layout.names)));
         if (!findings.has_room_for_reports()) return;
         InputReport report = done.report(reading_.options);
         report.rows = done.rows();

@@ -54,18 +54,53 @@ std::optional<Parsed> parse_start(std::string_view text, const std::string& form
 // The days since 1970, in each order of DateStyle.
 using Days = std::array<std::optional<int32_t>, 3>;
 
+// The library knows only English.
+std::string_view month_in_english(std::string_view word) {
+    constexpr std::array kMonths = {
+        "Jan januar jänner janvier janv enero ene gennaio gen januari janeiro",
+        "Feb februar février févr fév febrero febbraio februari fevereiro fev",
+        "Mar märz mär mrz mars marzo maart mrt março",
+        "Apr avril avr abril abr aprile",
+        "May mai mayo maggio mag mei maio maj",
+        "Jun juni juin junio giugno giu junho",
+        "Jul juli juillet juil julio luglio lug julho",
+        "Aug août agosto ago augustus augusti",
+        "Sep sept septembre septiembre settembre set setembro",
+        "Oct oktober okt octobre octubre ottobre ott outubro out",
+        "Nov novembre noviembre novembro",
+        "Dec dezember dez décembre déc diciembre dic dicembre dezembro"};
+    for (const std::string_view names : kMonths) {
+        if (is_among(lowercase(word), names)) return names.substr(0, 3);
+    }
+    return word;
+}
+
+// Numbers and words, also where they run together as in 04Mar2025.
+std::vector<std::string_view> parts_of_day(std::string_view text) {
+    std::vector<std::string_view> parts;
+    for (std::string_view word : split(text, kDayMarks)) {
+        while (!word.empty()) {
+            const std::string_view part(word.begin(),
+                                        std::ranges::find(word, !is_digit(word[0]), is_digit));
+            if (!is_among(part, "st nd rd th of de 年 月 日 년 월 일")) parts.push_back(part);
+            word.remove_prefix(part.size());
+        }
+    }
+    if (parts.size() == 1 && parts[0].size() == 8)
+        return {parts[0].substr(0, 4), parts[0].substr(4, 2), parts[0].substr(6)};
+    if (parts.size() == 4 && parse_start(parts[0], "%a")) parts.erase(parts.begin());
+    return parts;
+}
+
 Days read_days(std::string_view text) {
-    auto words = split(text, kDayMarks);
-    if (words.size() == 1 && text.size() == 8)
-        words = {text.substr(0, 4), text.substr(4, 2), text.substr(6)};
-    if (words.size() == 4 && parse_start(words[0], "%a")) words.erase(words.begin());
+    const std::vector<std::string_view> parts = parts_of_day(text);
+    if (parts.size() != 3) return {};
     std::string shape;
     std::string plain;
-    for (std::string_view word : words) {
-        if (is_digit(word[0]) && is_among(word.substr(less(word.size(), 2)), "st nd rd th"))
-            word.remove_suffix(2);
-        shape += !all_digits(word) ? 'b' : word.size() == 4 ? 'Y' : word.size() <= 2 ? 'n' : '?';
-        plain.append(plain.empty() ? "" : " ").append(word == "Sept" ? "Sep" : word);
+    for (const std::string_view part : parts) {
+        shape += !all_digits(part) ? 'b' : part.size() == 4 ? 'Y' : part.size() <= 2 ? 'n' : '?';
+        plain.append(plain.empty() ? "" : " ")
+            .append(shape.back() == 'b' ? month_in_english(part) : part);
     }
     Days days;
     for (const DayFormat& format : kDayFormats) {
@@ -192,6 +227,8 @@ struct Date {
 };
 
 Date date_in(std::string_view field) {
+    // Web servers log them in brackets.
+    if (field.starts_with('[') && field.ends_with(']')) field = field.substr(1, field.size() - 2);
     const size_t start = start_of_clock(field);
     // Eight digits alone are a number.
     if (start == field.size()) return {all_digits(field) ? Days() : days_of(field)};
@@ -386,7 +423,9 @@ RowFault time_fault(std::string_view field, const DateStyle& style) {
                      parse_time(field) ? RowFault::kDoubt : RowFault::kBadRow);
     }
     const auto [days, clock] = date_in(field);
-    if (orders_in(days) != 0 && !clock && !is_digit(field.back())) return fault(named_zone);
+    if (orders_in(days) != 0 && !clock && !is_digit(field.back()) &&
+        !is_among(lowercase(field.substr(field.size() - 2)), "am pm"))
+        return fault(named_zone);
     if (orders_in(days) == 0 || !clock)
         return fault(
             fmt::format(

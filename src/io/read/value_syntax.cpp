@@ -34,14 +34,21 @@ bool take_prefix(std::string_view& text, std::initializer_list<std::string_view>
     });
 }
 
-// What stands before or after the digits, if that is a currency's sign or its three capitals.
+// What stands before or after the digits, if that is a currency's sign, its three capitals or its
+// usual abbreviation.
 std::string_view currency_in(std::string_view field) {
+    constexpr std::string_view kAbbreviations =
+        "kr kr. Kr zł Kč Ft Fr Fr. lei TL Rs Rs. руб руб. грн лв. 円 元 원";
     take_prefix(field, {"-", "+", "\u2212"});
-    const size_t first = field.find_first_of("-+.0123456789");
+    size_t first = field.find_first_of("-+.0123456789");
     if (first == field.npos) return "";
+    if (first > 0 && is_among(field.substr(0, first + 1), kAbbreviations)) ++first;
+    const size_t after = field.find_first_not_of(",.-", field.find_last_of("0123456789") + 1);
     const std::string_view sign = without_white_space(
-        first > 0 ? field.substr(0, first) : field.substr(field.find_last_of("0123456789") + 1));
-    if (sign.size() == 3 && std::ranges::all_of(sign, [](char c) { return c >= 'A' && c <= 'Z'; }))
+        first > 0 ? field.substr(0, first) : field.substr(std::min(after, field.size())));
+    if (sign.empty() || is_among(sign, kAbbreviations) ||
+        (sign.size() == 3 &&
+         std::ranges::all_of(sign, [](char c) { return c >= 'A' && c <= 'Z'; })))
         return sign;
     // Dollars are also written R$ and US$.
     utf8proc_int32_t point = sign.size() <= 3 && sign.ends_with('$') ? '$' : 0;
@@ -51,19 +58,23 @@ std::string_view currency_in(std::string_view field) {
     return utf8proc_category(point) == UTF8PROC_CATEGORY_SC ? sign : "";
 }
 
-std::string_view without_currency(std::string_view field, std::string_view currency,
-                                  std::string& room) {
-    if (currency.empty() || currency_in(field) != currency) return field;
-    const size_t at = field.find(currency);
-    return room.append(without_white_space(field.substr(0, at)))
-        .append(without_white_space(field.substr(at + currency.size())));
+// Without its currency and the dash of "5,-". Accounts put a minus last, which then comes first.
+std::string_view bare_amount(std::string_view field, std::string_view currency, std::string& room) {
+    if (!currency.empty() && currency_in(field) == currency) {
+        const size_t at = field.find(currency);
+        field = room.append(without_white_space(field.substr(0, at)))
+                    .append(without_white_space(field.substr(at + currency.size())));
+    }
+    if (field.ends_with(",-") || field.ends_with(".-")) return field.substr(0, field.size() - 2);
+    if (!field.ends_with('-') || field.find_first_of(".,") == field.npos) return field;
+    return room = '-' + std::string(field.substr(0, field.size() - 1));
 }
 
 // With a decimal point, and with a decimal comma.
 std::array<std::optional<RowTail>, 2> readings_of(std::string_view field,
                                                   std::string_view currency) {
     std::string bare;
-    field = without_currency(field, currency, bare);
+    field = bare_amount(field, currency, bare);
     NumberRoom room;
     const auto by_point = parse_value(respelt(field, '.', room));
     return {by_point, parse_value(respelt(field, ',', room))};
@@ -108,7 +119,7 @@ std::string_view as_programs_write(std::string_view field, const ValueStyle& sty
         (style.currency.empty() && contains(field, " ") && field.find_first_of(".,") == field.npos))
         return "";
     std::string bare;
-    field = without_currency(field, style.currency, bare);
+    field = bare_amount(field, style.currency, bare);
     if (style.decimal_mark != 0) return respelt(field, style.decimal_mark, room);
     const auto readings = readings_of(field, "");
     return differ(readings) ? "" : respelt(field, readings[0] ? '.' : ',', room);
@@ -124,7 +135,8 @@ bool point_may_part_thousands(std::string_view field) {
 bool looks_like_amount(std::string_view field) {
     // Addresses such as 10.0.0.1 are ids, and so are codes such as ABC123.
     const std::string_view currency = currency_in(field);
-    if (std::ranges::count(field, '.') > 2 || (currency.size() == 3 && is_ascii(currency)))
+    if (std::ranges::count(field, '.') > 2 ||
+        (currency.size() > 1 && is_ascii(currency) && !currency.ends_with('$')))
         return false;
     if (field.ends_with('%')) field = trimmed(field.substr(0, field.size() - 1));
     const auto [by_point, by_comma] = readings_of(field, currency);
@@ -214,6 +226,8 @@ RowFault value_fault(std::string_view field, const ValueStyle& style) {
     if (looks_like_date(field))
         return fault(fmt::format("is a date or a time; give its column to {}", option("time")),
                      RowFault::kBadRow);
+    if (field.ends_with('-') && is_digit(field[0]))
+        return fault("ends with what may be a minus; write that first");
     if (field.ends_with('%')) return fault("is in per cent; remove the sign");
     if (!currency_in(field).empty() && currency_in(field) != style.currency &&
         readings_of(field, currency_in(field))[style.decimal_mark == ',' ? 1 : 0])

@@ -25,6 +25,7 @@ HELP |= {"header": "whether the first row is a header (default: as the file show
          "member": "shell patterns for the files of an archive or a directory that are edges",
          "temp-dir": "one or more directories for scratch space (default: TMPDIR, else /var/tmp)",
          "checkpoint": "a directory for finished work, from which the same call resumes",
+         "shards": "the number of parts of a directory (default: 16)",
          "touching": "keep only results with one of these vertices: a path, a table or any ids",
          "vertex-table": "a path or a table with a row for each vertex"}
 REPEATED = {"temp_dir", "member", "where"}
@@ -38,7 +39,7 @@ def advice_for(keyword: str, known: Sequence[str]) -> str:
     if nearest := difflib.get_close_matches(keyword, known, 1, 0.75):
         return f"did you mean {nearest[0]!r}?"
     if difflib.get_close_matches(option_of(keyword), HELP, 1, 0.75):
-        return "it belongs to another call; those of the input go to Graph.read or from_table"
+        return "it belongs to another call; those of the input go to Graph.read"
     return "help() lists its keywords"
 
 
@@ -73,7 +74,7 @@ def spelt(keyword: str, value: Any) -> str:
     if isinstance(value, (list, tuple)):
         return ("/" if keyword == "shard" else ",").join(map(str, value))
     if keyword == "memory" and isinstance(value, int):
-        return f"{value // 1024}K"
+        return f"{value}B"
     return str(os.fspath(value) if isinstance(value, os.PathLike) else value)
 
 

@@ -112,7 +112,7 @@ class Rows:
 
     def write(self, path: str | os.PathLike[str], output_format: str | None = None,
               shards: int | None = None) -> int:
-        """Writes them as the command's `-o` does, and returns their number.
+        """Writes them to a file, and returns their number.
 
         The `output_format` is by default that of the path's name. Triangles go to a directory of
         `shards` parts if the path ends with a slash.

@@ -120,7 +120,7 @@ def frame_of_pairs(pairs: Any) -> Frame:
         array = array.reshape(0, 2)
     if array.ndim != 2 or array.shape[1] != 2:
         raise TypeError("a table is an Arrow stream, a DataFrame, a sparse matrix or pairs, "
-                        f"and this has the shape {array.shape}")
+                        f"and this {type(pairs).__name__} has the shape {array.shape}")
     if isinstance(array, numpy.matrix):
         array = numpy.asarray(array)
     return Frame([("source", array[:, 0]), ("target", array[:, 1])])

@@ -114,7 +114,10 @@ void Comparison::bind(CellType type, std::span<const Cell> sample, const ColumnS
         number_ = exactly(*number);
         moment_ = parse_time(literal_);
     }
-    if (type == CellType::kDate && !is_date)
+    const auto first =
+        number_ && !sample.empty() ? parse_time(sample[0].text(), style.dates) : std::nullopt;
+    if ((type == CellType::kDate || (first && first->is_date && style.dates.format.empty())) &&
+        !is_date)
         fail("the column holds dates; write one as in 2025-04-03" + hint);
     if (is_number(type) && !number_ && !(is_date && !style.dates.format.empty()))
         fail("the column holds numbers" +
@@ -129,7 +132,7 @@ void Comparison::bind(CellType type, std::span<const Cell> sample, const ColumnS
     if (!asks_for_order()) return;
     // As text, these would be compared in no useful order.
     if (looks_like_date(literal_) && !contains(literal_.substr(0, 3), ":"))
-        fail("write its date as in 2025-04-03");
+        fail("write its date with the year, the month and then the day, as in 2025-12-31");
     if (quote_ == 0 && !looks_like_date(literal_) && are_mostly_figures(sample))
         fail("the column holds numbers or dates, and that is neither" + hint);
 }
@@ -170,6 +173,16 @@ std::partial_ordering Comparison::order_of(const Cell& cell) const {
         text.find(':') != literal_.find(':'))
         throw RowFault{"times of day are compared as text, so all need two digits for the hour",
                        RowFault::kDoubt};
+    if (asks_for_order() && looks_numeric(literal_)) {
+        const auto number = to_number<double>(text);
+        const auto bound = to_number<double>(literal_);
+        if (number && bound &&
+            meets(*number <=> *bound, operator_) != meets(text <=> literal_, operator_))
+            throw RowFault{fmt::format("{} compares text, and so orders {} otherwise than as a "
+                                       "number; leave out the quotes",
+                                       option("where", excerpt(text_)), excerpt(text)),
+                           RowFault::kDoubt};
+    }
     if (!truth_) return text <=> literal_;
     if (const auto truth = truth_in(text)) return *truth <=> *truth_;
     if (is_among(lowercase(text.substr(0, 4)), "0 1 t f y n yes no wahr vrai ja"))

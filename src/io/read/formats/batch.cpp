@@ -2,6 +2,7 @@
 
 #include <fmt/format.h>
 
+#include "io/read/layout/footers.h"
 #include "io/read/table/odd_ends.h"
 
 namespace trilith {
@@ -150,11 +151,8 @@ void Batch::check_numeric_name(std::string_view name, std::string_view other) {
         if (!whole) return;
         digits = fmt::format_int(whole->is_negative ? 0 - whole->bits : whole->bits).size();
     }
-    if (other.size() <= 11 && !other.empty() && other.back() > '9' &&
-        is_among(lowercase(other.substr(other.rfind(' ') + 1)),
-                 "total totals subtotal summe gesamt"))
-        throw RowFault{fmt::format("the row {} is no edge; remove it, or give {} if it is",
-                                   excerpt(other), option("ids", "text"))};
+    if (other.size() <= 11 && !other.empty() && other.back() > '9' && names_a_total(other))
+        throw RowFault{footer_fault(other)};
     if (digits > kLongestDecimal) return;
     account_->ids.note_spelling(digits, name);
     if (!account_->ids.clash.empty()) throw RowFault{account_->ids.clash, RowFault::kDoubt};

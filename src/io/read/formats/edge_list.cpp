@@ -9,18 +9,6 @@
 namespace trilith {
 namespace {
 
-// Counts where it stands as a word of its own, up to a few times.
-uint64_t mentions_in(std::string_view text, std::string_view id) {
-    const auto is_inside = [&](size_t at) {
-        return at < text.size() &&
-               (std::isalnum(static_cast<uint8_t>(text[at])) != 0 || text[at] == '_');
-    };
-    uint64_t count = 0;
-    for (size_t at = 0; count < 3 && !id.empty() && (at = text.find(id, at)) != text.npos; ++at)
-        count += is_inside(at - 1) || is_inside(at + id.size()) ? 0 : 1;
-    return count;
-}
-
 class EdgeListReader final : public TextReader {
 public:
     EdgeListReader(Input& input, Layout& layout, Reading& reading)

@@ -30,6 +30,7 @@ struct InputBlock {
     /// That line end was added: at the end of the input, or inside a row that is too long.
     bool lacked_line_end = false;
     bool is_cut = false;
+    bool ends_input = false;
     /// For formats in which a number's place gives its meaning. Parquet keeps the place of a row
     /// group in the second.
     uint64_t rows_before = 0;

@@ -5,17 +5,20 @@
 #include <algorithm>
 
 #include "io/read/layout/dialect.h"
+#include "io/read/layout/footers.h"
 #include "io/read/lines.h"
 #include "io/read/table/row_converter.h"
 
 namespace trilith {
 namespace {
 
+constexpr std::string_view kFirstEndNames = "source from src sender payer origin caller";
+
 // The cells by which a header shows when a further file has brought one.
 MissingWords header_words_of(const Layout& layout) {
     std::vector<std::string> words;
     if (layout.header.empty()) return MissingWords(words);
-    words = {"source", "from", "src", "target", "to", "dst"};
+    for (const std::string_view word : split(kFirstEndNames)) words.emplace_back(word);
     for (size_t column = 0; column < std::min<size_t>(layout.header.size(), 64); ++column) {
         if (!layout.header[column].empty()) words.push_back(layout.header[column]);
     }
@@ -33,16 +36,15 @@ MissingWords header_words_of(const Layout& layout) {
 class RowParser {
 public:
     RowParser(InputBlock& block, const Layout& layout, const InputOptions& options, Batch& batch)
-        : end_(block.bytes.end()),
-          account_(block.account),
+        : account_(block.account),
           layout_(layout),
           options_(options),
           batch_(batch),
           converter_(layout, options, batch, block.account),
           delimiter_(layout.dialect.delimiter),
-          width_(layout.header.empty() ? layout.width : layout.names.size()),
+          width_(layout.row_width()),
           most_fields_(layout.header.empty() ? SIZE_MAX : width_),
-          last_used_(std::ranges::max(layout.columns)),
+
           splitter_(layout.dialect),
           header_words_(header_words_of(layout)) {
         for (const char mark :
@@ -55,6 +57,7 @@ public:
         uses_.resize(width_);
         for (size_t slot = layout.columns.size(); slot-- > 0;) {
             const size_t column = layout.columns[slot];
+            if (const auto key = layout.key_in(column)) rows_.columns[slot].fill(*key);
             const bool is_number =
                 slot < 2 ? are_numbers()
                          : (slot == layout.value && !layout.styles[slot].values.is_mark_presumed) ||
@@ -64,14 +67,18 @@ public:
                                  is_number && std::ranges::count(layout.columns, column) == 1};
         }
         std::vector<size_t> used = layout.columns;
+        std::erase_if(used, [&](size_t column) { return layout.key_in(column).has_value(); });
         std::ranges::sort(used);
         used.erase(std::unique(used.begin(), used.end()), used.end());
+        if (!used.empty()) last_used_ = used.back();
         uses_first_columns_ = used.size() == last_used_ + 1;
     }
 
-    void parse(const char* at) {
-        const bool may_be_plain = layout_.columns == std::vector<size_t>{0, 1} && are_numbers() &&
-                                  (!options_.missing || options_.missing->empty());
+    void parse(std::string_view rows) {
+        const char* at = rows.begin();
+        end_ = rows.end();
+        const bool may_be_plain = layout_.columns == std::vector<size_t>{0, 1} && last_used_ == 1 &&
+                                  are_numbers() && (!options_.missing || options_.missing->empty());
         const bool may_be_simple = layout_.split_time.fields == 1 && last_used_ < width_;
         while (at != end_) {
             if (may_be_plain && (at = parse_plain_numbers(at)) == end_) break;
@@ -80,6 +87,17 @@ public:
             if (may_be_plain || rows_.size == TableRows::kMost) convert();
         }
         convert();
+    }
+
+    void reject_footers(std::string_view rows) {
+        for (; !rows.empty(); ++account_.lines) {
+            const std::string_view line = take_line(rows);
+            if (split(line, " \t,;|").empty()) {
+                ++account_.rows.blank;
+            } else {
+                reject(footer_fault(line), RowFault::kBadRow);
+            }
+        }
     }
 
 private:
@@ -218,6 +236,7 @@ private:
                 if (is_line_end(*at++)) return nullptr;
             }
         }
+        if (layout_.open.ends_with_number && !is_digit(at[-1])) return nullptr;
         while (has_runs && is_blank(*at)) ++at;
         if (!is_line_end(*at)) return nullptr;
         const Cell& first = rows_.columns[0][rows_.size];
@@ -258,9 +277,11 @@ private:
             plain.take_row(rest);
             if (batch_.rules().missing.has(plain.field(0)))
                 return reject(missing_fault(plain.field(0)).message, RowFault::kBadRow);
-            const bool repeats_names = std::ranges::equal(
-                std::span(plain.fields()).subspan(1),
-                std::span(layout_.names).subspan(std::min<size_t>(layout_.names.size(), 1)));
+            const bool repeats_names =
+                std::ranges::equal(std::span(plain.fields()).subspan(1),
+                                   std::span(layout_.names)
+                                       .first(layout_.names.size() - layout_.keys.size())
+                                       .subspan(std::min<size_t>(layout_.names.size(), 1)));
             if (!repeats_names &&
                 (!are_numbers() || looks_numeric(plain.field(layout_.columns[1]))))
                 reject(comment_fault(row), RowFault::kDoubt);
@@ -269,15 +290,12 @@ private:
     }
 
     bool is_another_header(std::span<const std::string_view> fields) const {
-        const auto is_header_word = [&](std::string_view field) {
-            return header_words_.has(field);
-        };
-        return std::ranges::all_of(
-                   layout_.ends(),
-                   [&](size_t column) { return is_header_word(splitter_.field(column)); }) &&
-               (std::ranges::is_permutation(fields, layout_.header, {}, lowercase, lowercase) ||
-                (is_among(lowercase(splitter_.field(layout_.columns[0])), "source from src") &&
-                 find_endpoint_names(std::vector<std::string>(fields.begin(), fields.end()))));
+        if (layout_.header.empty() || options_.format != "auto" ||
+            !header_words_.has(splitter_.field(layout_.columns[0])))
+            return false;
+        return std::ranges::is_permutation(fields, layout_.header, {}, lowercase, lowercase) ||
+               (is_among(lowercase(splitter_.field(layout_.columns[0])), kFirstEndNames) &&
+                find_endpoint_names(std::vector<std::string>(fields.begin(), fields.end())));
     }
 
     // A header such as 0,1 can be an edge too.
@@ -293,10 +311,11 @@ private:
             ++account_.rows.above_data;
             return;
         }
-        if (is_another_header(fields) && !all_digits(fields[0]))
+        if (is_another_header(fields) && std::ranges::none_of(fields, looks_numeric))
             reject(
-                "this is a header with other columns than the first, as if two files were "
-                "joined; give them as separate files",
+                fmt::format("this is a header with other columns than the first, as if two files "
+                            "were joined; give them as separate files, or give {} if it is an edge",
+                            option("input-format", "edges")),
                 RowFault::kDoubt);
 
         std::vector<std::string_view> words;
@@ -312,8 +331,16 @@ private:
             note_length(fields.size(), account_.lines);
         }
         if (fields.size() != width_ && !may_have_width_of(fields)) return;
+        if (layout_.open.ends_with_number && fields.size() == width_ &&
+            splitter_.cell(width_ - 1).type == CellType::kBare &&
+            !looks_like_amount(fields.back()) && !batch_.rules().missing.has(fields.back()))
+            return reject(fmt::format("the row ends with {} where others have a number, as if a "
+                                      "name held a blank; put that in quotes, or give {}",
+                                      excerpt(fields.back()), option("input-format", "edges")),
+                          RowFault::kBadRow);
         for (size_t slot = 0; slot < layout_.columns.size(); ++slot) {
             const size_t column = layout_.columns[slot];
+            if (layout_.key_in(column)) continue;
             rows_.columns[slot][rows_.size] =
                 words.empty()
                     ? splitter_.cell(column)
@@ -361,7 +388,7 @@ private:
         return false;
     }
 
-    const char* end_;
+    const char* end_ = nullptr;
     Account& account_;
     const Layout& layout_;
     const InputOptions& options_;
@@ -370,7 +397,7 @@ private:
     char delimiter_;
     size_t width_;
     size_t most_fields_;
-    size_t last_used_;
+    size_t last_used_ = 0;
     bool uses_first_columns_ = false;  // And no others.
     RowSplitter splitter_;
     MissingWords header_words_;
@@ -386,7 +413,13 @@ private:
 
 void parse_table_rows(InputBlock& block, const Layout& layout, const InputOptions& options,
                       Batch& batch) {
-    RowParser(block, layout, options, batch).parse(block.bytes.begin());
+    const bool may_have_footers =
+        block.ends_input && layout.ids == IdKind::kText && options.ids == IdKind::kAuto;
+    const size_t end =
+        may_have_footers ? start_of_footers(block.bytes, layout.dialect) : block.bytes.size();
+    RowParser parser(block, layout, options, batch);
+    parser.parse(block.bytes.substr(0, end));
+    parser.reject_footers(block.bytes.substr(end));
 }
 
 }  // namespace trilith

@@ -25,6 +25,7 @@ bool TextReader::take(InputBlock& block) {
     size = cut.length;
     if (block.lacked_line_end || block.is_cut) text[size++] = '\n';
     block.bytes = {text, size};
+    block.ends_input = stream.peek(1).empty();
     return true;
 }
 

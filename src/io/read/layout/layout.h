@@ -16,6 +16,8 @@ struct OpenQuestions {
     bool is_shape_guessed = false;
     /// The last field of most rows is a word.
     bool ends_with_word = false;
+    /// Blanks part names, and a number ends most rows. So a word there may be half of a name.
+    bool ends_with_number = false;
     /// The ids of the first two rows, if the first is a header unless its ids come back.
     std::vector<std::array<std::string, 2>> top_ids;
     /// A first row that is read as an edge, and may be the numbers of vertices and edges.
@@ -49,11 +51,20 @@ struct Layout : Binding {
     bool lists_edges_once = false;
 
     // Of edge lists.
-    bool has_own_header = false;
+
     SplitTime split_time;
+    /// The cells of the last `names`, which come from its folders and not from its rows.
+    std::vector<std::string> keys;
     OpenQuestions open;
 
     std::shared_ptr<const ParquetTable> parquet;
+
+    /// The fields that a row should have.
+    size_t row_width() const { return header.empty() ? width : names.size() - keys.size(); }
+    std::optional<Cell> key_in(size_t column) const {
+        if (column < row_width() || column - row_width() >= keys.size()) return std::nullopt;
+        return Cell::of_bytes(CellType::kQuoted, keys[column - row_width()]);
+    }
 };
 
 struct InputContext : ReadContext {

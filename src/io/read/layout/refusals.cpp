@@ -35,7 +35,10 @@ constexpr auto kContainers = std::to_array<Signature>({
 
 bool is_binary(std::string_view text) {
     size_t controls = 0;
-    for (const char c : text) {
+    // Zeros after whole lines are damage, which the rows' own checks place.
+    const std::string_view before_zeros = text.substr(0, text.find_last_not_of('\0') + 1);
+    for (const char c :
+         before_zeros.size() > 8 && before_zeros.ends_with('\n') ? before_zeros : text) {
         if (c == '\0') return true;
         // Hive parts its fields by the first control character.
         controls += c > '\x01' && c < ' ' && !is_blank(c) && !is_line_end(c) ? 1 : 0;

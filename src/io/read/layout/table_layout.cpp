@@ -89,11 +89,18 @@ public:
         if (rows_.empty()) return check_only_comments();
 
         const Mentions mentions(text_, layout_.dialect, input_.line);
-        const Top top = find_top(
-            {rows_, mentions, is_header_file(input_.member.empty() ? input_.path : input_.member)},
-            context_);
+        const std::vector<FolderKey> keys = folder_keys(input_.path, input_.member);
+        const Top top =
+            find_top({rows_, mentions,
+                      is_header_file(input_.member.empty() ? input_.path : input_.member), keys},
+                     context_);
         data_ = RowSpan(rows_).subspan(top.data, std::min(kRowsForIdKind, rows_.size() - top.data));
         layout_.width = data_.empty() ? rows_.back().width : usual_width(data_);
+        if (top.may_have_second_header && options_.value.empty() && options_.time.empty())
+            input_.fail_at(data_[0].line,
+                           fmt::format("this row has words where those below have figures, as a "
+                                       "second header has; remove it, or give {} if it is an edge",
+                                       option("header")));
         take_header(top);
         if (!options_.time.empty() && !data_.empty()) find_split_time();
         layout_.open.is_shape_guessed =
@@ -103,6 +110,7 @@ public:
 
         const size_t data_offset =
             top.data == 0 ? 0 : rows_[top.data - 1].offset + rows_[top.data - 1].text.size();
+        add_keys(keys);
         bind(text_.substr(data_offset), sample.whole);
         check_comments_above(mentions);
         leave_questions(top);
@@ -193,6 +201,10 @@ private:
                 return;
             layout_.header = before->header;
             layout_.names = before->names;
+            // Without the keys of that one's folders.
+            const bool has_index = !before->header.empty() && before->names[0] != before->header[0];
+            if (!before->header.empty())
+                layout_.names.resize(before->header.size() + (has_index ? 1 : 0));
         }
     }
 
@@ -238,6 +250,15 @@ private:
         if (time.has_one_name) layout_.width -= time.fields - 1;
     }
 
+    void add_keys(std::span<const FolderKey> keys) {
+        if (layout_.header.empty() || layout_.names.size() < layout_.width) return;
+        for (const auto& [name, cell] : keys) {
+            if (name.empty() || find_column(layout_.names, name)) continue;
+            layout_.names.push_back(name);
+            layout_.keys.push_back(cell);
+        }
+    }
+
     void bind(std::string_view data, bool is_whole) {
         std::vector<Cell> cells;
         std::deque<std::string> unquoted;
@@ -247,6 +268,7 @@ private:
             for_each_sampled_row(data, layout_.dialect, 1, rows, [&](RowSplitter& row, uint64_t) {
                 if (std::ranges::equal(row.fields(), layout_.header)) return;
                 layout_.split_time.join(row);
+                if (const auto key = layout_.key_in(column)) return cells.push_back(*key);
                 Cell& cell = cells.emplace_back(row.cell(column));
                 if (row.holds_text()) cell.data = unquoted.emplace_back(cell.bytes()).data();
                 // Numeric files that were joined may part their rows in different ways.
@@ -268,7 +290,8 @@ private:
             .are_names_unsure = layout_.header.empty()};
         for (size_t column = 0; column < layout_.names.size() && sample.width > 2; ++column) {
             const std::string& name = layout_.names[column];
-            if (name.empty() || name.starts_with("Unnamed: ")) sample.asides.push_back(column);
+            if (name.empty() || name.starts_with("Unnamed: ") || layout_.key_in(column))
+                sample.asides.push_back(column);
         }
         const SplitTime& time = layout_.split_time;
         for (size_t gap = 1; gap < time.fields && !time.has_one_name; ++gap)
@@ -283,6 +306,13 @@ private:
             return row.width == layout_.width && is_word(row.fields.back()) &&
                    !row.fields.back().starts_with('{');
         });
+        open.ends_with_number =
+            layout_.delimiter == kBlanks && layout_.ids == IdKind::kText &&
+            is_all_guessed(options_) && layout_.row_width() > 2 &&
+            2 * std::ranges::count_if(
+                    data_, [](const Row& row) { return looks_numeric(row.fields.back()); }) >
+                std::ssize(data_) &&
+            !layout_.header.empty();
         if (options_.header || data_.size() < 2 || !layout_.header.empty()) return;
         const Row& first = data_[0];
         const auto is_name = [](std::string_view field) {

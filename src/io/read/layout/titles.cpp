@@ -18,12 +18,14 @@ public:
           mentions_(evidence.mentions),
           options_(context.options),
           before_(context.before),
-          is_header_file_(evidence.is_header_file) {}
+          is_header_file_(evidence.is_header_file),
+          keys_(evidence.keys) {}
 
     Top find() const {
         if (options_.header == false && !options_.columns.empty()) return {};
         if (const auto top = find_counts()) return *top;
         if (options_.header != false) {
+            if (names_ends_with_a_key()) return {1, rows_.data()};
             if (const auto top = find_named_header()) return *top;
         }
         const size_t first = count_titles();
@@ -34,9 +36,17 @@ public:
         const bool alone = is_header_file_ && rows_.size() == 1 && !looks_numeric(row[1]);
         if (options_.header == true || numbered || alone || names_a_numeric_column(first) ||
             find_declared_ends(row.fields) || has_another_shape(first) || has_twin_names(first) ||
-            has_usual_names(first) || names_a_chosen_column(row))
+            has_usual_names(first) || names_a_chosen_column(row) || stands_apart(first))
             return {first + 1, &row};
         return {first};
+    }
+
+    // As a row of units or of translated names is. Above numeric ids it is a bad row anyway.
+    bool is_second_header(const Top& top) const {
+        return top.header != nullptr && !options_.header && top.data + 1 < rows_.size() &&
+               rows_[top.data].fields != top.header->fields && !has_numeric_ids(below(top.data)) &&
+               std::ranges::none_of(rows_[top.data].fields, looks_numeric) &&
+               names_a_numeric_column(top.data);
     }
 
 private:
@@ -171,6 +181,19 @@ private:
                !looks_numeric(row[0]);
     }
 
+    bool names_ends_with_a_key() const {
+        std::vector<std::string> names = rows_[0].fields;
+        for (const FolderKey& key : keys_) names.push_back(key.name);
+        const auto is_among_names = [&](const std::string& name) {
+            return !all_digits(name) && find_column(names, name);
+        };
+        const auto ends = keys_.empty() ? std::nullopt : find_endpoint_names(names);
+        return (ends && (*ends)[0] < rows_[0].fields.size()) ||
+               (!keys_.empty() && !options_.columns.empty() &&
+                std::ranges::all_of(options_.columns, is_among_names) &&
+                !looks_numeric(rows_[0][0]));
+    }
+
     // A header further down than the first rows of data is one that a second file brought.
     std::optional<Top> find_named_header() const {
         constexpr size_t kMostUnexplainedRows = 10;
@@ -248,6 +271,25 @@ private:
                });
     }
 
+    // In a file that follows one with a header: words that do not come back, above ids that do or
+    // that have digits.
+    bool stands_apart(size_t at) const {
+        const auto has_digit = [](std::string_view id) {
+            return std::ranges::any_of(id, is_digit);
+        };
+        const size_t compared = std::min<size_t>(below(at).size() / 2, 8);
+        if (before_ == nullptr || !before_->has_own_header || !before_->has_data ||
+            !options_.columns.empty() || compared < 2 ||
+            std::ranges::any_of(rows_[at].fields, has_digit) || recurs(at, 0) || recurs(at, 1))
+            return false;
+        bool do_recur = true;
+        for (size_t row = at + 1; row <= at + compared; ++row)
+            do_recur &= recurs(row, 0) || recurs(row, 1);
+        return do_recur || std::ranges::all_of(below(at), [&](const Row& row) {
+                   return has_digit(row[0]) && has_digit(row[1]);
+               });
+    }
+
     // Whether a row at the top is prose rather than a row of the table below it.
     bool is_title(size_t at) const {
         const Row& row = rows_[at];
@@ -302,12 +344,16 @@ private:
     const InputOptions& options_;
     const TableShape* before_;
     bool is_header_file_;
+    std::span<const FolderKey> keys_;
 };
 
 }  // namespace
 
 Top find_top(const TopEvidence& evidence, const ReadContext& context) {
-    return TopFinder(evidence, context).find();
+    const TopFinder finder(evidence, context);
+    Top top = finder.find();
+    top.may_have_second_header = finder.is_second_header(top);
+    return top;
 }
 
 }  // namespace trilith

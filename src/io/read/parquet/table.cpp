@@ -1,26 +1,11 @@
 #include "io/read/parquet/table.h"
 
+#include "io/bytes/folder_keys.h"
 #include "io/parquet/small_file.h"
 #include "io/read/open_input.h"
 #include "runtime/text.h"
 
 namespace trilith {
-namespace {
-
-std::string without_percent_codes(std::string_view text) {
-    std::string plain;
-    for (size_t i = 0; i < text.size(); ++i) {
-        uint8_t code = 0;
-        const bool is_code =
-            text[i] == '%' && i + 2 < text.size() &&
-            std::from_chars(&text[i + 1], &text[i + 2] + 1, code, 16).ptr == &text[i + 2] + 1;
-        plain += is_code ? static_cast<char>(code) : text[i];
-        i += is_code ? 2 : 0;
-    }
-    return plain;
-}
-
-}  // namespace
 
 ParquetTable::ParquetTable(Input& input, CodecMemory& memory, Pages& pages)
     : memory_(memory),
@@ -41,25 +26,10 @@ ParquetTable::ParquetTable(Input& input, CodecMemory& memory, Pages& pages)
         if (!footer_.columns()[stored].is_unnamed_index()) add(stored);
     }
     for (size_t stored = 0; stored < footer_.columns().size(); ++stored) add(stored);
-    add_keys(input.path);
-    add_keys(input.member);
-}
-
-// Of two folders with one key, the inner is the table's own.
-void ParquetTable::add_keys(std::string_view path) {
-    for (const std::string_view folder : split(path.substr(0, path.rfind('/') + 1), "/")) {
-        const size_t at = folder.find('=');
-        if (at == folder.npos) continue;
-        const std::string name = without_percent_codes(folder.substr(0, at));
-        const auto column = narrow<size_t>(std::ranges::find(names_, name) - names_.begin());
-        if (column == names_.size()) {
-            columns_.push_back({std::nullopt, ""});
-            names_.push_back(name);
-        }
-        const std::string_view key = folder.substr(at + 1);
-        if (columns_[column].key)
-            columns_[column].key =
-                key == "__HIVE_DEFAULT_PARTITION__" ? "" : without_percent_codes(key);
+    for (auto& [name, key] : folder_keys(input.path, input.member)) {
+        if (std::ranges::count(names_, name) > 0) continue;
+        columns_.push_back({std::nullopt, std::move(key)});
+        names_.push_back(name);
     }
 }
 

@@ -84,8 +84,6 @@ private:
         // With neither, it is the range that pandas has for an index.
     };
 
-    void add_keys(std::string_view path);
-
     CodecMemory& memory_;
     Pages& scratch_;
     bool is_copy_;

@@ -62,8 +62,16 @@ private:
     size_t add_slot(size_t column) {
         check_usable(column);
         binding_.columns.push_back(column);
-        binding_.styles.push_back(style_of(column, binding_.styles.size()));
-        return binding_.columns.size() - 1;
+        const size_t slot = binding_.styles.size();
+        const ColumnStyle& style = binding_.styles.emplace_back(style_of(column, slot));
+        if (style.values.decimal_mark == ',' && before_ != nullptr &&
+            slot < before_->styles.size() && before_->styles[slot].values.is_mark_presumed &&
+            before_->delimiter == binding_.delimiter)
+            doubt(
+                fmt::format("column {} has a decimal comma, so the points of the input before may "
+                            "part thousands; give {} if so",
+                            name_of(column), option("decimal", "comma")));
+        return slot;
     }
 
     // Only text has a spelling.
@@ -298,9 +306,9 @@ private:
                                      (choice.ground == EndpointChoice::kPlace &&
                                       (choice.columns == Columns{0, 1} || !binding_.names.empty()));
         if (!is_plain_to_see && choice.doubt.empty())
-            binding_.notes.push_back(
-                fmt::format("the endpoints are columns {} and {}, as the data shows ({} overrides)",
-                            choice.columns[0] + 1, choice.columns[1] + 1, option("columns")));
+            binding_.notes.push_back(fmt::format(
+                "the endpoints are columns {} and {}, as the data shows ({} overrides)",
+                name_of(choice.columns[0]), name_of(choice.columns[1]), option("columns")));
         return options_.directed ? in_direction_of_names(choice.columns) : choice.columns;
     }
 
@@ -311,9 +319,11 @@ private:
             if (!before_->header.empty() || !find_named_pair(sample_.names, choice.columns))
                 choice.doubt = fmt::format(
                     "its columns are not those of the input before, whose endpoints are {}; leave "
-                    "it out, or give {} with numbers if all have their endpoints at one place, or "
-                    "with names and no {} if only the first has a header",
-                    flag_for(before_->ends(), before_->names), option("columns"), option("header"));
+                    "it out, or give {} with numbers and {} if all have their endpoints in the "
+                    "same "
+                    "places and order, or with names and no {} if only the first has a header",
+                    flag_for(before_->ends(), before_->names), option("columns"), option("header"),
+                    option("header"));
         } else if (before_->width == binding_.width && binding_.names == before_->names) {
             // A small part may lack the evidence that the first had.
             if (choice.ground == EndpointChoice::kData && choice.doubt.empty() &&

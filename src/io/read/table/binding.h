@@ -29,6 +29,7 @@ struct TableShape {
     std::vector<std::string> names;
     /// The row that gave the names, if the table or one before it has such a row.
     std::vector<std::string> header;
+    bool has_own_header = false;
     size_t width = 0;
     bool has_data = false;
     char delimiter = 0;  ///< 0 unless it is text.
@@ -106,8 +107,8 @@ inline auto members_of(ColumnStyle& s) {
     return std::tie(s.values, s.dates.format, s.dates.orders);
 }
 inline auto members_of(TableShape& t) {
-    return std::tie(t.names, t.header, t.width, t.has_data, t.delimiter, t.declared, t.columns,
-                    t.styles, t.ends_must_meet);
+    return std::tie(t.names, t.header, t.has_own_header, t.width, t.has_data, t.delimiter,
+                    t.declared, t.columns, t.styles, t.ends_must_meet);
 }
 
 }  // namespace trilith

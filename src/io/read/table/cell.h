@@ -126,6 +126,8 @@ struct TableSample {
     std::vector<size_t> asides = {};
     /// They come from a comment, which may be prose.
     bool are_names_unsure = false;
+    /// Its host takes a number for a column's label, and only then for its place.
+    bool labels_come_first = false;
 };
 
 }  // namespace trilith

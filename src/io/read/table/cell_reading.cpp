@@ -170,6 +170,7 @@ double real_in(const Cell& cell) {
 
 WholeNumber number_in(const Cell& cell, const NumberStyle& style) {
     if (is_text(cell.type)) return number_of_text(cell.bytes(), style);
+    if (cell.type == CellType::kOther) fail_type(cell, "id");
     const auto whole = whole_in(cell);
     if (const auto number = whole ? WholeNumber::of(*whole) : std::nullopt) return *number;
     throw RowFault{

@@ -170,12 +170,13 @@ PairEvidence TableEvidence::pair(Columns columns) const {
     pair.is_interval = a.kind == Kind::kInteger && a.numbers.size() == rows &&
                        std::ranges::equal(a.numbers, b.numbers, std::less_equal());
 
+    pair.are_alike = are_alike(a, b);
     // Words are seldom shared by chance. Small numbers are, so they must span a like range too.
     const bool share_ids =
         a.kind == Kind::kText
             ? 4 * pair.shared >= std::min(a.distinct.size(), b.distinct.size()) ||
-                  (pair.shared > 1 && are_alike(a, b))
-            : 2 * pair.shared >= pair.ids || (7 * pair.shared >= pair.ids && are_alike(a, b));
+                  (pair.shared > 1 && pair.are_alike)
+            : 2 * pair.shared >= pair.ids || (7 * pair.shared >= pair.ids && pair.are_alike);
     const bool are_sparse = (!is_whole() || pair.shared > 1) && rows >= 20 &&
                             could_be_sparse_ends(a, b) &&
                             !(pair.is_interval && (a.is_time || !a.is_grouped));

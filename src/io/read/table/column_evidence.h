@@ -45,6 +45,8 @@ struct PairEvidence {
     bool is_interval;
     /// They plainly draw on one set of ids.
     bool is_plain;
+    /// They have a like range, or a like shape.
+    bool are_alike;
 };
 
 class TableEvidence {

@@ -124,7 +124,8 @@ private:
                     (rival.shared > 0 || !are_plain) && !counts_rows(other) &&
                     (may_be_period && table_[other[0]].kind == ColumnEvidence::Kind::kText
                          ? !is_twin
-                         : rival.ids > evidence.ids) &&
+                         : rival.ids > evidence.ids || (!are_plain && !evidence.is_plain &&
+                                                        rival.shared > evidence.shared)) &&
                     std::ranges::count(pairs, other) == 0)
                     pairs.push_back(other);
             }
@@ -219,6 +220,12 @@ private:
                       (!table_.is_whole() || !usual.is_plain)) &&
                     (2 * rival.shared < rival.ids || rival.ids < kLeastTellingIds));
         });
+        // An edge list seldom has just one row for each of its first ids, as a numbered table has.
+        const Columns next = {first[1], free_[2]};
+        const bool is_numbered =
+            table_[first[0]].counts_rows && table_[first[0]].filled >= 20 && !counts_rows(next);
+        if (is_numbered && std::ranges::count(rivals, next) == 0 && table_.pair(next).are_alike)
+            return in_doubt({next, first});
         const bool has_rival_apart =
             std::ranges::any_of(rivals, [&](Columns pair) { return are_apart(first, pair); });
         if (usual.is_plain && !is_period(first) && !(may_be_period && has_rival_apart))
@@ -242,7 +249,8 @@ private:
                        table_[column].distinct.size() > 1;
             });
         if (rivals.empty() && !usual.are_copies && !has_measure)
-            return {first, EndpointChoice::kPlace, usual.shared == 0 && has_later_names};
+            return {first, EndpointChoice::kPlace,
+                    usual.shared == 0 && (has_later_names || is_numbered)};
         rivals.push_back(first);
         return in_doubt(rivals);
     }
@@ -267,7 +275,8 @@ private:
             sample_.are_names_unsure ? std::span<const std::string>() : sample_.names;
         std::string flags;
         for (const Columns pair : pairs)
-            flags += (flags.empty() ? "" : " or ") + flag_for(pair, names);
+            flags +=
+                (flags.empty() ? "" : " or ") + flag_for(pair, names, sample_.labels_come_first);
         if (pairs.size() == 1)
             flags = fmt::format("{} with the right ones, or ", option("columns")) + flags +
                     " if it is those";
@@ -299,14 +308,16 @@ EndpointChoice choose_endpoints(const TableSample& sample, const TableEvidence& 
     return EndpointChooser(sample, table, taken).choose();
 }
 
-std::string unmet_fault(Columns columns, std::span<const std::string> names) {
+std::string unmet_fault(const std::string& flag) {
     return fmt::format(
         "the columns that were taken for the endpoints share no id, which leaves no triangle; give "
         "{} with the right ones, or {} if these are",
-        option("columns"), flag_for(columns, names));
+        option("columns"), flag);
 }
 
-std::string flag_for(Columns columns, std::span<const std::string> names) {
+std::string flag_for(Columns columns, std::span<const std::string> names, bool labels_come_first) {
+    if (labels_come_first && std::ranges::any_of(names, all_digits))
+        return option("columns", excerpt(names[columns[0]]) + ',' + excerpt(names[columns[1]]));
     std::string flag = option("columns", fmt::format("{},{}", columns[0] + 1, columns[1] + 1));
     if (std::max(columns[0], columns[1]) >= names.size()) return flag;
     return fmt::format("{} ({} and {})", flag, excerpt(names[columns[0]]),

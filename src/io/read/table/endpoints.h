@@ -23,8 +23,9 @@ EndpointChoice choose_endpoints(const TableSample& sample, const TableEvidence& 
                                 std::span<const size_t> taken);
 
 /// As in "--columns 2,3 (who, whom)".
-std::string flag_for(Columns columns, std::span<const std::string> names);
+std::string flag_for(Columns columns, std::span<const std::string> names,
+                     bool labels_come_first = false);
 /// For ends that had to meet, and did not.
-std::string unmet_fault(Columns columns, std::span<const std::string> names);
+std::string unmet_fault(const std::string& flag);
 
 }  // namespace trilith

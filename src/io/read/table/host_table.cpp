@@ -26,7 +26,8 @@ Binding binding_of(HostTable& table, uint64_t rows_of_batch, const InputOptions&
                              .type_of = [&](size_t column) { return table.load(column); },
                              .cells_of = cells_of,
                              .rows = table.rows,
-                             .is_typed = true};
+                             .is_typed = true,
+                             .labels_come_first = true};
     Binding binding;
     binding.header = binding.names = table.names;
     if (options.id_spaces.size() == 2)
@@ -148,8 +149,8 @@ HostRows read_host_table(HostTable& table, const InputOptions& options, EdgeSink
     if (account.rows.bad > 0) note(account.note_of_bad_rows(1));
     if (binding.ends_must_meet && binding.spaces[0] == binding.spaces[1] &&
         !account.ids.ends_meet && account.rows.filtered == 0)
-        throw InputError(
-            fmt::format("{}: {}", kHostTablePlace, unmet_fault(binding.ends(), binding.names)));
+        throw InputError(fmt::format("{}: {}", kHostTablePlace,
+                                     unmet_fault(flag_for(binding.ends(), binding.names, true))));
     return {account.ids.has_negative, account.rows.filtered};
 }
 
