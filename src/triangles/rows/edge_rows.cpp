@@ -157,7 +157,7 @@ void scan_edges(const PreparedGraph& graph, const EdgePayload& shape, const Work
         portion.is_dealt ? labels_worth_keeping(graph.lists, portion.shard.count) : UINT32_MAX);
     const size_t list = graph.lists.longest_list + 1;
     const size_t per_edge = EdgeBand::bytes_per_edge(shape);
-    const Threads threads = join.waiting().threads().at_most(phase.bytes() / 2 / (list * per_edge));
+    const Threads threads = join.threads().at_most(phase.bytes() / 2 / (list * per_edge));
     const size_t share = plan_batch(phase.bytes(), threads);
     const BandLimits limits{
         .lists = share / (sizeof(uint32_t) + IdTable::bytes_per_id(graph.ids)) + 1,
@@ -181,7 +181,7 @@ void scan_edges(const PreparedGraph& graph, const EdgePayload& shape, const Work
         const Budget budget = phase.budget().at_least(2 * list * per_edge);
         auto bands = one_per_thread<EdgeBand>(threads, budget, limits, shape);
         cutter.run(
-            threads, [&](Position /*next*/) { return join.waiting().is_full(); },
+            threads, [&](Position /*next*/) { return join.is_full(); },
             [&](unsigned thread, Position from, Position to) {
                 EdgeBand& band = bands[thread];
                 band.lists = band.buffer.load(graph.lists, from, to);

@@ -22,8 +22,8 @@ public:
 
     Needs needs() const override {
         Needs needs{Detail::kConeEdges, Note::kRank};
-        if (!join_.waiting().has_all())
-            needs = {Detail::kConeEdges, Note::kId, &ids_, false, join_.waiting().threads()};
+        if (!join_.has_all_labels())
+            needs = {Detail::kConeEdges, Note::kId, &ids_, false, join_.threads()};
         if constexpr (kHasPayload) {
             needs.detail = Detail::kAllEdges;
             needs.columns = consumer_.columns();
@@ -37,9 +37,9 @@ public:
             for (uint32_t& closer : fans.matches.in_block()) closer = fans.block.targets[closer];
         }
         join_.with_labels([&](const auto labels) {
-            if (join_.waiting().has_all()) return take_resident(thread, fans, labels);
+            if (join_.has_all_labels()) return take_resident(thread, fans, labels);
             if constexpr (LateJoin<Consumer>::kTakesNarrow) {
-                if (join_.are_narrow()) return take_narrow(thread, fans);
+                if (join_.narrow_join()) return take_narrow(thread, fans);
             }
             fans.for_each([&](const FanView& fan) {
                 fans.chunk.ids.prefetch(fans.pivot_after(fan, kFansAhead));
@@ -52,7 +52,7 @@ public:
     }
 
     void end_chunk(const Chunk& /*chunk*/) override { consumer_.flush(); }
-    bool is_full() const override { return join_.waiting().is_full(); }
+    bool is_full() const override { return join_.is_full(); }
     bool catches_up_every_chunk() const override { return consumer_.is_waited_for(); }
     void catch_up(const Budget& budget) override { join_.catch_up(budget); }
 
@@ -110,9 +110,9 @@ private:
                 starts[count++] = {block.narrow_id_of(fan.cone), pivot_ids[fan.pivot]};
                 row = end;
                 if (end == first + kMostRows || end == closers.size()) [[unlikely]] {
-                    join_.add_narrow(thread,
-                                     {std::span(starts).first(std::exchange(count, 0)),
-                                      start_of_row.data(), closers.subspan(first, end - first)});
+                    join_.narrow_join()->add(
+                        thread, {std::span(starts).first(std::exchange(count, 0)),
+                                 start_of_row.data(), closers.subspan(first, end - first)});
                     first = end;
                 }
             } while (row < fan.end);

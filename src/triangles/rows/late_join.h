@@ -3,7 +3,7 @@
 // is finished when the labels of the range are loaded.
 #pragma once
 
-#include "triangles/rows/waiting_rows.h"
+#include "triangles/rows/narrow_join.h"
 
 namespace trilith {
 
@@ -39,17 +39,47 @@ public:
           format_(format),
           consumer_(consumer),
           shape_(consumer.shape()),
-          waiting_(phase, ids, format,
-                   {resident_bytes, edges, shape_, are_narrow(), most_resident}),
-          spares_(phase.threads()) {}
+          threads_(phase.threads()),
+          spares_(threads_) {
+        const size_t bytes = phase.bytes();
+        const bool are_narrow = kTakesNarrow && ids.are_narrow();
+        const RankRange wanted{0, std::min(narrow<Rank>(ids.size()), most_resident)};
+        const auto load_labels = [&](size_t table_bytes, RankRange ranks) {
+            resident_.emplace(ids, format, phase.budget(), table_bytes).load(ranks, threads_);
+            return resident_end() == ranks.end;
+        };
+        // Names may take more than was expected. Narrow rows use labels only if all are there.
+        const uint64_t all_bytes = LabelTable::bytes_for(ids, format, wanted);
+        const bool has_loaded = all_bytes <= resident_bytes &&
+                                (!are_narrow || wanted.end == ids.size()) &&
+                                load_labels(all_bytes, wanted);
+        // Hubs close most triangles, so a small part of the memory serves them.
+        if (!has_loaded)
+            load_labels(are_narrow ? 0 : bytes / 24, are_narrow ? RankRange() : wanted);
+        if (resident_end() == ids.size()) return;
 
-    bool are_narrow() const { return kTakesNarrow && ids_.are_narrow(); }
-    const WaitingRows& waiting() const { return waiting_; }
+        waiting_.emplace(phase, ids, format,
+                         WaitingRows::Plan{bytes, edges, shape_, are_narrow, resident_end()});
+        threads_ = waiting_->threads();
+        if constexpr (kTakesNarrow) {
+            if (are_narrow)
+                narrow_.emplace(phase, ids, format, wanted.end, bytes / 12, *waiting_,
+                                std::bind_front(&Consumer::add_narrow, &consumer));
+        }
+    }
+
+    bool has_all_labels() const { return !waiting_; }
+    /// Those that may add rows.
+    Threads threads() const { return threads_; }
+    /// Whether it is time to `catch_up`.
+    bool is_full() const { return waiting_ && waiting_->is_full(); }
+    /// If there is one, it takes the rows instead of `add`.
+    std::optional<NarrowJoin>& narrow_join() { return narrow_; }
 
     /// Calls `use` with the resident labels, which `add` is to be given.
     template <class Use>
     void with_labels(const Use& use) const {
-        waiting_.resident().with_labels(use);
+        resident_->with_labels(use);
     }
 
     /// Takes the rows that begin with the ids `u` and `v`, and end with each of the ascending
@@ -62,29 +92,23 @@ public:
             if ((ranks = ranks.subspan(hubs)).empty()) return;
             payload = payload.from(hubs);
         }
-        if (waiting_.has_room())
-            return waiting_.put_off(thread, payload.shared, u, v, ranks, payload.each);
+        if (waiting_->has_room())
+            return waiting_->put_off(thread, payload.shared, u, v, ranks, payload.each);
         u = label_of(u, thread, 0);
         v = label_of(v, thread, 1);
         for (size_t i = 0; i < ranks.size(); ++i) {
-            const std::string_view w = waiting_.read_label(thread, ranks[i], spare(thread, 2));
+            const std::string_view w = waiting_->speller(thread).spell(ranks[i], spare(thread, 2));
             consumer_.add_fan(
                 thread, u, v, 1, [w](size_t /*i*/) { return w; }, payload.from(i));
         }
     }
 
-    /// `add` for narrow ids, unless all labels are resident. The last of each row is a rank.
-    void add_narrow(unsigned thread, const NarrowFans& fans) {
-        waiting_.join_narrow(thread, fans, narrow_finisher());
-    }
-
     /// Finishes the rows that wait. No other thread may be running.
     void catch_up(const Budget& budget) {
-        if constexpr (kTakesNarrow) {
-            if (are_narrow()) waiting_.finish_narrow(budget, narrow_finisher());
-        }
-        if (!are_narrow()) {
-            waiting_.finish(
+        if (narrow_) {
+            narrow_->finish(budget);
+        } else if (waiting_) {
+            waiting_->finish(
                 budget, [&](unsigned thread, auto fans, auto slots, const LabelTable& table) {
                     table.with_labels(
                         [&](const auto labels) { finish_fans(thread, fans, slots, labels); });
@@ -94,11 +118,7 @@ public:
     }
 
 private:
-    WaitingRows::FinishNarrow narrow_finisher() {
-        return
-            [this](unsigned thread, const NarrowFans& fans) { consumer_.add_narrow(thread, fans); };
-    }
-    Rank resident_end() const { return waiting_.resident().ranks().end; }
+    Rank resident_end() const { return resident_->ranks().end; }
     char* spare(unsigned thread, size_t column) const {
         return &spares_[thread][column * kMaxLabelBytes];
     }
@@ -127,14 +147,14 @@ private:
         const LabelFetcher fetcher(labels, slots);
         uint32_t begin = 0;
         for (const WaitingRows::Fan& fan : fans) {
-            const auto [shared, u, v] = waiting_.parts_of(fan.known);
+            const auto [shared, u, v] = waiting_->parts_of(fan.known);
             consumer_.add_fan(thread, label_of(u, thread, 0), label_of(v, thread, 1),
                               fan.end - begin,
                               [fetcher, labels, slots, begin](size_t i) {
                                   fetcher.reach(begin + i);
                                   return labels[slots[begin + i]];
                               },
-                              {shared.data(), fan.extras, waiting_.extra_stride()});
+                              {shared.data(), fan.extras, waiting_->extra_stride()});
             begin = fan.end;
         }
     }
@@ -143,7 +163,10 @@ private:
     const Format& format_;
     Consumer& consumer_;
     RowShape shape_;
-    WaitingRows waiting_;
+    Threads threads_;
+    std::optional<LabelTable> resident_;
+    std::optional<WaitingRows> waiting_;
+    std::optional<NarrowJoin> narrow_;
     std::vector<SmallBuffer<char, 3 * kMaxLabelBytes>> spares_;  // For the labels of one row.
 };
 

@@ -22,8 +22,8 @@ TripleJoin::TripleJoin(const WorkPhase& phase, const Ids& ids, uint64_t edges, R
                                                   : kWideIds;
         joins_[column].emplace(phase.on_at_most(threads_), ids, format, column == 2 ? bytes / 2 : 0,
                                edges, stages_[column]);
-        if (joins_[2]->waiting().has_all()) return;
-        threads_ = joins_[column]->waiting().threads();
+        if (joins_[2]->has_all_labels()) return;
+        threads_ = joins_[column]->threads();
     }
     catching_up_ = phase.budget().split(phase.bytes() / 3);
 }
@@ -55,8 +55,7 @@ void TripleJoin::go_on(unsigned thread, size_t column,
 }
 
 bool TripleJoin::is_full() const {
-    return std::ranges::any_of(joins_,
-                               [](const auto& join) { return join && join->waiting().is_full(); });
+    return std::ranges::any_of(joins_, [](const auto& join) { return join && join->is_full(); });
 }
 
 void TripleJoin::catch_up() {
