@@ -1,7 +1,7 @@
 # A folder may include only those before it in this list. A test holds them to that.
 set(layers runtime storage storage/sort cluster graph io/parquet io/bytes io/read io/write
     prepare prepare/checkpoint prepare/stages triangles/kernel triangles triangles/rows
-    analysis/measure analysis/choice analysis/columns analysis/timed analysis/truss
+    analysis/passes analysis/measure analysis/choice analysis/columns analysis/timed analysis/truss
     analysis/community analysis/similarity analysis/modules analysis/estimate api)
 list(TRANSFORM layers APPEND /*.cpp OUTPUT_VARIABLE patterns)
 file(GLOB_RECURSE library_sources CONFIGURE_DEPENDS ${patterns})

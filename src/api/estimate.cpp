@@ -13,11 +13,11 @@ Estimate Graph::estimate(const std::vector<std::string>& paths, const Settings& 
     const State::Call call(state);
     Workspace& workspace = state.workspace;
     Pages& pages = workspace.pages();
-    const Means means{workspace.threads(), workspace.begin_phase().budget().usable_bytes(),
-                      pages.pool_bytes(), pages.cache_bytes()};
+    const Resources resources{workspace.threads(), workspace.begin_phase().budget().usable_bytes(),
+                              pages.pool_bytes(), pages.cache_bytes()};
     const uint64_t room = pages.room();
     const Survey survey = survey_inputs(paths, of_edges, wanted.seed, format, workspace);
-    const Estimate estimate = project(survey, means, format);
+    const Estimate estimate = project(survey, resources, format);
     if (estimate.scratch_bytes > room) {
         workspace.monitor().warn(fmt::format(
             "about {} of scratch space will be needed, and there is room for {}; give another {}, "

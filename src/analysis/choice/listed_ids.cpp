@@ -1,5 +1,6 @@
 #include "analysis/choice/listed_ids.h"
 
+#include "analysis/passes/passes.h"
 #include "io/read/table/cell_reading.h"
 #include "storage/scatter.h"
 #include "storage/sort/key_sorter.h"
@@ -14,22 +15,6 @@ std::optional<Id> number_like(const Ids& ids, std::string_view text) {
     if (!number) return std::nullopt;
     return ids.number_for(number->is_negative,
                           number->is_negative ? 0 - number->bits : number->bits);
-}
-
-// Calls `take(thread, index, id)` with the bytes that each of `listed` would have among `ids`.
-template <class Take>
-void for_each_id(const Ids& listed, const Ids& ids, Threads threads, const Take& take) {
-    for_each_piece(threads, listed.size(), 16 * kColumnBlock,
-                   [&](unsigned thread, uint64_t first, size_t count) {
-                       IdReader reader(listed);
-                       for (uint64_t index = first; index < first + count; ++index) {
-                           if (listed.are_names == ids.are_names) {
-                               take(thread, index, reader.bytes(index));
-                           } else if (const auto number = number_like(ids, reader.name(index))) {
-                               take(thread, index, bytes_of(*number));
-                           }
-                       }
-                   });
 }
 
 // A hashed bit for each listed id. It keeps most other vertices out of the sort.
@@ -89,23 +74,29 @@ Column<uint32_t> find_ranks(const Ids& listed, const Ids& ids, const WorkPhase& 
     constexpr uint64_t kIsListed = uint64_t{1} << 62;
     Scatter<uint32_t> ranks(phase, listed.size(), phase.bytes() / 4, phase.bytes());
     const auto add_both = [&](const auto& add) {
-        // A list as long as the graph leaves too little to keep out.
+        // With as many listed ids as vertices, a sieve would stop too few.
         std::optional<IdSieve> sieve;
         if (listed.size() < ids.size()) sieve.emplace(listed.size(), phase);
-        for_each_id(listed, ids, phase.threads(),
-                    [&](unsigned thread, uint64_t index, std::string_view id) {
-                        if (sieve) sieve->add(id);
-                        add(thread, id, kIsListed | index);
+        for_each_id(listed, phase.threads(),
+                    [&](unsigned thread, IdReader& reader, uint64_t index) {
+                        const auto add_listed = [&](std::string_view id) {
+                            if (sieve) sieve->add(id);
+                            add(thread, id, kIsListed | index);
+                        };
+                        if (listed.are_names == ids.are_names)
+                            return add_listed(reader.bytes(index));
+                        if (const auto number = number_like(ids, reader.name(index)))
+                            add_listed(bytes_of(*number));
                     });
-        for_each_id(ids, ids, phase.threads(),
-                    [&](unsigned thread, uint64_t rank, std::string_view id) {
-                        if (!sieve || sieve->may_have(id)) add(thread, id, rank);
-                    });
+        for_each_id(ids, phase.threads(), [&](unsigned thread, IdReader& reader, uint64_t rank) {
+            const std::string_view id = reader.bytes(rank);
+            if (!sieve || sieve->may_have(id)) add(thread, id, rank);
+        });
     };
     uint32_t found = 0;
-    const auto match = [&](unsigned thread, bool is_same_id, uint64_t place) {
+    const auto match = [&](bool is_same_id, uint64_t place) {
         if (!is_same_id) found = place < kIsListed ? narrow(place + 1) : 0;
-        if (place >= kIsListed && found != 0) ranks.set(thread, place - kIsListed, found);
+        if (place >= kIsListed && found != 0) ranks.set(0, place - kIsListed, found);
     };
     if (ids.are_names) {
         StringSorter sorter(phase, phase.bytes() / 4 * 3, phase.threads());
@@ -116,25 +107,20 @@ Column<uint32_t> find_ranks(const Ids& listed, const Ids& ids, const WorkPhase& 
                 bytes_of(place));
         });
         std::string last;
-        sorter.drain({nullptr, [&](unsigned thread, std::span<const StringRecord> records) {
-                          for (const StringRecord record : records) {
-                              const std::string_view id =
-                                  record.key().substr(0, record.key().size() - 1);
-                              match(thread, id == last, load<uint64_t>(record.value().data()));
-                              last = id;
-                          }
-                      }});
+        drain_each<StringRecord>(sorter, [&](StringRecord record) {
+            const std::string_view id = record.key().substr(0, record.key().size() - 1);
+            match(id == last, load<uint64_t>(record.value().data()));
+            last = id;
+        });
     } else {
         KeySorter<uint128_t> sorter(phase, phase.bytes() / 4 * 3, listed.size() + ids.size());
         add_both([&](unsigned thread, std::string_view id, uint64_t place) {
             sorter.writer(thread).add(uint128_t{load<Id>(id.data())} << 64 | place);
         });
         uint128_t last = ~uint128_t{0};
-        sorter.drain({nullptr, [&](unsigned thread, std::span<const uint128_t> keys) {
-                          for (const uint128_t key : keys)
-                              match(thread, std::exchange(last, key >> 64) == key >> 64,
-                                    static_cast<uint64_t>(key));
-                      }});
+        drain_each<uint128_t>(sorter, [&](uint128_t key) {
+            match(std::exchange(last, key >> 64) == key >> 64, static_cast<uint64_t>(key));
+        });
     }
     return ranks.finish();
 }

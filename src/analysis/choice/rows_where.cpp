@@ -24,7 +24,8 @@ public:
           columns_(graph.kept.columns_of(false)),
           take_(take),
           condition_(bound(conditions)),
-          batches_(one_per_thread<Pending>(phase.threads(), graph.kept.of_edges)) {}
+          batches_(one_per_thread<Pending>(phase.threads(), graph.kept.of_edges,
+                                           cells_of_slots_.size())) {}
 
     /// `number` is that of its record, if it has one.
     void offer(unsigned thread, const Event& row, uint64_t number) {
@@ -34,7 +35,6 @@ public:
         batch.cells[kValueCell] = cell_of_code(row.value, kind_);
         if (!columns_.empty())
             cells_of_record(batch.records[number], columns_, &batch.cells[kFirstRecordCell]);
-        batch.slots.resize(cells_of_slots_.size());
         for (size_t slot = 0; slot < batch.slots.size(); ++slot)
             batch.slots[slot][0] = batch.cells[cells_of_slots_[slot]];
         try {
@@ -68,7 +68,8 @@ public:
 
 private:
     struct alignas(kCacheLine) Pending {
-        explicit Pending(const Records& of_edges) : records(of_edges) {}
+        Pending(const Records& of_edges, size_t slot_count)
+            : records(of_edges), slots(slot_count) {}
 
         RecordReader records;
         std::array<Cell, kFirstRecordCell + 1 + kMostKeptColumns> cells;

@@ -3,6 +3,7 @@
 #include <cmath>
 
 #include "analysis/choice/listed_ids.h"
+#include "analysis/passes/passes.h"
 #include "io/read/conditions/scalar.h"
 #include "io/read/table/cell_records.h"
 #include "storage/sort/key_sorter.h"
@@ -40,11 +41,10 @@ void sort_records(const Records& records, std::span<const KeptColumn> columns, u
                              phase.monitor().advance(pairs.size());
                          }});
     }
-    by_place.drain({nullptr, [&](unsigned /*thread*/, std::span<const StringRecord> sorted) {
-                        for (const StringRecord record : sorted)
-                            take(__builtin_bswap64(load<uint64_t>(record.key().data())),
-                                 record.key().substr(sizeof(uint64_t)));
-                    }});
+    drain_each<StringRecord>(by_place, [&](StringRecord record) {
+        take(__builtin_bswap64(load<uint64_t>(record.key().data())),
+             record.key().substr(sizeof(uint64_t)));
+    });
 }
 
 // Nothing if it overflows. Both are of the column's type.
@@ -68,7 +68,7 @@ std::optional<Cell> sum_of_cells(const Cell& one, const Cell& other) {
 // Writes a record for each place, which those that are given for it fold into.
 class RecordFolder {
 public:
-    /// The functions word the message for a place whose cells do not fold.
+    /// `name_place` and `advice` are for the message about a place whose cells do not fold.
     RecordFolder(std::span<const KeptColumn> columns, Fold fold, Pages& pages,
                  std::function<std::string(uint64_t place)> name_place, std::string advice)
         : columns_(columns),
@@ -190,7 +190,8 @@ void give_edges_records(PreparedGraph& graph, const Records& records, Fold fold,
         graph.events->value_kind = ValueKind::kNone;
         return;
     }
-    // The sort has left the numbers by arc, and for the value of each arc how many it has.
+    // The sort has left the numbers of the records in the order of the arcs. The value of each arc
+    // says how many of them are its own.
     const Column<uint64_t> numbers = std::exchange(kept.unarranged, std::nullopt).value();
     const EdgeColumns counted = std::exchange(graph.columns, graph.columns.without_values());
     const auto give = [&](const PlaceRecord& place) {

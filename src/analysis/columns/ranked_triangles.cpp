@@ -18,7 +18,7 @@ public:
 
     void take(unsigned thread, const Fans& fans) override {
         const Cells of_chunk = fans.chunk.cells;
-        const char fold = fold_;
+        const Fold fold = fold_;
         double least = completer_.least_score();
         fans.for_each([&](const FanView fan) {
             const Cells of_cone =
@@ -35,7 +35,7 @@ public:
                                             of_cone.arcs[fan.uw(i) - first]);
                     if ((types_ >> kTriads[arcs].type & 1) == 0) continue;
                 }
-                if (fold != 0 && greatest_score(values, arcs, fold) < least) [[likely]]
+                if (fold != Fold::kSame && greatest_score(values, arcs, fold) < least) [[likely]]
                     continue;
                 add(thread,
                     {fans.block.rank_of(fan.cone), fan.pivot, fans.block.targets[fan.uw(i)]},
@@ -57,14 +57,15 @@ private:
 
     // The score in doubles, with room for their rounding. An absent arc repeats the other's value.
     [[gnu::always_inline]] static double greatest_score(const Values& values, unsigned arcs,
-                                                        char fold) {
+                                                        Fold fold) {
         const auto real_of = [](uint64_t code) {
             return kKind == ValueKind::kReal     ? real_of_code(code)
                    : kKind == ValueKind::kSigned ? static_cast<double>(signed_of_code(code))
                                                  : static_cast<double>(code);
         };
-        if (fold != 's')
-            return real_of(fold == 'i' ? std::ranges::min(values) : std::ranges::max(values));
+        if (fold != Fold::kSum)
+            return real_of(fold == Fold::kMin ? std::ranges::min(values)
+                                              : std::ranges::max(values));
         double sum = 0;
         for (size_t arc = 0; arc < values.size(); ++arc) {
             const double value = real_of(values[arc]);
@@ -86,7 +87,7 @@ private:
     EdgeColumns columns_;
     TriadSet types_;
     RowCompleter& completer_;
-    char fold_;
+    Fold fold_;
 };
 
 template <bool kIsDirected>

@@ -256,15 +256,19 @@ Sources RowLayout::sources_to_show() const {
     return sources;
 }
 
-char RowLayout::fold_of_values() const {
-    if (!by_ || !by_->is_symmetric() || by_->root().kind != Term::kCall) return 0;
+Fold RowLayout::fold_of_values() const {
+    using enum Fold;
+    if (!by_ || !by_->is_symmetric() || by_->root().kind != Term::kCall) return kSame;
     const Term& call = by_->root();
     const auto is_value = [&](const Term& part) {
         return part.kind == Term::kColumn && slots_[part.slot].origin == Origin::kFigure &&
                table_.figures[slots_[part.slot].at] == Figure::kValue;
     };
-    if (!std::ranges::all_of(call.parts, is_value)) return 0;
-    return call.text == "sum" ? 's' : call.text == "min" ? 'i' : call.text == "max" ? 'a' : '\0';
+    if (!std::ranges::all_of(call.parts, is_value)) return kSame;
+    return call.text == "sum"   ? kSum
+           : call.text == "min" ? kMin
+           : call.text == "max" ? kMax
+                                : kSame;
 }
 
 Cell RowLayout::cell_of_figure(const RankedRow& row, size_t figure) const {

@@ -51,8 +51,8 @@ public:
     /// The figures that are values, or numbers of records.
     size_t first_value() const { return first_value_; }
     size_t values() const { return values_; }
-    /// s, i or a if --by is the sum, min or max of just those values, and otherwise 0.
-    char fold_of_values() const;
+    /// kSum, kMin or kMax if --by is that of just those values, and otherwise kSame.
+    Fold fold_of_values() const;
 
     /// Leaves the cells that come from other sources as they are.
     void fill(const RankedRow& row, const FetchedRow& fetched, Sources sources,

@@ -1,6 +1,7 @@
 #include "analysis/community/chosen_communities.h"
 
 #include "analysis/choice/vertex_list.h"
+#include "analysis/passes/passes.h"
 #include "graph/filter.h"
 
 namespace trilith {
@@ -12,13 +13,11 @@ std::shared_ptr<const VertexSet> communities_touching(const VertexSet& vertices,
     const auto wanted =
         make_vertex_set(greatest_of(numbers) + uint64_t{1}, option("touching"), phase);
     ColumnReader<uint32_t> reader(numbers);
-    for_each_band(lists, {}, phase.budget(), plan_batch(phase.bytes(), 1),
-                  [&](unsigned /*thread*/, const Lists& band) {
-                      band.for_each_edge([&](Rank cone, Rank target, uint64_t edge) {
-                          if (vertices.contains(cone) || vertices.contains(target))
-                              wanted->add(reader[edge]);
-                      });
-                  });
+    scan_lists(lists, phase.on_at_most(1), [&](unsigned /*thread*/, const Lists& band) {
+        band.for_each_edge([&](Rank cone, Rank target, uint64_t edge) {
+            if (vertices.contains(cone) || vertices.contains(target)) wanted->add(reader[edge]);
+        });
+    });
     return wanted;
 }
 

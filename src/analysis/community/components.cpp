@@ -115,11 +115,12 @@ void Components::contract(const Budget& budget) {
 
 // A node that points out of its range asks that range for its value. Answers have the top bit set.
 template <class T>
-Column<T> Components::spread(const Column<T>* values, const Budget& budget) {
+Column<T> Components::spread(const Column<T>& values, const Budget& budget) {
     constexpr uint64_t kKnown = uint64_t{1} << 63;
     const Buffer<uint64_t> room = room_for_range(budget);
     Buckets::Readers reader(budget, {}, Buckets::batch_bytes_for(budget.bytes(), 1));
-    // Most neighbours ask for the same, so only the first of them does.
+    // Consecutive nodes mostly have the same parent. Only the first asks, and the others point to
+    // it.
     const auto for_each_outward = [&](size_t range, const auto& ask) {
         const auto steps = load(range, room);
         size_t asker = 0;
@@ -139,7 +140,7 @@ Column<T> Components::spread(const Column<T>* values, const Budget& budget) {
     for (size_t range = 1; range < buckets_.size(); ++range)
         for_each_outward(range, [&](uint64_t parent, uint64_t node) { link(0, parent, node); });
 
-    ColumnReader<T> own(values != nullptr ? *values : Column<T>());
+    ColumnReader<T> own(values);
     ColumnWriter<T> result(phase_.pages());
     for (size_t range = 0; range < buckets_.size(); ++range) {
         const auto steps = for_each_outward(range, [](uint64_t /*parent*/, uint64_t /*node*/) {});
@@ -149,9 +150,7 @@ Column<T> Components::spread(const Column<T>* values, const Budget& budget) {
         for (size_t offset = 0; offset < steps.size(); ++offset) {
             const uint64_t node = (range << range_bits_) + offset;
             uint64_t& entry = steps[offset];
-            if (entry < kKnown)
-                entry = entry != 0 ? steps[offset - entry]
-                                   : kKnown | (values != nullptr ? own[node] : node);
+            if (entry < kKnown) entry = entry != 0 ? steps[offset - entry] : kKnown | own[node];
             result.push(static_cast<T>(entry & ~kKnown));
         }
         for_each_link(range, reader, Afterwards::kFree, [&](size_t offset, uint64_t other) {
@@ -161,7 +160,7 @@ Column<T> Components::spread(const Column<T>* values, const Budget& budget) {
     return result.finish();
 }
 
-template Column<uint32_t> Components::spread(const Column<uint32_t>*, const Budget&);
-template Column<uint64_t> Components::spread(const Column<uint64_t>*, const Budget&);
+template Column<uint32_t> Components::spread(const Column<uint32_t>&, const Budget&);
+template Column<uint64_t> Components::spread(const Column<uint64_t>&, const Budget&);
 
 }  // namespace trilith

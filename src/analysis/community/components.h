@@ -27,9 +27,14 @@ public:
 
     // These need all other threads to be idle.
     void contract(const Budget& budget);
-    /// For each node, the least of its component; or that one's entry of `values`.
+    /// Contracts, and gives each node its root: the least node of its component.
+    Column<uint64_t> find_roots(const Budget& budget) {
+        contract(budget);
+        return spread(counting_from(0, nodes_), budget);
+    }
+    /// Gives each node its root's entry of `values`. All links must have been contracted.
     template <class T>
-    Column<T> spread(const Column<T>* values, const Budget& budget);
+    Column<T> spread(const Column<T>& values, const Budget& budget);
 
 private:
     struct [[gnu::packed]] Link {

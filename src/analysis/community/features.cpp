@@ -4,6 +4,7 @@
 
 #include "analysis/community/vertex_folds.h"
 #include "analysis/measure/tally.h"
+#include "analysis/passes/passes.h"
 #include "analysis/truss/truss.h"
 #include "triangles/list_plan.h"
 
@@ -16,16 +17,16 @@ double real_of(uint64_t code, ValueKind kind) {
                                         : static_cast<double>(code);
 }
 
-// They are stored only for a run that may read them again and again.
+// The bits of `weigh(cell)` for each cell. They are stored unless the cones are dealt, since scans
+// would compute them again for each chunk.
 template <class T, class Weigh>
 Column<uint64_t> weights_of(const Column<T>& column, const Portion& portion, Pages& pages,
                             const Weigh& weigh) {
     Column<uint64_t> weights =
         transformed<uint64_t>(column, [=](T cell) { return std::bit_cast<uint64_t>(weigh(cell)); });
     if (portion.is_dealt) return weights;
-    ColumnWriter<uint64_t> stored(pages);
-    for_each_value(weights, [&](uint64_t weight) { stored.push(weight); });
-    return stored.finish();
+    ColumnReader<uint64_t> reader(weights);
+    return stored_column<uint64_t>(pages, weights.size(), [&](uint64_t i) { return reader[i]; });
 }
 
 // The column of `combine(one[i], other[i])`.
@@ -54,7 +55,7 @@ std::array<double, 2> extremes_of(const PreparedGraph& graph, const Portion& por
                                          real_of(greatest, columns.value_kind)};
 }
 
-uint64_t share_of(double part, double whole) {
+uint64_t ratio_bits(double part, double whole) {
     return std::bit_cast<uint64_t>(part == 0 ? 0.0 : part / whole);
 }
 
@@ -65,10 +66,9 @@ WorkPhase phase_for_lists(const PreparedGraph& graph, Workspace& workspace) {
 // Every peer finds them all.
 Column<uint64_t> greatest_trusses(const PreparedGraph& graph, const Portion& /*portion*/,
                                   Lister& lister, Workspace& workspace) {
-    const Column<uint32_t> trusses =
-        decompose_into_trusses(graph.lists, lister, workspace).of_edges;
+    ColumnReader<uint32_t> trusses(decompose_into_trusses(graph.lists, lister, workspace).of_edges);
     return fold_at_vertices<uint32_t>(
-        graph.lists, {}, workspace.begin_phase(), [&] { return ColumnReader(trusses); },
+        graph.lists, {}, workspace.begin_phase(), [&](uint64_t edge) { return trusses[edge]; },
         [](uint32_t& greatest, uint32_t truss) { greatest = std::max(greatest, truss); },
         [](uint32_t greatest) { return uint64_t{greatest}; });
 }
@@ -89,9 +89,9 @@ Column<uint64_t> onnela_clustering(const PreparedGraph& graph, const Portion& po
                                                  phase_for_lists(graph, workspace), portion);
     return combined(sums, count_degrees(graph.lists, workspace.begin_phase(), portion),
                     [=](uint64_t sum, uint32_t degree) {
-                        return share_of(static_cast<double>(static_cast<int64_t>(sum)) / unit *
-                                            (size / extremes[1]),
-                                        static_cast<double>(wedges_at(degree)));
+                        return ratio_bits(static_cast<double>(static_cast<int64_t>(sum)) / unit *
+                                              (size / extremes[1]),
+                                          static_cast<double>(wedges_at(degree)));
                     });
 }
 
@@ -102,36 +102,28 @@ Column<uint64_t> barrat_clustering(const PreparedGraph& graph, const Portion& po
     if (extremes[0] <= 0)
         throw UsageError(fmt::format("barrat needs values above 0; give another {}, or {}",
                                      option("value"), option("where", "'value > 0'")));
-    const Column<uint32_t> supports =
-        tally_edges(graph.lists, lister, phase_for_lists(graph, workspace), portion).triangles;
+    ColumnReader<uint32_t> supports(
+        tally_edges(graph.lists, lister, phase_for_lists(graph, workspace), portion).triangles);
+    ColumnReader<uint64_t> values(graph.columns.values);
+    // It keeps the sums finite.
+    const double scale = extremes[1] > 0x1p900 ? 0x1p-100 : 1;
     struct Strengths {
         double degree;
         double strength;
         double closed;
     };
-    struct EdgeStrengths {
-        ColumnReader<uint64_t> values;
-        ColumnReader<uint32_t> supports;
-        ValueKind kind;
-        double scale;  // It keeps the sums finite.
-
-        Strengths operator[](uint64_t edge) {
-            const double value = real_of(values[edge], kind) * scale;
-            return {1, value, value * supports[edge]};
-        }
-    };
     return fold_at_vertices<Strengths>(
         graph.lists, portion, workspace.begin_phase(),
-        [&] {
-            return EdgeStrengths{ColumnReader(graph.columns.values), ColumnReader(supports),
-                                 graph.columns.value_kind, extremes[1] > 0x1p900 ? 0x1p-100 : 1};
+        [&, kind = graph.columns.value_kind](uint64_t edge) {
+            const double value = real_of(values[edge], kind) * scale;
+            return Strengths{1, value, value * supports[edge]};
         },
         [](Strengths& sums, const Strengths& more) {
             sums = {sums.degree + more.degree, sums.strength + more.strength,
                     sums.closed + more.closed};
         },
         [](const Strengths& sums) {
-            return share_of(sums.closed, sums.strength * (sums.degree - 1));
+            return ratio_bits(sums.closed, sums.strength * (sums.degree - 1));
         });
 }
 
@@ -141,15 +133,16 @@ Column<uint64_t> fagiolo_clustering(const PreparedGraph& graph, const Portion& p
                                  [](uint8_t ways) { return ways == kBothWays ? 2.0 : 1.0; });
     const Column<uint64_t> sums =
         tally_products(graph.lists, arcs, 1, lister, phase_for_lists(graph, workspace), portion);
-    // The edges that go both ways are counted above the others.
-    const auto kinds = transformed<uint64_t>(
-        graph.columns.arcs, [](uint8_t ways) { return ways == kBothWays ? join(1, 0) : 1; });
+    // At each vertex, join(its edges that go both ways, its other edges).
+    ColumnReader<uint8_t> ways_of(graph.columns.arcs);
     const Column<uint64_t> edges = fold_at_vertices<uint64_t>(
-        graph.lists, portion, workspace.begin_phase(), [&] { return ColumnReader(kinds); },
+        graph.lists, portion, workspace.begin_phase(),
+        [&](uint64_t edge) { return ways_of[edge] == kBothWays ? join(1, 0) : 1; },
         [](uint64_t& counts, uint64_t more) { counts += more; }, std::identity());
     return combined(sums, edges, [](uint64_t sum, uint64_t counts) {
         const double degree = low_half(counts) + 2.0 * high_half(counts);
-        return share_of(static_cast<double>(sum), degree * (degree - 1) - 2.0 * high_half(counts));
+        return ratio_bits(static_cast<double>(sum),
+                          degree * (degree - 1) - 2.0 * high_half(counts));
     });
 }
 

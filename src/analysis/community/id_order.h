@@ -6,7 +6,7 @@
 
 namespace trilith {
 
-/// By rank.
+/// By rank: a number that orders as the vertex's id does.
 Column<uint32_t> places_in_id_order(const Ids& ids, const WorkPhase& phase);
 
 }  // namespace trilith

@@ -7,22 +7,21 @@
 
 namespace trilith {
 
-/// `make_cells()` gives the State of each edge, indexed by rising edges. `add(state, more)` folds,
-/// and `finish(state)` gives a vertex's figure. Each peer gets those of its share.
-template <class State, class MakeCells, class Add, class Finish>
+/// `cell_of(edge)` gives the State of an edge, and is asked for rising edges. `add(state, more)`
+/// folds, and `finish(state)` gives a vertex's figure. Each peer gets those of its share.
+template <class State, class CellOf, class Add, class Finish>
 Column<uint64_t> fold_at_vertices(const OrientedGraph& graph, const Portion& portion,
-                                  const WorkPhase& phase, const MakeCells& make_cells,
-                                  const Add& add, const Finish& finish) {
+                                  const WorkPhase& phase, const CellOf& cell_of, const Add& add,
+                                  const Finish& finish) {
     // A vertex's own list comes before all that point to it, so that can be folded first.
     const auto for_each_end = [&](RankRange cones, const auto& take) {
-        auto cells = make_cells();
         ColumnReader<uint64_t> offsets(graph.offsets);
         ColumnReader<Rank> targets(graph.targets);
         for (uint64_t cone = cones.first, edge = offsets[cone]; cone < cones.end; ++cone) {
             if (cone % kColumnBlock == 0) phase.monitor().check_stop();
             State of_cone{};
             for (const uint64_t end = offsets[cone + 1]; edge < end; ++edge) {
-                const State cell = cells[edge];
+                const State cell = cell_of(edge);
                 add(of_cone, cell);
                 if (targets[edge] >= cone) fail_damaged(graph.source, "a rank is too large");
                 take(targets[edge], cell);
@@ -53,7 +52,7 @@ Column<uint64_t> fold_at_vertices(const OrientedGraph& graph, const Portion& por
         });
     }
 
-    // The peers fold every so many vertices each, so that the hubs are spread among them.
+    // The peers take the vertices in turn, so that the hubs are spread among them.
     const unsigned peers = cluster.size();
     struct End {
         Rank vertex;

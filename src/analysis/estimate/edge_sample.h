@@ -12,7 +12,7 @@ class VertexHash {
 public:
     explicit VertexHash(uint64_t seed) : salt_(scramble(~seed)) {}
 
-    /// Only its high half is sound.
+    /// Only the high half of the result is well mixed.
     uint64_t operator()(uint64_t key) const {
         const uint64_t mixed = (key + salt_) * 0xbf58476d1ce4e5b9U;
         return (mixed ^ mixed >> 32) * 0x94d049bb133111ebU;

@@ -11,8 +11,8 @@
 namespace trilith {
 namespace {
 
-// Nanoseconds of one core. The yardstick gains less from a new processor than the engine does, so
-// it is set between what fits Zen 3 and Zen 5.
+// Nanoseconds of one core. The yardstick is the sort in `slowness`. It gains less from a new
+// processor than the engine does, so it is set between what fits Zen 3 and Zen 5.
 constexpr double kYardstickNanoseconds = 4.4e6;
 constexpr double kSortPlainRow = 32;
 constexpr double kSortArcRow = 58;
@@ -38,7 +38,7 @@ uint64_t as_count(double real) {
     return real >= 0x1p64 ? UINT64_MAX : static_cast<uint64_t>(std::round(real));
 }
 
-// How much longer this machine takes for a small sort.
+// How many times longer this machine takes for a small sort than the one of the rates above.
 double slowness() {
     using Clock = std::chrono::steady_clock;
     constexpr int kTries = 3;
@@ -56,9 +56,9 @@ double slowness() {
 
 class Projection {
 public:
-    Projection(const Survey& survey, const Means& means, const Format& format)
+    Projection(const Survey& survey, const Resources& resources, const Format& format)
         : survey_(survey),
-          means_(means),
+          resources_(resources),
           format_(format),
           attributes_(survey.attributes),
           sample_(survey.sample),
@@ -68,7 +68,8 @@ public:
           edges_(std::min(as_real(sample_.edges) * colours_, rows_)),
           vertices_(sample_.colours == 1 ? as_real(sample_.vertices)
                                          : weighted([](auto&) { return 1; })),
-          seconds_per_nanosecond_(slowness() / 1e9 / std::min(means.threads, default_threads())) {
+          seconds_per_nanosecond_(slowness() / 1e9 /
+                                  std::min(resources.threads, default_threads())) {
         if (!survey.needs_sorting) {
             edges_ = as_real(survey.prepared.value().edges);
             vertices_ = as_real(survey.prepared.value().vertices);
@@ -126,7 +127,7 @@ private:
         return counts;
     }
 
-    // The ids of one degree rise.
+    // Among the vertices of one degree the ids rise, so each degree is packed like a sorted column.
     double id_bytes() const {
         if (has_names())
             return vertices_ * name_bytes() + column_bytes(vertices_, vertices_ * name_bytes());
@@ -211,8 +212,9 @@ private:
     }
 
     double scratch_bytes() const {
-        return survey_.needs_sorting && stored_bytes() > as_real(means_.pool_bytes) ? stored_bytes()
-                                                                                    : 0;
+        return survey_.needs_sorting && stored_bytes() > as_real(resources_.pool_bytes)
+                   ? stored_bytes()
+                   : 0;
     }
 
     double sorting_seconds() const {
@@ -223,7 +225,8 @@ private:
         const double numbering =
             needs_dictionary() ? rows_ * kLookUpRow + mentions() * kNumberMention : 0;
         // Sampling a row takes as long as keeping it. On a disk it is written and read three times.
-        const double disk = scratch_bytes() > as_real(means_.cache_bytes) ? 6 * scratch_bytes() : 0;
+        const double disk =
+            scratch_bytes() > as_real(resources_.cache_bytes) ? 6 * scratch_bytes() : 0;
         return survey_.reading_seconds + seconds(rows_ * row + numbering) + disk * kDiskByte / 1e9;
     }
 
@@ -232,9 +235,9 @@ private:
         constexpr double kChunksThatDouble = 12;
         constexpr double kMostChunks = 48;
         const double bytes = (edges_ + vertices_) * sizeof(Rank);
-        const double chunks = std::min(2 * bytes / as_real(means_.usable_bytes), kMostChunks);
+        const double chunks = std::min(2 * bytes / as_real(resources_.usable_bytes), kMostChunks);
         const double wedges = sample_.wedges * colours_ * colours_;
-        const bool is_on_disk = bytes > as_real(means_.cache_bytes + means_.usable_bytes);
+        const bool is_on_disk = bytes > as_real(resources_.cache_bytes + resources_.usable_bytes);
         return seconds(edges_ * kCountEdge +
                        wedges * kCountWedge * (1 + chunks / kChunksThatDouble)) +
                (is_on_disk ? bytes * std::min(chunks / 2, 5.0) * kDiskByte / 1e9 : 0);
@@ -295,7 +298,7 @@ private:
     }
 
     const Survey& survey_;
-    const Means& means_;
+    const Resources& resources_;
     const Format& format_;
     const Attributes& attributes_;
     const SampleCount& sample_;
@@ -309,8 +312,8 @@ private:
 
 }  // namespace
 
-Estimate project(const Survey& survey, const Means& means, const Format& format) {
-    return Projection(survey, means, format).estimate();
+Estimate project(const Survey& survey, const Resources& resources, const Format& format) {
+    return Projection(survey, resources, format).estimate();
 }
 
 }  // namespace trilith

@@ -24,13 +24,13 @@ struct Survey {
 };
 
 /// What a run under the same settings has.
-struct Means {
+struct Resources {
     unsigned threads;
     size_t usable_bytes;
     size_t pool_bytes;
     uint64_t cache_bytes;
 };
 
-Estimate project(const Survey& survey, const Means& means, const Format& format);
+Estimate project(const Survey& survey, const Resources& resources, const Format& format);
 
 }  // namespace trilith

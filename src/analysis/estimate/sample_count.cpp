@@ -90,7 +90,7 @@ std::span<uint64_t> orient_sample(const Buffer<Edge>& table, size_t size,
     order.count(ranks, phase.threads());
     order.close();
     count.vertices = order.ranks();
-    // Enough of them to have that many pairs.
+    // Enough hubs that their pairs are as many as the edges that the sample may have missed.
     for (uint64_t rank = 0;
          rank < count.vertices && rank * less(rank, 1) / 2 < most_missed_edges(count.colours);
          ++rank)

@@ -20,7 +20,7 @@ size_t sample_size(const InputFiles& files, size_t counting_bytes, const WorkPha
     const uint64_t useful =
         files.bytes == 0 ? kForPipe
                          : std::clamp(files.bytes / kInputBytesPerEdge, kLeastUseful, kMostUseful);
-    // A smaller table is quicker, and a file as it lies has some bytes for each of its rows.
+    // A smaller table is quicker, and an uncompressed file has at least two bytes for each row.
     const uint64_t possible = files.may_need_decoding ? UINT64_MAX : files.bytes / 2 + 4 * kKiB;
     return std::min({useful, possible,
                      less(phase.bytes(), RowSampler::kVertexBytes) / EdgeSample::kBytesPerEdge,
@@ -35,19 +35,17 @@ void offer_lists(const PreparedGraph& graph, const EdgeRows::TakeRows& take,
                   [&](unsigned thread, const Lists& lists) {
                       std::array<Pair, 4096> pairs;
                       size_t count = 0;
-                      for (Rank cone = lists.first; cone < lists.end; ++cone) {
-                          for (const Rank target : lists.of(cone)) {
-                              pairs[count++] = {cone, target};
-                              if (count == pairs.size())
-                                  take(thread, {pairs.data(), std::exchange(count, 0)}, nullptr);
-                          }
-                      }
+                      lists.for_each_edge([&](Rank cone, Rank target, uint64_t /*edge*/) {
+                          pairs[count++] = {cone, target};
+                          if (count == pairs.size())
+                              take(thread, {pairs.data(), std::exchange(count, 0)}, nullptr);
+                      });
                       take(thread, {pairs.data(), count}, nullptr);
                       phase.monitor().advance(lists.targets.size());
                   });
 }
 
-// Returns some of its values, since its lists are offered without.
+// A sample of a prepared graph's values, since its lists are offered without them.
 std::vector<RowTail> some_values(const EdgeColumns& columns) {
     constexpr uint64_t kBlocks = 16;
     constexpr uint64_t kInBlock = 64;

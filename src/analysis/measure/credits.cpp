@@ -1,12 +1,13 @@
 #include "analysis/measure/credits.h"
 
+#include "analysis/passes/passes.h"
 #include "cluster/shared_sums.h"
 #include "storage/sort/key_sorter.h"
 
 namespace trilith {
 namespace {
 
-// A key is an edge above its credit.
+// A key has join(cone, target) in its high word, and some triangles of that edge in its low one.
 using CreditSorter = KeySorter<uint128_t>;
 
 uint64_t edge_of_credit(uint128_t key) { return static_cast<uint64_t>(key >> 64); }
@@ -15,13 +16,10 @@ uint64_t edge_of_credit(uint128_t key) { return static_cast<uint64_t>(key >> 64)
 template <class Take>
 void drain_credits(CreditSorter& sorter, const Take& take) {
     uint128_t open = 0;
-    sorter.drain({nullptr, [&](unsigned /*thread*/, std::span<const uint128_t> keys) {
-                      for (const uint128_t key : keys) {
-                          if (open != 0 && edge_of_credit(open) != edge_of_credit(key))
-                              take(std::exchange(open, 0));
-                          open = open == 0 ? key : open + static_cast<uint64_t>(key);
-                      }
-                  }});
+    drain_each<uint128_t>(sorter, [&](uint128_t key) {
+        if (open != 0 && edge_of_credit(open) != edge_of_credit(key)) take(std::exchange(open, 0));
+        open = open == 0 ? key : open + static_cast<uint64_t>(key);
+    });
     if (open != 0) take(open);
 }
 

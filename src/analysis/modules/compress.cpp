@@ -6,6 +6,7 @@
 #include "analysis/modules/decompose.h"
 #include "analysis/modules/gathered_bands.h"
 #include "analysis/modules/twins.h"
+#include "analysis/passes/passes.h"
 #include "storage/compose.h"
 #include "storage/sort/string_sorter.h"
 #include "storage/sums.h"
@@ -13,7 +14,7 @@
 namespace trilith {
 namespace {
 
-// Some graphs give up one vertex a round, and the first round finds nearly everything.
+// The first round finds nearly all twins. Some graphs would go on losing one vertex a round.
 constexpr size_t kMostRounds = 6;
 constexpr uint64_t kLeastGainDivisor = 100;
 
@@ -79,14 +80,12 @@ Ids write_leaves(StringSorter& paths, size_t rounds, Crown& crown, TreeWriter& t
         ids.append(record.value());
         last = path;
     };
-    paths.drain({.take = [&](unsigned /*thread*/, std::span<const StringRecord> records) {
-        std::ranges::for_each(records, add_leaf);
-    }});
+    drain_each<StringRecord>(paths, add_leaf);
     close_to(0);
     return ids.finish();
 }
 
-// `members.neighbours` comes holding 1 for the members that need the figure.
+// The leaves beside each member. So far `members.neighbours` has 1 for those that need the figure.
 Column<uint32_t> count_neighbours(const OrientedGraph& quotients,
                                   const ModuleTree::Members& members, const WorkPhase& phase) {
     const size_t bytes = phase.bytes();
@@ -106,11 +105,9 @@ Column<uint32_t> count_neighbours(const OrientedGraph& quotients,
             }
         });
     ColumnReader<uint32_t> wanted(members.neighbours);
-    ColumnWriter<uint32_t> neighbours(phase.pages());
     ColumnReader<uint32_t> figures(sums.finish());
-    for (uint64_t rank = 0; rank < quotients.vertices(); ++rank)
-        neighbours.push(figures[rank] * wanted[rank]);
-    return neighbours.finish();
+    return stored_column<uint32_t>(phase.pages(), quotients.vertices(),
+                                   [&](uint64_t rank) { return figures[rank] * wanted[rank]; });
 }
 
 }  // namespace
@@ -136,12 +133,11 @@ Compression compress(PreparedGraph& graph, Workspace& workspace) {
     Pages& pages = workspace.pages();
     const bool complete = fits();
     const WorkPhase phase = workspace.begin_phase();
-    // The decomposition relies on lists that are in order.
-    for_each_band(rest, {}, phase.budget(), plan_batch(phase.bytes(), 1),
-                  [](unsigned, const Lists&) {});
+    // A scan checks that the lists are in order, which the decomposition relies on.
+    scan_lists(rest, phase.on_at_most(1), [](unsigned, const Lists&) {});
     Budget of_crown = phase.budget().split(complete ? bytes_to_decompose(rest.shape()) : 0);
     auto crown = complete && rest.vertices() > 0 ? make_decomposed_crown(rest, pages)
-                                                 : make_flat_crown(rest, graph.totals.edges, pages);
+                                                 : make_flat_crown(rest, graph.totals.edges);
     // A decomposed crown keeps up to half of the memory that it was made in.
     const size_t kept = std::exchange(of_crown, {}).bytes() / 2;
     of_crown = phase.budget().split(kept);

@@ -82,10 +82,9 @@ struct WeightedCount {
         totals[thread].triangles += closers * load<uint32_t>(u.data()) * load<uint32_t>(v.data());
     }
     void add_narrow(unsigned thread, const NarrowFans& fans) const {
-        fans.as_rows([&](auto triangles) { add_rows(thread, triangles); });
-    }
-    void add_rows(unsigned thread, std::span<const NarrowRow> triangles) const {
-        for (const auto& [u, v, w] : triangles) totals[thread].triangles += uint64_t{u} * v * w;
+        fans.as_rows([&](std::span<const NarrowRow> triangles) {
+            for (const auto& [u, v, w] : triangles) totals[thread].triangles += uint64_t{u} * v * w;
+        });
     }
     static RowShape shape() { return {}; }
     void flush() const {}

@@ -9,31 +9,24 @@ namespace {
 
 class FlatCrown final : public Crown {
 public:
-    FlatCrown(OrientedGraph rest, uint64_t all_edges, Pages& pages)
-        : rest_(std::move(rest)), all_edges_(all_edges) {
-        ColumnWriter<uint32_t> turns(pages);
-        for (uint32_t vertex = 0; vertex < rest_.vertices(); ++vertex) turns.push(vertex);
-        turns_ = turns.finish();
+    FlatCrown(const OrientedGraph& rest, uint64_t all_edges) : all_edges_(all_edges) {
+        quotients_ = rest;
+        turns_ = low_halves(counting_from(0, rest.vertices()));
     }
 
-    OrientedGraph quotients() const override { return rest_; }
-    Column<uint32_t> turns() const override { return turns_; }
-
     void advance(TreeWriter& tree) override {
-        if (rest_.vertices() == 0) return;
+        if (quotients_.vertices() == 0) return;
         if (done_ == 0) {
             tree.open(ModuleKind::kPrime);
         } else {
             tree.add_member(tree.last());
         }
-        if (done_++ == rest_.vertices())
-            tree.close_prime(0, narrow(rest_.vertices()), all_edges_ - tree.edges_so_far());
+        if (done_++ == quotients_.vertices())
+            tree.close_prime(0, narrow(quotients_.vertices()), all_edges_ - tree.edges_so_far());
     }
 
 private:
-    OrientedGraph rest_;
     uint64_t all_edges_;
-    Column<uint32_t> turns_;
     uint64_t done_ = 0;
 };
 
@@ -48,7 +41,7 @@ public:
             const Rank b = rank_of_[low_half(edge)];
             edge = std::max(join(a, b), join(b, a));
         }
-        sort_watchfully(edges, pages.monitor());
+        sort_interruptibly(edges, pages.monitor());
         OrientedGraphWriter quotients(pages, edges.size());
         const SortedSink<uint64_t> sink = quotients.sink(1);
         sink.take(0, edges);
@@ -66,9 +59,6 @@ public:
         offsets_.emplace(quotients_.offsets);
         targets_.emplace(quotients_.targets);
     }
-
-    OrientedGraph quotients() const override { return quotients_; }
-    Column<uint32_t> turns() const override { return turns_; }
 
     void advance(TreeWriter& tree) override {
         const auto open = [&](uint32_t node) { tree.open(tree_.nodes[node].kind); };
@@ -155,17 +145,14 @@ private:
     std::vector<Rank> rank_of_;
     std::vector<Member> members_;
     std::vector<uint32_t> path_;
-    OrientedGraph quotients_;
     std::optional<ColumnReader<uint64_t>> offsets_;
     std::optional<ColumnReader<Rank>> targets_;
-    Column<uint32_t> turns_;
 };
 
 }  // namespace
 
-std::unique_ptr<Crown> make_flat_crown(const OrientedGraph& rest, uint64_t all_edges,
-                                       Pages& pages) {
-    return std::make_unique<FlatCrown>(rest, all_edges, pages);
+std::unique_ptr<Crown> make_flat_crown(const OrientedGraph& rest, uint64_t all_edges) {
+    return std::make_unique<FlatCrown>(rest, all_edges);
 }
 
 std::unique_ptr<Crown> make_decomposed_crown(const OrientedGraph& rest, Pages& pages) {

@@ -168,7 +168,7 @@ private:
                     room[count++] = std::max(join(part, other), join(other, part));
             }
         }
-        sort_watchfully(room.first(count), monitor_);
+        sort_interruptibly(room.first(count), monitor_);
         return {parts_.size(), room.first(count), monitor_};
     }
 

@@ -10,6 +10,17 @@ namespace trilith {
 struct Gathered {
     std::span<const uint32_t> of_cones;    ///< By rank, from the band's first.
     std::span<const uint32_t> of_targets;  ///< By position.
+
+    /// Calls `take(cone, target, entry of the cone, entry of the target)` for each edge of the
+    /// band.
+    template <class Take>
+    void for_each_edge(const Lists& band, const Take& take) const {
+        for (Rank cone = band.first; cone < band.end; ++cone) {
+            const uint32_t of_cone = of_cones[cone - band.first];
+            for (uint32_t at = band.begin_of(cone); at < band.end_of(cone); ++at)
+                take(cone, band.targets[at], of_cone, of_targets[at]);
+        }
+    }
 };
 
 using TakeGathered = std::function<void(unsigned thread, const Lists&, std::span<const Gathered>)>;

@@ -88,6 +88,7 @@ std::optional<MemberTokens> MemberTokens::make(const PreparedGraph& graph, const
     const size_t cache_bytes = bytes / 2;
     const Threads threads = phase.threads().at_most(
         std::max<uint64_t>(cache_bytes / (2 * sizeof(Id) * graph.ids.size() + kMiB), 2));
+    Budget of_making = phase.budget().split(made.table_.size() * sizeof(uint32_t) + cache_bytes);
     Maker::Shared shared{made.table_};
     auto makers = one_per_thread<Maker>(threads, graph, shared, cache_bytes / threads);
     ColumnWriter<uint32_t> tokens(phase.pages());
@@ -101,6 +102,8 @@ std::optional<MemberTokens> MemberTokens::make(const PreparedGraph& graph, const
                  [&](unsigned thread) { makers[thread].make_tokens(); },
                  [&](unsigned thread) { tokens.append(makers[thread].tokens()); }});
     if (shared.has_overflowed()) return std::nullopt;
+    makers.clear();
+    of_making = {};
     made.budget_ = phase.budget().split(shared.used_words * sizeof(uint32_t));
     made.any_has_edges_ = shared.any_has_edges;
     made.tokens_ = tokens.finish();

@@ -7,7 +7,7 @@
 
 namespace trilith {
 
-void sort_watchfully(std::span<uint64_t> keys, const Monitor& monitor) {
+void sort_interruptibly(std::span<uint64_t> keys, const Monitor& monitor) {
     constexpr size_t kMostAtOnce = 16 * kMiB;
     monitor.check_stop();
     if (keys.size() <= kMostAtOnce || !monitor.can_be_stopped()) return sort_keys(keys);
@@ -16,8 +16,8 @@ void sort_watchfully(std::span<uint64_t> keys, const Monitor& monitor) {
         monitor.check_stop();
         return a < b;
     });
-    sort_watchfully({keys.begin(), middle}, monitor);
-    sort_watchfully({middle, keys.end()}, monitor);
+    sort_interruptibly({keys.begin(), middle}, monitor);
+    sort_interruptibly({middle, keys.end()}, monitor);
 }
 
 Adjacency::Adjacency(size_t vertices, std::span<const uint64_t> edges, const Monitor& monitor)
@@ -95,7 +95,7 @@ void Partition::compare(Range small, Range large) {
         split_marked();
     }
     const auto crossing = crossing_.first(count);
-    sort_watchfully(crossing, monitor_);
+    sort_interruptibly(crossing, monitor_);
     for (size_t i = 0; i < count; ++i) {
         mark(low_half(crossing[i]));
         if (i + 1 == count || high_half(crossing[i + 1]) != high_half(crossing[i])) split_marked();

@@ -11,7 +11,7 @@
 namespace trilith {
 
 /// Sorts keys in pieces that are short enough for a request to stop to be seen between them.
-void sort_watchfully(std::span<uint64_t> keys, const Monitor& monitor);
+void sort_interruptibly(std::span<uint64_t> keys, const Monitor& monitor);
 
 /// An undirected graph in memory, each edge from both ends.
 struct Adjacency {

@@ -107,13 +107,11 @@ void write_from_quotient_edges(const PreparedGraph& graph, Shard shard, const Wo
                 expander.write_edges_with(expander.tree().member(with_edges),
                                           expander.tree().member(other));
             };
-            for (Rank cone = lists.first; cone < lists.end; ++cone) {
-                for (uint32_t at = lists.begin_of(cone); at < lists.end_of(cone); ++at) {
-                    if (neighbours[0].of_cones[cone - lists.first] != 0)
-                        write(cone, lists.targets[at]);
-                    if (neighbours[0].of_targets[at] != 0) write(lists.targets[at], cone);
-                }
-            }
+            neighbours[0].for_each_edge(lists,
+                                        [&](Rank cone, Rank target, uint32_t own, uint32_t other) {
+                                            if (own != 0) write(cone, target);
+                                            if (other != 0) write(target, cone);
+                                        });
         });
 }
 

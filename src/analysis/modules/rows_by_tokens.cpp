@@ -2,18 +2,19 @@
 #include "analysis/modules/member_tokens.h"
 #include "analysis/modules/quotient_rows.h"
 #include "triangles/rows/labelling_sink.h"
+#include "triangles/rows/triangle_rows.h"
 
 namespace trilith {
 namespace {
 
 using SomeIds = std::span<const uint32_t>;
 
-// One thread's way out for the products of members.
+// One thread's writer of the rows among three members.
 class alignas(kCacheLine) ProductWriter {
 public:
     ProductWriter(Rows::Writer& writer, const Format& format)
         : writer_(&writer), format_(&format), batch_(writer) {
-        // No slot starts with an id of its own.
+        // Each slot starts with an id that belongs elsewhere, so that it counts as empty.
         for (uint32_t slot = 0; slot < kRecentLabels; ++slot) recent_[slot].id = slot + 1;
     }
 
@@ -71,9 +72,8 @@ private:
 };
 
 // Writes a row for each choice of leaves from the members of a quotient's triangle.
-struct TokenRows {
+struct TokenRows : FanRows {
     const MemberTokens* members;
-    Rows* rows;
     std::span<ProductWriter> products;
 
     template <class Third>
@@ -109,13 +109,11 @@ struct TokenRows {
         for (const auto& [u, v, w] : triangles)
             products[thread].add(members->ids_of(u), members->ids_of(v), members->ids_of(w));
     }
-    static RowShape shape() { return {}; }
 
     void flush() const {
         for (ProductWriter& writer : products) writer.flush();
         rows->flush();
     }
-    bool is_waited_for() const { return rows->are_waited_for(); }
 };
 
 void write_inner_edges(const QuotientQuery& query, const TokenRows& rows) {
@@ -130,14 +128,11 @@ void write_inner_edges(const QuotientQuery& query, const TokenRows& rows) {
                     rows.products[thread].add(as, bs, thirds);
                 });
             };
-            const auto& [of_cones, of_targets] = gathered[0];
-            for (Rank cone = lists.first; cone < lists.end; ++cone) {
-                const uint32_t token = of_cones[cone - lists.first];
-                for (uint32_t at = lists.begin_of(cone); at < lists.end_of(cone); ++at) {
-                    write(cone, token, of_targets[at]);
-                    write(lists.targets[at], of_targets[at], token);
-                }
-            }
+            gathered[0].for_each_edge(lists,
+                                      [&](Rank cone, Rank target, uint32_t own, uint32_t other) {
+                                          write(cone, own, other);
+                                          write(target, other, own);
+                                      });
         });
     rows.flush();
 }
@@ -151,7 +146,7 @@ bool write_by_tokens(const QuotientQuery& query) {
     std::vector<ProductWriter> products;
     for (unsigned thread = 0; thread < phase.threads(); ++thread)
         products.emplace_back(query.rows.writer(thread), query.rows.format());
-    const TokenRows rows{&*members, &query.rows, products};
+    const TokenRows rows{{&query.rows}, &*members, products};
     if (members->any_has_edges()) write_inner_edges(query, rows);
     const Ids tokens{false, UINT32_MAX, widened(members->tokens()), {}};
     run_labelled({query.graph.lists, tokens, query.shard, query.rows.most_rows()}, query.lister,

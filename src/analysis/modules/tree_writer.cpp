@@ -18,7 +18,7 @@ TreeWriter::TreeWriter(Pages& pages)
 
 void TreeWriter::open(ModuleKind kind) {
     if (kind == ModuleKind::kNone || (kind == open_.back().kind && kind != ModuleKind::kPrime)) {
-        ++open_.back().traceless;
+        ++open_.back().skipped;
     } else {
         open_.push_back({kind, leaves_, narrow(kind_.size())});
     }
@@ -27,8 +27,8 @@ void TreeWriter::open(ModuleKind kind) {
 void TreeWriter::add_leaf() { add_child(leaves_++, 0); }
 
 void TreeWriter::close() {
-    if (open_.back().traceless > 0) {
-        --open_.back().traceless;
+    if (open_.back().skipped > 0) {
+        --open_.back().skipped;
         return;
     }
     ++(open_.back().kind == ModuleKind::kSeries ? counts_.series_modules

@@ -17,7 +17,8 @@ class TreeWriter {
 public:
     explicit TreeWriter(Pages& pages);
 
-    /// A node of kind kNone, or of its parent's kind if that is not prime, leaves no trace.
+    /// A node of kind kNone, or of its parent's kind if that is not prime, is skipped: its children
+    /// go to that parent.
     void open(ModuleKind kind);
     void add_leaf();
     void close();
@@ -41,8 +42,8 @@ private:
         uint32_t start;
         uint32_t first_node;
         uint64_t edges = 0;
-        // How many nodes that leave no trace have been opened inside it and not yet closed.
-        uint32_t traceless = 0;
+        // How many skipped nodes have been opened inside it and not yet closed.
+        uint32_t skipped = 0;
     };
     void add_child(uint32_t start, uint64_t edges);
     void write_node(uint32_t first_rank, uint32_t ranks);

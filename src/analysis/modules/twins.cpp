@@ -3,6 +3,7 @@
 #include <atomic>
 
 #include "analysis/modules/gathered_bands.h"
+#include "analysis/passes/passes.h"
 #include "storage/compose.h"
 #include "storage/sort/key_sorter.h"
 #include "storage/sums.h"
@@ -35,28 +36,27 @@ public:
         KeySorter<uint128_t> sorter(phase_, bytes_ / 3, 2 * graph_.vertices());
         sort_by_fingerprint(fingerprints, sorter);
 
-        // A group's first vertex leads it. Each vertex adds up the claims that groups have on it.
+        // Vertices with one fingerprint are a group, which its first vertex leads. It puts a claim
+        // on
+        // each: kOneClaim, the kind of twin and the leader. Claims are added up, so that two show.
         Sums<uint64_t> claims(phase_, graph_.vertices(), bytes_ / 4, bytes_ / 8, bytes_ / 2);
         Sums<uint32_t> followers(phase_, graph_.vertices(), bytes_ / 4, bytes_ / 8, bytes_ / 2);
         uint64_t gain = 0;
         uint128_t leader = ~uint128_t{0};
         bool alone = true;
-        sorter.drain({.take = [&](unsigned /*thread*/, std::span<const uint128_t> keys) {
-            for (const uint128_t key : keys) {
-                if (key >> 32 != leader >> 32) {
-                    leader = key;
-                    alone = true;
-                    continue;
-                }
-                const uint64_t claim = kOneClaim | (static_cast<uint64_t>(key >> 32) & 3) << 32 |
-                                       static_cast<Rank>(leader);
-                if (std::exchange(alone, false))
-                    claims.adder(0).add(static_cast<Rank>(leader), claim);
-                claims.adder(0).add(static_cast<Rank>(key), claim);
-                followers.adder(0).add(static_cast<Rank>(leader), 1);
-                ++gain;
+        drain_each<uint128_t>(sorter, [&](uint128_t key) {
+            if (key >> 32 != leader >> 32) {
+                leader = key;
+                alone = true;
+                return;
             }
-        }});
+            const uint64_t claim = kOneClaim | (static_cast<uint64_t>(key >> 32) & 3) << 32 |
+                                   static_cast<Rank>(leader);
+            if (std::exchange(alone, false)) claims.adder(0).add(static_cast<Rank>(leader), claim);
+            claims.adder(0).add(static_cast<Rank>(key), claim);
+            followers.adder(0).add(static_cast<Rank>(leader), 1);
+            ++gain;
+        });
         if (gain < least_gain) return false;
         claims_ = claims.finish();
         followers_ = followers.finish();
@@ -161,19 +161,16 @@ private:
                 // Twins lie close together, so most repeats are caught before the sort.
                 std::array<uint64_t, 4096> recent{};
                 auto& writer = sorter.writer(thread);
-                for (Rank cone = lists.first; cone < lists.end; ++cone) {
-                    const uint32_t a = gathered[0].of_cones[cone - lists.first];
-                    for (uint32_t at = lists.begin_of(cone); at < lists.end_of(cone); ++at) {
-                        const uint32_t b = gathered[0].of_targets[at];
+                gathered[0].for_each_edge(
+                    lists, [&](Rank cone, Rank /*target*/, uint32_t a, uint32_t b) {
                         if (a == b) {
                             if (ModuleKind{kinds[cone]} != ModuleKind::kSeries) wrong = true;
-                            continue;
+                            return;
                         }
                         const uint64_t key = std::max(join(a, b), join(b, a));
                         if (std::exchange(recent[key * 0x9e3779b97f4a7c15U >> 52], key) != key)
                             writer.add(key);
-                    }
-                }
+                    });
             });
         if (wrong) return std::nullopt;
         OrientedGraphWriter writer(phase_.pages(), graph_.edges());
@@ -187,12 +184,8 @@ private:
             quotient, {classes.sizes}, phase_,
             [&](unsigned /*thread*/, const Lists& lists, std::span<const Gathered> sizes) {
                 uint64_t sum = 0;
-                for (Rank cone = lists.first; cone < lists.end; ++cone) {
-                    for (uint32_t at = lists.begin_of(cone); at < lists.end_of(cone); ++at) {
-                        sum += uint64_t{sizes[0].of_cones[cone - lists.first]} *
-                               sizes[0].of_targets[at];
-                    }
-                }
+                sizes[0].for_each_edge(lists,
+                                       [&](Rank, Rank, uint64_t a, uint64_t b) { sum += a * b; });
                 pairs += sum;
             });
         return pairs;

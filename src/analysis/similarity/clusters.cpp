@@ -3,10 +3,10 @@
 #include "analysis/community/components.h"
 #include "analysis/community/id_order.h"
 #include "analysis/measure/tally.h"
-#include "analysis/similarity/edge_similarity.h"
+#include "analysis/passes/edge_ends.h"
+#include "analysis/passes/passes.h"
 #include "graph/filter.h"
 #include "io/read/conditions/scalar.h"
-#include "storage/compose.h"
 #include "storage/updated_array.h"
 
 namespace trilith {
@@ -60,7 +60,7 @@ public:
 
     OrientedGraph similar_edges(const Column<uint32_t>& supports, double similarity) const {
         phase_.monitor().begin("tally", graph_.lists.edges());
-        const EndDegrees degrees(graph_.lists, phase_);
+        const EdgeEnds degrees(graph_.lists, count_degrees(graph_.lists, phase_), phase_);
         const SimilarityBound bound(similarity);
         const auto judge = [&](const Lists& band, std::span<uint8_t> keeps) {
             ColumnReader<uint32_t> reader(supports);
@@ -73,41 +73,34 @@ public:
 
     Column<uint64_t> label_cores(const OrientedGraph& similar, uint64_t neighbours) const {
         phase_.monitor().begin("connect", similar.edges());
-        const EndDegrees degrees(similar, phase_);
+        const EdgeEnds degrees(similar, count_degrees(similar, phase_), phase_);
         ColumnReader<uint32_t> places(places_in_id_order(graph_.ids, phase_));
         Components components(vertices_, phase_);
-        for_each_band(
-            similar, phase_.threads(), phase_.budget(),
-            plan_batch(phase_.bytes(), phase_.threads()), [&](unsigned thread, const Lists& band) {
-                degrees.for_each(band, [&](size_t at, Rank cone, uint32_t degree, uint32_t other) {
-                    if (std::min(degree, other) >= neighbours)
-                        components.link(thread, cone, band.targets[at]);
-                });
+        scan_lists(similar, phase_, [&](unsigned thread, const Lists& band) {
+            degrees.for_each(band, [&](size_t at, Rank cone, uint32_t degree, uint32_t other) {
+                if (std::min(degree, other) >= neighbours)
+                    components.link(thread, cone, band.targets[at]);
             });
-        components.contract(phase_.budget());
-        ColumnReader<uint64_t> roots(components.spread<uint64_t>(nullptr, phase_.budget()));
+        });
+        ColumnReader<uint64_t> roots(components.find_roots(phase_.budget()));
         const Column<uint64_t> of_roots = combined(keep_greatest, [&](const auto& post) {
             ColumnReader<uint32_t> reader(degrees.of_vertices);
             for (uint64_t rank = 0; rank < vertices_; ++rank) {
                 if (reader[rank] >= neighbours) post(roots[rank], ~join(places[rank], rank));
             }
         });
-        return components.spread(&of_roots, phase_.budget());
+        return components.spread(of_roots, phase_.budget());
     }
 
-    // For each vertex without a label, those of its neighbours together.
+    // Each vertex without a label gets the combination of those of its neighbours.
     template <class Label, class Combine>
     Column<uint64_t> labels_beside(const OrientedGraph& lists, const Column<Label>& labels,
                                    const Combine& combine) const {
-        const Column<Label> of_targets = compose(lists.targets, labels, phase_);
-        auto cone_readers = one_per_thread<ColumnReader<Label>>(phase_.threads(), labels);
-        auto target_readers = one_per_thread<ColumnReader<Label>>(phase_.threads(), of_targets);
+        const EdgeEnds ends(lists, labels, phase_);
         std::mutex mutex;
         return combined(combine, [&](const auto& post) {
-            const auto take = [&](unsigned thread, const Lists& band) {
+            scan_lists(lists, phase_, [&](unsigned /*thread*/, const Lists& band) {
                 phase_.monitor().check_stop();
-                ColumnReader<Label>& cones = cone_readers[thread];
-                ColumnReader<Label>& targets = target_readers[thread];
                 std::array<std::pair<Rank, uint64_t>, 256> waiting;
                 size_t count = 0;
                 const auto post_waiting = [&] {
@@ -116,17 +109,13 @@ public:
                          std::span(waiting).first(std::exchange(count, 0)))
                         post(rank, label);
                 };
-                band.for_each_edge([&](Rank cone, Rank target, uint64_t edge) {
-                    const uint64_t one = cones[cone];
-                    const uint64_t other = targets[edge];
-                    waiting[count] = {one == 0 ? cone : target, one | other};
+                ends.for_each(band, [&](size_t at, Rank cone, uint64_t one, uint64_t other) {
+                    waiting[count] = {one == 0 ? cone : band.targets[at], one | other};
                     count += (one == 0) != (other == 0) ? 1 : 0;
                     if (count == waiting.size()) post_waiting();
                 });
                 post_waiting();
-            };
-            for_each_band(lists, phase_.threads(), phase_.budget(),
-                          plan_batch(phase_.bytes(), phase_.threads()), take);
+            });
         });
     }
 
@@ -148,17 +137,6 @@ private:
     const WorkPhase& phase_;
 };
 
-// `merge` is called by rising rank.
-template <class Merge>
-Column<uint64_t> merged_by_rank(const Column<uint64_t>& one, const Column<uint64_t>& other,
-                                const WorkPhase& phase, const Merge& merge) {
-    ColumnReader<uint64_t> ones(one);
-    ColumnReader<uint64_t> others(other);
-    ColumnWriter<uint64_t> merged(phase.pages());
-    for (uint64_t rank = 0; rank < one.size(); ++rank) merged.push(merge(ones[rank], others[rank]));
-    return merged.finish();
-}
-
 }  // namespace
 
 Column<uint64_t> find_clusters(const PreparedGraph& graph, const Column<uint32_t>& supports,
@@ -166,19 +144,21 @@ Column<uint64_t> find_clusters(const PreparedGraph& graph, const Column<uint32_t
     const ClusterFinder finder(graph, phase);
     const OrientedGraph similar = finder.similar_edges(supports, similarity);
     const Column<uint64_t> cores = finder.label_cores(similar, neighbours);
-    const Column<uint64_t> members = merged_by_rank(
-        cores, finder.labels_beside(similar, cores, keep_greatest), phase, std::bit_or());
+    ColumnReader<uint64_t> of_cores(cores);
+    const auto members = stored_column<uint64_t>(
+        phase.pages(), cores.size(),
+        [&, near = ColumnReader(finder.labels_beside(similar, cores, keep_greatest))](
+            uint64_t rank) mutable { return of_cores[rank] | near[rank]; });
+    ColumnReader<uint64_t> of_members(members);
     // Half of a label tells clusters apart. It is not 0, since no vertex has the last rank.
-    const Column<uint64_t> beside =
-        finder.labels_beside(graph.lists, low_halves(members), note_several);
-    ColumnReader<uint64_t> core_reader(cores);
-    uint64_t rank = 0;
-    return merged_by_rank(members, beside, phase, [&](uint64_t member, uint64_t others) {
-        const unsigned role = core_reader[rank++] != 0     ? 0
-                              : member != 0                ? 1
-                              : others == kSeveralClusters ? 2
-                                                           : 3;
-        return join(role, low_half(~member));
+    ColumnReader<uint64_t> beside(
+        finder.labels_beside(graph.lists, low_halves(members), note_several));
+    return stored_column<uint64_t>(phase.pages(), cores.size(), [&](uint64_t rank) {
+        const unsigned role = of_cores[rank] != 0                ? 0
+                              : of_members[rank] != 0            ? 1
+                              : beside[rank] == kSeveralClusters ? 2
+                                                                 : 3;
+        return join(role, low_half(~of_members[rank]));
     });
 }
 

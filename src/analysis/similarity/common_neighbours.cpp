@@ -77,9 +77,9 @@ public:
     size_t size() const { return held_.partners.size(); }
 
     void take(const Lists& band) const {
-        ColumnReader<uint32_t> degrees(weighing_ != nullptr ? weighing_->degrees
+        ColumnReader<uint32_t> degrees(weighing_ != nullptr ? weighing_->degrees.of_vertices
                                                             : Column<uint32_t>());
-        ColumnReader<uint32_t> of_targets(weighing_ != nullptr ? weighing_->degrees_of_targets
+        ColumnReader<uint32_t> of_targets(weighing_ != nullptr ? weighing_->degrees.of_targets
                                                                : Column<uint32_t>());
         const auto credit = [&](size_t pair, uint32_t count, uint64_t weight) {
             std::atomic_ref(held_.counts[pair]).fetch_add(count, std::memory_order_relaxed);

@@ -8,6 +8,7 @@
 // Only out-lists are read, so a pair of hubs costs no more than any other.
 #pragma once
 
+#include "analysis/passes/edge_ends.h"
 #include "analysis/similarity/measures.h"
 #include "graph/oriented_graph.h"
 #include "storage/work_phase.h"
@@ -23,8 +24,7 @@ struct CommonNeighbours {
 /// What is needed to add up the weights of neighbours.
 struct Weighing {
     NeighbourWeights weights;
-    Column<uint32_t> degrees;
-    Column<uint32_t> degrees_of_targets;
+    EdgeEnds<uint32_t> degrees;
 };
 
 /// `pairs` are join(x, y), ascending and distinct. `weighing` may be null.

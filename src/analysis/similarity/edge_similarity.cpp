@@ -2,7 +2,9 @@
 
 #include "analysis/measure/summing_sink.h"
 #include "analysis/measure/tally.h"
-#include "storage/compose.h"
+#include "analysis/passes/edge_ends.h"
+#include "analysis/passes/passes.h"
+#include "analysis/passes/placed_writer.h"
 
 namespace trilith {
 namespace {
@@ -46,35 +48,32 @@ private:
     const NeighbourWeights& weights_;
 };
 
-// For each edge, join(the degree of its cone, that of its target).
-Column<uint64_t> joined_degrees(const OrientedGraph& graph, const EndDegrees& degrees,
-                                const WorkPhase& phase) {
-    const auto ends = std::make_shared<Spool>(phase.pages());
-    const Position from = degrees.share[0];
-    const Position to = degrees.share[1];
-    ends->reserve((to.edge - from.edge) * sizeof(uint64_t));
-    for_each_band(
-        graph, phase.threads(), phase.budget(), plan_batch(phase.bytes(), phase.threads()),
-        [&](unsigned /*thread*/, const Lists& band) {
-            std::array<uint64_t, 2 * kColumnBlock> some;
-            size_t count = 0;
-            degrees.for_each(band, [&](size_t at, Rank /*cone*/, uint32_t of_cone,
-                                       uint32_t of_target) {
-                some[count++] = join(of_cone, of_target);
-                if (count < some.size() && at + 1 < band.targets.size()) return;
-                ends->overwrite((band.first_edge - from.edge + at + 1 - count) * sizeof(uint64_t),
-                                some.data(), count * sizeof(uint64_t));
-                count = 0;
-            });
-        },
-        {narrow(from.vertex), narrow(to.vertex)});
-    return placed_at(from.edge, Column<uint64_t>(ends), graph.edges());
+// The edges that a peer reads as cones.
+std::array<Position, 2> share_read(const OrientedGraph& graph, const Portion& portion) {
+    return (portion.is_dealt ? portion : Portion()).own_share(graph);
 }
 
-EdgeFigure sum_neighbours_weights(const OrientedGraph& graph, const EndDegrees& degrees,
+// For each edge of the share, join(the degree of its cone, that of its target).
+Column<uint64_t> joined_degrees(const OrientedGraph& graph, const EdgeEnds<uint32_t>& degrees,
+                                std::array<Position, 2> share, const WorkPhase& phase) {
+    const auto ends = std::make_shared<Spool>(phase.pages());
+    ends->reserve((share[1].edge - share[0].edge) * sizeof(uint64_t));
+    const auto write_band = [&](unsigned /*thread*/, const Lists& band) {
+        PlacedWriter<uint64_t> writer(*ends, band.first_edge - share[0].edge);
+        degrees.for_each(band, [&](size_t /*at*/, Rank /*cone*/, uint32_t degree, uint32_t other) {
+            writer.push(join(degree, other));
+        });
+        writer.flush();
+    };
+    scan_lists(graph, phase, write_band, {narrow(share[0].vertex), narrow(share[1].vertex)});
+    return placed_at(share[0].edge, Column<uint64_t>(ends), graph.edges());
+}
+
+EdgeFigure sum_neighbours_weights(const OrientedGraph& graph, const EdgeEnds<uint32_t>& degrees,
                                   Lister& lister, const Portion& portion, const WorkPhase& phase) {
     const auto weights = std::make_shared<const NeighbourWeights>(greatest_of(degrees.of_vertices));
-    AdamicAdarSink sink(graph, joined_degrees(graph, degrees, phase), *weights, portion, phase);
+    AdamicAdarSink sink(graph, joined_degrees(graph, degrees, share_read(graph, portion), phase),
+                        *weights, portion, phase);
     lister.run(graph, phase, sink, portion);
     return
         [weights, sums = sink.finish(phase)](
@@ -87,21 +86,16 @@ EdgeFigure sum_neighbours_weights(const OrientedGraph& graph, const EndDegrees& 
 
 }  // namespace
 
-EndDegrees::EndDegrees(const OrientedGraph& graph, const WorkPhase& phase, const Portion& portion)
-    : share((portion.is_dealt ? portion : Portion()).own_share(graph)),
-      of_vertices(whole_of(*portion.cluster, count_degrees(graph, phase, portion),
-                           equal_shares(*portion.cluster, graph.vertices()), phase)),
-      of_targets(placed_at(
-          share[0].edge,
-          compose(part_of(graph.targets, share[0].edge, share[1].edge), of_vertices, phase),
-          graph.edges())) {}
-
 std::vector<EdgeFigure> measure_edges(std::span<const Measure* const> measures,
                                       const OrientedGraph& graph, Lister& lister,
                                       const Portion& portion, const WorkPhase& phase) {
     if (measures.empty()) return {};
     phase.monitor().begin("tally", graph.edges());
-    const EndDegrees degrees(graph, phase, portion);
+    const auto [from, to] = share_read(graph, portion);
+    const Column<uint32_t> of_all =
+        whole_of(*portion.cluster, count_degrees(graph, phase, portion),
+                 equal_shares(*portion.cluster, graph.vertices()), phase);
+    const EdgeEnds degrees(graph, of_all, phase, from.edge, to.edge);
     std::vector<EdgeFigure> all;
     for (const Measure* measure : measures) {
         if (measure->weighs_neighbours) {

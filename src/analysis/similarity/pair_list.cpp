@@ -20,7 +20,7 @@ bool is_name_of_column(const std::string& field) {
 }
 
 // Ids that the graph lacks are allowed, so that alone does not make a row the header.
-bool heads_pairs(const Row& row, RowSpan below, const Ids& ids) {
+bool is_header_of_pairs(const Row& row, RowSpan below, const Ids& ids) {
     const bool is_only_row = below.empty();
     if (first_named_column(row.fields) > 0) return true;
     const bool has_ids = ids.are_names ? has_any_vertex(ids, row.fields)
@@ -71,13 +71,14 @@ const Row* find_header_of_pairs(RowSpan rows, char delimiter, const Ids& ids) {
         return row.filled() > 1 && (ids.are_names || row.width == width || looks_numeric(row[0]));
     });
     if (first == nullptr) return nullptr;
-    if (heads_pairs(*first, {first + 1, rows.data() + rows.size()}, ids)) return first;
+    if (is_header_of_pairs(*first, {first + 1, rows.data() + rows.size()}, ids)) return first;
     check_unnamed_columns(rows, delimiter, ids);
     return nullptr;
 }
 
-// In a graph of numbers, an unknown id is a word. These are signs of another layout.
-void refuse_odd_number(std::string_view text) {
+// A graph of numbers may be asked about a word, which it lacks. But a bracket, a date or a fraction
+// shows that the columns were misread.
+void refuse_unlikely_id(std::string_view text) {
     if (text.find_first_of("([{") == 0 || looks_like_date(text) ||
         (looks_numeric(text) && contains(without_zero_fraction(text), ".")))
         throw RowFault{
@@ -119,7 +120,7 @@ std::shared_ptr<const StoredPairs> read_pairs(const PairList& list, HostTable* t
             if (cell.type == CellType::kNull)
                 throw RowFault{"a pair has two ids, and this row lacks one; repair it"};
             if (!ids.are_names && is_spelt(cell.type) && !all_digits(cell.text()))
-                refuse_odd_number(cell.text());
+                refuse_unlikely_id(cell.text());
             listed.add(cell);
         }
     };

@@ -2,6 +2,7 @@
 
 #include "analysis/choice/listed_ids.h"
 #include "analysis/measure/tally.h"
+#include "analysis/passes/passes.h"
 #include "analysis/similarity/common_neighbours.h"
 #include "storage/compose.h"
 #include "storage/scatter.h"
@@ -17,7 +18,7 @@ struct SortedPairs {
 
     // join(larger rank, smaller rank), ascending and distinct.
     Column<uint64_t> distinct;
-    // The rows that ask for each in turn.
+    // The rows that ask for each in turn. All but the first for a pair have kIsRepeat.
     Column<uint32_t> rows;
 };
 
@@ -36,15 +37,11 @@ SortedPairs sort_pairs(const Column<uint32_t>& ranks, const WorkPhase& phase) {
     ColumnWriter<uint64_t> distinct(phase.pages());
     ColumnWriter<uint32_t> rows(phase.pages());
     uint64_t last = UINT64_MAX;
-    sorter.drain({nullptr, [&](unsigned /*thread*/, std::span<const uint128_t> keys) {
-                      for (const uint128_t key : keys) {
-                          const bool is_repeat =
-                              std::exchange(last, static_cast<uint64_t>(key >> 64)) == key >> 64;
-                          if (!is_repeat) distinct.push(last);
-                          rows.push(static_cast<uint32_t>(key) |
-                                    (is_repeat ? SortedPairs::kIsRepeat : 0));
-                      }
-                  }});
+    drain_each<uint128_t>(sorter, [&](uint128_t key) {
+        const bool is_repeat = std::exchange(last, static_cast<uint64_t>(key >> 64)) == key >> 64;
+        if (!is_repeat) distinct.push(last);
+        rows.push(static_cast<uint32_t>(key) | (is_repeat ? SortedPairs::kIsRepeat : 0));
+    });
     return {distinct.finish(), rows.finish()};
 }
 
@@ -61,9 +58,8 @@ std::vector<Column<uint64_t>> measure_pairs(const Ids& listed,
         measures.empty() ? Column<uint32_t>() : count_degrees(graph.lists, phase);
     std::unique_ptr<Weighing> weighing;
     if (std::ranges::any_of(measures, &Measure::weighs_neighbours))
-        weighing =
-            std::make_unique<Weighing>(Weighing{NeighbourWeights(greatest_of(degrees)), degrees,
-                                                compose(graph.lists.targets, degrees, phase)});
+        weighing = std::make_unique<Weighing>(
+            Weighing{NeighbourWeights(greatest_of(degrees)), {graph.lists, degrees, phase}});
     ColumnReader<CommonNeighbours> found(
         find_common_neighbours(graph.lists, pairs.distinct, weighing.get(), phase));
 

@@ -17,13 +17,13 @@ const TimedTriad& triad_of(const EventTriangle<Source>& triangle, const Triple& 
         backward |= triangle.edges[edge].is_backward(at[edge]) << edge;
         for (const unsigned other : {(edge + 1) % 3, (edge + 2) % 3})
             order += triangle.edges[other].time(at[other]) < triangle.edges[edge].time(at[edge])
-                         ? kLevelWorth[edge]
+                         ? kPlaceValues[edge]
                          : 0;
     }
     return triads[order][backward];
 }
 
-/// Those of all types. No pair of events is tried that is in none.
+/// Those of all types. It tries no pair of events that is in no triple.
 template <class Source, class Take>
 void for_each_triple(const EventTriangle<Source>& triangle, const TriadTable& triads,
                      const Take& take) {
@@ -127,8 +127,8 @@ void for_each_triple_of(const EventTriangle<Source>& triangle, TriadSet types,
         // Events at one time are taken in the order of their edges, so that they come only once.
         for (unsigned x_gap = edges[0] < edges[1] ? 0 : 1; x_gap <= 1; ++x_gap) {
             for (unsigned z_gap = edges[1] < edges[2] ? 0 : 1; z_gap <= 1; ++z_gap) {
-                const auto& by_directions =
-                    triads[x_gap * kLevelWorth[edges[1]] + (x_gap + z_gap) * kLevelWorth[edges[2]]];
+                const auto& by_directions = triads[x_gap * kPlaceValues[edges[1]] +
+                                                   (x_gap + z_gap) * kPlaceValues[edges[2]]];
                 for (unsigned backward = 0; backward < by_directions.size(); ++backward) {
                     const TimedTriad& triad = by_directions[backward];
                     if ((types >> triad.type & 1) == 0) continue;

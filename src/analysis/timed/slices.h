@@ -16,7 +16,7 @@ struct EventSlice {
     uint64_t size() const { return end - first; }
 };
 
-/// Shards of a long window would each need most events, so those part the cones and not the times.
+/// Shards of a long window would each need most events, so they split the cones instead.
 bool shards_by_cone(const TimedQuery& query);
 
 class SliceCutter {

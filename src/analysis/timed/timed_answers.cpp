@@ -50,18 +50,24 @@ private:
     const Credit& credit_;
 };
 
-class TimedLister : public TimedSink {
+class TimedLister final : public TimedSink {
 public:
+    /// `join` is where `take` puts the rows, if they may have to wait there.
     TimedLister(const TimedQuery& query, bool has_values, const Monitor& monitor,
-                TakeRankedRow take)
+                TakeRankedRow take, TripleJoin* join = nullptr)
         : monitor_(monitor),
           types_(query.types),
           is_directed_(query.graph.columns.is_directed),
           has_values_(has_values),
           origin_(query.graph.events->size() == 0 ? 0 : query.graph.events->times.at(0)),
-          take_(std::move(take)) {}
+          take_(std::move(take)),
+          join_(join) {}
 
     bool needs_values() const override { return has_values_; }
+    bool is_full() const override { return join_ != nullptr && join_->is_full(); }
+    void catch_up() override {
+        if (join_ != nullptr) join_->catch_up();
+    }
 
     void take(unsigned thread, const EventTriangle<HeldEvents>& triangle) override {
         list(thread, triangle);
@@ -87,7 +93,7 @@ private:
             take_(thread, row);
         };
         if (types_ != kAllTimedTypes) {
-            // Forming this many in vain takes about as long as going through the patterns.
+            // Forming this many unwanted triples takes about as long as a search for each pattern.
             constexpr unsigned kMostUnwanted = 32;
             TypeCounts counts{};
             count_triples(triangle, counts);
@@ -105,21 +111,7 @@ private:
     bool has_values_;
     uint64_t origin_;
     TakeRankedRow take_;
-};
-
-class TimedRows final : public TimedLister {
-public:
-    TimedRows(const TimedQuery& query, Rows& rows, const WorkPhase& phase)
-        : TimedLister(query, rows.table().value_kind != ValueKind::kNone, phase.monitor(),
-                      [this](unsigned thread, const RankedRow& row) { join_.add(thread, row); }),
-          join_(phase, query.graph.ids, query.graph.events->size(), rows) {}
-
-    Threads threads() const { return join_.threads(); }
-    bool is_full() const override { return join_.is_full(); }
-    void catch_up() override { join_.catch_up(); }
-
-private:
-    TripleJoin join_;
+    TripleJoin* join_;
 };
 
 }  // namespace
@@ -138,8 +130,10 @@ void list_timed(const TimedQuery& query, const WorkPhase& phase, const TakeRanke
 }
 
 void write_timed_rows(const TimedQuery& query, Rows& rows, const WorkPhase& phase) {
-    TimedRows sink(query, rows, phase);
-    run_timed(query, sink, phase.on_at_most(sink.threads()));
+    TripleJoin join(phase, query.graph.ids, query.graph.events->size(), rows);
+    TimedLister sink(query, rows.table().value_kind != ValueKind::kNone, phase.monitor(),
+                     std::bind_front(&TripleJoin::add, &join), &join);
+    run_timed(query, sink, phase.on_at_most(join.threads()));
 }
 
 }  // namespace trilith

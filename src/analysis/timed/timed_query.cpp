@@ -35,7 +35,7 @@ public:
 private:
     static constexpr bool kHasValues = std::is_same_v<Key, WideKey>;
     static constexpr size_t kBytesPerEvent = sizeof(Key) + EventLists::bytes_per_event(kHasValues);
-    // Beyond this, a slice is worth the threads' waiting for each other.
+    // A slice with more events is shared by all threads, though they then wait for each other.
     static constexpr size_t kMostSmall = 64 * kKiB;
 
     // It stops at a large slice, or when the sink is full.

@@ -81,7 +81,7 @@ private:
                 const Bounds some = partners.of_direction(edges_[other], backward);
                 if (some.from == some.end) continue;
                 for (const unsigned last : {0U, 1U}) {
-                    add_event({kLevelWorth[own], kLevelWorth[other], kLevelWorth[third]},
+                    add_event({kPlaceValues[own], kPlaceValues[other], kPlaceValues[third]},
                               events.is_backward(i) << own | backward << other | last << third,
                               some, thirds.of_direction(edges_[third], last), takes_ties);
                 }
@@ -90,10 +90,11 @@ private:
         return has_terms;
     }
 
-    [[gnu::always_inline]] void add_event(std::array<unsigned, 3> worth, unsigned directions,
+    [[gnu::always_inline]] void add_event(std::array<unsigned, 3> place_values, unsigned directions,
                                           Bounds partners, Bounds z, bool takes_ties) {
         const auto sum = [&](unsigned own, unsigned other, unsigned third) -> Sum& {
-            return sums_[table_[own * worth[0] + other * worth[1] + third * worth[2]][directions]
+            return sums_[table_[own * place_values[0] + other * place_values[1] +
+                                third * place_values[2]][directions]
                              .type];
         };
         const uint32_t tied = z.upto - z.before;

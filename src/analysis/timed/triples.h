@@ -43,7 +43,7 @@ void count_triples(const EventTriangle<Source>& triangle, TypeCounts& counts);
 /// number in base 3, whose digit for each edge is the level of its time: equal times have equal
 /// levels. The directions are a bit for each edge.
 using TriadTable = std::array<std::array<TimedTriad, 8>, 27>;
-inline constexpr std::array<unsigned, 3> kLevelWorth = {1, 3, 9};
+inline constexpr std::array<unsigned, 3> kPlaceValues = {1, 3, 9};
 const TriadTable& triad_table(bool is_directed);
 
 }  // namespace trilith

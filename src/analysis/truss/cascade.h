@@ -2,8 +2,8 @@
 // that is scattered over all stored lists, so rounds would read those again and again. Taking the
 // edges that fall due in the order of their ranks instead sweeps the lists once.
 //
-// That pays only where lists are short and neighbours have close ranks. So it lives on credit: a
-// little from each batch, and what it has saved so far.
+// That pays only where lists are short and neighbours have close ranks. So its lookups have an
+// allowance, which grows a little with each batch, and by what following cascades has saved.
 #pragma once
 
 #include "analysis/truss/lone_peeler.h"
@@ -34,17 +34,17 @@ public:
     /// the shortest lists.
     Outcome follow(std::span<uint128_t> batch, std::span<uint128_t> room,
                    uint64_t progress_per_edge) {
-        constexpr size_t kEdgesPerLookupLent = 4;
+        constexpr size_t kEdgesPerLookupAllowed = 4;
         constexpr uint64_t kEdgesPerAdvance = 4096;
-        credit_ += divide_up(batch.size(), kEdgesPerLookupLent);
+        allowance_ += divide_up(batch.size(), kEdgesPerLookupAllowed);
         heap_ = room;
         uint64_t peeled = 0;
-        while (spent_ < credit_ && size_ + batch.size() > 0) {
+        while (spent_ < allowance_ && size_ + batch.size() > 0) {
             const uint64_t before = peeler_.lookups();
             if (size_ > 0) {
                 std::ranges::pop_heap(heap_.first(size_--));
                 peeler_.peel(heap_[size_]);
-                credit_ += saving_;
+                allowance_ += saving_;
             } else {
                 peeler_.peel(batch.back());
                 batch = batch.first(batch.size() - 1);
@@ -62,7 +62,7 @@ private:
     LonePeeler<Index>& peeler_;
     Monitor& monitor_;
     uint64_t saving_;
-    uint64_t credit_ = 0;
+    uint64_t allowance_ = 0;
     uint64_t spent_ = 0;
     std::span<uint128_t> heap_;
     size_t size_ = 0;

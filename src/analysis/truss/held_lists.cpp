@@ -87,22 +87,6 @@ private:
     Buffer<Index> places_;
 };
 
-template <class Index>
-std::vector<ShareOfCones<Index>> share_cones(const OrientedGraph& graph, const Budget& budget,
-                                             size_t count) {
-    std::vector<ShareOfCones<Index>> shares;
-    ColumnReader<uint64_t> offsets(graph.offsets);
-    uint64_t first = 0;
-    for (size_t i = 1; i <= count; ++i) {
-        const uint64_t end = first_failing(first, graph.vertices(), [&](uint64_t cone) {
-            return i == count || offsets[cone] < graph.edges() / count * i;
-        });
-        shares.emplace_back(graph, RankRange{narrow(first), narrow(end)}, budget);
-        first = end;
-    }
-    return shares;
-}
-
 }  // namespace
 
 template <class Index>
@@ -137,14 +121,16 @@ HeldLists<Index> make_all_lists(const OrientedGraph& graph, const WorkPhase& pha
     const Budget& budget = phase.budget();
     const GraphShape shape = graph.shape();
     // Each share has a counter for each vertex, which must not outweigh its edges by much.
-    const auto shares = share_cones<Index>(
-        graph, budget,
-        threads.at_most(std::min(
-            less(phase.bytes(), bytes_of_lists<Index>(shape)) / bytes_of_share<Index>(shape),
-            2 + 2 * shape.edges / (shape.vertices + 1))));
+    const Threads sharing = threads.at_most(
+        std::min(less(phase.bytes(), bytes_of_lists<Index>(shape)) / bytes_of_share<Index>(shape),
+                 2 + 2 * shape.edges / (shape.vertices + 1)));
+    const Bands cuts = cut_into_shares(graph, sharing);
+    std::vector<ShareOfCones<Index>> shares;
+    for (size_t i = 0; i < sharing; ++i)
+        shares.emplace_back(graph, RankRange{narrow(cuts[i].vertex), narrow(cuts[i + 1].vertex)},
+                            budget);
     const auto for_each_share = [&](const auto& take) {
-        for_each_piece(threads.at_most(shares.size()), shares.size(), 1,
-                       [&](unsigned, uint64_t i, size_t) { take(shares[i]); });
+        for_each_task(sharing, shares.size(), [&](unsigned, uint64_t i) { take(shares[i]); });
     };
     HeldLists<Index> held{shape.vertices,
                           Buffer<Index>(budget, shape.vertices + 1, Use::kAll),

@@ -96,14 +96,13 @@ public:
     std::span<Index> fetched_edges() const {
         return fetched_.edges.first(holds_all() ? 0 : starts_[count_]);
     }
-    NeighbourList<Index> fetched(size_t i) const {
-        return fetched_.list({starts_[i], starts_[i + 1]});
-    }
 
     NeighbourList<Index> of(Rank vertex) const {
         if (vertex < held_.end) return held_.entries.list(held_extent(vertex));
-        return fetched(narrow<size_t>(std::ranges::lower_bound(vertices_.first(count_), vertex) -
-                                      vertices_.first(0).begin()));
+        const Rank* vertices = vertices_.data();
+        const auto i =
+            narrow<size_t>(std::lower_bound(vertices, vertices + count_, vertex) - vertices);
+        return fetched_.list({starts_[i], starts_[i + 1]});
     }
     void prefetch_place_of(Rank vertex) const {
         prefetch(held_.offsets.data() + std::min<uint64_t>(vertex, held_.end));

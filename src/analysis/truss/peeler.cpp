@@ -110,7 +110,7 @@ std::span<uint128_t> sort_by_target(std::span<uint128_t> edges, std::span<uint12
 }
 
 template <class Index>
-class BatchPeeler final : public Peeler {
+class BatchPeeler {
 public:
     BatchPeeler(const OrientedGraph& graph, Supports& supports, const PeelPlan<Index>& plan,
                 const WorkPhase& phase)
@@ -142,7 +142,7 @@ public:
                          borrowed_ ? kLookupsPerBorrowedEdge : kLookupsPerFetchedEdge);
     }
 
-    uint64_t peel(uint32_t level, uint64_t progress_per_edge) override {
+    uint64_t peel(uint32_t level, uint64_t progress_per_edge) {
         round_.level = level;
         queue_.emplace(phase_.pages());
         dequeued_ = 0;
@@ -329,10 +329,10 @@ private:
 };
 
 template <class Index>
-std::unique_ptr<Peeler> make_peeler_with(const OrientedGraph& graph, Supports& supports,
-                                         const WorkPhase& phase) {
+Peeler make_peeler_with(const OrientedGraph& graph, Supports& supports, const WorkPhase& phase) {
     const PeelPlan<Index> plan(graph.shape(), supports.measure(), phase);
-    return std::make_unique<BatchPeeler<Index>>(graph, supports, plan, phase);
+    return std::bind_front(&BatchPeeler<Index>::peel,
+                           std::make_shared<BatchPeeler<Index>>(graph, supports, plan, phase));
 }
 
 }  // namespace
@@ -348,8 +348,7 @@ Placement placement_for(const GraphShape& graph, size_t bytes) {
                                                                       : Placement::kAllStored;
 }
 
-std::unique_ptr<Peeler> make_peeler(const OrientedGraph& graph, Supports& supports,
-                                    const WorkPhase& phase) {
+Peeler make_peeler(const OrientedGraph& graph, Supports& supports, const WorkPhase& phase) {
     const bool is_narrow = 2 * graph.edges() <= phase.tuning().most_narrow_places;
     return (is_narrow ? make_peeler_with<uint32_t> : make_peeler_with<uint64_t>)(graph, supports,
                                                                                  phase);

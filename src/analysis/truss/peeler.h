@@ -10,17 +10,9 @@
 
 namespace trilith {
 
-class Peeler {
-public:
-    Peeler() = default;
-    Peeler(const Peeler&) = delete;
-    Peeler& operator=(const Peeler&) = delete;
-    virtual ~Peeler() = default;
-
-    /// Peels the edges whose support is at most `level`, and all that then fall to it. Returns how
-    /// many they were.
-    virtual uint64_t peel(uint32_t level, uint64_t progress_per_edge) = 0;
-};
+/// Peels the edges whose support is at most `level`, and all that then fall to it. Returns how many
+/// they were.
+using Peeler = std::function<uint64_t(uint32_t level, uint64_t progress_per_edge)>;
 
 /// Where a peeler would keep what it works on. Everything takes about 25 bytes for each edge, and
 /// the supports alone about 3. Of stored lists, the hubs' stay in memory and others are fetched.
@@ -31,7 +23,6 @@ Placement placement_for(const GraphShape& graph, size_t bytes);
 uint64_t bytes_to_peel(const GraphShape& graph);
 
 /// It opens the supports, and takes what the phase has left with them.
-std::unique_ptr<Peeler> make_peeler(const OrientedGraph& graph, Supports& supports,
-                                    const WorkPhase& phase);
+Peeler make_peeler(const OrientedGraph& graph, Supports& supports, const WorkPhase& phase);
 
 }  // namespace trilith

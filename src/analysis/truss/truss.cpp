@@ -58,11 +58,13 @@ private:
         return tally.total_triangles;
     }
 
-    bool is_counting_faster(const SupportSurvey& survey, bool has_lists) {
+    // Whether to drop the due edges and count the supports again, rather than to peel them.
+    bool is_recounting_faster(const SupportSurvey& survey, bool has_lists, size_t bytes) const {
         if (survey.due == survey.edges) return true;
-        // Edges without triangles only have to be dropped, which making the lists repays.
+        // Edges without triangles change no support. Dropping them first leaves smaller lists to
+        // make.
         if (survey.due_support_sum == 0) return !has_lists;
-        const Placement placement = placement_for(graph_.shape(), bytes_);
+        const Placement placement = placement_for(graph_.shape(), bytes);
         const uint64_t left = survey.edges - survey.due;
         return kCounting.time_of(left, less(survey.support_sum / 3, survey.due_support_sum / 2)) +
                    kMakingLists.time_of(left, 0) <
@@ -84,9 +86,9 @@ private:
         monitor.resume("peel", all_edges_);
         monitor.expect_work(all_work);
         const WorkPhase phase = begin_phase();
-        bytes_ = phase.bytes();
+        const size_t bytes = phase.bytes();
         std::optional<Supports> supports(std::in_place, std::exchange(supports_, {}), phase);
-        std::unique_ptr<Peeler> peeler;
+        Peeler peeler;
         SupportSurvey survey = supports->survey(level_);
         if (survey.edges < graph_.edges())
             throw InputError(
@@ -97,12 +99,12 @@ private:
              survey = supports->survey(level_)) {
             level_ = survey.level;
             monitor.reach(less(all_work, work_of(survey.edges, survey.support_sum)));
-            drops_due = is_counting_faster(survey, peeler != nullptr);
+            drops_due = is_recounting_faster(survey, peeler != nullptr, bytes);
             if (drops_due) break;
             if (!peeler) peeler = make_peeler(graph_, *supports, phase);
-            note_peeled(peeler->peel(level_, work_of(1, 3 * uint64_t{level_})));
+            note_peeled(peeler(level_, work_of(1, 3 * uint64_t{level_})));
         }
-        peeler.reset();
+        peeler = nullptr;
         if (drops_due) note_peeled(survey.due);
         if (!drops_due && survey.edges == graph_.edges()) return false;
 
@@ -124,7 +126,6 @@ private:
     uint64_t all_edges_;
     OrientedGraph graph_;  // What is left.
     Column<uint32_t> supports_;
-    size_t bytes_ = 0;
     uint64_t triangles_ = 0;
     uint32_t level_ = 0;
     uint32_t last_level_ = 0;

@@ -1,33 +1,11 @@
 #include "analysis/truss/undirected_lists.h"
 
+#include "analysis/passes/placed_writer.h"
 #include "graph/lists.h"
 #include "storage/sort/key_sorter.h"
 
 namespace trilith {
 namespace {
-
-// Writes consecutive entries of a spool, whose space is reserved.
-template <class T>
-class PlacedWriter {
-public:
-    PlacedWriter(Spool& spool, uint64_t first) : spool_(spool), first_(first) {}
-
-    uint64_t position() const { return first_ + count_; }
-    void push(T entry) {
-        if (count_ == held_.size()) flush();
-        held_[count_++] = entry;
-    }
-    void flush() {
-        spool_.overwrite(first_ * sizeof(T), held_.data(), count_ * sizeof(T));
-        first_ += std::exchange(count_, 0);
-    }
-
-private:
-    Spool& spool_;
-    uint64_t first_;
-    std::array<T, 64 * kKiB / sizeof(T)> held_;
-    size_t count_ = 0;
-};
 
 // A part of the lists: the vertex whose list is next to begin, and the in-edges before that part.
 struct ListsPlace {
@@ -75,11 +53,9 @@ UndirectedLists make_undirected_lists(const OrientedGraph& graph, const WorkPhas
     for_each_band(graph, threads, phase.budget(), band_bytes,
                   [&](unsigned thread, const Lists& lists) {
                       auto& writer = sorter.writer(thread);
-                      uint64_t edge = lists.first_edge;
-                      for (Rank cone = lists.first; cone < lists.end; ++cone) {
-                          for (const Rank target : lists.of(cone))
-                              writer.add(edge_key(target, cone, edge++));
-                      }
+                      lists.for_each_edge([&](Rank cone, Rank target, uint64_t edge) {
+                          writer.add(edge_key(target, cone, edge));
+                      });
                   });
 
     UndirectedLists lists{graph.vertices(), std::make_shared<Spool>(phase.pages()),
