@@ -6,6 +6,7 @@
 #include "analysis/modules/compress.h"
 #include "api/state.h"
 #include "io/read/options.h"
+#include "prepare/lists_of_events.h"
 
 namespace trilith {
 

@@ -78,7 +78,4 @@ QuotedId quote_id(const std::optional<Ids>& ids, uint64_t ordinal);
 [[noreturn]] void fail_to_fold(const Unfoldable& fault, const Attributes& attributes,
                                const UnorderedIds& ids);
 
-extern template class ArcKeys<uint64_t>;
-extern template class ArcKeys<uint128_t>;
-
 }  // namespace trilith

@@ -61,7 +61,4 @@ private:
     std::vector<Adder> adders_;
 };
 
-extern template class Dictionary<Id>;
-extern template class Dictionary<Name>;
-
 }  // namespace trilith

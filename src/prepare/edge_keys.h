@@ -9,18 +9,16 @@ namespace trilith {
 
 /// Where keys go that are to be sorted.
 template <class Key>
-class KeyInlet {
-public:
-    KeyInlet() = default;
-    KeyInlet(const KeyInlet&) = delete;
-    KeyInlet& operator=(const KeyInlet&) = delete;
-    virtual ~KeyInlet() = default;
-
+struct KeyInlet {
     /// It may reorder the keys, or overwrite them.
-    virtual void add(unsigned thread, std::span<Key> keys) = 0;
-    /// See KeySorter::make_room_together.
-    virtual void make_room_together(uint64_t keys) = 0;
+    std::function<void(unsigned thread, std::span<Key> keys)> add;
+    /// Optional; see KeySorter::make_room_together.
+    std::function<void(uint64_t keys)> make_room_together = nullptr;
 };
+
+/// Makes the keys of some rows, and adds them to the inlet.
+template <class Key>
+using AddKeys = std::function<void(const KeyInlet<Key>&)>;
 
 /// For rows that carry nothing. A key is join(cone, target), and the sort drops repeats.
 struct PlainKeys {

@@ -53,7 +53,4 @@ private:
     TimeScale scale_;
 };
 
-extern template class EventKeys<uint128_t>;
-extern template class EventKeys<WideKey>;
-
 }  // namespace trilith

@@ -16,17 +16,17 @@ PreparedGraph sort_into_lists(const Keys& keys, NumberedRows& rows, EdgeRows::By
     const size_t merging_bytes = phase.bytes();
 
     phase.monitor().begin("sort", count);
-    std::optional<RangeWalk> walk(std::in_place, dealt, rows, std::max<Rank>(ids.order.ranks(), 1),
+    std::optional<RangeWalk> walk(std::in_place, dealt, rows, ids.order.ranks(),
                                   rows.attributes.tail_bytes(), phase);
-    EdgeSorter<Keys> sorter(keys, count, {&ids.order, cones, merging_bytes}, by_stxxl, phase);
-    const uint64_t loops = RankRows<Keys>::into(sorter, *walk, keys, ids.degrees, ids.order, phase);
+    const auto sorter =
+        sorter_for(keys, count, {&ids.order, cones, merging_bytes}, by_stxxl, phase);
+    const uint64_t loops =
+        RankRows<Keys>::into(sorter.inlet, *walk, keys, ids.degrees, ids.order, phase);
     walk.reset();
     rows.rows.reset();
 
     phase.monitor().begin("merge", count - loops);
-    PreparedGraph graph =
-        keys.write_lists([&](const SortedSink<typename Keys::Key>& sink) { sorter.drain(sink); },
-                         count, cones, phase);
+    PreparedGraph graph = keys.write_lists(sorter.drain, count, cones, phase);
     const uint64_t edges = graph.events ? 0 : graph.lists.edges();
     graph.totals = {ids.order.ranks(), edges, loops - rows.declarations, count - loops - edges};
     return graph;

@@ -11,7 +11,7 @@ RangeWalk::RangeWalk(EdgeRows::ByRange& dealt, const NumberedRows& numbered, uin
       ranges_(std::max<size_t>(1, divide_up(ordinals_, uint64_t{1} << rows().range_bits()))),
       readers_(phase),
       table_(phase.budget(), std::min(ordinals_, uint64_t{1} << rows().range_bits())),
-      sent_rows_(rows().range_bits(), others, tail_bytes) {
+      sent_rows_(rows().range_bits(), std::max<uint64_t>(others, 1), tail_bytes) {
     const size_t useful = ranges_ == 1 ? 0 : threads_ * Buckets::most_writer_bytes(ranges_);
     // Many small ranges leave their table's memory to their buckets.
     const bool has_small_table = phase.bytes() > 5 * table_.size() * sizeof(Rank);

@@ -9,7 +9,7 @@ namespace {
 template <class Keys>
 class RowRanker {
 public:
-    using Sorter = KeyInlet<typename Keys::Key>;
+    using Sorter = const KeyInlet<typename Keys::Key>;
 
     RowRanker(RangeWalk& walk, const Keys& keys, Sorter& sorter, const WorkPhase& phase)
         : walk_(walk), keys_(keys), sorter_(sorter), phase_(phase) {}
@@ -22,7 +22,8 @@ public:
                 walk_.are_undealt() ? rank_both_ends(some, thread)
                                     : rank_smaller_ends(some, range, thread);
             });
-            sorter_.make_room_together(walk_.close(range));
+            const uint64_t sent = walk_.close(range);
+            if (sorter_.make_room_together) sorter_.make_room_together(sent);
             walk_.for_sent_rows(range, [&](unsigned thread, auto some) {
                 rank_rows(some, walk_.sent_rows(), thread,
                           [](const DealtRows& rows, const char* row, Rank& other) {
@@ -111,7 +112,7 @@ private:
 }  // namespace
 
 template <class Keys>
-uint64_t RankRows<Keys>::into(KeyInlet<typename Keys::Key>& sorter, RangeWalk& walk,
+uint64_t RankRows<Keys>::into(const KeyInlet<typename Keys::Key>& sorter, RangeWalk& walk,
                               const Keys& keys, const Column<uint32_t>& entries,
                               std::optional<RankOrder> order, const WorkPhase& phase) {
     return RowRanker(walk, keys, sorter, phase).run(entries, std::move(order));

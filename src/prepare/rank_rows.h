@@ -11,9 +11,9 @@ template <class Keys>
 struct RankRows {
     /// Frees the rows, and returns how many were loops. By ordinal, `entries` has the degrees that
     /// `order` turns into ranks, or else the ranks themselves.
-    static uint64_t into(KeyInlet<typename Keys::Key>& sorter, RangeWalk& walk, const Keys& keys,
-                         const Column<uint32_t>& entries, std::optional<RankOrder> order,
-                         const WorkPhase& phase);
+    static uint64_t into(const KeyInlet<typename Keys::Key>& sorter, RangeWalk& walk,
+                         const Keys& keys, const Column<uint32_t>& entries,
+                         std::optional<RankOrder> order, const WorkPhase& phase);
 };
 
 }  // namespace trilith

@@ -4,8 +4,7 @@
 
 #include "prepare/checkpoint/checkpoint.h"
 #include "prepare/checkpoint/packed_words.h"
-#include "storage/sort/sorted_sink.h"
-#include "storage/work_phase.h"
+#include "prepare/edge_keys.h"
 
 namespace trilith {
 
@@ -41,88 +40,98 @@ void unpack_keys(const char* from, std::span<Key> keys) {
     }
 }
 
+/// The high half of a sorted 64-bit key rises slowly, and is kept as its rise.
 template <class Key>
-class KeyLog {
-public:
-    /// About that many keys are to come in all.
-    KeyLog(Checkpoint& checkpoint, KeysNote note, uint64_t keys, const Tuning& tuning)
-        : checkpoint_(checkpoint),
-          note_(std::move(note)),
-          segment_(&checkpoint.begin()),
-          segment_keys_(checkpoint_step(keys * sizeof(Key), tuning) / sizeof(Key)) {}
+char* pack_sorted_keys(char* to, std::span<const Key> keys) {
+    if constexpr (std::is_same_v<Key, uint64_t>) {
+        to = store(to, keys[0]);
+        return keys.size() == 1 ? to : pack_words(to, keys.size() - 1, [=](size_t i) {
+            return keys[i + 1] - join(high_half(keys[i]), 0);
+        });
+    }
+    return pack_keys(to, keys);
+}
 
-    void append(std::span<const Key> keys) {
-        StoredBlock block;
-        for (size_t first = 0; first < keys.size(); first += kInBlock) {
-            const auto some = keys.subspan(first, std::min(kInBlock, keys.size() - first));
-            if (stored_ >= segment_keys_ && bytes_of(some[0]) != note_.last) {
-                checkpoint_.keep(Work::kSortedKeys, record_of(note_));
-                segment_ = &checkpoint_.begin();
-                stored_ = 0;
+template <class Key>
+void unpack_sorted_keys(const char* from, std::span<Key> keys) {
+    if constexpr (std::is_same_v<Key, uint64_t>) {
+        uint64_t last = keys[0] = load<uint64_t>(from);
+        if (keys.size() == 1) return;
+        unpack_words(from + sizeof last, keys.size() - 1, [&](size_t i, uint64_t rise) {
+            keys[i + 1] = last = join(high_half(last), 0) + rise;
+        });
+        return;
+    }
+    unpack_keys(from, keys);
+}
+
+/// Makes the inlet leave out the keys that the checkpoint has.
+template <class Key>
+KeyInlet<Key> without_stored_keys(KeyInlet<Key> inlet, const KeysNote& stored) {
+    if (stored.has_all) {
+        inlet.add = [](unsigned /*thread*/, std::span<Key> /*keys*/) {};
+    } else if (!stored.last.empty()) {
+        inlet.add = [add = inlet.add, bytes = stored.last](unsigned thread, std::span<Key> keys) {
+            const auto last = load<Key>(bytes.data());
+            size_t kept = 0;
+            for (const Key key : keys) {
+                keys[kept] = key;
+                kept += static_cast<size_t>(key > last);
             }
-            segment_->append(block, BlockKind::kValues, some.size(), pack(block.body.data(), some));
-            stored_ += some.size();
-            note_.last = bytes_of(some.back());
-        }
-    }
-
-    const KeysNote& note() const { return note_; }
-
-    void finish() {
-        note_.has_all = true;
-        checkpoint_.keep(Work::kSortedKeys, record_of(note_));
-    }
-
-    static void replay(Checkpoint& checkpoint, const SortedSink<Key>& sink, Threads threads) {
-        struct alignas(kCacheLine) Slice {
-            SmallBuffer<Key, kInBlock> room;
-            std::span<Key> keys;
+            add(thread, keys.first(kept));
         };
-        std::vector<Slice> slices(threads);
-        const auto take_block = [&](unsigned thread, const StoredBlock& block) {
-            slices[thread].keys = slices[thread].room.first(block.head.count);
-            unpack(block.body.data(), slices[thread].keys);
-            if (sink.prepare) sink.prepare(thread, slices[thread].keys);
-        };
-        checkpoint.replay(
-            checkpoint.segments_of(Work::kSortedKeys), threads,
-            {take_block, [&](unsigned thread) { sink.take(thread, slices[thread].keys); },
-             [&](unsigned thread) {
-                 if (sink.follow) sink.follow(thread, slices[thread].keys);
-             }});
     }
+    return inlet;
+}
 
-private:
-    static constexpr size_t kInBlock = kKeysInBlock<Key>;
-
-    // The high half of a short key rises slowly, and is kept as its rise.
-    static char* pack(char* to, std::span<const Key> keys) {
-        if constexpr (std::is_same_v<Key, uint64_t>) {
-            to = store(to, keys[0]);
-            return keys.size() == 1 ? to : pack_words(to, keys.size() - 1, [=](size_t i) {
-                return keys[i + 1] - join(high_half(keys[i]), 0);
-            });
+/// Stores what `drain` gives, after the keys that `note` tells of, and passes it on to `sink` if
+/// there is one. A whole sort has about `all_keys`. Returns the note of the last segment.
+template <class Key>
+KeysNote store_sorted_keys(Checkpoint& checkpoint, KeysNote note, uint64_t all_keys,
+                           const Tuning& tuning, const Drain<Key>& drain,
+                           SortedSink<Key> sink = {}) {
+    const uint64_t segment_keys = checkpoint_step(all_keys * sizeof(Key), tuning) / sizeof(Key);
+    SegmentWriter* segment = &checkpoint.begin();
+    uint64_t in_segment = 0;
+    sink.take = [&, take = sink.take](unsigned thread, std::span<const Key> keys) {
+        if (take) take(thread, keys);
+        StoredBlock block;
+        for (size_t first = 0; first < keys.size(); first += kKeysInBlock<Key>) {
+            const auto some = keys.subspan(first, std::min(kKeysInBlock<Key>, keys.size() - first));
+            if (in_segment >= segment_keys && bytes_of(some[0]) != note.last) {
+                checkpoint.keep(Work::kSortedKeys, record_of(note));
+                segment = &checkpoint.begin();
+                in_segment = 0;
+            }
+            segment->append(block, BlockKind::kValues, some.size(),
+                            pack_sorted_keys(block.body.data(), some));
+            in_segment += some.size();
+            note.last = bytes_of(some.back());
         }
-        return pack_keys(to, keys);
-    }
+    };
+    drain(sink);
+    note.has_all = true;
+    checkpoint.keep(Work::kSortedKeys, record_of(note));
+    return note;
+}
 
-    static void unpack(const char* from, std::span<Key> keys) {
-        if constexpr (std::is_same_v<Key, uint64_t>) {
-            uint64_t last = keys[0] = load<uint64_t>(from);
-            if (keys.size() == 1) return;
-            unpack_words(from + sizeof last, keys.size() - 1, [&](size_t i, uint64_t rise) {
-                keys[i + 1] = last = join(high_half(last), 0) + rise;
-            });
-            return;
-        }
-        unpack_keys(from, keys);
-    }
-
-    Checkpoint& checkpoint_;
-    KeysNote note_;
-    SegmentWriter* segment_;
-    uint64_t segment_keys_;
-    uint64_t stored_ = 0;
-};
+template <class Key>
+void replay_sorted_keys(Checkpoint& checkpoint, const SortedSink<Key>& sink, Threads threads) {
+    struct alignas(kCacheLine) Slice {
+        SmallBuffer<Key, kKeysInBlock<Key>> room;
+        std::span<Key> keys;
+    };
+    std::vector<Slice> slices(threads);
+    const auto take_block = [&](unsigned thread, const StoredBlock& block) {
+        slices[thread].keys = slices[thread].room.first(block.head.count);
+        unpack_sorted_keys(block.body.data(), slices[thread].keys);
+        if (sink.prepare) sink.prepare(thread, slices[thread].keys);
+    };
+    checkpoint.replay(checkpoint.segments_of(Work::kSortedKeys), threads,
+                      {take_block, [&](unsigned thread) { sink.take(thread, slices[thread].keys); },
+                       [&](unsigned thread) {
+                           if (sink.follow) sink.follow(thread, slices[thread].keys);
+                       }});
+}
 
 }  // namespace trilith

@@ -20,24 +20,21 @@ auto possible_cuts(const Keys& keys, std::span<const SampledRow> sample) {
     return cuts;
 }
 
-template <class Keys>
+template <class Key>
 class KeyCuts {
 public:
-    using Key = typename Keys::Key;
-
     /// The record has the least key of each range after the first.
     explicit KeyCuts(const std::string& record)
         : cuts_(from_record<std::vector<Key>>(record)), ranges_(narrow(cuts_.size() + 1)) {
-        Key after_all;
-        std::memset(&after_all, 0xff, sizeof after_all);
-        cuts_.resize(std::bit_ceil(ranges_), after_all);
+        cuts_.resize(std::bit_ceil(ranges_), kAfterAllKeys<Key>);
     }
 
     unsigned ranges() const { return ranges_; }
     /// All keys of the range are below it.
     const Key& end_of(unsigned range) const { return cuts_[range]; }
 
-    RankRange cones_of(unsigned range, Rank vertices) const {
+    template <class Keys>
+    RankRange cones_of(const Keys& /*keys*/, unsigned range, Rank vertices) const {
         const auto end = [&](unsigned of) {
             return of + 1 == ranges_ ? vertices
                                      : std::min(Keys::first_cone_after(cuts_[of]), vertices);

@@ -1,7 +1,9 @@
 #include "prepare/stages/orient_jointly.h"
 
 #include "prepare/checkpoint/stored_stages.h"
+#include "prepare/lists_of_events.h"
 #include "prepare/stages/shared_ranks.h"
+#include "prepare/stages/shared_sort.h"
 #include "prepare/stages/stepwise_sort.h"
 
 namespace trilith {
@@ -37,6 +39,34 @@ void replace_ordinals_by_ranks(std::span<SampledRow> sample, const Column<Rank>&
     for (uint32_t* end : ends) *end = reader[*end];
 }
 
+// Each peer has a part of the events, and gets a part of the lists.
+void add_lists_of_events_jointly(PreparedGraph& graph, Workspace& workspace, Cluster& cluster) {
+    const Events& events = *graph.events;
+    const uint64_t all_events = cluster.sum(events.size());
+    const uint64_t own_events = divide_up(all_events, cluster.size());
+    const uint64_t stride = sample_stride(cluster, all_events);
+    std::vector<SampledRow> sample;
+    ColumnReader<Rank> sources(events.sources);
+    ColumnReader<Rank> targets(events.targets);
+    for (uint64_t at = 0; at < events.size(); at += stride)
+        sample.push_back({{sources[at], targets[at]}, {}});
+
+    const auto sort = [&](const auto& keys, const AddKeys<uint64_t>& add_keys,
+                          const WorkPhase& phase) {
+        const KeyCuts<uint64_t> cuts(record_of(cut_evenly(cluster, possible_cuts(keys, sample))));
+        const auto make_sorter = [&] {
+            return sorter_for(keys, own_events, {}, workspace.sorts_by_stxxl(), phase);
+        };
+        const auto drain = sort_among_peers<uint64_t>(cluster, cuts, make_sorter, add_keys, phase);
+        phase.monitor().begin("merge", own_events);
+        const RankRange cones = cuts.cones_of(keys, cluster.self(), narrow(graph.totals.vertices));
+        PreparedGraph part = keys.write_lists(drain, all_events, cones, phase);
+        part.totals.edges = fit_into_whole(part.lists, cluster);
+        return part;
+    };
+    add_lists_of_events(graph, workspace, sort);
+}
+
 class Orienter {
 public:
     Orienter(const GiveRows& give_rows, const Attributes& attributes,
@@ -56,11 +86,10 @@ public:
             counted_.ids = {};
             rows_.ids.reset();
         }
-        const Attributes attributes = rows_.attributes;
         PreparedGraph graph = with_keys_of(rows_, [&](const auto& keys) { return sort(keys); });
         if (!shared_) return {std::move(graph), std::move(counted_.ids), counted_.facts.rows};
         graph.ids = shared_->part_of_ids(preparation_.workspace.begin_phase());
-        if (attributes.has_times) add_lists_of_events(graph, preparation_.workspace, cluster_);
+        if (graph.events) add_lists_of_events_jointly(graph, preparation_.workspace, cluster_);
         return {std::move(graph), std::nullopt, counted_.facts.rows};
     }
 
@@ -114,6 +143,7 @@ private:
 
     template <class Keys>
     PreparedGraph sort(const Keys& keys) {
+        using Key = typename Keys::Key;
         const RankOrder& order = shared_ ? shared_->order() : counted_.ids.order;
         Column<uint32_t> entries = shared_ ? shared_->take_ranks()
                                    : goes_stepwise()
@@ -122,7 +152,7 @@ private:
         if (!shared_ && !goes_stepwise()) counted_.sample = {};
         replace_ordinals_by_ranks(counted_.sample, entries);
         if (stored_.cuts.empty())
-            stored_.cuts = SharedSort<Keys>::cut(keys, counted_.sample, cluster_);
+            stored_.cuts = record_of(cut_evenly(cluster_, possible_cuts(keys, counted_.sample)));
         if (goes_stepwise()) {
             dealt_ = nullptr;
             rows_.rows.reset();
@@ -132,28 +162,56 @@ private:
         }
         if (stored_.has_all) preparation_.checkpoint->free_blocks(Work::kDealtKeys);
         counted_.sample = {};
-        SharedSort<Keys> sort(keys, {all_.rows, order.ranks(), &order}, stored_, preparation_,
-                              phase_);
+        const KeyCuts<Key> cuts(stored_.cuts);
+        const BinBasis basis{&order, cuts.cones_of(keys, cluster_.self(), order.ranks()),
+                             phase_.bytes()};
+        Drain<Key> drain;
         if (dealt_ != nullptr) {
             phase_.monitor().begin("sort", counted_.facts.rows);
-            RangeWalk walk(*dealt_, rows_, std::max<Rank>(order.ranks(), 1),
-                           rows_.attributes.tail_bytes(), phase_);
-            sort.add_keys([&](KeyInlet<typename Keys::Key>& inlet) {
-                return RankRows<Keys>::into(inlet, walk, keys, entries,
-                                            shared_ ? std::nullopt : std::optional(order), phase_);
-            });
+            RangeWalk walk(*dealt_, rows_, order.ranks(), rows_.attributes.tail_bytes(), phase_);
+            const auto make_sorter = [&] {
+                const auto sorter = sorter_for(keys, even_share(), basis,
+                                               preparation_.workspace.sorts_by_stxxl(), phase_);
+                return EdgeSorter<Key>{without_stored_keys(sorter.inlet, stored_), sorter.drain};
+            };
+            const auto add_keys = [&](const KeyInlet<Key>& inlet) {
+                stored_.loops =
+                    RankRows<Keys>::into(inlet, walk, keys, entries,
+                                         shared_ ? std::nullopt : std::optional(order), phase_);
+            };
+            drain = sort_among_peers<Key>(cluster_, cuts, make_sorter, add_keys, phase_);
         }
         rows_.rows.reset();
         entries = {};
-        PreparedGraph graph = folding([&] { return sort.merge(); });
+        phase_.monitor().begin("merge", less(even_share(), stored_.loops));
+        if (preparation_.checkpoint != nullptr) drain = through_checkpoint(drain);
+        PreparedGraph graph = naming_unfoldable(
+            [&] { return keys.write_lists(drain, all_.rows, basis.cones, phase_); });
         const uint64_t edges = graph.events ? 0 : fit_into_whole(graph.lists, cluster_);
-        const uint64_t loops = cluster_.sum(sort.loops());
+        const uint64_t loops = cluster_.sum(stored_.loops);
         graph.totals = {order.ranks(), edges, loops - all_.declarations, all_.rows - loops - edges};
         return graph;
     }
 
-    // The ends of an edge whose values do not fold may be owned by other peers.
-    PreparedGraph folding(const std::function<PreparedGraph()>& merge) {
+    uint64_t even_share() const { return divide_up(all_.rows, cluster_.size()); }
+
+    // Returns the drain of all sorted keys, given one of those that the checkpoint lacks.
+    template <class Key>
+    Drain<Key> through_checkpoint(const Drain<Key>& unstored) {
+        Checkpoint& checkpoint = *preparation_.checkpoint;
+        const auto store_keys = [this, &checkpoint, unstored](const SortedSink<Key>& sink) {
+            store_sorted_keys(checkpoint, stored_, even_share(), phase_.tuning(), unstored, sink);
+        };
+        if (!stored_.has_all && stored_.last.empty()) return store_keys;
+        // The lists are put off until all keys are stored, in case this run is not the last.
+        if (!stored_.has_all) store_keys({});
+        return [this, &checkpoint](const SortedSink<Key>& sink) {
+            replay_sorted_keys(checkpoint, sink, phase_.threads());
+        };
+    }
+
+    // Turns an Unfoldable into an error that names the edge, whose ends other peers may own.
+    PreparedGraph naming_unfoldable(const std::function<PreparedGraph()>& merge) {
         std::optional<Unfoldable> own;
         PreparedGraph graph;
         try {
@@ -182,56 +240,11 @@ private:
     std::optional<SharedRanks> shared_;
 };
 
-template <class Keys>
-PreparedGraph fold_events(const PreparedGraph& graph, const Preparation& preparation) {
-    constexpr size_t kAtOnce = 2 * kColumnBlock;
-    Cluster& cluster = preparation.cluster;
-    const Events& events = *graph.events;
-    const uint64_t all_events = cluster.sum(events.size());
-    const WorkPhase phase = preparation.workspace.begin_phase().for_items(events.size());
-    const Keys keys(NumberedRows{.attributes = {.is_directed = graph.columns.is_directed}});
-    phase.monitor().begin("sort", events.size());
-
-    std::vector<SampledRow> sample;
-    ColumnReader<Rank> sources(events.sources);
-    ColumnReader<Rank> targets(events.targets);
-    const uint64_t stride = sample_stride(cluster, all_events);
-    for (uint64_t at = 0; !cluster.is_alone() && at < events.size(); at += stride)
-        sample.push_back({{sources[at], targets[at]}, {}});
-    SharedSort<Keys> sort(keys, {all_events, narrow(graph.totals.vertices), nullptr},
-                          {SharedSort<Keys>::cut(keys, sample, cluster)}, preparation, phase);
-    sort.add_keys([&](KeyInlet<uint64_t>& inlet) {
-        for_each_piece(phase.threads(), events.size(), kAtOnce,
-                       [&](unsigned thread, uint64_t first, size_t count) {
-                           std::array<uint64_t, kAtOnce + Keys::kMostPerRow> some;
-                           uint64_t* to = some.data();
-                           for_each_event(events, graph.totals.vertices, first, first + count,
-                                          [&](Event event) {
-                                              to = keys.put(to, event.source, event.target, {});
-                                          });
-                           inlet.add(thread, {some.data(), to});
-                           phase.monitor().advance(count);
-                       });
-        return 0;
-    });
-    return sort.merge();
-}
-
 }  // namespace
 
 Orientation orient_jointly(const GiveRows& give_rows, const Attributes& attributes,
                            const Preparation& preparation) {
     return Orienter(give_rows, attributes, preparation).run();
-}
-
-void add_lists_of_events(PreparedGraph& graph, Workspace& workspace, Cluster& cluster) {
-    PreparedGraph plain =
-        (graph.columns.is_directed ? fold_events<ArcKeys<uint64_t>>
-                                   : fold_events<PlainKeys>)(graph, {workspace, cluster});
-    graph.totals.edges = fit_into_whole(plain.lists, cluster);
-    graph.totals.repeated_edges -= graph.totals.edges;
-    graph.lists = plain.lists;
-    graph.columns = plain.columns;
 }
 
 }  // namespace trilith

@@ -14,8 +14,4 @@ using GiveRows = std::function<NumberedRows(bool are_wanted)>;
 Orientation orient_jointly(const GiveRows& give_rows, const Attributes& attributes,
                            const Preparation& preparation);
 
-/// Gives a graph that has only its events the lists and totals of its edges.
-void add_lists_of_events(PreparedGraph& graph, Workspace& workspace,
-                         Cluster& cluster = Cluster::alone());
-
 }  // namespace trilith

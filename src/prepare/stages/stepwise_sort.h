@@ -4,9 +4,12 @@
 // stored rows at a time and deals their keys into ranges, and then sorts a range at a time.
 #pragma once
 
+#include "cluster/cluster.h"
+#include "prepare/checkpoint/key_log.h"
 #include "prepare/checkpoint/stored_stages.h"
+#include "prepare/edge_sorter.h"
 #include "prepare/rank_rows.h"
-#include "prepare/stages/shared_sort.h"
+#include "prepare/stages/key_cuts.h"
 
 namespace trilith {
 
@@ -19,69 +22,49 @@ struct DealtNote {
 };
 inline auto members_of(DealtNote& note) { return std::tie(note.cuts, note.loops, note.blocks); }
 
-template <class Keys>
-class DealingInlet final : public KeyInlet<typename Keys::Key> {
-public:
-    using Key = typename Keys::Key;
+inline constexpr unsigned kStepwiseRanges = 8;
 
-    DealingInlet(const KeyCuts<Keys>& cuts, SegmentWriter& segment, const WorkPhase& phase)
-        : cuts_(cuts),
-          segment_(segment),
-          capacity_(
-              std::clamp<size_t>(phase.bytes() / 4 / phase.threads() / cuts.ranges() / sizeof(Key),
-                                 kLeastKeys, kKeysInBlock<Key>)),
-          blocks_(cuts.ranges()) {
-        const size_t each = capacity_ * cuts.ranges();
-        dealers_ = one_per_thread<Dealer>(
-            phase.threads(), phase.budget().set_aside(phase.threads() * each * sizeof(Key)), each);
-    }
-
-    void add(unsigned thread, std::span<Key> keys) override {
-        Dealer& dealer = dealers_[thread];
-        cuts_.for_each(keys, [&](unsigned range, const Key& key) {
-            dealer.keys[range * capacity_ + dealer.sizes[range]] = key;
-            if (++dealer.sizes[range] == capacity_) flush(dealer, range);
-        });
-    }
-    void make_room_together(uint64_t /*keys*/) override {}
-
-    std::vector<std::vector<uint64_t>> finish() {
-        for (Dealer& dealer : dealers_) {
-            for (unsigned range = 0; range < cuts_.ranges(); ++range) flush(dealer, range);
-        }
-        return std::move(blocks_);
-    }
-
-    static constexpr unsigned kRanges = 8;
-
-private:
-    static constexpr size_t kLeastKeys = 64;
-
-    struct alignas(kCacheLine) Dealer {
-        Dealer(const Budget& budget, size_t size) : keys(budget, size) {}
+/// Writes the keys to the segment, in blocks that each hold keys of one range. Returns the offsets
+/// of the blocks, by range.
+template <class Key>
+std::vector<std::vector<uint64_t>> deal_keys(const AddKeys<Key>& add_keys, const KeyCuts<Key>& cuts,
+                                             SegmentWriter& segment, const WorkPhase& phase) {
+    constexpr size_t kLeastKeys = 64;
+    struct alignas(kCacheLine) OpenBlocks {
+        OpenBlocks(const Budget& budget, size_t size) : keys(budget, size) {}
 
         Buffer<Key> keys;
-        std::array<uint32_t, kRanges> sizes = {};
+        std::array<uint32_t, kStepwiseRanges> sizes = {};
     };
-
-    void flush(Dealer& dealer, unsigned range) {
-        const auto keys =
-            dealer.keys.slice(range * capacity_, std::exchange(dealer.sizes[range], 0));
+    const size_t capacity =
+        std::clamp<size_t>(phase.bytes() / 4 / phase.threads() / cuts.ranges() / sizeof(Key),
+                           kLeastKeys, kKeysInBlock<Key>);
+    const size_t each = capacity * cuts.ranges();
+    auto of_threads = one_per_thread<OpenBlocks>(
+        phase.threads(), phase.budget().set_aside(phase.threads() * each * sizeof(Key)), each);
+    std::vector<std::vector<uint64_t>> offsets(cuts.ranges());
+    std::mutex mutex;
+    const auto flush = [&](OpenBlocks& open, unsigned range) {
+        const auto keys = open.keys.slice(range * capacity, std::exchange(open.sizes[range], 0));
         if (keys.empty()) return;
         StoredBlock block;
         char* end = pack_keys<Key>(block.body.data(), keys);
-        const uint64_t offset = segment_.append(block, BlockKind::kValues, keys.size(), end);
-        const std::lock_guard lock(mutex_);
-        blocks_[range].push_back(offset);
+        const uint64_t offset = segment.append(block, BlockKind::kValues, keys.size(), end);
+        const std::lock_guard lock(mutex);
+        offsets[range].push_back(offset);
+    };
+    add_keys({[&](unsigned thread, std::span<Key> keys) {
+        OpenBlocks& open = of_threads[thread];
+        cuts.for_each(keys, [&, capacity](unsigned range, const Key& key) {
+            open.keys[range * capacity + open.sizes[range]] = key;
+            if (++open.sizes[range] == capacity) flush(open, range);
+        });
+    }});
+    for (OpenBlocks& open : of_threads) {
+        for (unsigned range = 0; range < cuts.ranges(); ++range) flush(open, range);
     }
-
-    const KeyCuts<Keys>& cuts_;
-    SegmentWriter& segment_;
-    size_t capacity_;
-    std::vector<Dealer> dealers_;
-    std::mutex mutex_;
-    std::vector<std::vector<uint64_t>> blocks_;
-};
+    return offsets;
+}
 
 template <class Keys>
 class StepwiseSort {
@@ -98,8 +81,8 @@ public:
           checkpoint_(checkpoint),
           workspace_(workspace),
           dealt_(checkpoint.last_note_of<DealtNote>(Work::kDealtKeys)
-                     .value_or(DealtNote{record_of(cut_evenly(
-                         DealingInlet<Keys>::kRanges, possible_cuts(keys, counted.sample)))})),
+                     .value_or(DealtNote{record_of(
+                         cut_evenly(kStepwiseRanges, possible_cuts(keys, counted.sample)))})),
           cuts_(dealt_.cuts) {}
 
     /// Afterwards the checkpoint has all sorted keys, of which it returns the note.
@@ -116,36 +99,38 @@ public:
         checkpoint_.free_blocks(Work::kRows);
         workspace_.monitor().begin("merge", rows_);
         stored_.loops = dealt_.loops;
-        KeyLog<Key> log(checkpoint_, stored_, rows_, workspace_.begin_phase().tuning());
-        for (unsigned range = 0; range < cuts_.ranges(); ++range) {
-            if (stored_.last.empty() || load<Key>(stored_.last.data()) < cuts_.end_of(range))
-                sort(range, log);
-        }
-        log.finish();
-        return log.note();
+        const auto drain = [&](const SortedSink<Key>& sink) {
+            for (unsigned range = 0; range < cuts_.ranges(); ++range) {
+                if (stored_.last.empty() || load<Key>(stored_.last.data()) < cuts_.end_of(range))
+                    sort(range, sink);
+            }
+        };
+        return store_sorted_keys<Key>(checkpoint_, stored_, rows_,
+                                      workspace_.begin_phase().tuning(), drain);
     }
 
 private:
     void deal(Shard stretch, const Column<Rank>& ranks, const Attributes& attributes) {
         const WorkPhase phase = workspace_.begin_phase().for_items(rows_ / stretch.count);
         const NumberedRows some = load_some_rows(checkpoint_, stretch, attributes, phase);
-        RangeWalk walk(some.rows->by_range(some.ordinals, phase), some,
-                       std::max<Rank>(order_.ranks(), 1), attributes.tail_bytes(), phase);
-        DealingInlet<Keys> dealing(cuts_, checkpoint_.begin(), phase);
-        SkippingInlet<Key> inlet(stored_, dealing);
-        dealt_.loops += some.declarations +
-                        RankRows<Keys>::into(inlet, walk, keys_, ranks, std::nullopt, phase);
-        dealt_.blocks = dealing.finish();
+        RangeWalk walk(some.rows->by_range(some.ordinals, phase), some, order_.ranks(),
+                       attributes.tail_bytes(), phase);
+        const auto add_keys = [&](const KeyInlet<Key>& inlet) {
+            dealt_.loops +=
+                some.declarations + RankRows<Keys>::into(without_stored_keys(inlet, stored_), walk,
+                                                         keys_, ranks, std::nullopt, phase);
+        };
+        dealt_.blocks = deal_keys<Key>(add_keys, cuts_, checkpoint_.begin(), phase);
         checkpoint_.keep(Work::kDealtKeys, record_of(dealt_));
     }
 
-    void sort(unsigned range, KeyLog<Key>& log) {
+    void sort(unsigned range, const SortedSink<Key>& sink) {
         const uint64_t rows = divide_up(rows_, cuts_.ranges());
         const WorkPhase phase = workspace_.begin_phase().for_items(rows);
-        const RankRange cones = cuts_.cones_of(range, order_.ranks());
-        EdgeSorter<Keys> sorter(keys_, rows, {&order_, cones, phase.bytes()},
-                                workspace_.sorts_by_stxxl(), phase);
-        SkippingInlet<Key> inlet(stored_, sorter);
+        const RankRange cones = cuts_.cones_of(keys_, range, order_.ranks());
+        const auto sorter = sorter_for(keys_, rows, {&order_, cones, phase.bytes()},
+                                       workspace_.sorts_by_stxxl(), phase);
+        const KeyInlet<Key> inlet = without_stored_keys(sorter.inlet, stored_);
         const auto add = [&](unsigned thread, const StoredBlock& block) {
             std::array<Key, kKeysInBlock<Key>> room;
             const auto keys = std::span(room).first(block.head.count);
@@ -157,7 +142,7 @@ private:
             checkpoint_.replay_at(segment, checkpoint_.note_of<DealtNote>(segment).blocks[range],
                                   phase.threads(), {add});
         }
-        sorter.drain({.take = [&](unsigned, std::span<const Key> keys) { log.append(keys); }});
+        sorter.drain(sink);
     }
 
     Keys keys_;
@@ -167,7 +152,7 @@ private:
     Checkpoint& checkpoint_;
     Workspace& workspace_;
     DealtNote dealt_;
-    KeyCuts<Keys> cuts_;
+    KeyCuts<Key> cuts_;
 };
 
 }  // namespace trilith

@@ -10,13 +10,6 @@
 
 namespace trilith {
 
-template <class Key>
-inline const Key kAfterAllKeys = [] {
-    Key key;
-    std::memset(&key, 0xff, sizeof key);
-    return key;
-}();
-
 /// Moves the distinct keys to the front, and returns them.
 template <class Key>
 std::span<Key> without_repeats(std::span<Key> sorted) {
@@ -30,7 +23,7 @@ std::span<Key> without_repeats(std::span<Key> sorted) {
 }
 
 /// To drop equal keys, no run may hold one twice. They then all fall in one slice.
-template <class Key, EqualKeys kEqualKeys>
+template <class Key>
 struct KeyRuns {
     using Record = Key;
     static constexpr size_t kHeadBytes = sizeof(Key);
@@ -60,7 +53,8 @@ struct KeyRuns {
             : merged_(budget, capacity / sizeof(Key), Use::kPart) {}
 
         /// The pieces lie one after another from `room` on, or none of them lies there.
-        std::span<const Key> order(std::span<const std::string_view> pieces, char* room) {
+        std::span<const Key> order(std::span<const std::string_view> pieces, char* room,
+                                   EqualKeys equal_keys) {
             // A tree over more pieces takes more steps than sorting them with vectors.
             constexpr size_t kMostForTree = 2;
             constexpr bool kHasVectors = sizeof(Key) <= sizeof(uint128_t);
@@ -69,7 +63,7 @@ struct KeyRuns {
             if constexpr (kHasVectors) {
                 if (sorts) sort_keys(keys);
             }
-            return kEqualKeys == EqualKeys::kDrop ? without_repeats(keys) : keys;
+            return equal_keys == EqualKeys::kDrop ? without_repeats(keys) : keys;
         }
 
     private:

@@ -98,9 +98,8 @@ void KeySorter<Key>::make_room_together(uint64_t keys) {
 }
 
 template <class Key>
-template <EqualKeys kEqualKeys>
-void KeySorter<Key>::drain_as(const SortedSink<Key>& sink) {
-    using KeyMerge = Merge<KeyRuns<Key, kEqualKeys>>;
+void KeySorter<Key>::drain(const SortedSink<Key>& sink) {
+    using KeyMerge = Merge<KeyRuns<Key>>;
     const Threads threads = phase_.threads();
     if (!stored_.empty()) {
         for_each_task(threads, writers_.size(), [&](unsigned /*thread*/, uint64_t i) {
@@ -109,7 +108,7 @@ void KeySorter<Key>::drain_as(const SortedSink<Key>& sink) {
         });
         writers_.clear();
         budget_ = {};
-        return KeyMerge::of_stored(stored_, threads, phase_.budget(), sink);
+        return KeyMerge::of_stored(stored_, threads, phase_.budget(), equal_keys_, sink);
     }
 
     std::vector<std::span<Key>> unsorted;
@@ -123,15 +122,9 @@ void KeySorter<Key>::drain_as(const SortedSink<Key>& sink) {
         const std::span<const Key> run = make_run(unsorted[i]);
         runs[i] = {reinterpret_cast<const char*>(run.data()), run.size_bytes()};
     });
-    KeyMerge::of_held(runs, threads, budget_, sink);
+    KeyMerge::of_held(runs, threads, budget_, equal_keys_, sink);
     writers_.clear();
     budget_ = {};
-}
-
-template <class Key>
-void KeySorter<Key>::drain(const SortedSink<Key>& sink) {
-    equal_keys_ == EqualKeys::kDrop ? drain_as<EqualKeys::kDrop>(sink)
-                                    : drain_as<EqualKeys::kKeep>(sink);
 }
 
 template class KeySorter<uint64_t>;

@@ -11,9 +11,14 @@
 
 namespace trilith {
 
-enum class EqualKeys { kDrop, kKeep };
+/// The all-ones key, which is reserved and may not be sorted.
+template <class Key>
+inline const Key kAfterAllKeys = [] {
+    Key key;
+    std::memset(&key, 0xff, sizeof key);
+    return key;
+}();
 
-/// The all-ones key is reserved.
 template <class Key>
 class KeySorter {
 public:
@@ -60,8 +65,6 @@ public:
 
 private:
     std::span<Key> make_run(std::span<Key> keys) const;
-    template <EqualKeys kEqualKeys>
-    void drain_as(const SortedSink<Key>& sink);
 
     WorkPhase phase_;
     Budget budget_;
@@ -69,9 +72,5 @@ private:
     StoredRuns stored_;
     std::vector<Writer> writers_;
 };
-
-extern template class KeySorter<uint64_t>;
-extern template class KeySorter<uint128_t>;
-extern template class KeySorter<WideKey>;
 
 }  // namespace trilith

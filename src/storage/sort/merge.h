@@ -25,7 +25,7 @@ namespace trilith {
 ///     kSliceDivisor            Its records fill this part of a slice's memory.
 ///     last_within(bytes, n)    Where the last record begins that ends within n bytes.
 ///     length_up_to(bytes, key) Of the first records, which do not come after `key`.
-///     Orderer(budget, bytes)   Its `order(pieces, room)` gives the records of sorted pieces.
+///     Orderer(budget, bytes)   Its `order` gives the records of sorted pieces, in order.
 ///     bytes_of(records, put)   Passes their bytes to `put`.
 template <class Kind>
 class Merge {
@@ -37,16 +37,16 @@ public:
 
     /// The runs lie in Buffers, and are used up.
     static void of_held(std::span<const std::string_view> held, Threads threads,
-                        const Budget& budget, const Sink& sink) {
+                        const Budget& budget, EqualKeys equal_keys, const Sink& sink) {
         Merge merge(plan_held_merge(budget.bytes(), threads, held.size()), budget, held.size());
         for (const std::string_view run : held)
             merge.runs_.push_back({.rest = run, .unfreed = run.data()});
-        merge.run(threads, sink);
+        merge.run(threads, equal_keys, sink);
     }
 
     /// Takes as many passes as the budget needs.
     static void of_stored(StoredRuns& stored, Threads threads, const Budget& budget,
-                          const Sink& sink) {
+                          EqualKeys equal_keys, const Sink& sink) {
         Spool& spool = stored.spool();
         const size_t bytes = budget.bytes();
         const auto open = [&](std::span<const StoredRun> runs) {
@@ -59,13 +59,14 @@ public:
         const auto merge_into_one = [&](std::span<const StoredRun> runs) {
             Merge merge = open(runs);
             RunWriter merged(spool, spool.size(), budget, merge.plan_.slice_bytes);
-            merge.run(threads, {.take = [&](unsigned /*thread*/, auto records) {
-                          Kind::bytes_of(records,
-                                         [&](std::string_view some) { merged.append(some); });
-                      }});
+            const auto append = [&](unsigned /*thread*/, auto records) {
+                Kind::bytes_of(records, [&](std::string_view some) { merged.append(some); });
+            };
+            merge.run(threads, equal_keys, {.take = append});
             return merged.finish();
         };
-        open(stored.reduce(fan_in_for(bytes, kBytesPerRun), merge_into_one)).run(threads, sink);
+        open(stored.reduce(fan_in_for(bytes, kBytesPerRun), merge_into_one))
+            .run(threads, equal_keys, sink);
     }
 
 private:
@@ -145,7 +146,7 @@ private:
         runs_.reserve(runs);
     }
 
-    void run(Threads threads, const Sink& sink) {
+    void run(Threads threads, EqualKeys equal_keys, const Sink& sink) {
         std::vector<Cursor> cursors;
         for (Run& run : runs_) {
             run.next_stretch(stretch_bytes_);
@@ -164,7 +165,7 @@ private:
         };
         const auto order = [&](unsigned thread) {
             Slice& slice = slices[thread];
-            slice.records = slice.orderer.order(slice.pieces, slice.copies.data());
+            slice.records = slice.orderer.order(slice.pieces, slice.copies.data(), equal_keys);
             pass(sink.prepare, thread);
         };
         const auto give = [&](unsigned thread) {

@@ -13,7 +13,9 @@ constexpr size_t kMostBlockBytes = kMiB;
 
 constexpr size_t bytes_for_blocks(size_t bytes) { return bytes / 4 * 3; }
 
-MergePlan plan_slices(size_t bytes, unsigned threads, size_t runs) {
+}  // namespace
+
+MergePlan plan_held_merge(size_t bytes, unsigned threads, size_t runs) {
     // Cutting a slice takes a step for each run, on one thread.
     const size_t least = std::max(128 * kKiB, runs * 4 * kKiB);
     // A larger slice would leave the processor's cache.
@@ -24,14 +26,8 @@ MergePlan plan_slices(size_t bytes, unsigned threads, size_t runs) {
     return {merging, std::min(bytes / 2 / (merging + 1), most), 0};
 }
 
-}  // namespace
-
-MergePlan plan_held_merge(size_t bytes, unsigned threads, size_t runs) {
-    return plan_slices(bytes, threads, runs);
-}
-
 MergePlan plan_stored_merge(size_t bytes, unsigned threads, size_t runs, size_t per_run) {
-    MergePlan plan = plan_slices(bytes - bytes_for_blocks(bytes), threads, runs);
+    MergePlan plan = plan_held_merge(bytes - bytes_for_blocks(bytes), threads, runs);
     const size_t share = bytes_for_blocks(bytes) / std::max<size_t>(runs, 1);
     plan.block_bytes = std::min(less(share, per_run + kBlockAlignment) / 2, kMostBlockBytes);
     return plan;

@@ -17,7 +17,7 @@ struct MergePlan {
 
 /// For runs that lie in memory, beside which there are `bytes`.
 MergePlan plan_held_merge(size_t bytes, unsigned threads, size_t runs);
-/// `per_run` bytes are kept beside the blocks of each run.
+/// Its slices are planned as for held runs. `per_run` bytes are kept beside the blocks of each run.
 MergePlan plan_stored_merge(size_t bytes, unsigned threads, size_t runs, size_t per_run);
 /// The most stored runs that one merge takes. It does not depend on the threads.
 size_t fan_in_for(size_t bytes, size_t per_run);

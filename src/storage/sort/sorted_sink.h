@@ -6,6 +6,8 @@
 
 namespace trilith {
 
+enum class EqualKeys { kDrop, kKeep };
+
 template <class Record>
 struct SortedSink {
     using Step = std::function<void(unsigned thread, std::span<const Record> slice)>;

@@ -45,7 +45,7 @@ struct StringRuns {
         Orderer(const Budget& /*budget*/, size_t /*capacity*/) {}
 
         std::span<const StringRecord> order(std::span<const std::string_view> pieces,
-                                            char* /*room*/) {
+                                            char* /*room*/, EqualKeys /*always kept*/) {
             // What all keys begin with would only make their prefixes equal.
             const std::string_view first = key_at(pieces[0].data());
             size_t depth = first.size();

@@ -105,7 +105,8 @@ void StringSorter::end_writing() {
 
 void StringSorter::drain(const SortedSink<StringRecord>& sink) {
     end_writing();
-    Merge<StringRuns>::of_stored(stored_, phase_.threads(), phase_.budget(), sink);
+    Merge<StringRuns>::of_stored(stored_, phase_.threads(), phase_.budget(), EqualKeys::kKeep,
+                                 sink);
 }
 
 }  // namespace trilith

@@ -135,11 +135,7 @@ template <class Key>
 struct KeyOrder {
     bool operator()(const Key& a, const Key& b) const { return a < b; }
     static Key min_value() { return {}; }
-    static Key max_value() {
-        Key key;
-        std::memset(&key, 0xff, sizeof key);
-        return key;
-    }
+    static Key max_value() { return kAfterAllKeys<Key>; }
 };
 
 // Of a set of keys, whatever their order.

@@ -23,8 +23,4 @@ private:
     std::unique_ptr<State> state_;
 };
 
-extern template class StxxlSorter<uint64_t>;
-extern template class StxxlSorter<uint128_t>;
-extern template class StxxlSorter<WideKey>;
-
 }  // namespace trilith
