@@ -36,6 +36,12 @@ Cluster& Cluster::alone() {
     return only;
 }
 
+std::vector<unsigned> Cluster::in_turn_from(unsigned first) const {
+    std::vector<unsigned> peers(size_);
+    for (unsigned& peer : peers) peer = first++ % size_;
+    return peers;
+}
+
 void Cluster::add_up_checked(std::span<uint64_t> counts) {
     const auto all = gather(std::accumulate(counts.begin(), counts.end(), uint128_t{0}));
     if (std::accumulate(all.begin(), all.end(), uint128_t{0}) > UINT64_MAX) fail_count_overflow();

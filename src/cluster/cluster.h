@@ -30,6 +30,9 @@ public:
     virtual unsigned peers_on_this_node() const { return size_; }
 
     Shard own_shard() const { return {self_, size_}; }
+    /// All peers, from `first` round. If each sender begins with another, no receiver has all to
+    /// wait for it.
+    std::vector<unsigned> in_turn_from(unsigned first) const;
     /// Where the peer's equal share of that many items begins.
     uint64_t share_start(uint64_t items, unsigned peer) const {
         return static_cast<uint64_t>(uint128_t{items} * peer / size_);
@@ -53,7 +56,15 @@ public:
             all.push_back(from_record<T>(record));
         return all;
     }
-    /// Gives all the value of one peer.
+    /// The values of all peers, one peer after another.
+    template <class T>
+    std::vector<T> concatenate(const std::vector<T>& own) {
+        std::vector<T> all;
+        for (const std::vector<T>& some : gather(own))
+            all.insert(all.end(), some.begin(), some.end());
+        return all;
+    }
+    /// Gives every peer the value that one of them has.
     template <class T>
     T value_of(unsigned peer, const T& own) {
         return from_record<T>(gather_records(peer == self_ ? record_of(own) : "")[peer]);
@@ -111,15 +122,6 @@ std::vector<T> cut_evenly(unsigned parts, std::vector<T> sample) {
     for (unsigned part = 1; part < parts && !sample.empty(); ++part)
         cuts[part - 1] = sample[sample.size() * part / parts];
     return cuts;
-}
-
-/// A part for each peer, by the samples of all.
-template <class T>
-std::vector<T> cut_evenly(Cluster& cluster, const std::vector<T>& own_sample) {
-    std::vector<T> all;
-    for (const std::vector<T>& sample : cluster.gather(own_sample))
-        all.insert(all.end(), sample.begin(), sample.end());
-    return cut_evenly(cluster.size(), std::move(all));
 }
 
 }  // namespace trilith

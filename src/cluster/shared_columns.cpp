@@ -21,18 +21,17 @@ ShareBounds equal_shares(const Cluster& cluster, uint64_t size) {
 
 template <class T>
 ColumnMover<T>::ColumnMover(Cluster& cluster, const WorkPhase& phase, uint64_t own_size,
-                            const std::optional<Column<T>>& start, T ceiling)
+                            std::optional<T> ceiling)
     : own_(std::make_shared<Spool>(phase.pages())),
-      adds_(start.has_value()),
+
       ceiling_(ceiling),
       exchange_(cluster, phase.on_at_most(1), phase.bytes() / 2, kLeastMessageBytes,
                 [this](unsigned, unsigned, std::string_view message) { take(message); }) {
     own_->reserve(own_size * sizeof(T));
-    if (!start) return;
-    const SmallBuffer<T, kSmallBufferBytes / sizeof(T)> some;
-    for_each_piece({}, own_size, some.size(), [&](unsigned, uint64_t place, size_t count) {
-        start->read(place, some.first(count));
-        own_->overwrite(place * sizeof(T), some.data(), count * sizeof(T));
+    if (!ceiling) return;
+    const SmallBuffer<T, kSmallBufferBytes / sizeof(T)> zeros;
+    for_each_piece({}, own_size, zeros.size(), [&](unsigned, uint64_t place, size_t count) {
+        own_->overwrite(place * sizeof(T), zeros.data(), count * sizeof(T));
     });
 }
 
@@ -69,15 +68,15 @@ void ColumnMover<T>::take(std::string_view message) {
         const auto [place, count] = load<PieceHead>(message.data());
         const T* values = reinterpret_cast<const T*>(message.data() + sizeof(PieceHead));
         const size_t bytes = count * sizeof(T);
-        if (adds_) {
+        if (ceiling_) {
             own_->read(place * sizeof(T), sums.data(), bytes);
             std::transform(
                 values, values + count, sums.begin(), sums.begin(),
-                [ceiling = ceiling_](T more, T sum) {
+                [ceiling = *ceiling_](T more, T sum) {
                     return static_cast<T>(sum + std::min<T>(more, static_cast<T>(ceiling - sum)));
                 });
         }
-        own_->overwrite(place * sizeof(T), adds_ ? sums.data() : values, bytes);
+        own_->overwrite(place * sizeof(T), ceiling_ ? sums.data() : values, bytes);
         message.remove_prefix(sizeof(PieceHead) + round_up(bytes, sizeof(uint64_t)));
     }
 }
@@ -93,10 +92,8 @@ Column<uint32_t> whole_of(Cluster& cluster, const Column<uint32_t>& column,
     if (cluster.is_alone()) return column;
     const uint64_t first = bounds[cluster.self()];
     ColumnMover<uint32_t> mover(cluster, phase, column.size());
-    for (unsigned i = 0; i < cluster.size(); ++i) {
-        mover.send((cluster.self() + i) % cluster.size(), first, column, first,
-                   bounds[cluster.self() + 1] - first);
-    }
+    for (const unsigned peer : cluster.in_turn_from(cluster.self()))
+        mover.send(peer, first, column, first, bounds[cluster.self() + 1] - first);
     return mover.finish();
 }
 

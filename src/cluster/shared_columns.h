@@ -18,11 +18,10 @@ ShareBounds equal_shares(const Cluster& cluster, uint64_t size);
 template <class T>
 class ColumnMover {
 public:
-    /// This peer ends up with `own_size` values. Those that arrive may instead be added to `start`,
-    /// which has as many, up to a ceiling.
+    /// This peer ends up with `own_size` values. With a `ceiling`, those that arrive for one place
+    /// are added up, to no more than that.
     ColumnMover(Cluster& cluster, const WorkPhase& phase, uint64_t own_size,
-                const std::optional<Column<T>>& start = std::nullopt,
-                T ceiling = std::numeric_limits<T>::max());
+                std::optional<T> ceiling = std::nullopt);
 
     /// Sends the values [first, first + count) of `from` to that peer's places from `place` on.
     void send(unsigned to, uint64_t place, const Column<T>& from, uint64_t first, uint64_t count);
@@ -35,8 +34,7 @@ private:
     void take(std::string_view message);
 
     std::shared_ptr<Spool> own_;
-    bool adds_;
-    T ceiling_;
+    std::optional<T> ceiling_;
     Exchange exchange_;
 };
 

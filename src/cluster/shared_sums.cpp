@@ -106,9 +106,7 @@ Column<T> sum_of_share(Cluster& cluster, const Column<T>& column, const WorkPhas
     if (cluster.is_alone()) return column;
     const ShareBounds bounds = equal_shares(cluster, column.size());
     SharedSums<T> sums(cluster, phase, bounds);
-    // Each peer begins with another, so that none has all to wait for it.
-    for (unsigned i = 0; i < cluster.size(); ++i) {
-        const unsigned owner = (cluster.self() + i) % cluster.size();
+    for (const unsigned owner : cluster.in_turn_from(cluster.self())) {
         uint64_t index = bounds[owner];
         for_each_value(part_of(column, index, bounds[owner + 1]),
                        [&](T amount) { sums.add(index++, amount); });

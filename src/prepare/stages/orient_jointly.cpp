@@ -53,7 +53,7 @@ void add_lists_of_events_jointly(PreparedGraph& graph, Workspace& workspace, Clu
 
     const auto sort = [&](const auto& keys, const AddKeys<uint64_t>& add_keys,
                           const WorkPhase& phase) {
-        const KeyCuts<uint64_t> cuts(record_of(cut_evenly(cluster, possible_cuts(keys, sample))));
+        const KeyCuts<uint64_t> cuts(cuts_among(cluster, keys, sample));
         const auto make_sorter = [&] {
             return sorter_for(keys, own_events, {}, workspace.sorts_by_stxxl(), phase);
         };
@@ -151,8 +151,7 @@ private:
                                        : counted_.ids.degrees;
         if (!shared_ && !goes_stepwise()) counted_.sample = {};
         replace_ordinals_by_ranks(counted_.sample, entries);
-        if (stored_.cuts.empty())
-            stored_.cuts = record_of(cut_evenly(cluster_, possible_cuts(keys, counted_.sample)));
+        if (stored_.cuts.empty()) stored_.cuts = cuts_among(cluster_, keys, counted_.sample);
         if (goes_stepwise()) {
             dealt_ = nullptr;
             rows_.rows.reset();

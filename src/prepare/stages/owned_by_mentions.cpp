@@ -8,14 +8,36 @@
 namespace trilith {
 namespace {
 
-// The messages of mentions that an owner has been sent.
+// The messages of mentions that an owner has been sent. Each is followed in the spool by the place
+// of its sender's next, since a table of them would grow with the graph.
 struct Inbox {
-    struct Stored {
-        uint64_t offset;
-        size_t bytes;
+    // No message is empty, so 0 bytes stand for none.
+    struct Place {
+        uint64_t offset = 0;
+        size_t bytes = 0;
     };
-    std::shared_ptr<Spool> spool;
-    std::vector<std::vector<Stored>> by_sender;
+
+    Inbox(Pages& pages, unsigned senders) : spool(pages), first(senders), last(senders) {}
+
+    void add(unsigned sender, std::string_view message) {
+        const Place place{spool.append(message.data(), message.size()), message.size()};
+        const Place none;
+        spool.append(&none, sizeof none);
+        const Place before = std::exchange(last[sender], place);
+        if (before.bytes == 0) {
+            first[sender] = place;
+        } else {
+            spool.overwrite(before.offset + before.bytes, &place, sizeof place);
+        }
+    }
+    Place after(Place place) const {
+        spool.read(place.offset + place.bytes, &place, sizeof place);
+        return place;
+    }
+
+    Spool spool;
+    std::vector<Place> first;
+    std::vector<Place> last;
     size_t message_bytes = 0;
 };
 
@@ -87,19 +109,19 @@ auto cut_ids(Cluster& cluster, const UnorderedIds& local) {
             sample.push_back(id_of());
         }
     });
-    return cut_evenly(cluster, sample);
+    return cut_evenly(cluster.size(), cluster.concatenate(sample));
 }
 
 // Merges the mentions of all senders, each of whom has sent its ids in rising order.
 template <class Key>
 class MentionMerge {
 public:
-    MentionMerge(const Inbox& inbox, const WorkPhase& phase)
+    MentionMerge(Inbox& inbox, const WorkPhase& phase)
         : inbox_(inbox),
-          budget_(phase.budget().split(phase.bytes() / 2,
-                                       inbox.by_sender.size() * inbox.message_bytes)),
-          messages_(budget_, inbox.by_sender.size() * inbox.message_bytes),
-          senders_(inbox.by_sender.size()),
+          budget_(
+              phase.budget().split(phase.bytes() / 2, inbox.first.size() * inbox.message_bytes)),
+          messages_(budget_, inbox.first.size() * inbox.message_bytes),
+          senders_(inbox.first.size()),
           degrees_(phase.pages()),
           ids_(phase.pages(), kAreNames) {}
 
@@ -113,7 +135,7 @@ private:
     static constexpr bool kAreNames = std::is_same_v<Key, Name>;
 
     struct Sender {
-        size_t loaded = 0;
+        Inbox::Place loaded;
         char* next = nullptr;
         char* end = nullptr;
         Key last = {};  // Of its message.
@@ -126,16 +148,14 @@ private:
     // The message before goes back to the spool, with the ordinals that it now has.
     void load_next(size_t number) {
         Sender& sender = senders_[number];
-        const auto& stored = inbox_.by_sender[number];
         char* message = &messages_[number * inbox_.message_bytes];
-        if (sender.loaded > 0) {
-            const auto [offset, bytes] = stored[sender.loaded - 1];
-            inbox_.spool->overwrite(offset, message, bytes);
-        }
+        const Inbox::Place before = sender.loaded;
+        inbox_.spool.overwrite(before.offset, message, before.bytes);
+        sender.loaded = before.bytes > 0 ? inbox_.after(before) : inbox_.first[number];
         sender.next = sender.end = nullptr;
-        if (sender.loaded == stored.size()) return;
-        const auto [offset, bytes] = stored[sender.loaded++];
-        inbox_.spool->read(offset, message, bytes);
+        const auto [offset, bytes] = sender.loaded;
+        if (bytes == 0) return;
+        inbox_.spool.read(offset, message, bytes);
         sender.next = message;
         sender.end = message + bytes;
         for (const char* at = kAreNames ? message : sender.end - kNumberMentionBytes;
@@ -184,7 +204,7 @@ private:
         }
     }
 
-    const Inbox& inbox_;
+    Inbox& inbox_;
     Budget budget_;  // For the batch too, which takes a few times the messages.
     Buffer<char> messages_;
     std::vector<Sender> senders_;
@@ -194,25 +214,29 @@ private:
 };
 
 // Spreads a value for each vertex out over all ordinals, also those without a degree.
-Column<uint32_t> by_ordinal(const Column<uint32_t>& values, const Column<uint32_t>& degrees) {
-    std::vector<uint32_t> before_block = {0};
+Column<uint32_t> by_ordinal(const Column<uint32_t>& values, const Column<uint32_t>& degrees,
+                            Pages& pages) {
+    ColumnWriter<uint32_t> before_block(pages);
+    before_block.push(0);
     ColumnReader<uint32_t> reader(degrees);
-    for (uint64_t first = 0; first < degrees.size(); first += kColumnBlock) {
+    for (uint64_t first = 0, vertices = 0; first < degrees.size(); first += kColumnBlock) {
         const auto some = reader.from(first);
-        before_block.push_back(
-            narrow(before_block.back() + some.size() - narrow(std::ranges::count(some, 0U))));
+        vertices += some.size() - narrow(std::ranges::count(some, 0U));
+        before_block.push(narrow(vertices));
     }
-    const auto fill = [values, degrees, before = std::move(before_block)](uint64_t first,
-                                                                          std::span<uint32_t> to) {
+    const auto fill = [values, degrees, before = before_block.finish()](uint64_t first,
+                                                                        std::span<uint32_t> to) {
         std::array<uint32_t, kColumnBlock> cells;
         std::array<uint32_t, kColumnBlock + 1> packed{};
         for (uint64_t block = first / kColumnBlock; !to.empty(); ++block) {
             const uint64_t start = block * kColumnBlock;
             const auto some =
                 std::span(cells).first(std::min(kColumnBlock, first + to.size() - start));
-            if (const size_t count = before[block + 1] - before[block]; count > 0) {
+            std::array<uint32_t, 2> bounds;
+            before.read(block, bounds);
+            if (const size_t count = bounds[1] - bounds[0]; count > 0) {
                 degrees.read(start, some);
-                values.read(before[block], {packed.data(), count});
+                values.read(bounds[0], {packed.data(), count});
                 const uint32_t* next = packed.data();
                 for (uint32_t& cell : some) cell = *std::exchange(next, next + (cell != 0 ? 1 : 0));
                 std::ranges::copy(some.subspan(first - start), to.begin());
@@ -224,89 +248,73 @@ Column<uint32_t> by_ordinal(const Column<uint32_t>& values, const Column<uint32_
     return computed_column<uint32_t>(degrees.size(), fill);
 }
 
-class OwnedByMentions final : public OwnedVertices {
-public:
-    OwnedByMentions(Cluster& cluster, const UnorderedIds& local, const WorkPhase& phase);
-    Column<uint32_t> answer(const Column<uint32_t>& values, const WorkPhase& phase) override;
-
-private:
-    template <class Key>
-    void send_mentions(const UnorderedIds& local, const WorkPhase& phase);
-
-    Cluster& cluster_;
-    bool are_names_;
-    Column<uint32_t> local_degrees_;
-    std::vector<uint64_t> sent_;  // To each owner.
-    Inbox inbox_;
-};
-
-OwnedByMentions::OwnedByMentions(Cluster& cluster, const UnorderedIds& local,
-                                 const WorkPhase& phase)
-    : cluster_(cluster),
-      are_names_(!cluster.holds_for_all(!local.ids || !local.ids->are_names)),
-      local_degrees_(local.degrees),
-      sent_(cluster.size()),
-      inbox_{std::make_shared<Spool>(phase.pages()),
-             std::vector<std::vector<Inbox::Stored>>(cluster.size())} {
-    are_names_ ? send_mentions<Name>(local, phase) : send_mentions<Id>(local, phase);
-    owned = are_names_ ? MentionMerge<Name>(inbox_, phase).run()
-                       : MentionMerge<Id>(inbox_, phase).run();
-    if (owned.ids && local.ids && !are_names_) owned.ids->are_signed = local.ids->are_signed;
-}
-
+// Returns how many mentions each owner was sent.
 template <class Key>
-void OwnedByMentions::send_mentions(const UnorderedIds& local, const WorkPhase& phase) {
-    const auto cuts = cut_ids<Key>(cluster_, local);
-    Exchange exchange(
-        cluster_, phase.on_at_most(1), phase.bytes() / 8,
-        are_names_ ? kNameStart + kMaxNameBytes : kNumberMentionBytes,
-        [&](unsigned /*thread*/, unsigned from, std::string_view message) {
-            inbox_.by_sender[from].push_back(
-                {inbox_.spool->append(message.data(), message.size()), message.size()});
-        });
-    inbox_.message_bytes = exchange.message_bytes();
+std::vector<uint64_t> send_mentions(Cluster& cluster, const UnorderedIds& local, Inbox& inbox,
+                                    const WorkPhase& phase) {
+    const auto cuts = cut_ids<Key>(cluster, local);
+    Exchange exchange(cluster, phase.on_at_most(1), phase.bytes() / 8,
+                      std::is_same_v<Key, Name> ? kNameStart + kMaxNameBytes : kNumberMentionBytes,
+                      [&](unsigned /*thread*/, unsigned from, std::string_view message) {
+                          inbox.add(from, message);
+                      });
+    inbox.message_bytes = exchange.message_bytes();
+    std::vector<uint64_t> sent(cluster.size());
     unsigned owner = 0;
     for_each_vertex<Key>(local, [&](uint32_t degree, const auto& id_of) {
         const Key id = id_of();
         while (owner < cuts.size() && id >= cuts[owner]) ++owner;
         mention(exchange.sender(0), owner, degree, id);
-        ++sent_[owner];
+        ++sent[owner];
     });
     exchange.finish();
+    return sent;
 }
 
-Column<uint32_t> OwnedByMentions::answer(const Column<uint32_t>& values, const WorkPhase& phase) {
-    std::vector<uint64_t> next(sent_.size());
-    std::exclusive_scan(sent_.begin(), sent_.end(), next.begin(), uint64_t{0});
-    const auto told = std::make_shared<Spool>(phase.pages());
-    told->reserve((next.back() + sent_.back()) * sizeof(uint32_t));
-    const Buffer<char> message(phase.budget().set_aside(inbox_.message_bytes),
-                               inbox_.message_bytes);
-    Exchange exchange(cluster_, phase.on_at_most(1), phase.bytes() / 8, sizeof(uint32_t),
+// Answers each mention with the rank of its vertex. Returns the answers to this peer's mentions.
+Column<Rank> answer_mentions(Cluster& cluster, Inbox& inbox, bool are_names,
+                             const Column<Rank>& of_owned, const std::vector<uint64_t>& sent,
+                             const WorkPhase& phase) {
+    std::vector<uint64_t> next(sent.size());
+    std::exclusive_scan(sent.begin(), sent.end(), next.begin(), uint64_t{0});
+    const auto answers = std::make_shared<Spool>(phase.pages());
+    answers->reserve((next.back() + sent.back()) * sizeof(Rank));
+    const Buffer<char> message(phase.budget().set_aside(inbox.message_bytes), inbox.message_bytes);
+    Exchange exchange(cluster, phase.on_at_most(1), phase.bytes() / 8, sizeof(Rank),
                       [&](unsigned /*thread*/, unsigned owner, std::string_view some) {
-                          told->overwrite(next[owner] * sizeof(uint32_t), some.data(), some.size());
-                          next[owner] += some.size() / sizeof(uint32_t);
+                          answers->overwrite(next[owner] * sizeof(Rank), some.data(), some.size());
+                          next[owner] += some.size() / sizeof(Rank);
                       });
-    ColumnReader<uint32_t> value_of(values);
-    for (unsigned i = 0; i < cluster_.size(); ++i) {
-        const unsigned peer = (cluster_.self() + i) % cluster_.size();
-        for (const auto [offset, bytes] : inbox_.by_sender[peer]) {
-            inbox_.spool->consume(offset, message.data(), bytes);
-            for (size_t at = 0; at < bytes; at += mention_bytes(are_names_, &message[at])) {
-                store(exchange.sender(0).claim(peer, sizeof(uint32_t)),
-                      value_of[load<uint32_t>(&message[at])]);
+    ColumnReader<Rank> rank_of(of_owned);
+    for (const unsigned peer : cluster.in_turn_from(cluster.self())) {
+        for (Inbox::Place place = inbox.first[peer]; place.bytes > 0;) {
+            const auto [offset, bytes] = std::exchange(place, inbox.after(place));
+            inbox.spool.read(offset, message.data(), bytes);
+            inbox.spool.release(offset, bytes + sizeof place);
+            for (size_t at = 0; at < bytes; at += mention_bytes(are_names, &message[at])) {
+                store(exchange.sender(0).claim(peer, sizeof(Rank)),
+                      rank_of[load<uint32_t>(&message[at])]);
             }
         }
     }
     exchange.finish();
-    return by_ordinal(Column<uint32_t>(told), local_degrees_);
+    return Column<Rank>(answers);
 }
 
 }  // namespace
 
-std::unique_ptr<OwnedVertices> own_by_mentions(Cluster& cluster, const UnorderedIds& local,
-                                               const WorkPhase& phase) {
-    return std::make_unique<OwnedByMentions>(cluster, local, phase);
+Column<Rank> rank_through_mentions(Cluster& cluster, const UnorderedIds& local,
+                                   const RankOwned& rank_owned, const WorkPhase& phase) {
+    const bool are_names = !cluster.holds_for_all(!local.ids || !local.ids->are_names);
+    Inbox inbox(phase.pages(), cluster.size());
+    const auto sent =
+        (are_names ? send_mentions<Name> : send_mentions<Id>)(cluster, local, inbox, phase);
+    UnorderedIds owned =
+        are_names ? MentionMerge<Name>(inbox, phase).run() : MentionMerge<Id>(inbox, phase).run();
+    if (owned.ids && local.ids && !are_names) owned.ids->are_signed = local.ids->are_signed;
+    const Column<Rank> ranks =
+        answer_mentions(cluster, inbox, are_names, rank_owned(std::move(owned)), sent, phase);
+    return by_ordinal(ranks, local.degrees, phase.pages());
 }
 
 }  // namespace trilith

@@ -7,27 +7,18 @@
 
 namespace trilith {
 
-class OwnedVertices {
-public:
-    OwnedVertices() = default;
-    OwnedVertices(const OwnedVertices&) = delete;
-    OwnedVertices& operator=(const OwnedVertices&) = delete;
-    virtual ~OwnedVertices() = default;
+/// Gives the vertices that this peer owns their ranks, by ordinal. Their ordinals rise with their
+/// ids, and their degrees are those of the whole graph.
+using RankOwned = std::function<Column<Rank>(UnorderedIds owned)>;
 
-    /// Their ordinals rise with their ids, and their degrees are those of the whole graph.
-    UnorderedIds owned;
+// All peers call one of these, with the degrees among their rows. It returns the ranks of the
+// caller's ordinals; one without a degree gets any value.
 
-    /// Gives out a value for each owned ordinal, once. Returns those of this peer's own ordinals;
-    /// one without a degree has any value.
-    virtual Column<uint32_t> answer(const Column<uint32_t>& values, const WorkPhase& phase) = 0;
-};
-
-// All peers call one of these, with the degrees among their rows.
 /// For ordinals that are the ids on all peers. Each sends the stretch of its degrees that it uses.
-std::unique_ptr<OwnedVertices> own_by_ranges(Cluster& cluster, const Column<uint32_t>& degrees,
-                                             const WorkPhase& phase);
-/// For any ids. Each sends those that it has met.
-std::unique_ptr<OwnedVertices> own_by_mentions(Cluster& cluster, const UnorderedIds& local,
-                                               const WorkPhase& phase);
+Column<Rank> rank_through_ranges(Cluster& cluster, const Column<uint32_t>& degrees,
+                                 const RankOwned& rank_owned, const WorkPhase& phase);
+/// For any ids. Each peer sends those that it has met.
+Column<Rank> rank_through_mentions(Cluster& cluster, const UnorderedIds& local,
+                                   const RankOwned& rank_owned, const WorkPhase& phase);
 
 }  // namespace trilith

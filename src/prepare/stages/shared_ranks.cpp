@@ -12,9 +12,7 @@ std::vector<uint32_t> possible_degrees(Cluster& cluster, std::span<const RankOrd
     for (const auto [degree, vertices] : own) {
         if (degree >= RankOrder::kLargeDegree) large.push_back(degree);
     }
-    std::vector<uint32_t> all;
-    for (const auto& theirs : cluster.gather(large))
-        all.insert(all.end(), theirs.begin(), theirs.end());
+    std::vector<uint32_t> all = cluster.concatenate(large);
     std::ranges::sort(all, std::greater());
     all.erase(std::unique(all.begin(), all.end()), all.end());
     for (uint32_t degree = RankOrder::kLargeDegree - 1; degree > 0; --degree) all.push_back(degree);
@@ -40,11 +38,13 @@ struct Interleaving {
 
 SharedRanks::SharedRanks(Cluster& cluster, const UnorderedIds& local, const WorkPhase& phase)
     : cluster_(cluster) {
-    const auto vertices = cluster.holds_for_all(!local.ids)
-                              ? own_by_ranges(cluster, local.degrees, phase)
-                              : own_by_mentions(cluster, local, phase);
-    owned_ = vertices->owned;
-    ranks_ = vertices->answer(ranks_of(owned_.degrees, place_runs(), phase.pages()), phase);
+    const auto rank_owned = [&](UnorderedIds owned) {
+        owned_ = std::move(owned);
+        return ranks_of(owned_.degrees, place_runs(), phase.pages());
+    };
+    ranks_ = cluster.holds_for_all(!local.ids)
+                 ? rank_through_ranges(cluster, local.degrees, rank_owned, phase)
+                 : rank_through_mentions(cluster, local, rank_owned, phase);
 }
 
 // Returns the order that gives out the ranks of the owned vertices.

@@ -15,6 +15,12 @@ inline uint64_t sample_stride(const Cluster& cluster, uint64_t all_rows) {
     return all_rows / std::max(kSampled, kLeastByPeer * cluster.size()) + 1;
 }
 
+/// A record for KeyCuts, with a range for each peer. The ends of the sampled rows are ranks.
+template <class Keys>
+std::string cuts_among(Cluster& cluster, const Keys& keys, std::span<const SampledRow> sample) {
+    return record_of(cut_evenly(cluster.size(), cluster.concatenate(possible_cuts(keys, sample))));
+}
+
 /// All peers call this with the same cuts. Each key that `add_keys` makes is sent to the peer that
 /// has its range. Returns the drain of this peer's sorter, which is made once the messages have
 /// taken their memory.
