@@ -65,8 +65,8 @@ public:
 
 private:
     bool deals_for(uint64_t readers) const;
-    uint64_t run_dealt(const OrientedGraph& graph, const WorkPhase& phase, TriangleSink& sink,
-                       const Portion& portion);
+    uint64_t run_among_peers(const OrientedGraph& graph, const WorkPhase& phase, TriangleSink& sink,
+                             const Portion& portion, uint64_t enough);
     void choose_and_run(ChunkLoop& loop);
 
     const KernelType& kernel_;
