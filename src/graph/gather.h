@@ -7,14 +7,6 @@
 
 namespace trilith {
 
-/// join(rank, position) for each of `ranks`, ascending, so that a column can be read in one pass.
-inline Buffer<uint64_t> in_rank_order(std::span<const Rank> ranks, const Budget& budget) {
-    Buffer<uint64_t> keys(budget, ranks.size());
-    for (size_t i = 0; i < ranks.size(); ++i) keys[i] = join(ranks[i], i);
-    sort_keys(keys);
-    return keys;
-}
-
 class Gather {
 public:
     /// Loads the column if it is a fair part of `bytes`.
@@ -34,9 +26,12 @@ public:
             for (size_t i = 0; i < ranks.size(); ++i) values[i] = values_[ranks[i]];
             return;
         }
+        // In the order of the ranks, the column is read in one pass.
+        const Buffer<uint64_t> keys(budget, ranks.size());
+        for (size_t i = 0; i < ranks.size(); ++i) keys[i] = join(ranks[i], i);
+        sort_keys(keys);
         ColumnReader<uint32_t> reader(column_);
-        for (const uint64_t key : in_rank_order(ranks, budget))
-            values[low_half(key)] = reader[high_half(key)];
+        for (const uint64_t key : keys) values[low_half(key)] = reader[high_half(key)];
     }
 
 private:

@@ -14,7 +14,10 @@ using Steps = std::array<Step, 3>;
 inline constexpr TriadSet kAllTimedTypes = (1U << kTimedTypeNames.size()) - 1;
 
 /// No name stands for all. Throws a UsageError for an unknown one.
-TriadSet timed_types_named(std::span<const std::string> names);
+inline TriadSet timed_types_named(std::span<const std::string> names) {
+    constexpr TriadSet kCyclic = 0b11;
+    return types_named(names, kTimedTypeNames, kCyclic);
+}
 
 constexpr Steps steps_of_type(size_t type) {
     Steps steps{};

@@ -32,33 +32,21 @@ void count_larger_ends(std::span<const char> some, RangeWalk& walk, size_t range
     });
 }
 
-class StrideSampler {
-public:
-    StrideSampler(RowSample& sample, DealtRows rows) : sample_(sample), rows_(rows) {}
-
-    void offer(std::span<const char> some, size_t range) {
-        const uint64_t count = some.size() / rows_.row_bytes();
-        const uint64_t first = seen_.fetch_add(count);
-        const uint64_t stride = sample_.stride;
-        for (uint64_t step = first / stride; step * stride < first + count; ++step) {
-            const uint64_t at = step * stride + scramble(step) % stride - first;
-            if (at >= count) continue;
-            const char* row = &some[at * rows_.row_bytes()];
-            const std::lock_guard lock(mutex_);
-            sample_.rows.push_back({{narrow((range << rows_.range_bits()) + rows_.offset_of(row)),
-                                     rows_.other_of(row)},
-                                    rows_.has_tails() ? rows_.tail_of(row) : RowTail()});
-        }
-    }
-
-private:
-    RowSample& sample_;
-    DealtRows rows_;
-    std::atomic<uint64_t> seen_ = 0;
-    std::mutex mutex_;
-};
-
 }  // namespace
+
+void RowSample::offer(std::span<const char> some, const DealtRows& rows, size_t range) {
+    const uint64_t count = some.size() / rows.row_bytes();
+    const uint64_t first = seen_.fetch_add(count);
+    for (uint64_t step = first / stride_; step * stride_ < first + count; ++step) {
+        const uint64_t at = step * stride_ + scramble(step) % stride_ - first;
+        if (at >= count) continue;
+        const char* row = &some[at * rows.row_bytes()];
+        const std::lock_guard lock(mutex_);
+        sampled_.push_back(
+            {{narrow((range << rows.range_bits()) + rows.offset_of(row)), rows.other_of(row)},
+             rows.has_tails() ? rows.tail_of(row) : RowTail()});
+    }
+}
 
 Column<Rank> ranks_of(const Column<uint32_t>& degrees, RankOrder order, Pages& pages) {
     ColumnWriter<Rank> ranks(pages);
@@ -85,8 +73,6 @@ UnorderedIds rank_by_degrees(Column<uint32_t> degrees, std::optional<Ids> ids) {
 UnorderedIds rank_vertices(const NumberedRows& numbered, EdgeRows::ByRange& dealt,
                            const WorkPhase& phase, bool are_all, RowSample* sample) {
     RangeWalk walk(dealt, numbered, 1, 0, phase);
-    std::optional<StrideSampler> sampler;
-    if (sample != nullptr) sampler.emplace(*sample, walk.rows());
     const size_t row_bytes = walk.rows().row_bytes();
     const auto degrees = std::make_shared<Spool>(phase.pages());
     DegreeCounter counter(walk.table_of(0), walk.rows().range_bits(), phase,
@@ -97,7 +83,7 @@ UnorderedIds rank_vertices(const NumberedRows& numbered, EdgeRows::ByRange& deal
         if (range > walk.first_range()) counter.clear();
         walk.for_own_rows(range, Afterwards::kKeep, [&](unsigned thread, auto some) {
             counter.count(thread, some, row_bytes);
-            if (sampler) sampler->offer(some, range);
+            if (sample != nullptr) sample->offer(some, walk.rows(), range);
             if (walk.are_undealt()) {
                 counter.count(thread, some.subspan(sizeof(uint32_t)), row_bytes);
             } else {

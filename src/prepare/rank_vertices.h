@@ -20,10 +20,19 @@ struct SampledRow {
     Pair ends;
     RowTail tail;
 };
-/// About one row in `stride` is put here on the way.
-struct RowSample {
-    uint64_t stride;
-    std::vector<SampledRow> rows = {};
+/// Keeps about one row in `stride`, of those that any thread offers it.
+class RowSample {
+public:
+    explicit RowSample(uint64_t stride) : stride_(stride) {}
+
+    void offer(std::span<const char> some, const DealtRows& rows, size_t range);
+    std::vector<SampledRow> take() { return std::move(sampled_); }
+
+private:
+    uint64_t stride_;
+    std::atomic<uint64_t> seen_ = 0;
+    std::mutex mutex_;
+    std::vector<SampledRow> sampled_;
 };
 
 /// The order stays empty unless the rows are all of the graph's.

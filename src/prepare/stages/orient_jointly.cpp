@@ -135,9 +135,9 @@ private:
             counted_ = std::move(*stored);
             return;
         }
-        RowSample sample{sample_stride(cluster_, all_.rows)};
+        RowSample sample(sample_stride(cluster_, all_.rows));
         counted_.ids = rank_vertices(rows_, *dealt_, phase_, cluster_.is_alone(), &sample);
-        counted_.sample = std::move(sample.rows);
+        counted_.sample = sample.take();
         if (checkpoint != nullptr) store_degrees(*checkpoint, counted_);
     }
 
