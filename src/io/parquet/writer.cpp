@@ -4,6 +4,7 @@
 
 #include "io/parquet/codecs.h"
 #include "io/parquet/encodings.h"
+#include "runtime/mentions.h"
 #include "trilith/settings.h"
 
 namespace trilith::parquet {
