@@ -1,6 +1,5 @@
 #include "prepare/dictionary.h"
 
-#include "prepare/id_sorter.h"
 #include "storage/scatter.h"
 
 namespace trilith {
@@ -45,9 +44,10 @@ uint64_t take_mention(const char*& at, Name& id) {
 }
 
 // Numbers the mentions of one bucket. Returns the most memory that the table would have needed.
-template <class Key, class Sorter>
+template <class Key>
 size_t number_mentions(Buckets& buckets, size_t bucket, Buckets::Readers& reader,
-                       Numbering<Key>& table, unsigned thread, Epochs& links, Sorter& sorter) {
+                       Numbering<Key>& table, unsigned thread, Epochs& links,
+                       IdSorter<Key>& sorter) {
     constexpr size_t kStep = Numbering<Key>::kStep;
     size_t needed = 0;
     const auto end_epoch = [&] {
@@ -168,8 +168,7 @@ void Dictionary<Key>::end_adding() {
 
 // The buckets are much alike, so the first tells how many threads can each hold a table.
 template <class Key>
-template <class Sorter>
-void Dictionary<Key>::drop_repeats(Epochs& links, Sorter& sorter, const WorkPhase& phase) {
+void Dictionary<Key>::drop_repeats(Epochs& links, IdSorter<Key>& sorter, const WorkPhase& phase) {
     const size_t bytes = phase.bytes();
     const size_t batch_bytes = Buckets::batch_bytes_for(bytes, phase.threads());
     const size_t own_bytes = 2 * batch_bytes + Epochs::kPendingBytes;

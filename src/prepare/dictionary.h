@@ -13,6 +13,7 @@
 #include <optional>
 
 #include "prepare/epochs.h"
+#include "prepare/id_sorter.h"
 #include "prepare/numbered_rows.h"
 #include "prepare/numbering.h"
 #include "storage/workspace.h"
@@ -44,8 +45,7 @@ private:
     void make_buckets(size_t count);
     void end_epoch(unsigned thread);
     void end_adding();
-    template <class Sorter>
-    void drop_repeats(Epochs& links, Sorter& sorter, const WorkPhase& phase);
+    void drop_repeats(Epochs& links, IdSorter<Key>& sorter, const WorkPhase& phase);
     Column<uint32_t> ordinals_of_tags(Ids& ids, bool are_signed, const WorkPhase& phase);
     std::unique_ptr<EdgeRows> translate(const Column<uint32_t>& ordinals, const WorkPhase& phase);
 

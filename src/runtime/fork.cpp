@@ -19,16 +19,12 @@ void end_fork() { forking.unlock(); }
 
 }  // namespace
 
-std::unique_lock<std::mutex> hold_off_forks() {
+uint64_t count_of_forks() {
     [[maybe_unused]] static const bool is_registered = [] {
         if (pthread_atfork(begin_fork, end_fork, end_fork) != 0) throw std::bad_alloc();
         return true;
     }();
-    return std::unique_lock(forking);
-}
-
-uint64_t count_of_forks() {
-    const auto lock = hold_off_forks();
+    const std::lock_guard lock(forking);
     return forks;
 }
 

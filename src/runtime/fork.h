@@ -10,9 +10,6 @@
 
 namespace trilith {
 
-/// No thread forks while this is held.
-std::unique_lock<std::mutex> hold_off_forks();
-
 /// It changes with every fork, in the parent and in the child.
 uint64_t count_of_forks();
 

@@ -145,20 +145,11 @@ private:
     PreparedGraph sort(const Keys& keys) {
         using Key = typename Keys::Key;
         const RankOrder& order = shared_ ? shared_->order() : counted_.ids.order;
-        Column<uint32_t> entries = shared_ ? shared_->take_ranks()
-                                   : goes_stepwise()
-                                       ? ranks_of(counted_.ids.degrees, order, phase_.pages())
-                                       : counted_.ids.degrees;
-        if (!shared_ && !goes_stepwise()) counted_.sample = {};
-        replace_ordinals_by_ranks(counted_.sample, entries);
-        if (stored_.cuts.empty()) stored_.cuts = cuts_among(cluster_, keys, counted_.sample);
-        if (goes_stepwise()) {
-            dealt_ = nullptr;
-            rows_.rows.reset();
-            stored_ = StepwiseSort(keys, counted_, stored_, *preparation_.checkpoint,
-                                   preparation_.workspace)
-                          .run(entries, rows_.attributes);
-        }
+        Column<uint32_t> entries = shared_ ? shared_->take_ranks() : counted_.ids.degrees;
+        const auto sample = shared_ ? counted_.sample : std::span<SampledRow>();
+        replace_ordinals_by_ranks(sample, entries);
+        if (stored_.cuts.empty()) stored_.cuts = cuts_among(cluster_, keys, sample);
+        if (goes_stepwise()) sort_stepwise(keys);
         if (stored_.has_all) preparation_.checkpoint->free_blocks(Work::kDealtKeys);
         counted_.sample = {};
         const KeyCuts<Key> cuts(stored_.cuts);
@@ -190,6 +181,19 @@ private:
         const uint64_t loops = cluster_.sum(stored_.loops);
         graph.totals = {order.ranks(), edges, loops - all_.declarations, all_.rows - loops - edges};
         return graph;
+    }
+
+    // It sorts from the checkpoint's rows, and leaves all sorted keys there.
+    template <class Keys>
+    void sort_stepwise(const Keys& keys) {
+        const Column<Rank> ranks =
+            ranks_of(counted_.ids.degrees, counted_.ids.order, phase_.pages());
+        replace_ordinals_by_ranks(counted_.sample, ranks);
+        dealt_ = nullptr;
+        rows_.rows.reset();
+        stored_ =
+            StepwiseSort(keys, counted_, stored_, *preparation_.checkpoint, preparation_.workspace)
+                .run(ranks, rows_.attributes);
     }
 
     uint64_t even_share() const { return divide_up(all_.rows, cluster_.size()); }
