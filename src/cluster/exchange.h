@@ -27,7 +27,8 @@ public:
                 send(to);
             return std::exchange(open.next, open.next + bytes);
         }
-        /// For a thread that may go on for long without filling a message.
+        /// Takes in the messages that have arrived. A thread must call it now and then if it may go
+        /// on for long without filling a message.
         void take_arrivals();
 
     private:

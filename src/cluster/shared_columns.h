@@ -48,7 +48,7 @@ std::vector<std::shared_ptr<Spool>> exchange_in_order(
     Cluster& cluster, const WorkPhase& phase, size_t record_bytes,
     const std::function<void(Exchange::Sender&)>& send);
 
-/// Part of a column that is the parts of all peers in their order.
+/// One peer's part of a column. The whole column is the parts of all peers in their order.
 template <class T>
 struct BlockShare {
     Column<T> values;

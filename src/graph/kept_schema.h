@@ -7,7 +7,7 @@ namespace trilith {
 
 /// Empty if there is nothing to remember.
 std::string schema_of(const KeptCells& kept);
-/// It has no records yet.
+/// The result has its columns, and no records yet.
 KeptCells kept_of_schema(const Column<char>& schema, std::string_view file_name);
 
 }  // namespace trilith

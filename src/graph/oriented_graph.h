@@ -37,7 +37,8 @@ struct OrientedGraph {
     Column<uint64_t> offsets;
     Column<Rank> targets;
     size_t longest_list = 0;
-    /// Set for lists from a file, which are checked before a kernel relies on them.
+    /// The name of the file that the lists come from, if any. Such lists are checked before a
+    /// kernel relies on them.
     std::string source;
     /// Set if only some triangles are wanted.
     struct Choice;

@@ -36,7 +36,7 @@ void with_width(uint64_t width, const Use& use) {
     if (width == 8) use(uint64_t{});
 }
 
-// Only the base and the width.
+// The entry has only its base and its width.
 template <class T>
 BlockEntry entry_for(std::span<const T> values) {
     using Unsigned = std::make_unsigned_t<T>;

@@ -23,7 +23,7 @@ public:
                 : attributes_.has_values() ? ValueKind::kSigned
                                            : ValueKind::kNone) {}
 
-    /// The rest holds the folded edges of the slices.
+    /// The sorter gets this much, and the rest holds the edges that are folded from its slices.
     static size_t sorting_bytes(size_t bytes) { return bytes / 3 * 2; }
     EqualKeys equal_keys() const {
         return attributes_.has_values() &&
@@ -68,11 +68,11 @@ struct Unfoldable {
     ValueKind kind;
 };
 
-/// The id of an ordinal as a message has it, after a text that sorts as the ids do.
+/// Two texts for an id: one that sorts as the ids do, and one to show in a message.
 using QuotedId = std::array<std::string, 2>;
 QuotedId quote_id(const std::optional<Ids>& ids, uint64_t ordinal);
 
-/// Says so in the user's terms.
+/// Throws an InputError that names the edge by its ids, and says which options would help.
 [[noreturn]] void fail_to_fold(const Unfoldable& fault, const Attributes& attributes,
                                std::array<QuotedId, 2> ends);
 [[noreturn]] void fail_to_fold(const Unfoldable& fault, const Attributes& attributes,

@@ -39,7 +39,8 @@ void add_converted(Sink& sink, unsigned thread, std::span<const From> edges, con
 
 }  // namespace
 
-// Names come before any numeric row, but a wide id may come after many.
+// A third of the memory is kept for a dictionary, since an id wider than 32 bits may come after
+// many rows. Names need none kept, as they are announced before the first row.
 Collector::Collector(const WorkPhase& phase, unsigned threads, const Attributes& attributes)
     : phase_(phase),
       threads_(threads),

@@ -29,7 +29,7 @@ void put_mention(Buckets::Writer& buckets, size_t bucket, uint64_t tag, Name id)
     copy_loosely<Buckets::kSlackBytes>(store(to, tag << kBitsBelowTag | id.size()), id);
 }
 
-// Both return the word of a link, without its number.
+// Both read one mention, and return the word of its link, still without the id's number.
 uint64_t take_mention(const char*& at, Id& id) {
     const auto words = load<std::array<uint64_t, 2>>(std::exchange(at, at + 2 * sizeof(Id)));
     id = words[1];

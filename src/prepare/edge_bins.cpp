@@ -8,7 +8,8 @@
 namespace trilith {
 namespace {
 
-// As a BinMemory has them. A bin has no more cones than the sum of their degrees.
+// The three arrays of a BinMemory. That for the cones is counted by the edges too, since a bin has
+// no more cones than the sum of their degrees.
 constexpr size_t kBytesPerOrderedEdge = sizeof(uint64_t) + 2 * sizeof(uint32_t);
 
 // Bins are made of cells of ranks. A cell is at most a 1024th as wide as the ranks before it, whose
@@ -57,7 +58,7 @@ uint32_t filled_bytes_of_block(const EdgeBins::Plan& plan) {
     return narrow((plan.block_bytes - sizeof(uint64_t)) / plan.record.bytes * plan.record.bytes);
 }
 
-// Of the two blocks from which a run is written.
+// The size of each of the two blocks from which a run is written.
 size_t run_block_bytes(const EdgeBins::Plan& plan) {
     return std::min(plan.writer_bytes / 32, 256 * kKiB);
 }

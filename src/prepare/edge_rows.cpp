@@ -118,7 +118,8 @@ void EdgeRows::add(unsigned thread, std::span<const Pair> rows, const RowTail* t
     uint32_t greatest = 0;
     uint32_t least = UINT32_MAX;
     for (const Pair& row : rows) greatest = std::max({greatest, row[0], row[1]});
-    // It matters only where the rows are a share that leaves out many of the first ordinals.
+    // The least ordinal is tracked only while it is large, as in a peer's share of sorted input. It
+    // is kept inverted, so that `raise_to` lowers it.
     if (constexpr uint32_t kFew = 64 * kKiB; ~inverted_least_ >= kFew) {
         for (const Pair& row : rows) least = std::min({least, row[0], row[1]});
         raise_to(inverted_least_, least < kFew ? UINT32_MAX : ~least);

@@ -30,7 +30,7 @@ public:
     /// No ordinal is below this.
     uint32_t least() const { return size_ == 0 ? 0 : ~inverted_least_; }
     uint32_t greatest() const { return greatest_; }
-    /// Whether some rows were dealt for a step that has all the memory.
+    /// Whether rows were dealt as they arrived. Their ranges suit a phase that has all the memory.
     bool has_dealt() const { return dealt_ != nullptr; }
 
     /// Passes on all rows, in no order.
@@ -60,7 +60,7 @@ private:
         std::optional<Buckets::Writer> dealing;
     };
     bool can_keep_dealt(uint64_t ordinals, size_t bytes) const;
-    /// Sorted input shows its great ordinals late.
+    /// Whether the greatest ordinal has doubled lately, as it keeps doing in sorted input.
     bool are_still_growing() const { return size_at_last_doubling_ > size_ / 8; }
     bool should_deal();
     void begin_dealing(uint32_t greatest);

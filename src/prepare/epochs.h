@@ -1,5 +1,6 @@
-// Items that speak of ids by the numbers of a table that is now and then emptied. Each filling of
-// the table is an epoch. Once it is known what the numbers stand for, the items are read back.
+// Stores items that refer to ids by their numbers in a hash table, which is emptied whenever it is
+// full. Each filling of the table is an epoch. The items are read back once it is known what the
+// numbers of each epoch stand for.
 #pragma once
 
 #include <atomic>

@@ -19,10 +19,10 @@ struct NumberedRows {
     /// The self-loops that only stand for a vertex without edges.
     uint64_t declarations = 0;
     Attributes attributes = {};
-    /// Those of all tails together.
+    /// The flags of all rows' tails, ORed together.
     uint8_t value_flags = 0;
     TimeScale time_scale = {};
-    /// Of rows that were read, whose scale follows from it.
+    /// Set for rows that were read from an input. `time_scale` follows from it.
     TimeRange times = {};
     ReadRecords records = {};
 };

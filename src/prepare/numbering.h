@@ -101,7 +101,8 @@ public:
     }
 
     void clear() {
-        // What one filling has touched of the entries, and the next of the text, would add up.
+        // Memory stays resident once touched. If one filling has touched many entries and another
+        // much text, both buffers are made anew, since together they would pass the budget.
         most_text_ = std::max(most_text_, text_size());
         most_size_ = std::max(most_size_, size_);
         if (kAreNames && most_text_ + most_size_ * kBytesPerId > bytes_ / 8 * 9 + kMaxNameBytes)

@@ -35,13 +35,13 @@ struct alignas(kCacheLine) DegreePiece {
     void replace_degrees_by_ranks() const;
 };
 
-/// It outlives the phase that makes it, so each call is given the threads of its own phase.
+/// The histogram. It outlives the phase that makes it, so it is given threads with each call.
 class RankOrder {
 public:
     /// Few vertices have this degree or more.
     static constexpr uint32_t kLargeDegree = 16384;
 
-    /// First it must see every degree.
+    /// Every degree must be counted before `close`.
     void count(std::span<uint32_t> degrees, Threads threads);
     void count(uint32_t degree, uint32_t vertices) { next_of(degree) += vertices; }
     void close();

@@ -35,13 +35,13 @@ private:
     std::vector<SampledRow> sampled_;
 };
 
-/// The order stays empty unless the rows are all of the graph's.
+/// Counts the degrees. The order stays empty unless these `are_all` the rows of the graph.
 UnorderedIds rank_vertices(const NumberedRows& numbered, EdgeRows::ByRange& dealt,
                            const WorkPhase& phase, bool are_all, RowSample* sample);
-/// For degrees that are known.
+/// The same for degrees that have been counted already.
 UnorderedIds rank_by_degrees(Column<uint32_t> degrees, std::optional<Ids> ids);
 
-/// By ordinal.
+/// The rank of each ordinal.
 Column<Rank> ranks_of(const Column<uint32_t>& degrees, RankOrder order, Pages& pages);
 
 /// It takes a pass over the degrees.

@@ -53,7 +53,7 @@ public:
     /// Takes `share` until the part and all that draws on it are gone. A part that cannot work in
     /// less than `least`, such as one block or one list, has the difference from the reserve.
     Budget split(size_t share, size_t least = 0) const;
-    /// All that is left.
+    /// Splits off all that is left, or `least` if that is more.
     Budget at_least(size_t least) const { return split(bytes(), least); }
     /// For a need that does not shrink with the budget. It leaves some for the other needs.
     Budget set_aside(size_t need) const { return split(std::min(need, bytes() / 3 * 2), need); }

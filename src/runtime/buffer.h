@@ -46,13 +46,13 @@ public:
     Buffer(const Budget& budget, size_t size, Use use = Use::kAny)
         : Buffer(size, use, budget.spend(less(size * sizeof(T), kBufferSlack))) {}
 
-    /// For one whose size does not follow the budget or the graph.
+    /// A buffer without a budget, whose size depends neither on the budget nor on the graph.
     static Buffer small(size_t size) {
         if (size * sizeof(T) > kSmallBufferBytes) throw std::logic_error("a buffer lacks a budget");
         return {size, Use::kAny, {}};
     }
 
-    /// For an owner that holds a Budget for as much as it fills of several buffers.
+    /// A buffer that is not charged, since its owner holds a Budget for the part that gets filled.
     static Buffer prepaid(size_t size) { return {size, Use::kPart, {}}; }
 
     Buffer(Buffer&& other) noexcept { *this = std::move(other); }

@@ -47,8 +47,8 @@ public:
     void read_ahead(uint64_t offset, uint64_t bytes) const;
     /// Starts the disk on these bytes, so that a later sync has little left to wait for.
     void start_flushing(uint64_t offset, uint64_t bytes) const;
-    /// Only those that are on the disk. Pages that were just freed are much quicker to get than
-    /// others, above all in a virtual machine.
+    /// Drops only pages that are on the disk already. Pages that were just freed are much quicker
+    /// to get than others, above all in a virtual machine.
     void drop_from_cache(uint64_t offset, uint64_t bytes) const;
     /// Lets a pipe hold more, so that its two ends wait for each other less often.
     void widen_pipe() const;
@@ -64,11 +64,12 @@ private:
 /// A file in `directory` that has no name, or nothing where the file system cannot do that.
 std::optional<File> create_unnamed(const std::string& directory, const std::string& name);
 
-// It is no fault if these two have been done already.
+// These two succeed if the directory exists already, or the file does not.
 void create_directory(const std::string& path);
 void remove_file(const std::string& path);
 std::vector<std::string> names_in(const std::string& directory);
-/// Makes its names last. Not every file system can, and the files are whole either way.
+/// Makes the directory's entries durable. Not every file system can, and the files are whole either
+/// way.
 void sync_directory(const std::string& path) noexcept;
 
 }  // namespace trilith

@@ -26,14 +26,15 @@ public:
     static constexpr size_t kEfficientSegmentBytes = 16 * kKiB;
     static constexpr size_t kMostSegmentBytes = 256 * kKiB;
     static constexpr size_t kMostBatchBytes = kMiB;
-    /// Each bucket has some bookkeeping that no step pays for.
+    /// This bounds the bookkeeping of the buckets, which is not charged to the budget.
     static constexpr size_t kMostBuckets = 8192;
 
     /// One thread's buffers.
     class alignas(kCacheLine) Writer {
     public:
-        /// It is offered the records of each segment, which are stored unless it returns true. It
-        /// may add to the buckets whose records it never takes.
+        /// It is offered the records of each full segment, and returns true if it has taken them,
+        /// so that they are not stored. It may itself add records, but only to buckets that it
+        /// never takes from.
         using Divert = std::function<bool(size_t bucket, std::string_view records)>;
 
         Writer(Buckets& buckets, const Budget& budget, Divert divert = nullptr);

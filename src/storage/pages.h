@@ -71,7 +71,7 @@ public:
     void close_pool();
     /// No page may be used after this.
     void close_files(Team& team) noexcept { files_->close(team); }
-    /// As a call of the host begins.
+    /// To be called as each call of the host begins, since the host may have forked.
     void notice_forks();
     /// Between calls of the host, nothing is expected and no I/O thread runs.
     void rest() noexcept;

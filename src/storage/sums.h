@@ -16,7 +16,7 @@ class Sums {
     };
 
 public:
-    /// One thread's way in. A small cache merges the additions to the counters that are hit most.
+    /// One thread's additions. A small cache merges those to the counters that are hit most.
     class alignas(kCacheLine) Adder {
     public:
         Adder(UpdatedArray<T>& array, unsigned thread, const Budget& budget, size_t cached)

@@ -16,7 +16,8 @@ struct Scope {
     Rank first_cone = 0;
     /// The loop may stop early once it has found so many.
     uint64_t enough = UINT64_MAX;
-    /// Ascending. The cones from the first of these to the second are not read, and so on.
+    /// Ascending, and some may be equal. The cones from the first of these to the second are not
+    /// read, nor those from the third to the fourth, and so on.
     std::vector<Rank> skipped_cones = {};
     /// Ascending. A chunk begins at each.
     std::span<const Rank> chunk_cuts = {};
@@ -34,7 +35,8 @@ public:
     const Needs& needs() const { return needs_; }
     const KernelType& kernel_type() const { return kernel_type_; }
     Rank first_cone() const { return scope_.first_cone; }
-    /// No band has cones of both kinds.
+    /// Whether the Scope skips the cone. Bands are cut so that this holds for all their cones or
+    /// none.
     bool skips(uint64_t cone) const {
         const std::vector<Rank>& bounds = scope_.skipped_cones;
         return (std::ranges::upper_bound(bounds, cone) - bounds.begin()) % 2 != 0;

@@ -10,7 +10,7 @@ namespace {
 // The first rounds are short, so that rows flow early. Each is this many times the one before.
 constexpr uint64_t kRoundGrowth = 32;
 
-// Of an edge; see WorkRates.
+// The work of dealing one edge, in the unit of WorkRates.
 constexpr uint64_t kWorkOfDealing = 4;
 
 class Dealing {

@@ -16,7 +16,7 @@ DealPlan plan_dealing(const ChunkLoop& loop, size_t chunks);
 /// The scratch space that the next round may fill. It is 0 if there is too little to be of use.
 uint64_t round_bytes(const ChunkLoop& loop, const DealPlan& plan);
 
-/// What finds no scratch space is scanned.
+/// Cones for which there is no scratch space are scanned instead.
 void run_deal(ChunkLoop& loop);
 
 }  // namespace trilith

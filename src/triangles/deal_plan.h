@@ -1,4 +1,4 @@
-// How dealing divides the memory of a chunk, which it has since none is loaded.
+// How dealing divides its memory. It has that of a chunk, since no chunk is loaded meanwhile.
 #pragma once
 
 #include "triangles/list_plan.h"
@@ -6,7 +6,8 @@
 namespace trilith {
 
 struct DealPlan {
-    /// Each has a buffer for every chunk, so there are fewer where more would multiply the passes.
+    /// Each thread has a buffer for every chunk, so fewer are used where more would multiply the
+    /// passes.
     Threads threads;
     BandLimits band;
     size_t chunks_at_once;

@@ -15,7 +15,7 @@ struct ListPlan {
     /// What a block would have, if the kernel kept no cones.
     size_t edges_per_thread;
     BandLimits chunk;
-    /// The measure of what further threads cost in passes over the graph.
+    /// What a chunk would have with two threads. More threads shrink it, and so add passes.
     size_t chunk_bytes_on_two_threads;
     size_t table_bytes;  ///< Of its blocks.
     /// All that it takes. It is more than it was given only if that was next to nothing.

@@ -30,8 +30,8 @@ struct QueryPart {
 std::vector<QueryPart> plan_query(const LabelledQuery& query, const Lister& lister,
                                   const WorkPhase& phase);
 
-/// How many labels are worth keeping in memory for one of so many shares of the rows, each of which
-/// spells them anew. They are never all.
+/// How many labels are worth keeping in memory when the rows are listed in that many shares, each
+/// of which spells its labels anew. It is never more than half of them.
 Rank labels_worth_keeping(const OrientedGraph& lists, uint64_t shares);
 
 /// Filling a large budget would take longer than finding a few rows.

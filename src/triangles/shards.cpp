@@ -43,7 +43,8 @@ std::vector<SampledEdge> sample_edges(const OrientedGraph& graph) {
 
 uint64_t probes_of_list(SampledEdge edge) { return edge.before; }
 
-// The first hubs are met by rows of bits. A later one is sent a long cone for few visits.
+// Visits to the first hubs are cheap, since they compare rows of bits. Those to later pivots cost
+// more, since a long cone is dealt there for only a few visits.
 uint64_t probes_of_dealt_cone(SampledEdge edge) {
     constexpr uint64_t kRanksPerProbe = 64;
     return std::min<uint64_t>(2 * uint64_t{edge.before},

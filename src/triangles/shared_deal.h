@@ -27,7 +27,7 @@ public:
     /// All peers deal, until all cones are dealt or one peer's scratch space is full.
     void deal(ChunkLoop& loop);
     bool has_dealt_all() const { return std::ranges::equal(next_, std::span(shares_).subspan(1)); }
-    /// As a Scope skips them.
+    /// The cones that have been dealt, in the form of Scope::skipped_cones.
     std::vector<Rank> dealt_cones() const;
 
     /// Where the buckets' pivots begin, and where the last one's end.

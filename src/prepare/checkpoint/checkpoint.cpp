@@ -38,7 +38,8 @@ Checkpoint::Checkpoint(std::string directory, WorkIdentity identity, unsigned pe
     constexpr size_t kLeastBytes = SegmentWriter::kParts * kBlockAlignment;
     constexpr size_t kUsefulBytes = 16 * kMiB;
     const size_t bytes = std::bit_floor(std::clamp(phase.bytes() / 8, kLeastBytes, kUsefulBytes));
-    // Its own threads have stacks, and the others hold a block on theirs.
+    // This pays for stacks: those of the threads that write and sync, and a StoredBlock on that of
+    // each worker.
     of_threads_ = phase.budget().set_aside(
         std::min(phase.bytes() / 8, (phase.threads() + 4) * kSmallBufferBytes));
     memory_ = BlockBuffer(phase.budget().set_aside(bytes), bytes);
@@ -47,7 +48,7 @@ Checkpoint::Checkpoint(std::string directory, WorkIdentity identity, unsigned pe
                            S_IRUSR | S_IWUSR);
     try {
         find_segments();
-        // It would speak of work that this run is about to replace.
+        // A mark left by an earlier run would point to work that this run is about to replace.
         remove_finish_mark(directory_);
     } catch (...) {
         unlink(lock_.name().c_str());
@@ -140,7 +141,7 @@ void Checkpoint::free_blocks(Work work) {
     std::vector<std::pair<std::string, uint64_t>> bodies;
     for (const size_t segment : segments_of(work))
         bodies.emplace_back(path_of(segment), segments_[segment].body_bytes);
-    // Where the file system cannot do this, they stay until the end.
+    // Where the file system cannot punch holes, the blocks stay until the checkpoint is emptied.
     const auto punch = [bodies](std::deque<std::future<void>> earlier) {
         for (auto& sync : earlier) sync.get();
         for (const auto& [path, bytes] : bodies) {
@@ -267,7 +268,7 @@ void Checkpoint::clear(Threads threads) {
         held.emplace_back(open(path_of(i).c_str(), O_RDONLY | O_CLOEXEC), "");
     remove_from(0);
     remove_file(open_path_);
-    // Those of ranks that an earlier run had, and this one has not.
+    // An earlier run may have had more peers, whose files nobody else would remove.
     if (peer_ == 0) remove_checkpoint_files(directory_);
     remove_file(lock_.name());
     lock_ = {};

@@ -40,7 +40,7 @@ public:
     /// Whether an earlier run has left any work.
     bool is_resumed() const { return is_resumed_; }
 
-    /// Their numbers in the chain.
+    /// The numbers of the segments that hold this work, rising.
     std::vector<size_t> segments_of(Work work) const;
     bool has(Work work) const { return !segments_of(work).empty(); }
     template <class Note>
@@ -61,7 +61,7 @@ public:
     /// Removes this work, and all that comes after it.
     void drop(Work work);
 
-    /// As in OrderedSteps, for blocks.
+    /// What is done with each block that is read back. The steps run as those of OrderedSteps do.
     struct BlockSteps {
         std::function<void(unsigned thread, const StoredBlock& block)> work;
         std::function<void(unsigned thread)> give = [](unsigned) {};
@@ -72,7 +72,7 @@ public:
                 Shard stretch = {});
     void replay_at(size_t segment, std::span<const uint64_t> offsets, Threads threads,
                    const BlockSteps& steps);
-    /// Reads everything, and drops what is damaged with a warning.
+    /// Reads all blocks. The first damaged segment and all later ones are dropped, with a warning.
     void check(Threads threads);
 
     /// Waits for the disk, and frees its memory. No further segment may be begun.

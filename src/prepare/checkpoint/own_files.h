@@ -14,7 +14,7 @@ inline constexpr std::string_view kCheckpointPrefix = "trilith-checkpoint-";
 inline constexpr std::string_view kMarkName = "trilith-checkpoint-finished";
 inline constexpr std::string_view kUnsyncedOutputName = "trilith-checkpoint-output";
 
-/// One that exists keeps its permissions.
+/// A directory that exists already keeps its permissions.
 void create_private_directory(const std::string& path);
 bool is_private_directory(const std::string& path);
 /// Creates the file if need be, and follows no link.
@@ -23,9 +23,9 @@ File open_private_file(const std::string& path, int flags);
 /// The number of a segment, from what follows the peer's number and a dot in its name.
 std::optional<size_t> segment_number(std::string_view ending);
 
-/// One that a run will create, and those that it may replace or remove.
+/// The path of a lock that every run creates, and of all files that a run may replace or remove.
 std::vector<std::string> checkpoint_paths(const std::string& directory);
-/// The segments and locks of all peers, whoever holds those.
+/// Removes the segments and locks of all peers, even where another process holds a lock.
 void remove_checkpoint_files(const std::string& directory);
 void remove_finish_mark(const std::string& directory);
 

@@ -12,7 +12,7 @@ public:
     RowLog(EdgeSink& next, bool has_tails) : next_(next), has_tails_(has_tails) {}
 
     void write_to(SegmentWriter& segment) { segment_ = &segment; }
-    /// This alone is not stored.
+    /// Whether `use_names` was called. No block records that, so the segment's note has to.
     bool uses_names() const { return uses_names_; }
 
     void use_names() override;

@@ -8,7 +8,8 @@
 
 namespace trilith {
 
-/// Each follows from those before it. Input from a pipe has its hash in the place of its rows.
+/// What a segment holds. Each kind is made from those before it. Of input from a pipe, a hash is
+/// stored in the place of the rows.
 enum class Work : uint32_t {
     kHashOfPipes,
     kRows,

@@ -22,8 +22,8 @@ void store_numbered(Checkpoint& checkpoint, const NumberedRows& numbered, const 
 std::optional<NumberedRows> load_numbered(Checkpoint& checkpoint, const Attributes& attributes,
                                           bool wants_rows, Workspace& workspace);
 
-/// A stretch of the stored rows, with ordinals for their ends. Its declarations are loops that it
-/// lacks.
+/// A stretch of the stored rows, with ordinals for their ends. Its declared vertices are only
+/// counted, in `declarations`, and have no loops among the rows.
 NumberedRows load_some_rows(Checkpoint& checkpoint, Shard stretch, const Attributes& attributes,
                             const WorkPhase& phase);
 

@@ -18,11 +18,12 @@ public:
     FinishMark(const std::vector<std::string>& paths, const Settings& settings,
                const InputOptions& options, const std::string& output, const std::string& form);
 
-    /// True if this very job had come that far. It has then been ended.
+    /// If the mark shows that an earlier run of this very job had completed the output, this ends
+    /// that job and returns true.
     bool ends_earlier_run() const;
     /// Commits the output, which is complete.
     void commit(Output& output) const;
-    /// Once all else is done.
+    /// Removes the mark, as the last step of the job.
     void remove() const;
 
 private:

@@ -24,9 +24,9 @@ public:
     /// For one thread at a time.
     void write_at(uint64_t offset, std::string_view bytes);
 
-    /// For a shared one. When it returns, all parts are on the disk.
+    /// Only if `is_shared`. When it returns, all parts are on the disk.
     void sync(const WorkPhase& phase);
-    /// The whole, for all peers or only for the leader.
+    /// Gives the whole file to all peers, or only to the leader.
     PreparedBytes read_back(bool is_for_all, const WorkPhase& phase);
 
 private:

@@ -105,7 +105,7 @@ Reading ShareReading::reading_into(EdgeSink& sink) {
             files_.own.entries.size() > 1};
 }
 
-// The parts of one table are all like the first.
+// Guesses that the files before this share are like the very first, as the parts of one table are.
 History ShareReading::guess_history() {
     History history = start_of_all().history;
     DiscardingSink sink;
@@ -195,7 +195,8 @@ bool ShareReading::settle() {
     std::optional<ReadingState> own_first_file;
     for (unsigned peer = 0; peer < (files_.are_divided ? cluster_.size() : 1); ++peer) {
         const auto& [outcome, began_mid_file, state] = all[peer];
-        // A fault is told with its line, which takes the account of the lines before.
+        // A share is read again if it began at the wrong place, or if it failed without knowing the
+        // line number for its message.
         if (state.first != expected.next || (outcome != Outcome::kRead && began_mid_file)) {
             if (self == peer) begin(std::move(expected));
             if (self <= peer || all[self - 1].outcome != Outcome::kRead) return false;
@@ -225,7 +226,7 @@ bool ShareReading::settle() {
     return true;
 }
 
-// With the accounts of all its stretches, the file is taken up at its very end.
+// Runs the checks for the end of a file that several peers have read, on their joined accounts.
 void ShareReading::check_first_file(ReadingState state) {
     const uint64_t entry = state.next.place.entry;
     state.next.place.offset = UINT64_MAX;

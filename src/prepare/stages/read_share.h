@@ -18,7 +18,7 @@ public:
     ShareReading(const SharedFiles& files, InputOptions options, const Attributes& attributes,
                  const Preparation& preparation, const TakeWhole& take_whole);
 
-    /// Whether the leader's `take_whole` has.
+    /// Whether the leader's `take_whole` has taken the input, so that no rows were read.
     bool is_taken_whole() const { return outcome_ == Outcome::kTakenWhole; }
     /// Of all peers.
     const Findings& findings() const { return findings_; }
@@ -28,7 +28,7 @@ public:
 
 private:
     enum class Outcome { kRead, kTakenWhole, kFailed, kSpacesDiffer, kIdsDiffer };
-    /// What a later input has shown about all.
+    /// How the ids of all inputs are read. A later input may change that, and reading starts again.
     struct Mode {
         bool names_spaces = false;
         bool has_text_ids = false;

@@ -6,7 +6,7 @@
 namespace trilith {
 namespace {
 
-// All that some peer may have, falling.
+// Every degree that some peer may have, falling.
 std::vector<uint32_t> possible_degrees(Cluster& cluster, std::span<const RankOrder::Degree> own) {
     std::vector<uint32_t> large;
     for (const auto [degree, vertices] : own) {

@@ -19,7 +19,7 @@ inline constexpr size_t kMostRunBytes = 256 * kMiB;
 /// Rounds down to what can be transferred directly, but not to nothing.
 size_t whole_blocks(size_t bytes);
 
-/// Its place in a spool. It starts at a block, and is padded to the end of one.
+/// A run's place in a spool. It starts at a block, and is padded to the end of one.
 struct StoredRun {
     uint64_t offset = 0;
     uint64_t bytes = 0;

@@ -86,7 +86,7 @@ private:
         return header_at + sizeof cone + cone.shorts_bytes() + cone.longs * sizeof(Rank);
     }
 
-    /// The pivots follow it if they outlast their block.
+    /// The visits of one packed cone. A copy of their pivots follows if they outlast their block.
     struct Visits {
         HubVisit first;
         uint32_t count;
@@ -96,7 +96,7 @@ private:
     size_t header_after(size_t bytes) const;
 
     Rank most_hubs_;
-    size_t blocks_at_once_ = 1;  // Whose cones fit, at least.
+    size_t blocks_at_once_ = 1;  // The cones of at least so many blocks fit.
     Rank hubs_end_ = 0;
     RankRange grouped_words_{};
     Buffer<Visited> visited_;
