@@ -12,7 +12,7 @@ namespace {
 constexpr size_t kChunksPerRemoteBucket = 4;
 
 // What comes before the records of a segment, between peers.
-struct SegmentHead {
+struct SentSegmentHead {
     uint32_t bucket;
     uint32_t bytes;
 };
@@ -98,9 +98,9 @@ void SharedDeal::deal(ChunkLoop& loop) {
     std::vector<Buckets::Writer> writers;
     const auto store_arrivals = [&](unsigned thread, unsigned /*from*/, std::string_view message) {
         while (!message.empty()) {
-            const auto [bucket, bytes] = load<SegmentHead>(message.data());
-            message.copy(writers[thread].claim(bucket, bytes), bytes, sizeof(SegmentHead));
-            message.remove_prefix(sizeof(SegmentHead) + bytes);
+            const auto [bucket, bytes] = load<SentSegmentHead>(message.data());
+            message.copy(writers[thread].claim(bucket, bytes), bytes, sizeof(SentSegmentHead));
+            message.remove_prefix(sizeof(SentSegmentHead) + bytes);
         }
         if (buckets_->stored_bytes() >= room) is_full.raise();
     };
@@ -115,9 +115,9 @@ void SharedDeal::deal(ChunkLoop& loop) {
             *buckets_, budget, [&, thread](size_t bucket, std::string_view records) {
                 if (owners_[bucket] == self) return false;
                 char* to = exchange.sender(thread).claim(owners_[bucket],
-                                                         sizeof(SegmentHead) + records.size());
-                std::ranges::copy(records,
-                                  store(to, SegmentHead{narrow(bucket), narrow(records.size())}));
+                                                         sizeof(SentSegmentHead) + records.size());
+                std::ranges::copy(
+                    records, store(to, SentSegmentHead{narrow(bucket), narrow(records.size())}));
                 return true;
             });
     }
