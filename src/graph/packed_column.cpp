@@ -307,7 +307,8 @@ ColumnPlace PackedWriter::write(const Column<T>& column, uint64_t column_number)
 
 template <class T>
 Column<T> open_packed(const PreparedBytes& file, ColumnPlace place, uint64_t column_number) {
-    return Column<T>(std::make_shared<PackedStorage<T>>(file, place, column_number));
+    return Column<T>(
+        std::make_shared<PackedStorage<std::make_unsigned_t<T>>>(file, place, column_number));
 }
 
 template ColumnPlace PackedWriter::write(const Column<char>&, uint64_t);
