@@ -35,7 +35,7 @@ set_source_files_properties(${probing_sources} PROPERTIES COMPILE_OPTIONS -fno-t
 set_source_files_properties(storage/sort/stxxl_sorter.cpp io/read/time_syntax.cpp
                             io/write/number_speller.cpp prepare/numbering.cpp prepare/order_bin.cpp
                             PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
-set_source_files_properties(api/queries.cpp PROPERTIES
+set_source_files_properties(api/version.cpp PROPERTIES
                             COMPILE_DEFINITIONS TRILITH_VERSION="${PROJECT_VERSION}")
 
 file(GLOB cli_sources CONFIGURE_DEPENDS apps/cli/*.cpp)

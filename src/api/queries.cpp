@@ -10,8 +10,6 @@
 
 namespace trilith {
 
-std::string_view version() { return TRILITH_VERSION; }
-
 Totals Graph::totals() const {
     if (!state_->held.lacks_lists) return state_->held.graph.totals;
     const State::Call call(*state_);

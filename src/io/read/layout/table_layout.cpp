@@ -229,9 +229,10 @@ private:
         if (!column || layout_.dialect.delimiter != kBlanks) return;
         // The most fields that are a date in any order. A signed number is more likely a value
         // than a zone, unless it has the digits of one.
-        constexpr size_t kMostFields = 6;
+        constexpr size_t kMostDateFields = 6;
         std::string joined(data_[0][*column]);
-        for (size_t count = 2; count <= kMostFields && *column + count <= data_[0].width; ++count) {
+        for (size_t count = 2; count <= kMostDateFields && *column + count <= data_[0].width;
+             ++count) {
             const std::string_view last = data_[0][*column + count - 1];
             joined.append(1, ' ').append(last);
             const bool is_date =

@@ -1,0 +1,7 @@
+#include "trilith/settings.h"
+
+namespace trilith {
+
+std::string_view version() { return TRILITH_VERSION; }
+
+}  // namespace trilith
