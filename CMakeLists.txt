@@ -12,7 +12,7 @@ set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
 # Parsing headers again for each file would take most of the build. To rebuild less after an edit,
 # give -DCMAKE_UNITY_BUILD=OFF.
 set(CMAKE_UNITY_BUILD ON CACHE BOOL "Compile several source files at a time")
-set(CMAKE_UNITY_BUILD_BATCH_SIZE 32)
+set(CMAKE_UNITY_BUILD_BATCH_SIZE 48)
 set(CMAKE_RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})
 
 option(BUILD_TESTING "Build the tests and the microbenchmarks" ON)

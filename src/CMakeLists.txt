@@ -23,9 +23,10 @@ target_include_directories(trilith SYSTEM PRIVATE ${STXXL_INCLUDE_DIR} ${ARCHIVE
 target_link_libraries(trilith PRIVATE trilith::linked
                       $<BUILD_INTERFACE:nlohmann_json::nlohmann_json>)
 # Parsing these again for each file would take half of the build.
-target_precompile_headers(trilith PRIVATE <algorithm> <atomic> <chrono> <condition_variable>
-                          <functional> <map> <memory> <mutex> <optional> <span> <stop_token>
-                          <string> <vector> <fmt/core.h>)
+target_precompile_headers(trilith PRIVATE <algorithm> <atomic> <chrono> <cmath> <condition_variable>
+                          <deque> <filesystem> <functional> <map> <memory> <mutex> <numeric>
+                          <optional> <set> <span> <stop_token> <string> <thread> <unordered_map>
+                          <variant> <vector> <fmt/format.h>)
 set(probing_sources count_group.cpp direct_visits.cpp find_cones.cpp hub_groups.cpp hub_kernel.cpp)
 list(TRANSFORM probing_sources PREPEND triangles/kernel/)
 # Vectorised, their probes become gathers, which measure slower than plain loads.
