@@ -22,7 +22,7 @@ struct EventList : Source {
 
     // These cost the logarithm of the distance, and give `size` if there is no such event.
     /// The first event from `from` on that is not before `bound`.
-    uint32_t seek(uint32_t from, uint64_t bound) const {
+    [[gnu::always_inline]] uint32_t seek(uint32_t from, uint64_t bound) const {
         return skip(from, [&](size_t i) { return time(i) < bound; });
     }
     /// The first event from `from` on that goes that way.
@@ -34,7 +34,7 @@ struct EventList : Source {
 
 private:
     template <class Predicate>
-    uint32_t skip(uint32_t from, const Predicate& is_passed) const {
+    [[gnu::always_inline]] uint32_t skip(uint32_t from, const Predicate& is_passed) const {
         for (uint32_t step = 1; from < size && is_passed(from); step *= 2) {
             if (step >= size - from || !is_passed(from + step))
                 return narrow(first_failing(from + 1, std::min(from + step, size), is_passed));

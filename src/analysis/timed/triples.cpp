@@ -42,7 +42,7 @@ struct Bounds {
 
     // The same as numbers of events that go one way.
     template <class List>
-    Bounds of_direction(const List& list, unsigned backward) const {
+    [[gnu::always_inline]] Bounds of_direction(const List& list, unsigned backward) const {
         const auto count = [&](uint32_t place) { return list.count_before(place, backward); };
         return {count(from), count(before), count(upto), count(end)};
     }
