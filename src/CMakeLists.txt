@@ -33,7 +33,7 @@ list(TRANSFORM probing_sources PREPEND triangles/kernel/)
 set_source_files_properties(${probing_sources} PROPERTIES COMPILE_OPTIONS -fno-tree-vectorize
                             SKIP_PRECOMPILE_HEADERS ON SKIP_UNITY_BUILD_INCLUSION ON)
 # Their macros would leak into the other files of a unity build.
-set_source_files_properties(storage/sort/stxxl_sorter.cpp io/read/time_syntax.cpp
+set_source_files_properties(storage/sort/stxxl_sorter.cpp io/read/spelling/time_syntax.cpp
                             io/write/number_speller.cpp prepare/numbering.cpp prepare/order_bin.cpp
                             PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
 set_source_files_properties(api/version.cpp PROPERTIES

@@ -4,7 +4,7 @@
 #include "analysis/similarity/measures.h"
 #include "graph/timed_triads.h"
 #include "io/read/conditions/expression.h"
-#include "io/read/duration.h"
+#include "io/read/spelling/duration.h"
 
 namespace trilith {
 namespace {

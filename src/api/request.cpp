@@ -3,7 +3,7 @@
 #include "analysis/similarity/measures.h"
 #include "analysis/similarity/pair_list.h"
 #include "api/state.h"
-#include "io/read/duration.h"
+#include "io/read/spelling/duration.h"
 
 namespace trilith {
 namespace {

@@ -6,7 +6,7 @@
 #include "analysis/columns/ranked_triangles.h"
 #include "analysis/timed/timed_answers.h"
 #include "api/state.h"
-#include "io/read/duration.h"
+#include "io/read/spelling/duration.h"
 
 namespace trilith {
 

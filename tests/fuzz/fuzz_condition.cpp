@@ -2,8 +2,8 @@
 #include "analysis/columns/row_layout.h"
 #include "analysis/columns/wanted_columns.h"
 #include "io/read/conditions/condition.h"
-#include "io/read/lines.h"
 #include "io/read/table/column_names.h"
+#include "io/read/text/lines.h"
 
 namespace trilith {
 namespace {

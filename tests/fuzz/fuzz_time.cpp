@@ -1,9 +1,9 @@
 // Reads a line as a time and as a duration, and perhaps the next as its format.
 #include <cstdlib>
 
-#include "io/read/duration.h"
-#include "io/read/lines.h"
-#include "io/read/time_syntax.h"
+#include "io/read/spelling/duration.h"
+#include "io/read/spelling/time_syntax.h"
+#include "io/read/text/lines.h"
 
 extern "C" int LLVMFuzzerTestOneInput(const uint8_t* data, size_t size) {
     using namespace trilith;

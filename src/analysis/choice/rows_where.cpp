@@ -2,7 +2,7 @@
 
 #include "graph/lists.h"
 #include "io/read/conditions/condition.h"
-#include "io/read/duration.h"
+#include "io/read/spelling/duration.h"
 #include "io/read/table/column_names.h"
 #include "runtime/plan.h"
 

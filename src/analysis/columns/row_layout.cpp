@@ -3,7 +3,7 @@
 #include "analysis/columns/wanted_columns.h"
 #include "graph/triads.h"
 #include "io/read/conditions/condition.h"
-#include "io/read/duration.h"
+#include "io/read/spelling/duration.h"
 #include "io/read/table/cell_records.h"
 
 namespace trilith {

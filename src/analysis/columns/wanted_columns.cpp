@@ -1,7 +1,7 @@
 #include "analysis/columns/wanted_columns.h"
 
 #include "io/read/conditions/expression.h"
-#include "io/read/duration.h"
+#include "io/read/spelling/duration.h"
 #include "io/read/table/cell_reading.h"
 #include "io/read/table/column_names.h"
 

@@ -3,7 +3,7 @@
 #include "apps/cli/option_table.h"
 #include "apps/cli/values.h"
 #include "io/bytes/encoding.h"
-#include "io/read/lines.h"
+#include "io/read/text/lines.h"
 
 namespace trilith::cli {
 namespace {

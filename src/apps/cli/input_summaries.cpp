@@ -5,7 +5,7 @@
 #include <fmt/format.h>
 #include <fmt/ranges.h>
 
-#include "io/read/fields.h"
+#include "io/read/text/fields.h"
 #include "runtime/errors.h"
 
 namespace trilith::cli {

@@ -5,8 +5,8 @@
 #include "io/read/formats/format.h"
 #include "io/read/input_queue.h"
 #include "io/read/layout/refusals.h"
-#include "io/read/lines.h"
 #include "io/read/parquet/table.h"
+#include "io/read/text/lines.h"
 
 namespace trilith {
 namespace {

@@ -1,8 +1,8 @@
 // tsv, csv (RFC 4180), and csv made safe for spreadsheets.
 #include <algorithm>
 
-#include "io/read/fields.h"
-#include "io/read/id_syntax.h"
+#include "io/read/spelling/id_syntax.h"
+#include "io/read/text/fields.h"
 #include "io/write/format.h"
 #include "runtime/text.h"
 

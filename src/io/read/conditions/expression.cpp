@@ -3,7 +3,7 @@
 #include <fmt/format.h>
 
 #include "graph/value_codes.h"
-#include "io/read/duration.h"
+#include "io/read/spelling/duration.h"
 #include "io/read/table/cell_reading.h"
 #include "runtime/errors.h"
 

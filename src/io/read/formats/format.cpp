@@ -4,7 +4,7 @@
 #include "io/bytes/encoding.h"
 #include "io/parquet/format.h"
 #include "io/read/layout/refusals.h"
-#include "io/read/lines.h"
+#include "io/read/text/lines.h"
 
 namespace trilith {
 namespace {

@@ -1,8 +1,8 @@
 // The text format of Ligra, GBBS and PBBS: a word, the numbers of vertices and arcs, where each
 // vertex's arcs begin, the arcs' targets, and perhaps their weights.
 #include "io/read/formats/format.h"
-#include "io/read/value_syntax.h"
-#include "io/read/words.h"
+#include "io/read/spelling/value_syntax.h"
+#include "io/read/text/words.h"
 #include "storage/spool.h"
 
 namespace trilith {

@@ -6,8 +6,8 @@
 
 #include "io/read/layout/dialect.h"
 #include "io/read/layout/footers.h"
-#include "io/read/lines.h"
 #include "io/read/table/row_converter.h"
+#include "io/read/text/lines.h"
 
 namespace trilith {
 namespace {

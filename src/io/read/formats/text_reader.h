@@ -2,7 +2,7 @@
 #pragma once
 
 #include "io/read/formats/reader.h"
-#include "io/read/words.h"
+#include "io/read/text/words.h"
 
 namespace trilith {
 

@@ -5,7 +5,7 @@
 #include <map>
 
 #include "io/bytes/decompress.h"
-#include "io/read/lines.h"
+#include "io/read/text/lines.h"
 
 namespace trilith {
 namespace {

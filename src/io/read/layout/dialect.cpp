@@ -4,9 +4,9 @@
 #include <map>
 #include <set>
 
-#include "io/read/id_syntax.h"
 #include "io/read/layout/sampled_rows.h"
-#include "io/read/lines.h"
+#include "io/read/spelling/id_syntax.h"
+#include "io/read/text/lines.h"
 
 namespace trilith {
 namespace {

@@ -1,6 +1,6 @@
 #include "io/read/layout/footers.h"
 
-#include "io/read/lines.h"
+#include "io/read/text/lines.h"
 
 namespace trilith {
 namespace {

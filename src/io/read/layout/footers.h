@@ -1,7 +1,7 @@
 // The lines with which reports and SQL clients end a table. Among names they would pass for edges.
 #pragma once
 
-#include "io/read/fields.h"
+#include "io/read/text/fields.h"
 
 namespace trilith {
 

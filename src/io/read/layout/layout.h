@@ -3,9 +3,9 @@
 #pragma once
 
 #include "io/bytes/codec_memory.h"
-#include "io/read/fields.h"
 #include "io/read/input.h"
 #include "io/read/table/binding.h"
+#include "io/read/text/fields.h"
 #include "storage/pages.h"
 
 namespace trilith {

@@ -3,9 +3,9 @@
 #include <set>
 
 #include "io/bytes/file_names.h"
-#include "io/read/id_syntax.h"
 #include "io/read/layout/refusals.h"
-#include "io/read/lines.h"
+#include "io/read/spelling/id_syntax.h"
+#include "io/read/text/lines.h"
 
 namespace trilith {
 namespace {

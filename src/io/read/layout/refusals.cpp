@@ -2,7 +2,7 @@
 #include "io/read/layout/refusals.h"
 
 #include "io/bytes/archive.h"
-#include "io/read/lines.h"
+#include "io/read/text/lines.h"
 
 namespace trilith {
 namespace {

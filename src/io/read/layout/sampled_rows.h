@@ -4,8 +4,8 @@
 #include <span>
 #include <unordered_map>
 
-#include "io/read/fields.h"
 #include "io/read/input.h"
+#include "io/read/text/fields.h"
 
 namespace trilith {
 

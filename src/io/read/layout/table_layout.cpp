@@ -8,8 +8,8 @@
 #include "io/read/layout/dialect.h"
 #include "io/read/layout/refusals.h"
 #include "io/read/layout/titles.h"
-#include "io/read/lines.h"
 #include "io/read/table/id_kind.h"
+#include "io/read/text/lines.h"
 
 namespace trilith {
 namespace {

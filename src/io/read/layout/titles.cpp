@@ -4,9 +4,9 @@
 
 #include <algorithm>
 
-#include "io/read/id_syntax.h"
-#include "io/read/lines.h"
+#include "io/read/spelling/id_syntax.h"
 #include "io/read/table/id_spaces.h"
+#include "io/read/text/lines.h"
 
 namespace trilith {
 namespace {

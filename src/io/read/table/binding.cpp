@@ -1,6 +1,6 @@
 #include "io/read/table/binding.h"
 
-#include "io/read/duration.h"
+#include "io/read/spelling/duration.h"
 #include "io/read/table/cell_records.h"
 #include "io/read/table/endpoints.h"
 #include "io/read/table/id_kind.h"

@@ -2,10 +2,10 @@
 // none.
 #pragma once
 
-#include "io/read/id_syntax.h"
+#include "io/read/spelling/id_syntax.h"
+#include "io/read/spelling/time_syntax.h"
+#include "io/read/spelling/value_syntax.h"
 #include "io/read/table/cell.h"
-#include "io/read/time_syntax.h"
-#include "io/read/value_syntax.h"
 
 namespace trilith {
 

@@ -3,7 +3,7 @@
 
 #include <map>
 
-#include "io/read/id_syntax.h"
+#include "io/read/spelling/id_syntax.h"
 #include "io/read/table/cell.h"
 #include "io/read/table/column_names.h"
 

@@ -6,7 +6,7 @@
 #include <memory>
 #include <set>
 
-#include "io/read/id_syntax.h"
+#include "io/read/spelling/id_syntax.h"
 #include "runtime/errors.h"
 
 namespace trilith {

@@ -1,4 +1,4 @@
-#include "io/read/lines.h"
+#include "io/read/text/lines.h"
 
 namespace trilith {
 

@@ -1,8 +1,8 @@
-#include "io/read/id_syntax.h"
+#include "io/read/spelling/id_syntax.h"
 
 #include <cmath>
 
-#include "io/read/value_syntax.h"
+#include "io/read/spelling/value_syntax.h"
 #include "runtime/errors.h"
 
 namespace trilith {

@@ -1,6 +1,6 @@
 // A date without a format is taken apart into its day, which the date library reads by a table of
 // formats, and its time of day, which is spelt alike beside all of those.
-#include "io/read/time_syntax.h"
+#include "io/read/spelling/time_syntax.h"
 
 // Names of months are English whatever the host's locale.
 #define ONLY_C_LOCALE 1

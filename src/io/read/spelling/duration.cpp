@@ -1,8 +1,8 @@
-#include "io/read/duration.h"
+#include "io/read/spelling/duration.h"
 
 #include <fmt/format.h>
 
-#include "io/read/time_syntax.h"
+#include "io/read/spelling/time_syntax.h"
 #include "runtime/text.h"
 
 namespace trilith {

@@ -4,8 +4,8 @@
 
 #include <array>
 
-#include "io/read/id_syntax.h"
-#include "io/read/lines.h"
+#include "io/read/spelling/id_syntax.h"
+#include "io/read/text/lines.h"
 
 namespace trilith {
 

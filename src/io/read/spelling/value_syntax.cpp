@@ -1,4 +1,4 @@
-#include "io/read/value_syntax.h"
+#include "io/read/spelling/value_syntax.h"
 
 #include <fmt/format.h>
 #include <utf8proc.h>
@@ -6,9 +6,9 @@
 #include <cmath>
 
 #include "graph/value_codes.h"
-#include "io/read/fields.h"
-#include "io/read/id_syntax.h"
-#include "io/read/time_syntax.h"
+#include "io/read/spelling/id_syntax.h"
+#include "io/read/spelling/time_syntax.h"
+#include "io/read/text/fields.h"
 #include "runtime/errors.h"
 #include "runtime/text.h"
 

@@ -1,11 +1,11 @@
-#include "io/read/fields.h"
+#include "io/read/text/fields.h"
 
 #include <utf8proc.h>
 
 #include <algorithm>
 
-#include "io/read/id_syntax.h"
-#include "io/read/lines.h"
+#include "io/read/spelling/id_syntax.h"
+#include "io/read/text/lines.h"
 
 namespace trilith {
 namespace {
