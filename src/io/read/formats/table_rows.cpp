@@ -79,9 +79,20 @@ public:
         end_ = rows.end();
         const bool may_be_plain = layout_.columns == std::vector<size_t>{0, 1} && last_used_ == 1 &&
                                   are_numbers() && (!options_.missing || options_.missing->empty());
+        const size_t slots = 2U + (layout_.value ? 1U : 0U) + (layout_.time ? 1U : 0U);
+        const auto is_number = [&](size_t column) {
+            return column < width_ && uses_[column].is_number;
+        };
+        const bool may_have_tails = slots > 2 && layout_.columns.size() == slots &&
+                                    width_ <= kMostPlainFields && !layout_.earliest &&
+                                    !options_.missing &&
+                                    std::ranges::all_of(layout_.columns, is_number);
         const bool may_be_simple = layout_.split_time.fields == 1 && last_used_ < width_;
         while (at != end_) {
             if (may_be_plain && (at = parse_plain_numbers(at)) == end_) break;
+            if (may_have_tails && rows_.size == 0 &&
+                (at = parse_plain_numbers_with_tails(at)) == end_)
+                break;
             const char* next = may_be_simple ? split_simple_row(at) : nullptr;
             at = next != nullptr ? next : split_any_row(at);
             if (may_be_plain || rows_.size == TableRows::kMost) convert();
@@ -101,6 +112,8 @@ public:
     }
 
 private:
+    static constexpr size_t kMostPlainFields = 8;
+
     struct Use {
         Cell* cells = nullptr;
         /// Its digits are read as they are passed.
@@ -178,6 +191,23 @@ private:
             ++lines;
         }
         account_.lines = lines;
+        return row;
+    }
+
+    // The same for rows with a value or a time, all of whose fields are whole numbers.
+    const char* parse_plain_numbers_with_tails(const char* row) {
+        std::array<Id, kMostPlainFields> numbers{};
+        for (const char* at = row; row != end_; row = at, ++account_.lines) {
+            for (size_t column = 0; column < width_; ++column, ++at) {
+                if (!parse_plain_id(at, numbers[column]) || numbers[column] > INT64_MAX ||
+                    (column + 1 < width_ ? !is_delimiter(*at) : *at != '\n'))
+                    return row;
+            }
+            const auto number_at = [&](size_t slot) { return numbers[layout_.columns[slot]]; };
+            if (layout_.value) batch_.set_value(RowTail{.value = number_at(*layout_.value)});
+            if (layout_.time) batch_.set_whole_time(static_cast<int64_t>(number_at(*layout_.time)));
+            batch_.add(number_at(0), number_at(1));
+        }
         return row;
     }
 
