@@ -64,7 +64,8 @@ public:
                                (slot == layout.time && !layout.has_dates);
             if (column < width_)
                 uses_[column] = {rows_.columns[slot].data(),
-                                 is_number && std::ranges::count(layout.columns, column) == 1};
+                                 is_number && std::ranges::count(layout.columns, column) == 1,
+                                 slot == 0};
         }
         std::vector<size_t> used = layout.columns;
         std::erase_if(used, [&](size_t column) { return layout.key_in(column).has_value(); });
@@ -87,7 +88,8 @@ public:
                                     width_ <= kMostPlainFields && !layout_.earliest &&
                                     !options_.missing &&
                                     std::ranges::all_of(layout_.columns, is_number);
-        const bool may_be_simple = layout_.split_time.fields == 1 && last_used_ < width_;
+        const bool may_be_simple = layout_.split_time.fields == 1 && last_used_ < width_ &&
+                                   !layout_.key_in(layout_.columns[0]);
         while (at != end_) {
             if (may_be_plain && (at = parse_plain_numbers(at)) == end_) break;
             if (may_have_tails && rows_.size == 0 &&
@@ -118,6 +120,8 @@ private:
         Cell* cells = nullptr;
         /// Its digits are read as they are passed.
         bool is_number = false;
+        /// Its cell shows the rows that may be blank, or a header.
+        bool is_first_end = false;
     };
 
     bool are_numbers() const { return layout_.ids != IdKind::kText; }
@@ -246,10 +250,12 @@ private:
             return nullptr;
         if (use.cells == nullptr) return at;
         const bool is_trim = at != start && is_printed(*start) && is_printed(at[-1]);
+        const std::string_view text = is_quoted ? std::string_view(start + 1, at - 1)
+                                      : is_trim ? std::string_view(start, at)
+                                                : without_white_space({start, at});
+        if (use.is_first_end && (text.empty() || header_words_.has(text))) return nullptr;
         use.cells[rows_.size] =
-            is_quoted ? Cell::of_bytes(CellType::kQuoted, {start + 1, at - 1})
-                      : Cell::of_bytes(CellType::kBare, is_trim ? std::string_view(start, at)
-                                                                : without_white_space({start, at}));
+            Cell::of_bytes(is_quoted ? CellType::kQuoted : CellType::kBare, text);
         return at;
     }
 
@@ -269,8 +275,7 @@ private:
         if (layout_.open.ends_with_number && !is_digit(at[-1])) return nullptr;
         while (has_runs && is_blank(*at)) ++at;
         if (!is_line_end(*at)) return nullptr;
-        const Cell& first = rows_.columns[0][rows_.size];
-        if (first.type == CellType::kNull || header_words_.has(first.text())) return nullptr;
+
         lines_[rows_.size++] = account_.lines++;
         return after_line_end(at, end_);
     }
