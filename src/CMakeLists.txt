@@ -36,6 +36,9 @@ set_source_files_properties(${probing_sources} PROPERTIES COMPILE_OPTIONS -fno-t
 set_source_files_properties(storage/sort/stxxl_sorter.cpp io/read/spelling/time_syntax.cpp
                             io/write/number_speller.cpp prepare/numbering.cpp prepare/order_bin.cpp
                             PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
+# GCC does not see that the date library leaves a field unused once it has failed to read it.
+set_source_files_properties(io/read/spelling/time_syntax.cpp PROPERTIES
+                            COMPILE_OPTIONS $<$<CXX_COMPILER_ID:GNU>:-Wno-maybe-uninitialized>)
 set_source_files_properties(api/version.cpp PROPERTIES
                             COMPILE_DEFINITIONS TRILITH_VERSION="${PROJECT_VERSION}")
 

@@ -50,7 +50,7 @@ void check_selection(const Selection& selection, const QuestionType& type) {
     if (selection.since) moment_of_since(*selection.since);
     require_of_question(
         selection.top.has_value() == selection.by.has_value(),
-        fmt::format("{} and {} go together, as in {} with {}", option("top"), option("by"),
+        fmt::format("{} and {} go together, as in {} {}", option("top"), option("by"),
                     option("top", "100"), option("by", "'sum(value)'")));
     if (selection.having) std::ignore = Expression(option("having"), *selection.having);
     if (selection.by) std::ignore = Expression(option("by"), *selection.by);
@@ -102,7 +102,7 @@ void check_question(const Question& question, std::string_view kernel, std::stri
     if (kind != Kind::kClusters) return;
     require_of_question(
         question.similarity && question.neighbours,
-        fmt::format("clusters needs both {} and {}, as in {} with {}", option("similarity"),
+        fmt::format("clusters needs both {} and {}, as in {} {}", option("similarity"),
                     option("neighbours"), option("similarity", "0.5"), option("neighbours", "4")));
     require_of_question(question.similarity >= 0.0 && question.similarity <= 1.0,
                         fmt::format("{} is a number from 0 to 1", option("similarity")));

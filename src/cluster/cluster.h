@@ -30,8 +30,8 @@ public:
     virtual unsigned peers_on_this_node() const { return size_; }
 
     Shard own_shard() const { return {self_, size_}; }
-    /// All peers, from `first` round. If each sender begins with another, no receiver has all to
-    /// wait for it.
+    /// All peers, from `first` round. If each sender begins with another, the senders do not all
+    /// wait on one receiver.
     std::vector<unsigned> in_turn_from(unsigned first) const;
     /// Where the peer's equal share of that many items begins.
     uint64_t share_start(uint64_t items, unsigned peer) const {

@@ -9,11 +9,11 @@ namespace trilith {
 namespace {
 
 std::mutex forking;
-uint64_t forks = 0;
+uint64_t forks_so_far = 0;
 
 void begin_fork() {
     forking.lock();
-    ++forks;
+    ++forks_so_far;
 }
 void end_fork() { forking.unlock(); }
 
@@ -25,7 +25,7 @@ uint64_t count_of_forks() {
         return true;
     }();
     const std::lock_guard lock(forking);
-    return forks;
+    return forks_so_far;
 }
 
 bool WorkMark::is_orphaned() const { return holders_ > 0 && process_ != getpid(); }

@@ -148,8 +148,8 @@ protected:
     }
 
     /// The sorted rows of `edges` or `list`, parted by |; or the error.
-    std::string rows_of(const std::string& text, InputOptions options, bool triangles = false,
-                        const std::string& format = "tsv") const {
+    std::string rows_of(const std::string& text, const InputOptions& options,
+                        bool triangles = false, const std::string& format = "tsv") const {
         try {
             Graph graph =
                 Graph::read({write("in", text)}, {.memory = kLeastMemory, .threads = 2}, options);

@@ -101,6 +101,7 @@ TEST_F(Advice, OnRowsAndColumns) {
 
 TEST_F(Advice, OnRowsAroundTheEdges) {
     const char* levels = "truss --histogram";
+    const char* subtotals = "from,to,sum\nada,bo,1\nada,Total,1\nbo,cy,1\nbo,Total,1\ncy,ada,1\n";
     const char* closed = "3\t3\n";
     const char* with_total = "from,to,sum\nada,bo,1\nbo,cy,1\ncy,ada,1\nGrand Total,All,3\n\n";
     expect_followed({
@@ -112,16 +113,19 @@ TEST_F(Advice, OnRowsAroundTheEdges) {
         {"from,to\nada,bo\nbo,cy\ncy,ada\nada,#N/D\nbo,#N/D\n", levels, "in:5", "--skip-bad-rows",
          closed},
         {"from,to,sum\nVon,An,EUR\nada,bo,1\nbo,cy,1\ncy,ada,1\n", levels,
-         "in:2: this row has words", "--header", "2\t1\n3\t3\n"},
+         "in:2: this row looks like a second header", "--header", "2\t1\n3\t3\n"},
         {"from to km\nada bo 1\nbo cy 1\ncy ada 1\nNew York bo\n", levels, "in:5",
          "--skip-bad-rows", closed},
         {"word1,word2\nof,from\nfrom,to\nof,to\n", levels, "in:3: this is a header",
-         "--input-format edges", closed},
+         "--input-format edges --ids text", closed},
         {"client,server,src_port,dst_port\na,b,4001,443\nb,c,4002,443\nc,a,4003,80\na,c,443,4003\n",
          kList, "in doubt", "--columns 1,2", "a\tb\tc\n"},
+        {subtotals, levels, "in:3: 'Total' may label a sum",
+         "--missing 'Total' with --skip-bad-rows", closed, "--missing Total --skip-bad-rows"},
+        {subtotals, kList, "in:3", "--ids text", "Total\tada\tbo\nada\tbo\tcy\n"},
+        {"host,peer,src_as,dst_as\nh1,h7,1,2\nh2,h8,2,1\nh1,h8,1,1\nh2,h7,1,2\nh3,h7,2,1\n", kList,
+         "in doubt", "--columns 1,2", ""},
     });
-    write("in", "from,to\nTotal,Shell\nShell,Eni\nTotal,Eni\n");
-    EXPECT_EQ(output_of("trilith count in"), "1\n");
 }
 
 TEST_F(Advice, OnANumberedTableWithoutAHeader) {
@@ -163,6 +167,9 @@ TEST_F(Advice, OnSeveralFiles) {
     write("points.csv", "from,to,v\n1,2,1.500\n2,3,2.500\n");
     expect_followed({{"from,to,v\n3,1,\"1.234,5\"\n", "list --sort --value v points.csv",
                       "decimal comma", "--decimal comma", "1\t2\t3\t1500\t2500\t1234.5\n"}});
+    write("short.csv", "person,knows\nada,bo\n");
+    expect_followed({{"person,knows\nbo,cy\ncy,ada\n", "truss --histogram short.csv",
+                      "begins with this row too", "--header", "3\t3\n"}});
     write("names.csv", "from,to\nada,bo\n");
     expect_followed(
         {{"mittente,destinatario\nbo,cy\ncy,ada\nada,bo\nbo,cy\n", "truss --histogram names.csv",

@@ -36,9 +36,9 @@ public:
         KeySorter<uint128_t> sorter(phase_, bytes_ / 3, 2 * graph_.vertices());
         sort_by_fingerprint(fingerprints, sorter);
 
-        // Vertices with one fingerprint are a group, which its first vertex leads. It puts a claim
-        // on
-        // each: kOneClaim, the kind of twin and the leader. Claims are added up, so that two show.
+        // Vertices with one fingerprint are a group, which its first vertex leads. The group claims
+        // each member with kOneClaim, the kind of twin and the leader. Claims are added up, so a
+        // vertex that two groups claim can be told.
         Sums<uint64_t> claims(phase_, graph_.vertices(), bytes_ / 4, bytes_ / 8, bytes_ / 2);
         Sums<uint32_t> followers(phase_, graph_.vertices(), bytes_ / 4, bytes_ / 8, bytes_ / 2);
         uint64_t gain = 0;

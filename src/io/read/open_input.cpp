@@ -99,7 +99,8 @@ void check_is_a_part(const Input& input, const InputFormat& format, const Layout
 void OpenInput::decide(History& history, Reading& reading) {
     if (holds_prepared_graph(input)) fail_beside_prepared_graph(input);
     const InputContext context{
-        {reading.options, history.ids, history.last_table ? &*history.last_table : nullptr},
+        {reading.options, history.ids, history.last_table ? &*history.last_table : nullptr,
+         reading.has_several_files || !input.inner_path.empty()},
         &reading.codec_memory,
         &reading.pages};
     const InputFormat& format = decide_reading(input, context, layout);

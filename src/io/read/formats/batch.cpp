@@ -41,6 +41,7 @@ IdRules::IdRules(const Binding& binding, const InputOptions& options)
       are_guessed(options.ids == IdKind::kAuto),
       numbers{!are_guessed, options.decimal_mark.value_or(0), binding.has_fractions},
       missing(options.missing),
+      odd_words(missing.with(split(kSumLabels, "|"))),
       have_tails(!options.value.empty() || binding.time || binding.direction ||
                  !binding.kept.empty()),
       are_sketched(binding.ends_must_meet && binding.spaces[0] == binding.spaces[1]) {
@@ -162,6 +163,14 @@ void Batch::check_numeric_name(std::string_view name, std::string_view other) {
 std::string_view Batch::checked_text(const Cell& cell, const Cell& other, std::string_view prefix) {
     const std::string_view text = is_text(cell.type) ? cell.bytes() : name_in(cell, room_);
     if (cell.type == CellType::kBare && rules_->missing.has(text)) throw missing_fault(text);
+    if (rules_->are_guessed && is_spelt(cell.type) && rules_->odd_words.has(text) &&
+        !rules_->missing.has(text) && !looks_numeric(other.text()))
+        throw RowFault{
+            fmt::format(
+                "{} may label a sum; give {} with {} to drop such rows, or {} if it is a name",
+                excerpt(text), option("missing", excerpt(text)), option("skip-bad-rows"),
+                option("ids", "text")),
+            RowFault::kDoubt};
     if (prefix.size() + text.size() > kMaxNameBytes)
         throw RowFault{
             fmt::format("the id {} is longer than 4 KiB; repair the row", excerpt(text))};
@@ -179,7 +188,7 @@ std::string_view Batch::checked_text(const Cell& cell, const Cell& other, std::s
     const char* start = names_.data() + used_;
     std::string_view text = cell.text();
     if (text.size() - 1 >= kMaxNameBytes || !prefix.empty() ||
-        (is_spelt(cell.type) && (text[0] <= '9' || rules_->missing.has(text))))
+        (is_spelt(cell.type) && (text[0] <= '9' || rules_->odd_words.has(text))))
         text = checked_text(cell, other, prefix);
     if (!copy_if_plain(text, names_.data() + used_)) check_odd_name(cell, other);
     used_ += text.size();

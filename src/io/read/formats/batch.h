@@ -20,6 +20,8 @@ struct IdRules {
     bool are_guessed;
     NumberStyle numbers;
     MissingWords missing;
+    /// Those and the labels of sums, which the quick test of a name looks for at once.
+    MissingWords odd_words;
     /// Whether rows have values, or go another way than forward.
     bool have_tails;
     uint8_t arcs = kForward;

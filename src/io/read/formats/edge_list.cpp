@@ -37,7 +37,7 @@ private:
         const auto& top_ids = layout().open.top_ids;
         for (size_t row = 0; row < top_ids.size() && !is_first_row_an_edge_; ++row) {
             for (const std::string& id : top_ids[row])
-                block.account.top_mentions[row] += mentions_in(block.bytes, id);
+                block.account.top_mentions[row] += occurrences_in(block.bytes, id);
         }
         parse_table_rows(block, layout(), reading().options, batch);
     }

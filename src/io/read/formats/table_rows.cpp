@@ -325,7 +325,8 @@ private:
     }
 
     bool is_another_header(std::span<const std::string_view> fields) const {
-        if (layout_.header.empty() || options_.format != "auto" ||
+        if (layout_.header.empty() ||
+            (options_.format != "auto" && options_.ids == IdKind::kText) ||
             !header_words_.has(splitter_.field(layout_.columns[0])))
             return false;
         return std::ranges::is_permutation(fields, layout_.header, {}, lowercase, lowercase) ||
@@ -347,11 +348,11 @@ private:
             return;
         }
         if (is_another_header(fields) && std::ranges::none_of(fields, looks_numeric))
-            reject(
-                fmt::format("this is a header with other columns than the first, as if two files "
-                            "were joined; give them as separate files, or give {} if it is an edge",
-                            option("input-format", "edges")),
-                RowFault::kDoubt);
+            reject(fmt::format(
+                       "this is a header with other columns than the first, as if two files "
+                       "were joined; give them as separate files, or give {} {} if it is an edge",
+                       option("input-format", "edges"), option("ids", "text")),
+                   RowFault::kDoubt);
 
         std::vector<std::string_view> words;
         if (are_numbers() && layout_.ends() == Columns{0, 1} && !options_.delimiter) {
@@ -368,7 +369,8 @@ private:
         if (fields.size() != width_ && !may_have_width_of(fields)) return;
         if (layout_.open.ends_with_number && fields.size() == width_ &&
             splitter_.cell(width_ - 1).type == CellType::kBare &&
-            !looks_like_amount(fields.back()) && !batch_.rules().missing.has(fields.back()))
+            !looks_like_amount(fields.back()) && !to_number<double>(fields.back()) &&
+            !batch_.rules().missing.has(fields.back()))
             return reject(fmt::format("the row ends with {} where others have a number, as if a "
                                       "name held a blank; put that in quotes, or give {}",
                                       excerpt(fields.back()), option("input-format", "edges")),

@@ -1,37 +1,52 @@
 #include "io/read/layout/footers.h"
 
+#include "io/read/spelling/id_syntax.h"
 #include "io/read/text/lines.h"
 
 namespace trilith {
 namespace {
 
-bool is_footer(std::string_view line) {
+bool is_footer(std::string_view line, std::string_view first_field) {
     const std::string lower = lowercase(line.substr(0, 64));
-    const auto words = split(lower, " \t,;|:.\"()*");
-    if (words.size() < 2) return false;
-    return names_a_total(words[0]) || is_among(words[0], "trailer exported generated printed") ||
-           (words[0] == "grand" && words[1] == "total") ||
-           (words.size() > 2 && words[0] == "end" && words[1] == "of") ||
-           (all_digits(words[0]) && is_among(words[1], "row rows records"));
+    const auto words = split(lower, " ()");
+    const bool is_sentence =
+        words.size() > 2 && is_among(words[0], "exported generated printed") &&
+        (is_among(words[1], "on at by from") || std::ranges::any_of(lower, is_digit));
+    return names_a_total(first_field) || is_among(first_field, "TRAILER EOF Count") ||
+           is_sentence || lower.starts_with("record count") || lower.starts_with("end of report") ||
+           lower.starts_with("end of file") ||
+           (words.size() > 1 && words[0] == "page" && is_digit(words[1][0]) &&
+            contains(lower, " of ")) ||
+           (words.size() > 1 && all_digits(words[0]) && is_among(words[1], "row rows records"));
 }
 
 }  // namespace
 
 bool names_a_total(std::string_view cell) {
-    return is_among(lowercase(cell.substr(cell.rfind(' ') + 1)),
-                    "total totals subtotal totale totaal summe gesamt gesamtsumme");
+    return is_among(
+        lowercase(cell.substr(cell.rfind(' ') + 1)),
+        "total totals subtotal totale totaal summe gesamt gesamtsumme razem Итого 合计 合計");
 }
 
 size_t start_of_footers(std::string_view rows, const Dialect& dialect) {
+    constexpr size_t kMostLines = 4;
     size_t start = rows.size();
-    for (size_t end = 0; (end = rows.substr(0, start).find_last_not_of(" \t\r\n,;|") + 1) > 0;) {
+    RowSplitter splitter(dialect);
+    for (size_t lines = 0; lines < kMostLines; ++lines) {
+        const size_t end = rows.substr(0, start).find_last_not_of(" \t\r\n,;|") + 1;
+        if (end == 0) break;
         const std::string_view above = rows.substr(0, rows.find_last_of("\r\n", end - 1) + 1);
-        std::string_view line = rows.substr(above.size(), end - above.size());
-        // The last line of a quoted field is no row.
-        if (!is_footer(line) || std::ranges::count(line, dialect.quote) % 2 != 0) break;
-        RowSplitter splitter(dialect);
-        splitter.take_row(line);
-        if (!all_digits(splitter.field(0)) && mentions_in(above, splitter.field(0)) > 0) break;
+        const std::string_view line = rows.substr(above.size(), end - above.size());
+        const auto is_vertex = [&](std::string_view field) {
+            return !looks_numeric(field) && occurrences_in(above, field) > 0;
+        };
+        // A line with an odd number of quotes ends a quoted field, and is no row.
+        std::string_view rest = line;
+        if (splitter.take_row(rest) != RowSplitter::Kind::kData ||
+            std::ranges::count(line, dialect.quote) % 2 != 0 ||
+            !is_footer(line, splitter.field(0)) || is_vertex(splitter.field(0)) ||
+            is_vertex(splitter.field(1)))
+            break;
         start = above.size();
     }
     return start;

@@ -97,10 +97,11 @@ public:
         data_ = RowSpan(rows_).subspan(top.data, std::min(kRowsForIdKind, rows_.size() - top.data));
         layout_.width = data_.empty() ? rows_.back().width : usual_width(data_);
         if (top.may_have_second_header && options_.value.empty() && options_.time.empty())
-            input_.fail_at(data_[0].line,
-                           fmt::format("this row has words where those below have figures, as a "
-                                       "second header has; remove it, or give {} if it is an edge",
-                                       option("header")));
+            input_.fail_at(
+                data_[0].line,
+                fmt::format(
+                    "this row looks like a second header; remove it, or give {} if it is an edge",
+                    option("header")));
         take_header(top);
         if (!options_.time.empty() && !data_.empty()) find_split_time();
         layout_.open.is_shape_guessed =
@@ -113,6 +114,7 @@ public:
         add_keys(keys);
         bind(text_.substr(data_offset), sample.whole);
         check_comments_above(mentions);
+        check_first_row(mentions, keys);
         leave_questions(top);
         skip_top(top, data_offset);
     }
@@ -127,6 +129,11 @@ private:
         std::optional<char> delimiter =
             takes_every_row ? std::nullopt : take_separator_line(input_);
         if (options_.delimiter) delimiter = options_.delimiter;
+        // If one end is the key of a folder, the other may be the only column, and hold blanks.
+        const auto top = first_lines(input_.stream.peek(kKiB), 1);
+        if (!delimiter && !top.empty() && split(top[0], " \t,;|\x01").size() == 1 &&
+            names_a_vertex(top[0]) && !folder_keys(input_.path, input_.member).empty())
+            delimiter = ',';
         dialect.quote = options_.quote.value_or('"');
         if (options_.comment) {
             dialect.comments = *options_.comment;
@@ -187,6 +194,29 @@ private:
         }
     }
 
+    void check_first_row(const Mentions& mentions, std::span<const FolderKey> keys) {
+        if (!layout_.header.empty() || data_.empty()) return;
+        const Row& first = data_[0];
+        const auto is_end = [](const FolderKey& key) { return names_a_vertex(key.name); };
+        if (const auto key = std::ranges::find_if(keys, is_end);
+            key != keys.end() && context_.is_a_part && options_.columns.empty())
+            input_.fail(fmt::format(
+                "the key {} of its folder may be an endpoint, and it has no header to tell; write "
+                "it with one, or give {} if the rows have both ends",
+                excerpt(key->name),
+                option("columns",
+                       fmt::format("{},{}", layout_.columns[0] + 1, layout_.columns[1] + 1))));
+        if (options_.header || !std::ranges::all_of(first.fields, is_word)) return;
+        layout_.first_row = first.fields;
+        if (context_.before != nullptr && context_.before->first_row == first.fields &&
+            !mentions.has_below(first[0], first) && !mentions.has_below(first[1], first) &&
+            data_.size() > 1)
+            input_.fail_at(first.line,
+                           fmt::format("the input before begins with this row too, so it may be a "
+                                       "header; give {} if so, or {} if it is an edge",
+                                       option("header"), option("no-header")));
+    }
+
     void take_header(const Top& top) {
         const TableShape* before = context_.before;
         layout_.has_own_header = top.header != nullptr;
@@ -201,8 +231,9 @@ private:
                 return;
             layout_.header = before->header;
             layout_.names = before->names;
-            // Without the keys of that one's folders.
+
             const bool has_index = !before->header.empty() && before->names[0] != before->header[0];
+            // That drops the keys of its folders, since this file's may be others.
             if (!before->header.empty())
                 layout_.names.resize(before->header.size() + (has_index ? 1 : 0));
         }

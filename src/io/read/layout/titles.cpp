@@ -43,14 +43,23 @@ public:
 
     // As a row of units or of translated names is. Above numeric ids it is a bad row anyway.
     bool is_second_header(const Top& top) const {
-        return top.header != nullptr && !options_.header && top.data + 1 < rows_.size() &&
-               rows_[top.data].fields != top.header->fields && !has_numeric_ids(below(top.data)) &&
-               std::ranges::none_of(rows_[top.data].fields, looks_numeric) &&
-               names_a_numeric_column(top.data);
+        if (top.header == nullptr || options_.header || top.data + 1 >= rows_.size()) return false;
+        const Row& row = rows_[top.data];
+        const auto ends_alike = [&](const Row& other) {
+            return other.fields.back() == row.fields.back();
+        };
+        if (row.fields == top.header->fields || has_numeric_ids(below(top.data)) ||
+            std::ranges::any_of(row.fields, looks_numeric) ||
+            std::ranges::any_of(below(top.data), ends_alike))
+            return false;
+        return names_a_numeric_column(top.data) ||
+               (find_endpoint_names(row.fields) && !recurs(top.data, 0) && !recurs(top.data, 1) &&
+                below(top.data).size() > 1 && recurs(top.data + 1, 1));
     }
 
 private:
     RowSpan below(size_t row) const { return rows_.subspan(row + 1); }
+    bool follows_header() const { return before_ != nullptr && !before_->header.empty(); }
     bool recurs(size_t row, size_t column) const {
         return mentions_.has_below(rows_[row][column], rows_[row]);
     }
@@ -132,7 +141,10 @@ private:
         if (follows_table && !holds_numbers(below(row), (*columns)[0]) &&
             !(are_plain_names(rows_[row], *columns) && are_unlike_the_ids(row, *columns)))
             return false;
-        return are_plain_names(rows_[row], *columns) || are_unlike_the_ids(row, *columns);
+        const bool may_be_edge =
+            follows_header() && recurs(row, (*columns)[0]) && recurs(row, (*columns)[1]);
+        return (are_plain_names(rows_[row], *columns) && !may_be_edge) ||
+               are_unlike_the_ids(row, *columns);
     }
 
     bool has_twin_names(size_t row) const {
@@ -172,7 +184,7 @@ private:
         if (by_name)
             return find_column(row.fields, options_.columns[0]) &&
                    find_column(row.fields, options_.columns[1]);
-        return before_ != nullptr && !before_->header.empty() &&
+        return follows_header() &&
                std::ranges::all_of(
                    before_->ends(),
                    [&](size_t column) {
@@ -188,7 +200,8 @@ private:
             return !all_digits(name) && find_column(names, name);
         };
         const auto ends = keys_.empty() ? std::nullopt : find_endpoint_names(names);
-        return (ends && (*ends)[0] < rows_[0].fields.size()) ||
+        return (ends && ((*ends)[0] < rows_[0].fields.size() ||
+                         std::ranges::any_of(rows_[0].fields, names_an_attribute))) ||
                (!keys_.empty() && !options_.columns.empty() &&
                 std::ranges::all_of(options_.columns, is_among_names) &&
                 !looks_numeric(rows_[0][0]));
@@ -209,7 +222,8 @@ private:
                               row.width == rows_.back().width;
             const bool has_ids =
                 (looks_numeric(row[0]) && looks_numeric(row[1])) || recurs(i, 0) || recurs(i, 1);
-            if (!by_name && fits && (has_ids || i >= kMostUnexplainedRows)) break;
+            if ((!by_name || follows_header()) && fits && (has_ids || i >= kMostUnexplainedRows))
+                break;
             follows_table = fits || (follows_table && !row.before_blank);
         }
         return std::nullopt;
@@ -271,8 +285,8 @@ private:
                });
     }
 
-    // In a file that follows one with a header: words that do not come back, above ids that do or
-    // that have digits.
+    // Whether it is the header of a file that follows one with a header: its words do not come
+    // back, and the ids below do, or have digits.
     bool stands_apart(size_t at) const {
         const auto has_digit = [](std::string_view id) {
             return std::ranges::any_of(id, is_digit);

@@ -116,16 +116,21 @@ std::string rounding_fault(std::string_view field) {
 MissingWords::MissingWords(const std::optional<std::vector<std::string>>& given)
     : are_usual_(!given) {
     static const auto usual = split(
-        "NA|N/A|n/a|<NA>|NULL|null|Null|(null)|<null>|\\N|NaN|nan|-nan|-NaN|NaT|None|nil|<nil>|"
-        "undefined|(blank)|?|-|.|#NA|#N/A|#N/A N/A|#NULL!|#REF!|#NAME?|#VALUE!|#DIV/0!|#NUM!|"
-        "#SPILL!|#CALC!|#ERROR!|#NV|#WERT!|#BEZUG!|#ZAHL!|#N/D|#N/B|#I/"
-        "T|#SAKNAS!|#VALEUR!|#NOM?|#VALOR!|#¡VALOR!|#¡REF!|#¡DIV/"
-        "0!|#¿NOMBRE?|#NOME?|#VALORE!|#RIF!|#WAARDE!|#VERW!|#NAAM?|#Н/Д|#ЗНАЧ!|#ССЫЛКА!|#ИМЯ?|#ДЕЛ/"
-        "0!|Err:502|Err:504|Err:508|Err:522|[NULL]|--|–|—",
+        "NA|N/A|n/a|<NA>|NULL|null|Null|(null)|<null>|[NULL]|\\N|NaN|nan|-nan|-NaN|NaT|None|nil|"
+        "<nil>|undefined|(blank)|?|-|--|–|—|.|#NA|#N/A|#N/A N/A|#NULL!|#REF!|#NAME?|#VALUE!|"
+        "#DIV/0!|#NUM!|#SPILL!|#CALC!|#ERROR!|Err:502|Err:504|Err:508|Err:522|#NV|#WERT!|#BEZUG!|"
+        "#ZAHL!|#N/D|#N/B|#I/T|#SAKNAS!|#VALEUR!|#NOM?|#VALOR!|#¡VALOR!|#¡REF!|#¡DIV/0!|#¿NOMBRE?|"
+        "#NOME?|#VALORE!|#RIF!|#WAARDE!|#VERW!|#NAAM?|#Н/Д|#ЗНАЧ!|#ССЫЛКА!|#ИМЯ?|#ДЕЛ/0!",
         "|");
     given ? words_.assign(given->begin(), given->end()) : words_.assign(usual.begin(), usual.end());
     for (const std::string& word : words_)
         sizes_[static_cast<uint8_t>(word[0])] |= uint64_t{1} << word.size() % 64;
+}
+
+MissingWords MissingWords::with(std::span<const std::string_view> more) const {
+    std::vector<std::string> all = words_;
+    all.insert(all.end(), more.begin(), more.end());
+    return MissingWords(all);
 }
 
 bool is_usually_missing(std::string_view cell) {

@@ -4,6 +4,7 @@
 #include <algorithm>
 #include <array>
 #include <optional>
+#include <span>
 #include <string_view>
 
 #include "runtime/text.h"
@@ -50,6 +51,8 @@ class MissingWords {
 public:
     /// By default those that programs and spreadsheets write, such as NA and \N.
     explicit MissingWords(const std::optional<std::vector<std::string>>& given = std::nullopt);
+
+    MissingWords with(std::span<const std::string_view> more) const;
 
     bool are_usual() const { return are_usual_; }
     [[gnu::always_inline]] bool has(std::string_view cell) const {

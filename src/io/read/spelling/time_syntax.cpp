@@ -54,6 +54,9 @@ std::optional<Parsed> parse_start(std::string_view text, const std::string& form
 // The days since 1970, in each order of DateStyle.
 using Days = std::array<std::optional<int32_t>, 3>;
 
+// In German, French, Spanish and Italian. The day follows from the rest.
+constexpr std::string_view kWeekdayStarts = "mo di mi do fr sa so lu ma me je ve ju vi gi";
+
 // The library knows only English.
 std::string_view month_in_english(std::string_view word) {
     constexpr std::array kMonths = {
@@ -78,17 +81,26 @@ std::string_view month_in_english(std::string_view word) {
 // Numbers and words, also where they run together as in 04Mar2025.
 std::vector<std::string_view> parts_of_day(std::string_view text) {
     std::vector<std::string_view> parts;
-    for (std::string_view word : split(text, kDayMarks)) {
+    const std::vector<std::string_view> words = split(text, kDayMarks);
+    for (std::string_view word : words) {
         while (!word.empty()) {
             const std::string_view part(word.begin(),
                                         std::ranges::find(word, !is_digit(word[0]), is_digit));
-            if (!is_among(part, "st nd rd th of de 年 月 日 년 월 일")) parts.push_back(part);
+            if (!is_among(part, "st nd rd th of de at um à às 年 月 日 년 월 일"))
+                parts.push_back(part);
             word.remove_prefix(part.size());
         }
     }
     if (parts.size() == 1 && parts[0].size() == 8)
         return {parts[0].substr(0, 4), parts[0].substr(4, 2), parts[0].substr(6)};
-    if (parts.size() == 4 && parse_start(parts[0], "%a")) parts.erase(parts.begin());
+    // Codes such as 12MAR34 are no dates.
+    if (parts.size() > words.size() &&
+        std::ranges::count(parts, size_t{4}, &std::string_view::size) == 0)
+        return {};
+    const bool has_weekday =
+        parts.size() == 4 && !is_digit(parts[0][0]) &&
+        (parse_start(parts[0], "%a") || is_among(lowercase(parts[0].substr(0, 2)), kWeekdayStarts));
+    if (has_weekday) parts.erase(parts.begin());
     return parts;
 }
 
@@ -189,11 +201,12 @@ struct ClockText {
         if (hours < 0 || minutes < 0 || seconds < 0 || is_at_digit()) return std::nullopt;
         if (rest.empty()) return within_day(hours, minutes, seconds, fraction);
         if (!skip(" ")) skip("\u202f");
-        const bool is_late = skip("PM") || skip("pm") || skip("p.m.");
-        if (is_late || skip("AM") || skip("am") || skip("a.m.")) {
+        const bool is_late = skip("PM") || skip("pm") || skip("p.m.") || skip("p. m.");
+        if (is_late || skip("AM") || skip("am") || skip("a.m.") || skip("a. m.")) {
             if (hours > 12) return std::nullopt;
             hours = hours % 12 + (is_late ? 12 : 0);
         }
+        skip("Uhr");
         const auto clock = within_day(hours, minutes, seconds, fraction);
         const std::string_view zoned = rest;
         const auto zone = take_zone_seconds();

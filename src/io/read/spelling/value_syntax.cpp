@@ -38,7 +38,7 @@ bool take_prefix(std::string_view& text, std::initializer_list<std::string_view>
 // usual abbreviation.
 std::string_view currency_in(std::string_view field) {
     constexpr std::string_view kAbbreviations =
-        "kr kr. Kr zł Kč Ft Fr Fr. lei TL Rs Rs. руб руб. грн лв. 円 元 원";
+        "kr kr. Kr zł Kč Ft Fr Fr. lei Rp TL Rs Rs. руб руб. грн лв. 円 元 원";
     take_prefix(field, {"-", "+", "\u2212"});
     size_t first = field.find_first_of("-+.0123456789");
     if (first == field.npos) return "";

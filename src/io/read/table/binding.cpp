@@ -295,8 +295,9 @@ private:
             std::ranges::count_if(taken, [&](size_t c) { return c < sample_.width; });
         if (sample_.width < 2 + narrow<size_t>(in_table))
             fail("an edge has two ends, and the table has no two columns for them");
-        EndpointChoice choice = has_arrows() ? EndpointChoice{{0, 2}, EndpointChoice::kData}
-                                             : choose_endpoints(sample_, evidence_, taken);
+        EndpointChoice choice =
+            has_arrows() ? EndpointChoice{{0, 2}, EndpointChoice::kData}
+                         : choose_endpoints(sample_, evidence_, taken, context_.is_a_part);
         if (before_ != nullptr) fit_to_table_before(choice);
         if (sample_.are_names_unsure && !find_named_pair(sample_.names, choice.columns))
             binding_.names.clear();
@@ -320,8 +321,7 @@ private:
                 choice.doubt = fmt::format(
                     "its columns are not those of the input before, whose endpoints are {}; leave "
                     "it out, or give {} with numbers and {} if all have their endpoints in the "
-                    "same "
-                    "places and order, or with names and no {} if only the first has a header",
+                    "same places and order, or with names and no {} if only the first has a header",
                     flag_for(before_->ends(), before_->names), option("columns"), option("header"),
                     option("header"));
         } else if (before_->width == binding_.width && binding_.names == before_->names) {
@@ -379,7 +379,7 @@ private:
             options_.ids == IdKind::kAuto)
             doubt(
                 fmt::format("one endpoint is binary and the other is not, so they share no id; "
-                            "give them one type, or give {}",
+                            "give them one type, or {} if they are meant to differ",
                             option("ids", "text")));
         if (binding_.ids == IdKind::kText && !sample_.is_typed && is_all_guessed(options_))
             doubt(fault_of_ends(sample_, ends, binding_.notes));

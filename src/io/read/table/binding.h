@@ -30,6 +30,8 @@ struct TableShape {
     /// The row that gave the names, if the table or one before it has such a row.
     std::vector<std::string> header;
     bool has_own_header = false;
+    /// Of text without a header.
+    std::vector<std::string> first_row;
     size_t width = 0;
     bool has_data = false;
     char delimiter = 0;  ///< 0 unless it is text.
@@ -80,6 +82,8 @@ struct ReadContext {
     /// Settled by the options, or by the first input that has rows.
     IdKind ids;
     const TableShape* before = nullptr;
+    /// It is one of several files, or lies in a directory or an archive that was given.
+    bool is_a_part = false;
 };
 
 /// A table lacks one of `InputOptions::keep`.
@@ -107,8 +111,8 @@ inline auto members_of(ColumnStyle& s) {
     return std::tie(s.values, s.dates.format, s.dates.orders);
 }
 inline auto members_of(TableShape& t) {
-    return std::tie(t.names, t.header, t.has_own_header, t.width, t.has_data, t.delimiter,
-                    t.declared, t.columns, t.styles, t.ends_must_meet);
+    return std::tie(t.names, t.header, t.has_own_header, t.first_row, t.width, t.has_data,
+                    t.delimiter, t.declared, t.columns, t.styles, t.ends_must_meet);
 }
 
 }  // namespace trilith

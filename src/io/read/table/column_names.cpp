@@ -171,7 +171,8 @@ bool names_an_attribute(std::string_view name) {
     return is_among(words.back(),
                     "time timestamp ts date datetime day month year weight score type kind amount "
                     "value count rating duration price cost distance length capacity currency "
-                    "status sign relation relationship predicate interaction layer") ||
+                    "status sign relation relationship predicate interaction layer bytes pkts "
+                    "packets vlan balance") ||
            (words.size() == 1 && is_among(words[0], "w n dist label index idx row rowid"));
 }
 
@@ -182,6 +183,15 @@ bool is_usual_column_name(std::string_view name) {
             is_among(words.back(),
                      "id name node vertex user account address friend item person contact customer "
                      "supplier follows colleague"));
+}
+
+bool names_a_vertex(std::string_view name) {
+    const auto words = words_in(name);
+    const auto is_role = [&](const Roles& roles) {
+        return roles.are_plain && (roles.first == words[0] || is_among(words[0], roles.seconds));
+    };
+    return !words.empty() && !names_an_attribute(name) &&
+           (is_usual_column_name(name) || std::ranges::any_of(kRoles, is_role));
 }
 
 bool are_numbered(std::span<const std::string> names) {

@@ -35,6 +35,8 @@ std::optional<Columns> find_endpoint_names(std::span<const std::string> names);
 bool names_an_attribute(std::string_view name);
 /// Whether columns are often called so, and vertices seldom.
 bool is_usual_column_name(std::string_view name);
+/// Whether it names an end of an edge or a kind of vertex, as src and user_id do.
+bool names_a_vertex(std::string_view name);
 /// Whether a program has only numbered the columns, as in V1, V2 and V3.
 bool are_numbered(std::span<const std::string> names);
 

@@ -13,7 +13,7 @@ public:
                     std::span<const size_t> taken)
         : sample_(sample), table_(table), taken_(taken) {
         for (size_t column = 0; column < sample.width; ++column) {
-            if (!is_taken(column) && std::ranges::count(sample.asides, column) == 0 &&
+            if (!is_taken(column) && !is_aside(column) &&
                 sample.type_of(column) != CellType::kOther)
                 free_.push_back(column);
         }
@@ -25,8 +25,42 @@ public:
         free_.resize(std::min(free_.size(), TableEvidence::kMostSearched));
     }
 
-    EndpointChoice choose() {
-        const std::vector<NamedPair> named = find_named_pairs(sample_.names);
+    EndpointChoice choose(bool may_use_keys) {
+        std::vector<NamedPair> named = find_named_pairs(sample_.names);
+        const auto has_key = [&](const NamedPair& pair) {
+            return is_aside(pair.columns[0]) || is_aside(pair.columns[1]);
+        };
+        const auto is_own = [&](const NamedPair& pair) { return pair.is_plain && !has_key(pair); };
+        if (!may_use_keys || std::ranges::any_of(named, is_own)) std::erase_if(named, has_key);
+        EndpointChoice choice = choose_among(named);
+        if (!may_use_keys || !choice.doubt.empty()) return choice;
+        const auto [first, second] = choice.columns;
+        if (is_aside(second)) return beside_own_pairs(choice);
+        if (find_named_pair(sample_.names, choice.columns)) return choice;
+        for (const size_t key : sample_.asides) {
+            const bool recurs = table_[key].kind == ColumnEvidence::Kind::kText &&
+                                table_.pair({key, first}).shared > 0;
+            if (key < sample_.names.size() && !is_taken(key) &&
+                (recurs || names_a_vertex(sample_.names[key])))
+                return in_doubt({{key, first}, choice.columns});
+        }
+        return choice;
+    }
+
+private:
+    bool is_aside(size_t column) const { return std::ranges::count(sample_.asides, column) > 0; }
+
+    // Names have made a key an end. The file's own columns may hold the graph all the same.
+    EndpointChoice beside_own_pairs(EndpointChoice choice) const {
+        for (const Columns own : plain_pairs()) {
+            if (has(own, choice.columns[0]))
+                return in_doubt({{choice.columns[1], choice.columns[0]}, own});
+        }
+        choice.must_meet = true;
+        return choice;
+    }
+
+    EndpointChoice choose_among(const std::vector<NamedPair>& named) {
         const Columns first = {free_[0], free_[1]};
         const bool names_others = std::ranges::any_of(named, [&](const NamedPair& pair) {
             return pair.is_plain && pair.columns != first && !sample_.are_names_unsure;
@@ -43,7 +77,6 @@ public:
         return has_header ? below_header() : without_header();
     }
 
-private:
     bool is_taken(size_t column) const { return std::ranges::count(taken_, column) > 0; }
     bool is_attribute(size_t column) const {
         return column < sample_.names.size() && !sample_.are_names_unsure &&
@@ -130,6 +163,18 @@ private:
                     pairs.push_back(other);
             }
         }
+        // Clients and servers share no id, and are more than their networks or ports.
+        const Columns first = {free_[0], free_[1]};
+        if (!are_plain && pairs.empty() && are_apart(best, first) && !is_attribute(first[0]) &&
+            !is_attribute(first[1]) && !are_same_graph(best, first) &&
+            !either(first,
+                    [](const auto& column) {
+                        return column.kind != ColumnEvidence::Kind::kText ||
+                               column.distinct.size() == column.filled;
+                    }) &&
+            table_.pair(first).are_alike && !table_.pair(first).are_copies &&
+            table_.pair(first).ids > evidence.ids)
+            pairs.push_back(first);
         if (pairs.empty())
             return EndpointChoice{best, EndpointChoice::kNames, !are_plain && evidence.shared == 0};
         pairs.insert(pairs.begin(), best);
@@ -159,7 +204,9 @@ private:
                 5 * table_.pair({place, rival[0]}).shared < column.distinct.size();
             const bool is_key = column.distinct.size() == column.filled && is_unrelated;
             return has(rival, place) || !column.may_hold_ids() || column.counts_rows ||
-                   column.distinct.size() == 1 || (column.is_time && !table_[rival[0]].is_time) ||
+                   (column.distinct.size() == 1 &&
+                    (place == first[0] || column.kind == ColumnEvidence::Kind::kText)) ||
+                   (column.is_time && !table_[rival[0]].is_time) ||
                    (keeps_a_column && column.kind != table_[rival[0]].kind) ||
                    (column.ascends && 2 * table_.pair(first).shared < column.distinct.size()) ||
                    (column.kind == ColumnEvidence::Kind::kText &&
@@ -283,7 +330,11 @@ private:
         if (!pairs.empty())
             return {pairs[0], EndpointChoice::kData, false,
                     "the endpoints are in doubt; give " + flags};
-        for (const size_t column : free_)
+        std::vector<size_t> columns = free_;
+        std::ranges::copy_if(sample_.asides, std::back_inserter(columns), [&](size_t key) {
+            return key > free_.back() && key < sample_.names.size();
+        });
+        for (const size_t column : columns)
             flags += (flags.empty() ? "" : ", ") + excerpt(sample_.names[column]);
         return {{free_[0], free_[1]},
                 EndpointChoice::kPlace,
@@ -304,8 +355,8 @@ private:
 }  // namespace
 
 EndpointChoice choose_endpoints(const TableSample& sample, const TableEvidence& table,
-                                std::span<const size_t> taken) {
-    return EndpointChooser(sample, table, taken).choose();
+                                std::span<const size_t> taken, bool may_use_keys) {
+    return EndpointChooser(sample, table, taken).choose(may_use_keys);
 }
 
 std::string unmet_fault(const std::string& flag) {

@@ -19,8 +19,9 @@ struct EndpointChoice {
 };
 
 /// `taken` are the columns that have another use. The table has at least two beside those.
+/// The key of a folder is the same in all rows of a file, so it is no end of a file on its own.
 EndpointChoice choose_endpoints(const TableSample& sample, const TableEvidence& table,
-                                std::span<const size_t> taken);
+                                std::span<const size_t> taken, bool may_use_keys);
 
 /// As in "--columns 2,3 (who, whom)".
 std::string flag_for(Columns columns, std::span<const std::string> names,

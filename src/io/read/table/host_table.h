@@ -27,7 +27,7 @@ public:
     uint64_t rows = UINT64_MAX;
     /// The ids below this are vertices, whether or not they have edges.
     uint64_t vertices = 0;
-    /// Otherwise a message must advise none.
+    /// Otherwise no message may advise skipping rows.
     bool takes_options = true;
 };
 

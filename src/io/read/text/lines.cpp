@@ -11,7 +11,7 @@ std::vector<std::string_view> first_lines(std::string_view text, size_t most) {
     return lines;
 }
 
-uint64_t mentions_in(std::string_view text, std::string_view id) {
+uint64_t occurrences_in(std::string_view text, std::string_view id) {
     const auto is_inside = [&](size_t at) {
         return at < text.size() &&
                (std::isalnum(static_cast<uint8_t>(text[at])) != 0 || text[at] == '_');

@@ -37,7 +37,7 @@ std::vector<std::string_view> first_lines(std::string_view text, size_t most);
 
 uint64_t count_lines(std::string_view text);
 /// How often `id` stands as a word of its own, up to a few times.
-uint64_t mentions_in(std::string_view text, std::string_view id);
+uint64_t occurrences_in(std::string_view text, std::string_view id);
 
 /// The sample without a last line that may be cut short.
 std::string_view whole_lines(const Sample& sample);
