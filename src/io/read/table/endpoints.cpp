@@ -269,8 +269,8 @@ private:
         });
         // An edge list seldom has just one row for each of its first ids, as a numbered table has.
         const Columns next = {first[1], free_[2]};
-        const bool is_numbered =
-            table_[first[0]].counts_rows && table_[first[0]].filled >= 20 && !counts_rows(next);
+        const bool is_numbered = table_[first[0]].counts_rows && table_[first[0]].filled >= 20 &&
+                                 table_[next[1]].may_hold_ids() && !counts_rows(next);
         if (is_numbered && std::ranges::count(rivals, next) == 0 && table_.pair(next).are_alike)
             return in_doubt({next, first});
         const bool has_rival_apart =
