@@ -159,9 +159,11 @@ TEST_F(Meanings, LastRowsThatOnlyResembleFootersAreEdges) {
 }
 
 TEST_F(Meanings, CodesThatResembleDatesStayText) {
-    EXPECT_EQ(
-        on("from,to,code\n1,2,12MAR34\n2,3,1SET22\n3,1,10OUT20\n", "list --sort --keep code").out,
-        "1\t2\t3\t12MAR34\t1SET22\t10OUT20\n");
+    for (const char* code : {"12MAR34", "1SET22", "SO-2025-01-12", "Sales 2025-01-12",
+                             "de-2025-01-12", "2025-01-12-de"}) {
+        EXPECT_EQ(on(fmt::format("from,to,code\n1,2,{}\n", code), "edges --sort --keep code").out,
+                  fmt::format("1\t2\t0\t{}\n", code));
+    }
 }
 
 TEST_F(Meanings, NoRowOfAFurtherPartIsATitle) {

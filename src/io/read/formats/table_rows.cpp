@@ -1,4 +1,4 @@
-// Splits the rows of an edge list into cells, by the quickest of three ways that a row allows: two
+// Splits the rows of an edge list into cells, by the quickest of three ways that a row allows:
 // plain numbers, fields that need no unquoting, or the general splitter.
 #include "io/read/formats/table_rows.h"
 
@@ -44,7 +44,6 @@ public:
           delimiter_(layout.dialect.delimiter),
           width_(layout.row_width()),
           most_fields_(layout.header.empty() ? SIZE_MAX : width_),
-
           splitter_(layout.dialect),
           header_words_(header_words_of(layout)) {
         for (const char mark :
@@ -80,14 +79,7 @@ public:
         end_ = rows.end();
         const bool may_be_plain = layout_.columns == std::vector<size_t>{0, 1} && last_used_ == 1 &&
                                   are_numbers() && (!options_.missing || options_.missing->empty());
-        const size_t slots = 2U + (layout_.value ? 1U : 0U) + (layout_.time ? 1U : 0U);
-        const auto is_number = [&](size_t column) {
-            return column < width_ && uses_[column].is_number;
-        };
-        const bool may_have_tails = slots > 2 && layout_.columns.size() == slots &&
-                                    width_ <= kMostPlainFields && !layout_.earliest &&
-                                    !options_.missing &&
-                                    std::ranges::all_of(layout_.columns, is_number);
+        const bool may_have_tails = has_plain_tails();
         const bool may_be_simple = layout_.split_time.fields == 1 && last_used_ < width_ &&
                                    !layout_.key_in(layout_.columns[0]);
         while (at != end_) {
@@ -125,6 +117,16 @@ private:
     };
 
     bool are_numbers() const { return layout_.ids != IdKind::kText; }
+    // Whether it uses a value or a time beside the ends, and nothing but whole numbers are needed.
+    bool has_plain_tails() const {
+        const size_t slots = 2U + (layout_.value ? 1U : 0U) + (layout_.time ? 1U : 0U);
+        const auto is_number = [&](size_t column) {
+            return column < width_ && uses_[column].is_number;
+        };
+        return slots > 2 && layout_.columns.size() == slots && width_ <= kMostPlainFields &&
+               !layout_.earliest && !options_.missing &&
+               std::ranges::all_of(layout_.columns, is_number);
+    }
     bool is_delimiter(char c) const {
         return c == delimiter_ || (c == '\t' && delimiter_ == kBlanks);
     }
@@ -275,7 +277,6 @@ private:
         if (layout_.open.ends_with_number && !is_digit(at[-1])) return nullptr;
         while (has_runs && is_blank(*at)) ++at;
         if (!is_line_end(*at)) return nullptr;
-
         lines_[rows_.size++] = account_.lines++;
         return after_line_end(at, end_);
     }

@@ -51,7 +51,6 @@ struct Layout : Binding {
     bool lists_edges_once = false;
 
     // Of edge lists.
-
     SplitTime split_time;
     /// The cells of the last `names`, which come from its folders and not from its rows.
     std::vector<std::string> keys;

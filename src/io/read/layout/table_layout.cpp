@@ -231,7 +231,6 @@ private:
                 return;
             layout_.header = before->header;
             layout_.names = before->names;
-
             const bool has_index = !before->header.empty() && before->names[0] != before->header[0];
             // That drops the keys of its folders, since this file's may be others.
             if (!before->header.empty())

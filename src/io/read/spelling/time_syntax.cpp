@@ -7,13 +7,13 @@
 #include <date/date.h>
 #include <fmt/format.h>
 
+#include "io/read/spelling/clock_text.h"
+#include "io/read/spelling/day_words.h"
 #include "runtime/errors.h"
 #include "runtime/text.h"
 
 namespace trilith {
 namespace {
-
-constexpr std::string_view kDayMarks = " \t,./-:";
 
 struct DayFormat {
     std::string_view shape;  // Y for four digits, n for one or two, and b for a word.
@@ -53,56 +53,6 @@ std::optional<Parsed> parse_start(std::string_view text, const std::string& form
 
 // The days since 1970, in each order of DateStyle.
 using Days = std::array<std::optional<int32_t>, 3>;
-
-// In German, French, Spanish and Italian. The day follows from the rest.
-constexpr std::string_view kWeekdayStarts = "mo di mi do fr sa so lu ma me je ve ju vi gi";
-
-// The library knows only English.
-std::string_view month_in_english(std::string_view word) {
-    constexpr std::array kMonths = {
-        "Jan januar jänner janvier janv enero ene gennaio gen januari janeiro",
-        "Feb februar février févr fév febrero febbraio februari fevereiro fev",
-        "Mar märz mär mrz mars marzo maart mrt março",
-        "Apr avril avr abril abr aprile",
-        "May mai mayo maggio mag mei maio maj",
-        "Jun juni juin junio giugno giu junho",
-        "Jul juli juillet juil julio luglio lug julho",
-        "Aug août agosto ago augustus augusti",
-        "Sep sept septembre septiembre settembre set setembro",
-        "Oct oktober okt octobre octubre ottobre ott outubro out",
-        "Nov novembre noviembre novembro",
-        "Dec dezember dez décembre déc diciembre dic dicembre dezembro"};
-    for (const std::string_view names : kMonths) {
-        if (is_among(lowercase(word), names)) return names.substr(0, 3);
-    }
-    return word;
-}
-
-// Numbers and words, also where they run together as in 04Mar2025.
-std::vector<std::string_view> parts_of_day(std::string_view text) {
-    std::vector<std::string_view> parts;
-    const std::vector<std::string_view> words = split(text, kDayMarks);
-    for (std::string_view word : words) {
-        while (!word.empty()) {
-            const std::string_view part(word.begin(),
-                                        std::ranges::find(word, !is_digit(word[0]), is_digit));
-            if (!is_among(part, "st nd rd th of de at um à às 年 月 日 년 월 일"))
-                parts.push_back(part);
-            word.remove_prefix(part.size());
-        }
-    }
-    if (parts.size() == 1 && parts[0].size() == 8)
-        return {parts[0].substr(0, 4), parts[0].substr(4, 2), parts[0].substr(6)};
-    // Codes such as 12MAR34 are no dates.
-    if (parts.size() > words.size() &&
-        std::ranges::count(parts, size_t{4}, &std::string_view::size) == 0)
-        return {};
-    const bool has_weekday =
-        parts.size() == 4 && !is_digit(parts[0][0]) &&
-        (parse_start(parts[0], "%a") || is_among(lowercase(parts[0].substr(0, 2)), kWeekdayStarts));
-    if (has_weekday) parts.erase(parts.begin());
-    return parts;
-}
 
 Days read_days(std::string_view text) {
     const std::vector<std::string_view> parts = parts_of_day(text);
@@ -144,85 +94,6 @@ Days days_of(std::string_view text) {
 uint8_t orders_in(const Days& days) {
     return narrow<uint8_t>((days[0] ? 1 : 0) | (days[1] ? 2 : 0) | (days[2] ? 4 : 0));
 }
-
-// Takes the parts of a time of day off the front of some text.
-struct ClockText {
-    std::string_view rest;
-
-    bool skip(std::string_view word) {
-        const bool is_next = rest.starts_with(word);
-        if (is_next) rest.remove_prefix(word.size());
-        return is_next;
-    }
-    bool is_at_digit() const { return !rest.empty() && is_digit(rest[0]); }
-
-    // It is -1 unless there are enough digits and the number is below the limit.
-    int take_number(size_t least_digits, int limit) {
-        int number = 0;
-        size_t digits = 0;
-        for (; digits < 2 && is_at_digit(); ++digits, rest.remove_prefix(1))
-            number = 10 * number + (rest[0] - '0');
-        return digits >= least_digits && number < limit ? number : -1;
-    }
-
-    int64_t take_billionths() {
-        int64_t tenths = 0;
-        for (int64_t worth = kBillion; is_at_digit(); worth /= 10, rest.remove_prefix(1))
-            tenths += worth * (rest[0] - '0');
-        return (tenths + 5) / 10;
-    }
-
-    std::optional<int> take_zone_seconds() {
-        skip(" ");
-        const bool is_named = skip("Z") || skip("z") || skip("UTC") || skip("GMT");
-        const int sign = skip("-") ? -1 : skip("+") ? 1 : 0;
-        if (sign == 0) return 0;
-        const int hours = take_number(is_named ? 1 : 2, 24);
-        const int minutes = skip(":") || is_at_digit() ? take_number(2, 60) : 0;
-        if (hours < 0 || minutes < 0) return std::nullopt;
-        return sign * (hours * 3600 + minutes * 60);
-    }
-
-    // The billionths that %S, %f or %z add to a time.
-    std::optional<int64_t> take_field(char letter) {
-        if (letter == 'f') return take_billionths();
-        const auto seconds = letter == 'z' ? take_zone_seconds() : take_number(1, 61);
-        if (!seconds || (letter == 'S' && *seconds < 0)) return std::nullopt;
-        return (letter == 'z' ? -*seconds : *seconds) * kBillion;
-    }
-
-    // In billionths of a second after midnight in UTC.
-    std::optional<int64_t> take_all() {
-        int hours = take_number(1, 25);
-        const bool has_colons = skip(":");
-        const int minutes = take_number(2, 60);
-        const int seconds = (has_colons ? skip(":") : is_at_digit()) ? take_number(2, 61) : 0;
-        const int64_t fraction = skip(".") || skip(",") ? take_billionths() : 0;
-        if (hours < 0 || minutes < 0 || seconds < 0 || is_at_digit()) return std::nullopt;
-        if (rest.empty()) return within_day(hours, minutes, seconds, fraction);
-        if (!skip(" ")) skip("\u202f");
-        const bool is_late = skip("PM") || skip("pm") || skip("p.m.") || skip("p. m.");
-        if (is_late || skip("AM") || skip("am") || skip("a.m.") || skip("a. m.")) {
-            if (hours > 12) return std::nullopt;
-            hours = hours % 12 + (is_late ? 12 : 0);
-        }
-        skip("Uhr");
-        const auto clock = within_day(hours, minutes, seconds, fraction);
-        const std::string_view zoned = rest;
-        const auto zone = take_zone_seconds();
-        const bool has_offset =
-            zoned.size() > rest.size() && is_digit(zoned[zoned.size() - rest.size() - 1]);
-        // Go, JavaScript and Java add the name of the zone to its offset.
-        if (has_offset && !rest.empty() && !is_digit(rest.back())) rest = "";
-        return clock && zone ? std::optional(*clock - *zone * kBillion) : std::nullopt;
-    }
-
-    static std::optional<int64_t> within_day(int hours, int minutes, int seconds,
-                                             int64_t fraction) {
-        const int64_t whole = hours * 3600 + minutes * 60 + seconds;
-        return whole <= kSecondsOfDay ? std::optional(whole * kBillion + fraction) : std::nullopt;
-    }
-};
 
 size_t start_of_clock(std::string_view field) {
     if (field.size() > 9 && field[8] == 'T' && all_digits(field.substr(0, 8))) return 9;
