@@ -34,7 +34,7 @@ public:
     /// the shortest lists.
     Outcome follow(std::span<uint128_t> batch, std::span<uint128_t> room,
                    uint64_t progress_per_edge) {
-        constexpr size_t kEdgesPerLookupAllowed = 32;
+        constexpr size_t kEdgesPerLookupAllowed = 4;
         constexpr uint64_t kEdgesPerAdvance = 4096;
         allowance_ += divide_up(batch.size(), kEdgesPerLookupAllowed);
         heap_ = room;
