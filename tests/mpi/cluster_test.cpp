@@ -60,6 +60,20 @@ protected:
         return "sh ./kill";
     }
 
+    /// Runs a job that may lose a rank, which must then end it.
+    Outcome run_at_risk(const std::string& job) const {
+        // On its way out, Open MPI 4's mpirun may write to the dead rank after it has dropped its
+        // handler of SIGPIPE, or deadlock. It has told of the death by then.
+        const Outcome outcome = run(
+            "timeout -vs KILL 60 env --ignore-signal=PIPE OMPI_MCA_odls_base_sigkill_timeout=0 " +
+            job);
+        // MPI's own error ends the job if another rank is the first to notice.
+        EXPECT_THAT(outcome.status, testing::AnyOf(0, 137, 14)) << outcome;
+        EXPECT_THAT(outcome.err,
+                    testing::AnyOf(HasSubstr("signal 9"), testing::Not(HasSubstr("timeout:"))));
+        return outcome;
+    }
+
     void expect_exact_parts(const std::string& directory, const std::string& graph) const {
         EXPECT_EQ(output_of(fmt::format("cat {}/part-* | LC_ALL=C sort | cksum", directory)),
                   output_of(fmt::format("trilith list --sort {} | LC_ALL=C sort | cksum", graph)));
@@ -245,10 +259,8 @@ TEST_F(Cluster, ManyRanksReadTheGraphOnceInTheLeastBudget) {
 TEST_F(Cluster, ARankThatDiesAfterDealingEndsTheJob) {
     output_of("makegraph kron 14 | trilith prepare -o g");
     for (const std::string question : {"list", "edges"}) {
-        const Outcome outcome = run(fmt::format(
-            "timeout -vs KILL 60 env OMPI_MCA_odls_base_sigkill_timeout=0 {} {} g -o out",
-            mpirun(4, wrapper_that_kills(2, 2)), question));
-        EXPECT_THAT(outcome.status, testing::AnyOf(137, 14)) << outcome;
+        EXPECT_NE(run_at_risk(mpirun(4, wrapper_that_kills(2, 2)) + question + " g -o out").status,
+                  0);
         EXPECT_EQ(files().count("out/_manifest.json"), 0U);
         output_of(mpirun(5) + "list --sort -q g -o out");
         expect_exact_parts("out", "g");
@@ -300,16 +312,8 @@ TEST_F(Cluster, ARankThatDiesEndsTheJobAndACheckpointGoesOn) {
                                                    "/libfault_injector.so' ";
         const std::string prepare = "prepare -q raw -o g --checkpoint kept";
         const int rank = hides.empty() ? killed % 2 : 1;
-        // Open MPI 4's mpirun can deadlock in its own exit, after it has told of the death. That
-        // of Open MPI 5 may end without a word.
-        const Outcome outcome =
-            run(fmt::format("timeout -vs KILL 60 env OMPI_MCA_odls_base_sigkill_timeout=0 {} {}",
-                            mpirun(2, hides + wrapper_that_kills(rank, call)), prepare));
-        if (outcome.status == 0) break;
-        // MPI's own error ends the job if the other rank is the first to notice.
-        ASSERT_THAT(outcome.status, testing::AnyOf(137, 14)) << outcome;
-        ASSERT_THAT(outcome.err,
-                    testing::AnyOf(HasSubstr("signal 9"), testing::Not(HasSubstr("timeout:"))));
+        if (run_at_risk(mpirun(2, hides + wrapper_that_kills(rank, call)) + prepare).status == 0)
+            break;
         EXPECT_EQ(output_of("[ ! -e g ] || cmp g expected"), "");
         EXPECT_EQ(output_of(mpirun(2) + prepare + "; cmp g expected; rm g; ls -A kept"), "")
             << call;
@@ -324,7 +328,7 @@ TEST_F(Cluster, ARankThatDiesWhileWritingLeavesNoFile) {
     for (const int rank : {0, 2}) {
         // The first files that these ranks write to are the output.
         const std::string command = mpirun(3, "./apart " + wrapper_that_kills(rank, 7), "tcp,self");
-        EXPECT_EQ(run("timeout 60 env " + command + "prepare raw -o out/g").status, 137);
+        EXPECT_EQ(run_at_risk(command + "prepare raw -o out/g").status, 137);
         EXPECT_EQ(output_of("ls -A out"), "");
     }
 }
