@@ -1,6 +1,8 @@
 // Each kind of refusal names its cause and a flag, and that flag gives the graph that was meant.
 #include <fmt/format.h>
 
+#include <random>
+
 #include "support/sandbox.h"
 
 namespace trilith::test {
@@ -113,7 +115,8 @@ TEST_F(Advice, OnRowsAroundTheEdges) {
         {"from,to\nada,bo\nbo,cy\ncy,ada\nada,#N/D\nbo,#N/D\n", levels, "in:5", "--skip-bad-rows",
          closed},
         {"from,to,sum\nVon,An,EUR\nada,bo,1\nbo,cy,1\ncy,ada,1\n", levels,
-         "in:2: this row looks like a second header", "--header", "2\t1\n3\t3\n"},
+         "in:2: this row looks like a second header", "--input-format edges --ids text",
+         "2\t1\n3\t3\n"},
         {"from to km\nada bo 1\nbo cy 1\ncy ada 1\nNew York bo\n", levels, "in:5",
          "--skip-bad-rows", closed},
         {"word1,word2\nof,from\nfrom,to\nof,to\n", levels, "in:3: this is a header",
@@ -122,6 +125,18 @@ TEST_F(Advice, OnRowsAroundTheEdges) {
          kList, "in doubt", "--columns 1,2", "a\tb\tc\n"},
         {subtotals, levels, "in:3: 'Total' may label a sum",
          "--missing 'Total' with --skip-bad-rows", closed, "--missing Total --skip-bad-rows"},
+        {"from,to,sum\nada,bo,1\nada,All,1\nbo,cy,1\nbo,All,1\ncy,ada,1\n", levels,
+         "in:3: 'All' may label a sum", "--missing 'All' with --skip-bad-rows", closed,
+         "--missing All --skip-bad-rows"},
+        {"from,to,sum\nada,bo,1\nAda Lovelace Total,1,1\nbo,cy,1\ncy,ada,1\n", levels, "in:3",
+         "--skip-bad-rows", closed},
+        {"from,to,sum\nada,bo,1\nbo,cy,1\ncy,ada,1\nClosing balance,EUR,3\n", levels, "in:5",
+         "--skip-bad-rows", closed},
+        {"from,to\na,b\nb,c\nc,a\na,b\nb,c\nc,a\na,b\nb,c\nc,a\na,b\nStand vom,heute\n", levels,
+         "in:12", "--skip-bad-rows", closed},
+        {"from,to\nstring,string\nada,bo\nbo,cy\ncy,ada\n", levels, "in:2: this row looks like a",
+         "--skip-bad-rows", closed},
+        {"Kunde,Lieferant\nada,bo\nbo,cy\n", levels, "may be a header", "--header", "2\t2\n"},
         {subtotals, kList, "in:3", "--ids text", "Total\tada\tbo\nada\tbo\tcy\n"},
         {"host,peer,src_as,dst_as\nh1,h7,1,2\nh2,h8,2,1\nh1,h8,1,1\nh2,h7,1,2\nh3,h7,2,1\n", kList,
          "in doubt", "--columns 1,2", ""},
@@ -135,6 +150,43 @@ TEST_F(Advice, OnANumberedTableWithoutAHeader) {
     table += "61,70,71\n62,71,72\n63,72,70\n";
     expect_followed({{table.c_str(), "list --sort --where '$1 > 60'", "in doubt", "--columns 2,3",
                       "70\t71\t72\n"}});
+}
+
+// Each table has a triangle in its columns of ids, and a small number before or between them.
+TEST_F(Advice, OnSmallNumbersBesideTheEndsWithoutAHeader) {
+    constexpr uint32_t kRows = 6000;
+    const auto table_of = [](const char* form, uint32_t vertices, const auto& small) {
+        std::string table;
+        std::mt19937 random(1);
+        for (uint32_t row = 0; row < kRows; ++row) {
+            // An even id and an odd one close no triangle.
+            const auto even = random() % vertices / 2 * 2;
+            const auto odd = random() % vertices | 1;
+            table += fmt::format(fmt::runtime(form), small(row), row % 2 == 0 ? even : odd,
+                                 row % 2 == 0 ? odd : even);
+        }
+        for (const uint32_t end : {0U, 1U, 2U})
+            table += fmt::format(fmt::runtime(form), small(kRows - 1), vertices + end,
+                                 vertices + (end + 1) % 3);
+        return table;
+    };
+    const auto step = [](uint32_t row) { return row / 30; };
+    const auto count = [](uint32_t row) { return 1 + row % 7 / 5; };
+    for (const auto& [table, cause, advice] :
+         {std::tuple(table_of("{} {} {}\n", 20'000, step), "share few ids", "--columns 2,3"),
+          {table_of("{} {} {}\n", 200, step), "in doubt", "--columns 2,3"},
+          {table_of("{:7} {} {}\n", 20'000, count), "in doubt", "--columns 2,3"},
+          {table_of("{1} {0} {2}\n", 20'000, count), "share few ids", "--columns 1,3"}})
+        expect_followed({{table.c_str(), "count", cause, "--columns", "1\n", advice}});
+}
+
+TEST_F(Advice, NoneIsNeededForSortedEdgesWithWeightsLikeIds) {
+    output_of(
+        "makegraph uniform 13 | sort -n >plain; awk '{ print $0, NR * 7919 % 8192 }' plain "
+        ">weighted");
+    EXPECT_EQ(output_of("trilith count weighted"), output_of("trilith count plain"));
+    output_of("split -n l/4 weighted part-");
+    EXPECT_EQ(output_of("trilith count part-*"), output_of("trilith count plain"));
 }
 
 TEST_F(Advice, OnValuesAndTimes) {

@@ -148,3 +148,25 @@ def test_a_list_of_vertices_is_a_table(tmp_path):
 def test_a_dense_matrix_is_refused():
     with pytest.raises(trilith.InputError, match="dense"):
         trilith.Graph.from_table(pandas.DataFrame(1 - numpy.eye(5)))
+
+
+def test_text_beside_numbers_spells_them_one_way(tmp_path):
+    table = pyarrow.table({"src": [1, 2, 3], "dst": ["2.0", "3.0", "1.0"]})
+    for read in both_graphs(table, tmp_path):
+        with pytest.raises(trilith.InputError, match="spelt in two ways"):
+            read()
+    for read in both_graphs(table.set_column(1, "dst", [["2", "3", "1"]]), tmp_path):
+        assert read().count() == 1
+
+
+def test_a_dict_of_neighbours_is_no_table():
+    neighbours = {0: [1, 2], 1: [0, 2], 2: [0, 1]}
+    with pytest.raises(trilith.InputError, match="neighbours"):
+        trilith.Graph.from_table(neighbours)
+    pairs = ((a, b) for a in neighbours for b in neighbours[a])
+    assert trilith.Graph.from_table(pairs).count() == 1
+
+
+def test_the_fields_of_a_record_array_are_columns():
+    records = numpy.rec.fromrecords([(0.5, 1, 2), (0.5, 2, 3), (0.5, 3, 1)], names="w,src,dst")
+    assert arcs_of(trilith.Graph.from_table(records)) == [(1, 2, 3)]

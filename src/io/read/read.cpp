@@ -257,10 +257,11 @@ private:
         findings.rows_filtered += done.rows().filtered;
         findings.ids.add(done.reader->account().ids);
         findings.ids.check(done.input.stream.name());
-        if (findings.unless_ends_meet.empty() && layout.ends_must_meet &&
-            layout.spaces[0] == layout.spaces[1])
-            findings.unless_ends_meet =
-                done.input.located(0, unmet_fault(flag_for(layout.ends(), layout.names)));
+        if (const Sharing needed = layout.sharing_to_check(); needed > findings.sharing) {
+            findings.sharing = needed;
+            findings.unless_ends_share = done.input.located(
+                0, unshared_fault(needed, flag_for(layout.ends(), layout.names)));
+        }
         if (!findings.has_room_for_reports()) return;
         InputReport report = done.report(reading_.options);
         report.rows = done.rows();

@@ -51,14 +51,16 @@ void Findings::append(const Findings& later, Monitor* listener) {
     }
     rows_filtered += later.rows_filtered;
     ids.add(later.ids);
-    if (unless_ends_meet.empty()) unless_ends_meet = later.unless_ends_meet;
+    if (later.sharing > sharing)
+        std::tie(sharing, unless_ends_share) = std::tie(later.sharing, later.unless_ends_share);
     for (const Remark& remark : later.remarks_) add(remark, listener);
 }
 
 void Findings::check(bool has_rows) const {
     ids.check("the inputs");
+    if (has_rows && !ids.ends_share(sharing, rows_filtered > 0))
+        throw InputError(unless_ends_share);
     if (rows_filtered > 0) return;
-    if (has_rows && !unless_ends_meet.empty() && !ids.ends_meet) throw InputError(unless_ends_meet);
     for (const InputReport& input : inputs) {
         if (!has_rows && input.rows && input.rows->bad > 0)
             throw InputError(

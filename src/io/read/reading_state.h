@@ -38,8 +38,9 @@ public:
     std::vector<InputReport> inputs;
     uint64_t rows_filtered = 0;
     IdCensus ids;
-    /// The refusal that stands if the two ends turn out to share no id.
-    std::string unless_ends_meet;
+    /// What the two ends must share, and the refusal that stands if they do not.
+    Sharing sharing = Sharing::kNothing;
+    std::string unless_ends_share;
 
     /// Only the first reports and remarks are kept, since they take memory that no plan allows for.
     bool has_room_for_reports() const;
@@ -53,8 +54,8 @@ public:
     void check(bool has_rows) const;
 
     friend auto members_of(Findings& all) {
-        return std::tie(all.inputs, all.rows_filtered, all.ids, all.unless_ends_meet, all.remarks_,
-                        all.report_bytes_);
+        return std::tie(all.inputs, all.rows_filtered, all.ids, all.sharing, all.unless_ends_share,
+                        all.remarks_, all.report_bytes_);
     }
 
 private:

@@ -13,7 +13,7 @@ namespace trilith {
 namespace {
 
 // It is raised whenever a segment or a note changes its form.
-constexpr uint64_t kCheckpointVersion = 3;
+constexpr uint64_t kCheckpointVersion = 4;
 
 struct BlockIsDamaged {};
 

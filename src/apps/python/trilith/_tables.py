@@ -12,6 +12,9 @@ from trilith._cells import buffers_of, format_of_objects, objects_of
 
 SAMPLED_ROWS = 1 << 12
 ROWS_AT_ONCE = 1 << 16
+SAMPLED_NEIGHBOURS = 64
+ADVICE_ON_NEIGHBOURS = ("if it maps vertices to their neighbours, pass "
+                        "((a, b) for a in the_dict for b in the_dict[a])")
 
 
 class Frame:
@@ -107,10 +110,16 @@ def array_of_cells(cells: Any) -> Any:
     return numpy.asanyarray(cells, None if hasattr(cells, "__array__") else object)
 
 
-def frame_of_columns(columns: dict[object, Any]) -> Frame:
+def frame_of_columns(columns: dict[object, Any], are_ends_given: bool) -> Frame:
     arrays = [(name, array_of_cells(cells)) for name, cells in columns.items()]
     if len({cells.shape for _, cells in arrays}) > 1 or any(cells.ndim != 1 for _, cells in arrays):
-        raise TypeError("a dict is a table only if it has a sequence of one length for each column")
+        raise TypeError("a dict is a table only if it has a sequence of one length for each "
+                        f"column; {ADVICE_ON_NEIGHBOURS}")
+    if len(arrays) > 2 and not are_ends_given:
+        sampled = {str(cell) for _, cells in arrays for cell in cells[:SAMPLED_NEIGHBOURS]}
+        if 2 * sum(str(name) in sampled for name in columns) > len(columns):
+            raise _core.InputError("the keys of the dict are among its cells; give columns= if it "
+                                   f"is a table; {ADVICE_ON_NEIGHBOURS}")
     return Frame(arrays)
 
 
@@ -142,12 +151,16 @@ def by_place(keywords: dict[str, Any], names: list[str]) -> dict[str, Any]:
 
 
 def table_of(table: Any, keywords: dict[str, Any]) -> _core.Table:
+    if type(table).__name__ == "LazyFrame":
+        raise TypeError("a LazyFrame has no rows yet; pass its collect(), or sink it to Parquet")
     if hasattr(table, "__arrow_c_stream__") and not hasattr(table, "iloc"):
         # To ask a query for its length would run it.
         rows = getattr(table, "num_rows", getattr(table, "height", None))
         return _core.table_of(table.__arrow_c_stream__(), rows if isinstance(rows, int) else None)
     if isinstance(table, dict):
-        frame = frame_of_columns(table)
+        frame = frame_of_columns(table, keywords.get("columns") is not None)
+    elif fields := getattr(getattr(table, "dtype", None), "names", None):
+        frame = Frame([(name, table[name]) for name in fields])
     elif hasattr(table, "tocoo"):
         frame = frame_of_matrix(table, keywords)
     else:

@@ -39,12 +39,15 @@ inline bool copy_if_plain(std::string_view name, char* to) {
 IdRules::IdRules(const Binding& binding, const InputOptions& options)
     : are_names(binding.ids == IdKind::kText),
       are_guessed(options.ids == IdKind::kAuto),
+      has_numbers_among_names(binding.has_numbers_among_names),
       numbers{!are_guessed, options.decimal_mark.value_or(0), binding.has_fractions},
       missing(options.missing),
-      odd_words(missing.with(split(kSumLabels, "|"))),
+      odd_words(missing.with(split(kSumLabels, "|"))
+                    .with(split(binding.width > 2 ? kWeakSumLabels : "", "|"))),
       have_tails(!options.value.empty() || binding.time || binding.direction ||
                  !binding.kept.empty()),
-      are_sketched(binding.ends_must_meet && binding.spaces[0] == binding.spaces[1]) {
+      sharing(binding.sharing_to_check()),
+      are_sketched(sharing != Sharing::kNothing) {
     for (const size_t end : {0U, 1U}) {
         if (!binding.spaces[end].empty()) prefixes[end] = binding.spaces[end] + ':';
     }
@@ -152,8 +155,7 @@ void Batch::check_numeric_name(std::string_view name, std::string_view other) {
         if (!whole) return;
         digits = fmt::format_int(whole->is_negative ? 0 - whole->bits : whole->bits).size();
     }
-    if (other.size() <= 11 && !other.empty() && other.back() > '9' && names_a_total(other))
-        throw RowFault{footer_fault(other)};
+    if (ends_with_sum_label(other)) throw RowFault{footer_fault(other)};
     if (digits > kLongestDecimal) return;
     account_->ids.note_spelling(digits, name);
     if (!account_->ids.clash.empty()) throw RowFault{account_->ids.clash, RowFault::kDoubt};
@@ -164,7 +166,7 @@ std::string_view Batch::checked_text(const Cell& cell, const Cell& other, std::s
     const std::string_view text = is_text(cell.type) ? cell.bytes() : name_in(cell, room_);
     if (cell.type == CellType::kBare && rules_->missing.has(text)) throw missing_fault(text);
     if (rules_->are_guessed && is_spelt(cell.type) && rules_->odd_words.has(text) &&
-        !rules_->missing.has(text) && !looks_numeric(other.text()))
+        !rules_->missing.has(text) && !(looks_numeric(other.text()) && ends_with_sum_label(text)))
         throw RowFault{
             fmt::format(
                 "{} may label a sum; give {} with {} to drop such rows, or {} if it is a name",
@@ -175,7 +177,8 @@ std::string_view Batch::checked_text(const Cell& cell, const Cell& other, std::s
         throw RowFault{
             fmt::format("the id {} is longer than 4 KiB; repair the row", excerpt(text))};
     used_ += prefix.copy(names_.data() + used_, prefix.size());
-    if (!rules_->are_guessed || !is_spelt(cell.type) || text[0] > '9' || !is_digit(text.back()))
+    if (!rules_->are_guessed || !(is_spelt(cell.type) || rules_->has_numbers_among_names) ||
+        text[0] > '9' || !is_digit(text.back()))
         return text;
     // Numbers become text in an id space.
     if (!prefix.empty()) return without_zero_fraction(text);
@@ -187,7 +190,7 @@ std::string_view Batch::checked_text(const Cell& cell, const Cell& other, std::s
                                                   std::string_view prefix) {
     const char* start = names_.data() + used_;
     std::string_view text = cell.text();
-    if (text.size() - 1 >= kMaxNameBytes || !prefix.empty() ||
+    if (text.size() - 1 >= kMaxNameBytes || !prefix.empty() || rules_->has_numbers_among_names ||
         (is_spelt(cell.type) && (text[0] <= '9' || rules_->odd_words.has(text))))
         text = checked_text(cell, other, prefix);
     if (!copy_if_plain(text, names_.data() + used_)) check_odd_name(cell, other);

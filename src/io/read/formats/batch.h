@@ -15,9 +15,14 @@ namespace trilith {
 struct IdRules {
     IdRules(const Binding& binding, const InputOptions& options);
 
+    void sketch_unless_settled(const IdCensus& so_far) {
+        if (are_sketched && so_far.settles(sharing)) are_sketched = false;
+    }
+
     bool are_names;
     /// The user has not said of which kind they are, so spellings can be in doubt.
     bool are_guessed;
+    bool has_numbers_among_names;
     NumberStyle numbers;
     MissingWords missing;
     /// Those and the labels of sums, which the quick test of a name looks for at once.
@@ -27,6 +32,7 @@ struct IdRules {
     uint8_t arcs = kForward;
     /// What stands before the ids of each end, with its colon.
     std::array<std::string, 2> prefixes;
+    Sharing sharing;
     /// Whether accounts are to get sketches of the two ends.
     std::atomic<bool> are_sketched;
 };

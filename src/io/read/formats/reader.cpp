@@ -31,7 +31,7 @@ void Reader::parse(InputBlock& block, Batch& batch) {
 void Reader::absorb(const Account& account) {
     account_.append(account);
     account_.ids.check(input_.stream.name());
-    if (account_.ids.ends_meet && id_rules_.are_sketched) id_rules_.are_sketched = false;
+    id_rules_.sketch_unless_settled(account_.ids);
     check_so_far();
 }
 

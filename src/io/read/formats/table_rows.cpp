@@ -12,13 +12,11 @@
 namespace trilith {
 namespace {
 
-constexpr std::string_view kFirstEndNames = "source from src sender payer origin caller";
-
 // The cells by which a header shows when a further file has brought one.
 MissingWords header_words_of(const Layout& layout) {
     std::vector<std::string> words;
     if (layout.header.empty()) return MissingWords(words);
-    for (const std::string_view word : split(kFirstEndNames)) words.emplace_back(word);
+    for (const std::string_view word : names_of_sources()) words.emplace_back(word);
     for (size_t column = 0; column < std::min<size_t>(layout.header.size(), 64); ++column) {
         if (!layout.header[column].empty()) words.push_back(layout.header[column]);
     }
@@ -326,12 +324,12 @@ private:
     }
 
     bool is_another_header(std::span<const std::string_view> fields) const {
-        if (layout_.header.empty() ||
-            (options_.format != "auto" && options_.ids == IdKind::kText) ||
+        if (layout_.header.empty() || takes_any_names(options_) ||
             !header_words_.has(splitter_.field(layout_.columns[0])))
             return false;
         return std::ranges::is_permutation(fields, layout_.header, {}, lowercase, lowercase) ||
-               (is_among(lowercase(splitter_.field(layout_.columns[0])), kFirstEndNames) &&
+               (std::ranges::count(names_of_sources(),
+                                   lowercase(splitter_.field(layout_.columns[0]))) > 0 &&
                 find_endpoint_names(std::vector<std::string>(fields.begin(), fields.end())));
     }
 
@@ -453,8 +451,9 @@ void parse_table_rows(InputBlock& block, const Layout& layout, const InputOption
                       Batch& batch) {
     const bool may_have_footers =
         block.ends_input && layout.ids == IdKind::kText && options.ids == IdKind::kAuto;
-    const size_t end =
-        may_have_footers ? start_of_footers(block.bytes, layout.dialect) : block.bytes.size();
+    const size_t end = may_have_footers
+                           ? start_of_footers(block.bytes, layout.dialect, layout.ends())
+                           : block.bytes.size();
     RowParser parser(block, layout, options, batch);
     parser.parse(block.bytes.substr(0, end));
     parser.reject_footers(block.bytes.substr(end));

@@ -100,8 +100,9 @@ public:
             input_.fail_at(
                 data_[0].line,
                 fmt::format(
-                    "this row looks like a second header; remove it, or give {} if it is an edge",
-                    option("header")));
+                    "this row looks like a second header; give {} if so, or {} {} if it is an edge",
+                    option("skip-bad-rows"), option("input-format", "edges"),
+                    option("ids", "text")));
         take_header(top);
         if (!options_.time.empty() && !data_.empty()) find_split_time();
         layout_.open.is_shape_guessed =
@@ -353,7 +354,7 @@ private:
         const bool is_numbering = layout_.delimiter == ',' && first[0] == "0" && first[1] == "1" &&
                                   (first.width == 2 || first[2] == "2");
         // In a further part, the ids may come back in another.
-        if (data_.size() > 3 && context_.before == nullptr &&
+        if (data_.size() > 2 && context_.before == nullptr &&
             (is_numbering || std::ranges::all_of(first.fields, is_name))) {
             for (const Row& row : data_.first(2))
                 open.top_ids.push_back(
@@ -374,7 +375,7 @@ private:
         if (top.data == 0) return;
         const size_t titles = top.data - (top.header != nullptr ? 1 : 0);
         if (titles > 0) {
-            std::string_view first = rows_[0].text;
+            std::string_view first = rows_[top.header == rows_.data() ? 1 : 0].text;
             note(fmt::format("{} above the data {} skipped, from {} ({} with {} overrides)",
                              titles == 1 ? "1 line" : fmt::format("{} lines", titles),
                              titles == 1 ? "was" : "were", excerpt(take_line(first)),

@@ -41,9 +41,11 @@ public:
         return {first};
     }
 
-    // As a row of units or of translated names is. Above numeric ids it is a bad row anyway.
+    // As a row of units, of types or of translated names is. Above numeric ids it is a bad row
+    // anyway.
     bool is_second_header(const Top& top) const {
-        if (top.header == nullptr || options_.header || top.data + 1 >= rows_.size()) return false;
+        if (top.header == nullptr || takes_any_names(options_) || top.data + 1 >= rows_.size())
+            return false;
         const Row& row = rows_[top.data];
         const auto ends_alike = [&](const Row& other) {
             return other.fields.back() == row.fields.back();
@@ -53,6 +55,8 @@ public:
             std::ranges::any_of(below(top.data), ends_alike))
             return false;
         return names_a_numeric_column(top.data) ||
+               (std::ranges::all_of(row.fields, names_a_type) && !recurs(top.data, 0) &&
+                !recurs(top.data, 1)) ||
                (find_endpoint_names(row.fields) && !recurs(top.data, 0) && !recurs(top.data, 1) &&
                 below(top.data).size() > 1 && recurs(top.data + 1, 1));
     }
@@ -366,7 +370,9 @@ private:
 Top find_top(const TopEvidence& evidence, const ReadContext& context) {
     const TopFinder finder(evidence, context);
     Top top = finder.find();
-    top.may_have_second_header = finder.is_second_header(top);
+    if (!finder.is_second_header(top)) return top;
+    top.may_have_second_header = !context.options.skip_bad_rows;
+    top.data += context.options.skip_bad_rows ? 1 : 0;
     return top;
 }
 

@@ -54,9 +54,10 @@ struct ClockText {
     // In billionths of a second after midnight in UTC.
     std::optional<int64_t> take_all() {
         int hours = take_number(1, 25);
-        const bool has_colons = skip(":");
+        const std::string_view mark = rest.starts_with('.') ? "." : ":";
+        const bool has_marks = skip(mark);
         const int minutes = take_number(2, 60);
-        const int seconds = (has_colons ? skip(":") : is_at_digit()) ? take_number(2, 61) : 0;
+        const int seconds = (has_marks ? skip(mark) : is_at_digit()) ? take_number(2, 61) : 0;
         const int64_t fraction = skip(".") || skip(",") ? take_billionths() : 0;
         if (hours < 0 || minutes < 0 || seconds < 0 || is_at_digit()) return std::nullopt;
         if (rest.empty()) return within_day(hours, minutes, seconds, fraction);

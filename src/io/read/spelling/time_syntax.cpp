@@ -102,6 +102,14 @@ size_t start_of_clock(std::string_view field) {
         while (start > 0 && is_digit(field[start - 1])) --start;
         if (start < at && start + 2 >= at) return start;
     }
+    // Oracle, Db2 and Finland part hours, minutes and seconds by points.
+    constexpr size_t kShortestDay = 6;
+    for (size_t at = kShortestDay; (at = field.find_first_of(" -", at)) != field.npos;) {
+        const auto parts = split(field.substr(++at, 8), ".");
+        if (parts.size() == 3 && all_digits(parts[0]) && parts[0].size() <= 2 &&
+            parts[1].size() == 2)
+            return at;
+    }
     return field.size();
 }
 

@@ -288,7 +288,7 @@ private:
     Columns found_ends(std::span<const size_t> taken) {
         if (const auto declared = find_declared_ends(sample_.names)) return *declared;
         if (const auto same = ends_as_before()) {
-            binding_.ends_must_meet = before_->ends_must_meet;
+            binding_.ends_must_share = before_->ends_must_share;
             return *same;
         }
         const auto in_table =
@@ -302,7 +302,7 @@ private:
         if (sample_.are_names_unsure && !find_named_pair(sample_.names, choice.columns))
             binding_.names.clear();
         doubt(choice.doubt);
-        binding_.ends_must_meet = choice.must_meet;
+        binding_.ends_must_share = choice.must_share;
         const bool is_plain_to_see = choice.ground == EndpointChoice::kNames ||
                                      (choice.ground == EndpointChoice::kPlace &&
                                       (choice.columns == Columns{0, 1} || !binding_.names.empty()));
@@ -333,7 +333,7 @@ private:
                     "these",
                     flag_for(choice.columns, {}), flag_for(before_->ends(), {}));
             else
-                choice = {before_->ends(), EndpointChoice::kNames, before_->ends_must_meet};
+                choice = {before_->ends(), EndpointChoice::kNames, before_->ends_must_share};
         }
     }
 

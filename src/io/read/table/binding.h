@@ -40,8 +40,7 @@ struct TableShape {
     /// The columns in use, each at its slot. The first two are the ends.
     std::vector<size_t> columns = {0, 1};
     std::vector<ColumnStyle> styles = {{}, {}};
-    /// The choice of the ends stands only if they turn out to share some id.
-    bool ends_must_meet = false;
+    Sharing ends_must_share = Sharing::kNothing;
 
     Columns ends() const { return {columns[0], columns[1]}; }
     bool operator==(const TableShape&) const = default;
@@ -67,6 +66,8 @@ struct Binding : TableShape {
     IdKind ids = IdKind::kAuto;
     /// Numeric ids are spelt as 7.0 or 7.000.
     bool has_fractions = false;
+    /// One end has a type of numbers and the other is text, which may spell them in another way.
+    bool has_numbers_among_names = false;
     /// What the ids of each end number, if they are to be named by that.
     std::array<std::string, 2> spaces;
 
@@ -74,6 +75,11 @@ struct Binding : TableShape {
     std::vector<std::string> notes;
     /// Unless it is empty, the table must not be read, and this says why.
     std::string doubt;
+
+    /// Ids of two spaces never meet.
+    Sharing sharing_to_check() const {
+        return spaces[0] == spaces[1] ? ends_must_share : Sharing::kNothing;
+    }
 };
 
 /// What an input is read by, beside its own content.
@@ -104,6 +110,11 @@ inline bool is_all_guessed(const InputOptions& options) {
     return options.format == "auto" && options.columns.empty() && options.ids == IdKind::kAuto;
 }
 
+/// Whether flags say that even a row like a header is an edge.
+inline bool takes_any_names(const InputOptions& options) {
+    return options.format != "auto" && options.ids == IdKind::kText;
+}
+
 inline auto members_of(ValueStyle& s) {
     return std::tie(s.decimal_mark, s.is_mark_presumed, s.has_bare_signs, s.currency);
 }
@@ -112,7 +123,7 @@ inline auto members_of(ColumnStyle& s) {
 }
 inline auto members_of(TableShape& t) {
     return std::tie(t.names, t.header, t.has_own_header, t.first_row, t.width, t.has_data,
-                    t.delimiter, t.declared, t.columns, t.styles, t.ends_must_meet);
+                    t.delimiter, t.declared, t.columns, t.styles, t.ends_must_share);
 }
 
 }  // namespace trilith

@@ -156,15 +156,14 @@ PairEvidence TableEvidence::pair(Columns columns) const {
     if (a.kind != b.kind || !a.may_hold_ids()) return pair;
 
     const size_t rows = std::min(a.hashes.size(), b.hashes.size());
-    size_t equal = 0;
     keys.clear();
     for (size_t row = 0; row < rows; ++row) {
-        equal += a.hashes[row] == b.hashes[row] && a.hashes[row] != 0 ? 1 : 0;
+        pair.loops += a.hashes[row] == b.hashes[row] && a.hashes[row] != 0 ? 1 : 0;
         keys.push_back(scramble(a.hashes[row]) + b.hashes[row]);
     }
     std::ranges::sort(keys);
     const auto different = narrow<size_t>(std::unique(keys.begin(), keys.end()) - keys.begin());
-    pair.are_copies = (rows > 1 && 10 * equal > 9 * rows) ||
+    pair.are_copies = (rows > 1 && 10 * pair.loops > 9 * rows) ||
                       (different >= 4 && different == a.distinct.size() &&
                        different == b.distinct.size() && 4 * different <= 3 * rows);
     pair.is_interval = a.kind == Kind::kInteger && a.numbers.size() == rows &&
@@ -180,7 +179,7 @@ PairEvidence TableEvidence::pair(Columns columns) const {
     const bool are_sparse = (!is_whole() || pair.shared > 1) && rows >= 20 &&
                             could_be_sparse_ends(a, b) &&
                             !(pair.is_interval && (a.is_time || !a.is_grouped));
-    pair.is_plain = !pair.are_copies && 2 * equal <= rows && (share_ids || are_sparse) &&
+    pair.is_plain = !pair.are_copies && 2 * pair.loops <= rows && (share_ids || are_sparse) &&
                     std::min(a.distinct.size(), b.distinct.size()) > 1;
     return pair;
 }

@@ -39,6 +39,7 @@ struct ColumnEvidence {
 struct PairEvidence {
     size_t shared;  ///< The ids that are in both columns.
     size_t ids;     ///< Those that are in either.
+    size_t loops;   ///< The rows that have the same in both.
     /// Most rows have the same in both, or each determines the other as two names of a thing do.
     bool are_copies;
     /// The first is never above the second, as with the start and the end of something.

@@ -165,6 +165,14 @@ std::optional<Columns> find_endpoint_names(std::span<const std::string> names) {
     return std::nullopt;
 }
 
+std::vector<std::string_view> names_of_sources() {
+    std::vector<std::string_view> names;
+    for (const Roles& roles : kRoles) {
+        if (roles.give_direction && roles.are_plain) names.push_back(roles.first);
+    }
+    return names;
+}
+
 bool names_an_attribute(std::string_view name) {
     const auto words = words_in(name);
     if (words.empty()) return false;
@@ -192,6 +200,15 @@ bool names_a_vertex(std::string_view name) {
     };
     return !words.empty() && !names_an_attribute(name) &&
            (is_usual_column_name(name) || std::ranges::any_of(kRoles, is_role));
+}
+
+bool names_a_type(std::string_view name) {
+    const auto words = words_in(name);
+    return !words.empty() && is_among(words[0],
+                                      "string str text char chr character varchar nvarchar utf "
+                                      "object category int integer "
+                                      "bigint long number numeric decimal float double dbl real "
+                                      "bool boolean date datetime timestamp uuid");
 }
 
 bool are_numbered(std::span<const std::string> names) {

@@ -31,12 +31,17 @@ std::optional<NamedPair> find_named_pair(std::span<const std::string> names, Col
 /// The first that is plain.
 std::optional<Columns> find_endpoint_names(std::span<const std::string> names);
 
+/// The words that plainly name the end that an edge comes from, in lower case.
+std::vector<std::string_view> names_of_sources();
+
 /// Whether it names something about an edge, such as its time, weight or kind, and no vertex.
 bool names_an_attribute(std::string_view name);
 /// Whether columns are often called so, and vertices seldom.
 bool is_usual_column_name(std::string_view name);
 /// Whether it names an end of an edge or a kind of vertex, as src and user_id do.
 bool names_a_vertex(std::string_view name);
+/// As string, VARCHAR(20) and <chr> do.
+bool names_a_type(std::string_view name);
 /// Whether a program has only numbered the columns, as in V1, V2 and V3.
 bool are_numbered(std::span<const std::string> names);
 

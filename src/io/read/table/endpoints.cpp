@@ -7,6 +7,8 @@ namespace {
 
 bool are_apart(Columns one, Columns other) { return !has(one, other[0]) && !has(one, other[1]); }
 
+Sharing some_id_if(bool is_needed) { return is_needed ? Sharing::kSomeId : Sharing::kNothing; }
+
 class EndpointChooser {
 public:
     EndpointChooser(const TableSample& sample, const TableEvidence& table,
@@ -56,7 +58,7 @@ private:
             if (has(own, choice.columns[0]))
                 return in_doubt({{choice.columns[1], choice.columns[0]}, own});
         }
-        choice.must_meet = true;
+        choice.must_share = Sharing::kSomeId;
         return choice;
     }
 
@@ -176,7 +178,8 @@ private:
             table_.pair(first).ids > evidence.ids)
             pairs.push_back(first);
         if (pairs.empty())
-            return EndpointChoice{best, EndpointChoice::kNames, !are_plain && evidence.shared == 0};
+            return EndpointChoice{best, EndpointChoice::kNames,
+                                  some_id_if(!are_plain && evidence.shared == 0)};
         pairs.insert(pairs.begin(), best);
         return in_doubt(pairs);
     }
@@ -192,20 +195,22 @@ private:
         return {
             columns,
             columns == Columns{free_[0], free_[1]} ? EndpointChoice::kPlace : EndpointChoice::kData,
-            table_.pair(columns).shared == 0};
+            some_id_if(table_.pair(columns).shared == 0)};
     }
 
     // Whether the data shows that the first two columns are wrong, and these are right.
     bool replaces(Columns rival, Columns first) const {
         const bool keeps_a_column = !are_apart(rival, first);
+        const bool may_begin_with_hub = keeps_a_column && !table_.is_whole() &&
+                                        table_[first[1]].distinct.size() == table_[first[1]].filled;
         return std::ranges::all_of(first, [&](size_t place) {
             const ColumnEvidence& column = table_[place];
             const bool is_unrelated =
                 5 * table_.pair({place, rival[0]}).shared < column.distinct.size();
             const bool is_key = column.distinct.size() == column.filled && is_unrelated;
             return has(rival, place) || !column.may_hold_ids() || column.counts_rows ||
-                   (column.distinct.size() == 1 &&
-                    (place == first[0] || column.kind == ColumnEvidence::Kind::kText)) ||
+                   (column.distinct.size() == 1 && ((place == first[0] && !may_begin_with_hub) ||
+                                                    column.kind == ColumnEvidence::Kind::kText)) ||
                    (column.is_time && !table_[rival[0]].is_time) ||
                    (keeps_a_column && column.kind != table_[rival[0]].kind) ||
                    (column.ascends && 2 * table_.pair(first).shared < column.distinct.size()) ||
@@ -269,7 +274,8 @@ private:
         });
         // An edge list seldom has just one row for each of its first ids, as a numbered table has.
         const Columns next = {first[1], free_[2]};
-        const bool is_numbered = table_[first[0]].counts_rows && table_[first[0]].filled >= 20 &&
+        const bool is_numbered = table_[first[0]].counts_rows &&
+                                 table_[first[0]].filled >= kLeastTellingRows &&
                                  table_[next[1]].may_hold_ids() && !counts_rows(next);
         if (is_numbered && std::ranges::count(rivals, next) == 0 && table_.pair(next).are_alike)
             return in_doubt({next, first});
@@ -296,20 +302,42 @@ private:
                        table_[column].distinct.size() > 1;
             });
         if (rivals.empty() && !usual.are_copies && !has_measure)
-            return {first, EndpointChoice::kPlace,
-                    usual.shared == 0 && (has_later_names || is_numbered)};
+            return by_place(first, usual.shared == 0 && (has_later_names || is_numbered));
         rivals.push_back(first);
         return in_doubt(rivals);
     }
 
+    // Counts, steps of time and kinds of edge are a few numbers beside two columns of many. So are
+    // the first sources of a sorted list, which only its further rows tell from those.
+    EndpointChoice by_place(Columns first, bool must_meet) const {
+        const PairEvidence usual = table_.pair(first);
+        const auto could_be_ends = [&](Columns pair) {
+            return pair != first && !are_apart(pair, first) && !counts_rows(pair) &&
+                   table_[pair[0]].kind == ColumnEvidence::Kind::kInteger &&
+                   (table_.pair(pair).are_alike || !usual.is_plain);
+        };
+        const bool has_rival = table_[first[0]].filled >= kLeastTellingRows && !usual.are_alike &&
+                               std::ranges::any_of(plain_pairs(), could_be_ends);
+        return {first, EndpointChoice::kPlace,
+                has_rival ? Sharing::kManyIds : some_id_if(must_meet)};
+    }
+
     // The first two share their ids. So do those of adjacency rows, and an index and small ids.
     EndpointChoice beside_rivals(Columns first, const std::vector<Columns>& rivals) const {
+        // Unrelated numbers are equal now and then, but most graphs have no loops.
+        constexpr size_t kLeastTellingLoops = 3;
+        for (const Columns rival : rivals) {
+            if (!are_apart(rival, first) && table_.pair(rival).loops == 0 &&
+                table_[rival[0]].kind == ColumnEvidence::Kind::kInteger && !counts_rows(rival) &&
+                table_.pair(first).loops >= kLeastTellingLoops)
+                return in_doubt({rival, first});
+        }
         const ColumnEvidence& start = table_[first[0]];
         const bool has_one_row_each = start.distinct.size() == start.filled;
         const Columns next = {first[1], free_[2]};
         if (std::ranges::count(rivals, next) == 0 ||
             (start.kind == ColumnEvidence::Kind::kInteger && !has_one_row_each))
-            return {first};
+            return by_place(first, false);
         EndpointChoice choice = in_doubt({first, next});
         choice.doubt += fmt::format(", or {} or metis if each row is a vertex's neighbours",
                                     option("input-format", "adjlist"));
@@ -328,7 +356,7 @@ private:
             flags = fmt::format("{} with the right ones, or ", option("columns")) + flags +
                     " if it is those";
         if (!pairs.empty())
-            return {pairs[0], EndpointChoice::kData, false,
+            return {pairs[0], EndpointChoice::kData, Sharing::kNothing,
                     "the endpoints are in doubt; give " + flags};
         std::vector<size_t> columns = free_;
         std::ranges::copy_if(sample_.asides, std::back_inserter(columns), [&](size_t key) {
@@ -338,13 +366,14 @@ private:
             flags += (flags.empty() ? "" : ", ") + excerpt(sample_.names[column]);
         return {{free_[0], free_[1]},
                 EndpointChoice::kPlace,
-                false,
+                Sharing::kNothing,
                 fmt::format("no two columns are plainly the endpoints; give {} with two of ",
                             option("columns")) +
                     flags};
     }
 
     static constexpr size_t kMostListed = 6;
+    static constexpr size_t kLeastTellingRows = 20;
 
     const TableSample& sample_;
     const TableEvidence& table_;
@@ -359,10 +388,13 @@ EndpointChoice choose_endpoints(const TableSample& sample, const TableEvidence& 
     return EndpointChooser(sample, table, taken).choose(may_use_keys);
 }
 
-std::string unmet_fault(const std::string& flag) {
+std::string unshared_fault(Sharing needed, const std::string& flag) {
     return fmt::format(
-        "the columns that were taken for the endpoints share no id, which leaves no triangle; give "
-        "{} with the right ones, or {} if these are",
+        "the columns that were taken for the endpoints share {}; give {} with the right ones, or "
+        "{} "
+        "if these are",
+        needed == Sharing::kSomeId ? "no id, which leaves no triangle"
+                                   : "few ids, and another column could be an endpoint",
         option("columns"), flag);
 }
 

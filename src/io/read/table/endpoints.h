@@ -4,6 +4,7 @@
 #pragma once
 
 #include "io/read/table/column_evidence.h"
+#include "io/read/table/id_census.h"
 
 namespace trilith {
 
@@ -12,8 +13,7 @@ struct EndpointChoice {
 
     Columns columns;
     Ground ground = kPlace;
-    /// The sample is too small or too sparse to show that they share ids, as they must.
-    bool must_meet = false;
+    Sharing must_share = Sharing::kNothing;
     /// Not empty if no rule is plainly met. It says why, and what to give.
     std::string doubt = {};
 };
@@ -26,7 +26,7 @@ EndpointChoice choose_endpoints(const TableSample& sample, const TableEvidence& 
 /// As in "--columns 2,3 (who, whom)".
 std::string flag_for(Columns columns, std::span<const std::string> names,
                      bool labels_come_first = false);
-/// For ends that had to meet, and did not.
-std::string unmet_fault(const std::string& flag);
+/// For ends that do not share what they had to.
+std::string unshared_fault(Sharing needed, const std::string& flag);
 
 }  // namespace trilith

@@ -108,7 +108,7 @@ private:
                 "{}:{}: {}", kHostTablePlace, account_.lines + 1,
                 table_.takes_options ? worker.fault->with_advice() : worker.fault->message));
         account_.ids.check(kHostTablePlace);
-        if (account_.ids.ends_meet) rules_.are_sketched = false;
+        rules_.sketch_unless_settled(account_.ids);
     }
 
     HostTable& table_;
@@ -147,10 +147,11 @@ HostRows read_host_table(HostTable& table, const InputOptions& options, EdgeSink
         throw InputError(fmt::format("{}: every row is bad; in the first, {}", kHostTablePlace,
                                      account.bad_cause));
     if (account.rows.bad > 0) note(account.note_of_bad_rows(1));
-    if (binding.ends_must_meet && binding.spaces[0] == binding.spaces[1] &&
-        !account.ids.ends_meet && account.rows.filtered == 0)
-        throw InputError(fmt::format("{}: {}", kHostTablePlace,
-                                     unmet_fault(flag_for(binding.ends(), binding.names, true))));
+    if (const Sharing needed = binding.sharing_to_check();
+        !account.ids.ends_share(needed, account.rows.filtered > 0))
+        throw InputError(
+            fmt::format("{}: {}", kHostTablePlace,
+                        unshared_fault(needed, flag_for(binding.ends(), binding.names, true))));
     return {account.ids.has_negative, account.rows.filtered};
 }
 

@@ -62,6 +62,8 @@ void decide_id_kind(std::span<const std::vector<std::string>> rows, const ReadCo
 
 void decide_id_kind(const TableSample& sample, const ReadContext& context, Binding& binding) {
     const Columns ends = binding.ends();
+    binding.has_numbers_among_names =
+        is_number(sample.type_of(ends[0])) != is_number(sample.type_of(ends[1]));
     if (context.ids == IdKind::kText) return;
     if (context.options.ids == IdKind::kAuto &&
         (is_typed_as_text(sample, ends[0]) || is_typed_as_text(sample, ends[1]))) {
