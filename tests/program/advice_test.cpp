@@ -132,8 +132,8 @@ TEST_F(Advice, OnRowsAroundTheEdges) {
          "--skip-bad-rows", closed},
         {"from,to,sum\nada,bo,1\nbo,cy,1\ncy,ada,1\nClosing balance,EUR,3\n", levels, "in:5",
          "--skip-bad-rows", closed},
-        {"from,to\na,b\nb,c\nc,a\na,b\nb,c\nc,a\na,b\nb,c\nc,a\na,b\nStand vom,heute\n", levels,
-         "in:12", "--skip-bad-rows", closed},
+        {"from,to,sum\nada,bo,1\nbo,cy,1\ncy,ada,1\nSUMME,3,3\n", levels, "in:5", "--skip-bad-rows",
+         closed},
         {"from,to\nstring,string\nada,bo\nbo,cy\ncy,ada\n", levels, "in:2: this row looks like a",
          "--skip-bad-rows", closed},
         {"Kunde,Lieferant\nada,bo\nbo,cy\n", levels, "may be a header", "--header", "2\t2\n"},
@@ -173,10 +173,13 @@ TEST_F(Advice, OnSmallNumbersBesideTheEndsWithoutAHeader) {
     const auto step = [](uint32_t row) { return row / 30; };
     const auto count = [](uint32_t row) { return 1 + row % 7 / 5; };
     for (const auto& [table, cause, advice] :
-         {std::tuple(table_of("{} {} {}\n", 20'000, step), "share few ids", "--columns 2,3"),
+         {std::tuple(table_of("{} {} {}\n", 20'000, step), "share no range", "--columns 2,3"),
+          {table_of("{} {} {}\n", 20'000,
+                    [](uint32_t row) { return row / 4 * 20 * (1 + row / 4500); }),
+           "share no range", "--columns 2,3"},
           {table_of("{} {} {}\n", 200, step), "in doubt", "--columns 2,3"},
           {table_of("{:7} {} {}\n", 20'000, count), "in doubt", "--columns 2,3"},
-          {table_of("{1} {0} {2}\n", 20'000, count), "share few ids", "--columns 1,3"}})
+          {table_of("{1} {0} {2}\n", 20'000, count), "share no range", "--columns 1,3"}})
         expect_followed({{table.c_str(), "count", cause, "--columns", "1\n", advice}});
 }
 
@@ -185,8 +188,63 @@ TEST_F(Advice, NoneIsNeededForSortedEdgesWithWeightsLikeIds) {
         "makegraph uniform 13 | sort -n >plain; awk '{ print $0, NR * 7919 % 8192 }' plain "
         ">weighted");
     EXPECT_EQ(output_of("trilith count weighted"), output_of("trilith count plain"));
+    EXPECT_EQ(output_of("trilith count weighted --where '$3 < 100'"),
+              output_of("awk '$3 < 100 { print $1, $2 }' weighted | trilith count"));
     output_of("split -n l/4 weighted part-");
     EXPECT_EQ(output_of("trilith count part-*"), output_of("trilith count plain"));
+}
+
+TEST_F(Advice, OnRowsAndColumnsThatOnlyManyRowsShowToBeOdd) {
+    // A ring of 120 vertices with one chord.
+    const auto ring = [](std::string table, const char* form) {
+        for (int row = 0; row <= 120; ++row) {
+            const int from = row * 7 % 120;
+            table +=
+                fmt::format(fmt::runtime(form), from + 2, (from + (row < 120 ? 1 : 2)) % 120 + 2,
+                            row % 3, row / 3 % 3, row * 37 % 90, row * 53 % 90);
+        }
+        return table;
+    };
+    const char* levels = "truss --histogram";
+    const char* right = "2\t118\n3\t3\n";
+    const std::string numbered = ring("0,1\n", "{},{}\n");
+    const std::string logged = ring("from,to,n\n", "v{},v{},1\n") + "ERROR: link lost, retrying\n";
+    const std::string countries = ring("account,partner,origin,destination\n", "{},{},C{},C{}\n");
+    const std::string sizes = ring("person,contact,size1,size2\n", "{0},{1},{4},{5}\n");
+    expect_followed({
+        {numbered.c_str(), levels, "in:1: '0' is in no other row", "--header", right},
+        {logged.c_str(), levels, "in:123: the row has 2 fields", "--skip-bad-rows", right},
+        {countries.c_str(), levels, "in doubt", "--columns 1,2", right},
+        {sizes.c_str(), levels, "in doubt", "--columns 1,2", right},
+    });
+}
+
+TEST_F(Advice, NoneIsNeededForPlainTablesInOddDress) {
+    for (const char* table : {
+             "row,col,data\n1,2,1\n2,3,1\n3,1,1\n",
+             "source,target,w\n1004.4150,1003.3060,1\n1003.3060,1011.1340,1\n1011.1340,1004.4150,"
+             "1\n",
+             "Account:,Main "
+             "account,\nCurrency:,EUR,\n,,\nEmployee,Manager,Years\nada,bo,1\nbo,cy,2\ncy,ada,3\n",
+             "Report,Transfers\nMade by,Ada Smith\n\nEmployee,Manager\nada,bo\nbo,cy\ncy,ada\n",
+             "who,else\n---,----\nada,bo\nbo,cy\ncy,ada\n",
+             "package,dependency\nstring-width,text-table\ntext-table,ada\nada,string-width\n",
+             "06 12 34 01,06 12 34 02\n06 12 34 02,06 12 34 03\n06 12 34 03,06 12 34 01\n",
+             "caller\tcallee\n2 5 1\t2 5 2\n2 5 2\t2 5 3\n2 5 3\t2 5 1\n",
+             "[2025-01-01 00:00] ada -> bo\n[2025-01-01 00:01] bo -> cy\n[2025-01-01 00:02] cy -> "
+             "ada\n",
+         }) {
+        write("in", table);
+        EXPECT_EQ(run("trilith truss --histogram in").out, "3\t3\n") << table;
+    }
+}
+
+TEST_F(Advice, OnTablesPrintedForAScreen) {
+    for (const char* table : {"who  else  n\n---  ----  -\nada  bo    1\n",
+                              "who = 1\nelse = 2\n\nwho = 2\nelse = 3\n"}) {
+        write("in", table);
+        EXPECT_THAT(run("trilith count in").err, HasSubstr("export it as CSV")) << table;
+    }
 }
 
 TEST_F(Advice, OnValuesAndTimes) {

@@ -107,9 +107,9 @@ TEST_F(Meanings, NumbersAreReadAsPeopleSaveThem) {
 TEST_F(Meanings, DatesAreReadAsPeopleAndProgramsSpellThem) {
     for (const std::string date :
          {"04Mar2025:00:05:00", "[04/Mar/2025:01:05:00 +0100]", "2025年03月04日 00:05",
-          "20250304 00:05:00", "04-MAR-25 12.05.00.000000 AM", "2025-03-04-00.05.00.000000",
-          "mardi 4 mars 2025 à 00:05", "Di., 4. März 2025 0:05 Uhr", "4. März 2025 00:05",
-          "4 de marzo de 2025 00:05", "March 4th, 2025 12:05 AM"}) {
+          "20250304 00:05:00", "Dienstag, 2025.03.04 00.05.00", "04-MAR-25 12.05.00.000000 AM",
+          "2025-03-04-00.05.00.000000", "mardi 4 mars 2025 à 00:05", "Di., 4. März 2025 0:05 Uhr",
+          "4. März 2025 00:05", "4 de marzo de 2025 00:05", "March 4th, 2025 12:05 AM"}) {
         const std::string table = fmt::format("from;to;t\n1;2;{0}\n2;3;{0}\n3;1;{0}\n", date);
         EXPECT_THAT(on(table, "list --time t --within 1h").out,
                     testing::EndsWith("\t2025-03-04T00:05:00Z\n"))

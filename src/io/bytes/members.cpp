@@ -139,9 +139,11 @@ std::optional<std::string> MemberChoice::conclude() const {
                          patterns_->empty() ? "looks like edges" : "matches",
                          option("member", "PATTERN")));
     if (has_rivals_ || (!unclear_.empty() && (!are_named_as_edges_ || has_unclear_edges_)))
-        fail(fmt::format("several files may be the edges: {}, {}; choose with {}", excerpt(first_),
-                         fmt::join(has_rivals_ ? rivals_ : other_data_, ", "),
-                         option("member", "PATTERN")));
+        fail(
+            fmt::format("several files may be the edges: {}, {}, each with any that are numbered "
+                        "like it; choose with {}",
+                        excerpt(first_), fmt::join(has_rivals_ ? rivals_ : other_data_, ", "),
+                        option("member", "PATTERN")));
     if (other_data_.empty()) return std::nullopt;
     return fmt::format("{}: {} was read, and not {} ({} overrides)", container_, excerpt(first_),
                        fmt::join(other_data_, ", "), option("member"));

@@ -46,8 +46,8 @@ IdRules::IdRules(const Binding& binding, const InputOptions& options)
                     .with(split(binding.width > 2 ? kWeakSumLabels : "", "|"))),
       have_tails(!options.value.empty() || binding.time || binding.direction ||
                  !binding.kept.empty()),
-      sharing(binding.sharing_to_check()),
-      are_sketched(sharing != Sharing::kNothing) {
+      are_ranges_needed(binding.sharing_to_check() == Sharing::kRange),
+      are_sketched(binding.sharing_to_check() != Sharing::kNothing) {
     for (const size_t end : {0U, 1U}) {
         if (!binding.spaces[end].empty()) prefixes[end] = binding.spaces[end] + ':';
     }
@@ -75,6 +75,9 @@ void Batch::pass_on(std::span<const Ends> edges, const RowTail* tails) {
         for (const Edge& edge : edges) top_bits += (edge[0] >> 63) + (edge[1] >> 63);
         account_->ids.has_negative |= negatives > 0;
         account_->ids.has_huge |= top_bits > negatives;
+        for (const Edge& edge : edges.first(rules_->are_ranges_needed ? edges.size() : 0)) {
+            for (const size_t end : {0U, 1U}) account_->ids.ranges[end].add({edge[end], edge[end]});
+        }
     }
     const auto text_of = [&](auto id) {
         if constexpr (std::is_same_v<Ends, Edge>) {
@@ -181,8 +184,8 @@ std::string_view Batch::checked_text(const Cell& cell, const Cell& other, std::s
         text[0] > '9' || !is_digit(text.back()))
         return text;
     // Numbers become text in an id space.
-    if (!prefix.empty()) return without_zero_fraction(text);
-    check_numeric_name(text, other.text());
+    if (!prefix.empty()) return is_spelt(cell.type) ? without_zero_fraction(text) : text;
+    check_numeric_name(text, is_spelt(other.type) ? other.text() : "");
     return text;
 }
 

@@ -16,7 +16,7 @@ struct IdRules {
     IdRules(const Binding& binding, const InputOptions& options);
 
     void sketch_unless_settled(const IdCensus& so_far) {
-        if (are_sketched && so_far.settles(sharing)) are_sketched = false;
+        if (are_sketched && so_far.ends_meet) are_sketched = false;
     }
 
     bool are_names;
@@ -32,7 +32,7 @@ struct IdRules {
     uint8_t arcs = kForward;
     /// What stands before the ids of each end, with its colon.
     std::array<std::string, 2> prefixes;
-    Sharing sharing;
+    bool are_ranges_needed;
     /// Whether accounts are to get sketches of the two ends.
     std::atomic<bool> are_sketched;
 };

@@ -67,10 +67,9 @@ private:
              std::ranges::any_of(top_ids[1][0], is_digit) == all_digits(top_ids[0][0])))
             return;
         input().fail_at(input().line,
-                        fmt::format("{} and {} are in no other row, and may be a header; give {} "
-                                    "if so, or {} if they are an edge",
-                                    excerpt(top_ids[0][0]), excerpt(top_ids[0][1]),
-                                    option("header"), option("no-header")));
+                        fmt::format("{} is in no other row, so this may be a header; give {} if "
+                                    "so, or {} if it is an edge",
+                                    excerpt(top_ids[0][0]), option("header"), option("no-header")));
     }
 
     void check_counts() const {

@@ -403,7 +403,7 @@ private:
 
         // Among names, a number or a bracket at its end shows that the row lacks another field.
         const bool lacks_only_last =
-            uses_first_columns_ &&
+            uses_first_columns_ && !layout_.open.are_rows_full &&
             (are_numbers() || last_used_ > 1 || fields.size() > 2 ||
              (!looks_numeric(fields.back()) && !fields.back().ends_with('}')) ||
              all_digits(fields[0]));
@@ -451,9 +451,8 @@ void parse_table_rows(InputBlock& block, const Layout& layout, const InputOption
                       Batch& batch) {
     const bool may_have_footers =
         block.ends_input && layout.ids == IdKind::kText && options.ids == IdKind::kAuto;
-    const size_t end = may_have_footers
-                           ? start_of_footers(block.bytes, layout.dialect, layout.ends())
-                           : block.bytes.size();
+    const size_t end =
+        may_have_footers ? start_of_footers(block.bytes, layout.dialect) : block.bytes.size();
     RowParser parser(block, layout, options, batch);
     parser.parse(block.bytes.substr(0, end));
     parser.reject_footers(block.bytes.substr(end));

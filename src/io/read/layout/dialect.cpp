@@ -88,6 +88,20 @@ bool is_inside_fields(const Fit& blanks, const Fit& fit) {
            all_but_a_header(has_it_in_both);
 }
 
+// Telephone, card and account numbers are written in groups, which begin alike at both ends.
+bool parts_ids_in_groups(const Fit& fit) {
+    const auto has_two = [](const Row& row) {
+        const auto grouping = [](std::string_view id) {
+            return std::pair(id.find(' '), std::ranges::count(id, ' '));
+        };
+        const auto first = grouping(row[0]);
+        return first.first >= 2 && first.second > 0 && is_digit(row[0].back()) &&
+               std::ranges::count(row.fields, first, grouping) > 1;
+    };
+    return fit.that_wide + 1 >= fit.rows.size() &&
+           10 * narrow<size_t>(std::ranges::count_if(fit.rows, has_two)) > 6 * fit.rows.size();
+}
+
 // Decimal commas, and the commas of "Smith, Ann".
 bool commas_are_punctuation(const Fit& fit) {
     return std::ranges::all_of(fit.rows, [](const Row& row) {
@@ -116,9 +130,12 @@ char detect_delimiter(std::string_view text, Dialect dialect) {
         dialect.delimiter = delimiter;
         const Fit fit(text, dialect);
         // A header with no blank in it leaves no doubt, whatever the names below hold.
-        if (!fit.rows.empty() && !blanks.rows.empty() && fit.that_wide == fit.rows.size() &&
-            blanks.rows[0].fields.size() == 1 && find_endpoint_names(fit.rows[0].fields))
+        if (!fit.rows.empty() && fit.that_wide == fit.rows.size() &&
+            !contains(trimmed(fit.rows[0].text), " ") &&
+            (delimiter == '\t' || !contains(fit.rows[0].text, "\t")) &&
+            find_endpoint_names(fit.rows[0].fields))
             return delimiter;
+        if (parts_ids_in_groups(fit)) return delimiter;
         if (!most_numeric || fit.numeric > most_numeric->numeric) most_numeric = fit;
         if (!fit.splits_the_data() || (delimiter != '\t' && is_inside_fields(blanks, fit)))
             continue;

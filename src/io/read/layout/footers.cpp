@@ -1,6 +1,5 @@
 #include "io/read/layout/footers.h"
 
-#include "io/read/layout/sampled_rows.h"
 #include "io/read/spelling/id_syntax.h"
 #include "io/read/text/lines.h"
 
@@ -14,7 +13,7 @@ bool is_footer(std::string_view line, std::string_view first_field) {
         words.size() > 2 && is_among(words[0], "exported generated printed") &&
         (is_among(words[1], "on at by from") || std::ranges::any_of(lower, is_digit));
     const std::string last_word = lowercase(first_field.substr(first_field.rfind(' ') + 1));
-    return ends_with_sum_label(first_field) || is_among(last_word, "total balance saldo") ||
+    return ends_with_sum_label(first_field) || is_among(last_word, "balance saldo") ||
            is_among(first_field, "TRAILER EOF Count") || is_sentence ||
            lower.starts_with("record count") || lower.starts_with("end of report") ||
            lower.starts_with("end of file") ||
@@ -23,27 +22,15 @@ bool is_footer(std::string_view line, std::string_view first_field) {
            (words.size() > 1 && all_digits(words[0]) && is_among(words[1], "row rows records"));
 }
 
-// Words with a blank between them, in a column whose other cells have none.
-bool is_phrase_among_ids(std::string_view field, std::string_view above, const Dialect& dialect) {
-    constexpr size_t kLeastRows = 10;
-    if (!contains(field, " ")) return false;
-    size_t rows = 0;
-    bool has_others = false;
-    for_each_sampled_row(above, dialect, 1, SIZE_MAX, [&](const RowSplitter& row, uint64_t) {
-        has_others |= rows++ > 0 && (contains(row.field(0), " ") || contains(row.field(1), " "));
-    });
-    return rows >= kLeastRows && !has_others;
-}
-
 }  // namespace
 
 bool ends_with_sum_label(std::string_view cell) {
     static const MissingWords labels =
-        MissingWords(std::vector<std::string>()).with(split(kSumLabels, "|"));
-    return labels.has(cell.substr(cell.rfind(' ') + 1));
+        MissingWords(std::vector<std::string>()).with(split(lowercase(kSumLabels), "|"));
+    return labels.has(lowercase(cell.substr(cell.rfind(' ') + 1, 15)));
 }
 
-size_t start_of_footers(std::string_view rows, const Dialect& dialect, Columns ends) {
+size_t start_of_footers(std::string_view rows, const Dialect& dialect) {
     constexpr size_t kMostLines = 4;
     size_t start = rows.size();
     RowSplitter splitter(dialect);
@@ -59,9 +46,8 @@ size_t start_of_footers(std::string_view rows, const Dialect& dialect, Columns e
         std::string_view rest = line;
         if (splitter.take_row(rest) != RowSplitter::Kind::kData ||
             std::ranges::count(line, dialect.quote) % 2 != 0 ||
-            !(is_footer(line, splitter.field(0)) ||
-              (ends == Columns{0, 1} && is_phrase_among_ids(splitter.field(0), above, dialect))) ||
-            is_vertex(splitter.field(0)) || is_vertex(splitter.field(1)))
+            !is_footer(line, splitter.field(0)) || is_vertex(splitter.field(0)) ||
+            is_vertex(splitter.field(1)))
             break;
         start = above.size();
     }

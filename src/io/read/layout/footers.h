@@ -1,7 +1,6 @@
 // The lines with which reports and SQL clients end a table. Among names they would pass for edges.
 #pragma once
 
-#include "io/read/table/column_names.h"
 #include "io/read/text/fields.h"
 
 namespace trilith {
@@ -14,11 +13,11 @@ inline constexpr std::string_view kSumLabels =
 /// These are common words and codes too, and count only in a table that has something to add up.
 inline constexpr std::string_view kWeakSumLabels = "All|ALL|Sum|SUM";
 
-/// As in "ada Total".
+/// As in "ada Total", in any letter case.
 bool ends_with_sum_label(std::string_view cell);
 
 /// Where such lines begin in the last rows of a table, or `rows.size()` if there are none.
-size_t start_of_footers(std::string_view rows, const Dialect& dialect, Columns ends);
+size_t start_of_footers(std::string_view rows, const Dialect& dialect);
 std::string footer_fault(std::string_view row);
 
 }  // namespace trilith

@@ -18,6 +18,8 @@ struct OpenQuestions {
     bool ends_with_word = false;
     /// Blanks part names, and a number ends most rows. So a word there may be half of a name.
     bool ends_with_number = false;
+    /// Many rows of names have all the header's fields, so one that lacks some is damaged.
+    bool are_rows_full = false;
     /// The ids of the first two rows, if the first is a header unless its ids come back.
     std::vector<std::array<std::string, 2>> top_ids;
     /// A first row that is read as an edge, and may be the numbers of vertices and edges.

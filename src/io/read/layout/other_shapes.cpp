@@ -92,8 +92,13 @@ bool is_printed_table(std::string_view text, Lines lines) {
         if (contains(line, "──") && (contains(line, "┬") || contains(line, "┼"))) return true;
         const auto runs = split(line, " +|:");
         return line.find_first_not_of("-=+|: ") == std::string_view::npos && runs.size() >= 2 &&
-               std::ranges::all_of(runs, [](auto run) { return run.size() >= 2; });
+               runs[0].size() >= 2 && runs[1].size() >= 2;
     };
+    // Some clients also print each row as a paragraph, with a line for each column.
+    const auto is_assignment = [](std::string_view line) { return contains(line, " = "); };
+    if (std::ranges::all_of(lines, is_assignment) && contains(text.substr(0, 4 * kKiB), "\n\n") &&
+        lines.size() > 3)
+        return true;
     const std::string_view end = trimmed(text.substr(less(text.size(), 64)));
     return std::ranges::any_of(lines.first(std::min<size_t>(lines.size(), 2)), is_rule) ||
            (contains(end, " rows x ") && contains(end, " columns]")) ||

@@ -16,7 +16,7 @@ template <class Fields>
 size_t hash_of_row(const Fields& fields) {
     size_t hash = 0;
     for (size_t column = 0; column < std::min<size_t>(fields.size(), 4); ++column)
-        hash = 31 * hash + hash_of_field(fields[column]);
+        hash += hash_of_field(fields[column]);
     return hash;
 }
 

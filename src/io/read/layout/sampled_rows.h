@@ -49,7 +49,7 @@ class Mentions {
 public:
     Mentions(std::string_view text, const Dialect& dialect, uint64_t first_line);
 
-    /// Whether it stands below `row`, in a row that is no copy of it.
+    /// Whether it stands below `row`, in a row that is no copy of it in any order.
     bool has_below(std::string_view field, const Row& row) const;
 
 private:

@@ -345,6 +345,9 @@ private:
                     data_, [](const Row& row) { return looks_numeric(row.fields.back()); }) >
                 std::ssize(data_) &&
             !layout_.header.empty();
+        open.are_rows_full = !layout_.header.empty() && layout_.ids == IdKind::kText &&
+                             data_.size() == kRowsForIdKind &&
+                             std::ranges::min(data_, {}, &Row::width).width >= layout_.row_width();
         if (options_.header || data_.size() < 2 || !layout_.header.empty()) return;
         const Row& first = data_[0];
         const auto is_name = [](std::string_view field) {
@@ -359,6 +362,9 @@ private:
             for (const Row& row : data_.first(2))
                 open.top_ids.push_back(
                     {std::string(row[layout_.columns[0]]), std::string(row[layout_.columns[1]])});
+            // Above ids from 1, only its 0 is new. A sorted list of edges would go on with the 1.
+            if (is_numbering && data_.size() >= 20 && (first.width > 2 || data_[1][0] != "1"))
+                open.top_ids[0] = {"0", "0"};
         }
         if (top.data > 0 || first.width < 2 || first.width > 4 ||
             !std::ranges::all_of(first.fields, all_digits))

@@ -28,16 +28,15 @@ public:
             if (names_ends_with_a_key()) return {1, rows_.data()};
             if (const auto top = find_named_header()) return *top;
         }
-        const size_t first = count_titles();
+        size_t first = count_titles();
         if (options_.header == false) return {first};
+        first = after_block_of_titles(first);
         const Row& row = rows_[first];
         // pandas numbers the columns that have no names, and leaves the index unnamed.
         const bool numbered = row[0].empty() && row[1] == "0" && row[2] == "1";
         const bool alone = is_header_file_ && rows_.size() == 1 && !looks_numeric(row[1]);
-        if (options_.header == true || numbered || alone || names_a_numeric_column(first) ||
-            find_declared_ends(row.fields) || has_another_shape(first) || has_twin_names(first) ||
-            has_usual_names(first) || names_a_chosen_column(row) || stands_apart(first))
-            return {first + 1, &row};
+        if (options_.header == true || numbered || alone || is_header(first) || stands_apart(first))
+            return under_header(first);
         return {first};
     }
 
@@ -62,17 +61,40 @@ public:
     }
 
 private:
+    static constexpr size_t kMostLooseRows = 8;
+
     RowSpan below(size_t row) const { return rows_.subspan(row + 1); }
     bool follows_header() const { return before_ != nullptr && !before_->header.empty(); }
     bool recurs(size_t row, size_t column) const {
         return mentions_.has_below(rows_[row][column], rows_[row]);
     }
 
-    // As SQL clients draw it below their header.
-    static bool is_rule(const Row& row) {
-        return std::ranges::all_of(row.fields, [](std::string_view field) {
-            return field.size() > 1 && field.find_first_not_of("-=") == field.npos;
-        });
+    // As SQL clients do it to their header.
+    bool is_underlined(size_t row) const {
+        const auto is_rule = [](std::string_view field) {
+            return !field.empty() && field.find_first_not_of("-=") == field.npos;
+        };
+        return !below(row).empty() && below(row)[0][0].size() > 1 &&
+               std::ranges::all_of(below(row)[0].fields, is_rule);
+    }
+
+    Top under_header(size_t row) const { return {row + (is_underlined(row) ? 2 : 1), &rows_[row]}; }
+
+    bool is_header(size_t row) const {
+        return is_underlined(row) || names_a_numeric_column(row) ||
+               find_declared_ends(rows_[row].fields) || has_another_shape(row) ||
+               has_twin_names(row) || has_usual_names(row) || names_a_chosen_column(rows_[row]);
+    }
+
+    // Reports begin with lines such as "Period:,March". Those fit a table of names, and show only
+    // by the header that follows them.
+    size_t after_block_of_titles(size_t first) const {
+        for (size_t i = first; i + 1 < rows_.size() && i < first + kMostLooseRows; ++i) {
+            if (recurs(i, 0) || (recurs(i, 1) && !rows_[i][0].ends_with(':'))) break;
+            if ((rows_[i].before_blank || rows_[i][0].ends_with(':')) && is_header(i + 1))
+                return i + 1;
+        }
+        return first;
     }
 
     static bool holds_numbers(RowSpan rows, size_t column) {
@@ -221,7 +243,7 @@ private:
             const Row& row = rows_[i];
             if (((by_name || !follows_table) && has_expected_names(row, by_name)) ||
                 (!by_name && has_known_names(i, follows_table)))
-                return Top{i + (i + 1 < rows_.size() && is_rule(rows_[i + 1]) ? 2 : 1), &row};
+                return under_header(i);
             const bool fits = row.filled() >= 2 && !row[1].empty() && !row.before_blank &&
                               row.width == rows_.back().width;
             const bool has_ids =
@@ -343,7 +365,6 @@ private:
 
     // Everything above the last title is a title too.
     size_t count_titles() const {
-        constexpr size_t kMostLooseRows = 8;
         size_t titles = 0;
         for (size_t i = 0; i < rows_.size() && i < titles + kMostLooseRows; ++i) {
             if (is_title(i)) {

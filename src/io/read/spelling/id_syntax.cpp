@@ -117,7 +117,8 @@ MissingWords::MissingWords(const std::optional<std::vector<std::string>>& given)
     : are_usual_(!given) {
     static const auto usual = split(
         "NA|N/A|n/a|<NA>|NULL|null|Null|(null)|<null>|[NULL]|\\N|NaN|nan|-nan|-NaN|NaT|None|nil|"
-        "<nil>|undefined|(blank)|?|-|--|–|—|.|#NA|#N/A|#N/A N/A|#NULL!|#REF!|#NAME?|#VALUE!|"
+        "<nil>|undefined|(blank)|?|-|--|---|–|—|.|...|…|#NA|#N/A|#N/A "
+        "N/A|#NULL!|#REF!|#NAME?|#VALUE!|"
         "#DIV/0!|#NUM!|#SPILL!|#CALC!|#ERROR!|Err:502|Err:504|Err:508|Err:522|#NV|#WERT!|#BEZUG!|"
         "#ZAHL!|#N/D|#N/B|#I/T|#SAKNAS!|#VALEUR!|#NOM?|#VALOR!|#¡VALOR!|#¡REF!|#¡DIV/0!|#¿NOMBRE?|"
         "#NOME?|#VALORE!|#RIF!|#WAARDE!|#VERW!|#NAAM?|#Н/Д|#ЗНАЧ!|#ССЫЛКА!|#ИМЯ?|#ДЕЛ/0!",

@@ -103,8 +103,8 @@ size_t start_of_clock(std::string_view field) {
         if (start < at && start + 2 >= at) return start;
     }
     // Oracle, Db2 and Finland part hours, minutes and seconds by points.
-    constexpr size_t kShortestDay = 6;
-    for (size_t at = kShortestDay; (at = field.find_first_of(" -", at)) != field.npos;) {
+    for (size_t at = field.find_first_of("0123456789");
+         (at = field.find_first_of(" -", at)) != field.npos;) {
         const auto parts = split(field.substr(++at, 8), ".");
         if (parts.size() == 3 && all_digits(parts[0]) && parts[0].size() <= 2 &&
             parts[1].size() == 2)
@@ -336,7 +336,9 @@ RowFault time_fault(std::string_view field, const DateStyle& style) {
             option("time-format", fmt::format("'{}'", printable(format_for(field, order)))),
             day.data());
     }
-    return fault("does not say which comes first, day or month; give " + readings);
+    const bool may_begin_with_year = (style.orders & 4) != 0 && days[2];
+    return fault(fmt::format("does not say which comes first, {}day or month; give {}",
+                             may_begin_with_year ? "year, " : "", readings));
 }
 
 bool looks_like_date(std::string_view field) {

@@ -232,7 +232,7 @@ RowFault value_fault(std::string_view field, const ValueStyle& style) {
     if (!currency_in(field).empty() && currency_in(field) != style.currency &&
         readings_of(field, currency_in(field))[style.decimal_mark == ',' ? 1 : 0])
         return fault("has another currency than the first rows; convert them all to one");
-    if (field.starts_with('(') && field.ends_with(')') && std::ranges::any_of(field, is_digit))
+    if (contains(field, "(") && contains(field, ")") && std::ranges::any_of(field, is_digit))
         return fault("is in brackets, which may stand for a minus; write it with its sign");
     return fault("is not a finite number; repair the row, or choose another column",
                  RowFault::kBadRow);

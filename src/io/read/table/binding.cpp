@@ -280,9 +280,15 @@ private:
         return ends;
     }
 
-    bool has_arrows() const {
-        if (sample_.is_typed || sample_.width < 3 || sample_.rows == 0) return false;
-        return std::ranges::all_of(sample_.cells_of(1, 100), is_arrow, &Cell::text);
+    // The columns on both sides of one that holds only arrows.
+    std::optional<Columns> ends_of_arrows() const {
+        const size_t searched =
+            sample_.is_typed || sample_.rows == 0 ? 0 : std::min<size_t>(sample_.width, 8);
+        for (size_t column = 1; column + 1 < searched; ++column) {
+            if (std::ranges::all_of(sample_.cells_of(column, 100), is_arrow, &Cell::text))
+                return Columns{column - 1, column + 1};
+        }
+        return std::nullopt;
     }
 
     Columns found_ends(std::span<const size_t> taken) {
@@ -295,9 +301,10 @@ private:
             std::ranges::count_if(taken, [&](size_t c) { return c < sample_.width; });
         if (sample_.width < 2 + narrow<size_t>(in_table))
             fail("an edge has two ends, and the table has no two columns for them");
+        const auto arrows = ends_of_arrows();
         EndpointChoice choice =
-            has_arrows() ? EndpointChoice{{0, 2}, EndpointChoice::kData}
-                         : choose_endpoints(sample_, evidence_, taken, context_.is_a_part);
+            arrows ? EndpointChoice{*arrows, EndpointChoice::kData}
+                   : choose_endpoints(sample_, evidence_, taken, context_.is_a_part);
         if (before_ != nullptr) fit_to_table_before(choice);
         if (sample_.are_names_unsure && !find_named_pair(sample_.names, choice.columns))
             binding_.names.clear();
@@ -357,7 +364,8 @@ private:
                 "the file says that it is undirected, so every edge goes both ways");
             return;
         }
-        if (binding_.ends() == Columns{0, 2} && has_arrows()) binding_.direction = add_slot(1);
+        if (binding_.ends() == ends_of_arrows())
+            binding_.direction = add_slot(binding_.columns[0] + 1);
         const auto type = find_column(sample_.names, "type");
         if (binding_.direction || !type || has(binding_.ends(), *type)) return;
         const std::span<const Cell> cells = text_of(*type);

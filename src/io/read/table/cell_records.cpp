@@ -32,7 +32,7 @@ enum SeenKind : uint16_t {
 
 // Among numbers these stand for no value, but among words they are words.
 bool may_be_meant(std::string_view missing_word) {
-    return is_among(missing_word, "None nil undefined ? - -- – — .");
+    return is_among(missing_word, "None nil undefined ? - -- --- – — . ... …");
 }
 
 // Numbers and dates in any spelling, whether or not it can be read.

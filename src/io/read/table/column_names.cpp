@@ -48,6 +48,7 @@ constexpr auto kRoles = std::to_array<Roles>({
     {"employee", "manager boss", false, false},
     {"package", "dependency", false, false},
     {"account", "counterparty", false, false},
+    {"row", "col column", true, false},
     {"start", "end", true, false},
     {"left", "right", false, false},
     {"out", "in", false, false},
@@ -174,14 +175,17 @@ std::vector<std::string_view> names_of_sources() {
 }
 
 bool names_an_attribute(std::string_view name) {
-    const auto words = words_in(name);
+    auto words = words_in(name);
+    const bool is_one_word = words.size() == 1;
+    if (words.size() > 1 && (all_digits(words.back()) || is_among(words.back(), "in out")))
+        words.pop_back();
     if (words.empty()) return false;
     return is_among(words.back(),
                     "time timestamp ts date datetime day month year weight score type kind amount "
                     "value count rating duration price cost distance length capacity currency "
                     "status sign relation relationship predicate interaction layer bytes pkts "
-                    "packets vlan balance") ||
-           (words.size() == 1 && is_among(words[0], "w n dist label index idx row rowid"));
+                    "packets vlan balance age degree") ||
+           (is_one_word && is_among(words[0], "w n dist label index idx row rowid"));
 }
 
 bool is_usual_column_name(std::string_view name) {
@@ -190,7 +194,7 @@ bool is_usual_column_name(std::string_view name) {
            (names_an_attribute(name) ||
             is_among(words.back(),
                      "id name node vertex user account address friend item person contact customer "
-                     "supplier follows colleague"));
+                     "supplier follows colleague member"));
 }
 
 bool names_a_vertex(std::string_view name) {
@@ -204,11 +208,12 @@ bool names_a_vertex(std::string_view name) {
 
 bool names_a_type(std::string_view name) {
     const auto words = words_in(name);
-    return !words.empty() && is_among(words[0],
-                                      "string str text char chr character varchar nvarchar utf "
-                                      "object category int integer "
-                                      "bigint long number numeric decimal float double dbl real "
-                                      "bool boolean date datetime timestamp uuid");
+    return (words.size() == 1 || (words.size() == 2 && is_among(words[1], "8 32 64 varying"))) &&
+           is_among(words[0],
+                    "string str text char chr character varchar nvarchar utf "
+                    "object category int integer "
+                    "bigint long number numeric decimal float double dbl real "
+                    "bool boolean date datetime timestamp uuid");
 }
 
 bool are_numbered(std::span<const std::string> names) {

@@ -120,7 +120,8 @@ private:
 
     bool is_borne_out(const NamedPair& pair) const {
         const auto [a, b] = pair.columns;
-        if (b >= sample_.width || is_taken(a) || is_taken(b) || is_attribute(a) || is_attribute(b))
+        if (b >= sample_.width || is_taken(a) || is_taken(b) ||
+            (is_attribute(a) && is_attribute(b)))
             return false;
         if (sample_.rows == 0) return pair.is_plain;
         const bool needs_no_data = pair.has_roles || pair.is_plain;
@@ -131,6 +132,41 @@ private:
                     ? has_ids
                     : table_.pair(pair.columns).is_plain) &&
                !is_period(pair.columns);
+    }
+
+    // The pairs that the data offers in place of one that only describes the ends, as their ages,
+    // their countries or the years of their tie do.
+    std::vector<Columns> rivals_of_named(Columns best, bool has_plain_names,
+                                         std::span<const NamedPair> named) const {
+        constexpr int kLastYear = 2100;
+        const PairEvidence evidence = table_.pair(best);
+        const ColumnEvidence& start = table_[best[0]];
+        const bool may_be_period =
+            evidence.is_interval || (start.is_time && start.greatest <= kLastYear);
+        const bool is_weak = !has_plain_names || !evidence.is_plain || may_be_period;
+        const bool may_be_classes = start.kind == ColumnEvidence::Kind::kText &&
+                                    kRowsOfClass * evidence.ids <= start.filled;
+        if (!is_weak && !may_be_classes) return {};
+        const auto is_rival = [&](Columns other) {
+            const PairEvidence rival = table_.pair(other);
+            const bool are_words = table_[other[0]].kind == ColumnEvidence::Kind::kText;
+            if (!are_apart(best, other) || are_same_graph(best, other) || counts_rows(other) ||
+                (has_plain_names && rival.shared == 0))
+                return false;
+            const bool has_members =
+                may_be_classes && rival.ids >= kMembersOfClass * evidence.ids &&
+                (are_words || (other < best && names_a_vertex(sample_.names[other[0]])));
+            if (has_members || !is_weak) return has_members;
+            const bool is_named = std::ranges::count(named, other, &NamedPair::columns) > 0;
+            if (may_be_period && are_words) return !is_named;
+            if (rival.ids > evidence.ids) return true;
+            return !has_plain_names &&
+                   ((!evidence.is_plain && rival.shared > evidence.shared) ||
+                    (start.kind == ColumnEvidence::Kind::kInteger && other < best && !is_named));
+        };
+        std::vector<Columns> rivals = plain_pairs();
+        std::erase_if(rivals, std::not_fn(is_rival));
+        return rivals;
     }
 
     std::optional<EndpointChoice> by_names(std::vector<NamedPair> named) const {
@@ -148,22 +184,8 @@ private:
         const Columns best = fullest(pairs);
         const PairEvidence evidence = table_.pair(best);
         std::erase_if(pairs, [&](Columns other) { return are_same_graph(best, other); });
-        constexpr int kLastYear = 2100;
-        const bool may_be_period = evidence.is_interval || (table_[best[0]].is_time &&
-                                                            table_[best[0]].greatest <= kLastYear);
-        if (!are_plain || !evidence.is_plain || may_be_period) {
-            for (const Columns other : plain_pairs()) {
-                const bool is_twin = std::ranges::count(named, other, &NamedPair::columns) > 0;
-                const PairEvidence rival = table_.pair(other);
-                if (are_apart(best, other) && !are_same_graph(best, other) &&
-                    (rival.shared > 0 || !are_plain) && !counts_rows(other) &&
-                    (may_be_period && table_[other[0]].kind == ColumnEvidence::Kind::kText
-                         ? !is_twin
-                         : rival.ids > evidence.ids || (!are_plain && !evidence.is_plain &&
-                                                        rival.shared > evidence.shared)) &&
-                    std::ranges::count(pairs, other) == 0)
-                    pairs.push_back(other);
-            }
+        for (const Columns rival : rivals_of_named(best, are_plain, named)) {
+            if (std::ranges::count(pairs, rival) == 0) pairs.push_back(rival);
         }
         // Clients and servers share no id, and are more than their networks or ports.
         const Columns first = {free_[0], free_[1]};
@@ -219,14 +241,36 @@ private:
         });
     }
 
+    // Ids such as 1004.4150 look like measures.
+    EndpointChoice by_names_alone() const {
+        const auto named = find_endpoint_names(sample_.names);
+        if (!named || is_taken((*named)[0]) || is_taken((*named)[1])) return in_doubt({});
+        return {*named, EndpointChoice::kNames, Sharing::kSomeId};
+    }
+
+    // Only their names have ruled the other columns out, and one such as `index` may mislead.
+    EndpointChoice beside_attributes(Columns left) const {
+        const PairEvidence evidence = table_.pair(left);
+        if (evidence.is_plain || evidence.are_alike || table_[left[0]].filled < kLeastTellingRows)
+            return by_data(left);
+        for (const size_t column : free_) {
+            const Columns rival = {column, left[0]};
+            if (column < left[0] && table_.pair(rival).is_plain && !counts_rows(rival) &&
+                table_.pair(rival).are_alike)
+                return in_doubt({rival, left});
+        }
+        return by_data(left);
+    }
+
     EndpointChoice below_header() const {
         std::vector<size_t> candidates;
         std::ranges::copy_if(free_, std::back_inserter(candidates), [&](size_t column) {
             return !is_attribute(column) && table_[column].may_hold_ids();
         });
-        if (candidates.size() < 2) return in_doubt({});
+        if (candidates.size() < 2) return by_names_alone();
         const Columns first = {candidates[0], candidates[1]};
-        if (candidates.size() == 2 && !table_.pair(first).are_copies) return by_data(first);
+        if (candidates.size() == 2 && !table_.pair(first).are_copies)
+            return beside_attributes(first);
 
         std::vector<Columns> pairs = plain_pairs();
         std::erase_if(pairs, [&](Columns pair) { return is_period(pair); });
@@ -240,7 +284,7 @@ private:
             return in_doubt(pairs);
         // Two classes or kinds share their few words too.
         const bool are_classes =
-            evidence.ids * 8 <= table_[best[0]].filled && are_apart(best, first);
+            kRowsOfClass * evidence.ids <= table_[best[0]].filled && are_apart(best, first);
         const bool is_sure =
             table_[best[0]].kind == ColumnEvidence::Kind::kText || table_.pair(first).are_copies;
         if (best == first || (is_sure && !are_classes) || replaces(best, first))
@@ -303,6 +347,11 @@ private:
             });
         if (rivals.empty() && !usual.are_copies && !has_measure)
             return by_place(first, usual.shared == 0 && (has_later_names || is_numbered));
+        // Had the first column nothing to do with the second, some rows would have the same in
+        // both.
+        if (!is_flawed && !table_.is_whole() && table_[first[0]].ascends && usual.loops == 0 &&
+            usual.shared > 0 && table_[rivals[0][0]].kind == ColumnEvidence::Kind::kInteger)
+            return {first, EndpointChoice::kPlace, Sharing::kRange};
         rivals.push_back(first);
         return in_doubt(rivals);
     }
@@ -316,10 +365,10 @@ private:
                    table_[pair[0]].kind == ColumnEvidence::Kind::kInteger &&
                    (table_.pair(pair).are_alike || !usual.is_plain);
         };
-        const bool has_rival = table_[first[0]].filled >= kLeastTellingRows && !usual.are_alike &&
+        const bool has_rival = table_[first[0]].filled >= kLeastTellingRows &&
+                               (table_[first[0]].is_grouped || !usual.are_alike) &&
                                std::ranges::any_of(plain_pairs(), could_be_ends);
-        return {first, EndpointChoice::kPlace,
-                has_rival ? Sharing::kManyIds : some_id_if(must_meet)};
+        return {first, EndpointChoice::kPlace, has_rival ? Sharing::kRange : some_id_if(must_meet)};
     }
 
     // The first two share their ids. So do those of adjacency rows, and an index and small ids.
@@ -373,6 +422,9 @@ private:
     }
 
     static constexpr size_t kMostListed = 6;
+    // A class, such as a country, is in at least this many rows and has this many members.
+    static constexpr size_t kRowsOfClass = 8;
+    static constexpr size_t kMembersOfClass = 4;
     static constexpr size_t kLeastTellingRows = 20;
 
     const TableSample& sample_;
@@ -394,7 +446,7 @@ std::string unshared_fault(Sharing needed, const std::string& flag) {
         "{} "
         "if these are",
         needed == Sharing::kSomeId ? "no id, which leaves no triangle"
-                                   : "few ids, and another column could be an endpoint",
+                                   : "no range of ids, and another column could be an endpoint",
         option("columns"), flag);
 }
 

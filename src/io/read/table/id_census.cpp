@@ -1,7 +1,6 @@
 #include "io/read/table/id_census.h"
 
 #include <algorithm>
-#include <span>
 
 namespace trilith {
 
@@ -19,15 +18,9 @@ void IdSketch::add(const IdSketch& other) {
     for (const uint64_t hash : other.least_) add(hash);
 }
 
-double IdSketch::overlap_with(const IdSketch& other) const {
-    const auto compared = [limit = std::min(limit_, other.limit_)](const IdSketch& sketch) {
-        return std::span(sketch.least_.begin(), std::ranges::lower_bound(sketch.least_, limit));
-    };
-    const auto shared = std::ranges::count_if(compared(*this), [&](uint64_t hash) {
-        return std::ranges::binary_search(other.least_, hash);
-    });
-    const auto either = std::ssize(compared(*this)) + std::ssize(compared(other)) - shared;
-    return either == 0 ? 0 : static_cast<double>(shared) / static_cast<double>(either);
+bool IdSketch::meets(const IdSketch& other) const {
+    return std::ranges::any_of(
+        least_, [&](uint64_t hash) { return std::ranges::binary_search(other.least_, hash); });
 }
 
 void IdCensus::note_spelling(size_t digits, std::string_view id) {
@@ -47,7 +40,12 @@ void IdCensus::note_spelling(size_t digits, std::string_view id) {
 void IdCensus::add(const IdCensus& other) {
     has_negative |= other.has_negative;
     has_huge |= other.has_huge;
-    for (const size_t end : {0U, 1U}) ends[end].add(other.ends[end]);
+    ends_meet |= other.ends_meet;
+    if (!ends_meet) {
+        for (const size_t end : {0U, 1U}) ends[end].add(other.ends[end]);
+        ends_meet = ends[0].meets(ends[1]);
+    }
+    for (const size_t end : {0U, 1U}) ranges[end].add(other.ranges[end]);
     if (clash.empty()) clash = other.clash;
     for (size_t digits = 0; digits < other.spellings.size(); ++digits) {
         if (!other.spellings[digits].empty()) note_spelling(digits, other.spellings[digits]);
@@ -55,11 +53,11 @@ void IdCensus::add(const IdCensus& other) {
 }
 
 bool IdCensus::ends_share(Sharing needed, bool is_filtered) const {
-    // As much as two ranges of numbers have in common, if they are alike.
-    constexpr double kMany = 0.4;
-    const double overlap = ends[0].overlap_with(ends[1]);
-    if (needed == Sharing::kManyIds) return overlap > kMany;
-    return needed == Sharing::kNothing || is_filtered || overlap > 0;
+    const auto& [a, b] = ranges;
+    const uint64_t common = less(std::min(a.greatest, b.greatest), std::max(a.least, b.least));
+    const uint64_t whole = less(std::max(a.greatest, b.greatest), std::min(a.least, b.least));
+    if (needed == Sharing::kRange && common < whole / 3 * 2) return false;
+    return needed == Sharing::kNothing || ends_meet || is_filtered;
 }
 
 void IdCensus::check(std::string_view place) const {

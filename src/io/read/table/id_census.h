@@ -1,6 +1,7 @@
 // What must hold of the ids of all inputs together, and no single row can show.
 #pragma once
 
+#include <algorithm>
 #include <array>
 #include <string>
 #include <tuple>
@@ -16,8 +17,19 @@ public:
     using InputError::InputError;
 };
 
-/// What the two ends must turn out to have in common, if a sample left their choice open.
-enum class Sharing : uint8_t { kNothing, kSomeId, kManyIds };
+/// What the two ends must turn out to have in common, if a sample left their choice open. Each
+/// includes the one before.
+enum class Sharing : uint8_t { kNothing, kSomeId, kRange };
+
+struct IdRange {
+    uint64_t least = UINT64_MAX;
+    uint64_t greatest = 0;
+
+    void add(IdRange other) {
+        least = std::min(least, other.least);
+        greatest = std::max(greatest, other.greatest);
+    }
+};
 
 /// The least hashes of a column's ids. Two columns that draw on one set of ids have some in common.
 class IdSketch {
@@ -26,8 +38,7 @@ public:
         if (hash < limit_) insert(hash);
     }
     void add(const IdSketch& other);
-    /// Estimates the part of the ids of either that are in both.
-    double overlap_with(const IdSketch& other) const;
+    bool meets(const IdSketch& other) const;
 
     friend auto members_of(IdSketch& sketch) { return std::tie(sketch.least_, sketch.limit_); }
 
@@ -43,6 +54,10 @@ struct IdCensus {
     bool has_huge = false;  ///< From 2^63.
 
     std::array<IdSketch, 2> ends;
+    /// Once this holds, the sketches are no longer kept up.
+    bool ends_meet = false;
+    /// Of numeric ids.
+    std::array<IdRange, 2> ranges;
 
     /// Text ids that are whole numbers: one for each count of digits, leading zeros aside. If
     /// another has the same digits and not the same length, a number may have two spellings.
@@ -53,15 +68,14 @@ struct IdCensus {
     void note_spelling(size_t digits, std::string_view id);
     void add(const IdCensus& other);
     /// A condition may have left out the only rows in which they meet.
-    bool ends_share(Sharing needed, bool is_filtered = false) const;
-    /// Whether that holds whatever rows follow, so that the ends need no more sketching.
-    bool settles(Sharing needed) const { return needed != Sharing::kManyIds && ends_share(needed); }
+    bool ends_share(Sharing needed, bool is_filtered) const;
     /// Throws an InputError, or IdsDiffer, that begins with `place`.
     void check(std::string_view place) const;
 };
 
 inline auto members_of(IdCensus& c) {
-    return std::tie(c.has_negative, c.has_huge, c.ends, c.spellings, c.clash);
+    return std::tie(c.has_negative, c.has_huge, c.ends, c.ends_meet, c.ranges, c.spellings,
+                    c.clash);
 }
 
 }  // namespace trilith
