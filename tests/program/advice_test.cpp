@@ -229,10 +229,11 @@ TEST_F(Advice, NoneIsNeededForPlainTablesInOddDress) {
              "Report,Transfers\nMade by,Ada Smith\n\nEmployee,Manager\nada,bo\nbo,cy\ncy,ada\n",
              "who,else\n---,----\nada,bo\nbo,cy\ncy,ada\n",
              "package,dependency\nstring-width,text-table\ntext-table,ada\nada,string-width\n",
-             "06 12 34 01,06 12 34 02\n06 12 34 02,06 12 34 03\n06 12 34 03,06 12 34 01\n",
+             "06 12 34 01,06 12 34 02\n06 12 34 02,06 12 34 03\n06 12 34 03,06 12 34 01\n06 12 34 "
+             "01,06 12 34 03\n",
              "caller\tcallee\n2 5 1\t2 5 2\n2 5 2\t2 5 3\n2 5 3\t2 5 1\n",
              "[2025-01-01 00:00] ada -> bo\n[2025-01-01 00:01] bo -> cy\n[2025-01-01 00:02] cy -> "
-             "ada\n",
+             "ada\n[2025-01-01 00:03] cy -> bo\n",
          }) {
         write("in", table);
         EXPECT_EQ(run("trilith truss --histogram in").out, "3\t3\n") << table;

@@ -13,8 +13,7 @@ std::optional<Id> number_like(const Ids& ids, std::string_view text) {
     if (const auto plain = to_number(text)) return ids.number_for(false, *plain);
     const auto number = parse_any_whole(text);
     if (!number) return std::nullopt;
-    return ids.number_for(number->is_negative,
-                          number->is_negative ? 0 - number->bits : number->bits);
+    return ids.number_for(*number < 0, static_cast<Id>(std::max(*number, -*number)));
 }
 
 // A hashed bit for each listed id. It keeps most other vertices out of the sort.

@@ -7,69 +7,22 @@
 namespace trilith {
 namespace {
 
-class Converter {
-public:
-    explicit Converter(const std::string& encoding)
-        : handle_(iconv_open("UTF-8", encoding.c_str())) {
-        if (reinterpret_cast<intptr_t>(handle_) != -1) return;
-        throw UsageError(
-            fmt::format("unknown encoding {}; `iconv -l` lists the names", excerpt(encoding)));
-    }
-    Converter(const Converter&) = delete;
-    Converter& operator=(const Converter&) = delete;
-    ~Converter() { iconv_close(handle_); }
+using Converter = std::unique_ptr<void, int (*)(iconv_t)>;
 
-    // Converts from the front of `from`, as far as it can. Returns false at an invalid character.
-    bool convert(std::string_view& from, std::string& to) {
-        to.resize(4 * from.size() + kMostHeldBytes);
-        char* in = const_cast<char*>(from.data());
-        char* out = to.data();
-        size_t in_left = from.size();
-        size_t out_left = to.size();
-        const bool invalid =
-            iconv(handle_, &in, &in_left, &out, &out_left) == SIZE_MAX && errno == EILSEQ;
-        from = {in, in_left};
-        to.resize(to.size() - out_left);
-        return !invalid;
-    }
-
-    // Some encodings hold a letter back, in case an accent follows.
-    void flush(std::string& to) {
-        to.resize(kMostHeldBytes);
-        char* out = to.data();
-        size_t out_left = to.size();
-        iconv(handle_, nullptr, nullptr, &out, &out_left);
-        to.resize(to.size() - out_left);
-    }
-
-private:
-    static constexpr size_t kMostHeldBytes = 64;
-    iconv_t handle_;
-};
+Converter converter_from(const std::string& encoding) {
+    iconv_t handle = iconv_open("UTF-8", encoding.c_str());
+    if (reinterpret_cast<intptr_t>(handle) != -1) return {handle, iconv_close};
+    throw UsageError(
+        fmt::format("unknown encoding {}; `iconv -l` lists the names", excerpt(encoding)));
+}
 
 class Transcoder final : public Source {
 public:
     Transcoder(Stream input, const std::string& encoding)
-        : input_(std::move(input)), encoding_(encoding), converter_(encoding) {}
+        : input_(std::move(input)), encoding_(encoding), converter_(converter_from(encoding)) {}
 
     size_t read_some(char* to, size_t room) override {
-        while (position_ == converted_.size()) {
-            std::string_view text = input_.peek(16 * kKiB);
-            const size_t size = text.size();
-            position_ = 0;
-            if (size == 0) {
-                converter_.flush(converted_);
-                break;
-            }
-            const bool valid = converter_.convert(text, converted_);
-            offset_ += size - text.size();
-            if (!valid || text.size() == size) {
-                converted_.clear();
-                throw InputError(fmt::format("{}: byte {} is not valid {}; give the right {}",
-                                             input_.name(), offset_ + 1, encoding_,
-                                             option("encoding")));
-            }
-            input_.skip(size - text.size());
+        while (position_ == converted_.size() && convert_some()) {
         }
         const size_t got = converted_.copy(to, room, position_);
         position_ += got;
@@ -77,6 +30,28 @@ public:
     }
 
 private:
+    // It is false at the end, where some encodings give a letter that they held back for an accent.
+    bool convert_some() {
+        constexpr size_t kMostHeldBytes = 64;
+        const std::string_view text = input_.peek(16 * kKiB);
+        converted_.resize(4 * text.size() + kMostHeldBytes);
+        char* in = text.empty() ? nullptr : const_cast<char*>(text.data());
+        char* out = converted_.data();
+        size_t in_left = text.size();
+        size_t out_left = converted_.size();
+        const bool is_invalid =
+            iconv(converter_.get(), &in, &in_left, &out, &out_left) == SIZE_MAX && errno == EILSEQ;
+        converted_.resize(converted_.size() - out_left);
+        position_ = 0;
+        offset_ += text.size() - in_left;
+        input_.skip(text.size() - in_left);
+        if (is_invalid || (in_left == text.size() && !text.empty()))
+            throw InputError(fmt::format("{}: byte {} is not valid {}; give the right {}",
+                                         input_.name(), offset_ + 1, encoding_,
+                                         option("encoding")));
+        return !text.empty();
+    }
+
     Stream input_;
     std::string encoding_;
     Converter converter_;
@@ -107,6 +82,6 @@ Stream as_utf8(Stream stream, const std::string& encoding) {
     return stream;
 }
 
-void check_encoding(const std::string& encoding) { const Converter converter(encoding); }
+void check_encoding(const std::string& encoding) { converter_from(encoding); }
 
 }  // namespace trilith

@@ -130,9 +130,8 @@ void Batch::flush() {
     account_->rows.other += std::exchange(lone_vertices_, 0);
 }
 
-WholeNumber Batch::number_of(const Cell& cell) const {
-    if (cell.type == CellType::kUnsigned || cell.type == CellType::kSigned)
-        return {cell.word, cell.type == CellType::kSigned && cell.word > INT64_MAX};
+int128_t Batch::number_of(const Cell& cell) const {
+    if (cell.is_integer()) return cell.integer();
     if (cell.type == CellType::kBare && rules_->missing.has(cell.bytes()))
         throw missing_fault(cell.bytes());
     return number_in(cell, rules_->numbers);
@@ -156,7 +155,7 @@ void Batch::check_numeric_name(std::string_view name, std::string_view other) {
         if (is_rounded(name)) throw RowFault{rounding_fault(name), RowFault::kDoubt};
         const auto whole = parse_any_whole(name);
         if (!whole) return;
-        digits = fmt::format_int(whole->is_negative ? 0 - whole->bits : whole->bits).size();
+        digits = fmt::format_int(static_cast<uint64_t>(std::max(*whole, -*whole))).size();
     }
     if (ends_with_sum_label(other)) throw RowFault{footer_fault(other)};
     if (digits > kLongestDecimal) return;
@@ -211,10 +210,10 @@ void Batch::add_names(const Cell& a, const Cell& b, std::string_view second_pref
 }
 
 void Batch::add_numbers(const Cell& a, const Cell& b) {
-    const WholeNumber first = number_of(a);
-    const WholeNumber second = number_of(b);
-    negative_count_ += (first.is_negative ? 1 : 0) + (second.is_negative ? 1 : 0);
-    add(first.bits, second.bits);
+    const int128_t first = number_of(a);
+    const int128_t second = number_of(b);
+    negative_count_ += (first < 0 ? 1 : 0) + (second < 0 ? 1 : 0);
+    add(static_cast<Id>(first), static_cast<Id>(second));
 }
 
 void Batch::add_vertex(std::string_view id) {

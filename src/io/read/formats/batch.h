@@ -93,7 +93,7 @@ private:
 
     template <class Ends>
     void pass_on(std::span<const Ends> edges, const RowTail* tails);
-    WholeNumber number_of(const Cell& cell) const;
+    int128_t number_of(const Cell& cell) const;
     void add_numbers(const Cell& a, const Cell& b);
     std::string_view checked_text(const Cell& cell, const Cell& other, std::string_view prefix);
     Name name_of(const Cell& cell, const Cell& other, std::string_view prefix);

@@ -43,7 +43,7 @@ const InputFormat& choose_format(Input& input, const InputOptions& options, Layo
 }
 
 void check_value_column(const Input& input, const InputFormat& format, const std::string& column) {
-    if (column.empty() || format.values == Values::kInAnyColumn) return;
+    if (column.empty()) return;
     if (format.values == Values::kNowhere)
         input.fail(fmt::format("the format {} has no values; leave out {}, or give another {}",
                                format.name, option("value"), option("input-format")));
@@ -55,6 +55,24 @@ void check_value_column(const Input& input, const InputFormat& format, const std
     } else if (column != "3")
         input.fail(fmt::format("the format {} has one weight to an entry; give {}", format.name,
                                option("value", "3")));
+}
+
+void refuse_options_of_tables(const Input& input, const InputFormat& format,
+                              const InputOptions& options) {
+    check_value_column(input, format, options.value);
+    if (!options.time.empty())
+        input.fail(fmt::format("the format {} has no times; leave out {}, or give {}", format.name,
+                               option("time"), option("input-format", "edges")));
+    if (!options.where.empty())
+        throw UsageError(
+            fmt::format("{}: the format {} has no columns; prepare it with {}, and filter that "
+                        "graph by `value`",
+                        option("where"), format.name, option("value")));
+    if (!options.keep.empty()) throw NoColumnToKeep(input.stream.name(), 0, {});
+    if (!options.columns.empty() && options.columns != std::vector<std::string>{"1", "2"})
+        throw UsageError(fmt::format("the format {} has no columns; leave out {}, or give {}",
+                                     format.name, option("columns"),
+                                     option("input-format", "edges")));
 }
 
 }  // namespace
@@ -71,17 +89,8 @@ std::span<const InputFormat* const> input_formats() { return kFormats; }
 
 const InputFormat& decide_reading(Input& input, const InputContext& context, Layout& layout) {
     const InputFormat& format = choose_format(input, context.options, layout);
-    check_value_column(input, format, context.options.value);
-    if (format.values != Values::kInAnyColumn && !context.options.time.empty())
-        input.fail(fmt::format("the format {} has no times; leave out {}, or give {}", format.name,
-                               option("time"), option("input-format", "edges")));
-    if (format.values != Values::kInAnyColumn && !context.options.where.empty())
-        throw UsageError(
-            fmt::format("{}: the format {} has no columns; prepare it with {}, and filter that "
-                        "graph by `value`",
-                        option("where"), format.name, option("value")));
-    if (format.values != Values::kInAnyColumn && !context.options.keep.empty())
-        throw NoColumnToKeep(input.stream.name(), 0, {});
+    if (format.values != Values::kInAnyColumn)
+        refuse_options_of_tables(input, format, context.options);
     if (const auto& spaces = context.options.id_spaces; spaces.size() == 2) {
         if (format.values != Values::kInAnyColumn && &format != &kAdjacencyList)
             input.fail(fmt::format("the format {} has one space of ids; leave out {}", format.name,
@@ -90,11 +99,6 @@ const InputFormat& decide_reading(Input& input, const InputContext& context, Lay
     }
     layout.format = format.name;
     layout.ids = context.ids == IdKind::kAuto ? IdKind::kNumber : context.ids;
-    if (format.values != Values::kInAnyColumn && !context.options.columns.empty() &&
-        context.options.columns != std::vector<std::string>{"1", "2"})
-        throw UsageError(fmt::format("the format {} has no columns; leave out {}, or give {}",
-                                     format.name, option("columns"),
-                                     option("input-format", "edges")));
     if (&format != &kMatrixMarket && context.options.skip_zeros)
         throw UsageError(fmt::format(
             "{} is for a matrix, and {} is none; rows of a table can be left out with {}",

@@ -3,7 +3,7 @@
 #include "io/read/formats/format.h"
 #include "io/read/spelling/value_syntax.h"
 #include "io/read/text/words.h"
-#include "storage/spool.h"
+#include "storage/column.h"
 
 namespace trilith {
 namespace {
@@ -15,7 +15,9 @@ constexpr std::string_view kWordEnds = " \t\r\n";
 class LigraReader final : public SerialReader {
 public:
     LigraReader(Input& input, Layout& layout, Reading& reading)
-        : SerialReader(input, layout, reading), offsets_(reading.pages), unweighed_(reading.pages) {
+        : SerialReader(input, layout, reading),
+          unread_offsets_(reading.pages),
+          unweighed_(reading.pages) {
         skip_comments(input);
         line_ = input.line;
         const std::string_view kind = next_word();
@@ -70,24 +72,13 @@ private:
 
     // They all come before the first arc, so they wait in scratch space.
     void store_some_offsets() {
-        some_offsets_.clear();
-        for (; stored_ < vertices_ && some_offsets_.size() < kOffsetsAtOnce; ++stored_) {
+        for (size_t some = 0; some < kOffsetsAtOnce && stored_ < vertices_; ++some, ++stored_) {
             const uint64_t offset = next_number(stored_ == 0 ? 0 : arcs_);
             if (offset < last_offset_)
                 fail("the offsets of a Ligra graph must not fall; repair the file");
-            some_offsets_.push_back(last_offset_ = offset);
+            unread_offsets_.push(last_offset_ = offset);
         }
-        offsets_.append(std::span<const uint64_t>(some_offsets_));
-    }
-
-    uint64_t offset_of_next_vertex() {
-        if (begun_ == vertices_) return arcs_;
-        if (begun_ % kOffsetsAtOnce == 0) {
-            some_offsets_.resize(std::min<uint64_t>(kOffsetsAtOnce, vertices_ - begun_));
-            offsets_.consume(begun_ * sizeof(uint64_t), some_offsets_.data(),
-                             some_offsets_.size() * sizeof(uint64_t));
-        }
-        return some_offsets_[begun_ % kOffsetsAtOnce];
+        if (stored_ == vertices_) offsets_.emplace(unread_offsets_.finish());
     }
 
     // The weights come after all arcs, which wait for them in scratch space.
@@ -105,17 +96,11 @@ private:
     }
 
     std::optional<size_t> decode(std::span<Edge> room, RowTail* tails) override {
-        if (stored_ < vertices_) {
-            store_some_offsets();
-            if (stored_ < vertices_) return 0;
-            next_offset_ = offset_of_next_vertex();
-        }
+        if (!offsets_) store_some_offsets();
+        if (!offsets_) return 0;
         size_t count = 0;
         for (; count < room.size() && arc_ < arcs_; ++arc_) {
-            while (next_offset_ <= arc_) {
-                ++begun_;
-                next_offset_ = offset_of_next_vertex();
-            }
+            while (begun_ < vertices_ && (*offsets_)[begun_] <= arc_) ++begun_;
             const Id target = next_number(vertices_ - 1);
             room[count++] = {begun_ - 1, target};
         }
@@ -138,14 +123,13 @@ private:
     uint64_t vertices_ = 0;
     uint64_t arcs_ = 0;
 
-    Spool offsets_;
+    ColumnWriter<uint64_t> unread_offsets_;
+    std::optional<ColumnReader<uint64_t>> offsets_;
     Spool unweighed_;
     uint64_t weighed_ = 0;
-    std::vector<uint64_t> some_offsets_;
     uint64_t stored_ = 0;
     uint64_t last_offset_ = 0;
     uint64_t begun_ = 0;  // The vertices whose arcs begin at or before `arc_`.
-    uint64_t next_offset_ = 0;
     uint64_t arc_ = 0;
 };
 

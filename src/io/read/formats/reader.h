@@ -82,7 +82,6 @@ protected:
     Input& input() const { return input_; }
     const Layout& layout() const { return layout_; }
     Reading& reading() const { return reading_; }
-    IdRules& id_rules() { return id_rules_; }
     bool wants_values() const { return !reading_.options.value.empty(); }
     /// For an input whose every edge goes both ways.
     void declare_symmetric();

@@ -113,23 +113,24 @@ Duration::Duration(std::string_view text) : text_(text) {
 
 uint64_t Duration::ticks_of(const Events& events) const {
     if (!billionths_) return INT64_MAX;
-    int128_t own = *billionths_;
-    if (events.scale.are_dates && unit_nanoseconds_ == 0 && own != 0)
+    const bool is_zero = *billionths_ == 0;
+    if (events.scale.are_dates && unit_nanoseconds_ == 0 && !is_zero)
         throw UsageError(fmt::format("the times are dates, so {} needs a unit, as in {}s or {}d",
                                      option("within"), printable(text_), printable(text_)));
-    if (own != 0 && spell_dates(events)) {
+    if (!is_zero && spell_dates(events)) {
         const std::string last = fmt::to_string(whole_time_at(events, events.size() - 1));
         throw UsageError(fmt::format(
             "times such as {} seem to spell dates; give {} if so, or a {} if they count something",
             last, option("time-format", fmt::format("'{:.{}}'", "%Y%m%d%H%M%S", last.size() - 2)),
             option("time-unit")));
     }
-    if (unit_nanoseconds_ != 0) {
-        if (__builtin_mul_overflow(own, unit_nanoseconds_, &own)) return INT64_MAX;
-        own /= known_nanoseconds_in_unit(events, option("within", printable(text_)));
-    }
-    return static_cast<uint64_t>(
-        std::min<int128_t>(own / events.scale.moment_of(1).billionths, INT64_MAX));
+    const auto own =
+        billionths_of(unit_nanoseconds_ == 0
+                          ? 0
+                          : known_nanoseconds_in_unit(events, option("within", printable(text_))));
+    return own ? static_cast<uint64_t>(
+                     std::min<int128_t>(*own / events.scale.moment_of(1).billionths, INT64_MAX))
+               : INT64_MAX;
 }
 
 std::optional<int128_t> Duration::billionths_of(int64_t nanoseconds_in_unit) const {

@@ -67,13 +67,14 @@ std::string_view without_zero_fraction(std::string_view field) {
     return field.substr(0, field.size() - rest.size());
 }
 
-std::optional<WholeNumber> parse_whole(std::string_view field, Zeros zeros) {
+std::optional<int128_t> parse_whole(std::string_view field, Zeros zeros) {
     const bool is_negative = take_one_of(field, "-");
     const auto size = parse_id(field, zeros);
-    return size ? WholeNumber::of(is_negative ? -int128_t{*size} : *size) : std::nullopt;
+    if (!size || (is_negative && !fits_64_bits(-int128_t{*size}))) return std::nullopt;
+    return is_negative ? -int128_t{*size} : *size;
 }
 
-std::optional<WholeNumber> parse_any_whole(std::string_view field, char decimal_mark) {
+std::optional<int128_t> parse_any_whole(std::string_view field, char decimal_mark) {
     NumberRoom room;
     for (const char mark : {'.', ','}) {
         if (decimal_mark != 0 && decimal_mark != mark) continue;

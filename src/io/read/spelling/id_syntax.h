@@ -19,21 +19,12 @@ enum class Zeros {
 /// A whole number from 0 to 2^64 - 1, also when spelt 7.0 or 7.000e+00.
 std::optional<Id> parse_id(std::string_view field, Zeros zeros = Zeros::kMakeText);
 
-/// An id from -2^63 to 2^64 - 1. A negative one is in two's complement.
-struct WholeNumber {
-    Id bits;
-    bool is_negative;
+constexpr bool fits_64_bits(int128_t number) { return number >= INT64_MIN && number <= UINT64_MAX; }
 
-    static std::optional<WholeNumber> of(int128_t number) {
-        if (number < INT64_MIN || number > UINT64_MAX) return std::nullopt;
-        return WholeNumber{static_cast<Id>(number), number < 0};
-    }
-};
-
-/// Like `parse_id`, with a minus too.
-std::optional<WholeNumber> parse_whole(std::string_view field, Zeros zeros);
+/// Like `parse_id`, down to -2^63.
+std::optional<int128_t> parse_whole(std::string_view field, Zeros zeros);
 /// Also with a plus, a decimal comma or separators of thousands. The mark is 0 if it is not known.
-std::optional<WholeNumber> parse_any_whole(std::string_view field, char decimal_mark = 0);
+std::optional<int128_t> parse_any_whole(std::string_view field, char decimal_mark = 0);
 
 /// Whether it is a long whole number of which a spreadsheet or a float has kept only the first
 /// digits, such as 1.23457E+15.

@@ -242,9 +242,7 @@ private:
         // Beside a --time, numbers are amounts, even if a format such as %Y could read them.
         std::string room;
         return std::ranges::any_of(sample_.cells_of(column, 100), [&](const Cell& cell) {
-            const bool is_integer =
-                cell.type == CellType::kSigned || cell.type == CellType::kUnsigned;
-            const std::string_view text = is_integer ? name_in(cell, room) : cell.text();
+            const std::string_view text = cell.is_integer() ? name_in(cell, room) : cell.text();
             return (!binding_.time || !all_digits(text)) &&
                    parse_time(text, {options_.time_format});
         });

@@ -59,6 +59,11 @@ struct Cell {
     static Cell of_signed(int64_t number) {
         return {CellType::kSigned, 0, static_cast<uint64_t>(number)};
     }
+    /// It must fit 64 bits, with or without a sign.
+    static Cell of_integer(int128_t number) {
+        return {number < 0 ? CellType::kSigned : CellType::kUnsigned, 0,
+                static_cast<uint64_t>(number)};
+    }
     /// NaN is null.
     static Cell of_real(double number, uint8_t precision = 53) {
         return {__builtin_isnan(number) != 0 ? CellType::kNull : CellType::kReal, precision,
@@ -76,6 +81,10 @@ struct Cell {
     std::string_view bytes() const { return {data, word}; }
     /// Empty unless it is text.
     std::string_view text() const { return is_text(type) ? bytes() : ""; }
+    bool is_integer() const { return type == CellType::kSigned || type == CellType::kUnsigned; }
+    int128_t integer() const {
+        return type == CellType::kSigned ? int128_t{static_cast<int64_t>(word)} : word;
+    }
     double real() const { return std::bit_cast<double>(word); }
     int128_t wide() const { return int128_t{high} << 64 | word; }
 };

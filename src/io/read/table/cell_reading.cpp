@@ -34,8 +34,7 @@ std::optional<int128_t> whole_of_real(const Cell& cell) {
 }
 
 std::optional<int128_t> whole_in(const Cell& cell) {
-    if (cell.type == CellType::kSigned) return static_cast<int64_t>(cell.word);
-    if (cell.type == CellType::kUnsigned) return cell.word;
+    if (cell.is_integer()) return cell.integer();
     if (cell.type == CellType::kReal) return whole_of_real(cell);
     return cell.type == CellType::kDecimal ? whole_of_decimal(cell) : std::nullopt;
 }
@@ -58,10 +57,8 @@ RowTail value_of_decimal(const Cell& cell) {
         return tail_of(static_cast<double>(static_cast<int64_t>(cell.word)) /
                        static_cast<double>(static_cast<int64_t>(kWidePowers[cell.scale])));
     }
-    const auto whole = whole_of_decimal(cell);
-    if (const auto fitting = whole ? WholeNumber::of(*whole) : std::nullopt)
-        return fitting->is_negative ? tail_of(static_cast<int64_t>(fitting->bits))
-                                    : tail_of(fitting->bits);
+    if (const auto whole = whole_of_decimal(cell); whole && fits_64_bits(*whole))
+        return value_in(Cell::of_integer(*whole), {});
     return tail_of(
         static_cast<double>(static_cast<long double>(cell.wide()) / std::pow(10.0L, cell.scale)));
 }
@@ -94,7 +91,7 @@ void append_hex(std::string_view bytes, std::string& to) {
         to.append({kDigits[static_cast<uint8_t>(byte) >> 4], kDigits[byte & 15]});
 }
 
-WholeNumber number_of_text(std::string_view text, const NumberStyle& style) {
+int128_t number_of_text(std::string_view text, const NumberStyle& style) {
     const char mark = style.decimal_mark == 0 && style.has_fractions && contains(text, ".")
                           ? '.'
                           : style.decimal_mark;
@@ -132,7 +129,7 @@ WholeNumber number_of_text(std::string_view text, const NumberStyle& style) {
                        RowFault::kDoubt};
     }
     if (const auto other = mark == 0 ? parse_any_whole(text, ',') : std::nullopt;
-        other && other->bits != number->bits)
+        other && other != number)
         throw RowFault{
             fmt::format("the comma in the id {} may part thousands; give {} if so, or {} if not",
                         excerpt(text), option("decimal", "point"), option("decimal", "comma")),
@@ -168,11 +165,11 @@ double real_in(const Cell& cell) {
                : cell.real();
 }
 
-WholeNumber number_in(const Cell& cell, const NumberStyle& style) {
+int128_t number_in(const Cell& cell, const NumberStyle& style) {
     if (is_text(cell.type)) return number_of_text(cell.bytes(), style);
     if (cell.type == CellType::kOther) fail_type(cell, "id");
     const auto whole = whole_in(cell);
-    if (const auto number = whole ? WholeNumber::of(*whole) : std::nullopt) return *number;
+    if (whole && fits_64_bits(*whole)) return *whole;
     throw RowFault{
         fmt::format("the id {} is not a whole number of 64 bits; repair the row, or give {}",
                     shown(cell), option("ids", "text")),
@@ -229,10 +226,8 @@ std::optional<Cell> number_spelt(std::string_view text) {
         for (const char digit : digits)
             scaled = 10 * scaled + (is_negative ? '0' - digit : digit - '0');
     }
-    const auto fitting = fraction.empty() ? WholeNumber::of(scaled) : std::nullopt;
-    if (!fitting)
-        return Cell::of_wide(CellType::kDecimal, scaled, narrow<unsigned>(fraction.size()));
-    return Cell{fitting->is_negative ? CellType::kSigned : CellType::kUnsigned, 0, fitting->bits};
+    if (fraction.empty() && fits_64_bits(scaled)) return Cell::of_integer(scaled);
+    return Cell::of_wide(CellType::kDecimal, scaled, narrow<unsigned>(fraction.size()));
 }
 
 }  // namespace

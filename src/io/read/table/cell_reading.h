@@ -25,7 +25,7 @@ struct NumberStyle {
     bool has_fractions = false;
 };
 
-WholeNumber number_in(const Cell& cell, const NumberStyle& style);
+int128_t number_in(const Cell& cell, const NumberStyle& style);
 /// It may lie in `room`.
 std::string_view name_in(const Cell& cell, std::string& room);
 /// A cell of text gets the type that its spelling shows.

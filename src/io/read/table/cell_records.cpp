@@ -46,9 +46,7 @@ bool looks_like_figure(std::string_view text) {
 
 bool is_too_long_for_double(const Cell& cell) {
     constexpr int128_t kExactUpTo = int128_t{1} << 53;
-    const int128_t digits = cell.type == CellType::kUnsigned ? int128_t{cell.word}
-                            : cell.type == CellType::kSigned
-                                ? int128_t{static_cast<int64_t>(cell.word)}
+    const int128_t digits = cell.is_integer()                 ? cell.integer()
                             : cell.type == CellType::kDecimal ? cell.wide()
                                                               : 0;
     // Programs print a double with up to 17 digits.
@@ -125,21 +123,15 @@ Cell take_cell(std::string_view& record) {
         scale);
 }
 
-int128_t wide_integer_in(const Cell& cell) {
-    return cell.type == CellType::kSigned ? int128_t{static_cast<int64_t>(cell.word)}
-                                          : int128_t{cell.word};
-}
-
 // A number becomes one of the wider type of its column.
 Cell of_type(const Cell& cell, const KeptColumn& column) {
     using Type = Field::Type;
-    const bool is_integer = cell.type == CellType::kSigned || cell.type == CellType::kUnsigned;
     const Type type = column.type;
     if (cell.type == CellType::kNull) return cell;
-    if (is_integer && (type == Type::kSigned || type == Type::kUnsigned))
+    if (cell.is_integer() && (type == Type::kSigned || type == Type::kUnsigned))
         return {type == Type::kSigned ? CellType::kSigned : CellType::kUnsigned, 0, cell.word};
-    if (is_integer && type == Type::kDecimal)
-        return Cell::of_wide(CellType::kDecimal, wide_integer_in(cell), 0);
+    if (cell.is_integer() && type == Type::kDecimal)
+        return Cell::of_wide(CellType::kDecimal, cell.integer(), 0);
     if (is_number(cell.type) && type == Type::kReal) {
         const RowTail tail =
             cell.type == CellType::kReal ? RowTail{RowTail::kReal, cell.word} : value_in(cell, {});

@@ -23,7 +23,7 @@ uint64_t shape_of(std::string_view id) {
     return ~sorts;
 }
 
-std::optional<WholeNumber> integer_in(const Cell& cell) {
+std::optional<int128_t> integer_in(const Cell& cell) {
     if (is_spelt(cell.type)) return parse_whole(cell.bytes(), Zeros::kIgnored);
     try {
         return is_number(cell.type) ? std::optional(number_in(cell, {})) : std::nullopt;
@@ -71,10 +71,8 @@ ColumnEvidence evidence_of(std::span<const Cell> cells, const MissingWords& miss
             continue;
         }
         if (const auto number = integer_in(cell)) {
-            hash = scramble(number->bits) | 1;
-            column.numbers.push_back(number->is_negative
-                                         ? int128_t{static_cast<int64_t>(number->bits)}
-                                         : int128_t{number->bits});
+            hash = scramble(static_cast<uint64_t>(*number)) | 1;
+            column.numbers.push_back(*number);
         } else if (is_measure(cell)) {
             hash =
                 (is_text(cell.type) ? std::hash<std::string_view>()(cell.bytes()) : cell.word) | 1;

@@ -11,7 +11,7 @@ bool is_typed_as_text(const TableSample& sample, size_t column) {
     if (type != CellType::kDecimal)
         return !is_number(type) && !is_spelt(type) && type != CellType::kNull;
     return std::ranges::any_of(sample.cells_of(column, kRowsForIdKind), [](const Cell& cell) {
-        return cell.type == CellType::kDecimal && cell.scale == 0 && !WholeNumber::of(cell.wide());
+        return cell.type == CellType::kDecimal && cell.scale == 0 && !fits_64_bits(cell.wide());
     });
 }
 

@@ -8,10 +8,7 @@ namespace trilith {
 namespace {
 
 // From 0 to 2^63 - 1.
-bool is_natural(const Cell& cell) {
-    return (cell.type == CellType::kUnsigned || cell.type == CellType::kSigned) &&
-           cell.word <= INT64_MAX;
-}
+bool is_natural(const Cell& cell) { return cell.is_integer() && cell.word <= INT64_MAX; }
 
 }  // namespace
 
