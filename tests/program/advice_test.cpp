@@ -59,7 +59,7 @@ TEST_F(Advice, OnIds) {
         {"1 2\n2 3\n3 1\n3 x\n", kList, "in:4: 'x' is not a whole", "--ids text", kOneTwoThree},
         {"from,to,sum\nada,bo,1\nbo,cy,1\ncy,ada,1\nTotal,3,3\n", "edges --limit 9 --sort",
          "in:5: the row 'Total,3,3'", "--skip-bad-rows", "ada\tbo\t1\nada\tcy\t1\nbo\tcy\t1\n"},
-        {"from,to\nada,bo\nSubtotal,1\nbo,cy\ncy,ada\n", kList, "in:3: the row 'Subtotal'",
+        {"from,to\nada,bo\nSubtotal,1\nbo,cy\ncy,ada\n", kList, "in:3: 'Subtotal' seems to label",
          "--skip-bad-rows", kAdaBoCy},
         {"from,to\nada,bo\nbo,cy\ncy,ada\nada,bo;cy\n", kList, "several ids", "--ids text",
          kAdaBoCy},
@@ -123,11 +123,11 @@ TEST_F(Advice, OnRowsAroundTheEdges) {
          "--input-format edges --ids text", closed},
         {"client,server,src_port,dst_port\na,b,4001,443\nb,c,4002,443\nc,a,4003,80\na,c,443,4003\n",
          kList, "in doubt", "--columns 1,2", "a\tb\tc\n"},
-        {subtotals, levels, "in:3: 'Total' may label a sum",
-         "--missing 'Total' with --skip-bad-rows", closed, "--missing Total --skip-bad-rows"},
+        {subtotals, levels, "in:3: 'Total' seems to label a sum", "--skip-bad-rows", closed},
         {"from,to,sum\nada,bo,1\nada,All,1\nbo,cy,1\nbo,All,1\ncy,ada,1\n", levels,
-         "in:3: 'All' may label a sum", "--missing 'All' with --skip-bad-rows", closed,
-         "--missing All --skip-bad-rows"},
+         "in:3: 'All' seems to label a sum", "--where", closed, "--where \"to != 'All'\""},
+        {"from,to,sum\nada,bo,1\nbo,cy,1\ncy,ada,1\nTotal rows:,3,3\n", levels, "in:5",
+         "--skip-bad-rows", closed},
         {"from,to,sum\nada,bo,1\nAda Lovelace Total,1,1\nbo,cy,1\ncy,ada,1\n", levels, "in:3",
          "--skip-bad-rows", closed},
         {"from,to,sum\nada,bo,1\nbo,cy,1\ncy,ada,1\nClosing balance,EUR,3\n", levels, "in:5",
@@ -208,19 +208,25 @@ TEST_F(Advice, OnRowsAndColumnsThatOnlyManyRowsShowToBeOdd) {
     const char* levels = "truss --histogram";
     const char* right = "2\t118\n3\t3\n";
     const std::string numbered = ring("0,1\n", "{},{}\n");
-    const std::string logged = ring("from,to,n\n", "v{},v{},1\n") + "ERROR: link lost, retrying\n";
+    const std::string logged = ring("from,to,n\n", "v{},v{},1\n") + "link lost, retrying\n";
     const std::string countries = ring("account,partner,origin,destination\n", "{},{},C{},C{}\n");
+    const std::string clocked = ring("", "{2},{3},v{0},v{1}\n");
     const std::string sizes = ring("person,contact,size1,size2\n", "{0},{1},{4},{5}\n");
     expect_followed({
         {numbered.c_str(), levels, "in:1: '0' is in no other row", "--header", right},
         {logged.c_str(), levels, "in:123: the row has 2 fields", "--skip-bad-rows", right},
         {countries.c_str(), levels, "in doubt", "--columns 1,2", right},
+        {clocked.c_str(), levels, "in doubt", "--columns 3,4", right},
         {sizes.c_str(), levels, "in doubt", "--columns 1,2", right},
     });
 }
 
 TEST_F(Advice, NoneIsNeededForPlainTablesInOddDress) {
     for (const char* table : {
+             "ada;bo;7,50 €\nbo;cy;1 101,50 €\ncy;ada;3,- €\n",
+             "Calls,2024\nsender,receiver\nada,bo\nbo,cy\ncy,ada\n",
+             "3\n3\nfrom,to\nada,bo\nbo,cy\ncy,ada\n",
+             "Acme Corp, Inc.\nTransfers, Q1 2024\n\na,b\nb,c\nc,a\na,b\nb,c\nc,a\na,b\nb,c\n",
              "row,col,data\n1,2,1\n2,3,1\n3,1,1\n",
              "source,target,w\n1004.4150,1003.3060,1\n1003.3060,1011.1340,1\n1011.1340,1004.4150,"
              "1\n",
@@ -238,6 +244,11 @@ TEST_F(Advice, NoneIsNeededForPlainTablesInOddDress) {
         write("in", table);
         EXPECT_EQ(run("trilith truss --histogram in").out, "3\t3\n") << table;
     }
+}
+
+TEST_F(Advice, OnAMultilineAdjacencyList) {
+    write("g.adjlist", "1 2\n2 {}\n3 {}\n2 1\n3 {'weight': 2}\n3 0\n");
+    EXPECT_THAT(run("trilith count g.adjlist").err, HasSubstr("write_edgelist"));
 }
 
 TEST_F(Advice, OnTablesPrintedForAScreen) {

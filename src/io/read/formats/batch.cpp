@@ -43,7 +43,7 @@ IdRules::IdRules(const Binding& binding, const InputOptions& options)
       numbers{!are_guessed, options.decimal_mark.value_or(0), binding.has_fractions},
       missing(options.missing),
       odd_words(missing.with(split(kSumLabels, "|"))
-                    .with(split(binding.width > 2 ? kWeakSumLabels : "", "|"))),
+                    .with(split(binding.width > 2 ? kWeakSumLabels : ""))),
       have_tails(!options.value.empty() || binding.time || binding.direction ||
                  !binding.kept.empty()),
       are_ranges_needed(binding.sharing_to_check() == Sharing::kRange),
@@ -157,7 +157,7 @@ void Batch::check_numeric_name(std::string_view name, std::string_view other) {
         if (!whole) return;
         digits = fmt::format_int(static_cast<uint64_t>(std::max(*whole, -*whole))).size();
     }
-    if (ends_with_sum_label(other)) throw RowFault{footer_fault(other)};
+    if (ends_with_sum_label(other)) throw sum_fault(other);
     if (digits > kLongestDecimal) return;
     account_->ids.note_spelling(digits, name);
     if (!account_->ids.clash.empty()) throw RowFault{account_->ids.clash, RowFault::kDoubt};
@@ -168,13 +168,8 @@ std::string_view Batch::checked_text(const Cell& cell, const Cell& other, std::s
     const std::string_view text = is_text(cell.type) ? cell.bytes() : name_in(cell, room_);
     if (cell.type == CellType::kBare && rules_->missing.has(text)) throw missing_fault(text);
     if (rules_->are_guessed && is_spelt(cell.type) && rules_->odd_words.has(text) &&
-        !rules_->missing.has(text) && !(looks_numeric(other.text()) && ends_with_sum_label(text)))
-        throw RowFault{
-            fmt::format(
-                "{} may label a sum; give {} with {} to drop such rows, or {} if it is a name",
-                excerpt(text), option("missing", excerpt(text)), option("skip-bad-rows"),
-                option("ids", "text")),
-            RowFault::kDoubt};
+        !rules_->missing.has(text))
+        throw sum_fault(text);
     if (prefix.size() + text.size() > kMaxNameBytes)
         throw RowFault{
             fmt::format("the id {} is longer than 4 KiB; repair the row", excerpt(text))};

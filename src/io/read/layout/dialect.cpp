@@ -106,7 +106,10 @@ bool parts_ids_in_groups(const Fit& fit) {
 bool commas_are_punctuation(const Fit& fit) {
     return std::ranges::all_of(fit.rows, [](const Row& row) {
         return std::ranges::all_of(row.fields, [](std::string_view field) {
-            return !contains(field, ",") || contains(field, ", ") || looks_numeric(field);
+            const size_t at = field.find(',');
+            return at == field.npos || contains(field, ", ") || looks_numeric(field) ||
+                   (at > 0 && at == field.rfind(',') && is_digit(field[at - 1]) &&
+                    field.find_first_of("-0123456789", at) == at + 1);
         });
     });
 }

@@ -12,11 +12,14 @@ bool is_footer(std::string_view line, std::string_view first_field) {
     const bool is_sentence =
         words.size() > 2 && is_among(words[0], "exported generated printed") &&
         (is_among(words[1], "on at by from") || std::ranges::any_of(lower, is_digit));
-    const std::string last_word = lowercase(first_field.substr(first_field.rfind(' ') + 1));
-    return ends_with_sum_label(first_field) || is_among(last_word, "balance saldo") ||
-           is_among(first_field, "TRAILER EOF Count") || is_sentence ||
-           lower.starts_with("record count") || lower.starts_with("end of report") ||
-           lower.starts_with("end of file") ||
+    constexpr std::string_view kOpenings =
+        "record count|total records|total rows|closing balance|ending balance|end of report|end of "
+        "file";
+    const auto opens_it = [&](std::string_view opening) { return lower.starts_with(opening); };
+    const bool is_caption = first_field.ends_with(':') ||
+                            (!words.empty() && is_among(words[0], "note: source: error:"));
+    return ends_with_sum_label(first_field) || is_among(first_field, "TRAILER EOF Count") ||
+           is_sentence || is_caption || std::ranges::any_of(split(kOpenings, "|"), opens_it) ||
            (words.size() > 1 && words[0] == "page" && is_digit(words[1][0]) &&
             contains(lower, " of ")) ||
            (words.size() > 1 && all_digits(words[0]) && is_among(words[1], "row rows records"));
@@ -27,6 +30,7 @@ bool is_footer(std::string_view line, std::string_view first_field) {
 bool ends_with_sum_label(std::string_view cell) {
     static const MissingWords labels =
         MissingWords(std::vector<std::string>()).with(split(lowercase(kSumLabels), "|"));
+    if (cell.ends_with(':')) cell.remove_suffix(1);
     return labels.has(lowercase(cell.substr(cell.rfind(' ') + 1, 15)));
 }
 
@@ -52,6 +56,14 @@ size_t start_of_footers(std::string_view rows, const Dialect& dialect) {
         start = above.size();
     }
     return start;
+}
+
+RowFault sum_fault(std::string_view label) {
+    const std::string cause = fmt::format("{} seems to label a sum; give {} if it is a name",
+                                          excerpt(label), option("ids", "text"));
+    if (!is_among(label, kWeakSumLabels)) return {cause};
+    return {fmt::format("{}, or leave such rows out with {}", cause, option("where")),
+            RowFault::kDoubt};
 }
 
 std::string footer_fault(std::string_view row) {

@@ -101,6 +101,12 @@ const char* refusal_of_text(std::string_view start) {
     }
     if (is_json(start))
         return "JSON is not read; make an edge list of it, for example with `jq -r`";
+    for (const std::string_view line : first_lines(start, 8)) {
+        if (const auto words = split(line); words.size() > 1 &&
+                                            words[0].find_first_of(",;|") == words[0].npos &&
+                                            (words[1] == "{}" || words[1].starts_with("{'")))
+            return "NetworkX's multiline adjacency list is not read; use its write_edgelist";
+    }
     if (opens_block(start, "graph", '['))
         return "GML is not read; convert it to an edge list, for example with NetworkX";
     for (const auto* keyword : {"graph", "digraph", "strict"}) {

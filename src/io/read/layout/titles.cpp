@@ -23,7 +23,10 @@ public:
 
     Top find() const {
         if (options_.header == false && !options_.columns.empty()) return {};
-        if (const auto top = find_counts()) return *top;
+        if (auto top = find_counts()) {
+            if (options_.header != false && is_header(top->data)) top->header = &rows_[top->data++];
+            return *top;
+        }
         if (options_.header != false) {
             if (names_ends_with_a_key()) return {1, rows_.data()};
             if (const auto top = find_named_header()) return *top;
@@ -87,11 +90,18 @@ private:
     }
 
     // Reports begin with lines such as "Period:,March". Those fit a table of names, and show only
-    // by the header that follows them.
+    // by the header that follows them, or by blanks that no name has.
     size_t after_block_of_titles(size_t first) const {
         for (size_t i = first; i + 1 < rows_.size() && i < first + kMostLooseRows; ++i) {
             if (recurs(i, 0) || (recurs(i, 1) && !rows_[i][0].ends_with(':'))) break;
-            if ((rows_[i].before_blank || rows_[i][0].ends_with(':')) && is_header(i + 1))
+            const auto has_blank = [](const Row& row) {
+                return contains(row[0], " ") || contains(row[1], " ");
+            };
+            const bool is_prose = rows_[i].before_blank && has_blank(rows_[i]) &&
+                                  below(i).size() >= kMostLooseRows &&
+                                  std::ranges::none_of(below(i), has_blank);
+            if (is_prose ||
+                ((rows_[i].before_blank || rows_[i][0].ends_with(':')) && is_header(i + 1)))
                 return i + 1;
         }
         return first;
@@ -165,7 +175,8 @@ private:
                                                        below(row)[below(row).size() / 2].width))
             return false;
         if (follows_table && !holds_numbers(below(row), (*columns)[0]) &&
-            !(are_plain_names(rows_[row], *columns) && are_unlike_the_ids(row, *columns)))
+            !(std::ranges::count(names_of_sources(), lowercase(rows_[row][(*columns)[0]])) > 0 &&
+              are_unlike_the_ids(row, *columns)))
             return false;
         const bool may_be_edge =
             follows_header() && recurs(row, (*columns)[0]) && recurs(row, (*columns)[1]);

@@ -363,23 +363,32 @@ private:
         const auto could_be_ends = [&](Columns pair) {
             return pair != first && !are_apart(pair, first) && !counts_rows(pair) &&
                    table_[pair[0]].kind == ColumnEvidence::Kind::kInteger &&
-                   (table_.pair(pair).are_alike || !usual.is_plain);
+                   (pair[0] == first[1] || table_.pair(pair).are_alike || !usual.is_plain);
         };
-        const bool has_rival = table_[first[0]].filled >= kLeastTellingRows &&
-                               (table_[first[0]].is_grouped || !usual.are_alike) &&
+        const bool has_rival = (table_[first[0]].is_grouped || !usual.are_alike) &&
                                std::ranges::any_of(plain_pairs(), could_be_ends);
-        return {first, EndpointChoice::kPlace, has_rival ? Sharing::kRange : some_id_if(must_meet)};
+        // The ranges of a few rows differ by chance.
+        const bool are_many = table_[first[0]].filled >= kLeastTellingRows;
+        return {first, EndpointChoice::kPlace,
+                has_rival && are_many ? Sharing::kRange : some_id_if(must_meet || has_rival)};
     }
 
     // The first two share their ids. So do those of adjacency rows, and an index and small ids.
     EndpointChoice beside_rivals(Columns first, const std::vector<Columns>& rivals) const {
         // Unrelated numbers are equal now and then, but most graphs have no loops.
         constexpr size_t kLeastTellingLoops = 3;
+        const PairEvidence usual = table_.pair(first);
         for (const Columns rival : rivals) {
-            if (!are_apart(rival, first) && table_.pair(rival).loops == 0 &&
-                table_[rival[0]].kind == ColumnEvidence::Kind::kInteger && !counts_rows(rival) &&
-                table_.pair(first).loops >= kLeastTellingLoops)
-                return in_doubt({rival, first});
+            const PairEvidence evidence = table_.pair(rival);
+            const bool are_numbers = table_[rival[0]].kind == ColumnEvidence::Kind::kInteger;
+            const bool avoids_loops = are_numbers && !are_apart(rival, first) &&
+                                      !counts_rows(rival) && evidence.loops == 0 &&
+                                      usual.loops >= kLeastTellingLoops;
+            // As hours and minutes, or months and days, stand before two columns of names.
+            const bool has_other_names = !are_numbers &&
+                                         table_[first[0]].kind == ColumnEvidence::Kind::kInteger &&
+                                         !table_.determines(first, rival);
+            if (avoids_loops || has_other_names) return in_doubt({rival, first});
         }
         const ColumnEvidence& start = table_[first[0]];
         const bool has_one_row_each = start.distinct.size() == start.filled;
@@ -394,6 +403,11 @@ private:
     }
 
     EndpointChoice in_doubt(std::vector<Columns> pairs) const {
+        // Numbers make many pairs by chance, which must not crowd out one of names.
+        if (pairs.size() > kMostListed)
+            std::stable_partition(pairs.begin(), pairs.end(), [&](Columns pair) {
+                return table_[pair[0]].kind == ColumnEvidence::Kind::kText;
+            });
         pairs.resize(std::min(pairs.size(), kMostListed));
         const auto names =
             sample_.are_names_unsure ? std::span<const std::string>() : sample_.names;
