@@ -11,27 +11,38 @@ namespace {
 uint64_t hash_of_id(Id id) { return scramble(id); }
 uint64_t hash_of_id(Name id) { return std::hash<Name>()(id); }
 
+// Those beyond ASCII are negative. Every 64-bit processor compares that many at once.
+using SixteenBytes [[gnu::vector_size(16)]] = int8_t;
+using TwoWords = std::array<uint64_t, 2>;
+
 // Copies a name, and says whether it is without zero bytes, those beyond ASCII, and those that may
 // part a list. It may write up to eight bytes.
 inline bool copy_if_plain(std::string_view name, char* to) {
-    uint64_t odd = 0;
-    const auto copy = [&](size_t at, uint64_t bytes) {
-        store(to + at, bytes);
-        odd |= bytes;
-        for (const char mark : {'\0', ',', ';', '|'})
-            odd |= (bytes ^ (kEachByte * static_cast<uint8_t>(mark))) - kEachByte;
+    SixteenBytes odd = {};
+    const auto check = [&](TwoWords words) {
+        const auto bytes = std::bit_cast<SixteenBytes>(words);
+        odd |= (bytes <= 0) | (bytes == ',') | (bytes == ';') | (bytes == '|');
     };
-    if (name.size() < sizeof odd) {
+    const auto copy = [&]<class Piece>(size_t at, Piece piece) {
+        piece = load<Piece>(&name[at]);
+        store(to + at, piece);
+        return piece;
+    };
+    if (name.size() >= sizeof odd) {
+        const size_t last = name.size() - sizeof odd;
+        for (size_t at = 0; at < last; at += sizeof odd) check(copy(at, TwoWords()));
+        check(copy(last, TwoWords()));
+    } else if (name.size() >= sizeof(uint64_t)) {
+        check({copy(0, uint64_t()), copy(name.size() - sizeof(uint64_t), uint64_t())});
+    } else {
         uint64_t bytes = kEachByte * 'a';
         for (size_t at = name.size(); at-- > 0;)
             bytes = bytes << 8 | static_cast<uint8_t>(name[at]);
-        copy(0, bytes);
-    } else {
-        const size_t last = name.size() - sizeof odd;
-        for (size_t at = 0; at < last; at += sizeof odd) copy(at, load<uint64_t>(&name[at]));
-        copy(last, load<uint64_t>(&name[last]));
+        store(to, bytes);
+        check({bytes, bytes});
     }
-    return (odd & (kEachByte * 0x80)) == 0;
+    const auto [first, second] = std::bit_cast<TwoWords>(odd);
+    return (first | second) == 0;
 }
 
 }  // namespace
