@@ -98,7 +98,7 @@ inline void prefetch(const void* address) {
 
 /// Copies `text` in steps of `kStep` bytes. Both ends need that much slack, as Buffers have.
 template <size_t kStep = 16>
-char* copy_loosely(char* to, std::string_view text) {
+[[gnu::always_inline]] inline char* copy_loosely(char* to, std::string_view text) {
     std::memcpy(to, text.data(), kStep);
     for (size_t done = kStep; done < text.size(); done += kStep)
         std::memcpy(to + done, text.data() + done, kStep);
