@@ -54,7 +54,8 @@ inline constexpr auto kWidePowers = [] {
 
 /// The first index in [low, high) for which `holds` is false, or `high`.
 template <class Predicate>
-uint64_t first_failing(uint64_t low, uint64_t high, const Predicate& holds) {
+[[gnu::always_inline]] inline uint64_t first_failing(uint64_t low, uint64_t high,
+                                                     const Predicate& holds) {
     while (low < high) {
         const uint64_t middle = low + (high - low) / 2;
         if (holds(middle)) {

@@ -189,7 +189,7 @@ public:
     T operator[](uint64_t index) { return from(index)[0]; }
 
     /// The values from `index` to the end of its block, valid until the next call.
-    std::span<const T> from(uint64_t index) {
+    [[gnu::always_inline]] std::span<const T> from(uint64_t index) {
         const size_t slot = index / kColumnBlock & (held_.size() - 1);
         const Held& held = held_[slot];
         if (index - held.first >= held.count) fetch(index, slot);
