@@ -64,7 +64,7 @@ protected:
     Outcome run_at_risk(const std::string& job) const {
         // On its way out, Open MPI 4's mpirun may write to the dead rank after it has dropped its
         // handler of SIGPIPE, or deadlock. It has told of the death by then.
-        const Outcome outcome = run(
+        Outcome outcome = run(
             "timeout -vs KILL 60 env --ignore-signal=PIPE OMPI_MCA_odls_base_sigkill_timeout=0 " +
             job);
         // MPI's own error ends the job if another rank is the first to notice.
@@ -312,7 +312,8 @@ TEST_F(Cluster, ARankThatDiesEndsTheJobAndACheckpointGoesOn) {
                                                    "/libfault_injector.so' ";
         const std::string prepare = "prepare -q raw -o g --checkpoint kept";
         const int rank = hides.empty() ? killed % 2 : 1;
-        if (run_at_risk(mpirun(2, hides + wrapper_that_kills(rank, call)) + prepare).status == 0)
+        if (run_at_risk(mpirun(2, hides + wrapper_that_kills(rank, call)).append(prepare)).status ==
+            0)
             break;
         EXPECT_EQ(output_of("[ ! -e g ] || cmp g expected"), "");
         EXPECT_EQ(output_of(mpirun(2) + prepare + "; cmp g expected; rm g; ls -A kept"), "")
