@@ -151,8 +151,8 @@ TEST_F(Meanings, AKeyIsAnEndOnlyBeyondDoubt) {
 }
 
 TEST_F(Meanings, LastRowsThatOnlyResembleFootersAreEdges) {
-    for (const char* last : {"Total Energies,Shell", "Printed Circuit Co,Eni", "trailer.io,x",
-                             "300,Records", "Count,ada"})
+    for (const char* last : {"Total Energies,Shell", "C:,D:", "Printed Circuit Co,Eni",
+                             "trailer.io,x", "300,Records", "Count,ada"})
         EXPECT_THAT(on(fmt::format("from,to\nada,bo\n{}\n", last), "stats --json").out,
                     HasSubstr("\"edges\":2"))
             << last;

@@ -16,8 +16,7 @@ bool is_footer(std::string_view line, std::string_view first_field) {
         "record count|total records|total rows|closing balance|ending balance|end of report|end of "
         "file";
     const auto opens_it = [&](std::string_view opening) { return lower.starts_with(opening); };
-    const bool is_caption = first_field.ends_with(':') ||
-                            (!words.empty() && is_among(words[0], "note: source: error:"));
+    const bool is_caption = !words.empty() && is_among(words[0], "note: source: error:");
     return ends_with_sum_label(first_field) || is_among(first_field, "TRAILER EOF Count") ||
            is_sentence || is_caption || std::ranges::any_of(split(kOpenings, "|"), opens_it) ||
            (words.size() > 1 && words[0] == "page" && is_digit(words[1][0]) &&
