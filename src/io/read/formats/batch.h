@@ -15,7 +15,7 @@ namespace trilith {
 struct IdRules {
     IdRules(const Binding& binding, const InputOptions& options);
 
-    void sketch_unless_settled(const IdCensus& so_far) {
+    void stop_sketching_if_ends_meet(const IdCensus& so_far) {
         if (are_sketched && so_far.ends_meet) are_sketched = false;
     }
 

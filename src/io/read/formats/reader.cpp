@@ -31,7 +31,7 @@ void Reader::parse(InputBlock& block, Batch& batch) {
 void Reader::absorb(const Account& account) {
     account_.append(account);
     account_.ids.check(input_.stream.name());
-    id_rules_.sketch_unless_settled(account_.ids);
+    id_rules_.stop_sketching_if_ends_meet(account_.ids);
     check_so_far();
 }
 

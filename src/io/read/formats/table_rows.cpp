@@ -328,8 +328,7 @@ private:
             !header_words_.has(splitter_.field(layout_.columns[0])))
             return false;
         return std::ranges::is_permutation(fields, layout_.header, {}, lowercase, lowercase) ||
-               (std::ranges::count(names_of_sources(),
-                                   lowercase(splitter_.field(layout_.columns[0]))) > 0 &&
+               (names_a_source(splitter_.field(layout_.columns[0])) &&
                 find_endpoint_names(std::vector<std::string>(fields.begin(), fields.end())));
     }
 

@@ -175,8 +175,7 @@ private:
                                                        below(row)[below(row).size() / 2].width))
             return false;
         if (follows_table && !holds_numbers(below(row), (*columns)[0]) &&
-            !(std::ranges::count(names_of_sources(), lowercase(rows_[row][(*columns)[0]])) > 0 &&
-              are_unlike_the_ids(row, *columns)))
+            !(names_a_source(rows_[row][(*columns)[0]]) && are_unlike_the_ids(row, *columns)))
             return false;
         const bool may_be_edge =
             follows_header() && recurs(row, (*columns)[0]) && recurs(row, (*columns)[1]);

@@ -174,6 +174,10 @@ std::vector<std::string_view> names_of_sources() {
     return names;
 }
 
+bool names_a_source(std::string_view name) {
+    return std::ranges::count(names_of_sources(), lowercase(name)) > 0;
+}
+
 bool names_an_attribute(std::string_view name) {
     auto words = words_in(name);
     const bool is_one_word = words.size() == 1;

@@ -33,6 +33,8 @@ std::optional<Columns> find_endpoint_names(std::span<const std::string> names);
 
 /// The words that plainly name the end that an edge comes from, in lower case.
 std::vector<std::string_view> names_of_sources();
+/// Whether it is one of those, in any letter case.
+bool names_a_source(std::string_view name);
 
 /// Whether it names something about an edge, such as its time, weight or kind, and no vertex.
 bool names_an_attribute(std::string_view name);

@@ -108,7 +108,7 @@ private:
                 "{}:{}: {}", kHostTablePlace, account_.lines + 1,
                 table_.takes_options ? worker.fault->with_advice() : worker.fault->message));
         account_.ids.check(kHostTablePlace);
-        rules_.sketch_unless_settled(account_.ids);
+        rules_.stop_sketching_if_ends_meet(account_.ids);
     }
 
     HostTable& table_;
